@@ -2,7 +2,7 @@
 //! the paper's function table. As in the paper, each set of weights is compiled on its own.
 
 use pairlane::internals::engine::weighted::bitpal::group::{Form, Group, Words, carry_through};
-use pairlane::internals::simd::{Lanes, Vectors};
+use pairlane::internals::simd::{Backend, Lanes};
 
 /// Repeats `$body` for each `$index` of `$range` below 28, so that no loop is left for the compiler to keep.
 macro_rules! unrolled {
@@ -83,7 +83,7 @@ impl<const VALUES: usize, const MID: usize> Form for Standard<VALUES, MID> {
 
     #[inline(always)]
     #[expect(clippy::redundant_closure, reason = "only a closure can be marked for inlining")]
-    fn sweep<B: Vectors>(&self, group: &mut Group<B>) {
+    fn sweep<B: Backend>(&self, group: &mut Group<B>) {
         group.walk(
             &mut [Words::<B>::of(group.backend(), 0); VALUES],
             #[inline(always)]

@@ -9,7 +9,7 @@ use std::hint::black_box;
 
 use candidates::{Bitpal, Candidate, DiagonalCarry, Myers};
 use cpu_time::ThreadTime;
-use pairlane::internals::simd::{Bits, Cpu, Lanes, Portable, Vectors};
+use pairlane::internals::simd::{Backend, Bits, Cpu, Lanes, Portable};
 
 /// The columns whose symbols are held in the first cache.
 const COLUMNS: usize = 64;
@@ -20,7 +20,7 @@ const ROUNDS: usize = 100;
 /// The cells a nanosecond of `C` on words `V` of `lanes` lanes, each made by `word`.
 /// `BLOCKS` are held in registers: one column, or as many columns of one word.
 fn rate<C: Candidate, V: Bits, const BLOCKS: usize>(
-    backend: impl Vectors,
+    backend: impl Backend,
     lanes: usize,
     word: impl Fn(u64) -> V,
 ) -> f64 {
@@ -42,7 +42,7 @@ fn rate<C: Candidate, V: Bits, const BLOCKS: usize>(
     (PASSES * COLUMNS * BLOCKS * C::ROWS * lanes) as f64 / clock.elapsed().as_nanos() as f64
 }
 
-fn rate_in_lanes<C: Candidate, B: Vectors>(backend: B) -> f64 {
+fn rate_in_lanes<C: Candidate, B: Backend>(backend: B) -> f64 {
     rate::<C, B::Lanes<u64>, 4>(
         backend,
         B::Lanes::<u64>::COUNT,

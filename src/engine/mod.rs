@@ -1,7 +1,9 @@
 //! The algorithms. They know nothing of files, threads or each other.
 
 pub mod bitvector;
+mod checkpoints;
 pub mod diagonal;
+pub mod estimate;
 pub mod runs;
 pub mod symbols;
 pub mod weighted;

@@ -2,7 +2,7 @@
 
 use crate::model::alphabet::{INVALID, SymbolTable};
 use crate::model::error::BadSymbol;
-use crate::simd::{Cpu, Lanes, Vectors, dispatch};
+use crate::simd::{Backend, Cpu, Lanes, dispatch};
 
 /// Fails where `table` refuses a byte of `sequence`.
 pub fn check(cpu: Cpu, table: &SymbolTable, sequence: &[u8]) -> Result<(), BadSymbol> {
@@ -44,7 +44,7 @@ pub fn first_refused(table: &SymbolTable, sequence: &[u8]) -> Option<usize> {
 
 /// Gives `visit` each vector of entries and its place. The last vector overlaps the one before, or is padded.
 #[inline(always)]
-fn for_each_vector<B: Vectors>(
+fn for_each_vector<B: Backend>(
     backend: B,
     table: &SymbolTable,
     sequence: &[u8],

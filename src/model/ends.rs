@@ -11,6 +11,25 @@ pub enum Pick {
     LocalMinima,
 }
 
+impl Pick {
+    /// Whether only the least cost matters, so that an engine may drop what is above the best so far.
+    pub fn wants_only_best(self) -> bool {
+        match self {
+            Self::Best | Self::Rightmost => true,
+            Self::LocalMinima => false,
+        }
+    }
+}
+
+/// A search for the ends of the whole query in a reference: what the prefix and infix modes are to an engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SemiGlobal {
+    /// Whether an alignment may start anywhere in the reference at no cost.
+    pub free_start: bool,
+    /// Which ends are wanted.
+    pub pick: Pick,
+}
+
 /// A place in a reference where an alignment of the whole query ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct End {

@@ -8,8 +8,8 @@
 //! ```
 
 pub mod cross;
-mod disguise;
 mod finish;
+mod reduction;
 pub mod rules;
 mod strands;
 mod unit;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::disguise::Disguise;
+use super::reduction::Reduction;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::config::{Bound, Config, Mode, Scoring, Strands};
@@ -25,7 +25,7 @@ pub struct Rules {
     /// The distance, where the scoring is a unit-cost one.
     pub metric: Option<Metric>,
     /// The distance that the weights reduce to, where they do.
-    pub disguise: Option<Disguise>,
+    pub reduction: Option<Reduction>,
     /// How costs are reported.
     pub report: Report,
     /// The weights, where it is not.
@@ -56,9 +56,9 @@ impl Rules {
             .as_ref()
             .and_then(|weights| known_symbols.map(|symbol| weights.deletion(symbol)).min())
             .map_or(1, u64::from);
-        let disguise = weights.as_ref().and_then(Disguise::of);
+        let reduction = weights.as_ref().and_then(Reduction::of);
         Ok(Self {
-            disguise,
+            reduction,
             config: config.clone(),
             cpu: Cpu::new(config.simd)?,
             metric,

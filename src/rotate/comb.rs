@@ -13,7 +13,7 @@
 //! again. The cells of an anti-diagonal are independent, so each of these is a loop over plain arrays.
 
 use crate::model::weights::Gains;
-use crate::simd::{Cpu, Vectors, Word, dispatch};
+use crate::simd::{Backend, Cpu, Word, dispatch};
 
 /// About the bytes of labels that one strip of rows keeps in the first-level cache.
 const STRIP_BYTES: usize = 16 << 10;

@@ -3,7 +3,9 @@
 use std::arch::x86_64::*;
 use std::marker::PhantomData;
 
-use super::lanes::{Bits, Lanes, Vectors, Word};
+use bytemuck::cast;
+
+use super::lanes::{Backend, Bits, Block, Lanes, Word};
 use super::macros::{bit_operators, by_width, entry_point};
 use crate::model::alphabet::SymbolTable;
 
@@ -16,7 +18,7 @@ entry_point!(Avx2, "avx2", "bmi1", "bmi2", "lzcnt", "popcnt");
 /// 256 bits of words `W`.
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
-pub struct Ymm<W>(pub(super) __m256i, pub(super) PhantomData<W>);
+pub struct Ymm<W>(__m256i, PhantomData<W>);
 
 /// Runs intrinsics that touch no memory.
 macro_rules! proven {
@@ -171,7 +173,7 @@ unsafe impl<W: Word> Lanes for Ymm<W> {
     }
 }
 
-impl Vectors for Avx2 {
+impl Backend for Avx2 {
     type Lanes<W: Word> = Ymm<W>;
 
     #[inline(always)]
@@ -187,5 +189,50 @@ impl Vectors for Avx2 {
         let lower = bytes.blend_by(4, bytes.pick_from(&table[0x70..]), bytes.pick_from(&table[0x60..]));
         let signs = bytes.blend_by(4, bytes.pick_from(&table[0x30..]), bytes.pick_from(&table[0x20..]));
         bytes.blend_by(6, bytes.blend_by(5, lower, upper), bytes.blend_by(5, signs, top)) | (bytes & top)
+    }
+
+    #[inline(always)]
+    fn pick(self, table: Block, places: Ymm<u8>) -> Ymm<u8> {
+        places.pick_from(&table)
+    }
+
+    #[inline(always)]
+    fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Ymm<W> {
+        let (low, high) = (cast(block(0)), cast(block(1)));
+        vector!(_mm256_set_m128i(high, low))
+    }
+
+    #[inline(always)]
+    fn interleave<W: Word>(self, a: Ymm<W>, b: Ymm<W>) -> [Ymm<W>; 2] {
+        [
+            vector!(by_width!([
+                _mm256_unpacklo_epi8,
+                _mm256_unpacklo_epi16,
+                _mm256_unpacklo_epi32,
+                _mm256_unpacklo_epi64
+            ](a.0, b.0))),
+            vector!(by_width!([
+                _mm256_unpackhi_epi8,
+                _mm256_unpackhi_epi16,
+                _mm256_unpackhi_epi32,
+                _mm256_unpackhi_epi64
+            ](a.0, b.0))),
+        ]
+    }
+
+    #[inline(always)]
+    fn previous_lane<W: Word>(self, words: Ymm<W>, next: Ymm<W>) -> Ymm<W> {
+        let blocks = proven!(_mm256_permute2x128_si256::<0x21>(words.0, next.0));
+        vector!(by_width!([
+            _mm256_alignr_epi8::<1>,
+            _mm256_alignr_epi8::<2>,
+            _mm256_alignr_epi8::<4>,
+            _mm256_alignr_epi8::<8>
+        ](blocks, words.0)))
+    }
+
+    #[inline(always)]
+    fn next_lane(self, words: Ymm<u64>, first: Ymm<u64>) -> Ymm<u64> {
+        vector!(_mm256_blend_epi32::<0b11>(_mm256_permute4x64_epi64::<0b10_01_00_11>(words.0), first.0))
     }
 }

@@ -3,7 +3,9 @@
 use std::arch::x86_64::*;
 use std::marker::PhantomData;
 
-use super::lanes::{Bits, Lanes, Vectors, Word};
+use bytemuck::cast;
+
+use super::lanes::{Backend, Bits, Block, Lanes, Word, ternary};
 use super::macros::{bit_operators, by_width, entry_point};
 use crate::model::alphabet::SymbolTable;
 
@@ -31,7 +33,7 @@ entry_point!(
 /// 512 bits of words `W`.
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
-pub struct Zmm<W>(pub(super) __m512i, pub(super) PhantomData<W>);
+pub struct Zmm<W>(__m512i, PhantomData<W>);
 
 /// Runs intrinsics that touch no memory.
 macro_rules! proven {
@@ -176,6 +178,17 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
     }
 
     #[inline(always)]
+    fn if_equal(self, other: Self, equal: Self, unequal: Self) -> Self {
+        let (a, b, equal, unequal) = (self.0, other.0, equal.0, unequal.0);
+        vector!(match W::BITS {
+            8 => _mm512_mask_mov_epi8(equal, _mm512_cmpneq_epi8_mask(a, b), unequal),
+            16 => _mm512_mask_mov_epi16(equal, _mm512_cmpneq_epi16_mask(a, b), unequal),
+            32 => _mm512_mask_mov_epi32(equal, _mm512_cmpneq_epi32_mask(a, b), unequal),
+            _ => _mm512_mask_mov_epi64(equal, _mm512_cmpneq_epi64_mask(a, b), unequal),
+        })
+    }
+
+    #[inline(always)]
     fn bit_plane(self, bit: usize) -> u64 {
         let bit = Self::of(self.backend(), 1 << bit);
         proven!(by_width!([
@@ -187,8 +200,9 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
     }
 }
 
-impl Vectors for Avx512 {
+impl Backend for Avx512 {
     type Lanes<W: Word> = Zmm<W>;
+    const COUNTS_AT_ONCE: bool = true;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -201,7 +215,7 @@ impl Vectors for Avx512 {
         let (low, high) = (Zmm::load(self, table), Zmm::load(self, &table[64..]));
         let entries: Zmm<u8> = vector!(_mm512_permutex2var_epi8(low.0, bytes.0, high.0));
         let top = Zmm::splat(self, 0x80);
-        super::ternary!(|entries, bytes, top| entries | (bytes & top))
+        ternary!(|entries, bytes, top| entries | (bytes & top))
     }
 
     #[inline(always)]
@@ -210,5 +224,58 @@ impl Vectors for Avx512 {
         let filler = Zmm::splat(self, filler);
         // SAFETY: `self` proves the features, and a masked load touches only the wanted bytes, which are in the slice.
         Zmm(unsafe { _mm512_mask_loadu_epi8(filler.0, wanted, bytes.as_ptr().cast()) }, PhantomData)
+    }
+
+    #[inline(always)]
+    fn pick(self, table: Block, places: Zmm<u8>) -> Zmm<u8> {
+        vector!(_mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(table)), places.0))
+    }
+
+    #[inline(always)]
+    fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Zmm<W> {
+        let [a, b, c, d] = [cast(block(0)), cast(block(1)), cast(block(2)), cast(block(3))];
+        vector!(_mm512_inserti64x4::<1>(_mm512_castsi256_si512(_mm256_set_m128i(b, a)), _mm256_set_m128i(d, c)))
+    }
+
+    #[inline(always)]
+    fn interleave<W: Word>(self, a: Zmm<W>, b: Zmm<W>) -> [Zmm<W>; 2] {
+        [
+            vector!(by_width!([
+                _mm512_unpacklo_epi8,
+                _mm512_unpacklo_epi16,
+                _mm512_unpacklo_epi32,
+                _mm512_unpacklo_epi64
+            ](a.0, b.0))),
+            vector!(by_width!([
+                _mm512_unpackhi_epi8,
+                _mm512_unpackhi_epi16,
+                _mm512_unpackhi_epi32,
+                _mm512_unpackhi_epi64
+            ](a.0, b.0))),
+        ]
+    }
+
+    #[inline(always)]
+    fn previous_lane<W: Word>(self, words: Zmm<W>, next: Zmm<W>) -> Zmm<W> {
+        vector!(match W::BITS {
+            8 => _mm512_alignr_epi8::<1>(_mm512_alignr_epi64::<2>(next.0, words.0), words.0),
+            16 => _mm512_alignr_epi8::<2>(_mm512_alignr_epi64::<2>(next.0, words.0), words.0),
+            32 => _mm512_alignr_epi32::<1>(next.0, words.0),
+            _ => _mm512_alignr_epi64::<1>(next.0, words.0),
+        })
+    }
+
+    #[inline(always)]
+    fn next_lane(self, words: Zmm<u64>, first: Zmm<u64>) -> Zmm<u64> {
+        vector!(_mm512_alignr_epi64::<7>(words.0, first.0))
+    }
+
+    #[inline(always)]
+    fn skip_matches<const BACK: bool>(self, rows: Zmm<u32>, differences: Zmm<u32>) -> Zmm<u32> {
+        let zeros = match BACK {
+            true => vector!(_mm512_lzcnt_epi32(differences.0)),
+            false => (!differences & differences.sub(Lanes::splat(self, 1))).count_ones(),
+        };
+        rows.add(zeros.shr(3))
     }
 }

@@ -38,20 +38,6 @@ impl Buffer {
     }
 }
 
-/// The words of `vectors`, one vector after the other.
-#[inline(always)]
-pub fn words<V: Lanes>(vectors: &[V]) -> &[V::Word] {
-    // SAFETY: by the contract of `Lanes`, a vector is laid out as `COUNT` words.
-    unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * V::COUNT) }
-}
-
-/// The words of `vectors`, to be changed.
-#[inline(always)]
-pub fn words_mut<V: Lanes>(vectors: &mut [V]) -> &mut [V::Word] {
-    // SAFETY: by the contract of `Lanes`, a vector is laid out as `COUNT` words, and any bits are a valid one.
-    unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), vectors.len() * V::COUNT) }
-}
-
 /// Asks for the cache line of `data[index]`, which may be past the slice's end.
 #[inline(always)]
 pub fn prefetch<T>(data: &[T], index: usize) {

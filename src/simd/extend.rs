@@ -3,9 +3,8 @@
 //! A *row* is a place in the shorter sequence, counted from the outer edge of its margin. Diagonal `k`
 //! pairs row `x` with place `x + k` of the longer one. With `BACK`, both count from the far end.
 
-#[cfg(target_arch = "x86_64")]
-use super::{Avx2, Avx512};
-use super::{Bits, Lanes, Portable, Vectors, prefetch};
+use super::buffer::prefetch;
+use super::lanes::{Backend, Bits, Lanes};
 
 /// The bytes on either side of a sequence, which match nothing. They hold the longest read, and a line more.
 pub const MARGIN: usize = 320;
@@ -14,39 +13,7 @@ pub const MARGIN: usize = 320;
 pub const PROBED: u32 = 4;
 
 /// A vector of rows.
-pub type Rows<B> = <B as Vectors>::Lanes<u32>;
-
-/// What the diagonal-transition kernels need beyond [`Lanes`].
-pub trait ExtendOps: Vectors {
-    /// `rows`, each moved over the zero bytes that start its lane of `differences`: over three or four where all are zero.
-    #[inline(always)]
-    fn skip_matches<const BACK: bool>(self, mut rows: Rows<Self>, differences: Rows<Self>) -> Rows<Self> {
-        for ignored in [8, 16, 24] {
-            let first = if BACK { differences.shr(ignored) } else { differences.shl(ignored) };
-            rows = rows.sub(first.equals(Lanes::splat(self, 0)));
-        }
-        rows
-    }
-}
-
-impl ExtendOps for Portable {}
-
-#[cfg(target_arch = "x86_64")]
-impl ExtendOps for Avx2 {}
-
-#[cfg(target_arch = "x86_64")]
-impl ExtendOps for Avx512 {
-    #[inline(always)]
-    fn skip_matches<const BACK: bool>(self, rows: Rows<Self>, mut differences: Rows<Self>) -> Rows<Self> {
-        if BACK {
-            // SAFETY: `self` proves the CPU's features, and the instruction touches no memory.
-            differences.0 = unsafe { std::arch::x86_64::_mm512_lzcnt_epi32(differences.0) };
-        } else {
-            differences = (!differences & differences.sub(Lanes::splat(self, 1))).count_ones();
-        }
-        rows.add(differences.shr(3))
-    }
-}
+pub type Rows<B> = <B as Backend>::Lanes<u32>;
 
 /// Two sequences, each between two [`MARGIN`]s.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +45,7 @@ impl Padded<'_> {
 
     /// The first row from `row` that mismatches on `diagonal`.
     #[inline(always)]
-    pub fn extend<B: Vectors, const BACK: bool>(self, backend: B, mut row: usize, diagonal: isize) -> usize {
+    pub fn extend<B: Backend, const BACK: bool>(self, backend: B, mut row: usize, diagonal: isize) -> usize {
         let count = B::Lanes::<u8>::COUNT;
         // Most matches end within one stride, so that no branch depends on their length.
         let stride = if count < 32 { 64 } else { 256 };
@@ -105,7 +72,7 @@ impl Padded<'_> {
 
     /// As [`Self::extend`], but quicker where few symbols match.
     #[inline(always)]
-    pub fn extend_short<B: Vectors, const BACK: bool>(self, backend: B, row: usize, diagonal: isize) -> usize {
+    pub fn extend_short<B: Backend, const BACK: bool>(self, backend: B, row: usize, diagonal: isize) -> usize {
         let matched = self.matches_of_eight::<BACK>(row, diagonal);
         if matched < 8 {
             return row + matched;
@@ -119,7 +86,7 @@ impl Padded<'_> {
     ///
     /// The loads are scalar: gather instructions are slower on AMD CPUs, and on Intel's with the Downfall microcode.
     #[inline(always)]
-    pub fn probe<B: Vectors, const BACK: bool>(
+    pub fn probe<B: Backend, const BACK: bool>(
         self,
         backend: B,
         first: isize,

@@ -3,8 +3,10 @@
 use std::fmt::Debug;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::buffer::{words, words_mut};
 use crate::model::alphabet::SymbolTable;
+
+/// The 16 bytes that shuffles stay within.
+pub type Block = [u8; 16];
 
 /// The unsigned integer in one lane.
 pub trait Word: bytemuck::Pod + Default + Ord + Debug + Into<u64> + Send + Sync {
@@ -120,7 +122,7 @@ pub unsafe trait Lanes: Bits + 'static {
     /// The word in each lane.
     type Word: Word;
     /// The instruction set.
-    type Backend: Vectors;
+    type Backend: Backend;
     /// The number of lanes.
     const COUNT: usize = size_of::<Self>() / size_of::<Self::Word>();
 
@@ -160,6 +162,12 @@ pub unsafe trait Lanes: Bits + 'static {
         ternary!(|mask, set, clear| (mask & set) | (!mask & clear))
     }
 
+    /// `equal` in the lanes where `self` and `other` are, and `unequal` in the others.
+    #[inline(always)]
+    fn if_equal(self, other: Self, equal: Self, unequal: Self) -> Self {
+        self.equals(other).select(equal, unequal)
+    }
+
     /// The low bits of `value` in every lane.
     #[inline(always)]
     fn of(backend: Self::Backend, value: u64) -> Self {
@@ -194,15 +202,32 @@ pub unsafe trait Lanes: Bits + 'static {
 
     /// The same bits as lanes of another width.
     #[inline(always)]
-    fn cast<W: Word>(self) -> <Self::Backend as Vectors>::Lanes<W> {
+    fn cast<W: Word>(self) -> <Self::Backend as Backend>::Lanes<W> {
         Lanes::load(self.backend(), bytemuck::cast_slice(self.lanes()))
     }
 }
 
-/// An instruction set's vectors. A value of the type proves that the CPU has the instructions.
-pub trait Vectors: Copy + Debug + Send + Sync + 'static {
+/// The words of `vectors`, one vector after the other.
+#[inline(always)]
+pub fn words<V: Lanes>(vectors: &[V]) -> &[V::Word] {
+    // SAFETY: by the contract of `Lanes`, a vector is laid out as `COUNT` words.
+    unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * V::COUNT) }
+}
+
+/// The words of `vectors`, to be changed.
+#[inline(always)]
+pub fn words_mut<V: Lanes>(vectors: &mut [V]) -> &mut [V::Word] {
+    // SAFETY: by the contract of `Lanes`, a vector is laid out as `COUNT` words, and any bits are a valid one.
+    unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), vectors.len() * V::COUNT) }
+}
+
+/// An instruction set. A value of the type proves that the CPU has the instructions.
+pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// The vector of words `W`.
     type Lanes<W: Word>: Lanes<Word = W, Backend = Self>;
+
+    /// Whether [`Lanes::count_ones`] is one instruction.
+    const COUNTS_AT_ONCE: bool = false;
 
     /// Runs `kernel`, compiled for this instruction set. Mark the closure `#[inline(always)]`.
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
@@ -221,5 +246,35 @@ pub trait Vectors: Copy + Debug + Send + Sync + 'static {
         let mut vector = Self::Lanes::<u8>::splat(self, filler);
         vector.lanes_mut()[..bytes.len()].copy_from_slice(bytes);
         vector
+    }
+
+    /// The entry of `table` for each byte that is below 16, and 0 for each that has its top bit set.
+    fn pick(self, table: Block, places: Self::Lanes<u8>) -> Self::Lanes<u8>;
+
+    /// The vector of `block(0)`, `block(1)` and so on.
+    fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Self::Lanes<W>;
+
+    /// In each block, the words of `a` and `b` by turns: those of the first halves, and those of the second.
+    fn interleave<W: Word>(self, a: Self::Lanes<W>, b: Self::Lanes<W>) -> [Self::Lanes<W>; 2];
+
+    /// Each word moved to the lane before, and the first word of `next` in the last lane.
+    fn previous_lane<W: Word>(self, words: Self::Lanes<W>, next: Self::Lanes<W>) -> Self::Lanes<W>;
+
+    /// Each word moved to the next lane. The first lane gets the word that fills all lanes of `first`.
+    fn next_lane(self, words: Self::Lanes<u64>, first: Self::Lanes<u64>) -> Self::Lanes<u64>;
+
+    /// `rows`, each moved over the zero bytes that start its lane of `differences`, or with `BACK` end it:
+    /// over three or four where all are zero.
+    #[inline(always)]
+    fn skip_matches<const BACK: bool>(
+        self,
+        mut rows: Self::Lanes<u32>,
+        differences: Self::Lanes<u32>,
+    ) -> Self::Lanes<u32> {
+        for ignored in [8, 16, 24] {
+            let first = if BACK { differences.shr(ignored) } else { differences.shl(ignored) };
+            rows = rows.sub(first.equals(Lanes::splat(self, 0)));
+        }
+        rows
     }
 }

@@ -27,14 +27,13 @@ macro_rules! bit_operators {
 pub(super) use bit_operators;
 
 /// Defines the detection and the entry point from one list of features, so that they cannot differ.
-#[cfg(target_arch = "x86_64")]
 macro_rules! entry_point {
-    ($backend:ident, $($feature:tt),*) => {
-        impl $backend {
+    ($($backend:ident, $($feature:tt),*)?) => {
+        $(impl $backend {
             pub(super) fn detect() -> Option<Self> {
                 ($(is_x86_feature_detected!($feature))&&*).then_some(Self(()))
             }
-        }
+        })?
 
         /// A method of the closure, so that rustc compiles each kernel with the module that defines it.
         trait Enter<R>: FnOnce() -> R + Sized {
@@ -45,7 +44,7 @@ macro_rules! entry_point {
         }
 
         impl<R, F: FnOnce() -> R> Enter<R> for F {
-            $(#[target_feature(enable = $feature)])*
+            $($(#[target_feature(enable = $feature)])*)?
             #[inline(never)]
             unsafe fn enter(self) -> R {
                 self()
@@ -53,7 +52,6 @@ macro_rules! entry_point {
         }
     };
 }
-#[cfg(target_arch = "x86_64")]
 pub(super) use entry_point;
 
 /// Calls the one of four intrinsics that is for the width of `W`.

@@ -1,7 +1,7 @@
 //! The lane trait and its back ends. All of the library's `unsafe` is in this module.
 //!
 //! A kernel is written once, generic over a [`Backend`], and marked `#[inline(always)]` down to its
-//! last helper. [`Vectors::enter`] compiles it for the back end's instruction set:
+//! last helper. [`Backend::enter`] compiles it for the back end's instruction set:
 //!
 //! ```text
 //! dispatch!(cpu, |backend| plan(backend, ..))           once a batch: picks the back end's type
@@ -19,30 +19,23 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod buffer;
-pub mod bytes;
 pub mod extend;
 mod lanes;
 mod macros;
 mod portable;
-pub mod profile;
-pub mod stagger;
 #[cfg(test)]
 mod tests;
+pub mod transpose;
 
-pub use buffer::{Buffer, prefetch, words, words_mut};
+pub use buffer::{Buffer, prefetch};
 pub(crate) use lanes::ternary;
-pub use lanes::{Bits, Lanes, Vectors, Word};
+pub use lanes::{Backend, Bits, Block, Lanes, Word, words, words_mut};
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
 use crate::model::config::Simd;
 use crate::model::error::Error;
-
-/// An instruction set, with every operation that some kernel needs of it.
-pub trait Backend: Vectors + bytes::ByteOps + extend::ExtendOps + profile::ProfileOps + stagger::StaggerOps {}
-
-impl<B: Vectors + bytes::ByteOps + extend::ExtendOps + profile::ProfileOps + stagger::StaggerOps> Backend for B {}
 
 /// The back end chosen at run time.
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +86,7 @@ impl Cpu {
 
     /// The size of a vector, in bytes.
     pub fn vector_bytes(self) -> usize {
-        fn size<B: Vectors>(_: B) -> usize {
+        fn size<B: Backend>(_: B) -> usize {
             B::Lanes::<u8>::COUNT
         }
         dispatch!(self, |backend| size(backend))

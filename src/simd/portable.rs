@@ -5,18 +5,20 @@ use std::marker::PhantomData;
 use bytemuck::cast;
 use wide::{i8x16, i16x8, i32x4, i64x2, u8x16, u16x8, u32x4, u64x2};
 
-use super::lanes::{Bits, Lanes, Vectors, Word};
-use super::macros::bit_operators;
+use super::lanes::{Backend, Bits, Block, Lanes, Word};
+use super::macros::{bit_operators, entry_point};
 use crate::model::alphabet::{INVALID, SymbolTable};
 
 /// The back end that every CPU has.
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
+entry_point!();
+
 /// 128 bits of words `W`.
 #[derive(Clone, Copy, Debug)]
 #[repr(transparent)]
-pub struct Xmm<W>(pub(super) u64x2, pub(super) PhantomData<W>);
+pub struct Xmm<W>(u64x2, PhantomData<W>);
 
 /// The vector with the bits of a `wide` vector.
 macro_rules! vector {
@@ -136,12 +138,13 @@ unsafe impl<W: Word> Lanes for Xmm<W> {
     }
 }
 
-impl Vectors for Portable {
+impl Backend for Portable {
     type Lanes<W: Word> = Xmm<W>;
 
-    #[inline(never)]
+    #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
-        kernel()
+        // SAFETY: the entry point enables no features.
+        unsafe { kernel.enter() }
     }
 
     #[inline(always)]
@@ -151,5 +154,36 @@ impl Vectors for Portable {
             *byte = table[usize::from(*byte & !INVALID)];
         }
         entries | (bytes & Xmm::splat(self, INVALID))
+    }
+
+    #[inline(always)]
+    fn pick(self, table: Block, mut places: Xmm<u8>) -> Xmm<u8> {
+        for place in places.lanes_mut() {
+            *place = table[usize::from(*place % 16)] & (*place >> 7).wrapping_sub(1);
+        }
+        places
+    }
+
+    #[inline(always)]
+    fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Xmm<W> {
+        vector!(block(0))
+    }
+
+    #[inline(always)]
+    fn interleave<W: Word>(self, a: Xmm<W>, b: Xmm<W>) -> [Xmm<W>; 2] {
+        [unsigned!((a = a, b = b) a.interleave_low(b)), unsigned!((a = a, b = b) a.interleave_high(b))]
+    }
+
+    #[inline(always)]
+    fn previous_lane<W: Word>(self, words: Xmm<W>, next: Xmm<W>) -> Xmm<W> {
+        let (mut moved, last) = (words, Xmm::<W>::COUNT - 1);
+        moved.lanes_mut()[..last].copy_from_slice(&words.lanes()[1..]);
+        moved.lanes_mut()[last] = next.lanes()[0];
+        moved
+    }
+
+    #[inline(always)]
+    fn next_lane(self, words: Xmm<u64>, first: Xmm<u64>) -> Xmm<u64> {
+        Lanes::load(self, &[first.lanes()[0], words.lanes()[0]])
     }
 }

@@ -1,5 +1,6 @@
 //! Every operation of every back end, against the same operation on plain words.
 
+use super::transpose::{block_words, transpose};
 use super::*;
 use crate::model::alphabet::{INVALID, Matching};
 
@@ -28,6 +29,7 @@ fn check_width<V: Lanes>(backend: V::Backend) {
         check("equals", a.equals(b), &|a, b| max * u64::from(a == b));
         check("spread_top", a.spread_top(), &|a, _| max * (a >> (bits - 1)));
         check("count_ones", a.count_ones(), &|a, _| a.count_ones().into());
+        check("if_equal", a.if_equal(b, a.add(b), !b), &|a, b| if a == b { a.wrapping_add(b) } else { !b });
         check("select", a.select(b, !b), &|a, b| !(a ^ b));
         let packed = |plain: &dyn Fn(u64, u64) -> bool| {
             inputs.iter().rev().fold(0, |packed, &(a, b)| packed << 1 | u64::from(plain(a, b)))
@@ -38,7 +40,43 @@ fn check_width<V: Lanes>(backend: V::Backend) {
     }
 }
 
-fn check_backend<B: Vectors>(backend: B) {
+/// The operations that move words between lanes, on vectors whose words all differ.
+fn check_moves<B: Backend, W: Word>(backend: B) {
+    let (count, side) = (B::Lanes::<W>::COUNT, block_words::<W>());
+    let counting = |first: usize| Vec::from_iter((first..first + count).map(|word| W::truncate(word as u64)));
+    let [a, b] = [0, count].map(|first| B::Lanes::<W>::load(backend, &counting(first)));
+    assert_eq!(backend.previous_lane(a, b).lanes(), counting(1));
+    let blocks: &[Block] = bytemuck::cast_slice(a.lanes());
+    assert_eq!(backend.join::<W>(|block| blocks[block]).lanes(), a.lanes());
+    for (half, interleaved) in backend.interleave(a, b).iter().enumerate() {
+        let source = |lane: usize| [a, b][lane % 2].lanes()[lane / side * side + half * side / 2 + lane % side / 2];
+        assert_eq!(interleaved.lanes(), Vec::from_iter((0..count).map(source)));
+    }
+    if W::BITS < 64 {
+        let block_of = |lane: usize| bytemuck::pod_read_unaligned(bytemuck::cast_slice(&counting(3 * lane)[..side]));
+        for (word, vector) in transpose::<B, W>(backend, block_of)[..side].iter().enumerate() {
+            assert_eq!(vector.lanes(), Vec::from_iter((0..count).map(|lane| counting(3 * lane)[word])));
+        }
+    }
+}
+
+fn check_backend<B: Backend>(backend: B) {
+    check_moves::<B, u8>(backend);
+    check_moves::<B, u16>(backend);
+    check_moves::<B, u32>(backend);
+    check_moves::<B, u64>(backend);
+    let moved = backend.next_lane(Lanes::load(backend, &[1, 2, 3, 4, 5, 6, 7, 8]), Lanes::of(backend, 0));
+    assert!(moved.lanes().iter().copied().eq(0..B::Lanes::<u64>::COUNT as u64));
+    for place in (0..16).chain(0x80..=0xFF) {
+        let picked = backend.pick(*b"abcdefghijklmnop", Lanes::splat(backend, place));
+        assert!(picked.lanes().iter().all(|&entry| entry == if place < 16 { b'a' + place } else { 0 }));
+    }
+    for matches in 0..4 {
+        let (rows, difference) = (Lanes::splat(backend, 5), 0x4001_8010_u32 << (8 * matches));
+        let forward = backend.skip_matches::<false>(rows, Lanes::splat(backend, difference));
+        let back = backend.skip_matches::<true>(rows, Lanes::splat(backend, difference.swap_bytes()));
+        assert!(forward.lanes().iter().chain(back.lanes()).all(|&row| row == 5 + matches));
+    }
     check_width::<B::Lanes<u8>>(backend);
     check_width::<B::Lanes<u16>>(backend);
     check_width::<B::Lanes<u32>>(backend);

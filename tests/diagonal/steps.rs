@@ -5,7 +5,7 @@ mod candidates;
 
 use candidates::{Bitpal, Block, Candidate, DiagonalCarry, Myers};
 use pairlane::Config;
-use pairlane::internals::simd::{Bits, Cpu, Lanes, Vectors};
+use pairlane::internals::simd::{Backend, Bits, Cpu, Lanes};
 
 use crate::common::*;
 
@@ -69,7 +69,7 @@ fn check_words<C: Candidate, V: Bits>(lanes: usize, pack: impl Fn(&[u64]) -> V, 
     }
 }
 
-fn check_lanes<C: Candidate, B: Vectors>(backend: B) {
+fn check_lanes<C: Candidate, B: Backend>(backend: B) {
     check_words::<C, B::Lanes<u64>>(
         B::Lanes::<u64>::COUNT,
         |words| Lanes::load(backend, words),

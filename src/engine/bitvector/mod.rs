@@ -5,13 +5,13 @@
 //! | Module | For | A lane is |
 //! |---|---|---|
 //! | [`lanes`] | Global mode | a pair of its own |
-//! | [`stagger`] | Global mode | some rows of one long pair, a column behind the lane above |
+//! | [`antidiagonal`] | Global mode | some rows of one long pair, a column behind the lane above |
 //! | [`search`] | Prefix and infix mode | a pair, a window of a long reference, or some rows of a long query |
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |
 
+pub mod antidiagonal;
 pub mod lanes;
 pub mod planes;
 pub mod profile;
 pub mod search;
-pub mod stagger;
 pub mod step;

@@ -13,7 +13,7 @@
 
 use crate::model::alphabet::{CLASSED, INVALID, Matching, SymbolTable};
 use crate::model::error::BadSymbol;
-use crate::simd::{Bits, Cpu, Lanes, Vectors, dispatch, ternary};
+use crate::simd::{Backend, Bits, Cpu, Lanes, dispatch, ternary};
 
 const BASE_PLANES: usize = 4;
 
@@ -117,7 +117,7 @@ impl Encoder {
     /// Gives `put` the plane, the place and the bits of each word of the first `PLANES` planes of `sequence`.
     /// Adds its codes to `seen`, which tells whether those planes were enough.
     #[inline(always)]
-    pub fn encode<B: Vectors, const PLANES: usize>(
+    pub fn encode<B: Backend, const PLANES: usize>(
         &self,
         backend: B,
         sequence: &[u8],
@@ -144,7 +144,7 @@ impl Encoder {
 
     /// The planes of up to 64 symbols.
     #[inline(always)]
-    fn block<B: Vectors, const PLANES: usize>(
+    fn block<B: Backend, const PLANES: usize>(
         &self,
         backend: B,
         block: &[u8],
@@ -209,7 +209,7 @@ impl Planes {
 
     /// [`Self::push`], for a loop that has entered the back end.
     #[inline(always)]
-    pub fn push_inline<B: Vectors>(&mut self, backend: B, sequence: &[u8]) -> Result<Encoded, BadSymbol> {
+    pub fn push_inline<B: Backend>(&mut self, backend: B, sequence: &[u8]) -> Result<Encoded, BadSymbol> {
         let seen = self.write::<B, 2>(backend, sequence);
         let planes = self.encoder.planes_for(seen)?;
         if planes > 2 {
@@ -221,7 +221,7 @@ impl Planes {
     }
 
     #[inline(never)]
-    fn write_more<B: Vectors>(&mut self, backend: B, sequence: &[u8], planes: usize) {
+    fn write_more<B: Backend>(&mut self, backend: B, sequence: &[u8], planes: usize) {
         with_planes!(planes, |PLANES| backend.enter(
             #[inline(always)]
             || self.write::<B, PLANES>(backend, sequence)
@@ -230,7 +230,7 @@ impl Planes {
 
     /// Writes `PLANES` planes past the words in use, and gives the codes seen.
     #[inline(always)]
-    fn write<B: Vectors, const PLANES: usize>(&mut self, backend: B, sequence: &[u8]) -> B::Lanes<u8> {
+    fn write<B: Backend, const PLANES: usize>(&mut self, backend: B, sequence: &[u8]) -> B::Lanes<u8> {
         let words = sequence.len().div_ceil(64);
         let end = self.used + PLANES * words;
         if self.words.len() < end {

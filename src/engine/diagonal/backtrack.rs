@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::cell::Cell;
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::cigar::{Op, Trace};
-use crate::simd::Vectors;
+use crate::simd::Backend;
 
 /// The steps that may be tried for each edit. A cluster of e edits can take 3^e.
 const STEPS_PER_EDIT: usize = 32;
@@ -25,7 +25,7 @@ pub struct Turn {
 
 /// Puts the alignment before `trace`, given the window of each of its edits. Fails where that takes too many steps.
 #[inline(always)]
-pub fn find_alignment<B: Vectors>(
+pub fn find_alignment<B: Backend>(
     backend: B,
     pair: &Pair,
     windows: &[Range<u32>],

@@ -3,7 +3,7 @@
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::cigar::Op;
 use crate::model::task::Metric;
-use crate::simd::Vectors;
+use crate::simd::Backend;
 
 /// A cell of the table.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,7 +22,7 @@ impl Cell {
 
     /// Moves back over matches, which is always optimal, and counts them.
     #[inline(always)]
-    pub fn slide_back<B: Vectors>(&mut self, backend: B, pair: &Pair) -> usize {
+    pub fn slide_back<B: Backend>(&mut self, backend: B, pair: &Pair) -> usize {
         let (start, diagonal) =
             (FIRST_ROW as usize + (pair.rows - self.row) as usize, pair.last_diagonal() - self.diagonal);
         let matches = pair.padded().extend_short::<B, true>(backend, start, diagonal) - start;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Metric;
-use crate::simd::extend::{ExtendOps, PROBED, Padded, Rows};
-use crate::simd::{Bits, Lanes, Vectors, dispatch};
+use crate::simd::extend::{PROBED, Padded, Rows};
+use crate::simd::{Backend, Bits, Lanes, dispatch};
 
 /// The unreached diagonals kept on either side of a front, which the next level reads.
 const GUARD: isize = 2;
@@ -232,7 +232,7 @@ pub fn advance_both(forward: &mut Side<false>, backward: &mut Side<true>, pair: 
 
 /// Finishes the `point` of a free diagonal, given the `row` that the diagonal before it reached.
 #[inline(always)]
-fn follow<B: Vectors, const BACK: bool>(
+fn follow<B: Backend, const BACK: bool>(
     backend: B,
     padded: Padded,
     row: usize,
@@ -256,7 +256,7 @@ struct Stretch<'a> {
 impl Stretch<'_> {
     /// Computes the points. Gives the furthest of them, and the work.
     #[inline(always)]
-    fn one_by_one<B: Vectors, const BACK: bool>(self, backend: B, pair: &Pair) -> (u32, u64) {
+    fn one_by_one<B: Backend, const BACK: bool>(self, backend: B, pair: &Pair) -> (u32, u64) {
         let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row(), pair.last_diagonal());
         let first = self.diagonals.start;
         let rows = self.front.rows_mut(self.diagonals);
@@ -275,7 +275,7 @@ impl Stretch<'_> {
 
     /// Computes the points, and spoils up to a vector of rows after them. Gives the end of the furthest long extension, and the work.
     #[inline(always)]
-    fn in_vectors<B: ExtendOps, const BACK: bool>(self, backend: B, padded: Padded) -> (u32, u64) {
+    fn in_vectors<B: Backend, const BACK: bool>(self, backend: B, padded: Padded) -> (u32, u64) {
         let count = Rows::<B>::COUNT;
         let (first, wanted) = (self.diagonals.start, self.diagonals.len());
         let whole = wanted.next_multiple_of(count);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Metric;
-use crate::simd::Vectors;
+use crate::simd::Backend;
 use crate::simd::extend::Upcoming;
 
 /// The most edits between two long matches.
@@ -43,7 +43,7 @@ impl Exit {
 
 /// Fills `clusters` with a path through the table, and gives its cost. Fails where that passes `bound` or edits lie too close.
 #[inline(always)]
-pub fn find_path<B: Vectors>(
+pub fn find_path<B: Backend>(
     backend: B,
     pair: &Pair,
     bound: u64,
@@ -82,7 +82,7 @@ pub fn find_path<B: Vectors>(
 
 /// The cheapest way from a mismatch to a long match or the last cell, by a small wavefront.
 #[inline(always)]
-fn leave_cluster<B: Vectors>(backend: B, pair: &Pair, row: usize, origin: isize) -> Option<Exit> {
+fn leave_cluster<B: Backend>(backend: B, pair: &Pair, row: usize, origin: isize) -> Option<Exit> {
     const MIDDLE: usize = MOST_EDITS + 1;
     let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
     let substitution = u32::from(pair.setup.metric == Metric::Edit);

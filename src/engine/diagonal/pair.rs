@@ -4,7 +4,7 @@ use crate::engine::UnitSetup;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::extend::{MARGIN, Padded};
-use crate::simd::{Cpu, Lanes, Vectors, dispatch};
+use crate::simd::{Backend, Cpu, Lanes, dispatch};
 
 /// The row of a table's first cell. Smaller values stand for diagonals that no path has reached.
 pub const FIRST_ROW: u32 = MARGIN as u32;
@@ -39,7 +39,7 @@ impl Copied {
 
 /// Copies `sequence` to `target`, which has room for a vector more. Only a sequence with lower case takes a second pass.
 #[inline(always)]
-fn copy_symbols<B: Vectors>(backend: B, sequence: &[u8], target: &mut [u8], fold: bool) -> Result<(), BadSymbol> {
+fn copy_symbols<B: Backend>(backend: B, sequence: &[u8], target: &mut [u8], fold: bool) -> Result<(), BadSymbol> {
     let count = B::Lanes::<u8>::COUNT;
     let whole = sequence.len() - sequence.len() % count;
     let tail = backend.load_padded(&sequence[whole..], b'A');

@@ -7,7 +7,7 @@ use super::history::History;
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Attempt;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Vectors, dispatch};
+use crate::simd::{Backend, dispatch};
 
 /// The two searches.
 #[derive(Debug, Default)]

@@ -11,7 +11,7 @@ use super::greedy::{self, Cluster};
 use super::{Solver, windows};
 use crate::model::cigar::Trace;
 use crate::model::task::Attempt;
-use crate::simd::{Vectors, dispatch};
+use crate::simd::{Backend, dispatch};
 
 /// The memory of the two bounds.
 #[derive(Debug, Default)]

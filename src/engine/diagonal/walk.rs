@@ -8,7 +8,7 @@ use super::front::{Goal, Side};
 use super::history::{History, MOST_POINTS};
 use super::pair::Pair;
 use crate::model::cigar::{Op, Trace};
-use crate::simd::{Vectors, dispatch};
+use crate::simd::{Backend, dispatch};
 
 /// The levels that are stored together however wide they are.
 const FEWEST_LEVELS: isize = 4;
@@ -87,7 +87,7 @@ impl<'a> Walk<'a> {
 
     /// Walks over the matches before the cell and the edit before them, or to the first cell.
     #[inline(always)]
-    fn step_back<B: Vectors>(&mut self, backend: B) {
+    fn step_back<B: Backend>(&mut self, backend: B) {
         self.trace.prepend(Op::Match, self.cell.slide_back(backend, self.pair));
         if let Some((op, length)) = self.cell.leading_gap(self.pair) {
             self.trace.prepend(op, length);

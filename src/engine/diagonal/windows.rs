@@ -16,7 +16,7 @@ use super::greedy::{Cluster, MOST_EDITS};
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Metric;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Lanes, Vectors, ternary};
+use crate::simd::{Backend, Lanes, ternary};
 
 /// The rows of the window that is tried first for a lone edit, and how many of them are before the edit.
 const SEED: usize = 8;
@@ -30,7 +30,7 @@ pub fn work(cost: u64, clusters: &[Cluster]) -> u64 {
 
 /// Fills `edits`, in order, with the window of each edit that every path of at most `cost` must make.
 #[inline(always)]
-pub fn find_edits<B: Vectors>(
+pub fn find_edits<B: Backend>(
     backend: B,
     pair: &Pair,
     cost: u64,
@@ -68,7 +68,7 @@ fn columns(long: &[u8], column: isize, count: usize) -> &[u8] {
 
 /// Whether the seed from `row` may match on a diagonal of `band`.
 #[inline(always)]
-fn occurs<B: Vectors>(backend: B, pair: &Pair, row: usize, band: Range<isize>) -> bool {
+fn occurs<B: Backend>(backend: B, pair: &Pair, row: usize, band: Range<isize>) -> bool {
     let (padded, count) = (pair.padded(), B::Lanes::<u8>::COUNT);
     let (seed, zero) = (&padded.short[row..row + SEED], B::Lanes::<u8>::splat(backend, 0));
     let (mut least, mut diagonal) = (!zero, band.start);
@@ -87,7 +87,7 @@ fn occurs<B: Vectors>(backend: B, pair: &Pair, row: usize, band: Range<isize>) -
 
 /// The fewest edits, up to `most`, with which `window` matches in `band`, and the row by which that many are needed.
 #[inline(always)]
-fn edits_needed<B: Vectors>(
+fn edits_needed<B: Backend>(
     backend: B,
     pair: &Pair,
     window: Range<usize>,

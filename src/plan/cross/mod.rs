@@ -2,7 +2,7 @@
 //!
 //! | Pairs | Route |
 //! |---|---|
-//! | Global edit or indel distance, also in disguise, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
+//! | Global edit or indel distance, also after reduction, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
 //! | Infix with a tight bound, several queries | [`filtered`]: the queries' suffixes in the lanes |
 //! | All others | [`Call::pairwise`]: batches for the planner, as if they were listed |
 //!
@@ -17,7 +17,7 @@ mod references;
 use std::ops::Range;
 
 use super::Planner;
-use super::disguise::Disguise;
+use super::reduction::Reduction;
 use crate::engine::bitvector::profile::Distances;
 use crate::model::config::{Engine, Mode};
 use crate::model::error::{BadSymbol, Error, Side};
@@ -87,8 +87,8 @@ impl<'a> Call<'a> {
     fn run(mut self) -> Result<(), BadSymbol> {
         let rules = &self.planner.rules;
         let by_bits = matches!(rules.config.engine, Engine::Auto | Engine::Bitvector);
-        let rest = match (rules.config.mode, rules.metric, rules.disguise) {
-            (Mode::Global, Some(metric), _) | (Mode::Global, _, Some(Disguise { metric, .. })) if by_bits => {
+        let rest = match (rules.config.mode, rules.metric, rules.reduction) {
+            (Mode::Global, Some(metric), _) | (Mode::Global, _, Some(Reduction { metric, .. })) if by_bits => {
                 self.profiled(metric)?
             }
             (Mode::Infix, Some(_), _) if by_bits => self.filtered()?,

@@ -7,7 +7,7 @@ use crate::engine::bitvector::profile::{BLOCK, Costs, LONGEST, Profile};
 use crate::model::error::BadSymbol;
 use crate::model::results::Row;
 use crate::model::task::{BEYOND, Metric, UNBOUNDED};
-use crate::plan::disguise::Disguise;
+use crate::plan::reduction::Reduction;
 use crate::plan::rules::Rules;
 
 /// With fewer sequences than this on both sides, a profile would leave most lanes empty.
@@ -107,10 +107,10 @@ impl Call<'_> {
     /// The largest distance whose cost can be within `limit`, with a reference of up to `longest` symbols.
     /// It is below the mark of a pattern that was not measured.
     fn distance_within(&self, limit: u64, query: usize, longest: usize) -> u32 {
-        let distance = self.planner.rules.disguise.map_or(limit, |disguise| {
+        let distance = self.planner.rules.reduction.map_or(limit, |reduction| {
             // The bound is linear in the reference's length, so it is largest at one end.
             let [shortest, longest] =
-                [0, longest].map(|length| disguise.bound([self.queries[query].len(), length], limit));
+                [0, longest].map(|length| reduction.bound([self.queries[query].len(), length], limit));
             shortest.max(longest)
         });
         distance.min(u64::from(NOT_MEASURED - 1)) as u32
@@ -118,7 +118,7 @@ impl Call<'_> {
 
     fn row_maker(&self, metric: Metric, query: usize) -> RowMaker {
         let (rules, sequence) = (&self.planner.rules, self.queries[query]);
-        let weighted = rules.disguise.map(|disguise| (disguise, rules.scale(sequence, 0)));
+        let weighted = rules.reduction.map(|reduction| (reduction, rules.scale(sequence, 0)));
         RowMaker { metric, weighted, query, length: sequence.len() }
     }
 
@@ -146,7 +146,7 @@ fn is_wanted(rules: &Rules, row: &Row, limit: u64) -> bool {
 struct RowMaker {
     metric: Metric,
     /// For weights: how a distance becomes their cost, and the scale of the query's rows.
-    weighted: Option<(Disguise, i64)>,
+    weighted: Option<(Reduction, i64)>,
     query: usize,
     length: usize,
 }
@@ -159,7 +159,7 @@ impl RowMaker {
         let (cost, scale) = match self.weighted {
             _ if distance == NOT_MEASURED => (BEYOND, 0),
             None => (distance.into(), self.metric.largest(self.length, length) as i64),
-            Some((disguise, scale)) => (disguise.cost([self.length, length], distance.into()), scale),
+            Some((reduction, scale)) => (reduction.cost([self.length, length], distance.into()), scale),
         };
         Row { query: self.query, reference, cost, scale, start: 0, end: length as u32, reverse: reverse < forward }
     }

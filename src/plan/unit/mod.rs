@@ -8,15 +8,15 @@
 mod trials;
 
 use super::Scorer;
+use crate::engine::bitvector::antidiagonal::AntiDiagonal;
 use crate::engine::bitvector::lanes::{Batch, PairLanes};
 use crate::engine::bitvector::search::Search;
-use crate::engine::bitvector::stagger::Stagger;
 use crate::engine::diagonal::{Onp, Wavefront};
 use crate::engine::runs::Runs;
 use crate::engine::{UnitSetup, symbols};
 use crate::model::cigar::Trace;
 use crate::model::config::{Config, Engine, Mode};
-use crate::model::ends::{End, Pick};
+use crate::model::ends::{End, Pick, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
@@ -28,7 +28,7 @@ pub struct UnitPlanner {
     setup: UnitSetup,
     engine: Engine,
     lanes: PairLanes,
-    stagger: Stagger,
+    antidiagonal: AntiDiagonal,
     search: Search,
     wavefront: Wavefront,
     onp: Onp,
@@ -49,7 +49,7 @@ impl UnitPlanner {
             setup,
             engine,
             lanes: PairLanes::new(setup),
-            stagger: Stagger::new(setup),
+            antidiagonal: AntiDiagonal::new(setup),
             search: Search::new(setup),
             wavefront: Wavefront::new(setup),
             onp: Onp::new(setup),
@@ -89,7 +89,7 @@ impl UnitPlanner {
                 let mut runs = Runs::new(&weights).expect("unit costs suit the runs engine");
                 runs.solve(task).map_or(Attempt::Beyond, Attempt::Exact)
             }
-            _ => self.stagger.solve(task, trace)?.map_or(Attempt::Beyond, Attempt::Exact),
+            _ => self.antidiagonal.solve(task, trace)?.map_or(Attempt::Beyond, Attempt::Exact),
         };
         match attempt {
             Attempt::GaveUp => return Ok(false),
@@ -146,7 +146,7 @@ impl Scorer for UnitPlanner {
     }
 
     fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) -> Engine {
-        self.search.ends(tasks, mode, pick, ends);
+        self.search.ends(tasks, SemiGlobal { free_start: mode == Mode::Infix, pick }, ends);
         Engine::Bitvector
     }
 }

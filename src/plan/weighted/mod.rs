@@ -2,14 +2,14 @@
 //!
 //! ```text
 //! a long pair of few runs, with no CIGAR     → runs
-//! edit or indel distance in disguise         → the unit-cost planner
+//! edit or indel distance after reduction         → the unit-cost planner
 //! anything else                              → bytes
 //! ```
 //!
 //! BitPAl is slower than bytes for all other weights, so it runs only when it is forced.
 
 use super::Scorer;
-use super::disguise::{Disguise, Disguised};
+use super::reduction::{ReducedPlanner, Reduction};
 use crate::engine::runs::Runs;
 use crate::engine::symbols;
 use crate::engine::weighted::bitpal::Bitpal;
@@ -35,7 +35,7 @@ pub struct WeightedPlanner {
     engine: Engine,
     known: SymbolTable,
     bytes: Bytes,
-    disguised: Option<Disguised>,
+    reduced: Option<ReducedPlanner>,
     runs: Option<Runs>,
     bitpal: Option<Bitpal>,
 }
@@ -45,12 +45,12 @@ impl WeightedPlanner {
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
         let (engine, global) = (config.engine, config.mode == Mode::Global);
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
-        let (mut disguise, mut runs, mut bitpal) = (None, None, None);
+        let (mut reduction, mut runs, mut bitpal) = (None, None, None);
         match engine {
-            Engine::Auto => (disguise, runs) = (Disguise::of(&weights), Runs::new(&weights).ok()),
+            Engine::Auto => (reduction, runs) = (Reduction::of(&weights), Runs::new(&weights).ok()),
             Engine::Bitvector | Engine::Wavefront | Engine::Onp => {
-                let found = Disguise::of(&weights).filter(|disguise| global || disguise.multiple().is_some());
-                disguise =
+                let found = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
+                reduction =
                     Some(found.ok_or_else(|| refusal("weights that reduce to edit or indel distance in this mode"))?);
             }
             Engine::Bitpal if global => bitpal = Some(Bitpal::new(cpu, &weights)?),
@@ -58,17 +58,17 @@ impl WeightedPlanner {
             Engine::Runs => runs = Some(Runs::new(&weights)?),
             Engine::Bytes => {}
         }
-        let disguised = disguise.map(|disguise| Disguised::new(cpu, &weights, disguise, config)).transpose()?;
+        let reduced = reduction.map(|reduction| ReducedPlanner::new(cpu, &weights, reduction, config)).transpose()?;
         let bytes = Bytes::new(cpu, &weights, config.mode);
-        Ok(Self { cpu, engine, known: weights.known(), bytes, disguised, runs, bitpal })
+        Ok(Self { cpu, engine, known: weights.known(), bytes, reduced, runs, bitpal })
     }
 
     /// Answers `tasks` by the unit-cost engines or by bytes.
     fn by_vectors(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
-        if let Some(disguised) = &mut self.disguised
-            && (!outcomes.traced() || disguised.disguise.keeps_cigar() || self.engine != Engine::Auto)
+        if let Some(reduced) = &mut self.reduced
+            && (!outcomes.traced() || reduced.reduction.keeps_cigar() || self.engine != Engine::Auto)
         {
-            return disguised.global(tasks, outcomes);
+            return reduced.global(tasks, outcomes);
         }
         outcomes.engines.add(Engine::Bytes, tasks.len());
         self.bytes.global(tasks, outcomes)
@@ -127,8 +127,8 @@ impl Scorer for WeightedPlanner {
             runs.ends(tasks, mode, pick, ends);
             return Engine::Runs;
         }
-        if let Some(disguised) = self.disguised.as_mut().filter(|disguised| disguised.disguise.multiple().is_some()) {
-            return disguised.ends(tasks, mode, pick, ends);
+        if let Some(reduced) = self.reduced.as_mut().filter(|reduced| reduced.reduction.multiple().is_some()) {
+            return reduced.ends(tasks, mode, pick, ends);
         }
         self.bytes.ends(tasks, mode, pick, ends);
         Engine::Bytes

@@ -8,7 +8,7 @@ use crate::engine::bitvector::planes::{Encoder, with_planes};
 use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Bits, Buffer, Lanes, Vectors, prefetch, words_mut};
+use crate::simd::{Backend, Bits, Buffer, Lanes, prefetch, words_mut};
 
 /// How many pairs ahead the first symbols are fetched into the cache.
 const FETCH_AHEAD: usize = 6;
@@ -142,7 +142,7 @@ impl Transposer {
         count: usize,
         blocks: [usize; 2],
     ) -> Result<usize, BadSymbol> {
-        type Wide<V> = <<V as Lanes>::Backend as Vectors>::Lanes<u64>;
+        type Wide<V> = <<V as Lanes>::Backend as Backend>::Lanes<u64>;
         let (fields, encoder) = (64 / V::BITS, self.encoder);
         let vectors = self.buffer.vectors::<Wide<V>>(backend, (blocks[0] + blocks[1]) * PLANES * fields);
         vectors.fill(Lanes::of(backend, 0));

@@ -20,7 +20,7 @@ use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Buffer, Lanes, Vectors, Word, dispatch};
+use crate::simd::{Backend, Buffer, Lanes, Word, dispatch};
 use forecast::Forecast;
 use group::Transposer;
 use job::{Found, Job};
@@ -181,7 +181,7 @@ impl PairLanes {
     }
 
     /// Picks a kernel for the first of the `waiting` jobs, runs it on as many as it takes, and gives their number.
-    fn run_next_group<B: Vectors>(
+    fn run_next_group<B: Backend>(
         &mut self,
         backend: B,
         waiting: &mut [Job],
@@ -273,7 +273,7 @@ impl PairLanes {
 }
 
 /// The place of the largest of `jobs`, where its size would make the group slower than its pairs one by one.
-fn loner<B: Vectors>(jobs: &[Job], traced: bool) -> Option<usize> {
+fn loner<B: Backend>(jobs: &[Job], traced: bool) -> Option<usize> {
     /// A pair alone pays for this many cells to start, and for some vectors of them more in each column.
     const START: u64 = 100_000;
     let cells = |job: &Job, slack: u64| u64::from(job.columns) * (u64::from(job.guess.min(job.rows)) + slack);

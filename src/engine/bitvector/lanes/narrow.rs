@@ -14,7 +14,7 @@ use super::{Found, Job, Scratch};
 use crate::engine::bitvector::planes::{differs, with_planes};
 use crate::engine::bitvector::step::{Carry, Deltas, Step};
 use crate::model::task::Task;
-use crate::simd::{Lanes, Vectors, Word};
+use crate::simd::{Backend, Lanes, Word};
 
 /// The columns that share one shift of the planes. The last ones may be padding.
 const STRIDE: usize = 4;

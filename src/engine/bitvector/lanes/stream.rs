@@ -15,7 +15,7 @@ use super::tile::{COLUMNS, Stored, Tile};
 use crate::engine::bitvector::planes::{Encoder, with_planes};
 use crate::engine::bitvector::step::Step;
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Lanes, Vectors, prefetch, words_mut};
+use crate::simd::{Backend, Lanes, prefetch, words_mut};
 
 /// The longest text. The texts lie in a ring of this many columns and a block more.
 pub const LONGEST: usize = RING - 128;
@@ -40,7 +40,7 @@ pub struct Stream<'a> {
 
 impl Stream<'_> {
     /// Records the distance of each job. One that needs more planes, or has a bad symbol, goes to `refused`.
-    pub fn run<B: Vectors, S: Step>(
+    pub fn run<B: Backend, S: Step>(
         &self,
         backend: B,
         outcomes: &mut Outcomes,
@@ -109,7 +109,7 @@ impl Stream<'_> {
 
     /// Writes a job's planes into `lane`, its text from `tile` on. Tells whether `PLANES` were enough.
     #[inline(always)]
-    fn load<B: Vectors, const PLANES: usize>(
+    fn load<B: Backend, const PLANES: usize>(
         &self,
         backend: B,
         job: &Job,

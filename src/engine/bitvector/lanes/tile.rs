@@ -6,7 +6,7 @@ use super::group::Group;
 use super::walk::{self, Moves};
 use crate::engine::bitvector::planes::{differs, with_planes};
 use crate::engine::bitvector::step::{Carry, Deltas, Step};
-use crate::simd::{Buffer, Lanes, Vectors};
+use crate::simd::{Backend, Buffer, Lanes};
 
 /// The columns of a whole tile.
 pub const COLUMNS: usize = 32;

@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::masks::{Group, Profile};
 use crate::engine::bitvector::step::{Carry, Deltas, Step, with_step};
 use crate::model::task::Metric;
-use crate::simd::{Buffer, Cpu, Lanes, Vectors, dispatch};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
 
 /// The numbers of a profile's patterns are below this.
 pub const BLOCK: usize = 256;
@@ -62,7 +62,7 @@ impl Distances {
         dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, job)))
     }
 
-    fn measure_with<B: Vectors, S: Step>(&mut self, backend: B, job: &mut Job) -> bool {
+    fn measure_with<B: Backend, S: Step>(&mut self, backend: B, job: &mut Job) -> bool {
         backend.enter(
             #[inline(always)]
             || {

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use crate::model::alphabet::{self, Matching, SymbolTable};
-use crate::simd::{Buffer, Cpu, Lanes, Vectors, Word, dispatch, words_mut};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, Word, dispatch, words_mut};
 
 /// The rows of masks that one table look-up gives: all bits of a byte but the one that marks a refusal.
 const ROWS_AT_ONCE: usize = 7;
@@ -99,7 +99,7 @@ impl Profile {
         profile
     }
 
-    fn fill<B: Vectors, W: Word>(
+    fn fill<B: Backend, W: Word>(
         &mut self,
         backend: B,
         patterns: &[(usize, &[u8])],
@@ -137,7 +137,7 @@ impl Profile {
 
 /// For each bit of the entries of `table`, which of 1 to 64 `symbols` have it.
 #[inline(always)]
-fn block_masks<B: Vectors>(backend: B, table: &SymbolTable, symbols: &[u8]) -> [u64; ROWS_AT_ONCE] {
+fn block_masks<B: Backend>(backend: B, table: &SymbolTable, symbols: &[u8]) -> [u64; ROWS_AT_ONCE] {
     let lanes = B::Lanes::<u8>::COUNT;
     let present = u64::MAX >> (64 - symbols.len());
     let mut masks = [0; ROWS_AT_ONCE];

@@ -13,15 +13,13 @@ use super::tile::{MOST_PLANES, SIDE, Stretch, Table, Tiles, plane_words};
 use super::{Round, Scratch, Window};
 use crate::engine::bitvector::planes::Encoded;
 use crate::engine::bitvector::step::Carry;
-use crate::model::config::Mode;
-use crate::model::ends::Pick;
-use crate::simd::{Lanes, Vectors, words_mut};
+use crate::simd::{Backend, Lanes, words_mut};
 
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 16;
 
 /// Offers the last rows of `windows`, which are at most one for each lane, to their trials.
-pub fn search<B: Vectors>(backend: B, scratch: &mut Scratch, round: &mut Round, windows: &[Window]) {
+pub fn search<B: Backend>(backend: B, scratch: &mut Scratch, round: &mut Round, windows: &[Window]) {
     backend.enter(
         #[inline(always)]
         || search_in::<B::Lanes<u32>>(backend, scratch, round, windows),
@@ -93,7 +91,7 @@ fn search_in<V: Lanes<Word = u32>>(backend: V::Backend, scratch: &mut Scratch, r
             *reversed = reverse_bits(plane);
         }
         table.carry = flat;
-        if round.mode != Mode::Infix || band.start > 0 {
+        if !round.free_start || band.start > 0 {
             table.carry.not_plus = zero;
         }
 
@@ -111,7 +109,7 @@ fn search_in<V: Lanes<Word = u32>>(backend: V::Backend, scratch: &mut Scratch, r
             }
         }
         tiles.advance(&mut table, next..band.end, None);
-        if round.mode != Mode::Infix || band.start > 0 {
+        if !round.free_start || band.start > 0 {
             tops[band.start] = tops[band.start].add(V::of(backend, SIDE as u64));
         }
 
@@ -122,7 +120,7 @@ fn search_in<V: Lanes<Word = u32>>(backend: V::Backend, scratch: &mut Scratch, r
         }
         let least = least_cost(cost, rises, falls, sizes.columns.sub(position)) | !counts;
         let (mut within, unimproved) = (least.at_most(sizes.limit), sizes.limit.at_most(least));
-        if round.pick != Pick::LocalMinima && within != 0 {
+        if round.pick.wants_only_best() && within != 0 {
             sizes.limit = sizes.limit.min(least);
             if one_trial {
                 let best = sizes.limit.lanes()[..windows.len()].iter().fold(u32::MAX, |best, &limit| best.min(limit));
@@ -132,7 +130,7 @@ fn search_in<V: Lanes<Word = u32>>(backend: V::Backend, scratch: &mut Scratch, r
         while within != 0 {
             let lane = within.trailing_zeros() as usize;
             within &= within - 1;
-            if round.pick != Pick::LocalMinima && unimproved >> lane & 1 == 0 {
+            if round.pick.wants_only_best() && unimproved >> lane & 1 == 0 {
                 scratch.rows[lane].clear();
             }
             let (cost, rises, falls) = (cost.lanes()[lane], rises.lanes()[lane], falls.lanes()[lane]);

@@ -18,8 +18,7 @@ use std::ops::Range;
 
 use super::planes::{Encoded, Planes};
 use crate::engine::UnitSetup;
-use crate::model::config::Mode;
-use crate::model::ends::{End, EndPicker, Pick};
+use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::task::{Metric, Task};
 use crate::simd::{Buffer, Cpu, dispatch};
 use tile::{SIDE, Stretch};
@@ -82,7 +81,7 @@ struct Window {
 /// What is searched in a round, and where the ends go.
 struct Round<'a> {
     tasks: &'a [Task<'a>],
-    mode: Mode,
+    free_start: bool,
     pick: Pick,
     trials: &'a mut [Trial],
     ends: &'a mut Vec<End>,
@@ -105,7 +104,7 @@ impl Search {
     }
 
     /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
-    pub fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) {
+    pub fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         let first = ends.len();
         // Inserting the whole query is an alignment, so no end that is picked costs more.
         let whole_bound = |task: &Task| task.bound.min(task.query.len() as u64) as usize;
@@ -118,7 +117,7 @@ impl Search {
         for (index, task) in tasks.iter().enumerate() {
             let length = task.query.len();
             if length == 0 {
-                let position = if mode == Mode::Infix { task.reference.len() } else { 0 };
+                let position = if free_start { task.reference.len() } else { 0 };
                 ends.push(End { task: index, position, cost: 0 });
             } else {
                 self.trials.push(trial(
@@ -129,7 +128,7 @@ impl Search {
         }
         while !self.trials.is_empty() {
             let mut trials = std::mem::take(&mut self.trials);
-            self.run(&mut Round { tasks, mode, pick, trials: &mut trials, ends });
+            self.run(&mut Round { tasks, free_start, pick, trials: &mut trials, ends });
             trials.retain_mut(|tried| {
                 let before = ends.len();
                 tried.picker.clone().finish(ends);
@@ -173,7 +172,7 @@ impl Search {
             let task = round.tasks[trial.task];
             let (rows, reach) = (task.query.len(), task.query.len() + trial.bound);
             trial.picker.offer(0, rows as u64, round.ends);
-            let columns = task.reference.len().min(if round.mode == Mode::Infix { usize::MAX } else { reach });
+            let columns = task.reference.len().min(if round.free_start { usize::MAX } else { reach });
             if columns == 0 || columns + trial.bound < rows {
                 continue;
             }

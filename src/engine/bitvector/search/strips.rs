@@ -11,14 +11,13 @@ use super::tile::{MOST_PLANES, SIDE, Stretch, Table, Tiles, plane_words};
 use super::{Round, Scratch, Window};
 use crate::engine::bitvector::planes::{Encoded, Planes};
 use crate::engine::bitvector::step::Carry;
-use crate::model::config::Mode;
-use crate::simd::{Lanes, Vectors};
+use crate::simd::{Backend, Lanes};
 
 /// The most words that a lane has of a strip.
 const MOST_WORDS: usize = 4;
 
 /// Offers the last row of `window` to its trial.
-pub fn search<B: Vectors>(backend: B, scratch: &mut Scratch, round: &mut Round, window: &Window) {
+pub fn search<B: Backend>(backend: B, scratch: &mut Scratch, round: &mut Round, window: &Window) {
     backend.enter(
         #[inline(always)]
         || search_in::<B::Lanes<u32>>(backend, scratch, round, window),
@@ -35,7 +34,7 @@ fn search_in<V: Lanes<Word = u32>>(backend: V::Backend, scratch: &mut Scratch, r
     let tiles = Tiles::<V>::new(scratch.metric, planes);
 
     let [above, below, ..] = &mut scratch.rows;
-    let (rises, free_columns) = if round.mode == Mode::Infix { (0, columns) } else { (u32::MAX, 1) };
+    let (rises, free_columns) = if round.free_start { (0, columns) } else { (u32::MAX, 1) };
     above.clear();
     above.extend((0..free_columns as u32).step_by(SIDE).map(|position| Stretch { position, cost: 0, rises, falls: 0 }));
     // Where each band starts in its row, and where the last ends.

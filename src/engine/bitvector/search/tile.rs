@@ -15,7 +15,7 @@ use crate::engine::bitvector::planes::{Encoded, Planes, differs, with_planes};
 use crate::engine::bitvector::step::{Carry, Deltas, Edit, Step, Stepped};
 use crate::model::ends::{End, EndPicker};
 use crate::model::task::Metric;
-use crate::simd::{Bits, Lanes, Vectors, ternary};
+use crate::simd::{Backend, Bits, Lanes, ternary};
 
 /// The rows of a word, and the columns of a tile.
 pub const SIDE: usize = 32;

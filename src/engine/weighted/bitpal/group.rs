@@ -4,7 +4,7 @@
 //! as some vectors for each word of the pattern. A lane's total is read when its text ends.
 
 use crate::engine::bitvector::planes::{Encoded, Planes, differs, with_planes};
-use crate::simd::{Bits, Buffer, Lanes, Vectors, ternary, words};
+use crate::simd::{Backend, Bits, Buffer, Lanes, ternary, words};
 
 /// The most vectors of pairs in a group. They take turns, since a step is one long chain of operations.
 pub const STACKS: usize = 4;
@@ -13,7 +13,7 @@ pub const STACKS: usize = 4;
 const MATCHES: usize = 128;
 
 /// A vector of 64-bit words.
-pub type Words<B> = <B as Vectors>::Lanes<u64>;
+pub type Words<B> = <B as Backend>::Lanes<u64>;
 
 /// A way to hold differences in bit vectors, and the step for it.
 pub trait Form {
@@ -21,11 +21,11 @@ pub trait Form {
     fn values(&self) -> &[u64];
 
     /// Calls [`Group::walk`] with the step.
-    fn sweep<B: Vectors>(&self, group: &mut Group<B>);
+    fn sweep<B: Backend>(&self, group: &mut Group<B>);
 }
 
 /// The tables of up to [`STACKS`] pairs for each lane. Every slice holds one stack after the other.
-pub struct Group<'a, B: Vectors> {
+pub struct Group<'a, B: Backend> {
     backend: B,
     planes: usize,
     /// The words of a pattern, at least 1, and of a text.
@@ -44,7 +44,7 @@ pub struct Group<'a, B: Vectors> {
     matches: &'a mut [Words<B>],
 }
 
-impl<'a, B: Vectors> Group<'a, B> {
+impl<'a, B: Backend> Group<'a, B> {
     /// The group of `pairs`, each a pattern and a text in `store`. There is at least one.
     #[inline(always)]
     pub fn new(

@@ -16,7 +16,7 @@ use crate::model::alphabet::{self, SymbolTable};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{BEYOND, Task};
 use crate::model::weights::{Gains, Uniform, Weights};
-use crate::simd::{Buffer, Cpu, Lanes, Vectors, dispatch};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
 use group::{Form, Group, STACKS};
 use packed::Packed;
 
@@ -89,7 +89,7 @@ impl<F: Form> Bitpal<F> {
     }
 
     #[inline(always)]
-    fn score_groups<B: Vectors>(&mut self, backend: B, tasks: &[Task], costs: &mut [u64]) -> Result<(), BadSymbol> {
+    fn score_groups<B: Backend>(&mut self, backend: B, tasks: &[Task], costs: &mut [u64]) -> Result<(), BadSymbol> {
         for members in self.order.chunks(STACKS * B::Lanes::<u64>::COUNT) {
             let mut pairs = [[Encoded::default(); 2]; STACKS * 8];
             // In `cross`, neighbours share a sequence.

@@ -13,7 +13,7 @@
 //! of the packed numbers. A level's vector here means "at least this value", which spares masking the higher ones.
 
 use super::group::{Form, Group, Words, carry_through};
-use crate::simd::{Bits, Lanes, Vectors, ternary};
+use crate::simd::{Backend, Bits, Lanes, ternary};
 
 /// The numbers of levels and digits for which the step is unrolled. Other weights take the next that is large enough.
 const UNROLLED: [(usize, usize); 6] = [(1, 2), (3, 3), (5, 4), (7, 4), (9, 5), (11, 5)];
@@ -50,7 +50,7 @@ impl Packed {
 
     /// Walks with arrays of a known size, which the compiler keeps in registers.
     #[inline(always)]
-    fn sweep_unrolled<B: Vectors, const LEVELS: usize, const DIGITS: usize>(&self, group: &mut Group<B>) {
+    fn sweep_unrolled<B: Backend, const LEVELS: usize, const DIGITS: usize>(&self, group: &mut Group<B>) {
         group.backend().enter(
             #[inline(always)]
             || {
@@ -70,7 +70,7 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn sweep_any<B: Vectors>(&self, group: &mut Group<B>) {
+    fn sweep_any<B: Backend>(&self, group: &mut Group<B>) {
         let (zero, digits) = (Words::<B>::of(group.backend(), 0), self.values.len());
         let (mut max, mut unused) = (vec![zero; digits], vec![zero; self.levels]);
         self.set_constants(group.backend(), &mut max, &mut unused);
@@ -89,7 +89,7 @@ impl Form for Packed {
     }
 
     #[inline(always)]
-    fn sweep<B: Vectors>(&self, group: &mut Group<B>) {
+    fn sweep<B: Backend>(&self, group: &mut Group<B>) {
         macro_rules! sweep {
             ($($place:literal)*) => {
                 match self.unrolled {

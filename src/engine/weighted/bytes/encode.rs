@@ -3,8 +3,8 @@
 use super::gains::LaneGains;
 use crate::model::alphabet::{INVALID, SymbolTable};
 use crate::model::error::BadSymbol;
-use crate::simd::bytes::{Block, block_words};
-use crate::simd::{Backend, Lanes, Word};
+use crate::simd::transpose::{block_words, transpose};
+use crate::simd::{Backend, Block, Lanes, Word};
 
 /// How many symbols of each lane are encoded before they are transposed.
 const STAGED: usize = 256;
@@ -76,7 +76,8 @@ impl<B: Backend> Encoder<B> {
             }
             let blocks: &[Block] = bytemuck::cast_slice(staged);
             for (block, vectors) in vectors.chunks_exact_mut(side).enumerate() {
-                let square = backend.transpose::<W>(
+                let square = transpose::<B, W>(
+                    backend,
                     #[inline(always)]
                     |lane| blocks[lane * (STAGED / side) + block % (STAGED / side)],
                 );

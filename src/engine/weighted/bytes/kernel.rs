@@ -14,8 +14,8 @@ use super::gains::{CODES, LaneGains};
 use super::moves;
 use super::pack::Packing;
 use super::sources::{Compared, FEW_CODES, Picked, SHORT_STRIP, Tabled};
-use crate::simd::bytes::{Square, block_words};
-use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, Vectors, Word, dispatch};
+use crate::simd::transpose::{Square, block_words};
+use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, Word, dispatch};
 
 /// The back end, and the gains in lanes of words `W`.
 #[derive(Debug)]

@@ -17,8 +17,7 @@ use super::pack::Shape;
 use super::sources::index;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::bytes::Block;
-use crate::simd::{Backend, Bits, Buffer, Lanes, Vectors, Word, dispatch, prefetch};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, dispatch, prefetch};
 
 /// The most lanes that a vector has.
 pub const MOST_LANES: usize = 64;

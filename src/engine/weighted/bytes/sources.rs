@@ -2,8 +2,8 @@
 
 use super::gains::{CODES, LaneGains};
 use super::kernel::Source;
-use crate::simd::bytes::{Block, Square, block_words, load_alone};
-use crate::simd::{Backend, Bits, Buffer, Lanes, Word, words};
+use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, words};
 
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
@@ -45,7 +45,7 @@ impl<B: Backend, W: Word> Source<B, W> for Compared<B::Lanes<W>> {
         let (codes, mut gains) = (Lanes::load(backend, codes), *floors);
         for (row, gain) in gains[..SHORT_STRIP].iter_mut().enumerate() {
             // No floor is above the gain of equal codes, which is the largest.
-            *gain = backend.if_equal([self.codes[row], codes], self.equal, gain.max(self.least[row]));
+            *gain = self.codes[row].if_equal(codes, self.equal, gain.max(self.least[row]));
         }
         gains
     }
@@ -119,7 +119,8 @@ impl<B: Backend, W: Word> Source<B, W> for Tabled<'_, B::Lanes<W>> {
         let (lanes, side) = (B::Lanes::<W>::COUNT, block_words::<W>());
         let (codes, blocks) =
             (&codes[..lanes], &bytemuck::cast_slice::<W, Block>(words(self.profile))[..CODES * lanes]);
-        let mut gains = backend.transpose::<W>(
+        let mut gains = transpose::<B, W>(
+            backend,
             #[inline(always)]
             |lane| blocks[index(load_alone(&codes[lane])) * lanes + lane % side * (lanes / side) + lane / side],
         );
@@ -148,7 +149,8 @@ fn build_profile<B: Backend, W: Word>(
             for first in (0..=last_code).step_by(side) {
                 let block = first % CODES / side;
                 for (row, codes) in rows[..side].iter().enumerate() {
-                    let gains = backend.transpose::<W>(
+                    let gains = transpose::<B, W>(
+                        backend,
                         #[inline(always)]
                         |lane| table[index(load_alone(&codes.lanes()[lane])) * (CODES / side) + block],
                     );
@@ -158,7 +160,7 @@ fn build_profile<B: Backend, W: Word>(
                 }
                 for by_row in profile.chunks_exact_mut(side).take(last_code + 1).skip(first).take(side) {
                     square[..side].copy_from_slice(by_row);
-                    by_row.copy_from_slice(&backend.transpose_blocks::<W>(square)[..side]);
+                    by_row.copy_from_slice(&transpose_blocks::<B, W>(backend, square)[..side]);
                 }
             }
         },

@@ -15,7 +15,7 @@ use super::lanes::MOST_LANES;
 use super::moves;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Backend, Buffer, Lanes, Vectors, Word, dispatch};
+use crate::simd::{Backend, Buffer, Lanes, Word, dispatch};
 
 /// The vectors that a sweep holds between two steps: the differences down, and then those across.
 pub type Front<W> = Vec<W>;
@@ -113,11 +113,11 @@ impl<W: Word> Job<W> for Sweep<'_, W> {
         let inputs = self.codes[steps.start..].windows(lanes).zip(&above[steps.clone()]);
         for (taken, ((codes, &above), below)) in inputs.zip(below).enumerate() {
             let record = if TRACED { &mut record[taken * size..][..size] } else { &mut [] };
-            across = backend.slide(across, Lanes::splat(backend, above));
+            across = backend.previous_lane(across, Lanes::splat(backend, above));
             across = source.column::<TRACED>(codes, &mut down, across, record);
             // The lanes that have not reached the left edge yet must keep their differences of 0.
             if steps.start + taken < lanes {
-                started = backend.slide(started, !zero);
+                started = backend.previous_lane(started, !zero);
                 across = across & started;
                 for down in &mut down[..S::ROWS] {
                     *down = *down & started;

@@ -1,4 +1,4 @@
-//! Weights that are edit or indel distance in disguise.
+//! Weights that are edit or indel distance after reduction.
 //!
 //! A global cost is that of every symbol against a gap, less the gains of the pairs that are aligned.
 //! Where a mismatch gains half of what a match does, the weights rank alignments as edit distance does;
@@ -17,7 +17,7 @@ use crate::simd::Cpu;
 
 /// The relation between uniform weights and a unit-cost distance.
 #[derive(Clone, Copy, Debug)]
-pub struct Disguise {
+pub struct Reduction {
     /// The distance.
     pub metric: Metric,
     costs: Uniform,
@@ -25,7 +25,7 @@ pub struct Disguise {
     gain: u64,
 }
 
-impl Disguise {
+impl Reduction {
     /// The distance that gives the global costs of `weights`, if there is one.
     pub fn of(weights: &Weights) -> Option<Self> {
         let costs = weights.uniform()?;
@@ -80,40 +80,41 @@ fn lengths(task: Task) -> [usize; 2] {
 
 /// The unit-cost engines, answering for weights.
 #[derive(Debug)]
-pub struct Disguised {
+pub struct ReducedPlanner {
     /// How they do.
-    pub disguise: Disguise,
+    pub reduction: Reduction,
     unit: UnitPlanner,
     cpu: Cpu,
     /// The symbols of a table that lacks some; the unit-cost engines would take them all.
     known: Option<SymbolTable>,
 }
 
-impl Disguised {
-    /// The engines for `weights`, which have this `disguise`.
-    pub fn new(cpu: Cpu, weights: &Weights, disguise: Disguise, config: &Config) -> Result<Self, Error> {
-        let unit = UnitPlanner::new(UnitSetup { cpu, metric: disguise.metric, matching: weights.matching }, config)?;
-        Ok(Self { disguise, unit, cpu, known: Some(weights.known()).filter(|known| *known != alphabet::table(|_| 0)) })
+impl ReducedPlanner {
+    /// The engines for `weights`, which have this `reduction`.
+    pub fn new(cpu: Cpu, weights: &Weights, reduction: Reduction, config: &Config) -> Result<Self, Error> {
+        let unit = UnitPlanner::new(UnitSetup { cpu, metric: reduction.metric, matching: weights.matching }, config)?;
+        Ok(Self { reduction, unit, cpu, known: Some(weights.known()).filter(|known| *known != alphabet::table(|_| 0)) })
     }
 }
 
-impl Scorer for Disguised {
+impl Scorer for ReducedPlanner {
     fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         if let Some(known) = &self.known {
             let mut sequences = tasks.iter().flat_map(|task| [task.query, task.reference]);
             sequences.try_for_each(|sequence| symbols::check(self.cpu, known, sequence))?;
         }
         let in_units: Vec<Task> =
-            tasks.iter().map(|&task| Task { bound: self.disguise.bound(lengths(task), task.bound), ..task }).collect();
+            tasks.iter().map(|&task| Task { bound: self.reduction.bound(lengths(task), task.bound), ..task }).collect();
         self.unit.global(&in_units, outcomes)?;
         for (&task, cost) in tasks.iter().zip(&mut outcomes.costs).filter(|(_, cost)| **cost != BEYOND) {
-            *cost = Some(self.disguise.cost(lengths(task), *cost)).filter(|&cost| cost <= task.bound).unwrap_or(BEYOND);
+            *cost =
+                Some(self.reduction.cost(lengths(task), *cost)).filter(|&cost| cost <= task.bound).unwrap_or(BEYOND);
         }
         Ok(())
     }
 
     fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) -> Engine {
-        let multiple = self.disguise.multiple().expect("only a multiple of a distance is asked for ends");
+        let multiple = self.reduction.multiple().expect("only a multiple of a distance is asked for ends");
         let in_units: Vec<Task> = tasks.iter().map(|&task| Task { bound: task.bound / multiple, ..task }).collect();
         let first = ends.len();
         let engine = self.unit.ends(&in_units, mode, pick, ends);

@@ -3,11 +3,11 @@
 //! A cell is dropped where its cost and a lower bound on the rest exceed the bound. That lower bound is
 //! the larger of the diagonals still to cross and the [`Seeds`] still to break.
 
-use super::checkpoints::Checkpoints;
 use super::edge::Edge;
 use super::seeds::Seeds;
 use super::stripe::Stripe;
 use super::table::{Cell, Table, WORD};
+use crate::engine::checkpoints::Checkpoints;
 
 /// Where paths must end, and what they may cost.
 #[derive(Clone, Copy)]
@@ -82,14 +82,14 @@ impl Front {
         &mut self,
         table: &Table,
         goal: &Goal,
-        mut checkpoints: Option<&mut Checkpoints>,
+        mut checkpoints: Option<&mut Checkpoints<Edge>>,
     ) -> Result<i64, Stuck> {
         while self.edge.start.row < goal.cell.row {
             if !goal.prune(&mut self.edge) {
                 return Err(Stuck { row: self.edge.start.row });
             }
             if let Some(checkpoints) = &mut checkpoints {
-                checkpoints.offer(&self.edge);
+                checkpoints.offer(&self.edge, size_of_val(&self.edge.blocks[..]));
             }
             let stripe = goal.stripe(table, &self.edge, goal.cell.row - self.edge.start.row);
             self.descend(table, stripe, goal.reach(&self.edge, stripe.rows(table)));
@@ -98,10 +98,10 @@ impl Front {
     }
 
     /// Leaves checkpoints on the way to a goal that is known to be within its bound. The last stripe is not needed.
-    pub fn mark(&mut self, table: &Table, goal: &Goal, checkpoints: &mut Checkpoints) {
+    pub fn mark(&mut self, table: &Table, goal: &Goal, checkpoints: &mut Checkpoints<Edge>) {
         loop {
             goal.prune(&mut self.edge);
-            checkpoints.offer(&self.edge);
+            checkpoints.offer(&self.edge, size_of_val(&self.edge.blocks[..]));
             let rows = goal.cell.row - self.edge.start.row;
             if rows <= table.vector_rows() {
                 return;

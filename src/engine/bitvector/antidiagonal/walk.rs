@@ -4,7 +4,6 @@
 //! Such passes divide the rows until one vector holds them. That stripe is recorded, and the walk crosses it.
 
 use super::Limits;
-use super::checkpoints::Checkpoints;
 use super::edge::Edge;
 use super::pass::{Front, Goal};
 use super::seeds::Seeds;
@@ -12,6 +11,7 @@ use super::stripe::Stripe;
 use super::table::{Cell, Table, WORD, window};
 use super::words::{self, UNSTARTED};
 use crate::engine::bitvector::planes::{differs, with_planes};
+use crate::engine::checkpoints::Checkpoints;
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Buffer;
 
@@ -39,8 +39,8 @@ impl<'a> Walk<'a> {
     }
 
     /// Walks to the table's first cell through the checkpoints of a pass.
-    pub fn through_checkpoints(mut self, checkpoints: Checkpoints, scratch: &mut Scratch) {
-        self.climb(checkpoints, scratch);
+    pub fn through_checkpoints(mut self, checkpoints: Checkpoints<Edge>, scratch: &mut Scratch) {
+        checkpoints.trace_back(&mut |edge| self.climb(edge, scratch));
         self.trace.prepend(Op::Deletion, self.cell.column as usize);
     }
 
@@ -50,21 +50,19 @@ impl<'a> Walk<'a> {
         self.trace.prepend(Op::Deletion, self.cell.column as usize);
     }
 
-    /// Walks up to the row of the first checkpoint.
-    fn climb(&mut self, checkpoints: Checkpoints, scratch: &mut Scratch) {
-        for mut edge in checkpoints.edges.into_iter().rev() {
-            let goal = Goal { cell: self.cell, bound: self.cost, seeds: &Seeds::default() };
-            let rows = self.cell.row - edge.start.row;
-            if rows <= self.table.vector_rows() {
-                goal.prune(&mut edge);
-                self.cross(&edge, Stripe::Words(rows / WORD), scratch);
-            } else {
-                let mut finer = Checkpoints::new(scratch.limits.checkpoint_bytes / 2);
-                scratch.front.edge.copy(&edge);
-                scratch.front.mark(self.table, &goal, &mut finer);
-                self.climb(finer, scratch);
-            }
+    /// Walks up to the checkpoint `edge`, or gives finer checkpoints on the way there.
+    fn climb(&mut self, mut edge: Edge, scratch: &mut Scratch) -> Option<Checkpoints<Edge>> {
+        let goal = Goal { cell: self.cell, bound: self.cost, seeds: &Seeds::default() };
+        let rows = self.cell.row - edge.start.row;
+        if rows <= self.table.vector_rows() {
+            goal.prune(&mut edge);
+            self.cross(&edge, Stripe::Words(rows / WORD), scratch);
+            return None;
         }
+        let mut finer = Checkpoints::new(scratch.limits.checkpoint_bytes / 2);
+        scratch.front.edge.copy(&edge);
+        scratch.front.mark(self.table, &goal, &mut finer);
+        Some(finer)
     }
 
     /// Walks up through the stripe below `top`. A wide one is recorded piece by piece.

@@ -98,7 +98,7 @@ fn every_step_gives_the_plain_alignment_at_bounds_around_the_distance() {
         let setups = setups([Metric::Edit, Metric::Indel][round % 2], round % 3 == 0);
         let (distance, expected) = plain(setups[0], query, reference);
         for (&setup, limits) in setups.iter().flat_map(|setup| [(setup, SEEDED), (setup, GUESSED)]) {
-            let mut engine = Stagger { limits, ..Stagger::new(setup) };
+            let mut engine = AntiDiagonal { limits, ..AntiDiagonal::new(setup) };
             for bound in [UNBOUNDED, distance.saturating_sub(1), distance, distance + 1] {
                 let mut trace = Trace::default();
                 let found = engine.solve(Task { query, reference, bound }, Some(&mut trace)).unwrap();

@@ -5,10 +5,10 @@
 
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::planes::{Encoded, Planes};
-use crate::simd::Vectors;
+use crate::simd::Backend;
 
 /// A vector of 64-bit words.
-pub type Words<B> = <B as Vectors>::Lanes<u64>;
+pub type Words<B> = <B as Backend>::Lanes<u64>;
 
 /// The rows in a word, and the columns in a block of an edge.
 pub const WORD: i64 = 64;

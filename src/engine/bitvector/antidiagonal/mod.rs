@@ -10,7 +10,6 @@
 //! kernels `sliced` and `words` computes. A `small` query needs none of this.
 
 mod anchors;
-mod checkpoints;
 mod corridor;
 mod edge;
 mod pass;
@@ -72,7 +71,7 @@ impl Limits {
 
 /// The bit-vector engine for a pair that has no lane-mates.
 #[derive(Debug)]
-pub struct Stagger {
+pub struct AntiDiagonal {
     setup: UnitSetup,
     limits: Limits,
     store: Planes,
@@ -81,7 +80,7 @@ pub struct Stagger {
     small_moves: Vec<u64>,
 }
 
-impl Stagger {
+impl AntiDiagonal {
     /// An engine with no memory in use yet.
     pub fn new(setup: UnitSetup) -> Self {
         Self {

@@ -2,18 +2,19 @@
 
 use super::Limits;
 use super::anchors::Anchors;
-use super::checkpoints::Checkpoints;
 use super::corridor;
+use super::edge::Edge;
 use super::pass::{Front, Goal, Stuck};
 use super::seeds::Seeds;
 use super::table::{Cell, Table};
+use crate::engine::checkpoints::Checkpoints;
 
 /// The memory of the search.
 #[derive(Debug, Default)]
 pub struct Search {
     pub front: Front,
     /// Those of the last pass, if it was traced.
-    pub checkpoints: Option<Checkpoints>,
+    pub checkpoints: Option<Checkpoints<Edge>>,
     anchors: Anchors,
     seeds: Seeds,
 }
@@ -23,7 +24,7 @@ impl Search {
     pub fn distance(&mut self, table: &Table, limits: &Limits, bound: i64, traced: bool) -> Option<i64> {
         let corner = table.corner();
         let gap = corner.diagonal().abs();
-        let pass = |front: &mut Front, checkpoints: &mut Option<Checkpoints>, seeds: &Seeds, bound| {
+        let pass = |front: &mut Front, checkpoints: &mut Option<Checkpoints<Edge>>, seeds: &Seeds, bound| {
             *checkpoints = traced.then(|| Checkpoints::new(limits.checkpoint_bytes));
             front.restart();
             front.pass(table, &Goal { cell: corner, bound, seeds }, checkpoints.as_mut())
