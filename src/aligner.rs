@@ -1,6 +1,7 @@
 //! The library's entry point.
 
-use crate::model::config::{Config, Simd};
+use crate::model::choice::Simd;
+use crate::model::config::Config;
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side};
 use crate::model::results::{Alignment, Results};
 use crate::plan::Planner;
@@ -53,7 +54,7 @@ impl Aligner {
     /// A symbol that cannot be scored, or a sequence that is too long.
     pub fn align(&mut self, query: &[u8], reference: &[u8]) -> Result<Option<Alignment<'_>>, Error> {
         align_checked(&mut self.planner, &[(query, reference)], &mut self.single)?;
-        Ok(self.single.iter().min_by_key(|alignment| -alignment.score()))
+        Ok(self.single.best_of(0))
     }
 
     /// Replaces `results` with the alignments of `pairs`, each a query and a reference.
@@ -65,6 +66,31 @@ impl Aligner {
     /// The first symbol that cannot be scored, or a sequence that is too long. `results` is then empty.
     pub fn align_batch(&mut self, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), Error> {
         align_checked(&mut self.planner, pairs, results)
+    }
+
+    /// As [`align_batch`](Self::align_batch), for pairs of anything that holds bytes, and into new results.
+    ///
+    /// ```
+    /// use pairlane::{Aligner, Bound, Config};
+    ///
+    /// let (reads, windows) = (["GATTACA", "CCCC", "ACGT"], vec![String::from("GATACA"); 3]);
+    /// let mut aligner = Aligner::new(&Config::new().with_bound(Bound::MaxDistance(4)))?;
+    /// let results = aligner.pairs(reads.iter().zip(&windows))?;
+    /// let distances: Vec<_> = (0..3).map(|pair| results.best_of(pair).and_then(|hit| hit.distance())).collect();
+    /// assert_eq!(distances, [Some(1), None, None]);
+    /// # Ok::<(), pairlane::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`align_batch`](Self::align_batch).
+    pub fn pairs<Q: AsRef<[u8]>, R: AsRef<[u8]>>(
+        &mut self,
+        pairs: impl IntoIterator<Item = (Q, R)>,
+    ) -> Result<Results, Error> {
+        let (pairs, mut results) = (Vec::from_iter(pairs), Results::new());
+        let bytes = Vec::from_iter(pairs.iter().map(|(query, reference)| (query.as_ref(), reference.as_ref())));
+        self.align_batch(&bytes, &mut results).map(|()| results)
     }
 
     /// Replaces `results` with the alignments of each query against each selected reference,

@@ -295,3 +295,36 @@ fn a_symbol_without_weights_is_an_error_on_every_path() {
         }
     }
 }
+
+/// Unit costs, but N matches anything and is free against a gap.
+fn with_free_n(config: Config) -> Oracle {
+    let table =
+        ",A,C,G,T,N,-\nA,0,1,1,1,0,1\nC,1,0,1,1,0,1\nG,1,1,0,1,0,1\nT,1,1,1,0,0,1\nN,0,0,0,0,0,0\n-,1,1,1,1,0,0";
+    let config = config.with_scoring(Costs::parse(table.as_bytes()).unwrap());
+    Oracle::with(&config, |a, b| -i64::from(a != b && a != Some(b'N') && b != Some(b'N')))
+}
+
+#[test]
+fn a_start_lies_before_the_deletions_that_are_free() {
+    let rng = &mut Rng::with_seed(15);
+    let infix = Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(2)).with_cigar(true);
+    for alphabet in [DNA, b"ACGTN", b"ACNNNNNNNNNNNNNNNNNN"] {
+        let pairs: Vec<OwnedPair> = (0..12).map(|_| (random(rng, DNA, 6), random(rng, alphabet, 150))).collect();
+        for all_hits in [false, true] {
+            with_free_n(infix.clone().with_all_hits(all_hits)).check(&pairs);
+            with_costs([1, 1, 0], infix.clone().with_all_hits(all_hits)).check(&pairs);
+        }
+    }
+}
+
+/// A search for each start through the whole reference before it would copy tens of gigabytes here.
+#[test]
+fn a_free_symbol_that_a_long_reference_lacks_changes_no_hit() {
+    let reference = random(&mut Rng::with_seed(16), DNA, 2_000_000);
+    let all_hits = Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(2)).with_all_hits(true);
+    let [free, plain] = [with_free_n(all_hits.clone()).config, all_hits].map(|config| {
+        let results = Aligner::new(&config).unwrap().pairs([("GATTACAG", &reference)]).unwrap();
+        Vec::from_iter(results.iter().map(Hit::from))
+    });
+    assert!(free.len() > 10_000 && free == plain);
+}

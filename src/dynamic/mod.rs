@@ -13,8 +13,9 @@ mod store;
 use std::collections::VecDeque;
 
 use crate::engine::runs::runs;
-use crate::model::config::{Bound, Config, Mode, Scoring, Strands};
+use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{Error, Side};
+use crate::model::extent::Extent;
 use crate::model::weights::{Gains, Weights};
 use crate::plan::rules::Rules;
 use store::{Sequences, Shape, Store};
@@ -102,7 +103,8 @@ impl DynamicTable {
     /// A table that would pass the memory limit, before it is allocated. A symbol that cannot be scored.
     /// Settings other than a global distance on the forward strand, with no bound and no CIGAR.
     pub fn new(config: &Config, query: &[u8], reference: &[u8], options: TableOptions) -> Result<Self, Error> {
-        let is_plain = (config.mode, config.strands, config.bound) == (Mode::Global, Strands::Forward, Bound::None);
+        let is_plain =
+            Extent::of(config).is_global() && (config.strands, config.bound) == (Strands::Forward, Bound::None);
         if !is_plain || config.cigar || matches!(config.scoring, Scoring::Scores(_)) {
             return Err(Error::Unsupported(
                 "a dynamic table gives a global distance on the forward strand, with no bound and no CIGAR".into(),

@@ -1,8 +1,7 @@
 //! The settings of an aligner.
 
-use std::fmt;
-
 use super::alphabet::Matching;
+use super::choice::{Engine, Simd};
 use super::weights::{Costs, Scores};
 
 /// What an [`Aligner`](crate::Aligner) computes. The default is the global edit distance.
@@ -10,9 +9,8 @@ use super::weights::{Costs, Scores};
 /// ```
 /// use pairlane::{Bound, Config, Mode};
 ///
-/// let mut config = Config::default();
-/// config.mode = Mode::Infix;
-/// config.bound = Bound::MaxDistance(3);
+/// let mut config = Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(3));
+/// config.cigar = true;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -39,7 +37,26 @@ pub struct Config {
     pub simd: Simd,
 }
 
+macro_rules! setters {
+    ($($setter:ident: $field:ident $kind:ty),*) => {$(
+        #[doc = concat!("The same settings, with another [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $setter(self, $field: $kind) -> Self {
+            Self { $field: $field.into(), ..self }
+        }
+    )*};
+}
+
 impl Config {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters!(with_scoring: scoring impl Into<Scoring>, with_mode: mode Mode, with_bound: bound Bound);
+    setters!(with_strands: strands Strands, with_iupac: iupac bool, with_case_sensitive: case_sensitive bool);
+    setters!(with_cigar: cigar bool, with_all_hits: all_hits bool, with_engine: engine Engine, with_simd: simd Simd);
+
     pub(crate) fn matching(&self) -> Matching {
         Matching { iupac: self.iupac, case_sensitive: self.case_sensitive }
     }
@@ -58,6 +75,18 @@ pub enum Scoring {
     Costs(Costs),
     /// A score with linear gaps, maximised.
     Scores(Scores),
+}
+
+impl From<Costs> for Scoring {
+    fn from(costs: Costs) -> Self {
+        Self::Costs(costs)
+    }
+}
+
+impl From<Scores> for Scoring {
+    fn from(scores: Scores) -> Self {
+        Self::Scores(scores)
+    }
 }
 
 /// How much of the reference the whole query is aligned to.
@@ -99,83 +128,4 @@ pub enum Strands {
     Reverse,
     /// The better of the two, forward on a tie.
     Both,
-}
-
-/// The algorithm that scores a pair.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Chosen pair by pair.
-    #[default]
-    Auto,
-    /// Bit vectors, for edit and indel distance.
-    Bitvector,
-    /// Diagonal transition, for long pairs that are nearly identical.
-    Wavefront,
-    /// O(NP), for pairs that differ mostly in length.
-    Onp,
-    /// The difference recurrence in byte lanes, for any weights.
-    Bytes,
-    /// BitPAl, for uniform weights.
-    Bitpal,
-    /// Box boundaries of run-length encoded sequences.
-    Runs,
-}
-
-impl Engine {
-    /// Every engine that can be forced.
-    pub const FORCED: &'static [Self] =
-        &[Self::Bitvector, Self::Wavefront, Self::Onp, Self::Bytes, Self::Bitpal, Self::Runs];
-
-    /// The engine's name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Bitvector => "bitvector",
-            Self::Wavefront => "wavefront",
-            Self::Onp => "onp",
-            Self::Bytes => "bytes",
-            Self::Bitpal => "bitpal",
-            Self::Runs => "runs",
-        }
-    }
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-/// The instruction set that the kernels run on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Simd {
-    /// The best that this CPU has.
-    #[default]
-    Auto,
-    /// AVX-512 with VBMI2: Ice Lake, Zen 4 and later.
-    Avx512,
-    /// AVX2: Haswell, Zen and later.
-    Avx2,
-    /// 128-bit vectors, on any CPU.
-    Portable,
-}
-
-impl Simd {
-    /// The instruction set's name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Avx512 => "avx512",
-            Self::Avx2 => "avx2",
-            Self::Portable => "portable",
-        }
-    }
-}
-
-impl fmt::Display for Simd {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
 }

@@ -30,6 +30,11 @@ pub struct SemiGlobal {
     pub pick: Pick,
 }
 
+impl SemiGlobal {
+    /// The search back from an end, on reversed sequences, that finds the smallest start.
+    pub const BACK_TO_START: Self = Self { free_start: false, pick: Pick::Rightmost };
+}
+
 /// A place in a reference where an alignment of the whole query ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct End {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::config::Simd;
+use super::choice::Simd;
 
 /// The longest sequence that the library takes.
 pub const MAX_LENGTH: usize = (1 << 30) - 1;
@@ -53,6 +53,35 @@ pub enum Error {
         /// The bytes that it may take.
         limit: u64,
     },
+}
+
+/// Whose fault an [`Error`] is: all that a binding needs to choose an exception or a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A sequence cannot be scored: the one on this side, at this place in its batch.
+    Sequence(Side, usize),
+    /// The settings or arguments contradict each other.
+    Settings,
+    /// The weights are not valid.
+    Weights,
+    /// The machine lacks what was asked for.
+    Machine,
+    /// A limit on memory would be passed.
+    Memory,
+}
+
+impl Error {
+    /// The kind of the error.
+    pub fn kind(&self) -> ErrorKind {
+        match *self {
+            Self::Symbol { side, index, .. } | Self::TooLong { side, index } => ErrorKind::Sequence(side, index),
+            Self::Unsupported(_) => ErrorKind::Settings,
+            Self::Weights(_) => ErrorKind::Weights,
+            Self::MissingSimd(_) => ErrorKind::Machine,
+            Self::MemoryLimit { .. } => ErrorKind::Memory,
+        }
+    }
 }
 
 /// One of the two sequences of a pair.

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::choice::Engine;
 use super::cigar::{Cigar, Run};
-use super::config::Engine;
 use super::task::EngineCounts;
 
-/// How a cost is reported.
+/// How a score is reported.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Report {
     /// As a distance and a similarity.
@@ -15,27 +15,59 @@ pub enum Report {
     Similarity,
     /// As a distance alone.
     Distance,
-    /// As a score.
+    /// As it is.
     Score,
 }
 
-/// One placement of a query on a reference.
+/// A stretch of a sequence: 0-based and half-open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Interval {
+    /// The symbols before it.
+    pub start: u32,
+    /// The symbols up to its end.
+    pub end: u32,
+}
+
+impl Interval {
+    /// The first `length` symbols.
+    #[inline]
+    pub fn prefix(length: usize) -> Self {
+        Self { start: 0, end: length as u32 }
+    }
+
+    /// As indices.
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// One alignment of a query with a reference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Row {
     /// The query's place in its batch.
     pub query: usize,
     /// The reference's place in its batch or collection.
     pub reference: usize,
-    /// The cost that the engines minimise.
-    pub cost: u64,
-    /// The largest possible distance for [`Report::Similarity`]; the score at no cost for [`Report::Score`].
-    pub scale: i64,
-    /// Where the placement starts in the reference.
-    pub start: u32,
-    /// Where it ends.
-    pub end: u32,
+    /// The score, or minus the distance.
+    pub score: i64,
+    /// For [`Report::Similarity`], the largest possible distance.
+    pub largest: u32,
+    /// The part of the query that is aligned, on the strand that is.
+    pub in_query: Interval,
+    /// The part of the reference.
+    pub in_reference: Interval,
     /// Whether it is of the query's reverse complement.
     pub reverse: bool,
+}
+
+impl Row {
+    /// The tie rule between rows of one query, the preferred one least: the higher score, then the earlier reference,
+    /// then the forward strand. Among the ends on one strand, [`Pick`](super::ends::Pick) decides.
+    #[inline]
+    pub fn preference(&self) -> (i64, usize, bool) {
+        (-self.score, self.reference, self.reverse)
+    }
 }
 
 /// The share of the `largest` possible distance that `distance` leaves.
@@ -87,6 +119,18 @@ impl Results {
         (0..self.len()).map(|index| Alignment { results: self, index })
     }
 
+    /// The alignments of pair `index` of the batch, or after `cross` those of query `index`. None if a bound dropped them.
+    pub fn of_query(&self, index: usize) -> impl DoubleEndedIterator<Item = Alignment<'_>> + ExactSizeIterator + Clone {
+        let first = self.rows.partition_point(|row| row.query < index);
+        let count = self.rows[first..].partition_point(|row| row.query == index);
+        (first..first + count).map(|index| Alignment { results: self, index })
+    }
+
+    /// The best of [`of_query`](Self::of_query), and the first on a tie.
+    pub fn best_of(&self, index: usize) -> Option<Alignment<'_>> {
+        self.of_query(index).min_by_key(|alignment| -alignment.score())
+    }
+
     /// How many pairs each engine answered. Each strand of a pair counts.
     pub fn engine_counts(&self) -> impl Iterator<Item = (Engine, u64)> + '_ {
         Engine::FORCED.iter().map(|&engine| (engine, self.engines.get(engine)))
@@ -99,6 +143,16 @@ impl Results {
         self.report = report;
         self.runs.clear();
         self.run_ends.clear();
+    }
+
+    /// Appends a copy of `alignment`, as one of `query`.
+    pub(crate) fn push(&mut self, alignment: Alignment, query: usize) {
+        self.report = alignment.results.report;
+        self.rows.push(Row { query, ..*alignment.row() });
+        self.rotations.extend(alignment.results.rotations.get(alignment.index));
+        if let Some(cigar) = alignment.cigar() {
+            self.push_cigar(cigar.0);
+        }
     }
 
     /// Gives the first row that has no alignment yet its alignment.
@@ -136,20 +190,20 @@ impl<'a> Alignment<'a> {
     /// The distance, for every scoring but [`Scoring::Scores`](crate::Scoring::Scores).
     #[inline]
     pub fn distance(self) -> Option<u64> {
-        (self.results.report != Report::Score).then_some(self.row().cost)
+        (self.results.report != Report::Score).then_some(self.row().score.unsigned_abs())
     }
 
     /// The score. For a distance it is minus that distance, so higher is always better.
     #[inline]
     pub fn score(self) -> i64 {
-        let best = if self.results.report == Report::Score { self.row().scale } else { 0 };
-        best - self.row().cost as i64
+        self.row().score
     }
 
     /// For edit and indel distance, 1 − distance / the largest possible distance; 1 where that is 0.
     #[inline]
     pub fn similarity(self) -> Option<f64> {
-        (self.results.report == Report::Similarity).then(|| similarity(self.row().cost, self.row().scale as u64))
+        let Row { score, largest, .. } = *self.row();
+        (self.results.report == Report::Similarity).then(|| similarity(score.unsigned_abs(), largest.into()))
     }
 
     /// Whether it is the query's reverse complement that is aligned.
@@ -158,10 +212,16 @@ impl<'a> Alignment<'a> {
         self.row().reverse
     }
 
+    /// The stretch of the query that is aligned: all of it in the global, prefix and infix modes.
+    #[inline]
+    pub fn query_range(self) -> Range<usize> {
+        self.row().in_query.range()
+    }
+
     /// The stretch of the reference that is aligned: all of it in global mode.
     #[inline]
     pub fn reference_range(self) -> Range<usize> {
-        self.row().start as usize..self.row().end as usize
+        self.row().in_reference.range()
     }
 
     /// From a [`Rotator`](crate::Rotator), the `r` for which `reference[r..]` and then `reference[..r]` is aligned. Otherwise 0.

@@ -4,11 +4,14 @@
 
 use std::ops::Range;
 
+use super::choice::Engine;
 use super::cigar::{Run, Trace};
-use super::config::Engine;
 
 /// The bound that every cost is within.
 pub const UNBOUNDED: u64 = u64::MAX / 4;
+
+/// The least score that every alignment has.
+pub const ANY_SCORE: i64 = i64::MIN;
 
 /// The cost recorded for a task that is beyond its bound.
 pub const BEYOND: u64 = u64::MAX;

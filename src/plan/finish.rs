@@ -1,77 +1,91 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
-use super::{Pair, Planner};
-use crate::model::config::Mode;
-use crate::model::ends::Pick;
+use super::planner::{Pair, Planner};
+use crate::model::config::Strands;
+use crate::model::ends::SemiGlobal;
 use crate::model::error::BadSymbol;
+use crate::model::extent::Extent;
 use crate::model::results::{Results, Row};
-use crate::model::task::Task;
+use crate::model::task::{ANY_SCORE, Task};
 
-/// About how many symbols are copied at a time, so that many rows of a long query take little memory.
+/// About how many symbols are copied at a time, so that many rows of long pairs take little memory.
 const CHUNK_SYMBOLS: usize = 1 << 22;
 
 impl Planner {
-    /// Gives each row its start and, if the rules ask for it, its CIGAR. `pair_of` gives a row's sequences.
-    pub fn finish<'a>(&mut self, pair_of: impl Fn(&Row) -> Pair<'a>, results: &mut Results) -> Result<(), BadSymbol> {
-        let (infix, cigar) = (self.rules.config.mode == Mode::Infix, self.rules.config.cigar);
-        let mut first = 0;
-        while (infix || cigar) && first < results.rows.len() {
-            let (mut pairs, mut symbols) = (Vec::new(), 0);
-            self.complemented.clear();
-            for row in &results.rows[first..] {
-                let pair = pair_of(row);
+    /// Replaces `results` with the finished rows of `pairs`.
+    pub fn align(&mut self, pairs: &[Pair], results: &mut Results) -> Result<(), BadSymbol> {
+        results.reset(self.rules.report);
+        let config = &self.rules.config;
+        // On one strand of a whole reference there is nothing to choose, so one pass gives score and CIGAR.
+        let at_once = config.cigar && self.rules.extent.is_global() && config.strands != Strands::Both;
+        self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
+        if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
+    }
+
+    /// Gives each row its start and, if the rules ask for it, its CIGAR. `pair_of` gives the sequences of a numbered row.
+    pub fn finish<'a>(
+        &mut self,
+        pair_of: impl Fn(usize, &Row) -> Pair<'a>,
+        results: &mut Results,
+    ) -> Result<(), BadSymbol> {
+        let Self { rules, engines, complemented } = self;
+        // Where deletions are free, the smallest start is 0.
+        let searches_start = rules.extent.has_free_start() && !rules.deletes_freely();
+        let (mut first, mut backwards) = (0, Vec::new());
+        while (searches_start || rules.config.cigar) && first < results.rows.len() {
+            let (mut tasks, mut symbols) = (Vec::new(), 0);
+            complemented.clear();
+            for (index, row) in results.rows.iter_mut().enumerate().skip(first) {
+                let (query, reference) = pair_of(index, row);
                 if row.reverse {
-                    self.rules.reverse_complement(pair.0, &mut self.complemented)?;
+                    rules.reverse_complement(query, complemented)?;
                 }
-                pairs.push(pair);
-                symbols += pair.0.len() + 64;
+                let bound = (rules.best_score(query) - row.score) as u64;
+                let mut task = Task { query, reference: &reference[row.in_reference.range()], bound };
+                if searches_start {
+                    row.in_reference.start = row.in_reference.end - rules.longest_stretch(task) as u32;
+                    task.reference = &reference[row.in_reference.range()];
+                    symbols += task.reference.len();
+                }
+                tasks.push(task);
+                symbols += query.len() + 64;
                 if symbols > CHUNK_SYMBOLS {
                     break;
                 }
             }
-            let rows = &mut results.rows[first..][..pairs.len()];
+            let rows = &mut results.rows[first..][..tasks.len()];
             first += rows.len();
-            let complemented = std::mem::take(&mut self.complemented);
             let mut unused = complemented.as_slice();
-            let as_task = |(row, (query, reference)): (&Row, Pair<'a>)| Task {
-                query: if row.reverse { unused.split_off(..query.len()).unwrap_or_default() } else { query },
-                reference: &reference[..row.end as usize],
-                bound: row.cost,
-            };
-            let mut tasks: Vec<Task> = rows.iter().zip(pairs).map(as_task).collect();
-            if infix {
-                self.find_starts(&mut tasks, rows);
+            for (task, _) in tasks.iter_mut().zip(&*rows).filter(|(_, row)| row.reverse) {
+                task.query = unused.split_off(..task.query.len()).unwrap_or_default();
             }
-            if cigar {
-                self.outcomes.reset(tasks.len(), true);
-                self.scorer.global(&tasks, &mut self.outcomes)?;
-                (0..tasks.len()).for_each(|task| results.push_cigar(self.outcomes.runs(task)));
+            if searches_start {
+                let search = Extent::SemiGlobal(SemiGlobal::BACK_TO_START);
+                engines.solve(search, &reversed(&tasks, &mut backwards), false, |end, _| {
+                    let (row, task) = (&mut rows[end.task], &mut tasks[end.task]);
+                    row.in_reference.start = row.in_reference.end - end.position as u32;
+                    task.reference = &task.reference[task.reference.len() - end.position..];
+                })?;
             }
-            self.complemented = complemented;
+            if rules.config.cigar {
+                engines.solve(Extent::Global, &tasks, true, |_, runs| results.push_cigar(runs.unwrap_or_default()))?;
+            }
         }
         Ok(())
     }
+}
 
-    /// Cuts each task's reference, which ends where its row does, at the smallest start that has the row's cost.
-    fn find_starts(&mut self, tasks: &mut [Task], rows: &mut [Row]) {
-        let reach = |task: &Task| self.rules.longest_stretch(task.query.len(), task.bound).min(task.reference.len());
-        self.backwards.clear();
-        for task in tasks.iter() {
-            self.backwards.extend(task.query.iter().rev());
-            self.backwards.extend(task.reference.iter().rev().take(reach(task)));
-        }
-        let mut unused = self.backwards.as_slice();
-        let mut take = |length| unused.split_off(..length).unwrap_or_default();
-        let backwards: Vec<Task> = tasks
-            .iter()
-            .map(|task| Task { query: take(task.query.len()), reference: take(reach(task)), bound: task.bound })
-            .collect();
-        self.ends.clear();
-        self.scorer.ends(&backwards, Mode::Prefix, Pick::Rightmost, &mut self.ends);
-        for end in &self.ends {
-            let start = tasks[end.task].reference.len() - end.position;
-            rows[end.task].start = start as u32;
-            tasks[end.task].reference = &tasks[end.task].reference[start..];
-        }
+/// `tasks` with both sequences backwards, as copies in `symbols`.
+fn reversed<'a>(tasks: &[Task], symbols: &'a mut Vec<u8>) -> Vec<Task<'a>> {
+    symbols.clear();
+    for task in tasks {
+        symbols.extend(task.query.iter().rev());
+        symbols.extend(task.reference.iter().rev());
     }
+    let mut unused = symbols.as_slice();
+    let mut take = |like: &[u8]| unused.split_off(..like.len()).unwrap_or_default();
+    tasks
+        .iter()
+        .map(|task| Task { query: take(task.query), reference: take(task.reference), bound: task.bound })
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! Weights that are edit or indel distance after reduction.
+//! The reduction of weights to a unit-cost distance.
 //!
 //! A global cost is that of every symbol against a gap, less the gains of the pairs that are aligned.
 //! Where a mismatch gains half of what a match does, the weights rank alignments as edit distance does;
@@ -6,12 +6,13 @@
 
 use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::{self, SymbolTable};
-use crate::model::config::{Config, Engine, Mode};
-use crate::model::ends::{End, Pick};
+use crate::model::choice::Engine;
+use crate::model::config::Config;
+use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{BEYOND, Metric, Outcomes, Task, UNBOUNDED};
 use crate::model::weights::{Uniform, Weights};
-use crate::plan::Scorer;
+use crate::plan::scorer::Scorer;
 use crate::plan::unit::UnitPlanner;
 use crate::simd::Cpu;
 
@@ -90,7 +91,7 @@ pub struct ReducedPlanner {
 }
 
 impl ReducedPlanner {
-    /// The engines for `weights`, which have this `reduction`.
+    /// The engines for `weights`, with this `reduction`.
     pub fn new(cpu: Cpu, weights: &Weights, reduction: Reduction, config: &Config) -> Result<Self, Error> {
         let unit = UnitPlanner::new(UnitSetup { cpu, metric: reduction.metric, matching: weights.matching }, config)?;
         Ok(Self { reduction, unit, cpu, known: Some(weights.known()).filter(|known| *known != alphabet::table(|_| 0)) })
@@ -113,11 +114,11 @@ impl Scorer for ReducedPlanner {
         Ok(())
     }
 
-    fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) -> Engine {
+    fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {
         let multiple = self.reduction.multiple().expect("only a multiple of a distance is asked for ends");
         let in_units: Vec<Task> = tasks.iter().map(|&task| Task { bound: task.bound / multiple, ..task }).collect();
         let first = ends.len();
-        let engine = self.unit.ends(&in_units, mode, pick, ends);
+        let engine = self.unit.ends(&in_units, search, ends);
         ends[first..].iter_mut().for_each(|end| end.cost *= multiple);
         engine
     }

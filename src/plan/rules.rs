@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 use super::reduction::Reduction;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
-use crate::model::config::{Bound, Config, Mode, Scoring, Strands};
-use crate::model::ends::Pick;
+use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
+use crate::model::extent::Extent;
 use crate::model::results::{Report, similarity};
-use crate::model::task::{Metric, UNBOUNDED};
+use crate::model::task::{ANY_SCORE, Metric, Task, UNBOUNDED};
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
 
@@ -20,19 +20,20 @@ static COMPLEMENTS: LazyLock<SymbolTable> = LazyLock::new(alphabet::complements)
 pub struct Rules {
     /// The settings as they were given.
     pub config: Config,
+    /// The mode, as the engines take it.
+    pub extent: Extent,
     /// The back end.
     pub cpu: Cpu,
     /// The distance, where the scoring is a unit-cost one.
     pub metric: Option<Metric>,
     /// The distance that the weights reduce to, where they do.
     pub reduction: Option<Reduction>,
-    /// How costs are reported.
+    /// How scores are reported.
     pub report: Report,
-    /// The weights, where it is not.
+    /// The weights, where the scoring is no unit-cost distance.
     weights: Option<Weights>,
     /// Refuses the symbols that cannot be scored.
-    known: SymbolTable,
-    cheapest_deletion: u64,
+    pub known: SymbolTable,
 }
 
 impl Rules {
@@ -51,11 +52,6 @@ impl Rules {
             return Err(Error::Unsupported("a named matrix is for proteins, which have no reverse strand".into()));
         }
         let known = weights.as_ref().map_or_else(|| alphabet::table(|_| 0), Weights::known);
-        let known_symbols = (0..128).filter(|&symbol| symbols::first_refused(&known, &[symbol]).is_none());
-        let cheapest_deletion = weights
-            .as_ref()
-            .and_then(|weights| known_symbols.map(|symbol| weights.deletion(symbol)).min())
-            .map_or(1, u64::from);
         let reduction = weights.as_ref().and_then(Reduction::of);
         Ok(Self {
             reduction,
@@ -65,7 +61,7 @@ impl Rules {
             report,
             weights,
             known,
-            cheapest_deletion,
+            extent: Extent::of(config),
         })
     }
 
@@ -86,45 +82,51 @@ impl Rules {
         }
     }
 
-    /// Which ends are reported outside global mode.
-    pub fn pick(&self) -> Pick {
-        if self.config.all_hits { Pick::LocalMinima } else { Pick::Best }
+    /// The score of `query` at a cost of 0.
+    #[inline]
+    pub fn best_score(&self, query: &[u8]) -> i64 {
+        self.weights.as_ref().map_or(0, |weights| weights.best_score(query))
     }
 
-    /// The [`Row::scale`](crate::model::results::Row::scale) of a pair.
+    /// The largest edit or indel distance of sequences of these lengths, which a similarity is a share of.
     #[inline]
-    pub fn scale(&self, query: &[u8], reference_length: usize) -> i64 {
-        match (self.metric, &self.weights) {
-            (Some(metric), _) if self.config.mode == Mode::Global => {
-                metric.largest(query.len(), reference_length) as i64
-            }
-            (_, Some(weights)) if self.report == Report::Score => weights.best_score(query),
-            _ => query.len() as i64,
+    pub fn largest_distance(&self, query: usize, reference: usize) -> u32 {
+        match (self.metric, self.extent) {
+            (Some(metric), Extent::Global) => metric.largest(query, reference) as u32,
+            (None, _) | (_, Extent::SemiGlobal(_)) => query as u32,
         }
     }
 
-    /// The largest cost that is wanted of a pair with this scale, unless even 0 is too much.
+    /// The least score that is wanted of a pair with this [largest distance](Self::largest_distance).
     #[inline]
-    pub fn bound(&self, scale: i64) -> Option<u64> {
-        let bound = match self.config.bound {
-            Bound::None => UNBOUNDED,
-            Bound::MaxDistance(distance) => distance,
-            Bound::MinSimilarity(least) => largest_distance_with(least, scale as u64),
-            Bound::MinScore(least) => u64::try_from(scale.saturating_sub(least)).ok()?,
-        };
-        Some(bound.min(UNBOUNDED))
+    pub fn least_score(&self, largest: u32) -> i64 {
+        match self.config.bound {
+            Bound::None => ANY_SCORE,
+            Bound::MaxDistance(distance) => -(distance.min(UNBOUNDED) as i64),
+            Bound::MinSimilarity(least) => -(largest_distance_with(least, largest.into()) as i64),
+            Bound::MinScore(least) => least,
+        }
     }
 
-    /// Whether no cost is wanted of a pair with this scale.
+    /// The largest cost that is wanted of `query` with a reference of some length, if it must also score `floor`.
+    /// `None` where even 0 is too much.
     #[inline]
-    pub fn out_of_reach(&self, scale: i64) -> bool {
-        matches!(self.config.bound, Bound::MinScore(least) if scale < least)
+    pub fn bound(&self, query: &[u8], reference_length: usize, floor: i64) -> Option<u64> {
+        let least = self.least_score(self.largest_distance(query.len(), reference_length)).max(floor);
+        u64::try_from(self.best_score(query).saturating_sub(least)).ok().map(|cost| cost.min(UNBOUNDED))
     }
 
-    /// The longest stretch of a reference that a query can cover at `cost`.
-    pub fn longest_stretch(&self, query_length: usize, cost: u64) -> usize {
-        let deletions = cost.checked_div(self.cheapest_deletion).unwrap_or(u64::MAX);
-        query_length + deletions.min(MAX_LENGTH as u64) as usize
+    /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
+    pub fn longest_stretch(&self, task: Task) -> usize {
+        match &self.weights {
+            Some(weights) => weights.longest_stretch(task),
+            None => task.reference.len().min(task.query.len().saturating_add(task.bound as usize)),
+        }
+    }
+
+    /// Whether any stretch of a reference can be deleted at no cost.
+    pub fn deletes_freely(&self) -> bool {
+        self.weights.as_ref().is_some_and(Weights::deletes_freely)
     }
 
     /// Fails where `sequence` has a symbol that cannot be scored.
@@ -195,7 +197,7 @@ fn refusal(
 fn contradiction(config: &Config, report: Report) -> Option<&'static str> {
     Some(match config.bound {
         Bound::None if config.all_hits => "all hits need a bound",
-        _ if config.all_hits && config.mode != Mode::Infix => "all hits need infix mode",
+        _ if config.all_hits && !Extent::of(config).has_free_start() => "all hits need infix mode",
         Bound::MaxDistance(_) if report == Report::Score => "a score has no distance to bound; give a minimum score",
         Bound::MinScore(_) if report != Report::Score => "a distance has no score to bound; give a maximum distance",
         Bound::MinSimilarity(_) if report != Report::Similarity => {

@@ -10,9 +10,12 @@ mod comb;
 mod search;
 
 use crate::dynamic::{DynamicTable, Edge, TableOptions};
-use crate::model::config::{Bound, Config, Engine, Mode, Scoring, Strands};
+use crate::model::choice::Engine;
+use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, Side};
-use crate::model::results::{Results, Row};
+use crate::model::extent::Extent;
+use crate::model::results::{Interval, Results, Row};
+use crate::model::task::ANY_SCORE;
 use crate::model::weights::{Gains, Weights};
 use crate::plan::{Pair, Planner};
 use circle::{Circle, Placing};
@@ -55,7 +58,7 @@ impl Rotator {
     ///
     /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, or [`Scoring::Scores`].
     pub fn new(config: &Config) -> Result<Self, Error> {
-        if config.mode != Mode::Global || config.all_hits {
+        if !Extent::of(config).is_global() || config.all_hits {
             return Err(Error::Unsupported("a rotation is of the whole reference, so it needs global mode".into()));
         }
         if matches!(config.scoring, Scoring::Scores(_)) {
@@ -132,24 +135,32 @@ impl Rotator {
         results: &mut Results,
         place: impl Fn(&mut Self, &Circle, u64) -> Result<Vec<Placing>, BadSymbol>,
     ) -> Result<(), BadSymbol> {
-        let (mut doubled, cigar) = (Vec::new(), self.planner.rules.config.cigar);
+        let (mut doubled, mut rotations, cigar) = (Vec::new(), Vec::new(), self.planner.rules.config.cigar);
         for (index, &pair) in pairs.iter().enumerate() {
             let circle = Circle::new(&self.planner.rules, pair)?;
-            let scale = self.planner.rules.scale(pair.0, circle.length());
+            let largest = self.planner.rules.largest_distance(pair.0.len(), circle.length());
+            let [in_query, in_reference] = [pair.0.len(), circle.length()].map(Interval::prefix);
             // No rotation costs more than gaps alone.
             let gaps = circle.queries.iter().map(|query| self.weights.all_gaps(query, pair.1)).fold(0, u64::max);
-            let bound = self.planner.rules.bound(scale).unwrap_or(0).min(gaps);
+            let bound = self.planner.rules.bound(pair.0, circle.length(), ANY_SCORE).unwrap_or(0).min(gaps);
             for Placing { cost, strand, rotation } in place(self, &circle, bound)? {
-                // Until the CIGARs are found, a row's start is its rotation.
-                let (start, end, reverse) =
-                    (rotation as u32, circle.length() as u32, self.planner.rules.strands()[strand]);
-                results.rows.push(Row { query: index, reference: index, cost, scale, start, end, reverse });
+                let (score, reverse) = (-(cost as i64), self.planner.rules.strands()[strand]);
+                results.rows.push(Row {
+                    query: index,
+                    reference: index,
+                    score,
+                    largest,
+                    in_query,
+                    in_reference,
+                    reverse,
+                });
+                rotations.push(rotation as u32);
             }
             doubled.extend(cigar.then_some(circle.doubled));
         }
         self.search.count_into(results);
-        self.planner.finish(|row| (pairs[row.query].0, &doubled[row.query][row.start as usize..]), results)?;
-        results.rotations.extend(results.rows.iter_mut().map(|row| std::mem::take(&mut row.start)));
+        self.planner.finish(|at, row| (pairs[row.query].0, &doubled[row.query][rotations[at] as usize..]), results)?;
+        results.rotations = rotations;
         Ok(())
     }
 

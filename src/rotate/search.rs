@@ -15,9 +15,11 @@
 use std::ops::Range;
 
 use super::circle::{Circle, Placing};
-use crate::model::config::{Config, Engine, Mode};
+use crate::model::choice::Engine;
+use crate::model::config::{Config, Mode};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::results::Results;
+use crate::model::task::ANY_SCORE;
 use crate::plan::{Pair, Planner};
 
 /// The length of a piece of the query, and how many are looked for.
@@ -62,9 +64,9 @@ impl Search {
     /// The cost of each pair, or its bound plus 1 where it is beyond that.
     pub fn costs(&mut self, pairs: &[Pair], bounds: &[u64]) -> Result<Vec<u64>, BadSymbol> {
         self.results.rows.clear();
-        self.global.place(pairs, |index| bounds[index], &mut self.results)?;
+        self.global.place(pairs, |index| -(bounds[index] as i64), &mut self.results)?;
         let mut costs: Vec<u64> = bounds.iter().map(|bound| bound + 1).collect();
-        self.results.rows.iter().for_each(|row| costs[row.query] = row.cost);
+        self.results.rows.iter().for_each(|row| costs[row.query] = row.score.unsigned_abs());
         Ok(costs)
     }
 
@@ -144,11 +146,12 @@ impl Search {
         for (strand, query) in circle.queries.iter().enumerate() {
             let pairs: Vec<Pair> = ends.iter().map(|&end| (&query[end - piece..end], text)).collect();
             let mut found = Results::new();
-            self.infix.place(&pairs, |_| u64::MAX, &mut found)?;
+            self.infix.place(&pairs, |_| ANY_SCORE, &mut found)?;
             // The piece nearest the query's end tells the rotation best, if it was found about as well as any.
-            let least = found.rows.iter().map(|row| row.cost).min().unwrap_or(0);
-            let row = found.rows.iter().find(|row| row.cost <= least + self.slope * piece as u64 / 16);
-            let rotation = row.map_or(0, |row| (row.end as usize + length - ends[row.query]) % circle.period);
+            let least = found.rows.iter().map(|row| row.score.unsigned_abs()).min().unwrap_or(0);
+            let row = found.rows.iter().find(|row| row.score.unsigned_abs() <= least + self.slope * piece as u64 / 16);
+            let rotation =
+                row.map_or(0, |row| (row.in_reference.end as usize + length - ends[row.query]) % circle.period);
             guesses.push(Placing { cost: least, strand, rotation });
         }
         guesses.sort_unstable();

@@ -34,7 +34,7 @@ pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
-use crate::model::config::Simd;
+use crate::model::choice::Simd;
 use crate::model::error::Error;
 
 /// The back end chosen at run time.

@@ -1,6 +1,9 @@
 //! What the library refuses, and how it says so.
 
-use pairlane::{Aligner, Bound, Engine, Error, Mode, Results, Scores, Scoring, Side, Simd, Strands, SymbolProblem};
+use pairlane::{
+    Aligner, Bound, Config, Costs, Engine, Error, ErrorKind, Mode, References, Results, Scores, Scoring, Selection,
+    Side, Simd, Strands, SymbolProblem,
+};
 
 use crate::common::*;
 
@@ -74,4 +77,24 @@ fn contradictory_settings_are_refused() {
     ] {
         assert!(matches!(Aligner::new(&config), Err(Error::Unsupported(_))), "{config:?}");
     }
+}
+
+#[test]
+fn references_need_weights_in_the_table_of_the_aligner_that_takes_them() {
+    let table = Costs::parse(b",A,C,-\nA,0,1,1\nC,1,0,1\n-,1,1,0").unwrap();
+    let mut aligner = Aligner::new(&Config::new().with_scoring(table)).unwrap();
+    let mut cross = |last: &str| {
+        let references = References::of(&Config::new(), ["ACCA"; 20].into_iter().chain([last])).unwrap();
+        aligner.cross(&[b"ACA"], &references, &Selection::default(), &mut Results::new())
+    };
+    assert_eq!(cross("CAAC"), Ok(()));
+    assert_eq!(cross("ACNA").map_err(|error| error.kind()), Err(ErrorKind::Settings));
+}
+
+#[test]
+fn the_kind_of_an_error_says_whose_fault_it_is() {
+    let bad_pair = Aligner::new(&Config::new()).unwrap().pairs([("A", "C"), ("A", "C C")]).unwrap_err();
+    assert_eq!(bad_pair.kind(), ErrorKind::Sequence(Side::Reference, 1));
+    assert_eq!(Scores::uniform(1, -1, 1).unwrap_err().kind(), ErrorKind::Weights);
+    assert_eq!(Aligner::new(&Config::new().with_all_hits(true)).unwrap_err().kind(), ErrorKind::Settings);
 }

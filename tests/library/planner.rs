@@ -1,6 +1,6 @@
 //! The choice of engine, which must change nothing but the speed.
 
-use pairlane::{Aligner, Bound, Config, Engine, Mode, Results, Scoring, Strands};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Mode, Results, Scoring, Strands};
 
 use crate::common::*;
 
@@ -88,5 +88,25 @@ fn a_shuffled_mix_gives_the_plain_table_s_alignments() {
     for scoring in [Scoring::Edit, Scoring::Indel] {
         Oracle::new(&config(|config| (config.scoring, config.cigar) = (scoring, true)))
             .check_batches(&[&pairs, &pairs]);
+    }
+}
+
+#[test]
+fn each_strand_of_a_long_pair_counts_once_for_the_engine_that_solved_it() {
+    let pairs = long_pairs(&mut Rng::with_seed(7), 3, 20_000, 0.001, 0);
+    let results = Aligner::new(&Config::new().with_strands(Strands::Both)).unwrap().pairs(pairs).unwrap();
+    assert_eq!(results.engine_counts().map(|(_, count)| count).sum::<u64>(), 6);
+    let with_long_gap = long_pairs(&mut Rng::with_seed(8), 1, 30_000, 0.0002, 10_000);
+    let results = Aligner::new(&Config::new().with_strands(Strands::Both)).unwrap().pairs(with_long_gap).unwrap();
+    assert!(results.engine_counts().any(|count| count.0 == Engine::Onp && count.1 > 0));
+}
+
+#[test]
+fn runs_are_counted_as_the_symbols_match() {
+    let pair = [("Aa".repeat(2_000), "aA".repeat(3_000))];
+    for (case_sensitive, engine) in [(false, Engine::Runs), (true, Engine::Bytes)] {
+        let config = Config::new().with_scoring(Costs::uniform(3, 2, 2).unwrap()).with_case_sensitive(case_sensitive);
+        let results = Aligner::new(&config).unwrap().pairs(pair.clone()).unwrap();
+        assert!(results.engine_counts().any(|count| count == (engine, 1)), "{case_sensitive}");
     }
 }

@@ -6,8 +6,7 @@
 pub mod boxes;
 
 use crate::model::alphabet::Matching;
-use crate::model::config::Mode;
-use crate::model::ends::{End, EndPicker, Pick};
+use crate::model::ends::{End, EndPicker, SemiGlobal};
 use crate::model::error::Error;
 use crate::model::task::Task;
 use crate::model::weights::Weights;
@@ -47,13 +46,13 @@ impl Runs {
     /// Whether the engine is quicker than a vector kernel that would compute `cells` cells of the table.
     ///
     /// For usual sequences it looks at a few symbols only.
-    pub fn beats(task: Task, cells: u64) -> bool {
+    pub fn beats(matching: Matching, task: Task, cells: u64) -> bool {
         /// How many cells of a vector kernel take the time of one on a box's boundary.
         const CELLS_A_STEP: u64 = 300;
         let mut steps = cells / CELLS_A_STEP;
         [(task.query, task.reference), (task.reference, task.query)].into_iter().all(|(sequence, other)| {
             let affordable = steps / other.len().max(1) as u64;
-            let runs = runs(Matching::default(), sequence).take(affordable as usize).count() as u64;
+            let runs = runs(matching, sequence).take(affordable as usize).count() as u64;
             steps -= runs * other.len() as u64;
             runs < affordable
         })
@@ -61,25 +60,25 @@ impl Runs {
 
     /// The global cost, if it is within the bound.
     pub fn solve(&mut self, task: Task) -> Option<u64> {
-        self.last_row(task, Mode::Global).last().filter(|&cost| cost <= task.bound)
+        self.last_row(task, false).last().filter(|&cost| cost <= task.bound)
     }
 
     /// Appends the ends of each task, ordered by task and then position.
-    pub fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) {
+    pub fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         for (index, &task) in tasks.iter().enumerate() {
             let mut picker = EndPicker::new(pick, index, task.bound);
-            self.last_row(task, mode).enumerate().for_each(|(position, cost)| picker.offer(position, cost, ends));
+            self.last_row(task, free_start).enumerate().for_each(|(position, cost)| picker.offer(position, cost, ends));
             picker.finish(ends);
         }
     }
 
     /// The cost of the whole query at each end in the reference, from 0.
-    fn last_row(&mut self, task: Task, mode: Mode) -> impl Iterator<Item = u64> {
+    fn last_row(&mut self, task: Task, free_start: bool) -> impl Iterator<Item = u64> {
         let weights = &self.weights;
         self.reference_runs.clear();
         self.reference_runs.extend(runs(weights.matching, task.reference));
         // A free start is a gain that pays for each deletion before it.
-        let first_row = |&symbol: &u8| if mode == Mode::Infix { weights.deletion(symbol) } else { 0 };
+        let first_row = |&symbol: &u8| if free_start { weights.deletion(symbol) } else { 0 };
         self.row.clear();
         self.row.extend(task.reference.iter().map(first_row));
         for (query, height) in runs(weights.matching, task.query) {

@@ -12,7 +12,7 @@ pub use given::{Costs, Scores};
 
 use super::alphabet::{self, INVALID, Matching, SymbolTable};
 use super::error::Error;
-use super::task::Metric;
+use super::task::{Metric, Task};
 use given::{CostsKind, ScoresKind};
 use table::{CostTable, GAP};
 
@@ -42,6 +42,8 @@ pub struct Weights {
     columns: Vec<u32>,
     known: SymbolTable,
     best: Best,
+    /// The cheapest deletion that costs anything, and whether another is free.
+    cheapest_deletion: (Option<u32>, bool),
     uniform: Option<Uniform>,
     metric: Option<Metric>,
     /// The rule that tells `=` from `X`.
@@ -70,7 +72,9 @@ impl Weights {
                 columns[column(query, reference)] = cost(query, reference);
             }
         }
-        Self { columns, known, best: Best::Same(0), uniform: None, metric: None, matching }
+        let mut deletions = bytes[1..].iter().map(|&reference| columns[column(NO_SYMBOL, reference)]);
+        let cheapest_deletion = (deletions.clone().filter(|&cost| cost > 0).min(), deletions.any(|cost| cost == 0));
+        Self { cheapest_deletion, columns, known, best: Best::Same(0), uniform: None, metric: None, matching }
     }
 
     fn of_uniform(uniform: Uniform, matching: Matching) -> Self {
@@ -171,6 +175,23 @@ impl Weights {
     #[inline]
     pub fn gain(&self, query: u8, reference: u8) -> u32 {
         (self.insertion(query) + self.deletion(reference)).saturating_sub(self.substitution(query, reference))
+    }
+
+    /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
+    pub fn longest_stretch(&self, Task { query, reference, bound }: Task) -> usize {
+        let (Some(cheapest), some_are_free) = self.cheapest_deletion else { return reference.len() };
+        // Each symbol whose deletion costs anything is aligned with one of the query, or paid for.
+        let most = (query.len() as u64 + bound / u64::from(cheapest)).min(reference.len() as u64) as usize;
+        if !some_are_free {
+            return most;
+        }
+        let mut costly = reference.iter().rev().enumerate().filter(|&(_, &symbol)| self.deletion(symbol) > 0);
+        costly.nth(most).map_or(reference.len(), |(length, _)| length)
+    }
+
+    /// Whether any stretch of a reference can be deleted at no cost.
+    pub fn deletes_freely(&self) -> bool {
+        self.cheapest_deletion.0.is_none()
     }
 
     /// The costs, where they depend only on whether the known symbols match. A table can still refuse symbols.

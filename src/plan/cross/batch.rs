@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::model::error::BadSymbol;
 use crate::model::results::{Results, Row};
 use crate::model::task::EngineCounts;
-use crate::plan::{Pair, Planner};
+use crate::plan::planner::{Pair, Planner};
 
 const MOST_PAIRS: usize = 4096;
 /// A batch is full at this many symbols if it has the pairs to fill some vectors, and at 8 times as many anyway.
@@ -19,8 +19,8 @@ pub struct Origin {
     pub reference: usize,
     /// The part of the reference that is searched.
     pub columns: Range<usize>,
-    /// The largest cost that is wanted.
-    pub ceiling: u64,
+    /// The least score that is wanted.
+    pub floor: i64,
 }
 
 /// The pairs that wait.
@@ -47,12 +47,12 @@ impl<'a> Batch<'a> {
     pub fn place(&mut self, planner: &mut Planner) -> Result<(&[Row], &EngineCounts), BadSymbol> {
         self.placed.reset(planner.rules.report);
         if !self.pairs.is_empty() {
-            planner.place(&self.pairs, |pair| self.origins[pair].ceiling, &mut self.placed)?;
+            planner.place(&self.pairs, |pair| self.origins[pair].floor, &mut self.placed)?;
         }
         for row in &mut self.placed.rows {
             let origin = &self.origins[row.query];
             (row.query, row.reference) = (origin.query, origin.reference);
-            row.end += origin.columns.start as u32;
+            row.in_reference.end += origin.columns.start as u32;
         }
         self.pairs.clear();
         self.origins.clear();

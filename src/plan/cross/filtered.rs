@@ -13,7 +13,7 @@
 use std::ops::Range;
 
 use super::batch::Origin;
-use super::{Call, same_pair};
+use super::call::{Call, same_pair};
 use crate::engine::bitvector::profile::Filter;
 use crate::model::error::BadSymbol;
 use crate::model::results::Row;
@@ -84,11 +84,12 @@ impl Call<'_> {
     fn close_window(&mut self, probe: &mut Probe, reference: usize, found: &mut Vec<Row>) -> Result<(), BadSymbol> {
         let query = probe.query;
         if let Some(columns) = probe.window.take()
-            && let Some(ceiling) = self.ranking.ceiling(query, reference)
             && reference >= self.first_reference(query)
+            && self.limit(query, reference, 0).is_some()
         {
+            let floor = self.ranking.floor(query, reference);
             let pair = (self.queries[query], self.references.sequence(reference));
-            if self.batch.push(pair, Origin { query, reference, columns, ceiling }) {
+            if self.batch.push(pair, Origin { query, reference, columns, floor }) {
                 self.search_windows(reference, found)?;
             }
         }
@@ -101,7 +102,7 @@ impl Call<'_> {
         let all_hits = self.planner.rules.config.all_hits;
         // The windows of a pair come from left to right, and the sorts are stable.
         if !all_hits {
-            found.sort_by_key(|row| (row.reference, row.query, row.cost, row.reverse));
+            found.sort_by_key(|row| (row.reference, row.query, row.preference()));
             found.dedup_by(|later, best| same_pair(later, best));
         }
         let finished = found.partition_point(|row| row.reference < unfinished);

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Call;
+use super::call::Call;
 use crate::engine::bitvector::profile::{BLOCK, Costs, LONGEST, Profile};
 use crate::model::error::BadSymbol;
-use crate::model::results::Row;
-use crate::model::task::{BEYOND, Metric, UNBOUNDED};
+use crate::model::results::{Interval, Row};
+use crate::model::task::{ANY_SCORE, BEYOND, Metric, UNBOUNDED};
 use crate::plan::reduction::Reduction;
 use crate::plan::rules::Rules;
 
@@ -67,7 +67,7 @@ impl Call<'_> {
                 if limit == UNBOUNDED && longest <= LONGEST {
                     self.ranking.extend(rows);
                 } else {
-                    self.ranking.extend(rows.filter(|row| is_wanted(&self.planner.rules, row, limit)));
+                    self.ranking.extend(rows.filter(|row| maker.is_wanted(&self.planner.rules, row, limit)));
                 }
             }
         }
@@ -99,7 +99,7 @@ impl Call<'_> {
             let both = costs[range.start - self.range.start..].iter().map(|[a, b]| [a[number], b[number]]);
             let pairs = range.clone().zip(references.lengths(range)).zip(both);
             let rows = pairs.map(|(reference, costs)| maker.row(reference, costs));
-            self.ranking.extend(rows.filter(|row| is_wanted(&self.planner.rules, row, limit)));
+            self.ranking.extend(rows.filter(|row| maker.is_wanted(&self.planner.rules, row, limit)));
         }
         Ok(())
     }
@@ -118,8 +118,13 @@ impl Call<'_> {
 
     fn row_maker(&self, metric: Metric, query: usize) -> RowMaker {
         let (rules, sequence) = (&self.planner.rules, self.queries[query]);
-        let weighted = rules.reduction.map(|reduction| (reduction, rules.scale(sequence, 0)));
-        RowMaker { metric, weighted, query, length: sequence.len() }
+        RowMaker {
+            metric,
+            reduction: rules.reduction,
+            best_score: rules.best_score(sequence),
+            query,
+            length: sequence.len(),
+        }
     }
 
     /// Leaves the references in `range` that no profile takes to the planner, and counts the others.
@@ -135,32 +140,41 @@ impl Call<'_> {
     }
 }
 
-/// Whether `row` is within the `limit` of its block and the bound of its own pair.
-#[inline(always)]
-fn is_wanted(rules: &Rules, row: &Row, limit: u64) -> bool {
-    row.cost <= limit && Some(row.cost) <= rules.bound(row.scale)
-}
-
 /// Makes the rows of one query.
 #[derive(Clone, Copy)]
 struct RowMaker {
     metric: Metric,
-    /// For weights: how a distance becomes their cost, and the scale of the query's rows.
-    weighted: Option<(Reduction, i64)>,
+    /// For weights: how a distance becomes their cost.
+    reduction: Option<Reduction>,
+    best_score: i64,
     query: usize,
     length: usize,
 }
 
 impl RowMaker {
-    /// The row of the better strand with a reference of some length.
+    /// The row of the better strand with a reference of some length. It has [`ANY_SCORE`] where that is beyond the limit.
     #[inline(always)]
     fn row(self, (reference, length): (usize, usize), [forward, reverse]: [u32; 2]) -> Row {
         let distance = forward.min(reverse);
-        let (cost, scale) = match self.weighted {
-            _ if distance == NOT_MEASURED => (BEYOND, 0),
-            None => (distance.into(), self.metric.largest(self.length, length) as i64),
-            Some((reduction, scale)) => (reduction.cost([self.length, length], distance.into()), scale),
+        let cost = match self.reduction {
+            _ if distance == NOT_MEASURED => BEYOND,
+            None => distance.into(),
+            Some(reduction) => reduction.cost([self.length, length], distance.into()),
         };
-        Row { query: self.query, reference, cost, scale, start: 0, end: length as u32, reverse: reverse < forward }
+        Row {
+            query: self.query,
+            reference,
+            score: if cost == BEYOND { ANY_SCORE } else { self.best_score - cost as i64 },
+            largest: self.metric.largest(self.length, length) as u32,
+            in_query: Interval::prefix(self.length),
+            in_reference: Interval::prefix(length),
+            reverse: reverse < forward,
+        }
+    }
+
+    /// Whether `row` is within the `limit` of its block and the bound of its own pair.
+    #[inline(always)]
+    fn is_wanted(self, rules: &Rules, row: &Row, limit: u64) -> bool {
+        row.score >= self.best_score - limit as i64 && row.score >= rules.least_score(row.largest)
     }
 }

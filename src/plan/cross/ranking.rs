@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 
 use crate::model::results::Row;
-use crate::model::task::UNBOUNDED;
+use crate::model::task::ANY_SCORE;
 
-/// A reference's place among those of a query: its least cost, and then its index.
-type Rank = (u64, usize);
+/// A reference's place among those of a query: the [preference](Row::preference) of its best row.
+type Rank = (i64, usize, bool);
 
 /// The best references of one query so far.
 #[derive(Debug, Default)]
@@ -45,18 +45,18 @@ impl<'a> Ranking<'a> {
         Self { rows, top, all_hits, leaders, in_order: true }
     }
 
-    /// Whether rows can lower the [ceiling](Self::ceiling).
+    /// Whether rows can raise the [floor](Self::floor).
     pub fn tightens(&self) -> bool {
         // Every hit of a reference is wanted if its best one is.
         self.top.is_some() && !self.all_hits
     }
 
-    /// The largest cost that can still matter to `query` from `reference` on, if any can.
+    /// The least score that can still matter to `query` from `reference` on.
     #[inline]
-    pub fn ceiling(&self, query: usize, reference: usize) -> Option<u64> {
+    pub fn floor(&self, query: usize, reference: usize) -> i64 {
         match self.leaders.get(query).and_then(|leaders| leaders.last).filter(|_| self.tightens()) {
-            Some((cost, last)) => cost.checked_sub(u64::from(reference > last)),
-            None => Some(UNBOUNDED),
+            Some((loss, last, _)) => i64::from(reference > last) - loss,
+            None => ANY_SCORE,
         }
     }
 
@@ -75,12 +75,12 @@ impl<'a> Ranking<'a> {
     /// Takes all the rows of one pair.
     #[inline]
     pub fn offer(&mut self, rows: &[Row]) {
-        let Some(best) = rows.iter().min_by_key(|row| row.cost) else { return };
+        let Some(best) = rows.iter().min_by_key(|row| row.preference()) else { return };
         let Some(top) = self.top.map(NonZeroUsize::get) else {
             self.rows.extend_from_slice(rows);
             return self.note_order(self.rows.len() - rows.len());
         };
-        let (leaders, rank) = (&mut self.leaders[best.query], (best.cost, best.reference));
+        let (leaders, rank) = (&mut self.leaders[best.query], best.preference());
         if leaders.last.is_none_or(|last| rank < last) {
             leaders.rows.extend(rows.iter().map(|&row| (rank, row)));
             leaders.references += 1;

@@ -42,6 +42,17 @@ impl References {
         Ok(Self { rules, alphabet, symbols: Vec::new(), starts: vec![0], blocks: Vec::new() })
     }
 
+    /// A collection of `sequences`, which may be anything that holds bytes.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new) and [`push`](Self::push).
+    pub fn of(config: &Config, sequences: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Self, Error> {
+        let mut references = Self::new(config)?;
+        sequences.into_iter().try_for_each(|sequence| references.push(sequence.as_ref()))?;
+        Ok(references)
+    }
+
     /// Checks and adds a reference.
     ///
     /// # Errors
@@ -102,10 +113,17 @@ impl References {
         })
     }
 
-    /// Fails unless an aligner with `rules` can use the profiles.
-    pub(super) fn check_fit(&self, rules: &Rules) -> Result<(), Error> {
+    /// Fails unless an aligner with `rules` can use the profiles, and has weights for the references in `range`.
+    pub(super) fn check_fit(&self, rules: &Rules, range: Range<usize>) -> Result<(), Error> {
         let settings = |rules: &Rules| (rules.config.matching(), rules.cpu.simd());
-        if settings(&self.rules) == settings(rules) { Ok(()) } else { Err(other_settings()) }
+        let symbols = &self.symbols[self.starts[range.start]..self.starts[range.end]];
+        if settings(&self.rules) == settings(rules) && (self.rules.known == rules.known || rules.check(symbols).is_ok())
+        {
+            return Ok(());
+        }
+        Err(Error::Unsupported(
+            "the references were prepared for other settings; make them with the aligner's config".into(),
+        ))
     }
 }
 
@@ -113,10 +131,6 @@ impl fmt::Debug for References {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("References").field("len", &self.len()).field("symbols", &self.symbols.len()).finish()
     }
-}
-
-pub(super) fn other_settings() -> Error {
-    Error::Unsupported("the references were prepared for other settings; make them with the aligner's config".into())
 }
 
 /// Which pairs [`Aligner::cross`](crate::Aligner::cross) reports. The default is all.

@@ -2,22 +2,24 @@
 //!
 //! ```text
 //! task ─ long? ─→ wavefront or O(NP), under a budget ─ gave up ─┐
-//!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ staggered, or runs
+//!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ anti-diagonal, or runs
 //! ```
 
 mod trials;
 
-use super::Scorer;
+use super::scorer::Scorer;
 use crate::engine::bitvector::antidiagonal::AntiDiagonal;
 use crate::engine::bitvector::lanes::{Batch, PairLanes};
 use crate::engine::bitvector::search::Search;
 use crate::engine::diagonal::{Onp, Wavefront};
 use crate::engine::runs::Runs;
 use crate::engine::{UnitSetup, symbols};
+use crate::model::choice::Engine;
 use crate::model::cigar::Trace;
-use crate::model::config::{Config, Engine, Mode};
-use crate::model::ends::{End, Pick, SemiGlobal};
+use crate::model::config::Config;
+use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
+use crate::model::extent::Extent;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
 use trials::Trials;
@@ -40,7 +42,7 @@ impl UnitPlanner {
     /// A planner for the mode and engine of `config`, unless that engine is forced and cannot do the job.
     pub fn new(setup: UnitSetup, config: &Config) -> Result<Self, Error> {
         let engine = config.engine;
-        if matches!(engine, Engine::Wavefront | Engine::Onp) && (config.iupac || config.mode != Mode::Global) {
+        if matches!(engine, Engine::Wavefront | Engine::Onp) && (config.iupac || !Extent::of(config).is_global()) {
             return Err(Error::Unsupported(format!(
                 "the {engine} engine needs global mode and no IUPAC matching; choose auto"
             )));
@@ -139,14 +141,16 @@ impl Scorer for UnitPlanner {
             outcomes.engines.add(Engine::Bitvector, chosen.len() - loners.len());
         }
         for index in loners {
-            let by_runs = self.engine == Engine::Auto && !outcomes.traced() && trials::suits_runs(tasks[index]);
+            let by_runs = self.engine == Engine::Auto
+                && !outcomes.traced()
+                && trials::suits_runs(self.setup.matching, tasks[index]);
             self.attempt(if by_runs { Engine::Runs } else { Engine::Bitvector }, u64::MAX, tasks, index, outcomes)?;
         }
         Ok(())
     }
 
-    fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) -> Engine {
-        self.search.ends(tasks, SemiGlobal { free_start: mode == Mode::Infix, pick }, ends);
+    fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {
+        self.search.ends(tasks, search, ends);
         Engine::Bitvector
     }
 }

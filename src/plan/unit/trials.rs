@@ -7,7 +7,8 @@
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::lanes;
 use crate::engine::runs::Runs;
-use crate::model::config::Engine;
+use crate::model::alphabet::Matching;
+use crate::model::choice::Engine;
 use crate::model::task::{Metric, Task};
 
 /// Shorter pairs are faster in lanes, however similar they are.
@@ -68,12 +69,12 @@ fn class_of(task: &Task) -> usize {
 }
 
 /// Whether a lone pair is so long, and has so few runs of one symbol, that box boundaries beat bit vectors.
-pub fn suits_runs(task: Task) -> bool {
+pub fn suits_runs(matching: Matching, task: Task) -> bool {
     /// The bit-vector cells that take the time of one cell of a weighted kernel.
     const SPEED_UP: u64 = 12;
     let band = (task.query.len().min(task.reference.len()) as u64).min(task.bound);
     let cells = band * longer(&task) as u64 / SPEED_UP;
-    cells > 1 << 26 && Runs::beats(task, cells)
+    cells > 1 << 26 && Runs::beats(matching, task, cells)
 }
 
 impl Trials {

@@ -2,22 +2,24 @@
 //!
 //! ```text
 //! a long pair of few runs, with no CIGAR     → runs
-//! edit or indel distance after reduction         → the unit-cost planner
+//! a reduction to edit or indel distance      → the unit-cost planner
 //! anything else                              → bytes
 //! ```
 //!
 //! BitPAl is slower than bytes for all other weights, so it runs only when it is forced.
 
-use super::Scorer;
 use super::reduction::{ReducedPlanner, Reduction};
+use super::scorer::Scorer;
 use crate::engine::runs::Runs;
 use crate::engine::symbols;
 use crate::engine::weighted::bitpal::Bitpal;
 use crate::engine::weighted::bytes::Bytes;
-use crate::model::alphabet::SymbolTable;
-use crate::model::config::{Config, Engine, Mode};
-use crate::model::ends::{End, Pick};
+use crate::model::alphabet::{Matching, SymbolTable};
+use crate::model::choice::Engine;
+use crate::model::config::Config;
+use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
+use crate::model::extent::Extent;
 use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
@@ -34,6 +36,7 @@ pub struct WeightedPlanner {
     cpu: Cpu,
     engine: Engine,
     known: SymbolTable,
+    matching: Matching,
     bytes: Bytes,
     reduced: Option<ReducedPlanner>,
     runs: Option<Runs>,
@@ -43,7 +46,7 @@ pub struct WeightedPlanner {
 impl WeightedPlanner {
     /// A planner for `weights`, unless the engine of `config` is forced and cannot do the job.
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
-        let (engine, global) = (config.engine, config.mode == Mode::Global);
+        let (engine, global) = (config.engine, Extent::of(config).is_global());
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
         let (mut reduction, mut runs, mut bitpal) = (None, None, None);
         match engine {
@@ -59,8 +62,8 @@ impl WeightedPlanner {
             Engine::Bytes => {}
         }
         let reduced = reduction.map(|reduction| ReducedPlanner::new(cpu, &weights, reduction, config)).transpose()?;
-        let bytes = Bytes::new(cpu, &weights, config.mode);
-        Ok(Self { cpu, engine, known: weights.known(), bytes, reduced, runs, bitpal })
+        let bytes = Bytes::new(cpu, &weights, global);
+        Ok(Self { cpu, engine, known: weights.known(), matching: weights.matching, bytes, reduced, runs, bitpal })
     }
 
     /// Answers `tasks` by the unit-cost engines or by bytes.
@@ -104,7 +107,8 @@ impl Scorer for WeightedPlanner {
         if matches!(self.engine, Engine::Bitpal | Engine::Runs) {
             return self.by_costs_alone(tasks, outcomes);
         }
-        let for_runs = |task: &Task| suits_runs(*task, Mode::Global);
+        let matching = self.matching;
+        let for_runs = |task: &Task| suits_runs(matching, *task, true);
         if self.runs.is_none() || outcomes.traced() || !tasks.iter().any(for_runs) {
             return self.by_vectors(tasks, outcomes);
         }
@@ -120,27 +124,26 @@ impl Scorer for WeightedPlanner {
         Ok(())
     }
 
-    fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) -> Engine {
+    fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {
         if let Some(runs) = &mut self.runs
-            && (self.engine == Engine::Runs || tasks.iter().all(|&task| suits_runs(task, mode)))
+            && (self.engine == Engine::Runs || tasks.iter().all(|&task| suits_runs(self.matching, task, false)))
         {
-            runs.ends(tasks, mode, pick, ends);
+            runs.ends(tasks, search, ends);
             return Engine::Runs;
         }
         if let Some(reduced) = self.reduced.as_mut().filter(|reduced| reduced.reduction.multiple().is_some()) {
-            return reduced.ends(tasks, mode, pick, ends);
+            return reduced.ends(tasks, search, ends);
         }
-        self.bytes.ends(tasks, mode, pick, ends);
+        self.bytes.ends(tasks, search, ends);
         Engine::Bytes
     }
 }
 
 /// Whether the runs engine is quicker than vectors, which take a band of a global table and all of any other.
 #[inline]
-fn suits_runs(task: Task, mode: Mode) -> bool {
+fn suits_runs(matching: Matching, task: Task, global: bool) -> bool {
     let (rows, columns) = (task.query.len(), task.reference.len());
     let (shorter, longer) = (rows.min(columns), rows.max(columns));
-    let width =
-        if mode == Mode::Global { longer - shorter + (shorter as u64 / 4).min(task.bound) as usize } else { longer };
-    shorter >= SHORTEST_FOR_RUNS && Runs::beats(task, shorter as u64 * width as u64)
+    let width = if global { longer - shorter + (shorter as u64 / 4).min(task.bound) as usize } else { longer };
+    shorter >= SHORTEST_FOR_RUNS && Runs::beats(matching, task, shorter as u64 * width as u64)
 }

@@ -11,8 +11,7 @@
 use super::Solver;
 use super::lanes::{Deletions, MOST_LANES};
 use super::pack::{LONGEST_IN_LANES, Member, Shape, pack};
-use crate::model::config::Mode;
-use crate::model::ends::{End, EndPicker, Pick};
+use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::task::Task;
 use crate::simd::Word;
 
@@ -47,14 +46,13 @@ impl Piece<'_> {
             return NOTHING;
         }
         let position = position as u32;
+        if pick.wants_only_best() && cost < self.limit {
+            self.found.clear();
+            self.limit = cost;
+        }
         match self.found.last_mut() {
             Some(run) if (run.1 + 1, run.2) == (position, cost) => run.1 = position,
-            Some(run) if pick == Pick::Best && run.2 == cost => {}
-            Some(run) if pick != Pick::LocalMinima => *run = (position, position, cost),
             _ => self.found.push((position, position, cost)),
-        }
-        if pick != Pick::LocalMinima {
-            self.limit = cost;
         }
         self.limit
     }
@@ -64,8 +62,8 @@ impl Piece<'_> {
 const NOTHING: i64 = i64::MIN / 2;
 
 impl<W: Word> Solver<W> {
-    pub(super) fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) {
-        let (mut pieces, mut members) = self.cut(tasks, mode);
+    pub(super) fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
+        let (mut pieces, mut members) = self.cut(tasks, free_start);
         let (setup, deletions) = (&self.setup, Deletions::new(&self.setup));
         for piece in pieces.iter_mut().filter(|piece| piece.limit >= 0) {
             piece.note(pick, 0, 0);
@@ -76,7 +74,7 @@ impl<W: Word> Solver<W> {
             group.clear();
             group.extend(part.iter().map(|member| pieces[member.index].task));
             if let [task] = group[..] {
-                let free_start = (mode == Mode::Infix).then_some(&deletions);
+                let free_start = free_start.then_some(&deletions);
                 let Some((row, codes)) = self.lone.last_row(setup, task, shape, free_start) else { continue };
                 let (piece, deleted) = (&mut pieces[part[0].index], |code: &W| deletions.of_code(*code).into() as i64);
                 let mut cost = codes[..row.left].iter().map(deleted).sum::<i64>() - row.first as i64;
@@ -90,7 +88,7 @@ impl<W: Word> Solver<W> {
                     }
                 }
             } else if self.group.load(setup, &group, shape).is_ok() {
-                if mode == Mode::Infix {
+                if free_start {
                     self.group.free_first_row(setup, &deletions);
                 }
                 self.group.fill(setup, &group, &[], false);
@@ -113,7 +111,7 @@ impl<W: Word> Solver<W> {
     }
 
     /// The pieces of `tasks`, in order, and their bands.
-    fn cut<'a>(&self, tasks: &[Task<'a>], mode: Mode) -> (Vec<Piece<'a>>, Vec<Member>) {
+    fn cut<'a>(&self, tasks: &[Task<'a>], free_start: bool) -> (Vec<Piece<'a>>, Vec<Member>) {
         let gains = &self.setup.gains;
         let [insertion, deletion] = gains.cheapest_gaps;
         let share = tasks.iter().map(|task| task.reference.len()).sum::<usize>() / self.setup.lanes;
@@ -126,9 +124,9 @@ impl<W: Word> Solver<W> {
             let most = |gap: u64, length: usize| bound.checked_div(gap).unwrap_or(u64::MAX).min(length as u64) as usize;
             let (below, deleted) = (most(insertion, rows), most(deletion, task.reference.len()));
             let stretch = rows + deleted;
-            let (length, step) = match (mode, (4 * stretch).max(share.clamp(PIECE_ENDS[0], PIECE_ENDS[1]))) {
-                (Mode::Infix, step) if stretch + step <= LONGEST_IN_LANES => (task.reference.len(), step),
-                (Mode::Infix, _) => (task.reference.len(), task.reference.len()),
+            let (length, step) = match (free_start, (4 * stretch).max(share.clamp(PIECE_ENDS[0], PIECE_ENDS[1]))) {
+                (true, step) if stretch + step <= LONGEST_IN_LANES => (task.reference.len(), step),
+                (true, _) => (task.reference.len(), task.reference.len()),
                 _ => (task.reference.len().min(stretch), stretch),
             };
             for start in (0..length.max(1)).step_by(step.max(1)) {
@@ -136,7 +134,7 @@ impl<W: Word> Solver<W> {
                 let reference = &task.reference[offset..length.min(start + step)];
                 let columns = reference.len();
                 // An infix alignment must leave room for the rest of the query.
-                let above = if mode == Mode::Infix { (columns + below).saturating_sub(rows) } else { deleted };
+                let above = if free_start { (columns + below).saturating_sub(rows) } else { deleted };
                 let shape = Shape { below: below as u32, above: above as u32, ..Shape::with_pairs(rows, columns, 0) };
                 members.push(Member { index: pieces.len(), shape });
                 let (task, first) = (Task { reference, ..task }, start - offset + usize::from(start > 0));

@@ -2,7 +2,6 @@
 
 use crate::model::alphabet::{self, INVALID, SymbolTable};
 use crate::model::cigar::Op;
-use crate::model::config::Mode;
 use crate::model::weights::{Weights, greatest_common_divisor};
 
 /// How many codes there can be. Code 0 is the padding, which gains nothing against any other.
@@ -47,7 +46,7 @@ pub struct LaneGains {
 
 impl LaneGains {
     /// Outside global mode, lanes also hold the costs of deletions.
-    pub fn new(weights: &Weights, mode: Mode) -> Self {
+    pub fn new(weights: &Weights, global: bool) -> Self {
         let (known, ranks) = (weights.known(), weights.matching.codes());
         let code = |symbol: usize| if known[symbol] == INVALID { INVALID } else { ranks[symbol] + 1 };
         let codes = alphabet::table(|symbol| code(symbol.into()));
@@ -61,7 +60,7 @@ impl LaneGains {
                 let pays = weights.substitution(a, b) <= weights.insertion(a) + weights.deletion(b);
                 pairings[usize::from(a) * CODES + usize::from(b)] = pays.then_some(op);
             }
-            if mode != Mode::Global {
+            if !global {
                 (unit, widest) = (greatest_common_divisor(unit, weights.deletion(a)), widest.max(weights.deletion(a)));
             }
         }

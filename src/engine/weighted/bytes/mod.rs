@@ -35,8 +35,7 @@ mod pack;
 mod sources;
 mod sweep;
 
-use crate::model::config::Mode;
-use crate::model::ends::{End, Pick};
+use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::model::weights::Weights;
@@ -65,9 +64,9 @@ macro_rules! at_width {
 }
 
 impl Bytes {
-    /// An engine for `weights`. It finds [ends](Self::ends) only if `mode` is not global.
-    pub fn new(cpu: Cpu, weights: &Weights, mode: Mode) -> Self {
-        let gains = LaneGains::new(weights, mode);
+    /// An engine for `weights`. It finds [ends](Self::ends) only if it is not `global`.
+    pub fn new(cpu: Cpu, weights: &Weights, global: bool) -> Self {
+        let gains = LaneGains::new(weights, global);
         Self(match gains.widest {
             0..=0xFF => Width::Byte(Solver::new(cpu, gains)),
             0x100..=0xFFFF => Width::Short(Solver::new(cpu, gains)),
@@ -82,8 +81,8 @@ impl Bytes {
     }
 
     /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
-    pub fn ends(&mut self, tasks: &[Task], mode: Mode, pick: Pick, ends: &mut Vec<End>) {
-        at_width!(&mut self.0, |solver| solver.ends(tasks, mode, pick, ends));
+    pub fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) {
+        at_width!(&mut self.0, |solver| solver.ends(tasks, search, ends));
     }
 }
 
