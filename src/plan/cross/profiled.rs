@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::call::Call;
-use crate::engine::bitvector::profile::{BLOCK, Costs, LONGEST, Profile};
+use crate::engine::bitvector::profile::{BLOCK, BlockCosts, LONGEST, Profile};
 use crate::model::error::BadSymbol;
 use crate::model::results::{Interval, Row};
 use crate::model::task::{ANY_SCORE, BEYOND, Metric, UNBOUNDED};
@@ -16,7 +16,7 @@ const FEW: usize = 12;
 const MANY: usize = 64;
 
 /// The costs of a block on the forward and on the reverse strand.
-type StrandCosts = [Costs; 2];
+type StrandCosts = [BlockCosts; 2];
 
 const NOT_MEASURED: u32 = u32::MAX;
 const NO_COSTS: StrandCosts = [[NOT_MEASURED; BLOCK]; 2];

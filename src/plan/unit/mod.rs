@@ -9,8 +9,8 @@ mod trials;
 
 use super::scorer::Scorer;
 use crate::engine::bitvector::antidiagonal::AntiDiagonal;
-use crate::engine::bitvector::lanes::{Batch, PairLanes};
-use crate::engine::bitvector::search::Search;
+use crate::engine::bitvector::lanes::{LaneBatch, PairLanes};
+use crate::engine::bitvector::search::SemiGlobalSearch;
 use crate::engine::diagonal::{Onp, Wavefront};
 use crate::engine::runs::Runs;
 use crate::engine::{UnitSetup, symbols};
@@ -31,7 +31,7 @@ pub struct UnitPlanner {
     engine: Engine,
     lanes: PairLanes,
     antidiagonal: AntiDiagonal,
-    search: Search,
+    search: SemiGlobalSearch,
     wavefront: Wavefront,
     onp: Onp,
     trials: Trials,
@@ -52,7 +52,7 @@ impl UnitPlanner {
             engine,
             lanes: PairLanes::new(setup),
             antidiagonal: AntiDiagonal::new(setup),
-            search: Search::new(setup),
+            search: SemiGlobalSearch::new(setup),
             wavefront: Wavefront::new(setup),
             onp: Onp::new(setup),
             trials: Trials::new(setup),
@@ -134,13 +134,13 @@ impl Scorer for UnitPlanner {
             return (0..tasks.len())
                 .try_for_each(|index| self.attempt(self.engine, u64::MAX, tasks, index, outcomes).map(drop));
         }
-        let mut loners = self.try_diagonals(tasks, outcomes)?;
-        if loners.len() > 1 {
-            let chosen = std::mem::take(&mut loners);
-            self.lanes.solve(&chosen, &mut Batch { tasks, outcomes, loners: &mut loners })?;
-            outcomes.engines.add(Engine::Bitvector, chosen.len() - loners.len());
+        let mut alone = self.try_diagonals(tasks, outcomes)?;
+        if alone.len() > 1 {
+            let chosen = std::mem::take(&mut alone);
+            self.lanes.solve(&chosen, &mut LaneBatch { tasks, outcomes, alone: &mut alone })?;
+            outcomes.engines.add(Engine::Bitvector, chosen.len() - alone.len());
         }
-        for index in loners {
+        for index in alone {
             let by_runs = self.engine == Engine::Auto
                 && !outcomes.traced()
                 && trials::suits_runs(self.setup.matching, tasks[index]);

@@ -63,13 +63,13 @@ pub struct PairLanes {
 }
 
 /// The batch at hand.
-pub struct Batch<'a> {
+pub struct LaneBatch<'a> {
     /// All its tasks.
     pub tasks: &'a [Task<'a>],
     /// Their results.
     pub outcomes: &'a mut Outcomes,
     /// The tasks that are handed back, since they are faster alone.
-    pub loners: &'a mut Vec<usize>,
+    pub alone: &'a mut Vec<usize>,
 }
 
 impl PairLanes {
@@ -88,7 +88,7 @@ impl PairLanes {
     }
 
     /// Solves the `chosen` tasks, or hands them back. Checks the symbols of those that it keeps.
-    pub fn solve(&mut self, chosen: &[usize], batch: &mut Batch) -> Result<(), BadSymbol> {
+    pub fn solve(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         // A first batch learns from a sample of itself.
         let (sample, rest) =
             chosen.split_at(if self.groups == 0 && chosen.len() >= 16 * MOST_LANES { 2 * MOST_LANES } else { 0 });
@@ -97,7 +97,7 @@ impl PairLanes {
     }
 
     /// Runs rounds of groups until every task is settled or handed back.
-    fn settle(&mut self, chosen: &[usize], batch: &mut Batch) -> Result<(), BadSymbol> {
+    fn settle(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         let mut jobs = std::mem::take(&mut self.jobs);
         let alike = self.make_jobs(chosen, batch, &mut jobs)?;
         self.unsettled.clear();
@@ -127,7 +127,7 @@ impl PairLanes {
     }
 
     /// Solves those of `jobs` whose band would be most of their table, if they are enough to keep the lanes busy.
-    fn stream_unlike(&mut self, jobs: &mut Vec<Job>, batch: &mut Batch) {
+    fn stream_unlike(&mut self, jobs: &mut Vec<Job>, batch: &mut LaneBatch) {
         let fills_table =
             |job: &Job| job.columns as usize <= stream::LONGEST && 4 * self.forecast.guess(job) > 3 * job.columns;
         if jobs.iter().filter(|job| fills_table(job)).count() < 4 * MOST_LANES {
@@ -151,7 +151,7 @@ impl PairLanes {
     }
 
     /// Replaces `jobs`, and tells whether they are so short and alike that sorting would not pay.
-    fn make_jobs(&self, chosen: &[usize], batch: &mut Batch, jobs: &mut Vec<Job>) -> Result<bool, BadSymbol> {
+    fn make_jobs(&self, chosen: &[usize], batch: &mut LaneBatch, jobs: &mut Vec<Job>) -> Result<bool, BadSymbol> {
         jobs.clear();
         let (mut shortest, mut longest) = (u32::MAX, 0);
         for &index in chosen {
@@ -171,7 +171,7 @@ impl PairLanes {
                 symbols::check(self.setup.cpu, &self.symbols, query)?;
                 symbols::check(self.setup.cpu, &self.symbols, reference)?;
             } else if job.rows == 0 || job.columns as usize > LONGEST {
-                batch.loners.push(index);
+                batch.alone.push(index);
             } else {
                 (shortest, longest) = (shortest.min(job.rows), longest.max(job.columns));
                 jobs.push(job);
@@ -186,7 +186,7 @@ impl PairLanes {
         backend: B,
         waiting: &mut [Job],
         first_round: bool,
-        batch: &mut Batch,
+        batch: &mut LaneBatch,
     ) -> Result<usize, BadSymbol> {
         let (many, few) = (B::Lanes::<u16>::COUNT.min(waiting.len()), B::Lanes::<u32>::COUNT.min(waiting.len()));
         let longest = waiting[..many].iter().map(|job| job.columns).max().unwrap_or(0);
@@ -197,7 +197,7 @@ impl PairLanes {
         if !narrow {
             waiting[..count].iter_mut().filter(|_| first_round).for_each(|job| job.guess = self.forecast.guess(job));
             if let Some(loner) = loner::<B>(&waiting[..count], batch.outcomes.traced()) {
-                batch.loners.push(waiting[loner].task as usize);
+                batch.alone.push(waiting[loner].task as usize);
                 waiting[..=loner].rotate_right(1);
                 return Ok(1);
             }
@@ -223,7 +223,7 @@ impl PairLanes {
         waiting: &[Job],
         count: usize,
         narrow: bool,
-        batch: &Batch,
+        batch: &LaneBatch,
     ) -> Result<(), BadSymbol> {
         let columns = waiting[..count].iter().map(|job| job.columns).max().unwrap_or(0) as usize;
         let words = if narrow {

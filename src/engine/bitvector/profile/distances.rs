@@ -21,7 +21,7 @@ pub const BLOCK: usize = 256;
 pub const LONGEST: usize = 8192;
 
 /// A cost for each pattern, by its number.
-pub type Costs = [u32; BLOCK];
+pub type BlockCosts = [u32; BLOCK];
 
 /// The columns that are taken through all words at a time.
 const CHUNK: usize = 32;
@@ -43,7 +43,7 @@ struct Job<'a> {
     text: &'a [u8],
     wanted: Range<usize>,
     limit: usize,
-    costs: &'a mut Costs,
+    costs: &'a mut BlockCosts,
 }
 
 impl Distances {
@@ -55,7 +55,7 @@ impl Distances {
         (profile, wanted): (&Profile, Range<usize>),
         text: &[u8],
         limit: u32,
-        costs: &mut Costs,
+        costs: &mut BlockCosts,
     ) -> bool {
         costs.fill(u32::MAX);
         let job = &mut Job { profile, text, wanted, limit: (limit as usize).min(2 * LONGEST), costs };

@@ -8,6 +8,6 @@ mod distances;
 mod filter;
 mod masks;
 
-pub use distances::{BLOCK, Costs, Distances, LONGEST};
+pub use distances::{BLOCK, BlockCosts, Distances, LONGEST};
 pub use filter::Filter;
 pub use masks::{Alphabet, Profile};

@@ -34,7 +34,7 @@ const STRIP_WINDOW: usize = 1 << 22;
 
 /// The bit-vector engine for the prefix and infix modes.
 #[derive(Debug)]
-pub struct Search {
+pub struct SemiGlobalSearch {
     cpu: Cpu,
     scratch: Scratch,
     trials: Vec<Trial>,
@@ -95,7 +95,7 @@ impl<'a> Round<'a> {
     }
 }
 
-impl Search {
+impl SemiGlobalSearch {
     /// An engine with no memory in use yet.
     pub fn new(setup: UnitSetup) -> Self {
         let planes = Planes::new(setup.cpu, setup.matching);
