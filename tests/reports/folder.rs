@@ -16,7 +16,9 @@ impl Folder {
         let folder = Self(tempfile::tempdir().unwrap());
         for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("data")).unwrap() {
             let entry = entry.unwrap();
-            fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+            if entry.path().is_file() {
+                fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+            }
         }
         folder
     }

@@ -1,23 +1,19 @@
-//! The named substitution matrices, from the crate `bio`.
-
-use bio::scores;
+//! The named substitution matrices, from `data/matrices/`.
 
 use super::{Best, NO_SYMBOL, Weights};
 use crate::model::alphabet::Matching;
 use crate::model::error::Error;
 
-/// The score of two symbols. It is right only for upper-case letters and `*`.
-pub type Matrix = fn(u8, u8) -> i32;
+/// The text of a matrix in NCBI's format, with every upper-case letter and `*`.
+pub type Matrix = &'static str;
 
-const MATRICES: [(&str, Matrix); 7] = [
-    ("blosum30", scores::blosum30),
-    ("blosum45", scores::blosum45),
-    ("blosum62", scores::blosum62),
-    ("pam40", scores::pam40),
-    ("pam120", scores::pam120),
-    ("pam200", scores::pam200),
-    ("pam250", scores::pam250),
-];
+macro_rules! embed {
+    ($($name:literal),+) => {
+        [$(($name, include_str!(concat!("../../../data/matrices/", $name, ".txt")))),+]
+    };
+}
+
+const MATRICES: [(&str, Matrix); 7] = embed!("blosum30", "blosum45", "blosum62", "pam40", "pam120", "pam200", "pam250");
 
 /// The matrices' names.
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -32,6 +28,21 @@ pub fn named(name: &str) -> Result<Matrix, Error> {
     })
 }
 
+/// The score of each query byte and reference byte that the matrix has.
+fn scores(matrix: Matrix) -> Vec<[i32; 128]> {
+    let mut lines = matrix.lines().filter(|line| !line.starts_with('#')).map(str::split_ascii_whitespace);
+    let byte = |label: &str| usize::from(label.as_bytes()[0]);
+    let columns: Vec<_> = lines.next().expect("a matrix has a header").map(byte).collect();
+    let mut scores = vec![[0; 128]; 128];
+    for mut cells in lines {
+        let row = byte(cells.next().expect("a row has a label"));
+        for (&column, cell) in columns.iter().zip(cells) {
+            scores[row][column] = cell.parse().expect("a score is a whole number");
+        }
+    }
+    scores
+}
+
 /// The matrix as costs. Each query symbol has its own best score, so that alike proteins cost little
 /// and bands stay narrow.
 pub fn weights(matrix: Matrix, gap: i32, matching: Matching) -> Result<Weights, Error> {
@@ -39,7 +50,8 @@ pub fn weights(matrix: Matrix, gap: i32, matching: Matching) -> Result<Weights, 
         return Err(Error::Unsupported("IUPAC matching is for nucleotides, and a named matrix for proteins".into()));
     }
     let is_known = |symbol: u8| matching.fold(symbol).is_ascii_uppercase() || symbol == b'*';
-    let score = |query, reference| matrix(matching.fold(query), matching.fold(reference));
+    let scores = scores(matrix);
+    let score = |query, reference| scores[usize::from(matching.fold(query))][usize::from(matching.fold(reference))];
     let best_of = |query| (b'A'..=b'Z').chain([b'*']).map(|reference| score(query, reference)).fold(gap, i32::max);
     let best = Box::new(std::array::from_fn(|byte| if is_known(byte as u8) { best_of(byte as u8) as i16 } else { 0 }));
     let cost = |query, reference| match (query, reference) {
