@@ -1,5 +1,7 @@
 //! The table of totals as MultiQC custom content. One file holds one section.
 
+use std::collections::HashSet;
+
 use serde_json::{Map, Value, json};
 
 use super::sample::Sample;
@@ -19,10 +21,20 @@ pub fn section(samples: &[Sample]) -> String {
     };
     let row = |sample: &Sample| {
         let cell = |column: &Column| Some((key(column), json!((column.value)(&sample.summary)?)));
-        // MultiQC takes a name as HTML, and would drop the folders that tell two samples apart.
-        let name = Escaped(&sample.name).to_string().replace('/', " | ");
-        (name, Value::Object(columns(samples).filter_map(cell).collect()))
+        Value::Object(columns(samples).filter_map(cell).collect())
     };
+    let mut rows = Map::new();
+    for sample in samples {
+        // MultiQC takes a name as HTML, and would drop the folders that tell two samples apart.
+        let mut name = Escaped(&sample.name).to_string().replace('/', " | ");
+        while rows.contains_key(&name) {
+            name.push('+');
+        }
+        rows.insert(name, row(sample));
+    }
+    // MultiQC shortens the names of an object's rows, and merges those that end up alike. It leaves a list alone.
+    let stems: HashSet<_> = rows.keys().map(|name| stem(name)).collect();
+    let may_merge = stems.len() < rows.len() || (rows.len() > 1 && stems.contains(&None));
     let section = json!({
         "id": "pairlane",
         "section_name": "pairlane",
@@ -30,7 +42,22 @@ pub fn section(samples: &[Sample]) -> String {
         "plot_type": "table",
         "pconfig": {"id": "pairlane_totals", "title": "pairlane: totals", "namespace": "pairlane"},
         "headers": columns(samples).enumerate().map(header).collect::<Map<_, _>>(),
-        "data": samples.iter().map(row).collect::<Map<_, _>>(),
+        "data": if may_merge { json!([rows]) } else { json!(rows) },
     });
     format!("{section:#}\n")
+}
+
+/// As little of a name as MultiQC may keep. It cuts where it sees a file's ending or a tool's word, and trims marks.
+/// It also trims such words from the start, so there is no telling what it keeps of a name that starts with one.
+fn stem(name: &str) -> Option<&str> {
+    let is_mark = |character: char| character.is_whitespace() || ".:_-".contains(character);
+    let starts_word = |rest: &str| rest.bytes().take_while(u8::is_ascii_alphabetic).count() > 1;
+    let is_cut = |rest: &str| {
+        rest.strip_prefix('.').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+            || rest.strip_prefix(['_', '|']).is_some_and(|rest| starts_word(rest.trim_start()))
+            || ["Aligned", "Log.", "ReadsPerGene", "ccs"].iter().any(|word| rest.starts_with(word))
+    };
+    let is_trimmed = name.starts_with(is_mark) || name.starts_with("short_summary_") || name.starts_with("runs_");
+    let end = name.char_indices().map(|(at, _)| at).find(|&at| is_cut(&name[at..]));
+    (!is_trimmed).then(|| name[..end.unwrap_or(name.len())].trim_end_matches(is_mark))
 }

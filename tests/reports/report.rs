@@ -51,6 +51,26 @@ fn samples_of_one_name_are_told_apart() {
 }
 
 #[test]
+fn multiqc_cannot_merge_two_samples() {
+    let folder = Folder::new();
+    folder.ok("pairs amplicons.fa --summary s.json");
+    let data = |names: [&str; 2]| {
+        names.iter().for_each(|name| folder.write(&format!("{name}.json"), folder.read("s.json")));
+        let section = folder.ok(&format!("report {}.json {}.json --format multiqc", names[0], names[1]));
+        serde_json::from_str::<Value>(&section).unwrap()["data"].take()
+    };
+    // MultiQC shortens no name in a list.
+    for names in [["S1_R1.fastq", "S1_R1.trimmed"], ["a", "a_val"], ["a", "a-"], ["a", "accs"], ["a", "runs_a"]] {
+        assert_eq!(Vec::from_iter(data(names)[0].as_object().unwrap().keys()), names);
+    }
+    for names in [["S1_R1.fastq", "S1_R2.fastq"], ["s_1", "s_2"], ["s_A", "s_B"], ["é.1", "é.2"]] {
+        assert_eq!(Vec::from_iter(data(names).as_object().unwrap().keys()), names);
+    }
+    // A control character is shown as U+FFFD, so these two would have one name.
+    assert_eq!(data(["a\x01", "a\x02"]).as_object().unwrap().len(), 2);
+}
+
+#[test]
 fn shards_make_one_sample() {
     let folder = Folder::new();
     folder.shards(&format!("pairs {SAMPLE}"), 2, "a", "tsv");
