@@ -2,7 +2,7 @@
 # Runs the workflows on data/ and compares their tables with the direct command's.
 #
 # Usage: workflows/test.sh [PAIRLANE]
-# Needs the packages of workflows/requirements.txt on PATH.
+# Needs groovy and the packages of workflows/requirements.txt on PATH.
 set -euo pipefail
 
 here=$(realpath "$(dirname "$0")")
@@ -43,9 +43,47 @@ multiqc_reads_the_section() {
         diff - <(printf '%s\n' 001 "R&amp;D" "liver 1")
 }
 
+multiqc_loses_no_sample() {
+    mkdir alike && cd alike
+    pairlane pairs "../$query" "../$reference" -o /dev/null --summary S1_R1.fastq.json
+    cp S1_R1.fastq.json S1_R1.trimmed.json
+    pairlane report S1_R1.*.json --format multiqc -o pairlane_mqc.json
+    multiqc --no-version-check --no-ai --strict pairlane_mqc.json
+    cut -f 1 multiqc_data/multiqc_pairlane*.txt | tail -n +2 | diff - <(printf '%s\n' S1_R1.fastq S1_R1.trimmed)
+    python3 "$here/tests/multiqc_names.py" S1_R1.fastq.json
+}
+
+# on_slurm JOBS ARGUMENT...: runs Snakemake's Slurm executor against stand-ins, and expects it to submit JOBS jobs.
+on_slurm() {
+    local command
+    mkdir -p slurm
+    for command in sacct sbatch scontrol sinfo squeue srun; do
+        ln -sf "$here/tests/fake_slurm.sh" "slurm/$command"
+    done
+    : > fake-jobs
+    PATH=$PWD/slurm:$PATH snakemake --profile "$here/slurm" --retries 0 --slurm-no-account \
+        --slurm-status-command squeue --slurm-init-seconds-before-status-checks 1 \
+        --seconds-between-status-checks 1 "${@:2}"
+    (($(wc -l < fake-jobs) == $1))
+}
+
+odd_names_pass_through_the_slurm_executor() {
+    local name names=(plain "a,b x\$USER q\`echo hi\` \"it's\" 5%j \\n")
+    {
+        row sample query
+        for name in "${names[@]}"; do row "$name" "my data/amplicons.fa"; done
+    } > odd.tsv
+    # Two jobs score, and one gathers the plain name.
+    on_slurm 3 --snakefile "$here/snakemake/Snakefile" --config samples=odd.tsv outdir=odd threads=1
+    for name in "${names[@]}"; do
+        pairlane pairs "my data/amplicons.fa" | cmp - "odd/tables/$name.tsv"
+    done
+}
+
 another_workflow_imports_the_rules() {
-    snakemake --snakefile "$here/tests/Importer.smk" --cores 2 --config query="$query"
-    pairlane cross made.fq -k 60 | cmp - <(gzip -dc imported/tables/made.tsv.gz)
+    # One job makes the reads, and one scores them. The other rules must stay local.
+    on_slurm 2 --snakefile "$here/tests/Importer.smk" --config query="$query"
+    pairlane cross made.fq -k 60 | cmp - <(gzip -dc imported/tables/made,1.tsv.gz)
 }
 
 the_schema_refuses_a_misspelt_key() {
@@ -57,14 +95,16 @@ the_schema_refuses_a_misspelt_key() {
 }
 
 nextflow_module_commands_equal_the_direct_command() {
-    python3 "$here/tests/nextflow_commands.py" "$query" "$reference"
+    # Debian's groovy looks only for Debian's default Java.
+    export JAVA_HOME=${JAVA_HOME:-$(dirname "$(dirname "$(realpath "$(command -v java)")")")}
+    groovy "$here/tests/nextflow.groovy" "$here/nextflow" "$query" "$reference"
 }
 
 passed=0
 failed=0
-for test in snakemake_equals_the_direct_command multiqc_reads_the_section \
-    another_workflow_imports_the_rules the_schema_refuses_a_misspelt_key \
-    nextflow_module_commands_equal_the_direct_command; do
+for test in snakemake_equals_the_direct_command multiqc_reads_the_section multiqc_loses_no_sample \
+    odd_names_pass_through_the_slurm_executor another_workflow_imports_the_rules \
+    the_schema_refuses_a_misspelt_key nextflow_module_commands_equal_the_direct_command; do
     # Bash ignores `set -e` inside a condition, but not in a background job that is waited for.
     "$test" &> "$work/log" &
     if wait $!; then

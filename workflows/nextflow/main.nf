@@ -38,9 +38,40 @@ workflow {
     }
     def samples = channel.fromPath(params.samples, checkIfExists: true)
         .splitCsv(header: true, sep: '\t')
-        .map { row ->
-            def files = [row.query, row.reference].findAll().collect { name -> file(name, checkIfExists: true) }
-            [[id: row.sample, args: row.args ?: params.args], files, row.command ?: params.command]
-        }
+        .toList()
+        .flatMap { rows -> readSamples(rows, params.command, params.args) }
     PAIRLANE(samples, params.shards as Integer)
+}
+
+// The [ meta, files, command ] of each row. `command` and `args` are for the rows that give none.
+def readSamples(rows, command, args) {
+    // A byte-order mark can end up in the first column's name.
+    def named = rows.collect { row -> row.collectEntries { column, cell -> [column.replaceFirst(/^\P{ASCII}+/, ''), cell] } }
+    def samples = named.findAll { row -> row.values().any() }.collect { row ->
+        if (!row.sample || !row.query) {
+            error("Each row of the sample sheet needs a `sample` and a `query`: ${row}")
+        }
+        if (!row.args && args.toString() == 'true') {
+            error("--args has no value. Join it to its options with `=`, as in --args='--cigar'")
+        }
+        def files = [row.query, row.reference].findAll().collect { name -> file(name, checkIfExists: true) }
+        [[id: fileName(row.sample), args: row.args ?: args], files, row.command ?: command]
+    }
+    def repeated = samples.countBy { sample -> sample[0].id }.find { _id, count -> count > 1 }
+    if (repeated) {
+        error("Sample ${repeated.key} is listed twice")
+    }
+    if (!samples) {
+        error("The sample sheet lists no sample")
+    }
+    return samples
+}
+
+// Nextflow stages files with shell commands that would expand `$name` and `{a,b}`.
+def fileName(sample) {
+    def name = sample.replaceAll('/|[$](?=[\\w{\\[$*@#?-])|[{](?=.*(,|[.][.]).*[}])', '_')
+    if (name != sample) {
+        log.warn("Sample ${sample} is called ${name}, since Nextflow cannot stage a file of its name")
+    }
+    return name
 }

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-Path("made.tsv").write_text("sample\tquery\nmade\tmade.fq\n")
+Path("made.tsv").write_text("sample\tquery\nmade,1\tmade.fq\n")
 
 
 module pairlane:

@@ -6,8 +6,8 @@ process PAIRLANE_GATHER {
     tuple val(meta), path(parts, stageAs: 'shards/*')
 
     output:
-    tuple val(meta), path("*.tsv.gz"), emit: table
-    tuple val(meta), path("*.summary.json"), emit: summary
+    tuple val(meta), path("*.tsv.gz", hidden: true), emit: table
+    tuple val(meta), path("*.summary.json", hidden: true), emit: summary
     tuple val("${task.process}"), val('pairlane'), eval("pairlane --version | cut -d ' ' -f 2"), topic: versions, emit: versions_pairlane
 
     when:
@@ -16,18 +16,24 @@ process PAIRLANE_GATHER {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: "${meta.id}"
+    def files = [parts].flatten().collect { part -> shellQuote(part) }.join(' ')
     """
     pairlane gather \\
-        ${parts} \\
+        ${files} \\
         ${args} \\
-        --output "${prefix}.tsv.gz" \\
-        --summary "${prefix}.summary.json"
+        --output ./${shellQuote(prefix)}.tsv.gz \\
+        --summary ./${shellQuote(prefix)}.summary.json
     """
 
     stub:
     def prefix = task.ext.prefix ?: "${meta.id}"
     """
-    echo "" | gzip > "${prefix}.tsv.gz"
-    touch "${prefix}.summary.json"
+    echo "" | gzip > ./${shellQuote(prefix)}.tsv.gz
+    touch ./${shellQuote(prefix)}.summary.json
     """
+}
+
+// One word of a shell command, whatever characters it has.
+def shellQuote(text) {
+    return "'" + text.toString().replace("'", "'\\''") + "'"
 }

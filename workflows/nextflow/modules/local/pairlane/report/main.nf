@@ -6,8 +6,8 @@ process PAIRLANE_REPORT {
     tuple val(meta), path(summaries, stageAs: 'summaries/*')
 
     output:
-    tuple val(meta), path("*.html"), emit: html
-    tuple val(meta), path("*_mqc.json"), emit: multiqc
+    tuple val(meta), path("*.html", hidden: true), emit: html
+    tuple val(meta), path("*_mqc.json", hidden: true), emit: multiqc
     tuple val("${task.process}"), val('pairlane'), eval("pairlane --version | cut -d ' ' -f 2"), topic: versions, emit: versions_pairlane
 
     when:
@@ -16,14 +16,20 @@ process PAIRLANE_REPORT {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: "${meta.id}"
+    def files = [summaries].flatten().collect { summary -> shellQuote(summary) }.join(' ')
     """
-    pairlane report ${summaries} ${args} --output "${prefix}.html"
-    pairlane report ${summaries} ${args} --format multiqc --output "${prefix}_mqc.json"
+    pairlane report ${files} ${args} --output ./${shellQuote(prefix)}.html
+    pairlane report ${files} ${args} --format multiqc --output ./${shellQuote(prefix)}_mqc.json
     """
 
     stub:
     def prefix = task.ext.prefix ?: "${meta.id}"
     """
-    touch "${prefix}.html" "${prefix}_mqc.json"
+    touch ./${shellQuote(prefix)}.html ./${shellQuote(prefix)}_mqc.json
     """
+}
+
+// One word of a shell command, whatever characters it has.
+def shellQuote(text) {
+    return "'" + text.toString().replace("'", "'\\''") + "'"
 }

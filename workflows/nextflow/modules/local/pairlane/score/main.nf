@@ -6,8 +6,8 @@ process PAIRLANE_SCORE {
     tuple val(meta), path(sequences, stageAs: 'input?/*'), val(command), val(shard)
 
     output:
-    tuple val(meta), path("*.tsv.gz"), emit: table
-    tuple val(meta), path("*.summary.json"), emit: summary
+    tuple val(meta), path("*.tsv.gz", hidden: true), emit: table
+    tuple val(meta), path("*.summary.json", hidden: true), emit: summary
     tuple val("${task.process}"), val('pairlane'), eval("pairlane --version | cut -d ' ' -f 2"), topic: versions, emit: versions_pairlane
 
     when:
@@ -18,21 +18,26 @@ process PAIRLANE_SCORE {
     def shard_option = shard ? "--shard ${shard}" : ''
     def prefix = task.ext.prefix ?: "${meta.id}"
     def name = shard ? "${prefix}.${shard.replace('/', '-of-')}" : prefix
+    def words = (command.tokenize() + [sequences].flatten()).collect { word -> shellQuote(word) }.join(' ')
     """
-    pairlane ${command} \\
-        ${sequences} \\
+    pairlane ${words} \\
         ${args} \\
         ${shard_option} \\
         --threads ${task.cpus} \\
-        --output "${name}.tsv.gz" \\
-        --summary "${name}.summary.json"
+        --output ./${shellQuote(name)}.tsv.gz \\
+        --summary ./${shellQuote(name)}.summary.json
     """
 
     stub:
     def prefix = task.ext.prefix ?: "${meta.id}"
     def name = shard ? "${prefix}.${shard.replace('/', '-of-')}" : prefix
     """
-    echo "" | gzip > "${name}.tsv.gz"
-    touch "${name}.summary.json"
+    echo "" | gzip > ./${shellQuote(name)}.tsv.gz
+    touch ./${shellQuote(name)}.summary.json
     """
+}
+
+// One word of a shell command, whatever characters it has.
+def shellQuote(text) {
+    return "'" + text.toString().replace("'", "'\\''") + "'"
 }
