@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::input::decode;
-use crate::output::{Compression, Destination};
+use crate::output::{Compression, Destination, Warnings};
 use crate::summary::{self, Rows, Shard, Summary};
 
 /// Output is written, and compressed, in pieces of this many bytes.
@@ -64,21 +64,19 @@ impl Args {
         let tables = assign(tables, &shards)?;
 
         let inputs: Vec<_> = self.files.iter().map(PathBuf::as_path).collect();
-        let mut output = Destination::create(self.output.as_deref(), &inputs)?;
-        let summary_output =
-            self.summary.as_deref().map(|path| Destination::create(Some(path), &inputs)).transpose()?;
-        if let Some(target) = summary_output.as_ref().and_then(Destination::target) {
-            ensure!(output.target() != Some(target), "{}: -o and --summary name the same file", target.display());
-        }
+        let (mut output, [mut summary]) =
+            Destination::create_all(self.output.as_deref(), [self.summary.as_deref()], &inputs)?;
+        let warnings = Warnings::default();
+        warnings.check_name(self.output.as_deref(), "tsv")?;
+        warnings.check_name(self.summary.as_deref(), "json")?;
 
         let compression = Compression::of(self.output.as_deref());
         merge(header, tables, |piece| Ok(output.write_all(&compression.pack(piece)?)?))?;
-        output.commit()?;
-        if let Some(mut summary_output) = summary_output {
-            summary_output.write_all(&whole.to_json())?;
-            summary_output.commit()?;
+        if let Some(summary) = &mut summary {
+            summary.write_all(&Compression::of(self.summary.as_deref()).pack(whole.to_json())?)?;
         }
-        Ok(())
+        warnings.show();
+        Destination::commit_all([output].into_iter().chain(summary).collect())
     }
 }
 

@@ -4,12 +4,14 @@
 mod reading;
 
 use fastrand::Rng;
-use reading::{Record, check_lines, generator, read, sequence, spaced};
+use reading::{Record, check_lines, generator, read, read_with_any_options, sequence, spaced};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let _ = read(data, false);
 
     let rng = &mut generator(data);
+    read_with_any_options(rng, data, false);
+    check_marks(rng);
     let is_fastq = rng.bool();
     // Mostly clean files take the fast path, and leave it now and then.
     let untidiness = [0.05, 0.5][rng.usize(..2)];
@@ -28,6 +30,32 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     check_lines(rng, &lines, false, &records);
 });
+
+/// DNA reads the same with any of the marks that can mean only one thing.
+fn check_marks(rng: &mut Rng) {
+    let (mut records, mut text) = (Vec::new(), String::new());
+    for at in 0..rng.usize(1..8) {
+        let bases: String = (0..rng.usize(1..90)).map(|_| ['A', 'C', 'g', 'T'][rng.usize(..4)]).collect();
+        let (front, back) = bases.split_at(rng.usize(..bases.len()));
+        let mut quality = String::new();
+        text += &match rng.u8(..16) {
+            0 => format!(">r{at}\n{front}\n;a >note\n{back}\n# another\n"),
+            1 => format!(">r{at}\nORIGIN\n  1 {front}\n {} {back}\n//\n", front.len() + 1),
+            2 => format!(">r{at}\n5'-{bases}-3'\n"),
+            3 => format!(">r{at},,\n{bases},,\n,,\n"),
+            4 => format!("\">r{at} a, b\";\n\"{bases}\";\n"),
+            5 => format!("> r{at}\n{bases}\n--\n"),
+            6 => format!(">r{at}\n{bases}"),
+            7 => {
+                quality = "I".repeat(bases.len());
+                format!("@r{at}\n{bases}\n+\n{quality}\n")
+            }
+            _ => format!(">r{at}\n{bases}\n"),
+        };
+        records.push(Record { name: format!("r{at}").into(), sequence: bases.into(), quality: quality.into() });
+    }
+    check_lines(rng, &text.lines().map(Vec::from).collect::<Vec<_>>(), false, &records);
+}
 
 fn write(rng: &mut Rng, record: &Record, is_fastq: bool, is_untidy: bool, lines: &mut Vec<Vec<u8>>) {
     let mut maybe = || is_untidy && rng.bool();

@@ -8,7 +8,7 @@ use std::io::{self, Cursor, Read, Write};
 
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
-use input::{ReadOptions, Reader, Records};
+use input::{Extra, ReadOptions, Reader, Records};
 
 const MAX_LENGTH: usize = 100_000;
 
@@ -32,9 +32,15 @@ impl Read for Trickle {
     }
 }
 
-fn read_in_steps(file: &[u8], interleaved: bool, step: usize) -> Result<Vec<Record>, String> {
+/// The records, and what the reader found in them.
+fn read_in_steps(
+    file: &[u8],
+    interleaved: bool,
+    settings: ReadOptions,
+    step: usize,
+) -> Result<(Vec<Record>, String), String> {
     let source = Box::new(Trickle { bytes: Cursor::new(file.to_vec()), step });
-    let options = ReadOptions { max_length: MAX_LENGTH, qualities: true, interleaved };
+    let options = ReadOptions { max_length: MAX_LENGTH, extra: Extra::Quality, interleaved, ..settings };
     let mut reader = Reader::new("file".into(), source, options);
     let mut records = Records::default();
     loop {
@@ -46,20 +52,30 @@ fn read_in_steps(file: &[u8], interleaved: bool, step: usize) -> Result<Vec<Reco
     let own = |record: input::Record| Record {
         name: record.name.to_vec(),
         sequence: record.sequence.to_vec(),
-        quality: record.quality.to_vec(),
+        quality: record.extra.to_vec(),
     };
-    Ok(records.iter().map(own).collect())
+    Ok((records.iter().map(own).collect(), format!("{:?}", reader.findings())))
 }
 
 /// Reads any bytes. The outcome must not depend on how they arrive, and an error is one line.
 pub fn read(file: &[u8], interleaved: bool) -> Result<Vec<Record>, String> {
-    let whole = read_in_steps(file, interleaved, usize::MAX);
-    let trickled = read_in_steps(file, interleaved, 1 + file.len() % 67);
+    read_with(file, interleaved, ReadOptions::default())
+}
+
+/// The same with any of `--ungap`, `--rna` and `--raw`.
+pub fn read_with_any_options(rng: &mut Rng, file: &[u8], interleaved: bool) {
+    let settings = ReadOptions { ungap: rng.bool(), rna: rng.bool(), raw: rng.bool(), ..ReadOptions::default() };
+    let _ = read_with(file, interleaved, settings);
+}
+
+fn read_with(file: &[u8], interleaved: bool, settings: ReadOptions) -> Result<Vec<Record>, String> {
+    let whole = read_in_steps(file, interleaved, settings, usize::MAX);
+    let trickled = read_in_steps(file, interleaved, settings, 1 + file.len() % 67);
     assert_eq!(whole.as_ref().ok(), trickled.as_ref().ok(), "{whole:?} against {trickled:?}");
     if let Err(message) = &whole {
         assert!(!message.contains(['\n', '\r']), "{message:?}");
     }
-    whole
+    whole.map(|(records, _)| records)
 }
 
 /// Asserts that a file with these lines gives `records`, whatever its line ends and encoding.

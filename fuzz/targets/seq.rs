@@ -3,12 +3,13 @@
 
 mod reading;
 
-use reading::{Record, check_lines, generator, read, sequence, spaced};
+use reading::{Record, check_lines, generator, read, read_with_any_options, sequence, spaced};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let _ = read(data, true);
 
     let rng = &mut generator(data);
+    read_with_any_options(rng, data, true);
     let (mut records, mut lines) = (Vec::new(), Vec::new());
     for pair in 1..=rng.usize(..8) {
         for marker in [b">", b"<"] {

@@ -8,7 +8,7 @@ mod request;
 mod scoring;
 mod usage;
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::{panic, process};
@@ -18,7 +18,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::options::Options;
 use self::usage::Usage;
-use crate::output::{Destination, discard_unfinished_and};
+use crate::output::{Closed, Destination, discard_unfinished_and};
 use crate::pipeline::Comparison;
 use crate::{gather, report};
 
@@ -129,7 +129,7 @@ pub fn main() -> ! {
     };
     let Err(error) = outcome else { exit(0) };
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
-    if causes.any(|cause| cause.kind() == ErrorKind::BrokenPipe) {
+    if causes.any(|cause| cause.get_ref().is_some_and(|inner| inner.is::<Closed>())) {
         exit(0);
     }
     let message = format!("{error:#}").replace(char::is_control, " ");

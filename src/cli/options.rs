@@ -21,6 +21,19 @@ const MAX_THREADS: usize = 1024;
 
 #[derive(Args)]
 pub struct Options {
+    /// Drop `-` and `.`, as aligned FASTA needs
+    #[arg(long, help_heading = "Input")]
+    pub ungap: bool,
+    /// Read U as T, on either strand
+    #[arg(long, help_heading = "Input")]
+    pub rna: bool,
+    /// For text that is not biological: no symbol is tidied away or warned of
+    #[arg(long, help_heading = "Input")]
+    pub raw: bool,
+    /// Make every warning an error
+    #[arg(long, help_heading = "Input")]
+    pub strict: bool,
+
     #[command(flatten, next_help_heading = "Scoring")]
     pub scoring: ScoringOptions,
 
@@ -30,7 +43,7 @@ pub struct Options {
     /// `reverse` takes the query's reverse complement; `both` takes the better, forward on a tie
     #[arg(long, default_value = "forward", value_parser = one_of(STRANDS.to_vec()), help_heading = "Matching")]
     pub strand: Strands,
-    /// Nucleotide codes match where their sets meet, and U is T
+    /// Nucleotide codes match where their sets meet; U is T, and I is N
     #[arg(long, help_heading = "Matching")]
     pub iupac: bool,
     /// Tell upper case from lower case
@@ -53,10 +66,10 @@ pub struct Options {
     /// Also find an alignment
     #[arg(long, help_heading = "Output")]
     pub cigar: bool,
-    /// paf, sam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
+    /// csv is for spreadsheets; paf, sam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
     #[arg(long, default_value = "tsv", ignore_case = true, help_heading = "Output")]
     pub format: Format,
-    /// Choose the TSV columns; one that needs an alignment turns that on
+    /// Choose the TSV or CSV columns; one that needs an alignment turns that on
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', help_heading = "Output")]
     pub columns: Vec<Column>,
     /// Leave out the header
@@ -92,10 +105,17 @@ pub struct Options {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Tsv,
+    Csv,
     Paf,
     Sam,
     Pretty,
     Phylip,
+}
+
+impl Format {
+    pub fn name(self) -> String {
+        self.to_possible_value().map_or_else(String::new, |value| value.get_name().into())
+    }
 }
 
 /// Parses the name of a value of one of the library's enums.

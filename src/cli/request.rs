@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use std::{env, thread};
 
 use anyhow::Result;
-use clap::ValueEnum;
 use pairlane::{Aligner, Bound, Config, Mode, Rotator, Scoring, Strands};
 use serde_json::{Value, json};
 
 use super::options::{Format, MODES, Options, STRANDS, name_of};
 use super::usage::Usage;
 use super::{columns, progress};
-use crate::output::{Column, Layout};
+use crate::input::ReadOptions;
+use crate::output::{Column, Layout, Warnings};
 use crate::pipeline::{self, Comparison, Request, SummaryRequest};
 
 pub fn run(comparison: Comparison, query: PathBuf, reference: Option<PathBuf>, options: &Options) -> Result<()> {
@@ -31,6 +31,14 @@ pub fn run(comparison: Comparison, query: PathBuf, reference: Option<PathBuf>, o
         .summary
         .clone()
         .map(|path| SummaryRequest { path, settings: settings(&comparison, options, &layout, scoring_settings) });
+    let warnings = Warnings::new(options.strict);
+    warnings.check_name(options.output.as_deref(), &options.format.name())?;
+    warnings.check_name(options.summary.as_deref(), "json")?;
+    warnings.check_name(comparison.rotated(), "fasta")?;
+    if matches!((&comparison, &layout), (Comparison::Rotate { all_rotations: true, .. }, Layout::Sam)) {
+        warnings.add("", "--all-rotations", "SAM cannot hold a record for each rotation; use --format tsv")?;
+    }
+    let Options { max_length, ungap, rna, raw, .. } = *options;
     let request = Request {
         comparison,
         inputs,
@@ -42,7 +50,8 @@ pub fn run(comparison: Comparison, query: PathBuf, reference: Option<PathBuf>, o
         summary,
         shard: options.shard,
         threads: options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
-        max_length: options.max_length,
+        reading: ReadOptions { max_length, ungap, rna, raw, ..ReadOptions::default() },
+        warnings: warnings.into(),
     };
     // Rows on the same terminal would run through the bar, and show the progress anyway.
     let shows_bar = !options.quiet && !to_terminal && io::stderr().is_terminal();
@@ -97,8 +106,8 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
             "--all-hits needs --mode infix and a bound, such as -k 3",
         ),
         (
-            !tsv && !options.columns.is_empty(),
-            "--columns chooses the columns of --format tsv; the other formats have fixed fields",
+            !tsv && options.format != Format::Csv && !options.columns.is_empty(),
+            "--columns chooses the columns of --format tsv and csv; the other formats have fixed fields",
         ),
         (
             !tsv && options.shard.is_some(),
@@ -124,12 +133,13 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
 }
 
 fn layout(comparison: &Comparison, options: &Options, scoring: &Scoring, to_terminal: bool) -> Result<Layout, Usage> {
+    let rotates = matches!(comparison, Comparison::Rotate { .. });
     Ok(match options.format {
         Format::Tsv => {
-            let rotates = matches!(comparison, Comparison::Rotate { .. });
             let index = options.shard.map(|_| Column::Index);
             Layout::Tsv(index.into_iter().chain(columns::choose(options, scoring, rotates)?).collect())
         }
+        Format::Csv => Layout::Csv(columns::choose(options, scoring, rotates)?),
         Format::Paf => Layout::Paf,
         Format::Sam => Layout::Sam,
         Format::Pretty => {
@@ -151,7 +161,7 @@ fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config
     config.iupac = options.iupac;
     config.case_sensitive = options.case_sensitive;
     config.cigar = match layout {
-        Layout::Tsv(columns) => columns.iter().any(|column| column.needs_alignment()),
+        Layout::Tsv(columns) | Layout::Csv(columns) => columns.iter().any(|column| column.needs_alignment()),
         Layout::Paf | Layout::Sam | Layout::Pretty { .. } => true,
         Layout::Phylip => false,
     };
@@ -181,13 +191,8 @@ fn settings(
     layout: &Layout,
     scoring: Vec<(&str, Value)>,
 ) -> BTreeMap<String, Value> {
-    let columns = match layout {
-        Layout::Tsv(columns) => {
-            let unsharded = columns.iter().skip(usize::from(options.shard.is_some()));
-            unsharded.map(|column| column.name()).collect()
-        }
-        _ => Value::Null,
-    };
+    let unsharded = layout.columns().map(|columns| &columns[usize::from(options.shard.is_some())..]);
+    let columns = unsharded.map_or(Value::Null, |columns| columns.iter().map(|column| column.name()).collect());
     let own = match comparison {
         Comparison::Pairs { .. } => None,
         Comparison::Cross { top } => Some(("top", json!(top))),
@@ -198,11 +203,14 @@ fn settings(
         ("strand", json!(name_of(STRANDS, options.strand))),
         ("iupac", json!(options.iupac)),
         ("case_sensitive", json!(options.case_sensitive)),
+        ("ungap", json!(options.ungap.then_some(true))),
+        ("rna", json!(options.rna.then_some(true))),
+        ("raw", json!(options.raw.then_some(true))),
         ("max_distance", json!(options.max_distance)),
         ("min_similarity", json!(options.min_similarity)),
         ("min_score", json!(options.min_score)),
         ("all_hits", json!(options.all_hits)),
-        ("format", json!(options.format.to_possible_value().as_ref().map(|value| value.get_name()))),
+        ("format", json!(options.format.name())),
         ("columns", columns),
     ];
     let given = scoring.into_iter().chain(shared).chain(own).filter(|(_, value)| !value.is_null());

@@ -4,13 +4,13 @@
 //! take blocks from the queue, and so does the reading thread while its next block is not done.
 
 use std::collections::VecDeque;
-use std::io::{self, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use flate2::{Decompress, FlushDecompress, Status};
 
-use super::{Bytes, decode};
+use super::text::Text;
 
 /// The length of a block's header.
 pub const HEADER: usize = 18;
@@ -22,12 +22,17 @@ const BLOCKS_PER_THREAD: usize = 8;
 /// The size of the block that begins with `header`, if it is a BGZF block.
 pub fn block_size(header: &[u8]) -> Option<usize> {
     match *header {
-        [0x1F, 0x8B, 8, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', 2, 0, low, high] => {
+        [0x1F, 0x8B, 8, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', 2, 0, low, high, ..] => {
             Some(usize::from(u16::from_le_bytes([low, high])) + 1).filter(|&size| size >= HEADER + TRAILER)
         }
         _ => None,
     }
 }
+
+/// A cut between two blocks leaves no other trace.
+#[derive(Debug, thiserror::Error)]
+#[error("the end-of-file block is missing")]
+pub struct NoEndBlock;
 
 type Inflated = io::Result<Vec<u8>>;
 
@@ -52,10 +57,7 @@ impl Block {
 }
 
 pub struct Decoder {
-    /// `None` once the last block has been cut.
-    source: Option<BufReader<Bytes>>,
-    /// What follows the blocks: ordinary gzip members, if such a file was appended.
-    rest: Bytes,
+    source: Text,
     queue: Sender<Block>,
     /// Each helper holds a clone, so the count of clones is the count of helpers.
     waiting: Arc<Receiver<Block>>,
@@ -66,11 +68,10 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(source: BufReader<Bytes>) -> Self {
+    pub fn new(source: Text) -> Self {
         let (queue, waiting) = unbounded();
         Self {
-            source: Some(source),
-            rest: Box::new(io::empty()),
+            source,
             queue,
             waiting: Arc::new(waiting),
             ahead: VecDeque::new(),
@@ -79,25 +80,26 @@ impl Decoder {
         }
     }
 
-    fn cut_block(&mut self, mut source: BufReader<Bytes>) -> io::Result<()> {
-        let mut compressed = Vec::new();
-        (&mut source).take(HEADER as u64).read_to_end(&mut compressed)?;
-        let Some(size) = block_size(&compressed) else {
-            if !compressed.is_empty() {
-                self.rest = decode::gzip(Box::new(Cursor::new(compressed).chain(source)));
-            } else if !self.at_end_marker {
-                let cause = "the end-of-file block is missing";
-                return Err(io::Error::new(ErrorKind::UnexpectedEof, cause));
+    /// What follows the blocks.
+    pub fn into_inner(self) -> Text {
+        self.source
+    }
+
+    /// False after the last block.
+    fn cut_block(&mut self) -> io::Result<bool> {
+        let ahead = self.source.fill(HEADER)?;
+        let Some(size) = block_size(ahead) else {
+            if !self.at_end_marker && ahead.first().is_none_or(|&byte| byte == 0) {
+                return Err(io::Error::new(ErrorKind::UnexpectedEof, NoEndBlock));
             }
-            return Ok(());
+            return Ok(false);
         };
-        compressed.resize(size, 0);
-        source.read_exact(&mut compressed[HEADER..])?;
-        self.source = Some(source);
+        let mut compressed = vec![0; size];
+        self.source.read_exact(&mut compressed)?;
         self.at_end_marker = compressed.ends_with(&[0; TRAILER]);
         let (done, inflated) = bounded(1);
         self.ahead.push_back(inflated);
-        self.queue.send(Block { compressed, done }).map_err(io::Error::other)
+        self.queue.send(Block { compressed, done }).map(|()| true).map_err(io::Error::other)
     }
 
     fn cut_ahead(&mut self) -> io::Result<()> {
@@ -105,11 +107,7 @@ impl Decoder {
             Some(_) => MAX_HELPERS.min(rayon::current_num_threads() - 1),
             None => 0,
         };
-        while self.ahead.len() <= helpers * BLOCKS_PER_THREAD
-            && let Some(source) = self.source.take()
-        {
-            self.cut_block(source)?;
-        }
+        while self.ahead.len() <= helpers * BLOCKS_PER_THREAD && self.cut_block()? {}
         for _ in Arc::strong_count(&self.waiting)..=helpers {
             let waiting = Arc::clone(&self.waiting);
             rayon::spawn(move || waiting.try_iter().for_each(Block::inflate));
@@ -132,7 +130,7 @@ impl Read for Decoder {
         while self.current.position() == self.current.get_ref().len() as u64 {
             self.cut_ahead()?;
             let Some(inflated) = self.ahead.pop_front() else {
-                return self.rest.read(buffer);
+                return Ok(0);
             };
             self.current = Cursor::new(self.await_block(&inflated)?);
         }

@@ -1,54 +1,57 @@
 //! Runs of clean FASTA and FASTQ records, parsed by needletail.
 //!
-//! needletail refuses blank lines and wrapped FASTQ, and keeps blanks and control bytes in
-//! sequences. So it gets one window of the text at a time, and one vector scan then confirms that
-//! no such byte lay outside the headers. What it does not take stays in the window for the tolerant
-//! parsers, which accept it or word the error. So does the record that the window's end cuts.
+//! needletail refuses blank lines and wrapped FASTQ, and keeps blanks, marks and control bytes in
+//! sequences. So it gets one window of the text at a time, and a vector scan confirms that each
+//! record is plain. From the first that is not, the window is left to the tolerant parsers, which
+//! accept it or word the error. So is the record that the window's end cuts.
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
-use needletail::parser::{FastaReader, FastqReader, FastxReader};
-use wide::i8x16;
+use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::reader::ReadOptions;
+use super::findings::Findings;
+use super::names::name_of;
+use super::options::{Extra, ReadOptions};
 use super::records::{Builder, Records};
-use super::text::{Text, name_of, printable_lanes, printable_prefix};
+use super::scan;
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
 const CAPACITY: usize = 8 << 10;
 
-/// Moves the clean FASTQ records at the start of the window to `out`. The first has index `first`.
+/// Appends the clean FASTQ records at the start of `window` to `out`, and gives the bytes that they span.
 ///
-/// False if the window is not clean, and nothing was moved.
-pub fn fastq(text: &mut Text, out: &mut Records, first: u64, options: &ReadOptions) -> bool {
-    let window = text.window();
-    let parser = FastqReader::with_capacity(window, CAPACITY);
-    let used = take(parser, window, out, first, options, |lines, out| out.extend_from_slice(lines));
-    used.map(|used| text.consume(used)).is_some()
+/// The first has index `first`.
+pub fn fastq(window: &[u8], out: &mut Records, first: u64, findings: &Findings, options: &ReadOptions) -> usize {
+    let plain = findings.plain(true, options);
+    take(FastqReader::with_capacity(window, CAPACITY), window, out, first, options, |parsed, record| {
+        let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
+        record.bytes().extend_from_slice(sequence);
+        record.end_sequence();
+        if options.extra == Extra::Quality {
+            record.bytes().extend_from_slice(quality);
+        }
+        let between = &parsed.all()[header.len() + sequence.len() + 2..parsed.all().len() - quality.len()];
+        let is_own = between == b"\n+\n"
+            || between.strip_prefix(b"\n+").and_then(|rest| rest.strip_suffix(b"\n")) == Some(header);
+        is_own && scan::all(sequence, plain) && scan::all(quality, scan::printable)
+    })
 }
 
 /// The same for FASTA, where a record is complete only once the next header is in the window.
-pub fn fasta(text: &mut Text, out: &mut Records, first: u64, options: &ReadOptions) -> bool {
-    let window = text.window();
-    let Some(last) = last_header(window) else {
-        return true;
-    };
-    let window = &window[..last];
-    let parser = FastaReader::with_capacity(window, CAPACITY);
-    let used = take(parser, window, out, first, options, |lines, out| {
-        let mut start = 0;
+pub fn fasta(window: &[u8], out: &mut Records, first: u64, findings: &Findings, options: &ReadOptions) -> usize {
+    let last_header = memrchr_iter(b'>', window).find(|&at| at > 0 && window[at - 1] == b'\n');
+    let window = &window[..last_header.unwrap_or(0)];
+    let plain = findings.plain(false, options);
+    take(FastaReader::with_capacity(window, CAPACITY), window, out, first, options, |parsed, record| {
+        let (lines, mut start) = (parsed.raw_seq(), 0);
         for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
-            out.extend_from_slice(&lines[start..end]);
+            record.bytes().extend_from_slice(&lines[start..end]);
             start = end + 1;
         }
-    });
-    used.map(|used| text.consume(used)).is_some()
+        record.end_sequence() > 0 && scan::all(record.sequence(), plain)
+    })
 }
 
-fn last_header(window: &[u8]) -> Option<usize> {
-    memrchr_iter(b'>', window).find(|&at| at > 0 && window[at - 1] == b'\n')
-}
-
-/// Appends the records that `parser` finds in `window`, and gives the bytes that they span.
+/// `body` appends what follows the name, and tells whether that is plain.
 #[inline]
 fn take(
     mut parser: impl FastxReader,
@@ -56,54 +59,30 @@ fn take(
     out: &mut Records,
     first: u64,
     options: &ReadOptions,
-    unwrap_lines: impl Fn(&[u8], &mut Vec<u8>),
-) -> Option<usize> {
-    let before = out.len();
-    let (mut index, mut used, mut odd_in_headers) = (first, 0, 0);
+    body: impl Fn(&SequenceRecord, &mut Builder) -> bool,
+) -> usize {
+    let (mut index, mut used) = (first, 0);
     while let Some(Ok(parsed)) = parser.next() {
-        let (header, lines) = (parsed.id(), parsed.raw_seq());
+        let mut name = parsed.id();
         let end = parsed.position().byte() as usize + parsed.all().len();
-        if end >= window.len() || lines.len() > options.max_length {
+        if end >= window.len() || parsed.raw_seq().len() > options.max_length {
             break;
         }
-        let mut name = header;
-        if printable_prefix(&window[used + 1..]) < header.len() {
-            if memchr(b'\r', header).is_some() {
+        let printable = scan::prefix(&window[used + 1..], scan::printable);
+        if printable < name.len() {
+            if printable == 0 || memchr(b'\r', name).is_some() {
                 break;
             }
-            odd_in_headers += count_odd(header);
-            name = name_of(header);
+            name = name_of(name);
         }
         let mut record = Builder::new(out, index);
-        record.bytes().extend_from_slice(name);
-        record.end_name(index + 1);
-        unwrap_lines(lines, record.bytes());
-        record.end_sequence();
-        if options.qualities {
-            record.bytes().extend_from_slice(parsed.qual().unwrap_or_default());
+        record.set_name(name, index + 1);
+        if !body(&parsed, &mut record) {
+            record.discard();
+            break;
         }
         record.finish();
         (index, used) = (index + 1, end + 1);
     }
-    if count_odd(&window[..used]) == odd_in_headers {
-        return Some(used);
-    }
-    out.truncate(before);
-    None
-}
-
-/// How many bytes are neither printable nor a line feed.
-#[inline]
-fn count_odd(bytes: &[u8]) -> usize {
-    let (vectors, rest) = bytes.as_chunks::<16>();
-    let mut plain = rest.iter().filter(|&&byte| byte.is_ascii_graphic() | (byte == b'\n')).count();
-    // A lane can count to 127.
-    for block in vectors.chunks(i8::MAX as usize) {
-        let counts = block.iter().fold(i8x16::ZERO, |counts, vector| {
-            let vector: i8x16 = bytemuck::cast(*vector);
-            counts - (printable_lanes(vector) | vector.simd_eq(i8x16::splat(b'\n' as i8)))
-        });
-        plain += counts.to_array().iter().map(|&count| u16::from(count as u8)).sum::<u16>() as usize;
-    }
-    bytes.len() - plain
+    used
 }

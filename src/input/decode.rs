@@ -1,13 +1,14 @@
 //! Undoes compression and UTF-16, going by the first bytes and never by a file's name.
 
-use std::io::{self, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 
-use super::{Bytes, bgzf, utf16::Utf16};
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
 
-const GZIP: &[u8] = b"\x1F\x8B";
-const ZSTD: &[u8] = b"\x28\xB5\x2F\xFD";
-const XZ: &[u8] = b"\xFD7zXZ\0";
-const BZIP2: &[u8] = b"BZh";
+use super::bgzf;
+use super::text::{Bytes, Text};
+use super::utf16::Utf16;
 
 /// A download may be compressed twice over, but a stream that unpacks to itself must end somewhere.
 const MAX_LAYERS: usize = 4;
@@ -18,67 +19,149 @@ pub fn decode(mut source: Bytes) -> io::Result<Bytes> {
         let mut head = Vec::new();
         (&mut source).take(bgzf::HEADER as u64).read_to_end(&mut head)?;
         source = Box::new(Cursor::new(head.clone()).chain(source));
-        let begins = |magic: &[u8]| {
-            let shared = head.len().min(magic.len());
-            shared > 0 && head[..shared] == magic[..shared]
-        };
-        source = match head[..] {
-            _ if bgzf::block_size(&head).is_some() => labelled("gzip (BGZF)", bgzf::Decoder::new(buffered(source))),
-            _ if begins(GZIP) => labelled("gzip", gzip(source)),
-            // pzstd begins its files with a skippable frame.
-            [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => zstd(source)?,
-            _ if begins(ZSTD) => zstd(source)?,
-            _ if begins(XZ) => {
-                let decoder = liblzma::bufread::XzDecoder::new_multi_decoder(buffered(source));
-                labelled("xz", decoder)
-            }
-            _ if begins(BZIP2) => labelled("bzip2", bzip2::bufread::MultiBzDecoder::new(buffered(source))),
-            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+        source = match (Format::of(&head), &head[..]) {
+            (Some(_), _) if bgzf::block_size(&head).is_some() => Streams::open(Format::Bgzf, source)?,
+            (Some(format), _) => Streams::open(format, source)?,
+            (
+                _,
+                [0xFF, 0xFE, 0, 0, ..]
+                | [0, 0, 0xFE, 0xFF, ..]
+                | [b'>' | b'@', 0, 0, 0, ..]
+                | [0, 0, 0, b'>' | b'@', ..],
+            ) => {
                 return Err(io::Error::other("this is UTF-32 text; save it as UTF-8"));
             }
-            [0xFF, 0xFE, ..] => return Ok(Box::new(Utf16::new(source, u16::from_le_bytes))),
-            [0xFE, 0xFF, ..] => return Ok(Box::new(Utf16::new(source, u16::from_be_bytes))),
+            // With no byte-order mark, the zero half of an ASCII character shows the order.
+            (_, [0xFF, 0xFE, ..] | [b'\t'..=b'~', 0, ..]) => {
+                return Ok(Box::new(Utf16::new(source, u16::from_le_bytes)));
+            }
+            (_, [0xFE, 0xFF, ..] | [0, b'\t'..=b'~', ..]) => {
+                return Ok(Box::new(Utf16::new(source, u16::from_be_bytes)));
+            }
             _ => break,
         };
     }
     Ok(source)
 }
 
-fn buffered(source: Bytes) -> BufReader<Bytes> {
-    BufReader::with_capacity(64 << 10, source)
+#[derive(Clone, Copy)]
+enum Format {
+    Gzip,
+    Bgzf,
+    Zstd,
+    Xz,
+    Bzip2,
 }
 
-pub(super) fn gzip(source: Bytes) -> Bytes {
-    Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source)))
+impl Format {
+    /// The format of a stream that begins with `head`, or is cut within its first bytes. BGZF is gzip here.
+    fn of(head: &[u8]) -> Option<Self> {
+        let begins = |magic: &[u8]| !head.is_empty() && head.iter().zip(magic).all(|(a, b)| a == b);
+        match head {
+            _ if begins(b"\x1F\x8B") => Some(Self::Gzip),
+            // pzstd begins its files with a skippable frame.
+            [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
+            _ if begins(b"\x28\xB5\x2F\xFD") => Some(Self::Zstd),
+            _ if begins(b"\xFD7zXZ\0") => Some(Self::Xz),
+            _ if begins(b"BZh") => Some(Self::Bzip2),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        ["gzip", "gzip (BGZF)", "zstd", "xz", "bzip2"][self as usize]
+    }
+
+    /// Says in a decoder's error which format was broken, and what to do.
+    fn explain(self, error: io::Error) -> io::Error {
+        let state = match error.kind() {
+            _ if error.raw_os_error().is_some() => return error,
+            ErrorKind::UnexpectedEof => "truncated",
+            _ => "corrupt or truncated",
+        };
+        let remedy = match error.get_ref() {
+            Some(cause) if cause.is::<bgzf::NoEndBlock>() => {
+                "if the file is whole, and its sequencer writes no such block, read it as <(gzip -dc FILE)"
+            }
+            _ => "copy or compress the file again",
+        };
+        io::Error::other(format!("{state} {} stream ({error}); {remedy}", self.name()))
+    }
 }
 
-fn zstd(source: Bytes) -> io::Result<Bytes> {
-    let mut decoder = zstd::Decoder::with_buffer(buffered(source))?;
-    // Sequence archives are often made with `zstd --long`.
-    decoder.window_log_max(usize::BITS.min(32) - 1)?;
-    Ok(labelled("zstd", decoder))
+/// The decoder of one stream, which gives back what follows it.
+struct Stream<D>(D, fn(D) -> Text);
+
+trait Decoder: Send {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+    fn rest(self: Box<Self>) -> Text;
 }
 
-fn labelled(format: &'static str, decoder: impl Read + Send + 'static) -> Bytes {
-    Box::new(Labelled { format, decoder })
-}
-
-/// Says in a decoder's errors which format was broken, and what to do.
-struct Labelled<D> {
-    format: &'static str,
-    decoder: D,
-}
-
-impl<D: Read> Read for Labelled<D> {
+impl<D: Read + Send> Decoder for Stream<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.decoder.read(buffer).map_err(|error| {
-            let state = match error.kind() {
-                _ if error.raw_os_error().is_some() => return error,
-                ErrorKind::UnexpectedEof => "truncated",
-                _ => "corrupt or truncated",
+        self.0.read(buffer)
+    }
+
+    fn rest(self: Box<Self>) -> Text {
+        self.1(self.0)
+    }
+}
+
+fn decoder(format: Format, source: Text) -> io::Result<Box<dyn Decoder>> {
+    Ok(match format {
+        Format::Gzip => Box::new(Stream(GzDecoder::new(source), GzDecoder::into_inner)),
+        Format::Bgzf => Box::new(Stream(bgzf::Decoder::new(source), bgzf::Decoder::into_inner)),
+        Format::Xz => Box::new(Stream(XzDecoder::new(source), XzDecoder::into_inner)),
+        Format::Bzip2 => Box::new(Stream(BzDecoder::new(source), BzDecoder::into_inner)),
+        Format::Zstd => {
+            let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
+            // Sequence archives are often made with `zstd --long`.
+            decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
+            Box::new(Stream(decoder, zstd::Decoder::finish))
+        }
+    })
+}
+
+/// Compressed streams, one after another. Zeros may follow each, as tapes and some downloads leave them.
+struct Streams {
+    format: Format,
+    /// `None` after the last.
+    current: Option<Box<dyn Decoder>>,
+}
+
+impl Streams {
+    fn open(format: Format, source: Bytes) -> io::Result<Bytes> {
+        Ok(Box::new(Self { format, current: Some(decoder(format, Text::new(source))?) }))
+    }
+
+    fn open_next(&mut self, mut rest: Text) -> io::Result<()> {
+        while let zeros @ 1.. = rest.fill(1)?.iter().take_while(|&&byte| byte == 0).count() {
+            rest.consume(zeros);
+        }
+        if !rest.fill(bgzf::HEADER)?.is_empty() {
+            let Some(format) = Format::of(rest.window()) else {
+                let format = self.format.name();
+                return Err(io::Error::other(format!(
+                    "other bytes follow the end of the {format} stream; was something appended to the file?"
+                )));
             };
-            let format = self.format;
-            io::Error::other(format!("{state} {format} stream ({error}); copy or compress the file again"))
-        })
+            (self.format, self.current) = (format, Some(decoder(format, rest)?));
+        }
+        Ok(())
+    }
+}
+
+impl Read for Streams {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(mut current) = self.current.take_if(|_| !buffer.is_empty()) {
+            match current.read(buffer) {
+                Ok(0) => self.open_next(current.rest())?,
+                read => {
+                    self.current = Some(current);
+                    return read.map_err(|error| self.format.explain(error));
+                }
+            }
+        }
+        Ok(0)
     }
 }

@@ -24,8 +24,8 @@ pub enum Cause {
     Unprintable { byte: u8, position: usize, part: &'static str },
     #[error("truncated FASTQ record: {0}")]
     Truncated(&'static str),
-    #[error("truncated or malformed FASTQ record: {symbols} bases but {qualities} quality values")]
-    QualityCount { symbols: usize, qualities: usize },
+    #[error("truncated or malformed FASTQ record: {symbols} bases but {qualities} quality values{hint}")]
+    QualityCount { symbols: usize, qualities: usize, hint: &'static str },
     #[error("expected a line that starts with '{expected}', but found '{}'", found.escape_ascii())]
     Marker { expected: char, found: u8 },
     #[error("truncated .seq file: the last '>' line has no '<' line")]

@@ -1,33 +1,30 @@
 //! FASTQ records in any form that is accepted, one by one.
 
 use super::error::Cause;
-use super::reader::ReadOptions;
+use super::marks::without_separators;
+use super::names::{name_of, stem};
+use super::options::{Extra, ReadOptions};
 use super::records::Builder;
-use super::text::{Symbols, Text, printable_prefix};
+use super::scan;
+use super::text::{MAX_HEADER, Symbols, Text};
 
-/// Reads the record whose `@` is next. It may be wrapped, and hold blanks and blank lines.
+/// Reads what follows a header. It may be wrapped, and hold blanks and blank lines.
+///
+/// Tells whether the `+` line names another read.
 #[inline]
-pub fn record(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<(), Cause> {
-    text.header(record.bytes())?;
-    record.end_name(record.index() + 1);
+pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<bool, Cause> {
     let mut sequence = Symbols::sequence(options.max_length);
+    let mut line = Vec::new();
     if text.next_line()? == Some(b'+') {
         // The sequence is empty, unless it begins with the symbol `+` and a `+` line follows.
-        let start = record.bytes().len();
-        let (mut line, mut printable) = (Vec::new(), true);
-        text.line(usize::MAX, |piece| {
-            printable &= printable_prefix(piece) == piece.len();
-            if printable && line.len() <= options.max_length {
-                line.extend_from_slice(piece);
-            }
-        })?;
+        read_line(text, &mut line, options.max_length.max(MAX_HEADER))?;
         let separator_follows = matches!(text.fill(3)?, [_, b'+', ..] | [b'\r', b'\n', b'+', ..]);
-        if !printable || !separator_follows {
+        if !scan::all(&line, scan::printable) || !separator_follows {
             record.end_sequence();
-            return Ok(());
+            return Ok(names_another(&line, record.name()));
         }
+        sequence.count = line.len();
         record.bytes().append(&mut line);
-        sequence.count = record.bytes().len() - start;
         if sequence.count > sequence.limit {
             return Err(Cause::LongSequence(sequence.limit));
         }
@@ -41,23 +38,40 @@ pub fn record(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> R
         }
     }
     let length = record.end_sequence();
-    if text.window().starts_with(b"+\n") {
+    if matches!(text.window(), [b'+', b'\n' | b'\r', ..]) {
         text.consume(2);
     } else {
-        text.line(usize::MAX, |_| {})?;
+        read_line(text, &mut line, MAX_HEADER)?;
     }
 
     // Qualities may begin with `@` or `+`, so only their number tells where they end.
-    let mut quality = Symbols { part: "qualities", keep: options.qualities, ..Symbols::sequence(options.max_length) };
-    let mut complete_lines = 0;
+    let keep = options.extra == Extra::Quality;
+    let mut quality = Symbols { part: "qualities", keep, ..Symbols::sequence(options.max_length) };
+    let (mut complete_lines, mut first) = (0, None);
     while quality.count < length && text.next_line()?.is_some() {
-        complete_lines = quality.count;
+        (complete_lines, first) = (quality.count, text.window().first().copied());
         text.symbols(&mut quality, record.bytes())?;
     }
-    if quality.count == length {
-        return Ok(());
+    let mut qualities = quality.count;
+    if qualities == length {
+        return Ok(names_another(&line, record.name()));
     }
-    // A later line that overshoots is more likely the next header than more qualities.
-    let overshot = quality.count > length && complete_lines > 0;
-    Err(Cause::QualityCount { symbols: length, qualities: if overshot { complete_lines } else { quality.count } })
+    // A later line that overshoots may be the next header, not more qualities.
+    if qualities > length && complete_lines > 0 && first == Some(b'@') {
+        qualities = complete_lines;
+    }
+    let hint = if qualities > length { "; were files with no final newline joined?" } else { "" };
+    Err(Cause::QualityCount { symbols: length, qualities, hint })
+}
+
+/// Consumes the rest of a line, and keeps enough of it to show that it is longer than `limit`.
+fn read_line(text: &mut Text, line: &mut Vec<u8>, limit: usize) -> Result<bool, Cause> {
+    text.line(usize::MAX, |piece| line.extend(if line.len() <= limit { piece } else { &[] }))
+}
+
+#[inline]
+fn names_another(plus_line: &[u8], name: &[u8]) -> bool {
+    let [_, header @ ..] = without_separators(plus_line) else { return false };
+    let other = without_separators(name_of(header));
+    !other.is_empty() && stem(other) != stem(without_separators(name))
 }

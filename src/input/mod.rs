@@ -1,31 +1,37 @@
 //! Bytes to records. Imports nothing from the rest of the command, so that it can be fuzzed alone.
 //!
 //! ```text
-//! source ──> decode ──────> text ──────> reader ──────────> Records
-//! file,      gzip, BGZF,    lines and    clean (needletail),
-//! pipe       zstd, bzip2,   symbols      else fasta, fastq
-//!            xz, UTF-16
+//! source ──> decode ──────> text ──────> reader ──────────────> Records
+//! file,      gzip, BGZF,    lines and    clean (needletail),    and Findings
+//! pipe       zstd, bzip2,   symbols      else fasta or fastq,
+//!            xz, UTF-16                  with marks
 //! ```
 
 mod bgzf;
+mod biology;
 mod clean;
 mod decode;
 mod error;
 mod fasta;
 mod fastq;
+mod findings;
+mod marks;
+mod names;
+mod options;
 mod pipes;
 mod reader;
 mod records;
+mod scan;
 mod sniff;
 mod source;
 mod text;
 mod utf16;
 
+pub use biology::{as_dna, is_nucleotides};
 pub use decode::decode;
-pub use error::{InputError, locate};
-pub use reader::{ReadOptions, Reader};
+pub use error::locate;
+pub use names::stem;
+pub use options::{Extra, ReadOptions};
+pub use reader::Reader;
 pub use records::{Record, Records};
 pub use source::{Source, open_all};
-
-/// A stream of bytes that any thread may read.
-pub type Bytes = Box<dyn std::io::Read + Send>;

@@ -12,7 +12,7 @@ use std::{mem, thread};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
-use super::Bytes;
+use super::text::Bytes;
 
 const PIECE: usize = 64 << 10;
 /// The bytes that a queue may hold at first, and what it gains in each period of starvation.

@@ -1,20 +1,16 @@
 //! Tells an input's format from its content, and reads it a stretch of records at a time.
 
-use std::io;
+use std::{io, mem};
 
+use super::biology::is_biological;
+use super::decode::decode;
 use super::error::{Cause, InputError, locate};
+use super::findings::{Findings, OTHER_READ};
+use super::names::{name_of, unquoted};
+use super::options::{Extra, ReadOptions};
 use super::records::{Builder, Records};
-use super::text::{MAX_HEADER, Text};
-use super::{Bytes, clean, decode, fasta, fastq, sniff};
-
-#[derive(Clone, Copy, Debug)]
-pub struct ReadOptions {
-    pub max_length: usize,
-    /// Whether FASTQ qualities are kept.
-    pub qualities: bool,
-    /// Whether the file holds pairs, query then reference. Only then may it be `.seq`.
-    pub interleaved: bool,
-}
+use super::text::{Bytes, MAX_HEADER, Symbols, Text};
+use super::{clean, fasta, fastq, marks, scan, sniff};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -29,7 +25,11 @@ pub struct Reader {
     /// The source until the first read, so that making a reader never waits.
     unread: Option<Bytes>,
     text: Text,
+    /// That of the last record: FASTA and FASTQ may follow each other.
     format: Format,
+    /// The header of the record that is being read.
+    header: Vec<u8>,
+    findings: Findings,
     count: u64,
     /// The value of `Text::fills` from which needletail is next tried.
     next_try: u64,
@@ -44,9 +44,19 @@ impl Reader {
             unread: Some(source),
             text: Text::new(Box::new(io::empty())),
             format: Format::Fasta,
+            header: Vec::new(),
+            findings: Findings::default(),
             count: 0,
             next_try: 0,
         }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.findings
     }
 
     /// How many records have been read.
@@ -81,64 +91,140 @@ impl Reader {
 
     /// Lets needletail take what it can, once for each filling of the window.
     fn clean_run(&mut self, out: &mut Records) {
-        /// The fillings that are skipped after an untidy one, so that few are parsed twice.
-        const PAUSE: u64 = 16;
         let parse = match self.format {
+            _ if self.options.extra == Extra::Description => return,
             Format::Fasta => clean::fasta,
             Format::Fastq => clean::fastq,
             Format::Seq => return,
         };
         let before = out.len();
-        let tidy = parse(&mut self.text, out, self.count, &self.options);
+        let used = parse(self.text.window(), out, self.count, &self.findings, &self.options);
+        self.text.consume(used);
         self.count += (out.len() - before) as u64;
-        self.next_try = self.text.fills() + if tidy { 1 } else { PAUSE };
+        self.next_try = self.text.fills() + 1;
     }
 
     fn start(&mut self, source: Bytes) -> Result<(), Cause> {
         self.text = Text::new(decode(source)?);
-        while self.text.next_line()? == Some(b';') {
-            if !self.text.line(MAX_HEADER, |_| {})? {
-                return Err(Cause::LongHeader);
-            }
+        while self.text.next_line()?.is_some_and(marks::is_comment) {
+            self.skip_line()?;
         }
         let start = self.text.fill(sniff::WINDOW)?;
-        if let Some(what) = sniff::foreign(start) {
-            return Err(Cause::Foreign(what));
-        }
-        if start.first() == Some(&b'@') {
-            self.format = Format::Fastq;
-        }
+        let title = sniff::title(&start[..start.len().min(sniff::WINDOW)]).map_err(Cause::Foreign)?;
+        self.text.consume(title);
         Ok(())
+    }
+
+    fn skip_line(&mut self) -> Result<(), Cause> {
+        if self.text.line(MAX_HEADER, |_| {})? { Ok(()) } else { Err(Cause::LongHeader) }
     }
 
     /// Reads one record. False at the end of the input.
     #[inline]
     fn record(&mut self, record: &mut Builder) -> Result<bool, Cause> {
+        let (was_fastq, mut number) = (self.format == Format::Fastq, self.count + 1);
+        if !self.header()? {
+            return Ok(false);
+        }
         let (text, options) = (&mut self.text, &self.options);
+        if self.format == Format::Seq {
+            // Both records of a pair are called by the pair's number.
+            number = self.count / 2 + 1;
+            let mut first =
+                (self.count == 0).then(|| Text::new(Box::new(io::Cursor::new(mem::take(&mut self.header)))));
+            record.set_name(b"", number);
+            first.as_mut().unwrap_or(text).symbols(&mut Symbols::sequence(options.max_length), record.bytes())?;
+            record.end_sequence();
+        } else {
+            record.set_name(name_of(&self.header), number);
+        }
+        let mut is_separated = false;
+        if self.format == Format::Fasta {
+            is_separated = fasta::sequence(text, record.bytes(), options, self.findings.is_biological)?;
+            record.end_sequence();
+            // Qualities that no record accounts for may begin with `>` too.
+            if was_fastq && !is_biological(record.sequence()) {
+                return Err(Cause::Marker { expected: '@', found: b'>' });
+            }
+        } else if self.format == Format::Fastq && fastq::body(text, record, options)? {
+            self.findings.doubt(OTHER_READ, &self.name, record);
+        }
+        let mut header = &self.header[..];
+        if !options.raw {
+            if self.format != Format::Fasta && !scan::all(record.sequence(), scan::residue) {
+                is_separated = unframe(record);
+            }
+            if is_separated {
+                header = marks::without_separators(header);
+            }
+            if matches!(header, [b' ' | b'\t', ..])
+                && (record.sequence().is_empty() || is_biological(record.sequence()))
+            {
+                header = header.trim_ascii_start();
+            }
+            if header.len() < self.header.len() {
+                record.rename(name_of(header), number);
+            }
+        }
+        self.findings.review(&self.name, header, record, self.format == Format::Fastq, options);
+        if options.extra == Extra::Description {
+            record.bytes().extend_from_slice(header[name_of(header).len()..].trim_ascii_end());
+        }
+        Ok(true)
+    }
+
+    /// Consumes the next header, or the marker of a `.seq` line, and sets the format. False at the end of the input.
+    #[inline]
+    fn header(&mut self) -> Result<bool, Cause> {
+        self.header.clear();
         let expected = match self.format {
             Format::Fastq => b'@',
             Format::Seq if self.count % 2 == 1 => b'<',
             Format::Fasta | Format::Seq => b'>',
         };
-        match text.next_line()? {
-            Some(found) if found == expected => {}
-            Some(found) => {
-                let expected = expected.into();
-                return Err(Cause::Marker { expected, found });
-            }
-            None if expected == b'<' => return Err(Cause::LoneQuery),
-            None => return Ok(false),
-        }
-        match self.format {
-            Format::Fastq => fastq::record(text, record, options)?,
-            Format::Seq => fasta::seq_line(text, record, options.max_length)?,
-            Format::Fasta if self.count > 0 => fasta::record(text, record, options.max_length)?,
-            Format::Fasta => {
-                if fasta::first_record(text, record, options.max_length, options.interleaved)? {
-                    self.format = Format::Seq;
+        let is_quoted = loop {
+            let Some(found) = self.text.next_line()? else {
+                return if expected == b'<' { Err(Cause::LoneQuery) } else { Ok(false) };
+            };
+            let marker = if found == b'"' { self.text.fill(2)?.get(1).copied() } else { Some(found) };
+            self.format = match (self.format, marker) {
+                (Format::Seq, _) if found == expected => Format::Seq,
+                (Format::Fasta | Format::Fastq, Some(b'>')) => Format::Fasta,
+                (Format::Fasta | Format::Fastq, Some(b'@')) => Format::Fastq,
+                _ if !self.options.raw && sniff::is_filler(self.text.fill(sniff::WINDOW)?) => {
+                    self.skip_line()?;
+                    continue;
                 }
+                _ => return Err(Cause::Marker { expected: expected.into(), found }),
+            };
+            break found == b'"';
+        };
+        if self.count == 0 && self.format == Format::Fasta && !is_quoted {
+            if fasta::first_line(&mut self.text, &mut self.header, &self.options)? {
+                self.format = Format::Seq;
             }
+            return Ok(true);
+        }
+        self.text.consume(1 + usize::from(is_quoted));
+        if self.format != Format::Seq && !self.text.line(MAX_HEADER, |piece| self.header.extend_from_slice(piece))? {
+            return Err(Cause::LongHeader);
+        }
+        if is_quoted {
+            self.header = unquoted(&self.header);
         }
         Ok(true)
     }
+}
+
+/// Drops the marks around a sequence of FASTQ or `.seq`, and tells whether separators ended it.
+#[cold]
+fn unframe(record: &mut Builder) -> bool {
+    let (whole, inner) = (record.sequence(), marks::unframed(record.sequence()));
+    if !is_biological(inner) {
+        return false;
+    }
+    let start = inner.as_ptr().addr() - whole.as_ptr().addr();
+    let (kept, is_separated) = (start..start + inner.len(), marks::without_separators(whole) != whole);
+    record.retain(|at, _| kept.contains(&at));
+    is_separated
 }

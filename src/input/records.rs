@@ -7,8 +7,8 @@ pub struct Record<'a> {
     pub index: u64,
     pub name: &'a [u8],
     pub sequence: &'a [u8],
-    /// Empty unless the file is FASTQ and qualities were asked for.
-    pub quality: &'a [u8],
+    /// The qualities or the description, if they were asked for and the record has them.
+    pub extra: &'a [u8],
 }
 
 /// Where a record's parts lie in the buffer. They follow one another.
@@ -17,7 +17,7 @@ struct Span {
     index: u64,
     name: usize,
     sequence: usize,
-    quality: usize,
+    extra: usize,
     end: usize,
 }
 
@@ -47,8 +47,8 @@ impl Records {
         Record {
             index: span.index,
             name: &self.bytes[span.name..span.sequence],
-            sequence: &self.bytes[span.sequence..span.quality],
-            quality: &self.bytes[span.quality..span.end],
+            sequence: &self.bytes[span.sequence..span.extra],
+            extra: &self.bytes[span.extra..span.end],
         }
     }
 
@@ -58,20 +58,11 @@ impl Records {
 
     pub fn push(&mut self, record: Record) {
         let mut copy = Builder::new(self, record.index);
-        copy.bytes().extend_from_slice(record.name);
-        copy.end_name(record.index + 1);
+        copy.set_name(record.name, record.index + 1);
         copy.bytes().extend_from_slice(record.sequence);
         copy.end_sequence();
-        copy.bytes().extend_from_slice(record.quality);
+        copy.bytes().extend_from_slice(record.extra);
         copy.finish();
-    }
-
-    /// Keeps only the first `count` records.
-    pub(super) fn truncate(&mut self, count: usize) {
-        if let Some(first_dropped) = self.spans.get(count) {
-            self.bytes.truncate(first_dropped.name);
-            self.spans.truncate(count);
-        }
     }
 
     pub fn clear(&mut self) {
@@ -80,7 +71,7 @@ impl Records {
     }
 }
 
-/// Appends records to a [`Records`] part by part: name, sequence, then quality.
+/// Appends records to a [`Records`] part by part: name, sequence, then extra.
 pub(super) struct Builder<'a> {
     records: &'a mut Records,
     span: Span,
@@ -90,7 +81,7 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn new(records: &'a mut Records, index: u64) -> Self {
         let start = records.bytes.len();
-        let span = Span { index, name: start, sequence: start, quality: start, end: start };
+        let span = Span { index, name: start, sequence: start, extra: start, end: start };
         Self { records, span }
     }
 
@@ -100,25 +91,57 @@ impl<'a> Builder<'a> {
         &mut self.records.bytes
     }
 
-    /// Ends the name. A record without one is called `number`.
+    /// Starts the record. One without a name is called `number`.
     #[inline]
-    pub fn end_name(&mut self, number: u64) {
-        if self.records.bytes.len() == self.span.name {
-            let mut digits = itoa::Buffer::new();
-            self.bytes().extend(digits.format(number).as_bytes());
+    pub fn set_name(&mut self, name: &[u8], number: u64) {
+        match name {
+            [] => self.bytes().extend(itoa::Buffer::new().format(number).as_bytes()),
+            _ => self.bytes().extend_from_slice(name),
         }
         self.span.sequence = self.records.bytes.len();
+    }
+
+    /// Changes the name of a record whose sequence has ended.
+    pub fn rename(&mut self, name: &[u8], number: u64) {
+        let (length, rest) = (self.sequence().len(), self.records.bytes.split_off(self.span.sequence));
+        self.records.bytes.truncate(self.span.name);
+        self.set_name(name, number);
+        self.span.extra = self.span.sequence + length;
+        self.bytes().extend(rest);
     }
 
     /// Ends the sequence and gives its length.
     #[inline]
     pub fn end_sequence(&mut self) -> usize {
-        self.span.quality = self.records.bytes.len();
-        self.span.quality - self.span.sequence
+        self.span.extra = self.records.bytes.len();
+        self.span.extra - self.span.sequence
     }
 
     pub fn name(&self) -> &[u8] {
         &self.records.bytes[self.span.name..self.span.sequence]
+    }
+
+    #[inline]
+    pub fn sequence(&self) -> &[u8] {
+        &self.records.bytes[self.span.sequence..self.span.extra]
+    }
+
+    pub fn sequence_mut(&mut self) -> &mut [u8] {
+        &mut self.records.bytes[self.span.sequence..self.span.extra]
+    }
+
+    /// Drops the symbols that `keep` refuses by their position and value, and their qualities if those follow.
+    pub fn retain(&mut self, keep: impl Fn(usize, u8) -> bool) {
+        let old = self.records.bytes.split_off(self.span.sequence);
+        let (sequence, quality) = old.split_at(self.span.extra - self.span.sequence);
+        let kept = |(at, &byte): (usize, &u8)| keep(at, sequence[at]).then_some(byte);
+        self.bytes().extend(sequence.iter().enumerate().filter_map(kept));
+        self.end_sequence();
+        self.bytes().extend(quality.iter().enumerate().filter_map(kept));
+    }
+
+    pub fn discard(self) {
+        self.records.bytes.truncate(self.span.name);
     }
 
     pub fn index(&self) -> u64 {

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::{Cause, InputError};
-use super::{Bytes, pipes};
+use super::pipes;
+use super::text::Bytes;
 
 pub struct Source {
     /// What messages call the input.

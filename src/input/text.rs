@@ -1,14 +1,17 @@
-//! A buffer over decoded bytes that yields headers and symbols, whatever the line ends.
+//! A buffer over bytes that yields lines and symbols, whatever the line ends.
 //!
 //! Lines are copied out piece by piece, so the buffer never grows and limits apply while reading.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
 
 use memchr::memchr2;
 use wide::i8x16;
 
-use super::Bytes;
 use super::error::Cause;
+use super::scan;
+
+/// A stream of bytes that any thread may read.
+pub type Bytes = Box<dyn Read + Send>;
 
 const BUFFER: usize = 64 << 10;
 pub const MAX_HEADER: usize = 1 << 20;
@@ -62,7 +65,7 @@ impl Text {
 
     /// The window, with at least `count` bytes unless the input ends first.
     #[inline(always)]
-    pub fn fill(&mut self, count: usize) -> Result<&[u8], Cause> {
+    pub fn fill(&mut self, count: usize) -> io::Result<&[u8]> {
         if self.end - self.start < count {
             self.refill(count)?;
         }
@@ -70,7 +73,7 @@ impl Text {
     }
 
     #[cold]
-    fn refill(&mut self, count: usize) -> Result<(), Cause> {
+    fn refill(&mut self, count: usize) -> io::Result<()> {
         self.fills += 1;
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
@@ -79,7 +82,7 @@ impl Text {
                 Ok(0) => self.exhausted = true,
                 Ok(read) => self.end += read,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error.into()),
+                Err(error) => return Err(error),
             }
         }
         Ok(())
@@ -117,35 +120,17 @@ impl Text {
         }
     }
 
-    /// Consumes a header line with its marker, and appends its name to `out`.
+    /// Consumes the bytes of `class` that come next, appends them to `out`, and shows the byte after them.
     #[inline(always)]
-    pub fn header(&mut self, out: &mut Vec<u8>) -> Result<(), Cause> {
-        self.consume(1);
-        let window = self.window();
-        let run = printable_prefix(window);
-        out.extend_from_slice(&window[..run]);
-        let bare = window.get(run) == Some(&b'\n');
-        self.consume(run + usize::from(bare));
-        if bare {
-            return Ok(());
-        }
-        let mut in_name = true;
-        let fits = self.line(MAX_HEADER - run, |piece| {
-            if in_name {
-                let name = name_of(piece);
-                out.extend_from_slice(name);
-                in_name = name.len() == piece.len();
-            }
-        })?;
-        if fits { Ok(()) } else { Err(Cause::LongHeader) }
-    }
-
-    /// Consumes the rest of the line and appends its symbols, without blanks, to `out`.
-    #[inline(always)]
-    pub fn symbols(&mut self, symbols: &mut Symbols, out: &mut Vec<u8>) -> Result<(), Cause> {
+    pub fn run(
+        &mut self,
+        class: impl Fn(i8x16) -> i8x16,
+        symbols: &mut Symbols,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<u8>, Cause> {
         loop {
             let window = self.fill(1)?;
-            let run = printable_prefix(window);
+            let run = scan::prefix(window, &class);
             symbols.count += run;
             if symbols.count > symbols.limit {
                 return Err(Cause::LongSequence(symbols.limit));
@@ -154,60 +139,43 @@ impl Text {
                 out.extend_from_slice(&window[..run]);
             }
             let stop = window.get(run).copied();
-            self.consume(run + usize::from(stop.is_some()));
-            match stop {
-                Some(b'\n' | b'\r') => return Ok(()),
-                None if run == 0 => return Ok(()),
-                Some(b' ' | b'\t') | None => {}
-                Some(byte) => {
-                    return Err(Cause::Unprintable { byte, position: symbols.count + 1, part: symbols.part });
-                }
+            self.consume(run);
+            if stop.is_some() || run == 0 {
+                return Ok(stop);
             }
         }
     }
-}
 
-/// A header up to its first space or tab.
-#[inline]
-pub fn name_of(header: &[u8]) -> &[u8] {
-    &header[..memchr2(b' ', b'\t', header).unwrap_or(header.len())]
-}
-
-/// All ones in each lane whose byte lies in `!..=~`.
-#[inline]
-pub fn printable_lanes(bytes: i8x16) -> i8x16 {
-    // Adding 1 wraps DEL round to the negative numbers, where the non-ASCII bytes are.
-    (bytes + i8x16::splat(1)).simd_gt(i8x16::splat(b'!' as i8))
-}
-
-/// How many leading bytes lie in `!..=~`. One scan both finds a line's end and checks the line.
-#[inline]
-pub fn printable_prefix(bytes: &[u8]) -> usize {
-    let printable = |half: &[u8; 16]| printable_lanes(bytemuck::cast(*half)).to_bitmask();
-    let (blocks, rest) = bytes.as_chunks::<32>();
-    for (at, block) in blocks.iter().enumerate() {
-        let halves = block.as_chunks::<16>().0;
-        let mask = printable(&halves[0]) | printable(&halves[1]) << 16;
-        if mask != u32::MAX {
-            return at * 32 + mask.trailing_ones() as usize;
-        }
-    }
-    blocks.len() * 32 + rest.iter().take_while(|b| b.is_ascii_graphic()).count()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_scan_stops_at_exactly_the_unprintable_bytes() {
-        for byte in 0..=u8::MAX {
-            for at in [0, 15, 16, 31, 32, 63, 64, 69] {
-                let mut line = [b'A'; 70];
-                line[at] = byte;
-                let expected = if byte.is_ascii_graphic() { 70 } else { at };
-                assert_eq!(printable_prefix(&line), expected, "{byte} at {at}");
+    /// Consumes the rest of the line and appends its symbols, without blanks, to `out`.
+    #[inline(always)]
+    pub fn symbols(&mut self, symbols: &mut Symbols, out: &mut Vec<u8>) -> Result<(), Cause> {
+        while let Some(byte) = self.run(scan::printable, symbols, out)? {
+            self.consume(1);
+            match byte {
+                b'\n' | b'\r' => break,
+                b' ' | b'\t' => {}
+                _ => return Err(Cause::Unprintable { byte, position: symbols.count + 1, part: symbols.part }),
             }
         }
+        Ok(())
+    }
+}
+
+/// For the decompressors, which must leave what follows a stream.
+impl BufRead for Text {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.fill(1)
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+}
+
+impl Read for Text {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill(1)?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
     }
 }

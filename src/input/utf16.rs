@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::Bytes;
+use super::text::Bytes;
 
 const PIECE: u64 = 32 << 10;
 

@@ -1,25 +1,36 @@
 //! Where output goes. A regular file appears whole or not at all; anything else is written directly.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::system;
 use super::unfinished::Unfinished;
+
+const STANDARD_OUTPUT: &str = "standard output";
+
+/// The reader of standard output has gone, and the run has no other output: it ends quietly.
+#[derive(Debug, thiserror::Error)]
+#[error("standard output is closed")]
+pub struct Closed;
 
 pub struct Destination {
     name: String,
-    writer: Box<dyn Write + Send>,
-    /// The temporary file that `writer` fills, and the name that it gets in the end.
+    /// `None` for standard output.
+    file: Option<File>,
+    /// The temporary name of `file`, and the name that it gets in the end.
     pending: Option<(Unfinished, PathBuf)>,
+    /// What messages call the other outputs of the run.
+    others: Vec<String>,
 }
 
 impl Destination {
     /// Opens `path`, or standard output for `None` and `-`. Refuses a file that is one of `inputs`.
     pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
         let path = path.filter(|&path| path != "-" && path != "/dev/stdout");
-        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let name = path.map_or(STANDARD_OUTPUT.into(), |path| path.display().to_string());
         let file = identity(path.unwrap_or(Path::new("/dev/stdout")));
         for &input in inputs {
             let input = if input == "-" { Path::new("/dev/stdin") } else { input };
@@ -27,13 +38,28 @@ impl Destination {
                 bail!("{name}: the output is also an input; choose another name for it");
             }
         }
-        let Some(path) = path else {
-            let (writer, pending) = (Box::new(io::stdout()), None);
-            return Ok(Self { name, writer, pending });
-        };
-        let (file, pending) = open(path).with_context(|| format!("{name}: cannot write"))?;
-        let writer = Box::new(file);
-        Ok(Self { name, writer, pending })
+        let (file, pending) = path.map(open).transpose().with_context(|| format!("{name}: cannot write"))?.unzip();
+        Ok(Self { name, file, pending: pending.flatten(), others: Vec::new() })
+    }
+
+    /// Opens the outputs of a run: its table, and those of `more` that are wanted.
+    pub fn create_all<const N: usize>(
+        table: Option<&Path>,
+        more: [Option<&Path>; N],
+        inputs: &[&Path],
+    ) -> Result<(Self, [Option<Self>; N])> {
+        let mut all = vec![Self::create(table, inputs)?];
+        for path in more.into_iter().flatten() {
+            let mut new = Self::create(Some(path), inputs)?;
+            for earlier in &mut all {
+                let is_same = new.target().is_some() && new.target() == earlier.target();
+                ensure!(!is_same, "{}: two outputs name the same file; choose another for one", new.name);
+                earlier.others.push(new.name.clone());
+                new.others.push(earlier.name.clone());
+            }
+            all.push(new);
+        }
+        Ok((all.remove(0), more.map(|path| path.map(|_| all.remove(0)))))
     }
 
     /// The file that `commit` will make or replace.
@@ -42,28 +68,55 @@ impl Destination {
     }
 
     /// Gives the file its name. Without this call, it is removed.
-    pub fn commit(mut self) -> Result<()> {
-        self.flush()?;
-        drop(self.writer);
-        let Some((unfinished, target)) = self.pending else {
-            return Ok(());
-        };
-        let renamed = unfinished.rename(&target);
-        renamed.with_context(|| format!("{}: cannot write", self.name))
+    pub fn commit(self) -> Result<()> {
+        Self::commit_all(vec![self])
+    }
+
+    /// Gives the files their names, once all of them are whole.
+    pub fn commit_all(mut all: Vec<Self>) -> Result<()> {
+        for output in &mut all {
+            output.flush()?;
+            if let Some(file) = output.file.take() {
+                let synced = if output.pending.is_some() { sync(&file) } else { Ok(()) };
+                synced.and(system::close(file)).map_err(|error| output.named(error))?;
+            }
+        }
+        for Self { name, pending, .. } in all {
+            let renamed = pending.map_or(Ok(()), |(unfinished, target)| unfinished.rename(&target));
+            renamed.with_context(|| format!("{name}: cannot write"))?;
+        }
+        Ok(())
     }
 
     fn named(&self, error: io::Error) -> io::Error {
-        io::Error::new(error.kind(), format!("{}: cannot write: {error}", self.name))
+        let mut message = format!("{}: cannot write: {error}", self.name);
+        if error.kind() == ErrorKind::BrokenPipe {
+            if !self.others.is_empty() {
+                message += &format!("; its reader left early, so the run did not finish {}", self.others.join(" or "));
+            } else if self.name == STANDARD_OUTPUT {
+                return io::Error::other(Closed);
+            }
+        }
+        io::Error::new(error.kind(), message)
     }
 }
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes).map_err(|error| self.named(error))
+        let written = self.file.as_ref().map_or_else(|| io::stdout().write(bytes), |mut file| file.write(bytes));
+        written.map_err(|error| self.named(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(|error| self.named(error))
+        if self.file.is_some() { Ok(()) } else { io::stdout().flush().map_err(|error| self.named(error)) }
+    }
+}
+
+/// Waits until the file is on its disk, where the file system can tell.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Ok(()),
+        synced => synced,
     }
 }
 

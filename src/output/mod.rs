@@ -5,6 +5,7 @@
 //!     in a worker       in job order
 //! ```
 
+mod circles;
 mod compression;
 mod destination;
 mod number;
@@ -14,35 +15,31 @@ mod pretty;
 mod row;
 mod sam;
 mod sink;
-mod tsv;
+mod system;
+mod table;
 mod unfinished;
+mod warnings;
 
+pub use circles::Circles;
 pub use compression::Compression;
-pub use destination::Destination;
+pub use destination::{Closed, Destination};
 pub use phylip::Matrix;
-pub use row::{Hit, Row};
+pub use row::{Hit, Row, Unwritable};
 pub use sam::Dictionary;
 pub use sink::{Head, Piece, Sink};
-pub use tsv::Column;
+pub use table::Column;
 pub use unfinished::discard_unfinished_and;
-
-use pairlane::Side;
+pub use warnings::Warnings;
 
 /// A format with its settings.
 #[derive(Clone, Debug)]
 pub enum Layout {
     Tsv(Vec<Column>),
+    Csv(Vec<Column>),
     Paf,
     Sam,
     Pretty { colour: bool },
     Phylip,
-}
-
-/// A record that the format has no valid way to write.
-#[derive(Debug)]
-pub struct Unwritable {
-    pub side: Side,
-    pub reason: String,
 }
 
 impl Layout {
@@ -50,7 +47,8 @@ impl Layout {
     #[inline]
     pub fn write(&self, row: &Row, piece: &mut Piece) -> Result<(), Unwritable> {
         match self {
-            Self::Tsv(columns) => tsv::write(columns, row, &mut piece.text),
+            Self::Tsv(columns) => table::write::<b'\t'>(columns, row, &mut piece.text),
+            Self::Csv(columns) => table::write::<b','>(columns, row, &mut piece.text),
             Self::Paf => paf::write(row, &mut piece.text),
             Self::Sam => sam::write(row, &mut piece.text)?,
             Self::Pretty { colour } => pretty::write(row, *colour, &mut piece.text)?,
@@ -62,8 +60,17 @@ impl Layout {
     /// The line above the rows, in a format that has one.
     pub fn header(&self) -> Vec<u8> {
         match self {
-            Self::Tsv(columns) => tsv::header(columns),
+            Self::Tsv(columns) => table::header(columns, "\t"),
+            Self::Csv(columns) => table::header(columns, ","),
             _ => Vec::new(),
+        }
+    }
+
+    /// The columns, in a format that is a table.
+    pub fn columns(&self) -> Option<&[Column]> {
+        match self {
+            Self::Tsv(columns) | Self::Csv(columns) => Some(columns),
+            _ => None,
         }
     }
 }

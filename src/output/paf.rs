@@ -2,7 +2,8 @@
 
 use pairlane::Op;
 
-use super::{Row, number};
+use super::number;
+use super::row::Row;
 
 const NO_MAPPING_QUALITY: usize = 255;
 

@@ -12,7 +12,7 @@ use std::iter::repeat_n;
 
 use pairlane::Op;
 
-use super::{Hit, Row, Unwritable};
+use super::row::{Hit, Row, Unwritable};
 
 const WIDTH: usize = 60;
 

@@ -4,8 +4,14 @@ use std::borrow::Cow;
 
 use pairlane::{Alignment, Cigar, Error, Op, Side};
 
-use super::Unwritable;
 use crate::input::Record;
+
+/// A record that the format has no valid way to write.
+#[derive(Debug)]
+pub struct Unwritable {
+    pub side: Side,
+    pub reason: String,
+}
 
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
@@ -28,10 +34,11 @@ pub struct Hit<'a> {
     pub reverse: bool,
     pub start: usize,
     pub end: usize,
-
     pub cigar: Option<Cigar<'a>>,
     /// Whether the query has a better row, or an earlier one as good.
     pub secondary: bool,
+    /// Whether the row's reference is the reverse complement of the one aligned, so that `cigar` reads backwards.
+    pub turned: bool,
 }
 
 impl<'a> From<Alignment<'a>> for Hit<'a> {
@@ -45,9 +52,9 @@ impl<'a> From<Alignment<'a>> for Hit<'a> {
             reverse: alignment.is_reverse(),
             start: range.start,
             end: range.end,
-
             cigar: alignment.cigar(),
             secondary: false,
+            turned: false,
         }
     }
 }
@@ -63,7 +70,8 @@ impl<'a> Hit<'a> {
     }
 
     pub fn runs(&self) -> impl Iterator<Item = (Op, usize)> + 'a {
-        self.cigar.into_iter().flat_map(Cigar::runs)
+        let (mut runs, turned) = (self.cigar.map(Cigar::runs), self.turned);
+        std::iter::from_fn(move || if turned { runs.as_mut()?.next_back() } else { runs.as_mut()?.next() })
     }
 
     pub fn count(&self, op: Op) -> usize {

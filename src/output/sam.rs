@@ -1,25 +1,27 @@
 //! SAM 1.6: records, and the dictionary of references that makes the header.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use pairlane::{Op, Side};
 
-use super::{Hit, Row, Unwritable, number};
-use crate::input::Record;
+use super::number;
+use super::row::{Hit, Row, Unwritable};
+use crate::input::{Record, as_dna, is_nucleotides};
 
 const REVERSE: usize = 0x10;
 const SECONDARY: usize = 0x100;
 
 pub fn write(row: &Row, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     let query = row.query;
-    check_query(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
+    let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
     // A mapped record needs a base on each side.
     let hit = row.hit.filter(|hit| hit.start < hit.end && !query.sequence.is_empty());
     let Some(hit) = hit else {
         if !row.hit.is_some_and(|hit| hit.secondary) {
             out.extend_from_slice(query.name);
             out.extend_from_slice(b"\t4\t*\t0\t0\t*");
-            write_bases(query.sequence, query.quality, out);
+            write_bases(&bases, query.extra, out);
             out.push(b'\n');
         }
         return Ok(());
@@ -33,10 +35,10 @@ pub fn write(row: &Row, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     number::count(hit.start + 1, out);
     out.extend_from_slice(b"\t255\t");
     hit.write_cigar(out);
-    let sequence = hit.oriented(query.sequence)?;
-    write_bases(&sequence, query.quality, out);
+    let sequence = hit.oriented(&bases)?;
+    write_bases(&sequence, query.extra, out);
     if hit.reverse {
-        let qualities = out.len() - query.quality.len();
+        let qualities = out.len() - query.extra.len();
         out[qualities..].reverse();
     }
     hit.write_tags(differences(&hit, &sequence, row.reference.sequence), row.rotation, out);
@@ -53,18 +55,25 @@ fn write_bases(sequence: &[u8], quality: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-fn check_query(query: Record) -> Result<(), String> {
+/// Checks a query, and gives its SEQ. SAM has no U, so that of RNA becomes T.
+fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
     let allowed = |byte: &u8| byte.is_ascii_graphic() && *byte != b'@';
     if query.name.len() > 254 || !query.name.iter().all(allowed) {
         return Err("SAM takes only query names of up to 254 printable ASCII characters, without '@'; rename it, or use --format paf".into());
     }
     let is_base = |symbol: &u8| symbol.is_ascii_alphabetic() | (*symbol == b'.');
-    if query.sequence.iter().fold(true, |all, symbol| all & is_base(symbol)) {
-        return Ok(());
+    let mut bases = Cow::from(query.sequence);
+    if bases.iter().fold(true, |all, symbol| all & is_base(symbol) & (symbol | 0x20 != b'u')) {
+        return Ok(bases);
     }
-    let symbol = query.sequence.iter().find(|symbol| !is_base(symbol));
-    let symbol = symbol.map_or('?', |&symbol| char::from(symbol));
-    Err(format!("SAM cannot hold the symbol '{symbol}'; use --format paf"))
+    if is_nucleotides(&bases) {
+        as_dna(bases.to_mut());
+    }
+    match bases.iter().find(|symbol| !is_base(symbol)) {
+        None => Ok(bases),
+        Some(b'-') => Err("SAM cannot hold the symbol '-'; drop gaps with --ungap, or use --format paf".into()),
+        Some(&symbol) => Err(format!("SAM cannot hold the symbol '{}'; use --format paf", char::from(symbol))),
+    }
 }
 
 /// `NM` as samtools counts it: whatever the options, only equal nucleotide codes other than N match.
@@ -99,8 +108,8 @@ fn differences(hit: &Hit, query: &[u8], reference: &[u8]) -> usize {
 pub struct Entry {
     pub index: u64,
     pub name: Box<[u8]>,
-    length: u32,
-    checksum: u32,
+    pub(super) length: u32,
+    pub(super) checksum: u32,
 }
 
 impl From<Record<'_>> for Entry {

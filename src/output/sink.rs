@@ -7,8 +7,11 @@ use std::{env, mem};
 
 use anyhow::{Context, Result};
 
-use super::sam::Entry;
-use super::{Compression, Destination, Dictionary, Matrix};
+use super::circles::Circles;
+use super::compression::Compression;
+use super::destination::Destination;
+use super::phylip::Matrix;
+use super::sam::{Dictionary, Entry};
 
 /// The output of one job.
 #[derive(Default)]
@@ -16,7 +19,7 @@ pub struct Piece {
     pub text: Vec<u8>,
     /// FASTA for `--rotated`.
     pub rotated: Vec<u8>,
-    /// The job's references, where SAM's header is still to be made.
+    /// The job's references, where SAM's header is still to be made, or they are to be named.
     pub references: Vec<Entry>,
     /// The job's cells of a PHYLIP matrix.
     pub distances: Vec<u64>,
@@ -63,14 +66,23 @@ pub struct Sink {
     pub compression: Compression,
     pub head: Head,
     pub matrix: Option<Matrix>,
+    /// For the SAM of `rotate`.
+    pub circles: Option<Circles>,
     pub rotated: Option<(Destination, Compression)>,
 }
 
 impl Sink {
-    /// The piece's text and FASTA are compressed already.
+    /// The piece's text and FASTA are compressed already, unless it has circles to name.
     pub fn write(&mut self, piece: &mut Piece) -> Result<()> {
         if let Some(matrix) = &mut self.matrix {
             piece.text = self.compression.pack(matrix.advance(&piece.distances))?;
+        }
+        if let Some(circles) = &mut self.circles {
+            circles.rename(&mut piece.references, &mut piece.text, &mut piece.rotated);
+            piece.text = self.compression.pack(mem::take(&mut piece.text))?;
+            if let Some((_, compression)) = self.rotated {
+                piece.rotated = compression.pack(mem::take(&mut piece.rotated))?;
+            }
         }
         match &mut self.head {
             Head::Text(text) => {

@@ -55,11 +55,13 @@ impl Drop for Unfinished {
 #[cfg(unix)]
 mod signals {
     use std::sync::atomic::{AtomicBool, Ordering};
-    use std::{fs, io, process, thread};
+    use std::{io, process, thread};
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
+    use signal_hook::consts::signal::*;
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
+
+    use crate::output::system::has_default_action;
 
     /// Starts, once, the thread that tidies up after a signal and then lets it take its course.
     pub fn watch() -> io::Result<()> {
@@ -67,10 +69,8 @@ mod signals {
         if STARTED.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        let mut signals = Signals::new([SIGINT, SIGTERM, SIGXCPU, SIGXFSZ])?;
-        if hangup_is_fatal() == Some(true) {
-            signals.add_signal(SIGHUP)?;
-        }
+        let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU, SIGXFSZ];
+        let mut signals = Signals::new(fatal.into_iter().filter(|&signal| has_default_action(signal)))?;
         thread::Builder::new().spawn(move || {
             // With SIGXFSZ caught, a write past the size limit fails as one to a full disk does.
             if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
@@ -81,13 +81,5 @@ mod signals {
             }
         })?;
         Ok(())
-    }
-
-    /// False under `nohup`, which a handler would defeat, and `None` where the system does not say.
-    fn hangup_is_fatal() -> Option<bool> {
-        let status = fs::read_to_string("/proc/self/status").ok()?;
-        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-        let ignored = u64::from_str_radix(ignored.trim(), 16).ok()?;
-        Some(ignored >> (SIGHUP - 1) & 1 == 0)
     }
 }

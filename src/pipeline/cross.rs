@@ -12,8 +12,8 @@ use super::emit::{Counts, Emitter, Output, Worker};
 use super::feed::Feed;
 use super::queue::{Delivery, Queue};
 use super::schedule::{self, Parts, Task};
+use super::stage::{Done, Stage};
 use super::tiles::{Pilot, Shape, Tile, TileCutter};
-use super::{Done, Stage};
 use crate::input::{Record, Records};
 use crate::output::{Head, Layout, Matrix, Piece};
 
@@ -121,7 +121,7 @@ impl Collection {
             index: at as u64,
             name: &self.names[self.name_bounds[at]..self.name_bounds[at + 1]],
             sequence: self.sequences.get(at).unwrap_or_default(),
-            quality: &[],
+            extra: &[],
         }
     }
 }

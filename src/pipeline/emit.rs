@@ -7,9 +7,10 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 use pairlane::{Aligner, Alignment, Config, Error, Results, Side};
 
-use super::{Meter, Request};
+use super::meter::Meter;
+use super::request::Request;
 use crate::input::{Record, locate};
-use crate::output::{Compression, Hit, Layout, Piece, Row};
+use crate::output::{Compression, Hit, Layout, Piece, Row, Warnings};
 use crate::summary::Tally;
 
 pub struct Emitter {
@@ -20,6 +21,7 @@ pub struct Emitter {
     summary: bool,
     sharded: bool,
     meter: Arc<Meter>,
+    warnings: Arc<Warnings>,
 }
 
 /// What a thread of `pairs` or `cross` keeps from job to job.
@@ -48,11 +50,12 @@ impl Emitter {
     pub fn new(request: &Request, files: [String; 2], meter: Arc<Meter>) -> Self {
         Self {
             layout: request.layout.clone(),
-            compression: Compression::of(request.output.as_deref()),
+            compression: Compression::of(request.output.as_deref().filter(|_| !request.names_circles())),
             files,
             summary: request.summary.is_some(),
             sharded: request.shard.is_some(),
             meter,
+            warnings: Arc::clone(&request.warnings),
         }
     }
 
@@ -113,7 +116,9 @@ impl Output<'_> {
         reference: impl Fn(usize) -> Record<'r>,
     ) -> Result<()> {
         let primary = match self.emitter.layout {
-            Layout::Sam => (0..alignments.len()).min_by_key(|&at| Reverse(alignments[at].score())),
+            // An alignment with no base of the reference is unmapped, so any other comes before it.
+            Layout::Sam => (0..alignments.len())
+                .min_by_key(|&at| (alignments[at].reference_range().is_empty(), Reverse(alignments[at].score()))),
             _ => None,
         };
         for (at, &alignment) in alignments.iter().enumerate() {
@@ -140,6 +145,7 @@ impl Output<'_> {
                 tally.add_rows(&self.piece.text);
             }
         }
+        self.emitter.warnings.show();
         self.emitter.meter.add_done(counts.queries);
         if !self.piece.text.is_empty() {
             self.piece.text = self.emitter.compression.pack(mem::take(&mut self.piece.text))?;

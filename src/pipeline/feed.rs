@@ -2,28 +2,20 @@
 
 use std::sync::Arc;
 
-use super::Meter;
+use anyhow::Result;
+
+use super::checks::Checks;
+use super::meter::Meter;
 use super::queue::Delivery;
-use crate::input::{InputError, Reader, Records};
+use super::request::Shard;
+use crate::input::{Reader, Records};
 use crate::summary::Fingerprint;
 
 const CHUNK: usize = 128 << 10;
 
-/// The `number`-th of `count` shares of the queries, from 1. Queries are dealt out in turn.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    pub number: u64,
-    pub count: u64,
-}
-
-impl Shard {
-    pub fn holds(self, query: u64) -> bool {
-        query % self.count + 1 == self.number
-    }
-}
-
 pub struct Feed {
     reader: Reader,
+    checks: Checks,
     shard: Option<Shard>,
     /// 2 in an interleaved file, else 1.
     records_per_query: u64,
@@ -37,9 +29,10 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(reader: Reader, shard: Option<Shard>, interleaved: bool, summary: bool) -> Self {
+    pub fn new(reader: Reader, checks: Checks, shard: Option<Shard>, interleaved: bool, summary: bool) -> Self {
         Self {
             reader,
+            checks,
             shard,
             records_per_query: if interleaved { 2 } else { 1 },
             fingerprint: summary.then(Fingerprint::default),
@@ -57,7 +50,7 @@ impl Feed {
         let end = match self.fill(&mut chunk) {
             Ok(true) => None,
             Ok(false) => Some(Ok(self.reader.count())),
-            Err(fault) => Some(Err(fault.into())),
+            Err(fault) => Some(Err(fault)),
         };
         if let Some(meter) = &self.meter {
             meter.add_read(chunk.len() as u64 / self.records_per_query);
@@ -69,32 +62,22 @@ impl Feed {
         Delivery::new(chunk, end)
     }
 
-    fn fill(&mut self, empty: &mut Records) -> Result<bool, InputError> {
-        let Some(shard) = self.shard else {
-            let more = self.reader.read(empty, CHUNK);
-            note(&mut self.fingerprint, empty);
-            return more;
-        };
+    fn fill(&mut self, empty: &mut Records) -> Result<bool> {
         loop {
             self.unsharded.clear();
-            let more = self.reader.read(&mut self.unsharded, CHUNK);
-            note(&mut self.fingerprint, &self.unsharded);
-            for record in self.unsharded.iter() {
-                if shard.holds(record.index / self.records_per_query) {
-                    empty.push(record);
-                }
+            let all = if self.shard.is_some() { &mut self.unsharded } else { &mut *empty };
+            let more = self.reader.read(all, CHUNK);
+            self.checks.review(&self.reader, all).inspect_err(|_| all.clear())?;
+            if let Some(fingerprint) = &mut self.fingerprint {
+                all.iter().for_each(|record| fingerprint.add(record.name, record.sequence));
+            }
+            if let Some(shard) = self.shard {
+                let mine = self.unsharded.iter().filter(|record| shard.holds(record.index / self.records_per_query));
+                mine.for_each(|record| empty.push(record));
             }
             if !matches!(more, Ok(true)) || empty.footprint() >= CHUNK {
-                return more;
+                return Ok(more?);
             }
-        }
-    }
-}
-
-fn note(fingerprint: &mut Option<Fingerprint>, records: &Records) {
-    if let Some(fingerprint) = fingerprint {
-        for record in records.iter() {
-            fingerprint.add(record.name, record.sequence);
         }
     }
 }

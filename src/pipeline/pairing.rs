@@ -3,10 +3,10 @@
 use anyhow::{Result, bail};
 use pairlane::{Alignment, Results, Side};
 
-use super::Stage;
 use super::emit::{Counts, Emitter};
 use super::queue::{Batch, BatchIter, JOB_LOAD, Queue, Tail};
 use super::schedule::{self, Cutter, Parts, Task};
+use super::stage::Stage;
 use crate::input::Record;
 use crate::output::Head;
 

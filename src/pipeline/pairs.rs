@@ -7,7 +7,8 @@ use super::emit::{Emitter, Worker};
 use super::pairing::{self, Pair, Pairs};
 use super::queue::JOB_LOAD;
 use super::schedule::Task;
-use super::{Done, Stage};
+use super::stage::{Done, Stage};
+use crate::input::stem;
 use crate::output::{Piece, Row};
 
 pub(super) fn run(stage: Stage, check_names: bool) -> Result<Done> {
@@ -71,13 +72,5 @@ impl Scorer {
             self.emitter.place(Side::Query, pair.query),
             self.emitter.place(Side::Reference, pair.reference)
         )
-    }
-}
-
-/// A name without the suffix that tells the mates apart.
-fn stem(name: &[u8]) -> &[u8] {
-    match name {
-        [stem @ .., b'/' | b'.', b'1' | b'2'] => stem,
-        _ => name,
     }
 }

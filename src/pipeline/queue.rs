@@ -17,7 +17,7 @@ const LINEAR_LENGTH: u64 = 32 << 10;
 /// A record's claim on memory or time, whichever is more, in bytes.
 fn load(record: Record) -> u64 {
     let length = record.sequence.len() as u64;
-    let bytes = length + (record.name.len() + record.quality.len()) as u64;
+    let bytes = length + (record.name.len() + record.extra.len()) as u64;
     let time = length.saturating_mul(length) / LINEAR_LENGTH;
     bytes.max(time).max(JOB_LOAD / JOB_RECORDS)
 }

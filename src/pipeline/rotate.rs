@@ -3,15 +3,15 @@
 use std::mem;
 
 use anyhow::{Result, anyhow};
-use pairlane::{Alignment, Config, Error, Results, Rotator, Side};
+use pairlane::{Alignment, Config, Results, Rotator, Side};
 
 use super::emit::{Emitter, Output};
 use super::pairing::{self, Pair, Pairs};
 use super::queue::JOB_LOAD;
 use super::schedule::Task;
-use super::{Done, Stage};
+use super::stage::{Done, Stage};
 use crate::input::Record;
-use crate::output::{Compression, Hit, Layout, Piece, Row};
+use crate::output::{Compression, Hit, Piece, Row};
 use crate::summary::Tally;
 
 /// With `--all-rotations` each symbol of a reference gives a row, so a job takes few of them.
@@ -19,16 +19,17 @@ const PROFILE_LOAD: u64 = 32 << 10;
 
 pub(super) fn run(stage: Stage, all_rotations: bool) -> Result<Done> {
     let config = stage.request.config.clone();
-    let rotated = stage.sink.rotated.as_ref().map(|(_, compression)| *compression);
-    let shows_reference = !matches!(stage.request.layout, Layout::Tsv(_));
+    let names_circles = stage.request.names_circles();
+    let rotated = stage.sink.rotated.as_ref().map(|file| if names_circles { Compression::Plain } else { file.1 });
+    let shows_reference = stage.request.layout.columns().is_none();
     let job_load = if all_rotations { PROFILE_LOAD } else { JOB_LOAD / 4 };
-    let parts = pairing::run(stage, job_load, |emitter, lists_references| Rotations {
+    let parts = pairing::run(stage, job_load, |emitter, _| Rotations {
         config,
         emitter,
         all_rotations,
         rotated,
         shows_reference,
-        lists_references,
+        names_circles,
     })?;
     Done::new(parts, |worker| worker.tally)
 }
@@ -37,11 +38,11 @@ struct Rotations {
     config: Config,
     emitter: Emitter,
     all_rotations: bool,
-    /// How the file of `--rotated` is compressed, if there is one.
+    /// How a job compresses its part of `--rotated`, if there is such a file.
     rotated: Option<Compression>,
     /// Whether the format needs the symbols of the rotated reference.
     shows_reference: bool,
-    lists_references: bool,
+    names_circles: bool,
 }
 
 struct Worker {
@@ -82,18 +83,29 @@ impl Rotations {
             circle.extend_from_slice(reference.sequence);
             circle.rotate_left(rotation.unwrap_or(0));
         }
+        let mut hit = best.map(Hit::from);
         if self.rotated.is_some() {
-            let written = write_fasta(reference.name, &circle, best, &mut output.piece.rotated);
-            let place = || self.emitter.place(Side::Reference, reference);
-            written.map_err(|_| anyhow!("{}: not nucleotides, so it has no reverse strand for --rotated", place()))?;
+            let mut turned = Vec::new();
+            if let Some(hit) = hit.as_mut().filter(|hit| hit.reverse) {
+                pairlane::reverse_complement(&circle, &mut turned).map_err(|_| {
+                    let place = self.emitter.place(Side::Reference, reference);
+                    anyhow!("{place}: not nucleotides, so it has no reverse strand for --rotated")
+                })?;
+                // SAM is against the circle as the file has it.
+                (hit.reverse, hit.turned) = (!self.names_circles, self.names_circles);
+            }
+            write_fasta(reference, if turned.is_empty() { &circle } else { &turned }, best, &mut output.piece.rotated);
+            if hit.is_some_and(|hit| hit.turned) {
+                circle = turned;
+            }
         }
         if !self.all_rotations {
             let sequence = if self.shows_reference { &circle } else { reference.sequence };
             let reference = Record { sequence, ..reference };
-            if self.lists_references {
+            if self.names_circles {
                 output.piece.references.push(reference.into());
             }
-            return output.row(&Row { index, query, reference, rotation, hit: best.map(Hit::from) });
+            return output.row(&Row { index, query, reference, rotation, hit });
         }
         let mut within = alignments.iter().peekable();
         for rotation in 0..reference.sequence.len().max(1) {
@@ -104,20 +116,13 @@ impl Rotations {
     }
 }
 
-/// Writes a rotated reference in the direction of its query.
-fn write_fasta(name: &[u8], circle: &[u8], best: Option<Alignment>, out: &mut Vec<u8>) -> Result<(), Error> {
-    out.push(b'>');
-    out.extend_from_slice(name);
-    let description = match best.map(|best| (best.rotation(), char::from(Hit::from(best).strand()))) {
+/// Writes `reference` as `circle`, and adds to its description how that was made.
+fn write_fasta(reference: Record, circle: &[u8], best: Option<Alignment>, out: &mut Vec<u8>) {
+    let made = match best.map(|best| (best.rotation(), char::from(Hit::from(best).strand()))) {
         Some((rotation, strand)) => format!(" rotation={rotation} strand={strand}\n"),
         None => " rotation=NA\n".into(),
     };
-    out.extend_from_slice(description.as_bytes());
-    if best.is_some_and(Alignment::is_reverse) {
-        pairlane::reverse_complement(circle, out)?;
-    } else {
-        out.extend_from_slice(circle);
+    for part in [b">", reference.name, reference.extra, made.as_bytes(), circle, b"\n"] {
+        out.extend_from_slice(part);
     }
-    out.push(b'\n');
-    Ok(())
 }

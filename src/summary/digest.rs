@@ -48,6 +48,12 @@ pub fn digest(bytes: &[u8]) -> String {
     Checksum::default().then(bytes).into()
 }
 
+/// A quick hash of a name.
+#[inline]
+pub fn hash(bytes: &[u8]) -> u64 {
+    Checksum::default().then(bytes).0
+}
+
 /// Identifies an input file by its records: all are counted, and a sample is hashed.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fingerprint {

@@ -59,6 +59,8 @@ pub struct Summary {
     /// The rows of the table, if the run is a shard.
     pub table: Option<Rows>,
     pub statistics: Statistics,
+    /// How many warnings the run gave.
+    pub warnings: u64,
 }
 
 /// The JSON object. The overviews follow from the histograms, so they are written but never read.
@@ -69,6 +71,8 @@ struct Document {
     run: Run,
     #[serde(skip_serializing_if = "Option::is_none")]
     table: Option<Rows>,
+    #[serde(default)]
+    warnings: u64,
     counts: Counts,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     distance: Option<Overview<i64>>,
@@ -111,7 +115,7 @@ impl Summary {
             statistics.merge(&tally.finish())?;
         }
         let version = env!("CARGO_PKG_VERSION").to_owned();
-        Ok(Self { version, table: run.shard.map(|_| rows), run, statistics })
+        Ok(Self { version, table: run.shard.map(|_| rows), run, statistics, warnings: 0 })
     }
 
     pub fn to_json(&self) -> Vec<u8> {
@@ -129,6 +133,7 @@ impl Summary {
             pairlane_version: self.version.clone(),
             run: self.run.clone(),
             table: self.table,
+            warnings: self.warnings,
             counts,
             distance: overview(Measure::Distance),
             score: overview(Measure::Score),
@@ -156,7 +161,7 @@ impl Summary {
     }
 
     fn from_current_json(json: &[u8]) -> Result<Self> {
-        let Document { pairlane_version, run, table, counts, pairs_per_engine, histograms, .. } =
+        let Document { pairlane_version, run, table, warnings, counts, pairs_per_engine, histograms, .. } =
             serde_json::from_slice(json)?;
         if let Some(Shard { number, count, .. }) = run.shard {
             ensure!((1..=count).contains(&number), "there is no shard {number}/{count}");
@@ -165,7 +170,7 @@ impl Summary {
         ensure!((0.0..1e15).contains(&run.seconds), "its time is out of range");
         let statistics = Statistics { counts, engines: pairs_per_engine, histograms };
         statistics.check()?;
-        Ok(Self { version: pairlane_version, run, table, statistics })
+        Ok(Self { version: pairlane_version, run, table, statistics, warnings })
     }
 
     /// Reads a summary from a stream.

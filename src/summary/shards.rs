@@ -18,6 +18,7 @@ pub fn join(shards: &[(&Path, &Summary)]) -> Result<Summary> {
         run: Run { shard: None, seconds: 0.0, ..first.run.clone() },
         table: None,
         statistics: Default::default(),
+        warnings: 0,
     };
     let mut paths = BTreeMap::new();
     let mut count = 0;
@@ -34,6 +35,8 @@ pub fn join(shards: &[(&Path, &Summary)]) -> Result<Summary> {
             bail!("{name}: shard {}/{count} is given twice, also as {}", shard.number, other.display());
         }
         whole.statistics.merge(&summary.statistics).with_context(|| name.to_string())?;
+        // Each shard reads the whole input, and so gives the same warnings.
+        whole.warnings = whole.warnings.max(summary.warnings);
         whole.run.seconds += summary.run.seconds;
         whole.run.threads = whole.run.threads.max(summary.run.threads);
         if whole.run.simd != summary.run.simd {

@@ -25,6 +25,11 @@ fn compressed_streams_that_are_cut_or_corrupt() {
         }
         folder.write(name, [&whole[..], &whole[..20]].concat());
         folder.fails(&format!("pairs {name}"), 1, &[name, "truncated"]);
+        for junk in [&b"junk"[..], b"\0\0>a\nACGTACGTACGTACGTACGTACGT\n"] {
+            folder.write("junk", [&whole[..], junk].concat());
+            let script = "pairlane pairs junk 2>&1 >/dev/null | grep -v truncated >&2";
+            crate::support::assert_failure(name, &folder.try_shell(script), 1, &["junk: ", "other bytes follow"]);
+        }
         let mut corrupt = whole.clone();
         corrupt[whole.len() / 2..][..64].fill(0x55);
         folder.write("corrupt", corrupt);
@@ -36,6 +41,9 @@ fn compressed_streams_that_are_cut_or_corrupt() {
 fn bgzf_cut_between_blocks() {
     let whole = bgzf(b">a\nA\n>b\nC\n");
     let folder = Folder::with(&whole[..whole.len() - bgzf(b"").len()], "");
+    folder.fails("pairs q", 1, &["truncated", "end-of-file block", "<(gzip -dc FILE)"]);
+    assert!(folder.shell("pairlane pairs <(gzip -dc q)").contains("a\tb\t1\t1\t1"));
+    folder.shell("head -c 100 /dev/zero >> q");
     folder.fails("pairs q", 1, &["truncated", "end-of-file block"]);
 }
 
@@ -50,6 +58,9 @@ fn broken_fastq_records() {
         ("@b\nACGT\n+\nIIIII\n", "4 bases but 5"),
         ("@b\nACGT\n+\nIII\n@c\nAC\n+\nII\n", "4 bases but 3"),
         ("@b\nACGT\nIIII\n@c\nAC\n+\nII\n", "no '+' line"),
+        ("@b\nACGT\n+\nIIII@c\nAC\n+\nII\n", "no final newline"),
+        ("#####\n@b\nACGT\n+\nIIII\n", "starts with '@'"),
+        (">?II\n@b\nACGT\n+\nIIII\n", "starts with '@'"),
         ("b\nACGT\n+\nIIII\n", "starts with '@'"),
     ] {
         Folder::with(format!("{first}{rest}"), "").fails("pairs q", 1, &["q: record 2", cause]);
@@ -64,6 +75,8 @@ fn other_formats_are_named() {
         (b"a\t4\t*\t0\t0\t*\t*\t0\t0\tA\tI\n".to_vec(), "SAM"),
         (gzip(b"LOCUS       X 5 bp\n"), "GenBank"),
         (b"ACGT\nACGT\n".to_vec(), "no header"),
+        (b"ACGTACGT\n>b\nACGT\n".to_vec(), "no header"),
+        (b"+\nFF:F\n@b\nA\n+\nF\n".to_vec(), "no header"),
         (vec![0; 100], "binary"),
         (b">ACGTA\n<ACGTA\n".to_vec(), ".seq"),
     ] {
@@ -116,6 +129,8 @@ fn limits_apply_while_reading() {
 fn names_can_be_checked() {
     let folder = Folder::with(">a/1\nA\n>b.1\nA\n>c\nA\n", ">a/2\nA\n>b.2 x\nA\n>c/2\nA\n");
     assert_eq!(folder.run("pairs q r --check-names").lines().count(), 4);
+    folder.write("tails", ">x#AC/1;1\nA\n>x#AC/2;0\nA\n>x/1;1\nA\n>y/2;1\nA\n");
+    folder.fails("pairs tails --check-names", 1, &["record 3 (x/1;1)"]);
     folder.write("r", ">a/2\nA\n>b.3\nA\n>c\nA\n");
     folder.fails("pairs q r --check-names", 1, &["q: record 2 (b.1)", "r: record 2 (b.3)"]);
 }

@@ -3,11 +3,11 @@
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
-use crate::support::{Folder, assert_failure, folder_of_pairs};
+use crate::support::{BINARY, Folder, assert_failure, folder_of_pairs};
 
 const PAIR: &str = ">a\nACGT\n>b\nACT\n";
 
@@ -21,9 +21,11 @@ fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
     panic!("gave up waiting until {what}");
 }
 
-/// A run that has written rows to its temporary file, and waits for more input.
-fn half_done(folder: &Folder) -> Child {
-    let mut command = folder.command("pairs - -t 1 -o out --summary summary");
+/// A run that has written rows to its temporary file, and waits for more input. `signals` is an option of `env`.
+fn half_done(folder: &Folder, signals: &str) -> Child {
+    let script = format!("ulimit -c 0; exec env {signals} \"$0\" pairs - -t 1 -o out --summary summary");
+    let mut command = Command::new("bash");
+    command.args(["-c", &script, BINARY]).current_dir(folder.path(""));
     let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     let input = PAIR.repeat(20_000);
     child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
@@ -34,10 +36,12 @@ fn half_done(folder: &Folder) -> Child {
 
 #[test]
 fn a_signal_leaves_the_earlier_file_untouched() {
-    for (signal, number) in [("INT", 2), ("TERM", 15), ("KILL", 9)] {
+    for (signal, number) in
+        [("HUP", 1), ("INT", 2), ("QUIT", 3), ("KILL", 9), ("USR1", 10), ("USR2", 12), ("ALRM", 14), ("TERM", 15)]
+    {
         let folder = Folder::new();
         folder.write("out", "earlier");
-        let mut child = half_done(&folder);
+        let mut child = half_done(&folder, "--default-signal");
         let _still_open = child.stdin.take();
         folder.shell(&format!("kill -{signal} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(number));
@@ -46,6 +50,16 @@ fn a_signal_leaves_the_earlier_file_untouched() {
         names.retain(|name| signal != "KILL" || !name.starts_with('.'));
         assert_eq!(names, ["out"]);
     }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let folder = Folder::new();
+    let mut child = half_done(&folder, "--ignore-signal=INT,HUP");
+    folder.shell(&format!("kill -INT {0}; kill -HUP {0}", child.id()));
+    child.stdin.take().unwrap().write_all(PAIR.repeat(20_000).as_bytes()).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(folder.read("out").lines().count(), 40_001);
 }
 
 #[test]
@@ -76,9 +90,25 @@ fn a_full_disk_is_an_error() {
 #[test]
 fn a_closed_pipe_ends_an_endless_run_quietly() {
     let folder = Folder::new();
-    let script = "pairlane pairs <(yes $'>a\\nAC' 2>/dev/null) --summary summary | head -2 | wc -l";
+    let script = "pairlane pairs <(yes $'>a\\nAC' 2>/dev/null) | head -2 | wc -l";
     assert_eq!(folder.shell(script), "2\n");
     assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_closed_pipe_is_an_error_if_a_named_file_is_not_whole() {
+    let folder = Folder::with(PAIR.repeat(50_000), "earlier");
+    for (script, words) in [
+        ("pairlane pairs q --summary summary | head -1", ["standard output", "did not finish summary"]),
+        ("pairlane rotate q q --rotated r | head -1", ["standard output", "did not finish r"]),
+        ("exec 3> >(exit); wait $!; pairlane pairs q -o r --summary - >&3", ["standard output", "did not finish r"]),
+        ("pairlane pairs q -o >(head -1)", ["/dev/fd/", "Broken pipe"]),
+        ("pairlane rotate q q -o r --rotated >(head -1)", ["/dev/fd/", "did not finish r"]),
+    ] {
+        assert_failure(script, &folder.try_shell(script), 1, &words);
+    }
+    assert_eq!(folder.read("r"), "earlier");
+    assert_eq!(folder.names(), ["q", "r"]);
 }
 
 fn status_field(child: &Child, file: &str, field: &str) -> u64 {

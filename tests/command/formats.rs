@@ -1,4 +1,4 @@
-//! SAM, PAF, pretty and PHYLIP. These tests need `samtools` and `quicktree`.
+//! CSV, SAM, PAF, pretty and PHYLIP.
 
 use crate::support::{Folder, fasta, fastq, related};
 
@@ -8,6 +8,7 @@ fn records(sam: &str) -> Vec<Vec<&str>> {
 }
 
 #[test]
+#[ignore = "needs samtools"]
 fn samtools_accepts_sam_without_a_warning() {
     let (mut queries, mut references) = related(40, 10..90);
     for (query, reference) in [
@@ -68,6 +69,32 @@ fn sam_that_could_not_be_valid_is_refused() {
 }
 
 #[test]
+fn sam_writes_the_u_of_rna_as_t() {
+    let folder = Folder::with(">a\nACGUuG\n>b\nMUSEFQ\n", ">r\nACGTTG\n>s\nMUSEFQ\n");
+    let sam = folder.run("pairs q r --iupac --format sam");
+    assert_eq!(records(&sam)[0][9..12], ["ACGTtG", "*", "NM:i:0"]);
+    assert_eq!(records(&sam)[1][9], "MUSEFQ");
+}
+
+#[test]
+fn sam_has_one_primary_record_where_the_best_reference_is_empty() {
+    let folder = Folder::with(">a\nAA\n", ">empty\n>r\nCCCCC\n>s\nCCCC\n>void\n");
+    let places = |run| records(&folder.run(run)).iter().map(|fields| fields[..3].join(" ")).collect::<Vec<_>>();
+    assert_eq!(places("cross q r --format sam"), ["a 256 r", "a 0 s"]);
+    assert_eq!(places("cross q r --format sam --top 2"), ["a 4 *"]);
+}
+
+#[test]
+fn csv_quotes_names_and_keeps_formulas_as_text() {
+    let names = ["\"x", "=1+1", "a,b", "@c;d", "-2", "plain"];
+    let folder = Folder::with(names.map(|name| format!(">{name}\nACGT\n")).concat(), ">+r\nACG\n");
+    let rows =
+        ["\"\"\"x\"", "'=1+1", "\"a,b\"", "\"'@c;d\"", "'-2", "plain"].map(|name| format!("{name},'+r,-2,3=1I\n"));
+    let table = folder.run("cross q r --format csv --scores 1,-1,-5 --columns query,reference,score,cigar -o out.csv");
+    assert_eq!(table + &folder.read("out.csv"), format!("query,reference,score,cigar\n{}", rows.concat()));
+}
+
+#[test]
 fn paf_has_twelve_columns_and_tags() {
     let folder = Folder::with(">a\nAACCGATT\n>b\nCCCCCCCC\n", ">r\nGGAATCAGGTTGG\n".repeat(2));
     let paf = folder.run("pairs q r --format paf --strand both --mode infix -k 1");
@@ -95,7 +122,7 @@ fn pretty_wraps_and_gives_coordinates() {
 }
 
 #[test]
-fn phylip_is_square_and_builds_a_tree() {
+fn phylip_is_square() {
     let folder = Folder::with(">a\nAAAA\n>a_much_longer_name\nAAAC\n>c\nCCC\n", fasta("s", &related(70, 20..40).0));
     let expected = "3\na          0 1 4\na_much_longer_name 1 0 3\nc          4 3 0\n";
     assert_eq!(folder.run("cross q --format phylip"), expected);
@@ -103,6 +130,12 @@ fn phylip_is_square_and_builds_a_tree() {
     let matrix = folder.run("cross r --format phylip -t 3");
     let cells = matrix.lines().skip(1).flat_map(|row| row.split_whitespace().skip(1));
     assert!(cells.eq(folder.run("cross r r --no-header --columns distance").lines()));
+}
+
+#[test]
+#[ignore = "needs quicktree"]
+fn phylip_builds_a_tree() {
+    let folder = Folder::with("", fasta("s", &related(70, 20..40).0));
     let tree = folder.shell("pairlane cross r --format phylip -o matrix; quicktree -in m matrix");
     assert!((0..70).all(|leaf| tree.contains(&format!("s{leaf}:"))), "{tree}");
 }

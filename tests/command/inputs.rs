@@ -48,6 +48,9 @@ fn untidy_forms(clean: &str, size: usize) -> Vec<(&'static str, Vec<u8>)> {
         ("bom", format!("\u{FEFF}{clean}").into()),
         ("utf16le", utf16(&described, u16::to_le_bytes)),
         ("utf16be", utf16(&clean.replace('\n', "\r\n"), u16::to_be_bytes)),
+        ("utf16le-unmarked", utf16(clean, u16::to_le_bytes)[2..].into()),
+        ("utf16be-unmarked", utf16(clean, u16::to_be_bytes)[2..].into()),
+        ("titled", format!("# made by hand\nPlate 1, second try\n\n{clean}").into()),
         ("utf16-gzip", gzip(&utf16(clean, u16::to_le_bytes))),
         ("crlf", clean.replace('\n', "\r\n").into()),
         ("cr", clean.replace('\n', "\r").into()),
@@ -77,7 +80,13 @@ fn untidy_fastq_keeps_its_qualities() {
     let clean = fastq("q", &sequences());
     assert!(clean.contains("\n+\n@") && clean.contains("\n+\n+"));
     let mut forms = untidy_forms(&clean, 4);
-    forms.push(("named-plus", edit_lines(&clean, 4, &[2], |_| "+name again".into())));
+    let named_plus = clean
+        .lines()
+        .collect::<Vec<_>>()
+        .chunks(4)
+        .flat_map(|lines| format!("{}\n{}\n+{} again\n{}\n", lines[0], lines[1], &lines[0][1..], lines[3]).into_bytes())
+        .collect();
+    forms.push(("named-plus", named_plus));
     let sam = Folder::with(&clean, fasta("r", &sequences()));
     let body = |name: &str| sam.shell(&format!("pairlane pairs {name} r --format sam | grep -v ^@"));
     let expected = body("q");
@@ -100,6 +109,7 @@ fn compressed_files_of_one_stream_or_several() {
     for (name, compress) in COMPRESSORS {
         forms.push((name, compress(clean.as_bytes())));
         forms.push((name, [compress(front), compress(b""), compress(back)].concat()));
+        forms.push((name, [compress(front), vec![0; 3], compress(back), vec![0; 70_001]].concat()));
     }
     assert_same("", &clean, forms);
 }
@@ -121,7 +131,7 @@ fn empty_files_have_no_records() {
 fn names_end_at_a_blank_and_default_to_the_number() {
     let folder = Folder::with(">a b\nA\n>\nA\n> c\nA\n>é>\tx\nA\n", "@\nA\n+\nI\n".repeat(4));
     let names = folder.run("pairs q r --no-header --columns query,reference");
-    assert_eq!(names, "a\t1\n2\t2\n3\t3\né>\t4\n");
+    assert_eq!(names, "a\t1\n2\t2\nc\t3\né>\t4\n");
 }
 
 #[test]

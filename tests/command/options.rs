@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, assert_failure, folder_of_pairs};
 
-const OPTIONS: [&str; 31] = [
+const OPTIONS: [&str; 36] = [
     "--metric indel",
     "--costs 2,1,1",
     "--scores 2,-3,-5",
@@ -15,6 +15,11 @@ const OPTIONS: [&str; 31] = [
     "--strand both",
     "--iupac",
     "--case-sensitive",
+    "--ungap",
+    "--rna",
+    "--raw",
+    "--strict",
+    "--format csv",
     "--cigar",
     "--all-hits",
     "--top 2",
@@ -44,7 +49,8 @@ fn assert_each_pair_works_or_is_refused(command: &str) {
             let run = format!("{command} {first} {second}");
             let output = folder.command(&run).output().unwrap();
             if output.status.success() {
-                assert!(output.stderr.is_empty(), "{run}");
+                let warns = run.contains("--all-rotations") && run.contains("--format sam");
+                assert_eq!(output.stderr.is_empty(), !warns, "{run}");
                 worked += 1;
             } else {
                 assert_failure(&run, &output, 2, &["pairlane: "]);

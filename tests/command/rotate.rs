@@ -43,10 +43,34 @@ fn rotated_references_read_as_their_queries() {
 }
 
 #[test]
+fn rotated_references_keep_their_descriptions() {
+    let folder = Folder::with(">a\nAACG\n".repeat(3), ">p a plasmid,\tcut \r\nCGAA\r\n".repeat(3));
+    folder.run("rotate q r --rotated out");
+    assert_eq!(folder.read("out"), ">p a plasmid,\tcut rotation=2 strand=+\nAACG\n".repeat(3));
+}
+
+#[test]
+fn sam_agrees_with_circles_that_are_turned_or_rotated_differently() {
+    let queries = ">a\nAAAACCGTCAG\n>b\nGTCAGAAAACC\n>c\nCTGACGGTTTTC\n>d\nAAAACCGTCAG\n";
+    let folder = Folder::with(queries, ">p\nAAAACCGTCAG\n".repeat(4));
+    folder.run("rotate q r --strand both --format sam -o sam.gz --rotated out.gz");
+    let circles = folder.shell("gzip -dc out.gz | cut -d' ' -f1 | paste - - | tr '\t' ' '");
+    assert_eq!(circles, ">p AAAACCGTCAG\n>p_2 GTCAGAAAACC\n>p_3 CTGACGGTTTT\n>p AAAACCGTCAG\n");
+    let sam = folder.shell("gzip -dc sam.gz | tail -n +3 | cut -f1-3,6,10,12 | tr '\t' ' '");
+    let header = "@SQ SN:p LN:11\n@SQ SN:p_2 LN:11\n@SQ SN:p_3 LN:11\n";
+    let records = "a 0 p 11= AAAACCGTCAG NM:i:0\nb 0 p_2 11= GTCAGAAAACC NM:i:0\n\
+                   c 0 p_3 11=1I CTGACGGTTTTC NM:i:1\nd 0 p 11= AAAACCGTCAG NM:i:0\n";
+    assert_eq!(sam, format!("{header}{records}"));
+}
+
+#[test]
+#[ignore = "needs samtools"]
 fn sam_is_against_the_rotated_references() {
     let (queries, references) = related(5, 30..60);
     let references: Vec<_> = references.iter().map(|circle| rotated(circle, 11)).collect();
     let folder = Folder::with(fasta("q", &queries), fasta("r", &references));
     let checked = folder.shell("pairlane rotate q r --format sam --rotated out > sam; samtools calmd sam out");
     assert_eq!(checked.matches("\tro:i:").count(), 5);
+    let turned = "pairlane rotate q r --strand reverse --format sam --rotated out2 > sam; samtools calmd sam out2";
+    assert_eq!(folder.shell(turned).matches("\t0\tr").count(), 5);
 }

@@ -72,6 +72,15 @@ impl Folder {
         bash.current_dir(self.0.path()).output().unwrap()
     }
 
+    /// The output of a run that must give one warning, with all of `words`, and fail with them under `--strict`.
+    #[track_caller]
+    pub fn warns(&self, arguments: &str, words: &[&str]) -> String {
+        self.fails(&format!("{arguments} --strict"), 1, words);
+        let output = self.command(arguments).output().unwrap();
+        assert_failure(arguments, &output, 0, &[words, &["pairlane: warning: "]].concat());
+        String::from_utf8_lossy(&output.stdout).into_owned()
+    }
+
     /// Asserts that a run exits with `code` and one line that holds all of `words`.
     #[track_caller]
     pub fn fails(&self, arguments: &str, code: i32, words: &[&str]) {

@@ -40,7 +40,7 @@ impl Folder {
         fs::write(self.path(name), content).unwrap();
     }
 
-    fn run(&self, arguments: &str) -> Output {
+    pub fn run(&self, arguments: &str) -> Output {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pairlane"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap()
     }

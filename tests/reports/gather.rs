@@ -95,6 +95,14 @@ fn a_damaged_table_is_an_error() {
 }
 
 #[test]
+fn the_gathered_summary_is_compressed_if_its_name_says_so() {
+    let folder = Folder::new();
+    let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");
+    folder.ok(&format!("gather {parts} --summary whole.json.gz"));
+    assert!(std::fs::read(folder.path("whole.json.gz")).unwrap().starts_with(b"\x1F\x8B"));
+}
+
+#[test]
 fn the_table_and_the_summary_need_different_files() {
     let folder = Folder::new();
     let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");

@@ -1,9 +1,10 @@
-//! Tab-separated rows.
+//! Rows of TSV and CSV.
 
 use clap::ValueEnum;
 use pairlane::Op;
 
-use super::{Hit, Row, number};
+use super::number;
+use super::row::{Hit, Row};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "snake_case")]
@@ -40,18 +41,20 @@ impl Column {
     }
 }
 
-pub fn header(columns: &[Column]) -> Vec<u8> {
+pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
     let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
-    (names.join("\t") + "\n").into()
+    (names.join(separator) + "\n").into()
 }
 
 #[inline]
-pub fn write(columns: &[Column], row: &Row, out: &mut Vec<u8>) {
+pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, out: &mut Vec<u8>) {
+    let name =
+        |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
     for column in columns {
         match (column, &row.hit) {
             (Column::Index, _) => number::integer(row.index as i64, out),
-            (Column::Query, _) => out.extend_from_slice(row.query.name),
-            (Column::Reference, _) => out.extend_from_slice(row.reference.name),
+            (Column::Query, _) => name(row.query.name, out),
+            (Column::Reference, _) => name(row.reference.name, out),
             (Column::QueryLength, _) => number::count(row.query.sequence.len(), out),
             (Column::ReferenceLength, _) => number::count(row.reference.sequence.len(), out),
             (Column::Distance | Column::Score, Some(hit)) => number::integer(hit.value, out),
@@ -75,11 +78,23 @@ pub fn write(columns: &[Column], row: &Row, out: &mut Vec<u8>) {
                 out.extend_from_slice(b"NA");
             }
         }
-        out.push(b'\t');
+        out.push(SEPARATOR);
     }
     if let Some(last) = out.last_mut() {
         *last = b'\n';
     }
+}
+
+/// Quotes as in RFC 4180. An apostrophe keeps a spreadsheet from running the name as a formula.
+fn csv_name(name: &[u8], out: &mut Vec<u8>) {
+    // In many languages, spreadsheets split at semicolons.
+    let quote = memchr::memchr3(b',', b';', b'"', name).map(|_| b'"');
+    out.extend(quote);
+    out.extend(matches!(name, [b'=' | b'+' | b'-' | b'@', ..]).then_some(b'\''));
+    for &byte in name {
+        out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
+    }
+    out.extend(quote);
 }
 
 fn identity(hit: &Hit) -> f64 {

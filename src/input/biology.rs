@@ -1,0 +1,37 @@
+//! Tells nucleotides and amino acids from other text.
+
+use super::scan;
+
+/// How many of the letters are among the upper-case `set`, in either case, and how many letters there are.
+fn share(symbols: &[u8], set: &[u8]) -> (usize, usize) {
+    let set = set.iter().fold(0, |bits: u32, letter| bits | 1 << (letter & 31));
+    let letters = symbols.iter().filter(|symbol| symbol.is_ascii_alphabetic());
+    letters.fold((0, 0), |(among, all), letter| (among + (set >> (letter & 31) & 1) as usize, all + 1))
+}
+
+fn has_lower_case(symbols: &[u8]) -> bool {
+    symbols.iter().any(u8::is_ascii_lowercase)
+}
+
+/// Whether the letters are nucleotide codes, and enough of them are bases or N that this is hardly a word.
+pub fn is_nucleotides(symbols: &[u8]) -> bool {
+    let (bases, letters) = share(symbols, b"ACGTUN");
+    let is_mostly_bases = 5 * bases >= 4 * letters || 2 * bases >= letters && !has_lower_case(symbols);
+    letters > 0 && is_mostly_bases && share(symbols, b"EFJLOPQZ").0 == 0
+}
+
+/// Whether the letters read as a protein. Words are lower-case and short, or rich in letters that proteins lack.
+pub fn is_amino_acids(symbols: &[u8], least_in_lower_case: usize) -> bool {
+    let (rare, letters) = share(symbols, b"BJOUZ");
+    letters > 0 && 20 * rare <= letters && (letters >= least_in_lower_case || !has_lower_case(symbols))
+}
+
+/// Whether these are nucleotides or amino acids, with nothing else but stops and gaps.
+pub fn is_biological(symbols: &[u8]) -> bool {
+    scan::all(symbols, scan::residue) && (is_nucleotides(symbols) || is_amino_acids(symbols, 20))
+}
+
+/// Turns U into T.
+pub fn as_dna(symbols: &mut [u8]) {
+    symbols.iter_mut().for_each(|symbol| *symbol -= u8::from(*symbol | 0x20 == b'u'));
+}

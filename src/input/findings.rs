@@ -1,0 +1,123 @@
+//! The last step for each record that is not plain: `--ungap`, `--rna`, and what could be meant either way.
+
+use memchr::{memchr, memchr2};
+use wide::i8x16;
+
+use super::biology::{as_dna, is_biological, is_nucleotides};
+use super::error::locate;
+use super::options::ReadOptions;
+use super::records::Builder;
+use super::scan;
+
+const GAPS: &str =
+    "this looks aligned, and its '-' and '.' are scored as symbols; --ungap drops them, --raw keeps them";
+const STRAY: &str =
+    "this sequence holds digits or punctuation, which are scored as symbols; remove them, or keep them with --raw";
+const ONE_LINE: &str =
+    "the sequence is empty, but the header seems to hold one; give it a line of its own, or accept this with --raw";
+pub const OTHER_READ: &str =
+    "the '+' line names another read, so the qualities may be that read's; check the file, or empty its '+' lines";
+
+/// What the records of a file have shown so far.
+#[derive(Debug, Default, PartialEq)]
+pub struct Findings {
+    /// Each cause for doubt, with the place of its first record.
+    pub doubts: Vec<(&'static str, String)>,
+    /// The place of the first record of nucleotides with a U.
+    pub first_rna: Option<String>,
+    pub has_t: bool,
+    /// Whether the first record is nucleotides or amino acids. It speaks for records that hold only marks.
+    pub(super) is_biological: bool,
+    first_length: usize,
+}
+
+impl Findings {
+    /// The class of symbols in which [`review`](Self::review) would find and change nothing.
+    #[inline]
+    pub(super) fn plain(&self, is_fastq: bool, options: &ReadOptions) -> impl Fn(i8x16) -> i8x16 + Copy + use<> {
+        // T and U differ in their last bit.
+        let (ignored_bits, watched) = match (self.has_t, self.first_rna.is_some()) {
+            (false, false) => (0x21, b'u'),
+            (true, false) => (0x20, b'u'),
+            (false, true) => (0x20, b't'),
+            (true, true) => (0x20, 0),
+        };
+        let usual = if is_fastq && !options.ungap { b'.' } else { b'*' };
+        move |bytes| {
+            (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
+        }
+    }
+
+    pub(super) fn doubt(&mut self, cause: &'static str, file: &str, record: &Builder) {
+        if self.is_new(cause) {
+            self.doubts.push((cause, locate(file, record.index(), record.name())));
+        }
+    }
+
+    fn is_new(&self, cause: &str) -> bool {
+        self.doubts.iter().all(|(earlier, _)| *earlier != cause)
+    }
+
+    #[inline]
+    pub(super) fn review(
+        &mut self,
+        file: &str,
+        header: &[u8],
+        record: &mut Builder,
+        is_fastq: bool,
+        options: &ReadOptions,
+    ) {
+        if record.index() == 0 {
+            (self.is_biological, self.first_length) = (is_biological(record.sequence()), record.sequence().len());
+        }
+        if record.sequence().is_empty() && !is_fastq && !options.raw && holds_sequence(header) {
+            self.doubt(ONE_LINE, file, record);
+        }
+        if scan::all(record.sequence(), self.plain(is_fastq, options)) {
+            return;
+        }
+        if options.ungap {
+            record.retain(|_, symbol| !matches!(symbol, b'-' | b'.'));
+        }
+        if options.rna {
+            as_dna(record.sequence_mut());
+        }
+        let sequence = record.sequence();
+        self.has_t = self.has_t || memchr2(b'T', b't', sequence).is_some();
+        if options.raw {
+            return;
+        }
+        if self.first_rna.is_none() && memchr2(b'U', b'u', sequence).is_some() && is_nucleotides(sequence) {
+            self.first_rna = Some(locate(file, record.index(), record.name()));
+        }
+        // A dot is also a no-call. It looks like a gap only in FASTA whose records are of one length.
+        let gap = if !is_fastq && sequence.len() == self.first_length { b'.' } else { b'-' };
+        if !scan::all(sequence, scan::residue) {
+            if self.is_new(STRAY) && is_mostly_biological(sequence) {
+                self.doubt(STRAY, file, record);
+            }
+        } else if self.is_new(GAPS) && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some()) {
+            let has_letters = sequence.iter().any(u8::is_ascii_alphabetic);
+            if if has_letters { is_biological(sequence) } else { self.is_biological } {
+                self.doubt(GAPS, file, record);
+            }
+        }
+    }
+}
+
+/// Whether `word` is too long to be nucleotides or upper-case amino acids by chance.
+fn is_sequence(word: &[u8], bases: usize, amino_acids: usize) -> bool {
+    let is_protein = || word.len() >= amino_acids && word.iter().all(u8::is_ascii_uppercase) && is_biological(word);
+    word.len() >= bases && is_nucleotides(word) || is_protein()
+}
+
+fn is_mostly_biological(symbols: &[u8]) -> bool {
+    let mut words = symbols.split(|symbol| !symbol.is_ascii_alphabetic());
+    let letters: usize = words.clone().map(<[u8]>::len).sum();
+    letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
+}
+
+fn holds_sequence(header: &[u8]) -> bool {
+    let mut words = header.split(|byte| b" \t,;\"".contains(byte)).skip(1);
+    words.any(|word| scan::all(word, scan::residue) && is_sequence(word, 4, 8))
+}

@@ -1,0 +1,34 @@
+//! The name in a header.
+
+/// A header up to its first space or tab.
+#[inline]
+pub fn name_of(header: &[u8]) -> &[u8] {
+    &header[..memchr::memchr2(b' ', b'\t', header).unwrap_or(header.len())]
+}
+
+/// A name without the suffix that tells mates apart: `.1`, `.2`, or `/1` or `/2` with any `;…` after it.
+pub fn stem(name: &[u8]) -> &[u8] {
+    let tail = memchr::memchr_iter(b';', name).find(|&at| matches!(name[..at], [.., b'/', b'1' | b'2']));
+    match &name[..tail.unwrap_or(name.len())] {
+        [stem @ .., b'/' | b'.', b'1' | b'2'] => stem,
+        _ => name,
+    }
+}
+
+/// The text of a spreadsheet's cell, from what follows its opening quote.
+pub fn unquoted(mut cell: &[u8]) -> Vec<u8> {
+    let mut text = Vec::new();
+    loop {
+        cell = match cell {
+            [b'"', b'"', rest @ ..] => {
+                text.push(b'"');
+                rest
+            }
+            [] | [b'"', ..] => return text,
+            [byte, rest @ ..] => {
+                text.push(*byte);
+                rest
+            }
+        };
+    }
+}

@@ -1,0 +1,26 @@
+//! How an input is to be read.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadOptions {
+    pub max_length: usize,
+    pub extra: Extra,
+    /// Whether the file holds pairs, query then reference. Only then may it be `.seq`.
+    pub interleaved: bool,
+    /// Whether `-` and `.` are dropped.
+    pub ungap: bool,
+    /// Whether U is read as T.
+    pub rna: bool,
+    /// Whether marks stand as symbols, with no doubts about them.
+    pub raw: bool,
+}
+
+/// What is kept of a record besides its name and its sequence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extra {
+    #[default]
+    Nothing,
+    /// The qualities of FASTQ.
+    Quality,
+    /// The header after the name, with the blank between them.
+    Description,
+}

@@ -1,0 +1,27 @@
+//! What the standard library does not ask of the system: a checked close, and how a signal is handled.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+
+/// Closes `file`. A network file system may report a failed write only now.
+pub fn close(file: File) -> io::Result<()> {
+    #[cfg(unix)]
+    // SAFETY: `into_raw_fd` gives up the descriptor, so it is open, and nothing else uses or closes it.
+    if unsafe { libc::close(std::os::fd::IntoRawFd::into_raw_fd(file)) } != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    #[cfg(not(unix))]
+    drop(file);
+    Ok(())
+}
+
+/// False for a signal that is ignored, as under `nohup`, or that a profiler handles.
+#[cfg(unix)]
+pub fn has_default_action(signal: i32) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills in `action`.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
+    }
+}

@@ -1,0 +1,81 @@
+//! What a run is asked to do.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pairlane::Config;
+
+use crate::input::ReadOptions;
+use crate::output::{Layout, Warnings};
+
+/// What is compared with what.
+#[derive(Clone, Debug)]
+pub enum Comparison {
+    Pairs { check_names: bool },
+    Cross { top: Option<std::num::NonZeroUsize> },
+    Rotate { all_rotations: bool, rotated: Option<PathBuf> },
+}
+
+impl Comparison {
+    /// The file of `--rotated`.
+    pub fn rotated(&self) -> Option<&Path> {
+        match self {
+            Self::Rotate { rotated, .. } => rotated.as_deref(),
+            _ => None,
+        }
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Self::Pairs { .. } => "pairs",
+            Self::Cross { .. } => "cross",
+            Self::Rotate { .. } => "rotate",
+        }
+    }
+}
+
+/// A run, with its options checked.
+pub struct Request {
+    pub comparison: Comparison,
+    /// The queries, then the references if they have a file of their own.
+    pub inputs: Vec<PathBuf>,
+    /// The table of `--costs`, which no output may replace.
+    pub cost_file: Option<PathBuf>,
+    pub config: Config,
+    pub layout: Layout,
+    pub header: bool,
+    pub output: Option<PathBuf>,
+    pub summary: Option<SummaryRequest>,
+    pub shard: Option<Shard>,
+    pub threads: usize,
+    /// What holds for both inputs.
+    pub reading: ReadOptions,
+    pub warnings: Arc<Warnings>,
+}
+
+impl Request {
+    /// Whether the rows are SAM records, each against a circle at its best rotation.
+    pub(super) fn names_circles(&self) -> bool {
+        matches!((&self.comparison, &self.layout), (Comparison::Rotate { all_rotations: false, .. }, Layout::Sam))
+    }
+}
+
+pub struct SummaryRequest {
+    pub path: PathBuf,
+    /// Every option that changes the table.
+    pub settings: BTreeMap<String, serde_json::Value>,
+}
+
+/// The `number`-th of `count` shares of the queries, from 1. Queries are dealt out in turn.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub number: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub fn holds(self, query: u64) -> bool {
+        query % self.count + 1 == self.number
+    }
+}

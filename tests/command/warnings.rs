@@ -1,0 +1,93 @@
+//! What could be meant either way gets one warning, and the option that it names settles it.
+
+use crate::support::{Folder, fasta, fastq, related};
+
+const DISTANCES: &str = "--no-header --columns distance";
+
+#[test]
+fn each_doubt_names_its_first_record_deep_in_a_file() {
+    let sequences = related(3000, 40..80).0;
+    for (clean, odd, remedy) in [
+        (fasta("s", &sequences), ">x\nACGT--ACGT\n", "--ungap"),
+        (fastq("s", &sequences), "@x\nAC-T\n+\nIIII\n", "--ungap"),
+        (fasta("s", &sequences), ">x\nACGUUGCA\n", "--rna"),
+        (fastq("s", &sequences), "@x\nacgu\n+\nIIII\n", "--rna"),
+        (fasta("s", &sequences), ">x\tACGTTGCA\n", "a line of its own"),
+        (fasta("s", &sequences), ">x\n3'-ACGTTGCA-5'\n", "--raw"),
+        (fasta("s", &sequences), ">x\n/5Phos/ACGTTGCAACGTTGCA\n", "--raw"),
+        (fastq("s", &sequences), "@x\nACGT\n+y\nIIII\n", "another read"),
+        (fasta("s", &sequences), ">=x\nACGT\n", "--format csv"),
+        (fastq("s", &sequences), "@\"x\nACGT\n+\nIIII\n", "--format csv"),
+    ] {
+        let text = format!("{clean}{odd}").repeat(2);
+        for text in [text.replace('\n', "\r\n"), text] {
+            let folder = Folder::with(text, ">r\nACGT\n");
+            let rows = folder.warns("cross q r -t 2", &["q: record 3001 (", "x)", remedy]);
+            assert_eq!(rows.lines().count(), 6003);
+        }
+    }
+}
+
+#[test]
+fn ungap_drops_gaps_with_their_qualities() {
+    let folder = Folder::with(">a\nACGT--\n>b\n..ACGT\n>c\nAC\n-GT\n--\n", "@a\nA-C.GT\n+\n123456\n".repeat(3));
+    assert_eq!(folder.warns(&format!("cross q {DISTANCES}"), &["q: record 1 (a)", "--ungap"]), "4\n1\n5\n");
+    assert_eq!(folder.run(&format!("cross q --ungap {DISTANCES}")), "0\n0\n0\n");
+    folder.write("one", "@a\nA-C.GT\n+\n123456\n");
+    assert_eq!(folder.run("cross one q --ungap --format sam").matches("\t4=\t*\t0\t0\tACGT\t1356\t").count(), 3);
+    assert_eq!(folder.run(&format!("pairs r q --ungap {DISTANCES}")), "0\n0\n0\n");
+    folder.write("dots", ">a\nACGTAC\n>b\nAC..AC\n");
+    folder.warns("cross dots dots", &["dots: record 2 (b)", "--ungap"]);
+}
+
+#[test]
+fn rna_is_doubtful_only_where_it_meets_a_t() {
+    let folder = Folder::with(">a\nAAGGCUUCN\n>b\nAGAAGCCuu\n", ">c\nAAGGCTTCA\n");
+    assert_eq!(folder.run(&format!("pairs q q {DISTANCES}")), "0\n0\n");
+    for run in ["cross q r --top 1", "cross r q --top 1", "pairs q --strand both"] {
+        folder.warns(run, &["q: record 1 (a)", "--rna"]);
+        assert!(folder.run(&format!("{run} --rna {DISTANCES}")).starts_with("1\n"), "{run}");
+        assert!(folder.run(&format!("{run} --iupac {DISTANCES}")).starts_with("0\n"), "{run}");
+    }
+    folder.warns(&format!("cross q r --case-sensitive {DISTANCES}"), &["--rna"]);
+    folder.write("lower", ">d\nacgu\n>e\nacgt\n");
+    assert_eq!(folder.run(&format!("pairs lower --rna --case-sensitive {DISTANCES}")), "0\n");
+}
+
+#[test]
+fn clean_files_get_no_warning() {
+    let reads = "@a/1\n..AC.T\n+a\nBBIIBI\n@b x\nACGTNN\n+b x\nIIIIII\n@c\n\n+c\n\n";
+    let folder = Folder::with(reads, ">p\tx\nMUSEFQLK*\n>d ACGTAC\nacgtRYKMn\n>e trimmed away\n");
+    assert_eq!(folder.run("cross q r --strict").lines().count(), 10);
+}
+
+#[test]
+fn names_that_a_format_cannot_tell_apart_or_hold() {
+    let folder = Folder::with(">Mus one\nACGT\n>b\nAC\n>Mus two\nACGA\n", ">a\nACGT\n>b(1):2\nACGA\n");
+    folder.warns("cross q --format phylip", &["q: record 3 (Mus)", "earlier record"]);
+    folder.warns("cross r --format phylip", &["r: record 2 (b(1):2)", "tree"]);
+    folder.write("windows", ">x\nA\n>y\nC\n>z\nG\n");
+    folder.warns("pairs q windows --format sam", &["q: record 3 (Mus)", "two primary"]);
+    folder.write("interleaved", ">a\nA\n>a\nC\n>b\nA\n>a\nC\n");
+    folder.run("pairs interleaved --format sam");
+    folder.write("formula", ">=a\nA\n");
+    assert_eq!(folder.warns("cross q formula --no-header --columns reference", &["formula: "]), "=a\n".repeat(3));
+    folder.run("cross q formula --columns query");
+}
+
+#[test]
+fn an_output_whose_name_promises_something_else() {
+    let folder = Folder::with(">a\nACGT\n", ">r\nACGT\n");
+    for (options, name, remedy) in [
+        ("--format sam -o", "x.bam", "samtools view"),
+        ("-o", "x.XZ", ".gz or .zst"),
+        ("--summary", "x.zip", ".gz or .zst"),
+        ("-o", "x.csv.gz", "--format"),
+    ] {
+        folder.fails(&format!("pairs q r {options} {name} --strict"), 1, &[name]);
+        assert!(!folder.path(name).exists());
+        folder.warns(&format!("pairs q r {options} {name}"), &[name, remedy]);
+        assert!(folder.path(name).exists());
+    }
+    folder.run("pairs q r --format sam -o x.SAM.gz");
+}
