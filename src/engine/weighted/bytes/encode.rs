@@ -10,12 +10,12 @@ use crate::simd::{Backend, Block, Lanes, Word};
 const STAGED: usize = 256;
 
 /// Turns symbols into codes, and keeps the largest.
-pub struct Encoder<B: Backend> {
+pub struct SymbolCoder<B: Backend> {
     table: SymbolTable,
     largest: B::Lanes<u8>,
 }
 
-impl<B: Backend> Encoder<B> {
+impl<B: Backend> SymbolCoder<B> {
     #[inline(always)]
     pub fn new(backend: B, gains: &LaneGains) -> Self {
         Self { table: gains.codes, largest: Lanes::of(backend, 0) }

@@ -8,9 +8,9 @@
 //!   piece 2              ░░██████    █ the ends that the piece reports
 //! ```
 
-use super::Solver;
 use super::lanes::{Deletions, MOST_LANES};
 use super::pack::{LONGEST_IN_LANES, Member, Shape, pack};
+use super::solver::ByteSolver;
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::task::Task;
 use crate::simd::Word;
@@ -61,7 +61,7 @@ impl Piece<'_> {
 /// A limit that no cost is within.
 const NOTHING: i64 = i64::MIN / 2;
 
-impl<W: Word> Solver<W> {
+impl<W: Word> ByteSolver<W> {
     pub(super) fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         let (mut pieces, mut members) = self.cut(tasks, free_start);
         let (setup, deletions) = (&self.setup, Deletions::new(&self.setup));

@@ -4,51 +4,44 @@
 //! gaps, and stays in a band. Whatever gain a try finds is a real one. If the band that this gain
 //! implies lies within the band that was tried, the gain is the best, and all the best paths were seen.
 
-use super::Solver;
-use super::lone::Goal;
-use super::moves::Walk;
+use super::lone::Target;
 use super::pack::{Member, Shape, pack};
+use super::setup::Setup;
+use super::solver::ByteSolver;
+use super::traceback::Traceback;
+use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
 use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::Word;
 
-/// How many recent pairs a guess rests on.
+/// How many pairs of a batch the estimate learns from. More would show on `scores/short-noisy`.
 const SAMPLES: usize = 256;
 
-/// The length that a guess is kept for.
-const RATE_SYMBOLS: u64 = 1 << 20;
+/// One pair in this many may need a wider band than the estimate. Set by `scores/short-noisy`.
+const RETRIED: usize = 16;
 
-/// What recent pairs tell of the band that the next will need.
+/// Learns the slack that is enough for nearly all of `samples`, each a length and the slack that it needed for each symbol.
 ///
-/// A band's *slack* is the shorter length less the pairs that its paths must align.
-#[derive(Debug, Default)]
-struct Guess {
-    /// The slack that pairs needed for each symbol, the oldest first.
-    samples: Vec<f32>,
-    /// The slack for each [`RATE_SYMBOLS`] that is enough for nearly all of those.
-    rate: u64,
+/// A band's *slack* is the shorter length less the pairs of symbols that its paths must align.
+fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
+    let class = |sample: &(usize, f32)| BandEstimate::class(sample.0);
+    samples.sort_unstable_by_key(|sample| (class(sample), sample.1.to_bits()));
+    for alike in samples.chunk_by(|a, b| class(a) == class(b)) {
+        let (length, rate) = alike[alike.len() - 1 - alike.len() / RETRIED];
+        estimate.learn(length, rate);
+    }
+    samples.clear();
 }
 
-impl Guess {
-    fn update(&mut self) {
-        self.samples.drain(..self.samples.len().saturating_sub(SAMPLES));
-        if let Some(last) = self.samples.len().checked_sub(1) {
-            let rate = *self.samples.clone().select_nth_unstable_by(last - last / 16, f32::total_cmp).1;
-            self.rate = (rate * RATE_SYMBOLS as f32) as u64;
-        }
-    }
-
-    /// The slack of a first try.
-    #[inline]
-    fn slack(&self, shorter: usize, longer: usize) -> usize {
-        let likely = (self.rate * shorter as u64 / RATE_SYMBOLS) as usize + 1;
-        let narrow = 8 + (1 << (shorter | 1).ilog2().div_ceil(2));
-        // A narrow band nearly always holds a good path. Where it is cheap beside the guess, it makes the next try fit.
-        let narrow_is_cheap = 2 * likely > 8 * (longer - shorter + 2 * narrow);
-        if self.samples.is_empty() || narrow_is_cheap { narrow } else { likely }
-    }
+/// The slack of a first try.
+#[inline]
+fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> usize {
+    let narrow = 8 + (1 << (shorter | 1).ilog2().div_ceil(2));
+    // A narrow band nearly always holds a good path. Where it is cheap beside the estimate, it makes the next try fit.
+    let likely = estimate.rate(shorter).map(|rate| (rate * shorter as f32) as usize + 1);
+    likely.filter(|&likely| likely <= 4 * (longer - shorter + 2 * narrow)).unwrap_or(narrow)
 }
 
 /// What is known of a task.
@@ -63,7 +56,8 @@ struct Known {
 /// The state of a batch between two tries.
 #[derive(Debug, Default)]
 pub struct Tries {
-    guess: Guess,
+    estimate: BandEstimate,
+    samples: Vec<(usize, f32)>,
     known: Vec<Known>,
     /// The tasks that are still open, with the band to try.
     open: Vec<Member>,
@@ -72,27 +66,33 @@ pub struct Tries {
     trace: Trace,
 }
 
-impl<W: Word> Solver<W> {
-    pub(super) fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
-        let lanes = self.setup.lanes;
-        let pilot = if self.tries.guess.samples.is_empty() && tasks.len() > 8 * lanes { lanes } else { 0 };
+impl Tries {
+    /// Fills in the cost of each task that is within its bound, and its alignment if `outcomes` is traced.
+    pub fn global<W: Word>(
+        &mut self,
+        solver: &mut ByteSolver<W>,
+        tasks: &[Task],
+        outcomes: &mut Outcomes,
+    ) -> Result<(), BadSymbol> {
+        let lanes = solver.setup.lanes;
+        let pilot = if self.estimate.rate(0).is_none() && tasks.len() > 8 * lanes { lanes } else { 0 };
         // Without a CIGAR only the gains matter. With the shorter sequence as the rows, more pairs are alike.
-        let may_swap = self.setup.gains.symmetric && !outcomes.traced();
-        self.tries.known.clear();
-        self.tries.open.clear();
+        let may_swap = solver.setup.gains.symmetric && !outcomes.traced();
+        self.known.clear();
+        self.open.clear();
         for end in [pilot, tasks.len()] {
-            self.enter(&tasks[..end], may_swap)?;
-            while !self.tries.open.is_empty() {
-                self.try_open(&tasks[..end], may_swap, outcomes)?;
+            self.enter(&solver.setup, &tasks[..end], may_swap)?;
+            while !self.open.is_empty() {
+                self.try_open(solver, &tasks[..end], may_swap, outcomes)?;
             }
-            self.tries.guess.update();
+            learn(&mut self.estimate, &mut self.samples);
         }
         Ok(())
     }
 
     /// Opens those of `tasks` that are new, unless the lengths alone put them beyond their bounds.
-    fn enter(&mut self, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
-        let (gains, Tries { guess, known, open, .. }) = (&self.setup.gains, &mut self.tries);
+    fn enter<W>(&mut self, setup: &Setup<W>, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
+        let (gains, Tries { estimate, known, open, .. }) = (&setup.gains, self);
         let size = |task: &Task| (task.query.len(), task.reference.len(), task.bound);
         let by_length = gains.gaps_are_equal == [true; 2];
         for alike in tasks[known.len()..].chunk_by(|a, b| by_length && size(a) == size(b)) {
@@ -103,22 +103,28 @@ impl<W: Word> Solver<W> {
             let (rows, columns, _) = size(&oriented(task, may_swap));
             let (shorter, pairs) = (rows.min(columns), if least == 0 { 0 } else { least.div_ceil(gains.largest) });
             if let Some(enough) = shorter.checked_sub(pairs as usize) {
-                let likely = guess.slack(shorter, rows.max(columns));
+                let likely = first_slack(estimate, shorter, rows.max(columns));
                 let slack = if enough <= likely + likely / 4 { enough } else { likely };
                 let shape = Shape::with_pairs(rows, columns, shorter - slack);
                 open.extend(indices.map(|index| Member { index, shape }));
             } else {
                 let mut sequences = alike.iter().flat_map(|task| [task.query, task.reference]);
-                sequences.try_for_each(|sequence| symbols::check(self.setup.cpu, &gains.codes, sequence))?;
+                sequences.try_for_each(|sequence| symbols::check(setup.cpu, &gains.codes, sequence))?;
             }
         }
         Ok(())
     }
 
     /// Tries each open task once.
-    fn try_open(&mut self, tasks: &[Task], may_swap: bool, outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
-        let (setup, traced) = (&self.setup, outcomes.traced());
-        let (gains, Tries { guess, known, open, tried, trace }) = (&setup.gains, &mut self.tries);
+    fn try_open<W: Word>(
+        &mut self,
+        solver: &mut ByteSolver<W>,
+        tasks: &[Task],
+        may_swap: bool,
+        outcomes: &mut Outcomes,
+    ) -> Result<(), BadSymbol> {
+        let (setup, traced) = (&solver.setup, outcomes.traced());
+        let (gains, Tries { samples, known, open, tried, trace, .. }) = (&setup.gains, self);
         let (packing, unsampled) = (setup.packing(traced), (tasks.len() / SAMPLES).next_power_of_two() - 1);
         tried.clear();
         std::mem::swap(open, tried);
@@ -135,14 +141,14 @@ impl<W: Word> Solver<W> {
                 let (task, shape) = if swap { (swapped(task), shape.swapped()) } else { (task, shape) };
                 let (least, proof) = (known[part[0].index].least, proof(shape, task, gains.largest));
                 // Pruning would leave a try that fails with nothing to go by, so it is for a band that is sure.
-                let goal = Goal { shape, gain: if least >= proof { least } else { 0 } };
-                let walk = traced.then(|| (Walk::new(gains, task, setup.lanes, trace), proof));
-                let Some(gain) = self.lone.global(setup, task, goal, walk)? else { continue };
+                let target = Target { shape, gain: if least >= proof { least } else { 0 } };
+                let traceback = traced.then(|| (Traceback::new(gains, task, setup.lanes, trace), proof));
+                let Some(gain) = solver.lone.global(setup, task, target, traceback)? else { continue };
                 [gain; _]
             } else {
-                self.group.load(setup, &group, shape)?;
-                self.group.fill(setup, &group, &next, traced);
-                self.group.totals(setup)
+                solver.group.load(setup, &group, shape)?;
+                solver.group.fill(setup, &group, &next, traced);
+                solver.group.totals(setup)
             };
             for (lane, ((&Member { index, .. }, &task), &gain)) in part.iter().zip(&group).zip(&totals).enumerate() {
                 let Known { gaps, least } = known[index];
@@ -154,12 +160,12 @@ impl<W: Word> Solver<W> {
                 }
                 let shorter = task.query.len().min(task.reference.len());
                 if index & unsampled == 0 && shorter > 0 {
-                    guess.samples.push(1.0 - reached as f32 / (gains.largest * shorter as u64) as f32);
+                    samples.push((shorter, 1.0 - reached as f32 / (gains.largest * shorter as u64) as f32));
                 }
                 if gain >= least {
                     outcomes.costs[index] = gaps - gain * gains.unit;
                     if traced && part.len() > 1 {
-                        self.group.walk(setup, lane, Walk::new(gains, task, setup.lanes, trace));
+                        solver.group.trace_back(setup, lane, Traceback::new(gains, task, setup.lanes, trace));
                     }
                     if traced {
                         outcomes.set_trace(index, trace);

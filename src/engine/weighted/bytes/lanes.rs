@@ -9,12 +9,13 @@
 
 use std::ops::Range;
 
-use super::encode::Encoder;
+use super::encode::SymbolCoder;
 use super::gains::CODES;
-use super::kernel::{Job, Setup, Source};
-use super::moves::{self, Walk};
+use super::kernel::{Pass, Source};
 use super::pack::Shape;
+use super::setup::Setup;
 use super::sources::index;
+use super::traceback::{self, Traceback};
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, dispatch, prefetch};
@@ -27,7 +28,7 @@ const FETCHED: usize = 256;
 
 /// The tables of up to a vector of pairs.
 #[derive(Debug, Default)]
-pub struct Group<W> {
+pub struct PairTables<W> {
     shape: Shape,
     last_code: u8,
     /// The codes of the queries and references, a vector for each position.
@@ -42,7 +43,7 @@ pub struct Group<W> {
     profile: Buffer,
 }
 
-impl<W: Word> Group<W> {
+impl<W: Word> PairTables<W> {
     /// Takes `tasks`, which lie within `shape`, and starts with a first row of no gains.
     pub fn load(&mut self, setup: &Setup<W>, tasks: &[Task], shape: Shape) -> Result<(), BadSymbol> {
         self.shape = shape;
@@ -55,7 +56,7 @@ impl<W: Word> Group<W> {
 
     #[inline(always)]
     fn load_with<B: Backend>(&mut self, backend: B, setup: &Setup<W>, tasks: &[Task]) -> Result<u8, BadSymbol> {
-        let mut encoder = Encoder::new(backend, &setup.gains);
+        let mut encoder = SymbolCoder::new(backend, &setup.gains);
         for (is_query, buffer, length) in
             [(true, &mut self.rows, self.shape.rows), (false, &mut self.columns, self.shape.columns)]
         {
@@ -94,14 +95,14 @@ impl<W: Word> Group<W> {
             longest = columns.end.max(longest);
             *columns = Shape { columns: longest as u32, ..self.shape }.columns_of(strip * height..(strip + 1) * height);
             *start = recorded;
-            recorded += columns.len() * height * moves::vector_bytes(setup.lanes);
+            recorded += columns.len() * height * traceback::vector_bytes(setup.lanes);
         }
         if traced && self.record.len() < recorded {
             self.record.resize(recorded, 0);
         }
         let Self { rows, columns, across, strips, record, .. } = self;
-        let job = Fill { rows, columns, across, strips, record, next, width: self.shape.columns as usize };
-        setup.launch(self.last_code, traced, &mut self.profile, job);
+        let pass = Fill { rows, columns, across, strips, record, next, width: self.shape.columns as usize };
+        setup.launch(self.last_code, traced, &mut self.profile, pass);
     }
 
     /// The gain of each lane's last cell.
@@ -173,14 +174,14 @@ impl<W: Word> Group<W> {
         }
     }
 
-    /// Walks back through the moves of `lane`.
-    pub fn walk(&self, setup: &Setup<W>, lane: usize, mut walk: Walk) {
+    /// Traces back through the moves of `lane`.
+    pub fn trace_back(&self, setup: &Setup<W>, lane: usize, mut traceback: Traceback) {
         let height = setup.strip_rows(self.last_code);
-        for (strip, (columns, start)) in self.strips[..walk.row.div_ceil(height)].iter().enumerate().rev() {
-            walk.cross(&self.record[*start..], lane, [strip * height, columns.start], height);
-            walk.climb(strip * height);
+        for (strip, (columns, start)) in self.strips[..traceback.row.div_ceil(height)].iter().enumerate().rev() {
+            traceback.cross(&self.record[*start..], lane, [strip * height, columns.start], height);
+            traceback.climb(strip * height);
         }
-        walk.finish();
+        traceback.finish();
     }
 }
 
@@ -234,13 +235,13 @@ struct Fill<'a> {
     next: &'a [Task<'a>],
 }
 
-impl<W: Word> Job<W> for Fill<'_> {
+impl<W: Word> Pass<W> for Fill<'_> {
     #[inline(always)]
     fn run<B: Backend, S: Source<B, W>, const TRACED: bool>(self, backend: B, mut source: S) {
         let lanes = B::Lanes::<W>::COUNT;
         let codes = self.columns.as_vectors::<B::Lanes<W>>(backend);
         let across = self.across.vectors::<B::Lanes<W>>(backend, self.width);
-        let size = S::ROWS * moves::vector_bytes(lanes);
+        let size = S::ROWS * traceback::vector_bytes(lanes);
         let mut next = self.next.chunks(self.next.len() / self.strips.len().max(1) + 1);
         for ((columns, start), rows) in self.strips.iter().zip(self.rows.as_vectors(backend).chunks_exact(S::ROWS)) {
             for sequence in next.next().unwrap_or_default().iter().flat_map(|task| [task.query, task.reference]) {

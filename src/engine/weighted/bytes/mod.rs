@@ -1,4 +1,4 @@
-//! The difference recurrence in byte lanes, for any weights.
+//! The difference recurrence in byte lanes, for any weights (Suzuki and Kasahara 2018).
 //!
 //! An alignment's cost is that of every symbol against a gap, less the *gain* of each pair of
 //! symbols that it aligns. Gaps then cost nothing, and the table of the largest total gain is
@@ -12,17 +12,18 @@
 //! A cell that is left out counts as a difference of 0, which stands for a real path of gaps:
 //! so every total is a lower bound, and it is exact once the band holds all the paths that reach it.
 //!
-//! | File | Job |
+//! | File | Pass |
 //! |---|---|
 //! | `gains`, `encode` | The weights as gains between codes, and sequences as codes |
-//! | `kernel`, `sources` | The recurrence for one column of a strip of rows, and where its gains come from |
+//! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
 //! | `lanes` | A pair in each lane |
-//! | `lone`, `sweep` | One pair, with its strips staggered across the lanes along an anti-diagonal |
-//! | `moves` | The record of choices, and the walk back through it |
+//! | `lone`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
+//! | `traceback` | The record of choices, and the traceback through it |
 //! | `pack` | Which pairs share a vector |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
 
+mod antidiagonal;
 mod encode;
 mod ends;
 mod gains;
@@ -30,27 +31,29 @@ mod global;
 mod kernel;
 mod lanes;
 mod lone;
-mod moves;
 mod pack;
+mod setup;
+mod solver;
 mod sources;
-mod sweep;
+mod traceback;
 
 use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::model::weights::Weights;
-use crate::simd::{Cpu, Word};
+use crate::simd::Cpu;
 use gains::LaneGains;
+use solver::ByteSolver;
 
 /// The engine, in the narrowest lanes that the weights allow.
 #[derive(Debug)]
-pub struct Bytes(Width);
+pub struct Bytes(Width, global::Tries);
 
 #[derive(Debug)]
 enum Width {
-    Byte(Solver<u8>),
-    Short(Solver<u16>),
-    Long(Solver<u32>),
+    Byte(ByteSolver<u8>),
+    Short(ByteSolver<u16>),
+    Long(ByteSolver<u32>),
 }
 
 macro_rules! at_width {
@@ -67,37 +70,22 @@ impl Bytes {
     /// An engine for `weights`. It finds [ends](Self::ends) only if it is not `global`.
     pub fn new(cpu: Cpu, weights: &Weights, global: bool) -> Self {
         let gains = LaneGains::new(weights, global);
-        Self(match gains.widest {
-            0..=0xFF => Width::Byte(Solver::new(cpu, gains)),
-            0x100..=0xFFFF => Width::Short(Solver::new(cpu, gains)),
-            _ => Width::Long(Solver::new(cpu, gains)),
-        })
+        let width = match gains.widest {
+            0..=0xFF => Width::Byte(ByteSolver::new(cpu, gains)),
+            0x100..=0xFFFF => Width::Short(ByteSolver::new(cpu, gains)),
+            _ => Width::Long(ByteSolver::new(cpu, gains)),
+        };
+        Self(width, global::Tries::default())
     }
 
     /// Fills in the global cost of each task that is within its bound, and its canonical alignment if
     /// `outcomes` is traced. Checks every symbol.
     pub fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
-        at_width!(&mut self.0, |solver| solver.global(tasks, outcomes))
+        at_width!(&mut self.0, |solver| self.1.global(solver, tasks, outcomes))
     }
 
     /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
     pub fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) {
         at_width!(&mut self.0, |solver| solver.ends(tasks, search, ends));
-    }
-}
-
-/// The engine for lanes of words `W`.
-#[derive(Debug)]
-struct Solver<W> {
-    setup: kernel::Setup<W>,
-    group: lanes::Group<W>,
-    lone: lone::Lone<W>,
-    tries: global::Tries,
-}
-
-impl<W: Word> Solver<W> {
-    fn new(cpu: Cpu, gains: LaneGains) -> Self {
-        let setup = kernel::Setup::new(cpu, gains);
-        Self { setup, group: Default::default(), lone: Default::default(), tries: Default::default() }
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::moves;
+use super::traceback;
 
 /// The longest sequence in a group, which bounds its memory.
 pub const LONGEST_IN_LANES: usize = 1 << 16;
@@ -14,8 +14,19 @@ pub const LONGEST_IN_LANES: usize = 1 << 16;
 /// The largest record of moves of a group, in bytes.
 const LARGEST_RECORD: u64 = 24 << 20;
 
+// Work is in vector steps. `scores/short-noisy` is the row that feels the fixed parts, and `scores/nanopore` the rest.
+
 /// The rows of a strip, for estimates.
 const STRIP: u64 = 8;
+/// The work of encoding a position of all lanes, or of starting a row.
+const POSITION_WORK: u64 = 4;
+/// The work of starting a group, and a lone pair.
+const GROUP_WORK: u64 = 200;
+const LONE_WORK: u64 = 100;
+/// Members are alike where their box wastes at most an eighth, and this much, of the work of their mean shape.
+const SPLIT_WORK: u64 = 800;
+/// A full group with less work than this is not searched for members that are cheaper alone.
+const SORT_WORK: u64 = 16_000;
 
 /// A table's size, and the diagonals of it that are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,7 +88,9 @@ impl Shape {
     /// About how many vector steps a group of this shape takes.
     #[inline]
     fn work(self) -> u64 {
-        (u64::from(self.rows) + STRIP) * (self.width(STRIP) + 4) + 4 * u64::from(self.columns) + 200
+        (u64::from(self.rows) + STRIP) * (self.width(STRIP) + POSITION_WORK)
+            + POSITION_WORK * u64::from(self.columns)
+            + GROUP_WORK
     }
 
     /// The shape of the pair with query and reference changing places.
@@ -98,7 +111,8 @@ impl Packing {
     /// About how many vector steps a pair takes alone.
     pub fn lone_work(self, shape: Shape) -> u64 {
         let (lanes, strip) = (self.lanes as u64, self.strip_rows as u64);
-        u64::from(shape.rows).div_ceil(lanes * strip) * (strip + 2) * (shape.width(lanes * strip) + 2 * lanes) + 100
+        u64::from(shape.rows).div_ceil(lanes * strip) * (strip + 2) * (shape.width(lanes * strip) + 2 * lanes)
+            + LONE_WORK
     }
 }
 
@@ -134,7 +148,7 @@ impl<'a> Packer<'a> {
             std::array::from_fn(|side| sums[side] + u64::from(member.shape.sides()[side]))
         });
         let means = sums.map(|sum| (sum / members.len() as u64) as u32);
-        if around.work() <= Shape::of_sides(means).work() / 8 * 9 + 800 && self.fits(around) {
+        if around.work() <= Shape::of_sides(means).work() / 8 * 9 + SPLIT_WORK && self.fits(around) {
             let (full, rest) = members.split_at_mut(members.len() / self.lanes * self.lanes);
             self.parts.extend(full.chunks(self.lanes));
             return self.settle(rest);
@@ -157,7 +171,7 @@ impl<'a> Packer<'a> {
         let around = Shape::around(members);
         let lone_work = |member: &Member| self.packing.lone_work(member.shape);
         let mut grouped = members.len();
-        if around.work() > 16_000 || members.len() < self.lanes {
+        if around.work() > SORT_WORK || members.len() < self.lanes {
             members.sort_unstable_by_key(|member| member.shape.work());
             let (mut shape, mut alone, mut best_saving) = (Shape::default(), 0, 0);
             grouped = 0;
@@ -174,6 +188,6 @@ impl<'a> Packer<'a> {
 
     fn fits(&self, shape: Shape) -> bool {
         shape.rows.max(shape.columns) as usize <= LONGEST_IN_LANES
-            && (!self.packing.traced || shape.work() * moves::vector_bytes(self.lanes) as u64 <= LARGEST_RECORD)
+            && (!self.packing.traced || shape.work() * traceback::vector_bytes(self.lanes) as u64 <= LARGEST_RECORD)
     }
 }

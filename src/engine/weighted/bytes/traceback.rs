@@ -1,4 +1,4 @@
-//! The record of choices, and the walk back through it.
+//! The record of choices, and the traceback through it.
 //!
 //! For each row of each column that a strip takes, the record has two bits for each lane: whether
 //! the diagonal gave the cell its value, and whether the cell above did.
@@ -22,27 +22,27 @@ pub fn record<V: Lanes>(column: &mut [u8], row: usize, diagonal: V, above: V) {
     second.copy_from_slice(&above.top_bits().to_le_bytes()[..size / 2]);
 }
 
-/// A walk back from the table's last cell, which prefers the diagonal, then an insertion, then a deletion.
+/// A traceback from the table's last cell, which prefers the diagonal, then an insertion, then a deletion.
 #[derive(Debug)]
-pub struct Walk<'a> {
+pub struct Traceback<'a> {
     gains: &'a LaneGains,
     task: Task<'a>,
     trace: &'a mut Trace,
     lanes: usize,
-    /// How many symbols of the query lie before the walk.
+    /// How many symbols of the query lie before the traceback.
     pub row: usize,
     /// How many of the reference do.
     pub column: usize,
 }
 
-impl<'a> Walk<'a> {
-    /// A walk that replaces `trace`, by records of vectors with `lanes`.
+impl<'a> Traceback<'a> {
+    /// A traceback that replaces `trace`, by records of vectors with `lanes`.
     pub fn new(gains: &'a LaneGains, task: Task<'a>, lanes: usize, trace: &'a mut Trace) -> Self {
         trace.clear();
         Self { gains, task, trace, lanes, row: task.query.len(), column: task.reference.len() }
     }
 
-    /// Walks through one lane of a strip, until the row is `top` or the column is `left`.
+    /// Traces back through one lane of a strip, until the row is `top` or the column is `left`.
     /// `record` starts with the column after `left`, and has `strip_rows` for each.
     #[inline]
     pub fn cross(&mut self, record: &[u8], lane: usize, [top, left]: [usize; 2], strip_rows: usize) {

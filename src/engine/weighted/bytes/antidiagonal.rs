@@ -1,24 +1,25 @@
 //! One pair along an anti-diagonal: each lane takes a strip of rows, a column behind the strip above.
 //!
 //! ```text
-//!   last lane   ░░░░░░█                A *tier* is the strips of one vector. At each step, the
+//!   last lane   ░░░░░░█                A *stripe* is the strips of one vector. At each step, the
 //!               ░░░░░█                 differences across slide by one lane; the last lane takes
-//!               ░░░░█                  its own from the tier above, and the first lane gives one
-//!   lane 0      ░░░█                   to the tier below.
+//!               ░░░░█                  its own from the stripe above, and the first lane gives one
+//!   lane 0      ░░░█                   to the stripe below.
 //! ```
 
 use std::ops::Range;
 
-use super::encode::Encoder;
-use super::kernel::{Job, Setup, Source};
+use super::encode::SymbolCoder;
+use super::kernel::{Pass, Source};
 use super::lanes::MOST_LANES;
-use super::moves;
+use super::setup::Setup;
+use super::traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, dispatch};
 
 /// The vectors that a sweep holds between two steps: the differences down, and then those across.
-pub type Front<W> = Vec<W>;
+pub type Paused<W> = Vec<W>;
 
 /// The codes of one pair.
 #[derive(Debug, Default)]
@@ -29,23 +30,23 @@ pub struct Sweeper<W> {
     last_code: u8,
     /// The rows of a strip.
     pub strip_rows: usize,
-    /// The rows of a tier.
-    pub tier_rows: usize,
+    /// The rows of a stripe.
+    pub stripe_rows: usize,
     profile: Buffer,
 }
 
-/// Some steps of one tier. At step `s`, the last lane is in the column `s` places after `left`.
+/// Some steps of one stripe. At step `s`, the last lane is in the column `s` places after `left`.
 #[derive(Debug)]
 pub struct Steps<'a, W> {
     pub top: usize,
     pub left: usize,
     pub steps: Range<usize>,
-    /// The differences along the tier's top, from `left` on, for each step.
+    /// The differences along the stripe's top, from `left` on, for each step.
     pub above: &'a [W],
     /// Takes what lane 0 gives at each of the steps.
     pub below: &'a mut [W],
     /// The state before the steps, and after them. Empty at step 0.
-    pub front: &'a mut Front<W>,
+    pub front: &'a mut Paused<W>,
     /// Takes the moves of each of the steps, unless it is empty.
     pub record: &'a mut [u8],
 }
@@ -60,15 +61,15 @@ impl<W: Word> Sweeper<W> {
         self.last_code = dispatch!(setup.cpu, |backend| backend.enter(
             #[inline(always)]
             || {
-                let mut encoder = Encoder::new(backend, &setup.gains);
+                let mut encoder = SymbolCoder::new(backend, &setup.gains);
                 encoder.encode(task.query, &mut self.query);
                 encoder.encode(task.reference, &mut self.reference[MOST_LANES..]);
                 encoder.last_code()
             }
         ))?;
         self.strip_rows = setup.strip_rows(self.last_code);
-        self.tier_rows = self.strip_rows * setup.lanes;
-        self.query.resize(task.query.len().next_multiple_of(self.tier_rows), W::default());
+        self.stripe_rows = self.strip_rows * setup.lanes;
+        self.query.resize(task.query.len().next_multiple_of(self.stripe_rows), W::default());
         Ok(())
     }
 
@@ -91,7 +92,7 @@ struct Sweep<'a, W> {
     steps: Steps<'a, W>,
 }
 
-impl<W: Word> Job<W> for Sweep<'_, W> {
+impl<W: Word> Pass<W> for Sweep<'_, W> {
     #[inline(always)]
     fn run<B: Backend, S: Source<B, W>, const TRACED: bool>(self, backend: B, mut source: S) {
         let (lanes, zero) = (B::Lanes::<W>::COUNT, B::Lanes::<W>::of(backend, 0));
@@ -109,7 +110,7 @@ impl<W: Word> Job<W> for Sweep<'_, W> {
         for row in 0..S::ROWS {
             down[row] = Lanes::load(backend, &front[row * lanes..]);
         }
-        let (size, mut started) = (S::ROWS * moves::vector_bytes(lanes), zero);
+        let (size, mut started) = (S::ROWS * traceback::vector_bytes(lanes), zero);
         let inputs = self.codes[steps.start..].windows(lanes).zip(&above[steps.clone()]);
         for (taken, ((codes, &above), below)) in inputs.zip(below).enumerate() {
             let record = if TRACED { &mut record[taken * size..][..size] } else { &mut [] };
