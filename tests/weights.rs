@@ -328,3 +328,17 @@ fn a_free_symbol_that_a_long_reference_lacks_changes_no_hit() {
     });
     assert!(free.len() > 10_000 && free == plain);
 }
+
+#[test]
+fn a_matrix_of_the_caller_s_own_equals_the_plain_table() {
+    let rng = &mut Rng::with_seed(17);
+    for _ in 0..30 {
+        let (size, alphabet) = (pick(rng, &SIZES), pick(rng, &[DNA, PROTEIN]));
+        let scores: Vec<i32> = (0..128 * 128).map(|_| rng.i32(-(size as i32)..=size as i32)).collect();
+        let (score, gap) = (|a: u8, b: u8| scores[usize::from(a) * 128 + usize::from(b)], -rng.i32(0..=size as i32));
+        let config = any_config(rng, size, true).with_scoring(Scores::from_fn(alphabet, score, gap).unwrap());
+        let config = config.with_strands(if alphabet == DNA { Strands::Both } else { Strands::Forward });
+        Oracle::with(&config, |a, b| a.zip(b).map_or(gap, |(a, b)| score(a, b)).into())
+            .check(&any_batch(rng, alphabet));
+    }
+}

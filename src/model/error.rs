@@ -7,6 +7,9 @@ use super::choice::Simd;
 /// The longest sequence that the library takes.
 pub const MAX_LENGTH: usize = (1 << 30) - 1;
 
+/// The largest size of a weight. With it, no total over the longest sequences can overflow.
+pub const MAX_WEIGHT: u32 = 1 << 28;
+
 /// Why a call could not be answered.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

@@ -49,7 +49,7 @@ impl Rules {
             return Err(Error::Unsupported(reason.into()));
         }
         if config.strands != Strands::Forward && weights.as_ref().is_some_and(Weights::is_for_proteins) {
-            return Err(Error::Unsupported("a named matrix is for proteins, which have no reverse strand".into()));
+            return Err(Error::Unsupported("this matrix is for proteins, which have no reverse strand".into()));
         }
         let known = weights.as_ref().map_or_else(|| alphabet::table(|_| 0), Weights::known);
         let reduction = weights.as_ref().and_then(Reduction::of);

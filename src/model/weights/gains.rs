@@ -9,7 +9,7 @@
 //!
 //! It never falls along a row or a column, and neighbours differ by at most the largest gain.
 
-use super::{Weights, column};
+use super::lowered::{Weights, column};
 
 /// The gains of some [`Weights`], as multiples of their greatest common divisor.
 #[derive(Clone, Debug)]

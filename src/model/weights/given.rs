@@ -3,10 +3,22 @@
 use std::sync::Arc;
 
 #[cfg(feature = "matrices")]
-use super::matrices::{self, Matrix};
-use super::table::CostTable;
-use super::{MAX_WEIGHT, Uniform};
-use crate::model::error::Error;
+use super::matrices;
+use super::table::Table;
+use crate::model::error::{Error, MAX_WEIGHT};
+
+/// One cost for each kind of column of an alignment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Uniform {
+    /// Two symbols that match.
+    pub matched: u32,
+    /// Two that do not.
+    pub mismatched: u32,
+    /// A symbol only in the query.
+    pub insertion: u32,
+    /// A symbol only in the reference.
+    pub deletion: u32,
+}
 
 /// The costs of a weighted edit distance.
 #[derive(Clone, Debug)]
@@ -15,7 +27,7 @@ pub struct Costs(pub(super) CostsKind);
 #[derive(Clone, Debug)]
 pub(super) enum CostsKind {
     Uniform(Uniform),
-    Table(Arc<CostTable>),
+    Table(Arc<Table>),
 }
 
 impl Costs {
@@ -53,7 +65,7 @@ impl Costs {
     ///
     /// Text that is not such a table, or a cost that is not a whole number from 0 to 2²⁸. The message names the line.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        CostTable::parse(text).map(|table| Self(CostsKind::Table(Arc::new(table))))
+        Table::parse(text).map(|table| Self(CostsKind::Table(Arc::new(table))))
     }
 }
 
@@ -64,14 +76,10 @@ pub struct Scores {
     pub(super) gap: i32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum ScoresKind {
-    Uniform {
-        matched: i32,
-        mismatched: i32,
-    },
-    #[cfg(feature = "matrices")]
-    Matrix(Matrix),
+    Uniform { matched: i32, mismatched: i32 },
+    Matrix(Arc<Table>),
 }
 
 impl Scores {
@@ -85,6 +93,32 @@ impl Scores {
         Self::new(ScoresKind::Uniform { matched, mismatched }, gap)
     }
 
+    /// A substitution matrix of your own: the `score` of each two of `symbols`, the query's first, and that of a gap.
+    ///
+    /// Case and IUPAC matching are as for [`Costs::parse`]. Only a matrix of nucleotide codes has a reverse strand.
+    ///
+    /// ```
+    /// use pairlane::{Config, Scores};
+    ///
+    /// let is_purine = |base| b"AG".contains(&base);
+    /// let score = |a, b| if a == b { 2 } else if is_purine(a) == is_purine(b) { -1 } else { -3 };
+    /// let config = Config::new().with_scoring(Scores::from_fn(b"ACGT", score, -4)?);
+    /// assert_eq!(pairlane::align("GATT", "AATA", &config)?.unwrap().score(), 0);
+    /// # Ok::<(), pairlane::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// No symbols, or one that is not printable ASCII. A gap score above 0, or a score beyond ±2²⁸.
+    pub fn from_fn(symbols: &[u8], score: impl Fn(u8, u8) -> i32, gap: i32) -> Result<Self, Error> {
+        if symbols.is_empty() || !symbols.iter().all(u8::is_ascii_graphic) {
+            return Err(Error::Weights("a matrix needs symbols, all of them printable ASCII characters".into()));
+        }
+        let rows: Vec<Vec<i32>> = symbols.iter().map(|&a| symbols.iter().map(|&b| score(a, b)).collect()).collect();
+        check_sizes(&Vec::from_iter(rows.iter().flatten().map(|score| score.unsigned_abs())))?;
+        Self::new(ScoresKind::Matrix(Arc::new(Table { labels: symbols.into(), rows, name: "the matrix".into() })), gap)
+    }
+
     /// A named substitution matrix, such as `blosum62`, with the score of a symbol against a gap.
     ///
     /// Its symbols are the letters and `*`. Proteins have no reverse strand and no IUPAC matching.
@@ -94,7 +128,7 @@ impl Scores {
     /// A name that is not one of the [`matrix_names`](Self::matrix_names), in any case, or a gap score above 0.
     #[cfg(feature = "matrices")]
     pub fn matrix(name: &str, gap: i32) -> Result<Self, Error> {
-        Self::new(ScoresKind::Matrix(matrices::named(name)?), gap)
+        Self::new(ScoresKind::Matrix(Arc::new(matrices::named(name)?)), gap)
     }
 
     /// The names that [`matrix`](Self::matrix) takes.

@@ -1,186 +1,57 @@
-//! A table of costs, read from text.
-//!
-//! ```text
-//!     A  C  -     a row is a query symbol, a column a reference symbol
-//! A   0  1  3     the last column: a symbol only in the query
-//! C   1  0  3
-//! -   2  2  0     the last row: a symbol only in the reference
-//! ```
+//! A square table of costs or scores, and which of its labels a symbol is read as.
 
-use super::MAX_WEIGHT;
-use super::sheet::{self, Row};
-use crate::model::alphabet::{self, Matching};
+use crate::model::alphabet::{self, INVALID, Matching};
 use crate::model::error::Error;
 
-/// The label of the gap.
+/// The label of the gap in a table of costs.
 pub const GAP: u8 = b'-';
 
-/// A cost for each pair of labels, one of which is the gap.
+/// A weight for each pair of labels. A row is a query symbol, and a column a reference symbol.
 #[derive(Debug)]
-pub struct CostTable {
-    labels: Vec<u8>,
-    header_line: usize,
+pub struct Table {
+    pub labels: Vec<u8>,
     /// The rows, in the order of the labels.
-    costs: Vec<Vec<u32>>,
+    pub rows: Vec<Vec<i32>>,
+    /// What messages call the table.
+    pub name: String,
 }
 
-impl CostTable {
-    /// The table in `text`, or what is wrong with it and where.
-    pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        let rows = sheet::rows(text);
-        let (header, body) = split_header(&rows)?;
-        let labels = labels(header, body).map_err(on_line(header.line))?;
-        let mut table = Self { costs: vec![Vec::new(); labels.len()], labels, header_line: header.line };
-        for row in body {
-            table.read_row(row).map_err(on_line(row.line))?;
-        }
-        if let Some(place) = table.costs.iter().position(Vec::is_empty) {
-            let label = char::from(table.labels[place]);
-            return Err(on_line(header.line)(format!("the header has '{label}', but no row has that label")));
-        }
-        Ok(table)
-    }
-
-    fn read_row(&mut self, row: &Row) -> Result<(), String> {
-        let label = symbol(&row.cells[0])?;
-        let place =
-            self.place(|known| known == label).or_else(|| self.place(|known| known.eq_ignore_ascii_case(&label)));
-        let place = place.ok_or_else(|| format!("'{}' is not in the header", char::from(label)))?;
-        if !self.costs[place].is_empty() {
-            return Err(format!("a second row for '{}'", char::from(label)));
-        }
-        let mut cells: Vec<&str> = row.cells[1..].iter().map(String::as_str).collect();
-        // A gap against a gap means nothing, so people leave that cell empty or strike it out.
-        if let Some(unused) = cells.get_mut(place).filter(|cell| label == GAP && !is_number(cell)) {
-            let is_padding = unused.is_empty() && row.filled().len() > self.labels.len();
-            *unused = if is_padding { "" } else { "0" };
-        }
-        let costs = cells.into_iter().filter(|cell| !cell.is_empty()).map(cost).collect::<Result<Vec<_>, _>>()?;
-        if costs.len() != self.labels.len() {
-            return Err(format!("{} costs, but the header has {} symbols", costs.len(), self.labels.len()));
-        }
-        self.costs[place] = costs;
-        Ok(())
-    }
-
-    fn place(&self, wanted: impl Fn(u8) -> bool) -> Option<usize> {
+impl Table {
+    /// The place of the first label that is `wanted`.
+    pub fn place(&self, wanted: impl Fn(u8) -> bool) -> Option<usize> {
         self.labels.iter().position(|&label| wanted(label))
     }
 
-    /// The cost in a row and a column.
-    pub fn cost(&self, row: usize, column: usize) -> u32 {
-        self.costs[row][column]
+    /// Whether some label is a letter that stands for no nucleotide.
+    pub fn is_for_proteins(&self) -> bool {
+        let complements = alphabet::complements();
+        self.labels.iter().any(|&label| complements[usize::from(label)] == INVALID)
     }
 
-    /// The places of the labels that `symbol` may be read as: its own, or else those of its bases.
-    pub fn places_of(&self, symbol: u8, matching: Matching) -> Vec<usize> {
-        if let Some(own) = self.place(|label| matching.fold(label) == matching.fold(symbol)) {
-            return vec![own];
-        }
-        let is_base_of = |label: u8| alphabet::bases(label).is_power_of_two() && matching.matches(label, symbol);
-        (0..self.labels.len()).filter(|&place| is_base_of(self.labels[place])).collect()
-    }
-
-    /// Fails where two labels fold together and their costs differ.
-    pub fn check_folding(&self, matching: Matching) -> Result<(), Error> {
+    /// For each ASCII byte, the places of the labels that it may be read as: its own, or else those of its bases.
+    /// Fails where two labels fold together and their weights differ.
+    pub fn places(&self, matching: Matching) -> Result<Vec<Vec<usize>>, Error> {
+        let places_of = |symbol: u8| match self.place(|label| matching.fold(label) == matching.fold(symbol)) {
+            Some(own) => vec![own],
+            None => {
+                let is_base = |label: u8| alphabet::bases(label).is_power_of_two() && matching.matches(label, symbol);
+                (0..self.labels.len()).filter(|&place| is_base(self.labels[place])).collect()
+            }
+        };
         for (place, &label) in self.labels.iter().enumerate() {
-            let first = self.places_of(label, matching)[0];
-            if self.costs[place] != self.costs[first] || self.costs.iter().any(|row| row[place] != row[first]) {
-                let [first, label] = [self.labels[first], label].map(char::from);
+            let first = places_of(label)[0];
+            if self.rows[place] != self.rows[first] || self.rows.iter().any(|row| row[place] != row[first]) {
+                let ([first, label], name) = ([self.labels[first], label].map(char::from), &self.name);
                 return Err(Error::Weights(format!(
-                    "line {} of the cost table: '{first}' and '{label}' have different costs, which needs \
-                     case-sensitive matching",
-                    self.header_line
+                    "{name}: '{first}' and '{label}' have different weights, which needs case-sensitive matching"
                 )));
             }
         }
-        Ok(())
+        Ok((0..128).map(places_of).collect())
     }
-}
 
-fn on_line(line: usize) -> impl Fn(String) -> Error {
-    move |problem| Error::Weights(format!("line {line}: {problem}"))
-}
-
-/// The header, and the rows below it. Anything above it is a title.
-fn split_header(rows: &[Row]) -> Result<(&Row, &[Row]), Error> {
-    let holds_costs = |row: &Row| {
-        let cells = row.filled();
-        let numbers = cells[1..].iter().filter(|cell| is_number(cell)).count();
-        // Digits can be labels, and then only the gap's label tells the header from a row of costs.
-        numbers > 0 && 2 * numbers + 1 >= cells.len() && (cells[0] == "-" || !cells.contains(&"-"))
-    };
-    let is_labelled = |row: &Row| row.cells[0].len() == 1;
-    let first = rows.iter().position(|row| is_labelled(row) && holds_costs(row));
-    match first.or_else(|| rows.iter().position(holds_costs)) {
-        Some(0) => Err(on_line(rows[0].line)("expected a header row of symbols, such as \"A C G T -\"".into())),
-        Some(first) => {
-            // The first rows of costs may be too faulty to be known as such.
-            let is_header = |row: &Row| {
-                row.filled().len() > 1
-                    && row.filled().contains(&"-")
-                    && row.cells[1..].iter().all(|cell| cell.len() <= 1)
-            };
-            let header = rows[..first].iter().rposition(is_header).unwrap_or(first - 1);
-            Ok((&rows[header], &rows[header + 1..]))
-        }
-        None => Err(on_line(rows.first().map_or(1, |row| row.line))(
-            "expected a table of costs: a header row of symbols, then a symbol and its costs on each line".into(),
-        )),
+    /// The weights in any of these rows and columns.
+    pub fn cells(&self, rows: &[usize], columns: &[usize]) -> impl Iterator<Item = i32> {
+        rows.iter().flat_map(move |&row| columns.iter().map(move |&column| self.rows[row][column]))
     }
-}
-
-/// The symbols of the header, without the text in its corner.
-fn labels(header: &Row, body: &[Row]) -> Result<Vec<u8>, String> {
-    let mut cells = header.filled();
-    let columns = body[0].filled().len() - 1;
-    let labels_a_row = |cell: &str| body.iter().any(|row| row.cells[0].eq_ignore_ascii_case(cell));
-    let is_corner = |cell: &str| cell.len() > 1 || !labels_a_row(cell);
-    let corner = cells.iter().take(cells.len().saturating_sub(columns)).take_while(|cell| is_corner(cell)).count();
-    cells.drain(..corner.max(usize::from(cells[0].len() > 1)));
-    let labels = cells.into_iter().map(symbol).collect::<Result<Vec<u8>, _>>()?;
-    if let Some(place) = (0..labels.len()).find(|&place| labels[..place].contains(&labels[place])) {
-        return Err(format!("the header has '{}' twice", char::from(labels[place])));
-    }
-    if !labels.contains(&GAP) {
-        return Err("the header has no '-'; add a row and a column '-' with the costs of gaps".into());
-    }
-    if labels.len() == 1 {
-        return Err("the header has no symbol but the gap".into());
-    }
-    Ok(labels)
-}
-
-fn symbol(cell: &str) -> Result<u8, String> {
-    match cell.as_bytes() {
-        [symbol] if symbol.is_ascii_graphic() => Ok(*symbol),
-        _ => Err(format!("the label {} is not one printable ASCII character", shown(cell))),
-    }
-}
-
-/// The number in `cell`, with a decimal point or comma.
-fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
-}
-
-fn is_number(cell: &str) -> bool {
-    number(cell).is_some()
-}
-
-fn cost(cell: &str) -> Result<u32, String> {
-    let may_group_thousands = cell.rsplit_once([',', '.']).is_some_and(|(whole, rest)| whole != "0" && rest == "000");
-    let problem = match number(cell) {
-        None => "is not a number".into(),
-        Some(cost) if cost < 0.0 => "is negative; costs are 0 or more".into(),
-        Some(cost) if cost.fract() != 0.0 => "is not a whole number; scale all the costs up".into(),
-        Some(_) if may_group_thousands => "can be read in two ways; write it in digits alone".into(),
-        Some(cost) if cost > f64::from(MAX_WEIGHT) => format!("is beyond {MAX_WEIGHT} and could overflow"),
-        Some(cost) => return Ok(cost as u32),
-    };
-    Err(format!("the cost {} {problem}", shown(cell)))
-}
-
-/// The start of `cell`, fit for a one-line message.
-fn shown(cell: &str) -> String {
-    format!("{:?}", String::from_iter(cell.chars().take(20)))
 }

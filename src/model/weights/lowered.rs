@@ -1,0 +1,239 @@
+//! The one form that the engines take weights in: a cost, never negative, for each column of an alignment.
+
+use super::given::{Costs, CostsKind, Scores, ScoresKind, Uniform};
+use super::table::{GAP, Table};
+use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
+use crate::model::error::Error;
+use crate::model::task::{Metric, Task};
+
+/// Costs for each symbol, with case and IUPAC matching applied.
+///
+/// Every mode aligns the whole query, so a score is the query's [best score](Self::best_score)
+/// minus such a cost, with the same optimal alignments.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    /// The cost of each query byte and reference byte, with [`NO_SYMBOL`] as the gap. 0 for unknown symbols.
+    columns: Vec<u32>,
+    known: SymbolTable,
+    best: Best,
+    /// The cheapest deletion that costs anything, and whether another is free.
+    cheapest_deletion: (Option<u32>, bool),
+    uniform: Option<Uniform>,
+    metric: Option<Metric>,
+    is_for_proteins: bool,
+    /// The rule that tells `=` from `X`.
+    pub matching: Matching,
+}
+
+/// The byte that stands for the gap in [`Weights`].
+const NO_SYMBOL: u8 = 0;
+
+/// The most that a query symbol can score.
+#[derive(Clone, Debug)]
+enum Best {
+    Same(i32),
+    BySymbol(Box<[i32; 256]>),
+}
+
+impl Weights {
+    /// The weights that `cost` gives each pair of known symbols, and each against [`NO_SYMBOL`].
+    fn new(matching: Matching, is_known: impl Fn(u8) -> bool, cost: impl Fn(u8, u8) -> u32) -> Self {
+        let known = alphabet::table(|symbol| if is_known(symbol) { 0 } else { INVALID });
+        let bytes: Vec<u8> = (0..128).filter(|&byte| byte == NO_SYMBOL || known[usize::from(byte)] == 0).collect();
+        let mut columns = vec![0; 128 * 128];
+        for &query in &bytes {
+            for &reference in bytes.iter().filter(|&&reference| (query, reference) != (NO_SYMBOL, NO_SYMBOL)) {
+                columns[column(query, reference)] = cost(query, reference);
+            }
+        }
+        let mut deletions = bytes[1..].iter().map(|&reference| columns[column(NO_SYMBOL, reference)]);
+        let cheapest_deletion = (deletions.clone().filter(|&cost| cost > 0).min(), deletions.any(|cost| cost == 0));
+        Self {
+            cheapest_deletion,
+            columns,
+            known,
+            best: Best::Same(0),
+            uniform: None,
+            metric: None,
+            is_for_proteins: false,
+            matching,
+        }
+    }
+
+    fn of_uniform(uniform: Uniform, matching: Matching) -> Self {
+        let cost = |query, reference| match (query, reference) {
+            (NO_SYMBOL, _) => uniform.deletion,
+            (_, NO_SYMBOL) => uniform.insertion,
+            _ if matching.matches(query, reference) => uniform.matched,
+            _ => uniform.mismatched,
+        };
+        Self { uniform: Some(uniform), ..Self::new(matching, |_| true, cost) }
+    }
+
+    /// The weights of a unit-cost distance. For indel distance a substitution costs more than two gaps.
+    pub fn of_metric(metric: Metric, matching: Matching) -> Self {
+        let mismatched = if metric == Metric::Edit { 1 } else { 3 };
+        let uniform = Uniform { matched: 0, mismatched, insertion: 1, deletion: 1 };
+        Self { metric: Some(metric), ..Self::of_uniform(uniform, matching) }
+    }
+
+    /// The weights of `costs`.
+    pub fn of_costs(costs: &Costs, matching: Matching) -> Result<Self, Error> {
+        match &costs.0 {
+            CostsKind::Uniform(uniform) => Ok(Self::of_uniform(*uniform, matching)),
+            CostsKind::Table(table) => Self::of_table(table, matching),
+        }
+    }
+
+    fn of_table(table: &Table, matching: Matching) -> Result<Self, Error> {
+        let mut places = table.places(matching)?;
+        // In a table `-` is the gap, so a sequence cannot have it as a symbol.
+        places.swap(NO_SYMBOL.into(), GAP.into());
+        let places = |symbol: u8| &places[usize::from(symbol)];
+        let cheapest = |a, b| table.cells(places(a), places(b)).min().map_or(0, i32::unsigned_abs);
+        let weights = Self::new(matching, |symbol| !places(symbol).is_empty(), cheapest);
+        Ok(Self { uniform: weights.find_uniform(), ..weights })
+    }
+
+    /// Each amino acid has its own best score, so that alike proteins cost little and bands stay narrow.
+    /// Nucleotides share one, so that both strands of a query have the same.
+    fn of_matrix(matrix: &Table, gap: i32, matching: Matching) -> Result<Self, Error> {
+        let is_for_proteins = matrix.is_for_proteins();
+        if matching.iupac && is_for_proteins {
+            return Err(Error::Unsupported("IUPAC matching is for nucleotides, and this matrix for proteins".into()));
+        }
+        let (places, all) = (matrix.places(matching)?, Vec::from_iter(0..matrix.labels.len()));
+        let places = |symbol: u8| &places[usize::from(symbol & 127)];
+        let best_of = |rows: &[usize]| matrix.cells(rows, &all).fold(gap, i32::max);
+        let best: [i32; 256] =
+            std::array::from_fn(|query| best_of(if is_for_proteins { places(query as u8) } else { &all }));
+        let cost = |query, reference| match (query, reference) {
+            (NO_SYMBOL, _) => gap.unsigned_abs(),
+            (_, NO_SYMBOL) => best[usize::from(query)].abs_diff(gap),
+            _ => best[usize::from(query)].abs_diff(matrix.cells(places(query), places(reference)).max().unwrap_or(gap)),
+        };
+        let weights = Self::new(matching, |symbol| !places(symbol).is_empty(), cost);
+        Ok(Self { best: Best::BySymbol(Box::new(best)), is_for_proteins, ..weights })
+    }
+
+    /// The weights of `scores`.
+    pub fn of_scores(scores: &Scores, matching: Matching) -> Result<Self, Error> {
+        let gap = scores.gap;
+        match scores.kind {
+            ScoresKind::Uniform { matched, mismatched } => {
+                let best = matched.max(mismatched).max(gap);
+                let [matched, mismatched, insertion] = [matched, mismatched, gap].map(|score| best.abs_diff(score));
+                let uniform = Uniform { matched, mismatched, insertion, deletion: gap.unsigned_abs() };
+                Ok(Self { best: Best::Same(best), ..Self::of_uniform(uniform, matching) })
+            }
+            ScoresKind::Matrix(ref matrix) => Self::of_matrix(matrix, gap, matching),
+        }
+    }
+
+    fn find_uniform(&self) -> Option<Uniform> {
+        let first = self.symbols().next()?;
+        let other = self.symbols().find(|&other| !self.matching.matches(first, other));
+        let mut pairs = self.symbols().flat_map(|a| self.symbols().map(move |b| (a, b)));
+        let uniform = Uniform {
+            matched: self.substitution(first, first),
+            mismatched: self.substitution(first, other.unwrap_or(first)),
+            insertion: self.insertion(first),
+            deletion: self.deletion(first),
+        };
+        let agrees = |(a, b)| {
+            let substitution = if self.matching.matches(a, b) { uniform.matched } else { uniform.mismatched };
+            (self.substitution(a, b), self.insertion(a), self.deletion(b))
+                == (substitution, uniform.insertion, uniform.deletion)
+        };
+        pairs.all(agrees).then_some(uniform)
+    }
+
+    /// The cost of aligning two known symbols.
+    #[inline]
+    pub fn substitution(&self, query: u8, reference: u8) -> u32 {
+        self.columns[column(query, reference)]
+    }
+
+    /// The cost of a known symbol that is only in the query.
+    #[inline]
+    pub fn insertion(&self, query: u8) -> u32 {
+        self.substitution(query, NO_SYMBOL)
+    }
+
+    /// The cost of a known symbol that is only in the reference.
+    #[inline]
+    pub fn deletion(&self, reference: u8) -> u32 {
+        self.substitution(NO_SYMBOL, reference)
+    }
+
+    /// What aligning two known symbols saves over leaving each against a gap, or 0 where it saves nothing.
+    ///
+    /// A global cost is that of every symbol against a gap, less the largest sum of gains of any alignment.
+    #[inline]
+    pub fn gain(&self, query: u8, reference: u8) -> u32 {
+        (self.insertion(query) + self.deletion(reference)).saturating_sub(self.substitution(query, reference))
+    }
+
+    /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
+    pub fn longest_stretch(&self, Task { query, reference, bound }: Task) -> usize {
+        let (Some(cheapest), some_are_free) = self.cheapest_deletion else { return reference.len() };
+        // Each symbol whose deletion costs anything is aligned with one of the query, or paid for.
+        let most = (query.len() as u64 + bound / u64::from(cheapest)).min(reference.len() as u64) as usize;
+        if !some_are_free {
+            return most;
+        }
+        let mut costly = reference.iter().rev().enumerate().filter(|&(_, &symbol)| self.deletion(symbol) > 0);
+        costly.nth(most).map_or(reference.len(), |(length, _)| length)
+    }
+
+    /// Whether any stretch of a reference can be deleted at no cost.
+    pub fn deletes_freely(&self) -> bool {
+        self.cheapest_deletion.0.is_none()
+    }
+
+    /// The costs, where they depend only on whether the known symbols match. A table can still refuse symbols.
+    pub fn uniform(&self) -> Option<Uniform> {
+        self.uniform
+    }
+
+    /// The unit-cost distance that the weights were made [of](Self::of_metric).
+    pub fn metric(&self) -> Option<Metric> {
+        self.metric
+    }
+
+    /// The bytes that have weights, in order: both cases, where case is folded.
+    pub fn symbols(&self) -> impl Iterator<Item = u8> + Clone + '_ {
+        (0..128).filter(|&symbol| self.known[usize::from(symbol)] == 0)
+    }
+
+    /// The largest value that `weight` has for a query symbol and a reference symbol.
+    pub fn largest(&self, weight: impl Fn(&Self, u8, u8) -> u32) -> u32 {
+        let largest_with = |query| self.symbols().map(|reference| weight(self, query, reference)).max();
+        self.symbols().filter_map(largest_with).max().unwrap_or(0)
+    }
+
+    /// The score that `query` would have at no cost.
+    #[inline]
+    pub fn best_score(&self, query: &[u8]) -> i64 {
+        match &self.best {
+            Best::Same(best) => i64::from(*best) * query.len() as i64,
+            Best::BySymbol(best) => query.iter().map(|&symbol| i64::from(best[usize::from(symbol)])).sum(),
+        }
+    }
+
+    /// Whether the weights are a matrix for proteins, which have no reverse strand.
+    pub fn is_for_proteins(&self) -> bool {
+        self.is_for_proteins
+    }
+
+    /// A table that refuses the symbols that have no weights.
+    pub fn known(&self) -> SymbolTable {
+        self.known
+    }
+}
+
+/// The place of two bytes in a table of all pairs.
+#[inline]
+pub(super) fn column(query: u8, reference: u8) -> usize {
+    usize::from(query & 127) << 7 | usize::from(reference & 127)
+}
