@@ -72,6 +72,8 @@ pub fn table(value: impl Fn(u8) -> u8) -> SymbolTable {
 pub fn bases(symbol: u8) -> u8 {
     let code = match symbol.to_ascii_uppercase() {
         b'U' => b'T',
+        // Inosine pairs with any base.
+        b'I' => b'N',
         code => code,
     };
     CODE_OF_SET.iter().position(|&known| known == code).map_or(0, |place| place as u8 + 1)
@@ -80,10 +82,11 @@ pub fn bases(symbol: u8) -> u8 {
 /// The nucleotide code of each set of bases from 1 to 15.
 const CODE_OF_SET: &[u8; 15] = b"ACMGRSVTWYHKDBN";
 
-/// The complement of each symbol, in its own case. The mask `X` and symbols that are not letters stay;
+/// The complement of each symbol, in its own case. Inosine, the mask `X` and symbols that are not letters stay;
 /// any other letter that is not a nucleotide code is [`INVALID`].
 pub fn complements() -> SymbolTable {
     table(|symbol| match bases(symbol) {
+        _ if symbol.eq_ignore_ascii_case(&b'I') => symbol,
         0 if symbol.is_ascii_alphabetic() && !symbol.eq_ignore_ascii_case(&b'X') => INVALID,
         0 => symbol,
         set => CODE_OF_SET[usize::from(set.reverse_bits() >> 4) - 1] | (symbol & 0x20),

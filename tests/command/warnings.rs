@@ -62,6 +62,18 @@ fn clean_files_get_no_warning() {
 }
 
 #[test]
+fn inosine_is_n_only_under_iupac() {
+    let folder = Folder::with(">a\nGAiCT\n>b\nAGITC\n", ">r\nTTGAGCTTT\n");
+    let run = "cross q r --mode infix --strand both --no-header --columns distance,strand";
+    assert_eq!(folder.run(run), "1\t+\n1\t-\n");
+    for engine in ["auto", "bitvector", "bytes"] {
+        assert_eq!(folder.run(&format!("{run} --iupac --engine {engine}")), "0\t+\n0\t-\n", "{engine}");
+    }
+    folder.write("proteins", ">a\nMIKI\n>b\nMNKA\n");
+    assert_eq!(folder.run(&format!("pairs proteins {DISTANCES}")), "2\n");
+}
+
+#[test]
 fn names_that_a_format_cannot_tell_apart_or_hold() {
     let folder = Folder::with(">Mus one\nACGT\n>b\nAC\n>Mus two\nACGA\n", ">a\nACGT\n>b(1):2\nACGA\n");
     folder.warns("cross q --format phylip", &["q: record 3 (Mus)", "earlier record"]);
