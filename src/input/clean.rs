@@ -29,11 +29,24 @@ pub fn fastq(window: &[u8], out: &mut Records, first: u64, findings: &Findings, 
         if options.extra == Extra::Quality {
             record.bytes().extend_from_slice(quality);
         }
-        let between = &parsed.all()[header.len() + sequence.len() + 2..parsed.all().len() - quality.len()];
-        let is_own = between == b"\n+\n"
-            || between.strip_prefix(b"\n+").and_then(|rest| rest.strip_suffix(b"\n")) == Some(header);
-        is_own && scan::all(sequence, plain) && scan::all(quality, scan::printable)
+        // Besides its fields, the usual record has only the marker, the `+` and its line ends.
+        let (all, fields) = (parsed.all(), header.len() + sequence.len());
+        let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
+        let is_own = is_bare || has_own_plus_line(all, header);
+        is_own && plain(sequence) && scan::all_within(quality, 0, b'!', b'~')
     })
+}
+
+/// Whether the third line of a record is a `+`, alone or with the header.
+fn has_own_plus_line(record: &[u8], header: &[u8]) -> bool {
+    let mut ends = memchr_iter(b'\n', record).skip(1);
+    let line = ends.next().zip(ends.next()).map(|(before, end)| without_return(&record[before + 2..end]));
+    line.is_some_and(|line| line.is_empty() || line == header)
+}
+
+#[inline]
+fn without_return(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r").unwrap_or(line)
 }
 
 /// The same for FASTA, where a record is complete only once the next header is in the window.
@@ -44,10 +57,10 @@ pub fn fasta(window: &[u8], out: &mut Records, first: u64, findings: &Findings, 
     take(FastaReader::with_capacity(window, CAPACITY), window, out, first, options, |parsed, record| {
         let (lines, mut start) = (parsed.raw_seq(), 0);
         for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
-            record.bytes().extend_from_slice(&lines[start..end]);
+            record.bytes().extend_from_slice(without_return(&lines[start..end]));
             start = end + 1;
         }
-        record.end_sequence() > 0 && scan::all(record.sequence(), plain)
+        record.end_sequence() > 0 && plain(record.sequence())
     })
 }
 

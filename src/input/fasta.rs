@@ -14,11 +14,15 @@ const LOOKAHEAD: usize = 16 << 10;
 #[inline]
 pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, in_biology: bool) -> Result<bool, Cause> {
     let (start, mut symbols) = (out.len(), Symbols::sequence(options.max_length));
+    let ends_line = |stop| matches!(stop, None | Some(b'\n' | b'\r'));
     while let Some(first) = text.next_line()?.filter(|&first| first != b'>') {
         let line = out.len();
         if options.raw {
             text.symbols(&mut symbols, out)?;
-        } else if first == b'-' || !matches!(text.run(scan::residue, &mut symbols, out)?, None | Some(b'\n' | b'\r')) {
+        } else if first == b'-'
+            || !ends_line(text.run(scan::letter, &mut symbols, out)?)
+                && !ends_line(text.run(scan::residue, &mut symbols, out)?)
+        {
             let mut lines = out.split_off(start);
             lines.insert(line - start, b'\n');
             return untidy(text, lines, out, options.max_length, in_biology);

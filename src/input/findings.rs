@@ -18,6 +18,9 @@ const ONE_LINE: &str =
 pub const OTHER_READ: &str =
     "the '+' line names another read, so the qualities may be that read's; check the file, or empty its '+' lines";
 
+/// So many symbols of the first record tell what kind of file this is.
+const SAMPLE: usize = 1000;
+
 /// What the records of a file have shown so far.
 #[derive(Debug, Default, PartialEq)]
 pub struct Findings {
@@ -32,20 +35,21 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// The class of symbols in which [`review`](Self::review) would find and change nothing.
-    #[inline]
-    pub(super) fn plain(&self, is_fastq: bool, options: &ReadOptions) -> impl Fn(i8x16) -> i8x16 + Copy + use<> {
-        // T and U differ in their last bit.
-        let (ignored_bits, watched) = match (self.has_t, self.first_rna.is_some()) {
-            (false, false) => (0x21, b'u'),
-            (true, false) => (0x20, b'u'),
-            (false, true) => (0x20, b't'),
-            (true, true) => (0x20, 0),
+    /// A quick test for the sequences in which [`review`](Self::review) would find and change nothing.
+    #[inline(always)]
+    pub(super) fn plain(&self, is_fastq: bool, options: &ReadOptions) -> impl Fn(&[u8]) -> bool + use<> {
+        // The letters to look out for. T and U differ in their last bit.
+        let (ignored_bits, watched, last_safe) = match (self.has_t, self.first_rna.is_some()) {
+            (false, false) => (0x21, b'u', b's'),
+            (true, false) => (0x20, b'u', b't'),
+            (false, true) => (0x20, b't', b's'),
+            (true, true) => (0x20, 0, b'z'),
         };
         let usual = if is_fastq && !options.ungap { b'.' } else { b'*' };
-        move |bytes| {
+        let class = move |bytes| {
             (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
-        }
+        };
+        move |sequence| scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class)
     }
 
     pub(super) fn doubt(&mut self, cause: &'static str, file: &str, record: &Builder) {
@@ -68,12 +72,14 @@ impl Findings {
         options: &ReadOptions,
     ) {
         if record.index() == 0 {
-            (self.is_biological, self.first_length) = (is_biological(record.sequence()), record.sequence().len());
+            self.first_length = record.sequence().len();
+            self.is_biological = is_biological(&record.sequence()[..self.first_length.min(SAMPLE)]);
         }
         if record.sequence().is_empty() && !is_fastq && !options.raw && holds_sequence(header) {
             self.doubt(ONE_LINE, file, record);
         }
-        if scan::all(record.sequence(), self.plain(is_fastq, options)) {
+        self.has_t = self.has_t || memchr2(b'T', b't', record.sequence()).is_some();
+        if self.plain(is_fastq, options)(record.sequence()) {
             return;
         }
         if options.ungap {
@@ -83,7 +89,6 @@ impl Findings {
             as_dna(record.sequence_mut());
         }
         let sequence = record.sequence();
-        self.has_t = self.has_t || memchr2(b'T', b't', sequence).is_some();
         if options.raw {
             return;
         }

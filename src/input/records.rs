@@ -56,6 +56,11 @@ impl Records {
         (0..self.len()).map(|at| self.get(at))
     }
 
+    /// The first byte of each name. It is quicker than [`iter`](Self::iter).
+    pub fn initials(&self) -> impl Iterator<Item = u8> {
+        self.spans.iter().map(|span| self.bytes[span.name])
+    }
+
     pub fn push(&mut self, record: Record) {
         let mut copy = Builder::new(self, record.index);
         copy.set_name(record.name, record.index + 1);

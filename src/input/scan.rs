@@ -1,6 +1,7 @@
 //! Vector scans for classes of bytes. A class is a function that gives all ones in the lanes of its members.
 
-use wide::i8x16;
+use bytemuck::Pod;
+use wide::{i8x16, u8x16};
 
 #[inline]
 pub fn is(bytes: i8x16, byte: u8) -> i8x16 {
@@ -44,16 +45,29 @@ pub fn prefix(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> usize {
     blocks.len() * 32 + rest.iter().take_while(|&&byte| members(&[byte; 16]) != 0).count()
 }
 
-/// Whether all bytes are of `class`, which must hold `A`.
+/// Folds vectors that cover `bytes`. They may overlap, or be filled up with `A`.
 #[inline(always)]
-pub fn all(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> bool {
+fn fold<V: Pod>(bytes: &[u8], map: impl Fn(V) -> V, join: impl Fn(V, V) -> V) -> V {
     let last = bytes.last_chunk::<16>().copied().unwrap_or_else(|| {
         let mut padded = [b'A'; 16];
         padded[..bytes.len()].copy_from_slice(bytes);
         padded
     });
-    let members = |vector: &[u8; 16]| class(bytemuck::cast(*vector));
-    bytes.as_chunks().0.iter().fold(members(&last), |all, vector| all & members(vector)).to_bitmask() == 0xFFFF
+    let map = |vector: &[u8; 16]| map(bytemuck::cast(*vector));
+    bytes.as_chunks().0.iter().fold(map(&last), |all, vector| join(all, map(vector)))
+}
+
+/// Whether all bytes are of `class`, which must hold `A`.
+#[inline(always)]
+pub fn all(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> bool {
+    fold(bytes, class, |a, b| a & b).to_bitmask() == 0xFFFF
+}
+
+/// The same, but quicker, for the bytes that lie from `first` to `last` once `bits` are set in them.
+#[inline(always)]
+pub fn all_within(bytes: &[u8], bits: u8, first: u8, last: u8) -> bool {
+    let highest = fold(bytes, |vector: u8x16| (vector | u8x16::splat(bits)) - u8x16::splat(first), u8x16::max);
+    highest.saturating_sub(u8x16::splat(last - first)) == u8x16::ZERO
 }
 
 #[cfg(test)]
@@ -70,6 +84,7 @@ mod tests {
                 line[at] = byte;
                 assert_eq!(prefix(&line, printable), if byte.is_ascii_graphic() { length } else { at });
                 assert_eq!(all(&line, residue), is_residue, "{byte} at {at}");
+                assert_eq!(all_within(&line, 0x20, b'a', b'z'), byte.is_ascii_alphabetic(), "{byte} at {at}");
             }
         }
     }

@@ -41,7 +41,8 @@ pub fn title(start: &[u8]) -> Result<usize, &'static str> {
 /// False for what may be part of a record, which must not be lost.
 fn is_title(line: &[u8]) -> bool {
     let is_sequence = || marks::tidied(line).is_some_and(|rest| is_biological(&rest)) || is_nucleotides(line);
-    let is_quality = line.starts_with(b"+") || line.len() >= 20 && !is_prose(line);
+    let is_rule = line.iter().all(|byte| b"=-_*".contains(byte));
+    let is_quality = line.starts_with(b"+") || line.len() >= 20 && !is_prose(line) && !is_rule;
     !line.iter().any(is_binary) && (marks::is_mark(line) || !line.contains(&b'>') && !is_quality && !is_sequence())
 }
 

@@ -1,6 +1,7 @@
 //! Names for circles that queries rotate differently. In SAM, each rotation is a reference of its own.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry::Vacant;
 
 use super::sam::Entry;
 
@@ -38,8 +39,8 @@ impl Circles {
             let mut suffix = String::new();
             loop {
                 let name = [&entry.name, suffix.as_bytes()].concat().into_boxed_slice();
-                if !self.taken.contains_key(&name) {
-                    self.taken.insert(name, 1);
+                if let Vacant(free) = self.taken.entry(name) {
+                    free.insert(1);
                     return suffix;
                 }
                 let number = self.taken.entry(entry.name.clone()).or_default();

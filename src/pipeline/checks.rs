@@ -88,13 +88,13 @@ impl Checks {
         for (cause, place) in &findings.doubts {
             self.warnings.add(file, place, cause)?;
         }
-        for record in records.iter().filter(|record| self.written[record.index as usize % 2]) {
-            for cause in self.names.faults(record.name).into_iter().flatten() {
-                if !self.given.contains(&cause) {
-                    self.given.push(cause);
-                    self.warnings.add(file, locate(file, record.index, record.name), cause)?;
-                }
-            }
+        let may_have_faults = match self.names {
+            Names::Any => false,
+            Names::Tsv => records.initials().any(starts_formula),
+            Names::Sam(_) | Names::Phylip(_) => true,
+        };
+        if may_have_faults {
+            self.review_names(file, records)?;
         }
         let Some(alphabets) = &self.alphabets else { return Ok(()) };
         let mut alphabets = alphabets.lock().unwrap_or_else(PoisonError::into_inner);
@@ -108,6 +108,22 @@ impl Checks {
         }
         Ok(())
     }
+
+    fn review_names(&mut self, file: &str, records: &Records) -> Result<()> {
+        for record in records.iter().filter(|record| self.written[record.index as usize % 2]) {
+            for cause in self.names.faults(record.name) {
+                if let Some(cause) = cause.filter(|cause| !self.given.contains(cause)) {
+                    self.given.push(cause);
+                    self.warnings.add(file, locate(file, record.index, record.name), cause)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn starts_formula(initial: u8) -> bool {
+    matches!(initial, b'"' | b'=')
 }
 
 impl Names {
@@ -115,7 +131,7 @@ impl Names {
     fn faults(&mut self, name: &[u8]) -> [Option<&'static str>; 2] {
         match self {
             Self::Any => [None; 2],
-            Self::Tsv => [matches!(name, [b'"' | b'=', ..]).then_some(FORMULA), None],
+            Self::Tsv => [starts_formula(name[0]).then_some(FORMULA), None],
             Self::Sam(recent) => {
                 let hash = hash(name);
                 [(std::mem::replace(&mut recent[hash as usize % RECENT], hash) == hash).then_some(SAM_REPEAT), None]

@@ -50,7 +50,7 @@ fn untidy_forms(clean: &str, size: usize) -> Vec<(&'static str, Vec<u8>)> {
         ("utf16be", utf16(&clean.replace('\n', "\r\n"), u16::to_be_bytes)),
         ("utf16le-unmarked", utf16(clean, u16::to_le_bytes)[2..].into()),
         ("utf16be-unmarked", utf16(clean, u16::to_be_bytes)[2..].into()),
-        ("titled", format!("# made by hand\nPlate 1, second try\n\n{clean}").into()),
+        ("titled", format!("# made by hand\nPlate 1, second try\n====================\n\n{clean}").into()),
         ("utf16-gzip", gzip(&utf16(clean, u16::to_le_bytes))),
         ("crlf", clean.replace('\n', "\r\n").into()),
         ("cr", clean.replace('\n', "\r").into()),
