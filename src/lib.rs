@@ -29,7 +29,9 @@ mod rotate;
 mod simd;
 
 pub use aligner::Aligner;
-pub use dynamic::{DynamicTable, Edge, TableForm, TableOptions};
+pub use dynamic::{DynamicTable, TableOptions};
+pub use engine::dynamic::TableForm;
+pub use engine::dynamic::store::Edge;
 pub use model::choice::{Engine, Simd};
 pub use model::cigar::{Cigar, Op};
 pub use model::config::{Bound, Config, Mode, Scoring, Strands};

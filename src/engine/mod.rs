@@ -2,7 +2,9 @@
 
 pub mod bitvector;
 mod checkpoints;
+pub mod combing;
 pub mod diagonal;
+pub mod dynamic;
 pub mod estimate;
 pub mod runs;
 pub mod symbols;

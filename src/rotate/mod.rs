@@ -2,14 +2,15 @@
 //!
 //! ```text
 //! the best rotation   search: a few exact passes; where the rotations are too alike for that, comb
-//! every rotation      the dynamic table, turned a symbol at a time; where it would leave the cache, comb
+//! every rotation      the dynamic table, rotated a symbol at a time; where it would leave the cache, comb
 //! ```
 
 mod circle;
-mod comb;
 mod search;
 
-use crate::dynamic::{DynamicTable, Edge, TableOptions};
+use crate::dynamic::{DynamicTable, TableOptions};
+use crate::engine::combing::Comb;
+use crate::engine::dynamic::store::Edge;
 use crate::model::choice::Engine;
 use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, Side};
@@ -19,10 +20,9 @@ use crate::model::task::ANY_SCORE;
 use crate::model::weights::{Gains, Weights};
 use crate::plan::{Pair, Planner};
 use circle::{Circle, Placing};
-use comb::Comb;
-use search::{GaveUp, Search};
+use search::{GaveUp, RotationSearch};
 
-/// The largest dynamic table that is used where combing is possible too.
+/// The largest dynamic table that is used where combing is possible too. Serves `scripts/rotate_benchmark.py`.
 const CACHED_TABLE_BYTES: u64 = 4 << 20;
 
 /// Aligns queries to circular references, such as plasmids, that were cut open at any point.
@@ -46,7 +46,7 @@ pub struct Rotator {
     plain: Config,
     weights: Weights,
     gains: Gains,
-    search: Search,
+    search: RotationSearch,
     comb: Option<Comb>,
     table: TableOptions,
 }
@@ -68,7 +68,7 @@ impl Rotator {
         let plain = Config { strands: Strands::Forward, bound: Bound::None, cigar: false, ..config.clone() };
         let weights = planner.rules.weights();
         let gains = Gains::new(&weights);
-        let search = Search::new(&plain, gains.unit * u64::from(gains.largest))?;
+        let search = RotationSearch::new(&plain, gains.unit * u64::from(gains.largest))?;
         let comb = Comb::new(planner.rules.cpu, &gains);
         let mut table = TableOptions::default();
         if comb.is_some() {
@@ -181,7 +181,7 @@ impl Rotator {
 
     /// The cost of each rotation within the period. Those beyond `bound` are only known to be so.
     fn profile(&mut self, circle: &Circle, strand: usize, bound: u64) -> Result<Vec<u64>, BadSymbol> {
-        if let Some(costs) = self.turned(circle, strand).ok().or_else(|| self.combed(circle, strand)) {
+        if let Some(costs) = self.rotated(circle, strand).ok().or_else(|| self.combed(circle, strand)) {
             return Ok(costs);
         }
         let pairs: Vec<Pair> = (0..circle.period).map(|rotation| circle.pair(strand, rotation)).collect();
@@ -190,7 +190,7 @@ impl Rotator {
     }
 
     /// The profile from the dynamic table, unless that passes its memory limit.
-    fn turned(&self, circle: &Circle, strand: usize) -> Result<Vec<u64>, Error> {
+    fn rotated(&self, circle: &Circle, strand: usize) -> Result<Vec<u64>, Error> {
         let (query, reference) = circle.pair(strand, 0);
         let mut table = DynamicTable::new(&self.plain, query, reference, self.table)?;
         let mut costs = vec![table.distance()];

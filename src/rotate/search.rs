@@ -11,6 +11,7 @@
 //! ```
 //!
 //! Infix searches for pieces of the query say where to look first. They decide the speed, never the result.
+//! So do the constants, which serve `scripts/rotate_benchmark.py`.
 
 use std::ops::Range;
 
@@ -35,7 +36,7 @@ const SYMBOL_CELLS: u64 = 16;
 
 /// The rotations between two that have been tried, as numbers that may pass the period.
 #[derive(Clone, Debug)]
-struct Arc {
+struct OpenArc {
     strand: usize,
     rotations: Range<usize>,
     /// The least that the rotations just before and just after them cost.
@@ -47,14 +48,14 @@ pub struct GaveUp;
 
 /// Finds best rotations, and costs of given ones.
 #[derive(Debug)]
-pub struct Search {
+pub struct RotationSearch {
     global: Planner,
     infix: Planner,
     results: Results,
     slope: u64,
 }
 
-impl Search {
+impl RotationSearch {
     /// A search by the `plain` settings: global, on the forward strand, with no bound and no CIGAR.
     pub fn new(plain: &Config, slope: u64) -> Result<Self, Error> {
         let infix = Planner::new(&Config { mode: Mode::Infix, engine: Engine::Auto, ..plain.clone() })?;
@@ -126,12 +127,12 @@ impl Search {
     }
 
     /// Tries the likeliest rotation of each strand, and gives the rest of each circle.
-    fn first_arcs(&mut self, circle: &Circle, best: &mut Placing) -> Result<Vec<Arc>, BadSymbol> {
-        let mut arcs: Vec<Arc> = Vec::new();
+    fn first_arcs(&mut self, circle: &Circle, best: &mut Placing) -> Result<Vec<OpenArc>, BadSymbol> {
+        let mut arcs: Vec<OpenArc> = Vec::new();
         for Placing { strand, rotation, .. } in self.guesses(circle)? {
             let cost = self.costs(&[circle.pair(strand, rotation)], &[best.cost])?[0];
             *best = (*best).min(Placing { cost, strand, rotation });
-            arcs.push(Arc { strand, rotations: rotation + 1..rotation + circle.period, floors: [cost; 2] });
+            arcs.push(OpenArc { strand, rotations: rotation + 1..rotation + circle.period, floors: [cost; 2] });
         }
         Ok(arcs)
     }
@@ -159,7 +160,7 @@ impl Search {
     }
 }
 
-impl Arc {
+impl OpenArc {
     /// The rotations that could be preferred to `best`.
     fn open(&self, best: Placing, slope: u64, period: usize) -> Range<usize> {
         let Range { start, end } = self.rotations;

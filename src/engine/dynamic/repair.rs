@@ -45,9 +45,9 @@ pub struct Sides<'a, Read> {
 impl<Read: Fn(usize) -> u32> Sides<'_, Read> {
     /// Computes the next difference of the far side, and gives the size of its change.
     #[inline(always)]
-    fn step(far: &Read, leaving: &mut Vec<Change>, walk: &mut FarSide<&Read, &Read>, first: i64) -> u32 {
-        let (position, before) = (walk.row, walk.far - first);
-        let value = walk.step();
+    fn step(far: &Read, leaving: &mut Vec<Change>, scan: &mut FarSide<&Read, &Read>, first: i64) -> u32 {
+        let (position, before) = (scan.row, scan.far - first);
+        let value = scan.step();
         let size = value.abs_diff(far(position));
         if size != 0 {
             leaving.push(Change { position, value, size, before });
@@ -69,22 +69,22 @@ pub fn repair<'a, Read: Fn(usize) -> u32>(
         Entrance { gain, along: &long.near, across: &short.near, width: short.length, across_total: short_total };
     let mut entering = long.entering.iter().peekable();
     let mut inside: u32 = short.entering.iter().map(|change| change.size).sum();
-    let mut walk = FarSide::at(&entrance, window, 0, 0);
-    while walk.row < long.length {
+    let mut scan = FarSide::at(&entrance, window, 0, 0);
+    while scan.row < long.length {
         if inside == 0 {
             let Some(next) = entering.peek() else { return };
-            if next.position > walk.row + short.length {
-                walk = FarSide::at(&entrance, window, next.position, next.before);
+            if next.position > scan.row + short.length {
+                scan = FarSide::at(&entrance, window, next.position, next.before);
             }
         }
-        inside += entering.next_if(|change| change.position == walk.row).map_or(0, |change| change.size);
-        inside -= Sides::step(&long.far, long.leaving, &mut walk, short_total);
+        inside += entering.next_if(|change| change.position == scan.row).map_or(0, |change| change.size);
+        inside -= Sides::step(&long.far, long.leaving, &mut scan, short_total);
     }
-    let long_total = walk.near;
+    let long_total = scan.near;
     let entrance =
         Entrance { gain, along: &short.near, across: &long.near, width: long.length, across_total: long_total };
-    let mut walk = FarSide::at(&entrance, window, 0, 0);
+    let mut scan = FarSide::at(&entrance, window, 0, 0);
     while inside > 0 {
-        inside -= Sides::step(&short.far, short.leaving, &mut walk, long_total);
+        inside -= Sides::step(&short.far, short.leaving, &mut scan, long_total);
     }
 }

@@ -11,22 +11,21 @@
 
 use std::collections::VecDeque;
 
-use super::Edge;
 use super::lines::Lines;
 use super::repair::{Change, Sides, repair};
-use super::store::{Sequences, Shape, Store, widen};
+use super::store::{Edge, FoldedPair, PairShape, Store, widen};
 use crate::engine::runs::boxes::{Boxes, Entrance, FarSide, Window};
 use crate::model::error::Side;
 use crate::simd::Word;
 
 /// The runs of one sequence, as a symbol and a length, and the line after each.
 #[derive(Debug, Default)]
-struct Axis<C> {
+struct RunAxis<C> {
     runs: VecDeque<(u8, usize)>,
     lines: Lines<C>,
 }
 
-impl<C: Word> Axis<C> {
+impl<C: Word> RunAxis<C> {
     /// The differences of a line from `start` on. The table's edge, which is no line, has zeros.
     #[inline(always)]
     fn reader(&self, line: usize, start: usize) -> impl Fn(usize) -> u32 {
@@ -82,7 +81,7 @@ impl LineChanges {
 /// The boundaries of all boxes.
 #[derive(Debug, Default)]
 pub struct Sparse<C> {
-    axes: [Axis<C>; 2],
+    axes: [RunAxis<C>; 2],
     boxes: Boxes,
     window: Window,
     column: Vec<u32>,
@@ -92,13 +91,13 @@ pub struct Sparse<C> {
 }
 
 /// The axis of `side`, and the other.
-fn columns_and_rows<C>([query, reference]: &mut [Axis<C>; 2], side: Side) -> (&mut Axis<C>, &mut Axis<C>) {
+fn columns_and_rows<C>([query, reference]: &mut [RunAxis<C>; 2], side: Side) -> (&mut RunAxis<C>, &mut RunAxis<C>) {
     if side == Side::Query { (query, reference) } else { (reference, query) }
 }
 
 impl<C: Word> Sparse<C> {
     /// Adds a run at an edge, and computes its boxes.
-    fn push_run(&mut self, sequences: &Sequences, side: Side, edge: Edge, (symbol, width): (u8, usize)) {
+    fn push_run(&mut self, sequences: &FoldedPair, side: Side, edge: Edge, (symbol, width): (u8, usize)) {
         let (columns, rows) = columns_and_rows(&mut self.axes, side);
         (0..width).for_each(|_| rows.lines.lengthen(edge));
         let (before, first_column) = match edge {
@@ -125,7 +124,7 @@ impl<C: Word> Sparse<C> {
     }
 
     /// Recomputes the last line, whose run has lost a symbol.
-    fn narrow_last_run(&mut self, sequences: &Sequences, side: Side) {
+    fn narrow_last_run(&mut self, sequences: &FoldedPair, side: Side) {
         let (columns, rows) = columns_and_rows(&mut self.axes, side);
         let last = columns.runs.len() - 1;
         let (symbol, width) = columns.runs[last];
@@ -135,15 +134,15 @@ impl<C: Word> Sparse<C> {
             let along = columns.reader(last.wrapping_sub(1), first_row);
             let across = rows.reader(run.wrapping_sub(1), rows.lines.length() - width);
             let entrance = Entrance { gain: sequences.gain(side, symbol, other), along, across, width, across_total };
-            let mut walk = FarSide::at(&entrance, &mut self.window, 0, 0);
-            self.column.extend((0..height).map(|_| walk.step()));
-            (first_row, across_total) = (first_row + height, walk.far - walk.near);
+            let mut scan = FarSide::at(&entrance, &mut self.window, 0, 0);
+            self.column.extend((0..height).map(|_| scan.step()));
+            (first_row, across_total) = (first_row + height, scan.far - scan.near);
         }
         columns.write(last, self.column.iter().copied().enumerate());
     }
 
     /// Updates the table for a column of `symbol` that is `new` at its front, as a run of its own, or gone from it.
-    fn edit_front(&mut self, sequences: &Sequences, side: Side, symbol: u8, new: bool) {
+    fn edit_front(&mut self, sequences: &FoldedPair, side: Side, symbol: u8, new: bool) {
         let (columns, rows) = columns_and_rows(&mut self.axes, side);
         let [entering, leaving] = &mut self.sideways;
         entering.clear();
@@ -204,13 +203,13 @@ fn placed(changes: &[Change], start: usize) -> impl Iterator<Item = (usize, u32)
 }
 
 impl<C: Word> Store for Sparse<C> {
-    fn build(&mut self, sequences: &Sequences, runs: [&[(u8, usize)]; 2]) {
+    fn build(&mut self, sequences: &FoldedPair, runs: [&[(u8, usize)]; 2]) {
         for side in [Side::Query, Side::Reference] {
             runs[side as usize].iter().for_each(|&run| self.push_run(sequences, side, Edge::Back, run));
         }
     }
 
-    fn push(&mut self, sequences: &Sequences, side: Side, edge: Edge, symbol: u8) {
+    fn push(&mut self, sequences: &FoldedPair, side: Side, edge: Edge, symbol: u8) {
         self.push_run(sequences, side, edge, (symbol, 1));
         if edge == Edge::Front {
             self.edit_front(sequences, side, symbol, true);
@@ -219,7 +218,7 @@ impl<C: Word> Store for Sparse<C> {
         columns.merge(edge.place(columns.runs.len()).saturating_sub(1));
     }
 
-    fn pop(&mut self, sequences: &Sequences, side: Side, edge: Edge, symbol: u8) {
+    fn pop(&mut self, sequences: &FoldedPair, side: Side, edge: Edge, symbol: u8) {
         let (columns, rows) = columns_and_rows(&mut self.axes, side);
         rows.lines.shorten(edge);
         let run = edge.place(columns.runs.len());
@@ -244,7 +243,7 @@ impl<C: Word> Store for Sparse<C> {
         self.axes.iter().map(|axis| axis.lines.bytes()).sum()
     }
 
-    fn most_bytes(&self, Shape { lengths, runs }: Shape) -> u64 {
+    fn most_bytes(&self, PairShape { lengths, runs }: PairShape) -> u64 {
         // A new symbol has a line of its own until it joins its run.
         Lines::<C>::most_bytes(runs[0] + 1, lengths[1]).saturating_add(Lines::<C>::most_bytes(runs[1] + 1, lengths[0]))
     }

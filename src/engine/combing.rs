@@ -10,12 +10,13 @@
 //! ```
 //!
 //! A cell exchanges the two labels of each level below its gain, puts the others in order, and sorts both lists
-//! again. The cells of an anti-diagonal are independent, so each of these is a loop over plain arrays.
+//! again: they stay sorted, which is the invariant. The cells of an anti-diagonal are independent, so each of these
+//! is a loop over plain arrays.
 
 use crate::model::weights::Gains;
 use crate::simd::{Backend, Cpu, Word, dispatch};
 
-/// About the bytes of labels that one strip of rows keeps in the first-level cache.
+/// About the bytes of labels that one strip of rows keeps in the first-level cache. Serves `scripts/rotate_benchmark.py`.
 const STRIP_BYTES: usize = 16 << 10;
 
 /// Combs with one set of gains.
@@ -43,7 +44,7 @@ impl Comb {
         (2 * query as u64 * reference as u64).saturating_mul((self.levels + 2 * self.merge.len()) as u64)
     }
 
-    /// The best sum of gains of `query` with each stretch of `length` symbols of `doubled`.
+    /// The best sum of gains of `query` with each substring of `length` symbols of `doubled`.
     pub fn rotations(&self, gains: &Gains, query: &[u8], doubled: &[u8], length: usize) -> Vec<u64> {
         if doubled.len() <= u16::MAX.into() {
             self.rotations_with::<u16>(gains, query, doubled, length)

@@ -13,18 +13,18 @@
 
 use std::ops::Range;
 
-use super::Edge;
 use super::lines::Lines;
-use super::store::{Sequences, Shape, Store, widen};
+use super::store::{Edge, FoldedPair, PairShape, Store, widen};
 use crate::engine::runs::boxes::cell;
 use crate::model::error::Side;
 use crate::simd::{Word, prefetch};
 
 /// The rows that are stored together, column by column, so that a staircase or a column touches few pages.
+/// Serves the benchmark `dynamic`.
 const BAND: usize = 16;
 
 /// A position, and how much its difference rises.
-type Change = (usize, i32);
+type Rise = (usize, i32);
 
 /// A row of cells for each symbol of the query.
 #[derive(Debug, Default)]
@@ -34,10 +34,10 @@ pub struct Full<C> {
     rows: Range<usize>,
     total: u64,
     /// The changes that enter the first column.
-    from_left: Vec<Change>,
+    from_left: Vec<Rise>,
     /// The changes that enter the next row.
-    from_above: Vec<Change>,
-    passed_down: Vec<Change>,
+    from_above: Vec<Rise>,
+    passed_down: Vec<Rise>,
 }
 
 #[inline(always)]
@@ -51,7 +51,7 @@ fn unpack<C: Word>(packed: C) -> (u32, u32) {
 }
 
 /// The positions where the first line of the table rises, and by how much, times `sign`.
-fn rises(gains: impl Iterator<Item = u32>, largest: u32, sign: i32, changes: &mut Vec<Change>) {
+fn rises(gains: impl Iterator<Item = u32>, largest: u32, sign: i32, changes: &mut Vec<Rise>) {
     let mut best = 0;
     for (position, gain) in gains.enumerate() {
         if gain > best {
@@ -79,7 +79,7 @@ impl<C: Word> Full<C> {
     }
 
     /// Adds the row of `symbol` at an edge. `above` is the symbol of the row before it. Gives the sum that leaves it.
-    fn push_row(&mut self, sequences: &Sequences, edge: Edge, symbol: u8, above: Option<u8>) -> u64 {
+    fn push_row(&mut self, sequences: &FoldedPair, edge: Edge, symbol: u8, above: Option<u8>) -> u64 {
         if edge == Edge::Front && self.rows.start == 0 {
             self.bands.push_line(edge, std::iter::empty());
             self.rows = BAND..self.rows.end + BAND;
@@ -118,7 +118,7 @@ impl<C: Word> Full<C> {
     }
 
     /// Adds the column of `symbol` at an edge. `beside` is the symbol of the column before it.
-    fn push_column(&mut self, sequences: &Sequences, edge: Edge, symbol: u8, beside: Option<u8>) -> u64 {
+    fn push_column(&mut self, sequences: &FoldedPair, edge: Edge, symbol: u8, beside: Option<u8>) -> u64 {
         self.bands.lengthen(edge);
         let (ring, gains) = (self.bands.ring(), &sequences.gains);
         let column = edge.place(self.bands.length());
@@ -141,7 +141,7 @@ impl<C: Word> Full<C> {
     }
 
     /// Updates the table for the line of `symbol` that has come to its front (`sign` 1) or gone from it (-1).
-    fn edit_front(&mut self, sequences: &Sequences, side: Side, symbol: u8, sign: i32) {
+    fn edit_front(&mut self, sequences: &FoldedPair, side: Side, symbol: u8, sign: i32) {
         let (first, others) = (usize::from(sign > 0), &sequences.symbols[1 - side as usize]);
         let gains = others.iter().map(|&other| sequences.gain(side, symbol, other));
         self.from_left.clear();
@@ -158,7 +158,7 @@ impl<C: Word> Full<C> {
     }
 
     /// Passes the changes through the table. Gives the sum that leaves on the right; the rest stay in `from_above`.
-    fn sweep(&mut self, sequences: &Sequences, first_row: usize, first_column: usize) -> i64 {
+    fn sweep(&mut self, sequences: &FoldedPair, first_row: usize, first_column: usize) -> i64 {
         let ([queries, references], gains) = (&sequences.symbols, &sequences.gains);
         let (ring, width) = (self.bands.ring(), self.bands.length());
         let (mut from_left, mut leaving) = (self.from_left.iter().peekable(), 0);
@@ -184,6 +184,7 @@ impl<C: Word> Full<C> {
                 let (gain, stored) = (gains.of(query, references[column]), &mut cells[ring.slot(column)][place]);
                 let (left, top) = unpack(*stored);
                 let (new_left, new_top) = (left.wrapping_add_signed(sideways), top.wrapping_add_signed(downwards));
+                debug_assert!(new_left.max(new_top) <= gains.largest);
                 *stored = pack(new_left, new_top);
                 let (old, new) = (cell(gain, left, top), cell(gain, new_left, new_top));
                 sideways = new.0 as i32 - old.0 as i32;
@@ -200,7 +201,7 @@ impl<C: Word> Full<C> {
     }
 
     /// What the last line of `side`, which is that of `symbol`, adds to the total.
-    fn share_of_last(&self, sequences: &Sequences, side: Side, symbol: u8) -> u64 {
+    fn share_of_last(&self, sequences: &FoldedPair, side: Side, symbol: u8) -> u64 {
         let Some(&other) = sequences.symbols[1 - side as usize].back() else { return 0 };
         let (left, top) = self.entering(self.rows.len() - 1, self.bands.length() - 1);
         let (right, bottom) = cell(sequences.gain(side, symbol, other), left, top);
@@ -209,7 +210,7 @@ impl<C: Word> Full<C> {
 }
 
 impl<C: Word> Store for Full<C> {
-    fn build(&mut self, sequences: &Sequences, _: [&[(u8, usize)]; 2]) {
+    fn build(&mut self, sequences: &FoldedPair, _: [&[(u8, usize)]; 2]) {
         self.bands = Lines::new(sequences.symbols[1].len());
         let mut above = None;
         for &symbol in &sequences.symbols[0] {
@@ -217,7 +218,7 @@ impl<C: Word> Store for Full<C> {
         }
     }
 
-    fn push(&mut self, sequences: &Sequences, side: Side, edge: Edge, symbol: u8) {
+    fn push(&mut self, sequences: &FoldedPair, side: Side, edge: Edge, symbol: u8) {
         let before = sequences.symbols[side as usize].iter().nth_back(1).copied().filter(|_| edge == Edge::Back);
         let share = match side {
             Side::Query => self.push_row(sequences, edge, symbol, before),
@@ -229,7 +230,7 @@ impl<C: Word> Store for Full<C> {
         }
     }
 
-    fn pop(&mut self, sequences: &Sequences, side: Side, edge: Edge, symbol: u8) {
+    fn pop(&mut self, sequences: &FoldedPair, side: Side, edge: Edge, symbol: u8) {
         if edge == Edge::Back {
             self.total -= self.share_of_last(sequences, side, symbol);
         }
@@ -250,7 +251,7 @@ impl<C: Word> Store for Full<C> {
         self.bands.bytes()
     }
 
-    fn most_bytes(&self, shape: Shape) -> u64 {
+    fn most_bytes(&self, shape: PairShape) -> u64 {
         Lines::<[C; BAND]>::most_bytes(shape.lengths[0].div_ceil(BAND) + 1, shape.lengths[1])
     }
 }

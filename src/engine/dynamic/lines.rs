@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::Edge;
+use super::store::Edge;
 
 /// Lines of one length. Each is a ring, and all begin at the same slot.
 #[derive(Debug, Default)]

@@ -1,54 +1,13 @@
 //! A distance that is kept up to date while both sequences are edited at their ends.
-//!
-//! Hyyrö and Inenaga, "Dynamic RLE-compressed edit distance tables under general weighted cost functions",
-//! 2018, doi:10.1142/S0129054118410083. Here the table holds [gains](crate::model::weights::Gains), whose
-//! differences are never negative, and whose boxes need no triangle inequality.
 
-mod full;
-mod lines;
-mod repair;
-mod sparse;
-mod store;
-
-use std::collections::VecDeque;
-
+use crate::engine::dynamic::store::{Edge, FoldedPair, PairShape, Store};
+use crate::engine::dynamic::{TableForm, empty_store};
 use crate::engine::runs::runs;
 use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{Error, Side};
 use crate::model::extent::Extent;
 use crate::model::weights::{Gains, Weights};
 use crate::plan::rules::Rules;
-use store::{Sequences, Shape, Store};
-
-/// One of the two ends of a sequence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edge {
-    /// The left end.
-    Front,
-    /// The right end.
-    Back,
-}
-
-impl Edge {
-    /// The place of this end among `count` items, of which there is at least one.
-    fn place(self, count: usize) -> usize {
-        if self == Self::Front { 0 } else { count - 1 }
-    }
-
-    fn push<T>(self, items: &mut VecDeque<T>, item: T) {
-        if self == Self::Front { items.push_front(item) } else { items.push_back(item) }
-    }
-}
-
-/// How a [`DynamicTable`] is stored, for sequences of m and n symbols in M and N runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TableForm {
-    /// Every cell: mn bytes for small costs. The quicker form.
-    Full,
-    /// Only the boundaries between runs: mN + Mn bytes. The smaller form where runs average more than two symbols.
-    Sparse,
-}
 
 /// The settings of a [`DynamicTable`].
 #[derive(Clone, Copy, Debug)]
@@ -86,8 +45,8 @@ impl Default for TableOptions {
 pub struct DynamicTable {
     rules: Rules,
     weights: Weights,
-    sequences: Sequences,
-    shape: Shape,
+    sequences: FoldedPair,
+    shape: PairShape,
     /// The cost of leaving every symbol against a gap.
     all_gaps: u64,
     form: TableForm,
@@ -116,17 +75,18 @@ impl DynamicTable {
         let (weights, pair) = (rules.weights(), [query, reference]);
         let gains = Gains::new(&weights);
         let matching = weights.matching;
-        let shape = Shape { lengths: pair.map(<[u8]>::len), runs: pair.map(|symbols| runs(matching, symbols).count()) };
+        let shape =
+            PairShape { lengths: pair.map(<[u8]>::len), runs: pair.map(|symbols| runs(matching, symbols).count()) };
         let form = options.form.unwrap_or_else(|| {
             let [full, sparse] =
-                [TableForm::Full, TableForm::Sparse].map(|form| store::empty(form, &gains).most_bytes(shape));
+                [TableForm::Full, TableForm::Sparse].map(|form| empty_store(form, &gains).most_bytes(shape));
             let is_small = sparse < full / 4 || (sparse < full && full > options.memory_limit);
             if is_small { TableForm::Sparse } else { TableForm::Full }
         });
-        let mut store = store::empty(form, &gains);
+        let mut store = empty_store(form, &gains);
         check_memory(store.most_bytes(shape), options.memory_limit)?;
         let symbols = pair.map(|symbols| symbols.iter().map(|&symbol| matching.fold(symbol)).collect());
-        let sequences = Sequences { symbols, gains };
+        let sequences = FoldedPair { symbols, gains };
         let [query_runs, reference_runs] = pair.map(|symbols| Vec::from_iter(runs(matching, symbols)));
         store.build(&sequences, [&query_runs, &reference_runs]);
         let all_gaps = weights.all_gaps(query, reference);
@@ -151,7 +111,7 @@ impl DynamicTable {
         shape.runs[side as usize] += usize::from(self.symbol_at(side, edge) != Some(symbol));
         check_memory(self.store.most_bytes(shape), self.memory_limit)?;
         self.shape = shape;
-        self.all_gaps += self.gap(side, symbol);
+        self.all_gaps += self.gap_cost(side, symbol);
         edge.push(&mut self.sequences.symbols[side as usize], symbol);
         self.store.push(&self.sequences, side, edge, symbol);
         Ok(())
@@ -163,7 +123,7 @@ impl DynamicTable {
         let symbol = if edge == Edge::Front { symbols.pop_front() } else { symbols.pop_back() }?;
         self.shape.lengths[side as usize] -= 1;
         self.shape.runs[side as usize] -= usize::from(self.symbol_at(side, edge) != Some(symbol));
-        self.all_gaps -= self.gap(side, symbol);
+        self.all_gaps -= self.gap_cost(side, symbol);
         self.store.pop(&self.sequences, side, edge, symbol);
         Some(symbol)
     }
@@ -200,7 +160,7 @@ impl DynamicTable {
         if edge == Edge::Front { self.sequence(side).next() } else { self.sequence(side).next_back() }
     }
 
-    fn gap(&self, side: Side, symbol: u8) -> u64 {
+    fn gap_cost(&self, side: Side, symbol: u8) -> u64 {
         u64::from(if side == Side::Query { self.weights.insertion(symbol) } else { self.weights.deletion(symbol) })
     }
 }
