@@ -7,14 +7,14 @@ use crate::simd::Backend;
 
 /// A cell of the table.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cell {
+pub struct DiagonalCell {
     /// The symbols of the shorter sequence before it.
     pub row: isize,
     /// The symbols of the longer sequence before it, less `row`.
     pub diagonal: isize,
 }
 
-impl Cell {
+impl DiagonalCell {
     /// The table's last cell.
     pub fn last(pair: &Pair) -> Self {
         Self { row: pair.rows, diagonal: pair.last_diagonal() }

@@ -1,4 +1,6 @@
 //! An upper bound for a near-identical pair: a path that leaves each mismatch for the nearest long match.
+//!
+//! The constants serve `edit/hifi`.
 
 use std::ops::Range;
 

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::cell::Cell;
-use super::front::{Front, Side};
+use super::cell::DiagonalCell;
+use super::front::Front;
+use super::half::HalfSearch;
 use super::pair::FIRST_ROW;
 
 /// The most points that are stored, unless a few levels have more: 16 MB.
@@ -37,17 +38,17 @@ impl History {
         self.rows.extend_from_slice(front.all_rows());
     }
 
-    /// Stores the newest level of `side`, if it is the next one and fits in half of [`MOST_POINTS`].
-    pub fn offer(&mut self, side: &Side<false>) {
-        let front = side.front(side.level);
-        if side.level == self.next_level() && self.rows.len() + front.diagonals.len() <= MOST_POINTS / 2 {
+    /// Stores the newest level of `half`, if it is the next one and fits in half of [`MOST_POINTS`].
+    pub fn offer(&mut self, half: &HalfSearch<false>) {
+        let front = half.front(half.level);
+        if half.level == self.next_level() && self.rows.len() + front.diagonals.len() <= MOST_POINTS / 2 {
             self.push(front);
         }
     }
 
     /// Whether a path of at most `level` reaches `cell`. It is sure to know only where that path leads on to the goal.
     #[inline(always)]
-    pub fn reaches(&self, level: isize, cell: Cell) -> bool {
+    pub fn reaches(&self, level: isize, cell: DiagonalCell) -> bool {
         self.levels.get((level - self.first_level) as usize).is_some_and(|(diagonals, start)| {
             diagonals.contains(&cell.diagonal)
                 && self.rows[start + (cell.diagonal - diagonals.start) as usize] >= FIRST_ROW + cell.row as u32

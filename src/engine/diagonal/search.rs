@@ -1,8 +1,9 @@
 //! The distance, by two searches from opposite corners that stop where they first meet.
 
 use super::budget::Budget;
-use super::cell::Cell;
-use super::front::{Front, Goal, Side, advance_both};
+use super::cell::DiagonalCell;
+use super::front::Front;
+use super::half::{HalfSearch, LevelGoal, advance_both};
 use super::history::History;
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Attempt;
@@ -11,29 +12,30 @@ use crate::simd::{Backend, dispatch};
 
 /// The two searches.
 #[derive(Debug, Default)]
-pub struct Search {
+pub struct BidirectionalSearch {
     /// The one from the first cell.
-    pub forward: Side<false>,
-    backward: Side<true>,
+    pub forward: HalfSearch<false>,
+    backward: HalfSearch<true>,
+    /// The forward levels, where an alignment is wanted.
+    pub history: History,
     /// After an exact result: a cell of an optimal path, with about half of the levels on either side.
-    pub middle: Cell,
+    pub middle: DiagonalCell,
     /// The sequences of the next pair.
     pub upcoming: Upcoming,
 }
 
-impl Search {
+impl BidirectionalSearch {
     /// Tries for the distance of `pair`, whose difference in length is within the bound.
-    /// Where an alignment is wanted, offers each forward level to `history`.
-    pub fn run(&mut self, pair: &Pair, mut budget: Budget, history: &mut History) -> Attempt {
+    pub fn run(&mut self, pair: &Pair, mut budget: Budget) -> Attempt {
         let span = budget.span as isize;
-        let goal = Goal { diagonal: pair.last_diagonal(), level: budget.bound as isize - span };
+        let goal = LevelGoal { diagonal: pair.last_diagonal(), level: budget.bound as isize - span };
         self.forward.restart(span);
         self.backward.restart(span);
         loop {
             advance_both(&mut self.forward, &mut self.backward, pair, goal);
             self.upcoming.fetch();
             if budget.traced {
-                history.offer(&self.forward);
+                self.history.offer(&self.forward);
             }
             match self.meet(pair) {
                 Some(levels) if levels <= goal.level => return Attempt::Exact((levels + span) as u64),
@@ -47,7 +49,7 @@ impl Search {
         }
     }
 
-    /// The rows between the furthest points of the two sides.
+    /// The rows between the furthest points of the two halves.
     fn rows_left(&self, pair: &Pair) -> u64 {
         let fronts = [self.forward.front(self.forward.level), self.backward.front(self.backward.level)];
         let passed =
@@ -85,7 +87,7 @@ fn overlap(
     diagonals: std::ops::Range<isize>,
     backward: &Front,
     step: isize,
-) -> Option<Cell> {
+) -> Option<DiagonalCell> {
     let mirror = pair.last_diagonal() + step + 1;
     let shared =
         diagonals.start.max(mirror - backward.diagonals.end)..diagonals.end.min(mirror - backward.diagonals.start);
@@ -105,5 +107,5 @@ fn overlap(
             if most < needed { None } else { ahead.iter().zip(behind.iter().rev()).position(|(a, b)| a + b >= needed) }
         }
     ))?;
-    Some(Cell { row: (ahead[place] - FIRST_ROW) as isize, diagonal: shared.start + place as isize })
+    Some(DiagonalCell { row: (ahead[place] - FIRST_ROW) as isize, diagonal: shared.start + place as isize })
 }

@@ -19,6 +19,7 @@ use crate::simd::extend::Upcoming;
 use crate::simd::{Backend, Lanes, ternary};
 
 /// The rows of the window that is tried first for a lone edit, and how many of them are before the edit.
+/// They serve `edit/hifi`.
 const SEED: usize = 8;
 const SEED_BEFORE: usize = 3;
 

@@ -1,0 +1,89 @@
+//! The distance of a near-identical pair from an upper and a lower bound, which mostly agree.
+//!
+//! Where they do not, one forward search follows. It drops each point that is too far behind to make
+//! the edits still to come within the upper bound, and so stays a few diagonals wide. It serves `sweep/equal`.
+
+use std::ops::Range;
+
+use super::backtrack::{self, Branch};
+use super::greedy::{self, Cluster};
+use super::half::LevelGoal;
+use super::pair::Pair;
+use super::search::BidirectionalSearch;
+use super::seeds;
+use crate::model::cigar::Trace;
+use crate::model::task::Attempt;
+use crate::simd::{Backend, dispatch};
+
+/// The memory of the two bounds.
+#[derive(Debug, Default)]
+pub struct Bounds {
+    clusters: Vec<Cluster>,
+    edits: Vec<Range<u32>>,
+    path: Vec<Branch>,
+}
+
+impl Bounds {
+    /// Tries for the distance in about `budget` points. Gives nothing where the pair is not of the kind.
+    /// Takes `trace` where it has put the canonical alignment there, and otherwise leaves the levels for a traceback.
+    pub fn run(
+        &mut self,
+        pair: &Pair,
+        search: &mut BidirectionalSearch,
+        bound: u64,
+        budget: u64,
+        trace: &mut Option<&mut Trace>,
+    ) -> Option<Attempt> {
+        let upcoming = &mut search.upcoming;
+        let upper = dispatch!(pair.cpu(), |backend| backend.enter(
+            #[inline(always)]
+            || greedy::find_path(backend, pair, bound, &mut self.clusters, upcoming)
+        ))?;
+        if seeds::work(upper, &self.clusters) > budget {
+            return Some(Attempt::GaveUp);
+        }
+        dispatch!(pair.cpu(), |backend| backend.enter(
+            #[inline(always)]
+            || seeds::find_edits(backend, pair, upper, &self.clusters, &mut self.edits, upcoming)
+        ));
+        let unproven = upper as usize - self.edits.len();
+        let find_alignment = |trace| {
+            dispatch!(pair.cpu(), |backend| backend.enter(
+                #[inline(always)]
+                || backtrack::find_alignment(backend, pair, &self.edits, &mut self.path, trace)
+            ))
+        };
+        if unproven == 0 && trace.as_deref_mut().is_none_or(find_alignment) {
+            *trace = None;
+            return Some(Attempt::Exact(upper));
+        }
+        (unproven <= self.edits.len() / 2).then(|| self.search(pair, search, unproven, budget, trace.is_some()))
+    }
+
+    /// The forward search, with an upper bound that is `unproven` above the lower.
+    fn search(
+        &self,
+        pair: &Pair,
+        search: &mut BidirectionalSearch,
+        unproven: usize,
+        budget: u64,
+        traced: bool,
+    ) -> Attempt {
+        let (forward, upper) = (&mut search.forward, self.edits.len() + unproven);
+        let goal = LevelGoal { diagonal: pair.last_diagonal(), level: upper as isize };
+        forward.restart(0);
+        while forward.work <= budget {
+            forward.advance(pair, goal);
+            if traced {
+                search.history.offer(forward);
+            }
+            if forward.front(forward.level).row(goal.diagonal) == Some(pair.last_row()) {
+                return Attempt::Exact(forward.level as u64);
+            }
+            if let Some(made) = (forward.level as usize).checked_sub(unproven + 1) {
+                forward.drop_up_to(self.edits[made].start);
+            }
+        }
+        Attempt::GaveUp
+    }
+}
