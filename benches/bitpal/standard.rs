@@ -1,7 +1,7 @@
 //! BitPAl's standard form: a bit vector for each value of a difference, and an AND and an OR for each cell of
 //! the paper's function table. As in the paper, each set of weights is compiled on its own.
 
-use pairlane::internals::engine::weighted::bitpal::group::{Form, Group, Words, carry_through};
+use pairlane::internals::engine::weighted::bitpal::group::{BitpalGroup, Form, Words, carry_through};
 use pairlane::internals::simd::{Backend, Lanes};
 
 /// Repeats `$body` for each `$index` of `$range` below 28, so that no loop is left for the compiler to keep.
@@ -83,8 +83,8 @@ impl<const VALUES: usize, const MID: usize> Form for Standard<VALUES, MID> {
 
     #[inline(always)]
     #[expect(clippy::redundant_closure, reason = "only a closure can be marked for inlining")]
-    fn sweep<B: Backend>(&self, group: &mut Group<B>) {
-        group.walk(
+    fn sweep<B: Backend>(&self, group: &mut BitpalGroup<B>) {
+        group.sweep(
             &mut [Words::<B>::of(group.backend(), 0); VALUES],
             #[inline(always)]
             |state, matches, carries| Self::step(state, matches, carries),

@@ -1,4 +1,4 @@
-//! Edit and indel distance by bit vectors: a word holds the differences down a stretch of one column.
+//! Edit and indel distance by bit vectors: a word holds the differences down some rows of one column (Myers 1999).
 //!
 //! One [step] serves four ways to fill the lanes of a vector:
 //!
@@ -6,8 +6,11 @@
 //! |---|---|---|
 //! | [`lanes`] | Global mode | a pair of its own |
 //! | [`antidiagonal`] | Global mode | some rows of one long pair, a column behind the lane above |
-//! | [`search`] | Prefix and infix mode | a pair, a window of a long reference, or some rows of a long query |
+//! | [`search`] | Prefix and infix mode | a pair, or a window of a long reference |
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |
+//!
+//! The first three read sequences as bit [planes]. With a pair in each lane, [`transpose`] lays them out, and a
+//! [tile] is the inner loop.
 
 pub mod antidiagonal;
 pub mod lanes;
@@ -15,3 +18,5 @@ pub mod planes;
 pub mod profile;
 pub mod search;
 pub mod step;
+pub mod tile;
+pub mod transpose;

@@ -33,7 +33,7 @@ pub fn differs<V: Bits, const PLANES: usize>(pattern: &[V; PLANES], text: &[V; P
     found
 }
 
-/// Evaluates `$body` with the constant `$planes` as the largest [`Encoded::planes`] of the sequences at hand.
+/// Evaluates `$body` with the constant `$planes` as the most planes that the sequences at hand need.
 macro_rules! with_planes {
     ($count:expr, |$planes:ident| $body:expr) => {
         $crate::engine::bitvector::planes::with_planes!(@among [2, 3, 4, 5, 7], $count, $planes, $body)
@@ -53,31 +53,9 @@ macro_rules! with_planes {
 }
 pub(crate) use with_planes;
 
-/// The place of one sequence in a [`Planes`].
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Encoded {
-    start: usize,
-    length: u32,
-    planes: u8,
-}
-
-impl Encoded {
-    /// The number of symbols.
-    #[inline(always)]
-    pub fn length(self) -> usize {
-        self.length as usize
-    }
-
-    /// The number of planes.
-    #[inline(always)]
-    pub fn planes(self) -> usize {
-        self.planes.into()
-    }
-}
-
 /// Turns symbols into planes.
 #[derive(Clone, Copy, Debug)]
-pub struct Encoder {
+pub struct PlaneEncoder {
     /// The codes, or under IUPAC matching the absent bases.
     codes: SymbolTable,
     /// The classes, which only IUPAC matching reads.
@@ -85,7 +63,7 @@ pub struct Encoder {
     iupac: bool,
 }
 
-impl Encoder {
+impl PlaneEncoder {
     /// The encoder for a matching rule.
     pub fn new(matching: Matching) -> Self {
         let codes = if matching.iupac { matching.absent_bases() } else { matching.codes() };
@@ -171,79 +149,70 @@ impl Encoder {
     }
 }
 
-/// The bit planes of many sequences.
-#[derive(Clone, Debug)]
+/// The bit planes of one sequence.
+#[derive(Clone, Debug, Default)]
 pub struct Planes {
-    cpu: Cpu,
-    encoder: Encoder,
-    /// Only grows; the first `used` are in use.
+    /// The number of symbols.
+    pub length: usize,
+    /// The number of planes.
+    pub count: usize,
+    /// One plane after the other. Only grows.
     words: Vec<u64>,
-    used: usize,
 }
 
 impl Planes {
-    /// An empty store.
-    pub fn new(cpu: Cpu, matching: Matching) -> Self {
-        Self { cpu, encoder: Encoder::new(matching), words: Vec::new(), used: 0 }
-    }
-
-    /// Forgets all sequences.
-    pub fn clear(&mut self) {
-        self.used = 0;
-    }
-
-    /// One plane of a sequence, its first symbol in the lowest bit. Empty where the sequence lacks the plane.
-    #[inline(always)]
-    pub fn plane(&self, sequence: Encoded, plane: usize) -> &[u64] {
-        let words = sequence.length().div_ceil(64);
-        if plane < sequence.planes() { &self.words[sequence.start + plane * words..][..words] } else { &[] }
-    }
-
-    /// Checks and adds a sequence.
-    pub fn push(&mut self, sequence: &[u8]) -> Result<Encoded, BadSymbol> {
-        dispatch!(self.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.push_inline(backend, sequence)
-        ))
-    }
-
-    /// [`Self::push`], for a loop that has entered the back end.
-    #[inline(always)]
-    pub fn push_inline<B: Backend>(&mut self, backend: B, sequence: &[u8]) -> Result<Encoded, BadSymbol> {
-        let seen = self.write::<B, 2>(backend, sequence);
-        let planes = self.encoder.planes_for(seen)?;
-        if planes > 2 {
-            self.write_more(backend, sequence, planes);
+    /// Checks `sequence`, and becomes its planes.
+    pub fn load(&mut self, cpu: Cpu, encoder: &PlaneEncoder, sequence: &[u8]) -> Result<(), BadSymbol> {
+        let (words, mut written) = (sequence.len().div_ceil(64), self.count.max(encoder.fewest_planes()));
+        self.length = sequence.len();
+        loop {
+            self.words.resize(self.words.len().max(written * words), 0);
+            let target = &mut self.words[..];
+            self.count = dispatch!(cpu, |backend| with_planes!(written, |PLANES| backend.enter(
+                #[inline(always)]
+                || {
+                    let mut seen = Lanes::of(backend, 0);
+                    encoder.encode::<_, PLANES>(
+                        backend,
+                        sequence,
+                        &mut seen,
+                        #[inline(always)]
+                        |plane, word, bits| target[plane * words + word] = bits,
+                    );
+                    encoder.planes_for(seen)
+                }
+            )))?;
+            if self.count <= written {
+                return Ok(());
+            }
+            written = self.count;
         }
-        let encoded = Encoded { start: self.used, length: sequence.len() as u32, planes: planes as u8 };
-        self.used += planes * sequence.len().div_ceil(64);
-        Ok(encoded)
     }
 
-    #[inline(never)]
-    fn write_more<B: Backend>(&mut self, backend: B, sequence: &[u8], planes: usize) {
-        with_planes!(planes, |PLANES| backend.enter(
-            #[inline(always)]
-            || self.write::<B, PLANES>(backend, sequence)
-        ));
-    }
-
-    /// Writes `PLANES` planes past the words in use, and gives the codes seen.
+    /// One plane, its first symbol in the lowest bit. Empty where the sequence lacks the plane.
     #[inline(always)]
-    fn write<B: Backend, const PLANES: usize>(&mut self, backend: B, sequence: &[u8]) -> B::Lanes<u8> {
-        let words = sequence.len().div_ceil(64);
-        let end = self.used + PLANES * words;
-        if self.words.len() < end {
-            self.words.resize(end, 0);
-        }
-        let (target, mut seen) = (&mut self.words[self.used..end], Lanes::of(backend, 0));
-        self.encoder.encode::<B, PLANES>(
-            backend,
-            sequence,
-            &mut seen,
-            #[inline(always)]
-            |plane, word, bits| target[plane * words + word] = bits,
-        );
-        seen
+    pub fn plane(&self, plane: usize) -> &[u64] {
+        let words = self.length.div_ceil(64);
+        if plane < self.count { &self.words[plane * words..][..words] } else { &[] }
     }
+
+    /// The first planes.
+    #[inline(always)]
+    pub fn first<const PLANES: usize>(&self) -> [&[u64]; PLANES] {
+        std::array::from_fn(|plane| self.plane(plane))
+    }
+}
+
+/// A word of a plane, which is zero on both sides of the sequence.
+#[inline(always)]
+pub fn word_at(plane: &[u64], index: i64) -> u64 {
+    plane.get(index as usize).copied().unwrap_or(0)
+}
+
+/// The 64 bits of a plane from `start` on.
+#[inline(always)]
+pub fn window(plane: &[u64], start: i64) -> u64 {
+    let index = start >> 6;
+    let both = u128::from(word_at(plane, index + 1)) << 64 | u128::from(word_at(plane, index));
+    (both >> (start & 63)) as u64
 }

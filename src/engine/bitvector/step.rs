@@ -39,8 +39,10 @@ pub struct Stepped<V> {
 
 /// The recurrence of a unit-cost distance.
 pub trait Step: Copy + 'static {
-    /// Whether a difference can be 0. Where it cannot, a step reads only `Deltas::plus` and `Carry::minus`.
+    /// Whether a substitution is one edit.
     const SUBSTITUTES: bool;
+    /// Whether a difference can be 0. Where it cannot, a step reads only `Deltas::plus` and `Carry::minus`.
+    const HAS_ZEROS: bool = true;
 
     /// Advances `column` over one symbol of the text, which mismatches the rows in `differs`.
     fn advance<V: Bits>(column: &mut Deltas<V>, differs: V, above: Carry<V>) -> Stepped<V>;
@@ -79,6 +81,7 @@ pub struct Indel;
 
 impl Step for Indel {
     const SUBSTITUTES: bool = false;
+    const HAS_ZEROS: bool = false;
 
     #[inline(always)]
     fn advance<V: Bits>(column: &mut Deltas<V>, differs: V, above: Carry<V>) -> Stepped<V> {
@@ -90,6 +93,36 @@ impl Step for Indel {
         *column = Deltas { plus, minus: !plus };
         Stepped { below: Carry { not_plus: falls, minus: falls }, substitutes: !plus & plus }
     }
+}
+
+/// Indel distance where neighbouring cells can be equal, as they are below a row of free starts.
+///
+/// The step for the longest common subsequence knows only differences of ±1. This one is Myers's with
+/// a second chain of carries: a mismatch in a row of +1 hands down the difference from above.
+#[derive(Clone, Copy, Debug)]
+pub struct FreeIndel;
+
+impl Step for FreeIndel {
+    const SUBSTITUTES: bool = false;
+
+    #[inline(always)]
+    fn advance<V: Bits>(column: &mut Deltas<V>, differs: V, above: Carry<V>) -> Stepped<V> {
+        let Deltas { plus, minus } = *column;
+        let falls = handed_down(!differs & plus, plus, above.minus);
+        let falls_above = falls.shift_up(above.minus);
+        let level = ternary!(|differs, minus, falls_above| !differs | minus | falls_above);
+        let not_rises = handed_down(!minus & level, plus, above.not_plus);
+        let not_rises_above = not_rises.shift_up(above.not_plus);
+        *column = Deltas { plus: falls_above | (!level & (not_rises_above | plus)), minus: !not_rises_above & level };
+        Stepped { below: Carry { not_plus: not_rises, minus: falls }, substitutes: !plus & plus }
+    }
+}
+
+/// The rows of `sources`, and those that they or the top bit of `above` reach through rows of `through`.
+#[inline(always)]
+fn handed_down<V: Bits>(sources: V, through: V, above: V) -> V {
+    let sum = (sources | through).add(sources).add(above.top_bit());
+    ternary!(|sources, through, sum| sources | (through & !sum))
 }
 
 /// Evaluates `$body` with the type `$step` as the [`Step`] of a [`Metric`](crate::model::task::Metric).

@@ -1,18 +1,18 @@
-//! A guess at the best path: a chain of substrings that the two sequences share.
+//! A guess at the best path: a chain of anchors, which are k-mers that the two sequences share.
 //!
-//! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved stretches where
-//! reaching them would cost more than they save.
+//! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved segments where
+//! reaching them would cost more than they save. The constants serve `edit/strains` and `edit/ultralong`.
 
-use super::sketch::{Sketch, key};
-use super::table::{Cell, Table};
+use super::kmers::{Kmers, key};
+use super::table::{PairTable, TableCell};
 
-/// The length of a shared substring.
-const LENGTH: i64 = 16;
+/// The length of a k-mer.
+const K: i64 = 16;
 /// The symbols whose samples come from one read of the planes.
 const STRIDE: i64 = 48;
-/// The most diagonals between anchors that belong to one stretch.
+/// The most diagonals between anchors that belong to one gapless segment.
 const DRIFT: i64 = 40;
-/// The rows between the anchors that are kept of one stretch.
+/// The rows between the anchors that are kept of one gapless segment.
 const SPACING: i64 = 128;
 /// How many anchors back a chain can link.
 const LOOK_BACK: usize = 4096;
@@ -24,7 +24,7 @@ const REPEATED: u32 = u32::MAX - 1;
 /// An anchor, with the best chain that ends in it.
 #[derive(Clone, Copy, Debug, Default)]
 struct Link {
-    cell: Cell,
+    cell: TableCell,
     cost: i64,
     before: usize,
 }
@@ -35,12 +35,12 @@ pub struct Anchors {
     /// Keys of the reference and their columns, by hash. A key that finds its place taken is left out.
     index: Vec<(u32, u32)>,
     links: Vec<Link>,
-    chain: Vec<Cell>,
+    chain: Vec<TableCell>,
 }
 
 impl Anchors {
     /// Cells from the table's first to its corner, none above or left of the one before.
-    pub fn chain(&mut self, table: &Table) -> &[Cell] {
+    pub fn chain(&mut self, table: &PairTable) -> &[TableCell] {
         self.links.clear();
         self.links.push(Link::default());
         self.index_reference(table);
@@ -57,10 +57,10 @@ impl Anchors {
         ((u64::from(key.wrapping_mul(0x9E37_79B1)) * self.index.len() as u64) >> 32) as usize
     }
 
-    fn index_reference(&mut self, table: &Table) {
+    fn index_reference(&mut self, table: &PairTable) {
         self.index.clear();
-        self.index.resize(table.reference.length() / 8 + 1, (0, UNSEEN));
-        for_each_sample(Sketch::new(table, table.reference), table.columns(), |column, key| {
+        self.index.resize(table.reference.length / 8 + 1, (0, UNSEEN));
+        for_each_sample(Kmers::new(&table.reference), table.columns(), |column, key| {
             let slot = self.slot(key);
             match &mut self.index[slot] {
                 entry @ (_, UNSEEN) => *entry = (key, column as u32),
@@ -70,14 +70,14 @@ impl Anchors {
         });
     }
 
-    fn link_query(&mut self, table: &Table) {
-        let mut hit_before = Cell::default();
-        for_each_sample(Sketch::new(table, table.query), table.rows(), |row, key| {
+    fn link_query(&mut self, table: &PairTable) {
+        let mut hit_before = TableCell::default();
+        for_each_sample(Kmers::new(&table.query), table.rows(), |row, key| {
             let (found, column) = self.index[self.slot(key)];
             if found != key || column >= REPEATED {
                 return;
             }
-            let (hit, last) = (Cell { row, column: column.into() }, self.links[self.links.len() - 1].cell);
+            let (hit, last) = (TableCell { row, column: column.into() }, self.links[self.links.len() - 1].cell);
             // A hit that the one before does not bear out may be chance.
             if continues(hit_before, hit) && !(continues(last, hit) && row < last.row + SPACING) {
                 self.link(hit);
@@ -86,7 +86,7 @@ impl Anchors {
         });
     }
 
-    fn link(&mut self, cell: Cell) {
+    fn link(&mut self, cell: TableCell) {
         let count = self.links.len();
         let last = self.links[count - 1].cell;
         let look_back = if continues(last, cell) && cell.row < last.row + 8 * SPACING { 1 } else { LOOK_BACK };
@@ -99,7 +99,7 @@ impl Anchors {
     }
 }
 
-fn continues(from: Cell, to: Cell) -> bool {
+fn continues(from: TableCell, to: TableCell) -> bool {
     to.column >= from.column && (to.diagonal() - from.diagonal()).abs() <= DRIFT
 }
 
@@ -109,16 +109,16 @@ fn likely_cost(rows: i64, columns: i64) -> i64 {
     (gap + unrelated / 8).max((gap + unrelated) / 2 + gap / 8)
 }
 
-/// Visits about one substring in 16, chosen by its content so that both sequences choose alike.
-fn for_each_sample(sketch: Sketch, symbols: i64, mut visit: impl FnMut(i64, u32)) {
-    for start in (0..symbols - LENGTH).step_by(STRIDE as usize) {
-        let bits @ [low, high] = sketch.bits(start);
-        let inside = (1 << STRIDE.min(symbols - LENGTH - start)) - 1;
+/// Visits about one k-mer in 16, chosen by its content so that both sequences choose alike.
+fn for_each_sample(kmers: Kmers, symbols: i64, mut visit: impl FnMut(i64, u32)) {
+    for start in (0..symbols - K).step_by(STRIDE as usize) {
+        let bits @ [low, high] = kmers.bits(start);
+        let inside = (1 << STRIDE.min(symbols - K - start)) - 1;
         let mut chosen =
             (low ^ high >> 5) & (low >> 1 ^ low >> 7) & (high >> 2 ^ low >> 9) & !(high >> 3 ^ high >> 11) & inside;
         while chosen != 0 {
             let offset = chosen.trailing_zeros().into();
-            visit(start + offset, key(bits, offset, LENGTH) as u32);
+            visit(start + offset, key(bits, offset, K) as u32);
             chosen &= chosen - 1;
         }
     }

@@ -1,13 +1,15 @@
 //! A lower bound on the cost of the rows still to come.
 //!
-//! A seed is a short substring of the query. If it occurs nowhere on the diagonals that a path within the bound
+//! A seed is a k-mer of the query. If it occurs nowhere on the diagonals that a path within the bound
 //! can use, the path has an edit inside it. So disjoint absent seeds count edits: the seed heuristic of Groot Koerkamp
 //! and Ivanov (2024). Here a seed may start anywhere, and a greedy choice from the end takes the most, which
 //! counts nearly every edit that is a seed's length from the next.
 
-use super::sketch::{Sketch, key};
-use super::table::{Table, WORD};
+use super::kmers::{Kmers, key};
+use super::table::{PairTable, WORD};
 
+/// The longest seed, whose index takes 16 MB. Serves `edit/megabase`.
+const LONGEST: i64 = 11;
 /// The symbols whose seeds come from one read of the planes.
 const STRIDE: i64 = 32;
 
@@ -31,16 +33,16 @@ impl Seeds {
     }
 
     /// Counts the seeds for paths that cost at most `bound`.
-    pub fn count(&mut self, table: &Table, bound: i64) {
+    pub fn count(&mut self, table: &PairTable, bound: i64) {
         self.counts.clear();
         if table.setup.matching.iupac && !table.has_only_bases() {
             return;
         }
         // Long enough that chance puts few seeds on the diagonals in use.
-        let length = (i64::from(bound.max(1).ilog2()) / 2 + 2).min(11);
-        let gap = table.corner().diagonal();
-        let (lowest, highest) = ((gap - bound) >> 1, (gap + bound) >> 1);
-        let (query, reference) = (Sketch::new(table, table.query), Sketch::new(table, table.reference));
+        let length = (i64::from(bound.max(1).ilog2()) / 2 + 2).min(LONGEST);
+        let end_diagonal = table.corner().diagonal();
+        let (lowest, highest) = ((end_diagonal - bound) >> 1, (end_diagonal + bound) >> 1);
+        let (query, reference) = (Kmers::new(&table.query), Kmers::new(&table.reference));
         self.leftmost.clear();
         self.leftmost.resize(1 << (2 * length), u32::MAX);
         self.counts.resize((table.corner().row / WORD) as usize, 0);

@@ -1,23 +1,23 @@
 //! A query of one or two words, in plain registers: for it, filling a vector costs more than the vector saves.
 
-use super::table::{Table, WORD, word_at};
-use crate::engine::bitvector::planes::{differs, with_planes};
+use super::table::{PairTable, WORD};
+use crate::engine::bitvector::planes::{differs, with_planes, word_at};
 use crate::engine::bitvector::step::{Carry, Deltas, Step, with_step};
 
 /// The most words of a small query.
 pub const WORDS: usize = 2;
-/// The longest reference for which all moves are recorded.
+/// The longest reference for which all moves are recorded, which makes them 128 kB.
 const TRACED_COLUMNS: i64 = 4096;
 
 /// Whether the pair is one for this module.
-pub fn suits(table: &Table, traced: bool) -> bool {
+pub fn suits(table: &PairTable, traced: bool) -> bool {
     table.rows() <= WORDS as i64 * WORD && (!traced || table.columns() <= TRACED_COLUMNS)
 }
 
-/// The distance. `moves` gets what [`record`](super::words::record) would give with vectors of [`WORDS`] lanes.
-pub fn distance(table: &Table, moves: Option<&mut Vec<u64>>) -> i64 {
+/// The distance. `moves` gets what [`words`](super::words) would record with vectors of [`WORDS`] lanes.
+pub fn distance(table: &PairTable, moves: Option<&mut Vec<u64>>) -> i64 {
     let moves = moves.map_or(&mut [][..], |moves| {
-        moves.resize((table.reference.length() + WORDS) * 2 * WORDS, 0);
+        moves.resize((table.reference.length + WORDS) * 2 * WORDS, 0);
         moves
     });
     with_step!(table.setup.metric, |S| with_planes!(table.plane_count(), |PLANES| if table.rows() <= WORD {
@@ -27,8 +27,8 @@ pub fn distance(table: &Table, moves: Option<&mut Vec<u64>>) -> i64 {
     }))
 }
 
-fn fill<S: Step, const PLANES: usize, const USED: usize>(table: &Table, moves: &mut [u64]) -> i64 {
-    let (query, reference) = (table.planes::<PLANES>(table.query), table.planes::<PLANES>(table.reference));
+fn fill<S: Step, const PLANES: usize, const USED: usize>(table: &PairTable, moves: &mut [u64]) -> i64 {
+    let (query, reference) = (table.query.first::<PLANES>(), table.reference.first::<PLANES>());
     let pattern: [[u64; PLANES]; USED] = std::array::from_fn(|word| query.map(|plane| word_at(plane, word as i64)));
     let mut deltas = [Deltas { plus: u64::MAX, minus: 0 }; USED];
     let steps = moves.as_chunks_mut::<WORDS>().0.as_chunks_mut::<2>().0;

@@ -4,23 +4,25 @@
 //! match each other, and a common suffix changes neither the distance nor the alignment before it.
 
 use crate::engine::UnitSetup;
-use crate::engine::bitvector::planes::{Encoded, Planes};
+use crate::engine::bitvector::planes::{PlaneEncoder, Planes};
+use crate::model::error::BadSymbol;
+use crate::model::task::Metric;
 use crate::simd::Backend;
 
 /// A vector of 64-bit words.
-pub type Words<B> = <B as Backend>::Lanes<u64>;
+pub type WordVector<B> = <B as Backend>::Lanes<u64>;
 
-/// The rows in a word, and the columns in a block of an edge.
+/// The rows in a word, and the columns in a block of a boundary.
 pub const WORD: i64 = 64;
 
 /// A cell of the table, by the number of symbols before it in each sequence.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cell {
+pub struct TableCell {
     pub row: i64,
     pub column: i64,
 }
 
-impl Cell {
+impl TableCell {
     /// Its diagonal, which grows to the right.
     pub fn diagonal(self) -> i64 {
         self.column - self.row
@@ -28,41 +30,60 @@ impl Cell {
 }
 
 /// One pair, ready for the kernels.
-#[derive(Clone, Copy)]
-pub struct Table<'a> {
+#[derive(Debug)]
+pub struct PairTable {
     pub setup: UnitSetup,
-    pub store: &'a Planes,
-    pub query: Encoded,
-    pub reference: Encoded,
+    /// Whether the first row is all zeros, as in infix mode.
+    pub free_start: bool,
+    pub query: Planes,
+    pub reference: Planes,
+    encoder: PlaneEncoder,
 }
 
-impl<'a> Table<'a> {
+impl PairTable {
+    /// No pair yet.
+    pub fn new(setup: UnitSetup) -> Self {
+        let (query, reference) = Default::default();
+        Self { setup, free_start: false, query, reference, encoder: PlaneEncoder::new(setup.matching) }
+    }
+
+    /// Checks and takes a pair.
+    pub fn load(&mut self, query: &[u8], reference: &[u8]) -> Result<(), BadSymbol> {
+        self.query.load(self.setup.cpu, &self.encoder, query)?;
+        self.reference.load(self.setup.cpu, &self.encoder, reference)
+    }
+
     /// The length of the query.
     pub fn rows(&self) -> i64 {
-        self.query.length() as i64
+        self.query.length as i64
     }
 
     /// The length of the reference.
     pub fn columns(&self) -> i64 {
-        self.reference.length() as i64
+        self.reference.length as i64
     }
 
     /// The last cell of the padded table.
-    pub fn corner(&self) -> Cell {
+    pub fn corner(&self) -> TableCell {
         let padding = -self.rows() & (WORD - 1);
-        Cell { row: self.rows() + padding, column: self.columns() + padding }
+        TableCell { row: self.rows() + padding, column: self.columns() + padding }
     }
 
     /// The number of planes that the pair needs.
     pub fn plane_count(&self) -> usize {
-        self.query.planes().max(self.reference.planes())
+        self.query.count.max(self.reference.count)
+    }
+
+    /// Whether the table needs the step [`FreeIndel`](crate::engine::bitvector::step::FreeIndel).
+    pub fn is_free_indel(&self) -> bool {
+        self.free_start && self.setup.metric == Metric::Indel
     }
 
     /// Under IUPAC matching, whether each symbol stands for one base, which is to say that it excludes three.
     pub fn has_only_bases(&self) -> bool {
-        [self.query, self.reference].into_iter().all(|sequence| {
-            let excluded = self.planes::<4>(sequence).into_iter().flatten().map(|word| word.count_ones() as usize);
-            excluded.sum::<usize>() == 3 * sequence.length()
+        [&self.query, &self.reference].into_iter().all(|sequence| {
+            let excluded = sequence.first::<4>().into_iter().flatten().map(|word| word.count_ones() as usize);
+            excluded.sum::<usize>() == 3 * sequence.length
         })
     }
 
@@ -70,28 +91,4 @@ impl<'a> Table<'a> {
     pub fn vector_rows(&self) -> i64 {
         self.setup.cpu.vector_bytes() as i64 * 8
     }
-
-    /// The first planes of one of the two sequences.
-    #[inline(always)]
-    pub fn planes<const PLANES: usize>(&self, sequence: Encoded) -> [&'a [u64]; PLANES] {
-        let mut planes = [&[][..]; PLANES];
-        for (index, plane) in planes.iter_mut().enumerate() {
-            *plane = self.store.plane(sequence, index);
-        }
-        planes
-    }
-}
-
-/// A word of a plane, which is zero on both sides of the sequence.
-#[inline(always)]
-pub fn word_at(plane: &[u64], index: i64) -> u64 {
-    plane.get(index as usize).copied().unwrap_or(0)
-}
-
-/// The 64 bits of a plane from `start` on.
-#[inline(always)]
-pub fn window(plane: &[u64], start: i64) -> u64 {
-    let index = start >> 6;
-    let both = u128::from(word_at(plane, index + 1)) << 64 | u128::from(word_at(plane, index));
-    (both >> (start & 63)) as u64
 }

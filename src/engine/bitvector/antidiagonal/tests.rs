@@ -1,8 +1,8 @@
-//! The engine against the plain table, with limits so low that short pairs take every step of the method.
+//! The engine against the plain table, with thresholds so low that short pairs take every step of the method.
 
 use fastrand::Rng;
 
-use super::edge::Edge;
+use super::boundary::Boundary;
 use super::seeds::Seeds;
 use super::stripe::Stripe;
 use super::*;
@@ -11,8 +11,8 @@ use crate::model::cigar::Op;
 use crate::model::task::{Metric, UNBOUNDED};
 use crate::simd::Cpu;
 
-/// Always a corridor and seeds, with no memory to spare.
-const SEEDED: Limits = Limits {
+/// Always anchors and seeds, with no memory to spare.
+const SEEDED: Thresholds = Thresholds {
     plain_slack: 0,
     sampled_rows: 64,
     least_margin: 2,
@@ -24,7 +24,7 @@ const SEEDED: Limits = Limits {
 };
 
 /// Guesses that are often too low.
-const GUESSED: Limits = Limits { largest_guess: 400, recorded_blocks: 3, ..SEEDED };
+const GUESSED: Thresholds = Thresholds { largest_guess: 400, recorded_blocks: 3, ..SEEDED };
 
 fn random(rng: &mut Rng, alphabet: &[u8], length: usize) -> Vec<u8> {
     (0..length).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
@@ -82,10 +82,10 @@ fn plain(setup: UnitSetup, query: &[u8], reference: &[u8]) -> (u64, Trace) {
     (costs[costs.len() - 1].into(), trace)
 }
 
-fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&Table)) {
-    let mut store = Planes::new(setup.cpu, setup.matching);
-    let (query, reference) = (store.push(query).unwrap(), store.push(reference).unwrap());
-    check(&Table { setup, store: &store, query, reference });
+fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&PairTable)) {
+    let mut table = PairTable::new(setup);
+    table.load(query, reference).unwrap();
+    check(&table);
 }
 
 #[test]
@@ -97,12 +97,12 @@ fn every_step_gives_the_plain_alignment_at_bounds_around_the_distance() {
         let (query, reference) = &related(rng, alphabets[round % alphabets.len()], length);
         let setups = setups([Metric::Edit, Metric::Indel][round % 2], round % 3 == 0);
         let (distance, expected) = plain(setups[0], query, reference);
-        for (&setup, limits) in setups.iter().flat_map(|setup| [(setup, SEEDED), (setup, GUESSED)]) {
-            let mut engine = AntiDiagonal { limits, ..AntiDiagonal::new(setup) };
+        for (&setup, thresholds) in setups.iter().flat_map(|setup| [(setup, SEEDED), (setup, GUESSED)]) {
+            let mut engine = AntiDiagonal { thresholds, ..AntiDiagonal::new(setup) };
             for bound in [UNBOUNDED, distance.saturating_sub(1), distance, distance + 1] {
                 let mut trace = Trace::default();
                 let found = engine.solve(Task { query, reference, bound }, Some(&mut trace)).unwrap();
-                let case = format!("round {round}, bound {bound}, {setup:?}, {limits:?}");
+                let case = format!("round {round}, bound {bound}, {setup:?}, {thresholds:?}");
                 assert_eq!(found, (distance <= bound).then_some(distance), "{case}");
                 assert!(found.is_none() || trace.runs().eq(expected.runs()), "{case}");
             }
@@ -113,19 +113,18 @@ fn every_step_gives_the_plain_alignment_at_bounds_around_the_distance() {
 #[test]
 fn every_kind_of_stripe_gives_the_same_row() {
     let rng = &mut Rng::with_seed(2);
-    for (metric, alphabet) in [(Metric::Edit, &b"ACGT"[..]), (Metric::Indel, b"ACGT"), (Metric::Edit, b"ACGTNEF#")] {
+    for (metric, alphabet) in [(Metric::Edit, &b"ACGT"[..]), (Metric::Indel, b"ACGT"), (Metric::Edit, b"ACGTNEF*")] {
         let (query, reference) = (random(rng, alphabet, 4096), random(rng, alphabet, 2500));
         let setups = setups(metric, false);
         let expected = plain(setups[0], &query, &reference).0 as i64;
         for setup in setups {
-            for stripe in [Stripe::Words(1), Stripe::Words(2), Stripe::Sliced(2), Stripe::Sliced(4), Stripe::Sliced(8)]
-            {
+            for stripe in [Stripe::Words(64), Stripe::Words(128), Stripe::BitSliced(4), Stripe::BitSliced(8)] {
                 with_table(setup, &query, &reference, |table| {
-                    let mut edge = Edge::default();
-                    while edge.start.row < table.rows() {
-                        stripe.sweep(table, &edge.clone(), table.columns(), &mut edge);
+                    let mut boundary = Boundary::default();
+                    while boundary.start.row < table.rows() {
+                        stripe.sweep(table, &boundary.clone(), table.columns(), &mut boundary);
                     }
-                    assert_eq!(edge.cost_at(table.columns()), expected, "{stripe:?}, {setup:?}");
+                    assert_eq!(boundary.cost_at(table.columns()), expected, "{stripe:?}, {setup:?}");
                 });
             }
         }
@@ -152,14 +151,14 @@ fn seeds_count_most_scattered_edits_and_never_more() {
 }
 
 #[test]
-fn the_corridor_follows_long_gaps() {
+fn the_band_around_the_anchors_follows_long_gaps() {
     let rng = &mut Rng::with_seed(4);
     let [start, lost, middle, gained, end] =
         [9000, 3000, 20_000, 2000, 9000].map(|length| random(rng, b"ACGT", length));
     let (query, reference) = ([&start[..], &middle, &gained, &end].concat(), [start, lost, middle, end].concat());
     with_table(setups(Metric::Edit, false)[0], &query, &reference, |table| {
-        let (mut anchors, mut front) = (anchors::Anchors::default(), pass::Front::default());
-        let cost = corridor::cost(table, anchors.chain(table), table.corner().row, i64::MAX, &mut front);
+        let (mut anchors, mut pass) = (anchors::Anchors::default(), pass::Pass::default());
+        let cost = upper_bound::along(table, anchors.chain(table), table.corner().row, i64::MAX, &mut pass);
         assert!((4900..5200).contains(&cost), "{cost}");
     });
 }

@@ -1,20 +1,34 @@
 //! The words of one column that can still matter to some lane.
 //!
-//! Each lane has a guess at its distance. A cell is *alive* where its value, plus its distance from the
-//! lane's end diagonal, is within the guess (Ukkonen 1985). That sum is the least that a path through the
-//! cell can cost. A result is exact if it is below the sum of every cell that was left out, which in a
-//! shared band is often well past the lane's own guess. Any other result is still the cost of a real path.
+//! ```text
+//!              ┆ dead ┆
+//!    top ──►   ├──────┤ ◄ words.start      A cell has a value g, and lies h diagonals from its lane's
+//!              │      │                    end diagonal. No path through it costs less than g + h.
+//!              │ ╲end │                    It is *alive* while g + h is within the lane's guess
+//! bottom ──►   ├──────┤ ◄ words.end        at the distance (Ukkonen 1985).
+//!              ┆ dead ┆
+//! ```
+//!
+//! Invariant: `outside` is at most g + h of every cell that was left out. A result below it is exact, and in a
+//! shared band that is often well past the lane's own guess. Any other result is still the cost of a real path.
 //!
 //! The arithmetic is signed, in wrapping words.
 
 use std::ops::Range;
 
-use super::job::{Found, Job};
-use super::tile::{COLUMNS, Stored};
+use super::pair::{LanePair, PassResult};
+use crate::engine::bitvector::tile::{COLUMNS, Stored, value_below};
 use crate::simd::{Lanes, Word};
 
+/// A lane's cost so far is carried on to its last column with this many edits added, at this many tenths of its
+/// rate, and with this many edits to spare. They trade a wider band against second passes, since the rate varies
+/// along a read. They serve `edit/nanopore`.
+const UNSEEN_EDITS: u64 = 24;
+const RATE_TENTHS: u64 = 13;
+const SPARE_EDITS: u64 = 48;
+
 /// One column of a pruned band.
-pub struct Band<'a, V> {
+pub struct PrunedBand<'a, V> {
     /// The differences of all words, of which only `words` mean anything.
     pub column: &'a mut [Stored<V>],
     /// The words that are computed.
@@ -23,22 +37,22 @@ pub struct Band<'a, V> {
     pub top: V,
     /// The number of the column.
     pub swept: usize,
-    /// Where the lanes are heading.
-    pub aims: Aims<V>,
+    /// The paths that each lane looks for.
+    pub targets: Targets<V>,
     /// The least that a path through a cell that was left out can cost.
     pub outside: V,
 }
 
 /// For each lane, the paths that are looked for.
 #[derive(Clone, Copy)]
-pub struct Aims<V> {
+pub struct Targets<V> {
     /// Their largest cost.
     guess: V,
     /// The diagonal that they end on: row less column.
     diagonal: V,
 }
 
-impl<V: Lanes> Aims<V> {
+impl<V: Lanes> Targets<V> {
     /// A guess that leaves no cell alive.
     const NONE: i64 = -1 << (V::BITS - 2);
 
@@ -48,7 +62,7 @@ impl<V: Lanes> Aims<V> {
         Self { guess: V::of(backend, Self::NONE as u64), diagonal: V::of(backend, 0) }
     }
 
-    /// Aims one lane.
+    /// Sets the target of one lane.
     #[inline(always)]
     pub fn set(&mut self, lane: usize, guess: i64, diagonal: i64) {
         self.guess.lanes_mut()[lane] = Word::truncate(guess as u64);
@@ -66,7 +80,7 @@ impl<V: Lanes> Aims<V> {
     pub fn dead_at_top(&self, words: &[Stored<V>], first_row: usize, column: usize, top: &mut V) -> usize {
         // Going up a column, a value falls no faster than the way to the end diagonal grows.
         // So a word is dead where its last row is.
-        for (place, word) in words.iter().enumerate() {
+        for (place, &word) in words.iter().enumerate() {
             let value = value_below(word, *top);
             let spare = self.guess.add(self.rows_below(first_row + (place + 1) * V::BITS, column)).sub(value);
             if (!spare).top_bits() != 0 {
@@ -78,24 +92,18 @@ impl<V: Lanes> Aims<V> {
     }
 }
 
-/// The value at the last row of a word, from the value `above` it.
-#[inline(always)]
-fn value_below<V: Lanes>([plus, minus]: &Stored<V>, above: V) -> V {
-    above.add(plus.count_ones()).sub(minus.count_ones())
-}
-
 #[inline(always)]
 fn of_lane<V: Lanes>(vector: &V, lane: usize) -> u64 {
     vector.lanes()[lane].into()
 }
 
-impl<V: Lanes> Band<'_, V> {
+impl<V: Lanes> PrunedBand<'_, V> {
     /// Fills `values` with the value above each word, and then the one below the last.
     #[inline(always)]
     pub fn sum_up(&self, values: &mut [V]) {
         let mut value = self.top;
         values[0] = value;
-        for (word, below) in self.column[self.words.clone()].iter().zip(&mut values[1..]) {
+        for (&word, below) in self.column[self.words.clone()].iter().zip(&mut values[1..]) {
             value = value_below(word, value);
             *below = value;
         }
@@ -104,87 +112,102 @@ impl<V: Lanes> Band<'_, V> {
     /// Sets the words for the next tile, unless no lane is alive. `bottom` is the value below the last word.
     #[inline(always)]
     pub fn prune(&mut self, bottom: V) -> bool {
-        let backend = bottom.backend();
-        let dead = self.aims.dead_at_top(
-            &self.column[self.words.clone()],
-            self.words.start * V::BITS,
-            self.swept,
-            &mut self.top,
-        );
+        self.move_top();
+        let alive = !self.words.is_empty() || self.swept == 0;
+        if alive {
+            self.move_bottom(bottom);
+        }
+        alive
+    }
+
+    /// Drops the words at the top that are dead in every lane.
+    #[inline(always)]
+    fn move_top(&mut self) {
+        let words = &self.column[self.words.clone()];
+        let dead = self.targets.dead_at_top(words, self.words.start * V::BITS, self.swept, &mut self.top);
         if dead > 0 {
             self.words.start += dead;
-            self.outside = self.outside.min(self.top.sub(self.aims.rows_below(self.words.start * V::BITS, self.swept)));
+            let to_end_diagonal = self.targets.rows_below(self.words.start * V::BITS, self.swept);
+            self.outside = self.outside.min(self.top.sub(to_end_diagonal));
         }
-        if self.words.is_empty() && self.swept > 0 {
-            return false;
-        }
-        // Each diagonal further down costs one to reach, and one to come back from.
-        let last_row = self.words.end * V::BITS;
-        let through_last_row = bottom.add(self.aims.rows_below(last_row, self.swept));
-        let spare = self.aims.guess.sub(through_last_row);
-        let sign = 1 << (V::BITS - 1);
-        let most: u64 = (spare ^ V::of(backend, sign)).lanes().iter().copied().max().unwrap_or_default().into();
-        let rows = (last_row + COLUMNS).saturating_add_signed((most as isize).wrapping_sub(sign as isize) >> 1);
+    }
+
+    /// Ends the band below the last cell that can be alive in the next tile.
+    #[inline(always)]
+    fn move_bottom(&mut self, bottom: V) {
+        let (backend, last_row) = (bottom.backend(), self.words.end * V::BITS);
+        let through_last_row = bottom.add(self.targets.rows_below(last_row, self.swept));
+        // Each diagonal further down costs one to get to, and one to come back from.
+        let diagonals = largest_signed(self.targets.guess.sub(through_last_row)) >> 1;
+        let rows = (last_row + COLUMNS).saturating_add_signed(diagonals);
         let end = rows.div_ceil(V::BITS).clamp(self.words.start + 1, self.column.len());
+        // A new word rises by 1 a row, which is never too low.
         for word in self.words.end..end {
             self.column[word] = [V::of(backend, u64::MAX), V::of(backend, 0)];
         }
         self.words.end = end;
         if end < self.column.len() {
-            let further = ((end * V::BITS + 1) as u64).wrapping_sub((last_row + COLUMNS) as u64);
-            self.outside = self.outside.min(through_last_row.add(V::of(backend, further.wrapping_mul(2))));
+            let first_left_out = ((end * V::BITS + 1) as u64).wrapping_sub((last_row + COLUMNS) as u64);
+            self.outside = self.outside.min(through_last_row.add(V::of(backend, first_left_out.wrapping_mul(2))));
         }
-        true
     }
 
     /// Lowers each guess that is well above what the lane's rate of edits so far leads to.
     #[inline(always)]
-    pub fn revise_guesses(&mut self, jobs: &[Job], values: &[V]) {
-        let (mut spent, mut committed) = (self.top, self.aims.guess);
+    pub fn revise_guesses(&mut self, pairs: &[LanePair], values: &[V]) {
+        // The least g and the least g + h in the column.
+        let (mut spent, mut committed) = (self.top, self.targets.guess);
         for (word, &value) in (self.words.start..).zip(values) {
-            let off = self.aims.rows_below(word * V::BITS, self.swept);
-            spent = spent.min(value);
-            committed = committed.min(value.add((off ^ off.spread_top()).sub(off.spread_top())));
+            let below = self.targets.rows_below(word * V::BITS, self.swept);
+            let either_way = (below ^ below.spread_top()).sub(below.spread_top());
+            (spent, committed) = (spent.min(value), committed.min(value.add(either_way)));
         }
-        for (lane, job) in jobs.iter().enumerate().filter(|(_, job)| job.revisable && job.columns as usize > self.swept)
+        for (lane, pair) in
+            pairs.iter().enumerate().filter(|(_, pair)| pair.revisable && pair.columns as usize > self.swept)
         {
-            let (swept, left) = (self.swept as u64, u64::from(job.columns) - self.swept as u64);
-            // The margins trade a wider band against second passes, since the rate varies along a read.
-            let projected = |so_far: u64| so_far + (so_far + 24) * left / swept * 13 / 10;
-            let gap = u64::from(job.gap());
-            let likely = projected(of_lane(&spent, lane)).max(gap + projected(of_lane(&committed, lane) - gap)) + 48;
-            self.aims.set(lane, likely.min(of_lane(&self.aims.guess, lane)) as i64, job.end_diagonal().into());
+            let (swept, left) = (self.swept as u64, u64::from(pair.columns) - self.swept as u64);
+            let projected = |so_far: u64| so_far + (so_far + UNSEEN_EDITS) * left / swept * RATE_TENTHS / 10;
+            let least = u64::from(pair.length_difference());
+            let likely = projected(of_lane(&spent, lane)).max(least + projected(of_lane(&committed, lane) - least));
+            let guess = (likely + SPARE_EDITS).min(of_lane(&self.targets.guess, lane));
+            self.targets.set(lane, guess as i64, pair.end_diagonal().into());
         }
     }
 
-    /// Reads a lane that has reached its last column, or has died before it, and stops looking for its paths.
+    /// Reads a lane that has come to its last column, or has died before it, and stops looking for its paths.
     #[inline(always)]
-    pub fn retire(&mut self, lane: usize, job: &Job, values: &[V]) -> Found {
-        let mut at_most = u32::MAX;
-        let past_the_end = self.swept.checked_sub(job.columns as usize);
-        if let Some(rows) =
-            past_the_end.and_then(|padding| (job.rows as usize + padding).checked_sub(self.words.start * V::BITS))
-        {
-            let place = (rows / V::BITS).min(self.words.len());
-            let rest = rows - place * V::BITS;
-            let above = of_lane(&values[place], lane) as u32;
-            at_most = match self.column[self.words.clone()].get(place) {
-                Some([plus, minus]) => {
-                    let count = |deltas| (of_lane(deltas, lane) & ((1 << rest) - 1)).count_ones();
-                    above + count(plus) - count(minus)
-                }
-                None => above + rest as u32,
-            };
-        }
-        let reach = of_lane(&self.outside, lane) as u32 - 1;
-        let mut estimate = at_most;
-        if at_most > reach {
+    pub fn retire(&mut self, lane: usize, pair: &LanePair, values: &[V]) -> PassResult {
+        let upper_bound = self.end_value(lane, pair, values).unwrap_or(u32::MAX);
+        let (least, exact_up_to) = (pair.length_difference(), of_lane(&self.outside, lane) as u32 - 1);
+        debug_assert!(upper_bound >= least, "a value is the cost of a real path");
+        let mut estimate = upper_bound;
+        if upper_bound > exact_up_to {
             // The guess lasted for the columns swept, at most.
-            let excess = u64::from(reach - job.gap() + 1) * u64::from(job.columns)
-                / u64::from(job.columns).min(self.swept as u64);
-            estimate = at_most.min(job.gap() + (excess + excess / 4).min(job.limit.into()) as u32);
+            let columns = u64::from(pair.columns);
+            let excess = u64::from(exact_up_to - least + 1) * columns / columns.min(self.swept as u64);
+            estimate = upper_bound.min(least + (excess + excess / 4).min(pair.limit.into()) as u32);
         }
-        self.aims.set(lane, Aims::<V>::NONE, 0);
-        Found { reach, at_most, estimate }
+        self.targets.set(lane, Targets::<V>::NONE, 0);
+        PassResult { exact_up_to, upper_bound, estimate }
     }
+
+    /// The value on the end diagonal of a lane whose text has ended, unless that lies above the band.
+    #[inline(always)]
+    fn end_value(&self, lane: usize, pair: &LanePair, values: &[V]) -> Option<u32> {
+        let padding = self.swept.checked_sub(pair.columns as usize)?;
+        let rows = (pair.rows as usize + padding).checked_sub(self.words.start * V::BITS)?;
+        let place = (rows / V::BITS).min(self.words.len());
+        let (above, rest) = (of_lane(&values[place], lane) as u32, rows - place * V::BITS);
+        let count = |deltas| (of_lane(deltas, lane) & ((1 << rest) - 1)).count_ones();
+        let word = self.column[self.words.clone()].get(place);
+        Some(word.map_or(above + rest as u32, |[plus, minus]| above + count(plus) - count(minus)))
+    }
+}
+
+/// The largest lane, read as signed.
+#[inline(always)]
+fn largest_signed<V: Lanes>(vector: V) -> isize {
+    let sign = 1 << (V::BITS - 1);
+    let most: u64 = (vector ^ V::of(vector.backend(), sign)).lanes().iter().copied().max().unwrap_or_default().into();
+    (most as isize).wrapping_sub(sign as isize)
 }

@@ -1,65 +1,53 @@
-//! Global distances of a batch, with one pair in each lane.
+//! Global distances of a batch, with one pair in each lane: Myers (1999) in the band of Ukkonen (1985).
 //!
-//! Pairs are sorted by shape and cut into groups. A group runs in a band that is only as wide as its
-//! distances are forecast to need. A pair that the band does not settle runs again, with a larger guess.
+//! Pairs are sorted by shape and cut into groups. A group runs in a band that is only as wide as its distances
+//! are expected to need. Invariant: a cost in a band is that of a real path, and counts as the distance only if no
+//! path that leaves the band can cost less. Any other pair runs again, with a larger guess.
 
 mod band;
-mod forecast;
-mod group;
-mod job;
-mod narrow;
+mod choice;
+mod memory;
+mod pair;
 mod pruned;
+mod sliding;
 mod stream;
-mod tile;
-mod walk;
+mod traceback;
 
 use std::cmp::Reverse;
 
 use super::step::{Step, with_step};
+use super::transpose::Transposer;
 use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Backend, Buffer, Lanes, Word, dispatch};
-use forecast::Forecast;
-use group::Transposer;
-use job::{Found, Job};
+use crate::simd::{Backend, Lanes, Word, dispatch};
+use choice::{Choice, Chooser, LONGEST_IN_16_BITS};
+use memory::LaneMemory;
+use pair::{LanePair, MOST_LANES, PairGroup};
 use stream::Stream;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
-/// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
-const LONGEST_IN_16_BITS: u32 = 400;
-/// The longest sequence whose values are sure to fit the 16-bit lanes of a narrow band.
-const LONGEST_NARROW: u32 = 1 << 14;
-/// The most cells of a pair's band whose checkpoints are kept, which makes them 32 MB.
-const MOST_TRACED_CELLS: u64 = 1 << 28;
-const MOST_LANES: usize = 32;
+/// The pairs that a first batch learns from, if it has eight times as many. Serves `edit/protein`.
+const SAMPLE: usize = 2 * MOST_LANES;
+/// The fewest pairs that keep the lanes of a stream busy. Serves `edit/protein`.
+const FEWEST_STREAMED: usize = 4 * MOST_LANES;
+/// Sliding bands are so quick that only one group in this many is learnt from. Serves `edit/short`.
+const LEARN_EVERY: u64 = 4;
 
-/// The memory of the kernels.
-#[derive(Debug, Default)]
-struct Scratch {
-    found: [Found; MOST_LANES],
-    walks: [walk::Walk; MOST_LANES],
-    column: Buffer,
-    tile: tile::Buffers,
-    moves: Buffer,
-    checkpoints: Buffer,
-    tiles: Vec<tile::Tile>,
-}
-
-/// The bit-vector engine for pairs that have lane-mates.
+/// The bit-vector engine for pairs that fill the lanes together.
 #[derive(Debug)]
 pub struct PairLanes {
     setup: UnitSetup,
     symbols: SymbolTable,
-    forecast: Forecast,
+    chooser: Chooser,
     /// How many groups have run.
     groups: u64,
-    jobs: Vec<Job>,
-    unsettled: Vec<Job>,
+    pairs: Vec<LanePair>,
+    unsettled: Vec<LanePair>,
     transposer: Transposer,
-    scratch: Scratch,
+    memory: LaneMemory,
 }
 
 /// The batch at hand.
@@ -78,207 +66,178 @@ impl PairLanes {
         Self {
             setup,
             symbols: setup.matching.codes(),
-            forecast: Forecast::default(),
+            chooser: Chooser::default(),
             groups: 0,
-            jobs: Vec::new(),
+            pairs: Vec::new(),
             unsettled: Vec::new(),
             transposer: Transposer::new(setup.matching),
-            scratch: Scratch::default(),
+            memory: LaneMemory::default(),
         }
     }
 
     /// Solves the `chosen` tasks, or hands them back. Checks the symbols of those that it keeps.
     pub fn solve(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         // A first batch learns from a sample of itself.
-        let (sample, rest) =
-            chosen.split_at(if self.groups == 0 && chosen.len() >= 16 * MOST_LANES { 2 * MOST_LANES } else { 0 });
+        let (sample, rest) = chosen.split_at(if self.groups == 0 && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
         self.settle(sample, batch)?;
         self.settle(rest, batch)
     }
 
     /// Runs rounds of groups until every task is settled or handed back.
     fn settle(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
-        let mut jobs = std::mem::take(&mut self.jobs);
-        let alike = self.make_jobs(chosen, batch, &mut jobs)?;
+        let mut pairs = std::mem::take(&mut self.pairs);
+        let alike = self.make_pairs(chosen, batch, &mut pairs)?;
         self.unsettled.clear();
         if !alike && !batch.outcomes.traced() {
-            self.stream_unlike(&mut jobs, batch);
+            self.stream_unlike(&mut pairs, batch);
         }
-        if !jobs.is_empty() {
+        if !pairs.is_empty() {
             self.transposer.forget();
         }
         let mut first_round = true;
-        while !jobs.is_empty() {
+        while !pairs.is_empty() {
             if !alike {
-                jobs.sort_unstable_by_key(Job::shape);
+                pairs.sort_unstable_by_key(LanePair::shape);
             }
-            let mut waiting = jobs.as_mut_slice();
+            let mut waiting = pairs.as_mut_slice();
             while !waiting.is_empty() {
-                let taken =
-                    dispatch!(self.setup.cpu, |backend| self.run_next_group(backend, waiting, first_round, batch))?;
+                let taken = self.run_next_group(waiting, first_round, batch)?;
                 waiting = &mut waiting[taken..];
             }
-            jobs.clear();
-            jobs.append(&mut self.unsettled);
+            pairs.clear();
+            pairs.append(&mut self.unsettled);
             first_round = false;
         }
-        self.jobs = jobs;
+        self.pairs = pairs;
         Ok(())
     }
 
-    /// Solves those of `jobs` whose band would be most of their table, if they are enough to keep the lanes busy.
-    fn stream_unlike(&mut self, jobs: &mut Vec<Job>, batch: &mut LaneBatch) {
-        let fills_table =
-            |job: &Job| job.columns as usize <= stream::LONGEST && 4 * self.forecast.guess(job) > 3 * job.columns;
-        if jobs.iter().filter(|job| fills_table(job)).count() < 4 * MOST_LANES {
+    /// Solves those of `pairs` whose band would be most of their table, if they are enough to keep the lanes busy.
+    fn stream_unlike(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) {
+        let fills_table = |pair: &LanePair| pair.columns as usize <= stream::LONGEST && self.chooser.fills_table(pair);
+        if pairs.iter().filter(|pair| fills_table(pair)).count() < FEWEST_STREAMED {
             return;
         }
-        // The first ones stay, and keep the forecast up to date.
-        let mut unlike: Vec<Job> = jobs.extract_if(MOST_LANES / 2.., |job| fills_table(job)).collect();
-        unlike.sort_unstable_by_key(|job| (Reverse(stream::padded_rows(job).div_ceil(32)), Reverse(job.columns)));
-        let stream = Stream {
-            encoder: &self.transposer.encoder,
-            planes: self.transposer.planes,
-            tasks: batch.tasks,
-            jobs: &unlike,
-        };
+        // The first ones stay, and keep the estimates up to date.
+        let mut unlike: Vec<LanePair> = pairs.extract_if(MOST_LANES / 2.., |pair| fills_table(pair)).collect();
+        unlike.sort_unstable_by_key(|pair| (Reverse(stream::padded_rows(pair).div_ceil(32)), Reverse(pair.columns)));
+        let stream = Stream { cpu: self.setup.cpu, transposer: &self.transposer, tasks: batch.tasks, pairs: &unlike };
         dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
             backend,
             batch.outcomes,
-            jobs,
-            &mut self.scratch
+            pairs,
+            &mut self.memory
         )));
     }
 
-    /// Replaces `jobs`, and tells whether they are so short and alike that sorting would not pay.
-    fn make_jobs(&self, chosen: &[usize], batch: &mut LaneBatch, jobs: &mut Vec<Job>) -> Result<bool, BadSymbol> {
-        jobs.clear();
+    /// Replaces `pairs`, and tells whether they are so short and alike that sorting would not pay.
+    fn make_pairs(
+        &self,
+        chosen: &[usize],
+        batch: &mut LaneBatch,
+        pairs: &mut Vec<LanePair>,
+    ) -> Result<bool, BadSymbol> {
+        pairs.clear();
         let (mut shortest, mut longest) = (u32::MAX, 0);
         for &index in chosen {
             let Task { query, reference, bound } = batch.tasks[index];
             let limit = bound.min(self.setup.metric.largest(query.len(), reference.len())) as u32;
             let (rows, columns) = (query.len().min(reference.len()) as u32, query.len().max(reference.len()) as u32);
-            let job = Job {
+            let pair = LanePair {
                 task: index as u32,
-                turned: query.len() > reference.len(),
+                swapped: query.len() > reference.len(),
                 rows,
                 columns,
                 limit,
                 guess: limit,
                 revisable: true,
             };
-            if job.gap() > limit {
+            if pair.length_difference() > limit {
                 symbols::check(self.setup.cpu, &self.symbols, query)?;
                 symbols::check(self.setup.cpu, &self.symbols, reference)?;
-            } else if job.rows == 0 || job.columns as usize > LONGEST {
+            } else if pair.rows == 0 || pair.columns as usize > LONGEST {
                 batch.alone.push(index);
             } else {
-                (shortest, longest) = (shortest.min(job.rows), longest.max(job.columns));
-                jobs.push(job);
+                (shortest, longest) = (shortest.min(pair.rows), longest.max(pair.columns));
+                pairs.push(pair);
             }
         }
         Ok(longest <= LONGEST_IN_16_BITS && shortest >= longest - longest / 4)
     }
 
-    /// Picks a kernel for the first of the `waiting` jobs, runs it on as many as it takes, and gives their number.
-    fn run_next_group<B: Backend>(
+    /// Runs the first of the `waiting` pairs with as many others as suit it, or hands one back. Gives their number.
+    fn run_next_group(
         &mut self,
-        backend: B,
-        waiting: &mut [Job],
+        waiting: &mut [LanePair],
         first_round: bool,
         batch: &mut LaneBatch,
     ) -> Result<usize, BadSymbol> {
-        let (many, few) = (B::Lanes::<u16>::COUNT.min(waiting.len()), B::Lanes::<u32>::COUNT.min(waiting.len()));
-        let longest = waiting[..many].iter().map(|job| job.columns).max().unwrap_or(0);
-        let width = if first_round && longest <= LONGEST_NARROW { self.forecast.width(&waiting[0]) } else { u32::MAX };
-        let narrow = width <= 28;
-        let short_words = many > few && if narrow { width <= 12 } else { longest <= LONGEST_IN_16_BITS };
-        let count = if short_words { many } else { few };
-        if !narrow {
-            waiting[..count].iter_mut().filter(|_| first_round).for_each(|job| job.guess = self.forecast.guess(job));
-            if let Some(loner) = loner::<B>(&waiting[..count], batch.outcomes.traced()) {
-                batch.alone.push(waiting[loner].task as usize);
-                waiting[..=loner].rotate_right(1);
-                return Ok(1);
+        let UnitSetup { cpu, metric, .. } = self.setup;
+        match self.chooser.choose(cpu.vector_bytes(), waiting, first_round, batch.outcomes.traced()) {
+            Choice::Alone(place) => {
+                batch.alone.push(waiting[place].task as usize);
+                waiting[..=place].rotate_right(1);
+                Ok(1)
+            }
+            Choice::Group { count, sliding, short_words } => {
+                dispatch!(cpu, |backend| with_step!(metric, |S| match short_words {
+                    true => self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
+                    false => self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),
+                }))?;
+                self.groups += 1;
+                if first_round && (!sliding || self.groups % LEARN_EVERY == 1) {
+                    self.chooser.learn(&waiting[..count], &self.memory.results);
+                }
+                self.record(&waiting[..count], batch.outcomes);
+                Ok(count)
             }
         }
-        with_step!(self.setup.metric, |S| if short_words {
-            self.run_group::<B::Lanes<u16>, S>(backend, waiting, count, narrow, batch)
-        } else {
-            self.run_group::<B::Lanes<u32>, S>(backend, waiting, count, narrow, batch)
-        })?;
-        self.groups += 1;
-        // Narrow groups are so quick that learning from each would show.
-        if first_round && (!narrow || self.groups % 4 == 1) {
-            self.forecast.learn(&waiting[..count], &self.scratch.found);
-        }
-        self.record(&waiting[..count], batch.outcomes);
-        Ok(count)
     }
 
-    /// Runs the first `count` of `waiting` in a narrow or a pruned band.
-    fn run_group<V: Lanes, S: Step>(
+    /// Runs the first `count` of `waiting` in a sliding or a pruned band.
+    fn run_group<B: Backend, W: Word, S: Step>(
         &mut self,
-        backend: V::Backend,
-        waiting: &[Job],
+        backend: B,
+        waiting: &[LanePair],
         count: usize,
-        narrow: bool,
+        sliding: bool,
         batch: &LaneBatch,
     ) -> Result<(), BadSymbol> {
-        let columns = waiting[..count].iter().map(|job| job.columns).max().unwrap_or(0) as usize;
-        let words = if narrow {
-            narrow::pattern_words::<V>(columns)
-        } else {
-            pruned::pattern_words::<V>(&waiting[..count], columns)
-        };
-        let mut group = self.transposer.group::<V>(backend, batch.tasks, waiting, count, columns, words)?;
-        let traced = batch.outcomes.traced();
-        if traced {
-            for (mask, job) in group.turned.lanes_mut().iter_mut().zip(group.jobs) {
-                *mask = Word::truncate(u64::MAX * u64::from(job.turned));
+        let (pairs, upcoming) = waiting.split_at(count);
+        let columns = pairs.iter().map(|pair| pair.columns).max().unwrap_or(0) as usize;
+        let words =
+            if sliding { columns.div_ceil(W::BITS) + 1 } else { pruned::rows(pairs, columns).div_ceil(W::BITS) };
+        let source = (waiting, LanePair::sequences(batch.tasks));
+        let sequences = self.transposer.transpose(backend, source, count, [words * W::BITS, columns])?;
+        let mut traced = batch.outcomes.traced().then(|| B::Lanes::<W>::of(backend, 0));
+        if let Some(swapped) = &mut traced {
+            for (mask, pair) in swapped.lanes_mut().iter_mut().zip(pairs) {
+                *mask = W::truncate(u64::MAX * u64::from(pair.swapped));
             }
         }
-        if narrow {
-            backend.enter(
-                #[inline(always)]
-                || narrow::run::<V, S>(backend, &group, (batch.tasks, &waiting[count..]), traced, &mut self.scratch),
-            );
-        } else {
-            backend.enter(
-                #[inline(always)]
-                || pruned::run::<V, S>(backend, &group, traced, &mut self.scratch),
-            );
-        }
+        let group = PairGroup { pairs, sequences, traced, columns, words };
+        backend.enter(
+            #[inline(always)]
+            || match sliding {
+                true => sliding::run::<_, S>(backend, &group, (batch.tasks, upcoming), &mut self.memory),
+                false => pruned::run::<_, S>(backend, &group, &mut self.memory),
+            },
+        );
         Ok(())
     }
 
-    /// Records the jobs that the last pass has solved, and keeps those that need another.
-    fn record(&mut self, jobs: &[Job], outcomes: &mut Outcomes) {
-        for ((job, found), walk) in jobs.iter().zip(&self.scratch.found).zip(&mut self.scratch.walks) {
-            if found.solves(job) {
-                outcomes.costs[job.task as usize] = found.at_most.into();
+    /// Records the pairs that the last pass has solved, and keeps those that need another.
+    fn record(&mut self, pairs: &[LanePair], outcomes: &mut Outcomes) {
+        for ((pair, result), traceback) in pairs.iter().zip(&self.memory.results).zip(&mut self.memory.tracebacks) {
+            if result.solves(pair) {
+                outcomes.costs[pair.task as usize] = result.upper_bound.into();
                 if outcomes.traced() {
-                    walk.finish();
-                    outcomes.set_trace(job.task as usize, &walk.trace);
+                    traceback.finish();
+                    outcomes.set_trace(pair.task as usize, &traceback.trace);
                 }
-            } else if found.reach < job.limit {
-                // A path that was met bounds the distance for sure, and is worth a somewhat wider band.
-                let excess = found.estimate - job.gap() + 32;
-                let sure = found.at_most - job.gap() <= 2 * excess;
-                let guess = if sure { found.at_most } else { job.gap() + excess + excess / 4 };
-                self.unsettled.push(Job { guess: guess.min(job.limit), revisable: false, ..*job });
+            } else if result.exact_up_to < pair.limit {
+                self.unsettled.push(LanePair { guess: choice::next_guess(pair, result), revisable: false, ..*pair });
             }
         }
     }
-}
-
-/// The place of the largest of `jobs`, where its size would make the group slower than its pairs one by one.
-fn loner<B: Backend>(jobs: &[Job], traced: bool) -> Option<usize> {
-    /// A pair alone pays for this many cells to start, and for some vectors of them more in each column.
-    const START: u64 = 100_000;
-    let cells = |job: &Job, slack: u64| u64::from(job.columns) * (u64::from(job.guess.min(job.rows)) + slack);
-    let vector_bits = 8 * B::Lanes::<u8>::COUNT as u64;
-    let (place, largest) = jobs.iter().map(|job| cells(job, 64)).enumerate().max_by_key(|&(_, cells)| cells)?;
-    let apart: u64 = jobs.iter().map(|job| START + cells(job, 4 * vector_bits)).sum();
-    (largest * B::Lanes::<u32>::COUNT as u64 > apart || (traced && largest > MOST_TRACED_CELLS)).then_some(place)
 }

@@ -9,8 +9,10 @@
 
 use std::ops::Range;
 
-use super::masks::{Group, Profile};
+use super::masks::{PatternGroup, Profile};
 use crate::engine::bitvector::step::{Carry, Deltas, Step, with_step};
+use crate::engine::bitvector::tile::value_below;
+use crate::engine::estimate::BandEstimate;
 use crate::model::task::Metric;
 use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
 
@@ -26,19 +28,26 @@ pub type BlockCosts = [u32; BLOCK];
 /// The columns that are taken through all words at a time.
 const CHUNK: usize = 32;
 
-/// The most words that are held in registers.
+/// The most words that are held in registers. Serves `cross/cross150`.
 const STRIP: usize = 5;
+
+/// The most words for which the whole table is as quick as a guessed band. `cross/cross63` has fewer, and
+/// `cross/cross150` more.
+const UNBANDED_WORDS: usize = 3;
+
+/// A guess that is too low costs a second sweep, so it is this much above the mean. Serves `cross/cross1k`.
+const GUESS_MARGIN: f32 = 1.05;
 
 /// The engine, with what it has learnt of the data.
 #[derive(Debug, Default)]
 pub struct Distances {
     vectors: Buffer,
-    /// The cost for each symbol that the next group's worst pattern is not expected to pass.
-    divergence: f32,
+    /// The cost of a group's worst pattern, for each symbol.
+    divergence: BandEstimate,
 }
 
 /// One call's arguments.
-struct Job<'a> {
+struct Measurement<'a> {
     profile: &'a Profile,
     text: &'a [u8],
     wanted: Range<usize>,
@@ -58,23 +67,23 @@ impl Distances {
         costs: &mut BlockCosts,
     ) -> bool {
         costs.fill(u32::MAX);
-        let job = &mut Job { profile, text, wanted, limit: (limit as usize).min(2 * LONGEST), costs };
-        dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, job)))
+        let call = &mut Measurement { profile, text, wanted, limit: (limit as usize).min(2 * LONGEST), costs };
+        dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, call)))
     }
 
-    fn measure_with<B: Backend, S: Step>(&mut self, backend: B, job: &mut Job) -> bool {
+    fn measure_with<B: Backend, S: Step>(&mut self, backend: B, call: &mut Measurement) -> bool {
         backend.enter(
             #[inline(always)]
             || {
                 let mut any = false;
-                for group in &job.profile.groups {
-                    let (columns, wanted) = (job.text.len(), &job.wanted);
-                    let in_reach = group.shortest <= columns + job.limit && columns <= group.longest + job.limit;
+                for group in &call.profile.groups {
+                    let (columns, wanted) = (call.text.len(), &call.wanted);
+                    let in_reach = group.shortest <= columns + call.limit && columns <= group.longest + call.limit;
                     if in_reach && group.numbers.start < wanted.end && wanted.start < group.numbers.end {
-                        any |= match (job.profile.narrow, group.width) {
-                            (true, _) => self.measure_group::<B::Lanes<u16>, S, 2>(backend, job, group),
-                            (false, 2) => self.measure_group::<B::Lanes<u32>, S, 2>(backend, job, group),
-                            (false, _) => self.measure_group::<B::Lanes<u32>, S, 1>(backend, job, group),
+                        any |= match (call.profile.narrow, group.width) {
+                            (true, _) => self.measure_group::<B::Lanes<u16>, S, 2>(backend, call, group),
+                            (false, 2) => self.measure_group::<B::Lanes<u32>, S, 2>(backend, call, group),
+                            (false, _) => self.measure_group::<B::Lanes<u32>, S, 1>(backend, call, group),
                         };
                     }
                 }
@@ -87,48 +96,48 @@ impl Distances {
     fn measure_group<V: Lanes, S: Step, const WIDTH: usize>(
         &mut self,
         backend: V::Backend,
-        job: &mut Job,
-        group: &Group,
+        call: &mut Measurement,
+        group: &PatternGroup,
     ) -> bool {
-        let masks = job.profile.masks.as_vectors::<V>(backend)[group.vectors.clone()].as_chunks::<WIDTH>().0;
+        let masks = call.profile.masks.as_vectors::<V>(backend)[group.vectors.clone()].as_chunks::<WIDTH>().0;
         let vectors = self.vectors.vectors::<V>(backend, 2 * (CHUNK + group.words * WIDTH));
         let (carries, column) = vectors.as_chunks_mut::<2>().0.split_at_mut(CHUNK);
-        let mut table = Table { group, masks, rows: &job.profile.rows, carries, column: column.as_chunks_mut().0 };
+        let mut table =
+            GroupTable { group, masks, rows: &call.profile.rows, carries, column: column.as_chunks_mut().0 };
 
-        let (columns, numbers) = (job.text.len(), &job.profile.order[group.lanes.clone()]);
-        let gap = columns.abs_diff(group.shortest).max(columns.abs_diff(group.longest));
+        let (columns, numbers) = (call.text.len(), &call.profile.order[group.lanes.clone()]);
+        let length_difference = columns.abs_diff(group.shortest).max(columns.abs_diff(group.longest));
         let symbols = (group.longest + columns) as f32;
-        let guesses = WIDTH == 1 && group.words > 3;
-        let mut band = job.limit;
+        let guesses = WIDTH == 1 && group.words > UNBANDED_WORDS;
+        let mut band = call.limit;
         if guesses {
-            band = band.min(gap.max(gap / 2 + (self.divergence * symbols) as usize));
+            let rate = GUESS_MARGIN * self.divergence.rate(columns).unwrap_or(0.0);
+            band = band.min(length_difference.max(length_difference / 2 + (rate * symbols) as usize));
         }
         loop {
             let (mut worst, mut any) = (0, false);
-            if table.sweep::<S>(job.text, band, band == job.limit) {
+            if table.sweep::<S>(call.text, band, band == call.limit) {
                 let sums = table.sums(group.words, true, group.longest);
-                let most = V::of(backend, (job.limit + group.longest - columns) as u64);
+                let most = V::of(backend, (call.limit + group.longest - columns) as u64);
                 for (sums, numbers) in sums.iter().zip(numbers.chunks(V::COUNT)) {
-                    if band == job.limit && sums.at_most(most) == 0 {
+                    if band == call.limit && sums.at_most(most) == 0 {
                         worst = usize::MAX;
                         continue;
                     }
                     any = true;
                     for (&sum, &number) in sums.lanes().iter().zip(numbers) {
                         let cost = sum.into() as usize + columns - group.longest;
-                        job.costs[number as usize % BLOCK] = cost as u32;
+                        call.costs[number as usize % BLOCK] = cost as u32;
                         worst = worst.max(cost);
                     }
                 }
             } else {
                 worst = usize::MAX;
             }
-            worst = worst.min(job.limit);
+            worst = worst.min(call.limit);
             if worst <= band {
                 if guesses {
-                    let seen = (worst.saturating_sub(gap / 2) + 4) as f32 / symbols;
-                    // A guess that is too low costs a second sweep, so it rises at once and sinks slowly.
-                    self.divergence = (1.03 * seen).max(0.995 * self.divergence);
+                    self.divergence.learn(columns, (worst.saturating_sub(length_difference / 2) + 4) as f32 / symbols);
                 }
                 return any;
             }
@@ -138,8 +147,8 @@ impl Distances {
 }
 
 /// One group's table, a column at a time.
-struct Table<'a, V, const WIDTH: usize> {
-    group: &'a Group,
+struct GroupTable<'a, V, const WIDTH: usize> {
+    group: &'a PatternGroup,
     masks: &'a [[V; WIDTH]],
     rows: &'a [u8; 256],
     /// For each column of a chunk, the carry between two strips.
@@ -148,7 +157,7 @@ struct Table<'a, V, const WIDTH: usize> {
     column: &'a mut [[[V; 2]; WIDTH]],
 }
 
-impl<V: Lanes, const WIDTH: usize> Table<'_, V, WIDTH> {
+impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
     /// Reaches the last column, with costs that are exact up to `band`. If it `may_stop`, it returns false
     /// once every pattern is known to cost more.
     #[inline(always)]
@@ -178,13 +187,13 @@ impl<V: Lanes, const WIDTH: usize> Table<'_, V, WIDTH> {
             if WIDTH == 1 && first + 4 < last {
                 // The words that the band has passed never change again, so they are summed once.
                 while passed.0 < first {
-                    passed = (passed.0 + 1, self.below(passed.0, passed.1));
+                    passed = (passed.0 + 1, value_below(self.column[passed.0][0], passed.1));
                 }
                 let top = passed.1.add(V::of(backend, done as u64));
                 self.narrow(&mut diagonals, (first..last, top), done, ends, band);
             }
-            let checkpoint = done <= 3 * CHUNK || done.is_multiple_of(4 * CHUNK);
-            if may_stop && checkpoint && band < done && done < text.len() && self.all_beyond(done, ends, band) {
+            let is_due = done <= 3 * CHUNK || done.is_multiple_of(4 * CHUNK);
+            if may_stop && is_due && band < done && done < text.len() && self.all_beyond(done, ends, band) {
                 return false;
             }
         }
@@ -225,13 +234,6 @@ impl<V: Lanes, const WIDTH: usize> Table<'_, V, WIDTH> {
         WORDS
     }
 
-    /// The cost in the last row of a word of the first vector, from that in the row `above` it.
-    #[inline(always)]
-    fn below(&self, word: usize, above: V) -> V {
-        let [plus, minus] = self.column[word][0];
-        above.add(plus.count_ones()).sub(minus.count_ones())
-    }
-
     /// Gives up the outer `diagonals` from which, in column `done`, no pattern gets to its end within `band`.
     /// Looks at the last row of each of `words`, which have `cost` above them.
     #[inline(always)]
@@ -245,7 +247,7 @@ impl<V: Lanes, const WIDTH: usize> Table<'_, V, WIDTH> {
     ) {
         let [mut lowest, mut highest] = *diagonals;
         for word in words {
-            cost = self.below(word, cost);
+            cost = value_below(self.column[word][0], cost);
             let diagonal = ((word + 1) * V::BITS) as isize - done as isize;
             let way_back = diagonal.abs_diff(diagonal.clamp(ends[0], ends[1]));
             let within = cost.add(V::of(cost.backend(), way_back as u64)).at_most(V::of(cost.backend(), band as u64));

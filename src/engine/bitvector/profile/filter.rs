@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use super::masks::{Alphabet, Group, Layout, Profile};
+use super::masks::{Alphabet, PatternGroup, Placement, Profile};
 use crate::engine::bitvector::step::{Carry, Deltas, Edit, Step};
 use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch};
 
 /// The columns that are judged together.
 const CHUNK: usize = 32;
 
-/// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through.
+/// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through. Serves `probes/probes`.
 const MOST_PASSING: [(usize, f64); 2] = [(16, 1e-4), (32, 1e-3)];
 
 /// The suffixes of some patterns, each with its bound.
@@ -40,7 +40,7 @@ impl Filter {
         let lengths = patterns.iter().filter_map(|&(pattern, bound)| Self::suffix_length(pattern.len(), bound));
         let length = lengths.max().unwrap_or(0);
         let suffixes = patterns.iter().map(|(pattern, _)| &pattern[pattern.len().saturating_sub(length)..]);
-        let profile = Profile::laid_out(cpu, alphabet, suffixes.enumerate().collect(), Layout::Suffix);
+        let profile = Profile::laid_out(cpu, alphabet, suffixes.enumerate().collect(), Placement::Suffix);
         let bounds = profile.order.iter().map(|&number| patterns[number as usize].1).collect();
         Self { cpu, profile, bounds }
     }
@@ -65,7 +65,7 @@ impl Filter {
     fn scan_group<B: Backend, W: Word, const WIDTH: usize>(
         &self,
         backend: B,
-        group: &Group,
+        group: &PatternGroup,
         text: &[u8],
         start: usize,
         passed: &mut Vec<(usize, Range<usize>)>,

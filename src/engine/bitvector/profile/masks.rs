@@ -32,7 +32,7 @@ impl Alphabet {
 
 /// The vectors that a kernel takes through a text together.
 #[derive(Clone, Debug)]
-pub(super) struct Group {
+pub(super) struct PatternGroup {
     /// The places of its patterns in [`Profile::order`].
     pub lanes: Range<usize>,
     /// Its vectors: for each row of masks, for each word, `width` side by side.
@@ -47,7 +47,7 @@ pub(super) struct Group {
 
 /// How patterns lie in their words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Layout {
+pub(super) enum Placement {
     /// From the first bit of the first word.
     Whole,
     /// Up to the top bit of their only word.
@@ -59,7 +59,7 @@ pub(super) enum Layout {
 pub struct Profile {
     /// Whether a word has 16 bits and not 32.
     pub(super) narrow: bool,
-    pub(super) groups: Vec<Group>,
+    pub(super) groups: Vec<PatternGroup>,
     /// The number of the pattern in each lane, the shortest first.
     pub(super) order: Vec<u32>,
     /// The row of masks of each byte of a text.
@@ -70,17 +70,22 @@ pub struct Profile {
 impl Profile {
     /// The profile of `patterns`, each with a number that results go by. The symbols have been checked.
     pub fn new<'a>(cpu: Cpu, alphabet: &Alphabet, patterns: impl Iterator<Item = (usize, &'a [u8])>) -> Self {
-        Self::laid_out(cpu, alphabet, patterns.collect(), Layout::Whole)
+        Self::laid_out(cpu, alphabet, patterns.collect(), Placement::Whole)
     }
 
-    pub(super) fn laid_out(cpu: Cpu, alphabet: &Alphabet, mut patterns: Vec<(usize, &[u8])>, layout: Layout) -> Self {
+    pub(super) fn laid_out(
+        cpu: Cpu,
+        alphabet: &Alphabet,
+        mut patterns: Vec<(usize, &[u8])>,
+        placement: Placement,
+    ) -> Self {
         patterns.sort_by_key(|(_, pattern)| pattern.len());
         let narrow = patterns.last().is_none_or(|(_, longest)| longest.len() <= 16);
         let bits = if narrow { 16 } else { 32 };
         let (rows, partners) = distinct_rows(alphabet, &patterns);
         let mut profile = Self {
             narrow,
-            groups: groups(&patterns, layout, bits, 8 * cpu.vector_bytes() / bits, partners.len()),
+            groups: groups(&patterns, placement, bits, 8 * cpu.vector_bytes() / bits, partners.len()),
             order: patterns.iter().map(|&(number, _)| number as u32).collect(),
             rows,
             masks: Buffer::default(),
@@ -92,9 +97,9 @@ impl Profile {
         };
         let tables: Vec<SymbolTable> = partners.chunks(ROWS_AT_ONCE).map(mismatches).collect();
         dispatch!(cpu, |backend| if narrow {
-            profile.fill::<_, u16>(backend, &patterns, &tables, layout);
+            profile.fill::<_, u16>(backend, &patterns, &tables, placement);
         } else {
-            profile.fill::<_, u32>(backend, &patterns, &tables, layout);
+            profile.fill::<_, u32>(backend, &patterns, &tables, placement);
         });
         profile
     }
@@ -104,7 +109,7 @@ impl Profile {
         backend: B,
         patterns: &[(usize, &[u8])],
         tables: &[SymbolTable],
-        layout: Layout,
+        placement: Placement,
     ) {
         let count = self.groups.last().map_or(0, |group| group.vectors.end);
         let vectors = self.masks.vectors::<B::Lanes<W>>(backend, count);
@@ -117,7 +122,7 @@ impl Profile {
                     let stride = group.words * lanes;
                     for (table, masks) in tables.iter().zip(masks.chunks_mut(ROWS_AT_ONCE * stride)) {
                         for (lane, (_, pattern)) in patterns[group.lanes.clone()].iter().enumerate() {
-                            let raise = if layout == Layout::Suffix { W::BITS - pattern.len() } else { 0 };
+                            let raise = if placement == Placement::Suffix { W::BITS - pattern.len() } else { 0 };
                             for (block, symbols) in pattern.chunks(64).enumerate() {
                                 let rows = block_masks(backend, table, symbols);
                                 for part in 0..symbols.len().div_ceil(W::BITS) {
@@ -167,22 +172,29 @@ fn distinct_rows(alphabet: &Alphabet, patterns: &[(usize, &[u8])]) -> ([u8; 256]
 }
 
 /// Shares out `patterns`, the shortest first, among vectors of `lanes` words of `bits`.
-fn groups(patterns: &[(usize, &[u8])], layout: Layout, bits: usize, lanes: usize, rows: usize) -> Vec<Group> {
-    let mut groups: Vec<Group> = Vec::new();
+fn groups(
+    patterns: &[(usize, &[u8])],
+    placement: Placement,
+    bits: usize,
+    lanes: usize,
+    rows: usize,
+) -> Vec<PatternGroup> {
+    let mut groups: Vec<PatternGroup> = Vec::new();
     let (mut first, mut vector) = (0, 0);
     while first < patterns.len() {
         let rest = &patterns[first..];
         let members = |width: usize| &rest[..rest.len().min(width * lanes)];
         let longest = |width: usize| members(width).last().map_or(0, |(_, pattern)| pattern.len());
         // A step waits for the one before, so patterns of few words need other vectors in flight beside theirs.
-        let width = match (layout, rest.len().div_ceil(lanes)) {
-            (Layout::Suffix, 4) => 2,
-            (Layout::Suffix, vectors) => vectors.min(3),
-            (Layout::Whole, _) => 1 + usize::from(longest(2) <= 2 * bits),
+        // The widths serve `probes/probes` and `cross/cross63`.
+        let width = match (placement, rest.len().div_ceil(lanes)) {
+            (Placement::Suffix, 4) => 2,
+            (Placement::Suffix, vectors) => vectors.min(3),
+            (Placement::Whole, _) => 1 + usize::from(longest(2) <= 2 * bits),
         };
         let words = longest(width).div_ceil(bits).max(1);
         let numbers = members(width).iter().map(|&(number, _)| number);
-        groups.push(Group {
+        groups.push(PatternGroup {
             lanes: first..first + numbers.len(),
             vectors: vector..vector + rows * words * width,
             width,

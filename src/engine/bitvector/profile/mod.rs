@@ -2,7 +2,9 @@
 //!
 //! A [`Profile`] holds, for each symbol, the rows of its patterns that mismatch it. A column then costs one
 //! load and the bare step, whatever the alphabet. [`Distances`] gives global distances that way, and
-//! [`Filter`] the places where a pattern may end.
+//! [`Filter`] the places where a pattern may end. The masks are the `Peq` of Myers (1999), inverted.
+//!
+//! Invariant: a cost within the limit is exact, and the filter passes every end within its bound.
 
 mod distances;
 mod filter;

@@ -1,27 +1,31 @@
-//! The prefix and infix modes: where in a reference the whole query ends.
+//! The prefix and infix modes: where in a reference the whole query ends (Myers 1999).
 //!
 //! ```text
-//! round    a trial bound for each long query, raised until it has an end within it
+//! round    a bound for each long query, raised until it has an end within it
 //! window   a long reference is cut up; each window starts early enough for its costs to be exact
 //! lanes    windows of like size side by side, or
-//! strips   a window with no such mates alone, its rows spread over the lanes
+//! lone     a window that has no such others, on the anti-diagonal kernels
 //! ```
 //!
-//! Both compute only cells that can be within the bound (Ukkonen 1985), so the rest are too high, never too low.
+//! Invariant: both compute only cells that can be within the bound (Ukkonen 1985), and the rest are too high, never
+//! too low. So every cost within the bound is exact.
 
 mod lanes;
-mod strips;
-mod tile;
+mod lone;
+mod round;
 
 use std::cmp::Reverse;
-use std::ops::Range;
 
-use super::planes::{Encoded, Planes};
+use super::antidiagonal::table::PairTable;
+use super::tile::COLUMNS;
 use crate::engine::UnitSetup;
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
-use crate::model::task::{Metric, Task};
-use crate::simd::{Buffer, Cpu, dispatch};
-use tile::{SIDE, Stretch};
+use crate::model::task::Task;
+use crate::simd::{Cpu, dispatch};
+use lanes::{LaneSearch, WORD};
+use round::{BoundedTask, Round, TextWindow};
+
+// No benchmark row depends on these sizes: `probes/probes` searches only the few columns that pass its filter.
 
 /// A query up to this long is searched with its whole bound at once, and always in a lane.
 const SHORT_QUERY: usize = 384;
@@ -30,89 +34,36 @@ const LANE_WINDOW: usize = 1 << 14;
 /// The most rows or columns that a lane takes.
 const LANE_LIMIT: usize = 1 << 20;
 /// The columns of a window that runs alone, unless its query needs more.
-const STRIP_WINDOW: usize = 1 << 22;
+const LONE_WINDOW: usize = 1 << 22;
 
 /// The bit-vector engine for the prefix and infix modes.
 #[derive(Debug)]
 pub struct SemiGlobalSearch {
     cpu: Cpu,
-    scratch: Scratch,
-    trials: Vec<Trial>,
-    windows: Vec<Window>,
-}
-
-/// What the kernels work in.
-#[derive(Debug)]
-struct Scratch {
-    metric: Metric,
-    planes: Planes,
-    vectors: Buffer,
-    /// Stretches of rows: a list for each lane, or the rows above and below a strip.
-    rows: [Vec<Stretch>; lanes::MOST_LANES],
-}
-
-impl Scratch {
-    fn encode(&mut self, sequence: &[u8]) -> Encoded {
-        self.planes.push(sequence).expect("the symbols have been checked")
-    }
-}
-
-/// One task in one round.
-#[derive(Debug)]
-struct Trial {
-    task: usize,
-    bound: usize,
-    /// The bound of the next round, should this one find nothing.
-    next_bound: usize,
-    picker: EndPicker,
-}
-
-/// A part of one trial's reference.
-#[derive(Clone, Debug)]
-struct Window {
-    trial: usize,
-    columns: Range<usize>,
-    /// How many columns at its start only lead up to those that count: a multiple of [`SIDE`].
-    lead: usize,
-    /// The words of the query, and the columns of the trial's longest window.
-    size: (usize, usize),
-}
-
-/// What is searched in a round, and where the ends go.
-struct Round<'a> {
-    tasks: &'a [Task<'a>],
-    free_start: bool,
-    pick: Pick,
-    trials: &'a mut [Trial],
-    ends: &'a mut Vec<End>,
-}
-
-impl<'a> Round<'a> {
-    /// The query and the text of `window`.
-    fn sequences(&self, window: &Window) -> (&'a [u8], &'a [u8]) {
-        let task = self.tasks[self.trials[window.trial].task];
-        (task.query, &task.reference[window.columns.clone()])
-    }
+    lanes: LaneSearch,
+    table: PairTable,
+    trials: Vec<BoundedTask>,
+    windows: Vec<TextWindow>,
 }
 
 impl SemiGlobalSearch {
     /// An engine with no memory in use yet.
     pub fn new(setup: UnitSetup) -> Self {
-        let planes = Planes::new(setup.cpu, setup.matching);
-        let scratch = Scratch { metric: setup.metric, planes, vectors: Buffer::default(), rows: Default::default() };
-        Self { cpu: setup.cpu, scratch, trials: Vec::new(), windows: Vec::new() }
+        let (lanes, table) = (LaneSearch::new(setup), PairTable::new(setup));
+        Self { cpu: setup.cpu, lanes, table, trials: Vec::new(), windows: Vec::new() }
     }
 
     /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
     pub fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         let first = ends.len();
+        self.lanes.transposer.forget();
         // Inserting the whole query is an alignment, so no end that is picked costs more.
         let whole_bound = |task: &Task| task.bound.min(task.query.len() as u64) as usize;
         let trial = |task: usize, wanted: usize| {
             let (length, whole) = (tasks[task].query.len(), whole_bound(&tasks[task]));
             let gradual = pick == Pick::Best && length > SHORT_QUERY && wanted <= length / 3;
             let bound = if gradual { wanted.min(whole) } else { whole };
-            Trial { task, bound, next_bound: 4 * bound, picker: EndPicker::new(pick, task, bound as u64) }
+            BoundedTask { task, bound, next_bound: 4 * bound, picker: EndPicker::new(pick, task, bound as u64) }
         };
         for (index, task) in tasks.iter().enumerate() {
             let length = task.query.len();
@@ -122,7 +73,7 @@ impl SemiGlobalSearch {
             } else {
                 self.trials.push(trial(
                     index,
-                    length.saturating_sub(task.reference.len()) + (length / 64).clamp(SIDE, 8 * SIDE),
+                    length.saturating_sub(task.reference.len()) + (length / 64).clamp(WORD, 8 * WORD),
                 ));
             }
         }
@@ -151,14 +102,13 @@ impl SemiGlobalSearch {
         self.windows.sort_by_key(|window| Reverse(window.size));
         let mut windows = self.windows.as_slice();
         while let Some(largest) = windows.first() {
-            let fits = |window: &&Window| (window.size.0 * SIDE).max(window.size.1) <= LANE_LIMIT;
-            let mates = &windows[..windows.iter().take(lanes).take_while(fits).count()];
-            self.scratch.planes.clear();
-            if fill_lanes(mates, lanes) {
-                dispatch!(self.cpu, |backend| lanes::search(backend, &mut self.scratch, round, mates));
-                windows = &windows[mates.len()..];
+            let fits = |window: &&TextWindow| (window.size.0 * WORD).max(window.size.1) <= LANE_LIMIT;
+            let group = &windows[..windows.iter().take(lanes).take_while(fits).count()];
+            if fill_lanes(group, lanes) {
+                dispatch!(self.cpu, |backend| self.lanes.search(backend, round, group));
+                windows = &windows[group.len()..];
             } else {
-                dispatch!(self.cpu, |backend| strips::search(backend, &mut self.scratch, round, largest));
+                lone::search(&mut self.table, round, largest);
                 windows = &windows[1..];
             }
         }
@@ -176,41 +126,41 @@ impl SemiGlobalSearch {
             if columns == 0 || columns + trial.bound < rows {
                 continue;
             }
-            let lead = reach.next_multiple_of(SIDE);
+            let lead = reach.next_multiple_of(COLUMNS);
             let step = window_step(rows, columns, lead, all_columns, lanes);
-            let size = (rows.div_ceil(SIDE), columns.min(lead + step));
+            let size = (rows.div_ceil(WORD), columns.min(lead + step));
             let mut start = 0;
             while start < columns {
                 let lead = if start == 0 { 0 } else { lead };
                 let end = columns.min(start - lead + size.1);
-                self.windows.push(Window { trial: index, columns: start - lead..end, lead, size });
+                self.windows.push(TextWindow { trial: index, columns: start - lead..end, lead, size });
                 start = end;
             }
         }
     }
 }
 
-/// How far apart the windows of a reference start: a multiple of [`SIDE`].
+/// How far apart the windows of a reference start: a multiple of [`COLUMNS`].
 fn window_step(rows: usize, columns: usize, lead: usize, all_columns: usize, lanes: usize) -> usize {
     if columns <= 2 * lead {
-        return columns.next_multiple_of(SIDE);
+        return columns.next_multiple_of(COLUMNS);
     }
     // A long query that matches in one lane makes all lanes go down its rows, which only a long reference repays.
     if rows > SHORT_QUERY && (columns < 4 * lanes * lead || 16 * lead > LANE_LIMIT) {
-        return STRIP_WINDOW.max(8 * lead);
+        return LONE_WINDOW.max(8 * lead);
     }
     let wanted = (all_columns / lanes).clamp(lead, LANE_WINDOW.max(15 * lead));
     let count = (columns - lead).div_ceil(wanted);
     let count = if 2 * count > lanes { count.next_multiple_of(lanes) } else { count };
-    (columns - lead).div_ceil(count).next_multiple_of(SIDE)
+    (columns - lead).div_ceil(count).next_multiple_of(COLUMNS)
 }
 
-/// Whether `mates`, the longest query first, are better off side by side than the first is alone.
-fn fill_lanes(mates: &[Window], lanes: usize) -> bool {
-    let Some(&Window { size: (words, _), .. }) = mates.first() else { return false };
-    let columns = mates.iter().map(|window| window.size.1).max().unwrap_or(0);
-    let used: u64 = mates.iter().map(|window| window.size.0 as u64 * window.size.1 as u64).sum();
-    // Strips lose less at their edges the longer the query is.
+/// Whether `group`, the longest query first, are better off side by side than the first is alone.
+fn fill_lanes(group: &[TextWindow], lanes: usize) -> bool {
+    let Some(&TextWindow { size: (words, _), .. }) = group.first() else { return false };
+    let columns = group.iter().map(|window| window.size.1).max().unwrap_or(0);
+    let used: u64 = group.iter().map(|window| window.size.0 as u64 * window.size.1 as u64).sum();
+    // A lone window loses less at its edges the longer the query is.
     let tenths = if words < 256 { 3 } else { 6 };
-    words * SIDE <= SHORT_QUERY || 10 * used >= (tenths * lanes * words) as u64 * columns as u64
+    words * WORD <= SHORT_QUERY || 10 * used >= (tenths * lanes * words) as u64 * columns as u64
 }

@@ -1,12 +1,15 @@
-//! The walk through the tables of one group of pairs, a pair in each lane.
+//! The sweep through the tables of one group of pairs, a pair in each lane.
 //!
 //! A row is a symbol of the text, and a bit a symbol of the pattern. The state is the last row's differences,
 //! as some vectors for each word of the pattern. A lane's total is read when its text ends.
 
-use crate::engine::bitvector::planes::{Encoded, Planes, differs, with_planes};
-use crate::simd::{Backend, Bits, Buffer, Lanes, ternary, words};
+use crate::engine::bitvector::planes::{differs, with_planes};
+use crate::engine::bitvector::transpose::{Sequences, Transposed, Transposer};
+use crate::model::error::BadSymbol;
+use crate::simd::{Backend, Bits, Buffer, Lanes, ternary};
 
 /// The most vectors of pairs in a group. They take turns, since a step is one long chain of operations.
+/// Serves the benchmark `bitpal`.
 pub const STACKS: usize = 4;
 
 /// About how many vectors of matches are made at a time: they stay in the first-level cache.
@@ -20,21 +23,18 @@ pub trait Form {
     /// What a set bit adds to a difference, for each of the vectors that make a word's state. All clear is 0.
     fn values(&self) -> &[u64];
 
-    /// Calls [`Group::walk`] with the step.
-    fn sweep<B: Backend>(&self, group: &mut Group<B>);
+    /// Calls [`BitpalGroup::sweep`] with the step.
+    fn sweep<B: Backend>(&self, group: &mut BitpalGroup<B>);
 }
 
-/// The tables of up to [`STACKS`] pairs for each lane. Every slice holds one stack after the other.
-pub struct Group<'a, B: Backend> {
+/// The tables of up to [`STACKS`] pairs for each lane. The pairs are dealt to the stacks in turn,
+/// and every slice holds one stack after the other.
+pub struct BitpalGroup<'a, B: Backend> {
     backend: B,
-    planes: usize,
-    /// The words of a pattern, at least 1, and of a text.
-    words: [usize; 2],
+    sequences: Transposed<'a, Words<B>>,
+    /// The words of a pattern: at least 1.
+    words: usize,
     values: &'a [u64],
-    /// The planes of each word of the patterns.
-    patterns: &'a [Words<B>],
-    /// The planes of each word of the texts.
-    texts: &'a [Words<B>],
     /// For each word, the bits that are within the pattern.
     within: &'a [Words<B>],
     text_lengths: &'a [Words<B>],
@@ -44,45 +44,36 @@ pub struct Group<'a, B: Backend> {
     matches: &'a mut [Words<B>],
 }
 
-impl<'a, B: Backend> Group<'a, B> {
-    /// The group of `pairs`, each a pattern and a text in `store`. There is at least one.
+impl<'a, B: Backend> BitpalGroup<'a, B> {
+    /// Checks `pairs`, of which there is at least one, and makes their group.
     #[inline(always)]
     pub fn new(
         backend: B,
-        store: &Planes,
-        pairs: &[[Encoded; 2]],
+        pairs: &[Sequences],
         form: &'a impl Form,
+        transposer: &'a mut Transposer,
         buffer: &'a mut Buffer,
-    ) -> Self {
-        let planes = pairs.as_flattened().iter().map(|sequence| sequence.planes()).fold(2, usize::max);
-        let words_of = |side: usize| pairs.iter().map(|pair| pair[side].length().div_ceil(64)).fold(1, usize::max);
-        let (words, values, stacks) =
-            ([words_of(0), words_of(1)], form.values(), pairs.len().div_ceil(Words::<B>::COUNT));
-        let cleared = stacks * (words[0] * (planes + 1 + values.len()) + words[1] * planes + 2);
-        let vectors = buffer.vectors(backend, cleared + MATCHES.next_multiple_of(stacks * words[0]));
+    ) -> Result<Self, BadSymbol> {
+        let lengths = [0, 1].map(|side| pairs.iter().map(|pair| pair[side].len()).fold(1, usize::max));
+        let sequences = transposer.transpose(backend, (pairs, Clone::clone), pairs.len(), lengths)?;
+        let (words, values) = (lengths[0].div_ceil(64), form.values());
+        let stacks = pairs.len().div_ceil(Words::<B>::COUNT).next_power_of_two();
+        let cleared = stacks * (words * (1 + values.len()) + 2);
+        let vectors = buffer.vectors(backend, cleared + MATCHES.next_multiple_of(stacks * words));
         let (vectors, matches) = vectors.split_at_mut(cleared);
         vectors.fill(Words::<B>::of(backend, 0));
-        let (patterns, vectors) = vectors.split_at_mut(stacks * words[0] * planes);
-        let (texts, vectors) = vectors.split_at_mut(stacks * words[1] * planes);
-        let (within, vectors) = vectors.split_at_mut(stacks * words[0]);
+        let (within, vectors) = vectors.split_at_mut(stacks * words);
         let (text_lengths, vectors) = vectors.split_at_mut(stacks);
         let (totals, state) = vectors.split_at_mut(stacks);
         for (index, &[pattern, text]) in pairs.iter().enumerate() {
-            let (stack, lane) = (index / Words::<B>::COUNT, index % Words::<B>::COUNT);
-            for (sequence, target, words) in [(pattern, &mut *patterns, words[0]), (text, &mut *texts, words[1])] {
-                for plane in 0..sequence.planes() {
-                    for (word, &bits) in store.plane(sequence, plane).iter().enumerate() {
-                        target[(stack * words + word) * planes + plane].lanes_mut()[lane] = bits;
-                    }
-                }
+            let (stack, lane) = (index % stacks, index / stacks);
+            for word in 0..pattern.len().div_ceil(64) {
+                within[stack * words + word].lanes_mut()[lane] =
+                    u64::MAX >> (64 * word + 64).saturating_sub(pattern.len());
             }
-            for word in 0..pattern.length().div_ceil(64) {
-                let past = (64 * word + 64).saturating_sub(pattern.length());
-                within[stack * words[0] + word].lanes_mut()[lane] = u64::MAX >> past;
-            }
-            text_lengths[stack].lanes_mut()[lane] = text.length() as u64;
+            text_lengths[stack].lanes_mut()[lane] = text.len() as u64;
         }
-        Self { backend, planes, words, values, patterns, texts, within, text_lengths, state, totals, matches }
+        Ok(Self { backend, sequences, words, values, within, text_lengths, state, totals, matches })
     }
 
     /// The back end.
@@ -91,16 +82,20 @@ impl<'a, B: Backend> Group<'a, B> {
         self.backend
     }
 
-    /// The best sum of gains of each pair, once the group has been walked.
-    pub fn totals(&self) -> &[u64] {
-        words(self.totals)
+    /// The best sum of gains of the pair `index`, once the group has been swept.
+    pub fn total(&self, index: usize) -> u64 {
+        self.totals[index % self.totals.len()].lanes()[index / self.totals.len()]
     }
 
     /// Takes the state through all rows. `step` gets a word's state, its matches, and the `carries` from the word
     /// before, which are clear at the start of a row.
     #[inline(always)]
-    pub fn walk(&mut self, carries: &mut [Words<B>], mut step: impl FnMut(&mut [Words<B>], Words<B>, &mut [Words<B>])) {
-        let (zero, size, words) = (Words::<B>::of(self.backend, 0), self.values.len(), self.words[0]);
+    pub fn sweep(
+        &mut self,
+        carries: &mut [Words<B>],
+        mut step: impl FnMut(&mut [Words<B>], Words<B>, &mut [Words<B>]),
+    ) {
+        let (zero, size, words) = (Words::<B>::of(self.backend, 0), self.values.len(), self.words);
         let mut row = 0;
         while let Some(rows) = self.prepare_rows(row) {
             for matches in self.matches.chunks_exact(self.within.len()).take(rows) {
@@ -141,7 +136,7 @@ impl<'a, B: Backend> Group<'a, B> {
                     }
                 }
                 let rows = (u32::try_from(left).ok()? as usize + 1).min(self.matches.len() / self.within.len());
-                with_planes!(self.planes, |PLANES| self.find_matches::<PLANES>(row, rows));
+                with_planes!(self.sequences.planes, |PLANES| self.find_matches::<PLANES>(row, rows));
                 Some(rows)
             },
         )
@@ -149,16 +144,15 @@ impl<'a, B: Backend> Group<'a, B> {
 
     #[inline(always)]
     fn find_matches<const PLANES: usize>(&mut self, first_row: usize, rows: usize) {
-        let (patterns, texts) = (self.patterns.as_chunks::<PLANES>().0, self.texts.as_chunks::<PLANES>().0);
-        let [words, text_words] = self.words;
+        let (words, stacks, sequences) = (self.words, self.totals.len(), self.sequences);
         for (row, matches) in (first_row..first_row + rows).zip(self.matches.chunks_exact_mut(self.within.len())) {
             for stack in 0..self.totals.len() {
-                let mut symbol = texts[stack * text_words + row / 64];
+                let mut symbol = sequences.text::<PLANES>(row / 64 * stacks + stack);
                 for plane in &mut symbol {
                     *plane = plane.shl(63 - row % 64).spread_top();
                 }
-                for word in stack * words..(stack + 1) * words {
-                    matches[word] = !differs(&patterns[word], &symbol);
+                for word in 0..words {
+                    matches[stack * words + word] = !differs(&sequences.pattern(word * stacks + stack), &symbol);
                 }
             }
         }
@@ -170,7 +164,7 @@ impl<'a, B: Backend> Group<'a, B> {
         let mut sums = Words::<B>::of(self.backend, 0);
         for (index, &value) in self.values.iter().enumerate() {
             let mut counts = Words::<B>::of(self.backend, 0);
-            for word in stack * self.words[0]..(stack + 1) * self.words[0] {
+            for word in stack * self.words..(stack + 1) * self.words {
                 counts = counts.add((self.state[word * self.values.len() + index] & self.within[word]).count_ones());
             }
             for bit in 0..64 - value.leading_zeros() as usize {

@@ -4,20 +4,21 @@
 //! alignment algorithm", 2014, doi:10.1093/bioinformatics/btu507. The paper generates a program for each set
 //! of weights; here they are run-time values. Its differences from G to M − G are counted from 0, which makes
 //! them those of the table of [gains](crate::model::weights::Gains).
+//! Invariant: every difference is from 0 to the gain of a match.
 //!
-//! This file sorts a batch into groups. [`group`] walks a group's table, and [`packed`] is the step.
+//! This file sorts a batch into groups. [`group`] sweeps a group's table, and [`packed`] is the step.
 
 pub mod group;
 pub mod packed;
 
-use crate::engine::bitvector::planes::{Encoded, Planes};
+use crate::engine::bitvector::transpose::{Sequences, Transposer};
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{BEYOND, Task};
 use crate::model::weights::{Gains, Uniform, Weights};
 use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
-use group::{Form, Group, STACKS};
+use group::{BitpalGroup, Form, STACKS};
 use packed::Packed;
 
 /// The most values between the gains of a mismatch and a match. A step takes time in their square.
@@ -32,7 +33,7 @@ pub struct Bitpal<F = Packed> {
     unit: u64,
     /// Refuses the symbols that a cost table lacks, where there are any.
     known: Option<SymbolTable>,
-    planes: Planes,
+    transposer: Transposer,
     /// The tasks in the order of their sizes: the words of the pattern, the length of the text, and the task.
     order: Vec<(u32, u32, usize)>,
     buffer: Buffer,
@@ -63,7 +64,7 @@ impl<F: Form> Bitpal<F> {
             costs,
             unit,
             known: Some(weights.known()).filter(|known| *known != alphabet::table(|_| 0)),
-            planes: Planes::new(cpu, weights.matching),
+            transposer: Transposer::new(weights.matching),
             order: Vec::new(),
             buffer: Buffer::default(),
         })
@@ -82,6 +83,7 @@ impl<F: Form> Bitpal<F> {
         self.order.clear();
         self.order.extend(tasks.iter().enumerate().map(size));
         self.order.sort_unstable();
+        self.transposer.forget();
         dispatch!(self.cpu, |backend| backend.enter(
             #[inline(always)]
             || self.score_groups(backend, tasks, costs)
@@ -91,25 +93,17 @@ impl<F: Form> Bitpal<F> {
     #[inline(always)]
     fn score_groups<B: Backend>(&mut self, backend: B, tasks: &[Task], costs: &mut [u64]) -> Result<(), BadSymbol> {
         for members in self.order.chunks(STACKS * B::Lanes::<u64>::COUNT) {
-            let mut pairs = [[Encoded::default(); 2]; STACKS * 8];
-            // In `cross`, neighbours share a sequence.
-            let mut last = [(&[][..], Encoded::default()); 2];
-            self.planes.clear();
-            for (pair, member) in pairs.iter_mut().zip(members) {
-                for (last, sequence) in last.iter_mut().zip(pattern_and_text(&tasks[member.2])) {
-                    if !std::ptr::eq(last.0, sequence) {
-                        *last = (sequence, self.planes.push_inline(backend, sequence)?);
-                    }
-                }
-                *pair = [last[0].1, last[1].1];
-            }
-            let mut group = Group::new(backend, &self.planes, &pairs[..members.len()], &self.form, &mut self.buffer);
+            let mut pairs = [[&[][..]; 2]; STACKS * 8];
+            pairs.iter_mut().zip(members).for_each(|(pair, member)| *pair = pattern_and_text(&tasks[member.2]));
+            let mut group =
+                BitpalGroup::new(backend, &pairs[..members.len()], &self.form, &mut self.transposer, &mut self.buffer)?;
             self.form.sweep(&mut group);
-            for (&(_, _, index), gained) in members.iter().zip(group.totals()) {
+            for (place, &(_, _, index)) in members.iter().enumerate() {
                 let Task { query, reference, bound } = tasks[index];
                 let all_gaps = query.len() as u64 * u64::from(self.costs.insertion)
                     + reference.len() as u64 * u64::from(self.costs.deletion);
-                costs[index] = Some(all_gaps - self.unit * gained).filter(|&cost| cost <= bound).unwrap_or(BEYOND);
+                costs[index] =
+                    Some(all_gaps - self.unit * group.total(place)).filter(|&cost| cost <= bound).unwrap_or(BEYOND);
             }
         }
         Ok(())
@@ -118,7 +112,7 @@ impl<F: Form> Bitpal<F> {
 
 /// The sequence that lies along the words and the one that gives the rows, whichever way takes fewer steps.
 #[inline(always)]
-fn pattern_and_text<'a>(&Task { query, reference, .. }: &Task<'a>) -> [&'a [u8]; 2] {
+fn pattern_and_text<'a>(&Task { query, reference, .. }: &Task<'a>) -> Sequences<'a> {
     let steps = |pattern: &[u8], text: &[u8]| pattern.len().div_ceil(64) as u64 * text.len() as u64;
     if steps(query, reference) <= steps(reference, query) { [query, reference] } else { [reference, query] }
 }

@@ -12,10 +12,11 @@
 //! downwards, each by one addition that carries it through the runs of `h = 0`. The rest is two subtractions
 //! of the packed numbers. A level's vector here means "at least this value", which spares masking the higher ones.
 
-use super::group::{Form, Group, Words, carry_through};
+use super::group::{BitpalGroup, Form, Words, carry_through};
 use crate::simd::{Backend, Bits, Lanes, ternary};
 
 /// The numbers of levels and digits for which the step is unrolled. Other weights take the next that is large enough.
+/// They cover the weights of the benchmark `bitpal`.
 const UNROLLED: [(usize, usize); 6] = [(1, 2), (3, 3), (5, 4), (7, 4), (9, 5), (11, 5)];
 
 /// The packed form for one set of weights.
@@ -48,21 +49,21 @@ impl Packed {
         }
     }
 
-    /// Walks with arrays of a known size, which the compiler keeps in registers.
+    /// Sweeps with arrays of a known size, which the compiler keeps in registers.
     #[inline(always)]
-    fn sweep_unrolled<B: Backend, const LEVELS: usize, const DIGITS: usize>(&self, group: &mut Group<B>) {
+    fn sweep_unrolled<B: Backend, const LEVELS: usize, const DIGITS: usize>(&self, group: &mut BitpalGroup<B>) {
         group.backend().enter(
             #[inline(always)]
             || {
                 let zero = Words::<B>::of(group.backend(), 0);
                 let (mut max, mut unused) = ([zero; DIGITS], [zero; LEVELS]);
                 self.set_constants(group.backend(), &mut max, &mut unused);
-                group.walk(
+                group.sweep(
                     &mut [[zero; LEVELS], [zero; LEVELS], [zero; LEVELS]].as_flattened_mut()[..LEVELS + DIGITS],
                     #[inline(always)]
                     |state, matches, carries| {
                         let (levels, digits) = (&mut [[zero; 2]; LEVELS], &mut [zero; DIGITS]);
-                        Step { max: &max, unused: &unused, levels, digits }.take(state, matches, carries);
+                        PackedStep { max: &max, unused: &unused, levels, digits }.take(state, matches, carries);
                     },
                 );
             },
@@ -70,15 +71,17 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn sweep_any<B: Backend>(&self, group: &mut Group<B>) {
+    fn sweep_any<B: Backend>(&self, group: &mut BitpalGroup<B>) {
         let (zero, digits) = (Words::<B>::of(group.backend(), 0), self.values.len());
         let (mut max, mut unused) = (vec![zero; digits], vec![zero; self.levels]);
         self.set_constants(group.backend(), &mut max, &mut unused);
         let (levels, digits) = (&mut vec![[zero; 2]; self.levels], &mut max.clone());
-        group.walk(
+        group.sweep(
             &mut vec![zero; levels.len() + digits.len()],
             #[inline(always)]
-            |state, matches, carries| Step { max: &max, unused: &unused, levels, digits }.take(state, matches, carries),
+            |state, matches, carries| {
+                PackedStep { max: &max, unused: &unused, levels, digits }.take(state, matches, carries)
+            },
         );
     }
 }
@@ -89,7 +92,7 @@ impl Form for Packed {
     }
 
     #[inline(always)]
-    fn sweep<B: Backend>(&self, group: &mut Group<B>) {
+    fn sweep<B: Backend>(&self, group: &mut BitpalGroup<B>) {
         macro_rules! sweep {
             ($($place:literal)*) => {
                 match self.unrolled {
@@ -103,7 +106,7 @@ impl Form for Packed {
 }
 
 /// The constants and the scratch space of one word's step.
-struct Step<'a, V> {
+struct PackedStep<'a, V> {
     max: &'a [V],
     unused: &'a [V],
     /// For each level `k`: where `h = k`, and where `x >= max - k`.
@@ -111,7 +114,7 @@ struct Step<'a, V> {
     digits: &'a mut [V],
 }
 
-impl<V: Lanes> Step<'_, V> {
+impl<V: Lanes> PackedStep<'_, V> {
     /// Replaces the digits of `h` with those of `h'`.
     #[inline(always)]
     fn take(mut self, state: &mut [V], matches: V, carries: &mut [V]) {

@@ -1,49 +1,55 @@
-//! A stretch of one row of the table, at two bits a cell: what one stripe hands to the next.
+//! A part of one row of the table, at two bits a cell: what one stripe hands to the next.
 //!
-//! No cost in an edge is below the true one, and those on a best path are exact.
+//! No cost in a boundary is below the true one, and those on a best path are exact.
 
-use super::table::{Cell, WORD};
+use super::table::{TableCell, WORD};
 use crate::engine::bitvector::step::Carry;
 
 /// The differences along 64 columns, the first in the lowest bit.
-pub type Block = Carry<u64>;
+pub type RowBlock = Carry<u64>;
 
-/// A block of deletions, as an edge goes on past its end.
-pub const RISING: Block = Block { not_plus: 0, minus: 0 };
+/// A block of deletions, as a boundary goes on past its end.
+pub const RISING: RowBlock = RowBlock { not_plus: 0, minus: 0 };
 
 /// The sum of the first `columns` differences of a block, for 1 to 64 columns.
 #[inline(always)]
-pub fn rise(block: Block, columns: i64) -> i64 {
+pub fn rise(block: RowBlock, columns: i64) -> i64 {
     let count = |bits: u64| i64::from((bits << (WORD - columns)).count_ones());
     count(!block.not_plus) - count(block.minus)
 }
 
 /// The costs along a row. The default is the table's first row.
 #[derive(Clone, Debug, Default)]
-pub struct Edge {
+pub struct Boundary {
     /// The first cell. Left of the table, where costs grow with the distance from it, its column is negative.
-    pub start: Cell,
+    pub start: TableCell,
     /// The cost of the first cell.
     pub first_cost: i64,
     /// The cost of the last cell.
     pub last_cost: i64,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<RowBlock>,
 }
 
-impl Edge {
+impl Boundary {
     /// The last cell.
-    pub fn end(&self) -> Cell {
-        Cell { column: self.start.column + WORD * self.blocks.len() as i64, ..self.start }
+    pub fn end(&self) -> TableCell {
+        TableCell { column: self.start.column + WORD * self.blocks.len() as i64, ..self.start }
     }
 
-    /// Becomes a copy of `other`, in the memory that it has.
-    pub fn copy(&mut self, other: &Self) {
-        self.blocks.clone_from(&other.blocks);
-        (self.start, self.first_cost, self.last_cost) = (other.start, other.first_cost, other.last_cost);
+    /// The cells of each block in turn.
+    #[inline(always)]
+    pub fn spans(&self) -> impl Iterator<Item = BlockCells> {
+        let (mut column, mut cost) = (self.start.column - WORD, self.first_cost);
+        self.blocks.iter().map(move |&block| {
+            let costs = [cost, cost + rise(block, WORD)];
+            (column, cost) = (column + WORD, costs[1]);
+            BlockCells { column, costs, block }
+        })
     }
 
     /// The cost of some path to `column`.
     pub fn cost_at(&self, column: i64) -> i64 {
+        debug_assert_eq!(self.spans().last().map_or(self.first_cost, |span| span.costs[1]), self.last_cost);
         let mut left = column - self.start.column;
         let mut cost = self.first_cost;
         for &block in &self.blocks {
@@ -58,41 +64,34 @@ impl Edge {
 
     /// Drops blocks from both ends until `keep` accepts one. Tells whether any is left.
     #[inline(always)]
-    pub fn trim(&mut self, keep: impl Fn(Span) -> bool) -> bool {
+    pub fn trim(&mut self, keep: impl Fn(BlockCells) -> bool) -> bool {
         while let Some(&block) = self.blocks.last() {
             let cost = self.last_cost - rise(block, WORD);
-            if keep(Span { column: self.end().column - WORD, costs: [cost, self.last_cost], block }) {
+            if keep(BlockCells { column: self.end().column - WORD, costs: [cost, self.last_cost], block }) {
                 break;
             }
             self.last_cost = cost;
             self.blocks.pop();
         }
-        let mut dropped = 0;
-        for &block in &self.blocks {
-            let cost = self.first_cost + rise(block, WORD);
-            if keep(Span { column: self.start.column, costs: [self.first_cost, cost], block }) {
-                break;
-            }
-            self.first_cost = cost;
-            self.start.column += WORD;
-            dropped += 1;
-        }
-        self.blocks.drain(..dropped);
-        !self.blocks.is_empty()
+        let Some(first) = self.spans().find(|&span| keep(span)) else { return false };
+        self.blocks.drain(..((first.column - self.start.column) / WORD) as usize);
+        (self.start.column, self.first_cost) = (first.column, first.costs[0]);
+        true
     }
 }
 
 /// The 65 cells around the differences of one block.
-#[derive(Clone, Copy)]
-pub struct Span {
+#[derive(Clone, Copy, Debug)]
+pub struct BlockCells {
     /// The column of the first.
     pub column: i64,
     /// The costs of the first and the last.
     pub costs: [i64; 2],
-    block: Block,
+    /// The differences.
+    pub block: RowBlock,
 }
 
-impl Span {
+impl BlockCells {
     /// A cost that none of the cells is below.
     #[inline(always)]
     pub fn floor(self) -> i64 {

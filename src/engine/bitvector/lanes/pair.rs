@@ -1,34 +1,40 @@
-//! A pair on its way through the lanes.
+//! A pair on its way through the lanes, and a group of them.
 
 use std::hint::select_unpredictable;
 
+use crate::engine::bitvector::transpose::{Sequences, Transposed};
 use crate::model::task::Task;
+
+/// The lanes of the widest vector, in 16-bit words.
+pub const MOST_LANES: usize = 32;
 
 /// A pair that is waiting for a lane. Neither sequence is empty.
 #[derive(Clone, Copy, Debug)]
-pub struct Job {
+pub struct LanePair {
     /// Its place in the batch.
     pub task: u32,
     /// Whether the query is the text. Pairs pack better when the pattern is always the shorter sequence.
-    pub turned: bool,
+    pub swapped: bool,
     /// The length of the pattern.
     pub rows: u32,
     /// The length of the text.
     pub columns: u32,
     /// The smaller of the bound and the largest possible distance.
     pub limit: u32,
-    /// The distance that the next pruned band sets out to find: from the gap to the limit.
+    /// The distance that the next pruned band sets out to find: from the length difference to the limit.
     pub guess: u32,
     /// Whether the band may lower the guess as it goes.
     pub revisable: bool,
 }
 
-impl Job {
-    /// The pattern and the text.
+impl LanePair {
+    /// Gives the pattern and the text of a pair of `tasks`. All callers share the type, and so one transposer.
     #[inline(always)]
-    pub fn sequences<'a>(&self, tasks: &[Task<'a>]) -> (&'a [u8], &'a [u8]) {
-        let Task { query, reference, .. } = tasks[self.task as usize];
-        select_unpredictable(self.turned, (reference, query), (query, reference))
+    pub fn sequences<'a>(tasks: &[Task<'a>]) -> impl Fn(&Self) -> Sequences<'a> + Copy {
+        |pair: &Self| {
+            let (Task { query, reference, .. }, swapped) = (tasks[pair.task as usize], pair.swapped);
+            [select_unpredictable(swapped, reference, query), select_unpredictable(swapped, query, reference)]
+        }
     }
 
     /// The last cell's row less its column.
@@ -39,7 +45,7 @@ impl Job {
 
     /// The difference in length, which no distance is below.
     #[inline(always)]
-    pub fn gap(&self) -> u32 {
+    pub fn length_difference(&self) -> u32 {
         self.columns - self.rows
     }
 
@@ -54,21 +60,35 @@ impl Job {
     }
 }
 
+/// Up to a vector's worth of pairs.
+pub struct PairGroup<'a, V> {
+    /// The pair in each lane.
+    pub pairs: &'a [LanePair],
+    /// Their planes.
+    pub sequences: Transposed<'a, V>,
+    /// Where alignments are wanted, the mask of lanes that are [swapped](LanePair::swapped).
+    pub traced: Option<V>,
+    /// The length of the longest text.
+    pub columns: usize,
+    /// The words of the pattern.
+    pub words: usize,
+}
+
 /// What a pass has shown of a lane's distance.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Found {
+pub struct PassResult {
     /// The pass finds any distance up to this.
-    pub reach: u32,
+    pub exact_up_to: u32,
     /// The cost of the best path that it met.
-    pub at_most: u32,
-    /// A guess at the distance, where it is beyond reach.
+    pub upper_bound: u32,
+    /// A guess at the distance, where it is beyond `exact_up_to`.
     pub estimate: u32,
 }
 
-impl Found {
-    /// Whether `at_most` is the distance, and within the bound.
+impl PassResult {
+    /// Whether `upper_bound` is the distance, and within the bound.
     #[inline(always)]
-    pub fn solves(&self, job: &Job) -> bool {
-        self.at_most <= self.reach.min(job.limit)
+    pub fn solves(&self, pair: &LanePair) -> bool {
+        self.upper_bound <= self.exact_up_to.min(pair.limit)
     }
 }

@@ -1,18 +1,17 @@
-//! A sequence at two bits a symbol, to look up its substrings.
+//! A sequence at two bits a symbol, to look up its k-mers.
 //!
-//! The four bases stay distinct. Other symbols fall together with them, so equal substrings always have equal keys.
+//! The four bases stay distinct. Other symbols fall together with them, so equal k-mers always have equal keys.
 
-use super::table::{Table, window};
-use crate::engine::bitvector::planes::Encoded;
+use crate::engine::bitvector::planes::{Planes, window};
 
 /// A view of a sequence's planes.
 #[derive(Clone, Copy)]
-pub struct Sketch<'a>([&'a [u64]; 3]);
+pub struct Kmers<'a>([&'a [u64]; 3]);
 
-impl<'a> Sketch<'a> {
-    /// The sketch of one of the two sequences of `table`.
-    pub fn new(table: &Table<'a>, sequence: Encoded) -> Self {
-        Self(table.planes(sequence))
+impl<'a> Kmers<'a> {
+    /// The k-mers of `sequence`.
+    pub fn new(sequence: &'a Planes) -> Self {
+        Self(sequence.first())
     }
 
     /// The two bits of the 64 symbols from `start` on.
@@ -24,7 +23,7 @@ impl<'a> Sketch<'a> {
     }
 }
 
-/// The key of the `length` symbols from `offset` on in some [`Sketch::bits`].
+/// The key of the `length` symbols from `offset` on in some [`Kmers::bits`].
 #[inline]
 pub fn key([low, high]: [u64; 2], offset: i64, length: i64) -> usize {
     let mask = (1 << length) - 1;

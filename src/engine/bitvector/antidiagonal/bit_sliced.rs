@@ -1,50 +1,50 @@
-//! The kernel for whole stripes: each bit of a vector is a few rows, a column behind the bit above it.
+//! The bit-sliced kernel, for whole stripes: each bit of a vector is a few rows, a column behind the bit above it.
 //!
 //! ```text
-//!                top edge ─────────────────────►
+//!                top boundary ─────────────────────►
 //! top bit    vector 0       ░░░░░░░█      No cell of a vector depends on another, so the recurrence is
 //!            vector 1       ░░░░░░░█      plain logic: five operations for edit distance and two for
 //! next bit   vector 0      ░░░░░░░█       indel distance, with no sum and no shift. Only the carry of
 //!            vector 1      ░░░░░░░█       the last vector moves, by one bit, to be that of the first.
-//!             bottom edge ──────────────►
+//!             bottom boundary ──────────────►
 //! ```
 
-use super::edge::{Block, Edge, RISING, rise};
-use super::table::{Table, WORD, Words, window, word_at};
-use crate::engine::bitvector::planes::differs;
+use super::boundary::{Boundary, RISING, RowBlock, rise};
+use super::table::{PairTable, WORD, WordVector};
+use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
 use crate::simd::{Backend, Bits, Lanes, ternary};
 
-/// The blocks for which the text is prepared at once.
+/// The blocks for which the text is prepared at once. Serves `edit/strains`.
 const SEGMENT: usize = 16;
 /// The words of a plane that a segment reads: its own, and those under the widest vector.
 const SEGMENT_WORDS: usize = SEGMENT + 8;
 
-/// A stretch of one plane of the text, shifted by 0 to 7 bits, so that a load can start at any symbol.
+/// A part of one plane of the text, shifted by 0 to 7 bits, so that a load can start at any symbol.
 type Shifted = [[u64; SEGMENT_WORDS]; 8];
 
-/// Fills `bottom` with the edge `VECTORS` vectors of rows below `top`, and gives the sum of its differences.
+/// Fills `bottom` with the boundary `VECTORS` vectors of rows below `top`, and gives the sum of its differences.
 pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
     backend: B,
-    table: &Table,
-    top: &Edge,
-    bottom: &mut [Block],
+    table: &PairTable,
+    top: &Boundary,
+    bottom: &mut [RowBlock],
 ) -> i64 {
     backend.enter(
         #[inline(always)]
         || {
-            let (zeros, ones) = (Words::<B>::of(backend, 0), Words::<B>::of(backend, u64::MAX));
-            let mut stripe = Stripe::<B, PLANES, VECTORS> {
+            let (zeros, ones) = (WordVector::<B>::of(backend, 0), WordVector::<B>::of(backend, u64::MAX));
+            let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
                 pattern: slice_pattern(backend, table, top.start.row),
                 down: [Deltas { plus: ones, minus: zeros }; VECTORS],
                 across: Deltas { plus: zeros, minus: ones },
             };
-            let lag = Words::<B>::COUNT as i64 * WORD - 1;
+            let lag = WordVector::<B>::COUNT as i64 * WORD - 1;
             let mut text = [[[0; SEGMENT_WORDS]; 8]; PLANES];
             let mut total = 0;
             for (index, block) in bottom.iter_mut().enumerate() {
                 if index % SEGMENT == 0 {
-                    for (shifted, plane) in text.iter_mut().zip(table.planes::<PLANES>(table.reference)) {
+                    for (shifted, plane) in text.iter_mut().zip(table.reference.first::<PLANES>()) {
                         shift_text(plane, top.start.column + index as i64 * WORD - lag, shifted);
                     }
                 }
@@ -58,19 +58,25 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
 }
 
 /// A stripe in flight.
-struct Stripe<B: Backend, const PLANES: usize, const VECTORS: usize> {
-    pattern: [[Words<B>; PLANES]; VECTORS],
+struct SlicedRows<B: Backend, const PLANES: usize, const VECTORS: usize> {
+    pattern: [[WordVector<B>; PLANES]; VECTORS],
     /// Each cell less the one above it.
-    down: [Deltas<Words<B>>; VECTORS],
+    down: [Deltas<WordVector<B>>; VECTORS],
     /// Each cell of the last vector less the one to its left.
-    across: Deltas<Words<B>>,
+    across: Deltas<WordVector<B>>,
 }
 
-impl<B: Backend, const PLANES: usize, const VECTORS: usize> Stripe<B, PLANES, VECTORS> {
+impl<B: Backend, const PLANES: usize, const VECTORS: usize> SlicedRows<B, PLANES, VECTORS> {
     /// Takes the 64 steps of the segment's block number `block`.
     #[inline(always)]
-    fn advance_block<S: Step>(&mut self, backend: B, text: &[Shifted; PLANES], block: usize, above: Block) -> Block {
-        // A word for each column, its lowest bit the edge's, lets loads and stores do what would take shifts.
+    fn advance_block<S: Step>(
+        &mut self,
+        backend: B,
+        text: &[Shifted; PLANES],
+        block: usize,
+        above: RowBlock,
+    ) -> RowBlock {
+        // A word for each column, its lowest bit the boundary's, lets loads and stores do what would take shifts.
         let (mut plus, mut minus) = (spread(!above.not_plus), spread(above.minus));
         for step in 0..WORD as usize {
             let mut symbols = self.pattern[0];
@@ -91,12 +97,12 @@ impl<B: Backend, const PLANES: usize, const VECTORS: usize> Stripe<B, PLANES, VE
             }
             self.across = across;
             minus[step] = across.minus.lanes()[0];
-            if S::SUBSTITUTES {
+            if S::HAS_ZEROS {
                 plus[step] = across.plus.lanes()[0];
             }
         }
         let minus = gather(backend, &minus);
-        Block { not_plus: if S::SUBSTITUTES { !gather(backend, &plus) } else { minus }, minus }
+        RowBlock { not_plus: if S::HAS_ZEROS { !gather(backend, &plus) } else { minus }, minus }
     }
 }
 
@@ -106,22 +112,25 @@ fn cell<S: Step, V: Bits>(differs: V, left: Deltas<V>, upper: Deltas<V>) -> (Del
     let (Deltas { plus: left_plus, minus: left_minus }, Deltas { plus: upper_plus, minus: upper_minus }) =
         (left, upper);
     let lower_minus = ternary!(|upper_minus, differs, left_plus| !(differs & !upper_minus) & left_plus);
-    if !S::SUBSTITUTES {
+    if !S::HAS_ZEROS {
         let right_plus = ternary!(|left_plus, differs, upper_minus| (differs & !upper_minus) & left_plus | upper_minus);
         return (Deltas { plus: right_plus, ..left }, Deltas { minus: lower_minus, ..upper });
     }
     let grows = ternary!(|differs, upper_minus, left_minus| (differs & !upper_minus) & !left_minus);
+    // Without substitutions, a cell grows by 2 along its diagonal where both sides rise.
+    let [upper_stops, left_stops] =
+        if S::SUBSTITUTES { [upper_plus, left_plus] } else { [upper_plus & !left_plus, left_plus & !upper_plus] };
     let right = Deltas {
-        plus: ternary!(|upper_minus, grows, upper_plus| upper_minus | (grows & !upper_plus)),
+        plus: ternary!(|upper_minus, grows, upper_stops| upper_minus | (grows & !upper_stops)),
         minus: upper_plus & !grows,
     };
-    let lower_plus = ternary!(|left_minus, grows, left_plus| left_minus | (grows & !left_plus));
+    let lower_plus = ternary!(|left_minus, grows, left_stops| left_minus | (grows & !left_stops));
     (right, Deltas { plus: lower_plus, minus: lower_minus })
 }
 
 /// The whole vector shifted down by one bit, with the lowest bit of `entering` coming in.
 #[inline(always)]
-fn next_bit<B: Backend>(backend: B, bits: Words<B>, entering: u64) -> Words<B> {
+fn next_bit<B: Backend>(backend: B, bits: WordVector<B>, entering: u64) -> WordVector<B> {
     bits.shift_down(backend.previous_lane(bits, Lanes::of(backend, entering)))
 }
 
@@ -139,9 +148,9 @@ fn spread(bits: u64) -> [u64; WORD as usize] {
 #[inline(always)]
 fn gather<B: Backend>(backend: B, words: &[u64; WORD as usize]) -> u64 {
     let mut bits = 0;
-    for part in 0..words.len() / Words::<B>::COUNT {
-        let first = part * Words::<B>::COUNT;
-        bits |= Words::<B>::load(backend, &words[first..]).bit_plane(0) << first;
+    for part in 0..words.len() / WordVector::<B>::COUNT {
+        let first = part * WordVector::<B>::COUNT;
+        bits |= WordVector::<B>::load(backend, &words[first..]).bit_plane(0) << first;
     }
     bits
 }
@@ -163,13 +172,13 @@ fn shift_text(plane: &[u64], start: i64, shifted: &mut Shifted) {
 #[inline(always)]
 fn slice_pattern<B: Backend, const PLANES: usize, const VECTORS: usize>(
     backend: B,
-    table: &Table,
+    table: &PairTable,
     row: i64,
-) -> [[Words<B>; PLANES]; VECTORS] {
-    let mut pattern = [[Words::<B>::of(backend, 0); PLANES]; VECTORS];
-    for (plane, query) in table.planes::<PLANES>(table.query).into_iter().enumerate() {
-        for lane in 0..Words::<B>::COUNT {
-            let words = deal::<VECTORS>(query, row / WORD + ((Words::<B>::COUNT - 1 - lane) * VECTORS) as i64);
+) -> [[WordVector<B>; PLANES]; VECTORS] {
+    let mut pattern = [[WordVector::<B>::of(backend, 0); PLANES]; VECTORS];
+    for (plane, query) in table.query.first::<PLANES>().into_iter().enumerate() {
+        for lane in 0..WordVector::<B>::COUNT {
+            let words = deal::<VECTORS>(query, row / WORD + ((WordVector::<B>::COUNT - 1 - lane) * VECTORS) as i64);
             for vector in 0..VECTORS {
                 pattern[vector][plane].lanes_mut()[lane] = words[vector];
             }

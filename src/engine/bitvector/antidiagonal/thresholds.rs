@@ -1,0 +1,37 @@
+//! The sizes at which the method changes. No result depends on them.
+
+/// The thresholds of one engine. The tests lower them, so that short pairs take every step.
+#[derive(Clone, Copy, Debug)]
+pub struct Thresholds {
+    /// A bound that is at most this beyond the difference in length is not worth tightening. Serves `sweep/equal`.
+    pub plain_slack: i64,
+    /// The rows from which the distance is guessed, in whole words. Serves `sweep/equal`.
+    pub sampled_rows: i64,
+    /// What any guess allows beyond the likely distance. At least 2. Serves `sweep/equal`.
+    pub least_margin: i64,
+    /// The largest bound that is guessed. Beyond it, anchors cost less than a guess wastes. Serves `sweep/equal`.
+    pub largest_guess: i64,
+    /// From this far beyond the difference in length, seeds save more than they cost. Serves `edit/megabase`.
+    pub seeded_slack: i64,
+    /// The fewest rows for each edit at which seeds, which cannot overlap, tell more than the diagonals do.
+    /// `edit/megabase` has more, and `edit/ultralong` about as many.
+    pub seeded_spacing: i64,
+    /// The memory for the checkpoints of the exact pass. Serves `memory/strains:cigar`.
+    pub checkpoint_bytes: usize,
+    /// The blocks of a stripe that are recorded at once. Serves `cigar/ultralong`.
+    pub recorded_blocks: usize,
+}
+
+impl Thresholds {
+    /// What the product uses.
+    pub const TUNED: Self = Self {
+        plain_slack: 1024,
+        sampled_rows: 512,
+        least_margin: 96,
+        largest_guess: 5000,
+        seeded_slack: 5000,
+        seeded_spacing: 12,
+        checkpoint_bytes: 32 << 20,
+        recorded_blocks: 32,
+    };
+}

@@ -1,0 +1,39 @@
+//! An upper bound on the distance: the best path in a narrow band around a chain of anchors.
+
+use super::pass::Pass;
+use super::stripe::Stripe;
+use super::table::{PairTable, TableCell, WORD};
+
+/// The fewest columns on either side of the chain. Serves `edit/ultralong`.
+const LEAST_MARGIN: i64 = 32;
+
+/// Follows `chain`, which leads from the table's first cell to its corner, down to row `rows`.
+/// Gives the cost of a path to where the chain crosses that row, or `bound` if that is less.
+pub fn along(table: &PairTable, chain: &[TableCell], rows: i64, bound: i64, pass: &mut Pass) -> i64 {
+    let corner = table.corner();
+    pass.restart();
+    while pass.boundary.start.row < rows {
+        let row = pass.boundary.start.row;
+        let (middle, margin) = crossing(chain, row);
+        let left = (middle - margin).min(pass.boundary.end().column);
+        pass.boundary.trim(|span| span.column + WORD >= left);
+        if pass.boundary.first_cost - WORD * pass.boundary.blocks.len() as i64 > bound {
+            return bound;
+        }
+        let stripe = Stripe::choose(table, rows - row, 2 * margin);
+        let (middle, margin) = crossing(chain, row + stripe.rows(table));
+        pass.descend(table, stripe, (middle + margin).min(corner.column));
+    }
+    pass.boundary.cost_at(crossing(chain, rows).0).min(bound)
+}
+
+/// The column where `chain` crosses `row`, and how far a path may stray from it: further between cells that are far apart.
+fn crossing(chain: &[TableCell], row: i64) -> (i64, i64) {
+    let next = chain.partition_point(|cell| cell.row <= row);
+    let from = chain[next - 1];
+    let Some(&to) = chain.get(next) else { return (from.column, 0) };
+    let (rows, columns) = (to.row - from.row, to.column - from.column);
+    let middle = from.column + (row - from.row) * columns / rows;
+    let margin = LEAST_MARGIN + (rows + columns).isqrt() + ((rows - columns).abs() / 2).min(rows / 16);
+    (middle, margin)
+}

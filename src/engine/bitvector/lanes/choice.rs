@@ -1,0 +1,108 @@
+//! Which kernel the next pairs get, and how wide a band. It changes only the speed.
+
+use super::pair::{LanePair, MOST_LANES, PassResult};
+use crate::engine::estimate::BandEstimate;
+
+/// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
+/// `edit/short-noisy` lies below it, and `edit/rrna` above.
+pub const LONGEST_IN_16_BITS: u32 = 400;
+/// The longest sequence whose values are sure to fit the 16-bit lanes of a sliding band.
+const LONGEST_SLIDING: u32 = 1 << 14;
+/// The widest mean band that gets a sliding word of 16 bits, and of 32. They serve `edit/short` and `edit/short-noisy`.
+const WIDEST_SLIDING: [u32; 2] = [12, 28];
+/// The most cells of a pair's band whose checkpoints are kept, which makes them 32 MB.
+const MOST_TRACED_CELLS: u64 = 1 << 28;
+/// The cells that a pair alone pays to start, and the vectors of them that it adds to each column.
+/// They serve `edit/nanopore`, whose longest reads are near the tie.
+const ALONE_START_CELLS: u64 = 100_000;
+const ALONE_COLUMN_VECTORS: u64 = 4;
+/// The cells that a pair in a lane adds to each column: a word at either end of the band.
+const LANE_COLUMN_CELLS: u64 = 64;
+/// The rates that stand until a group has run, and the edits that a guess adds for luck. That serves `edit/short-noisy`.
+const FIRST_EXCESS: f32 = 0.06;
+const FIRST_WIDTH: f32 = 0.05;
+const SPARE_EDITS: u32 = 8;
+
+/// What is done with the first of the pairs that wait.
+pub enum Choice {
+    /// The one in this place is handed back: it would make its group slower than the pairs are one by one.
+    Alone(usize),
+    /// So many run together, in a sliding or a pruned band, in 16-bit or 32-bit words.
+    Group { count: usize, sliding: bool, short_words: bool },
+}
+
+/// What recent groups were like.
+#[derive(Debug, Default)]
+pub struct Chooser {
+    /// The highest of a group: the distance beyond the length difference, for each row.
+    excess: BandEstimate,
+    /// The mean: the width of a band that is centred on the main diagonal, for each column.
+    width: BandEstimate,
+}
+
+impl Chooser {
+    /// A distance that `pair` is likely to be within.
+    #[inline]
+    pub fn guess(&self, pair: &LanePair) -> u32 {
+        let rate = self.excess.rate(pair.columns as usize).unwrap_or(FIRST_EXCESS);
+        (pair.length_difference() + (rate * pair.rows as f32) as u32 + SPARE_EDITS).min(pair.limit)
+    }
+
+    /// Whether the band of `pair` would be most of its table. Serves `edit/protein`.
+    pub fn fills_table(&self, pair: &LanePair) -> bool {
+        4 * self.guess(pair) > 3 * pair.columns
+    }
+
+    /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
+    pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> Choice {
+        let [many, few] = [bytes / 2, bytes / 4].map(|lanes| lanes.min(waiting.len()));
+        let longest = waiting[..many].iter().map(|pair| pair.columns).max().unwrap_or(0);
+        let columns = waiting[0].columns as usize;
+        let width = (self.width.rate(columns).unwrap_or(FIRST_WIDTH) * columns as f32) as u32;
+        let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING[1];
+        let short_words =
+            many > few && if sliding { width <= WIDEST_SLIDING[0] } else { longest <= LONGEST_IN_16_BITS };
+        let count = if short_words { many } else { few };
+        if !sliding {
+            let (mut largest, mut place, mut one_by_one) = (0, 0, 0);
+            for (at, pair) in waiting[..count].iter_mut().enumerate() {
+                if first_round {
+                    pair.guess = self.guess(pair);
+                }
+                let cells = |more| u64::from(pair.columns) * (u64::from(pair.guess.min(pair.rows)) + more);
+                one_by_one += ALONE_START_CELLS + cells(ALONE_COLUMN_VECTORS * 8 * bytes as u64);
+                let in_lane = cells(LANE_COLUMN_CELLS);
+                place = if in_lane >= largest { at } else { place };
+                largest = largest.max(in_lane);
+            }
+            if largest * bytes as u64 / 4 > one_by_one || (traced && largest > MOST_TRACED_CELLS) {
+                return Choice::Alone(place);
+            }
+        }
+        Choice::Group { count, sliding, short_words }
+    }
+
+    /// Learns from a group's first pass.
+    #[inline(always)]
+    pub fn learn(&mut self, pairs: &[LanePair], results: &[PassResult; MOST_LANES]) {
+        let (mut excess, mut widths, mut columns) = (0f32, 0, 0);
+        for (pair, result) in pairs.iter().zip(results) {
+            let distance = result.estimate.min(pair.limit);
+            // The added rows keep a tiny pair from setting the rate.
+            excess = excess.max((distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32);
+            widths += distance + pair.length_difference();
+            columns += pair.columns;
+        }
+        self.excess.learn(pairs[0].columns as usize, excess);
+        self.width.learn(pairs[0].columns as usize, widths as f32 / columns as f32);
+    }
+}
+
+/// The guess for another pass over `pair`. The margins serve `edit/nanopore`.
+pub fn next_guess(pair: &LanePair, result: &PassResult) -> u32 {
+    let least = pair.length_difference();
+    let excess = result.estimate - least + 4 * SPARE_EDITS;
+    // A path that was met bounds the distance for sure, and is worth a somewhat wider band.
+    let guess = if result.upper_bound - least <= 2 * excess { result.upper_bound } else { least + excess + excess / 4 };
+    guess.min(pair.limit)
+}

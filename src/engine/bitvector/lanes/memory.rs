@@ -1,0 +1,19 @@
+//! What the kernels work in, and leave their results in.
+
+use super::pair::{MOST_LANES, PassResult};
+use super::traceback::LaneTraceback;
+use crate::engine::bitvector::tile::{LaneTile, TileMemory};
+use crate::simd::Buffer;
+
+/// The memory of the kernels.
+#[derive(Debug, Default)]
+pub struct LaneMemory {
+    pub results: [PassResult; MOST_LANES],
+    pub tracebacks: [LaneTraceback; MOST_LANES],
+    pub column: Buffer,
+    pub tile: TileMemory,
+    pub moves: Buffer,
+    /// The tiles of a traced pass, and the column before each.
+    pub tiles: Vec<LaneTile>,
+    pub checkpoints: Buffer,
+}

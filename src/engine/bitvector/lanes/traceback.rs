@@ -1,0 +1,162 @@
+//! The traceback of all lanes at once through recorded [`Moves`], which gives the canonical alignments.
+//!
+//! A lane's cell is a single set bit among the words of a column, so a move is a few operations for all lanes.
+//! What a lane does in a column is its *code*:
+//!
+//! ```text
+//! code = 4 × the moves up  +  the move that leaves the column: 0 a match, 1 a mismatch, 3 left
+//! ```
+//!
+//! Most codes are 0, and only the others are then read one by one, into each lane's CIGAR.
+
+use std::hint::select_unpredictable;
+
+use super::pair::{LanePair, PassResult};
+use crate::engine::bitvector::tile::{COLUMNS, Moves};
+use crate::model::cigar::{Op, Trace};
+use crate::simd::{Lanes, ternary};
+
+/// The parts of a code: the move that leaves is an edit, it is to the left, and each move up.
+const EDIT: usize = 1;
+const LEFT: usize = 2;
+const UP: usize = 4;
+
+/// One lane's alignment, as far back as its last edit.
+#[derive(Debug, Default)]
+pub struct LaneTraceback {
+    swapped: bool,
+    row: usize,
+    column: usize,
+    /// The value of the cell that it has reached.
+    pub value: u32,
+    /// The alignment from that cell on.
+    pub trace: Trace,
+}
+
+impl LaneTraceback {
+    /// Starts at the last cell of a pair that is solved. One that is not has nowhere to go.
+    #[inline(always)]
+    pub fn start(&mut self, pair: &LanePair, result: &PassResult) {
+        (self.row, self.column) =
+            if result.solves(pair) { (pair.rows as usize, pair.columns as usize) } else { (0, 0) };
+        (self.swapped, self.value) = (pair.swapped, result.upper_bound);
+        self.trace.clear();
+    }
+
+    /// The row at which matches lead from `column`, unless the traceback is over by then.
+    #[inline(always)]
+    pub fn row_in(&self, column: usize) -> Option<usize> {
+        (self.row + column).checked_sub(self.column).filter(|&row| row > 0 && self.row > 0)
+    }
+
+    /// What a move up and a move left are.
+    #[inline(always)]
+    fn gaps(&self) -> (Op, Op) {
+        if self.swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
+    }
+
+    /// Follows matches back to `column`, and there does what `code` says, leaving it by a run of `length` moves.
+    #[inline(always)]
+    fn edit(&mut self, column: usize, code: usize, length: usize) {
+        let Some(row) = self.row_in(column) else { return };
+        let ((up, left), ups, diagonal) = (self.gaps(), code / UP, code & LEFT == 0);
+        let row = row - ups;
+        let length = select_unpredictable(code.is_multiple_of(UP) | (row == 0), 0, length);
+        let length = select_unpredictable(diagonal, length.min(row), length);
+        self.trace.prepend(Op::Match, self.column - column);
+        self.trace.prepend(up, ups);
+        self.trace.prepend(select_unpredictable(diagonal, Op::Mismatch, left), length);
+        self.value -= (ups + length) as u32;
+        (self.row, self.column) = (select_unpredictable(diagonal, row - length.min(row), row), column - length);
+    }
+
+    /// Follows matches to the table's edge, and the edge to its corner.
+    #[inline(always)]
+    pub fn finish(&mut self) {
+        debug_assert_eq!(self.value as usize, self.row.abs_diff(self.column), "only a gap is left to pay for");
+        let ((up, left), matches) = (self.gaps(), self.row.min(self.column));
+        self.trace.prepend(Op::Match, matches);
+        self.trace.prepend(up, self.row - matches);
+        self.trace.prepend(left, self.column - matches);
+    }
+}
+
+/// Traces back through the columns from `first`, at most a word's width of them, with each lane's cell in `cells`.
+///
+/// `moves` has as many words as `cells` for each of those columns in turn. In a band that
+/// `SLIDES`, a column's words start one row below those of the column before.
+#[inline(always)]
+pub fn cross_columns<V: Lanes, const SLIDES: bool>(
+    first: usize,
+    count: usize,
+    cells: &mut [V],
+    moves: &[Moves<V>],
+    tracebacks: &mut [LaneTraceback],
+) {
+    let backend = cells[0].backend();
+    let (zero, all_lanes) = (V::of(backend, 0), u64::MAX >> (64 - V::COUNT));
+    // A bit for each column whose code is not 0, and for each that only repeats the move of the column after it.
+    let (mut codes, mut edited, mut repeated, mut leaving) = ([zero; COLUMNS], zero, zero, zero);
+    for at in (0..count.min(COLUMNS)).rev() {
+        let moves = &moves[at * cells.len()..][..cells.len()];
+        let code = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
+        edited = edited.shift_up(!code.equals(zero));
+        repeated = repeated.shift_up(code.equals(leaving));
+        (codes[at], leaving) = (code, code & V::of(backend, (EDIT | LEFT) as u64));
+    }
+    let mut lanes = !edited.at_most(zero) & all_lanes;
+    while lanes != 0 {
+        let lane = lanes.trailing_zeros() as usize;
+        lanes &= lanes - 1;
+        let (mut edited, repeated): (u64, u64) = (edited.lanes()[lane].into(), repeated.lanes()[lane].into());
+        let repeated = repeated & edited;
+        edited ^= repeated;
+        while edited != 0 {
+            let at = edited.ilog2() as usize;
+            edited ^= 1 << at;
+            // A run of mismatches, or a gap along the row, is read in one go.
+            let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
+            tracebacks[lane].edit(first + at + 1, codes[at % COLUMNS].lanes()[lane].into() as usize, length);
+        }
+    }
+}
+
+/// Moves each lane's cell up its column for as long as the moves say so. Gives that part of the codes.
+#[inline(always)]
+fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
+    let zero = V::of(cells[0].backend(), 0);
+    let mut code = zero;
+    loop {
+        let (mut moved, mut from_below) = (zero, zero);
+        for (cell, &[low, high]) in cells.iter_mut().zip(moves).rev() {
+            let here = *cell;
+            let up = ternary!(|here, low, high| here & !low & high);
+            *cell = (here ^ up) | up.shift_down(from_below);
+            (moved, from_below) = (moved | up, up);
+        }
+        if moved.at_most(zero) == u64::MAX >> (64 - V::COUNT) {
+            return code;
+        }
+        code = code.add(where_any(moved, UP));
+    }
+}
+
+/// Moves each lane's cell to the column before, along a diagonal or a row. Gives that part of the codes.
+#[inline(always)]
+fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>]) -> V {
+    let zero = V::of(cells[0].backend(), 0);
+    let (mut edits, mut lefts, mut from_below) = (zero, zero, zero);
+    for (cell, &[low, high]) in cells.iter_mut().zip(moves).rev() {
+        let (left, diagonal) = (*cell & high, *cell & !high);
+        (edits, lefts) = (edits | (*cell & low), lefts | left);
+        *cell = if SLIDES { diagonal | left.add(left) } else { diagonal.shift_down(from_below) | left };
+        from_below = diagonal;
+    }
+    where_any(edits, EDIT) | where_any(lefts, LEFT)
+}
+
+/// `part` in the lanes that have any of `bits`, and 0 in the others.
+#[inline(always)]
+fn where_any<V: Lanes>(bits: V, part: usize) -> V {
+    !bits.equals(V::of(bits.backend(), 0)) & V::of(bits.backend(), part as u64)
+}

@@ -1,0 +1,160 @@
+//! Pairs of sequences transposed into lanes: a vector holds one word of one plane of each pair.
+//!
+//! Both sequences of a pair are followed by zeros, which match each other. A common suffix leaves a
+//! distance as it is, so a lane can run past its last column and be read later, on its own end diagonal.
+
+use super::planes::{PlaneEncoder, with_planes};
+use crate::model::alphabet::Matching;
+use crate::model::error::BadSymbol;
+use crate::simd::{Backend, Buffer, Lanes, prefetch, words_mut};
+
+/// How many pairs ahead the first symbols are fetched into the cache. Serves `edit/short`.
+const FETCH_AHEAD: usize = 6;
+
+/// A pattern, which gives the rows of a table, and a text, which gives its columns.
+pub type Sequences<'a> = [&'a [u8]; 2];
+
+/// Asks for the first symbols of a pair.
+#[inline(always)]
+pub fn fetch([pattern, text]: Sequences) {
+    for offset in [0, 64, 128] {
+        prefetch(pattern, offset);
+        prefetch(text, offset);
+    }
+}
+
+/// The patterns and the texts of some pairs, word by word.
+#[derive(Clone, Copy)]
+pub struct Transposed<'a, V> {
+    /// The patterns' vectors, and the texts'.
+    pub sides: [&'a [V]; 2],
+    /// The vectors that each word has.
+    pub stride: usize,
+    /// How many of them the widest alphabet needs.
+    pub planes: usize,
+}
+
+impl<V: Lanes> Transposed<'_, V> {
+    /// The planes of one word of the patterns.
+    #[inline(always)]
+    pub fn pattern<const PLANES: usize>(&self, word: usize) -> [V; PLANES] {
+        *self.sides[0][word * self.stride..].first_chunk().expect("the patterns are padded")
+    }
+
+    /// The planes of one word of the texts.
+    #[inline(always)]
+    pub fn text<const PLANES: usize>(&self, word: usize) -> [V; PLANES] {
+        *self.sides[1][word * self.stride..].first_chunk().expect("the texts are padded")
+    }
+}
+
+/// Checks, encodes and transposes pairs.
+#[derive(Debug)]
+pub struct Transposer {
+    /// Turns symbols into planes.
+    pub encoder: PlaneEncoder,
+    /// The planes that are written, before it is known how many are needed: the most of recent groups.
+    pub planes: usize,
+    buffer: Buffer,
+}
+
+impl Transposer {
+    /// A transposer for a matching rule.
+    pub fn new(matching: Matching) -> Self {
+        let encoder = PlaneEncoder::new(matching);
+        Self { planes: encoder.fewest_planes(), encoder, buffer: Buffer::default() }
+    }
+
+    /// Expects the smallest alphabet again.
+    pub fn forget(&mut self) {
+        self.planes = self.encoder.fewest_planes();
+    }
+
+    /// Transposes the `sequences` of the first `count` of `pairs`, padded to at least `lengths`. It fetches a few more.
+    ///
+    /// With 64-bit words, the pairs may fill any power of two of vectors, which they are dealt to in turn.
+    /// Each word then comes once for each of those.
+    pub fn transpose<'s, V: Lanes, P>(
+        &mut self,
+        backend: V::Backend,
+        (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
+        count: usize,
+        lengths: [usize; 2],
+    ) -> Result<Transposed<'_, V>, BadSymbol> {
+        debug_assert!(count <= V::COUNT || V::BITS == 64);
+        // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
+        let (fields, blocks) = (64 / V::BITS, lengths.map(|length| length.div_ceil(64)));
+        let spread = fields * count.div_ceil(V::COUNT).next_power_of_two();
+        let planes = loop {
+            let needed = self.scatter(backend, (pairs, sequences), count, blocks, [spread, fields])?;
+            if needed <= self.planes {
+                break needed;
+            }
+            self.planes = needed;
+        };
+        let sides = self.buffer.as_vectors(backend).split_at(blocks[0] * spread * self.planes).into();
+        Ok(Transposed { sides, stride: self.planes, planes })
+    }
+
+    /// Writes so many `blocks` of 64 symbols for the patterns and the texts, and gives the planes that they need.
+    /// A plane of a block is `spread` over vectors, whose 64-bit words become `fields` lanes each.
+    fn scatter<'s, B: Backend, P>(
+        &mut self,
+        backend: B,
+        (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
+        count: usize,
+        blocks: [usize; 2],
+        [spread, fields]: [usize; 2],
+    ) -> Result<usize, BadSymbol> {
+        let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, (blocks[0] + blocks[1]) * spread * self.planes);
+        let encoder = &self.encoder;
+        with_planes!(self.planes, |PLANES| backend.enter(
+            #[inline(always)]
+            || {
+                let (lanes, encoder, mut seen) = (B::Lanes::<u64>::COUNT, *encoder, Lanes::of(backend, 0));
+                let block_words = spread * PLANES * lanes;
+                vectors.fill(Lanes::of(backend, 0));
+                let (patterns, texts) = words_mut(vectors).split_at_mut(blocks[0] * block_words);
+                for (index, [pattern, text]) in pairs[..count].iter().map(sequences).enumerate() {
+                    if let Some(later) = pairs.get(index + FETCH_AHEAD) {
+                        fetch(sequences(later));
+                    }
+                    let slot = (index & (spread - 1)) * PLANES * lanes + (index >> spread.trailing_zeros());
+                    for (sequence, side) in [(pattern, &mut *patterns), (text, &mut *texts)] {
+                        encoder.encode::<_, PLANES>(
+                            backend,
+                            sequence,
+                            &mut seen,
+                            #[inline(always)]
+                            |plane, block, bits| {
+                                side[block * block_words + slot..][..=(PLANES - 1) * lanes][plane * lanes] = bits;
+                            },
+                        );
+                    }
+                }
+                for block in vectors.as_chunks_mut::<PLANES>().0.chunks_exact_mut(spread) {
+                    if fields == 4 {
+                        exchange_fields(block, 0, 2, 32);
+                        exchange_fields(block, 1, 3, 32);
+                        exchange_fields(block, 0, 1, 16);
+                        exchange_fields(block, 2, 3, 16);
+                    } else if fields == 2 {
+                        exchange_fields(block, 0, 1, 32);
+                    }
+                }
+                encoder.planes_for(seen)
+            }
+        ))
+    }
+}
+
+/// In each plane, exchanges the odd fields of `block[first]` with the even fields of `block[second]`, each `bits` wide.
+#[inline(always)]
+fn exchange_fields<V: Lanes, const PLANES: usize>(block: &mut [[V; PLANES]], first: usize, second: usize, bits: usize) {
+    for plane in 0..PLANES {
+        let (a, b) = (block[first][plane], block[second][plane]);
+        let even = V::of(a.backend(), u64::MAX / ((1 << bits) + 1));
+        block[first][plane] = even.select(a, b.shl(bits));
+        block[second][plane] = even.select(a.shr(bits), b);
+    }
+}
