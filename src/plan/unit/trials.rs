@@ -6,29 +6,42 @@
 
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::lanes;
+use crate::engine::estimate::BandEstimate;
 use crate::engine::runs::Runs;
 use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
 use crate::model::task::{Metric, Task};
 
-/// Shorter pairs are faster in lanes, however similar they are.
-const SHORTEST_AMONG_MATES: usize = 1024;
-/// O(NP) keeps some 30 bytes for each diagonal of the gap.
-const WIDEST_GAP: usize = 1 << 20;
+/// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
+const SHORTEST_OUT_OF_LANES: usize = 1024;
+/// O(NP) keeps some 30 bytes for each diagonal of the length difference.
+const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
 const FEWEST_ROWS: usize = 256;
 /// The most points that O(NP) gets for an alignment. Beyond them it would recompute its fronts, at many times the cost.
 const MOST_TRACED_POINTS: f64 = 4e6;
-/// How many pairs of about one length count as lane-mates.
-const MATES: usize = 6;
+/// The least length difference that O(NP) is tried for. Serves `sweep/ratio90`.
+const LEAST_LENGTH_DIFFERENCE: usize = 64;
+/// How many pairs of about one length fill the lanes. Serves `planner/mix`.
+const FEWEST_IN_LANES: usize = 6;
 /// The failures in a row after which tries become rare, for the wavefront and for O(NP).
-/// The progress of O(NP) says less, so its failures cost more.
+/// The progress of O(NP) says less, so its failures cost more. They serve `planner/nanopore`.
 const PATIENCE: [u32; 2] = [12, 4];
-/// One pair in this many is then tried.
+/// One pair in this many is then tried. Serves `planner/rrna`.
 const RARELY: u32 = 12;
 
 /// The time of a furthest-reaching point, on the CPU that [`BitvectorTime`] is for. Only their ratios matter.
+/// The times serve the rows of `sweep`.
 const POINT_NANOSECONDS: f64 = 0.8;
+/// Edit distance by 512-bit vectors: the cells in a nanosecond, and the time of a column in a lane.
+const CELLS_PER_NANOSECOND: f64 = 350.0;
+const LANE_COLUMN_NANOSECONDS: f64 = 0.55;
+/// For a pair alone: the time to start, and that of a column.
+const ALONE_NANOSECONDS: (f64, f64) = (300.0, 4.0);
+/// The factors on those times for indel distance, for an alignment, and for the band across a long gap.
+const INDEL_FACTOR: f64 = 0.7;
+const TRACED_FACTOR: f64 = 2.0;
+const LONG_GAP_FACTOR: f64 = 1.4;
 
 /// A try of a diagonal engine.
 #[derive(Debug)]
@@ -65,16 +78,18 @@ fn longer(task: &Task) -> usize {
 }
 
 fn class_of(task: &Task) -> usize {
-    (longer(task) | 1).ilog2() as usize
+    BandEstimate::class(longer(task))
 }
 
 /// Whether a lone pair is so long, and has so few runs of one symbol, that box boundaries beat bit vectors.
 pub fn suits_runs(matching: Matching, task: Task) -> bool {
     /// The bit-vector cells that take the time of one cell of a weighted kernel.
     const SPEED_UP: u64 = 12;
+    /// Fewer cells are not worth counting the runs for. Serves `sweep/homopolymers`.
+    const FEWEST_CELLS: u64 = 1 << 26;
     let band = (task.query.len().min(task.reference.len()) as u64).min(task.bound);
     let cells = band * longer(&task) as u64 / SPEED_UP;
-    cells > 1 << 26 && Runs::beats(matching, task, cells)
+    cells > FEWEST_CELLS && Runs::beats(matching, task, cells)
 }
 
 impl Trials {
@@ -86,10 +101,10 @@ impl Trials {
     /// A quick test that spares a batch of short pairs all planning.
     pub fn may_try_any(&self, tasks: &[Task]) -> bool {
         !self.setup.matching.iupac
-            && (tasks.len() < MATES || tasks.iter().any(|task| longer(task) >= SHORTEST_AMONG_MATES))
+            && (tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| longer(task) >= SHORTEST_OUT_OF_LANES))
     }
 
-    /// Counts the lane-mates in a batch.
+    /// Counts the pairs of each class of lengths in a batch.
     pub fn start_batch(&mut self, tasks: &[Task], traced: bool) {
         (self.pairs, self.traced) = ([0; 32], traced);
         tasks.iter().for_each(|task| self.pairs[class_of(task)] += 1);
@@ -98,14 +113,14 @@ impl Trials {
     /// What to try on `task`, if anything.
     pub fn trial(&mut self, task: &Task) -> Option<Trial> {
         let (length, class) = (longer(task), class_of(task));
-        let has_mates = self.pairs[class] >= MATES && length <= lanes::LONGEST;
-        if has_mates && length < SHORTEST_AMONG_MATES {
+        let in_lanes = self.pairs[class] >= FEWEST_IN_LANES && length <= lanes::LONGEST;
+        if in_lanes && length < SHORTEST_OUT_OF_LANES {
             return None;
         }
-        let gap = task.query.len().abs_diff(task.reference.len());
-        // Scattered edits leave a gap of about the root of their number; a larger one is a few long indels.
-        let lopsided = gap > 64 && gap * gap > length;
-        if lopsided && (gap > WIDEST_GAP || length - gap < FEWEST_ROWS) {
+        let length_difference = task.query.len().abs_diff(task.reference.len());
+        // Scattered edits leave a length difference of about the root of their number; a larger one is a few long gaps.
+        let lopsided = length_difference > LEAST_LENGTH_DIFFERENCE && length_difference * length_difference > length;
+        if lopsided && (length_difference > MOST_LENGTH_DIFFERENCE || length - length_difference < FEWEST_ROWS) {
             return None;
         }
         let skipped = &mut self.since_success[class][usize::from(lopsided)];
@@ -113,12 +128,12 @@ impl Trials {
         if *skipped > PATIENCE[usize::from(lopsided)] && !skipped.is_multiple_of(RARELY) {
             return None;
         }
-        let time = self.bitvector_time(has_mates);
-        let (rows, gap) = ((length - gap) as f64, gap as f64);
+        let time = self.bitvector_time(in_lanes);
+        let (rows, length_difference) = ((length - length_difference) as f64, length_difference as f64);
         let fixed = time.start + time.column * length as f64;
         let (engine, budget) = if lopsided {
             let most = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
-            (Engine::Onp, most.min(fixed + 1.4 * time.cell * rows * gap))
+            (Engine::Onp, most.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference))
         } else {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
@@ -135,15 +150,15 @@ impl Trials {
         }
     }
 
-    fn bitvector_time(&self, has_mates: bool) -> BitvectorTime {
+    fn bitvector_time(&self, in_lanes: bool) -> BitvectorTime {
         let narrowness = 64.0 / self.setup.cpu.vector_bytes() as f64;
-        let step = if self.setup.metric == Metric::Edit { 1.0 } else { 0.7 };
-        let scale = step * if self.traced { 2.0 } else { 1.0 };
-        let cell = scale * narrowness / 350.0;
-        if has_mates {
-            BitvectorTime { start: 0.0, column: scale * narrowness * 0.55, cell }
+        let step = if self.setup.metric == Metric::Edit { 1.0 } else { INDEL_FACTOR };
+        let scale = step * if self.traced { TRACED_FACTOR } else { 1.0 };
+        let cell = scale * narrowness / CELLS_PER_NANOSECOND;
+        if in_lanes {
+            BitvectorTime { start: 0.0, column: scale * narrowness * LANE_COLUMN_NANOSECONDS, cell }
         } else {
-            BitvectorTime { start: 300.0, column: scale * 4.0, cell }
+            BitvectorTime { start: ALONE_NANOSECONDS.0, column: scale * ALONE_NANOSECONDS.1, cell }
         }
     }
 }
