@@ -151,10 +151,9 @@ impl Transposer {
 /// In each plane, exchanges the odd fields of `block[first]` with the even fields of `block[second]`, each `bits` wide.
 #[inline(always)]
 fn exchange_fields<V: Lanes, const PLANES: usize>(block: &mut [[V; PLANES]], first: usize, second: usize, bits: usize) {
-    for plane in 0..PLANES {
-        let (a, b) = (block[first][plane], block[second][plane]);
+    let (before, rest) = block.split_at_mut(second);
+    for (a, b) in before[first].iter_mut().zip(&mut rest[0]) {
         let even = V::of(a.backend(), u64::MAX / ((1 << bits) + 1));
-        block[first][plane] = even.select(a, b.shl(bits));
-        block[second][plane] = even.select(a.shr(bits), b);
+        (*a, *b) = (even.select(*a, b.shl(bits)), even.select(a.shr(bits), *b));
     }
 }

@@ -10,9 +10,9 @@ use super::table::{PairTable, TableCell};
 const K: i64 = 16;
 /// The symbols whose samples come from one read of the planes.
 const STRIDE: i64 = 48;
-/// The most diagonals between anchors that belong to one gapless segment.
+/// The most diagonals between anchors that belong to one segment.
 const DRIFT: i64 = 40;
-/// The rows between the anchors that are kept of one gapless segment.
+/// The rows between the anchors that are kept of one segment.
 const SPACING: i64 = 128;
 /// How many anchors back a chain can link.
 const LOOK_BACK: usize = 4096;
