@@ -27,6 +27,8 @@ mod owned;
 mod plan;
 mod rotate;
 mod simd;
+#[cfg(feature = "bio")]
+mod with_bio;
 
 pub use aligner::Aligner;
 pub use dynamic::{DynamicTable, TableOptions};

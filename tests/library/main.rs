@@ -6,3 +6,5 @@ mod common;
 mod errors;
 mod options;
 mod planner;
+#[cfg(feature = "bio")]
+mod with_bio;
