@@ -17,8 +17,8 @@ longest=4096
 options=(--sanitizer "$sanitizer" --codegen-units 16 --no-default-features)
 case $target in
     # Tracing the kernels' comparisons slows both their build and their runs.
-    engines) longest=512 options+=(--features library --no-trace-compares) ;;
-    costs) options+=(--features library) ;;
+    engines) longest=512 options+=(--no-trace-compares) ;;
+    costs) ;;
     *) options+=(--features command) ;;
 esac
 

@@ -1,32 +1,47 @@
 //! Fast, exact distances, scores and alignments for pairs of sequences.
 //!
-//! The batch is the main entry point: each pair gets a lane of a SIMD vector, and a planner sends
-//! long or lopsided pairs to the algorithm that suits them.
-//!
 //! ```
-//! use pairlane::{Aligner, Config, Results};
+//! use pairlane::{Aligner, Config, Mode, Scores};
 //!
-//! let mut aligner = Aligner::new(&Config::default())?;
-//! let mut results = Results::new();
-//! aligner.align_batch(&[(b"GATTACA", b"GACTATA"), (b"kitten", b"SITTING")], &mut results)?;
-//! let distances: Vec<_> = results.iter().filter_map(|pair| pair.distance()).collect();
-//! assert_eq!(distances, [2, 3]);
+//! assert_eq!(pairlane::distance("kitten", "SITTING")?, 3);
+//!
+//! let config = Config::new().with_scoring(Scores::uniform(2, -3, -5)?).with_mode(Mode::Infix);
+//! let results = Aligner::new(&config)?.pairs([("GATTACA", "TTGATTACAGG"), ("ACGT", "ACCT")])?;
+//! assert_eq!(Vec::from_iter(results.iter().map(|pair| pair.score())), [14, 3]);
 //! # Ok::<(), pairlane::Error>(())
 //! ```
 //!
-//! [`Config`] holds the scoring, mode, bound and strands. Depend on the crate with
-//! `default-features = false` to leave out the command; the feature `matrices` adds BLOSUM and PAM.
+//! [`Config`] holds the scoring, mode, bound and strands. Speed comes from giving an [`Aligner`] batches: each pair
+//! gets a lane of a SIMD vector, and a planner sends long or lopsided pairs to the algorithm that suits them.
+//!
+//! | Feature | Adds | Default |
+//! |---|---|---|
+//! | `cli` | The command | Yes |
+//! | `parallel` | The module `parallel`, on rayon | With `cli` |
+//! | `matrices` | The named substitution matrices | Yes |
+//! | `bio` | Conversions to and from the types of the crate `bio` | No |
 
 #![warn(missing_docs)]
 
 mod aligner;
 mod dynamic;
 mod engine;
+#[cfg(feature = "cli")]
+#[allow(missing_docs, reason = "no part of the API")]
+mod input;
 mod model;
 mod owned;
+#[cfg(feature = "parallel")]
+pub mod parallel;
 mod plan;
+#[cfg(feature = "cli")]
+#[allow(missing_docs, reason = "no part of the API")]
+mod report;
 mod rotate;
 mod simd;
+#[cfg(feature = "cli")]
+#[allow(missing_docs, reason = "no part of the API")]
+mod summary;
 #[cfg(feature = "bio")]
 mod with_bio;
 
@@ -45,18 +60,24 @@ pub use plan::cross::{References, Selection};
 pub use plan::rules::reverse_complement;
 pub use rotate::Rotator;
 
-/// The kernels, for this crate's benchmarks. Not a stable API.
-#[cfg(feature = "internals")]
+/// What this package's command, benchmarks and fuzz targets need beyond the API. Not stable.
 #[doc(hidden)]
 pub mod internals {
-    pub mod engine {
-        pub use crate::engine::*;
+    macro_rules! open {
+        ($feature:literal: $($module:ident),*) => {$(
+            #[cfg(feature = $feature)]
+            pub mod $module {
+                pub use crate::$module::*;
+            }
+        )*};
     }
-    pub mod model {
-        pub use crate::model::*;
-    }
-    pub mod simd {
-        pub use crate::simd::*;
+    open!("internals": engine, model, simd);
+    open!("cli": input, report, summary);
+
+    /// The scheduler, for inputs that stream.
+    #[cfg(feature = "parallel")]
+    pub mod parallel {
+        pub use crate::parallel::stream::*;
     }
 }
 

@@ -1,12 +1,11 @@
-//! The `pairlane` command. It uses the library through its public API alone.
+//! The `pairlane` command: options, output formats, and runs from files to files.
 
 mod cli;
 mod gather;
-mod input;
 mod output;
 mod pipeline;
-mod report;
-mod summary;
+
+use pairlane::internals::{input, summary};
 
 fn main() {
     cli::main()

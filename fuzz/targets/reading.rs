@@ -1,14 +1,10 @@
 //! What the `input` and `seq` targets share: the command's reader, and untidy ways to write a file.
 
-#[allow(dead_code, unused_imports, reason = "the targets use only the reader")]
-#[path = "../../src/input/mod.rs"]
-mod input;
-
 use std::io::{self, Cursor, Read, Write};
 
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
-use input::{Extra, ReadOptions, Reader, Records};
+use pairlane::internals::input::{Extra, ReadOptions, Reader, Records};
 
 const MAX_LENGTH: usize = 100_000;
 

@@ -2,26 +2,10 @@
 //! shards join to exactly the summary of the whole.
 #![no_main]
 
-#[allow(dead_code, unused_imports, reason = "the target uses a part")]
-#[path = "../../src/summary/mod.rs"]
-mod summary;
-
-#[allow(dead_code, reason = "the target uses a part")]
-#[path = "../../src/report"]
-mod report {
-    mod axis;
-    mod chart;
-    pub mod multiqc;
-    pub mod page;
-    pub mod sample;
-    mod text;
-    mod totals;
-}
-
 use std::path::Path;
 
-use report::sample::Sample;
-use summary::{Measure, Run, Shard, Summary, Tally};
+use pairlane::internals::report::{self, sample::Sample};
+use pairlane::internals::summary::{self, Measure, Run, Shard, Summary, Tally};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Ok(summary) = Summary::from_json(data) {

@@ -4,6 +4,7 @@ mod columns;
 mod help;
 mod options;
 mod progress;
+mod report;
 mod request;
 mod scoring;
 mod usage;
@@ -18,9 +19,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::options::Options;
 use self::usage::Usage;
+use crate::gather;
 use crate::output::{Closed, Destination, discard_unfinished_and};
 use crate::pipeline::Comparison;
-use crate::{gather, report};
 
 /// Fast, exact distances, scores and alignments for pairs of sequences
 #[derive(Parser)]

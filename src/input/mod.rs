@@ -1,4 +1,4 @@
-//! Bytes to records. Imports nothing from the rest of the command, so that it can be fuzzed alone.
+//! Bytes to records.
 //!
 //! ```text
 //! source ──> decode ──────> text ──────> reader ──────────────> Records

@@ -1,15 +1,6 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
-/// One sequence, borrowed from its [`Records`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Record<'a> {
-    /// Position in the file, from 0.
-    pub index: u64,
-    pub name: &'a [u8],
-    pub sequence: &'a [u8],
-    /// The qualities or the description, if they were asked for and the record has them.
-    pub extra: &'a [u8],
-}
+pub use crate::parallel::stream::Record;
 
 /// Where a record's parts lie in the buffer. They follow one another.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,12 +19,12 @@ pub struct Records {
 }
 
 impl Records {
-    pub const fn new() -> Self {
-        Self { bytes: Vec::new(), spans: Vec::new() }
-    }
-
     pub fn len(&self) -> usize {
         self.spans.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spans.is_empty()
     }
 
     /// The bytes of memory that the records take.

@@ -6,7 +6,6 @@ use anyhow::Result;
 
 use super::checks::Checks;
 use super::meter::Meter;
-use super::queue::Delivery;
 use super::request::Shard;
 use crate::input::{Reader, Records};
 use crate::summary::Fingerprint;
@@ -42,7 +41,7 @@ impl Feed {
         }
     }
 
-    pub fn read(&mut self) -> Delivery {
+    pub fn read(&mut self) -> (Arc<Records>, Option<Result<u64>>) {
         let free = self.chunks.iter().position(|chunk| Arc::strong_count(chunk) == 1);
         let reused = free.and_then(|at| Arc::into_inner(self.chunks.swap_remove(at)));
         let mut chunk = reused.unwrap_or_default();
@@ -59,7 +58,7 @@ impl Feed {
         if chunk.footprint() <= 4 * CHUNK {
             self.chunks.push(Arc::clone(&chunk));
         }
-        Delivery::new(chunk, end)
+        (chunk, end)
     }
 
     fn fill(&mut self, empty: &mut Records) -> Result<bool> {

@@ -7,12 +7,9 @@ mod feed;
 mod meter;
 mod pairing;
 mod pairs;
-mod queue;
 mod request;
 mod rotate;
-mod schedule;
 mod stage;
-mod tiles;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

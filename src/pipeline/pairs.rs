@@ -1,13 +1,12 @@
 //! `pairlane pairs`: each job is one batch for the aligner.
 
 use anyhow::{Result, bail};
+use pairlane::internals::parallel::{JOB_LOAD, Pair, Pairs, Task};
 use pairlane::{Config, Side};
 
 use super::emit::{Emitter, Worker};
-use super::pairing::{self, Pair, Pairs};
-use super::queue::JOB_LOAD;
-use super::schedule::Task;
-use super::stage::{Done, Stage};
+use super::pairing;
+use super::stage::{Done, Files, Stage};
 use crate::input::stem;
 use crate::output::{Piece, Row};
 
@@ -29,15 +28,15 @@ struct Scorer {
     lists_references: bool,
 }
 
-impl Task for Scorer {
-    type Job = Pairs;
+impl Task<Files> for Scorer {
+    type Job = Pairs<Files>;
     type Worker = Worker;
 
     fn worker(&self) -> Result<Worker> {
         self.emitter.worker(&self.config)
     }
 
-    fn run(&self, worker: &mut Worker, job: Pairs, piece: &mut Piece) -> Result<()> {
+    fn run(&self, worker: &mut Worker, job: Pairs<Files>, piece: &mut Piece) -> Result<()> {
         if self.check_names {
             job.iter().try_for_each(|pair| self.check_names(&pair))?;
         }
@@ -48,7 +47,7 @@ impl Task for Scorer {
         scored.map_err(|error| self.emitter.explain(error, |side, at| job.find(side, at)))?;
 
         let mut output = self.emitter.output(piece, &mut worker.tally);
-        let counts = job.each(&worker.results, |Pair { index, query, reference }, own| match own {
+        let counts = pairing::each(&job, &worker.results, |Pair { index, query, reference }, own| match own {
             [] => output.row(&Row { index, query, reference, rotation: None, hit: None }),
             _ => output.alignments(index, query, own, |_| reference),
         })?;

@@ -3,13 +3,12 @@
 use std::mem;
 
 use anyhow::{Result, anyhow};
+use pairlane::internals::parallel::{JOB_LOAD, Pair, Pairs, Task};
 use pairlane::{Alignment, Config, Results, Rotator, Side};
 
 use super::emit::{Emitter, Output};
-use super::pairing::{self, Pair, Pairs};
-use super::queue::JOB_LOAD;
-use super::schedule::Task;
-use super::stage::{Done, Stage};
+use super::pairing;
+use super::stage::{Done, Files, Stage};
 use crate::input::Record;
 use crate::output::{Compression, Hit, Piece, Row};
 use crate::summary::Tally;
@@ -51,20 +50,20 @@ struct Worker {
     tally: Option<Tally>,
 }
 
-impl Task for Rotations {
-    type Job = Pairs;
+impl Task<Files> for Rotations {
+    type Job = Pairs<Files>;
     type Worker = Worker;
 
     fn worker(&self) -> Result<Worker> {
         Ok(Worker { rotator: Rotator::new(&self.config)?, results: Results::new(), tally: self.emitter.tally() })
     }
 
-    fn run(&self, worker: &mut Worker, job: Pairs, piece: &mut Piece) -> Result<()> {
+    fn run(&self, worker: &mut Worker, job: Pairs<Files>, piece: &mut Piece) -> Result<()> {
         let score = if self.all_rotations { Rotator::all_rotations } else { Rotator::rotate_batch };
         let scored = score(&mut worker.rotator, &job.sequences(), &mut worker.results);
         scored.map_err(|error| self.emitter.explain(error, |side, at| job.find(side, at)))?;
         let mut output = self.emitter.output(piece, &mut worker.tally);
-        let counts = job.each(&worker.results, |pair, own| self.write(pair, own, &mut output))?;
+        let counts = pairing::each(&job, &worker.results, |pair, own| self.write(pair, own, &mut output))?;
         if let Some(compression) = self.rotated {
             output.piece.rotated = compression.pack(mem::take(&mut output.piece.rotated))?;
         }

@@ -1,12 +1,15 @@
 //! What `pairs`, `cross` and `rotate` are handed, and what they hand back.
 
+use std::sync::{Arc, mpsc};
+
 use anyhow::{Context, Result};
+use pairlane::internals::parallel::{self, Cutter, End, Io, Parts, Task};
 
 use super::emit::Emitter;
 use super::feed::Feed;
 use super::request::Request;
-use super::schedule::Parts;
-use crate::output::{Dictionary, Layout, Sink};
+use crate::input::{Record, Records};
+use crate::output::{Dictionary, Layout, Piece, Sink};
 use crate::summary::Tally;
 
 /// What the three comparisons start from.
@@ -26,9 +29,9 @@ pub struct Done {
 }
 
 impl Done {
-    pub fn new<W>(parts: Parts<W>, tally: impl Fn(W) -> Option<Tally>) -> Result<Self> {
+    pub fn new<W>(parts: Parts<Files, W>, tally: impl Fn(W) -> Option<Tally>) -> Result<Self> {
         Ok(Self {
-            feeds: parts.feeds.into_iter().flatten().collect(),
+            feeds: parts.sources.into_iter().flatten().collect(),
             sink: parts.sink.context("the writer stopped early")?,
             tallies: parts.workers.into_iter().filter_map(tally).collect(),
         })
@@ -41,4 +44,53 @@ impl Stage<'_> {
         let wanted = matches!(self.request.layout, Layout::Sam) && self.request.header;
         wanted.then(|| Dictionary::new(self.emitter.file(pairlane::Side::Reference)))
     }
+}
+
+/// The ends of the command's runs.
+pub struct Files;
+
+impl Io for Files {
+    type Chunk = Records;
+    type Source = Feed;
+    type Piece = Piece;
+    type Sink = Sink;
+    type Error = anyhow::Error;
+
+    fn count(chunk: &Records) -> usize {
+        chunk.len()
+    }
+
+    #[inline(always)]
+    fn record(chunk: &Records, at: usize) -> Record<'_> {
+        chunk.get(at)
+    }
+
+    fn read(feed: &mut Feed) -> (Arc<Records>, Option<End<Self>>) {
+        feed.read()
+    }
+
+    fn size(piece: &Piece) -> usize {
+        piece.bytes()
+    }
+
+    fn write(sink: &mut Sink, piece: &mut Piece) -> Result<()> {
+        sink.write(piece).map(|()| piece.clear())
+    }
+}
+
+/// Does all the jobs on `pool`. Returns at the first error in output order, without waiting for later jobs or reads.
+pub fn schedule<T: Task<Files> + Send + 'static>(
+    pool: &rayon::ThreadPool,
+    task: T,
+    cutter: impl Cutter<Files, T::Job> + 'static,
+    parts: Parts<Files, T::Worker>,
+) -> Result<Parts<Files, T::Worker>> {
+    let (outcome, finished) = mpsc::channel();
+    pool.spawn(move || {
+        // The receiver waits for one message alone.
+        if let Some(parts) = parallel::run(&task, cutter, parts, &|error| drop(outcome.send(Err(error)))) {
+            drop(outcome.send(Ok(parts)));
+        }
+    });
+    finished.recv().context("the workers stopped early")?
 }

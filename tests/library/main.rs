@@ -5,6 +5,8 @@ mod batches;
 mod common;
 mod errors;
 mod options;
+#[cfg(feature = "parallel")]
+mod parallel;
 mod planner;
 #[cfg(feature = "bio")]
 mod with_bio;

@@ -95,6 +95,11 @@ impl References {
         self.starts[range.start..=range.end].windows(2).map(|ends| ends[1] - ends[0])
     }
 
+    /// The symbols of all the references together.
+    pub fn symbol_count(&self) -> usize {
+        self.symbols.len()
+    }
+
     pub(super) fn alphabet(&self) -> &Alphabet {
         &self.alphabet
     }

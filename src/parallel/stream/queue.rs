@@ -4,7 +4,7 @@ use std::collections::{VecDeque, vec_deque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::input::{Record, Records};
+use super::io::{End, Io, Record};
 
 /// The [`load`] of one input that makes a full job.
 pub const JOB_LOAD: u64 = 2 << 20;
@@ -15,6 +15,7 @@ const JOB_RECORDS: u64 = 2048;
 const LINEAR_LENGTH: u64 = 32 << 10;
 
 /// A record's claim on memory or time, whichever is more, in bytes.
+#[inline]
 fn load(record: Record) -> u64 {
     let length = record.sequence.len() as u64;
     let bytes = length + (record.name.len() + record.extra.len()) as u64;
@@ -23,66 +24,72 @@ fn load(record: Record) -> u64 {
 }
 
 /// Consecutive records, which may lie in several chunks.
-#[derive(Clone, Default)]
-pub struct Batch(VecDeque<(Arc<Records>, Range<usize>)>);
+pub struct Batch<I: Io>(VecDeque<(Arc<I::Chunk>, Range<usize>)>);
 
-impl Batch {
-    pub fn iter(&self) -> BatchIter<'_> {
-        static NONE: Records = Records::new();
-        BatchIter { chunk: &NONE, range: 0..0, later: self.0.iter() }
+impl<I: Io> Clone for Batch<I> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<I: Io> Batch<I> {
+    pub fn iter(&self) -> BatchIter<'_, I> {
+        BatchIter { chunk: None, range: 0..0, later: self.0.iter() }
     }
 }
 
 /// Written out because it runs several times for each read, and `flat_map` is slow when zipped.
-pub struct BatchIter<'a> {
-    chunk: &'a Records,
+pub struct BatchIter<'a, I: Io> {
+    chunk: Option<&'a I::Chunk>,
     range: Range<usize>,
-    later: vec_deque::Iter<'a, (Arc<Records>, Range<usize>)>,
+    later: vec_deque::Iter<'a, (Arc<I::Chunk>, Range<usize>)>,
 }
 
-impl<'a> Iterator for BatchIter<'a> {
+impl<'a, I: Io> Iterator for BatchIter<'a, I> {
     type Item = Record<'a>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Record<'a>> {
         if self.range.is_empty() {
             let (chunk, range) = self.later.next()?;
-            (self.chunk, self.range) = (chunk, range.clone());
+            (self.chunk, self.range) = (Some(&**chunk), range.clone());
         }
-        self.range.next().map(|at| self.chunk.get(at))
+        Some(I::record(self.chunk?, self.range.next()?))
     }
 }
 
-/// What one read of an input gave.
-pub struct Delivery {
-    pub chunk: Arc<Records>,
+/// What one read of an input gave, with the load of each record.
+pub struct Delivery<I: Io> {
+    chunk: Arc<I::Chunk>,
     loads: Vec<u64>,
-    pub end: Option<End>,
+    end: Option<End<I>>,
 }
 
-impl Delivery {
-    pub fn new(chunk: Arc<Records>, end: Option<End>) -> Self {
-        let loads = chunk.iter().map(load).collect();
+impl<I: Io> Delivery<I> {
+    pub fn new((chunk, end): (Arc<I::Chunk>, Option<End<I>>)) -> Self {
+        let loads = (0..I::count(&chunk)).map(|at| load(I::record(&chunk, at))).collect();
         Self { chunk, loads, end }
     }
 }
 
-/// How an input ended: with its number of records, in all shards, or with a fault.
-pub type End = anyhow::Result<u64>;
-
-#[derive(Default)]
-pub struct Queue {
-    records: Batch,
+pub struct Queue<I: Io> {
+    records: Batch<I>,
     /// For each record, the load of all that were ever added, up to and including it.
     totals: VecDeque<u64>,
     /// The load of the records that have been taken.
     taken: u64,
     /// Set once nothing more will be added.
-    pub end: Option<End>,
+    pub end: Option<End<I>>,
 }
 
-impl Queue {
-    pub fn len(&self) -> usize {
+impl<I: Io> Default for Queue<I> {
+    fn default() -> Self {
+        Self { records: Batch(VecDeque::new()), totals: VecDeque::new(), taken: 0, end: None }
+    }
+}
+
+impl<I: Io> Queue<I> {
+    pub(super) fn len(&self) -> usize {
         self.totals.len()
     }
 
@@ -90,12 +97,12 @@ impl Queue {
         self.totals.back().map_or(0, |total| total - self.taken)
     }
 
-    pub fn iter(&self) -> BatchIter<'_> {
+    pub fn iter(&self) -> BatchIter<'_, I> {
         self.records.iter()
     }
 
-    pub fn add(&mut self, delivery: Delivery) {
-        let count = delivery.chunk.len();
+    pub fn add(&mut self, delivery: Delivery<I>) {
+        let count = delivery.loads.len();
         if count > 0 {
             self.records.0.push_back((delivery.chunk, 0..count));
         }
@@ -114,9 +121,9 @@ impl Queue {
     }
 
     /// Removes the first `count` records.
-    pub fn take(&mut self, mut count: usize) -> Batch {
+    pub fn take(&mut self, mut count: usize) -> Batch<I> {
         self.taken = self.totals.drain(..count).next_back().unwrap_or(self.taken);
-        let mut batch = Batch::default();
+        let mut batch = Batch(VecDeque::new());
         while count > 0
             && let Some((chunk, range)) = self.records.0.front_mut()
         {
@@ -128,12 +135,11 @@ impl Queue {
             }
             count -= taken;
         }
-
         batch
     }
 
     /// The input's fault, once every record before it has been taken.
-    pub fn take_fault(&mut self) -> anyhow::Result<()> {
+    pub fn take_fault(&mut self) -> Result<(), I::Error> {
         match self.end.take_if(|end| end.is_err()) {
             Some(Err(fault)) => Err(fault),
             _ => Ok(()),

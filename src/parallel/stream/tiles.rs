@@ -1,0 +1,204 @@
+//! Jobs for `cross`: a group of queries against a range of the references.
+//!
+//! A group usually meets all the references in one tile. It is split by references where that
+//! bounds the rows in memory, or where the queries are too few to occupy the threads.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+use std::num::NonZeroUsize;
+use std::ops::{Deref, Range};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::io::Io;
+use super::queue::{Batch, JOB_LOAD, Queue, Tail};
+use super::schedule::Cutter;
+use crate::aligner::Aligner;
+use crate::engine::bitvector::profile::BLOCK;
+use crate::model::config::{Bound, Config};
+use crate::model::error::Error;
+use crate::model::extent::Extent;
+use crate::model::results::{Alignment, Results};
+use crate::plan::cross::{References, Selection};
+
+/// The most rows of a job.
+const ROWS: usize = 128 << 10;
+/// The most pairs of a job under a bound, where few of them usually give a row.
+const BOUNDED_PAIRS: usize = 512 << 10;
+/// The table cells of a job, unless that would leave it fewer than `LANE_QUERIES` queries.
+const CELLS: u64 = 20_000_000_000;
+/// So many queries fill the lanes, and repay a pass over the references.
+const LANE_QUERIES: usize = 128;
+
+/// What is wanted of all the pairs.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    /// Only so many references for each query.
+    pub top: Option<NonZeroUsize>,
+    /// Whether a query meets only the references after the one with its index.
+    pub triangular: bool,
+    /// Whether all the rows of a query must come from one job.
+    pub whole_queries: bool,
+}
+
+/// A group of queries and a range of references.
+pub struct Tile<I: Io> {
+    pub queries: Batch<I>,
+    references: Range<usize>,
+    wanted: Wanted,
+    /// The results of the group's tiles and this one's place, where rows are final only once all are done.
+    group: Option<(Arc<GroupResults>, usize)>,
+}
+
+type GroupResults = Mutex<Vec<Option<Results>>>;
+
+impl<I: Io> Tile<I> {
+    /// Replaces `results` with rows that are final, and tells whether they are the queries' last. Gives nothing
+    /// where the rows wait for another tile, which then has those of all.
+    pub fn align(
+        &self,
+        aligner: &mut Aligner,
+        references: &References,
+        results: &mut Results,
+    ) -> Result<Option<bool>, Error> {
+        let sequences: Vec<_> = self.queries.iter().map(|query| query.sequence).collect();
+        let after = self.wanted.triangular.then(|| self.queries.iter().map(|query| query.index as usize).collect());
+        let selection = Selection { references: Some(self.references.clone()), after, top: self.wanted.top };
+        aligner.cross(&sequences, references, &selection, results)?;
+        let Some((group, place)) = &self.group else { return Ok(Some(self.references.end == references.len())) };
+        let mut tiles = group.lock().unwrap_or_else(PoisonError::into_inner);
+        tiles[*place] = Some(std::mem::take(results));
+        let Some(tiles) = tiles.iter().map(Option::as_ref).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        tiles.iter().for_each(|tile| results.engines.merge(&tile.engines));
+        for query in 0..sequences.len() {
+            let rows: Vec<_> = tiles.iter().flat_map(|tile| tile.of_query(query)).collect();
+            best_references(&rows, self.wanted.top).for_each(|&row| results.push(row, query));
+        }
+        Ok(Some(true))
+    }
+}
+
+/// The `rows` of one query, or those of its `top` best references. With all hits, a reference ranks by its best row.
+fn best_references<'a, 'r>(
+    rows: &'a [Alignment<'r>],
+    top: Option<NonZeroUsize>,
+) -> impl Iterator<Item = &'a Alignment<'r>> {
+    let mut references: Vec<_> = rows.chunk_by(|a, b| a.reference() == b.reference()).collect();
+    if let Some(top) = top {
+        references.sort_by_cached_key(|rows| Reverse(rows.iter().map(|row| row.score()).max()));
+        references.truncate(top.get());
+    }
+    references.into_iter().flatten()
+}
+
+/// Makes [`Tile`]s of one queue, for the references behind `R`.
+pub struct TileCutter<I: Io, R> {
+    references: R,
+    wanted: Wanted,
+    bounded: bool,
+    threads: usize,
+    /// Set where queries fill the lanes, so that a group should be large if its rows allow.
+    pilot: Option<Aligner>,
+    tail: Tail,
+    waiting: VecDeque<Tile<I>>,
+}
+
+impl<I: Io, R: Deref<Target = References> + Send> Cutter<I, Tile<I>> for TileCutter<I, R> {
+    fn holds(&self, queue: &Queue<I>, jobs: usize) -> bool {
+        queue.load() >= JOB_LOAD * jobs as u64
+    }
+
+    fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<Tile<I>>, I::Error> {
+        let queue = &mut queues[0];
+        if self.waiting.is_empty() {
+            if queue.len() == 0 {
+                return queue.take_fault().map(|()| None);
+            }
+            let (count, tiles) = self.group_size(queue);
+            self.split(queue.take(count), count, tiles);
+        }
+        Ok(self.waiting.pop_front())
+    }
+}
+
+impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
+    /// A cutter for aligners with `config` on so many `threads`.
+    pub fn new(config: &Config, references: R, wanted: Wanted, threads: usize) -> Result<Self, Error> {
+        let bounded = config.bound != Bound::None;
+        let searches = bounded && wanted.top.is_none() && Extent::of(config).has_free_start();
+        let pilot = searches.then(|| Aligner::new(config)).transpose()?;
+        Ok(Self { references, wanted, bounded, threads, pilot, tail: Tail::default(), waiting: VecDeque::new() })
+    }
+
+    /// How many of the next queries have few enough rows to be held at once.
+    fn within_rows(&mut self, queue: &Queue<I>) -> usize {
+        /// A pilot counts the rows with so many stretches of so many references, spread evenly.
+        const STRETCHES: usize = 8;
+        const STRETCH: usize = 16;
+        let references = self.references.len();
+        let rows_each = self.wanted.top.map_or(references, |top| top.get().min(references)).max(1);
+        let certain = if self.bounded { BOUNDED_PAIRS } else { ROWS } / rows_each;
+        let wanted = LANE_QUERIES.min(queue.len());
+        let Some(pilot) = self.pilot.as_mut().filter(|_| certain < wanted) else {
+            return certain;
+        };
+        let queries: Vec<_> = queue.iter().take(wanted).map(|query| query.sequence).collect();
+        let (mut rows, mut results) = (0, Results::new());
+        for start in (0..STRETCHES).map(|at| at * references / STRETCHES) {
+            let selection =
+                Selection { references: Some(start..references.min(start + STRETCH)), ..Selection::default() };
+            // The job itself will report a bad symbol, in its turn.
+            rows += pilot.cross(&queries, &self.references, &selection, &mut results).map_or(0, |()| results.len());
+        }
+        (BOUNDED_PAIRS * wanted / (rows * references / (STRETCHES * STRETCH)).max(1)).clamp(certain, wanted)
+    }
+
+    /// How many of the next queries make enough work for a job.
+    fn within_time(&self, queue: &Queue<I>) -> usize {
+        let (mut symbols, most) = (0, CELLS / self.references.symbol_count().max(1) as u64);
+        let fitting = queue.fitting(JOB_LOAD);
+        let by_cells = queue.iter().take(fitting).take_while(|query| {
+            symbols += query.sequence.len() as u64;
+            symbols <= most
+        });
+        by_cells.count().max(LANE_QUERIES).min(fitting)
+    }
+
+    /// How many queries the next group has, and into how many tiles the threads want it split.
+    fn group_size(&mut self, queue: &Queue<I>) -> (usize, usize) {
+        let (references, threads) = (self.references.len(), self.threads);
+        let count = self.within_rows(queue).clamp(1, self.within_time(queue));
+        if queue.end.is_none() || threads == 1 {
+            return (count, 1);
+        }
+        // A split by references keeps the lanes full, but each tile must find its own bound for `--top`.
+        let few_queries = if self.wanted.top.is_some() { threads } else { threads * LANE_QUERIES };
+        if queue.len() < few_queries && references >= 8 * threads && !self.wanted.triangular {
+            return (count, (2 * threads).div_ceil(queue.len().div_ceil(count)));
+        }
+        if queue.len() < threads {
+            return (1, (2 * threads).div_ceil(queue.len()));
+        }
+        // In a triangle, the first queries have twice the mean work.
+        let shares = if self.wanted.triangular { 2 * threads } else { threads };
+        (count.min(self.tail.share(queue.len() as u64, shares) as usize), 1)
+    }
+
+    fn split(&mut self, queries: Batch<I>, count: usize, mut tiles: usize) {
+        let (references, wanted) = (self.references.len(), self.wanted);
+        let in_order = count == 1 && wanted.top.is_none() && !self.bounded && !wanted.whole_queries;
+        if in_order {
+            tiles = tiles.max(references.div_ceil(ROWS));
+        }
+        let tiles = tiles.min(references).max(1);
+        let group = (tiles > 1 && !in_order).then(|| Arc::new(Mutex::new(vec![None; tiles])));
+        // A tile had best not cut a block of references that share a profile.
+        let block = if references >= tiles * 4 * BLOCK { BLOCK } else { 1 };
+        let edge = |tile: usize| (references * tile / tiles).next_multiple_of(block).min(references);
+        self.waiting.extend((0..tiles).map(|tile| Tile {
+            queries: queries.clone(),
+            references: edge(tile)..edge(tile + 1),
+            wanted,
+            group: group.clone().map(|group| (group, tile)),
+        }));
+    }
+}
