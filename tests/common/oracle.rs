@@ -21,7 +21,7 @@ impl From<Alignment<'_>> for Hit {
     }
 }
 
-const CODES: [(u8, &str, u8); 16] = [
+const CODES: [(u8, &str, u8); 17] = [
     (b'A', "A", b'T'),
     (b'C', "C", b'G'),
     (b'G', "G", b'C'),
@@ -38,6 +38,7 @@ const CODES: [(u8, &str, u8); 16] = [
     (b'H', "ACT", b'D'),
     (b'V', "ACG", b'B'),
     (b'N', "ACGT", b'N'),
+    (b'I', "ACGT", b'I'),
 ];
 
 fn code(symbol: u8) -> Option<(u8, &'static str, u8)> {
