@@ -11,6 +11,9 @@ use crate::simd::{Backend, Buffer, Lanes, prefetch, words_mut};
 /// How many pairs ahead the first symbols are fetched into the cache. Serves `edit/short`.
 const FETCH_AHEAD: usize = 6;
 
+/// The most planes for which 16-bit words have a copy of the loop, with a constant layout. Serves `edit/short`.
+const PLANES_FOR_OWN_COPY: usize = 3;
+
 /// A pattern, which gives the rows of a table, and a text, which gives its columns.
 pub type Sequences<'a> = [&'a [u8]; 2];
 
@@ -86,7 +89,7 @@ impl Transposer {
         let (fields, blocks) = (64 / V::BITS, lengths.map(|length| length.div_ceil(64)));
         let spread = fields * count.div_ceil(V::COUNT).next_power_of_two();
         let planes = loop {
-            let needed = self.scatter(backend, (pairs, sequences), count, blocks, [spread, fields])?;
+            let needed = self.write(backend, (pairs, sequences), count, blocks, [spread, fields])?;
             if needed <= self.planes {
                 break needed;
             }
@@ -98,7 +101,26 @@ impl Transposer {
 
     /// Writes so many `blocks` of 64 symbols for the patterns and the texts, and gives the planes that they need.
     /// A plane of a block is `spread` over vectors, whose 64-bit words become `fields` lanes each.
-    fn scatter<'s, B: Backend, P>(
+    fn write<'s, B: Backend, P>(
+        &mut self,
+        backend: B,
+        source: (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
+        count: usize,
+        blocks: [usize; 2],
+        [spread, fields]: [usize; 2],
+    ) -> Result<usize, BadSymbol> {
+        with_planes!(self.planes, |PLANES| backend.enter(
+            #[inline(always)]
+            || if const { PLANES <= PLANES_FOR_OWN_COPY } && fields == 4 {
+                self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [4, 4])
+            } else {
+                self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [spread, fields])
+            }
+        ))
+    }
+
+    #[inline(always)]
+    fn write_planes<'s, B: Backend, P, const PLANES: usize>(
         &mut self,
         backend: B,
         (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
@@ -106,45 +128,39 @@ impl Transposer {
         blocks: [usize; 2],
         [spread, fields]: [usize; 2],
     ) -> Result<usize, BadSymbol> {
-        let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, (blocks[0] + blocks[1]) * spread * self.planes);
-        let encoder = &self.encoder;
-        with_planes!(self.planes, |PLANES| backend.enter(
-            #[inline(always)]
-            || {
-                let (lanes, encoder, mut seen) = (B::Lanes::<u64>::COUNT, *encoder, Lanes::of(backend, 0));
-                let block_words = spread * PLANES * lanes;
-                vectors.fill(Lanes::of(backend, 0));
-                let (patterns, texts) = words_mut(vectors).split_at_mut(blocks[0] * block_words);
-                for (index, [pattern, text]) in pairs[..count].iter().map(sequences).enumerate() {
-                    if let Some(later) = pairs.get(index + FETCH_AHEAD) {
-                        fetch(sequences(later));
-                    }
-                    let slot = (index & (spread - 1)) * PLANES * lanes + (index >> spread.trailing_zeros());
-                    for (sequence, side) in [(pattern, &mut *patterns), (text, &mut *texts)] {
-                        encoder.encode::<_, PLANES>(
-                            backend,
-                            sequence,
-                            &mut seen,
-                            #[inline(always)]
-                            |plane, block, bits| {
-                                side[block * block_words + slot..][..=(PLANES - 1) * lanes][plane * lanes] = bits;
-                            },
-                        );
-                    }
-                }
-                for block in vectors.as_chunks_mut::<PLANES>().0.chunks_exact_mut(spread) {
-                    if fields == 4 {
-                        exchange_fields(block, 0, 2, 32);
-                        exchange_fields(block, 1, 3, 32);
-                        exchange_fields(block, 0, 1, 16);
-                        exchange_fields(block, 2, 3, 16);
-                    } else if fields == 2 {
-                        exchange_fields(block, 0, 1, 32);
-                    }
-                }
-                encoder.planes_for(seen)
+        let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, (blocks[0] + blocks[1]) * spread * PLANES);
+        let (lanes, encoder, mut seen) = (B::Lanes::<u64>::COUNT, self.encoder, Lanes::of(backend, 0));
+        let block_words = spread * PLANES * lanes;
+        vectors.fill(Lanes::of(backend, 0));
+        let (patterns, texts) = words_mut(vectors).split_at_mut(blocks[0] * block_words);
+        for (index, [pattern, text]) in pairs[..count].iter().map(sequences).enumerate() {
+            if let Some(later) = pairs.get(index + FETCH_AHEAD) {
+                fetch(sequences(later));
             }
-        ))
+            let slot = (index & (spread - 1)) * PLANES * lanes + (index >> spread.trailing_zeros());
+            for (sequence, side) in [(pattern, &mut *patterns), (text, &mut *texts)] {
+                encoder.encode::<_, PLANES>(
+                    backend,
+                    sequence,
+                    &mut seen,
+                    #[inline(always)]
+                    |plane, block, bits| {
+                        side[block * block_words + slot..][..=(PLANES - 1) * lanes][plane * lanes] = bits;
+                    },
+                );
+            }
+        }
+        for block in vectors.as_chunks_mut::<PLANES>().0.chunks_exact_mut(spread) {
+            if fields == 4 {
+                exchange_fields(block, 0, 2, 32);
+                exchange_fields(block, 1, 3, 32);
+                exchange_fields(block, 0, 1, 16);
+                exchange_fields(block, 2, 3, 16);
+            } else if fields == 2 {
+                exchange_fields(block, 0, 1, 32);
+            }
+        }
+        encoder.planes_for(seen)
     }
 }
 

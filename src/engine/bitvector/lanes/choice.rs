@@ -41,16 +41,19 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    /// A distance that `pair` is likely to be within.
+    /// Gives a distance that a pair is likely to be within, if it is about as long as `like`.
     #[inline]
-    pub fn guess(&self, pair: &LanePair) -> u32 {
-        let rate = self.excess.rate(pair.columns as usize).unwrap_or(FIRST_EXCESS);
-        (pair.length_difference() + (rate * pair.rows as f32) as u32 + SPARE_EDITS).min(pair.limit)
+    fn guesser(&self, like: &LanePair) -> impl Fn(&LanePair) -> u32 + use<> {
+        // In 65,536ths, which spares each pair two conversions.
+        let rate = (self.excess.rate(like.columns as usize).unwrap_or(FIRST_EXCESS) * 65536.0) as u64;
+        move |pair| {
+            (pair.length_difference() + ((rate * u64::from(pair.rows)) >> 16) as u32 + SPARE_EDITS).min(pair.limit)
+        }
     }
 
     /// Whether the band of `pair` would be most of its table. Serves `edit/protein`.
     pub fn fills_table(&self, pair: &LanePair) -> bool {
-        4 * self.guess(pair) > 3 * pair.columns
+        4 * self.guesser(pair)(pair) > 3 * pair.columns
     }
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
@@ -64,10 +67,10 @@ impl Chooser {
             many > few && if sliding { width <= WIDEST_SLIDING[0] } else { longest <= LONGEST_IN_16_BITS };
         let count = if short_words { many } else { few };
         if !sliding {
-            let (mut largest, mut place, mut one_by_one) = (0, 0, 0);
+            let (guess, mut largest, mut place, mut one_by_one) = (self.guesser(&waiting[0]), 0, 0, 0);
             for (at, pair) in waiting[..count].iter_mut().enumerate() {
                 if first_round {
-                    pair.guess = self.guess(pair);
+                    pair.guess = guess(pair);
                 }
                 let cells = |more| u64::from(pair.columns) * (u64::from(pair.guess.min(pair.rows)) + more);
                 one_by_one += ALONE_START_CELLS + cells(ALONE_COLUMN_VECTORS * 8 * bytes as u64);
