@@ -14,7 +14,7 @@
 //! is a loop over plain arrays.
 
 use crate::model::weights::Gains;
-use crate::simd::{Backend, Cpu, Word, dispatch};
+use crate::simd::{Backend, Cpu, Word, kernel};
 
 /// About the bytes of labels that one strip of rows keeps in the first-level cache. Serves `scripts/rotate_benchmark.py`.
 const STRIP_BYTES: usize = 16 << 10;
@@ -65,10 +65,7 @@ impl Comb {
         let profiles: Vec<(u8, Vec<u8>)> = symbols.iter().map(profile).collect();
         let height = (STRIP_BYTES / (2 * self.levels * size_of::<L>())).next_multiple_of(256);
         for rows in query.chunks(height) {
-            dispatch!(self.cpu, |backend| backend.enter(
-                #[inline(always)]
-                || self.strip(rows, &profiles, &mut top)
-            ));
+            kernel!(self.cpu, |backend| self.strip(rows, &profiles, &mut top));
         }
         // A label in a column of the last row counts for the starts from itself on whose rotation has that column.
         let mut rises = vec![0i64; doubled.len() + 1];

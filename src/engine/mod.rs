@@ -1,4 +1,4 @@
-//! The algorithms. They know nothing of files, threads or each other.
+//! The algorithms. They know nothing of files, threads, strands or the planner.
 
 pub mod bitvector;
 mod checkpoints;

@@ -2,19 +2,16 @@
 
 use crate::model::alphabet::{INVALID, SymbolTable};
 use crate::model::error::BadSymbol;
-use crate::simd::{Backend, Cpu, Lanes, dispatch};
+use crate::simd::{Backend, Cpu, Lanes, kernel};
 
 /// Fails where `table` refuses a byte of `sequence`.
 pub fn check(cpu: Cpu, table: &SymbolTable, sequence: &[u8]) -> Result<(), BadSymbol> {
-    dispatch!(cpu, |backend| backend.enter(
+    kernel!(cpu, |backend| for_each_vector(
+        backend,
+        table,
+        sequence,
         #[inline(always)]
-        || for_each_vector(
-            backend,
-            table,
-            sequence,
-            #[inline(always)]
-            |_, _| {}
-        )
+        |_, _| {}
     ))
 }
 
@@ -23,15 +20,12 @@ pub fn translate(cpu: Cpu, table: &SymbolTable, sequence: &[u8], out: &mut Vec<u
     let start = out.len();
     out.resize(start + sequence.len() + cpu.vector_bytes(), 0);
     let target = &mut out[start..];
-    let checked = dispatch!(cpu, |backend| backend.enter(
+    let checked = kernel!(cpu, |backend| for_each_vector(
+        backend,
+        table,
+        sequence,
         #[inline(always)]
-        || for_each_vector(
-            backend,
-            table,
-            sequence,
-            #[inline(always)]
-            |at, entries| entries.store(&mut target[at..])
-        )
+        |at, entries| entries.store(&mut target[at..])
     ));
     out.truncate(start + sequence.len());
     checked
@@ -66,8 +60,5 @@ fn for_each_vector<B: Backend>(
 
 /// Reverses `sequence`, with the back end's byte shuffles.
 pub fn reverse(cpu: Cpu, sequence: &mut [u8]) {
-    dispatch!(cpu, |backend| backend.enter(
-        #[inline(always)]
-        || sequence.reverse()
-    ));
+    kernel!(cpu, |backend| sequence.reverse());
 }

@@ -4,8 +4,9 @@
 //! last helper. [`Backend::enter`] compiles it for the back end's instruction set:
 //!
 //! ```text
-//! dispatch!(cpu, |backend| plan(backend, ..))           once a batch: picks the back end's type
-//! backend.enter(#[inline(always)] || kernel(backend))   one machine function for each call site
+//! dispatch!(cpu, |backend| plan(backend, ..))   once a batch: picks the back end's type
+//! enter!(backend, sweep(backend, ..))           one machine function for each call site
+//! kernel!(cpu, |backend| sweep(backend, ..))    both at once
 //! ```
 //!
 //! A back end's value is the proof that the CPU has its instructions, and a vector can only be made
@@ -112,4 +113,21 @@ macro_rules! dispatch {
         }
     };
 }
-pub(crate) use dispatch;
+
+/// Evaluates `$body` in a function that is compiled for the instructions of `$backend`.
+macro_rules! enter {
+    ($backend:expr, $body:expr) => {
+        $backend.enter(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// [`enter`] within [`dispatch`].
+macro_rules! kernel {
+    ($cpu:expr, |$backend:ident| $body:expr) => {
+        $crate::simd::dispatch!($cpu, |$backend| $crate::simd::enter!($backend, $body))
+    };
+}
+pub(crate) use {dispatch, enter, kernel};

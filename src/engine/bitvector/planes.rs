@@ -13,7 +13,7 @@
 
 use crate::model::alphabet::{CLASSED, INVALID, Matching, SymbolTable};
 use crate::model::error::BadSymbol;
-use crate::simd::{Backend, Bits, Cpu, Lanes, dispatch, ternary};
+use crate::simd::{Backend, Bits, Cpu, Lanes, dispatch, enter, ternary};
 
 const BASE_PLANES: usize = 4;
 
@@ -168,20 +168,17 @@ impl Planes {
         loop {
             self.words.resize(self.words.len().max(written * words), 0);
             let target = &mut self.words[..];
-            self.count = dispatch!(cpu, |backend| with_planes!(written, |PLANES| backend.enter(
-                #[inline(always)]
-                || {
-                    let mut seen = Lanes::of(backend, 0);
-                    encoder.encode::<_, PLANES>(
-                        backend,
-                        sequence,
-                        &mut seen,
-                        #[inline(always)]
-                        |plane, word, bits| target[plane * words + word] = bits,
-                    );
-                    encoder.planes_for(seen)
-                }
-            )))?;
+            self.count = dispatch!(cpu, |backend| with_planes!(written, |PLANES| enter!(backend, {
+                let mut seen = Lanes::of(backend, 0);
+                encoder.encode::<_, PLANES>(
+                    backend,
+                    sequence,
+                    &mut seen,
+                    #[inline(always)]
+                    |plane, word, bits| target[plane * words + word] = bits,
+                );
+                encoder.planes_for(seen)
+            })))?;
             if self.count <= written {
                 return Ok(());
             }

@@ -15,7 +15,7 @@ use std::ops::Range;
 use super::planes::{differs, with_planes};
 use super::step::{Carry, Deltas, Step, Stepped};
 use super::transpose::Transposed;
-use crate::simd::{Backend, Buffer, Lanes, ternary};
+use crate::simd::{Backend, Buffer, Lanes, enter, ternary};
 
 /// The columns of a whole tile.
 pub const COLUMNS: usize = 32;
@@ -85,9 +85,9 @@ impl LaneTile {
         memory: &mut TileMemory,
     ) {
         debug_assert!(self.columns.start.is_multiple_of(COLUMNS) && self.columns.len() <= COLUMNS);
-        with_planes!(sequences.planes, |PLANES| backend.enter(
-            #[inline(always)]
-            || self.sweep_planes::<V, S, PLANES>(backend, sequences, column, record, memory)
+        with_planes!(sequences.planes, |PLANES| enter!(
+            backend,
+            self.sweep_planes::<V, S, PLANES>(backend, sequences, column, record, memory)
         ));
     }
 

@@ -6,7 +6,7 @@
 use super::planes::{PlaneEncoder, with_planes};
 use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
-use crate::simd::{Backend, Buffer, Lanes, prefetch, words_mut};
+use crate::simd::{Backend, Buffer, Lanes, enter, prefetch, words_mut};
 
 /// How many pairs ahead the first symbols are fetched into the cache. Serves `edit/short`.
 const FETCH_AHEAD: usize = 6;
@@ -109,9 +109,9 @@ impl Transposer {
         blocks: [usize; 2],
         [spread, fields]: [usize; 2],
     ) -> Result<usize, BadSymbol> {
-        with_planes!(self.planes, |PLANES| backend.enter(
-            #[inline(always)]
-            || if const { PLANES <= PLANES_FOR_OWN_COPY } && fields == 4 {
+        with_planes!(self.planes, |PLANES| enter!(
+            backend,
+            if const { PLANES <= PLANES_FOR_OWN_COPY } && fields == 4 {
                 self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [4, 4])
             } else {
                 self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [spread, fields])

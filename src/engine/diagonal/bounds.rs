@@ -13,7 +13,7 @@ use super::search::BidirectionalSearch;
 use super::seeds;
 use crate::model::cigar::Trace;
 use crate::model::task::Attempt;
-use crate::simd::{Backend, dispatch};
+use crate::simd::{Backend, kernel};
 
 /// The memory of the two bounds.
 #[derive(Debug, Default)]
@@ -35,23 +35,22 @@ impl Bounds {
         trace: &mut Option<&mut Trace>,
     ) -> Option<Attempt> {
         let upcoming = &mut search.upcoming;
-        let upper = dispatch!(pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || greedy::find_path(backend, pair, bound, &mut self.clusters, upcoming)
-        ))?;
+        let upper =
+            kernel!(pair.cpu(), |backend| greedy::find_path(backend, pair, bound, &mut self.clusters, upcoming))?;
         if seeds::work(upper, &self.clusters) > budget {
             return Some(Attempt::GaveUp);
         }
-        dispatch!(pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || seeds::find_edits(backend, pair, upper, &self.clusters, &mut self.edits, upcoming)
+        kernel!(pair.cpu(), |backend| seeds::find_edits(
+            backend,
+            pair,
+            upper,
+            &self.clusters,
+            &mut self.edits,
+            upcoming
         ));
         let unproven = upper as usize - self.edits.len();
         let find_alignment = |trace| {
-            dispatch!(pair.cpu(), |backend| backend.enter(
-                #[inline(always)]
-                || backtrack::find_alignment(backend, pair, &self.edits, &mut self.path, trace)
-            ))
+            kernel!(pair.cpu(), |backend| backtrack::find_alignment(backend, pair, &self.edits, &mut self.path, trace))
         };
         if unproven == 0 && trace.as_deref_mut().is_none_or(find_alignment) {
             *trace = None;

@@ -11,7 +11,7 @@ use super::front::{Front, GUARD};
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Metric;
 use crate::simd::extend::{PROBED, Padded};
-use crate::simd::{Backend, dispatch};
+use crate::simd::{Backend, kernel};
 
 /// The work of a point on a free diagonal, in outer points. Serves `sweep/ratio90`.
 pub const FREE_POINT_WORK: u64 = 3;
@@ -71,16 +71,13 @@ impl<const BACK: bool> HalfSearch<BACK> {
     pub fn advance(&mut self, pair: &Pair, goal: LevelGoal) {
         if self.open_level(pair, goal) {
             let free = self.fronts[self.level as usize % 4].rows_mut(0..self.span + 1);
-            let row = dispatch!(pair.cpu(), |backend| backend.enter(
-                #[inline(always)]
-                || {
-                    let (padded, mut row) = (pair.padded(), 0);
-                    for (diagonal, point) in free.iter_mut().enumerate() {
-                        row = follow::<_, BACK>(backend, padded, row, diagonal, point);
-                    }
-                    row
+            let row = kernel!(pair.cpu(), |backend| {
+                let (padded, mut row) = (pair.padded(), 0);
+                for (diagonal, point) in free.iter_mut().enumerate() {
+                    row = follow::<_, BACK>(backend, padded, row, diagonal, point);
                 }
-            ));
+                row
+            });
             self.close_level(row);
         }
     }
@@ -117,15 +114,12 @@ impl<const BACK: bool> HalfSearch<BACK> {
         let substitution = u32::from(pair.setup.metric == Metric::Edit);
         self.reach += PROBED;
         for diagonals in outer.into_iter().filter(|diagonals| !diagonals.is_empty()) {
-            let (reach, work) = dispatch!(pair.cpu(), |backend| backend.enter(
-                #[inline(always)]
-                || front.compute::<_, BACK>(
-                    backend,
-                    pair.padded(),
-                    (previous, substitution),
-                    diagonals,
-                    &mut self.differences
-                )
+            let (reach, work) = kernel!(pair.cpu(), |backend| front.compute::<_, BACK>(
+                backend,
+                pair.padded(),
+                (previous, substitution),
+                diagonals,
+                &mut self.differences
             ));
             (self.reach, self.work) = (self.reach.max(reach), self.work + work);
         }
@@ -150,12 +144,9 @@ fn start_free(pair: &Pair, free: &mut [u32], [previous, older]: [&Front; 2], lev
     }
     // A step back to the diagonal on the left costs two levels, but only one from the outer diagonals.
     let (last_row, same, above) = (pair.last_row(), previous.rows(0..span + 2), older.rows(1..span + 1));
-    dispatch!(pair.cpu(), |backend| backend.enter(
-        #[inline(always)]
-        || for ((row, same), above) in free.iter_mut().zip(same).zip(above) {
-            *row = (same + substitution).max(above + 1).min(last_row);
-        }
-    ));
+    kernel!(pair.cpu(), |backend| for ((row, same), above) in free.iter_mut().zip(same).zip(above) {
+        *row = (same + substitution).max(above + 1).min(last_row);
+    });
     let last = span as usize;
     free[last] = (same[last] + substitution).max(same[last + 1] + 1).min(last_row);
     free[0] = free[0].max(previous.rows(-1..0)[0]);
@@ -167,17 +158,14 @@ pub fn advance_both(forward: &mut HalfSearch<false>, backward: &mut HalfSearch<t
     if forward.open_level(pair, goal) & backward.open_level(pair, goal) {
         let (place, free) = (forward.level as usize % 4, 0..forward.span + 1);
         let points = forward.fronts[place].rows_mut(free.clone()).iter_mut().zip(backward.fronts[place].rows_mut(free));
-        let rows = dispatch!(pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || {
-                let (padded, mut rows) = (pair.padded(), (0, 0));
-                for (diagonal, points) in points.enumerate() {
-                    rows.0 = follow::<_, false>(backend, padded, rows.0, diagonal, points.0);
-                    rows.1 = follow::<_, true>(backend, padded, rows.1, diagonal, points.1);
-                }
-                rows
+        let rows = kernel!(pair.cpu(), |backend| {
+            let (padded, mut rows) = (pair.padded(), (0, 0));
+            for (diagonal, points) in points.enumerate() {
+                rows.0 = follow::<_, false>(backend, padded, rows.0, diagonal, points.0);
+                rows.1 = follow::<_, true>(backend, padded, rows.1, diagonal, points.1);
             }
-        ));
+            rows
+        });
         forward.close_level(rows.0);
         backward.close_level(rows.1);
     }

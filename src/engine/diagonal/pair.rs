@@ -4,7 +4,7 @@ use crate::engine::UnitSetup;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::extend::{MARGIN, Padded};
-use crate::simd::{Backend, Cpu, Lanes, dispatch};
+use crate::simd::{Backend, Cpu, Lanes, kernel};
 
 /// The row of a table's first cell. Smaller values stand for diagonals that no path has reached.
 pub const FIRST_ROW: u32 = MARGIN as u32;
@@ -27,10 +27,7 @@ impl Copied {
         self.padded = start..start + length;
         let (before, rest) = self.bytes[self.padded.clone()].split_at_mut(MARGIN);
         let fold = !setup.matching.case_sensitive;
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || copy_symbols(backend, sequence, rest, fold)
-        ))?;
+        kernel!(setup.cpu, |backend| copy_symbols(backend, sequence, rest, fold))?;
         before.fill(margin);
         rest[sequence.len()..].fill(margin);
         Ok(())

@@ -8,7 +8,7 @@ use super::history::History;
 use super::pair::{FIRST_ROW, Pair};
 use crate::model::task::Attempt;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, dispatch};
+use crate::simd::{Backend, kernel};
 
 /// The two searches.
 #[derive(Debug, Default)]
@@ -96,16 +96,13 @@ fn overlap(
     }
     let (ahead, behind) = (forward.rows(shared.clone()), backward.rows(mirror - shared.end..mirror - shared.start));
     let needed = pair.last_row() + FIRST_ROW - step as u32;
-    let place = dispatch!(pair.cpu(), |backend| backend.enter(
-        #[inline(always)]
-        || {
-            let behind = &behind[..ahead.len()];
-            let mut most = 0;
-            for place in 0..ahead.len() {
-                most = most.max(ahead[place] + behind[ahead.len() - 1 - place]);
-            }
-            if most < needed { None } else { ahead.iter().zip(behind.iter().rev()).position(|(a, b)| a + b >= needed) }
+    let place = kernel!(pair.cpu(), |backend| {
+        let behind = &behind[..ahead.len()];
+        let mut most = 0;
+        for place in 0..ahead.len() {
+            most = most.max(ahead[place] + behind[ahead.len() - 1 - place]);
         }
-    ))?;
+        if most < needed { None } else { ahead.iter().zip(behind.iter().rev()).position(|(a, b)| a + b >= needed) }
+    })?;
     Some(DiagonalCell { row: (ahead[place] - FIRST_ROW) as isize, diagonal: shared.start + place as isize })
 }

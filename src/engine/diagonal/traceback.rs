@@ -9,7 +9,7 @@ use super::history::{History, MOST_POINTS};
 use super::pair::Pair;
 use crate::engine::checkpoints::Checkpoints;
 use crate::model::cigar::{Op, Trace};
-use crate::simd::{Backend, dispatch};
+use crate::simd::{Backend, kernel};
 
 /// The levels that are stored together however wide they are.
 const FEWEST_LEVELS: isize = 4;
@@ -91,12 +91,9 @@ impl LevelTraceback<'_> {
             half.advance(self.pair, goal);
             self.history.push(half.front(half.level));
         }
-        dispatch!(self.pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || while self.goal().level >= lowest {
-                self.step_back(backend);
-            }
-        ));
+        kernel!(self.pair.cpu(), |backend| while self.goal().level >= lowest {
+            self.step_back(backend);
+        });
     }
 
     /// Goes back over the matches before the cell and the edit before them, or to the first cell.

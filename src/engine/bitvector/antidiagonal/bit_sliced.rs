@@ -13,7 +13,7 @@ use super::boundary::{Boundary, RISING, RowBlock, rise};
 use super::table::{PairTable, WORD, WordVector};
 use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
-use crate::simd::{Backend, Bits, Lanes, ternary};
+use crate::simd::{Backend, Bits, Lanes, enter, ternary};
 
 /// The blocks for which the text is prepared at once. Serves `edit/strains`.
 const SEGMENT: usize = 16;
@@ -30,31 +30,28 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
     top: &Boundary,
     bottom: &mut [RowBlock],
 ) -> i64 {
-    backend.enter(
-        #[inline(always)]
-        || {
-            let (zeros, ones) = (WordVector::<B>::of(backend, 0), WordVector::<B>::of(backend, u64::MAX));
-            let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
-                pattern: slice_pattern(backend, table, top.start.row),
-                down: [Deltas { plus: ones, minus: zeros }; VECTORS],
-                across: Deltas { plus: zeros, minus: ones },
-            };
-            let lag = WordVector::<B>::COUNT as i64 * WORD - 1;
-            let mut text = [[[0; SEGMENT_WORDS]; 8]; PLANES];
-            let mut total = 0;
-            for (index, block) in bottom.iter_mut().enumerate() {
-                if index % SEGMENT == 0 {
-                    for (shifted, plane) in text.iter_mut().zip(table.reference.first::<PLANES>()) {
-                        shift_text(plane, top.start.column + index as i64 * WORD - lag, shifted);
-                    }
+    enter!(backend, {
+        let (zeros, ones) = (WordVector::<B>::of(backend, 0), WordVector::<B>::of(backend, u64::MAX));
+        let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
+            pattern: slice_pattern(backend, table, top.start.row),
+            down: [Deltas { plus: ones, minus: zeros }; VECTORS],
+            across: Deltas { plus: zeros, minus: ones },
+        };
+        let lag = WordVector::<B>::COUNT as i64 * WORD - 1;
+        let mut text = [[[0; SEGMENT_WORDS]; 8]; PLANES];
+        let mut total = 0;
+        for (index, block) in bottom.iter_mut().enumerate() {
+            if index % SEGMENT == 0 {
+                for (shifted, plane) in text.iter_mut().zip(table.reference.first::<PLANES>()) {
+                    shift_text(plane, top.start.column + index as i64 * WORD - lag, shifted);
                 }
-                let above = top.blocks.get(index).copied().unwrap_or(RISING);
-                *block = stripe.advance_block::<S>(backend, &text, index % SEGMENT, above);
-                total += rise(*block, WORD);
             }
-            total
-        },
-    )
+            let above = top.blocks.get(index).copied().unwrap_or(RISING);
+            *block = stripe.advance_block::<S>(backend, &text, index % SEGMENT, above);
+            total += rise(*block, WORD);
+        }
+        total
+    })
 }
 
 /// A stripe in flight.

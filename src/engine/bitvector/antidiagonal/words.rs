@@ -12,7 +12,7 @@ use super::boundary::{Boundary, RISING, RowBlock, rise};
 use super::table::{PairTable, WORD, WordVector};
 use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Carry, Deltas, Step};
-use crate::simd::{Backend, Bits, Lanes};
+use crate::simd::{Backend, Bits, Lanes, enter};
 
 /// A stripe between two blocks.
 #[derive(Clone, Copy, Debug)]
@@ -38,64 +38,60 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize>(
     moves: &mut [u64],
 ) -> i64 {
     debug_assert!(top.start.row % WORD == 0 && (1..=table.vector_rows()).contains(&rows));
-    backend.enter(
-        #[inline(always)]
-        || {
-            let (lanes, last_lane, spare_bits) =
-                (WordVector::<B>::COUNT, ((rows - 1) / WORD) as usize, (-rows & 63) as usize);
-            let mut pattern = [WordVector::<B>::of(backend, 0); PLANES];
-            for (pattern, query) in pattern.iter_mut().zip(table.query.first::<PLANES>()) {
-                for (lane, word) in pattern.lanes_mut().iter_mut().enumerate() {
-                    *word = word_at(query, top.start.row / WORD + lane as i64);
-                }
+    enter!(backend, {
+        let (lanes, last_lane, spare_bits) =
+            (WordVector::<B>::COUNT, ((rows - 1) / WORD) as usize, (-rows & 63) as usize);
+        let mut pattern = [WordVector::<B>::of(backend, 0); PLANES];
+        for (pattern, query) in pattern.iter_mut().zip(table.query.first::<PLANES>()) {
+            for (lane, word) in pattern.lanes_mut().iter_mut().enumerate() {
+                *word = word_at(query, top.start.row / WORD + lane as i64);
             }
-            let (reference, [plus, minus, not_rises, falls]) = (table.reference.first::<PLANES>(), &paused.vectors);
-            let mut deltas = Deltas { plus: WordVector::<B>::load(backend, plus), minus: Lanes::load(backend, minus) };
-            let mut carry =
-                Carry { not_plus: WordVector::<B>::load(backend, not_rises), minus: Lanes::load(backend, falls) };
-            let (mut total, mut moves) = (0, moves.chunks_exact_mut(2 * lanes));
-            for (index, block) in (paused.block..).zip(&mut *bottom) {
-                // In these words, the first column is in the top bit.
-                let mut text = read_text(backend, &reference, top.start.column + index as i64 * WORD);
-                let top = top.blocks.get(index).copied().unwrap_or(RISING);
-                let mut top = Carry {
-                    not_plus: WordVector::<B>::of(backend, top.not_plus.reverse_bits()),
-                    minus: WordVector::<B>::of(backend, top.minus.reverse_bits()),
+        }
+        let (reference, [plus, minus, not_rises, falls]) = (table.reference.first::<PLANES>(), &paused.vectors);
+        let mut deltas = Deltas { plus: WordVector::<B>::load(backend, plus), minus: Lanes::load(backend, minus) };
+        let mut carry =
+            Carry { not_plus: WordVector::<B>::load(backend, not_rises), minus: Lanes::load(backend, falls) };
+        let (mut total, mut moves) = (0, moves.chunks_exact_mut(2 * lanes));
+        for (index, block) in (paused.block..).zip(&mut *bottom) {
+            // In these words, the first column is in the top bit.
+            let mut text = read_text(backend, &reference, top.start.column + index as i64 * WORD);
+            let top = top.blocks.get(index).copied().unwrap_or(RISING);
+            let mut top = Carry {
+                not_plus: WordVector::<B>::of(backend, top.not_plus.reverse_bits()),
+                minus: WordVector::<B>::of(backend, top.minus.reverse_bits()),
+            };
+            let mut below = top;
+            for _ in 0..WORD {
+                let above = Carry {
+                    not_plus: backend.next_lane(carry.not_plus, top.not_plus),
+                    minus: backend.next_lane(carry.minus, top.minus),
                 };
-                let mut below = top;
-                for _ in 0..WORD {
-                    let above = Carry {
-                        not_plus: backend.next_lane(carry.not_plus, top.not_plus),
-                        minus: backend.next_lane(carry.minus, top.minus),
-                    };
-                    top = Carry { not_plus: top.not_plus.add(top.not_plus), minus: top.minus.add(top.minus) };
-                    let mut symbols = text;
-                    for plane in 0..PLANES {
-                        (symbols[plane], text[plane]) = (text[plane].spread_top(), text[plane].add(text[plane]));
-                    }
-                    let stepped = S::advance(&mut deltas, differs(&pattern, &symbols), above);
-                    if let Some(moves) = moves.next() {
-                        stepped.substitutes.store(moves);
-                        deltas.plus.store(&mut moves[lanes..]);
-                    }
-                    carry = stepped.below;
-                    below.not_plus = below.not_plus.shift_up(carry.not_plus.shl(spare_bits));
-                    below.minus = below.minus.shift_up(carry.minus.shl(spare_bits));
+                top = Carry { not_plus: top.not_plus.add(top.not_plus), minus: top.minus.add(top.minus) };
+                let mut symbols = text;
+                for plane in 0..PLANES {
+                    (symbols[plane], text[plane]) = (text[plane].spread_top(), text[plane].add(text[plane]));
                 }
-                let minus = below.minus.lanes()[last_lane].reverse_bits();
-                let not_plus = if S::HAS_ZEROS { below.not_plus.lanes()[last_lane].reverse_bits() } else { minus };
-                *block = RowBlock { not_plus, minus };
-                total += rise(*block, WORD);
+                let stepped = S::advance(&mut deltas, differs(&pattern, &symbols), above);
+                if let Some(moves) = moves.next() {
+                    stepped.substitutes.store(moves);
+                    deltas.plus.store(&mut moves[lanes..]);
+                }
+                carry = stepped.below;
+                below.not_plus = below.not_plus.shift_up(carry.not_plus.shl(spare_bits));
+                below.minus = below.minus.shift_up(carry.minus.shl(spare_bits));
             }
-            for (vector, words) in
-                [deltas.plus, deltas.minus, carry.not_plus, carry.minus].iter().zip(&mut paused.vectors)
-            {
-                vector.store(words);
-            }
-            paused.block += bottom.len();
-            total
-        },
-    )
+            let minus = below.minus.lanes()[last_lane].reverse_bits();
+            let not_plus = if S::HAS_ZEROS { below.not_plus.lanes()[last_lane].reverse_bits() } else { minus };
+            *block = RowBlock { not_plus, minus };
+            total += rise(*block, WORD);
+        }
+        for (vector, words) in [deltas.plus, deltas.minus, carry.not_plus, carry.minus].iter().zip(&mut paused.vectors)
+        {
+            vector.store(words);
+        }
+        paused.block += bottom.len();
+        total
+    })
 }
 
 /// The 64 symbols from `column` for the first lane, and from a column earlier for each next one.

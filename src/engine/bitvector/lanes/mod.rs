@@ -21,7 +21,7 @@ use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Backend, Lanes, Word, dispatch};
+use crate::simd::{Backend, Lanes, Word, dispatch, enter};
 use choice::{Choice, Chooser, LONGEST_IN_16_BITS};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup};
@@ -216,12 +216,12 @@ impl PairLanes {
             }
         }
         let group = PairGroup { pairs, sequences, traced, columns, words };
-        backend.enter(
-            #[inline(always)]
-            || match sliding {
+        enter!(
+            backend,
+            match sliding {
                 true => sliding::run::<_, S>(backend, &group, (batch.tasks, upcoming), &mut self.memory),
                 false => pruned::run::<_, S>(backend, &group, &mut self.memory),
-            },
+            }
         );
         Ok(())
     }

@@ -16,7 +16,7 @@ use crate::engine::bitvector::step::{Carry, Deltas, Step};
 use crate::engine::bitvector::tile::{self, Moves};
 use crate::engine::bitvector::transpose::fetch;
 use crate::model::task::Task;
-use crate::simd::{Backend, Lanes, Word};
+use crate::simd::{Backend, Lanes, Word, enter};
 
 /// The columns that share one shift of the planes. The last ones may be padding. Serves `edit/short`.
 const STRIDE: usize = 4;
@@ -38,9 +38,9 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, upcomin
     let traced = group.traced.is_some();
     let recorded = if traced { group.columns.next_multiple_of(STRIDE) } else { 0 };
     let moves = memory.moves.vectors::<V>(backend, 2 * recorded).as_chunks_mut().0;
-    let (top, column) = with_planes!(group.sequences.planes, |PLANES| backend.enter(
-        #[inline(always)]
-        || if const { PLANES <= PLANES_FOR_OWN_COPY } && !traced {
+    let (top, column) = with_planes!(group.sequences.planes, |PLANES| enter!(
+        backend,
+        if const { PLANES <= PLANES_FOR_OWN_COPY } && !traced {
             sweep::<V, S, PLANES>(backend, group, upcoming, &mut [])
         } else {
             sweep::<V, S, PLANES>(backend, group, upcoming, moves)

@@ -14,7 +14,7 @@ use crate::engine::bitvector::step::{Carry, Deltas, Step, with_step};
 use crate::engine::bitvector::tile::value_below;
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Metric;
-use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch, enter};
 
 /// The numbers of a profile's patterns are below this.
 pub const BLOCK: usize = 256;
@@ -72,24 +72,21 @@ impl Distances {
     }
 
     fn measure_with<B: Backend, S: Step>(&mut self, backend: B, call: &mut Measurement) -> bool {
-        backend.enter(
-            #[inline(always)]
-            || {
-                let mut any = false;
-                for group in &call.profile.groups {
-                    let (columns, wanted) = (call.text.len(), &call.wanted);
-                    let in_reach = group.shortest <= columns + call.limit && columns <= group.longest + call.limit;
-                    if in_reach && group.numbers.start < wanted.end && wanted.start < group.numbers.end {
-                        any |= match (call.profile.narrow, group.width) {
-                            (true, _) => self.measure_group::<B::Lanes<u16>, S, 2>(backend, call, group),
-                            (false, 2) => self.measure_group::<B::Lanes<u32>, S, 2>(backend, call, group),
-                            (false, _) => self.measure_group::<B::Lanes<u32>, S, 1>(backend, call, group),
-                        };
-                    }
+        enter!(backend, {
+            let mut any = false;
+            for group in &call.profile.groups {
+                let (columns, wanted) = (call.text.len(), &call.wanted);
+                let in_reach = group.shortest <= columns + call.limit && columns <= group.longest + call.limit;
+                if in_reach && group.numbers.start < wanted.end && wanted.start < group.numbers.end {
+                    any |= match (call.profile.narrow, group.width) {
+                        (true, _) => self.measure_group::<B::Lanes<u16>, S, 2>(backend, call, group),
+                        (false, 2) => self.measure_group::<B::Lanes<u32>, S, 2>(backend, call, group),
+                        (false, _) => self.measure_group::<B::Lanes<u32>, S, 1>(backend, call, group),
+                    };
                 }
-                any
-            },
-        )
+            }
+            any
+        })
     }
 
     #[inline(always)]

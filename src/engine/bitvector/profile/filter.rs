@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::masks::{Alphabet, PatternGroup, Placement, Profile};
 use crate::engine::bitvector::step::{Carry, Deltas, Edit, Step};
-use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch};
+use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch, enter};
 
 /// The columns that are judged together.
 const CHUNK: usize = 32;
@@ -70,49 +70,46 @@ impl Filter {
         start: usize,
         passed: &mut Vec<(usize, Range<usize>)>,
     ) {
-        backend.enter(
-            #[inline(always)]
-            || {
-                let masks = &self.profile.masks.as_vectors::<B::Lanes<W>>(backend)[group.vectors.clone()];
-                let (masks, lanes) = (masks.as_chunks::<WIDTH>().0, B::Lanes::<W>::COUNT);
-                let (zero, ones) = (B::Lanes::<W>::of(backend, 0), B::Lanes::<W>::of(backend, u64::MAX));
-                let (mut columns, mut costs) = ([Deltas { plus: zero, minus: zero }; WIDTH], [zero; WIDTH]);
-                // One more than each bound, so that no cost is below that of an empty lane.
-                let mut too_high = [zero; WIDTH];
-                for (lane, &bound) in self.bounds[group.lanes.clone()].iter().enumerate() {
-                    too_high[lane / lanes].lanes_mut()[lane % lanes] = W::truncate(bound + 1);
-                }
-                for vector in 0..WIDTH {
-                    (columns[vector].plus, costs[vector]) = (masks[0][vector], masks[0][vector].count_ones());
-                }
-                // No alignment of a suffix within its bound is longer than this.
-                let mut done = start.saturating_sub(2 * CHUNK);
-                for chunk in text[done..].chunks(CHUNK) {
-                    let mut least = [ones; WIDTH];
-                    for &symbol in chunk {
-                        let masks = &masks[usize::from(self.profile.rows[usize::from(symbol)])];
-                        for vector in 0..WIDTH {
-                            let above = Carry { not_plus: ones, minus: zero };
-                            let below = Edit::advance(&mut columns[vector], masks[vector], above).below;
-                            costs[vector] = if B::COUNTS_AT_ONCE {
-                                columns[vector].plus.count_ones().sub(columns[vector].minus.count_ones())
-                            } else {
-                                costs[vector].add((!below.not_plus).top_bit()).sub(below.minus.top_bit())
-                            };
-                            least[vector] = least[vector].min(costs[vector]);
-                        }
-                    }
-                    done += chunk.len();
+        enter!(backend, {
+            let masks = &self.profile.masks.as_vectors::<B::Lanes<W>>(backend)[group.vectors.clone()];
+            let (masks, lanes) = (masks.as_chunks::<WIDTH>().0, B::Lanes::<W>::COUNT);
+            let (zero, ones) = (B::Lanes::<W>::of(backend, 0), B::Lanes::<W>::of(backend, u64::MAX));
+            let (mut columns, mut costs) = ([Deltas { plus: zero, minus: zero }; WIDTH], [zero; WIDTH]);
+            // One more than each bound, so that no cost is below that of an empty lane.
+            let mut too_high = [zero; WIDTH];
+            for (lane, &bound) in self.bounds[group.lanes.clone()].iter().enumerate() {
+                too_high[lane / lanes].lanes_mut()[lane % lanes] = W::truncate(bound + 1);
+            }
+            for vector in 0..WIDTH {
+                (columns[vector].plus, costs[vector]) = (masks[0][vector], masks[0][vector].count_ones());
+            }
+            // No alignment of a suffix within its bound is longer than this.
+            let mut done = start.saturating_sub(2 * CHUNK);
+            for chunk in text[done..].chunks(CHUNK) {
+                let mut least = [ones; WIDTH];
+                for &symbol in chunk {
+                    let masks = &masks[usize::from(self.profile.rows[usize::from(symbol)])];
                     for vector in 0..WIDTH {
-                        let mut within = least[vector].sub(too_high[vector]).top_bits();
-                        while within != 0 && done > start {
-                            let lane = group.lanes.start + vector * lanes + within.trailing_zeros() as usize;
-                            passed.push((self.profile.order[lane] as usize, start.max(done - chunk.len())..done));
-                            within &= within - 1;
-                        }
+                        let above = Carry { not_plus: ones, minus: zero };
+                        let below = Edit::advance(&mut columns[vector], masks[vector], above).below;
+                        costs[vector] = if B::COUNTS_AT_ONCE {
+                            columns[vector].plus.count_ones().sub(columns[vector].minus.count_ones())
+                        } else {
+                            costs[vector].add((!below.not_plus).top_bit()).sub(below.minus.top_bit())
+                        };
+                        least[vector] = least[vector].min(costs[vector]);
                     }
                 }
-            },
-        );
+                done += chunk.len();
+                for vector in 0..WIDTH {
+                    let mut within = least[vector].sub(too_high[vector]).top_bits();
+                    while within != 0 && done > start {
+                        let lane = group.lanes.start + vector * lanes + within.trailing_zeros() as usize;
+                        passed.push((self.profile.order[lane] as usize, start.max(done - chunk.len())..done));
+                        within &= within - 1;
+                    }
+                }
+            }
+        });
     }
 }

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use crate::model::alphabet::{self, Matching, SymbolTable};
-use crate::simd::{Backend, Buffer, Cpu, Lanes, Word, dispatch, words_mut};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, Word, dispatch, enter, words_mut};
 
 /// The rows of masks that one table look-up gives: all bits of a byte but the one that marks a refusal.
 const ROWS_AT_ONCE: usize = 7;
@@ -113,30 +113,27 @@ impl Profile {
     ) {
         let count = self.groups.last().map_or(0, |group| group.vectors.end);
         let vectors = self.masks.vectors::<B::Lanes<W>>(backend, count);
-        backend.enter(
-            #[inline(always)]
-            || {
-                for group in &self.groups {
-                    let masks = words_mut(&mut vectors[group.vectors.clone()]);
-                    let lanes = group.width * B::Lanes::<W>::COUNT;
-                    let stride = group.words * lanes;
-                    for (table, masks) in tables.iter().zip(masks.chunks_mut(ROWS_AT_ONCE * stride)) {
-                        for (lane, (_, pattern)) in patterns[group.lanes.clone()].iter().enumerate() {
-                            let raise = if placement == Placement::Suffix { W::BITS - pattern.len() } else { 0 };
-                            for (block, symbols) in pattern.chunks(64).enumerate() {
-                                let rows = block_masks(backend, table, symbols);
-                                for part in 0..symbols.len().div_ceil(W::BITS) {
-                                    let place = (block * 64 / W::BITS + part) * lanes + lane;
-                                    for (mask, row) in masks[place..].iter_mut().step_by(stride).zip(rows) {
-                                        *mask = W::truncate(row >> (part * W::BITS) << raise);
-                                    }
+        enter!(backend, {
+            for group in &self.groups {
+                let masks = words_mut(&mut vectors[group.vectors.clone()]);
+                let lanes = group.width * B::Lanes::<W>::COUNT;
+                let stride = group.words * lanes;
+                for (table, masks) in tables.iter().zip(masks.chunks_mut(ROWS_AT_ONCE * stride)) {
+                    for (lane, (_, pattern)) in patterns[group.lanes.clone()].iter().enumerate() {
+                        let raise = if placement == Placement::Suffix { W::BITS - pattern.len() } else { 0 };
+                        for (block, symbols) in pattern.chunks(64).enumerate() {
+                            let rows = block_masks(backend, table, symbols);
+                            for part in 0..symbols.len().div_ceil(W::BITS) {
+                                let place = (block * 64 / W::BITS + part) * lanes + lane;
+                                for (mask, row) in masks[place..].iter_mut().step_by(stride).zip(rows) {
+                                    *mask = W::truncate(row >> (part * W::BITS) << raise);
                                 }
                             }
                         }
                     }
                 }
-            },
-        );
+            }
+        });
     }
 }
 

@@ -16,7 +16,7 @@ use crate::engine::bitvector::step::{Edit, FreeIndel, Step};
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, TileMemory};
 use crate::engine::bitvector::transpose::Transposer;
 use crate::model::task::Metric;
-use crate::simd::{Backend, Buffer, Lanes};
+use crate::simd::{Backend, Buffer, Lanes, enter};
 
 /// The rows of a word.
 pub const WORD: usize = 32;
@@ -61,12 +61,12 @@ impl LaneSearch {
 
     /// Offers the last rows of `windows` to their trials. There is at most one for each lane, the longest query first.
     pub fn search<B: Backend>(&mut self, backend: B, round: &mut Round, windows: &[TextWindow]) {
-        let limits = backend.enter(
-            #[inline(always)]
-            || match self.metric {
+        let limits = enter!(
+            backend,
+            match self.metric {
                 Metric::Edit => self.sweep::<B::Lanes<u32>, Edit>(backend, round, windows),
                 Metric::Indel => self.sweep::<B::Lanes<u32>, FreeIndel>(backend, round, windows),
-            },
+            }
         );
         for ((window, kept), &limit) in windows.iter().zip(&mut self.kept).zip(limits.lanes()) {
             kept.drain(..).for_each(|span| round.offer(window, span, COLUMNS as i64, limit.into()));

@@ -6,7 +6,7 @@
 use crate::engine::bitvector::planes::{differs, with_planes};
 use crate::engine::bitvector::transpose::{Sequences, Transposed, Transposer};
 use crate::model::error::BadSymbol;
-use crate::simd::{Backend, Bits, Buffer, Lanes, ternary};
+use crate::simd::{Backend, Bits, Buffer, Lanes, enter, ternary};
 
 /// The most vectors of pairs in a group. They take turns, since a step is one long chain of operations.
 /// Serves the benchmark `bitpal`.
@@ -122,24 +122,21 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
     /// Gives their number.
     #[inline(never)]
     fn prepare_rows(&mut self, row: usize) -> Option<usize> {
-        self.backend.enter(
-            #[inline(always)]
-            || {
-                let mut left = u64::MAX;
-                for stack in 0..self.totals.len() {
-                    let ended = self.text_lengths[stack].equals(Lanes::of(self.backend, row as u64));
-                    if ended.top_bits() != 0 {
-                        self.totals[stack] = ended.select(self.sums(stack), self.totals[stack]);
-                    }
-                    for length in self.text_lengths[stack].lanes() {
-                        left = left.min(length.wrapping_sub(row as u64 + 1));
-                    }
+        enter!(self.backend, {
+            let mut left = u64::MAX;
+            for stack in 0..self.totals.len() {
+                let ended = self.text_lengths[stack].equals(Lanes::of(self.backend, row as u64));
+                if ended.top_bits() != 0 {
+                    self.totals[stack] = ended.select(self.sums(stack), self.totals[stack]);
                 }
-                let rows = (u32::try_from(left).ok()? as usize + 1).min(self.matches.len() / self.within.len());
-                with_planes!(self.sequences.planes, |PLANES| self.find_matches::<PLANES>(row, rows));
-                Some(rows)
-            },
-        )
+                for length in self.text_lengths[stack].lanes() {
+                    left = left.min(length.wrapping_sub(row as u64 + 1));
+                }
+            }
+            let rows = (u32::try_from(left).ok()? as usize + 1).min(self.matches.len() / self.within.len());
+            with_planes!(self.sequences.planes, |PLANES| self.find_matches::<PLANES>(row, rows));
+            Some(rows)
+        })
     }
 
     #[inline(always)]

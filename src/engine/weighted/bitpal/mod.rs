@@ -17,7 +17,7 @@ use crate::model::alphabet::{self, SymbolTable};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{BEYOND, Task};
 use crate::model::weights::{Gains, Uniform, Weights};
-use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, kernel};
 use group::{BitpalGroup, Form, STACKS};
 use packed::Packed;
 
@@ -84,10 +84,7 @@ impl<F: Form> Bitpal<F> {
         self.order.extend(tasks.iter().enumerate().map(size));
         self.order.sort_unstable();
         self.transposer.forget();
-        dispatch!(self.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.score_groups(backend, tasks, costs)
-        ))
+        kernel!(self.cpu, |backend| self.score_groups(backend, tasks, costs))
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ use super::setup::Setup;
 use super::traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Backend, Buffer, Lanes, Word, dispatch};
+use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
 
 /// The vectors that a sweep holds between two steps: the differences down, and then those across.
 pub type Paused<W> = Vec<W>;
@@ -58,15 +58,12 @@ impl<W: Word> Sweeper<W> {
         self.query.resize(task.query.len() + MOST_LANES, W::default());
         self.reference.clear();
         self.reference.resize(task.reference.len() + 2 * MOST_LANES, W::default());
-        self.last_code = dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || {
-                let mut encoder = SymbolCoder::new(backend, &setup.gains);
-                encoder.encode(task.query, &mut self.query);
-                encoder.encode(task.reference, &mut self.reference[MOST_LANES..]);
-                encoder.last_code()
-            }
-        ))?;
+        self.last_code = kernel!(setup.cpu, |backend| {
+            let mut encoder = SymbolCoder::new(backend, &setup.gains);
+            encoder.encode(task.query, &mut self.query);
+            encoder.encode(task.reference, &mut self.reference[MOST_LANES..]);
+            encoder.last_code()
+        })?;
         self.strip_rows = setup.strip_rows(self.last_code);
         self.stripe_rows = self.strip_rows * setup.lanes;
         self.query.resize(task.query.len().next_multiple_of(self.stripe_rows), W::default());

@@ -18,7 +18,7 @@ use super::sources::index;
 use super::traceback::{self, Traceback};
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, dispatch, prefetch};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, kernel, prefetch};
 
 /// The most lanes that a vector has.
 pub const MOST_LANES: usize = 64;
@@ -47,10 +47,7 @@ impl<W: Word> PairTables<W> {
     /// Takes `tasks`, which lie within `shape`, and starts with a first row of no gains.
     pub fn load(&mut self, setup: &Setup<W>, tasks: &[Task], shape: Shape) -> Result<(), BadSymbol> {
         self.shape = shape;
-        self.last_code = dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.load_with(backend, setup, tasks)
-        ))?;
+        self.last_code = kernel!(setup.cpu, |backend| self.load_with(backend, setup, tasks))?;
         Ok(())
     }
 
@@ -71,10 +68,7 @@ impl<W: Word> PairTables<W> {
     /// Lets alignments start at no cost in the columns of the first strip.
     pub fn free_first_row(&mut self, setup: &Setup<W>, deletions: &Deletions<W>) {
         let count = self.shape.columns_of(0..1).end;
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || deletions.fill(backend, &self.columns, &mut self.across, count)
-        ));
+        kernel!(setup.cpu, |backend| deletions.fill(backend, &self.columns, &mut self.across, count));
     }
 
     /// Computes the band of `tasks`, which are loaded, and records the moves if `traced`.
@@ -107,10 +101,7 @@ impl<W: Word> PairTables<W> {
 
     /// The gain of each lane's last cell.
     pub fn totals(&self, setup: &Setup<W>) -> [u64; MOST_LANES] {
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.totals_with(backend, setup.gains.largest)
-        ))
+        kernel!(setup.cpu, |backend| self.totals_with(backend, setup.gains.largest))
     }
 
     #[inline(always)]
@@ -139,10 +130,7 @@ impl<W: Word> PairTables<W> {
         limits: &mut [i64; MOST_LANES],
         visit: &mut dyn FnMut(usize, usize, i64) -> i64,
     ) {
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.scan_with(backend, deletions, limits, visit)
-        ));
+        kernel!(setup.cpu, |backend| self.scan_with(backend, deletions, limits, visit));
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::gains::{CODES, LaneGains};
 use super::kernel::Source;
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
-use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, words};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
 
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
@@ -140,31 +140,28 @@ fn build_profile<B: Backend, W: Word>(
     rows: &[B::Lanes<W>],
     profile: &mut [B::Lanes<W>],
 ) {
-    backend.enter(
-        #[inline(always)]
-        || {
-            let side = block_words::<W>();
-            let table = &table[..CODES * CODES / side];
-            let (profile, mut square) = (&mut profile[..CODES * side], [Lanes::of(backend, 0); 16]);
-            for first in (0..=last_code).step_by(side) {
-                let block = first % CODES / side;
-                for (row, codes) in rows[..side].iter().enumerate() {
-                    let gains = transpose::<B, W>(
-                        backend,
-                        #[inline(always)]
-                        |lane| table[index(load_alone(&codes.lanes()[lane])) * (CODES / side) + block],
-                    );
-                    for offset in 0..side {
-                        profile[(block * side + offset) * side + row] = gains[offset];
-                    }
-                }
-                for by_row in profile.chunks_exact_mut(side).take(last_code + 1).skip(first).take(side) {
-                    square[..side].copy_from_slice(by_row);
-                    by_row.copy_from_slice(&transpose_blocks::<B, W>(backend, square)[..side]);
+    enter!(backend, {
+        let side = block_words::<W>();
+        let table = &table[..CODES * CODES / side];
+        let (profile, mut square) = (&mut profile[..CODES * side], [Lanes::of(backend, 0); 16]);
+        for first in (0..=last_code).step_by(side) {
+            let block = first % CODES / side;
+            for (row, codes) in rows[..side].iter().enumerate() {
+                let gains = transpose::<B, W>(
+                    backend,
+                    #[inline(always)]
+                    |lane| table[index(load_alone(&codes.lanes()[lane])) * (CODES / side) + block],
+                );
+                for offset in 0..side {
+                    profile[(block * side + offset) * side + row] = gains[offset];
                 }
             }
-        },
-    );
+            for by_row in profile.chunks_exact_mut(side).take(last_code + 1).skip(first).take(side) {
+                square[..side].copy_from_slice(by_row);
+                by_row.copy_from_slice(&transpose_blocks::<B, W>(backend, square)[..side]);
+            }
+        }
+    });
 }
 
 /// A code as an index that is seen to be below [`CODES`].
