@@ -59,7 +59,7 @@ impl fmt::Debug for Cigar<'_> {
     }
 }
 
-/// An alignment being built by walking back from its end.
+/// An alignment that a traceback builds from its end.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     /// The run that is still growing. Its length is 0 only in an empty trace.

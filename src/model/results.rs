@@ -232,7 +232,7 @@ impl<'a> Alignment<'a> {
 
     /// The alignment, where [`Config::cigar`](crate::Config::cigar) asked for one.
     ///
-    /// Of the optimal alignments it is the one found by walking back from the end and preferring the
+    /// Of the optimal alignments it is the one found by tracing back from the end and preferring the
     /// diagonal, then an insertion, then a deletion. Only a forced engine may give another.
     #[inline]
     pub fn cigar(self) -> Option<Cigar<'a>> {

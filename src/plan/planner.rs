@@ -8,12 +8,12 @@ use super::weighted::WeightedPlanner;
 use crate::engine::UnitSetup;
 use crate::model::choice::Engine;
 use crate::model::cigar::Run;
-use crate::model::config::{Config, Strands};
+use crate::model::config::{Bound, Config, Strands};
 use crate::model::ends::End;
 use crate::model::error::{BadSymbol, Error};
 use crate::model::extent::Extent;
 use crate::model::results::{Interval, Results, Row};
-use crate::model::task::{BEYOND, EngineCounts, Outcomes, Task};
+use crate::model::task::{ANY_SCORE, BEYOND, EngineCounts, Outcomes, Task, UNBOUNDED};
 
 /// A query and a reference.
 pub type Pair<'a> = (&'a [u8], &'a [u8]);
@@ -129,10 +129,14 @@ impl Planner {
         if rules.strands().contains(&true) {
             pairs.iter().try_for_each(|pair| rules.reverse_complement(pair.0, &mut self.complemented))?;
         }
+        let unbounded = rules.config.bound == Bound::None;
         let task = |(index, &(query, reference))| Task {
             query,
             reference,
-            bound: rules.bound(query, <[u8]>::len(reference), floor(index)).unwrap_or(0),
+            bound: match floor(index) {
+                ANY_SCORE if unbounded => UNBOUNDED,
+                floor => rules.bound(query, <[u8]>::len(reference), floor).unwrap_or(0),
+            },
         };
         let forward = pairs.iter().enumerate().map(task);
         let mut complemented = self.complemented.as_slice();
@@ -147,7 +151,7 @@ impl Planner {
             tasks.iter().try_for_each(|task| rules.check(task.query).and(rules.check(task.reference)))?;
         }
         let likelier = if both && !rules.config.all_hits { strands::likelier(&tasks) } else { Vec::new() };
-        let mut rows = RowSink { rules, pairs, first: results.rows.len(), results };
+        let mut rows = RowSink { rules, strands: rules.strands(), pairs, first: results.rows.len(), results };
         if likelier.is_empty() {
             let counts = self.engines.solve(rules.extent, &tasks, traced, |end, runs| rows.offer(end, runs))?;
             rows.results.engines.merge(&counts);
@@ -165,6 +169,7 @@ impl Planner {
 /// Turns the ends of tasks, in order, into rows.
 struct RowSink<'a> {
     rules: &'a Rules,
+    strands: &'static [bool],
     pairs: &'a [Pair<'a>],
     /// The first row of this batch.
     first: usize,
@@ -175,9 +180,8 @@ impl RowSink<'_> {
     /// Adds a row for `end`, with the alignment `runs`, or lets it replace a worse one of the other strand.
     #[inline(always)]
     fn offer(&mut self, end: End, runs: Option<&[Run]>) {
-        let strands = self.rules.strands();
-        let both = usize::from(strands.len() > 1);
-        let (index, reverse) = (end.task >> both, strands[end.task & both]);
+        let both = usize::from(self.strands.len() > 1);
+        let (index, reverse) = (end.task >> both, self.strands[end.task & both]);
         let (query, reference) = self.pairs[index];
         let row = Row {
             query: index,
