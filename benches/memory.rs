@@ -15,6 +15,7 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 const USAGE: &str = "\
 usage: cargo bench --bench memory -- TASK QUERY REFERENCE [OPTIONS]
   TASK            edit | cigar | indel | scores:2,-3,-5 | costs:1,2,2 | blosum62:-4
+                  after the scores, O or O,O2,E2 make the gaps affine: scores:2,-4,-2,4,24,1
                   read: only parse both files, with needletail
   --cross         every query against every reference, with no pruning unless --top or -k is given
   --limit N       only the first N pairs; with --cross, the first N references
@@ -90,14 +91,25 @@ fn scoring(task: &str) -> Fallible<Scoring> {
     Ok(match (name, weights.as_slice()) {
         ("edit" | "cigar" | "read", []) => Scoring::Edit,
         ("indel", []) => Scoring::Indel,
-        ("scores", &[matched, mismatched, gap]) => Scoring::Scores(Scores::uniform(matched, mismatched, gap)?),
+        ("scores", &[matched, mismatched, gap, ref gaps @ ..]) => {
+            with_gaps(Scores::uniform(matched, mismatched, gap)?, gaps)?
+        }
         ("costs", &[substitution, insertion, deletion]) => {
             Scoring::Costs(Costs::uniform(substitution.try_into()?, insertion.try_into()?, deletion.try_into()?)?)
         }
         #[cfg(feature = "matrices")]
-        (matrix, &[gap]) => Scoring::Scores(Scores::matrix(matrix, gap)?),
+        (matrix, &[gap, ref gaps @ ..]) => with_gaps(Scores::matrix(matrix, gap)?, gaps)?,
         _ => return Err(format!("unknown task: {task}").into()),
     })
+}
+
+fn with_gaps(scores: Scores, gaps: &[i32]) -> Fallible<Scoring> {
+    Ok(Scoring::Scores(match Vec::from_iter(gaps.iter().map(|penalty| penalty.unsigned_abs()))[..] {
+        [] => scores,
+        [open] => scores.with_gap_open(open)?,
+        [open, long_open, extend] => scores.with_gap_open(open)?.with_long_gap(long_open, extend)?,
+        _ => return Err(USAGE.into()),
+    }))
 }
 
 /// Reads the workloads' own layout: FASTA or FASTQ with each sequence on one line.

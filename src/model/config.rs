@@ -73,7 +73,7 @@ pub enum Scoring {
     Indel,
     /// Weighted edit distance, minimised.
     Costs(Costs),
-    /// A score with linear gaps, maximised.
+    /// A score, maximised.
     Scores(Scores),
 }
 

@@ -29,7 +29,7 @@ pub struct Reduction {
 impl Reduction {
     /// The distance that gives the global costs of `weights`, if there is one.
     pub fn of(weights: &Weights) -> Option<Self> {
-        let costs = weights.uniform()?;
+        let costs = weights.uniform().filter(|_| weights.gaps.is_linear())?;
         let [gain, mismatch_gain] =
             [costs.matched, costs.mismatched].map(|cost| (costs.insertion + costs.deletion).saturating_sub(cost));
         let metric = match mismatch_gain {

@@ -130,6 +130,11 @@ unsafe impl<W: Word> Lanes for Ymm<W> {
     }
 
     #[inline(always)]
+    fn max_signed(self, other: Self) -> Self {
+        vector!(by_width!([_mm256_max_epi8, _mm256_max_epi16, _mm256_max_epi32, _mm256_max_epi32](self.0, other.0)))
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         vector!(by_width!([_mm256_cmpeq_epi8, _mm256_cmpeq_epi16, _mm256_cmpeq_epi32, _mm256_cmpeq_epi64](
             self.0, other.0

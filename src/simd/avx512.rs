@@ -136,6 +136,11 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
     }
 
     #[inline(always)]
+    fn max_signed(self, other: Self) -> Self {
+        vector!(by_width!([_mm512_max_epi8, _mm512_max_epi16, _mm512_max_epi32, _mm512_max_epi32](self.0, other.0)))
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         vector!(match W::BITS {
             8 => _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0)),

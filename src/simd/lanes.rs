@@ -134,6 +134,8 @@ pub unsafe trait Lanes: Bits + 'static {
     fn min(self, other: Self) -> Self;
     /// The larger word of each lane.
     fn max(self, other: Self) -> Self;
+    /// The larger word of each lane, as signed numbers of at most 32 bits.
+    fn max_signed(self, other: Self) -> Self;
     /// The mask of lanes that are equal.
     fn equals(self, other: Self) -> Self;
     /// The mask of lanes whose top bit is set.

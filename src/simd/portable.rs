@@ -108,6 +108,11 @@ unsafe impl<W: Word> Lanes for Xmm<W> {
     }
 
     #[inline(always)]
+    fn max_signed(self, other: Self) -> Self {
+        with_types!([i8x16, i16x8, i32x4, i32x4], (a = self, b = other) vector!(a.max(b)))
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         unsigned!((a = self, b = other) a.simd_eq(b))
     }

@@ -26,6 +26,9 @@ fn check_width<V: Lanes>(backend: V::Backend) {
         check("shift_down", a.shift_down(b), &|a, b| a >> 1 | b << (bits - 1));
         check("min", a.min(b), &Ord::min);
         check("max", a.max(b), &Ord::max);
+        if bits < 64 {
+            check("max_signed", a.max_signed(b), &|a, b| if a ^ (max / 2 + 1) > b ^ (max / 2 + 1) { a } else { b });
+        }
         check("equals", a.equals(b), &|a, b| max * u64::from(a == b));
         check("spread_top", a.spread_top(), &|a, _| max * (a >> (bits - 1)));
         check("count_ones", a.count_ones(), &|a, _| a.count_ones().into());

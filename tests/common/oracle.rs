@@ -1,4 +1,4 @@
-//! The documented rules, by a plain quadratic table. It shares no code with the library.
+//! The documented rules, by a plain quadratic table with Gotoh's gaps. It shares no code with the library.
 
 use pairlane::{Aligner, Alignment, Bound, Config, Engine, Mode, Op, Results, Scoring, Simd, Strands};
 
@@ -60,6 +60,8 @@ pub struct Oracle {
     pub config: Config,
     /// The value of each column, with byte 0 as the gap.
     values: Vec<[i64; 128]>,
+    /// The value of opening a gap by each piece, and for the second that of each symbol.
+    pieces: Vec<(i64, Option<i64>)>,
 }
 
 impl Oracle {
@@ -86,7 +88,26 @@ impl Oracle {
     pub fn with(config: &Config, column: impl Fn(Option<u8>, Option<u8>) -> i64) -> Self {
         let symbol = |byte: usize| Some(byte as u8).filter(u8::is_ascii_graphic);
         let values = (0..128).map(|a| std::array::from_fn(|b| column(symbol(a), symbol(b)))).collect();
-        Self { config: config.clone(), values }
+        Self { config: config.clone(), values, pieces: vec![(0, None)] }
+    }
+
+    /// The same with a penalty to `open` a gap, and perhaps the two of a `long` gap.
+    pub fn with_gaps(mut self, open: u32, long: Option<(u32, u32)>) -> Self {
+        let (long_open, extend) = long.unwrap_or_default();
+        self.config.scoring = match (self.config.scoring, long.is_some()) {
+            (Scoring::Scores(scores), false) => scores.with_gap_open(open).unwrap().into(),
+            (Scoring::Costs(costs), false) => costs.with_gap_open(open).unwrap().into(),
+            (Scoring::Scores(scores), true) => {
+                scores.with_gap_open(open).unwrap().with_long_gap(long_open, extend).unwrap().into()
+            }
+            (Scoring::Costs(costs), true) => {
+                costs.with_gap_open(open).unwrap().with_long_gap(long_open, extend).unwrap().into()
+            }
+            _ => panic!("give the weights"),
+        };
+        self.pieces = vec![(-i64::from(open), None)];
+        self.pieces.extend(long.map(|_| (-i64::from(long_open), Some(-i64::from(extend)))));
+        self
     }
 
     fn value(&self, a: u8, b: u8) -> i64 {
@@ -95,14 +116,28 @@ impl Oracle {
 
     fn table(&self, query: &[u8], reference: &[u8], free_start: bool) -> Vec<Vec<i64>> {
         let mut table = vec![vec![0; reference.len() + 1]; query.len() + 1];
-        for (j, &b) in reference.iter().enumerate() {
-            table[0][j + 1] = if free_start { 0 } else { table[0][j] + self.value(0, b) };
-        }
-        for (i, &a) in query.iter().enumerate() {
-            table[i + 1][0] = table[i][0] + self.value(a, 0);
-            for (j, &b) in reference.iter().enumerate() {
-                let gap = (table[i][j + 1] + self.value(a, 0)).max(table[i + 1][j] + self.value(0, b));
-                table[i + 1][j + 1] = gap.max(table[i][j] + self.value(a, b));
+        // For each piece, the best path that ends in an insertion in each column, and in a deletion in the row at hand.
+        let mut inserting = vec![[i64::MIN / 2; 2]; reference.len() + 1];
+        for i in 0..=query.len() {
+            let mut deleting = [i64::MIN / 2; 2];
+            for j in 0..=reference.len() {
+                let mut best = if i == 0 && (j == 0 || free_start) { 0 } else { i64::MIN };
+                if i > 0 && j > 0 {
+                    best = table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]);
+                }
+                for (piece, &(open, each)) in self.pieces.iter().enumerate() {
+                    if i > 0 {
+                        let gap = &mut inserting[j][piece];
+                        *gap = (table[i - 1][j] + open).max(*gap) + each.unwrap_or(self.value(query[i - 1], 0));
+                        best = best.max(*gap);
+                    }
+                    if j > 0 {
+                        let gap = &mut deleting[piece];
+                        *gap = (table[i][j - 1] + open).max(*gap) + each.unwrap_or(self.value(0, reference[j - 1]));
+                        best = best.max(*gap);
+                    }
+                }
+                table[i][j] = best;
             }
         }
         table
@@ -121,13 +156,23 @@ impl Oracle {
             if i > 0 && j > 0 && table[i][j] == table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]) {
                 (i, j) = (i - 1, j - 1);
                 ops.push(if symbols_match(&self.config, query[i], reference[j]) { '=' } else { 'X' });
-            } else if i > 0 && table[i][j] == table[i - 1][j] + self.value(query[i - 1], 0) {
-                i -= 1;
-                ops.push('I');
-            } else {
-                j -= 1;
-                ops.push('D');
+                continue;
             }
+            // The shortest gap that is optimal, by the first piece that has one.
+            let shortest = |inserts: bool, (mut value, each): (i64, Option<i64>)| {
+                (1..=if inserts { i } else { j }).find(|&k| {
+                    value += each.unwrap_or(if inserts {
+                        self.value(query[i - k], 0)
+                    } else {
+                        self.value(0, reference[j - k])
+                    });
+                    table[i][j] == value + if inserts { table[i - k][j] } else { table[i][j - k] }
+                })
+            };
+            let gap = |inserts| self.pieces.iter().find_map(|&piece| shortest(inserts, piece));
+            let (op, length) = gap(true).map_or_else(|| ('D', gap(false).unwrap()), |length| ('I', length));
+            (i, j) = if op == 'I' { (i - length, j) } else { (i, j - length) };
+            ops.extend(std::iter::repeat_n(op, length));
         }
         let cigar: String = ops.chunk_by(|a, b| a == b).rev().map(|run| format!("{}{}", run.len(), run[0])).collect();
         if cigar.is_empty() { "*".into() } else { cigar }
@@ -196,11 +241,18 @@ impl Oracle {
     pub fn replay(&self, query: &[u8], reference: &[u8], found: Alignment) {
         let query = if found.is_reverse() { reverse_complement(query) } else { query.to_vec() };
         let (mut query, mut reference, mut score) = (query.iter(), reference[found.reference_range()].iter(), 0);
-        for op in found.cigar().unwrap().runs().flat_map(|(op, length)| std::iter::repeat_n(op, length)) {
-            let a = if op == Op::Deletion { 0 } else { *query.next().unwrap() };
-            let b = if op == Op::Insertion { 0 } else { *reference.next().unwrap() };
-            assert_eq!(op == Op::Match, symbols_match(&self.config, a, b), "{found:?}");
-            score += self.value(a, b);
+        for (op, length) in found.cigar().unwrap().runs() {
+            let mut next = |_| {
+                let a = if op == Op::Deletion { 0 } else { *query.next().unwrap() };
+                (a, if op == Op::Insertion { 0 } else { *reference.next().unwrap() })
+            };
+            let columns: Vec<(u8, u8)> = (0..length).map(&mut next).collect();
+            assert!(columns.iter().all(|&(a, b)| (op == Op::Match) == symbols_match(&self.config, a, b)), "{found:?}");
+            score += match op {
+                Op::Match | Op::Mismatch => columns.iter().map(|&(a, b)| self.value(a, b)).sum(),
+                Op::Insertion => self.score(&Vec::from_iter(columns.iter().map(|column| column.0)), &[]),
+                Op::Deletion => self.score(&[], &Vec::from_iter(columns.iter().map(|column| column.1))),
+            };
         }
         assert_eq!((query.len(), reference.len(), score), (0, 0, found.score()), "{found:?}");
     }

@@ -32,6 +32,9 @@ impl Runs {
                 .substitution(query, reference)
                 .saturating_sub(weights.insertion(query) + weights.deletion(reference))
         };
+        if !weights.gaps.is_linear() {
+            return Err(Error::Unsupported("the runs engine needs linear gaps; choose auto".into()));
+        }
         if weights.metric().is_none() && weights.largest(excess) > 0 {
             return Err(Error::Unsupported(
                 "the runs engine needs the triangle inequality: no substitution may cost more than an insertion \

@@ -20,9 +20,46 @@ pub struct Uniform {
     pub deletion: u32,
 }
 
+/// The penalties of a gap beyond the weight of each symbol against a gap.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Gaps {
+    pub open: u32,
+    /// The second piece: its opening, and its penalty for each symbol.
+    pub long: Option<(u32, u32)>,
+}
+
+macro_rules! gap_setters {
+    () => {
+        /// Affine gaps: a gap of k symbols has the penalty `open`, and k times that of a symbol against a gap.
+        ///
+        /// This is as in BLAST and minimap2. Biopython, parasail, EMBOSS and `bio` count the first symbol in their opening.
+        ///
+        /// # Errors
+        ///
+        /// A penalty above 2²⁸.
+        pub fn with_gap_open(mut self, open: u32) -> Result<Self, Error> {
+            self.gaps.open = open;
+            check_sizes(&[open]).map(|()| self)
+        }
+
+        /// Two-piece affine gaps: a gap of k symbols has the penalty `open` + k × `extend` instead, where that is less.
+        ///
+        /// # Errors
+        ///
+        /// A penalty above 2²⁸.
+        pub fn with_long_gap(mut self, open: u32, extend: u32) -> Result<Self, Error> {
+            self.gaps.long = Some((open, extend));
+            check_sizes(&[open, extend]).map(|()| self)
+        }
+    };
+}
+
 /// The costs of a weighted edit distance.
 #[derive(Clone, Debug)]
-pub struct Costs(pub(super) CostsKind);
+pub struct Costs {
+    pub(super) kind: CostsKind,
+    pub(super) gaps: Gaps,
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum CostsKind {
@@ -38,7 +75,8 @@ impl Costs {
     /// A cost above 2²⁸.
     pub fn uniform(substitution: u32, insertion: u32, deletion: u32) -> Result<Self, Error> {
         check_sizes(&[substitution, insertion, deletion])?;
-        Ok(Self(CostsKind::Uniform(Uniform { matched: 0, mismatched: substitution, insertion, deletion })))
+        let uniform = Uniform { matched: 0, mismatched: substitution, insertion, deletion };
+        Ok(Self { kind: CostsKind::Uniform(uniform), gaps: Gaps::default() })
     }
 
     /// The costs in the text of a square table with a header row and a label column.
@@ -65,15 +103,18 @@ impl Costs {
     ///
     /// Text that is not such a table, or a cost that is not a whole number from 0 to 2²⁸. The message names the line.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        Table::parse(text).map(|table| Self(CostsKind::Table(Arc::new(table))))
+        Table::parse(text).map(|table| Self { kind: CostsKind::Table(Arc::new(table)), gaps: Gaps::default() })
     }
+
+    gap_setters!();
 }
 
-/// The weights of a score with linear gaps.
+/// The weights of a score. Gaps are linear, unless they are given an [opening](Self::with_gap_open).
 #[derive(Clone, Debug)]
 pub struct Scores {
     pub(super) kind: ScoresKind,
     pub(super) gap: i32,
+    pub(super) gaps: Gaps,
 }
 
 #[derive(Clone, Debug)]
@@ -137,12 +178,14 @@ impl Scores {
         matrices::names()
     }
 
+    gap_setters!();
+
     fn new(kind: ScoresKind, gap: i32) -> Result<Self, Error> {
         check_sizes(&[gap.unsigned_abs()])?;
         if gap > 0 {
             return Err(Error::Weights(format!("the gap score must not be positive; for a penalty give -{gap}")));
         }
-        Ok(Self { kind, gap })
+        Ok(Self { kind, gap, gaps: Gaps::default() })
     }
 }
 

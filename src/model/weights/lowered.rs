@@ -1,9 +1,10 @@
 //! The one form that the engines take weights in: a cost, never negative, for each column of an alignment.
 
-use super::given::{Costs, CostsKind, Scores, ScoresKind, Uniform};
+use super::gaps::{GapModel, Piece};
+use super::given::{Costs, CostsKind, Gaps, Scores, ScoresKind, Uniform};
 use super::table::{GAP, Table};
 use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
-use crate::model::error::Error;
+use crate::model::error::{Error, Side};
 use crate::model::task::{Metric, Task};
 
 /// Costs for each symbol, with case and IUPAC matching applied.
@@ -21,6 +22,8 @@ pub struct Weights {
     uniform: Option<Uniform>,
     metric: Option<Metric>,
     is_for_proteins: bool,
+    /// What gaps cost beyond their symbols.
+    pub gaps: GapModel,
     /// The rule that tells `=` from `X`.
     pub matching: Matching,
 }
@@ -56,6 +59,7 @@ impl Weights {
             uniform: None,
             metric: None,
             is_for_proteins: false,
+            gaps: GapModel::default(),
             matching,
         }
     }
@@ -79,10 +83,34 @@ impl Weights {
 
     /// The weights of `costs`.
     pub fn of_costs(costs: &Costs, matching: Matching) -> Result<Self, Error> {
-        match &costs.0 {
-            CostsKind::Uniform(uniform) => Ok(Self::of_uniform(*uniform, matching)),
-            CostsKind::Table(table) => Self::of_table(table, matching),
+        let linear = match &costs.kind {
+            CostsKind::Uniform(uniform) => Self::of_uniform(*uniform, matching),
+            CostsKind::Table(table) => Self::of_table(table, matching)?,
+        };
+        Ok(linear.with_gaps(costs.gaps, |cost| cost))
+    }
+
+    /// Gives linear weights their `gaps`. A symbol's cost against a gap holds a `penalty`, which a second piece replaces.
+    fn with_gaps(self, gaps: Gaps, penalty: impl Fn(u32) -> u32) -> Self {
+        let mut first = Piece { open: gaps.open, extra: [[0; 128]; 2] };
+        let Some((open, extend)) = gaps.long else {
+            return Self { gaps: GapModel(Vec::from_iter((gaps.open > 0).then_some(first))), ..self };
+        };
+        let mut second = Piece { open, ..first };
+        for (symbol, side) in self.symbols().flat_map(|symbol| [(symbol, 0), (symbol, 1)]) {
+            let own = penalty([self.insertion(symbol), self.deletion(symbol)][side]);
+            first.extra[side][usize::from(symbol)] = own.saturating_sub(extend);
+            second.extra[side][usize::from(symbol)] = extend.saturating_sub(own);
         }
+        let cost = |query, reference| match (query, reference) {
+            (NO_SYMBOL, _) => self.deletion(reference) - first.extra(Side::Reference, reference),
+            (_, NO_SYMBOL) => self.insertion(query) - first.extra(Side::Query, query),
+            _ => self.substitution(query, reference),
+        };
+        let cheapest = Self::new(self.matching, |symbol| self.known[usize::from(symbol)] == 0, cost);
+        let uniform = self.uniform.and_then(|_| cheapest.find_uniform());
+        let (gaps, Self { best, is_for_proteins, .. }) = (GapModel(vec![first, second]), self);
+        Self { gaps, uniform, best, is_for_proteins, ..cheapest }
     }
 
     fn of_table(table: &Table, matching: Matching) -> Result<Self, Error> {
@@ -97,14 +125,14 @@ impl Weights {
 
     /// Each amino acid has its own best score, so that alike proteins cost little and bands stay narrow.
     /// Nucleotides share one, so that both strands of a query have the same.
-    fn of_matrix(matrix: &Table, gap: i32, matching: Matching) -> Result<Self, Error> {
+    fn of_matrix(matrix: &Table, gap: i32, least_best: i32, matching: Matching) -> Result<Self, Error> {
         let is_for_proteins = matrix.is_for_proteins();
         if matching.iupac && is_for_proteins {
             return Err(Error::Unsupported("IUPAC matching is for nucleotides, and this matrix for proteins".into()));
         }
         let (places, all) = (matrix.places(matching)?, Vec::from_iter(0..matrix.labels.len()));
         let places = |symbol: u8| &places[usize::from(symbol & 127)];
-        let best_of = |rows: &[usize]| matrix.cells(rows, &all).fold(gap, i32::max);
+        let best_of = |rows: &[usize]| matrix.cells(rows, &all).fold(least_best, i32::max);
         let best: [i32; 256] =
             std::array::from_fn(|query| best_of(if is_for_proteins { places(query as u8) } else { &all }));
         let cost = |query, reference| match (query, reference) {
@@ -118,16 +146,19 @@ impl Weights {
 
     /// The weights of `scores`.
     pub fn of_scores(scores: &Scores, matching: Matching) -> Result<Self, Error> {
+        // No column may score more than the best, not even a symbol of a long gap.
         let gap = scores.gap;
-        match scores.kind {
+        let least_best = scores.gaps.long.map_or(gap, |(_, extend)| gap.max(-(extend as i32)));
+        let linear = match scores.kind {
             ScoresKind::Uniform { matched, mismatched } => {
-                let best = matched.max(mismatched).max(gap);
+                let best = matched.max(mismatched).max(least_best);
                 let [matched, mismatched, insertion] = [matched, mismatched, gap].map(|score| best.abs_diff(score));
                 let uniform = Uniform { matched, mismatched, insertion, deletion: gap.unsigned_abs() };
-                Ok(Self { best: Best::Same(best), ..Self::of_uniform(uniform, matching) })
+                Self { best: Best::Same(best), ..Self::of_uniform(uniform, matching) }
             }
-            ScoresKind::Matrix(ref matrix) => Self::of_matrix(matrix, gap, matching),
-        }
+            ScoresKind::Matrix(ref matrix) => Self::of_matrix(matrix, gap, least_best, matching)?,
+        };
+        Ok(linear.with_gaps(scores.gaps, |_| gap.unsigned_abs()))
     }
 
     fn find_uniform(&self) -> Option<Uniform> {
@@ -176,6 +207,7 @@ impl Weights {
 
     /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
     pub fn longest_stretch(&self, Task { query, reference, bound }: Task) -> usize {
+        let Some(bound) = bound.checked_sub(self.gaps.least_opening()) else { return query.len().min(reference.len()) };
         let (Some(cheapest), some_are_free) = self.cheapest_deletion else { return reference.len() };
         // Each symbol whose deletion costs anything is aligned with one of the query, or paid for.
         let most = (query.len() as u64 + bound / u64::from(cheapest)).min(reference.len() as u64) as usize;
@@ -188,10 +220,10 @@ impl Weights {
 
     /// Whether any stretch of a reference can be deleted at no cost.
     pub fn deletes_freely(&self) -> bool {
-        self.cheapest_deletion.0.is_none()
+        self.cheapest_deletion.0.is_none() && self.gaps.is_linear()
     }
 
-    /// The costs, where they depend only on whether the known symbols match. A table can still refuse symbols.
+    /// The costs of columns, where they depend only on whether the known symbols match. A table can still refuse symbols.
     pub fn uniform(&self) -> Option<Uniform> {
         self.uniform
     }

@@ -1,6 +1,7 @@
 //! Weighted costs and scores: as users give them, and as the engines take them.
 
 mod gains;
+mod gaps;
 mod given;
 mod lowered;
 #[cfg(feature = "matrices")]
@@ -10,5 +11,6 @@ mod sheet;
 mod table;
 
 pub use gains::{Gains, greatest_common_divisor};
+pub use gaps::GapModel;
 pub use given::{Costs, Scores, Uniform};
 pub use lowered::Weights;

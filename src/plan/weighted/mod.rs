@@ -56,6 +56,7 @@ impl WeightedPlanner {
                 reduction =
                     Some(found.ok_or_else(|| refusal("weights that reduce to edit or indel distance in this mode"))?);
             }
+            Engine::Bitpal if !weights.gaps.is_linear() => return Err(refusal("linear gaps")),
             Engine::Bitpal if global => bitpal = Some(Bitpal::new(cpu, &weights)?),
             Engine::Bitpal => return Err(refusal("global mode")),
             Engine::Runs => runs = Some(Runs::new(&weights)?),

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //!   last lane   ░░░░░░█                A *stripe* is the strips of one vector. At each step, the
-//!               ░░░░░█                 differences across slide by one lane; the last lane takes
+//!               ░░░░░█                 lower sides move on by one lane; the last lane takes
 //!               ░░░░█                  its own from the stripe above, and the first lane gives one
 //!   lane 0      ░░░█                   to the stripe below.
 //! ```
@@ -10,21 +10,22 @@
 use std::ops::Range;
 
 use super::encode::SymbolCoder;
-use super::kernel::{Pass, Source};
-use super::lanes::MOST_LANES;
+use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
+use super::pruning::MOST_LANES;
 use super::setup::Setup;
 use super::traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
 
-/// The vectors that a sweep holds between two steps: the differences down, and then those across.
+/// The vectors that a sweep holds between two steps: the left side of each row, and then the lower side of the last.
 pub type Paused<W> = Vec<W>;
 
 /// The codes of one pair.
 #[derive(Debug, Default)]
 pub struct Sweeper<W> {
     query: Vec<W>,
+    query_length: usize,
     /// With [`MOST_LANES`] of padding before it.
     reference: Vec<W>,
     last_code: u8,
@@ -41,12 +42,12 @@ pub struct Steps<'a, W> {
     pub top: usize,
     pub left: usize,
     pub steps: Range<usize>,
-    /// The differences along the stripe's top, from `left` on, for each step.
-    pub above: &'a [W],
+    /// The sides along the stripe's top, from `left` on, for each step: the differences, and the gaps of each piece.
+    pub above: &'a [Vec<W>; 3],
     /// Takes what lane 0 gives at each of the steps.
-    pub below: &'a mut [W],
-    /// The state before the steps, and after them. Empty at step 0.
-    pub front: &'a mut Paused<W>,
+    pub below: &'a mut [Vec<W>; 3],
+    /// The state before the steps, and after them.
+    pub paused: &'a mut Paused<W>,
     /// Takes the moves of each of the steps, unless it is empty.
     pub record: &'a mut [u8],
 }
@@ -54,6 +55,7 @@ pub struct Steps<'a, W> {
 impl<W: Word> Sweeper<W> {
     /// Takes the sequences of `task`.
     pub fn load(&mut self, setup: &Setup<W>, task: Task) -> Result<(), BadSymbol> {
+        self.query_length = task.query.len();
         self.query.clear();
         self.query.resize(task.query.len() + MOST_LANES, W::default());
         self.reference.clear();
@@ -75,10 +77,16 @@ impl<W: Word> Sweeper<W> {
         &self.reference[MOST_LANES..]
     }
 
+    /// The codes of the query from the row `top` on, without padding.
+    pub fn query(&self, top: usize) -> &[W] {
+        &self.query[top..self.query_length]
+    }
+
     /// Takes `steps`.
     pub fn sweep(&mut self, setup: &Setup<W>, steps: Steps<W>) {
         let (rows, codes) = (&self.query[steps.top..], &self.reference[MOST_LANES + 1 - setup.lanes + steps.left..]);
-        setup.launch(self.last_code, !steps.record.is_empty(), &mut self.profile, Sweep { rows, codes, steps });
+        let padded = steps.top + self.stripe_rows > self.query_length;
+        setup.launch(self.last_code, !steps.record.is_empty(), &mut self.profile, Sweep { rows, codes, padded, steps });
     }
 }
 
@@ -86,14 +94,21 @@ struct Sweep<'a, W> {
     rows: &'a [W],
     /// From the column of lane 0 at step 0.
     codes: &'a [W],
+    /// Whether some rows are padding.
+    padded: bool,
     steps: Steps<'a, W>,
 }
 
 impl<W: Word> Pass<W> for Sweep<'_, W> {
     #[inline(always)]
-    fn run<B: Backend, S: Source<B, W>, const TRACED: bool>(self, backend: B, mut source: S) {
+    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+        self,
+        backend: B,
+        mut source: S,
+        gaps: &GapWords<W>,
+    ) {
         let (lanes, zero) = (B::Lanes::<W>::COUNT, B::Lanes::<W>::of(backend, 0));
-        let Steps { steps, above, below, front, record, .. } = self.steps;
+        let Steps { steps, above, below, paused, record, .. } = self.steps;
         let mut rows = [zero; 16];
         for (lane, strip) in self.rows.chunks_exact(S::ROWS).take(lanes).rev().enumerate() {
             for (row, &code) in rows.iter_mut().zip(strip) {
@@ -101,31 +116,77 @@ impl<W: Word> Pass<W> for Sweep<'_, W> {
             }
         }
         source.start(backend, &rows);
+        let mut strip = Strip::<B::Lanes<W>, P>::new(gaps, &rows, S::ROWS);
+        let paused = &mut paused[..(S::ROWS + 1) * (1 + P) * lanes];
+        for row in 0..S::ROWS {
+            strip.left[row] = resume(backend, paused, row);
+        }
+        let mut lower: CellSide<B::Lanes<W>, P> = resume(backend, paused, S::ROWS);
 
-        front.resize((S::ROWS + 1) * lanes, W::default());
-        let (mut down, mut across) = ([zero; 16], Lanes::load(backend, &front[S::ROWS * lanes..]));
-        for row in 0..S::ROWS {
-            down[row] = Lanes::load(backend, &front[row * lanes..]);
-        }
-        let (size, mut started) = (S::ROWS * traceback::vector_bytes(lanes), zero);
-        let inputs = self.codes[steps.start..].windows(lanes).zip(&above[steps.clone()]);
-        for (taken, ((codes, &above), below)) in inputs.zip(below).enumerate() {
-            let record = if TRACED { &mut record[taken * size..][..size] } else { &mut [] };
-            across = backend.previous_lane(across, Lanes::splat(backend, above));
-            across = source.column::<TRACED>(codes, &mut down, across, record);
-            // The lanes that have not reached the left edge yet must keep their differences of 0.
-            if steps.start + taken < lanes {
-                started = backend.previous_lane(started, !zero);
-                across = across & started;
-                for down in &mut down[..S::ROWS] {
-                    *down = *down & started;
+        // The words of the pieces that the gaps do not have are the differences again, and are never used.
+        let (size, count, mut started) = (S::ROWS * traceback::vector_bytes(lanes, P), steps.len(), zero);
+        let above = [&above[0][steps.clone()], &above[P.min(1)][steps.clone()], &above[P][steps.clone()]];
+        let [differences, first, second] = below;
+        let below = [&mut differences[..count], &mut first[..count * P.min(1)], &mut second[..count * (P / 2)]];
+        let columns = self.codes[steps.start..].windows(lanes).zip(0..count);
+        macro_rules! sweep {
+            ($padded:expr) => {
+                for (codes, taken) in columns {
+                    let record = if TRACED { &mut record[taken * size..][..size] } else { &mut [] };
+                    lower.difference = backend.previous_lane(lower.difference, Lanes::splat(backend, above[0][taken]));
+                    for piece in 0..P {
+                        let entering = Lanes::splat(backend, above[1 + piece][taken]);
+                        lower.gaps[piece] = backend.previous_lane(lower.gaps[piece], entering);
+                    }
+                    lower = strip.column::<B, S, TRACED, $padded>(&source, codes, lower, record);
+                    // The lanes that have not reached the left border yet must keep its sides.
+                    if steps.start + taken < lanes {
+                        started = backend.previous_lane(started, !zero);
+                        for (row, left) in strip.left[..S::ROWS].iter_mut().enumerate() {
+                            let border: CellSide<_, P> = resume(backend, paused, row);
+                            left.difference = started.select(left.difference, border.difference);
+                            for piece in 0..P {
+                                left.gaps[piece] = started.select(left.gaps[piece], border.gaps[piece]);
+                            }
+                        }
+                    }
+                    below[0][taken] = lower.difference.lanes()[0];
+                    for piece in 0..P {
+                        below[1 + piece][taken] = lower.gaps[piece].lanes()[0];
+                    }
                 }
-            }
-            *below = across.lanes()[0];
+            };
+        }
+        // A traced stripe's lower sides are not read.
+        if const { TRACED || (P == 1 && S::ROWS < 16) } && (TRACED || !self.padded) {
+            sweep!(false);
+        } else if const { !TRACED } {
+            sweep!(true);
         }
         for row in 0..S::ROWS {
-            down[row].store(&mut front[row * lanes..]);
+            pause(strip.left[row], paused, row);
         }
-        across.store(&mut front[S::ROWS * lanes..]);
+        pause(lower, paused, S::ROWS);
+    }
+}
+
+/// The side at `place` of a [`Paused`] state.
+#[inline(always)]
+fn resume<V: Lanes, const P: usize>(backend: V::Backend, paused: &[V::Word], place: usize) -> CellSide<V, P> {
+    let words = &paused[place * (1 + P) * V::COUNT..];
+    let mut side = CellSide { difference: V::load(backend, words), gaps: [V::of(backend, 0); P] };
+    for piece in 0..P {
+        side.gaps[piece] = V::load(backend, &words[(1 + piece) * V::COUNT..]);
+    }
+    side
+}
+
+/// Writes `side` at `place` of a [`Paused`] state.
+#[inline(always)]
+fn pause<V: Lanes, const P: usize>(side: CellSide<V, P>, paused: &mut [V::Word], place: usize) {
+    let words = &mut paused[place * (1 + P) * V::COUNT..];
+    side.difference.store(words);
+    for piece in 0..P {
+        side.gaps[piece].store(&mut words[(1 + piece) * V::COUNT..]);
     }
 }

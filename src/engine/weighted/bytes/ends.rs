@@ -8,17 +8,18 @@
 //!   piece 2              ░░██████    █ the ends that the piece reports
 //! ```
 
-use super::lanes::{Deletions, MOST_LANES};
 use super::pack::{LONGEST_IN_LANES, Member, Shape, pack};
+use super::pruning::MOST_LANES;
 use super::solver::ByteSolver;
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
+use crate::model::error::Side;
 use crate::model::task::Task;
 use crate::simd::Word;
 
 /// The fewest and the most ends of a piece, where the query is short.
 const PIECE_ENDS: [usize; 2] = [256, 4096];
 
-/// A query and a stretch of its reference. Costs are in units, counted from that of inserting the whole query.
+/// A query and a stretch of its reference. Costs are in units, counted from those of the query's symbols against a gap.
 #[derive(Debug)]
 struct Piece<'a> {
     /// The place of its task.
@@ -28,7 +29,7 @@ struct Piece<'a> {
     offset: usize,
     /// The first position in the stretch that it reports.
     first: usize,
-    /// The cost of inserting the whole query.
+    /// The costs of the query's symbols against a gap.
     inserted: u64,
     /// The largest cost that is still wanted.
     limit: i64,
@@ -64,45 +65,39 @@ const NOTHING: i64 = i64::MIN / 2;
 impl<W: Word> ByteSolver<W> {
     pub(super) fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         let (mut pieces, mut members) = self.cut(tasks, free_start);
-        let (setup, deletions) = (&self.setup, Deletions::new(&self.setup));
-        for piece in pieces.iter_mut().filter(|piece| piece.limit >= 0) {
-            piece.note(pick, 0, 0);
-        }
+        let setup = &self.setup;
         let mut group = Vec::with_capacity(setup.lanes);
         for part in pack(&mut members, setup.packing(false)) {
             let shape = Shape::around(part);
             group.clear();
             group.extend(part.iter().map(|member| pieces[member.index].task));
             if let [task] = group[..] {
-                let free_start = free_start.then_some(&deletions);
                 let Some((row, codes)) = self.lone.last_row(setup, task, shape, free_start) else { continue };
-                let (piece, deleted) = (&mut pieces[part[0].index], |code: &W| deletions.of_code(*code).into() as i64);
-                let mut cost = codes[..row.left].iter().map(deleted).sum::<i64>() - row.first as i64;
-                if row.left > 0 && cost <= piece.limit {
+                let (piece, deleted) =
+                    (&mut pieces[part[0].index], |code: &W| setup.deletions.of_code(*code).into() as i64);
+                let mut cost = codes[..row.left].iter().map(deleted).sum::<i64>() - row.first;
+                if cost <= piece.limit {
                     piece.note(pick, row.left, cost);
                 }
-                for ((position, code), &gained) in (row.left + 1..).zip(&codes[row.left..]).zip(&row.across) {
-                    cost += deleted(code) - gained.into() as i64;
+                for ((position, code), &gained) in (row.left + 1..).zip(&codes[row.left..]).zip(&row.sides[0]) {
+                    cost += deleted(code) - setup.value(gained);
                     if cost <= piece.limit {
                         piece.note(pick, position, cost);
                     }
                 }
-            } else if self.group.load(setup, &group, shape).is_ok() {
-                if free_start {
-                    self.group.free_first_row(setup, &deletions);
-                }
-                self.group.fill(setup, &group, &[], false);
+            } else if self.group.load(setup, &group, shape, free_start).is_ok() {
+                let mut band = self.group.fill(setup, &group, None, &[], false);
                 let mut limits = [NOTHING; MOST_LANES];
                 limits.iter_mut().zip(part).for_each(|(limit, member)| *limit = pieces[member.index].limit);
                 let mut note = |lane: usize, position, cost| pieces[part[lane].index].note(pick, position, cost);
-                self.group.scan(setup, &deletions, &mut limits, &mut note);
+                self.group.scan(setup, &mut band, &mut limits, &mut note);
             }
         }
         for pieces in pieces.chunk_by(|a, b| a.owner == b.owner) {
             let mut picker = EndPicker::new(pick, pieces[0].owner, pieces[0].task.bound);
             for piece in pieces {
                 for &(from, to, cost) in &piece.found {
-                    let cost = piece.inserted.wrapping_add_signed(cost * setup.gains.unit as i64);
+                    let cost = piece.inserted.wrapping_add_signed(cost * setup.gains.unit);
                     (from..=to).for_each(|position| picker.offer(piece.offset + position as usize, cost, ends));
                 }
             }
@@ -119,8 +114,8 @@ impl<W: Word> ByteSolver<W> {
         for (owner, &task) in tasks.iter().enumerate() {
             let (rows, inserted) = (task.query.len(), gains.gap_cost(task.query, &[]));
             // The best end costs no more than the first, and in infix mode no end does.
-            let bound = task.bound.min(inserted);
-            let limit = -((inserted - bound).div_ceil(gains.unit) as i64);
+            let bound = task.bound.min(inserted + gains.weights.gaps.opening(Side::Query, task.query));
+            let limit = (bound as i64 - inserted as i64).div_euclid(gains.unit);
             let most = |gap: u64, length: usize| bound.checked_div(gap).unwrap_or(u64::MAX).min(length as u64) as usize;
             let (below, deleted) = (most(insertion, rows), most(deletion, task.reference.len()));
             let stretch = rows + deleted;

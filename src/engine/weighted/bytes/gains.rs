@@ -1,7 +1,9 @@
 //! The weights as gains between symbol codes.
 
+use super::openings::Openings;
 use crate::model::alphabet::{self, INVALID, SymbolTable};
 use crate::model::cigar::Op;
+use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
 
 /// How many codes there can be. Code 0 is the padding, which gains nothing against any other.
@@ -13,23 +15,31 @@ pub struct TwoGains {
     /// The codes up to this one have these gains among them.
     pub last_code: u8,
     /// The gain of equal codes.
-    pub equal: u64,
+    pub equal: i64,
     /// The gain of unequal ones, which is no larger.
-    pub unequal: u64,
+    pub unequal: i64,
 }
 
 /// Weights in the form that the kernels take.
 #[derive(Debug)]
 pub struct LaneGains {
-    weights: Weights,
+    pub weights: Weights,
     /// The code of each symbol that has weights, the commonest first.
     pub codes: SymbolTable,
     /// The cost that a gain of 1 saves: the greatest common divisor of all that a lane has to hold.
-    pub unit: u64,
+    pub unit: i64,
     /// The largest gain, or 1 if that is 0.
-    pub largest: u64,
-    /// The largest value in a lane.
-    pub widest: u64,
+    pub largest: i64,
+    /// What gaps cost.
+    pub openings: Openings,
+    /// The least gain. Below it two gaps are better than a pair, so smaller gains are raised to it.
+    floor: i64,
+    /// No difference between neighbouring cells is further from 0.
+    pub steepest: i64,
+    /// The bits that a lane needs. Its words are unsigned where gaps are linear, and signed elsewhere.
+    pub bits: u32,
+    /// Whether equal symbols gain the most, so that aligning them is always optimal.
+    pub equal_is_best: bool,
     /// The shortcut for usual sequences.
     pub two: TwoGains,
     /// Whether the gains stay the same when query and reference change places.
@@ -39,8 +49,8 @@ pub struct LaneGains {
     /// Whether all insertions cost the same, and whether all deletions do.
     pub gaps_are_equal: [bool; 2],
     /// A symbol for each code, or 0.
-    symbols: [u8; CODES],
-    /// What each two bytes are in a CIGAR, unless two gaps cost less.
+    pub symbols: [u8; CODES],
+    /// What each two bytes are in a CIGAR, unless their gain was raised.
     pairings: Vec<Option<Op>>,
 }
 
@@ -50,49 +60,69 @@ impl LaneGains {
         let (known, ranks) = (weights.known(), weights.matching.codes());
         let code = |symbol: usize| if known[symbol] == INVALID { INVALID } else { ranks[symbol] + 1 };
         let codes = alphabet::table(|symbol| code(symbol.into()));
+        let floor = -2 * Openings::new(weights, 1).most(1);
         let (mut symbols, mut pairings) = ([0; CODES], vec![None; CODES * CODES]);
-        let (mut unit, mut largest, mut widest) = (0, 0, 0);
+        let (mut unit, mut gains, mut deletion) = (0, [0, 0], 0);
+        let mut divide = |value: u32| unit = greatest_common_divisor(value, unit);
         for a in weights.symbols() {
             symbols[usize::from(codes[usize::from(a)])] = a;
             for b in weights.symbols() {
-                (unit, largest) = (greatest_common_divisor(unit, weights.gain(a, b)), largest.max(weights.gain(a, b)));
+                let gain = saving(weights, a, b).max(floor);
+                divide(gain.unsigned_abs() as u32);
+                gains = [gain.min(gains[0]), gain.max(gains[1])];
                 let op = if weights.matching.matches(a, b) { Op::Match } else { Op::Mismatch };
-                let pays = weights.substitution(a, b) <= weights.insertion(a) + weights.deletion(b);
-                pairings[usize::from(a) * CODES + usize::from(b)] = pays.then_some(op);
+                pairings[usize::from(a) * CODES + usize::from(b)] = (gain == saving(weights, a, b)).then_some(op);
+            }
+            for piece in &weights.gaps.0 {
+                [piece.open, piece.extra(Side::Query, a), piece.extra(Side::Reference, a)]
+                    .into_iter()
+                    .for_each(&mut divide);
             }
             if !global {
-                (unit, widest) = (greatest_common_divisor(unit, weights.deletion(a)), widest.max(weights.deletion(a)));
+                divide(weights.deletion(a));
+                deletion = deletion.max(weights.deletion(a));
             }
         }
-        let unit = unit.max(1);
-        let largest = (largest / unit).max(1);
+        let (openings, unit) = (Openings::new(weights, unit.max(1)), i64::from(unit.max(1)));
+        let (least, largest) = (gains[0] / unit, (gains[1] / unit).max(1));
+        let extra = openings.0.iter().flat_map(|piece| piece.extras).map(|extras| extras[1]).max().unwrap_or(0);
+        let steepest = (largest + extra.max(openings.most(1))).max(i64::from(deletion) / unit);
+        // The lowest values are a gap that opens at a cell of the least gain, and a gap after a fall in the other direction.
+        let bits = match openings.0.iter().map(|piece| piece.open).max() {
+            None => steepest.ilog2() + 1,
+            Some(open) => {
+                let lowest = (open - least).max(open + extra + openings.most(1)).max(openings.most(16));
+                steepest.max(lowest - 1).ilog2() + 2
+            }
+        };
         let gaps = [Weights::insertion, Weights::deletion].map(|gap| weights.symbols().map(move |a| gap(weights, a)));
+        let gain = |a, b| saving(weights, a, b).max(floor) / unit;
         Self {
-            symmetric: weights.largest(|weights, a, b| weights.gain(a, b).abs_diff(weights.gain(b, a))) == 0,
+            symmetric: weights.symbols().all(|a| weights.symbols().all(|b| gain(a, b) == gain(b, a)))
+                && weights.gaps.0.iter().all(|piece| piece.extra[0] == piece.extra[1]),
+            equal_is_best: openings.are_even() && weights.symbols().all(|a| gain(a, a) == largest),
             cheapest_gaps: gaps.clone().map(|costs| costs.min().unwrap_or(0).into()),
             gaps_are_equal: gaps.map(|costs| costs.clone().min() == costs.max()),
+            two: two_gains(gain, &symbols),
             weights: weights.clone(),
             codes,
-            unit: unit.into(),
-            largest: largest.into(),
-            widest: largest.max(widest / unit).into(),
-            two: two_gains(weights, &symbols, unit),
+            unit,
+            largest,
+            openings,
+            floor,
+            steepest,
+            bits,
             symbols,
             pairings,
         }
     }
 
     /// The gain of two codes.
-    pub fn gain(&self, query: usize, reference: usize) -> u64 {
+    pub fn gain(&self, query: usize, reference: usize) -> i64 {
         match (self.symbols[query], self.symbols[reference]) {
             (0, _) | (_, 0) => 0,
-            (query, reference) => u64::from(self.weights.gain(query, reference) / self.unit as u32),
+            (query, reference) => saving(&self.weights, query, reference).max(self.floor) / self.unit,
         }
-    }
-
-    /// The cost of deleting a code, in units.
-    pub fn deletion(&self, code: usize) -> u64 {
-        u64::from(self.weights.deletion(self.symbols[code])) / self.unit
     }
 
     /// Whether most sequences will have many symbols.
@@ -111,26 +141,32 @@ impl LaneGains {
         }
     }
 
-    /// The operation that aligns two symbols, unless two gaps cost less.
+    /// The operation that aligns two symbols, unless two gaps always cost less.
     #[inline]
     pub fn pairing(&self, query: u8, reference: u8) -> Option<Op> {
         self.pairings[usize::from(query) * CODES + usize::from(reference)]
     }
 }
 
-/// The longest start of the codes that has one gain for equal codes and one for the rest.
-fn two_gains(weights: &Weights, symbols: &[u8; CODES], unit: u32) -> TwoGains {
+/// What aligning two symbols saves over leaving each in a gap that is open already.
+fn saving(weights: &Weights, query: u8, reference: u8) -> i64 {
+    i64::from(weights.insertion(query) + weights.deletion(reference))
+        - i64::from(weights.substitution(query, reference))
+}
+
+/// The longest start of the codes that has one gain for equal codes, which is not negative, and one for the rest.
+fn two_gains(gain: impl Fn(u8, u8) -> i64, symbols: &[u8; CODES]) -> TwoGains {
     let known = || (0u8..).zip(symbols.iter().copied()).filter(|&(_, symbol)| symbol != 0);
     let (mut equal, mut unequal, mut last_code) = (None, None, 0);
     for (code, a) in known() {
         let others = known().take_while(|other| other.0 < code);
-        let mut gains = others.flat_map(|(_, b)| [weights.gain(a, b), weights.gain(b, a)]);
-        let own = weights.gain(a, a);
-        if own != *equal.get_or_insert(own) || !gains.all(|gain| gain <= own && gain == *unequal.get_or_insert(gain)) {
+        let mut gains = others.flat_map(|(_, b)| [gain(a, b), gain(b, a)]);
+        let own = gain(a, a);
+        let is_alike = own >= 0 && own == *equal.get_or_insert(own);
+        if !is_alike || !gains.all(|gain| gain <= own && gain == *unequal.get_or_insert(gain)) {
             break;
         }
         last_code = code;
     }
-    let [equal, unequal] = [equal, unequal].map(|gain| u64::from(gain.unwrap_or(0) / unit));
-    TwoGains { last_code, equal, unequal }
+    TwoGains { last_code, equal: equal.unwrap_or(0), unequal: unequal.unwrap_or(0) }
 }

@@ -1,11 +1,13 @@
 //! Global costs: guess a band, verify it, and retry.
 //!
 //! A path with a gain of `g` aligns at least `g / largest` pairs of symbols, so it has only so many
-//! gaps, and stays in a band. Whatever gain a try finds is a real one. If the band that this gain
-//! implies lies within the band that was tried, the gain is the best, and all the best paths were seen.
+//! gaps, and stays in a band. Whatever gain a try finds is a real one. If it is more than any path
+//! outside the band could gain, it is the best, and all the best paths were seen.
 
-use super::lone::Target;
+use super::gains::LaneGains;
 use super::pack::{Member, Shape, pack};
+use super::pruning::{Aims, NO_GAIN};
+use super::row::Target;
 use super::setup::Setup;
 use super::solver::ByteSolver;
 use super::traceback::Traceback;
@@ -15,6 +17,9 @@ use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::Word;
+
+/// The least slack at which pruning a group pays. Set by `affine/short-noisy`.
+const PRUNED_SLACK: u32 = 20;
 
 /// How many pairs of a batch the estimate learns from. More would show on `scores/short-noisy`.
 const SAMPLES: usize = 256;
@@ -35,22 +40,24 @@ fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
     samples.clear();
 }
 
-/// The slack of a first try.
+/// The slack of a first try, and whether it is likely to be enough.
 #[inline]
-fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> usize {
+fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> (usize, bool) {
     let narrow = 8 + (1 << (shorter | 1).ilog2().div_ceil(2));
     // A narrow band nearly always holds a good path. Where it is cheap beside the estimate, it makes the next try fit.
     let likely = estimate.rate(shorter).map(|rate| (rate * shorter as f32) as usize + 1);
-    likely.filter(|&likely| likely <= 4 * (longer - shorter + 2 * narrow)).unwrap_or(narrow)
+    likely
+        .filter(|&likely| likely <= 2 * (longer - shorter + 2 * narrow))
+        .map_or((narrow, false), |likely| (likely, true))
 }
 
 /// What is known of a task.
 #[derive(Clone, Copy, Debug)]
 struct Known {
     /// The cost at no gain.
-    gaps: u64,
+    gaps: i64,
     /// A smaller gain is beyond the bound, or less than one that was found.
-    least: u64,
+    least: i64,
 }
 
 /// The state of a batch between two tries.
@@ -59,7 +66,8 @@ pub struct Tries {
     estimate: BandEstimate,
     samples: Vec<(usize, f32)>,
     known: Vec<Known>,
-    /// The tasks that are still open, with the band to try.
+    /// The tasks that are still open, with the band to try: those that only look for a good path, and the others.
+    probes: Vec<Member>,
     open: Vec<Member>,
     /// Those that are being tried.
     tried: Vec<Member>,
@@ -79,11 +87,12 @@ impl Tries {
         // Without a CIGAR only the gains matter. With the shorter sequence as the rows, more pairs are alike.
         let may_swap = solver.setup.gains.symmetric && !outcomes.traced();
         self.known.clear();
+        self.probes.clear();
         self.open.clear();
         for end in [pilot, tasks.len()] {
             self.enter(&solver.setup, &tasks[..end], may_swap)?;
-            while !self.open.is_empty() {
-                self.try_open(solver, &tasks[..end], may_swap, outcomes)?;
+            while !(self.probes.is_empty() && self.open.is_empty()) {
+                self.try_once(solver, &tasks[..end], may_swap, outcomes)?;
             }
             learn(&mut self.estimate, &mut self.samples);
         }
@@ -92,42 +101,50 @@ impl Tries {
 
     /// Opens those of `tasks` that are new, unless the lengths alone put them beyond their bounds.
     fn enter<W>(&mut self, setup: &Setup<W>, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
-        let (gains, Tries { estimate, known, open, .. }) = (&setup.gains, self);
+        let gains = &setup.gains;
         let size = |task: &Task| (task.query.len(), task.reference.len(), task.bound);
         let by_length = gains.gaps_are_equal == [true; 2];
-        for alike in tasks[known.len()..].chunk_by(|a, b| by_length && size(a) == size(b)) {
-            let (task, indices) = (alike[0], known.len()..known.len() + alike.len());
-            let gaps = gains.gap_cost(task.query, task.reference);
-            let least = if gaps > task.bound { (gaps - task.bound).div_ceil(gains.unit) } else { 0 };
-            known.resize(indices.end, Known { gaps, least });
-            let (rows, columns, _) = size(&oriented(task, may_swap));
-            let (shorter, pairs) = (rows.min(columns), if least == 0 { 0 } else { least.div_ceil(gains.largest) });
-            if let Some(enough) = shorter.checked_sub(pairs as usize) {
-                let likely = first_slack(estimate, shorter, rows.max(columns));
-                let slack = if enough <= likely + likely / 4 { enough } else { likely };
-                let shape = Shape::with_pairs(rows, columns, shorter - slack);
-                open.extend(indices.map(|index| Member { index, shape }));
-            } else {
+        for alike in tasks[self.known.len()..].chunk_by(|a, b| by_length && size(a) == size(b)) {
+            let (task, indices) = (oriented(alike[0], may_swap), self.known.len()..self.known.len() + alike.len());
+            let gaps = gains.gap_cost(alike[0].query, alike[0].reference) as i64;
+            let (rows, columns) = (task.query.len(), task.reference.len());
+            // One gap for each sequence is a path.
+            let mut least = -gains.openings.most(rows) - gains.openings.most(columns);
+            if gaps - task.bound as i64 > least * gains.unit {
+                least = -(task.bound as i64 - gaps).div_euclid(gains.unit);
+            }
+            self.known.resize(indices.end, Known { gaps, least });
+            let shorter = rows.min(columns);
+            if least > gains.largest * shorter as i64 {
                 let mut sequences = alike.iter().flat_map(|task| [task.query, task.reference]);
                 sequences.try_for_each(|sequence| symbols::check(setup.cpu, &gains.codes, sequence))?;
+                continue;
             }
+            let (mut slack, mut likely) = first_slack(&self.estimate, shorter, rows.max(columns));
+            if outside(gains, task, slack + slack / 4) < least {
+                (slack, likely) = (slack_for(gains, task, least), true);
+            }
+            let shape = Shape::with_pairs(rows, columns, shorter - slack);
+            let waiting = if likely { &mut self.open } else { &mut self.probes };
+            waiting.extend(indices.map(|index| Member { index, shape }));
         }
         Ok(())
     }
 
-    /// Tries each open task once.
-    fn try_open<W: Word>(
+    /// Tries each probe once or, if there is none, each open task.
+    fn try_once<W: Word>(
         &mut self,
         solver: &mut ByteSolver<W>,
         tasks: &[Task],
         may_swap: bool,
         outcomes: &mut Outcomes,
     ) -> Result<(), BadSymbol> {
-        let (setup, traced) = (&solver.setup, outcomes.traced());
-        let (gains, Tries { samples, known, open, tried, trace, .. }) = (&setup.gains, self);
+        let Self { samples, known, probes, open, tried, trace, .. } = self;
+        let (setup, probing) = (&solver.setup, !probes.is_empty());
+        let (gains, traced, layout) = (&setup.gains, outcomes.traced() && !probing, [setup.lanes, setup.pieces]);
         let (packing, unsampled) = (setup.packing(traced), (tasks.len() / SAMPLES).next_power_of_two() - 1);
         tried.clear();
-        std::mem::swap(open, tried);
+        std::mem::swap(if probing { probes } else { open }, tried);
         let parts = pack(tried, packing);
         let tasks_of = |place: usize| {
             let part = parts.get(place).copied().unwrap_or_default();
@@ -136,36 +153,45 @@ impl Tries {
         let mut next = tasks_of(0);
         for (place, part) in parts.iter().enumerate() {
             let (shape, group) = (Shape::around(part), std::mem::replace(&mut next, tasks_of(place + 1)));
-            let totals = if let [task] = group[..] {
+            let (totals, pruned) = if let [task] = group[..] {
                 let swap = may_swap && packing.lone_work(shape.swapped()) < packing.lone_work(shape);
                 let (task, shape) = if swap { (swapped(task), shape.swapped()) } else { (task, shape) };
-                let (least, proof) = (known[part[0].index].least, proof(shape, task, gains.largest));
+                let (least, proof) = (known[part[0].index].least, outside(gains, task, slack_of(shape, task)) + 1);
                 // Pruning would leave a try that fails with nothing to go by, so it is for a band that is sure.
-                let target = Target { shape, gain: if least >= proof { least } else { 0 } };
-                let traceback = traced.then(|| (Traceback::new(gains, task, setup.lanes, trace), proof));
+                let target = Target { shape, gain: if least >= proof { least } else { NO_GAIN } };
+                let traceback = traced.then(|| (Traceback::new(gains, task, layout, trace), proof));
                 let Some(gain) = solver.lone.global(setup, task, target, traceback)? else { continue };
-                [gain; _]
+                ([gain; _], [NO_GAIN; _])
             } else {
-                solver.group.load(setup, &group, shape)?;
-                solver.group.fill(setup, &group, &next, traced);
-                solver.group.totals(setup)
+                let prunes = !probing && shape.below.min(shape.above) >= PRUNED_SLACK && gains.openings.are_even();
+                let aims = prunes.then(|| {
+                    let mut targets = [0; _];
+                    for ((target, member), &task) in targets.iter_mut().zip(*part).zip(&group) {
+                        *target = known[member.index].least.max(outside(gains, task, slack_of(member.shape, task)) + 1);
+                    }
+                    Aims::new(&group, targets)
+                });
+                solver.group.load(setup, &group, shape, false)?;
+                let mut band = solver.group.fill(setup, &group, aims.as_ref(), &next, traced);
+                (solver.group.totals(setup, &mut band), band.pruned)
             };
-            for (lane, ((&Member { index, .. }, &task), &gain)) in part.iter().zip(&group).zip(&totals).enumerate() {
-                let Known { gaps, least } = known[index];
+            for (lane, (&Member { index, .. }, &task)) in part.iter().zip(&group).enumerate() {
+                let (Known { gaps, least }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
                 let reached = gain.max(least);
-                if reached < proof(shape, task, gains.largest) {
+                let is_proven = reached > outside(gains, task, slack).max(pruned[lane]);
+                if !is_proven || (gain >= least && traced != outcomes.traced()) {
                     known[index].least = reached;
-                    open.push(Member { index, shape: widened(shape, task, reached.div_ceil(gains.largest) as usize) });
+                    open.push(Member { index, shape: widened(task, slack, slack_for(gains, task, reached)) });
                     continue;
                 }
                 let shorter = task.query.len().min(task.reference.len());
                 if index & unsampled == 0 && shorter > 0 {
-                    samples.push((shorter, 1.0 - reached as f32 / (gains.largest * shorter as u64) as f32));
+                    samples.push((shorter, slack_for(gains, task, reached) as f32 / shorter as f32));
                 }
                 if gain >= least {
-                    outcomes.costs[index] = gaps - gain * gains.unit;
+                    outcomes.costs[index] = (gaps - gain * gains.unit) as u64;
                     if traced && part.len() > 1 {
-                        solver.group.trace_back(setup, lane, Traceback::new(gains, task, setup.lanes, trace));
+                        solver.group.trace_back(setup, lane, Traceback::new(gains, task, layout, trace));
                     }
                     if traced {
                         outcomes.set_trace(index, trace);
@@ -177,21 +203,41 @@ impl Tries {
     }
 }
 
-/// The band to try after that of `tried`, for paths that align at least `pairs`.
-fn widened(tried: Shape, task: Task, pairs: usize) -> Shape {
+/// The band to try after one with the slack `tried`, where a slack of `enough` is sure.
+fn widened(task: Task, tried: usize, enough: usize) -> Shape {
     let (rows, columns) = (task.query.len(), task.reference.len());
-    let enough = rows.min(columns) - pairs;
     // A band that missed the best path gives a poor bound, so a long pair widens by steps.
-    let wider = 4 * (tried.below.min(tried.above) as usize) + rows.abs_diff(columns) + 256;
-    Shape::with_pairs(rows, columns, if enough <= 4 * wider { pairs } else { rows.min(columns) - wider })
+    let wider = 4 * tried + rows.abs_diff(columns) + 256;
+    Shape::with_pairs(rows, columns, rows.min(columns) - if enough <= 4 * wider { enough } else { wider })
 }
 
-/// The least gain that no path of `task` outside the band of `shape` has.
+/// The slack that the band of `shape` gives `task` on both sides.
 #[inline]
-fn proof(shape: Shape, task: Task, largest: u64) -> u64 {
-    let pairs = |length: usize, gaps: u32| length.checked_sub(gaps as usize + 1);
-    let most_outside = pairs(task.query.len(), shape.below).max(pairs(task.reference.len(), shape.above));
-    most_outside.map_or(0, |pairs| pairs as u64 * largest + 1)
+fn slack_of(shape: Shape, task: Task) -> usize {
+    let (rows, columns) = (task.query.len(), task.reference.len());
+    let (below, above) = (shape.below as usize, shape.above as usize);
+    (below - rows.saturating_sub(columns)).min(above - columns.saturating_sub(rows))
+}
+
+/// The most that a path of `task` outside the band with this `slack` can gain. It has gaps in both sequences.
+#[inline]
+fn outside(gains: &LaneGains, task: Task, slack: usize) -> i64 {
+    let (rows, columns) = (task.query.len(), task.reference.len());
+    let openings = gains.openings.least(slack + 1) + gains.openings.least(slack + 1 + rows.abs_diff(columns));
+    rows.min(columns).checked_sub(slack + 1).map_or(NO_GAIN, |pairs| pairs as i64 * gains.largest - openings)
+}
+
+/// About the least slack whose band holds every path of `task` that has `gain`, and no less.
+#[inline]
+fn slack_for(gains: &LaneGains, task: Task, gain: i64) -> usize {
+    let shorter = task.query.len().min(task.reference.len());
+    let with_openings = |length: usize| {
+        let spare = shorter as i64 * gains.largest - gain - 2 * gains.openings.least(length);
+        (spare / gains.largest).clamp(0, shorter as i64) as usize
+    };
+    // Gaps that leave a band are no shorter than a slack that is too small, and so open for no less.
+    let most = with_openings(1);
+    if gains.openings.0.len() < 2 { most } else { with_openings(with_openings(most + 1) + 1) }
 }
 
 #[inline]

@@ -1,23 +1,164 @@
 //! The recurrence, for one column of a strip of rows.
 //!
 //! ```text
-//!             across                  best   = max(gain, down, across)
-//!           ·───────·                 down'   = best − across
-//!      down │  best │ down'           across' = best − down
+//!              above                  All is counted from the cell's upper left corner.
 //!           ·───────·
-//!             across'
+//!      left │  best │ right           best  = max(gain, gaps from the left, gaps from above)
+//!           ·───────·                 right = best − above           below = best − left
+//!              below                  a gap that goes on = max(gap, best − open), from the next corner
 //! ```
 //!
-//! A strip keeps `down` of each of its rows in a register, and hands `across` to the strip below.
+//! `P` is the number of pieces of a gap's cost. With none, a gap is just the difference along the side that it comes
+//! by. A strip keeps the left side of each of its rows in registers, and hands the lower side to the strip below.
 
+use super::gains::CODES;
 use super::traceback;
 use crate::simd::transpose::Square;
-use crate::simd::{Backend, Bits, Lanes, Word};
+use crate::simd::{Backend, Lanes, Word};
+
+/// One side of a cell.
+#[derive(Clone, Copy)]
+pub struct CellSide<V, const P: usize> {
+    /// The gain at its end, less that at the corner.
+    pub difference: V,
+    /// For each piece, the gain of the best path that crosses the side in a gap, before the symbol's extra cost.
+    pub gaps: [V; P],
+}
+
+impl<V: Lanes, const P: usize> CellSide<V, P> {
+    /// The side in the first `1 + P` of `vectors`.
+    #[inline(always)]
+    pub fn load(vectors: &[V]) -> Self {
+        let mut side = Self { difference: vectors[0], gaps: [vectors[0]; P] };
+        side.gaps.copy_from_slice(&vectors[1..=P]);
+        side
+    }
+
+    /// Writes the first `1 + P` of `vectors`.
+    #[inline(always)]
+    pub fn store(self, vectors: &mut [V]) {
+        vectors[0] = self.difference;
+        vectors[1..=P].copy_from_slice(&self.gaps);
+    }
+
+    /// The gaps, counted from the side's end.
+    #[inline(always)]
+    pub fn gaps_at_end(mut self) -> [V; P] {
+        for gap in &mut self.gaps {
+            *gap = gap.sub(self.difference);
+        }
+        self.gaps
+    }
+
+    /// A side with this `difference`, through which gaps only open.
+    #[inline(always)]
+    pub fn opening(difference: V, mut opens: [V; P]) -> Self {
+        for open in &mut opens {
+            *open = difference.sub(*open);
+        }
+        Self { difference, gaps: opens }
+    }
+
+    /// The next side along the border of a band, which paths follow by `gaps` alone. Takes those on past it.
+    #[inline(always)]
+    pub fn along_border(backend: V::Backend, gaps: &mut [V; P], opens: [V; P], extras: [V; P]) -> Self {
+        let zero = V::of(backend, 0);
+        let mut difference = zero;
+        for piece in 0..P {
+            gaps[piece] = gaps[piece].sub(extras[piece]);
+            difference = if piece == 0 { gaps[0] } else { difference.max_signed(gaps[piece]) };
+        }
+        for piece in 0..P {
+            gaps[piece] = gaps[piece].sub(difference).max_signed(zero.sub(opens[piece]));
+        }
+        Self::opening(difference, opens)
+    }
+}
+
+/// A cost for each code.
+#[derive(Debug)]
+pub struct CodeCosts<W> {
+    costs: [W; CODES],
+    /// The cost, where it is the same for all the codes in use.
+    same: Option<W>,
+}
+
+impl<W: Word> CodeCosts<W> {
+    /// The `cost` of the symbol of each code that has one.
+    pub fn new(symbols: &[u8; CODES], cost: impl Fn(u8) -> i64) -> Self {
+        let cost = |symbol: &u8| W::truncate(cost(*symbol) as u64);
+        let used = symbols.iter().filter(|&&symbol| symbol != 0).map(cost);
+        Self {
+            costs: symbols.each_ref().map(cost),
+            same: used.clone().min().filter(|&least| Some(least) == used.max()),
+        }
+    }
+
+    /// The cost for one code.
+    #[inline(always)]
+    pub fn of_code(&self, code: W) -> W {
+        self.costs[index(code)]
+    }
+
+    /// The cost for each lane.
+    #[inline(always)]
+    pub fn of<V: Lanes<Word = W>>(&self, mut codes: V) -> V {
+        if let Some(cost) = self.same {
+            return V::splat(codes.backend(), cost);
+        }
+        std::hint::cold_path();
+        for code in codes.lanes_mut() {
+            *code = self.of_code(*code);
+        }
+        codes
+    }
+}
+
+/// A code as an index that is seen to be below [`CODES`].
+#[inline(always)]
+pub fn index<W: Word>(code: W) -> usize {
+    code.into() as usize % CODES
+}
+
+/// The pieces of a gap's cost in words `W`.
+#[derive(Debug)]
+pub struct GapWords<W> {
+    pub opens: [W; 2],
+    /// For the query's codes and for the reference's, the extra costs by each piece.
+    pub extras: [[CodeCosts<W>; 2]; 2],
+}
+
+impl<W: Word> GapWords<W> {
+    /// What each piece costs to open.
+    #[inline(always)]
+    pub fn opens<V: Lanes<Word = W>, const P: usize>(&self, backend: V::Backend) -> [V; P] {
+        let mut opens = [V::splat(backend, self.opens[0]); P];
+        if P == 2 {
+            opens[1] = V::splat(backend, self.opens[1]);
+        }
+        opens
+    }
+
+    /// The extra costs of `codes`, which are the query's for `side` 0 and the reference's for 1.
+    #[inline(always)]
+    pub fn extras<V: Lanes<Word = W>, const P: usize>(&self, side: usize, codes: V) -> [V; P] {
+        let mut extras = [V::of(codes.backend(), 0); P];
+        if P == 2 {
+            (extras[0], extras[1]) = (self.extras[side][0].of(codes), self.extras[side][1].of(codes));
+        }
+        extras
+    }
+}
 
 /// A loop over strips and columns.
 pub trait Pass<W: Word> {
-    /// Runs the loop with the gains of `source`.
-    fn run<B: Backend, S: Source<B, W>, const TRACED: bool>(self, backend: B, source: S);
+    /// Runs the loop with the gains of `source`, for gaps of `P` pieces.
+    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+        self,
+        backend: B,
+        source: S,
+        gaps: &GapWords<W>,
+    );
 }
 
 /// The gains of a strip's rows against any column.
@@ -28,27 +169,108 @@ pub trait Source<B: Backend, W: Word> {
     /// Starts a strip with these codes.
     fn start(&mut self, backend: B, rows: &[B::Lanes<W>]);
 
-    /// For each row, the larger of `floors` and the gain against the first vector of `codes`.
-    fn gains(&self, backend: B, codes: &[W], floors: &Square<B::Lanes<W>>) -> Square<B::Lanes<W>>;
-
-    /// Takes a column with `across` from above, and gives that for below. If `TRACED`, writes the moves to `record`.
-    #[inline(always)]
-    fn column<const TRACED: bool>(
+    /// For each row, the gain against the first vector of `codes`, or its floor if that is [`larger`]. No floor may be
+    /// above the largest gain of the codes at hand. With linear gaps, a row of padding must gain 0.
+    fn gains<const P: usize>(
         &self,
+        backend: B,
         codes: &[W],
-        down: &mut Square<B::Lanes<W>>,
-        mut across: B::Lanes<W>,
-        record: &mut [u8],
-    ) -> B::Lanes<W> {
-        let backend = across.backend();
-        let gains = self.gains(backend, codes, &if TRACED { [Lanes::of(backend, 0); 16] } else { *down });
-        for row in 0..Self::ROWS {
-            let best = if TRACED { gains[row].max(down[row]) } else { gains[row] }.max(across);
-            if TRACED {
-                traceback::record(record, row, best.equals(gains[row]), best.equals(across));
-            }
-            (down[row], across) = (best.sub(across), best.sub(down[row]));
+        floors: Option<&Square<B::Lanes<W>>>,
+    ) -> Square<B::Lanes<W>>;
+}
+
+/// The larger word of each lane. Words are signed unless gaps are linear.
+#[inline(always)]
+pub fn larger<V: Lanes, const P: usize>(a: V, b: V) -> V {
+    if P == 0 { a.max(b) } else { a.max_signed(b) }
+}
+
+/// A strip of rows in flight.
+pub struct Strip<'a, V: Lanes, const P: usize> {
+    /// The left side of each row's next cell.
+    pub left: [CellSide<V, P>; 16],
+    /// For each row, the mask of the lanes where it is no padding, and its extra costs.
+    pub real: Square<V>,
+    pub extras: [[V; P]; 16],
+    pub opens: [V; P],
+    gaps: &'a GapWords<V::Word>,
+}
+
+impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
+    /// A strip of the first `count` of `rows`, whose left sides are all 0.
+    #[inline(always)]
+    pub fn new(gaps: &'a GapWords<V::Word>, rows: &[V], count: usize) -> Self {
+        let zero = V::of(rows[0].backend(), 0);
+        let (left, opens) = ([CellSide { difference: zero, gaps: [zero; P] }; 16], gaps.opens(zero.backend()));
+        let mut strip = Self { left, real: [zero; 16], extras: [[zero; P]; 16], opens, gaps };
+        for (row, &codes) in rows[..count].iter().enumerate() {
+            (strip.real[row], strip.extras[row]) = (!codes.equals(zero), gaps.extras(0, codes));
         }
-        across
+        strip
+    }
+
+    /// Takes a column with the side `above`, and gives the side below. If `TRACED`, writes the moves to `record`.
+    ///
+    /// If `PADDED`, a row of padding hands on the difference from above. With linear gaps it does that by itself.
+    #[inline(always)]
+    pub fn column<B, S, const TRACED: bool, const PADDED: bool>(
+        &mut self,
+        source: &S,
+        codes: &[V::Word],
+        mut above: CellSide<V, P>,
+        record: &mut [u8],
+    ) -> CellSide<V, P>
+    where
+        B: Backend<Lanes<V::Word> = V>,
+        V: Lanes<Backend = B>,
+        S: Source<B, V::Word>,
+    {
+        let backend = above.difference.backend();
+        let extras: [V; P] = self.gaps.extras(1, V::load(backend, codes));
+        // A gap from the left gains no more than a pair can, so a source may take it in at no cost.
+        let (mut floors, floored) = (self.real, !TRACED && P < 2);
+        for row in 0..S::ROWS {
+            floors[row] = if P == 0 { self.left[row].difference } else { self.left[row].gaps[0] };
+        }
+        let gains = source.gains::<P>(backend, codes, floored.then_some(&floors));
+        for row in 0..S::ROWS {
+            let (left, mut best) = (&mut self.left[row], gains[row]);
+            if P == 0 {
+                best = if floored { best } else { best.max(left.difference) }.max(above.difference);
+            }
+            for piece in 0..P {
+                left.gaps[piece] = left.gaps[piece].sub(extras[piece]);
+                best = if floored { best } else { best.max_signed(left.gaps[piece]) };
+            }
+            for piece in 0..P {
+                above.gaps[piece] = above.gaps[piece].sub(self.extras[row][piece]);
+                best = best.max_signed(above.gaps[piece]);
+            }
+            let mut note = {
+                #[inline(always)]
+                |plane: usize, a: V, b: V| traceback::record::<V, P>(record, row, plane, a, b)
+            };
+            if TRACED {
+                note(traceback::DIAGONAL, best, gains[row]);
+                note(traceback::insertion(0), best, if P == 0 { above.difference } else { above.gaps[0] });
+                if P == 2 {
+                    note(traceback::insertion(1), best, above.gaps[1]);
+                    note(traceback::FIRST_DELETION, best, left.gaps[0]);
+                }
+            }
+            for piece in 0..P {
+                let opened = best.sub(self.opens[piece]);
+                let (down, right) = (above.gaps[piece].max_signed(opened), left.gaps[piece].max_signed(opened));
+                if TRACED {
+                    note(traceback::opens(true, piece), down, opened);
+                    note(traceback::opens(false, piece), right, opened);
+                }
+                (above.gaps[piece], left.gaps[piece]) = (down.sub(left.difference), right.sub(above.difference));
+            }
+            let below = best.sub(left.difference);
+            left.difference = best.sub(above.difference);
+            above.difference = if PADDED && P > 0 { self.real[row].select(below, above.difference) } else { below };
+        }
+        above
     }
 }

@@ -1,24 +1,26 @@
 //! The difference recurrence in byte lanes, for any weights (Suzuki and Kasahara 2018).
 //!
-//! An alignment's cost is that of every symbol against a gap, less the *gain* of each pair of
-//! symbols that it aligns. Gaps then cost nothing, and the table of the largest total gain is
+//! An alignment's cost is that of every symbol against a gap, less the *gain* of each pair of symbols that it
+//! aligns, and plus the openings of its gaps. With linear gaps, the table of the largest total gain is
 //!
 //! ```text
 //! G[i][j] = max(G[i-1][j-1] + gain(query[i], reference[j]), G[i-1][j], G[i][j-1])
 //! ```
 //!
-//! Neighbouring cells differ by 0 to the largest gain, however long the sequences are. The kernels
-//! keep only those differences, in the narrowest lanes that hold them, and totals are summed in 64 bits.
-//! A cell that is left out counts as a difference of 0, which stands for a real path of gaps:
-//! so every total is a lower bound, and it is exact once the band holds all the paths that reach it.
+//! Each piece of an affine cost adds Gotoh's two tables, of the paths that end in a gap. Neighbouring cells differ by
+//! little, however long the sequences are. The kernels keep only those differences, in the narrowest lanes that hold
+//! them, and totals are summed in 64 bits.
 //!
-//! | File | Pass |
+//! The invariant: a band is computed as if it were the whole table, with paths that follow its borders by gaps. So
+//! every total is the gain of a real path, and it is exact once the band holds all the paths that reach it.
+//!
+//! | File | Job |
 //! |---|---|
-//! | `gains`, `encode` | The weights as gains between codes, and sequences as codes |
+//! | `gains`, `openings`, `encode` | The weights as gains between codes, and sequences as codes |
 //! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
-//! | `lanes` | A pair in each lane |
-//! | `lone`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
-//! | `traceback` | The record of choices, and the traceback through it |
+//! | `lanes`, `strips`, `pruning` | A pair in each lane |
+//! | `lone`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
+//! | `traceback` | The record of moves, and the way back through it |
 //! | `pack` | Which pairs share a vector |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
@@ -31,10 +33,14 @@ mod global;
 mod kernel;
 mod lanes;
 mod lone;
+mod openings;
 mod pack;
+mod pruning;
+mod row;
 mod setup;
 mod solver;
 mod sources;
+mod strips;
 mod traceback;
 
 use crate::model::ends::{End, SemiGlobal};
@@ -70,9 +76,9 @@ impl Bytes {
     /// An engine for `weights`. It finds [ends](Self::ends) only if it is not `global`.
     pub fn new(cpu: Cpu, weights: &Weights, global: bool) -> Self {
         let gains = LaneGains::new(weights, global);
-        let width = match gains.widest {
-            0..=0xFF => Width::Byte(ByteSolver::new(cpu, gains)),
-            0x100..=0xFFFF => Width::Short(ByteSolver::new(cpu, gains)),
+        let width = match gains.bits {
+            ..=8 => Width::Byte(ByteSolver::new(cpu, gains)),
+            9..=16 => Width::Short(ByteSolver::new(cpu, gains)),
             _ => Width::Long(ByteSolver::new(cpu, gains)),
         };
         Self(width, global::Tries::default())

@@ -6,13 +6,11 @@
 
 use std::ops::Range;
 
-use super::traceback;
-
 /// The longest sequence in a group, which bounds its memory.
 pub const LONGEST_IN_LANES: usize = 1 << 16;
 
-/// The largest record of moves of a group, in bytes.
-const LARGEST_RECORD: u64 = 24 << 20;
+/// The largest record of moves of a group, in bytes, before pruning takes about half. Set by `affine-cigar/rrna`.
+const LARGEST_RECORD: u64 = 64 << 20;
 
 // Work is in vector steps. `scores/short-noisy` is the row that feels the fixed parts, and `scores/nanopore` the rest.
 
@@ -104,7 +102,8 @@ impl Shape {
 pub struct Packing {
     pub lanes: usize,
     pub strip_rows: usize,
-    pub traced: bool,
+    /// The size of the record of moves of a vector of cells, or 0 if there is none.
+    pub record_bytes: usize,
 }
 
 impl Packing {
@@ -188,6 +187,6 @@ impl<'a> Packer<'a> {
 
     fn fits(&self, shape: Shape) -> bool {
         shape.rows.max(shape.columns) as usize <= LONGEST_IN_LANES
-            && (!self.packing.traced || shape.work() * traceback::vector_bytes(self.lanes) as u64 <= LARGEST_RECORD)
+            && shape.work() * self.packing.record_bytes as u64 <= LARGEST_RECORD
     }
 }

@@ -1,27 +1,66 @@
-//! The choice of a kernel's instance: the back end, the source of gains, and whether moves are recorded.
+//! The choice of a kernel's instance: the back end, the source of gains, the gap model, and whether moves are recorded.
 
 use super::gains::{CODES, LaneGains};
-use super::kernel::Pass;
+use super::kernel::{CodeCosts, GapWords, Pass};
 use super::pack::Packing;
 use super::sources::{Compared, FEW_CODES, Picked, SHORT_STRIP, Tabled};
+use super::traceback;
+use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch};
 
-/// The back end, and the gains in lanes of words `W`.
+/// The back end, and the weights in lanes of words `W`.
 #[derive(Debug)]
 pub struct Setup<W> {
     pub cpu: Cpu,
     pub gains: LaneGains,
     /// The lanes of a vector.
     pub lanes: usize,
+    /// The pieces of a gap's cost in the kernels. Wide lanes are rare, so they take an affine gap as two equal pieces.
+    pub pieces: usize,
+    pub gaps: GapWords<W>,
+    /// The cost of deleting each code, outside global mode.
+    pub deletions: CodeCosts<W>,
+    /// What makes a word's value never negative: 0 with linear gaps, and else the sign bit.
+    pub bias: u64,
+    /// How many differences between neighbours can be summed in a word.
+    pub summable: usize,
     /// The gain of each query code and reference code.
     table: Vec<W>,
 }
 
 impl<W: Word> Setup<W> {
     pub fn new(cpu: Cpu, gains: LaneGains) -> Self {
-        let table = (0..CODES * CODES).map(|pair| W::truncate(gains.gain(pair / CODES, pair % CODES))).collect();
-        Self { cpu, gains, lanes: cpu.vector_bytes() / size_of::<W>(), table }
+        let (model, in_units) = (&gains.weights.gaps.0, |cost: u32| i64::from(cost) / gains.unit);
+        let pieces = [model.first(), model.last()];
+        let extras = |side| {
+            pieces.map(|piece| {
+                CodeCosts::new(&gains.symbols, |a| piece.map_or(0, |piece| in_units(piece.extra(side, a))))
+            })
+        };
+        let opens = pieces.map(|piece| W::truncate(piece.map_or(0, |piece| in_units(piece.open) as u64)));
+        Self {
+            cpu,
+            lanes: cpu.vector_bytes() / size_of::<W>(),
+            pieces: if W::BITS > 8 && !model.is_empty() { 2 } else { model.len() },
+            gaps: GapWords { opens, extras: [Side::Query, Side::Reference].map(extras) },
+            deletions: CodeCosts::new(&gains.symbols, |symbol| in_units(gains.weights.deletion(symbol))),
+            bias: u64::from(!model.is_empty()) << (W::BITS - 1),
+            summable: ((W::MAX.into() >> u32::from(!model.is_empty())) / gains.steepest as u64) as usize,
+            table: (0..CODES * CODES).map(|pair| W::truncate(gains.gain(pair / CODES, pair % CODES) as u64)).collect(),
+            gains,
+        }
+    }
+
+    /// The number that `word` stands for.
+    #[inline(always)]
+    pub fn value(&self, word: W) -> i64 {
+        (word.into() ^ self.bias) as i64 - self.bias as i64
+    }
+
+    /// The size of the record of moves of one vector of cells.
+    pub fn record_bytes(&self) -> usize {
+        traceback::vector_bytes(self.lanes, self.pieces)
     }
 
     /// The rows of a strip, for sequences with codes up to `last_code`.
@@ -38,22 +77,33 @@ impl<W: Word> Setup<W> {
     /// What is needed to group pairs, before their codes are known.
     pub fn packing(&self, traced: bool) -> Packing {
         let last_code = if self.gains.is_for_proteins() { u8::MAX } else { FEW_CODES };
-        Packing { lanes: self.lanes, strip_rows: self.strip_rows(last_code), traced }
+        Packing {
+            lanes: self.lanes,
+            strip_rows: self.strip_rows(last_code),
+            record_bytes: if traced { self.record_bytes() } else { 0 },
+        }
     }
 
     /// Runs `pass` on sequences with codes up to `last_code`, and lets it record its moves if `traced`.
     pub fn launch(&self, last_code: u8, traced: bool, profile: &mut Buffer, pass: impl Pass<W>) {
         macro_rules! launch {
             ($backend:ident, $source:expr) => {
+                match self.pieces {
+                    0 => launch!($backend, $source, 0),
+                    1 if const { W::BITS == 8 } => launch!($backend, $source, 1),
+                    _ => launch!($backend, $source, 2),
+                }
+            };
+            ($backend:ident, $source:expr, $pieces:tt) => {
                 if traced {
                     $backend.enter(
                         #[inline(always)]
-                        || pass.run::<_, _, true>($backend, $source),
+                        || pass.run::<_, _, $pieces, true>($backend, $source, &self.gaps),
                     )
                 } else {
                     $backend.enter(
                         #[inline(always)]
-                        || pass.run::<_, _, false>($backend, $source),
+                        || pass.run::<_, _, $pieces, false>($backend, $source, &self.gaps),
                     )
                 }
             };

@@ -1,7 +1,7 @@
 //! Three ways to get the gains of a strip's rows against a column, the quickest first.
 
 use super::gains::{CODES, LaneGains};
-use super::kernel::Source;
+use super::kernel::{Source, index, larger};
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
 
@@ -10,6 +10,15 @@ pub const SHORT_STRIP: usize = 8;
 
 /// The last code that [`Picked`] takes: those of A, C, G and T.
 pub const FEW_CODES: u8 = 4;
+
+/// The gain of `row`, or its floor.
+#[inline(always)]
+fn floored<V: Lanes, const P: usize>(gain: V, floors: Option<&Square<V>>, row: usize) -> V {
+    match floors {
+        Some(floors) => larger::<V, P>(gain, floors[row]),
+        None => gain,
+    }
+}
 
 /// Gains that depend only on whether two codes are equal.
 pub struct Compared<V> {
@@ -23,7 +32,7 @@ pub struct Compared<V> {
 impl<V: Lanes> Compared<V> {
     #[inline(always)]
     pub fn new(backend: V::Backend, gains: &LaneGains) -> Self {
-        let (equal, unequal) = (V::of(backend, gains.two.equal), V::of(backend, gains.two.unequal));
+        let (equal, unequal) = (V::of(backend, gains.two.equal as u64), V::of(backend, gains.two.unequal as u64));
         Self { equal, unequal, codes: [equal; SHORT_STRIP], least: [equal; SHORT_STRIP] }
     }
 }
@@ -41,11 +50,17 @@ impl<B: Backend, W: Word> Source<B, W> for Compared<B::Lanes<W>> {
     }
 
     #[inline(always)]
-    fn gains(&self, backend: B, codes: &[W], floors: &Square<B::Lanes<W>>) -> Square<B::Lanes<W>> {
-        let (codes, mut gains) = (Lanes::load(backend, codes), *floors);
+    fn gains<const P: usize>(
+        &self,
+        backend: B,
+        codes: &[W],
+        floors: Option<&Square<B::Lanes<W>>>,
+    ) -> Square<B::Lanes<W>> {
+        let (codes, mut gains) = (B::Lanes::<W>::load(backend, codes), [B::Lanes::<W>::of(backend, 0); 16]);
         for (row, gain) in gains[..SHORT_STRIP].iter_mut().enumerate() {
             // No floor is above the gain of equal codes, which is the largest.
-            *gain = self.codes[row].if_equal(codes, self.equal, gain.max(self.least[row]));
+            let unequal = floored::<_, P>(if P == 0 { self.least[row] } else { self.unequal }, floors, row);
+            *gain = self.codes[row].if_equal(codes, self.equal, unequal);
         }
         gains
     }
@@ -80,10 +95,15 @@ impl<B: Backend, W: Word> Source<B, W> for Picked<B::Lanes<W>> {
     }
 
     #[inline(always)]
-    fn gains(&self, backend: B, codes: &[W], floors: &Square<B::Lanes<W>>) -> Square<B::Lanes<W>> {
-        let (codes, mut gains) = (Lanes::load(backend, codes), *floors);
-        for (gain, offsets) in gains.iter_mut().zip(&self.offsets) {
-            *gain = gain.max(backend.pick(self.table, offsets.add(codes).cast()).cast());
+    fn gains<const P: usize>(
+        &self,
+        backend: B,
+        codes: &[W],
+        floors: Option<&Square<B::Lanes<W>>>,
+    ) -> Square<B::Lanes<W>> {
+        let (codes, mut gains) = (B::Lanes::<W>::load(backend, codes), [B::Lanes::<W>::of(backend, 0); 16]);
+        for (row, (gain, offsets)) in gains.iter_mut().zip(&self.offsets).enumerate() {
+            *gain = floored::<_, P>(backend.pick(self.table, offsets.add(codes).cast()).cast(), floors, row);
         }
         gains
     }
@@ -115,7 +135,12 @@ impl<B: Backend, W: Word> Source<B, W> for Tabled<'_, B::Lanes<W>> {
     }
 
     #[inline(always)]
-    fn gains(&self, backend: B, codes: &[W], floors: &Square<B::Lanes<W>>) -> Square<B::Lanes<W>> {
+    fn gains<const P: usize>(
+        &self,
+        backend: B,
+        codes: &[W],
+        floors: Option<&Square<B::Lanes<W>>>,
+    ) -> Square<B::Lanes<W>> {
         let (lanes, side) = (B::Lanes::<W>::COUNT, block_words::<W>());
         let (codes, blocks) =
             (&codes[..lanes], &bytemuck::cast_slice::<W, Block>(words(self.profile))[..CODES * lanes]);
@@ -124,8 +149,8 @@ impl<B: Backend, W: Word> Source<B, W> for Tabled<'_, B::Lanes<W>> {
             #[inline(always)]
             |lane| blocks[index(load_alone(&codes[lane])) * lanes + lane % side * (lanes / side) + lane / side],
         );
-        for row in 0..side {
-            gains[row] = gains[row].max(floors[row]);
+        for (row, gain) in gains[..side].iter_mut().enumerate() {
+            *gain = floored::<_, P>(*gain, floors, row);
         }
         gains
     }
@@ -162,10 +187,4 @@ fn build_profile<B: Backend, W: Word>(
             }
         }
     });
-}
-
-/// A code as an index that is seen to be below [`CODES`].
-#[inline(always)]
-pub fn index<W: Word>(code: W) -> usize {
-    code.into() as usize % CODES
 }

@@ -1,61 +1,9 @@
-//! General weights on every back end, against the plain table and `bio`.
+//! Linear gaps.
 
-mod common;
-
-use common::*;
 use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Results, Scores, Scoring, Simd, Strands};
 
-fn with_scores([matched, mismatched, gap]: [i32; 3], mut config: Config) -> Oracle {
-    config.scoring = Scoring::Scores(Scores::uniform(matched, mismatched, gap).unwrap());
-    Oracle::uniform(&config, [matched, mismatched, gap, gap].map(i64::from))
-}
-
-fn with_costs([substitution, insertion, deletion]: [u32; 3], mut config: Config) -> Oracle {
-    config.scoring = Scoring::Costs(Costs::uniform(substitution, insertion, deletion).unwrap());
-    Oracle::uniform(&config, [0, substitution, insertion, deletion].map(|cost| -i64::from(cost)))
-}
-
-/// A random cost, up to `largest`, for each two symbols of `alphabet` and each against a gap.
-fn with_table(rng: &mut Rng, alphabet: &[u8], largest: u32, mut config: Config) -> Oracle {
-    let labels = [alphabet, b"-"].concat();
-    let mut row = |a: &u8| labels.iter().map(|b| if a == b { 0 } else { rng.u32(..=largest) }).collect();
-    let costs: Vec<Vec<u32>> = labels.iter().map(&mut row).collect();
-    let mut text: String = labels.iter().flat_map(|&label| ['\t', label.into()]).collect();
-    for (&label, row) in labels.iter().zip(&costs) {
-        text.extend(['\n', label.into()]);
-        text.extend(row.iter().map(|cost| format!("\t{cost}")));
-    }
-    config.scoring = Scoring::Costs(Costs::parse(text.as_bytes()).unwrap());
-    let place = |symbol: Option<u8>| labels.iter().position(|&label| label == symbol.unwrap_or(b'-')).unwrap_or(0);
-    Oracle::with(&config, |a, b| -i64::from(costs[place(a)][place(b)]))
-}
-
-/// Sizes of weights that need lanes of 8, 16 and 32 bits.
-const SIZES: [u32; 7] = [2, 4, 9, 60, 400, 100_000, 1 << 28];
-
-/// Any mode and bound, for weights up to `size`.
-fn any_config(rng: &mut Rng, size: u32, scored: bool) -> Config {
-    config(|config| {
-        config.engine = pick(rng, &[Engine::Auto, Engine::Bytes]);
-        config.mode = pick(rng, &[Mode::Global, Mode::Global, Mode::Prefix, Mode::Infix]);
-        let reach = u64::from(size) * pick(rng, &[1, 8, 40]);
-        let (least, most) = (rng.i64(-(reach as i64)..=reach as i64), rng.u64(..=reach));
-        let bound = if scored { Bound::MinScore(least) } else { Bound::MaxDistance(most) };
-        config.bound = pick(rng, &[Bound::None, bound]);
-        config.cigar = rng.bool();
-        config.all_hits = config.mode == Mode::Infix && config.bound != Bound::None && rng.u8(..3) == 0;
-    })
-}
-
-/// A batch that fills some vectors with short pairs, or has a few longer ones that go alone.
-fn any_batch(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
-    let (count, longest) = pick(rng, &[(1, 24), (2, 24), (17, 15), (33, 12), (65, 12), (140, 9)]);
-    let any_pair = |_| {
-        let length = pick(rng, &EDGE_LENGTHS[..longest]);
-        pair(rng, alphabet, length)
-    };
-    (0..count).map(any_pair).collect()
-}
+use crate::common::*;
+use crate::support::*;
 
 #[test]
 fn uniform_weights_equal_the_plain_table() {
@@ -171,19 +119,6 @@ fn the_bound_is_inclusive() {
     }
 }
 
-/// The scores of `pairs`, which every back end must agree on.
-fn scores_of(config: &Config, pairs: &[OwnedPair]) -> Vec<i64> {
-    let on = |simd| {
-        let (mut config, mut results) = (config.clone(), Results::new());
-        config.simd = simd;
-        Aligner::new(&config).unwrap().align_batch(&borrowed(pairs), &mut results).unwrap();
-        results.iter().map(|row| row.score()).collect()
-    };
-    let all: Vec<Vec<i64>> = Simd::available().map(on).collect();
-    assert!(all.iter().all(|scores| *scores == all[0]), "{config:?}");
-    all[0].clone()
-}
-
 fn scores_of_bio(mode: Mode, gap: i32, score: impl Fn(u8, u8) -> i32, pairs: &[OwnedPair]) -> Vec<i64> {
     let mut aligner = bio::alignment::pairwise::Aligner::new(gap, gap, score);
     let mut align = |(query, reference): &OwnedPair| match mode {
@@ -246,7 +181,7 @@ fn bytes_takes_edit_and_indel_distance() {
 }
 
 #[test]
-fn unit_cost_engines_take_distances_in_disguise() {
+fn unit_cost_engines_take_weights_that_reduce_to_a_distance() {
     let rng = &mut Rng::with_seed(12);
     let pairs: Vec<OwnedPair> = (0..30).map(|length| pair(rng, DNA, 2 * length)).collect();
     for engine in [Engine::Auto, Engine::Bitvector, Engine::Wavefront, Engine::Onp] {

@@ -1,0 +1,198 @@
+//! The band of a group, which narrows as the lanes lose the gain that they could still reach.
+//!
+//! From a row, a path can gain at most the largest gain for each pair of symbols that is left. A diagonal is dropped
+//! once no path by it could reach any lane's target, and each lane notes the most that such a path could gain.
+
+use std::ops::Range;
+
+use super::pack::Shape;
+use super::setup::Setup;
+use super::strips::Vectors;
+use crate::model::task::Task;
+use crate::simd::{Backend, Bits, Lanes, Word};
+
+/// The most lanes that a vector has.
+pub const MOST_LANES: usize = 64;
+
+/// A number for each lane.
+pub type PerLane = [i64; MOST_LANES];
+
+/// Less than any gain, and far from overflow.
+pub const NO_GAIN: i64 = i64::MIN / 2;
+
+/// The columns between two cells that are tested. Set by `affine/short-noisy`.
+const TESTED_EVERY: usize = 8;
+
+/// The diagonals that are kept around each last cell's, so that a lane that misses its target still finds a good path.
+const KEPT: i64 = 4;
+
+/// The diagonals that are computed, and the gains along their left border.
+#[derive(Debug)]
+pub struct GroupBand {
+    /// How far the row may be ahead of the column, and the column of the row. Either can fall below 0.
+    below: i64,
+    above: i64,
+    /// The gain in the column `left` of the lowest row, as far as `strips` go.
+    corner: PerLane,
+    left: usize,
+    strips: usize,
+    /// The most that a path through a cell that was pruned can gain.
+    pub pruned: PerLane,
+}
+
+/// What the lanes of a group aim for.
+pub struct Aims {
+    rows: PerLane,
+    columns: PerLane,
+    targets: PerLane,
+}
+
+impl Aims {
+    /// The last cells of `tasks`, with these gains.
+    pub fn new(tasks: &[Task], targets: PerLane) -> Self {
+        let mut aims = Self { rows: [0; _], columns: [0; _], targets };
+        for (lane, task) in tasks.iter().enumerate() {
+            (aims.rows[lane], aims.columns[lane]) = (task.query.len() as i64, task.reference.len() as i64);
+        }
+        aims
+    }
+}
+
+impl GroupBand {
+    /// The band of `shape`, at the first row.
+    pub fn new(shape: Shape) -> Self {
+        let (below, above) = (shape.below.into(), shape.above.into());
+        Self { below, above, corner: [0; _], left: 0, strips: 0, pruned: [NO_GAIN; _] }
+    }
+
+    /// The columns for the strip of `rows`, where the row above is `filled` that far and no lane has more than `longest`.
+    #[inline]
+    pub fn columns_of(&self, rows: Range<usize>, filled: usize, longest: usize) -> Range<usize> {
+        let end = (rows.end as i64 + self.above).max(filled as i64).min(longest as i64);
+        (rows.start as i64 - self.below).clamp(0, end) as usize..end as usize
+    }
+
+    /// The gain in the column `left` of the row below `strips`, or of the lane's last row.
+    #[inline(always)]
+    pub fn corner<B: Backend, W: Word>(
+        &mut self,
+        backend: B,
+        setup: &Setup<W>,
+        vectors: &Vectors,
+        strips: usize,
+    ) -> PerLane {
+        if setup.pieces > 0 {
+            for &descent in &vectors.descents.as_vectors::<B::Lanes<W>>(backend)[self.strips..strips] {
+                add(setup, &mut self.corner, descent);
+            }
+        }
+        self.strips = strips;
+        self.corner
+    }
+
+    /// The gain at the end of the row below `strips`, or of the lane's last row.
+    #[inline(always)]
+    pub fn totals<B: Backend, W: Word>(
+        &mut self,
+        backend: B,
+        setup: &Setup<W>,
+        vectors: &Vectors,
+        strips: usize,
+    ) -> PerLane {
+        let mut totals = self.corner(backend, setup, vectors, strips);
+        add_columns(backend, setup, vectors, self.left..vectors.filled, &mut totals);
+        totals
+    }
+
+    /// Drops diagonals below `row`, which so many `strips` have reached.
+    #[inline(always)]
+    pub fn prune<B: Backend, W: Word>(
+        &mut self,
+        backend: B,
+        setup: &Setup<W>,
+        vectors: &Vectors,
+        aims: &Aims,
+        [strips, row]: [usize; 2],
+    ) {
+        let (lanes, row, largest) = (B::Lanes::<W>::COUNT, row as i64, setup.gains.largest);
+        // A cell gains at most this more than one to its right, or than one to its left and the pairs between them.
+        let margin = setup.gains.openings.most(i32::MAX as usize);
+        let (mut by_rows, mut by_columns, mut ends) = ([0; MOST_LANES], [0; MOST_LANES], [i64::MAX, i64::MIN]);
+        for lane in 0..lanes {
+            let (rows, columns, running) = (aims.rows[lane], aims.columns[lane], aims.rows[lane] > row);
+            by_rows[lane] = if running { margin + largest * (rows - row) } else { NO_GAIN };
+            by_columns[lane] = if running { margin + largest * (columns - row - 1) } else { NO_GAIN };
+            ends[0] = ends[0].min(if running { columns - rows } else { i64::MAX });
+            ends[1] = ends[1].max(if running { columns - rows } else { i64::MIN });
+        }
+        let start = (row - self.below).max(self.left as i64) as usize;
+        self.corner(backend, setup, vectors, strips);
+        add_columns(backend, setup, vectors, self.left..start, &mut self.corner);
+        self.left = start;
+
+        let (step, furthest) = (TESTED_EVERY, (row + ends[0] - KEPT).min(vectors.filled as i64));
+        while (self.left + step) as i64 <= furthest {
+            let mut gains = self.corner;
+            add_columns(backend, setup, vectors, self.left..self.left + step, &mut gains);
+            if most_over(lanes, &gains, &by_rows, &aims.targets) >= 0 {
+                break;
+            }
+            (self.corner, self.left) = (gains, self.left + step);
+        }
+        if self.left > start {
+            self.below = row - self.left as i64;
+            for ((pruned, corner), rest) in self.pruned[..lanes].iter_mut().zip(self.corner).zip(by_rows) {
+                *pruned = (corner + rest).max(*pruned);
+            }
+        }
+
+        let totals = self.totals(backend, setup, vectors, strips);
+        let above = (most_over(lanes, &totals, &by_columns, &aims.targets).div_euclid(largest) + 1).max(ends[1] + KEPT);
+        if above < self.above {
+            self.above = above;
+            for ((pruned, total), rest) in self.pruned[..lanes].iter_mut().zip(totals).zip(by_columns) {
+                *pruned = (total + rest - largest * above).max(*pruned);
+            }
+        }
+    }
+}
+
+/// The most by which a lane's gain and the `rest` pass its target.
+#[inline(always)]
+fn most_over(lanes: usize, gains: &PerLane, rest: &PerLane, targets: &PerLane) -> i64 {
+    let mut most = i64::MIN;
+    for lane in 0..lanes {
+        most = most.max(gains[lane] + rest[lane] - targets[lane]);
+    }
+    most
+}
+
+/// Adds the value of each lane of `vector` to its total.
+#[inline(always)]
+pub fn add<V: Lanes>(setup: &Setup<V::Word>, totals: &mut PerLane, vector: V) {
+    let unsigned = vector ^ V::of(vector.backend(), setup.bias);
+    for (total, &word) in totals.iter_mut().zip(unsigned.lanes()) {
+        *total += word.into() as i64 - setup.bias as i64;
+    }
+}
+
+/// Adds the differences along `columns` of the lowest row to `totals`, as far as each lane's reference goes.
+#[inline(always)]
+fn add_columns<B: Backend, W: Word>(
+    backend: B,
+    setup: &Setup<W>,
+    vectors: &Vectors,
+    columns: Range<usize>,
+    totals: &mut PerLane,
+) {
+    let (stride, zero) = (1 + setup.pieces, B::Lanes::<W>::of(backend, 0));
+    let mut slots =
+        vectors.slots.as_vectors::<B::Lanes<W>>(backend)[(columns.start + 1) * stride..].iter().step_by(stride);
+    for codes in vectors.columns.as_vectors::<B::Lanes<W>>(backend)[columns].chunks(setup.summable) {
+        let mut sums = zero;
+        for (codes, &difference) in codes.iter().zip(&mut slots) {
+            sums = sums.add(difference & !codes.equals(zero));
+        }
+        add(setup, totals, sums);
+    }
+}

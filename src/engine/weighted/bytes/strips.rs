@@ -1,0 +1,121 @@
+//! The kernel for a pair in each lane: strips of rows, each over the columns of the band.
+//!
+//! ```text
+//!            columns →                 A slot for each column holds the lower side of the last cell that was
+//!   strip 0  ██████░░░░░░░             computed there; slot 0 is for the table's left edge. Paths follow the
+//!   strip 1  ░░░██████░░░░             band's borders by gaps. So the slots' differences and the strips'
+//!   strip 2  ░░░░░░██████░             descents along their left borders add up to the last cell's gain.
+//! ```
+
+use std::ops::Range;
+
+use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
+use super::traceback;
+use crate::model::task::Task;
+use crate::simd::{Backend, Bits, Buffer, Lanes, Word, prefetch};
+
+/// How many symbols of each sequence are fetched ahead. The CPU finds the rest by itself.
+const FETCHED: usize = 256;
+
+/// The vectors of the tables of a group.
+#[derive(Debug, Default)]
+pub struct Vectors {
+    /// The codes of the queries and of the references, a vector for each position.
+    pub rows: Buffer,
+    pub columns: Buffer,
+    /// A [`CellSide`] for each slot.
+    pub slots: Buffer,
+    /// The last slot that is in use.
+    pub filled: usize,
+    /// The gaps that lead on to the right from there.
+    pub border: Buffer,
+    /// For each strip, the gain at the bottom of its left border less that at the top.
+    pub descents: Buffer,
+}
+
+impl Vectors {
+    /// Takes the lowest row on to the slot `end`, by gaps.
+    #[inline(always)]
+    pub fn extend<V: Lanes, const P: usize>(&mut self, backend: V::Backend, gaps: &GapWords<V::Word>, end: usize) {
+        if P > 0 && end > self.filled {
+            let (mut border, opens) = ([V::of(backend, 0); P], gaps.opens(backend));
+            border.copy_from_slice(self.border.vectors(backend, P));
+            let slots = self.slots.vectors::<V>(backend, (end + 1) * (1 + P)).chunks_exact_mut(1 + P);
+            for (slot, &codes) in slots.skip(1).zip(self.columns.as_vectors(backend)).skip(self.filled) {
+                CellSide::along_border(backend, &mut border, opens, gaps.extras(1, codes)).store(slot);
+            }
+            self.border.vectors(backend, P).copy_from_slice(&border);
+        }
+        self.filled = self.filled.max(end);
+    }
+}
+
+/// The columns of a strip, and where its record starts.
+pub type Span = (Range<usize>, usize);
+
+/// Some strips of a group.
+pub struct Strips<'a> {
+    pub vectors: &'a mut Vectors,
+    /// The number of the first, and each one's span.
+    pub first: usize,
+    pub spans: &'a [Span],
+    /// The rows that every query has.
+    pub unpadded: usize,
+    pub record: &'a mut [u8],
+    /// The pairs whose starts are fetched meanwhile.
+    pub next: &'a [Task<'a>],
+}
+
+impl<W: Word> Pass<W> for Strips<'_> {
+    #[inline(always)]
+    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+        self,
+        backend: B,
+        mut source: S,
+        gaps: &GapWords<W>,
+    ) {
+        let size = S::ROWS * traceback::vector_bytes(B::Lanes::<W>::COUNT, P);
+        let mut next = self.next.chunks(self.next.len() / self.spans.len().max(1) + 1);
+        for (number, (columns, start)) in (self.first..).zip(self.spans) {
+            for sequence in next.next().unwrap_or_default().iter().flat_map(|task| [task.query, task.reference]) {
+                (0..sequence.len().min(FETCHED) + 63).step_by(64).for_each(|at| prefetch(sequence, at));
+            }
+            self.vectors.extend::<B::Lanes<W>, P>(backend, gaps, columns.end);
+            let rows = &self.vectors.rows.as_vectors(backend)[number * S::ROWS..][..S::ROWS];
+            source.start(backend, rows);
+            let mut strip = Strip::<B::Lanes<W>, P>::new(gaps, rows, S::ROWS);
+            let slots = self.vectors.slots.vectors::<B::Lanes<W>>(backend, (columns.end + 1) * (1 + P));
+            let (edge, slots) = slots[columns.start * (1 + P)..].split_at_mut(1 + P);
+            if P > 0 {
+                let mut border = CellSide::<_, P>::load(edge).gaps_at_end();
+                let mut descent = B::Lanes::<W>::of(backend, 0);
+                for row in 0..S::ROWS {
+                    strip.left[row] = CellSide::along_border(backend, &mut border, strip.opens, strip.extras[row]);
+                    descent = descent.add(strip.left[row].difference & strip.real[row]);
+                }
+                for piece in 0..P {
+                    edge[1 + piece] = border[piece].add(edge[0]);
+                }
+                self.vectors.descents.vectors(backend, number + 1)[number] = descent;
+            }
+            let codes = &self.vectors.columns.as_vectors::<B::Lanes<W>>(backend)[columns.clone()];
+            let cells = codes.iter().zip(slots.chunks_exact_mut(1 + P)).enumerate();
+            macro_rules! sweep {
+                ($padded:literal) => {
+                    for (column, (codes, slot)) in cells {
+                        let record = if TRACED { &mut self.record[start + column * size..][..size] } else { &mut [] };
+                        let above = CellSide::load(slot);
+                        strip.column::<B, S, TRACED, $padded>(&source, codes.lanes(), above, record).store(slot);
+                    }
+                };
+            }
+            // Only the quickest kernel would feel the test for padding.
+            if const { P == 1 && !TRACED && S::ROWS < 16 } && (number + 1) * S::ROWS <= self.unpadded {
+                sweep!(false);
+            } else {
+                sweep!(true);
+            }
+            self.vectors.border.vectors(backend, P).copy_from_slice(&strip.left[S::ROWS - 1].gaps_at_end());
+        }
+    }
+}
