@@ -180,6 +180,7 @@ unsafe impl<W: Word> Lanes for Ymm<W> {
 
 impl Backend for Avx2 {
     type Lanes<W: Word> = Ymm<W>;
+    const PICKED: usize = 16;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -197,8 +198,8 @@ impl Backend for Avx2 {
     }
 
     #[inline(always)]
-    fn pick(self, table: Block, places: Ymm<u8>) -> Ymm<u8> {
-        places.pick_from(&table)
+    fn pick(self, table: &[u8; 64], places: Ymm<u8>) -> Ymm<u8> {
+        places.pick_from(table)
     }
 
     #[inline(always)]

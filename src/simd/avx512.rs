@@ -208,6 +208,7 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
 impl Backend for Avx512 {
     type Lanes<W: Word> = Zmm<W>;
     const COUNTS_AT_ONCE: bool = true;
+    const PICKED: usize = 64;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -232,8 +233,8 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
-    fn pick(self, table: Block, places: Zmm<u8>) -> Zmm<u8> {
-        vector!(_mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(table)), places.0))
+    fn pick(self, table: &[u8; 64], places: Zmm<u8>) -> Zmm<u8> {
+        vector!(_mm512_permutexvar_epi8(places.0, cast(*table)))
     }
 
     #[inline(always)]

@@ -231,6 +231,9 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// Whether [`Lanes::count_ones`] is one instruction.
     const COUNTS_AT_ONCE: bool = false;
 
+    /// The entries that [`Self::pick`] chooses among in one instruction, or 0.
+    const PICKED: usize = 0;
+
     /// Runs `kernel`, compiled for this instruction set. Mark the closure `#[inline(always)]`.
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
 
@@ -250,8 +253,9 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
         vector
     }
 
-    /// The entry of `table` for each byte that is below 16, and 0 for each that has its top bit set.
-    fn pick(self, table: Block, places: Self::Lanes<u8>) -> Self::Lanes<u8>;
+    /// The entry of `table` for each byte that is below 16, or [`Self::PICKED`] if that is more. Where it is not,
+    /// a byte that has its top bit set gives 0.
+    fn pick(self, table: &[u8; 64], places: Self::Lanes<u8>) -> Self::Lanes<u8>;
 
     /// The vector of `block(0)`, `block(1)` and so on.
     fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Self::Lanes<W>;

@@ -162,7 +162,7 @@ impl Backend for Portable {
     }
 
     #[inline(always)]
-    fn pick(self, table: Block, mut places: Xmm<u8>) -> Xmm<u8> {
+    fn pick(self, table: &[u8; 64], mut places: Xmm<u8>) -> Xmm<u8> {
         for place in places.lanes_mut() {
             *place = table[usize::from(*place % 16)] & (*place >> 7).wrapping_sub(1);
         }

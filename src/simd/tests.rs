@@ -70,9 +70,9 @@ fn check_backend<B: Backend>(backend: B) {
     check_moves::<B, u64>(backend);
     let moved = backend.next_lane(Lanes::load(backend, &[1, 2, 3, 4, 5, 6, 7, 8]), Lanes::of(backend, 0));
     assert!(moved.lanes().iter().copied().eq(0..B::Lanes::<u64>::COUNT as u64));
-    for place in (0..16).chain(0x80..=0xFF) {
-        let picked = backend.pick(*b"abcdefghijklmnop", Lanes::splat(backend, place));
-        assert!(picked.lanes().iter().all(|&entry| entry == if place < 16 { b'a' + place } else { 0 }));
+    for place in if B::PICKED > 16 { (0..B::PICKED as u8).chain(0..=0) } else { (0..16).chain(0x80..=0xFF) } {
+        let picked = backend.pick(&std::array::from_fn(|entry| entry as u8 + 9), Lanes::splat(backend, place));
+        assert!(picked.lanes().iter().all(|&entry| entry == if place < 64 { place + 9 } else { 0 }));
     }
     for matches in 0..4 {
         let (rows, difference) = (Lanes::splat(backend, 5), 0x4001_8010_u32 << (8 * matches));

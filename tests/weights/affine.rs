@@ -181,6 +181,34 @@ fn near_identical_pairs_equal_the_plain_table_on_the_wavefront() {
     }
 }
 
+/// As in minimap2, where N scores −1 against everything. Pairs without it are plain DNA to the wavefront.
+#[test]
+fn a_symbol_of_other_weights_is_left_to_the_bytes() {
+    let rng = &mut Rng::with_seed(13);
+    let score = |a: u8, b: u8| {
+        if !DNA.contains(&a) || !DNA.contains(&b) {
+            -1
+        } else if a == b {
+            2
+        } else {
+            -4
+        }
+    };
+    for (engine, rare) in
+        [(Engine::Auto, b'N'), (Engine::Wavefront, b'N'), (Engine::Bytes, b'.'), (Engine::Bytes, b'R')]
+    {
+        let config = Config::new()
+            .with_cigar(true)
+            .with_engine(engine)
+            .with_scoring(Scores::from_fn(b"ACGTN.R", score, -2).unwrap());
+        let oracle =
+            Oracle::with(&config, |a, b| a.zip(b).map_or(-2, |(a, b)| score(a, b)).into()).with_gaps(4, Some((24, 1)));
+        let alphabet = [DNA.repeat(8), vec![rare]].concat();
+        let pairs: Vec<OwnedPair> = (0..40).map(|length| pair(rng, &alphabet, 2 * length)).collect();
+        oracle.check_batches(&[&pairs[..], &pairs[..5], &pairs[39..]]);
+    }
+}
+
 #[test]
 fn the_wavefront_and_the_bytes_agree_on_long_reads() {
     let rng = &mut Rng::with_seed(9);

@@ -28,7 +28,8 @@ pub struct Sweeper<W> {
     query_length: usize,
     /// With [`MOST_LANES`] of padding before it.
     reference: Vec<W>,
-    last_code: u8,
+    /// The largest code of either.
+    pub last_code: u8,
     /// The rows of a strip.
     pub strip_rows: usize,
     /// The rows of a stripe.
@@ -158,7 +159,7 @@ impl<W: Word> Pass<W> for Sweep<'_, W> {
             };
         }
         // A traced stripe's lower sides are not read.
-        if const { TRACED || (P == 1 && S::ROWS < 16) } && (TRACED || !self.padded) {
+        if const { TRACED || (P > 0 && W::BITS == 8 && S::ROWS < 16) } && (TRACED || !self.padded) {
             sweep!(false);
         } else if const { !TRACED } {
             sweep!(true);

@@ -38,8 +38,8 @@ pub struct LaneGains {
     pub steepest: i64,
     /// The bits that a lane needs. Its words are unsigned where gaps are linear, and signed elsewhere.
     pub bits: u32,
-    /// Whether equal symbols gain the most, so that aligning them is always optimal.
-    pub equal_is_best: bool,
+    /// Among the codes up to this one, no path is better than one that aligns two equal symbols.
+    pub last_best_code: u8,
     /// The shortcut for usual sequences.
     pub two: TwoGains,
     /// Whether the gains stay the same when query and reference change places.
@@ -92,15 +92,17 @@ impl LaneGains {
             None => steepest.ilog2() + 1,
             Some(open) => {
                 let lowest = (open - least).max(open + extra + openings.most(1)).max(openings.most(16));
-                steepest.max(lowest - 1).ilog2() + 2
+                (steepest.max(lowest - 1).ilog2() + 2).max(if openings.are_usual() { 0 } else { 16 })
             }
         };
         let gaps = [Weights::insertion, Weights::deletion].map(|gap| weights.symbols().map(move |a| gap(weights, a)));
         let gain = |a, b| saving(weights, a, b).max(floor) / unit;
+        let gains_less = |&a: &u8| a != 0 && gain(a, a) < largest;
+        let last_best_code = symbols.iter().position(gains_less).unwrap_or(CODES) as u8 - 1;
         Self {
             symmetric: weights.symbols().all(|a| weights.symbols().all(|b| gain(a, b) == gain(b, a)))
                 && weights.gaps.0.iter().all(|piece| piece.extra[0] == piece.extra[1]),
-            equal_is_best: openings.are_even() && weights.symbols().all(|a| gain(a, a) == largest),
+            last_best_code: if openings.are_even() { last_best_code } else { 0 },
             cheapest_gaps: gaps.clone().map(|costs| costs.min().unwrap_or(0).into()),
             gaps_are_equal: gaps.map(|costs| costs.clone().min() == costs.max()),
             two: two_gains(gain, &symbols),

@@ -71,7 +71,8 @@ pub struct Tries {
     open: Vec<Member>,
     /// Those that are being tried.
     tried: Vec<Member>,
-    trace: Trace,
+    /// The alignment of each lane.
+    traces: Vec<Trace>,
 }
 
 impl Tries {
@@ -139,9 +140,10 @@ impl Tries {
         may_swap: bool,
         outcomes: &mut Outcomes,
     ) -> Result<(), BadSymbol> {
-        let Self { samples, known, probes, open, tried, trace, .. } = self;
+        let Self { samples, known, probes, open, tried, traces, .. } = self;
+        traces.resize_with(solver.setup.lanes, Trace::default);
         let (setup, probing) = (&solver.setup, !probes.is_empty());
-        let (gains, traced, layout) = (&setup.gains, outcomes.traced() && !probing, [setup.lanes, setup.pieces]);
+        let (gains, traced) = (&setup.gains, outcomes.traced() && !probing);
         let (packing, unsampled) = (setup.packing(traced), (tasks.len() / SAMPLES).next_power_of_two() - 1);
         tried.clear();
         std::mem::swap(if probing { probes } else { open }, tried);
@@ -159,7 +161,7 @@ impl Tries {
                 let (least, proof) = (known[part[0].index].least, outside(gains, task, slack_of(shape, task)) + 1);
                 // Pruning would leave a try that fails with nothing to go by, so it is for a band that is sure.
                 let target = Target { shape, gain: if least >= proof { least } else { NO_GAIN } };
-                let traceback = traced.then(|| (Traceback::new(gains, task, layout, trace), proof));
+                let traceback = traced.then(|| (Traceback::new(task, &mut traces[0]), proof));
                 let Some(gain) = solver.lone.global(setup, task, target, traceback)? else { continue };
                 ([gain; _], [NO_GAIN; _])
             } else {
@@ -175,6 +177,7 @@ impl Tries {
                 let mut band = solver.group.fill(setup, &group, aims.as_ref(), &next, traced);
                 (solver.group.totals(setup, &mut band), band.pruned)
             };
+            let mut solved = 0_u64;
             for (lane, (&Member { index, .. }, &task)) in part.iter().zip(&group).enumerate() {
                 let (Known { gaps, least }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
                 let reached = gain.max(least);
@@ -190,14 +193,20 @@ impl Tries {
                 }
                 if gain >= least {
                     outcomes.costs[index] = (gaps - gain * gains.unit) as u64;
-                    if traced && part.len() > 1 {
-                        solver.group.trace_back(setup, lane, Traceback::new(gains, task, layout, trace));
-                    }
-                    if traced {
-                        outcomes.set_trace(index, trace);
-                    }
+                    solved |= u64::from(traced) << lane;
                 }
             }
+            let is_solved = |lane: usize| solved >> lane & 1 == 1;
+            if solved != 0 && part.len() > 1 {
+                let lanes = group.iter().zip(&mut *traces).enumerate().filter(|&(lane, _)| is_solved(lane));
+                solver.group.trace_back(
+                    setup,
+                    lanes.map(|(lane, (&task, trace))| (lane, Traceback::new(task, trace))).collect(),
+                );
+            }
+            (0..part.len())
+                .filter(|&lane| is_solved(lane))
+                .for_each(|lane| outcomes.set_trace(part[lane].index, &traces[lane]));
         }
         Ok(())
     }

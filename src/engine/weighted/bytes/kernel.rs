@@ -88,10 +88,8 @@ impl<W: Word> CodeCosts<W> {
     pub fn new(symbols: &[u8; CODES], cost: impl Fn(u8) -> i64) -> Self {
         let cost = |symbol: &u8| W::truncate(cost(*symbol) as u64);
         let used = symbols.iter().filter(|&&symbol| symbol != 0).map(cost);
-        Self {
-            costs: symbols.each_ref().map(cost),
-            same: used.clone().min().filter(|&least| Some(least) == used.max()),
-        }
+        let same = used.clone().min().filter(|&least| Some(least) == used.max());
+        Self { costs: same.map_or_else(|| symbols.each_ref().map(cost), |same| [same; _]), same }
     }
 
     /// The cost for one code.
@@ -143,7 +141,9 @@ impl<W: Word> GapWords<W> {
     #[inline(always)]
     pub fn extras<V: Lanes<Word = W>, const P: usize>(&self, side: usize, codes: V) -> [V; P] {
         let mut extras = [V::of(codes.backend(), 0); P];
-        if P == 2 {
+        if P == 2 && W::BITS == 8 {
+            extras[0] = V::splat(codes.backend(), self.extras[side][0].costs[0]);
+        } else if P == 2 {
             (extras[0], extras[1]) = (self.extras[side][0].of(codes), self.extras[side][1].of(codes));
         }
         extras
@@ -227,20 +227,22 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
     {
         let backend = above.difference.backend();
         let extras: [V; P] = self.gaps.extras(1, V::load(backend, codes));
-        // A gap from the left gains no more than a pair can, so a source may take it in at no cost.
-        let (mut floors, floored) = (self.real, !TRACED && P < 2);
-        for row in 0..S::ROWS {
-            floors[row] = if P == 0 { self.left[row].difference } else { self.left[row].gaps[0] };
+        // Where openings are even, a gap from the left gains no more than a pair can, and a source takes it in at no cost.
+        let (mut floors, floored) = (self.real, !TRACED && (P == 0 || V::BITS == 8));
+        for (left, floor) in self.left[..S::ROWS].iter_mut().zip(&mut floors) {
+            for piece in 0..P {
+                left.gaps[piece] = left.gaps[piece].sub(extras[piece]);
+            }
+            *floor = if P == 0 { left.difference } else { left.gaps[0].max_signed(left.gaps[P - 1]) };
         }
         let gains = source.gains::<P>(backend, codes, floored.then_some(&floors));
         for row in 0..S::ROWS {
             let (left, mut best) = (&mut self.left[row], gains[row]);
-            if P == 0 {
-                best = if floored { best } else { best.max(left.difference) }.max(above.difference);
+            if !floored {
+                best = larger::<V, P>(best, floors[row]);
             }
-            for piece in 0..P {
-                left.gaps[piece] = left.gaps[piece].sub(extras[piece]);
-                best = if floored { best } else { best.max_signed(left.gaps[piece]) };
+            if P == 0 {
+                best = best.max(above.difference);
             }
             for piece in 0..P {
                 above.gaps[piece] = above.gaps[piece].sub(self.extras[row][piece]);

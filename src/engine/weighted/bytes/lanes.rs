@@ -5,7 +5,7 @@ use super::pack::Shape;
 use super::pruning::{self, Aims, GroupBand, MOST_LANES, PerLane};
 use super::setup::Setup;
 use super::strips::{Span, Strips, Vectors};
-use super::traceback::{StripRecord, Traceback};
+use super::traceback::Traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, dispatch};
@@ -184,15 +184,30 @@ impl<W: Word> PairTables<W> {
         }
     }
 
-    /// Traces back through the moves of `lane`.
-    pub fn trace_back(&self, setup: &Setup<W>, lane: usize, mut traceback: Traceback) {
-        let rows = setup.strip_rows(self.last_code);
-        while traceback.row > 0 && traceback.column > 0 {
-            let strip = (traceback.row - 1) >> rows.ilog2();
-            let ((columns, start), top) = (&self.spans[strip], strip * rows);
-            traceback.cross(StripRecord { bytes: &self.record[*start..], lane, top, left: columns.start, rows }, 0);
-            traceback.climb(top);
+    /// Takes each of `tracebacks` through the moves of its lane. They take turns, so that their reads overlap.
+    pub fn trace_back(&self, setup: &Setup<W>, tracebacks: Vec<(usize, Traceback)>) {
+        [Self::trace_back_by::<0>, Self::trace_back_by::<1>, Self::trace_back_by::<2>][setup.pieces](
+            self, setup, tracebacks,
+        );
+    }
+
+    fn trace_back_by<const P: usize>(&self, setup: &Setup<W>, mut tracebacks: Vec<(usize, Traceback)>) {
+        let (reading, size, shift) =
+            (setup.reading(self.last_code), setup.record_bytes(), setup.strip_rows(self.last_code).ilog2());
+        while !tracebacks.is_empty() {
+            let mut place = 0;
+            while let Some((lane, traceback)) = tracebacks.get_mut(place) {
+                if traceback.row == 0 || traceback.column == 0 {
+                    traceback.finish();
+                    tracebacks.swap_remove(place);
+                    continue;
+                }
+                let (row, column) = (traceback.row - 1, traceback.column - 1);
+                let (columns, start) = &self.spans[row >> shift];
+                let cell = (column - columns.start) << shift | row & ((1 << shift) - 1);
+                traceback.step::<P>(reading, &self.record[start + cell * size..], *lane, 0);
+                place += 1;
+            }
         }
-        traceback.finish();
     }
 }

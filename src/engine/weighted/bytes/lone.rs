@@ -7,7 +7,7 @@ use super::pack::Shape;
 use super::pruning::NO_GAIN;
 use super::row::{Border, GainRow, Target};
 use super::setup::Setup;
-use super::traceback::{StripRecord, Traceback};
+use super::traceback::Traceback;
 use crate::engine::checkpoints::Checkpoints;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
@@ -122,15 +122,15 @@ impl<W: Word> LonePair<W> {
             above.resize(steps, W::default());
             below.resize(steps.min(at_once), W::default());
         }
-        self.paused.clear();
         self.paused.resize((strip_rows + 1) * parts * lanes, W::default());
-        let strips = self.sweeper.query(row.top).chunks(strip_rows).take_while(|_| setup.pieces > 0);
-        for (lane, codes) in (0..lanes).rev().zip(strips) {
-            for (&code, vectors) in codes.iter().zip(self.paused.chunks_exact_mut(parts * lanes)) {
-                let side = row.down.pass(setup, 0, code);
-                row.first += setup.value(side[0]);
-                (0..parts).for_each(|part| vectors[part * lanes + lane] = side[part]);
-            }
+        for (words, &word) in self.paused.chunks_exact_mut(lanes).zip(Border::flat(setup)[..parts].iter().cycle()) {
+            words.fill(word);
+        }
+        for (place, &code) in self.sweeper.query(row.top).iter().take(self.sweeper.stripe_rows).enumerate() {
+            let Some(side) = row.down.pass(setup, 0, code) else { break };
+            let (lane, vector) = (lanes - 1 - place / strip_rows, place % strip_rows * parts);
+            (0..parts).for_each(|part| self.paused[(vector + part) * lanes + lane] = side[part]);
+            row.first += setup.value(side[0]);
         }
         steps
     }
@@ -165,6 +165,8 @@ impl<W: Word> LonePair<W> {
     fn trace_stripe(&mut self, setup: &Setup<W>, row: &mut GainRow<W>, traceback: &mut Traceback) {
         let (rows, top, left) = (self.sweeper.strip_rows, row.top, row.left);
         let size = rows * setup.record_bytes();
+        let reading = setup.reading(self.sweeper.last_code);
+        let step = [Traceback::step::<0>, Traceback::step::<1>, Traceback::step::<2>][setup.pieces];
         // The strip of the traceback's cell, and the step that computes it.
         let strip_of = |traceback: &Traceback| (traceback.row - 1 - top) >> rows.ilog2();
         let step_of = |traceback: &Traceback| traceback.column - 1 - left + strip_of(traceback);
@@ -189,10 +191,9 @@ impl<W: Word> LonePair<W> {
             sweep(part, &mut paused[part], &mut self.record);
             let first_step = part * RECORDED_STEPS;
             while in_stripe(traceback) && step_of(traceback) >= first_step {
-                let strip = strip_of(traceback);
-                let (bytes, lane) = (&self.record[strip.saturating_sub(first_step) * size..], setup.lanes - 1 - strip);
-                let left = left + first_step.saturating_sub(strip);
-                traceback.cross(StripRecord { bytes, lane, top: top + strip * rows, left, rows }, top);
+                let cell = (step_of(traceback) - first_step) * rows + (traceback.row - 1 - top) % rows;
+                let lane = setup.lanes - 1 - strip_of(traceback);
+                step(traceback, reading, &self.record[cell * setup.record_bytes()..], lane, top);
             }
         }
         traceback.climb(top);

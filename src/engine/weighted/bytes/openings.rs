@@ -48,4 +48,9 @@ impl Openings {
     pub fn are_even(&self) -> bool {
         self.0.iter().flat_map(|piece| piece.extras).all(|[least, most]| least == most)
     }
+
+    /// Whether they are even, and the last piece has no extra costs. The kernels for 8 bits count on that.
+    pub fn are_usual(&self) -> bool {
+        self.are_even() && self.0.last().is_none_or(|piece| piece.extras == [[0; 2]; 2])
+    }
 }

@@ -29,14 +29,22 @@ impl Border {
         Self([1, setup.pieces].map(|part| setup.value(word(part.min(setup.pieces))) - setup.value(word(0))))
     }
 
-    /// Passes `code`, which is the query's for `side` 0 and the reference's for 1. Gives its side, as in the kernel.
+    /// A side with no difference, as in the kernel.
+    pub fn flat<W: Word>(setup: &Setup<W>) -> [W; 3] {
+        let [first, second] = Self::new(setup).0;
+        [0, first, second].map(|value| W::truncate(value as u64))
+    }
+
+    /// Passes `code`, which is the query's for `side` 0 and the reference's for 1. Gives its side, unless that and
+    /// all after it are [flat](Self::flat).
     #[inline]
-    pub fn pass<W: Word>(&mut self, setup: &Setup<W>, side: usize, code: W) -> [W; 3] {
+    pub fn pass<W: Word>(&mut self, setup: &Setup<W>, side: usize, code: W) -> Option<[W; 3]> {
         let opens = setup.gaps.opens.map(|open| open.into() as i64);
         let gaps = [0, 1].map(|piece| self.0[piece] - setup.gaps.extras[side][piece].of_code(code).into() as i64);
         let difference = gaps[0].max(gaps[1]);
         self.0 = [0, 1].map(|piece| (gaps[piece] - difference).max(-opens[piece]));
-        [difference, difference - opens[0], difference - opens[1]].map(|value| W::truncate(value as u64))
+        let side = [difference, difference - opens[0], difference - opens[1]].map(|value| W::truncate(value as u64));
+        (difference < 0 || !setup.gains.openings.are_even()).then_some(side)
     }
 }
 
@@ -91,9 +99,12 @@ impl<W: Word> GainRow<W> {
     /// Makes `end` its last column: by gaps along the `reference`, or for good by dropping cells.
     pub fn end_at(&mut self, setup: &Setup<W>, reference: &[W], end: usize) {
         let (count, known) = (end - self.left, self.sides[0].len());
-        self.sides[..=setup.pieces].iter_mut().for_each(|words| words.resize(count, W::default()));
-        for place in (known..count).take_while(|_| setup.pieces > 0) {
-            let side = self.right.pass(setup, 1, reference[self.left + place]);
+        self.sides[..=setup.pieces]
+            .iter_mut()
+            .zip(Border::flat(setup))
+            .for_each(|(words, word)| words.resize(count, word));
+        for place in known..count {
+            let Some(side) = self.right.pass(setup, 1, reference[self.left + place]) else { break };
             self.sides[..=setup.pieces].iter_mut().zip(side).for_each(|(words, word)| words[place] = word);
         }
     }

@@ -3,8 +3,8 @@
 use super::gains::{CODES, LaneGains};
 use super::kernel::{CodeCosts, GapWords, Pass};
 use super::pack::Packing;
-use super::sources::{Compared, FEW_CODES, Picked, SHORT_STRIP, Tabled};
-use super::traceback;
+use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
+use super::traceback::{self, Reading};
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch};
@@ -58,6 +58,15 @@ impl<W: Word> Setup<W> {
         (word.into() ^ self.bias) as i64 - self.bias as i64
     }
 
+    /// How the record of sequences with codes up to `last_code` is read.
+    pub fn reading(&self, last_code: u8) -> Reading<'_> {
+        Reading {
+            gains: &self.gains,
+            plane: self.lanes.div_ceil(8),
+            equal_is_best: last_code <= self.gains.last_best_code,
+        }
+    }
+
     /// The size of the record of moves of one vector of cells.
     pub fn record_bytes(&self) -> usize {
         traceback::vector_bytes(self.lanes, self.pieces)
@@ -69,14 +78,14 @@ impl<W: Word> Setup<W> {
         if is_short { SHORT_STRIP } else { block_words::<W>() }
     }
 
-    /// Whether the gains of codes up to `last_code` are [`Picked`]. The portable back end has no quick shuffle for that.
+    /// Whether the gains of codes up to `last_code` are [`Picked`].
     fn picks(&self, last_code: u8) -> bool {
-        W::BITS == 8 && last_code <= FEW_CODES && !matches!(self.cpu, Cpu::Portable(_))
+        W::BITS == 8 && dispatch!(self.cpu, |backend| picks(backend, last_code))
     }
 
     /// What is needed to group pairs, before their codes are known.
     pub fn packing(&self, traced: bool) -> Packing {
-        let last_code = if self.gains.is_for_proteins() { u8::MAX } else { FEW_CODES };
+        let last_code = if self.gains.is_for_proteins() { u8::MAX } else { 1 };
         Packing {
             lanes: self.lanes,
             strip_rows: self.strip_rows(last_code),

@@ -8,8 +8,10 @@ use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
 
-/// The last code that [`Picked`] takes: those of A, C, G and T.
-pub const FEW_CODES: u8 = 4;
+/// Whether [`Picked`] takes the codes up to `last_code`: those of A, C, G and T, or also of N and the no-calls.
+pub fn picks<B: Backend>(_: B, last_code: u8) -> bool {
+    B::PICKED > 0 && usize::from(last_code) < B::PICKED.isqrt().max(5)
+}
 
 /// The gain of `row`, or its floor.
 #[inline(always)]
@@ -66,9 +68,9 @@ impl<B: Backend, W: Word> Source<B, W> for Compared<B::Lanes<W>> {
     }
 }
 
-/// Gains of bytes among the codes up to [`FEW_CODES`], which fit one block.
+/// Gains of bytes among so few codes that one shuffle holds their table.
 pub struct Picked<V> {
-    table: Block,
+    table: [u8; 64],
     /// What each row adds to a column's code to get a place in the table.
     offsets: [V; SHORT_STRIP],
 }
@@ -76,8 +78,10 @@ pub struct Picked<V> {
 impl<V: Lanes> Picked<V> {
     #[inline(always)]
     pub fn new(backend: V::Backend, table: &[V::Word]) -> Self {
-        let few = usize::from(FEW_CODES);
-        let table = std::array::from_fn(|place| table[(place / few + 1) * CODES + place % few + 1].into() as u8);
+        // A small table has no room for the padding.
+        let (side, first) = if V::Backend::PICKED < 64 { (4, 1) } else { (8, 0) };
+        let table =
+            std::array::from_fn(|place| table[(place / side + first) * CODES + place % side + first].into() as u8);
         Self { table, offsets: [V::of(backend, 0); SHORT_STRIP] }
     }
 }
@@ -87,10 +91,11 @@ impl<B: Backend, W: Word> Source<B, W> for Picked<B::Lanes<W>> {
 
     #[inline(always)]
     fn start(&mut self, backend: B, rows: &[B::Lanes<W>]) {
-        // Padding gets the offset that picks 0.
-        const OFFSETS: Block = [0x80, u8::MAX, 3, 7, 11, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        for (offsets, codes) in self.offsets.iter_mut().zip(&rows[..SHORT_STRIP]) {
-            *offsets = backend.pick(OFFSETS, codes.cast()).cast();
+        let zero = Lanes::of(backend, 0);
+        for (offsets, &codes) in self.offsets.iter_mut().zip(&rows[..SHORT_STRIP]) {
+            // In a small table, padding gets an offset that picks 0.
+            let small = codes.if_equal(zero, Lanes::of(backend, 0x80), codes.shl(2).sub(Lanes::of(backend, 5)));
+            *offsets = if B::PICKED < 64 { small } else { codes.shl(3) };
         }
     }
 
@@ -103,7 +108,7 @@ impl<B: Backend, W: Word> Source<B, W> for Picked<B::Lanes<W>> {
     ) -> Square<B::Lanes<W>> {
         let (codes, mut gains) = (B::Lanes::<W>::load(backend, codes), [B::Lanes::<W>::of(backend, 0); 16]);
         for (row, (gain, offsets)) in gains.iter_mut().zip(&self.offsets).enumerate() {
-            *gain = floored::<_, P>(backend.pick(self.table, offsets.add(codes).cast()).cast(), floors, row);
+            *gain = floored::<_, P>(backend.pick(&self.table, offsets.add(codes).cast()).cast(), floors, row);
         }
         gains
     }

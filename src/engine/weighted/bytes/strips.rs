@@ -109,8 +109,8 @@ impl<W: Word> Pass<W> for Strips<'_> {
                     }
                 };
             }
-            // Only the quickest kernel would feel the test for padding.
-            if const { P == 1 && !TRACED && S::ROWS < 16 } && (number + 1) * S::ROWS <= self.unpadded {
+            // Only the quickest kernels would feel the test for padding.
+            if const { P > 0 && W::BITS == 8 && S::ROWS < 16 && !TRACED } && (number + 1) * S::ROWS <= self.unpadded {
                 sweep!(false);
             } else {
                 sweep!(true);

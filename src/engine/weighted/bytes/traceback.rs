@@ -3,6 +3,8 @@
 //! For each row of each column that a strip takes, the record has *planes* of a bit for each lane. They say which moves
 //! gave the cell its gain and, unless gaps are linear, whether a gap that leaves the cell is best opened there.
 
+use std::hint::select_unpredictable;
+
 use super::gains::LaneGains;
 use crate::model::cigar::{Op, Trace};
 use crate::model::task::Task;
@@ -36,101 +38,109 @@ pub fn record<V: Lanes, const P: usize>(column: &mut [u8], row: usize, plane: us
     target.copy_from_slice(&a.equals(b).top_bits().to_le_bytes()[..size]);
 }
 
-/// The record of one lane of a strip.
-#[derive(Clone, Copy)]
-pub struct StripRecord<'a> {
-    /// From the column after `left`, with `rows` vectors for each.
-    pub bytes: &'a [u8],
-    pub lane: usize,
-    pub top: usize,
-    pub left: usize,
-    pub rows: usize,
+/// A move back, and the plane that tells where it ends if it is a gap that can run on.
+#[derive(Clone, Copy, Debug)]
+struct Move {
+    op: Op,
+    opens: u8,
+}
+
+/// The move that is preferred for each set of planes. The diagonal stands as a mismatch.
+const fn preferred_moves(pieces: usize) -> [Move; 256] {
+    let mut moves = [Move { op: Op::Mismatch, opens: 0 }; 256];
+    let mut planes = 0;
+    while planes < 256 {
+        let (first, second) = (planes >> insertion(0) & 1 == 1, planes >> insertion(1) & 1 == 1);
+        let is_first = first || (!second && (pieces < 2 || planes >> FIRST_DELETION & 1 == 1));
+        if planes >> DIAGONAL & 1 == 0 {
+            moves[planes].op = if first || second { Op::Insertion } else { Op::Deletion };
+            moves[planes].opens = ((pieces > 0) as u8) << opens(first || second, !is_first as usize);
+        }
+        planes += 1;
+    }
+    moves
 }
 
 /// The canonical traceback from the table's last cell. Outside a gap it prefers the diagonal, then an insertion, then
 /// a deletion, each by the first piece; a gap ends as soon as that is optimal.
 #[derive(Debug)]
 pub struct Traceback<'a> {
-    gains: &'a LaneGains,
     task: Task<'a>,
     trace: &'a mut Trace,
-    lanes: usize,
-    pieces: usize,
-    /// The gap that led back to the cell, and its piece.
-    gap: Option<(Op, usize)>,
+    /// The move that led back to the cell.
+    last: Move,
     /// How many symbols of the query lie before the cell.
     pub row: usize,
     /// How many of the reference do.
     pub column: usize,
 }
 
+/// How a record is read.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub gains: &'a LaneGains,
+    /// The bytes of a plane.
+    pub plane: usize,
+    /// Whether equal symbols gain the most, so that aligning them is always optimal and needs no record.
+    pub equal_is_best: bool,
+}
+
 impl<'a> Traceback<'a> {
-    /// A traceback that replaces `trace`, by records of vectors with `lanes` and gaps of `pieces`.
-    pub fn new(gains: &'a LaneGains, task: Task<'a>, [lanes, pieces]: [usize; 2], trace: &'a mut Trace) -> Self {
+    /// A traceback that replaces `trace`.
+    pub fn new(task: Task<'a>, trace: &'a mut Trace) -> Self {
         trace.clear();
-        Self { gains, task, trace, lanes, pieces, gap: None, row: task.query.len(), column: task.reference.len() }
+        Self {
+            task,
+            trace,
+            last: Move { op: Op::Match, opens: 0 },
+            row: task.query.len(),
+            column: task.reference.len(),
+        }
     }
 
     /// Whether the path may be inside a gap, and so gain less than the cell.
     pub fn is_in_gap(&self) -> bool {
-        self.gap.is_some()
+        self.last.opens != 0
     }
 
-    /// Goes on until it leaves `strip`. Equal symbols need no record, and can take it further, up to the row `highest`.
-    #[inline]
-    pub fn cross(&mut self, strip: StripRecord, highest: usize) {
-        let (size, plane_size) = (vector_bytes(self.lanes, self.pieces), self.lanes.div_ceil(8));
-        let Task { query, reference, .. } = self.task;
-        let (mut row, mut column, mut gap) = (self.row, self.column, self.gap);
-        while row > strip.top && column > strip.left {
-            let at = ((column - 1 - strip.left) * strip.rows + row - 1 - strip.top) * size + strip.lane / 8;
-            let is_set = |plane: usize| strip.bytes[at + plane * plane_size] >> (strip.lane % 8) & 1 == 1;
-            gap = gap.filter(|&(op, piece)| !is_set(opens(op == Op::Insertion, piece)));
-            let (a, b) = (query[row - 1], reference[column - 1]);
-            if gap.is_none() && a == b && self.gains.equal_is_best {
-                let length = common_suffix(&query[highest..row], &reference[..column]);
-                self.trace.prepend(Op::Match, length);
-                (row, column) = (row - length, column - length);
-                continue;
-            }
-            // A gain that was raised may seem to tie.
-            let (op, piece) = gap.unwrap_or_else(|| match self.gains.pairing(a, b) {
-                Some(op) if is_set(DIAGONAL) => (op, 0),
-                _ if is_set(insertion(0)) => (Op::Insertion, 0),
-                _ if self.pieces < 2 => (Op::Deletion, 0),
-                _ if is_set(insertion(1)) => (Op::Insertion, 1),
-                _ => (Op::Deletion, usize::from(!is_set(FIRST_DELETION))),
-            });
-            self.trace.prepend(op, 1);
-            (row, column) = (row - usize::from(op != Op::Deletion), column - usize::from(op != Op::Insertion));
-            gap = (self.pieces > 0 && matches!(op, Op::Insertion | Op::Deletion)).then_some((op, piece));
+    /// Makes one move, by the `record` of the cell's vector, or some through equal symbols up to the row `highest`.
+    /// No branch depends on the moves, so the steps of several tracebacks overlap.
+    #[inline(always)]
+    pub fn step<const P: usize>(&mut self, reading: Reading, record: &[u8], lane: usize, highest: usize) {
+        let (query, reference) = (&self.task.query[highest..self.row], &self.task.reference[..self.column]);
+        let mut planes = 0;
+        for plane in 0..2 << P {
+            planes |= (record[plane * reading.plane + lane / 8] >> (lane % 8) & 1) << plane;
         }
-        (self.row, self.column, self.gap) = (row, column, gap);
+        let (a, b) = (query[query.len() - 1], reference[reference.len() - 1]);
+        let equal = match (query.last_chunk(), reference.last_chunk()) {
+            (Some(a), Some(b)) => (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).leading_zeros() as usize / 8,
+            _ => usize::from(a == b),
+        };
+        let runs_on = self.last.opens & !planes != 0;
+        let skips = reading.equal_is_best & (equal > 0) & !runs_on;
+        // A gain that was raised may seem to tie.
+        let pairing = reading.gains.pairing(a, b);
+        let planes = planes & !(u8::from(pairing.is_none()) << DIAGONAL) | u8::from(skips) << DIAGONAL;
+        let Move { op, opens } =
+            select_unpredictable(runs_on, self.last, const { &preferred_moves(P) }[usize::from(planes)]);
+        let op = select_unpredictable(op == Op::Mismatch, pairing.unwrap_or(op), op);
+        let length = select_unpredictable(skips, equal, 1);
+        self.trace.prepend(op, length);
+        self.row -= length - usize::from(op == Op::Deletion);
+        self.column -= length - usize::from(op == Op::Insertion);
+        self.last = Move { op, opens };
     }
 
-    /// Goes straight up to the row `top`, along a left edge, unless it is there already.
+    /// Goes straight up the first column to the row `top`.
     pub fn climb(&mut self, top: usize) {
-        self.trace.prepend(Op::Insertion, self.row.saturating_sub(top));
-        self.row = self.row.min(top);
+        self.trace.prepend(Op::Insertion, self.row - top);
+        self.row = top;
     }
 
     /// Goes from the first row or column to the start.
-    pub fn finish(mut self) {
+    pub fn finish(&mut self) {
         self.climb(0);
         self.trace.prepend(Op::Deletion, self.column);
     }
-}
-
-/// How many bytes at the ends of `a` and `b` are equal.
-#[inline]
-fn common_suffix(a: &[u8], b: &[u8]) -> usize {
-    let mut length = 0;
-    for (a, b) in a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev()) {
-        let differing = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-        if differing != 0 {
-            return length + differing.leading_zeros() as usize / 8;
-        }
-        length += 8;
-    }
-    length + a.iter().rev().zip(b.iter().rev()).skip(length).take_while(|(a, b)| a == b).count()
 }
