@@ -11,9 +11,9 @@ use std::ops::Range;
 
 use super::encode::SymbolCoder;
 use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
+use super::moves;
 use super::pruning::MOST_LANES;
 use super::setup::Setup;
-use super::traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
@@ -28,8 +28,7 @@ pub struct Sweeper<W> {
     query_length: usize,
     /// With [`MOST_LANES`] of padding before it.
     reference: Vec<W>,
-    /// The largest code of either.
-    pub last_code: u8,
+    last_code: u8,
     /// The rows of a strip.
     pub strip_rows: usize,
     /// The rows of a stripe.
@@ -125,7 +124,7 @@ impl<W: Word> Pass<W> for Sweep<'_, W> {
         let mut lower: CellSide<B::Lanes<W>, P> = resume(backend, paused, S::ROWS);
 
         // The words of the pieces that the gaps do not have are the differences again, and are never used.
-        let (size, count, mut started) = (S::ROWS * traceback::vector_bytes(lanes, P), steps.len(), zero);
+        let (size, count, mut started) = (S::ROWS * moves::vector_bytes(lanes, P), steps.len(), zero);
         let above = [&above[0][steps.clone()], &above[P.min(1)][steps.clone()], &above[P][steps.clone()]];
         let [differences, first, second] = below;
         let below = [&mut differences[..count], &mut first[..count * P.min(1)], &mut second[..count * (P / 2)]];

@@ -34,12 +34,12 @@ pub struct LaneGains {
     pub openings: Openings,
     /// The least gain. Below it two gaps are better than a pair, so smaller gains are raised to it.
     floor: i64,
+    /// Whether any was.
+    pub has_raised_gains: bool,
     /// No difference between neighbouring cells is further from 0.
     pub steepest: i64,
     /// The bits that a lane needs. Its words are unsigned where gaps are linear, and signed elsewhere.
     pub bits: u32,
-    /// Among the codes up to this one, no path is better than one that aligns two equal symbols.
-    pub last_best_code: u8,
     /// The shortcut for usual sequences.
     pub two: TwoGains,
     /// Whether the gains stay the same when query and reference change places.
@@ -97,12 +97,10 @@ impl LaneGains {
         };
         let gaps = [Weights::insertion, Weights::deletion].map(|gap| weights.symbols().map(move |a| gap(weights, a)));
         let gain = |a, b| saving(weights, a, b).max(floor) / unit;
-        let gains_less = |&a: &u8| a != 0 && gain(a, a) < largest;
-        let last_best_code = symbols.iter().position(gains_less).unwrap_or(CODES) as u8 - 1;
         Self {
             symmetric: weights.symbols().all(|a| weights.symbols().all(|b| gain(a, b) == gain(b, a)))
                 && weights.gaps.0.iter().all(|piece| piece.extra[0] == piece.extra[1]),
-            last_best_code: if openings.are_even() { last_best_code } else { 0 },
+            has_raised_gains: weights.symbols().any(|a| weights.symbols().any(|b| saving(weights, a, b) < floor)),
             cheapest_gaps: gaps.clone().map(|costs| costs.min().unwrap_or(0).into()),
             gaps_are_equal: gaps.map(|costs| costs.clone().min() == costs.max()),
             two: two_gains(gain, &symbols),

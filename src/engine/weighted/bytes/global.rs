@@ -10,6 +10,7 @@ use super::pruning::{Aims, NO_GAIN};
 use super::row::Target;
 use super::setup::Setup;
 use super::solver::ByteSolver;
+use super::together::lanes_of;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
@@ -196,17 +197,11 @@ impl Tries {
                     solved |= u64::from(traced) << lane;
                 }
             }
-            let is_solved = |lane: usize| solved >> lane & 1 == 1;
             if solved != 0 && part.len() > 1 {
-                let lanes = group.iter().zip(&mut *traces).enumerate().filter(|&(lane, _)| is_solved(lane));
-                solver.group.trace_back(
-                    setup,
-                    lanes.map(|(lane, (&task, trace))| (lane, Traceback::new(task, trace))).collect(),
-                );
+                let tracebacks = group.iter().zip(&mut *traces).map(|(&task, trace)| Traceback::new(task, trace));
+                solver.group.trace_back(setup, &mut Vec::from_iter(tracebacks), solved);
             }
-            (0..part.len())
-                .filter(|&lane| is_solved(lane))
-                .for_each(|lane| outcomes.set_trace(part[lane].index, &traces[lane]));
+            lanes_of(solved).for_each(|lane| outcomes.set_trace(part[lane].index, &traces[lane]));
         }
         Ok(())
     }

@@ -12,7 +12,7 @@
 //! by. A strip keeps the left side of each of its rows in registers, and hands the lower side to the strip below.
 
 use super::gains::CODES;
-use super::traceback;
+use super::moves;
 use crate::simd::transpose::Square;
 use crate::simd::{Backend, Lanes, Word};
 
@@ -250,22 +250,22 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
             }
             let mut note = {
                 #[inline(always)]
-                |plane: usize, a: V, b: V| traceback::record::<V, P>(record, row, plane, a, b)
+                |plane: usize, a: V, b: V| moves::record::<V, P>(record, row, plane, a, b)
             };
             if TRACED {
-                note(traceback::DIAGONAL, best, gains[row]);
-                note(traceback::insertion(0), best, if P == 0 { above.difference } else { above.gaps[0] });
+                note(moves::DIAGONAL, best, gains[row]);
+                note(moves::insertion(0), best, if P == 0 { above.difference } else { above.gaps[0] });
                 if P == 2 {
-                    note(traceback::insertion(1), best, above.gaps[1]);
-                    note(traceback::FIRST_DELETION, best, left.gaps[0]);
+                    note(moves::insertion(1), best, above.gaps[1]);
+                    note(moves::FIRST_DELETION, best, left.gaps[0]);
                 }
             }
             for piece in 0..P {
                 let opened = best.sub(self.opens[piece]);
                 let (down, right) = (above.gaps[piece].max_signed(opened), left.gaps[piece].max_signed(opened));
                 if TRACED {
-                    note(traceback::opens(true, piece), down, opened);
-                    note(traceback::opens(false, piece), right, opened);
+                    note(moves::opens(true, piece), down, opened);
+                    note(moves::opens(false, piece), right, opened);
                 }
                 (above.gaps[piece], left.gaps[piece]) = (down.sub(left.difference), right.sub(above.difference));
             }

@@ -5,6 +5,7 @@ use super::pack::Shape;
 use super::pruning::{self, Aims, GroupBand, MOST_LANES, PerLane};
 use super::setup::Setup;
 use super::strips::{Span, Strips, Vectors};
+use super::together::{GroupRecord, Together};
 use super::traceback::Traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
@@ -21,6 +22,7 @@ pub struct PairTables<W> {
     vectors: Vectors,
     spans: Vec<Span>,
     record: Vec<u8>,
+    together: Together,
     staged: Vec<W>,
     profile: Buffer,
 }
@@ -184,30 +186,22 @@ impl<W: Word> PairTables<W> {
         }
     }
 
-    /// Takes each of `tracebacks` through the moves of its lane. They take turns, so that their reads overlap.
-    pub fn trace_back(&self, setup: &Setup<W>, tracebacks: Vec<(usize, Traceback)>) {
-        [Self::trace_back_by::<0>, Self::trace_back_by::<1>, Self::trace_back_by::<2>][setup.pieces](
-            self, setup, tracebacks,
-        );
+    /// Takes the `tracebacks` of the lanes that are `wanted` through their moves.
+    pub fn trace_back(&mut self, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) {
+        dispatch!(setup.cpu, |backend| backend.enter(
+            #[inline(always)]
+            || self.trace_back_with(backend, setup, tracebacks, wanted)
+        ));
     }
 
-    fn trace_back_by<const P: usize>(&self, setup: &Setup<W>, mut tracebacks: Vec<(usize, Traceback)>) {
-        let (reading, size, shift) =
-            (setup.reading(self.last_code), setup.record_bytes(), setup.strip_rows(self.last_code).ilog2());
-        while !tracebacks.is_empty() {
-            let mut place = 0;
-            while let Some((lane, traceback)) = tracebacks.get_mut(place) {
-                if traceback.row == 0 || traceback.column == 0 {
-                    traceback.finish();
-                    tracebacks.swap_remove(place);
-                    continue;
-                }
-                let (row, column) = (traceback.row - 1, traceback.column - 1);
-                let (columns, start) = &self.spans[row >> shift];
-                let cell = (column - columns.start) << shift | row & ((1 << shift) - 1);
-                traceback.step::<P>(reading, &self.record[start + cell * size..], *lane, 0);
-                place += 1;
-            }
+    #[inline(always)]
+    fn trace_back_with<B: Backend>(&mut self, backend: B, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) {
+        let (together, gains, strip_rows) = (&mut self.together, &setup.gains, setup.strip_rows(self.last_code));
+        let record = GroupRecord { bytes: &self.record, vectors: &self.vectors, spans: &self.spans, strip_rows };
+        match setup.pieces {
+            0 => together.run::<B::Lanes<W>, 0>(backend, gains, record, tracebacks, wanted),
+            1 if const { W::BITS == 8 } => together.run::<B::Lanes<W>, 1>(backend, gains, record, tracebacks, wanted),
+            _ => together.run::<B::Lanes<W>, 2>(backend, gains, record, tracebacks, wanted),
         }
     }
 }

@@ -165,7 +165,6 @@ impl<W: Word> LonePair<W> {
     fn trace_stripe(&mut self, setup: &Setup<W>, row: &mut GainRow<W>, traceback: &mut Traceback) {
         let (rows, top, left) = (self.sweeper.strip_rows, row.top, row.left);
         let size = rows * setup.record_bytes();
-        let reading = setup.reading(self.sweeper.last_code);
         let step = [Traceback::step::<0>, Traceback::step::<1>, Traceback::step::<2>][setup.pieces];
         // The strip of the traceback's cell, and the step that computes it.
         let strip_of = |traceback: &Traceback| (traceback.row - 1 - top) >> rows.ilog2();
@@ -193,7 +192,13 @@ impl<W: Word> LonePair<W> {
             while in_stripe(traceback) && step_of(traceback) >= first_step {
                 let cell = (step_of(traceback) - first_step) * rows + (traceback.row - 1 - top) % rows;
                 let lane = setup.lanes - 1 - strip_of(traceback);
-                step(traceback, reading, &self.record[cell * setup.record_bytes()..], lane, top);
+                step(
+                    traceback,
+                    &setup.gains,
+                    &self.record[cell * setup.record_bytes()..],
+                    setup.lanes.div_ceil(8),
+                    lane,
+                );
             }
         }
         traceback.climb(top);

@@ -20,7 +20,7 @@
 //! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
 //! | `lanes`, `strips`, `pruning` | A pair in each lane |
 //! | `lone`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
-//! | `traceback` | The record of moves, and the way back through it |
+//! | `moves`, `traceback`, `together` | The record of moves, and the way back through it for one pair and for a group |
 //! | `pack` | Which pairs share a vector |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
@@ -33,6 +33,7 @@ mod global;
 mod kernel;
 mod lanes;
 mod lone;
+mod moves;
 mod openings;
 mod pack;
 mod pruning;
@@ -41,6 +42,7 @@ mod setup;
 mod solver;
 mod sources;
 mod strips;
+mod together;
 mod traceback;
 
 use crate::model::ends::{End, SemiGlobal};

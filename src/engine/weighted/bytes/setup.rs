@@ -2,9 +2,9 @@
 
 use super::gains::{CODES, LaneGains};
 use super::kernel::{CodeCosts, GapWords, Pass};
+use super::moves;
 use super::pack::Packing;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
-use super::traceback::{self, Reading};
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch};
@@ -58,18 +58,9 @@ impl<W: Word> Setup<W> {
         (word.into() ^ self.bias) as i64 - self.bias as i64
     }
 
-    /// How the record of sequences with codes up to `last_code` is read.
-    pub fn reading(&self, last_code: u8) -> Reading<'_> {
-        Reading {
-            gains: &self.gains,
-            plane: self.lanes.div_ceil(8),
-            equal_is_best: last_code <= self.gains.last_best_code,
-        }
-    }
-
     /// The size of the record of moves of one vector of cells.
     pub fn record_bytes(&self) -> usize {
-        traceback::vector_bytes(self.lanes, self.pieces)
+        moves::vector_bytes(self.lanes, self.pieces)
     }
 
     /// The rows of a strip, for sequences with codes up to `last_code`.

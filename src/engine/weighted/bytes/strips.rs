@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
-use super::traceback;
+use super::moves;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, prefetch};
 
@@ -74,7 +74,7 @@ impl<W: Word> Pass<W> for Strips<'_> {
         mut source: S,
         gaps: &GapWords<W>,
     ) {
-        let size = S::ROWS * traceback::vector_bytes(B::Lanes::<W>::COUNT, P);
+        let size = S::ROWS * moves::vector_bytes(B::Lanes::<W>::COUNT, P);
         let mut next = self.next.chunks(self.next.len() / self.spans.len().max(1) + 1);
         for (number, (columns, start)) in (self.first..).zip(self.spans) {
             for sequence in next.next().unwrap_or_default().iter().flat_map(|task| [task.query, task.reference]) {
