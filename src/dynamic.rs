@@ -73,7 +73,7 @@ impl DynamicTable {
         rules.diagnose(Side::Query, 0, query)?;
         rules.diagnose(Side::Reference, 0, reference)?;
         let (weights, pair) = (rules.weights(), [query, reference]);
-        let gains = Gains::new(&weights);
+        let gains = Gains::new(&weights)?;
         let matching = weights.matching;
         let shape =
             PairShape { lengths: pair.map(<[u8]>::len), runs: pair.map(|symbols| runs(matching, symbols).count()) };

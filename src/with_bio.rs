@@ -17,13 +17,14 @@ impl Scores {
         if [scoring.xclip_prefix, scoring.xclip_suffix, scoring.yclip_prefix, scoring.yclip_suffix] != [MIN_SCORE; 4] {
             return Err(Error::Unsupported("clip penalties have no counterpart; choose a mode instead".into()));
         }
-        if scoring.gap_open != scoring.gap_extend {
-            return Err(Error::Unsupported("gaps are linear, so `gap_open` must equal `gap_extend`".into()));
-        }
-        match scoring.match_scores {
+        // The opening of `bio` holds the first symbol.
+        let open = u32::try_from(i64::from(scoring.gap_extend) - i64::from(scoring.gap_open));
+        let open = open.map_err(|_| Error::Weights("`gap_open` must not score more than `gap_extend`".into()))?;
+        let linear = match scoring.match_scores {
             Some((matched, mismatched)) => Self::uniform(matched, mismatched, scoring.gap_extend),
             None => Self::from_fn(symbols, |a, b| scoring.match_fn.score(a, b), scoring.gap_extend),
-        }
+        };
+        linear?.with_gap_open(open)
     }
 }
 

@@ -112,6 +112,25 @@ impl Outcomes {
         self.spans[task] = start..self.runs.len();
     }
 
+    /// Has `solve` fill in the outcomes of the `tasks` at `places`, as a batch of their own.
+    pub fn fill_part<E>(
+        &mut self,
+        tasks: &[Task],
+        places: &[usize],
+        solve: impl FnOnce(&[Task], &mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut part = Self::default();
+        part.reset(places.len(), self.traced());
+        solve(&Vec::from_iter(places.iter().map(|&place| tasks[place])), &mut part)?;
+        self.engines.merge(&part.engines);
+        places.iter().zip(part.costs).for_each(|(&place, cost)| self.costs[place] = cost);
+        for (&place, span) in places.iter().zip(part.spans) {
+            self.spans[place] = self.runs.len() + span.start..self.runs.len() + span.end;
+        }
+        self.runs.append(&mut part.runs);
+        Ok(())
+    }
+
     /// The alignment of a task.
     pub fn runs(&self, task: usize) -> &[Run] {
         &self.runs[self.spans[task].clone()]

@@ -14,6 +14,7 @@ mod reduction;
 pub mod rules;
 mod scorer;
 mod strands;
+mod streak;
 mod unit;
 mod weighted;
 

@@ -56,7 +56,7 @@ impl Rotator {
     ///
     /// # Errors
     ///
-    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, or [`Scoring::Scores`].
+    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, affine gaps, or [`Scoring::Scores`].
     pub fn new(config: &Config) -> Result<Self, Error> {
         if !Extent::of(config).is_global() || config.all_hits {
             return Err(Error::Unsupported("a rotation is of the whole reference, so it needs global mode".into()));
@@ -67,7 +67,7 @@ impl Rotator {
         let planner = Planner::new(config)?;
         let plain = Config { strands: Strands::Forward, bound: Bound::None, cigar: false, ..config.clone() };
         let weights = planner.rules.weights();
-        let gains = Gains::new(&weights);
+        let gains = Gains::new(&weights)?;
         let search = RotationSearch::new(&plain, gains.unit * u64::from(gains.largest))?;
         let comb = Comb::new(planner.rules.cpu, &gains);
         let mut table = TableOptions::default();

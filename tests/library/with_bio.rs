@@ -6,7 +6,7 @@ use pairlane::{Config, Mode, Scores};
 #[test]
 fn a_scoring_and_an_alignment_go_there_and_back() {
     let (query, reference) = (b"HEAGAWGHEE", b"MKLHEAGWGHDEKK");
-    let scoring = Scoring::new(-6, -6, bio::scores::blosum62);
+    let scoring = Scoring::new(-6, -1, bio::scores::blosum62);
     let config = Config::new().with_scoring(Scores::from_bio(&scoring, b"ADEGHKLMW").unwrap()).with_cigar(true);
     let ours = pairlane::align(query, reference, &config.with_mode(Mode::Infix)).unwrap().unwrap();
     let theirs = Aligner::with_scoring(scoring).semiglobal(query, reference);

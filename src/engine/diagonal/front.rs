@@ -88,9 +88,9 @@ impl Front {
         differences.resize(differences.len().max(whole), 0);
         let differences = &mut differences[..whole];
         let (one, substitution) = (Rows::<B>::splat(backend, 1), Rows::<B>::splat(backend, substitution));
-        // All points start together, and each compares its first few symbols.
-        padded.probe::<B, BACK>(
+        extend_points::<B, BACK>(
             backend,
+            padded,
             first,
             #[inline(always)]
             |at| {
@@ -98,32 +98,48 @@ impl Front {
                 let (below, same) = (Rows::<B>::load(backend, near), Rows::<B>::load(backend, &near[1..]));
                 below.max(same.add(substitution)).max(Rows::<B>::load(backend, &near[2..]).add(one))
             },
-            rows,
+            (rows, wanted),
             differences,
-        );
-
-        // Most have met a mismatch by then. The others go on one by one.
-        let (mut reach, mut work) = (0, wanted as u64);
-        for block in 0..wanted.div_ceil(64) {
-            let (mut at, mut unfinished) = (64 * block, 0);
-            while at < whole.min(64 * block + 64) {
-                let (rows, differences) =
-                    (&mut rows[at..at + count], Rows::<B>::load(backend, &differences[at..at + count]));
-                backend.skip_matches::<BACK>(Lanes::load(backend, rows), differences).store(rows);
-                unfinished |= differences.equals(Lanes::splat(backend, 0)).top_bits() << (at % 64);
-                at += count;
-            }
-            unfinished &= u64::MAX >> (64 * block + 64).saturating_sub(wanted);
-            while unfinished != 0 {
-                let at = 64 * block + unfinished.trailing_zeros() as usize;
-                unfinished &= unfinished - 1;
-                let start = rows[at] as usize;
-                let end = padded.extend_short::<B, BACK>(backend, start, first + at as isize);
-                rows[at] = end as u32;
-                reach = reach.max(end as u32);
-                work += EXTENSION_WORK + ((end - start) / SYMBOLS_PER_POINT) as u64;
-            }
-        }
-        (reach, work)
+        )
     }
+}
+
+/// Fills `rows`, whole vectors for the diagonals from `first` on, with the ends of the matches from what `start` gives for
+/// each index. Only so many are `wanted`. Gives the end of the furthest long extension, and the work.
+#[inline(always)]
+pub fn extend_points<B: Backend, const BACK: bool>(
+    backend: B,
+    padded: Padded,
+    first: isize,
+    start: impl Fn(usize) -> Rows<B>,
+    (rows, wanted): (&mut [u32], usize),
+    differences: &mut [u32],
+) -> (u32, u64) {
+    let (count, whole) = (Rows::<B>::COUNT, rows.len());
+    // All points start together, and each compares its first few symbols.
+    padded.probe::<B, BACK>(backend, first, start, rows, differences);
+
+    // Most have met a mismatch by then. The others go on one by one.
+    let (mut reach, mut work) = (0, wanted as u64);
+    for block in 0..wanted.div_ceil(64) {
+        let (mut at, mut unfinished) = (64 * block, 0);
+        while at < whole.min(64 * block + 64) {
+            let (rows, differences) =
+                (&mut rows[at..at + count], Rows::<B>::load(backend, &differences[at..at + count]));
+            backend.skip_matches::<BACK>(Lanes::load(backend, rows), differences).store(rows);
+            unfinished |= differences.equals(Lanes::splat(backend, 0)).top_bits() << (at % 64);
+            at += count;
+        }
+        unfinished &= u64::MAX >> (64 * block + 64).saturating_sub(wanted);
+        while unfinished != 0 {
+            let at = 64 * block + unfinished.trailing_zeros() as usize;
+            unfinished &= unfinished - 1;
+            let start = rows[at] as usize;
+            let end = padded.extend_short::<B, BACK>(backend, start, first + at as isize);
+            rows[at] = end as u32;
+            reach = reach.max(end as u32);
+            work += EXTENSION_WORK + ((end - start) / SYMBOLS_PER_POINT) as u64;
+        }
+    }
+    (reach, work)
 }

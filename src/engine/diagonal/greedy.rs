@@ -23,6 +23,8 @@ pub struct Cluster {
     pub rows: Range<usize>,
     /// What the path pays there.
     pub cost: usize,
+    /// The diagonals that it moves by.
+    pub shift: isize,
 }
 
 /// A way out of a mismatch.
@@ -73,7 +75,7 @@ pub fn find_path<B: Backend>(
                 best = exit;
             }
         }
-        clusters.push(Cluster { rows: row..best.start, cost: best.cost });
+        clusters.push(Cluster { rows: row..best.start, cost: best.cost, shift: best.diagonal - diagonal });
         (row, diagonal, cost) = (best.end, best.diagonal, cost + best.cost);
         if cost as u64 > bound || cost > MOST_EDITS + row / ROWS_PER_EDIT {
             return None;

@@ -34,8 +34,24 @@ impl History {
 
     /// Stores the next level.
     pub fn push(&mut self, front: &Front) {
-        self.levels.push((front.diagonals.clone(), self.rows.len()));
-        self.rows.extend_from_slice(front.all_rows());
+        self.push_rows(front.diagonals.clone(), front.all_rows());
+    }
+
+    /// Stores the next level, which has these `rows` on its `diagonals`.
+    #[inline]
+    pub fn push_rows(&mut self, diagonals: Range<isize>, rows: &[u32]) {
+        self.levels.push((diagonals, self.rows.len()));
+        self.rows.extend_from_slice(rows);
+    }
+
+    /// Its size, in points. A level takes as much as six.
+    pub fn points(&self) -> usize {
+        self.rows.len() + 6 * self.levels.len()
+    }
+
+    /// Whether `level` has `diagonal`.
+    pub fn has(&self, level: isize, diagonal: isize) -> bool {
+        self.levels.get((level - self.first_level) as usize).is_some_and(|(diagonals, _)| diagonals.contains(&diagonal))
     }
 
     /// Stores the newest level of `half`, if it is the next one and fits in half of [`MOST_POINTS`].

@@ -21,6 +21,7 @@
 //!
 //! The wavefront engine first tries to do without the search, by an upper and a lower bound: see `bounds`.
 
+mod affine;
 mod backtrack;
 mod bounds;
 mod budget;
@@ -40,6 +41,7 @@ use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Attempt, Task};
 use crate::simd::extend::Upcoming;
+pub use affine::{AffineWavefront, Rival};
 use bounds::Bounds;
 use budget::Budget;
 use pair::Pair;

@@ -45,7 +45,7 @@ pub fn find_edits<B: Backend>(
     edits.clear();
     for index in 0..clusters.len() {
         upcoming.fetch();
-        let Cluster { ref rows, cost } = clusters[index];
+        let Cluster { ref rows, cost, .. } = clusters[index];
         let limit = clusters.get(index + 1).map_or(pair.last_row() as usize, |next| next.rows.start - SEED_BEFORE);
         let seed = rows.start - SEED_BEFORE;
         if cost == 1 && unused <= seed && seed + SEED <= limit && !occurs(backend, pair, seed, band.clone()) {

@@ -10,6 +10,7 @@
 //! It never falls along a row or a column, and neighbours differ by at most the largest gain.
 
 use super::lowered::{Weights, column};
+use crate::model::error::Error;
 
 /// The gains of some [`Weights`], as multiples of their greatest common divisor.
 #[derive(Clone, Debug)]
@@ -22,8 +23,11 @@ pub struct Gains {
 }
 
 impl Gains {
-    /// The gains of `weights`.
-    pub fn new(weights: &Weights) -> Self {
+    /// The gains of `weights`, unless a gap costs more than its symbols.
+    pub fn new(weights: &Weights) -> Result<Self, Error> {
+        if !weights.gaps.is_linear() {
+            return Err(Error::Unsupported("rotations and dynamic tables need linear gaps, with no opening".into()));
+        }
         let (mut multiples, mut unit) = (vec![0; 128 * 128], 0);
         let symbols: Vec<u8> = weights.symbols().collect();
         for &query in &symbols {
@@ -35,7 +39,7 @@ impl Gains {
         }
         let unit = unit.max(1);
         multiples.iter_mut().for_each(|gain| *gain /= unit);
-        Self { largest: multiples.iter().copied().max().unwrap_or(0), multiples, unit: unit.into() }
+        Ok(Self { largest: multiples.iter().copied().max().unwrap_or(0), multiples, unit: unit.into() })
     }
 
     /// The gain of two known symbols.

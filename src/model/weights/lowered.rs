@@ -161,6 +161,14 @@ impl Weights {
         Ok(linear.with_gaps(scores.gaps, |_| gap.unsigned_abs()))
     }
 
+    /// The same weights for A, C, G and T alone, among which no two match by IUPAC's rule.
+    pub fn for_plain_dna(&self) -> Self {
+        let is_plain = |symbol: u8| b"ACGT".contains(&symbol.to_ascii_uppercase());
+        let known = alphabet::table(|symbol| if is_plain(symbol) { self.known[usize::from(symbol)] } else { INVALID });
+        let plain = Self { known, matching: Matching { iupac: false, ..self.matching }, ..self.clone() };
+        Self { uniform: plain.find_uniform(), ..plain }
+    }
+
     fn find_uniform(&self) -> Option<Uniform> {
         let first = self.symbols().next()?;
         let other = self.symbols().find(|&other| !self.matching.matches(first, other));

@@ -3,10 +3,15 @@
 //! ```text
 //! a long pair of few runs, with no CIGAR     → runs
 //! a reduction to edit or indel distance      → the unit-cost planner
+//! affine gaps, and a near-identical pair     → the affine wavefront, under a budget
 //! anything else                              → bytes
 //! ```
 //!
 //! BitPAl is slower than bytes for all other weights, so it runs only when it is forced.
+
+mod affine;
+
+use affine::AffineTrials;
 
 use super::reduction::{ReducedPlanner, Reduction};
 use super::scorer::Scorer;
@@ -41,6 +46,7 @@ pub struct WeightedPlanner {
     reduced: Option<ReducedPlanner>,
     runs: Option<Runs>,
     bitpal: Option<Bitpal>,
+    affine: Option<AffineTrials>,
 }
 
 impl WeightedPlanner {
@@ -49,14 +55,25 @@ impl WeightedPlanner {
         let (engine, global) = (config.engine, Extent::of(config).is_global());
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
         let (mut reduction, mut runs, mut bitpal) = (None, None, None);
+        let mut affine = None;
         match engine {
+            Engine::Auto | Engine::Wavefront if !weights.gaps.is_linear() => {
+                affine = AffineTrials::new(cpu, &weights, engine == Engine::Wavefront);
+                if engine == Engine::Wavefront && (affine.is_none() || !global) {
+                    return Err(refusal(
+                        "global mode, and small penalties above 0 that are the same for A, C, G and T",
+                    ));
+                }
+            }
+            Engine::Bitvector | Engine::Onp | Engine::Bitpal if !weights.gaps.is_linear() => {
+                return Err(refusal("linear gaps"));
+            }
             Engine::Auto => (reduction, runs) = (Reduction::of(&weights), Runs::new(&weights).ok()),
             Engine::Bitvector | Engine::Wavefront | Engine::Onp => {
                 let found = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
                 reduction =
                     Some(found.ok_or_else(|| refusal("weights that reduce to edit or indel distance in this mode"))?);
             }
-            Engine::Bitpal if !weights.gaps.is_linear() => return Err(refusal("linear gaps")),
             Engine::Bitpal if global => bitpal = Some(Bitpal::new(cpu, &weights)?),
             Engine::Bitpal => return Err(refusal("global mode")),
             Engine::Runs => runs = Some(Runs::new(&weights)?),
@@ -64,18 +81,34 @@ impl WeightedPlanner {
         }
         let reduced = reduction.map(|reduction| ReducedPlanner::new(cpu, &weights, reduction, config)).transpose()?;
         let bytes = Bytes::new(cpu, &weights, global);
-        Ok(Self { cpu, engine, known: weights.known(), matching: weights.matching, bytes, reduced, runs, bitpal })
+        Ok(Self {
+            cpu,
+            engine,
+            known: weights.known(),
+            matching: weights.matching,
+            bytes,
+            reduced,
+            runs,
+            bitpal,
+            affine,
+        })
     }
 
-    /// Answers `tasks` by the unit-cost engines or by bytes.
+    /// Answers `tasks` by the unit-cost engines, the affine wavefront or bytes.
     fn by_vectors(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         if let Some(reduced) = &mut self.reduced
             && (!outcomes.traced() || reduced.reduction.keeps_cigar() || self.engine != Engine::Auto)
         {
             return reduced.global(tasks, outcomes);
         }
-        outcomes.engines.add(Engine::Bytes, tasks.len());
-        self.bytes.global(tasks, outcomes)
+        let settled = self.affine.as_mut().map_or(Ok(Vec::new()), |affine| affine.settle(tasks, outcomes))?;
+        outcomes.engines.add(Engine::Wavefront, settled.len());
+        outcomes.engines.add(Engine::Bytes, tasks.len() - settled.len());
+        if settled.is_empty() {
+            return self.bytes.global(tasks, outcomes);
+        }
+        let left: Vec<usize> = (0..tasks.len()).filter(|index| settled.binary_search(index).is_err()).collect();
+        outcomes.fill_part(tasks, &left, |tasks, part| self.bytes.global(tasks, part))
     }
 
     /// Answers `tasks` by bitpal or by runs, which find no alignments.
@@ -114,15 +147,8 @@ impl Scorer for WeightedPlanner {
             return self.by_vectors(tasks, outcomes);
         }
         let (few_runs, others): (Vec<usize>, _) = (0..tasks.len()).partition(|&index| for_runs(&tasks[index]));
-        let mut part = Outcomes::default();
-        for (indices, by_runs) in [(few_runs, true), (others, false)] {
-            let tasks: Vec<Task> = indices.iter().map(|&index| tasks[index]).collect();
-            part.reset(tasks.len(), false);
-            if by_runs { self.by_costs_alone(&tasks, &mut part) } else { self.by_vectors(&tasks, &mut part) }?;
-            outcomes.engines.merge(&part.engines);
-            indices.iter().zip(&part.costs).for_each(|(&index, &cost)| outcomes.costs[index] = cost);
-        }
-        Ok(())
+        outcomes.fill_part(tasks, &few_runs, |tasks, part| self.by_costs_alone(tasks, part))?;
+        outcomes.fill_part(tasks, &others, |tasks, part| self.by_vectors(tasks, part))
     }
 
     fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {

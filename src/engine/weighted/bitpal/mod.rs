@@ -51,7 +51,7 @@ impl<F: Form> Bitpal<F> {
     pub fn with_form(cpu: Cpu, weights: &Weights, form: impl FnOnce(u32, u32) -> F) -> Result<Self, Error> {
         let refuse = |need: &str| Error::Unsupported(format!("the bitpal engine needs {need}; choose auto"));
         let costs = weights.uniform().ok_or_else(|| refuse("the same weights for all symbols"))?;
-        let unit = Gains::new(weights).unit;
+        let unit = Gains::new(weights)?.unit;
         let gain = |cost| (costs.insertion + costs.deletion).saturating_sub(cost) / unit as u32;
         let (matched, mismatched) = (gain(costs.matched), gain(costs.mismatched));
         let levels = matched.checked_sub(mismatched).ok_or_else(|| refuse("a match no worse than a mismatch"))?;

@@ -1,0 +1,182 @@
+//! The global cost under affine and two-piece gaps by a wavefront, for near-identical pairs.
+//!
+//! Costs never fall along a diagonal, so the last row that each level of cost reaches on each diagonal describes the
+//! whole table (Marco-Sola and others 2021). A greedy path gives an upper bound, and the edits that no path can avoid
+//! a lower bound on the rest. Points that cannot stay within the two are dropped, so a front is a few diagonals wide.
+//!
+//! Invariant: a cell of an optimal path is reached on its diagonal at its own level, by a point that is live.
+
+mod fronts;
+mod limits;
+mod penalties;
+mod traceback;
+
+use fronts::{AffineFronts, TooWide};
+use limits::LevelLimits;
+use penalties::Penalties;
+
+use super::history::{History, MOST_POINTS};
+use super::pair::{FIRST_ROW, Pair};
+use crate::engine::UnitSetup;
+use crate::model::cigar::Trace;
+use crate::model::error::BadSymbol;
+use crate::model::task::{Attempt, Metric, Task};
+use crate::model::weights::Weights;
+use crate::simd::extend::Upcoming;
+use crate::simd::{Backend, Cpu, dispatch};
+
+/// The diagonals on either side of the main one that a search starts with room for.
+const FIRST_RADIUS: usize = 512;
+
+/// The work of a level besides its points, in points. Set by `affine/hifi`.
+const LEVEL_WORK: f64 = 30.0;
+
+/// The share of the rival's work that is spent before the progress is believed.
+const TRIAL_SHARE: f64 = 1.0 / 16.0;
+
+/// The work, in furthest-reaching points, that another engine would take for a pair.
+#[derive(Clone, Copy, Debug)]
+pub struct Rival {
+    /// However similar the pair is.
+    pub fixed: f64,
+    /// For each pair of symbols whose gain the best alignment loses.
+    pub per_slack: f64,
+}
+
+/// The engine.
+#[derive(Debug)]
+pub struct AffineWavefront {
+    penalties: Penalties,
+    pair: Pair,
+    limits: LevelLimits,
+    fronts: AffineFronts,
+    history: History,
+}
+
+impl AffineWavefront {
+    /// An engine for `weights`, if gaps are affine, symbols only match or differ, and every edit has a small penalty.
+    /// It takes any printable symbol, so those that have no weights must be kept from it.
+    pub fn new(cpu: Cpu, weights: &Weights) -> Option<Self> {
+        let penalties = Penalties::of(weights).filter(|_| !weights.matching.iupac)?;
+        let pair = Pair::new(UnitSetup { cpu, metric: Metric::Edit, matching: weights.matching });
+        Some(Self {
+            penalties,
+            pair,
+            limits: Default::default(),
+            fronts: Default::default(),
+            history: Default::default(),
+        })
+    }
+
+    /// Tries for the global cost and the canonical alignment, and meanwhile fetches the `next` task.
+    /// It gives up once it expects a `rival` to be quicker, or where the levels of an alignment do not fit in memory.
+    pub fn solve(
+        &mut self,
+        [task, next]: [Task; 2],
+        rival: Option<Rival>,
+        trace: Option<&mut Trace>,
+    ) -> Result<Attempt, BadSymbol> {
+        self.pair.load(task)?;
+        let (lengths, upcoming) =
+            ([task.query.len(), task.reference.len()], &mut Upcoming::new([next.query, next.reference]));
+        let Some(upper) = self.penalties.level_within(lengths, task.bound) else { return Ok(Attempt::Beyond) };
+        let upper = upper.min(self.penalties.any_gap(lengths[0]) + self.penalties.any_gap(lengths[1]));
+        if let Some(work) = self.limits.follow(&self.pair, &self.penalties, upper, upcoming) {
+            let work = work as f64 + LEVEL_WORK * self.limits.upper as f64;
+            if rival.is_some_and(|rival| work > self.work_of(rival, self.limits.upper as f64)) {
+                return Ok(Attempt::GaveUp);
+            }
+            self.limits.prove(&self.pair, &self.penalties, upcoming);
+        }
+        let mut radius = FIRST_RADIUS;
+        let attempt = loop {
+            match dispatch!(self.pair.cpu(), |backend| backend.enter(
+                #[inline(always)]
+                || self.search(backend, radius, rival, trace.is_some(), upcoming)
+            )) {
+                Ok(attempt) => break attempt,
+                Err(TooWide) => radius *= 4,
+            }
+        };
+        let Attempt::Exact(level) = attempt else { return Ok(attempt) };
+        if let Some(trace) = trace {
+            dispatch!(self.pair.cpu(), |backend| backend.enter(
+                #[inline(always)]
+                || traceback::run(backend, &self.pair, &self.penalties, &self.history, level as usize, trace)
+            ));
+        }
+        Ok(Attempt::Exact(self.penalties.cost(lengths, level as usize)))
+    }
+
+    fn work_of(&self, rival: Rival, level: f64) -> f64 {
+        rival.fixed + rival.per_slack * self.penalties.slack_per_level() * level
+    }
+
+    /// Tries for the level of the last cell, within `radius` diagonals of the main one.
+    #[inline(always)]
+    fn search<B: Backend>(
+        &mut self,
+        backend: B,
+        radius: usize,
+        rival: Option<Rival>,
+        traced: bool,
+        upcoming: &mut Upcoming,
+    ) -> Result<Attempt, TooWide> {
+        let (pair, penalties, upper) = (&self.pair, &self.penalties, self.limits.upper);
+        let (goal, extend, longest_step) = (pair.last_diagonal(), penalties.least_extend(), penalties.longest_step());
+        // A path that is in a gap has paid for its opening, which the rest may count again.
+        let open = penalties.gaps.iter().map(|gap| gap.open).max().unwrap_or(0);
+        let (mut rest, mut dead, mut work, mut last_live) = (self.limits.rest.as_slice(), 0, 0, 0);
+        let mut next_review = rival.map_or(u64::MAX, |rival| (rival.fixed * TRIAL_SHARE) as u64);
+        self.fronts.restart(penalties, radius);
+        self.history.restart(0);
+        for level in 0..=upper {
+            upcoming.fetch();
+            while let Some(&(row, _)) = rest.first().filter(|(_, levels)| level + levels > upper + open) {
+                (dead, rest) = (row, &rest[1..]);
+            }
+            let slack = ((upper - level) / extend) as isize;
+            let diagonals = (goal - slack).max(-pair.rows)..(goal + slack).min(pair.columns) + 1;
+            work += LEVEL_WORK as u64 + self.fronts.advance(backend, (pair, penalties), level, diagonals, dead)?;
+            let (diagonals, rows) = self.fronts.front(level);
+            if traced {
+                self.history.push_rows(diagonals.clone(), rows);
+            }
+            if rows.get((goal - diagonals.start) as usize) == Some(&pair.last_row()) {
+                return Ok(Attempt::Exact(level as u64));
+            }
+            last_live = if rows.is_empty() { last_live } else { level };
+            if level > last_live + longest_step {
+                break;
+            }
+            if work >= next_review {
+                next_review = work + work / 2;
+                if rival.is_some_and(|rival| self.is_losing(rival, level, work)) {
+                    return Ok(Attempt::GaveUp);
+                }
+            }
+            if self.history.points() > MOST_POINTS {
+                return Ok(Attempt::GaveUp);
+            }
+        }
+        Ok(Attempt::Beyond)
+    }
+
+    /// Whether the progress, after `level` and `work`, points to more work still than `rival` would take.
+    fn is_losing(&self, rival: Rival, level: usize, work: u64) -> bool {
+        let (rows, level) = (self.pair.rows as f64, level as f64 + 1.0);
+        // The edits so far are a sample, so allow for one that was chance.
+        let paid = (level - self.penalties.longest_step() as f64).max(0.0);
+        let last = (paid * rows / f64::from(self.fronts.reach - FIRST_ROW + 1))
+            .max(self.penalties.any_gap(self.pair.last_diagonal() as usize) as f64);
+        let last = last.min(self.limits.upper as f64).max(level);
+        // With no lower bound on the rest, fronts widen with each level.
+        let growth = if self.limits.rest.is_empty() {
+            (last * last - level * level) / self.penalties.least_extend() as f64
+        } else {
+            0.0
+        };
+        let left = growth + (last - level) * work as f64 / level;
+        left.max(work as f64) > self.work_of(rival, last)
+    }
+}

@@ -1,0 +1,94 @@
+//! When the affine wavefront is tried before the byte lanes.
+
+use crate::engine::diagonal::{AffineWavefront, Rival};
+use crate::engine::estimate::BandEstimate;
+use crate::engine::symbols;
+use crate::model::alphabet::{self, SymbolTable};
+use crate::model::cigar::Trace;
+use crate::model::error::BadSymbol;
+use crate::model::task::{Attempt, Outcomes, Task};
+use crate::model::weights::Weights;
+use crate::plan::streak::Streaks;
+use crate::simd::Cpu;
+
+/// Shorter pairs are faster in lanes, however similar they are.
+const SHORTEST_OUT_OF_LANES: usize = 1024;
+/// How many pairs of about one length are better off in lanes than alone.
+const FEWEST_IN_LANES: usize = 16;
+/// The failures in a row after which tries become rare. Set by `affine/rrna`.
+const PATIENCE: u32 = 6;
+
+/// The cells of affine gaps in 512-bit vectors that take as long as a furthest-reaching point. Set by `affine/hifi`.
+const CELLS_PER_POINT: f64 = 25.0;
+/// The cells of a row besides those of the band: in a lane, and for a pair alone.
+const CELLS_IN_A_LANE: f64 = 30.0;
+const CELLS_ALONE: f64 = 700.0;
+
+/// The wavefront, and the record of its tries.
+#[derive(Debug)]
+pub struct AffineTrials {
+    wavefront: AffineWavefront,
+    cpu: Cpu,
+    /// Refuses the symbols that it cannot take, if there are any.
+    takes: Option<SymbolTable>,
+    /// Whether it is to take every pair that it can.
+    forced: bool,
+    /// The work of a cell of the byte lanes, in points.
+    cell: f64,
+    streaks: Streaks,
+    trace: Trace,
+}
+
+impl AffineTrials {
+    /// Tries for `weights`, if the wavefront can take them: for all symbols, or else for those of plain DNA.
+    pub fn new(cpu: Cpu, weights: &Weights, forced: bool) -> Option<Self> {
+        let taking = |weights: &Weights| Some((AffineWavefront::new(cpu, weights)?, weights.known()));
+        let (wavefront, takes) = taking(weights).or_else(|| taking(&weights.for_plain_dna()))?;
+        let takes = Some(takes).filter(|takes| *takes != alphabet::table(|_| 0));
+        let cell = weights.gaps.0.len() as f64 * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
+        Some(Self { wavefront, cpu, takes, forced, cell, streaks: Streaks::new(PATIENCE), trace: Trace::default() })
+    }
+
+    /// Fills in the outcomes of the tasks that the wavefront settles, and gives the places of those.
+    pub fn settle(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<Vec<usize>, BadSymbol> {
+        let longer = |task: &Task| task.query.len().max(task.reference.len());
+        let (mut settled, mut classes) = (Vec::new(), [0; 32]);
+        if !self.forced
+            && tasks.len() >= FEWEST_IN_LANES
+            && tasks.iter().all(|task| longer(task) < SHORTEST_OUT_OF_LANES)
+        {
+            return Ok(settled);
+        }
+        tasks.iter().for_each(|task| classes[BandEstimate::class(longer(task))] += 1);
+        let cell = self.cell * if outcomes.traced() { 2.0 } else { 1.0 };
+        for (index, &task) in tasks.iter().enumerate() {
+            let (length, next) = (longer(&task), tasks[(index + 1).min(tasks.len() - 1)]);
+            let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
+            if !self.forced && ((in_lanes && length < SHORTEST_OUT_OF_LANES) || !self.streaks.is_due(length)) {
+                continue;
+            }
+            let refuses = |takes| {
+                [task.query, task.reference].iter().any(|symbols| symbols::check(self.cpu, takes, symbols).is_err())
+            };
+            if self.takes.as_ref().is_some_and(refuses) {
+                continue;
+            }
+            let beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
+            let rival = Rival { fixed: cell * beside * length as f64, per_slack: 1.5 * cell * length as f64 };
+            self.trace.clear();
+            let trace = outcomes.traced().then_some(&mut self.trace);
+            let attempt = self.wavefront.solve([task, next], (!self.forced).then_some(rival), trace)?;
+            if let Attempt::Exact(cost) = attempt {
+                outcomes.costs[index] = cost;
+                if outcomes.traced() {
+                    outcomes.set_trace(index, &self.trace);
+                }
+            }
+            if attempt != Attempt::GaveUp {
+                self.streaks.succeed(length);
+                settled.push(index);
+            }
+        }
+        Ok(settled)
+    }
+}
