@@ -86,7 +86,7 @@ impl<W: Word> ByteSolver<W> {
                     }
                 }
             } else if self.group.load(setup, &group, shape, free_start).is_ok() {
-                let mut band = self.group.fill(setup, &group, None, &[], false);
+                let mut band = self.group.fill(setup, &group, None, &[], None);
                 let mut limits = [NOTHING; MOST_LANES];
                 limits.iter_mut().zip(part).for_each(|(limit, member)| *limit = pieces[member.index].limit);
                 let mut note = |lane: usize, position, cost| pieces[part[lane].index].note(pick, position, cost);

@@ -28,6 +28,10 @@ const SAMPLES: usize = 256;
 /// One pair in this many may need a wider band than the estimate. Set by `scores/short-noisy`.
 const RETRIED: usize = 16;
 
+/// A group's moves are kept in the narrow band alone while at most one path in this many leaves it, and is computed
+/// again. A record that stays in the cache is worth a quarter of `affine-cigar/rrna`.
+const STRAYS: i64 = 16;
+
 /// Learns the slack that is enough for nearly all of `samples`, each a length and the slack that it needed for each symbol.
 ///
 /// A band's *slack* is the shorter length less the pairs of symbols that its paths must align.
@@ -41,11 +45,17 @@ fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
     samples.clear();
 }
 
+/// The slack of a band that nearly always holds a good path.
+#[inline]
+fn narrow_slack(shorter: usize) -> usize {
+    8 + (1 << (shorter | 1).ilog2().div_ceil(2))
+}
+
 /// The slack of a first try, and whether it is likely to be enough.
 #[inline]
 fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> (usize, bool) {
-    let narrow = 8 + (1 << (shorter | 1).ilog2().div_ceil(2));
-    // A narrow band nearly always holds a good path. Where it is cheap beside the estimate, it makes the next try fit.
+    let narrow = narrow_slack(shorter);
+    // Where a narrow band is cheap beside the estimate, it makes the next try fit.
     let likely = estimate.rate(shorter).map(|rate| (rate * shorter as f32) as usize + 1);
     likely
         .filter(|&likely| likely <= 2 * (longer - shorter + 2 * narrow))
@@ -59,6 +69,8 @@ struct Known {
     gaps: i64,
     /// A smaller gain is beyond the bound, or less than one that was found.
     least: i64,
+    /// Whether its alignment leaves the narrow band.
+    strays: bool,
 }
 
 /// The state of a batch between two tries.
@@ -74,6 +86,8 @@ pub struct Tries {
     tried: Vec<Member>,
     /// The alignment of each lane.
     traces: Vec<Trace>,
+    /// Positive while too many alignments have lately left the narrow band.
+    straying: i64,
 }
 
 impl Tries {
@@ -115,7 +129,7 @@ impl Tries {
             if gaps - task.bound as i64 > least * gains.unit {
                 least = -(task.bound as i64 - gaps).div_euclid(gains.unit);
             }
-            self.known.resize(indices.end, Known { gaps, least });
+            self.known.resize(indices.end, Known { gaps, least, strays: false });
             let shorter = rows.min(columns);
             if least > gains.largest * shorter as i64 {
                 let mut sequences = alike.iter().flat_map(|task| [task.query, task.reference]);
@@ -141,7 +155,7 @@ impl Tries {
         may_swap: bool,
         outcomes: &mut Outcomes,
     ) -> Result<(), BadSymbol> {
-        let Self { samples, known, probes, open, tried, traces, .. } = self;
+        let Self { samples, known, probes, open, tried, traces, straying, .. } = self;
         traces.resize_with(solver.setup.lanes, Trace::default);
         let (setup, probing) = (&solver.setup, !probes.is_empty());
         let (gains, traced) = (&setup.gains, outcomes.traced() && !probing);
@@ -175,12 +189,17 @@ impl Tries {
                     Aims::new(&group, targets)
                 });
                 solver.group.load(setup, &group, shape, false)?;
-                let mut band = solver.group.fill(setup, &group, aims.as_ref(), &next, traced);
+                let recorded = traced.then(|| {
+                    let narrow = group.iter().map(|&task| narrow_shape(task)).fold(Shape::default(), Shape::union);
+                    let pays = *straying <= 0 && 3 * (narrow.below + narrow.above) < 2 * (shape.below + shape.above);
+                    if pays && !part.iter().any(|member| known[member.index].strays) { narrow } else { shape }
+                });
+                let mut band = solver.group.fill(setup, &group, aims.as_ref(), &next, recorded);
                 (solver.group.totals(setup, &mut band), band.pruned)
             };
             let mut solved = 0_u64;
             for (lane, (&Member { index, .. }, &task)) in part.iter().zip(&group).enumerate() {
-                let (Known { gaps, least }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
+                let (Known { gaps, least, .. }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
                 let reached = gain.max(least);
                 let is_proven = reached > outside(gains, task, slack).max(pruned[lane]);
                 if !is_proven || (gain >= least && traced != outcomes.traced()) {
@@ -199,12 +218,27 @@ impl Tries {
             }
             if solved != 0 && part.len() > 1 {
                 let tracebacks = group.iter().zip(&mut *traces).map(|(&task, trace)| Traceback::new(task, trace));
-                solver.group.trace_back(setup, &mut Vec::from_iter(tracebacks), solved);
+                let strays = solver.group.trace_back(setup, &mut Vec::from_iter(tracebacks), solved);
+                for lane in lanes_of(strays) {
+                    let (known, task) = (&mut known[part[lane].index], group[lane]);
+                    assert!(!known.strays, "a proven band holds every optimal path");
+                    (known.least, known.strays) = (totals[lane], true);
+                    let shape = widened(task, slack_of(shape, task), slack_for(gains, task, totals[lane]));
+                    open.push(Member { shape, ..part[lane] });
+                }
+                // A group that strays whole turns the narrow record off for the next `STRAYS` groups.
+                *straying = (*straying + STRAYS * i64::from(strays.count_ones()) - part.len() as i64).max(-256);
+                solved &= !strays;
             }
             lanes_of(solved).for_each(|lane| outcomes.set_trace(part[lane].index, &traces[lane]));
         }
         Ok(())
     }
+}
+
+fn narrow_shape(task: Task) -> Shape {
+    let (rows, columns) = (task.query.len(), task.reference.len());
+    Shape::with_pairs(rows, columns, rows.min(columns).saturating_sub(narrow_slack(rows.min(columns))))
 }
 
 /// The band to try after one with the slack `tried`, where a slack of `enough` is sure.

@@ -9,7 +9,9 @@ use super::together::{GroupRecord, Together};
 use super::traceback::Traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, dispatch};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, dispatch, words, words_mut};
+
+type Bytes = <Portable as Backend>::Lanes<u8>;
 
 /// The rows between two prunings. Set by `affine/short-noisy`.
 const PRUNED_EVERY: usize = 32;
@@ -21,7 +23,8 @@ pub struct PairTables<W> {
     last_code: u8,
     vectors: Vectors,
     spans: Vec<Span>,
-    record: Vec<u8>,
+    /// Aligned, so that no cell's moves lie in two cache lines.
+    record: Buffer,
     together: Together,
     staged: Vec<W>,
     profile: Buffer,
@@ -80,32 +83,33 @@ impl<W: Word> PairTables<W> {
         coder.last_code()
     }
 
-    /// Computes the band of `tasks`, which are loaded, and records the moves if `traced`. With `aims` it is pruned.
-    /// Meanwhile it fetches the starts of the sequences that are `next`.
+    /// Computes the band of `tasks`, which are loaded, and records the moves within the band `traced`. With `aims` it
+    /// is pruned. Meanwhile it fetches the starts of the sequences that are `next`.
     pub fn fill(
         &mut self,
         setup: &Setup<W>,
         tasks: &[Task],
         aims: Option<&Aims>,
         mut next: &[Task],
-        traced: bool,
+        traced: Option<Shape>,
     ) -> GroupBand {
         let height = setup.strip_rows(self.last_code);
         let count = (self.shape.rows as usize).div_ceil(height);
         // A strip needs no column past the longest reference of the queries that reach it.
         self.spans.clear();
-        self.spans.resize(count + 1, (0..0, 0));
+        self.spans.resize(count + 1, Span::default());
         for task in tasks {
-            let longest = &mut self.spans[(task.query.len() + height - 1) >> height.ilog2()].0.end;
+            let longest = &mut self.spans[(task.query.len() + height - 1) >> height.ilog2()].columns.end;
             *longest = task.reference.len().max(*longest);
         }
         self.spans.remove(0);
-        self.spans.iter_mut().rev().fold(0, |longest, (columns, _)| {
+        self.spans.iter_mut().rev().fold(0, |longest, Span { columns, .. }| {
             columns.end = columns.end.max(longest);
             columns.end
         });
         let unpadded = tasks.iter().map(|task| task.query.len()).min().unwrap_or(0);
-        let (mut band, mut recorded) = (GroupBand::new(self.shape), 0);
+        let (mut band, mut used) = (GroupBand::new(self.shape), 0);
+        let column_bytes = height * setup.record_bytes();
         let step = if aims.is_some() { PRUNED_EVERY / height } else { count.max(1) };
         for (first, spans) in (0..).step_by(step).zip(self.spans.chunks_mut(step)) {
             if let Some(aims) = aims.filter(|_| first > 0) {
@@ -114,17 +118,18 @@ impl<W: Word> PairTables<W> {
                     || band.prune(backend, setup, &self.vectors, aims, [first, first * height])
                 ));
             }
-            for (strip, (columns, start)) in (first..).zip(spans.iter_mut()) {
-                *columns = band.columns_of(strip * height..(strip + 1) * height, self.vectors.filled, columns.end);
-                *start = recorded;
-                recorded += columns.len() * height * setup.record_bytes();
+            for (strip, span) in (first..).zip(spans.iter_mut()) {
+                let rows = strip * height..(strip + 1) * height;
+                let columns = band.columns_of(rows.clone(), self.vectors.filled, span.columns.end);
+                let wanted = traced.map_or(0..0, |traced| traced.columns_of(rows));
+                let [start, end] = [wanted.start, wanted.end].map(|column| column.clamp(columns.start, columns.end));
+                *span = Span { columns, recorded: start..end, start: used };
+                used += (end - start) * column_bytes;
             }
-            if traced && self.record.len() < recorded {
-                self.record.resize(recorded, 0);
-            }
+            let record = words_mut::<Bytes>(self.record.vectors(Portable, used.div_ceil(Bytes::COUNT)));
             let next = next.split_off(..(next.len() * spans.len()).div_ceil(count - first)).unwrap_or_default();
-            let strips = Strips { vectors: &mut self.vectors, first, spans, unpadded, record: &mut self.record, next };
-            setup.launch(self.last_code, traced, &mut self.profile, strips);
+            let strips = Strips { vectors: &mut self.vectors, first, spans, unpadded, record, next };
+            setup.launch(self.last_code, traced.is_some(), &mut self.profile, strips);
         }
         band
     }
@@ -186,18 +191,30 @@ impl<W: Word> PairTables<W> {
         }
     }
 
-    /// Takes the `tracebacks` of the lanes that are `wanted` through their moves.
-    pub fn trace_back(&mut self, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) {
+    /// Takes the `tracebacks` of the lanes that are `wanted` through their moves. Gives the lanes that stray from the
+    /// record.
+    pub fn trace_back(&mut self, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) -> u64 {
         dispatch!(setup.cpu, |backend| backend.enter(
             #[inline(always)]
             || self.trace_back_with(backend, setup, tracebacks, wanted)
-        ));
+        ))
     }
 
     #[inline(always)]
-    fn trace_back_with<B: Backend>(&mut self, backend: B, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) {
+    fn trace_back_with<B: Backend>(
+        &mut self,
+        backend: B,
+        setup: &Setup<W>,
+        tracebacks: &mut [Traceback],
+        wanted: u64,
+    ) -> u64 {
         let (together, gains, strip_rows) = (&mut self.together, &setup.gains, setup.strip_rows(self.last_code));
-        let record = GroupRecord { bytes: &self.record, vectors: &self.vectors, spans: &self.spans, strip_rows };
+        let record = GroupRecord {
+            bytes: words::<Bytes>(self.record.as_vectors(Portable)),
+            vectors: &self.vectors,
+            spans: &self.spans,
+            strip_rows,
+        };
         match setup.pieces {
             0 => together.run::<B::Lanes<W>, 0>(backend, gains, record, tracebacks, wanted),
             1 if const { W::BITS == 8 } => together.run::<B::Lanes<W>, 1>(backend, gains, record, tracebacks, wanted),

@@ -61,8 +61,9 @@ impl Shape {
         members.iter().fold(Self::default(), |shape, member| shape.union(member.shape))
     }
 
+    /// The box around two shapes.
     #[inline]
-    fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         let (ours, theirs) = (self.sides(), other.sides());
         Self::of_sides(std::array::from_fn(|side| ours[side].max(theirs[side])))
     }

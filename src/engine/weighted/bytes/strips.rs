@@ -50,8 +50,14 @@ impl Vectors {
     }
 }
 
-/// The columns of a strip, and where its record starts.
-pub type Span = (Range<usize>, usize);
+/// The part of the table that a strip takes.
+#[derive(Clone, Debug, Default)]
+pub struct Span {
+    pub columns: Range<usize>,
+    /// Those of them whose moves are kept, and where in the record.
+    pub recorded: Range<usize>,
+    pub start: usize,
+}
 
 /// Some strips of a group.
 pub struct Strips<'a> {
@@ -76,7 +82,7 @@ impl<W: Word> Pass<W> for Strips<'_> {
     ) {
         let size = S::ROWS * moves::vector_bytes(B::Lanes::<W>::COUNT, P);
         let mut next = self.next.chunks(self.next.len() / self.spans.len().max(1) + 1);
-        for (number, (columns, start)) in (self.first..).zip(self.spans) {
+        for (number, Span { columns, recorded, start }) in (self.first..).zip(self.spans) {
             for sequence in next.next().unwrap_or_default().iter().flat_map(|task| [task.query, task.reference]) {
                 (0..sequence.len().min(FETCHED) + 63).step_by(64).for_each(|at| prefetch(sequence, at));
             }
@@ -98,22 +104,30 @@ impl<W: Word> Pass<W> for Strips<'_> {
                 }
                 self.vectors.descents.vectors(backend, number + 1)[number] = descent;
             }
-            let codes = &self.vectors.columns.as_vectors::<B::Lanes<W>>(backend)[columns.clone()];
-            let cells = codes.iter().zip(slots.chunks_exact_mut(1 + P)).enumerate();
+            let codes = self.vectors.columns.as_vectors::<B::Lanes<W>>(backend);
             macro_rules! sweep {
-                ($padded:literal) => {
-                    for (column, (codes, slot)) in cells {
-                        let record = if TRACED { &mut self.record[start + column * size..][..size] } else { &mut [] };
+                ($part:expr, $traced:literal, $padded:literal) => {
+                    let slots = slots[($part.start - columns.start) * (1 + P)..].chunks_exact_mut(1 + P);
+                    for (column, (codes, slot)) in codes[$part.clone()].iter().zip(slots).enumerate() {
+                        let record = if $traced { &mut self.record[start + column * size..][..size] } else { &mut [] };
                         let above = CellSide::load(slot);
-                        strip.column::<B, S, TRACED, $padded>(&source, codes.lanes(), above, record).store(slot);
+                        strip.column::<B, S, $traced, $padded>(&source, codes.lanes(), above, record).store(slot);
                     }
                 };
             }
-            // Only the quickest kernels would feel the test for padding.
-            if const { P > 0 && W::BITS == 8 && S::ROWS < 16 && !TRACED } && (number + 1) * S::ROWS <= self.unpadded {
-                sweep!(false);
+            if TRACED {
+                for (unrecorded, recorded) in [
+                    (columns.start..recorded.start, recorded.clone()),
+                    (recorded.end..columns.end, columns.end..columns.end),
+                ] {
+                    sweep!(unrecorded, false, true);
+                    sweep!(recorded, true, true);
+                }
+            } else if const { P > 0 && W::BITS == 8 && S::ROWS < 16 } && (number + 1) * S::ROWS <= self.unpadded {
+                // Only the quickest kernels would feel the test for padding.
+                sweep!(columns, false, false);
             } else {
-                sweep!(true);
+                sweep!(columns, false, true);
             }
             self.vectors.border.vectors(backend, P).copy_from_slice(&strip.left[S::ROWS - 1].gaps_at_end());
         }

@@ -1,6 +1,6 @@
 //! The tracebacks of a group, all together: each is a bit, and they go up the table a row at a time.
 //!
-//! Only the cells between the leftmost and the rightmost path are visited. Most moves are matches, which need no
+//! Only the cells that a path reaches are visited. Most moves are matches, which need no
 //! note; the other moves are noted as they come, and handed to their lanes now and then.
 
 use std::cmp::Reverse;
@@ -25,6 +25,14 @@ struct Edits {
     lanes: [u64; 3],
 }
 
+/// The lanes that reach the cell of a `column` by the diagonal, and by each piece's insertion.
+#[derive(Clone, Copy, Debug, Default)]
+struct Arrival {
+    column: usize,
+    diagonal: u64,
+    insertions: [u64; 2],
+}
+
 /// The moves of a group.
 #[derive(Clone, Copy)]
 pub struct GroupRecord<'a> {
@@ -34,12 +42,17 @@ pub struct GroupRecord<'a> {
     pub strip_rows: usize,
 }
 
-impl GroupRecord<'_> {
+impl<'a> GroupRecord<'a> {
+    #[inline(always)]
+    fn span_of(self, row: usize) -> &'a Span {
+        &self.spans[(row - 1) >> self.strip_rows.ilog2()]
+    }
+
     /// Where the cell of each column of `row` lies, given the `size` of a vector's record.
     #[inline(always)]
     fn cells_of(self, row: usize, size: usize) -> impl Fn(usize) -> usize {
-        let ((columns, start), rows) = (&self.spans[(row - 1) >> self.strip_rows.ilog2()], self.strip_rows);
-        let first = (start + ((row - 1) & (rows - 1)) * size).wrapping_sub((columns.start + 1) * rows * size);
+        let (Span { recorded, start, .. }, rows) = (self.span_of(row), self.strip_rows);
+        let first = (start + ((row - 1) & (rows - 1)) * size).wrapping_sub((recorded.start + 1) * rows * size);
         move |column| first.wrapping_add(column.wrapping_mul(rows * size))
     }
 }
@@ -47,13 +60,15 @@ impl GroupRecord<'_> {
 /// The memory of the tracebacks.
 #[derive(Debug, Default)]
 pub struct Together {
-    /// For each column, the lanes that reach its cell of the row at hand by the diagonal, and by each piece's insertion.
-    arrivals: Vec<[u64; 3]>,
+    /// The arrivals in the row at hand and in the row above, from right to left.
+    here: Vec<Arrival>,
+    above: Vec<Arrival>,
     edits: Vec<Edits>,
 }
 
 impl Together {
-    /// Takes the `tracebacks` of the lanes that are `wanted` to the table's first cell.
+    /// Takes the `tracebacks` of the lanes that are `wanted` to the table's first cell. Gives the lanes that stray
+    /// from the record on the way.
     #[inline(always)]
     pub fn run<V: Lanes, const P: usize>(
         &mut self,
@@ -62,73 +77,83 @@ impl Together {
         record: GroupRecord,
         tracebacks: &mut [Traceback],
         wanted: u64,
-    ) {
+    ) -> u64 {
         let (size, plane_size) = (moves::vector_bytes(V::COUNT, P), V::COUNT.div_ceil(8));
         let (rows, columns) =
             (record.vectors.rows.as_vectors::<V>(backend), record.vectors.columns.as_vectors::<V>(backend));
         let mut waiting: Vec<usize> = lanes_of(wanted).collect();
         waiting.sort_unstable_by_key(|&lane| Reverse(tracebacks[lane].row));
         let width = waiting.iter().map(|&lane| tracebacks[lane].column).max().unwrap_or(0);
-        self.arrivals.clear();
-        self.arrivals.resize(width + 1, [0; 3]);
         self.edits.resize(self.edits.len().max(NOTED + width), Edits::default());
-        let (mut waiting, mut noted, mut first, mut last) = (waiting.as_slice(), 0, usize::MAX, 0);
+        let (mut here, mut above, edits) = (&mut self.here, &mut self.above, self.edits.as_mut_slice());
+        let (mut waiting, mut noted, mut strays) = (waiting.as_slice(), 0, 0);
+        above.clear();
         for row in (1..=waiting.first().map_or(0, |&lane| tracebacks[lane].row)).rev() {
+            (here, above) = (above, here);
+            above.clear();
             while let Some(&lane) = waiting.first().filter(|&&lane| tracebacks[lane].row == row) {
                 let column = tracebacks[lane].column;
-                self.arrivals[column][0] |= 1 << lane;
-                (first, last, waiting) = (first.min(column), last.max(column), &waiting[1..]);
+                match here.binary_search_by_key(&Reverse(column), |arrival| Reverse(arrival.column)) {
+                    Ok(place) => here[place].diagonal |= 1 << lane,
+                    Err(place) => here.insert(place, Arrival { column, diagonal: 1 << lane, insertions: [0; 2] }),
+                }
+                waiting = &waiting[1..];
             }
             let [cells, ahead] = [row, row.saturating_sub(FETCHED_AHEAD).max(1)].map(|row| record.cells_of(row, size));
-            let (mut column, mut before) = (last, Moves::default());
-            while column > 0 && (column >= first || before.gaps()[1] != 0) {
-                let [diagonal, by_first, by_second] = self.arrivals[column];
-                if diagonal | by_first | by_second | before.gaps()[1] == 0 {
-                    self.arrivals[column][0] = std::mem::take(&mut before).diagonal;
+            let (leftmost, recorded) = (record.span_of(row).recorded.start + 1, record.span_of(row).recorded.len());
+            let (mut arrivals, codes) = (here.iter().peekable(), rows[row - 1]);
+            while let Some(&Arrival { mut column, diagonal, insertions }) = arrivals.next() {
+                let mut moves = Moves { diagonal, insertions, deletions: [0; 2] };
+                // Each turn is a cell. Only deletions lead to another in the same row.
+                while column > 0 {
+                    if column.wrapping_sub(leftmost) >= recorded {
+                        strays |= moves.diagonal | moves.gaps()[0] | moves.gaps()[1];
+                        break;
+                    }
+                    let cell = &record.bytes[cells(column)..][..size];
+                    prefetch(record.bytes, ahead(column.wrapping_sub(FETCHED_AHEAD)));
+                    let plane = |plane: usize| {
+                        let mut bytes = [0; 8];
+                        bytes[..plane_size].copy_from_slice(&cell[plane * plane_size..][..plane_size]);
+                        u64::from_le_bytes(bytes)
+                    };
+                    // A gain that was raised may seem to tie.
+                    let may_pair = |lanes: u64| match gains.has_raised_gains {
+                        false => lanes,
+                        true => lanes_of(lanes).fold(lanes, |lanes, lane| {
+                            let task = tracebacks[lane].task;
+                            let pairing = gains.pairing(task.query[row - 1], task.reference[column - 1]);
+                            lanes ^ u64::from(pairing.is_none()) << lane
+                        }),
+                    };
+                    moves = moves.next::<P>(plane, may_pair);
+                    let [insertions, deletions] = moves.gaps();
+                    let unequal = moves.diagonal & !codes.equals(columns[column - 1]).top_bits();
+                    edits[noted] = Edits { row, lanes: [unequal, insertions, deletions] };
+                    noted += usize::from(unequal | insertions | deletions != 0);
+                    if insertions != 0 {
+                        match above.last_mut().filter(|last| last.column == column) {
+                            Some(last) => last.insertions = moves.insertions,
+                            None => above.push(Arrival { column, diagonal: 0, insertions: moves.insertions }),
+                        }
+                    }
                     column -= 1;
-                    continue;
+                    if moves.diagonal != 0 {
+                        above.push(Arrival { column, diagonal: moves.diagonal, insertions: [0; 2] });
+                    }
+                    if deletions == 0 {
+                        break;
+                    }
+                    let joins = arrivals.next_if(|arrival| arrival.column == column).copied().unwrap_or_default();
+                    (moves.diagonal, moves.insertions) = (joins.diagonal, joins.insertions);
                 }
-                let cell = &record.bytes[cells(column)..][..size];
-                prefetch(record.bytes, ahead(column.wrapping_sub(FETCHED_AHEAD)));
-                let plane = |plane: usize| {
-                    let mut bytes = [0; 8];
-                    bytes[..plane_size].copy_from_slice(&cell[plane * plane_size..][..plane_size]);
-                    u64::from_le_bytes(bytes)
-                };
-                // A gain that was raised may seem to tie.
-                let may_pair = |lanes: u64| match gains.has_raised_gains {
-                    false => lanes,
-                    true => lanes_of(lanes).fold(lanes, |lanes, lane| {
-                        let task = tracebacks[lane].task;
-                        lanes
-                            ^ u64::from(gains.pairing(task.query[row - 1], task.reference[column - 1]).is_none())
-                                << lane
-                    }),
-                };
-                let moves = Moves { diagonal, insertions: [by_first, by_second], ..before }.next::<P>(plane, may_pair);
-                self.arrivals[column] = [before.diagonal, moves.insertions[0], moves.insertions[1]];
-                let ([insertions, deletions], equal) =
-                    (moves.gaps(), rows[row - 1].equals(columns[column - 1]).top_bits());
-                self.edits[noted] = Edits { row, lanes: [moves.diagonal & !equal, insertions, deletions] };
-                noted += usize::from(moves.diagonal & !equal | insertions | deletions != 0);
-                (column, before) = (column - 1, moves);
-            }
-            self.arrivals[column][0] = before.diagonal;
-            first = column.max(1);
-            while first <= last && self.arrivals[first] == [0; 3] {
-                first += 1;
-            }
-            while last >= first && self.arrivals[last] == [0; 3] {
-                last -= 1;
-            }
-            if first > last {
-                (first, last) = (usize::MAX, 0);
             }
             if noted >= NOTED || row == 1 {
-                hand_on(gains, &self.edits[..std::mem::take(&mut noted)], tracebacks);
+                hand_on(gains, &edits[..std::mem::take(&mut noted)], tracebacks);
             }
         }
-        lanes_of(wanted).for_each(|lane| tracebacks[lane].finish());
+        lanes_of(wanted & !strays).for_each(|lane| tracebacks[lane].finish());
+        strays
     }
 }
 
