@@ -1,4 +1,4 @@
-//! The engines against the plain table: every scoring, mode, bound, strand, engine and back end, in
+//! The engines against the plain table: every scoring, gap model, mode, bound, strand, engine and back end, in
 //! batches and in `cross`.
 //!
 //! The first bytes choose the settings and the shapes of the batches. The rest become one more pair,
@@ -59,7 +59,7 @@ fn settings(choices: &mut Unstructured, rng: &mut Rng) -> Result<Option<(Oracle,
     if scoring == 6 {
         let table = Table::random(rng, DNA);
         config.scoring = Scoring::Costs(table.parsed(rng));
-        return Ok(Some((table.oracle(&config), DNA)));
+        return Ok(Some((with_any_gaps(choices, rng, table.oracle(&config), 12)?, DNA)));
     }
 
     (config.iupac, config.case_sensitive) = (choices.ratio(1, 4)?, choices.ratio(1, 4)?);
@@ -70,17 +70,26 @@ fn settings(choices: &mut Unstructured, rng: &mut Rng) -> Result<Option<(Oracle,
     let [a, b, c] = [(); 3].map(|()| rng.u32(1..=most));
     let [x, y, z] = [a, b, c].map(u32::cast_signed);
     let (scoring, values) = match scoring {
-        0..=2 => (Ok(Scoring::Edit), [0, -1, -1, -1]),
-        3 => (Ok(Scoring::Indel), [0, -3, -1, -1]),
-        4 => (Costs::uniform(a, b, c).map(Scoring::Costs), [0, -x, -y, -z]),
+        0..=1 => (Ok(Scoring::Edit), [0, -1, -1, -1]),
+        2 => (Ok(Scoring::Indel), [0, -3, -1, -1]),
+        3 => (Costs::uniform(a, b, c).map(Scoring::Costs), [0, -x, -y, -z]),
         _ => (Scores::uniform(x - 1, -y, -z).map(Scoring::Scores), [x - 1, -y, -z, -z]),
     };
     // Forced onto the indel kernel, a mismatch that ties with two gaps may give another optimal CIGAR.
     config.cigar &= config.engine == Engine::Auto || values[1] != values[2] + values[3];
-    Ok(scoring.ok().map(|scoring| {
-        config.scoring = scoring;
-        (Oracle::uniform(&config, values.map(i64::from)), alphabet)
-    }))
+    let Ok(scoring) = scoring else { return Ok(None) };
+    config.scoring = scoring;
+    Ok(Some((with_any_gaps(choices, rng, Oracle::uniform(&config, values.map(i64::from)), most)?, alphabet)))
+}
+
+/// Gives weights linear gaps, affine ones or two pieces, with costs of about `most` or less.
+fn with_any_gaps(choices: &mut Unstructured, rng: &mut Rng, oracle: Oracle, most: u32) -> Result<Oracle> {
+    let pieces = choices.int_in_range(0..=2)?;
+    if pieces == 0 || matches!(oracle.config.scoring, Scoring::Edit | Scoring::Indel) {
+        return Ok(oracle);
+    }
+    let long = (rng.u32(..=4 * most), rng.u32(..=most) >> rng.u32(..4));
+    Ok(oracle.with_gaps(rng.u32(..=most), (pieces == 2).then_some(long)))
 }
 
 /// Many short pairs or a few long ones, of like or of mixed lengths.

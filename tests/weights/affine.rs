@@ -131,6 +131,22 @@ fn a_pruned_band_loses_no_path() {
     }
 }
 
+/// A group keeps its moves only near the main diagonals, so these tracebacks must be made again.
+#[test]
+fn a_path_may_stray_far_from_the_main_diagonals() {
+    let rng = &mut Rng::with_seed(15);
+    let config = Config::new().with_cigar(true).with_engine(Engine::Bytes);
+    let linear = with_scores([2, -3, -2], config.clone());
+    for oracle in [linear, usual(rng, config.clone()), with_scores([2, -4, -2], config).with_gaps(4, None)] {
+        let pair = |index| {
+            let (shared, shift) = (random(rng, DNA, 300), if index % 8 == 0 { 60 } else { 0 });
+            let moved = [mutate(rng, DNA, &shared[shift..], 0.2), random(rng, DNA, shift)].concat();
+            if index % 16 == 0 { (shared, moved) } else { (moved, shared) }
+        };
+        oracle.check(&Vec::from_iter((0..64).map(pair)));
+    }
+}
+
 #[test]
 fn long_pairs_equal_the_plain_table() {
     let rng = &mut Rng::with_seed(6);

@@ -11,6 +11,7 @@ use crate::engine::runs::Runs;
 use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
 use crate::model::task::{Metric, Task};
+use crate::plan::streak::Streaks;
 
 /// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
 const SHORTEST_OUT_OF_LANES: usize = 1024;
@@ -27,8 +28,6 @@ const FEWEST_IN_LANES: usize = 6;
 /// The failures in a row after which tries become rare, for the wavefront and for O(NP).
 /// The progress of O(NP) says less, so its failures cost more. They serve `planner/nanopore`.
 const PATIENCE: [u32; 2] = [12, 4];
-/// One pair in this many is then tried. Serves `planner/rrna`.
-const RARELY: u32 = 12;
 
 /// The time of a furthest-reaching point, on the CPU that [`BitvectorTime`] is for. Only their ratios matter.
 /// The times serve the rows of `sweep`.
@@ -50,7 +49,7 @@ pub struct Trial {
     pub engine: Engine,
     /// The furthest-reaching points that it may compute.
     pub budget: u64,
-    class: usize,
+    length: usize,
 }
 
 /// The time that bit vectors take, in nanoseconds.
@@ -69,8 +68,8 @@ pub struct Trials {
     traced: bool,
     /// The pairs of the batch at hand.
     pairs: [usize; 32],
-    /// The pairs since the last success, for the wavefront and for O(NP).
-    since_success: [[u32; 2]; 32],
+    /// For the wavefront and for O(NP).
+    streaks: [Streaks; 2],
 }
 
 fn longer(task: &Task) -> usize {
@@ -95,7 +94,7 @@ pub fn suits_runs(matching: Matching, task: Task) -> bool {
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
-        Self { setup, traced: false, pairs: [0; 32], since_success: [[0; 2]; 32] }
+        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new) }
     }
 
     /// A quick test that spares a batch of short pairs all planning.
@@ -123,9 +122,7 @@ impl Trials {
         if lopsided && (length_difference > MOST_LENGTH_DIFFERENCE || length - length_difference < FEWEST_ROWS) {
             return None;
         }
-        let skipped = &mut self.since_success[class][usize::from(lopsided)];
-        *skipped = skipped.wrapping_add(1);
-        if *skipped > PATIENCE[usize::from(lopsided)] && !skipped.is_multiple_of(RARELY) {
+        if !self.streaks[usize::from(lopsided)].is_due(length) {
             return None;
         }
         let time = self.bitvector_time(in_lanes);
@@ -140,13 +137,13 @@ impl Trials {
             let tie = (slope + (slope * slope + 2.0 * POINT_NANOSECONDS * fixed).sqrt()) / POINT_NANOSECONDS;
             (Engine::Wavefront, fixed + slope * tie)
         };
-        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, class })
+        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, length })
     }
 
     /// Notes how a trial ended.
     pub fn learn(&mut self, trial: &Trial, settled: bool) {
         if settled {
-            self.since_success[trial.class][usize::from(trial.engine == Engine::Onp)] = 0;
+            self.streaks[usize::from(trial.engine == Engine::Onp)].succeed(trial.length);
         }
     }
 

@@ -165,7 +165,7 @@ impl AffineFronts {
             }
         }
 
-        let (mut live, mut work) = (usize::MAX..0, 0);
+        let (mut live, mut work) = (Range { start: usize::MAX, end: 0 }, 0);
         if !places.is_empty() {
             let (starts, furthest) = (&self.starts[places.clone()], &mut self.furthest[places.clone()]);
             let rows = &mut self.points.rows[line..][places.clone()];

@@ -7,7 +7,7 @@ use crate::engine::diagonal::greedy::{self, Cluster};
 use crate::engine::diagonal::pair::{FIRST_ROW, Pair};
 use crate::engine::diagonal::seeds;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, dispatch};
+use crate::simd::{Backend, kernel};
 
 /// What is known of a pair before the search.
 #[derive(Debug, Default)]
@@ -25,10 +25,8 @@ impl LevelLimits {
     pub fn follow(&mut self, pair: &Pair, penalties: &Penalties, upper: usize, upcoming: &mut Upcoming) -> Option<u64> {
         self.upper = upper;
         self.rest.clear();
-        let edits = dispatch!(pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || greedy::find_path(backend, pair, u64::MAX, &mut self.clusters, upcoming)
-        ))?;
+        let edits =
+            kernel!(pair.cpu(), |backend| greedy::find_path(backend, pair, u64::MAX, &mut self.clusters, upcoming))?;
         let any_edit = penalties.mismatch.max(penalties.any_gap(1));
         let level_of = |cluster: &Cluster| match (cluster.cost, cluster.shift) {
             (1, 0) => penalties.mismatch,
@@ -47,9 +45,13 @@ impl LevelLimits {
     /// Finds the edits of the greedy path that every path within the upper bound must make, and what they cost at least.
     pub fn prove(&mut self, pair: &Pair, penalties: &Penalties, upcoming: &mut Upcoming) {
         let reach = self.gap_symbols(pair, penalties);
-        dispatch!(pair.cpu(), |backend| backend.enter(
-            #[inline(always)]
-            || seeds::find_edits(backend, pair, reach, &self.clusters, &mut self.edits, upcoming)
+        kernel!(pair.cpu(), |backend| seeds::find_edits(
+            backend,
+            pair,
+            reach,
+            &self.clusters,
+            &mut self.edits,
+            upcoming
         ));
         let mut previous_end = FIRST_ROW;
         for window in self.edits.chunk_by(|a, b| a == b) {

@@ -23,7 +23,7 @@ use crate::model::error::BadSymbol;
 use crate::model::task::{Attempt, Metric, Task};
 use crate::model::weights::Weights;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, Cpu, dispatch};
+use crate::simd::{Backend, Cpu, kernel};
 
 /// The diagonals on either side of the main one that a search starts with room for.
 const FIRST_RADIUS: usize = 512;
@@ -90,19 +90,20 @@ impl AffineWavefront {
         }
         let mut radius = FIRST_RADIUS;
         let attempt = loop {
-            match dispatch!(self.pair.cpu(), |backend| backend.enter(
-                #[inline(always)]
-                || self.search(backend, radius, rival, trace.is_some(), upcoming)
-            )) {
+            match kernel!(self.pair.cpu(), |backend| self.search(backend, radius, rival, trace.is_some(), upcoming)) {
                 Ok(attempt) => break attempt,
                 Err(TooWide) => radius *= 4,
             }
         };
         let Attempt::Exact(level) = attempt else { return Ok(attempt) };
         if let Some(trace) = trace {
-            dispatch!(self.pair.cpu(), |backend| backend.enter(
-                #[inline(always)]
-                || traceback::run(backend, &self.pair, &self.penalties, &self.history, level as usize, trace)
+            kernel!(self.pair.cpu(), |backend| traceback::run(
+                backend,
+                &self.pair,
+                &self.penalties,
+                &self.history,
+                level as usize,
+                trace
             ));
         }
         Ok(Attempt::Exact(self.penalties.cost(lengths, level as usize)))

@@ -230,8 +230,8 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
         // Where openings are even, a gap from the left gains no more than a pair can, and a source takes it in at no cost.
         let (mut floors, floored) = (self.real, !TRACED && (P == 0 || V::BITS == 8));
         for (left, floor) in self.left[..S::ROWS].iter_mut().zip(&mut floors) {
-            for piece in 0..P {
-                left.gaps[piece] = left.gaps[piece].sub(extras[piece]);
+            for (gap, extra) in left.gaps.iter_mut().zip(extras) {
+                *gap = gap.sub(extra);
             }
             *floor = if P == 0 { left.difference } else { left.gaps[0].max_signed(left.gaps[P - 1]) };
         }

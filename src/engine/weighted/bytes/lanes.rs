@@ -9,7 +9,7 @@ use super::together::{GroupRecord, Together};
 use super::traceback::Traceback;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
-use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, dispatch, words, words_mut};
+use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, words, words_mut};
 
 type Bytes = <Portable as Backend>::Lanes<u8>;
 
@@ -34,10 +34,7 @@ impl<W: Word> PairTables<W> {
     /// Takes `tasks`, which lie within `shape`. With `free_start`, alignments start at no cost in the band's first row.
     pub fn load(&mut self, setup: &Setup<W>, tasks: &[Task], shape: Shape, free_start: bool) -> Result<(), BadSymbol> {
         self.shape = shape;
-        self.last_code = dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.load_with(backend, setup, tasks, free_start)
-        ))?;
+        self.last_code = kernel!(setup.cpu, |backend| self.load_with(backend, setup, tasks, free_start))?;
         Ok(())
     }
 
@@ -113,10 +110,7 @@ impl<W: Word> PairTables<W> {
         let step = if aims.is_some() { PRUNED_EVERY / height } else { count.max(1) };
         for (first, spans) in (0..).step_by(step).zip(self.spans.chunks_mut(step)) {
             if let Some(aims) = aims.filter(|_| first > 0) {
-                dispatch!(setup.cpu, |backend| backend.enter(
-                    #[inline(always)]
-                    || band.prune(backend, setup, &self.vectors, aims, [first, first * height])
-                ));
+                kernel!(setup.cpu, |backend| band.prune(backend, setup, &self.vectors, aims, [first, first * height]));
             }
             for (strip, span) in (first..).zip(spans.iter_mut()) {
                 let rows = strip * height..(strip + 1) * height;
@@ -136,10 +130,7 @@ impl<W: Word> PairTables<W> {
 
     /// The gain of each lane's last cell.
     pub fn totals(&self, setup: &Setup<W>, band: &mut GroupBand) -> PerLane {
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || band.totals(backend, setup, &self.vectors, self.spans.len())
-        ))
+        kernel!(setup.cpu, |backend| band.totals(backend, setup, &self.vectors, self.spans.len()))
     }
 
     /// Follows the cost along each lane's last row in a band that was not pruned: in units, less the costs of the
@@ -152,10 +143,7 @@ impl<W: Word> PairTables<W> {
         limits: &mut PerLane,
         visit: &mut dyn FnMut(usize, usize, i64) -> i64,
     ) {
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.scan_with(backend, setup, band, limits, visit)
-        ));
+        kernel!(setup.cpu, |backend| self.scan_with(backend, setup, band, limits, visit));
     }
 
     #[inline(always)]
@@ -194,10 +182,7 @@ impl<W: Word> PairTables<W> {
     /// Takes the `tracebacks` of the lanes that are `wanted` through their moves. Gives the lanes that stray from the
     /// record.
     pub fn trace_back(&mut self, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) -> u64 {
-        dispatch!(setup.cpu, |backend| backend.enter(
-            #[inline(always)]
-            || self.trace_back_with(backend, setup, tracebacks, wanted)
-        ))
+        kernel!(setup.cpu, |backend| self.trace_back_with(backend, setup, tracebacks, wanted))
     }
 
     #[inline(always)]

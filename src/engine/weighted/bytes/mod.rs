@@ -59,9 +59,9 @@ pub struct Bytes(Width, global::Tries);
 
 #[derive(Debug)]
 enum Width {
-    Byte(ByteSolver<u8>),
-    Short(ByteSolver<u16>),
-    Long(ByteSolver<u32>),
+    Byte(Box<ByteSolver<u8>>),
+    Short(Box<ByteSolver<u16>>),
+    Long(Box<ByteSolver<u32>>),
 }
 
 macro_rules! at_width {
@@ -79,9 +79,9 @@ impl Bytes {
     pub fn new(cpu: Cpu, weights: &Weights, global: bool) -> Self {
         let gains = LaneGains::new(weights, global);
         let width = match gains.bits {
-            ..=8 => Width::Byte(ByteSolver::new(cpu, gains)),
-            9..=16 => Width::Short(ByteSolver::new(cpu, gains)),
-            _ => Width::Long(ByteSolver::new(cpu, gains)),
+            ..=8 => Width::Byte(ByteSolver::new(cpu, gains).into()),
+            9..=16 => Width::Short(ByteSolver::new(cpu, gains).into()),
+            _ => Width::Long(ByteSolver::new(cpu, gains).into()),
         };
         Self(width, global::Tries::default())
     }

@@ -7,7 +7,7 @@ use super::pack::Packing;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
-use crate::simd::{Backend, Buffer, Cpu, Word, dispatch};
+use crate::simd::{Backend, Buffer, Cpu, Word, dispatch, enter};
 
 /// The back end, and the weights in lanes of words `W`.
 #[derive(Debug)]
@@ -96,15 +96,9 @@ impl<W: Word> Setup<W> {
             };
             ($backend:ident, $source:expr, $pieces:tt) => {
                 if traced {
-                    $backend.enter(
-                        #[inline(always)]
-                        || pass.run::<_, _, $pieces, true>($backend, $source, &self.gaps),
-                    )
+                    enter!($backend, pass.run::<_, _, $pieces, true>($backend, $source, &self.gaps))
                 } else {
-                    $backend.enter(
-                        #[inline(always)]
-                        || pass.run::<_, _, $pieces, false>($backend, $source, &self.gaps),
-                    )
+                    enter!($backend, pass.run::<_, _, $pieces, false>($backend, $source, &self.gaps))
                 }
             };
         }
