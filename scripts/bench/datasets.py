@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from bench.sequences import Record, read, reverse_complement, write
-from bench.tools import run
+from bench.tools import run, unpack_debian
 
 RAGOUT = "usr/share/doc/ragout/examples"
 SEQPREP = "usr/share/doc/seqprep/examples/data"
@@ -78,9 +78,7 @@ class Datasets:
     def _unpack(self, source: Packaged) -> Path:
         root = self.folder / source.package
         if not (root / source.path).exists():
-            root.mkdir(parents=True, exist_ok=True)
-            run(["apt-get", "download", source.package], cwd=root)
-            run(["dpkg", "-x", max(root.glob("*.deb")), root])
+            unpack_debian(source.package, root)
         return root / source.path
 
     def _cut(self, name: str) -> None:

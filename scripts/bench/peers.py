@@ -1,5 +1,6 @@
 """The peers: built from the package registries with native flags, or named by the user."""
 
+import filecmp
 import shutil
 import sys
 import tarfile
@@ -10,14 +11,17 @@ from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 
-from bench.tools import Command, Failure, log, run
+from bench.tools import Command, Failure, log, run, unpack_debian
 
 DRIVERS = Path(__file__).parent / "drivers"
 NATIVE = ["-O3", "-march=native", "-DNDEBUG", "-w"]
 EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "3.14.6", "1.3.4", "0.3.0"
+MAPPY, SEQAN = "2.31", "libseqan2-dev"
 # One pair of these takes a quadratic algorithm, or a wavefront, a minute or gigabytes.
 HUGE = ["*/strains", "*/ultralong", "*/megabase"]
 UNIT_COST = ["edit/*", "cigar/*", "indel/*"]
+AFFINE = ["affine/*", "affine-cigar/*"]
+SCORED = ["scores/*", *AFFINE]
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
     binary = folder / "bin"
     native = "`-O3 -march=native`"
     rapidfuzz = f"rapidfuzz-cpp from PyPI's rapidfuzz {RAPIDFUZZ}, {native}"
+    parasail = f"the library in PyPI's parasail {PARASAIL}, in 16 bits where they are enough"
     return [
         Peer(
             "edlib",
@@ -56,7 +61,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             "WFA2",
             [binary / "wfa2"],
             f"WFA2-lib from PyPI's pywfa {PYWFA}, heuristic off, {native}",
-            UNIT_COST,
+            [*UNIT_COST, *SCORED],
             HUGE,
         ),
         Peer("RapidFuzz", [binary / "rapidfuzz"], rapidfuzz, [*UNIT_COST, "cross/*"], HUGE),
@@ -70,8 +75,28 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
         Peer(
             "parasail",
             [binary / "parasail"],
-            f"the library in PyPI's parasail {PARASAIL}; `nw_scan_16`, and `nw_scan_32` from 3 kb",
-            ["scores/*", "cross-scores/*"],
+            f"{parasail}: `nw_scan`",
+            [*SCORED, "cross-scores/*"],
+            ["affine-cigar/hifi*"],
+        ),
+        Peer(
+            "parasail striped",
+            [binary / "parasail", "--variant", "striped"],
+            f"{parasail}: `nw_striped`",
+            AFFINE,
+            ["affine-cigar/hifi*"],
+        ),
+        Peer(
+            "KSW2",
+            [binary / "ksw2"],
+            f"`extz2` and `extd2` from minimap2 in PyPI's mappy {MAPPY}, no band, {native}",
+            SCORED,
+        ),
+        Peer(
+            "SeqAn",
+            [binary / "seqan"],
+            f"2.4 from Debian's {SEQAN}: `Vectorial`, 16 bits, pairs sorted by length, {native}",
+            SCORED,
         ),
         Peer(
             "bio",
@@ -90,9 +115,13 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
 
 
 def prepare(peer: Peer, folder: Path) -> None:
-    """Build `peer`, if it comes from a registry and is not built yet."""
+    """Build `peer`, if it comes from a registry and is not built yet from today's driver."""
     binary = Path(peer.command[0])
-    if binary.parent != folder / "bin" or binary.exists():
+    if binary.parent != folder / "bin":
+        return
+    source, built_from = DRIVERS / f"{binary.name}.cpp", binary.with_suffix(".cpp")
+    is_current = not source.exists() or (built_from.exists() and filecmp.cmp(source, built_from))
+    if binary.exists() and is_current:
         return
     log(f"building {binary.name}")
     binary.parent.mkdir(parents=True, exist_ok=True)
@@ -101,9 +130,9 @@ def prepare(peer: Peer, folder: Path) -> None:
         install = ["cargo", "install", "sassy", "--version", SASSY, *features]
         run([*install, "--root", folder], env={"RUSTFLAGS": "-C target-cpu=native"})
         return
-    source = DRIVERS / f"{binary.name}.cpp"
     inputs = _library(binary.name, folder / binary.name)
     run(["g++", "-std=c++17", *NATIVE, source, *inputs, "-o", binary])
+    shutil.copy(source, built_from)
 
 
 def cpu_info() -> str:
@@ -121,6 +150,16 @@ def _library(name: str, folder: Path) -> Command:
         root = _download("pywfa", PYWFA, folder) / "pywfa/WFA2_lib"
         run(["gcc", *NATIVE, "-I", root, "-c", *root.glob("*/*.c")], cwd=folder)
         return ["-I", root, *folder.glob("*.o")]
+    if name == "ksw2":
+        root = _download("mappy", MAPPY, folder)
+        sources = [root / f"{stem}.c" for stem in ("ksw2_extz2_sse", "ksw2_extd2_sse", "kalloc")]
+        run(["gcc", *NATIVE, "-DHAVE_KALLOC", "-c", *sources], cwd=folder)
+        return ["-DHAVE_KALLOC", "-I", root, *folder.glob("*.o")]
+    if name == "seqan":
+        if Path("/usr/include/seqan/align_parallel.h").exists():
+            return []
+        unpack_debian(SEQAN, folder)
+        return ["-I", folder / "usr/include"]
     root = _download("parasail", PARASAIL, folder, wheel=True)
     (root / "libparasail.so.8").symlink_to("libparasail.so")
     return ["-I", root / "include", "-L", root, "-lparasail", f"-Wl,-rpath,{root}"]

@@ -65,9 +65,9 @@ def back_ends(driver: Path) -> list[str]:
 
 
 def drive(command: Command, task: str, files: Files, cpu_limit: float | None = None) -> Timing:
-    """Run an in-memory driver on one core."""
+    """Run an in-memory driver on one core. `task` may end in options."""
     with on_cores(1):
-        line = run([*command, task, *files], cpu_limit=cpu_limit)
+        line = run([*command, *task.split(), *files], cpu_limit=cpu_limit)
     try:
         fields = dict(field.split("=") for field in line.split())
         least_cpu = float(fields.get("least_cpu", fields["cpu"]))

@@ -56,8 +56,22 @@ SCORES = [
     ("short-noisy", "scores:2,-3,-5", 15),
     ("rrna", "scores:2,-3,-5", 8),
     ("nanopore", "scores:2,-3,-5", 15),
+    ("hifi", "scores:2,-3,-5", 3),
     ("protein", "blosum62:-4", 3),
 ]
+ONE_PIECE, BLASTP = "scores:2,-4,-2,4", "blosum62:-1,11"
+# The gaps and scores of `--preset map-ont`. The workloads of its rows have no N.
+MAP_ONT = f"{ONE_PIECE},24,1"
+AFFINE = [
+    ("short", ONE_PIECE, 8),
+    ("short-noisy", ONE_PIECE, 6),
+    ("rrna", ONE_PIECE, 8),
+    ("nanopore", ONE_PIECE, 8),
+    ("hifi", ONE_PIECE, 3),
+    ("protein", BLASTP, 2.5),
+]
+AFFINE_CIGAR = {"short": 3, "short-noisy": 6, "rrna": 8, "nanopore": 10, "hifi": 2}
+MAP_ONT_CIGAR = {"nanopore": 8, "hifi": 2}
 CROSS = {"cross63": 2, "cross150": 1.4, "cross1k": 1.4}
 # Megabytes.
 MEMORY = [
@@ -81,6 +95,15 @@ ROWS = [
     *(
         Row("scores", name, in_memory.pairs, task, target, task.removeprefix("scores:"))
         for name, task, target in SCORES
+    ),
+    *(Row("affine", name, in_memory.pairs, task, target) for name, task, target in AFFINE),
+    *(
+        Row("affine-cigar", name, in_memory.pairs, f"{ONE_PIECE} --cigar", target)
+        for name, target in AFFINE_CIGAR.items()
+    ),
+    *(
+        Row("affine-cigar", name, in_memory.pairs, f"{MAP_ONT} --cigar", target, "map-ont")
+        for name, target in MAP_ONT_CIGAR.items()
     ),
     *(Row("cross", name, in_memory.cross, "edit", target) for name, target in CROSS.items()),
     *(Row("cross-scores", name, in_memory.cross, "scores:2,-3,-5", 3) for name in CROSS),

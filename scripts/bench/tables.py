@@ -61,6 +61,11 @@ def scored(row: Row, figures: Figures) -> Line:
     return {"Weights": row.detail.replace(":", ", gap ")} | race(row, figures)
 
 
+def affine(row: Row, figures: Figures) -> Line:
+    name = figures["workload"] + (f", `{row.detail}`" if row.detail else "")
+    return {"Workload": name} | race(row, figures)
+
+
 def crossed(row: Row, figures: Figures) -> Line:
     def gcups(seconds: float) -> str:
         return number(figures["cells"] / seconds / 1e9)
@@ -157,6 +162,8 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "cigar": race,
         "indel": race,
         "scores": scored,
+        "affine": affine,
+        "affine-cigar": affine,
         "cross": crossed,
         "cross-scores": crossed,
         "probes": race,

@@ -64,6 +64,13 @@ def run(
     return done.stdout or ""
 
 
+def unpack_debian(package: str, folder: Path) -> None:
+    """Put the files of a Debian package in `folder`, without installing it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    run(["apt-get", "download", package], cwd=folder)
+    run(["dpkg", "-x", max(folder.glob("*.deb")), folder])
+
+
 @contextmanager
 def on_cores(count: int) -> Iterator[None]:
     """Confine the programs that are started inside to `count` cores."""
