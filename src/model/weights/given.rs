@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use super::bases::Codes;
+use super::decimal::{common_scale, scaled};
 #[cfg(feature = "matrices")]
 use super::matrices;
+use super::parse::Kind;
 use super::table::Table;
-use crate::model::error::{Error, MAX_WEIGHT};
+use crate::model::error::Error;
 
 /// One cost for each kind of column of an alignment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,32 +29,6 @@ pub(super) struct Gaps {
     pub open: u32,
     /// The second piece: its opening, and its penalty for each symbol.
     pub long: Option<(u32, u32)>,
-}
-
-macro_rules! gap_setters {
-    () => {
-        /// Affine gaps: a gap of k symbols has the penalty `open`, and k times that of a symbol against a gap.
-        ///
-        /// This is as in BLAST and minimap2. Biopython, parasail, EMBOSS and `bio` count the first symbol in their opening.
-        ///
-        /// # Errors
-        ///
-        /// A penalty above 2²⁸.
-        pub fn with_gap_open(mut self, open: u32) -> Result<Self, Error> {
-            self.gaps.open = open;
-            check_sizes(&[open]).map(|()| self)
-        }
-
-        /// Two-piece affine gaps: a gap of k symbols has the penalty `open` + k × `extend` instead, where that is less.
-        ///
-        /// # Errors
-        ///
-        /// A penalty above 2²⁸.
-        pub fn with_long_gap(mut self, open: u32, extend: u32) -> Result<Self, Error> {
-            self.gaps.long = Some((open, extend));
-            check_sizes(&[open, extend]).map(|()| self)
-        }
-    };
 }
 
 /// The costs of a weighted edit distance.
@@ -103,23 +80,51 @@ impl Costs {
     ///
     /// Text that is not such a table, or a cost that is not a whole number from 0 to 2²⁸. The message names the line.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        Table::parse(text).map(|table| Self { kind: CostsKind::Table(Arc::new(table)), gaps: Gaps::default() })
+        let (table, _) = Table::parse(text, Kind::Costs)?;
+        Ok(Self { kind: CostsKind::Table(Arc::new(table)), gaps: Gaps::default() })
     }
 
-    gap_setters!();
+    /// Affine gaps: a gap costs `open` once, besides its symbols.
+    ///
+    /// # Errors
+    ///
+    /// A cost above 2²⁸.
+    pub fn with_gap_open(mut self, open: u32) -> Result<Self, Error> {
+        self.gaps.open = open;
+        check_sizes(&[open]).map(|()| self)
+    }
+
+    /// Two-piece affine gaps: a gap of k symbols costs `open` + k × `extend` instead, where that is less.
+    ///
+    /// # Errors
+    ///
+    /// A cost above 2²⁸.
+    pub fn with_long_gap(mut self, open: u32, extend: u32) -> Result<Self, Error> {
+        self.gaps.long = Some((open, extend));
+        check_sizes(&[open, extend]).map(|()| self)
+    }
 }
 
 /// The weights of a score. Gaps are linear, unless they are given an [opening](Self::with_gap_open).
+///
+/// Weights may have up to two decimals. Results are then whole numbers of 0.1 or 0.01: see [`scale`](Self::scale).
 #[derive(Clone, Debug)]
 pub struct Scores {
     pub(super) kind: ScoresKind,
     pub(super) gap: i32,
     pub(super) gaps: Gaps,
+    /// What the weights above have been multiplied by.
+    scale: u32,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum ScoresKind {
-    Uniform { matched: i32, mismatched: i32 },
+    /// `codes` is a preset's rule for the symbols that are not bases. IUPAC matching replaces it.
+    Uniform {
+        matched: i32,
+        mismatched: i32,
+        codes: Option<Codes>,
+    },
     Matrix(Arc<Table>),
 }
 
@@ -130,8 +135,22 @@ impl Scores {
     ///
     /// A gap score above 0, or a score beyond ±2²⁸.
     pub fn uniform(matched: i32, mismatched: i32, gap: i32) -> Result<Self, Error> {
-        check_sizes(&[matched.unsigned_abs(), mismatched.unsigned_abs()])?;
-        Self::new(ScoresKind::Uniform { matched, mismatched }, gap)
+        Self::decimal(matched.into(), mismatched.into(), gap.into())
+    }
+
+    /// As [`uniform`](Self::uniform), with up to two decimals.
+    ///
+    /// # Errors
+    ///
+    /// As for [`with_gap`](Self::with_gap).
+    pub fn decimal(matched: f64, mismatched: f64, gap: f64) -> Result<Self, Error> {
+        let scale = common_scale([matched, mismatched])?;
+        let (matched, mismatched) = (scaled(matched, scale)?, scaled(mismatched, scale)?);
+        Self::new(ScoresKind::Uniform { matched, mismatched, codes: None }, scale).with_gap(gap)
+    }
+
+    pub(super) fn of_bases(matched: i32, mismatched: i32, codes: Codes) -> Self {
+        Self::new(ScoresKind::Uniform { matched, mismatched, codes: Some(codes) }, 1)
     }
 
     /// A substitution matrix of your own: the `score` of each two of `symbols`, the query's first, and that of a gap.
@@ -155,21 +174,43 @@ impl Scores {
         if symbols.is_empty() || !symbols.iter().all(u8::is_ascii_graphic) {
             return Err(Error::Weights("a matrix needs symbols, all of them printable ASCII characters".into()));
         }
-        let rows: Vec<Vec<i32>> = symbols.iter().map(|&a| symbols.iter().map(|&b| score(a, b)).collect()).collect();
-        check_sizes(&Vec::from_iter(rows.iter().flatten().map(|score| score.unsigned_abs())))?;
-        Self::new(ScoresKind::Matrix(Arc::new(Table { labels: symbols.into(), rows, name: "the matrix".into() })), gap)
+        let table = Table::from_fn(symbols, score, "the matrix");
+        check_sizes(&Vec::from_iter(table.rows.iter().flatten().map(|score| score.unsigned_abs())))?;
+        Self::new(ScoresKind::Matrix(Arc::new(table)), 1).with_gap(gap)
+    }
+
+    /// The substitution matrix in a text in NCBI's format, with the score of a symbol against a gap.
+    ///
+    /// The text may be saved in any way that [`Costs::parse`] reads. It has no `-`, and its scores may be
+    /// negative and have up to two decimals.
+    ///
+    /// ```
+    /// use pairlane::{Config, Scores};
+    ///
+    /// let scores = Scores::parse_matrix(b"# Purines\n   A  G\nA  2 -1\nG -1  2\n", -3)?;
+    /// assert_eq!(pairlane::align("AGA", "GG", &Config::new().with_scoring(scores))?.unwrap().score(), -2);
+    /// # Ok::<(), pairlane::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Text that is not such a matrix: the message names the line. Otherwise as for [`with_gap`](Self::with_gap).
+    pub fn parse_matrix(text: &[u8], gap: impl Into<f64>) -> Result<Self, Error> {
+        let (table, scale) = Table::parse(text, Kind::Scores)?;
+        Self::new(ScoresKind::Matrix(Arc::new(table)), scale).with_gap(gap)
     }
 
     /// A named substitution matrix, such as `blosum62`, with the score of a symbol against a gap.
     ///
-    /// Its symbols are the letters and `*`. Proteins have no reverse strand and no IUPAC matching.
+    /// The symbols of BLOSUM and PAM are the letters and `*`. Proteins have no reverse strand and no IUPAC matching.
+    /// Those of `ednafull` are the nucleotide codes, with `.` and `X` as `N`.
     ///
     /// # Errors
     ///
     /// A name that is not one of the [`matrix_names`](Self::matrix_names), in any case, or a gap score above 0.
     #[cfg(feature = "matrices")]
     pub fn matrix(name: &str, gap: i32) -> Result<Self, Error> {
-        Self::new(ScoresKind::Matrix(Arc::new(matrices::named(name)?)), gap)
+        Self::new(ScoresKind::Matrix(Arc::new(matrices::named(name)?)), 1).with_gap(gap)
     }
 
     /// The names that [`matrix`](Self::matrix) takes.
@@ -178,20 +219,98 @@ impl Scores {
         matrices::names()
     }
 
-    gap_setters!();
-
-    fn new(kind: ScoresKind, gap: i32) -> Result<Self, Error> {
-        check_sizes(&[gap.unsigned_abs()])?;
-        if gap > 0 {
+    /// Another score for a symbol against a gap.
+    ///
+    /// # Errors
+    ///
+    /// A gap score above 0. A weight with more than two decimals, or beyond ±2²⁸ once it is [scaled](Self::scale).
+    pub fn with_gap(mut self, gap: impl Into<f64>) -> Result<Self, Error> {
+        let gap = gap.into();
+        let [penalty] = self.penalties([gap])?;
+        if gap > 0.0 {
             return Err(Error::Weights(format!("the gap score must not be positive; for a penalty give -{gap}")));
         }
-        Ok(Self { kind, gap, gaps: Gaps::default() })
+        Ok(Self { gap: -penalty.cast_signed(), ..self })
+    }
+
+    /// Affine gaps: a gap of k symbols has the penalty `open`, of either sign, and k times that of a symbol against a gap.
+    ///
+    /// This is as in BLAST and minimap2. Biopython, parasail, EMBOSS and `bio` count the first symbol in their opening.
+    ///
+    /// # Errors
+    ///
+    /// A weight with more than two decimals, or beyond ±2²⁸ once it is [scaled](Self::scale).
+    pub fn with_gap_open(mut self, open: impl Into<f64>) -> Result<Self, Error> {
+        [self.gaps.open] = self.penalties([open.into()])?;
+        Ok(self)
+    }
+
+    /// Two-piece affine gaps: a gap of k symbols has the penalty `open` + k × `extend` instead, where that is less.
+    ///
+    /// # Errors
+    ///
+    /// As for [`with_gap_open`](Self::with_gap_open).
+    pub fn with_long_gap(mut self, open: impl Into<f64>, extend: impl Into<f64>) -> Result<Self, Error> {
+        self.gaps.long = Some(self.penalties([open.into(), extend.into()])?.into());
+        Ok(self)
+    }
+
+    /// 1 where every weight given was whole, and otherwise 10 or 100.
+    ///
+    /// [`Alignment::score`](crate::Alignment::score) and [`Bound::MinScore`](crate::Bound::MinScore) are the score
+    /// times this, so that they are exact.
+    ///
+    /// ```
+    /// use pairlane::{Bound, Config, Scores};
+    ///
+    /// let scores = Scores::uniform(5, -4, 0)?.with_gap(-0.5)?.with_gap_open(10)?;
+    /// let (scale, least) = (scores.scale(), scores.scale_bound(12.25));
+    /// assert_eq!((scale, least), (10, 123));
+    /// let config = Config::new().with_scoring(scores).with_bound(Bound::MinScore(least));
+    /// let score = pairlane::align("GATTACA", "GATACA", &config)?.unwrap().score();
+    /// assert_eq!(score as f64 / f64::from(scale), 19.5);
+    /// # Ok::<(), pairlane::Error>(())
+    /// ```
+    pub fn scale(&self) -> u32 {
+        self.scale
+    }
+
+    /// The [`Bound::MinScore`](crate::Bound::MinScore) that keeps just the scores of `least` or more.
+    pub fn scale_bound(&self, least: f64) -> i64 {
+        let nearest = (least * f64::from(self.scale)).round();
+        (nearest as i64).saturating_add((nearest / f64::from(self.scale) < least).into())
+    }
+
+    fn new(kind: ScoresKind, scale: u32) -> Self {
+        Self { kind, gap: 0, gaps: Gaps::default(), scale }
+    }
+
+    /// The sizes of new `weights`, once the scale has been raised to make them whole.
+    fn penalties<const N: usize>(&mut self, weights: [f64; N]) -> Result<[u32; N], Error> {
+        let (old, scale) = (f64::from(self.scale), common_scale(weights)?.max(self.scale));
+        if scale > self.scale {
+            let raise = |weight: &mut i32| scaled(f64::from(*weight) / old, scale).map(|raised| *weight = raised);
+            match &mut self.kind {
+                ScoresKind::Uniform { matched, mismatched, .. } => {
+                    [matched, mismatched].into_iter().try_for_each(raise)
+                }
+                ScoresKind::Matrix(table) => Arc::make_mut(table).rows.iter_mut().flatten().try_for_each(raise),
+            }?;
+            raise(&mut self.gap)?;
+            let long = self.gaps.long.iter_mut().flat_map(|(open, extend)| [open, extend]);
+            for penalty in long.chain([&mut self.gaps.open]) {
+                *penalty = scaled(f64::from(*penalty) / old, scale)?.unsigned_abs();
+            }
+            self.scale = scale;
+        }
+        let mut sizes = [0; N];
+        for (size, weight) in sizes.iter_mut().zip(weights) {
+            *size = scaled(weight, scale)?.unsigned_abs();
+        }
+        Ok(sizes)
     }
 }
 
 fn check_sizes(weights: &[u32]) -> Result<(), Error> {
-    if weights.iter().any(|&weight| weight > MAX_WEIGHT) {
-        return Err(Error::Weights(format!("a weight beyond {MAX_WEIGHT} could overflow; scale the weights down")));
-    }
-    Ok(())
+    weights.iter().try_for_each(|&weight| scaled(weight.into(), 1).map(drop))
 }

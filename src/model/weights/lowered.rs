@@ -150,7 +150,10 @@ impl Weights {
         let gap = scores.gap;
         let least_best = scores.gaps.long.map_or(gap, |(_, extend)| gap.max(-(extend as i32)));
         let linear = match scores.kind {
-            ScoresKind::Uniform { matched, mismatched } => {
+            ScoresKind::Uniform { matched, mismatched, codes: Some(codes) } if !matching.iupac => {
+                Self::of_matrix(&codes.table(matched, mismatched, scores.scale(), matching), gap, least_best, matching)?
+            }
+            ScoresKind::Uniform { matched, mismatched, .. } => {
                 let best = matched.max(mismatched).max(least_best);
                 let [matched, mismatched, insertion] = [matched, mismatched, gap].map(|score| best.abs_diff(score));
                 let uniform = Uniform { matched, mismatched, insertion, deletion: gap.unsigned_abs() };

@@ -1,29 +1,36 @@
 //! The named substitution matrices, from `data/matrices/`.
 
+use super::parse::Kind;
 use super::table::Table;
 use crate::model::error::Error;
 
 macro_rules! embed {
     ($($name:literal),+) => {
-        &[$(($name, include_str!(concat!("../../../data/matrices/", $name, ".txt")))),+]
+        &[$(($name, include_bytes!(concat!("../../../data/matrices/", $name, ".txt")))),+]
     };
 }
 
 /// Each name, and its matrix in NCBI's format.
-const MATRICES: &[(&str, &str)] = embed!("blosum30", "blosum45", "blosum62", "pam40", "pam120", "pam200", "pam250");
+const MATRICES: &[(&str, &[u8])] = embed!(
+    "blosum30", "blosum45", "blosum50", "blosum62", "blosum80", "blosum90", "pam30", "pam40", "pam70", "pam120",
+    "pam200", "pam250", "ednafull"
+);
 
 /// The matrices' names.
 pub fn names() -> impl Iterator<Item = &'static str> {
     MATRICES.iter().map(|(name, _)| *name)
 }
 
-/// The matrix called `name`, in any case.
+/// The matrix called `name`, in any case. Its scores are whole.
 pub fn named(name: &str) -> Result<Table, Error> {
     let (name, text) = MATRICES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
         Error::Weights(format!("there is no matrix {name:?}; choose one of {}", Vec::from_iter(names()).join(", ")))
     })?;
-    let mut lines = text.lines().filter(|line| !line.starts_with('#')).map(str::split_ascii_whitespace);
-    let labels = lines.next().into_iter().flatten().flat_map(str::bytes).collect();
-    let rows = lines.map(|cells| cells.skip(1).map(|cell| cell.parse().expect("a whole number")).collect()).collect();
-    Ok(Table { labels, rows, name: (*name).into() })
+    let (table, _) = Table::parse(text, Kind::Scores)?;
+    // The rare amino acids, and the no-calls and masks of reads, score as the unknown symbol.
+    let (others, unknown) = if table.is_for_proteins() { (b"OU", b'X') } else { (b".X", b'N') };
+    let place = |symbol| table.place(|label| label == symbol);
+    let symbols = table.labels.iter().chain(others.iter().filter(|&&other| place(other).is_none()));
+    let place = |symbol| place(symbol).or_else(|| place(unknown)).expect("each matrix has an unknown symbol");
+    Ok(Table::from_fn(&Vec::from_iter(symbols.copied()), |a, b| table.rows[place(a)][place(b)], name))
 }

@@ -1,5 +1,7 @@
 //! Weighted costs and scores: as users give them, and as the engines take them.
 
+mod bases;
+mod decimal;
 mod gains;
 mod gaps;
 mod given;
@@ -7,6 +9,7 @@ mod lowered;
 #[cfg(feature = "matrices")]
 mod matrices;
 mod parse;
+mod presets;
 mod sheet;
 mod table;
 

@@ -1,4 +1,4 @@
-//! A table of costs, read from text.
+//! A table of costs or a matrix of scores, read from text. A matrix has no `-`.
 //!
 //! ```text
 //!     A  C  -     a row is a query symbol, a column a reference symbol
@@ -7,49 +7,81 @@
 //! -   2  2  0     the last row: a symbol only in the reference
 //! ```
 
+use super::decimal::{common_scale, scale_of, scaled};
 use super::sheet::{self, Row};
 use super::table::{GAP, Table};
 use crate::model::error::{Error, MAX_WEIGHT};
 
-impl Table {
-    /// The table in `text`, or what is wrong with it and where.
-    pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        let rows = sheet::rows(text);
-        let (header, body) = split_header(&rows)?;
-        let labels = labels(header, body).map_err(on_line(header.line))?;
-        let name = format!("line {} of the cost table", header.line);
-        let mut table = Self { rows: vec![Vec::new(); labels.len()], labels, name };
-        for row in body {
-            table.read_row(row).map_err(on_line(row.line))?;
+/// What the cells of a table are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Costs,
+    Scores,
+}
+
+impl Kind {
+    /// What messages call a cell, and the table.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Costs => ("cost", "cost table"),
+            Self::Scores => ("score", "matrix"),
         }
-        if let Some(place) = table.rows.iter().position(Vec::is_empty) {
-            let label = char::from(table.labels[place]);
+    }
+}
+
+impl Table {
+    /// The table in `text` and the scale that made its cells whole, or what is wrong with it and where.
+    pub fn parse(text: &[u8], kind: Kind) -> Result<(Self, u32), Error> {
+        let rows = sheet::rows(text);
+        let (header, body) = split_header(&rows, kind)?;
+        let labels = labels(header, body, kind).map_err(on_line(header.line))?;
+        let mut found = vec![None; labels.len()];
+        for row in body {
+            let place = place(row, &labels).map_err(on_line(row.line))?;
+            if found[place].is_some() {
+                return Err(on_line(row.line)(format!("a second row for '{}'", row.cells[0])));
+            }
+            found[place] = Some((row.line, weights(row, place, &labels, kind).map_err(on_line(row.line))?));
+        }
+        if let Some(place) = found.iter().position(Option::is_none) {
+            let label = char::from(labels[place]);
             return Err(on_line(header.line)(format!("the header has '{label}', but no row has that label")));
         }
-        Ok(table)
+        let scale = common_scale(found.iter().flatten().flat_map(|(_, weights)| weights).copied())?;
+        let whole = |(line, weights): (usize, Vec<f64>)| {
+            let cells = weights.into_iter().map(|weight| scaled(weight, scale));
+            cells.collect::<Result<_, _>>().map_err(|error| on_line(line)(error.to_string()))
+        };
+        let rows = found.into_iter().flatten().map(whole).collect::<Result<_, _>>()?;
+        let name = format!("line {} of the {}", header.line, kind.words().1);
+        Ok((Self { labels, rows, name, for_nucleotides: false }, scale))
     }
+}
 
-    fn read_row(&mut self, row: &Row) -> Result<(), String> {
-        let label = symbol(&row.cells[0])?;
-        let place =
-            self.place(|known| known == label).or_else(|| self.place(|known| known.eq_ignore_ascii_case(&label)));
-        let place = place.ok_or_else(|| format!("'{}' is not in the header", char::from(label)))?;
-        if !self.rows[place].is_empty() {
-            return Err(format!("a second row for '{}'", char::from(label)));
-        }
-        let mut cells: Vec<&str> = row.cells[1..].iter().map(String::as_str).collect();
-        // A gap against a gap means nothing, so people leave that cell empty or strike it out.
-        if let Some(unused) = cells.get_mut(place).filter(|cell| label == GAP && !is_number(cell)) {
-            let is_padding = unused.is_empty() && row.filled().len() > self.labels.len();
-            *unused = if is_padding { "" } else { "0" };
-        }
-        let costs = cells.into_iter().filter(|cell| !cell.is_empty()).map(cost).collect::<Result<Vec<_>, _>>()?;
-        if costs.len() != self.labels.len() {
-            return Err(format!("{} costs, but the header has {} symbols", costs.len(), self.labels.len()));
-        }
-        self.rows[place] = costs;
-        Ok(())
+/// The place of the label of `row`.
+fn place(row: &Row, labels: &[u8]) -> Result<usize, String> {
+    let label = symbol(&row.cells[0])?;
+    let place = labels.iter().position(|&known| known == label);
+    let place = place.or_else(|| labels.iter().position(|known| known.eq_ignore_ascii_case(&label)));
+    place.ok_or_else(|| format!("'{}' is not in the header", char::from(label)))
+}
+
+/// The weights in `row`, which is that of the label at `place`.
+fn weights(row: &Row, place: usize, labels: &[u8], kind: Kind) -> Result<Vec<f64>, String> {
+    let mut cells: Vec<&str> = row.cells[1..].iter().map(String::as_str).collect();
+    // A gap against a gap means nothing, so people leave that cell empty or strike it out.
+    if let Some(unused) = cells.get_mut(place).filter(|cell| labels[place] == GAP && !is_number(cell)) {
+        let is_padding = unused.is_empty() && row.filled().len() > labels.len();
+        *unused = if is_padding { "" } else { "0" };
     }
+    cells.retain(|cell| !cell.is_empty());
+    // Where every score has three digits after its mark, they are decimals.
+    let has_format = kind == Kind::Scores && cells.iter().all(|cell| before_three_digits(cell).is_some());
+    let weights = cells.into_iter().map(|cell| weight(cell, kind, has_format)).collect::<Result<Vec<_>, _>>()?;
+    if weights.len() != labels.len() {
+        return Err(format!("{} {}s, but the header has {} symbols", weights.len(), kind.words().0, labels.len()));
+    }
+    Ok(weights)
 }
 
 fn on_line(line: usize) -> impl Fn(String) -> Error {
@@ -57,35 +89,38 @@ fn on_line(line: usize) -> impl Fn(String) -> Error {
 }
 
 /// The header, and the rows below it. Anything above it is a title.
-fn split_header(rows: &[Row]) -> Result<(&Row, &[Row]), Error> {
-    let holds_costs = |row: &Row| {
+fn split_header(rows: &[Row], kind: Kind) -> Result<(&Row, &[Row]), Error> {
+    let (weight, gap) = (kind.words().0, if kind == Kind::Costs { " -" } else { "" });
+    let holds_weights = |row: &Row| {
         let cells = row.filled();
         let numbers = cells[1..].iter().filter(|cell| is_number(cell)).count();
         // Digits can be labels, and then only the gap's label tells the header from a row of costs.
-        numbers > 0 && 2 * numbers + 1 >= cells.len() && (cells[0] == "-" || !cells.contains(&"-"))
+        numbers > 0
+            && 2 * numbers + 1 >= cells.len()
+            && (kind == Kind::Scores || cells[0] == "-" || !cells.contains(&"-"))
     };
     let is_labelled = |row: &Row| row.cells[0].len() == 1;
-    let first = rows.iter().position(|row| is_labelled(row) && holds_costs(row));
-    match first.or_else(|| rows.iter().position(holds_costs)) {
-        Some(0) => Err(on_line(rows[0].line)("expected a header row of symbols, such as \"A C G T -\"".into())),
+    let first = rows.iter().position(|row| is_labelled(row) && holds_weights(row));
+    match first.or_else(|| rows.iter().position(holds_weights)) {
+        Some(0) => Err(on_line(rows[0].line)(format!("expected a header row of symbols, such as \"A C G T{gap}\""))),
         Some(first) => {
-            // The first rows of costs may be too faulty to be known as such.
+            // The first rows of weights may be too faulty to be known as such.
             let is_header = |row: &Row| {
                 row.filled().len() > 1
-                    && row.filled().contains(&"-")
+                    && (kind == Kind::Scores || row.filled().contains(&"-"))
                     && row.cells[1..].iter().all(|cell| cell.len() <= 1)
             };
             let header = rows[..first].iter().rposition(is_header).unwrap_or(first - 1);
             Ok((&rows[header], &rows[header + 1..]))
         }
-        None => Err(on_line(rows.first().map_or(1, |row| row.line))(
-            "expected a table of costs: a header row of symbols, then a symbol and its costs on each line".into(),
-        )),
+        None => Err(on_line(rows.first().map_or(1, |row| row.line))(format!(
+            "expected a table of {weight}s: a header row of symbols, then a symbol and its {weight}s on each line"
+        ))),
     }
 }
 
 /// The symbols of the header, without the text in its corner.
-fn labels(header: &Row, body: &[Row]) -> Result<Vec<u8>, String> {
+fn labels(header: &Row, body: &[Row], kind: Kind) -> Result<Vec<u8>, String> {
     let mut cells = header.filled();
     let columns = body[0].filled().len() - 1;
     let labels_a_row = |cell: &str| body.iter().any(|row| row.cells[0].eq_ignore_ascii_case(cell));
@@ -96,13 +131,15 @@ fn labels(header: &Row, body: &[Row]) -> Result<Vec<u8>, String> {
     if let Some(place) = (0..labels.len()).find(|&place| labels[..place].contains(&labels[place])) {
         return Err(format!("the header has '{}' twice", char::from(labels[place])));
     }
-    if !labels.contains(&GAP) {
-        return Err("the header has no '-'; add a row and a column '-' with the costs of gaps".into());
-    }
-    if labels.len() == 1 {
-        return Err("the header has no symbol but the gap".into());
-    }
-    Ok(labels)
+    let problem = match (kind, labels.contains(&GAP)) {
+        (Kind::Costs, false) => "no '-'; add a row and a column '-' with the costs of gaps",
+        (Kind::Costs, true) if labels.len() == 1 => "no symbol but the gap",
+        (Kind::Scores, true) => {
+            "'-', as a cost table does; a matrix takes its gap score apart, so drop that row and column"
+        }
+        _ => return Ok(labels),
+    };
+    Err(format!("the header has {problem}"))
 }
 
 fn symbol(cell: &str) -> Result<u8, String> {
@@ -121,17 +158,29 @@ fn is_number(cell: &str) -> bool {
     number(cell).is_some()
 }
 
-fn cost(cell: &str) -> Result<i32, String> {
-    let may_group_thousands = cell.rsplit_once([',', '.']).is_some_and(|(whole, rest)| whole != "0" && rest == "000");
-    let problem = match number(cell) {
-        None => "is not a number".into(),
-        Some(cost) if cost < 0.0 => "is negative; costs are 0 or more".into(),
-        Some(cost) if cost.fract() != 0.0 => "is not a whole number; scale all the costs up".into(),
-        Some(_) if may_group_thousands => "can be read in two ways; write it in digits alone".into(),
-        Some(cost) if cost > f64::from(MAX_WEIGHT) => format!("is beyond {MAX_WEIGHT} and could overflow"),
-        Some(cost) => return Ok(cost as i32),
+/// The start of `cell`, where it ends in a point or comma and three digits, as both 1,250 and 1.250 do.
+fn before_three_digits(cell: &str) -> Option<&str> {
+    let (whole, rest) = cell.rsplit_once([',', '.'])?;
+    (rest.len() == 3 && rest.bytes().all(|digit| digit.is_ascii_digit())).then_some(whole)
+}
+
+fn weight(cell: &str, kind: Kind, has_format: bool) -> Result<f64, String> {
+    let may_group_thousands =
+        !has_format && before_three_digits(cell).is_some_and(|whole| whole.trim_start_matches(['-', '−']) != "0");
+    let problem = match (number(cell), kind) {
+        (None, _) => "is not a number".into(),
+        (Some(cost), Kind::Costs) if cost < 0.0 => "is negative; costs are 0 or more".into(),
+        (Some(cost), Kind::Costs) if cost.fract() != 0.0 => "is not a whole number; scale all the costs up".into(),
+        (Some(score), _) if scale_of(score).is_none() => {
+            "has more than two decimals; round it, or scale all the scores up".into()
+        }
+        _ if may_group_thousands => "can be read in two ways; write it in digits alone, or with fewer decimals".into(),
+        (Some(weight), _) if weight.abs() > f64::from(MAX_WEIGHT) => {
+            format!("is beyond {MAX_WEIGHT} and could overflow")
+        }
+        (Some(weight), _) => return Ok(weight),
     };
-    Err(format!("the cost {} {problem}", shown(cell)))
+    Err(format!("the {} {} {problem}", kind.words().0, shown(cell)))
 }
 
 /// The start of `cell`, fit for a one-line message.

@@ -7,16 +7,24 @@ use crate::model::error::Error;
 pub const GAP: u8 = b'-';
 
 /// A weight for each pair of labels. A row is a query symbol, and a column a reference symbol.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Table {
     pub labels: Vec<u8>,
     /// The rows, in the order of the labels.
     pub rows: Vec<Vec<i32>>,
     /// What messages call the table.
     pub name: String,
+    /// Whether it is for nucleotides, whatever its labels.
+    pub for_nucleotides: bool,
 }
 
 impl Table {
+    /// The table with the `weight` of each two of `labels`.
+    pub fn from_fn(labels: &[u8], weight: impl Fn(u8, u8) -> i32, name: &str) -> Self {
+        let rows = labels.iter().map(|&a| labels.iter().map(|&b| weight(a, b)).collect()).collect();
+        Self { labels: labels.into(), rows, name: name.into(), for_nucleotides: false }
+    }
+
     /// The place of the first label that is `wanted`.
     pub fn place(&self, wanted: impl Fn(u8) -> bool) -> Option<usize> {
         self.labels.iter().position(|&label| wanted(label))
@@ -25,7 +33,7 @@ impl Table {
     /// Whether some label is a letter that stands for no nucleotide.
     pub fn is_for_proteins(&self) -> bool {
         let complements = alphabet::complements();
-        self.labels.iter().any(|&label| complements[usize::from(label)] == INVALID)
+        !self.for_nucleotides && self.labels.iter().any(|&label| complements[usize::from(label)] == INVALID)
     }
 
     /// For each ASCII byte, the places of the labels that it may be read as: its own, or else those of its bases.

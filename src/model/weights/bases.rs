@@ -1,0 +1,42 @@
+//! How the tools behind the presets score symbols other than A, C, G and T.
+
+use super::table::Table;
+use crate::model::alphabet::{self, Matching};
+
+/// A tool's rule. Each reads a symbol that is no nucleotide code as N.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Codes {
+    /// Codes that share a base score the rounded mean over the bases of the wider one. U is T.
+    Blast,
+    /// Every other symbol scores −1 against everything, U among them.
+    Bwa,
+    /// The same, but U is T.
+    Minimap2,
+}
+
+const ANY_BASE: u8 = 0b1111;
+
+impl Codes {
+    /// The scores of all symbols. `matched` and `mismatched` are whole scores times `scale`.
+    pub fn table(self, matched: i32, mismatched: i32, scale: u32, matching: Matching) -> Table {
+        let bases = |symbol: u8| match alphabet::bases(symbol) {
+            0 => ANY_BASE,
+            _ if self == Self::Bwa && symbol.eq_ignore_ascii_case(&b'U') => ANY_BASE,
+            set => set,
+        };
+        let score = |a: u8, b: u8| {
+            let widest = bases(a).count_ones().max(bases(b).count_ones()) as i32;
+            let cases_differ = matching.fold(a).is_ascii_lowercase() != matching.fold(b).is_ascii_lowercase();
+            if widest > 1 && self != Self::Blast {
+                -(scale as i32)
+            } else if cases_differ || bases(a) & bases(b) == 0 {
+                mismatched
+            } else {
+                let mean = f64::from(matched + (widest - 1) * mismatched) / f64::from(widest * scale as i32);
+                mean.round() as i32 * scale as i32
+            }
+        };
+        let symbols = Vec::from_iter((b'!'..=b'~').filter(|&symbol| matching.fold(symbol) == symbol));
+        Table { for_nucleotides: true, ..Table::from_fn(&symbols, score, "the preset") }
+    }
+}
