@@ -35,6 +35,7 @@ fn tally(data: &[u8], shard: Option<Shard>) -> Summary {
         command: "pairs".into(),
         inputs: Vec::new(),
         measure: Measure::Score,
+        scale: [1, 10, 100][data.len() % 3],
         settings: Default::default(),
         shard,
         threads: 1,

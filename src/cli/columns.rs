@@ -12,10 +12,13 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
     let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel);
     let asked = |column| options.columns.contains(&column);
     Usage::check([
-        (asked(Column::Distance) && is_score, "--scores and --matrix give the column `score`, not `distance`"),
+        (
+            asked(Column::Distance) && is_score,
+            "--scores, --matrix and --preset give the column `score`, not `distance`",
+        ),
         (
             asked(Column::Score) && !is_score,
-            "the column `score` needs --scores or --matrix; a distance is in `distance`",
+            "the column `score` needs --scores, --matrix or --preset; a distance is in `distance`",
         ),
         (
             asked(Column::Similarity) && !has_similarity,

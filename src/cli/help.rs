@@ -21,8 +21,10 @@ Examples:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --check-names -k 10 -o mates.tsv.gz
   Each read placed within its reference, as BAM:
     pairlane pairs reads.fq windows.fa --mode infix --format sam | samtools view -b -o reads.bam
-  Scores of interleaved proteins:
-    pairlane pairs proteins.fa --matrix blosum62 --gap -4";
+  Alignments with minimap2's weights for nanopore reads:
+    pairlane pairs reads.fq windows.fa --preset map-ont --format sam
+  Scores of interleaved proteins, where a gap of k residues scores -(11 + k):
+    pairlane pairs proteins.fa --matrix blosum62 --gap -1 --gap-open 11";
 
 pub const CROSS: &str = "\
 Examples:
@@ -30,6 +32,8 @@ Examples:
     pairlane cross reads.fq.gz amplicons.fa --top 1
   Every place of each probe in each read, on either strand:
     pairlane cross probes.fa reads.fq.gz --mode infix -k 3 --strand both --all-hits
+  The three best references of each protein, with BLAST's weights:
+    pairlane cross proteins.fa families.fa --preset blastp --top 3
   A distance matrix for a tree builder:
     pairlane cross genes.fa --format phylip -o genes.phy";
 

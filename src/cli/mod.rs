@@ -1,12 +1,15 @@
 //! The command line: subcommands, messages and exit codes.
 
+mod affine;
 mod columns;
 mod help;
+mod numbers;
 mod options;
 mod progress;
 mod report;
 mod request;
 mod scoring;
+mod tables;
 mod usage;
 
 use std::io::{self, Write};
@@ -17,6 +20,7 @@ use std::{panic, process};
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::affine::AffineOptions;
 use self::options::Options;
 use self::usage::Usage;
 use crate::gather;
@@ -45,6 +49,8 @@ enum Command {
         check_names: bool,
         #[command(flatten)]
         options: Options,
+        #[command(flatten, next_help_heading = "Scoring")]
+        affine: AffineOptions,
     },
     /// Compare every query with every reference; one file: each pair once
     #[command(after_help = help::CROSS)]
@@ -58,6 +64,8 @@ enum Command {
         top: Option<NonZeroUsize>,
         #[command(flatten)]
         options: Options,
+        #[command(flatten, next_help_heading = "Scoring")]
+        affine: AffineOptions,
     },
     /// Compare record i with the best rotation of circular record i
     #[command(after_help = help::ROTATE)]
@@ -89,17 +97,17 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, options } => {
-                request::run(Comparison::Pairs { check_names }, query, reference, &options)
+            Self::Pairs { query, reference, check_names, options, affine } => {
+                request::run(Comparison::Pairs { check_names }, query, reference, &options, &affine)
             }
-            Self::Cross { query, reference, top, options } => {
-                request::run(Comparison::Cross { top }, query, reference, &options)
+            Self::Cross { query, reference, top, options, affine } => {
+                request::run(Comparison::Cross { top }, query, reference, &options, &affine)
             }
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Rotate { query, reference, all_rotations, rotated, options } => {
                 let comparison = Comparison::Rotate { all_rotations, rotated };
-                request::run(comparison, query, Some(reference), &options)
+                request::run(comparison, query, Some(reference), &options, &AffineOptions::default())
             }
             Self::Completions { shell } => {
                 let mut script = Vec::new();

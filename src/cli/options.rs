@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use pairlane::{Engine, Mode, Simd, Strands};
 
+use super::numbers;
 use super::scoring::ScoringOptions;
 use crate::output::Column;
 use crate::pipeline::Shard;
@@ -57,8 +58,8 @@ pub struct Options {
     #[arg(long, value_name = "F", allow_negative_numbers = true, help_heading = "Bounds")]
     pub min_similarity: Option<f64>,
     /// The same bound, as a score
-    #[arg(long, value_name = "S", allow_negative_numbers = true, help_heading = "Bounds")]
-    pub min_score: Option<i64>,
+    #[arg(long, value_name = "S", value_parser = numbers::number, allow_negative_numbers = true, help_heading = "Bounds")]
+    pub min_score: Option<f64>,
     /// With `--mode infix` and a bound: a row for each local minimum, not only the best
     #[arg(long, help_heading = "Bounds")]
     pub all_hits: bool,

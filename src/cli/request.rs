@@ -7,19 +7,30 @@ use std::path::{Path, PathBuf};
 use std::{env, thread};
 
 use anyhow::Result;
-use pairlane::{Aligner, Bound, Config, Mode, Rotator, Scoring, Strands};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Rotator, Scoring, Strands};
 use serde_json::{Value, json};
 
+use super::affine::AffineOptions;
 use super::options::{Format, MODES, Options, STRANDS, name_of};
 use super::usage::Usage;
 use super::{columns, progress};
 use crate::input::ReadOptions;
 use crate::output::{Column, Layout, Warnings};
 use crate::pipeline::{self, Comparison, Request, SummaryRequest};
+use crate::summary::json_number;
 
-pub fn run(comparison: Comparison, query: PathBuf, reference: Option<PathBuf>, options: &Options) -> Result<()> {
+/// The largest weight that the library takes.
+const MAX_WEIGHT: u32 = 1 << 28;
+
+pub fn run(
+    comparison: Comparison,
+    query: PathBuf,
+    reference: Option<PathBuf>,
+    options: &Options,
+    affine: &AffineOptions,
+) -> Result<()> {
     let inputs: Vec<_> = [query].into_iter().chain(reference).collect();
-    let (scoring, scoring_settings) = options.scoring.build()?;
+    let (scoring, scoring_settings) = options.scoring.build(affine)?;
     check(&comparison, &inputs, options, &scoring)?;
     let to_terminal = is_standard(options.output.as_deref()) && io::stdout().is_terminal();
     let layout = layout(&comparison, options, &scoring, to_terminal)?;
@@ -42,7 +53,7 @@ pub fn run(comparison: Comparison, query: PathBuf, reference: Option<PathBuf>, o
     let request = Request {
         comparison,
         inputs,
-        cost_file: options.scoring.cost_file().map(Path::to_owned),
+        table_file: options.scoring.table_file().map(Path::to_owned),
         config,
         layout,
         header: !options.no_header,
@@ -91,8 +102,14 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
         ),
         (rotates && options.all_hits, "--all-hits is for infix mode; rotate has --all-rotations"),
         (bounds > 1, "-k, --min-similarity and --min-score each set the bound; give one of them"),
-        (options.max_distance.is_some() && is_score, "-k bounds a distance; with --scores or --matrix use --min-score"),
-        (options.min_score.is_some() && !is_score, "--min-score needs --scores or --matrix; bound a distance with -k"),
+        (
+            options.max_distance.is_some() && is_score,
+            "-k bounds a distance; with --scores, --matrix or --preset use --min-score",
+        ),
+        (
+            options.min_score.is_some() && !is_score,
+            "--min-score needs --scores, --matrix or --preset; bound a distance with -k",
+        ),
         (
             options.min_similarity.is_some() && !has_similarity,
             "--min-similarity needs edit or indel distance; use -k with --costs, and --min-score with a score",
@@ -150,12 +167,16 @@ fn layout(comparison: &Comparison, options: &Options, scoring: &Scoring, to_term
 }
 
 fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config, Usage> {
+    let min_score = match &scoring {
+        Scoring::Scores(scores) => options.min_score.map(|least| scores.scale_bound(least)),
+        _ => None,
+    };
     let mut config = Config::default();
     config.scoring = scoring;
     config.mode = options.mode;
     config.bound = (options.max_distance.map(Bound::MaxDistance))
         .or(options.min_similarity.map(Bound::MinSimilarity))
-        .or(options.min_score.map(Bound::MinScore))
+        .or(min_score.map(Bound::MinScore))
         .unwrap_or_default();
     config.strands = options.strand;
     config.iupac = options.iupac;
@@ -168,20 +189,26 @@ fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config
     config.all_hits = options.all_hits;
     config.engine = options.engine;
     config.simd = options.simd;
-    let mut aligner = Aligner::new(&config).map_err(Usage::new)?;
-    let lopsided =
-        matches!((layout, &config.scoring), (Layout::Phylip, Scoring::Costs(_))) && !is_symmetric(&mut aligner);
-    Usage::check([(lopsided, "--format phylip needs --costs that are the same in both directions")])?;
+    Aligner::new(&config).map_err(Usage::new)?;
+    if let (Layout::Phylip, Scoring::Costs(costs)) = (layout, &config.scoring) {
+        let lopsided = !is_symmetric(costs, &config).map_err(Usage::new)?;
+        Usage::check([(lopsided, "--format phylip needs --costs that are the same in both directions")])?;
+    }
     Ok(config)
 }
 
-/// Costs are symmetric if they are so for all sequences of up to one symbol.
-fn is_symmetric(aligner: &mut Aligner) -> bool {
+/// Costs are symmetric if their first piece is so for all sequences of up to one symbol.
+///
+/// A second piece is the same for both sides, but could hide a difference that shows only in longer gaps.
+/// So it is priced out.
+fn is_symmetric(costs: &Costs, config: &Config) -> Result<bool, Error> {
+    let first_piece = costs.clone().with_long_gap(MAX_WEIGHT, MAX_WEIGHT)?;
+    let mut aligner = Aligner::new(&config.clone().with_scoring(first_piece).with_engine(Engine::Auto))?;
     let mut distance = |a: &[u8], b: &[u8]| aligner.align(a, b).ok().flatten().map(|hit| hit.score());
-    (b'!'..=b'~').all(|a| {
+    Ok((b'!'..=b'~').all(|a| {
         let mut others = (b'!'..a).map(|b| vec![b]).chain([Vec::new()]);
         others.all(|b| distance(&[a], &b).zip(distance(&b, &[a])).is_none_or(|(to, fro)| to == fro))
-    })
+    }))
 }
 
 /// Every option that changes the table, apart from the shard.
@@ -208,7 +235,7 @@ fn settings(
         ("raw", json!(options.raw.then_some(true))),
         ("max_distance", json!(options.max_distance)),
         ("min_similarity", json!(options.min_similarity)),
-        ("min_score", json!(options.min_score)),
+        ("min_score", json!(options.min_score.map(json_number))),
         ("all_hits", json!(options.all_hits)),
         ("format", json!(options.format.name())),
         ("columns", columns),

@@ -11,6 +11,11 @@ impl Usage {
         Self(reason.to_string())
     }
 
+    /// Words an error of the library as a mistake in `option`.
+    pub fn about(option: &str) -> impl Fn(pairlane::Error) -> Self {
+        move |error| Self(format!("{option}: {error}"))
+    }
+
     /// Fails with the reason of the first rule that is broken.
     pub fn check<const N: usize>(rules: [(bool, &str); N]) -> Result<(), Self> {
         let broken = rules.iter().find(|(broken, _)| *broken);
@@ -35,7 +40,7 @@ impl Usage {
     }
 }
 
-/// Says which subcommands have an option that this one lacks.
+/// Says which subcommands have an option that this one lacks, or what stands for another tool's.
 fn misplaced(error: &clap::Error, cli: &clap::Command) -> Option<String> {
     let (ErrorKind::UnknownArgument, ContextValue::String(option)) =
         (error.kind(), error.get(ContextKind::InvalidArg)?)
@@ -43,6 +48,11 @@ fn misplaced(error: &clap::Error, cli: &clap::Command) -> Option<String> {
         return None;
     };
     let long = option.strip_prefix("--")?;
+    if ["gap-extend", "gap-extension", "gapextend"].contains(&long) {
+        let right =
+            "a gap's extension is the last number of --scores, or --gap with --matrix; --gap-open adds its opening";
+        return Some(format!("there is no {option}: {right}"));
+    }
     let owners: Vec<_> = cli
         .get_subcommands()
         .filter(|command| command.get_arguments().any(|argument| argument.get_long() == Some(long)))

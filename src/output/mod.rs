@@ -43,15 +43,15 @@ pub enum Layout {
 }
 
 impl Layout {
-    /// Appends `row` to `piece`.
+    /// Appends `row` to `piece`. Its score is written divided by `scale`.
     #[inline]
-    pub fn write(&self, row: &Row, piece: &mut Piece) -> Result<(), Unwritable> {
+    pub fn write(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
         match self {
-            Self::Tsv(columns) => table::write::<b'\t'>(columns, row, &mut piece.text),
-            Self::Csv(columns) => table::write::<b','>(columns, row, &mut piece.text),
-            Self::Paf => paf::write(row, &mut piece.text),
-            Self::Sam => sam::write(row, &mut piece.text)?,
-            Self::Pretty { colour } => pretty::write(row, *colour, &mut piece.text)?,
+            Self::Tsv(columns) => table::write::<b'\t'>(columns, row, scale, &mut piece.text),
+            Self::Csv(columns) => table::write::<b','>(columns, row, scale, &mut piece.text),
+            Self::Paf => paf::write(row, scale, &mut piece.text),
+            Self::Sam => sam::write(row, scale, &mut piece.text)?,
+            Self::Pretty { colour } => pretty::write(row, scale, *colour, &mut piece.text)?,
             Self::Phylip => piece.distances.extend(row.hit.map(|hit| hit.value as u64)),
         }
         Ok(())

@@ -28,6 +28,22 @@ pub fn count(value: usize, out: &mut Vec<u8>) {
     integer(value as i64, out);
 }
 
+/// `value` divided by `scale`, which is 1, 10 or 100, with no trailing zeros.
+#[inline]
+pub fn decimal(value: i64, scale: u32, out: &mut Vec<u8>) {
+    if scale == 1 {
+        return integer(value, out);
+    }
+    let (whole, rest) = (value / i64::from(scale), (value % i64::from(scale)).unsigned_abs() as u32);
+    out.extend((value < 0).then_some(b'-'));
+    integer(whole.abs(), out);
+    match (four_digits(rest * 100 / scale) | ZEROS).to_le_bytes() {
+        [.., b'0', b'0'] => {}
+        [.., tenths, b'0'] => out.extend_from_slice(&[b'.', tenths]),
+        [.., tenths, hundredths] => out.extend_from_slice(&[b'.', tenths, hundredths]),
+    }
+}
+
 /// A number from 0 to 1 with six decimals, just as `{:.6}` prints it.
 #[inline]
 pub fn fraction(value: f64, out: &mut Vec<u8>) {
@@ -52,6 +68,15 @@ mod tests {
             let mut out = Vec::new();
             integer(value, &mut out);
             assert_eq!(out, value.to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn decimals_print_as_in_std() {
+        for (value, scale) in (-1200..1200).flat_map(|value| [1, 10, 100].map(|scale| (value, scale))) {
+            let mut out = Vec::new();
+            decimal(value.into(), scale, &mut out);
+            assert_eq!(out, (f64::from(value) / f64::from(scale)).to_string().as_bytes());
         }
     }
 

@@ -8,7 +8,7 @@ use super::row::Row;
 const NO_MAPPING_QUALITY: usize = 255;
 
 /// A pair beyond the bound has no line, since PAF has no unmapped records.
-pub fn write(row: &Row, out: &mut Vec<u8>) {
+pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
     let Some(hit) = &row.hit else { return };
     let counts = |values: &[usize], out: &mut Vec<u8>| {
         for &value in values {
@@ -23,7 +23,7 @@ pub fn write(row: &Row, out: &mut Vec<u8>) {
     out.extend_from_slice(row.reference.name);
     counts(&[row.reference.sequence.len(), hit.start, hit.end], out);
     counts(&[matches, columns, NO_MAPPING_QUALITY], out);
-    hit.write_tags(columns - matches, row.rotation, out);
+    hit.write_tags(columns - matches, scale, row.rotation, out);
     if columns > 0 {
         out.extend_from_slice(b"\tcg:Z:");
         hit.write_cigar(out);

@@ -12,12 +12,13 @@ use std::iter::repeat_n;
 
 use pairlane::Op;
 
+use super::number;
 use super::row::{Hit, Row, Unwritable};
 
 const WIDTH: usize = 60;
 
-pub fn write(row: &Row, colour: bool, out: &mut Vec<u8>) -> Result<(), Unwritable> {
-    write_title(row, out);
+pub fn write(row: &Row, scale: u32, colour: bool, out: &mut Vec<u8>) -> Result<(), Unwritable> {
+    write_title(row, scale, out);
     let Some(hit) = &row.hit else { return Ok(()) };
     let query = hit.oriented(row.query.sequence)?;
     let digits = query.len().max(hit.end).to_string().len();
@@ -43,7 +44,7 @@ pub fn write(row: &Row, colour: bool, out: &mut Vec<u8>) -> Result<(), Unwritabl
     Ok(())
 }
 
-fn write_title(row: &Row, out: &mut Vec<u8>) {
+fn write_title(row: &Row, scale: u32, out: &mut Vec<u8>) {
     let (query, reference) = (row.query.sequence.len(), row.reference.sequence.len());
     let (strand, place, result) = match &row.hit {
         Some(hit) => (
@@ -52,7 +53,7 @@ fn write_title(row: &Row, out: &mut Vec<u8>) {
                 Some(rotation) => format!(", rotation {rotation}"),
                 None => format!(", {}..{}", hit.start, hit.end),
             },
-            result(hit),
+            result(hit, scale),
         ),
         None => (String::new(), String::new(), "beyond the bound".into()),
     };
@@ -62,9 +63,10 @@ fn write_title(row: &Row, out: &mut Vec<u8>) {
     out.extend(format!(" (length {reference}{place}): {result}\n\n").bytes());
 }
 
-fn result(hit: &Hit) -> String {
-    let measure = if hit.is_score { "score" } else { "distance" };
-    format!("{measure} {}", hit.value)
+fn result(hit: &Hit, scale: u32) -> String {
+    let mut text = Vec::from(if hit.is_score { "score " } else { "distance " });
+    number::decimal(hit.value, scale, &mut text);
+    String::from_utf8_lossy(&text).into()
 }
 
 const LABEL: usize = "reference ".len();

@@ -83,6 +83,11 @@ impl<'a> Hit<'a> {
         self.runs().map(|(_, length)| length).sum()
     }
 
+    /// The number of runs of insertions and of deletions.
+    pub fn gap_opens(&self) -> usize {
+        self.runs().filter(|(op, _)| matches!(op, Op::Insertion | Op::Deletion)).count()
+    }
+
     /// The query in the direction in which it is aligned.
     pub fn oriented<'q>(&self, query: &'q [u8]) -> Result<Cow<'q, [u8]>, Unwritable> {
         if !self.reverse {
@@ -106,17 +111,17 @@ impl<'a> Hit<'a> {
     }
 
     /// The optional fields that SAM and PAF share. `differences` becomes `NM`.
-    pub fn write_tags(&self, differences: usize, rotation: Option<usize>, out: &mut Vec<u8>) {
-        let tags = [
-            (b"\tNM:i:", Some(differences as i64)),
-            (b"\tAS:i:", i32::try_from(self.score()).ok().map(i64::from)),
-            (b"\tro:i:", rotation.map(|rotation| rotation as i64)),
-        ];
-        for (tag, value) in tags {
-            if let Some(value) = value {
-                out.extend_from_slice(tag);
-                super::number::integer(value, out);
-            }
+    pub fn write_tags(&self, differences: usize, scale: u32, rotation: Option<usize>, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"\tNM:i:");
+        super::number::count(differences, out);
+        // The type is the same for all records of a run, so that no reader takes just some of them.
+        if scale > 1 || i32::try_from(self.score()).is_ok() {
+            out.extend_from_slice(if scale > 1 { b"\tAS:f:" } else { b"\tAS:i:" });
+            super::number::decimal(self.score(), scale, out);
+        }
+        if let Some(rotation) = rotation {
+            out.extend_from_slice(b"\tro:i:");
+            super::number::count(rotation, out);
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::input::{Record, as_dna, is_nucleotides};
 const REVERSE: usize = 0x10;
 const SECONDARY: usize = 0x100;
 
-pub fn write(row: &Row, out: &mut Vec<u8>) -> Result<(), Unwritable> {
+pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     let query = row.query;
     let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
     // A mapped record needs a base on each side.
@@ -41,7 +41,7 @@ pub fn write(row: &Row, out: &mut Vec<u8>) -> Result<(), Unwritable> {
         let qualities = out.len() - query.extra.len();
         out[qualities..].reverse();
     }
-    hit.write_tags(differences(&hit, &sequence, row.reference.sequence), row.rotation, out);
+    hit.write_tags(differences(&hit, &sequence, row.reference.sequence), scale, row.rotation, out);
     out.push(b'\n');
     Ok(())
 }

@@ -27,6 +27,8 @@ pub enum Column {
     Insertions,
     Deletions,
     Identity,
+    GapOpens,
+    GapCompressedIdentity,
 }
 
 impl Column {
@@ -36,8 +38,11 @@ impl Column {
     }
 
     pub fn needs_alignment(self) -> bool {
-        use Column::{Cigar, Deletions, Identity, Insertions, Matches, Mismatches};
-        matches!(self, Cigar | Matches | Mismatches | Insertions | Deletions | Identity)
+        use Column::{Cigar, Deletions, GapCompressedIdentity, GapOpens, Identity, Insertions, Matches, Mismatches};
+        matches!(
+            self,
+            Cigar | Matches | Mismatches | Insertions | Deletions | Identity | GapOpens | GapCompressedIdentity
+        )
     }
 }
 
@@ -47,7 +52,7 @@ pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
 }
 
 #[inline]
-pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, out: &mut Vec<u8>) {
+pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
     let name =
         |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
     for column in columns {
@@ -57,7 +62,8 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, out: &mut Vec<u
             (Column::Reference, _) => name(row.reference.name, out),
             (Column::QueryLength, _) => number::count(row.query.sequence.len(), out),
             (Column::ReferenceLength, _) => number::count(row.reference.sequence.len(), out),
-            (Column::Distance | Column::Score, Some(hit)) => number::integer(hit.value, out),
+            (Column::Distance, Some(hit)) => number::integer(hit.value, out),
+            (Column::Score, Some(hit)) => number::decimal(hit.value, scale, out),
             (Column::Similarity, Some(Hit { similarity: Some(similarity), .. })) => {
                 number::fraction(*similarity, out);
             }
@@ -73,7 +79,12 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, out: &mut Vec<u
             (Column::Mismatches, Some(hit)) => number::count(hit.count(Op::Mismatch), out),
             (Column::Insertions, Some(hit)) => number::count(hit.count(Op::Insertion), out),
             (Column::Deletions, Some(hit)) => number::count(hit.count(Op::Deletion), out),
-            (Column::Identity, Some(hit)) => number::fraction(identity(hit), out),
+            (Column::Identity, Some(hit)) => number::fraction(identity(hit, hit.columns()), out),
+            (Column::GapOpens, Some(hit)) => number::count(hit.gap_opens(), out),
+            (Column::GapCompressedIdentity, Some(hit)) => {
+                let columns = hit.count(Op::Match) + hit.count(Op::Mismatch) + hit.gap_opens();
+                number::fraction(identity(hit, columns), out);
+            }
             (Column::Similarity, Some(_)) | (_, None) => {
                 out.extend_from_slice(b"NA");
             }
@@ -97,8 +108,8 @@ fn csv_name(name: &[u8], out: &mut Vec<u8>) {
     out.extend(quote);
 }
 
-fn identity(hit: &Hit) -> f64 {
-    match hit.columns() {
+fn identity(hit: &Hit, columns: usize) -> f64 {
+    match columns {
         0 => 1.0,
         columns => hit.count(Op::Match) as f64 / columns as f64,
     }

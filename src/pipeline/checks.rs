@@ -69,7 +69,7 @@ impl Checks {
             Layout::Phylip => (Names::Phylip(HashSet::new()), [true; 2]),
             _ => (Names::Any, [false; 2]),
         };
-        let is_settled = request.config.iupac || request.cost_file.is_some();
+        let is_settled = request.config.iupac || request.table_file.is_some();
         Self {
             warnings: Arc::clone(&request.warnings),
             names,

@@ -15,6 +15,7 @@ use crate::summary::Tally;
 
 pub struct Emitter {
     layout: Layout,
+    scale: u32,
     compression: Compression,
     /// What messages call the file of queries and that of references.
     files: [String; 2],
@@ -50,6 +51,7 @@ impl Emitter {
     pub fn new(request: &Request, files: [String; 2], meter: Arc<Meter>) -> Self {
         Self {
             layout: request.layout.clone(),
+            scale: request.scale(),
             compression: Compression::of(request.output.as_deref().filter(|_| !request.names_circles())),
             files,
             summary: request.summary.is_some(),
@@ -100,7 +102,7 @@ impl Output<'_> {
         if let (Some(tally), Some(hit)) = (&mut self.tally, &row.hit) {
             tally.add_result(row.query.sequence.len(), hit.value, hit.similarity);
         }
-        self.emitter.layout.write(row, self.piece).map_err(|fault| {
+        self.emitter.layout.write(row, self.emitter.scale, self.piece).map_err(|fault| {
             let record = if fault.side == Side::Query { row.query } else { row.reference };
             anyhow!("{}: {}", self.emitter.place(fault.side, record), fault.reason)
         })

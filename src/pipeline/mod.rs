@@ -85,7 +85,7 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
 
 /// Opens every output before any work is done, and gives the summary's file beside the sink.
 fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<Destination>)> {
-    let inputs: Vec<_> = inputs.iter().copied().chain(request.cost_file.as_deref()).collect();
+    let inputs: Vec<_> = inputs.iter().copied().chain(request.table_file.as_deref()).collect();
     let more = [request.comparison.rotated(), request.summary.as_ref().map(|summary| &*summary.path)];
     let (table, [rotated, summary]) = Destination::create_all(request.output.as_deref(), more, &inputs)?;
     let sink = Sink {
@@ -114,6 +114,7 @@ fn summarise(
             Scoring::Scores(_) => summary::Measure::Score,
             _ => summary::Measure::Distance,
         },
+        scale: request.scale(),
         settings: wanted.settings.clone(),
         shard: request.shard.map(|shard| summary::Shard {
             number: shard.number,

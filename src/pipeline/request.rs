@@ -40,8 +40,8 @@ pub struct Request {
     pub comparison: Comparison,
     /// The queries, then the references if they have a file of their own.
     pub inputs: Vec<PathBuf>,
-    /// The table of `--costs`, which no output may replace.
-    pub cost_file: Option<PathBuf>,
+    /// The table of `--costs` or `--matrix`, which no output may replace.
+    pub table_file: Option<PathBuf>,
     pub config: Config,
     pub layout: Layout,
     pub header: bool,
@@ -55,6 +55,11 @@ pub struct Request {
 }
 
 impl Request {
+    /// What the library's scores are the user's multiplied by.
+    pub(super) fn scale(&self) -> u32 {
+        if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }
+    }
+
     /// Whether the rows are SAM records, each against a circle at its best rotation.
     pub(super) fn names_circles(&self) -> bool {
         matches!((&self.comparison, &self.layout), (Comparison::Rotate { all_rotations: false, .. }, Layout::Sam))

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
 use super::axis::{Axis, round_step};
-use super::text::{count, number};
-use crate::summary::{Cell, Distribution};
+use super::text::{count, number, short};
+use crate::summary::{Cell, Distribution, MILLION};
 
 const SIZE: [f64; 2] = [520.0, 310.0];
 const LEFT: f64 = 74.0;
@@ -41,12 +41,13 @@ pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: 
         y: Axis::linear("Results", [0.0, tallest * 1.05], 1.0),
     };
     plot.open(out)?;
-    let decimals = if unit > 1.0 { 3 } else { 0 };
+    let is_similarity = unit == MILLION as f64;
+    let shown = |value| if is_similarity { number(value, 3) } else { short(value) };
     for (&bar, &results) in &bars {
         let [left, right] = [start(bar), start(bar) + width].map(|edge| plot.x(edge));
         let top = plot.y(results as f64).min(BOTTOM - 1.5);
-        let [low, high] = [0.0, width].map(|offset| number((bar as f64 * width + offset) / unit, decimals));
-        let is_one_value = width == 1.0 || (unit > 1.0 && start(bar) >= unit);
+        let [low, high] = [0.0, width].map(|offset| shown((bar as f64 * width + offset) / unit));
+        let is_one_value = width == 1.0 || (is_similarity && start(bar) >= unit);
         let range = if is_one_value { low } else { format!("{low} to under {high}") };
         let tip = format!("{range}: {}", count(results));
         mark(out, [left + 0.5, right - 0.5], [top, BOTTOM], 1.0, &tip)?;
@@ -54,13 +55,14 @@ pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: 
     out.write_str("</svg>")
 }
 
-/// A heat map of values against query lengths.
-pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell]) -> fmt::Result {
+/// A heat map of values, shown divided by `unit`, against query lengths.
+pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell], unit: f64) -> fmt::Result {
     let edges = |[low, high]: [f64; 2]| [low - 0.5, high + 0.5];
     let lengths = |cell: &Cell| cell.0.map(|length| length as f64);
     let values = |cell: &Cell| cell.1.map(|value| value as f64);
+    let value_edges = |cell: &Cell| edges(values(cell)).map(|edge| edge / unit);
     let x_range = extent(cells.iter().flat_map(|cell| edges(lengths(cell))));
-    let y_range = extent(cells.iter().flat_map(|cell| edges(values(cell))));
+    let y_range = extent(cells.iter().flat_map(value_edges));
     let is_wide = x_range[1] > WIDE_RANGE * x_range[0].max(10.0);
     let axis = |title, range| {
         let has_decades = range_has_decades(range);
@@ -78,15 +80,20 @@ pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell]) -> fmt::Result
         let growth = (SMALLEST_CELL - (high - low)).max(0.0) / 2.0;
         [low - growth, high + growth]
     };
-    let span = |ends: [f64; 2]| match ends.map(|end| number(end, 0)) {
+    let span = |ends: [f64; 2]| match ends.map(short) {
         [low, high] if low == high => low,
         [low, high] => format!("{low} to {high}"),
     };
     for cell in cells {
         let sides = edges(lengths(cell)).map(|edge| plot.x(edge));
-        let [bottom, top] = edges(values(cell)).map(|edge| plot.y(edge));
+        let [bottom, top] = value_edges(cell).map(|edge| plot.y(edge));
         let opacity = 0.22 + 0.78 * (cell.2 as f64).ln() / fullest.ln();
-        let tip = format!("Length {}, {title} {}: {}", span(lengths(cell)), span(values(cell)), count(cell.2));
+        let tip = format!(
+            "Length {}, {title} {}: {}",
+            span(lengths(cell)),
+            span(values(cell).map(|value| value / unit)),
+            count(cell.2)
+        );
         mark(out, visible(sides), visible([top, bottom]), opacity, &tip)?;
     }
     out.write_str("</svg>")

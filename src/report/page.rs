@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::chart;
 use super::sample::Sample;
-use super::text::{Escaped, count, number};
+use super::text::{Escaped, count, decimals, number};
 use super::totals::columns;
 use crate::summary::{MILLION, Measure, Summary};
 
@@ -51,7 +51,7 @@ fn totals(out: &mut Formatter, samples: &[Sample]) -> fmt::Result {
     for (position, Sample { name, summary }) in samples.iter().enumerate() {
         write!(out, r##"<tr><th><a href="#sample-{position}">{}</a></th>"##, Escaped(name))?;
         for column in &columns {
-            let value = (column.value)(summary).map(|value| number(value, column.decimals));
+            let value = (column.value)(summary).map(|value| number(value, decimals(value).max(column.decimals)));
             write!(out, "<td>{}</td>", value.as_deref().unwrap_or("–"))?;
         }
         writeln!(out, "</tr>")?;
@@ -68,15 +68,16 @@ fn charts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
         Measure::Distance => "Distance",
         Measure::Score => "Score",
     };
+    let scale = f64::from(summary.run.scale);
     let (title, values, unit) = match &histograms.similarity_millionths {
         Some(similarities) => ("Similarity", similarities, MILLION as f64),
-        None => (measure, values, 1.0),
+        None => (measure, values, scale),
     };
     write!(out, r#"<div class="charts"><figure><figcaption>{title}</figcaption>"#)?;
     chart::histogram(out, title, values, unit)?;
     write!(out, "</figure><figure><figcaption>{measure} against length ")?;
     write!(out, "<small>stronger colour: more results</small></figcaption>")?;
-    chart::heat_map(out, measure, &histograms.value_by_query_length)?;
+    chart::heat_map(out, measure, &histograms.value_by_query_length, scale)?;
     writeln!(out, "</figure></div>")
 }
 
@@ -97,8 +98,10 @@ fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
         fact(term, &format!("{} ({records} records, {symbols} symbols)", input.path))?;
     }
     let settings = run.settings.iter().filter_map(|(name, value)| match value {
-        // The one list is of the table's columns, which do not bear on the results.
-        Value::Null | Value::Bool(false) | Value::Array(_) => None,
+        // The table's columns do not bear on the results.
+        _ if name == "columns" => None,
+        Value::Null | Value::Bool(false) => None,
+        Value::Array(items) => Some(format!("{name} {}", Vec::from_iter(items.iter().map(Value::to_string)).join(","))),
         Value::Bool(true) => Some(name.clone()),
         Value::String(text) => Some(format!("{name} {text}")),
         _ => Some(format!("{name} {value}")),

@@ -32,6 +32,16 @@ pub fn number(value: f64, decimals: usize) -> String {
     text
 }
 
+/// The decimals that `value` has, up to the two of a score.
+pub fn decimals(value: f64) -> usize {
+    2 - format!("{value:.2}").bytes().rev().take(2).take_while(|&digit| digit == b'0').count()
+}
+
+/// A score or distance, with no trailing zeros.
+pub fn short(value: f64) -> String {
+    number(value, decimals(value))
+}
+
 pub fn count(value: u64) -> String {
     number(value as f64, 0)
 }

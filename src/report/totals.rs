@@ -7,6 +7,7 @@ use super::sample::Sample;
 pub struct Column {
     pub title: &'static str,
     pub description: &'static str,
+    /// The least that are shown. A median score may have more.
     pub decimals: usize,
     pub value: fn(&Summary) -> Option<f64>,
 }
@@ -66,13 +67,13 @@ static COLUMNS: [Column; 10] = [
         title: "Mean score",
         description: "Mean score of the results",
         decimals: 2,
-        value: |summary| Some(values(summary, Measure::Score)?.mean()),
+        value: |summary| Some(values(summary, Measure::Score)?.mean() / f64::from(summary.run.scale)),
     },
     Column {
         title: "Median score",
-        description: "Median score of the results: exact below 1,024, and within 0.2% above",
+        description: "Median score of the results, to within 0.2%",
         decimals: 0,
-        value: |summary| Some(values(summary, Measure::Score)?.quantile(50) as f64),
+        value: |summary| Some(values(summary, Measure::Score)?.quantile(50) as f64 / f64::from(summary.run.scale)),
     },
     Column {
         title: "Mean similarity",

@@ -14,7 +14,9 @@ use super::statistics::{Counts, Histograms, MILLION, Statistics};
 use super::tally::Tally;
 
 /// Rises only when a field changes its meaning or goes. Readers skip fields that they do not know.
-const FORMAT_VERSION: u64 = 1;
+///
+/// Version 2 has `run.scale`. A run with whole scores is written as version 1, which older readers take.
+const FORMAT_VERSION: u64 = 2;
 const PERCENTILES: [u8; 7] = [1, 5, 25, 50, 75, 95, 99];
 /// More than a summary with every bin in use, and little enough to read into memory.
 const LARGEST_FILE: u64 = 64 << 20;
@@ -42,12 +44,28 @@ pub struct Run {
     pub command: String,
     pub inputs: Vec<Input>,
     pub measure: Measure,
+    /// What the scores in the histograms have been multiplied by, to make them whole.
+    #[serde(default = "unscaled", skip_serializing_if = "is_unscaled")]
+    pub scale: u32,
     /// The options that decide what the table holds.
     pub settings: BTreeMap<String, Value>,
     pub shard: Option<Shard>,
     pub threads: usize,
     pub simd: String,
     pub seconds: f64,
+}
+
+fn unscaled() -> u32 {
+    1
+}
+
+fn is_unscaled(scale: &u32) -> bool {
+    *scale == 1
+}
+
+/// A number that is written without a point if it is whole.
+pub fn json_number(number: f64) -> Value {
+    if number as i64 as f64 == number { (number as i64).into() } else { number.into() }
 }
 
 /// A run and the statistics of its results.
@@ -75,9 +93,9 @@ struct Document {
     warnings: u64,
     counts: Counts,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    distance: Option<Overview<i64>>,
+    distance: Option<Overview<Value>>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    score: Option<Overview<i64>>,
+    score: Option<Overview<Value>>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     similarity: Option<Overview<f64>>,
     pairs_per_engine: BTreeMap<String, u64>,
@@ -122,14 +140,18 @@ impl Summary {
         let Statistics { counts, engines, histograms } = self.statistics.clone();
         let overview = |measure| {
             let values = histograms.value.as_ref().filter(|_| self.run.measure == measure)?;
-            Some(Overview::new(values, 1, |value| value))
+            let scale = i64::from(self.run.scale);
+            let divide = |value| {
+                if value % scale == 0 { Value::from(value / scale) } else { (value as f64 / scale as f64).into() }
+            };
+            Some(Overview::new(values, scale, divide))
         };
         let similarity = histograms
             .similarity_millionths
             .as_ref()
             .map(|similarities| Overview::new(similarities, MILLION, |value| value as f64 / MILLION as f64));
         let document = Document {
-            format_version: FORMAT_VERSION,
+            format_version: if self.run.scale == 1 { 1 } else { FORMAT_VERSION },
             pairlane_version: self.version.clone(),
             run: self.run.clone(),
             table: self.table,
@@ -153,20 +175,31 @@ impl Summary {
         let Versioned { format_version } =
             serde_json::from_slice(json).context("not a summary, as `--summary` writes it")?;
         ensure!(
-            format_version == FORMAT_VERSION,
-            "the summary has format version {format_version}, and this pairlane reads version \
+            (1..=FORMAT_VERSION).contains(&format_version),
+            "the summary has format version {format_version}, and this pairlane reads up to version \
              {FORMAT_VERSION}; use the pairlane that wrote it, or a newer one"
         );
         Self::from_current_json(json).context("the summary is damaged")
     }
 
     fn from_current_json(json: &[u8]) -> Result<Self> {
-        let Document { pairlane_version, run, table, warnings, counts, pairs_per_engine, histograms, .. } =
-            serde_json::from_slice(json)?;
+        let Document {
+            format_version,
+            pairlane_version,
+            run,
+            table,
+            warnings,
+            counts,
+            pairs_per_engine,
+            histograms,
+            ..
+        } = serde_json::from_slice(json)?;
         if let Some(Shard { number, count, .. }) = run.shard {
             ensure!((1..=count).contains(&number), "there is no shard {number}/{count}");
         }
         ensure!(run.shard.is_some() == table.is_some(), "`shard` and `table` come together");
+        let has_scale = matches!((format_version, run.scale), (1, 1) | (2, 10 | 100));
+        ensure!(has_scale, "format version {format_version} cannot have a scale of {}", run.scale);
         ensure!((0.0..1e15).contains(&run.seconds), "its time is out of range");
         let statistics = Statistics { counts, engines: pairs_per_engine, histograms };
         statistics.check()?;

@@ -69,7 +69,7 @@ impl Summary {
             "the command"
         } else if let Some(key) = settings.find(|&key| ours.settings.get(key) != theirs.settings.get(key)) {
             &format!("the setting {key:?}")
-        } else if ours.measure != theirs.measure {
+        } else if (ours.measure, ours.scale) != (theirs.measure, theirs.scale) {
             "the measure"
         } else if ours.shard.map(|shard| shard.count) != theirs.shard.map(|shard| shard.count) {
             "the number of shards"

@@ -11,5 +11,6 @@ mod marks;
 mod options;
 mod pairs;
 mod rotate;
+mod scoring;
 mod support;
 mod warnings;

@@ -2,11 +2,14 @@
 
 use crate::support::{Folder, assert_failure, folder_of_pairs};
 
-const OPTIONS: [&str; 36] = [
+const OPTIONS: [&str; 39] = [
     "--metric indel",
     "--costs 2,1,1",
     "--scores 2,-3,-5",
     "--matrix blosum62 --gap -4",
+    "--preset emboss",
+    "--gap-open 3",
+    "--long-gap 9,0",
     "--mode prefix",
     "--mode infix",
     "-k 3",
