@@ -99,6 +99,7 @@ fn a_broken_matrix_is_refused_with_its_line_and_cause() {
         ("# Title\n  A C\nA 1 -1\nC -1\n", 4, "1 scores, but the header has 2"),
         ("  A C\nA 1 -1\nC -1 one\n", 3, "\"one\" is not a number"),
         ("  A C\nA 1 -\nC -1 1\n", 2, "\"-\" is not a number"),
+        ("  A C\nA (1) (2)\nC (2) (1)\n", 2, "\"(1)\" is not a number"),
         ("  A C\nA 1 -1\n", 1, "no row has that label"),
         ("  A C\nA 1 -1\nA -1 1\n", 3, "a second row for 'A'"),
         ("  A C\nA 1 -1\nG -1 1\n", 3, "'G' is not in the header"),

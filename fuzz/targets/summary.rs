@@ -22,7 +22,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
 /// The summary of results made from `data`, of every magnitude.
 fn tally(data: &[u8], shard: Option<Shard>) -> Summary {
-    let mut tally = Tally::default();
+    let scale = [1, 10, 100][data.len() % 3];
+    let mut tally = Tally::with_scale(scale);
     for (index, &[length, length_shift, value, value_shift]) in (0..).zip(data.as_chunks().0).take(64) {
         if shard.is_none_or(|shard| index % shard.count + 1 == shard.number) {
             let similarity = data.len().is_multiple_of(2).then(|| f64::from(value) / 255.0);
@@ -35,7 +36,7 @@ fn tally(data: &[u8], shard: Option<Shard>) -> Summary {
         command: "pairs".into(),
         inputs: Vec::new(),
         measure: Measure::Score,
-        scale: [1, 10, 100][data.len() % 3],
+        scale,
         settings: Default::default(),
         shard,
         threads: 1,

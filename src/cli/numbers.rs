@@ -23,11 +23,14 @@ pub fn scores(text: &str) -> Result<[f64; 3], Usage> {
 pub fn gap(text: &str) -> Result<f64, Usage> {
     let spelling = match list(text)[..] {
         [gap] => return Ok(gap),
-        // A decimal comma, and no opening.
-        [0.0, _] => None,
+        // More likely a decimal comma.
+        [whole, part] if part > whole.abs() => None,
         ref gaps => spell("--gap ", gaps),
     };
-    Err(Usage(format!("--gap takes one number{}", spelling.as_deref().unwrap_or(", as in -4 or -0.5"))))
+    Err(Usage(format!(
+        "--gap takes one number{}",
+        spelling.as_deref().unwrap_or(", as in -4 or -0.5; --gap-open adds an opening")
+    )))
 }
 
 /// A cost too large for its type becomes the largest, which the library refuses as too large.

@@ -62,7 +62,7 @@ impl Emitter {
     }
 
     pub fn tally(&self) -> Option<Tally> {
-        self.summary.then(Tally::default)
+        self.summary.then(|| Tally::with_scale(self.scale))
     }
 
     pub fn worker(&self, config: &Config) -> Result<Worker> {

@@ -71,7 +71,7 @@ static COLUMNS: [Column; 10] = [
     },
     Column {
         title: "Median score",
-        description: "Median score of the results, to within 0.2%",
+        description: "Median score of the results: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(values(summary, Measure::Score)?.quantile(50) as f64 / f64::from(summary.run.scale)),
     },

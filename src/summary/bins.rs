@@ -32,14 +32,59 @@ impl<const BITS: u32> Bins<BITS> {
 
     /// The least and greatest value in a bin of [`Self::of_signed`].
     pub fn signed_range(bin: usize) -> [i64; 2] {
-        let [low, high] = Self::range(bin / 2).map(|end| i64::try_from(end).unwrap_or(i64::MAX));
-        if bin.is_multiple_of(2) { [low, high] } else { [-high, -low] }
+        signed(Self::range(bin / 2), bin)
     }
+}
+
+/// Signed bins for values that have been multiplied by a scale. They end where [`Bins`] of the unscaled values do,
+/// and below 2^`BITS` each fraction has one to itself.
+#[derive(Clone, Copy, Debug)]
+pub struct ScaledBins<const BITS: u32>(pub u32);
+
+impl<const BITS: u32> Default for ScaledBins<BITS> {
+    fn default() -> Self {
+        Self(1)
+    }
+}
+
+impl<const BITS: u32> ScaledBins<BITS> {
+    /// How many more bins there are than without a scale.
+    fn added(self) -> usize {
+        (self.0 as usize - 1) << BITS
+    }
+
+    /// The position of a value's bin.
+    #[inline]
+    pub fn of(self, value: i64) -> usize {
+        let (magnitude, scale) = (value.unsigned_abs(), u64::from(self.0));
+        let bin = if magnitude < scale << BITS {
+            magnitude as usize
+        } else {
+            Bins::<BITS>::of(magnitude / scale) + self.added()
+        };
+        2 * bin + usize::from(value < 0)
+    }
+
+    /// The least and greatest value in a bin.
+    pub fn range(self, bin: usize) -> [i64; 2] {
+        let (position, scale) = (bin / 2, u64::from(self.0));
+        if (position as u64) < scale << BITS {
+            return signed([position as u64; 2], bin);
+        }
+        let [low, high] = Bins::<BITS>::range(position - self.added());
+        signed([low * scale, high * scale + (scale - 1)], bin)
+    }
+}
+
+/// A range of magnitudes, with the sign of its `bin`.
+fn signed(magnitudes: [u64; 2], bin: usize) -> [i64; 2] {
+    let [low, high] = magnitudes.map(|end| i64::try_from(end).unwrap_or(i64::MAX));
+    if bin.is_multiple_of(2) { [low, high] } else { [-high, -low] }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Bins;
+    use super::{Bins, ScaledBins};
 
     #[test]
     fn bins_tile_the_integers() {
@@ -52,6 +97,18 @@ mod tests {
             next = high.wrapping_add(1);
         }
         assert_eq!(next, 0);
+    }
+
+    #[test]
+    fn a_scaled_value_lies_in_its_bin() {
+        for bins in [1, 10, 100].map(ScaledBins::<5>) {
+            for value in (-9000..9000).chain([i64::MAX, -i64::MAX]) {
+                let [low, high] = bins.range(bins.of(value));
+                assert!((low..=high).contains(&value));
+                assert_eq!([low, high].map(|end| bins.of(end)), [bins.of(value); 2]);
+                assert_eq!(low == high, value.abs() < 32 * i64::from(bins.0));
+            }
+        }
     }
 
     #[test]

@@ -6,13 +6,13 @@
 
 use std::collections::BTreeMap;
 
-use super::bins::Bins;
+use super::bins::{Bins, ScaledBins};
 use super::digest::{GOLDEN_RATIO, Rows};
 use super::distribution::Distribution;
 use super::statistics::{Counts, Histograms, MILLION, Statistics};
 
 /// Exact below 1,024, and within 0.2% above.
-type ValueBins = Bins<10>;
+type ValueBins = ScaledBins<10>;
 /// Exact below 32, and within 7% above: fine enough for a picture.
 type GridBins = Bins<5>;
 /// In millionths.
@@ -45,6 +45,7 @@ pub struct Tally {
     counts: Counts,
     engines: BTreeMap<String, u64>,
     values: Binned,
+    value_bins: ValueBins,
     similarities: Binned,
     /// Counts by the bin of the query's length, then by the bin of the value.
     grid: Vec<Vec<u64>>,
@@ -52,6 +53,11 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// For scores that have been multiplied by `scale`.
+    pub fn with_scale(scale: u32) -> Self {
+        Self { value_bins: ScaledBins(scale), ..Self::default() }
+    }
+
     /// Counts a row that has a distance or a score.
     #[inline]
     pub fn add_result(&mut self, query_length: usize, value: i64, similarity: Option<f64>) {
@@ -73,7 +79,7 @@ impl Tally {
             return;
         }
         self.counts.results += count;
-        self.values.add(value, ValueBins::of_signed(value), count);
+        self.values.add(value, self.value_bins.of(value), count);
         let column = slot(&mut self.grid, GridBins::of(query_length));
         *slot(column, GridBins::of_signed(value)) += count;
         let similarity = f64::from_bits(similarity);
@@ -118,7 +124,7 @@ impl Tally {
             [low, (low + SIMILARITY_BIN - 1).min(MILLION)]
         };
         let histograms = Histograms {
-            value: self.values.finish(ValueBins::signed_range),
+            value: self.values.finish(|bin| self.value_bins.range(bin)),
             similarity_millionths: self.similarities.finish(similarity_range),
             value_by_query_length: cells.collect(),
         };

@@ -42,6 +42,18 @@ fn summaries_and_reports_are_in_the_user_s_units() {
 }
 
 #[test]
+fn quantiles_with_decimals_are_exact_below_1024() {
+    let folder = Folder::new();
+    let table = folder.ok(&format!("pairs {SAMPLE} --preset emboss --no-header --columns score --summary s.json"));
+    let mut scores = Vec::from_iter(table.lines().map(|score| score.parse::<f64>().unwrap()));
+    scores.sort_by(f64::total_cmp);
+    for percent in [1, 5, 25, 50, 75, 95] {
+        let found = folder.json("s.json")["score"]["quantiles"][format!("p{percent:02}")].as_f64();
+        assert_eq!(found, Some(scores[(scores.len() * percent).div_ceil(100) - 1]));
+    }
+}
+
+#[test]
 fn whole_scores_keep_format_version_1() {
     let folder = Folder::new();
     folder.ok("pairs amplicons.fa --preset map-ont --summary s.json");

@@ -100,16 +100,17 @@ fn split_header(rows: &[Row], kind: Kind) -> Result<(&Row, &[Row]), Error> {
             && (kind == Kind::Scores || cells[0] == "-" || !cells.contains(&"-"))
     };
     let is_labelled = |row: &Row| row.cells[0].len() == 1;
+    let is_header = |row: &Row| {
+        row.filled().len() > 1
+            && (kind == Kind::Scores || row.filled().contains(&"-"))
+            && row.cells[1..].iter().all(|cell| cell.len() <= 1)
+    };
     let first = rows.iter().position(|row| is_labelled(row) && holds_weights(row));
-    match first.or_else(|| rows.iter().position(holds_weights)) {
+    let below_header = || (1..rows.len()).find(|&at| is_header(&rows[at - 1]) && is_labelled(&rows[at]));
+    match first.or_else(|| rows.iter().position(holds_weights)).or_else(below_header) {
         Some(0) => Err(on_line(rows[0].line)(format!("expected a header row of symbols, such as \"A C G T{gap}\""))),
         Some(first) => {
             // The first rows of weights may be too faulty to be known as such.
-            let is_header = |row: &Row| {
-                row.filled().len() > 1
-                    && (kind == Kind::Scores || row.filled().contains(&"-"))
-                    && row.cells[1..].iter().all(|cell| cell.len() <= 1)
-            };
             let header = rows[..first].iter().rposition(is_header).unwrap_or(first - 1);
             Ok((&rows[header], &rows[header + 1..]))
         }
