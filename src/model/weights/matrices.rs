@@ -10,10 +10,10 @@ macro_rules! embed {
     };
 }
 
-/// Each name, and its matrix in NCBI's format.
+/// Each name, and its matrix in NCBI's format: those of `bio`, then those of BLAST, then that for nucleotides.
 const MATRICES: &[(&str, &[u8])] = embed!(
-    "blosum30", "blosum45", "blosum50", "blosum62", "blosum80", "blosum90", "pam30", "pam40", "pam70", "pam120",
-    "pam200", "pam250", "ednafull"
+    "blosum30", "blosum45", "blosum62", "pam40", "pam120", "pam200", "pam250", "blosum50", "blosum80", "blosum90",
+    "pam30", "pam70", "ednafull"
 );
 
 /// The matrices' names.
