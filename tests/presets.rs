@@ -113,7 +113,7 @@ fn a_bound_is_scaled_exactly() -> Result<(), Error> {
     let scores = Scores::decimal(0.07, -1.0, -1.0)?;
     for hundredths in -2000..2000 {
         let least = f64::from(hundredths) / 100.0;
-        assert_eq!([least, least - 0.004].map(|least| scores.scale_bound(least)), [hundredths.into(); 2]);
+        assert_eq!([least, least - 0.004].map(|least| scores.scale_bound(least)), [i64::from(hundredths); 2]);
     }
     let within = |least| {
         let config = config(scores.clone()).with_bound(Bound::MinScore(scores.scale_bound(least)));
