@@ -5,8 +5,11 @@ use pairlane::{Aligner, Bound, Config, Engine, Mode, References, Results, Scores
 use crate::common::*;
 use crate::support::*;
 
+/// Scores, an opening, and a second piece.
+type Weights = ([i32; 3], u32, Option<(u32, u32)>);
+
 /// The weights of minimap2's `map-ont`, `asm5` and `sr`, of bwa and of WFA2, and some with one piece.
-const USUAL: [([i32; 3], u32, Option<(u32, u32)>); 7] = [
+const USUAL: [Weights; 7] = [
     ([2, -4, -2], 4, Some((24, 1))),
     ([1, -19, -3], 39, Some((81, 1))),
     ([2, -8, -2], 12, Some((24, 1))),
@@ -191,7 +194,7 @@ fn near_identical_pairs_equal_the_plain_table_on_the_wavefront() {
         };
         let any_pair = |index: usize| {
             let (length, rate) = (pick(rng, &[0, 1, 9, 70, 300, 700]), pick(rng, &[0.0, 0.005, 0.02, 0.3]));
-            if index % 3 == 0 { pair(rng, DNA, length.min(300)) } else { gapped(rng, length, rate, 3 * index) }
+            if index.is_multiple_of(3) { pair(rng, DNA, length.min(300)) } else { gapped(rng, length, rate, 3 * index) }
         };
         oracle.check(&Vec::from_iter((0..10).map(any_pair)));
     }
