@@ -79,6 +79,7 @@ MEMORY = [
     ("short", "tenfold", 64),
     ("strains", "edit", 256),
     ("strains", "cigar", 256),
+    ("ultralong", "map-ont", 256),
     ("megabase", "edit", 256),
     ("megabase", "cigar", 256),
 ]

@@ -109,6 +109,7 @@ def matrix(row: Row, figures: Figures) -> Line:
 
 def memory(row: Row, figures: Figures) -> Line:
     run = {"edit": "distance", "cigar": "`--cigar`", "tenfold": "distance, ten times the pairs"}
+    run["map-ont"] = "`--preset map-ont --cigar`"
     megabytes = figures["bytes"] / 1e6
     peak = judged(f"{megabytes:.0f} MB", megabytes < row.target)
     return {"Run": run[row.task], "Peak": peak, "Target": f"under {row.target:g} MB"}

@@ -66,8 +66,8 @@ def _peak_bytes(rig: Rig, files: Files, times: int, options: list[str]) -> int:
 
 
 def memory(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """`task` is `edit`, `cigar`, or `tenfold` for ten times the pairs."""
-    options = ["--cigar"] if task == "cigar" else []
+    """`task` is `edit`, `cigar`, `map-ont` with a CIGAR, or `tenfold` for ten times the pairs."""
+    options = {"cigar": ["--cigar"], "map-ont": ["--preset", "map-ont", "--cigar"]}.get(task, [])
     times = 10 if task == "tenfold" else 1
     return {"bytes": _peak_bytes(rig, rig.workloads.files(workload), times, options)}
 

@@ -11,7 +11,7 @@ pub enum Engine {
     Auto,
     /// Bit vectors, for edit and indel distance.
     Bitvector,
-    /// Diagonal transition, for long pairs that are nearly identical.
+    /// Diagonal transition, for long pairs that are nearly identical, with unit costs or other uniform weights.
     Wavefront,
     /// O(NP), for pairs that differ mostly in length.
     Onp,

@@ -186,6 +186,7 @@ fn near_identical_pairs_equal_the_plain_table_on_the_wavefront() {
     for round in 0..60 {
         let config = Config::new().with_cigar(round % 4 > 0).with_engine(Engine::Wavefront);
         let oracle = match round % 3 {
+            _ if round % 5 == 0 => with_scores([rng.i32(1..5), rng.i32(-9..0), rng.i32(-9..-4)], config),
             0 => {
                 let costs = [(); 3].map(|()| rng.u32(1..12));
                 with_costs(costs, config).with_gaps(rng.u32(1..12), Some((rng.u32(..30), rng.u32(1..5))))
@@ -231,7 +232,9 @@ fn a_symbol_of_other_weights_is_left_to_the_bytes() {
 #[test]
 fn the_wavefront_and_the_bytes_agree_on_long_reads() {
     let rng = &mut Rng::with_seed(9);
-    for (scores, open, long) in USUAL {
+    for (scores, open, long) in
+        USUAL.into_iter().chain([([2, -3, -5], 0, None), ([1, -4, -2], 0, None), ([1, -5, -1], 1, None)])
+    {
         let repeat = [random(rng, DNA, 3000), random(rng, DNA, 7).repeat(200), random(rng, DNA, 3000)].concat();
         let mut pairs: Vec<OwnedPair> = (0..12).map(|more| gapped(rng, 12_000, 0.001 * more as f64, more)).collect();
         pairs.extend((0..4).map(|_| (mutate(rng, DNA, &repeat, 0.005), repeat.clone())));

@@ -14,6 +14,5 @@ mod sheet;
 mod table;
 
 pub use gains::{Gains, greatest_common_divisor};
-pub use gaps::GapModel;
 pub use given::{Costs, Scores, Uniform};
 pub use lowered::Weights;

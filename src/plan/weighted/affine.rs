@@ -20,6 +20,8 @@ const PATIENCE: u32 = 6;
 
 /// The cells of affine gaps in 512-bit vectors that take as long as a furthest-reaching point. Set by `affine/hifi`.
 const CELLS_PER_POINT: f64 = 25.0;
+/// The work of a cell by the pieces of a gap's cost, where linear gaps have none. Set by `scores/hifi`.
+const CELL_WORK: [f64; 3] = [0.6, 1.0, 2.0];
 /// The cells of a row besides those of the band: in a lane, and for a pair alone.
 const CELLS_IN_A_LANE: f64 = 30.0;
 const CELLS_ALONE: f64 = 700.0;
@@ -45,7 +47,7 @@ impl AffineTrials {
         let taking = |weights: &Weights| Some((AffineWavefront::new(cpu, weights)?, weights.known()));
         let (wavefront, takes) = taking(weights).or_else(|| taking(&weights.for_plain_dna()))?;
         let takes = Some(takes).filter(|takes| *takes != alphabet::table(|_| 0));
-        let cell = weights.gaps.0.len() as f64 * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
+        let cell = CELL_WORK[weights.gaps.0.len()] * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
         Some(Self { wavefront, cpu, takes, forced, cell, streaks: Streaks::new(PATIENCE), trace: Trace::default() })
     }
 

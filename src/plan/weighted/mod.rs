@@ -3,7 +3,7 @@
 //! ```text
 //! a long pair of few runs, with no CIGAR     → runs
 //! a reduction to edit or indel distance      → the unit-cost planner
-//! affine gaps, and a near-identical pair     → the affine wavefront, under a budget
+//! a near-identical pair                      → the affine wavefront, under a budget
 //! anything else                              → bytes
 //! ```
 //!
@@ -54,25 +54,23 @@ impl WeightedPlanner {
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
         let (engine, global) = (config.engine, Extent::of(config).is_global());
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
-        let (mut reduction, mut runs, mut bitpal) = (None, None, None);
-        let mut affine = None;
+        let (mut reduction, mut runs, mut bitpal, mut affine) = (None, None, None, None);
+        let reduced = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
         match engine {
-            Engine::Auto | Engine::Wavefront if !weights.gaps.is_linear() => {
-                affine = AffineTrials::new(cpu, &weights, engine == Engine::Wavefront);
-                if engine == Engine::Wavefront && (affine.is_none() || !global) {
-                    return Err(refusal(
-                        "global mode, and small penalties above 0 that are the same for A, C, G and T",
-                    ));
-                }
-            }
             Engine::Bitvector | Engine::Onp | Engine::Bitpal if !weights.gaps.is_linear() => {
                 return Err(refusal("linear gaps"));
             }
-            Engine::Auto => (reduction, runs) = (Reduction::of(&weights), Runs::new(&weights).ok()),
+            Engine::Auto => {
+                (reduction, runs) = (Reduction::of(&weights), Runs::new(&weights).ok());
+                affine = AffineTrials::new(cpu, &weights, false);
+            }
+            Engine::Wavefront if reduced.is_none() => {
+                let need = "global mode, and small penalties above 0 that are the same for A, C, G and T";
+                affine = Some(AffineTrials::new(cpu, &weights, true).filter(|_| global).ok_or_else(|| refusal(need))?);
+            }
             Engine::Bitvector | Engine::Wavefront | Engine::Onp => {
-                let found = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
-                reduction =
-                    Some(found.ok_or_else(|| refusal("weights that reduce to edit or indel distance in this mode"))?);
+                let need = "weights that reduce to edit or indel distance in this mode";
+                reduction = Some(reduced.ok_or_else(|| refusal(need))?);
             }
             Engine::Bitpal if global => bitpal = Some(Bitpal::new(cpu, &weights)?),
             Engine::Bitpal => return Err(refusal("global mode")),

@@ -1,4 +1,4 @@
-//! The global cost under affine and two-piece gaps by a wavefront, for near-identical pairs.
+//! The global cost under linear, affine and two-piece gaps by a wavefront, for near-identical pairs.
 //!
 //! Costs never fall along a diagonal, so the last row that each level of cost reaches on each diagonal describes the
 //! whole table (Marco-Sola and others 2021). A greedy path gives an upper bound, and the edits that no path can avoid
@@ -54,7 +54,7 @@ pub struct AffineWavefront {
 }
 
 impl AffineWavefront {
-    /// An engine for `weights`, if gaps are affine, symbols only match or differ, and every edit has a small penalty.
+    /// An engine for `weights`, if symbols only match or differ, and every edit has a small penalty.
     /// It takes any printable symbol, so those that have no weights must be kept from it.
     pub fn new(cpu: Cpu, weights: &Weights) -> Option<Self> {
         let penalties = Penalties::of(weights).filter(|_| !weights.matching.iupac)?;

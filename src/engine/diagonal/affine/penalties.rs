@@ -39,6 +39,9 @@ impl Penalties {
         let mismatch = 2 * costs.mismatched.checked_sub(costs.matched)?;
         let mut gaps = Vec::new();
         for (op, side) in [(Op::Insertion, Side::Query), (Op::Deletion, Side::Reference)] {
+            if weights.gaps.is_linear() {
+                gaps.push((op, 0, gain));
+            }
             for piece in &weights.gaps.0 {
                 let extra = piece.extra(side, symbol);
                 weights.symbols().all(|other| piece.extra(side, other) == extra).then_some(())?;
