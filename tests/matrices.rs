@@ -96,7 +96,7 @@ fn a_broken_matrix_is_refused_with_its_line_and_cause() {
     for (text, line, cause) in [
         ("", 1, "expected a table of scores"),
         ("A 1 -1\nC -1 1\n", 1, "expected a header"),
-        ("# Title\n  A C\nA 1 -1\nC -1\n", 4, "1 scores, but the header has 2"),
+        ("# Title\n  A C\nA 1 -1\nC -1\n", 4, "1 score, but the header has 2"),
         ("  A C\nA 1 -1\nC -1 one\n", 3, "\"one\" is not a number"),
         ("  A C\nA 1 -\nC -1 1\n", 2, "\"-\" is not a number"),
         ("  A C\nA (1) (2)\nC (2) (1)\n", 2, "\"(1)\" is not a number"),

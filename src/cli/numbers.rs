@@ -13,6 +13,12 @@ pub fn number(text: &str) -> Result<f64, &'static str> {
 
 pub fn scores(text: &str) -> Result<[f64; 3], Usage> {
     let spelling = match list(text)[..] {
+        [matched, mismatched, gap] if mismatched > 0.0 && gap > 0.0 => {
+            let right = format!("--scores {matched},-{mismatched},-{gap}");
+            return Err(Usage(format!(
+                "the gap score must not be positive; with both penalties negative, give `{right}`"
+            )));
+        }
         [matched, mismatched, gap] => return Ok([matched, mismatched, gap]),
         [matched, mismatched, ref gaps @ ..] => spell(&format!("--scores {matched},{},", 0.0 - mismatched.abs()), gaps),
         _ => None,

@@ -59,7 +59,10 @@ impl ScoringOptions {
                 "--preset sets all the weights, so it goes with no other; to change one, give them all, as in --scores 2,-4,-2 --gap-open 4",
             ),
             (given > 1, "--metric, --costs, --scores and --matrix each set the scoring; give one of them"),
-            (self.matrix.is_some() && self.gap.is_none(), "--matrix needs a gap score, such as --gap -4"),
+            (
+                self.matrix.is_some() && self.gap.is_none(),
+                "--matrix needs a gap score, such as --gap -4, or --gap -1 with --gap-open 11",
+            ),
             (
                 self.matrix.is_none() && self.gap.is_some(),
                 "--gap goes only with --matrix; --scores and --costs hold their own gap weights, and --gap-open adds an opening",

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-use pairlane::Strands;
+use pairlane::{Config, Scoring, Strands};
 
 use super::request::Request;
 use crate::input::{Reader, Records, locate};
@@ -69,7 +69,7 @@ impl Checks {
             Layout::Phylip => (Names::Phylip(HashSet::new()), [true; 2]),
             _ => (Names::Any, [false; 2]),
         };
-        let is_settled = request.config.iupac || request.table_file.is_some();
+        let is_settled = request.config.iupac || request.table_file.is_some() || scores_u_as_t(&request.config);
         Self {
             warnings: Arc::clone(&request.warnings),
             names,
@@ -142,4 +142,11 @@ impl Names {
             ],
         }
     }
+}
+
+/// Whether the weights themselves take U for T, as most presets do.
+fn scores_u_as_t(config: &Config) -> bool {
+    let plain = Config::new().with_scoring(config.scoring.clone());
+    let score = |query| pairlane::align(query, "T", &plain).ok().flatten().map(|alignment| alignment.score());
+    matches!(config.scoring, Scoring::Scores(_)) && score("U").is_some_and(|found| Some(found) == score("T"))
 }

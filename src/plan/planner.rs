@@ -39,7 +39,7 @@ pub(super) struct Engines {
 impl Engines {
     /// Gives `take` each end of `tasks` that is within its bound, in order, with its alignment if `traced`.
     /// Only global alignments are traced.
-    #[inline]
+    #[inline(always)]
     pub fn solve(
         &mut self,
         extent: Extent,
@@ -153,7 +153,13 @@ impl Planner {
         let likelier = if both && !rules.config.all_hits { strands::likelier(&tasks) } else { Vec::new() };
         let mut rows = RowSink { rules, strands: rules.strands(), pairs, first: results.rows.len(), results };
         if likelier.is_empty() {
-            let counts = self.engines.solve(rules.extent, &tasks, traced, |end, runs| rows.offer(end, runs))?;
+            let counts = self.engines.solve(
+                rules.extent,
+                &tasks,
+                traced,
+                #[inline(always)]
+                |end, runs| rows.offer(end, runs),
+            )?;
             rows.results.engines.merge(&counts);
         } else {
             let ends = self.engines.solve_in_turn(rules.extent, &mut tasks, likelier, &mut rows.results.engines)?;

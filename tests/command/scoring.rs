@@ -106,6 +106,7 @@ fn other_spellings_are_told_the_right_one() {
         ("--scores 2,-4,-4,-2", &["`--scores 2,-4,-2 --gap-open 4`", "`--scores 2,-4,-2 --gap-open 2`"][..]),
         ("--scores 5,4,10,0.1", &["`--scores 5,-4,-0.1 --gap-open 10`", "--gap-open 9.9`"]),
         ("--scores 2,4,4,2,24,1", &["`--scores 2,-4,-2 --gap-open 4 --long-gap 24,1`"]),
+        ("--scores 2,4,2 --gap-open 4", &["`--scores 2,-4,-2`"]),
         ("--matrix blosum62 --gap -10,-1", &["`--gap -1 --gap-open 10`", "`--gap -1 --gap-open 9`"]),
         ("--matrix blosum62 --gap -0,5", &["-0.5"]),
         ("--matrix blosum62 --gap 0.5", &["-0.5"]),
@@ -152,4 +153,11 @@ fn phylip_needs_both_pieces_to_be_symmetric() {
     for gaps in ["--gap-open 9", "--gap-open 9 --long-gap 0,5"] {
         folder.fails(&format!("cross q --format phylip --costs 3,1,2 {gaps}"), 2, &["both directions"]);
     }
+}
+
+#[test]
+fn rna_is_doubtful_only_where_u_does_not_score_as_t() {
+    let folder = Folder::with(">q\nACGUACGUACGUACGUACGU\n", ">r\nACGTACGTACGTACGTACGT\n");
+    assert_eq!(score(&folder, "--preset map-ont --strict"), "40");
+    folder.warns("pairs q r --preset bwa", &["--rna"]);
 }

@@ -316,3 +316,15 @@ fn engines_for_linear_gaps_refuse_affine_ones() {
     let table = pairlane::DynamicTable::new(&config, b"A", b"C", Default::default());
     assert!(table.unwrap_err().to_string().contains("linear gaps"));
 }
+
+#[test]
+fn a_lopsided_pair_is_left_to_the_bytes() {
+    let reference = random(&mut Rng::with_seed(16), DNA, 200_000);
+    let config = with_scores([1, -19, -3], Config::new()).with_gaps(39, Some((81, 1))).config;
+    for engine in [Engine::Auto, Engine::Wavefront] {
+        let results =
+            Aligner::new(&config.clone().with_engine(engine)).unwrap().pairs([(&reference[..20], &reference)]).unwrap();
+        assert_eq!(results.best_of(0).unwrap().score(), 20 - 81 - 199_980);
+        assert!(results.engine_counts().any(|count| count == (Engine::Bytes, 1)), "{engine}");
+    }
+}

@@ -79,7 +79,8 @@ fn weights(row: &Row, place: usize, labels: &[u8], kind: Kind) -> Result<Vec<f64
     let has_format = kind == Kind::Scores && cells.iter().all(|cell| before_three_digits(cell).is_some());
     let weights = cells.into_iter().map(|cell| weight(cell, kind, has_format)).collect::<Result<Vec<_>, _>>()?;
     if weights.len() != labels.len() {
-        return Err(format!("{} {}s, but the header has {} symbols", weights.len(), kind.words().0, labels.len()));
+        let (count, word, plural) = (weights.len(), kind.words().0, if weights.len() == 1 { "" } else { "s" });
+        return Err(format!("{count} {word}{plural}, but the header has {} symbols", labels.len()));
     }
     Ok(weights)
 }

@@ -10,7 +10,6 @@ use crate::model::choice::Engine;
 use crate::model::ends::SemiGlobal;
 use crate::model::error::BadSymbol;
 use crate::model::extent::Extent;
-use crate::model::results::Row;
 use crate::model::task::EngineCounts;
 use crate::plan::planner::Planner;
 
@@ -84,12 +83,7 @@ impl<'a> Call<'a> {
     pub fn flush(&mut self) -> Result<(), BadSymbol> {
         let (rows, engines) = self.batch.place(self.planner)?;
         self.engines.merge(engines);
-        rows.chunk_by(same_pair).for_each(|rows| self.ranking.offer(rows));
+        self.ranking.offer_pairs(rows);
         Ok(())
     }
-}
-
-/// Whether two rows are of one query and one reference.
-pub fn same_pair(a: &Row, b: &Row) -> bool {
-    (a.query, a.reference) == (b.query, b.reference)
 }

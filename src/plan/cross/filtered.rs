@@ -13,7 +13,8 @@
 use std::ops::Range;
 
 use super::batch::Origin;
-use super::call::{Call, same_pair};
+use super::call::Call;
+use super::ranking::same_pair;
 use crate::engine::bitvector::profile::Filter;
 use crate::model::error::BadSymbol;
 use crate::model::results::Row;
@@ -107,7 +108,7 @@ impl Call<'_> {
         }
         let finished = found.partition_point(|row| row.reference < unfinished);
         found[..finished].sort_by_key(|row| (row.reference, row.query));
-        found[..finished].chunk_by(same_pair).for_each(|rows| self.ranking.offer(rows));
+        self.ranking.offer_pairs(&found[..finished]);
         found.drain(..finished);
         Ok(())
     }

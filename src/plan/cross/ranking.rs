@@ -72,6 +72,16 @@ impl<'a> Ranking<'a> {
         }
     }
 
+    /// Takes the rows of any pairs, where those of one pair lie together.
+    pub fn offer_pairs(&mut self, rows: &[Row]) {
+        if self.top.is_some() {
+            return rows.chunk_by(same_pair).for_each(|rows| self.offer(rows));
+        }
+        self.in_order &= rows.is_sorted_by_key(|row| (row.query, row.reference));
+        self.rows.extend_from_slice(rows);
+        self.note_order(self.rows.len() - rows.len());
+    }
+
     /// Takes all the rows of one pair.
     #[inline]
     pub fn offer(&mut self, rows: &[Row]) {
@@ -108,4 +118,9 @@ impl<'a> Ranking<'a> {
             self.rows.extend(leaders.rows.into_iter().map(|(_, row)| row));
         }
     }
+}
+
+/// Whether two rows are of one query and one reference.
+pub fn same_pair(a: &Row, b: &Row) -> bool {
+    (a.query, a.reference) == (b.query, b.reference)
 }

@@ -15,6 +15,8 @@ use crate::simd::Cpu;
 const SHORTEST_OUT_OF_LANES: usize = 1024;
 /// How many pairs of about one length are better off in lanes than alone.
 const FEWEST_IN_LANES: usize = 16;
+/// Fronts grow with the square of a difference in length, so it may be at most one part in this many of the shorter.
+const LOPSIDED: usize = 4;
 /// The failures in a row after which tries become rare. Set by `affine/rrna`.
 const PATIENCE: u32 = 6;
 
@@ -66,7 +68,9 @@ impl AffineTrials {
         for (index, &task) in tasks.iter().enumerate() {
             let (length, next) = (longer(&task), tasks[(index + 1).min(tasks.len() - 1)]);
             let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
-            if !self.forced && ((in_lanes && length < SHORTEST_OUT_OF_LANES) || !self.streaks.is_due(length)) {
+            let shorter = task.query.len().min(task.reference.len());
+            let suits = !(in_lanes && length < SHORTEST_OUT_OF_LANES) && length - shorter <= shorter / LOPSIDED;
+            if !(self.forced || (suits && self.streaks.is_due(length))) {
                 continue;
             }
             let refuses = |takes| {

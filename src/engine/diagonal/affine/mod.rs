@@ -69,7 +69,7 @@ impl AffineWavefront {
     }
 
     /// Tries for the global cost and the canonical alignment, and meanwhile fetches the `next` task.
-    /// It gives up once it expects a `rival` to be quicker, or where the levels of an alignment do not fit in memory.
+    /// It gives up once it expects a `rival` to be quicker, or where its fronts would take too much memory.
     pub fn solve(
         &mut self,
         [task, next]: [Task; 2],
@@ -92,6 +92,7 @@ impl AffineWavefront {
         let attempt = loop {
             match kernel!(self.pair.cpu(), |backend| self.search(backend, radius, rival, trace.is_some(), upcoming)) {
                 Ok(attempt) => break attempt,
+                Err(TooWide) if 4 * radius * self.penalties.longest_step() > MOST_POINTS => break Attempt::GaveUp,
                 Err(TooWide) => radius *= 4,
             }
         };

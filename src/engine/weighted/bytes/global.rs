@@ -258,10 +258,13 @@ fn slack_of(shape: Shape, task: Task) -> usize {
 }
 
 /// The most that a path of `task` outside the band with this `slack` can gain. It has gaps in both sequences.
-#[inline]
+#[inline(always)]
 fn outside(gains: &LaneGains, task: Task, slack: usize) -> i64 {
     let (rows, columns) = (task.query.len(), task.reference.len());
-    let openings = gains.openings.least(slack + 1) + gains.openings.least(slack + 1 + rows.abs_diff(columns));
+    let openings = match gains.openings.0[..] {
+        [] => 0,
+        _ => gains.openings.least(slack + 1) + gains.openings.least(slack + 1 + rows.abs_diff(columns)),
+    };
     rows.min(columns).checked_sub(slack + 1).map_or(NO_GAIN, |pairs| pairs as i64 * gains.largest - openings)
 }
 
