@@ -45,7 +45,7 @@ fn read_in_steps(
             break;
         }
     }
-    let own = |record: input::Record| Record {
+    let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),
         sequence: record.sequence.to_vec(),
         quality: record.extra.to_vec(),
