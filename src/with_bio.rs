@@ -35,11 +35,18 @@ impl Alignment<'_> {
     pub fn to_bio(self, query_length: usize, reference_length: usize) -> Option<bio::alignment::Alignment> {
         use AlignmentOperation::{Del, Ins, Match, Subst};
         let runs = self.cigar()?.runs().map(|(op, length)| ([Match, Subst, Ins, Del][op as usize], length));
-        let (x, y) = (self.query_range(), self.reference_range());
+        let (mut x, y) = (self.query_range(), self.reference_range());
+        if self.is_reverse() && x != (0..0) {
+            x = query_length.checked_sub(x.end)?..query_length - x.start;
+        }
         Some(bio::alignment::Alignment {
             score: self.score().try_into().ok()?,
             operations: runs.flat_map(|(op, length)| std::iter::repeat_n(op, length)).collect(),
-            mode: if y.len() == reference_length { AlignmentMode::Global } else { AlignmentMode::Semiglobal },
+            mode: match (x.len() == query_length, y.len() == reference_length) {
+                (true, true) => AlignmentMode::Global,
+                (true, false) => AlignmentMode::Semiglobal,
+                (false, _) => AlignmentMode::Local,
+            },
             xstart: x.start,
             xend: x.end,
             xlen: query_length,

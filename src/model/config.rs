@@ -17,8 +17,10 @@ use super::weights::{Costs, Scores};
 pub struct Config {
     /// How an alignment is valued.
     pub scoring: Scoring,
-    /// How much of the reference takes part.
+    /// How much of each sequence takes part.
     pub mode: Mode,
+    /// In [`Mode::Global`], the ends whose overhang is free. Any needs [`Scoring::Scores`].
+    pub free_ends: FreeEnds,
     /// Which results are wanted. A bound saves work, and never changes a result within it.
     pub bound: Bound,
     /// Which strands of the query are tried.
@@ -29,6 +31,9 @@ pub struct Config {
     pub case_sensitive: bool,
     /// Also find an alignment: see [`Alignment::cigar`](crate::Alignment::cigar).
     pub cigar: bool,
+    /// With free ends and in the local, overlap and extend modes, spare the search for the two ranges: they are then
+    /// `0..0`. It does nothing in other modes, or with a CIGAR.
+    pub score_only: bool,
     /// Report each local minimum within the bound. Needs [`Mode::Infix`] and a bound.
     pub all_hits: bool,
     /// The algorithm. It changes only the speed, and which optimal CIGAR a forced one gives.
@@ -56,6 +61,7 @@ impl Config {
     setters!(with_scoring: scoring impl Into<Scoring>, with_mode: mode Mode, with_bound: bound Bound);
     setters!(with_strands: strands Strands, with_iupac: iupac bool, with_case_sensitive: case_sensitive bool);
     setters!(with_cigar: cigar bool, with_all_hits: all_hits bool, with_engine: engine Engine, with_simd: simd Simd);
+    setters!(with_free_ends: free_ends FreeEnds, with_score_only: score_only bool);
 
     pub(crate) fn matching(&self) -> Matching {
         Matching { iupac: self.iupac, case_sensitive: self.case_sensitive }
@@ -89,17 +95,50 @@ impl From<Scores> for Scoring {
     }
 }
 
-/// How much of the reference the whole query is aligned to.
+/// How much of each sequence is aligned.
+///
+/// In the local, overlap and extend modes, which need [`Scoring::Scores`], ties go to the smallest end in the
+/// reference, then in the query, and then to the largest start in the reference, then in the query.
+///
+/// ```
+/// use pairlane::{Config, Mode, Scores};
+///
+/// let config = Config::new().with_scoring(Scores::preset("blastn")?).with_mode(Mode::Local);
+/// let hit = pairlane::align("CCCGATTACACC", "TGATTACATTT", &config)?.unwrap();
+/// assert_eq!((hit.score(), hit.query_range(), hit.reference_range()), (14, 3..10, 1..8));
+/// # Ok::<(), pairlane::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mode {
-    /// All of it: `ACT` against `CGACTGAC` is 5.
+    /// All of both: `ACT` against `CGACTGAC` is 5.
     #[default]
     Global,
-    /// Its best prefix: `ACT` against `CGACTGAC` is 2.
+    /// The whole query, and the reference's best prefix: `ACT` against `CGACTGAC` is 2.
     Prefix,
-    /// Its best stretch: `ACT` against `CGACTGAC` is 0.
+    /// The whole query, and the reference's best stretch: `ACT` against `CGACTGAC` is 0.
     Infix,
+    /// The best pair of stretches (Smith–Waterman).
+    Local,
+    /// Global, with all four [ends free](FreeEnds): for mates, dovetails and containment.
+    Overlap,
+    /// From the start of both, to where the score is best.
+    Extend,
+}
+
+/// The ends at which a sequence may overhang the other at no cost. Ties go as in [`Mode::Overlap`].
+///
+/// On the reverse strand, the query's ends are those of its reverse complement.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FreeEnds {
+    /// The query may start before the reference.
+    pub query_start: bool,
+    /// The query may end after the reference.
+    pub query_end: bool,
+    /// The reference may start before the query.
+    pub reference_start: bool,
+    /// The reference may end after the query.
+    pub reference_end: bool,
 }
 
 /// An inclusive bound. A pair beyond it has no result.

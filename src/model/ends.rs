@@ -1,4 +1,4 @@
-//! The tie rules of the prefix and infix modes: from the table's last row to the ends that are reported.
+//! The tie rules among the ends of alignments: which cells of a table are reported.
 
 /// Which ends of a query in a reference are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +35,34 @@ impl SemiGlobal {
     pub const BACK_TO_START: Self = Self { free_start: false, pick: Pick::Rightmost };
 }
 
-/// A place in a reference where an alignment of the whole query ends.
+/// A cell where an alignment of stretches ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    /// The alignment's score.
+    pub score: i64,
+    /// How many symbols of the reference lie before the end.
+    pub reference: usize,
+    /// How many of the query.
+    pub query: usize,
+}
+
+impl Cell {
+    /// The tie rule, the preferred cell least. On reversed sequences, it picks the largest start.
+    #[inline]
+    pub fn preference(self) -> (i64, usize, usize) {
+        (-self.score, self.reference, self.query)
+    }
+}
+
+/// A place in a reference where an alignment ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct End {
     /// The task's place in its batch.
     pub task: usize,
     /// How many symbols of the reference lie before the end.
     pub position: usize,
+    /// How many symbols of the query lie after it.
+    pub overhang: usize,
     /// The alignment's cost.
     pub cost: u64,
 }
@@ -73,7 +94,7 @@ impl EndPicker {
         if cost > self.limit {
             return;
         }
-        let end = End { task: self.task, position, cost };
+        let end = End { task: self.task, position, overhang: 0, cost };
         let just_before = |earlier: &End| earlier.position + 1 == position;
         let extends_candidate = self.candidate.as_ref().is_some_and(|run| just_before(run) && run.cost == cost);
         if self.pick == Pick::LocalMinima {

@@ -1,6 +1,6 @@
 //! A mode, lowered to what the engines need. Nothing below this looks at a [`Mode`].
 
-use super::config::{Config, Mode};
+use super::config::{Config, FreeEnds, Mode};
 use super::ends::{Pick, SemiGlobal};
 
 /// How much of each sequence an alignment covers. Match on it with no wildcard, so that a new kind cannot be missed.
@@ -10,14 +10,81 @@ pub enum Extent {
     Global,
     /// The whole query, and the reference up to an end that is searched for.
     SemiGlobal(SemiGlobal),
+    /// A stretch of each, with both its start and its end searched for.
+    Partial(Partial),
+}
+
+/// Where in the table an alignment of stretches may start, and where it may end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Partial {
+    /// What may be left out before it.
+    pub start: Overhang,
+    /// What may be left out after it.
+    pub end: Overhang,
+}
+
+/// What may be left out at one end of an alignment, at no cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overhang {
+    /// Nothing: the end is at the table's corner.
+    Neither,
+    /// Symbols of the query.
+    Query,
+    /// Symbols of the reference.
+    Reference,
+    /// Symbols of one of the two: the end is on an edge of the table.
+    Either,
+    /// Symbols of both: the end is anywhere.
+    Both,
+}
+
+impl Overhang {
+    fn of(query: bool, reference: bool) -> Self {
+        match (query, reference) {
+            (false, false) => Self::Neither,
+            (true, false) => Self::Query,
+            (false, true) => Self::Reference,
+            (true, true) => Self::Either,
+        }
+    }
+
+    /// Whether the query may overhang.
+    #[inline]
+    pub fn frees_query(self) -> bool {
+        !matches!(self, Self::Neither | Self::Reference)
+    }
+
+    /// Whether the reference may overhang.
+    #[inline]
+    pub fn frees_reference(self) -> bool {
+        !matches!(self, Self::Neither | Self::Query)
+    }
+}
+
+impl Partial {
+    /// The search back from the best end, on the reversed sequences up to it, whose best end is the start.
+    ///
+    /// No local alignment there scores as much unless it has that end, so the search may be local itself.
+    pub fn back_to_start(self) -> Self {
+        Self { start: if self.start == Overhang::Both { Overhang::Both } else { Overhang::Neither }, end: self.start }
+    }
 }
 
 impl Extent {
     /// The extent of the mode of `config`.
     pub fn of(config: &Config) -> Self {
         let pick = if config.all_hits { Pick::LocalMinima } else { Pick::Best };
+        let partial = |start, end| Self::Partial(Partial { start, end });
+        let free = config.free_ends;
         match config.mode {
-            Mode::Global => Self::Global,
+            Mode::Global if free == FreeEnds::default() => Self::Global,
+            Mode::Global => partial(
+                Overhang::of(free.query_start, free.reference_start),
+                Overhang::of(free.query_end, free.reference_end),
+            ),
+            Mode::Local => partial(Overhang::Both, Overhang::Both),
+            Mode::Overlap => partial(Overhang::Either, Overhang::Either),
+            Mode::Extend => partial(Overhang::Neither, Overhang::Both),
             Mode::Prefix => Self::SemiGlobal(SemiGlobal { free_start: false, pick }),
             Mode::Infix => Self::SemiGlobal(SemiGlobal { free_start: true, pick }),
         }
@@ -28,15 +95,15 @@ impl Extent {
     pub fn is_global(self) -> bool {
         match self {
             Self::Global => true,
-            Self::SemiGlobal(_) => false,
+            Self::SemiGlobal(_) | Self::Partial(_) => false,
         }
     }
 
-    /// Whether an alignment may start anywhere in the reference, so that its start must be searched for.
+    /// Whether the whole query is aligned to any stretch of the reference.
     #[inline]
-    pub fn has_free_start(self) -> bool {
+    pub fn is_infix(self) -> bool {
         match self {
-            Self::Global => false,
+            Self::Global | Self::Partial(_) => false,
             Self::SemiGlobal(search) => search.free_start,
         }
     }

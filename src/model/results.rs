@@ -53,7 +53,7 @@ pub struct Row {
     pub score: i64,
     /// For [`Report::Similarity`], the largest possible distance.
     pub largest: u32,
-    /// The part of the query that is aligned, on the strand that is.
+    /// The part of the query that is aligned: on the strand that is until the row is finished, and then on the forward one.
     pub in_query: Interval,
     /// The part of the reference.
     pub in_reference: Interval,
@@ -213,6 +213,8 @@ impl<'a> Alignment<'a> {
     }
 
     /// The stretch of the query that is aligned: all of it in the global, prefix and infix modes.
+    ///
+    /// It counts along the query as given, on the reverse strand too. An empty alignment has both ranges `0..0`.
     #[inline]
     pub fn query_range(self) -> Range<usize> {
         self.row().in_query.range()
@@ -250,6 +252,7 @@ impl fmt::Debug for Alignment<'_> {
             .field("reference", &self.reference())
             .field("score", &self.score())
             .field("is_reverse", &self.is_reverse())
+            .field("query_range", &self.query_range())
             .field("reference_range", &self.reference_range())
             .field("cigar", &self.cigar())
             .finish()

@@ -30,9 +30,13 @@ impl Planner {
     ) -> Result<(), BadSymbol> {
         let Self { rules, engines, complemented } = self;
         // Where deletions are free, the smallest start is 0.
-        let searches_start = rules.extent.has_free_start() && !rules.deletes_freely();
+        let searches_start = rules.extent.is_infix() && !rules.deletes_freely();
+        let is_partial = engines.partial.as_ref().is_some_and(|partial| partial.locates);
+        if engines.partial.is_some() && !is_partial {
+            results.rows.iter_mut().for_each(|row| (row.in_query, row.in_reference) = Default::default());
+        }
         let (mut first, mut backwards) = (0, Vec::new());
-        while (searches_start || rules.config.cigar) && first < results.rows.len() {
+        while (searches_start || is_partial || rules.config.cigar) && first < results.rows.len() {
             let (mut tasks, mut symbols) = (Vec::new(), 0);
             complemented.clear();
             for (index, row) in results.rows.iter_mut().enumerate().skip(first) {
@@ -40,7 +44,7 @@ impl Planner {
                 if row.reverse {
                     rules.reverse_complement(query, complemented)?;
                 }
-                let bound = (rules.best_score(query) - row.score) as u64;
+                let bound = if is_partial { 0 } else { (rules.best_score(query) - row.score) as u64 };
                 let mut task = Task { query, reference: &reference[row.in_reference.range()], bound };
                 if searches_start {
                     row.in_reference.start = row.in_reference.end - rules.longest_stretch(task) as u32;
@@ -66,6 +70,9 @@ impl Planner {
                     row.in_reference.start = row.in_reference.end - end.position as u32;
                     task.reference = &task.reference[task.reference.len() - end.position..];
                 })?;
+            }
+            if let Some(partial) = &mut engines.partial {
+                partial.finish(rules, &mut tasks, rows)?;
             }
             if rules.config.cigar {
                 engines.solve(Extent::Global, &tasks, true, |_, runs| results.push_cigar(runs.unwrap_or_default()))?;

@@ -3,12 +3,13 @@
 //! A batch takes two stages, so that `cross` can choose among rows before it pays for the second:
 //!
 //! ```text
-//! place    pair → a task for each strand → cost, and end in the reference → the better strand
-//! finish   infix: the start, by a search back from the end; then the CIGAR of the placed stretch
+//! place    pair → a task for each strand → cost, and end → the better strand
+//! finish   a free start, by a search back from the end; then the CIGAR of the placed stretches
 //! ```
 
 pub mod cross;
 mod finish;
+mod partial;
 mod planner;
 mod reduction;
 pub mod rules;

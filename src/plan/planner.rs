@@ -1,5 +1,6 @@
 //! The first stage of a batch: the score, the strand and the end of each pair.
 
+use super::partial::PartialPlanner;
 use super::rules::Rules;
 use super::scorer::Scorer;
 use super::strands;
@@ -34,6 +35,8 @@ pub(super) struct Engines {
     scorer: Box<dyn Scorer>,
     outcomes: Outcomes,
     ends: Vec<End>,
+    /// Set where the extent is partial.
+    pub partial: Option<PartialPlanner>,
 }
 
 impl Engines {
@@ -53,7 +56,7 @@ impl Engines {
                 self.scorer.global(tasks, &mut self.outcomes)?;
                 for (index, (task, &cost)) in tasks.iter().zip(&self.outcomes.costs).enumerate() {
                     if cost != BEYOND {
-                        let end = End { task: index, position: task.reference.len(), cost };
+                        let end = End { task: index, position: task.reference.len(), overhang: 0, cost };
                         take(end, traced.then(|| self.outcomes.runs(index)));
                     }
                 }
@@ -63,6 +66,14 @@ impl Engines {
                 let mut counts = EngineCounts::default();
                 self.ends.clear();
                 counts.add(self.scorer.ends(tasks, search, &mut self.ends), tasks.len());
+                self.ends.iter().for_each(|&end| take(end, None));
+                Ok(counts)
+            }
+            Extent::Partial(_) => {
+                let mut counts = EngineCounts::default();
+                let partial = self.partial.as_mut().expect("it is made for the extent");
+                partial.ends(&mut *self.scorer, tasks, &mut self.ends)?;
+                counts.add(Engine::Bytes, tasks.len());
                 self.ends.iter().for_each(|&end| take(end, None));
                 Ok(counts)
             }
@@ -95,17 +106,18 @@ impl Planner {
     /// A planner for `config`, or the reason why there can be none.
     pub fn new(config: &Config) -> Result<Self, Error> {
         let rules = Rules::new(config)?;
+        let partial = PartialPlanner::new(&rules)?;
         let scorer: Box<dyn Scorer> = match (rules.metric, config.engine) {
             (Some(metric), Engine::Auto | Engine::Bitvector | Engine::Wavefront | Engine::Onp) => {
                 Box::new(UnitPlanner::new(UnitSetup { cpu: rules.cpu, metric, matching: config.matching() }, config)?)
             }
             _ => Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?),
         };
-        let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new() };
+        let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new(), partial };
         Ok(Self { rules, engines, complemented: Vec::new() })
     }
 
-    /// Appends the rows of `pairs`, numbered from 0, with no start in infix mode and no CIGAR.
+    /// Appends the rows of `pairs`, numbered from 0, with no start and no CIGAR.
     /// A pair must be within the rules' bound, and need not be reported unless it scores the `floor` of its number.
     pub fn place(
         &mut self,
@@ -147,7 +159,7 @@ impl Planner {
             Strands::Reverse => forward.map(reverse).collect(),
             Strands::Both => forward.flat_map(|task| [task, reverse(task)]).collect(),
         };
-        if !rules.extent.is_global() {
+        if let Extent::SemiGlobal(_) = rules.extent {
             tasks.iter().try_for_each(|task| rules.check(task.query).and(rules.check(task.reference)))?;
         }
         let likelier = if both && !rules.config.all_hits { strands::likelier(&tasks) } else { Vec::new() };
@@ -194,7 +206,7 @@ impl RowSink<'_> {
             reference: index,
             score: self.rules.best_score(query) - end.cost as i64,
             largest: self.rules.largest_distance(query.len(), reference.len()),
-            in_query: Interval::prefix(query.len()),
+            in_query: Interval::prefix(query.len() - end.overhang),
             in_reference: Interval::prefix(end.position),
             reverse,
         };

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::reduction::Reduction;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
-use crate::model::config::{Bound, Config, Scoring, Strands};
+use crate::model::config::{Bound, Config, FreeEnds, Mode, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
 use crate::model::extent::Extent;
 use crate::model::results::{Report, similarity};
@@ -82,9 +82,18 @@ impl Rules {
         }
     }
 
-    /// The score of `query` at a cost of 0.
+    /// The score of `query` at a cost of 0, in the mode's own search.
     #[inline]
     pub fn best_score(&self, query: &[u8]) -> i64 {
+        match self.extent {
+            Extent::Global | Extent::SemiGlobal(_) => self.best_whole_score(query),
+            Extent::Partial(_) => self.weights.as_ref().map_or(0, |weights| weights.best_partial_score(query)),
+        }
+    }
+
+    /// The score of `query` at a cost of 0, where all of it is aligned.
+    #[inline]
+    pub fn best_whole_score(&self, query: &[u8]) -> i64 {
         self.weights.as_ref().map_or(0, |weights| weights.best_score(query))
     }
 
@@ -93,7 +102,7 @@ impl Rules {
     pub fn largest_distance(&self, query: usize, reference: usize) -> u32 {
         match (self.metric, self.extent) {
             (Some(metric), Extent::Global) => metric.largest(query, reference) as u32,
-            (None, _) | (_, Extent::SemiGlobal(_)) => query as u32,
+            (None, _) | (_, Extent::SemiGlobal(_) | Extent::Partial(_)) => query as u32,
         }
     }
 
@@ -196,8 +205,12 @@ fn refusal(
 
 fn contradiction(config: &Config, report: Report) -> Option<&'static str> {
     Some(match config.bound {
+        _ if config.mode != Mode::Global && config.free_ends != FreeEnds::default() => "free ends need global mode",
+        _ if matches!(Extent::of(config), Extent::Partial(_)) && report != Report::Score => {
+            "free ends and the local, overlap and extend modes need a score, such as the preset blastn"
+        }
         Bound::None if config.all_hits => "all hits need a bound",
-        _ if config.all_hits && !Extent::of(config).has_free_start() => "all hits need infix mode",
+        _ if config.all_hits && !Extent::of(config).is_infix() => "all hits need infix mode",
         Bound::MaxDistance(_) if report == Report::Score => "a score has no distance to bound; give a minimum score",
         Bound::MinScore(_) if report != Report::Score => "a distance has no score to bound; give a maximum distance",
         Bound::MinSimilarity(_) if report != Report::Similarity => {

@@ -2,3 +2,4 @@
 
 pub mod bitpal;
 pub mod bytes;
+pub mod local;

@@ -9,14 +9,16 @@ use crate::model::task::{Metric, Task};
 
 /// Costs for each symbol, with case and IUPAC matching applied.
 ///
-/// Every mode aligns the whole query, so a score is the query's [best score](Self::best_score)
-/// minus such a cost, with the same optimal alignments.
+/// Where the whole query is aligned, a score is the query's [best score](Self::best_score) minus such a cost, with
+/// the same optimal alignments.
 #[derive(Clone, Debug)]
 pub struct Weights {
     /// The cost of each query byte and reference byte, with [`NO_SYMBOL`] as the gap. 0 for unknown symbols.
     columns: Vec<u32>,
     known: SymbolTable,
     best: Best,
+    /// The most that any symbol can score, or 0 if that is more.
+    highest: i32,
     /// The cheapest deletion that costs anything, and whether another is free.
     cheapest_deletion: (Option<u32>, bool),
     uniform: Option<Uniform>,
@@ -56,6 +58,7 @@ impl Weights {
             columns,
             known,
             best: Best::Same(0),
+            highest: 0,
             uniform: None,
             metric: None,
             is_for_proteins: false,
@@ -161,7 +164,8 @@ impl Weights {
             }
             ScoresKind::Matrix(ref matrix) => Self::of_matrix(matrix, gap, least_best, matching)?,
         };
-        Ok(linear.with_gaps(scores.gaps, |_| gap.unsigned_abs()))
+        let highest = linear.symbols().map(|symbol| linear.best_score(&[symbol]) as i32).fold(0, i32::max);
+        Ok(Self { highest, ..linear.with_gaps(scores.gaps, |_| gap.unsigned_abs()) })
     }
 
     /// The same weights for A, C, G and T alone, among which no two match by IUPAC's rule.
@@ -262,6 +266,17 @@ impl Weights {
             Best::Same(best) => i64::from(*best) * query.len() as i64,
             Best::BySymbol(best) => query.iter().map(|&symbol| i64::from(best[usize::from(symbol)])).sum(),
         }
+    }
+
+    /// A score that no stretch of `query` is above.
+    #[inline]
+    pub fn best_partial_score(&self, query: &[u8]) -> i64 {
+        i64::from(self.highest) * query.len() as i64
+    }
+
+    /// The score of aligning two known symbols.
+    pub fn score(&self, query: u8, reference: u8) -> i64 {
+        self.best_score(&[query]) - i64::from(self.substitution(query, reference))
     }
 
     /// Whether the weights are a matrix for proteins, which have no reverse strand.

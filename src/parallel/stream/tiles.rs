@@ -124,7 +124,7 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
     /// A cutter for aligners with `config` on so many `threads`.
     pub fn new(config: &Config, references: R, wanted: Wanted, threads: usize) -> Result<Self, Error> {
         let bounded = config.bound != Bound::None;
-        let searches = bounded && wanted.top.is_none() && Extent::of(config).has_free_start();
+        let searches = bounded && wanted.top.is_none() && Extent::of(config).is_infix();
         let pilot = searches.then(|| Aligner::new(config)).transpose()?;
         Ok(Self { references, wanted, bounded, threads, pilot, tail: Tail::default(), waiting: VecDeque::new() })
     }

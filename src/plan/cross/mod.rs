@@ -79,7 +79,7 @@ impl Call<'_> {
                 self.profiled(metric)?
             }
             (Extent::SemiGlobal(SemiGlobal { free_start: true, .. }), Some(_), _) if by_bits => self.filtered()?,
-            (Extent::Global | Extent::SemiGlobal(_), ..) => (0..self.queries.len()).collect(),
+            (Extent::Global | Extent::SemiGlobal(_) | Extent::Partial(_), ..) => (0..self.queries.len()).collect(),
         };
         // Rounds of doubling size let the best so far bound most pairs, and still fill their batches.
         let mut round = self.range.start..self.range.start;

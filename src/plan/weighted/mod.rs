@@ -52,7 +52,8 @@ pub struct WeightedPlanner {
 impl WeightedPlanner {
     /// A planner for `weights`, unless the engine of `config` is forced and cannot do the job.
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
-        let (engine, global) = (config.engine, Extent::of(config).is_global());
+        // Stretches have an engine of their own, and are aligned globally once they are placed.
+        let (engine, global) = (config.engine, !matches!(Extent::of(config), Extent::SemiGlobal(_)));
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
         let (mut reduction, mut runs, mut bitpal, mut affine) = (None, None, None, None);
         let reduced = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());

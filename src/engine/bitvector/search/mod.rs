@@ -69,7 +69,7 @@ impl SemiGlobalSearch {
             let length = task.query.len();
             if length == 0 {
                 let position = if free_start { task.reference.len() } else { 0 };
-                ends.push(End { task: index, position, cost: 0 });
+                ends.push(End { task: index, position, overhang: 0, cost: 0 });
             } else {
                 self.trials.push(trial(
                     index,

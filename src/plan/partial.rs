@@ -1,0 +1,91 @@
+//! Alignments of stretches: the local, overlap and extend modes, and free ends.
+//!
+//! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
+//! until it meets the score again, which is the start. The CIGAR is the global one of the two stretches.
+
+use super::rules::Rules;
+use super::scorer::Scorer;
+use crate::engine::weighted::local::{Goal, Local, Search};
+use crate::model::choice::Engine;
+use crate::model::ends::{Cell, End};
+use crate::model::error::{BadSymbol, Error};
+use crate::model::extent::{Extent, Overhang, Partial};
+use crate::model::results::{Interval, Row};
+use crate::model::task::Task;
+use crate::model::weights::Weights;
+
+/// The engine for stretches, and what it is asked.
+#[derive(Debug)]
+pub struct PartialPlanner {
+    local: Local,
+    weights: Weights,
+    extent: Partial,
+    /// Whether rows get their ranges.
+    pub locates: bool,
+    cells: Vec<Option<Cell>>,
+}
+
+impl PartialPlanner {
+    /// A planner for `rules`, if their extent is partial.
+    pub fn new(rules: &Rules) -> Result<Option<Self>, Error> {
+        let (Extent::Partial(extent), config) = (rules.extent, &rules.config) else { return Ok(None) };
+        if !matches!(config.engine, Engine::Auto | Engine::Bytes) {
+            let engine = config.engine;
+            return Err(Error::Unsupported(format!("the {engine} engine aligns whole queries; choose auto or bytes")));
+        }
+        let (weights, locates) = (rules.weights(), config.cigar || !config.score_only);
+        Ok(Some(Self { local: Local::new(rules.cpu, &weights), weights, extent, locates, cells: Vec::new() }))
+    }
+
+    /// Replaces `ends` with the best end of each task that is within its bound. Checks every symbol.
+    pub fn ends(&mut self, _scorer: &mut dyn Scorer, tasks: &[Task], ends: &mut Vec<End>) -> Result<(), BadSymbol> {
+        let best_score = |task: &Task| self.weights.best_partial_score(task.query);
+        let search = |task: &Task<'_>| best_score(task) - task.bound as i64;
+        let searches =
+            tasks.iter().map(|task| Search { query: task.query, reference: task.reference, least: search(task) });
+        let goal = if self.locates { Goal::End } else { Goal::Score };
+        self.local.run(self.extent, goal, &Vec::from_iter(searches), &mut self.cells)?;
+        ends.clear();
+        for (index, (task, cell)) in tasks.iter().zip(&self.cells).enumerate() {
+            ends.extend(cell.map(|cell| End {
+                task: index,
+                position: cell.reference,
+                overhang: task.query.len() - cell.query,
+                cost: (best_score(task) - cell.score) as u64,
+            }));
+        }
+        Ok(())
+    }
+
+    /// Gives `rows` their ranges. Each has a task with its whole query on its strand, and its reference up to its
+    /// end; that is left with the two stretches, and if a CIGAR is wanted their global cost.
+    pub fn finish(&mut self, rules: &Rules, tasks: &mut [Task], rows: &mut [Row]) -> Result<(), BadSymbol> {
+        let searches = tasks.iter().zip(&*rows).map(|(task, row)| Search {
+            query: &task.query[row.in_query.range()],
+            reference: task.reference,
+            least: row.score,
+        });
+        if self.extent.start != Overhang::Neither {
+            self.local.run(self.extent.back_to_start(), Goal::Start, &Vec::from_iter(searches), &mut self.cells)?;
+            for (row, cell) in rows.iter_mut().zip(&self.cells) {
+                let cell = cell.expect("an alignment that has an end has a start");
+                row.in_query.start = row.in_query.end - cell.query as u32;
+                row.in_reference.start = row.in_reference.end - cell.reference as u32;
+            }
+        }
+        for (task, row) in tasks.iter_mut().zip(rows) {
+            let (length, Interval { start, end }) = (task.query.len() as u32, row.in_query);
+            (task.query, task.reference) =
+                (&task.query[row.in_query.range()], &task.reference[row.in_reference.range()]);
+            if rules.config.cigar {
+                task.bound = (rules.best_whole_score(task.query) - row.score) as u64;
+            }
+            if task.query.is_empty() && task.reference.is_empty() {
+                (row.in_query, row.in_reference) = Default::default();
+            } else if row.reverse {
+                row.in_query = Interval { start: length - end, end: length - start };
+            }
+        }
+        Ok(())
+    }
+}
