@@ -135,6 +135,11 @@ unsafe impl<W: Word> Lanes for Ymm<W> {
     }
 
     #[inline(always)]
+    fn add_saturating(self, other: Self) -> Self {
+        vector!(if W::BITS == 8 { _mm256_adds_epi8(self.0, other.0) } else { _mm256_adds_epi16(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         vector!(by_width!([_mm256_cmpeq_epi8, _mm256_cmpeq_epi16, _mm256_cmpeq_epi32, _mm256_cmpeq_epi64](
             self.0, other.0

@@ -141,6 +141,11 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
     }
 
     #[inline(always)]
+    fn add_saturating(self, other: Self) -> Self {
+        vector!(if W::BITS == 8 { _mm512_adds_epi8(self.0, other.0) } else { _mm512_adds_epi16(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         vector!(match W::BITS {
             8 => _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0)),

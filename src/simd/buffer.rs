@@ -1,6 +1,7 @@
 //! Memory that serves as vectors of any back end.
 
-use super::lanes::Lanes;
+use super::lanes::{Backend, Lanes, Word, words_mut};
+use super::portable::Portable;
 
 /// One cache line, which is aligned for every vector.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,12 @@ impl Buffer {
         let count = size_of_val(self.0.as_slice()) / size_of::<V>();
         // SAFETY: as in `vectors`.
         unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), count) }
+    }
+
+    /// The first `count` words, for code that knows no back end.
+    pub fn words<W: Word>(&mut self, count: usize) -> &mut [W] {
+        let vectors = count.div_ceil(<Portable as Backend>::Lanes::<W>::COUNT);
+        &mut words_mut(self.vectors::<<Portable as Backend>::Lanes<W>>(Portable, vectors))[..count]
     }
 
     #[cold]

@@ -136,6 +136,8 @@ pub unsafe trait Lanes: Bits + 'static {
     fn max(self, other: Self) -> Self;
     /// The larger word of each lane, as signed numbers of at most 32 bits.
     fn max_signed(self, other: Self) -> Self;
+    /// The sum of each lane, as signed numbers of at most 16 bits that stop at their limits.
+    fn add_saturating(self, other: Self) -> Self;
     /// The mask of lanes that are equal.
     fn equals(self, other: Self) -> Self;
     /// The mask of lanes whose top bit is set.
@@ -205,6 +207,12 @@ pub unsafe trait Lanes: Bits + 'static {
     /// The same bits as lanes of another width.
     #[inline(always)]
     fn cast<W: Word>(self) -> <Self::Backend as Backend>::Lanes<W> {
+        self.same_bits()
+    }
+
+    /// The same bits as any vector of the back end.
+    #[inline(always)]
+    fn same_bits<V: Lanes<Backend = Self::Backend>>(self) -> V {
         Lanes::load(self.backend(), bytemuck::cast_slice(self.lanes()))
     }
 }
@@ -221,6 +229,16 @@ pub fn words<V: Lanes>(vectors: &[V]) -> &[V::Word] {
 pub fn words_mut<V: Lanes>(vectors: &mut [V]) -> &mut [V::Word] {
     // SAFETY: by the contract of `Lanes`, a vector is laid out as `COUNT` words, and any bits are a valid one.
     unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), vectors.len() * V::COUNT) }
+}
+
+/// The lanes that have a bit in `lanes`.
+#[inline(always)]
+pub fn lanes_of(mut lanes: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize)?;
+        lanes &= lanes - 1;
+        Some(lane)
+    })
 }
 
 /// An instruction set. A value of the type proves that the CPU has the instructions.

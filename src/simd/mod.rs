@@ -30,7 +30,7 @@ pub mod transpose;
 
 pub use buffer::{Buffer, prefetch};
 pub(crate) use lanes::ternary;
-pub use lanes::{Backend, Bits, Block, Lanes, Word, words, words_mut};
+pub use lanes::{Backend, Bits, Block, Lanes, Word, lanes_of, words, words_mut};
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
@@ -124,10 +124,22 @@ macro_rules! enter {
     };
 }
 
+/// As [`enter`], from within a kernel. The compiler would inline the one into the other, and run short of registers.
+macro_rules! apart {
+    ($backend:expr, $body:expr) => {
+        $crate::simd::call(|| $crate::simd::enter!($backend, $body))
+    };
+}
+
+#[inline(never)]
+pub fn call<R>(function: impl FnOnce() -> R) -> R {
+    function()
+}
+
 /// [`enter`] within [`dispatch`].
 macro_rules! kernel {
     ($cpu:expr, |$backend:ident| $body:expr) => {
         $crate::simd::dispatch!($cpu, |$backend| $crate::simd::enter!($backend, $body))
     };
 }
-pub(crate) use {dispatch, enter, kernel};
+pub(crate) use {apart, dispatch, enter, kernel};

@@ -113,6 +113,11 @@ unsafe impl<W: Word> Lanes for Xmm<W> {
     }
 
     #[inline(always)]
+    fn add_saturating(self, other: Self) -> Self {
+        with_types!([i8x16, i16x8, i16x8, i16x8], (a = self, b = other) vector!(a.saturating_add(b)))
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         unsigned!((a = self, b = other) a.simd_eq(b))
     }

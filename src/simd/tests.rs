@@ -29,6 +29,11 @@ fn check_width<V: Lanes>(backend: V::Backend) {
         if bits < 64 {
             check("max_signed", a.max_signed(b), &|a, b| if a ^ (max / 2 + 1) > b ^ (max / 2 + 1) { a } else { b });
         }
+        if bits <= 16 {
+            let biased = |word: u64| word ^ (max / 2 + 1);
+            let sum = |a, b| biased((biased(a) + biased(b)).saturating_sub(max / 2 + 1).min(max));
+            check("add_saturating", a.add_saturating(b), &sum);
+        }
         check("equals", a.equals(b), &|a, b| max * u64::from(a == b));
         check("spread_top", a.spread_top(), &|a, _| max * (a >> (bits - 1)));
         check("count_ones", a.count_ones(), &|a, _| a.count_ones().into());
@@ -55,11 +60,9 @@ fn check_moves<B: Backend, W: Word>(backend: B) {
         let source = |lane: usize| [a, b][lane % 2].lanes()[lane / side * side + half * side / 2 + lane % side / 2];
         assert_eq!(interleaved.lanes(), Vec::from_iter((0..count).map(source)));
     }
-    if W::BITS < 64 {
-        let block_of = |lane: usize| bytemuck::pod_read_unaligned(bytemuck::cast_slice(&counting(3 * lane)[..side]));
-        for (word, vector) in transpose::<B, W>(backend, block_of)[..side].iter().enumerate() {
-            assert_eq!(vector.lanes(), Vec::from_iter((0..count).map(|lane| counting(3 * lane)[word])));
-        }
+    let block_of = |lane: usize| bytemuck::pod_read_unaligned(bytemuck::cast_slice(&counting(3 * lane)[..side]));
+    for (word, vector) in transpose::<B, W>(backend, block_of)[..side].iter().enumerate() {
+        assert_eq!(vector.lanes(), Vec::from_iter((0..count).map(|lane| counting(3 * lane)[word])));
     }
 }
 

@@ -38,7 +38,10 @@ pub fn transpose<B: Backend, W: Word>(backend: B, block_of: impl Fn(usize) -> Bl
 /// Swaps vectors and words within each block: word `w` of vector `v` becomes word `v` of vector `w`.
 #[inline(always)]
 pub fn transpose_blocks<B: Backend, W: Word>(backend: B, square: Square<B::Lanes<W>>) -> Square<B::Lanes<W>> {
-    let mut square = shuffle(backend, shuffle(backend, square));
+    let mut square = shuffle(backend, square);
+    if W::BITS <= 32 {
+        square = shuffle(backend, square);
+    }
     if W::BITS <= 16 {
         square = shuffle(backend, square);
     }

@@ -1,6 +1,8 @@
 //! The documented rules, by a plain quadratic table with Gotoh's gaps. It shares no code with the library.
 
-use pairlane::{Aligner, Alignment, Bound, Config, Engine, Mode, Op, Results, Scoring, Simd, Strands};
+use std::ops::Range;
+
+use pairlane::{Aligner, Alignment, Bound, Config, Engine, FreeEnds, Mode, Op, Results, Scoring, Simd, Strands};
 
 use super::{OwnedPair, borrowed};
 
@@ -11,13 +13,21 @@ pub struct Hit {
     pub reverse: bool,
     pub start: usize,
     pub end: usize,
+    pub in_query: Range<usize>,
     pub cigar: Option<String>,
 }
 
 impl From<Alignment<'_>> for Hit {
     fn from(found: Alignment) -> Self {
         let (range, cigar) = (found.reference_range(), found.cigar().map(|cigar| cigar.to_string()));
-        Self { score: found.score(), reverse: found.is_reverse(), start: range.start, end: range.end, cigar }
+        Self {
+            score: found.score(),
+            reverse: found.is_reverse(),
+            start: range.start,
+            end: range.end,
+            in_query: found.query_range(),
+            cigar,
+        }
     }
 }
 
@@ -53,6 +63,14 @@ pub fn symbols_match(config: &Config, a: u8, b: u8) -> bool {
     let meet = || code(a).zip(code(b)).is_some_and(|(a, b)| a.1.chars().any(|base| b.1.contains(base)));
     let case_agrees = !config.case_sensitive || a.is_ascii_lowercase() == b.is_ascii_lowercase();
     case_agrees && (a.eq_ignore_ascii_case(&b) || (config.iupac && meet()))
+}
+
+fn at_origin(i: usize, j: usize) -> bool {
+    i + j == 0
+}
+
+fn backwards(sequence: &[u8]) -> Vec<u8> {
+    sequence.iter().rev().copied().collect()
 }
 
 /// What a [`Config`] should give.
@@ -114,16 +132,17 @@ impl Oracle {
         self.values[usize::from(a)][usize::from(b)]
     }
 
-    fn table(&self, query: &[u8], reference: &[u8], free_start: bool) -> Vec<Vec<i64>> {
+    /// The best score of a path to each cell, from one that `may_start` has.
+    fn table(&self, query: &[u8], reference: &[u8], may_start: impl Fn(usize, usize) -> bool) -> Vec<Vec<i64>> {
         let mut table = vec![vec![0; reference.len() + 1]; query.len() + 1];
         // For each piece, the best path that ends in an insertion in each column, and in a deletion in the row at hand.
         let mut inserting = vec![[i64::MIN / 2; 2]; reference.len() + 1];
         for i in 0..=query.len() {
             let mut deleting = [i64::MIN / 2; 2];
             for j in 0..=reference.len() {
-                let mut best = if i == 0 && (j == 0 || free_start) { 0 } else { i64::MIN };
+                let mut best = if may_start(i, j) { 0 } else { i64::MIN };
                 if i > 0 && j > 0 {
-                    best = table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]);
+                    best = best.max(table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]));
                 }
                 for (piece, &(open, each)) in self.pieces.iter().enumerate() {
                     if i > 0 {
@@ -145,12 +164,12 @@ impl Oracle {
 
     /// The best global score.
     pub fn score(&self, query: &[u8], reference: &[u8]) -> i64 {
-        self.table(query, reference, false)[query.len()][reference.len()]
+        self.table(query, reference, at_origin)[query.len()][reference.len()]
     }
 
     /// The canonical global alignment.
     pub fn cigar(&self, query: &[u8], reference: &[u8]) -> String {
-        let table = self.table(query, reference, false);
+        let table = self.table(query, reference, at_origin);
         let (mut i, mut j, mut ops) = (query.len(), reference.len(), Vec::new());
         while i + j > 0 {
             if i > 0 && j > 0 && table[i][j] == table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]) {
@@ -192,9 +211,39 @@ impl Oracle {
         }
     }
 
+    /// The best alignment of two stretches.
+    fn stretch_hit(&self, query: &[u8], reference: &[u8], reverse: bool) -> Option<Hit> {
+        let Config { mode, free_ends: free, .. } = self.config;
+        let leaves_out = |[in_query, in_reference]: [usize; 2], [of_query, of_reference]: [bool; 2]| {
+            (in_query == 0 && (in_reference == 0 || of_reference || mode == Mode::Overlap))
+                || (in_reference == 0 && (of_query || mode == Mode::Overlap))
+        };
+        let may_start = |i, j| mode == Mode::Local || leaves_out([i, j], [free.query_start, free.reference_start]);
+        let may_end = |i, j| {
+            matches!(mode, Mode::Local | Mode::Extend)
+                || leaves_out([query.len() - i, reference.len() - j], [free.query_end, free.reference_end])
+        };
+        let cells = |rows: usize, columns: usize| (0..=columns).flat_map(move |j| (0..=rows).map(move |i| (i, j)));
+        let table = self.table(query, reference, may_start);
+        let ends = cells(query.len(), reference.len()).filter(|&(i, j)| may_end(i, j));
+        let (i, j) = ends.min_by_key(|&(i, j)| -table[i][j]).unwrap();
+        let (score, back) = (table[i][j], self.table(&backwards(&query[..i]), &backwards(&reference[..j]), at_origin));
+        let (rows, columns) = cells(i, j).find(|&(k, l)| may_start(i - k, j - l) && back[k][l] == score).unwrap();
+        let cigar = self.config.cigar.then(|| self.cigar(&query[i - rows..i], &reference[j - columns..j]));
+        let (start, end, in_query) = match reverse {
+            _ if rows + columns == 0 || (self.config.score_only && !self.config.cigar) => (0, 0, 0..0),
+            false => (j - columns, j, i - rows..i),
+            true => (j - columns, j, query.len() - i..query.len() - i + rows),
+        };
+        self.within_bound(score, 0, 0).then_some(Hit { score, reverse, start, end, in_query, cigar })
+    }
+
     fn strand_hits(&self, query: &[u8], reference: &[u8], reverse: bool) -> Vec<Hit> {
         let mode = self.config.mode;
-        let row = self.table(query, reference, mode == Mode::Infix).pop().unwrap();
+        if matches!(mode, Mode::Local | Mode::Overlap | Mode::Extend) || self.config.free_ends != FreeEnds::default() {
+            return Vec::from_iter(self.stretch_hit(query, reference, reverse));
+        }
+        let row = self.table(query, reference, |i, j| i == 0 && (j == 0 || mode == Mode::Infix)).pop().unwrap();
         let run_ends = (0..row.len()).filter(|&end| row.get(end + 1) != Some(&row[end]));
         let ends: Vec<usize> = if mode == Mode::Global {
             vec![reference.len()]
@@ -211,12 +260,11 @@ impl Oracle {
         let hit = |end: usize| {
             let mut start = 0;
             if mode == Mode::Infix {
-                let backwards = |sequence: &[u8]| sequence.iter().rev().copied().collect::<Vec<u8>>();
-                let back = self.table(&backwards(query), &backwards(&reference[..end]), false).pop().unwrap();
+                let back = self.table(&backwards(query), &backwards(&reference[..end]), at_origin).pop().unwrap();
                 start = end - back.iter().rposition(|&score| score == row[end]).unwrap();
             }
             let cigar = self.config.cigar.then(|| self.cigar(query, &reference[start..end]));
-            Hit { score: row[end], reverse, start, end, cigar }
+            Hit { score: row[end], reverse, start, end, in_query: 0..query.len(), cigar }
         };
         ends.into_iter().filter(|&end| self.within_bound(row[end], query.len(), reference.len())).map(hit).collect()
     }
@@ -239,6 +287,7 @@ impl Oracle {
 
     /// Asserts that the CIGAR of `found` covers both sequences, tells `=` from `X` and has its score.
     pub fn replay(&self, query: &[u8], reference: &[u8], found: Alignment) {
+        let query = &query[found.query_range()];
         let query = if found.is_reverse() { reverse_complement(query) } else { query.to_vec() };
         let (mut query, mut reference, mut score) = (query.iter(), reference[found.reference_range()].iter(), 0);
         for (op, length) in found.cigar().unwrap().runs() {

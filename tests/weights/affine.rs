@@ -233,7 +233,7 @@ fn a_symbol_of_other_weights_is_left_to_the_bytes() {
 fn the_wavefront_and_the_bytes_agree_on_long_reads() {
     let rng = &mut Rng::with_seed(9);
     for (scores, open, long) in
-        USUAL.into_iter().chain([([2, -3, -5], 0, None), ([1, -4, -2], 0, None), ([1, -5, -1], 1, None)])
+        USUAL.into_iter().chain([([2, -3, -5], 0, None), ([1, -3, -2], 0, None), ([1, -5, -1], 1, None)])
     {
         let repeat = [random(rng, DNA, 3000), random(rng, DNA, 7).repeat(200), random(rng, DNA, 3000)].concat();
         let mut pairs: Vec<OwnedPair> = (0..12).map(|more| gapped(rng, 12_000, 0.001 * more as f64, more)).collect();

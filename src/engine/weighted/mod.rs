@@ -2,4 +2,5 @@
 
 pub mod bitpal;
 pub mod bytes;
+mod encode;
 pub mod local;

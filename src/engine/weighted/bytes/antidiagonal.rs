@@ -9,11 +9,11 @@
 
 use std::ops::Range;
 
-use super::encode::SymbolCoder;
 use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
 use super::moves;
 use super::pruning::MOST_LANES;
 use super::setup::Setup;
+use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
@@ -61,7 +61,7 @@ impl<W: Word> Sweeper<W> {
         self.reference.clear();
         self.reference.resize(task.reference.len() + 2 * MOST_LANES, W::default());
         self.last_code = kernel!(setup.cpu, |backend| {
-            let mut encoder = SymbolCoder::new(backend, &setup.gains);
+            let mut encoder = SymbolCoder::new(backend, &setup.gains.codes);
             encoder.encode(task.query, &mut self.query);
             encoder.encode(task.reference, &mut self.reference[MOST_LANES..]);
             encoder.last_code()

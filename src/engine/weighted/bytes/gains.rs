@@ -1,13 +1,11 @@
 //! The weights as gains between symbol codes.
 
 use super::openings::Openings;
-use crate::model::alphabet::{self, INVALID, SymbolTable};
+use crate::engine::weighted::encode::{CODES, codes_of};
+use crate::model::alphabet::SymbolTable;
 use crate::model::cigar::Op;
 use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
-
-/// How many codes there can be. Code 0 is the padding, which gains nothing against any other.
-pub const CODES: usize = 128;
 
 /// The gains of the commonest symbols, where they depend only on whether the two are equal.
 #[derive(Clone, Copy, Debug)]
@@ -57,9 +55,7 @@ pub struct LaneGains {
 impl LaneGains {
     /// Outside global mode, lanes also hold the costs of deletions.
     pub fn new(weights: &Weights, global: bool) -> Self {
-        let (known, ranks) = (weights.known(), weights.matching.codes());
-        let code = |symbol: usize| if known[symbol] == INVALID { INVALID } else { ranks[symbol] + 1 };
-        let codes = alphabet::table(|symbol| code(symbol.into()));
+        let codes = codes_of(weights);
         let floor = -2 * Openings::new(weights, 1).most(1);
         let (mut symbols, mut pairings) = ([0; CODES], vec![None; CODES * CODES]);
         let (mut unit, mut gains, mut deletion) = (0, [0, 0], 0);
@@ -117,7 +113,7 @@ impl LaneGains {
         }
     }
 
-    /// The gain of two codes.
+    /// The gain of two codes. The padding gains nothing against any other.
     pub fn gain(&self, query: usize, reference: usize) -> i64 {
         match (self.symbols[query], self.symbols[reference]) {
             (0, _) | (_, 0) => 0,

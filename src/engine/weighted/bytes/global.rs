@@ -10,7 +10,6 @@ use super::pruning::{Aims, NO_GAIN};
 use super::row::Target;
 use super::setup::Setup;
 use super::solver::ByteSolver;
-use super::together::lanes_of;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
@@ -18,6 +17,7 @@ use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::Word;
+use crate::simd::lanes_of;
 
 /// The least slack at which pruning a group pays. Set by `affine/short-noisy`.
 const PRUNED_SLACK: u32 = 20;

@@ -11,8 +11,8 @@
 //! `P` is the number of pieces of a gap's cost. With none, a gap is just the difference along the side that it comes
 //! by. A strip keeps the left side of each of its rows in registers, and hands the lower side to the strip below.
 
-use super::gains::CODES;
 use super::moves;
+use crate::engine::weighted::encode::CODES;
 use crate::simd::transpose::Square;
 use crate::simd::{Backend, Lanes, Word};
 

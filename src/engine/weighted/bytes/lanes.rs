@@ -1,12 +1,12 @@
 //! A pair in each lane: the tables of a group, from their codes to their gains and alignments.
 
-use super::encode::SymbolCoder;
 use super::pack::Shape;
 use super::pruning::{self, Aims, GroupBand, MOST_LANES, PerLane};
 use super::setup::Setup;
 use super::strips::{Span, Strips, Vectors};
 use super::together::{GroupRecord, Together};
 use super::traceback::Traceback;
+use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, words, words_mut};
@@ -46,7 +46,7 @@ impl<W: Word> PairTables<W> {
         tasks: &[Task],
         free_start: bool,
     ) -> Result<u8, BadSymbol> {
-        let (mut coder, Self { shape, vectors, staged, .. }) = (SymbolCoder::new(backend, &setup.gains), self);
+        let (mut coder, Self { shape, vectors, staged, .. }) = (SymbolCoder::new(backend, &setup.gains.codes), self);
         for (is_query, buffer, length) in
             [(true, &mut vectors.rows, shape.rows), (false, &mut vectors.columns, shape.columns)]
         {

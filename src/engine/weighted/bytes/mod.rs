@@ -16,7 +16,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `gains`, `openings`, `encode` | The weights as gains between codes, and sequences as codes |
+//! | `gains`, `openings` | The weights as gains between codes |
 //! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
 //! | `lanes`, `strips`, `pruning` | A pair in each lane |
 //! | `lone`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
@@ -26,7 +26,6 @@
 //! | `ends` | The prefix and infix modes |
 
 mod antidiagonal;
-mod encode;
 mod ends;
 mod gains;
 mod global;

@@ -1,10 +1,11 @@
 //! The choice of a kernel's instance: the back end, the source of gains, the gap model, and whether moves are recorded.
 
-use super::gains::{CODES, LaneGains};
+use super::gains::LaneGains;
 use super::kernel::{CodeCosts, GapWords, Pass};
 use super::moves;
 use super::pack::Packing;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
+use crate::engine::weighted::encode::CODES;
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch, enter};

@@ -1,7 +1,8 @@
 //! Three ways to get the gains of a strip's rows against a column, the quickest first.
 
-use super::gains::{CODES, LaneGains};
+use super::gains::LaneGains;
 use super::kernel::{Source, index, larger};
+use crate::engine::weighted::encode::CODES;
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
 

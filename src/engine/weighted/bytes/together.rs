@@ -10,7 +10,7 @@ use super::moves::{self, Moves};
 use super::strips::{Span, Vectors};
 use super::traceback::Traceback;
 use crate::model::cigar::Op;
-use crate::simd::{Lanes, prefetch};
+use crate::simd::{Lanes, lanes_of, prefetch};
 
 /// How many cells with edits are noted before they are handed on, so that the notes stay in the first-level cache.
 const NOTED: usize = 512;
@@ -167,14 +167,4 @@ fn hand_on(gains: &LaneGains, edits: &[Edits], tracebacks: &mut [Traceback]) {
             traceback.edit(row, [pairing.unwrap_or(Op::Mismatch), Op::Insertion, Op::Deletion][kind as usize % 3]);
         }
     }
-}
-
-/// The lanes that have a bit in `lanes`.
-#[inline(always)]
-pub fn lanes_of(mut lanes: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize)?;
-        lanes &= lanes - 1;
-        Some(lane)
-    })
 }

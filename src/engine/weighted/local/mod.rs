@@ -1,11 +1,39 @@
-//! The best cell of Gotoh's table, for alignments of stretches.
+//! The best cell of Gotoh's table (1982), for alignments of stretches: local (Smith and Waterman 1981), with free
+//! ends, or extended. The mode is only the table's borders, its floor, and the cells where an alignment may end.
+//!
+//! The reference gives the rows, and the query the columns. Neighbouring cells differ by little, so a tile's cells fit
+//! in bytes as heights above a floor that moves from tile to tile (Liu and Steinegger 2023), however high they score.
+//! Only steep weights need wider lanes. While all cells are low, whole strips share one floor.
+//!
+//! The invariant: every cell of a tile is below the ceiling, and above the floor unless that is a local table's 0.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `scores`, `height`, `setup` | The weights as scores between codes, and scores as words |
+//! | `kernel`, `sources` | The recurrence for one tile, and where its scores come from |
+//! | `tables` | The tiles of some strips, in all lanes |
+//! | `group`, `lone` | A pair in each lane, and one pair over all lanes |
+//! | `batch` | Which pairs go which way |
 
-use crate::engine::symbols;
+mod batch;
+mod group;
+mod height;
+mod kernel;
+mod lone;
+mod scores;
+mod setup;
+mod sources;
+mod tables;
+
 use crate::model::ends::Cell;
-use crate::model::error::{BadSymbol, Side};
-use crate::model::extent::{Overhang, Partial};
+use crate::model::error::BadSymbol;
+use crate::model::extent::Partial;
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
+use batch::Solver;
+use height::ceiling;
+use scores::UnitScores;
+use setup::Setup;
 
 /// A pair, and the least score that is wanted of it.
 #[derive(Clone, Copy, Debug)]
@@ -29,17 +57,32 @@ pub enum Goal {
     Start,
 }
 
-/// The engine.
+/// The engine, in the narrowest lanes that the weights allow.
 #[derive(Debug)]
-pub struct Local(Cpu, Weights);
+pub struct Local(Width);
+
+#[derive(Debug)]
+enum Width {
+    Byte(Box<Solver<u8>>),
+    Short(Box<Solver<u16>>),
+    Long(Box<Solver<u64>>),
+}
 
 impl Local {
     /// An engine for the weights of scores.
     pub fn new(cpu: Cpu, weights: &Weights) -> Self {
-        Self(cpu, weights.clone())
+        let scores = UnitScores::new(weights);
+        Self(if let Some(tiling) = scores.tiling(ceiling::<u8>()) {
+            Width::Byte(Solver::new(Setup::new(cpu, scores, tiling)).into())
+        } else if let Some(tiling) = scores.tiling(ceiling::<u16>()) {
+            Width::Short(Solver::new(Setup::new(cpu, scores, tiling)).into())
+        } else {
+            let tiling = scores.tiling(ceiling::<u64>()).expect("weights have 29 bits");
+            Width::Long(Solver::new(Setup::new(cpu, scores, tiling)).into())
+        })
     }
 
-    /// Replaces `cells` with that of each search. Checks every symbol.
+    /// Replaces `cells` with the best cell of each search. Checks every symbol.
     pub fn run(
         &mut self,
         extent: Partial,
@@ -47,54 +90,10 @@ impl Local {
         searches: &[Search],
         cells: &mut Vec<Option<Cell>>,
     ) -> Result<(), BadSymbol> {
-        cells.clear();
-        let weights = &self.1;
-        for search in searches {
-            symbols::check(self.0, &weights.known(), search.query)?;
-            symbols::check(self.0, &weights.known(), search.reference)?;
-            let (mut query, mut reference) = (search.query.to_vec(), search.reference.to_vec());
-            if goal == Goal::Start {
-                query.reverse();
-                reference.reverse();
-            }
-            let symbol = weights.symbols().next().unwrap_or(0);
-            let each = i64::from(weights.deletion(symbol));
-            let pieces = [weights.gaps.0.first(), weights.gaps.0.last()].map(|piece| {
-                piece.map_or((0, each), |piece| {
-                    (piece.open.into(), each + i64::from(piece.extra(Side::Reference, symbol)))
-                })
-            });
-            let mut row = vec![(i64::MIN / 2, [i64::MIN / 2; 2]); query.len() + 1];
-            let mut best: Option<Cell> = None;
-            for i in 0..=reference.len() {
-                let (mut diagonal, mut across) = (0, [i64::MIN / 2; 2]);
-                for j in 0..=query.len() {
-                    let frees = |overhang: Overhang, in_query: bool, in_reference: bool| {
-                        overhang == Overhang::Both
-                            || (!in_reference && (!in_query || overhang.frees_query()))
-                            || (!in_query && overhang.frees_reference())
-                    };
-                    let mut score = if frees(extent.start, j > 0, i > 0) { 0 } else { i64::MIN / 2 };
-                    if i > 0 && j > 0 {
-                        score = score.max(diagonal + weights.score(query[j - 1], reference[i - 1]));
-                    }
-                    for (piece, (open, each)) in pieces.into_iter().enumerate() {
-                        row[j].1[piece] = row[j].1[piece].max(row[j].0 - open) - each;
-                        if j > 0 {
-                            across[piece] = across[piece].max(row[j - 1].0 - open) - each;
-                        }
-                        score = score.max(row[j].1[piece]).max(across[piece]);
-                    }
-                    diagonal = std::mem::replace(&mut row[j].0, score);
-                    if frees(extent.end, j < query.len(), i < reference.len())
-                        && best.is_none_or(|best| score > best.score)
-                    {
-                        best = Some(Cell { score, reference: i, query: j });
-                    }
-                }
-            }
-            cells.push(best.filter(|best| best.score >= search.least));
+        match &mut self.0 {
+            Width::Byte(solver) => solver.run(extent, goal, searches, cells),
+            Width::Short(solver) => solver.run(extent, goal, searches, cells),
+            Width::Long(solver) => solver.run(extent, goal, searches, cells),
         }
-        Ok(())
     }
 }

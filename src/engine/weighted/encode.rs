@@ -1,13 +1,24 @@
 //! From symbols to the codes in lanes.
 
-use super::gains::LaneGains;
-use crate::model::alphabet::{INVALID, SymbolTable};
+use crate::model::alphabet::{self, INVALID, SymbolTable};
 use crate::model::error::BadSymbol;
+use crate::model::weights::Weights;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Block, Lanes, Word};
 
 /// How many symbols of each lane are encoded before they are transposed.
 const STAGED: usize = 256;
+
+/// How many codes there can be. Code 0 is the padding.
+pub const CODES: usize = 128;
+
+/// The code of each symbol that has weights, the commonest first.
+pub fn codes_of(weights: &Weights) -> SymbolTable {
+    let (known, ranks) = (weights.known(), weights.matching.codes());
+    alphabet::table(
+        |symbol| if known[usize::from(symbol)] == INVALID { INVALID } else { ranks[usize::from(symbol)] + 1 },
+    )
+}
 
 /// Turns symbols into codes, and keeps the largest.
 pub struct SymbolCoder<B: Backend> {
@@ -17,8 +28,8 @@ pub struct SymbolCoder<B: Backend> {
 
 impl<B: Backend> SymbolCoder<B> {
     #[inline(always)]
-    pub fn new(backend: B, gains: &LaneGains) -> Self {
-        Self { table: gains.codes, largest: Lanes::of(backend, 0) }
+    pub fn new(backend: B, codes: &SymbolTable) -> Self {
+        Self { table: *codes, largest: Lanes::of(backend, 0) }
     }
 
     /// Writes the codes of `symbols` to the start of `codes`, and padding to the rest of their last vector of bytes.

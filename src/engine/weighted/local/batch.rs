@@ -1,0 +1,189 @@
+//! From a batch of pairs to passes: their codes, the cells on their borders, and which of them share the lanes.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::lone::{STEP_COLUMNS, Window};
+use super::scores::ROWS;
+use super::setup::{Job, PADDING, Pass, Setup};
+use super::sources::Scored;
+use super::tables::{NO_SCORE, Tables};
+use super::{Goal, Search, group};
+use crate::engine::weighted::encode::SymbolCoder;
+use crate::model::ends::Cell;
+use crate::model::error::BadSymbol;
+use crate::model::extent::{Overhang, Partial};
+use crate::simd::{Backend, Word, kernel};
+
+/// The longest query in a lane of its own. A longer one gives all lanes enough to do, and alone it is pruned.
+const LONGEST_IN_A_LANE: usize = 8192;
+
+/// The engine, for lanes of words `W`.
+#[derive(Debug)]
+pub struct Solver<W> {
+    setup: Setup<W>,
+    tables: Tables,
+    window: Window<W>,
+    codes: Vec<W>,
+    jobs: Vec<Job>,
+}
+
+impl<W: Word> Solver<W> {
+    pub fn new(setup: Setup<W>) -> Self {
+        Self { setup, tables: Tables::default(), window: Window::default(), codes: Vec::new(), jobs: Vec::new() }
+    }
+
+    /// Replaces `cells` with the best cell of each search.
+    pub fn run(
+        &mut self,
+        extent: Partial,
+        goal: Goal,
+        searches: &[Search],
+        cells: &mut Vec<Option<Cell>>,
+    ) -> Result<(), BadSymbol> {
+        let last_code = kernel!(self.setup.cpu, |backend| self.encode(backend, searches, goal == Goal::Start))?;
+        let Self { setup, tables, window, codes, jobs } = self;
+        let knows_score = goal == Goal::Start;
+        cells.clear();
+        jobs.retain(|job| {
+            let best = on_border(setup, extent, job);
+            cells.push(best);
+            let (least, pairs) = (job.least_after(0, best), job.query.len().min(job.reference.len()));
+            pairs > 0 && least <= setup.scores.highest * pairs as i64 && !(knows_score && least > job.least)
+        });
+        let pass = Pass {
+            codes,
+            code_count: usize::from(last_code) + 1,
+            extent,
+            locates: goal != Goal::Score,
+            knows_score,
+            scored: Scored::ByColumns,
+            shared_query: &[],
+            shared_codes: 0,
+        };
+        let has_keys = |sequence: &Range<usize>| {
+            last_code <= setup.keys.last_code
+                || codes[sequence.clone()].iter().fold(W::default(), |last, &code| last.max(code)).into()
+                    <= setup.keys.last_code.into()
+        };
+        let (mut keyed, mut others, mut alone) = (Vec::new(), Vec::new(), Vec::new());
+        for alike in jobs.chunk_by_mut(|a, b| a.query == b.query) {
+            let mut grouped = 0;
+            if setup.picks && pass.are_picked() && alike.len() >= 2 * setup.lanes {
+                grouped = order(setup, &pass, alike);
+                let shared_query: &[u8] = bytemuck::cast_slice(&codes[alike[0].query.clone()]);
+                let shared_codes = shared_query.iter().fold(0, |codes, code| codes | 1 << code);
+                group::run(
+                    setup,
+                    tables,
+                    &Pass { scored: Scored::ByRows, shared_query, shared_codes, ..pass },
+                    &alike[..grouped],
+                    cells,
+                );
+            }
+            for job in &alike[grouped..] {
+                let by_keys = setup.picks && has_keys(&job.query) && has_keys(&job.reference);
+                (if by_keys { &mut keyed } else { &mut others }).push(job.clone());
+            }
+        }
+        for (scored, jobs) in [(Scored::ByKeys, &mut keyed), (Scored::ByColumns, &mut others)] {
+            let pass = Pass { scored, ..pass };
+            let grouped = order(setup, &pass, jobs);
+            group::run(setup, tables, &pass, &jobs[..grouped], cells);
+            alone.extend(jobs[grouped..].iter().map(|job| (pass, job.clone())));
+        }
+        alone.iter().for_each(|(pass, job)| window.run(setup, tables, pass, job, &mut cells[job.index]));
+        cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
+        Ok(())
+    }
+
+    /// Makes a job of each search, and gives the largest code. Neighbours that have one query share its codes.
+    #[inline(always)]
+    fn encode<B: Backend>(&mut self, backend: B, searches: &[Search], backwards: bool) -> Result<u8, BadSymbol> {
+        let (mut coder, mut used) = (SymbolCoder::new(backend, &self.setup.scores.codes), 0);
+        let (unit, codes) = (self.setup.scores.unit, &mut self.codes);
+        let mut encode = {
+            #[inline(always)]
+            |sequence: &[u8]| {
+                let place = used..used + sequence.len();
+                // The coder writes whole vectors.
+                if codes.len() < place.end + 64 {
+                    codes.resize(place.end + 64, W::default());
+                }
+                coder.encode(sequence, &mut codes[used..]);
+                codes[place.end..][..PADDING].fill(W::default());
+                if backwards {
+                    codes[place.clone()].reverse();
+                }
+                used = place.end + PADDING;
+                place
+            }
+        };
+        self.jobs.clear();
+        let mut query = 0..0;
+        for (index, search) in searches.iter().enumerate() {
+            if index == 0 || !std::ptr::eq(search.query, searches[index - 1].query) {
+                query = encode(search.query);
+            }
+            let least = if search.least <= NO_SCORE || unit == 1 {
+                search.least.max(NO_SCORE)
+            } else {
+                -(-search.least).div_euclid(unit)
+            };
+            self.jobs.push(Job { index, query: query.clone(), reference: encode(search.reference), least });
+        }
+        coder.last_code()
+    }
+}
+
+/// The best cell of the first row and the first column where an alignment may end, if it is wanted.
+#[inline]
+fn on_border<W>(setup: &Setup<W>, Partial { start, end }: Partial, job: &Job) -> Option<Cell> {
+    let gap = |length: usize, is_free: bool| if is_free { 0 } else { -setup.scores.gap(length) };
+    let (rows, columns) = (job.reference.len(), job.query.len());
+    let (skips_rows, skips_columns) = (end.frees_reference() || rows == 0, end.frees_query() || columns == 0);
+    let best = if end == Overhang::Both || (skips_rows && columns == 0) || (skips_columns && rows == 0) {
+        Some(Cell { score: 0, reference: 0, query: 0 })
+    } else {
+        let first_row =
+            skips_rows.then(|| Cell { score: gap(columns, start.frees_query()), reference: 0, query: columns });
+        let first_column =
+            skips_columns.then(|| Cell { score: gap(rows, start.frees_reference()), reference: rows, query: 0 });
+        first_row.into_iter().chain(first_column).min_by_key(|cell| cell.preference())
+    };
+    best.filter(|best| best.score >= job.least)
+}
+
+/// Puts first those of `jobs` that are best off in a lane each, the longest query first, and tells how many they are.
+///
+/// All lanes take the columns of the longest query among them. So a pair's share of the work depends on how many
+/// lanes the queries of about its length keep busy for as long as it takes.
+fn order<W: Word>(setup: &Setup<W>, pass: &Pass<W>, jobs: &mut [Job]) -> usize {
+    jobs.sort_unstable_by_key(|job| Reverse((job.query.len() as u64) << 32 | job.reference.len() as u64));
+    let sure_pairs = |job: &Job| (job.least.max(0) / setup.scores.highest) as usize;
+    // A start is seldom much further than the fewest pairs that make its score.
+    let rows_of = |job: &Job| {
+        if pass.knows_score { job.reference.len().min(8 * sure_pairs(job) + ROWS) } else { job.reference.len() }
+    };
+    let (mut alike, mut rows_of_alike, mut is_alone) = (0..0, 0, Vec::with_capacity(jobs.len()));
+    for job in &*jobs {
+        let (rows, columns) = (rows_of(job), job.query.len());
+        while let Some(shorter) = jobs.get(alike.end).filter(|other| 3 * other.query.len() >= 2 * columns) {
+            (alike.end, rows_of_alike) = (alike.end + 1, rows_of_alike + rows_of(shorter));
+        }
+        while 2 * jobs[alike.start].query.len() > 3 * columns {
+            (alike.start, rows_of_alike) = (alike.start + 1, rows_of_alike - rows_of(&jobs[alike.start]));
+        }
+        let (lanes, busy) = (setup.lanes as f32, (rows_of_alike as f32 / rows as f32).min(setup.lanes as f32));
+        let in_a_lane = rows as f32 * columns as f32 / busy;
+        let alive = if columns > 1024 { columns - sure_pairs(job).min(columns) } else { columns };
+        let alone = (rows as f32 + lanes * ROWS as f32) * (alive as f32 / lanes + STEP_COLUMNS as f32) * 1.25;
+        is_alone.push(columns > LONGEST_IN_A_LANE || alone < in_a_lane);
+    }
+    let mut grouped = 0;
+    for place in (0..jobs.len()).filter(|&place| !is_alone[place]) {
+        jobs.swap(grouped, place);
+        grouped += 1;
+    }
+    grouped
+}

@@ -1,0 +1,177 @@
+//! Gotoh's recurrence for one tile: a strip of rows against some columns, in each lane.
+//!
+//! ```text
+//! H = max(diagonal + score, E, F)        E, F = max(E, F − extend, H − open − extend), for each of P pieces
+//! ```
+//!
+//! Sums stop at the floor, so where that is 0 this is Smith and Waterman's table.
+
+use super::height::{higher, plus, reaches, word};
+use super::scores::ROWS;
+use crate::simd::{Lanes, Word};
+
+/// The scores of a strip's rows against any column.
+pub trait Source<V> {
+    fn scores(&self, column: usize) -> [V; ROWS];
+}
+
+/// What each piece adds to a cell to open a gap, and to a gap to extend it.
+#[derive(Clone, Copy)]
+pub struct GapScores<V> {
+    pub open: [V; 2],
+    pub extend: [V; 2],
+}
+
+/// The left side of a tile, which becomes its right side.
+#[derive(Clone, Copy)]
+pub struct Front<V> {
+    /// The low bits of the cell above the first row, and of each row's.
+    pub corner: V,
+    pub cells: [V; ROWS],
+    /// For each row and piece, the gap that leaves the cell to the right, less the cell.
+    pub gaps: [[V; 2]; ROWS],
+}
+
+/// The cells of a strip where an alignment may end, if not all.
+pub struct Edges<'a, V> {
+    /// The code of each column, and of the one after.
+    pub codes: &'a [V],
+    /// For each row, the masks of the lanes where it may end in the last column, and in any other.
+    pub rows: [[V; 2]; ROWS],
+}
+
+/// The search for the best cell, in heights.
+pub struct Watch<V> {
+    /// The highest of all cells.
+    pub peak: V,
+    /// The best cell that is wanted. Until there is one, the least height that is wanted and a `row` of all ones.
+    pub best: V,
+    pub row: V,
+    /// Its column's low byte and next byte.
+    pub column: [V; 2],
+    /// The least height that can replace it.
+    pub wanted: V,
+}
+
+impl<V: Lanes> Watch<V> {
+    #[inline(always)]
+    pub fn new(wanted: V) -> Self {
+        let zero = V::of(wanted.backend(), 0);
+        Self { peak: V::splat(wanted.backend(), word(0)), best: wanted, row: !zero, column: [zero; 2], wanted }
+    }
+
+    /// The mask of the lanes that have a best cell.
+    #[inline(always)]
+    pub fn found(&self) -> V {
+        !self.row.equals(V::splat(self.row.backend(), Word::MAX))
+    }
+
+    /// Takes the `cells` of a column, whose highest is `top`. Of equal ones the first row wins, and then the first column.
+    #[inline(always)]
+    fn offer(&mut self, cells: &[V; ROWS], top: V, first_row: V, column: usize) {
+        let backend = top.backend();
+        let (mut row, mut seen) = (first_row.add(V::of(backend, ROWS as u64 - 1)), V::of(backend, 0));
+        for cell in &cells[..ROWS - 1] {
+            seen = seen | cell.equals(top);
+            row = row.add(seen);
+        }
+        let is_no_better = top.equals(self.best) & row.max(self.row).equals(row);
+        let better = reaches(top, self.best) & !is_no_better;
+        (self.best, self.row) = (higher(self.best, top), better.select(row, self.row));
+        self.wanted = higher(self.wanted, top);
+        for (byte, kept) in self.column.iter_mut().enumerate() {
+            *kept = better.select(V::of(backend, u64::from((column >> (8 * byte)) as u8)), *kept);
+        }
+    }
+}
+
+/// A tile and its surroundings.
+pub struct Tile<'a, V> {
+    /// For each column, the row above and then the tile's last: the low bits of its cell, and for each piece the
+    /// gap that leaves it downwards, less the cell.
+    pub slots: &'a mut [V],
+    /// The number of its first column, and of its first row.
+    pub first_column: usize,
+    pub first_row: usize,
+    /// The low bits of a score, less its word.
+    pub shift: V,
+    pub gaps: &'a GapScores<V>,
+    pub front: &'a mut Front<V>,
+    pub watch: &'a mut Watch<V>,
+    /// The lanes that are watched, and the first column that is.
+    pub lanes: u64,
+    pub watched: usize,
+    pub edges: Option<&'a Edges<'a, V>>,
+}
+
+impl<V: Lanes> Tile<'_, V> {
+    /// Computes the tile for gaps of `P` pieces.
+    #[inline(always)]
+    pub fn sweep<const P: usize>(self, source: impl Source<V>) {
+        let Self { slots, shift, front, watch, .. } = self;
+        let (GapScores { open, extend }, mut peak) = (*self.gaps, watch.peak);
+        let (mut corner, mut cells, mut across) = (front.corner.sub(shift), front.cells, [[shift; P]; ROWS]);
+        for row in 0..ROWS {
+            cells[row] = cells[row].sub(shift);
+            for piece in 0..P {
+                across[row][piece] = plus(cells[row], front.gaps[row][piece]);
+            }
+        }
+        for (column, slot) in (self.first_column..).zip(slots.chunks_exact_mut(1 + P)) {
+            let (scores, mut diagonal, mut down) = (source.scores(column), corner, [shift; P]);
+            corner = slot[0].sub(shift);
+            for piece in 0..P {
+                down[piece] = plus(corner, slot[1 + piece]);
+            }
+            let mut top = corner;
+            for row in 0..ROWS {
+                let mut cell = plus(diagonal, scores[row]);
+                for gaps in [&across[row], &down] {
+                    cell = higher(cell, if P == 1 { gaps[0] } else { higher(gaps[0], gaps[P - 1]) });
+                }
+                diagonal = std::mem::replace(&mut cells[row], cell);
+                top = if row == 0 { cell } else { higher(top, cell) };
+                for piece in 0..P {
+                    let opened = plus(cell, open[piece]);
+                    across[row][piece] = higher(plus(across[row][piece], extend[piece]), opened);
+                    down[piece] = higher(plus(down[piece], extend[piece]), opened);
+                }
+            }
+            slot[0] = cells[ROWS - 1].add(shift);
+            for piece in 0..P {
+                slot[1 + piece] = down[piece].sub(cells[ROWS - 1]);
+            }
+            peak = higher(peak, top);
+            if column >= self.watched && reaches(top, watch.wanted).top_bits() & self.lanes != 0 {
+                std::hint::cold_path();
+                let mut ends = cells;
+                if let Some(edges) = self.edges {
+                    top = edges.keep(&mut ends, column);
+                }
+                watch.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
+            }
+        }
+        (watch.peak, front.corner) = (peak, corner.add(shift));
+        for row in 0..ROWS {
+            front.cells[row] = cells[row].add(shift);
+            for piece in 0..P {
+                front.gaps[row][piece] = across[row][piece].sub(cells[row]);
+            }
+        }
+    }
+}
+
+impl<V: Lanes> Edges<'_, V> {
+    /// Lowers to the floor those `cells` of a column where no alignment ends, and gives the highest.
+    #[inline(always)]
+    fn keep(&self, cells: &mut [V; ROWS], column: usize) -> V {
+        let (zero, floor) = (V::of(cells[0].backend(), 0), V::splat(cells[0].backend(), word(0)));
+        let (is_real, mut top) = (!self.codes[column].equals(zero), floor);
+        let is_last = is_real & self.codes[column + 1].equals(zero);
+        for (cell, [in_last, in_any]) in cells.iter_mut().zip(self.rows) {
+            *cell = ((is_last & in_last) | (is_real & in_any)).select(*cell, floor);
+            top = higher(top, *cell);
+        }
+        top
+    }
+}

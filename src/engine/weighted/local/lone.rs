@@ -1,0 +1,166 @@
+//! One pair over all lanes, a block of rows at a time.
+//!
+//! ```text
+//!   lane   3   2   1   0        Each lane has a share of the block's columns. It follows the lane to its left
+//!        ┌───┬───┬───┬───┐      by one strip, and takes that lane's right side as its own left one.
+//!        │███│███│███│▒▒▒│
+//!        │███│███│▒▒▒│   │      █ done   ▒ the step at hand
+//!        │███│▒▒▒│   │   │
+//! ```
+//!
+//! A block has only a window of the columns. A cell is dead once the highest score for each pair that is still to
+//! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
+//! matters stays in the windows, and all other cells have the scores of real paths.
+
+use super::height::{ceiling, low_bits};
+use super::scores::ROWS;
+use super::setup::{Job, Pass, Setup};
+use super::tables::{Step, Tables};
+use crate::model::ends::Cell;
+use crate::model::extent::{Overhang, Partial};
+use crate::simd::{Word, lanes_of};
+
+/// The work of a step beside its cells, as columns of a lane.
+pub const STEP_COLUMNS: usize = 24;
+
+/// A window of the row between two blocks.
+#[derive(Debug, Default)]
+pub struct Window<W> {
+    /// Its first column.
+    left: usize,
+    /// The score of each cell from there on.
+    cells: Vec<i64>,
+    /// For each piece, the gap that leaves the cell downwards, less the cell.
+    gaps: Vec<[W; 2]>,
+}
+
+impl<W: Word> Window<W> {
+    /// Finds the best cell of `job`.
+    pub fn run(&mut self, setup: &Setup<W>, tables: &mut Tables, pass: &Pass<W>, job: &Job, best: &mut Option<Cell>) {
+        // Without a floor, cells off the path fall and die sooner.
+        let start = if pass.knows_score { Overhang::Neither } else { pass.extent.start };
+        let pass = &Pass { extent: Partial { start, ..pass.extent }, ..*pass };
+        let (rows, columns, mut top) = (job.reference.len(), job.query.len(), 0);
+        (self.left, self.cells, self.gaps) = (0, vec![0], vec![setup.openings()]);
+        self.end_at(setup, columns, start.frees_query());
+        while top < rows {
+            let least = job.least_after(top, *best);
+            let is_alive = |&(&cell, column): &(&i64, usize)| {
+                cell + setup.scores.highest * (rows - top).min(columns - column) as i64 >= least
+            };
+            let mut alive =
+                self.cells.iter().zip(self.left..self.left + self.cells.len()).filter(is_alive).map(|cell| cell.1);
+            let Some(first) = alive.next().filter(|_| !pass.knows_score || least == job.least) else { return };
+            let last = alive.next_back().unwrap_or(first);
+            // No end is looked for on the border, so that is the column before.
+            let left = first.saturating_sub(1).max(self.left).min(columns - 1);
+            self.cells.drain(..left - self.left);
+            self.gaps.drain(..left - self.left);
+            self.left = left;
+            // A taller block spends less on starting its lanes, and more on columns that are dead.
+            let mut height =
+                (ROWS * setup.lanes * (last - first + setup.lanes * STEP_COLUMNS)).isqrt().next_multiple_of(ROWS);
+            if rows - top < 2 * height {
+                height = rows - top;
+            }
+            // What is alive further down is alive in this row too, as many columns to the left.
+            self.end_at(setup, columns.min(last + height), start == Overhang::Both);
+            self.descend(setup, tables, pass, job, [top, height], best);
+            top += height;
+        }
+    }
+
+    /// Makes `column` the last: by dropping cells, or by a gap, which `is_floored` at 0.
+    fn end_at(&mut self, setup: &Setup<W>, column: usize, is_floored: bool) {
+        let (count, known) = (column + 1 - self.left, self.cells.len());
+        let (last, lowest) = (self.cells[known - 1], if is_floored { 0 } else { i64::MIN });
+        self.cells.extend((known..count).map(|place| (last - setup.scores.gap(place + 1 - known)).max(lowest)));
+        self.cells.truncate(count);
+        self.gaps.resize(count, setup.openings());
+    }
+
+    /// Takes the window from the row `top` down by `height` rows.
+    fn descend(
+        &mut self,
+        setup: &Setup<W>,
+        tables: &mut Tables,
+        pass: &Pass<W>,
+        job: &Job,
+        [top, height]: [usize; 2],
+        best: &mut Option<Cell>,
+    ) {
+        let (count, strips) = (self.cells.len() - 1, height.div_ceil(ROWS));
+        let columns = count.div_ceil(setup.lanes);
+        let shares = count.div_ceil(columns);
+        let is_local = pass.extent.start == Overhang::Both;
+        self.end_at(setup, self.left + shares * columns, is_local);
+        // The share `s` is in lane `shares − 1 − s`.
+        let first_of = |lane: usize| (shares - 1).saturating_sub(lane) * columns;
+        let cursors = &mut tables.cursors;
+        (cursors.row, cursors.last_row, cursors.last_column) =
+            ([job.reference.end; _], [job.reference.end; _], [job.query.end; _]);
+        cursors.column = std::array::from_fn(|lane| job.query.start + self.left + first_of(lane));
+        let shortest = job.query.len() - self.left - first_of(0);
+        tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
+        let highest_above = self.cells.iter().copied().fold(0, i64::max);
+        let (mut lanes, mut peak) = (0_u64, 0);
+        for turn in 0..strips + shares - 1 {
+            if let Some(lane) = shares.checked_sub(turn + 1) {
+                self.write(setup, tables, lane, first_of(lane), columns);
+                tables.cursors.row[lane] = job.reference.start + top;
+                (lanes, peak) = (lanes | 1 << lane, peak.max(highest_above));
+            }
+            tables.cursors.least = [job.least_after(top, *best); _];
+            let fits = is_local && peak + ROWS as i64 * setup.scores.highest < ceiling::<W>() && columns < 1 << 16;
+            let free_border = self.left == 0 && pass.extent.start.frees_reference();
+            let step = Step {
+                lanes,
+                strips: 1,
+                columns,
+                shortest,
+                floor: fits.then_some(0),
+                free_border,
+                chained_to: Some(shares - 1),
+            };
+            tables.step(setup, pass, step);
+            let cursors = &mut tables.cursors;
+            lanes_of(cursors.found).for_each(|lane| job.offer(cursors.best[lane], best));
+            let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
+            peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
+            cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
+            if !pass.locates && pass.extent.end == Overhang::Both && peak >= job.least_after(top, *best) {
+                *best = Some(Cell { score: peak, reference: 0, query: 0 });
+            }
+            if let Some(share) = (turn + 1).checked_sub(strips) {
+                let lane = shares - 1 - share;
+                if top + height < job.reference.len() {
+                    self.read(setup, tables, lane, first_of(lane), columns);
+                }
+                lanes ^= 1 << lane;
+            }
+        }
+        self.end_at(setup, job.query.len().min(self.left + shares * columns), is_local);
+    }
+
+    /// Gives `lane` the cell at `first` as its corner, and so many `columns` after it.
+    fn write(&self, setup: &Setup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
+        let size = setup.stride() * setup.lanes;
+        let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact_mut(size);
+        for (slot, (&cell, gaps)) in slots.zip(self.cells[first..].iter().zip(&self.gaps[first..])) {
+            (slot[lane], slot[size - setup.lanes + lane], slot[setup.lanes + lane]) =
+                (low_bits(cell), gaps[1], gaps[0]);
+        }
+        tables.cursors.corner[lane] = self.cells[first];
+    }
+
+    /// Takes back what [`write`](Self::write) gave, from the lane's last row. Only the border's lane has its corner's gaps.
+    fn read(&mut self, setup: &Setup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
+        let (size, mut cell) = (setup.stride() * setup.lanes, tables.cursors.corner[lane]);
+        let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact(size);
+        for (place, slot) in (first..).zip(slots).skip(usize::from(first > 0)) {
+            let floor = cell - setup.tiling.fall;
+            cell = floor + low_bits::<W>((slot[lane].into() as i64).wrapping_sub(floor)).into() as i64;
+            (self.cells[place], self.gaps[place]) = (cell, [slot[setup.lanes + lane], slot[size - setup.lanes + lane]]);
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The weights as scores between codes, and how large a tile they allow.
+
+use crate::engine::weighted::encode::{CODES, codes_of};
+use crate::model::alphabet::SymbolTable;
+use crate::model::error::Side;
+use crate::model::weights::{Weights, greatest_common_divisor};
+
+/// The rows of a strip.
+pub const ROWS: usize = 8;
+
+/// The fewest columns of a tile that pay for moving the floor, and the most that save anything.
+const TILE_COLUMNS: [usize; 2] = [8, 1024];
+
+/// One affine function of a gap's length, as penalties.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalty {
+    pub open: i64,
+    pub extend: i64,
+}
+
+/// The scores in units of their greatest common divisor.
+#[derive(Debug)]
+pub struct UnitScores {
+    /// The code of each symbol.
+    pub codes: SymbolTable,
+    /// The score of a unit.
+    pub unit: i64,
+    /// No pair of symbols scores more, and it is at least 1.
+    pub highest: i64,
+    /// One piece or two. A linear gap opens at no cost.
+    pub pieces: Vec<Penalty>,
+    /// The score of each code of a reference and each of a query, if both have weights. None is below two gaps.
+    table: Vec<Option<i64>>,
+}
+
+/// How scores change within a tile.
+#[derive(Clone, Copy, Debug)]
+pub struct Tiling {
+    /// The most columns of a tile.
+    pub columns: usize,
+    /// No cell and no gap is as far below the tile's upper left corner.
+    pub fall: i64,
+}
+
+impl UnitScores {
+    pub fn new(weights: &Weights) -> Self {
+        let (codes, any) = (codes_of(weights), weights.symbols().next().unwrap_or(0));
+        let piece =
+            |open: u32, extra: u32| Penalty { open: open.into(), extend: (weights.deletion(any) + extra).into() };
+        let mut pieces =
+            Vec::from_iter(weights.gaps.0.iter().map(|own| piece(own.open, own.extra(Side::Reference, any))));
+        pieces.resize(pieces.len().max(1), piece(0, 0));
+        let mut scores = Self { codes, unit: 1, highest: 1, pieces, table: vec![None; CODES * CODES] };
+        let two_gaps = -2 * scores.gap(1);
+        for (query, reference) in weights.symbols().flat_map(|a| weights.symbols().map(move |b| (a, b))) {
+            let [column, row] = [query, reference].map(|symbol| usize::from(codes[usize::from(symbol)]));
+            scores.table[row * CODES + column] = Some(weights.score(query, reference).max(two_gaps));
+        }
+        let penalties = scores.pieces.iter_mut().flat_map(|piece| [&mut piece.open, &mut piece.extend]);
+        let all = Vec::from_iter(scores.table.iter_mut().flatten().chain(penalties));
+        let unit = all.iter().fold(0, |unit, value| greatest_common_divisor(value.unsigned_abs() as u32, unit));
+        scores.unit = unit.max(1).into();
+        all.into_iter().for_each(|value| *value /= scores.unit);
+        Self { highest: scores.table.iter().flatten().copied().fold(1, i64::max), ..scores }
+    }
+
+    /// The score of two codes, if both have weights.
+    pub fn of(&self, reference: usize, query: usize) -> Option<i64> {
+        self.table[reference * CODES + query]
+    }
+
+    /// The penalty of a gap.
+    #[inline]
+    pub fn gap(&self, length: usize) -> i64 {
+        let of = |piece: &Penalty| piece.open + piece.extend * length as i64;
+        if length == 0 { 0 } else { of(&self.pieces[0]).min(of(&self.pieces[self.pieces.len() - 1])) }
+    }
+
+    /// How far below a cell a gap that leaves it can be.
+    pub fn dearest_gap(&self) -> i64 {
+        self.pieces.iter().map(|piece| piece.open + piece.extend).fold(0, i64::max)
+    }
+
+    /// The largest tile whose cells are all above the floor and below `ceiling`, if it is of use.
+    ///
+    /// A cell `k` steps from the corner is at most two gaps below it. It is at most `k` pairs and a gap above it,
+    /// since its path, cut where it passes the corner, reaches the corner by a gap. Either may take an opening
+    /// more where a lone pair's window has grown.
+    pub fn tiling(&self, ceiling: i64) -> Option<Tiling> {
+        let opening = self.pieces.iter().map(|piece| piece.open).fold(0, i64::max);
+        let fall = |columns| self.gap(ROWS) + self.gap(columns) + opening + self.dearest_gap() + 1;
+        let rise = |columns| self.highest * columns as i64 + self.gap(columns) + opening;
+        let fitting =
+            (TILE_COLUMNS[0]..=TILE_COLUMNS[1]).take_while(|&columns| fall(columns) + rise(columns) < ceiling);
+        let columns = fitting.last().filter(|_| 2 * self.dearest_gap() <= ceiling / 2)?;
+        Some(Tiling { columns, fall: fall(columns) })
+    }
+}

@@ -1,0 +1,122 @@
+//! What stays the same while the lanes work: for an engine, and for one pass over some pairs.
+
+use std::ops::Range;
+
+use super::height::low_bits;
+use super::kernel::GapScores;
+use super::scores::{Tiling, UnitScores};
+use super::sources::{CodeScores, Keys, PICKED_CODES, Scored, picks};
+use crate::model::ends::Cell;
+use crate::model::extent::Partial;
+use crate::simd::{Backend, Cpu, Lanes, Word, dispatch};
+
+/// The lanes of the widest vector.
+pub const MOST_LANES: usize = 64;
+
+/// The codes of 0 after each sequence, so that a block can be read from any place up to its end.
+pub const PADDING: usize = 16;
+
+/// The back end, and the weights in words `W`.
+#[derive(Debug)]
+pub struct Setup<W> {
+    pub cpu: Cpu,
+    /// The lanes of a vector.
+    pub lanes: usize,
+    /// Whether the back end looks up scores by shuffles.
+    pub picks: bool,
+    pub scores: UnitScores,
+    pub tiling: Tiling,
+    pub code_scores: CodeScores<W>,
+    pub keys: Keys,
+}
+
+impl<W: Word> Setup<W> {
+    pub fn new(cpu: Cpu, scores: UnitScores, tiling: Tiling) -> Self {
+        fn shuffles<B: Backend, W: Word>(_: B) -> (bool, usize) {
+            (picks::<B, W>(), B::PICKED)
+        }
+        let (picks, picked) = dispatch!(cpu, |backend| shuffles::<_, W>(backend));
+        let (code_scores, keys) = (CodeScores::new(&scores), Keys::new(&scores, picked));
+        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), picks, scores, tiling, code_scores, keys }
+    }
+
+    /// The vectors of a column's slot.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        1 + self.scores.pieces.len()
+    }
+
+    /// What the first piece and the last add to a cell to open a gap.
+    #[inline(always)]
+    pub fn openings(&self) -> [W; 2] {
+        let pieces = &self.scores.pieces;
+        [pieces[0], pieces[pieces.len() - 1]].map(|piece| low_bits(-piece.open - piece.extend))
+    }
+
+    /// The gaps' scores in all lanes. One piece stands twice.
+    #[inline(always)]
+    pub fn gap_scores<V: Lanes<Word = W>>(&self, backend: V::Backend) -> GapScores<V> {
+        let (pieces, open) = (&self.scores.pieces, self.openings());
+        let extend = [pieces[0], pieces[pieces.len() - 1]].map(|piece| low_bits(-piece.extend));
+        GapScores {
+            open: [V::splat(backend, open[0]), V::splat(backend, open[1])],
+            extend: [V::splat(backend, extend[0]), V::splat(backend, extend[1])],
+        }
+    }
+}
+
+/// What the pairs of one pass share.
+#[derive(Clone, Copy, Debug)]
+pub struct Pass<'a, W> {
+    /// The codes of all sequences, each with its padding.
+    pub codes: &'a [W],
+    /// No code is as large.
+    pub code_count: usize,
+    pub extent: Partial,
+    /// Whether the best cell's place is wanted.
+    pub locates: bool,
+    /// Whether no cell scores more than the least that is wanted, so that the first row to do so ends the search.
+    pub knows_score: bool,
+    pub scored: Scored,
+    /// Where scores are [by rows](Scored::ByRows): the codes of the query, and a bit for each that it has.
+    pub shared_query: &'a [u8],
+    pub shared_codes: u64,
+}
+
+impl<W> Pass<'_, W> {
+    /// Whether shuffles can look up all its codes.
+    #[inline(always)]
+    pub fn are_picked(&self) -> bool {
+        self.code_count <= PICKED_CODES
+    }
+}
+
+/// A pair that is not empty.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// Its place in the batch.
+    pub index: usize,
+    /// The places of its sequences among the codes.
+    pub query: Range<usize>,
+    pub reference: Range<usize>,
+    /// The least score that is wanted, in units.
+    pub least: i64,
+}
+
+impl Job {
+    /// Lets `cell`, whose place is among the codes, replace a worse `best`.
+    #[inline]
+    pub fn offer(&self, cell: Cell, best: &mut Option<Cell>) {
+        let cell =
+            Cell { reference: cell.reference - self.reference.start, query: cell.query - self.query.start, ..cell };
+        if best.is_none_or(|best| cell.preference() < best.preference()) {
+            *best = Some(cell);
+        }
+    }
+
+    /// The least score that can replace `best` in the rows after the first `rows`.
+    #[inline]
+    pub fn least_after(&self, rows: usize, best: Option<Cell>) -> i64 {
+        best.map_or(self.least, |best| best.score + i64::from(best.reference <= rows))
+    }
+}

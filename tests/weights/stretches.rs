@@ -1,0 +1,254 @@
+//! The local, overlap and extend modes, and free ends.
+
+use std::num::NonZeroUsize;
+
+use pairlane::{
+    Aligner, Bound, Config, Engine, ErrorKind, FreeEnds, Mode, References, Results, Scores, Selection, Side, Simd,
+    Strands,
+};
+
+use crate::common::*;
+use crate::support::*;
+
+/// The three modes, and the fifteen sets of free ends.
+fn every_mode() -> Vec<Config> {
+    let free = |set: u8| {
+        let [query_start, query_end, reference_start, reference_end] = [1, 2, 4, 8].map(|end| set & end != 0);
+        Config::new().with_free_ends(FreeEnds { query_start, query_end, reference_start, reference_end })
+    };
+    let modes = [Mode::Local, Mode::Overlap, Mode::Extend].map(|mode| Config::new().with_mode(mode));
+    modes.into_iter().chain((1..16).map(free)).collect()
+}
+
+/// A mode, more often one of the three, with anything wanted of it.
+fn any_mode(rng: &mut Rng) -> Config {
+    let among = pick(rng, &[1, 3, 18]);
+    every_mode().swap_remove(rng.usize(..among)).with_cigar(rng.bool()).with_score_only(rng.u8(..4) == 0)
+}
+
+fn with_any_gaps(rng: &mut Rng, oracle: Oracle, size: u32) -> Oracle {
+    let long = (rng.u32(..=size.saturating_mul(4).min(1 << 28)), rng.u32(..=size) >> rng.u32(..3));
+    match rng.u8(..4) {
+        0 => oracle,
+        pieces => oracle.with_gaps(rng.u32(..=size), (pieces == 1).then_some(long)),
+    }
+}
+
+/// Uniform scores up to `size`, at times with none above 0 or with a mismatch that is.
+fn any_scores(rng: &mut Rng, size: u32, config: Config) -> Oracle {
+    let most = size as i32;
+    let least_match = if rng.u8(..8) == 0 { -most } else { 1 };
+    let best_mismatch = if rng.u8(..8) == 0 { most } else { 0 };
+    let oracle = with_scores([rng.i32(least_match..=most), rng.i32(-most..=best_mismatch), rng.i32(-most..=0)], config);
+    with_any_gaps(rng, oracle, size)
+}
+
+/// A score up to `size` for each two symbols of `alphabet`, mostly above 0 for equal ones.
+fn any_matrix(rng: &mut Rng, alphabet: &[u8], size: u32, config: Config) -> Oracle {
+    let most = size as i32;
+    let mut row =
+        |a| Vec::from_iter((0..128).map(|b| if a == b { rng.i32(0..=most) } else { rng.i32(-most..=most / 3) }));
+    let (scores, gap) = (Vec::from_iter((0..128).map(&mut row)), rng.i32(-most..=0));
+    let score = |a: u8, b: u8| scores[usize::from(a)][usize::from(b)];
+    let config = config.with_case_sensitive(true).with_scoring(Scores::from_fn(alphabet, score, gap).unwrap());
+    with_any_gaps(rng, Oracle::with(&config, |a, b| a.zip(b).map_or(gap, |(a, b)| score(a, b)).into()), size)
+}
+
+/// A pair that shares a stretch of about `length`: at their ends, within both, or as the whole of one.
+fn sharing(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
+    let (query, reference) = pair(rng, alphabet, length);
+    let mut flank = || {
+        let length = if rng.bool() { 0 } else { rng.usize(..=length / 2 + 3) };
+        random(rng, alphabet, length)
+    };
+    ([flank(), query, flank()].concat(), [flank(), reference, flank()].concat())
+}
+
+/// Many short pairs, so that lanes take new ones, or a few that go alone.
+fn batch(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
+    let (count, lengths) = pick(rng, &[(2, 21), (20, 15), (70, 12), (200, 9)]);
+    let any_pair = |_| {
+        let length = pick(rng, &EDGE_LENGTHS[..lengths]);
+        sharing(rng, alphabet, length)
+    };
+    (0..count).map(any_pair).collect()
+}
+
+/// Bounds `oracle` by a score that one of `pairs` just meets or just misses.
+fn bounded(rng: &mut Rng, mut oracle: Oracle, pairs: &[OwnedPair]) -> Oracle {
+    let (query, reference) = &pairs[rng.usize(..pairs.len())];
+    oracle.config.bound = Bound::MinScore(oracle.hits(query, reference)[0].score + rng.i64(0..=1));
+    oracle
+}
+
+#[test]
+fn small_pairs_have_these_rows() {
+    let row = |config: Config, query: &str, reference: &str| {
+        let config =
+            config.with_scoring(Scores::uniform(2, -3, -2).unwrap().with_gap_open(1).unwrap()).with_cigar(true);
+        let hit = pairlane::align(query, reference, &config).unwrap().unwrap();
+        (hit.score(), hit.query_range(), hit.reference_range(), hit.cigar().unwrap().to_string())
+    };
+    let [local, overlap, extend] = [Mode::Local, Mode::Overlap, Mode::Extend].map(|mode| Config::new().with_mode(mode));
+    assert_eq!(row(local.clone(), "CCGATTACACC", "TTTGATACATT"), (9, 2..9, 3..9, "2=1I4=".into()));
+    assert_eq!(row(local.clone(), "ACGGAC", "TTACTTAC"), (4, 0..2, 2..4, "2=".into()));
+    assert_eq!(row(local.clone(), "AAAA", "CCCC"), (0, 0..0, 0..0, "*".into()));
+    assert_eq!(row(local.with_strands(Strands::Both), "CTGTAATCCC", "AGATTACAT"), (14, 1..8, 1..8, "7=".into()));
+    assert_eq!(row(overlap.clone(), "GATTACCCC", "TTTTGATTA"), (10, 0..5, 4..9, "5=".into()));
+    assert_eq!(row(overlap, "AAAA", "CCCC"), (0, 0..0, 0..0, "*".into()));
+    assert_eq!(row(extend, "GATTACCCC", "GCTTATTTT"), (5, 0..5, 0..5, "1=1X3=".into()));
+    let ends = Config::new().with_free_ends(FreeEnds { query_start: true, ..FreeEnds::default() });
+    assert_eq!(row(ends, "CCCGATT", "GATTAA"), (3, 3..7, 0..6, "4=2D".into()));
+}
+
+#[test]
+fn every_mode_equals_the_table() {
+    let rng = &mut Rng::with_seed(1);
+    for config in every_mode() {
+        for size in [2, 9, 60, 1 << 28] {
+            let alphabet = pick(rng, &[DNA, DNA, b"AC", b"A", PROTEIN]);
+            any_scores(rng, size, config.clone().with_cigar(true)).check(&batch(rng, alphabet));
+        }
+    }
+}
+
+#[test]
+fn bounds_strands_and_codes_equal_the_table() {
+    let rng = &mut Rng::with_seed(2);
+    for _ in 0..60 {
+        let config = any_mode(rng).with_strands(pick(rng, &[Strands::Reverse, Strands::Both]));
+        let config = config.with_iupac(rng.bool()).with_case_sensitive(rng.u8(..4) == 0);
+        let (alphabet, size) = (pick(rng, &NUCLEOTIDES), pick(rng, &SIZES));
+        let (oracle, pairs) = (any_scores(rng, size, config), batch(rng, alphabet));
+        if rng.bool() { bounded(rng, oracle, &pairs) } else { oracle }.check(&pairs);
+    }
+}
+
+#[test]
+fn matrices_equal_the_table() {
+    let rng = &mut Rng::with_seed(3);
+    for _ in 0..50 {
+        let (alphabet, size) = (pick(rng, &[DNA, b"ACGTN", PROTEIN, PRINTABLE]), pick(rng, &[4, 9, 9, 60, 100_000]));
+        let config = any_mode(rng);
+        any_matrix(rng, alphabet, size, config).check_batches(&[batch(rng, alphabet), batch(rng, alphabet)]);
+    }
+}
+
+#[test]
+fn long_pairs_alone_equal_the_table() {
+    let rng = &mut Rng::with_seed(4);
+    for _ in 0..40 {
+        let (config, size, length) =
+            (any_mode(rng).with_cigar(false), pick(rng, &[2, 4, 9, 60, 100_000]), rng.usize(500..1500));
+        let (oracle, pairs) = match rng.u8(..4) {
+            0 => (any_matrix(rng, PROTEIN, size, config), [sharing(rng, PROTEIN, length)]),
+            _ => (any_scores(rng, size, config), [sharing(rng, DNA, length)]),
+        };
+        if rng.bool() { bounded(rng, oracle, &pairs) } else { oracle }.check(&pairs);
+    }
+}
+
+/// A long match, and then nothing in common, makes cells rise and fall as steeply as they can.
+#[test]
+fn scores_pass_the_limits_of_each_width() {
+    let rng = &mut Rng::with_seed(5);
+    let steps = (1..=32).step_by(3).chain([200, 2_000, 3_500, 4_000, 7_000, 8_200]);
+    for (matched, config) in steps.zip(every_mode()[..3].iter().cycle()) {
+        for open in [0, 1, 11, 31, 5 * matched as u32] {
+            let oracle = with_scores([matched, -matched - 1, -1], config.clone()).with_gaps(open, None);
+            let limit = if matched < 100 { 256 } else { 65_536 } / matched as usize;
+            let around_the_limit = |length: usize| {
+                let shared = random(rng, b"AC", length.min(limit + 2));
+                ([&shared, &b"GGGGGGGGG"[..]].concat(), [&shared, &b"TTTTTTTTTTTTTTTTT"[..]].concat())
+            };
+            let lengths = (0..if limit < 100 { 70 } else { 5 }).map(|pair| limit + pair % 5 - 2);
+            oracle.check(&Vec::from_iter(lengths.map(around_the_limit)));
+        }
+    }
+}
+
+#[test]
+fn lanes_with_high_scores_equal_the_table() {
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..8 {
+        let (config, alphabet) = (any_mode(rng).with_cigar(false), pick(rng, &[DNA, PROTEIN]));
+        let oracle = with_scores([rng.i32(3..12), -4, -1], config).with_gaps(rng.u32(..12), None);
+        oracle.check(&Vec::from_iter((0..70).map(|pair| sharing(rng, alphabet, 150 + pair))));
+    }
+}
+
+#[test]
+fn scores_equal_those_of_bio() {
+    let rng = &mut Rng::with_seed(7);
+    for _ in 0..30 {
+        let most = pick(rng, &[3, 12, 300, 70_000]);
+        let [matched, mismatched, gap, open] =
+            [rng.i32(0..=most), rng.i32(-most..=0), rng.i32(-most..=0), rng.i32(0..=most)];
+        let config = with_scores([matched, mismatched, gap], Config::new().with_mode(Mode::Local))
+            .with_gaps(open as u32, None)
+            .config;
+        let mut bio =
+            bio::alignment::pairwise::Aligner::new(gap - open, gap, |a, b| if a == b { matched } else { mismatched });
+        let pairs = batch(rng, DNA);
+        let by_bio = Vec::from_iter(pairs.iter().map(|(a, b)| i64::from(bio.local(a, b).score)));
+        assert_eq!(scores_of(&config, &pairs), by_bio, "{config:?}");
+    }
+}
+
+#[test]
+fn cross_keeps_the_best_references() {
+    let rng = &mut Rng::with_seed(8);
+    for round in 0..16 {
+        let (config, alphabet) = (any_mode(rng), [DNA, PROTEIN][round % 2]);
+        let oracle = if round % 2 == 0 { any_scores(rng, 4, config) } else { any_matrix(rng, PROTEIN, 9, config) };
+        let queries = [random(rng, alphabet, 70), random(rng, alphabet, 9)];
+        let any_reference = |index: usize| {
+            let (flank, rate) = (random(rng, alphabet, index % 40), pick(rng, &[0.0, 0.2, 0.5, 1.0]));
+            [flank, mutate(rng, alphabet, &queries[0][index % 50..], rate)].concat()
+        };
+        let (sequences, mut selection) = (Vec::from_iter((0..300).map(any_reference)), Selection::default());
+        selection.top = NonZeroUsize::new(pick(rng, &[0, 1, 10]));
+        let best_of = |query: &Vec<u8>| {
+            let mut rows =
+                Vec::from_iter(sequences.iter().flat_map(|reference| oracle.hits(query, reference)).enumerate());
+            if let Some(top) = selection.top {
+                rows.sort_by_key(|(_, hit)| -hit.score);
+                rows.truncate(top.get());
+            }
+            rows
+        };
+        let (expected, mut results) = (Vec::from_iter(queries.iter().flat_map(best_of)), Results::new());
+        for config in Simd::available().map(|simd| oracle.config.clone().with_simd(simd)) {
+            let references = References::of(&config, &sequences).unwrap();
+            Aligner::new(&config)
+                .unwrap()
+                .cross(&borrowed_all(&queries), &references, &selection, &mut results)
+                .unwrap();
+            assert_eq!(
+                Vec::from_iter(results.iter().map(|row| (row.reference(), Hit::from(row)))),
+                expected,
+                "{config:?}"
+            );
+        }
+    }
+}
+
+fn borrowed_all(sequences: &[Vec<u8>]) -> Vec<&[u8]> {
+    sequences.iter().map(Vec::as_slice).collect()
+}
+
+#[test]
+fn what_makes_no_sense_is_refused() {
+    let scored = Config::new().with_scoring(Scores::uniform(1, -1, -1).unwrap()).with_mode(Mode::Local);
+    let refused = [
+        (Config::new().with_mode(Mode::Overlap), "need a score"),
+        (scored.clone().with_free_ends(FreeEnds { query_end: true, ..FreeEnds::default() }), "need global mode"),
+        (scored.clone().with_engine(Engine::Wavefront), "choose auto or bytes"),
+        (scored.clone().with_bound(Bound::MinScore(3)).with_all_hits(true), "need infix mode"),
+    ];
+    for (config, advice) in refused {
+        assert!(Aligner::new(&config).unwrap_err().to_string().contains(advice), "{config:?}");
+    }
+    let error = Aligner::new(&scored).unwrap().pairs([("ACGT", "ACGT"), ("", "AC\tT")]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Sequence(Side::Reference, 1));
+}
