@@ -14,7 +14,8 @@ use std::num::NonZeroUsize;
 use common::{DNA, EDGE_LENGTHS, Hit, NUCLEOTIDES, Oracle, OwnedPair, PRINTABLE, PROTEIN, Rng, pair, pick};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use pairlane::{
-    Aligner, Bound, Config, Costs, Engine, Mode, References, Results, Scores, Scoring, Selection, Simd, Strands,
+    Aligner, Bound, Config, Costs, Engine, FreeEnds, Mode, References, Results, Scores, Scoring, Selection, Simd,
+    Strands,
 };
 use tables::Table;
 
@@ -50,12 +51,19 @@ fn run(mut choices: Unstructured) -> Result<()> {
 /// Settings without a bound, and symbols that they can score.
 fn settings(choices: &mut Unstructured, rng: &mut Rng) -> Result<Option<(Oracle, &'static [u8])>> {
     let mut config = Config::default();
-    config.mode = *choices.choose(&[Mode::Global, Mode::Global, Mode::Prefix, Mode::Infix])?;
+    let modes = [Mode::Global, Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];
+    config.mode = *choices.choose(&modes)?;
+    if config.mode == Mode::Global && choices.ratio(1, 3)? {
+        let [query_start, query_end, reference_start, reference_end] = choices.arbitrary()?;
+        config.free_ends = FreeEnds { query_start, query_end, reference_start, reference_end };
+    }
+    let needs_score = modes[4..].contains(&config.mode) || config.free_ends != FreeEnds::default();
+    config.score_only = choices.ratio(1, 4)?;
     config.strands = *choices.choose(&[Strands::Forward, Strands::Forward, Strands::Reverse, Strands::Both])?;
     config.engine = if choices.arbitrary()? { *choices.choose(Engine::FORCED)? } else { Engine::Auto };
     config.cigar = choices.arbitrary()?;
     config.all_hits = config.mode == Mode::Infix && choices.arbitrary()?;
-    let scoring = choices.int_in_range(0..=6)?;
+    let scoring = if needs_score { 4 } else { choices.int_in_range(0..=6)? };
     if scoring == 6 {
         let table = Table::random(rng, DNA);
         config.scoring = Scoring::Costs(table.parsed(rng));

@@ -5,14 +5,18 @@
 
 use super::rules::Rules;
 use super::scorer::Scorer;
+use super::strands;
 use crate::engine::weighted::local::{Goal, Local, Search};
 use crate::model::choice::Engine;
 use crate::model::ends::{Cell, End};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::extent::{Extent, Overhang, Partial};
 use crate::model::results::{Interval, Row};
-use crate::model::task::Task;
+use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
+
+/// Shorter pairs are faster in a lane each, unpruned. Set by `local/nanopore`.
+const SHORTEST_RAISED: usize = 3000;
 
 /// The engine for stretches, and what it is asked.
 #[derive(Debug)]
@@ -38,13 +42,16 @@ impl PartialPlanner {
     }
 
     /// Replaces `ends` with the best end of each task that is within its bound. Checks every symbol.
-    pub fn ends(&mut self, _scorer: &mut dyn Scorer, tasks: &[Task], ends: &mut Vec<End>) -> Result<(), BadSymbol> {
+    pub fn ends(&mut self, scorer: &mut dyn Scorer, tasks: &[Task], ends: &mut Vec<End>) -> Result<(), BadSymbol> {
         let best_score = |task: &Task| self.weights.best_partial_score(task.query);
-        let search = |task: &Task<'_>| best_score(task) - task.bound as i64;
-        let searches =
-            tasks.iter().map(|task| Search { query: task.query, reference: task.reference, least: search(task) });
+        let mut searches = Vec::from_iter(tasks.iter().map(|task| Search {
+            query: task.query,
+            reference: task.reference,
+            least: best_score(task) - task.bound as i64,
+        }));
+        raise_by_global_scores(scorer, &self.weights, &mut searches)?;
         let goal = if self.locates { Goal::End } else { Goal::Score };
-        self.local.run(self.extent, goal, &Vec::from_iter(searches), &mut self.cells)?;
+        self.local.run(self.extent, goal, &searches, &mut self.cells)?;
         ends.clear();
         for (index, (task, cell)) in tasks.iter().zip(&self.cells).enumerate() {
             ends.extend(cell.map(|cell| End {
@@ -88,4 +95,34 @@ impl PartialPlanner {
         }
         Ok(())
     }
+}
+
+/// Every mode allows the global alignment, so its score is a lower bound. Raises to it those `searches` that are long
+/// and alike: their global scores take a narrow band, and leave most of their tables dead.
+fn raise_by_global_scores(
+    scorer: &mut dyn Scorer,
+    weights: &Weights,
+    searches: &mut [Search],
+) -> Result<(), BadSymbol> {
+    let are_alike = |search: &&mut Search| {
+        let (rows, columns) = (search.query.len(), search.reference.len());
+        rows.min(columns) >= SHORTEST_RAISED.max(4 * rows.abs_diff(columns))
+            && strands::share_kmers(search.query, search.reference)
+    };
+    let alike = Vec::from_iter(searches.iter_mut().filter(are_alike));
+    if alike.is_empty() {
+        return Ok(());
+    }
+    let tasks = Vec::from_iter(alike.iter().map(|&&mut Search { query, reference, least }| {
+        // A score below a quarter of the best would prune too little to repay its band.
+        let best = weights.best_score(query);
+        Task { query, reference, bound: (best - least.max(best / 4)).max(0) as u64 }
+    }));
+    let mut outcomes = Outcomes::default();
+    outcomes.reset(tasks.len(), false);
+    scorer.global(&tasks, &mut outcomes)?;
+    for (search, &cost) in alike.into_iter().zip(&outcomes.costs).filter(|found| *found.1 != BEYOND) {
+        search.least = search.least.max(weights.best_score(search.query) - cost as i64);
+    }
+    Ok(())
 }

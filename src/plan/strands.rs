@@ -21,6 +21,11 @@ pub fn likelier(tasks: &[Task]) -> Vec<usize> {
     tasks.as_chunks().0.iter().enumerate().filter_map(of_pair).collect()
 }
 
+/// Whether a sample of the k-mers of `query` has one of `reference`.
+pub fn share_kmers(query: &[u8], reference: &[u8]) -> bool {
+    likelier_strand([query, &[]], reference).is_some()
+}
+
 /// Which of the two `strands` of a query shares more k-mers with `reference`, if either does.
 fn likelier_strand(strands: [&[u8]; 2], reference: &[u8]) -> Option<usize> {
     let hash = |kmer: &[u8; K]| {
@@ -31,7 +36,7 @@ fn likelier_strand(strands: [&[u8]; 2], reference: &[u8]) -> Option<usize> {
     // A k-mer's hash, with its strand in the lowest bit.
     let mut sampled = [0; 1 << SLOT_BITS];
     for (strand, query) in strands.into_iter().enumerate() {
-        for kmer in query.array_windows().step_by(query.len().div_ceil(SAMPLES)).map(hash) {
+        for kmer in query.array_windows().step_by(query.len().div_ceil(SAMPLES).max(1)).map(hash) {
             sampled[slot(kmer)] = kmer | strand as u64;
         }
     }

@@ -148,6 +148,19 @@ fn long_pairs_alone_equal_the_table() {
     }
 }
 
+#[test]
+fn long_pairs_that_are_alike_equal_the_table() {
+    let rng = &mut Rng::with_seed(9);
+    for (config, rate) in every_mode().into_iter().zip([0.002, 0.15, 0.05, 0.1]) {
+        let shared = random(rng, DNA, 3000);
+        let pair = (
+            [mutate(rng, DNA, &shared, rate), random(rng, DNA, 200)].concat(),
+            [random(rng, DNA, 100), shared].concat(),
+        );
+        with_scores([2, -4, -2], config.with_strands(Strands::Both)).with_gaps(4, Some((24, 1))).check(&[pair]);
+    }
+}
+
 /// A long match, and then nothing in common, makes cells rise and fall as steeply as they can.
 #[test]
 fn scores_pass_the_limits_of_each_width() {

@@ -4,3 +4,4 @@ pub mod bitpal;
 pub mod bytes;
 mod encode;
 pub mod local;
+mod pack;

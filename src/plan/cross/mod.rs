@@ -30,6 +30,8 @@ pub use references::{References, Selection};
 
 /// How many references each query meets before its best so far first bounds the rest.
 const FIRST_ROUND: usize = 32;
+/// The same for stretches, where a bound saves less than full lanes do. Set by `local/protein-search`.
+const FIRST_ROUND_OF_STRETCHES: usize = 2048;
 
 /// What `cross` keeps from one call to the next.
 #[derive(Debug, Default)]
@@ -74,6 +76,7 @@ impl Call<'_> {
     fn run(mut self) -> Result<(), BadSymbol> {
         let rules = &self.planner.rules;
         let by_bits = matches!(rules.config.engine, Engine::Auto | Engine::Bitvector);
+        let first_round = if let Extent::Partial(_) = rules.extent { FIRST_ROUND_OF_STRETCHES } else { FIRST_ROUND };
         let rest = match (rules.extent, rules.metric, rules.reduction) {
             (Extent::Global, Some(metric), _) | (Extent::Global, _, Some(Reduction { metric, .. })) if by_bits => {
                 self.profiled(metric)?
@@ -84,7 +87,7 @@ impl Call<'_> {
         // Rounds of doubling size let the best so far bound most pairs, and still fill their batches.
         let mut round = self.range.start..self.range.start;
         while round.end < self.range.end {
-            let size = if self.ranking.tightens() { FIRST_ROUND.max(2 * round.len()) } else { self.range.len() };
+            let size = if self.ranking.tightens() { first_round.max(2 * round.len()) } else { self.range.len() };
             round = round.end..self.range.end.min(round.end + size);
             for &query in &rest {
                 self.pairwise(query, self.first_reference(query).max(round.start)..round.end)?;

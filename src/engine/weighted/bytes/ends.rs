@@ -8,9 +8,9 @@
 //!   piece 2              ░░██████    █ the ends that the piece reports
 //! ```
 
-use super::pack::{LONGEST_IN_LANES, Member, Shape, pack};
 use super::pruning::MOST_LANES;
 use super::solver::ByteSolver;
+use crate::engine::weighted::pack::{LONGEST_IN_LANES, Member, Shape, pack};
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::error::Side;
 use crate::model::task::Task;

@@ -5,7 +5,6 @@
 //! outside the band could gain, it is the best, and all the best paths were seen.
 
 use super::gains::LaneGains;
-use super::pack::{Member, Shape, pack};
 use super::pruning::{Aims, NO_GAIN};
 use super::row::Target;
 use super::setup::Setup;
@@ -13,6 +12,7 @@ use super::solver::ByteSolver;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
+use crate::engine::weighted::pack::{Member, Shape, pack};
 use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};

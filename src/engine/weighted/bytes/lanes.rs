@@ -1,12 +1,12 @@
 //! A pair in each lane: the tables of a group, from their codes to their gains and alignments.
 
-use super::pack::Shape;
 use super::pruning::{self, Aims, GroupBand, MOST_LANES, PerLane};
 use super::setup::Setup;
 use super::strips::{Span, Strips, Vectors};
 use super::together::{GroupRecord, Together};
 use super::traceback::Traceback;
 use crate::engine::weighted::encode::SymbolCoder;
+use crate::engine::weighted::pack::Shape;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, words, words_mut};

@@ -3,12 +3,12 @@
 //! In the traceback the target is the cell that it has reached, which prunes all but a sliver between two checkpoints.
 
 use super::antidiagonal::{Paused, Steps, Sweeper};
-use super::pack::Shape;
 use super::pruning::NO_GAIN;
 use super::row::{Border, GainRow, Target};
 use super::setup::Setup;
 use super::traceback::Traceback;
 use crate::engine::checkpoints::Checkpoints;
+use crate::engine::weighted::pack::Shape;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::Word;

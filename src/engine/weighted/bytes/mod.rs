@@ -21,7 +21,6 @@
 //! | `lanes`, `strips`, `pruning` | A pair in each lane |
 //! | `lone`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
 //! | `moves`, `traceback`, `together` | The record of moves, and the way back through it for one pair and for a group |
-//! | `pack` | Which pairs share a vector |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
 
@@ -34,7 +33,6 @@ mod lanes;
 mod lone;
 mod moves;
 mod openings;
-mod pack;
 mod pruning;
 mod row;
 mod setup;

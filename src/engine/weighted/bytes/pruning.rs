@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::pack::Shape;
 use super::setup::Setup;
 use super::strips::Vectors;
+use crate::engine::weighted::pack::Shape;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Lanes, Word};
 

@@ -3,8 +3,8 @@
 //! A cell is kept only while its gain, with the largest gain for each pair of symbols that is still to come, reaches
 //! the target (Fickett 1984, Spouge 1989). So every path that reaches the target is kept, and exact.
 
-use super::pack::Shape;
 use super::setup::Setup;
+use crate::engine::weighted::pack::Shape;
 use crate::simd::Word;
 
 /// The paths that are wanted: those in the band of `shape` that reach its last cell with at least `gain`.

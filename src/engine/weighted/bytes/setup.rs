@@ -3,9 +3,9 @@
 use super::gains::LaneGains;
 use super::kernel::{CodeCosts, GapWords, Pass};
 use super::moves;
-use super::pack::Packing;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::pack::Packing;
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch, enter};

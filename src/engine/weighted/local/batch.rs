@@ -1,22 +1,18 @@
 //! From a batch of pairs to passes: their codes, the cells on their borders, and which of them share the lanes.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::lone::{STEP_COLUMNS, Window};
-use super::scores::ROWS;
-use super::setup::{Job, PADDING, Pass, Setup};
+use super::lone::Window;
+use super::order::order;
+use super::setup::{Job, NO_SCORE, PADDING, Pass, Setup};
 use super::sources::Scored;
-use super::tables::{NO_SCORE, Tables};
-use super::{Goal, Search, group};
+use super::tables::Tables;
+use super::{Goal, Search, banded, group};
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Word, kernel};
-
-/// The longest query in a lane of its own. A longer one gives all lanes enough to do, and alone it is pruned.
-const LONGEST_IN_A_LANE: usize = 8192;
 
 /// The engine, for lanes of words `W`.
 #[derive(Debug)]
@@ -57,7 +53,7 @@ impl<W: Word> Solver<W> {
             extent,
             locates: goal != Goal::Score,
             knows_score,
-            scored: Scored::ByColumns,
+            scored: Scored::QueryProfiles,
             shared_query: &[],
             shared_codes: 0,
         };
@@ -76,7 +72,7 @@ impl<W: Word> Solver<W> {
                 group::run(
                     setup,
                     tables,
-                    &Pass { scored: Scored::ByRows, shared_query, shared_codes, ..pass },
+                    &Pass { scored: Scored::RowProfile, shared_query, shared_codes, ..pass },
                     &alike[..grouped],
                     cells,
                 );
@@ -86,8 +82,11 @@ impl<W: Word> Solver<W> {
                 (if by_keys { &mut keyed } else { &mut others }).push(job.clone());
             }
         }
-        for (scored, jobs) in [(Scored::ByKeys, &mut keyed), (Scored::ByColumns, &mut others)] {
+        for (scored, jobs) in [(Scored::Keys, &mut keyed), (Scored::QueryProfiles, &mut others)] {
             let pass = Pass { scored, ..pass };
+            if knows_score {
+                banded::run(setup, tables, &pass, jobs, cells);
+            }
             let grouped = order(setup, &pass, jobs);
             group::run(setup, tables, &pass, &jobs[..grouped], cells);
             alone.extend(jobs[grouped..].iter().map(|job| (pass, job.clone())));
@@ -152,38 +151,4 @@ fn on_border<W>(setup: &Setup<W>, Partial { start, end }: Partial, job: &Job) ->
         first_row.into_iter().chain(first_column).min_by_key(|cell| cell.preference())
     };
     best.filter(|best| best.score >= job.least)
-}
-
-/// Puts first those of `jobs` that are best off in a lane each, the longest query first, and tells how many they are.
-///
-/// All lanes take the columns of the longest query among them. So a pair's share of the work depends on how many
-/// lanes the queries of about its length keep busy for as long as it takes.
-fn order<W: Word>(setup: &Setup<W>, pass: &Pass<W>, jobs: &mut [Job]) -> usize {
-    jobs.sort_unstable_by_key(|job| Reverse((job.query.len() as u64) << 32 | job.reference.len() as u64));
-    let sure_pairs = |job: &Job| (job.least.max(0) / setup.scores.highest) as usize;
-    // A start is seldom much further than the fewest pairs that make its score.
-    let rows_of = |job: &Job| {
-        if pass.knows_score { job.reference.len().min(8 * sure_pairs(job) + ROWS) } else { job.reference.len() }
-    };
-    let (mut alike, mut rows_of_alike, mut is_alone) = (0..0, 0, Vec::with_capacity(jobs.len()));
-    for job in &*jobs {
-        let (rows, columns) = (rows_of(job), job.query.len());
-        while let Some(shorter) = jobs.get(alike.end).filter(|other| 3 * other.query.len() >= 2 * columns) {
-            (alike.end, rows_of_alike) = (alike.end + 1, rows_of_alike + rows_of(shorter));
-        }
-        while 2 * jobs[alike.start].query.len() > 3 * columns {
-            (alike.start, rows_of_alike) = (alike.start + 1, rows_of_alike - rows_of(&jobs[alike.start]));
-        }
-        let (lanes, busy) = (setup.lanes as f32, (rows_of_alike as f32 / rows as f32).min(setup.lanes as f32));
-        let in_a_lane = rows as f32 * columns as f32 / busy;
-        let alive = if columns > 1024 { columns - sure_pairs(job).min(columns) } else { columns };
-        let alone = (rows as f32 + lanes * ROWS as f32) * (alive as f32 / lanes + STEP_COLUMNS as f32) * 1.25;
-        is_alone.push(columns > LONGEST_IN_A_LANE || alone < in_a_lane);
-    }
-    let mut grouped = 0;
-    for place in (0..jobs.len()).filter(|&place| !is_alone[place]) {
-        jobs.swap(grouped, place);
-        grouped += 1;
-    }
-    grouped
 }

@@ -25,11 +25,10 @@ pub struct GapScores<V> {
 /// The left side of a tile, which becomes its right side.
 #[derive(Clone, Copy)]
 pub struct Front<V> {
-    /// The low bits of the cell above the first row, and of each row's.
+    /// The low bits of the cell above the first row.
     pub corner: V,
-    pub cells: [V; ROWS],
-    /// For each row and piece, the gap that leaves the cell to the right, less the cell.
-    pub gaps: [[V; 2]; ROWS],
+    /// For each row, the low bits of its cell, and for each piece the gap that leaves it to the right, less the cell.
+    pub sides: [[V; 3]; ROWS],
 }
 
 /// The cells of a strip where an alignment may end, if not all.
@@ -110,11 +109,11 @@ impl<V: Lanes> Tile<'_, V> {
     pub fn sweep<const P: usize>(self, source: impl Source<V>) {
         let Self { slots, shift, front, watch, .. } = self;
         let (GapScores { open, extend }, mut peak) = (*self.gaps, watch.peak);
-        let (mut corner, mut cells, mut across) = (front.corner.sub(shift), front.cells, [[shift; P]; ROWS]);
-        for row in 0..ROWS {
-            cells[row] = cells[row].sub(shift);
-            for piece in 0..P {
-                across[row][piece] = plus(cells[row], front.gaps[row][piece]);
+        let (mut corner, mut cells, mut across) = (front.corner.sub(shift), [shift; ROWS], [[shift; P]; ROWS]);
+        for (row, [cell, gaps @ ..]) in front.sides.iter().enumerate() {
+            cells[row] = cell.sub(shift);
+            for (own, &gap) in across[row].iter_mut().zip(gaps) {
+                *own = plus(cells[row], gap);
             }
         }
         for (column, slot) in (self.first_column..).zip(slots.chunks_exact_mut(1 + P)) {
@@ -152,10 +151,10 @@ impl<V: Lanes> Tile<'_, V> {
             }
         }
         (watch.peak, front.corner) = (peak, corner.add(shift));
-        for row in 0..ROWS {
-            front.cells[row] = cells[row].add(shift);
-            for piece in 0..P {
-                front.gaps[row][piece] = across[row][piece].sub(cells[row]);
+        for (row, [cell, gaps @ ..]) in front.sides.iter_mut().enumerate() {
+            *cell = cells[row].add(shift);
+            for (gap, own) in gaps.iter_mut().zip(&across[row]) {
+                *gap = own.sub(cells[row]);
             }
         }
     }

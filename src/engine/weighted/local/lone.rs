@@ -15,9 +15,10 @@
 use super::height::{ceiling, low_bits};
 use super::scores::ROWS;
 use super::setup::{Job, Pass, Setup};
-use super::tables::{Step, Tables};
+use super::step::Step;
+use super::tables::Tables;
 use crate::model::ends::Cell;
-use crate::model::extent::{Overhang, Partial};
+use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
 
 /// The work of a step beside its cells, as columns of a lane.
@@ -37,9 +38,8 @@ pub struct Window<W> {
 impl<W: Word> Window<W> {
     /// Finds the best cell of `job`.
     pub fn run(&mut self, setup: &Setup<W>, tables: &mut Tables, pass: &Pass<W>, job: &Job, best: &mut Option<Cell>) {
-        // Without a floor, cells off the path fall and die sooner.
-        let start = if pass.knows_score { Overhang::Neither } else { pass.extent.start };
-        let pass = &Pass { extent: Partial { start, ..pass.extent }, ..*pass };
+        let pass = &if pass.knows_score { pass.anchored() } else { *pass };
+        let start = pass.extent.start;
         let (rows, columns, mut top) = (job.reference.len(), job.query.len(), 0);
         (self.left, self.cells, self.gaps) = (0, vec![0], vec![setup.openings()]);
         self.end_at(setup, columns, start.frees_query());
@@ -97,8 +97,8 @@ impl<W: Word> Window<W> {
         // The share `s` is in lane `shares − 1 − s`.
         let first_of = |lane: usize| (shares - 1).saturating_sub(lane) * columns;
         let cursors = &mut tables.cursors;
-        (cursors.row, cursors.last_row, cursors.last_column) =
-            ([job.reference.end; _], [job.reference.end; _], [job.query.end; _]);
+        cursors.clear(job.reference.end);
+        cursors.last_column = [job.query.end; _];
         cursors.column = std::array::from_fn(|lane| job.query.start + self.left + first_of(lane));
         let shortest = job.query.len() - self.left - first_of(0);
         tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
@@ -116,19 +116,20 @@ impl<W: Word> Window<W> {
             let step = Step {
                 lanes,
                 strips: 1,
-                columns,
+                left: 0,
+                right: columns,
                 shortest,
                 floor: fits.then_some(0),
                 free_border,
                 chained_to: Some(shares - 1),
             };
-            tables.step(setup, pass, step);
+            step.take(setup, pass, tables);
             let cursors = &mut tables.cursors;
             lanes_of(cursors.found).for_each(|lane| job.offer(cursors.best[lane], best));
             let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
             peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
             cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
-            if !pass.locates && pass.extent.end == Overhang::Both && peak >= job.least_after(top, *best) {
+            if pass.takes_peak() && peak >= job.least_after(top, *best) {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });
             }
             if let Some(share) = (turn + 1).checked_sub(strips) {

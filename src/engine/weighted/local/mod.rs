@@ -9,20 +9,26 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `scores`, `height`, `setup` | The weights as scores between codes, and scores as words |
-//! | `kernel`, `sources` | The recurrence for one tile, and where its scores come from |
-//! | `tables` | The tiles of some strips, in all lanes |
-//! | `group`, `lone` | A pair in each lane, and one pair over all lanes |
-//! | `batch` | Which pairs go which way |
+//! | `scores`, `setup` | The weights as scores between codes |
+//! | `height`, `floors` | Scores as words, and words as scores |
+//! | `kernel`, `sources`, `profiles` | The recurrence for one tile, and where its scores come from |
+//! | `tables`, `step` | The tiles of some strips, in all lanes |
+//! | `group`, `banded`, `lone` | A pair in each lane, the same within a band, and one pair over all lanes |
+//! | `batch`, `order` | Which pairs go which way |
 
+mod banded;
 mod batch;
+mod floors;
 mod group;
 mod height;
 mod kernel;
 mod lone;
+mod order;
+mod profiles;
 mod scores;
 mod setup;
 mod sources;
+mod step;
 mod tables;
 
 use crate::model::ends::Cell;

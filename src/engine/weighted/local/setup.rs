@@ -7,11 +7,14 @@ use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
 use super::sources::{CodeScores, Keys, PICKED_CODES, Scored, picks};
 use crate::model::ends::Cell;
-use crate::model::extent::Partial;
+use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Cpu, Lanes, Word, dispatch};
 
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 64;
+
+/// A score below all others.
+pub const NO_SCORE: i64 = i64::MIN / 2;
 
 /// The codes of 0 after each sequence, so that a block can be read from any place up to its end.
 pub const PADDING: usize = 16;
@@ -78,12 +81,23 @@ pub struct Pass<'a, W> {
     /// Whether no cell scores more than the least that is wanted, so that the first row to do so ends the search.
     pub knows_score: bool,
     pub scored: Scored,
-    /// Where scores are [by rows](Scored::ByRows): the codes of the query, and a bit for each that it has.
+    /// Where scores are [by rows](Scored::RowProfile): the codes of the query, and a bit for each that it has.
     pub shared_query: &'a [u8],
     pub shared_codes: u64,
 }
 
 impl<W> Pass<'_, W> {
+    /// Whether the highest cell is the answer, wherever it is.
+    #[inline(always)]
+    pub fn takes_peak(&self) -> bool {
+        !self.locates && self.extent.end == Overhang::Both
+    }
+
+    /// The same pass where the score is known: its paths start in the corner, so that cells off them fall.
+    pub fn anchored(self) -> Self {
+        Self { extent: Partial { start: Overhang::Neither, ..self.extent }, ..self }
+    }
+
     /// Whether shuffles can look up all its codes.
     #[inline(always)]
     pub fn are_picked(&self) -> bool {

@@ -4,18 +4,17 @@ use super::height::low_bits;
 use super::kernel::Source;
 use super::scores::{ROWS, UnitScores};
 use crate::engine::weighted::encode::CODES;
-use crate::simd::transpose::{block_words, load_alone, transpose};
-use crate::simd::{Backend, Block, Lanes, Word, words, words_mut};
+use crate::simd::{Backend, Lanes, Word};
 
 /// How the lanes of a run get their scores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scored {
     /// All lanes have one query, so each strip has a profile of its rows (Rognes 2011).
-    ByRows,
+    RowProfile,
     /// One shuffle of the sum of two keys.
-    ByKeys,
+    Keys,
     /// Each lane has a profile of its query, and the lanes' profiles are transposed.
-    ByColumns,
+    QueryProfiles,
 }
 
 /// The codes that [`pick`] takes.
@@ -80,7 +79,7 @@ impl Keys {
     }
 }
 
-/// The scores [by keys](Scored::ByKeys).
+/// The scores [by keys](Scored::Keys).
 pub struct Keyed<'a, V> {
     pub table: [u8; 64],
     pub rows: &'a [V; ROWS],
@@ -134,84 +133,4 @@ impl<W: Word> CodeScores<W> {
 #[inline(always)]
 pub fn as_bytes<W: Word>(table: &[W; CODES]) -> &[u8; CODES] {
     bytemuck::cast_slice(table).first_chunk().expect("a word has a byte")
-}
-
-/// A cache line of a lane's profile: the scores of one code against a *span* of columns.
-pub type Line = [Block; 4];
-
-/// The columns of a span.
-pub const fn span<W>() -> usize {
-    size_of::<Line>() / size_of::<W>()
-}
-
-/// The profiles of all lanes: for each span, lane and code of a row, a line.
-pub struct Profiles<'a, V> {
-    pub vectors: &'a mut [V],
-    /// How many codes the rows have.
-    pub codes: usize,
-}
-
-impl<V: Lanes> Profiles<'_, V> {
-    /// The vectors that hold the profiles of so many `columns`.
-    pub fn size(codes: usize, columns: usize) -> usize {
-        columns.next_multiple_of(span::<V::Word>()) * codes
-    }
-
-    /// Gives `lane` the profile of `query`, with padding after it. With `by_picks`, its codes are below [`PICKED_CODES`].
-    #[inline(always)]
-    pub fn fill(
-        &mut self,
-        backend: V::Backend,
-        scores: &CodeScores<V::Word>,
-        lane: usize,
-        query: &[V::Word],
-        by_picks: bool,
-    ) {
-        let (span, per_line) = (span::<V::Word>(), span::<V::Word>() / V::COUNT);
-        for (index, lines) in self.vectors.chunks_exact_mut(span * self.codes).enumerate() {
-            let (mut padded, query) = ([V::of(backend, 0); 4], query.get(index * span..).unwrap_or_default());
-            match query.get(..span) {
-                Some(whole) => words_mut(&mut padded)[..span].copy_from_slice(whole),
-                None => words_mut(&mut padded)[..query.len()].copy_from_slice(query),
-            }
-            let lines = lines[lane * self.codes * per_line..][..self.codes * per_line].chunks_exact_mut(per_line);
-            for (line, table) in lines.zip(&scores.of_row) {
-                if const { picks::<V::Backend, V::Word>() } && by_picks {
-                    for (scores, &codes) in line.iter_mut().zip(&padded) {
-                        *scores = pick(as_bytes(table), codes);
-                    }
-                } else {
-                    for (score, &code) in words_mut(line).iter_mut().zip(words(&padded)) {
-                        *score = table[code.into() as usize % CODES];
-                    }
-                }
-            }
-        }
-    }
-
-    /// Writes the scores of `count` columns from the start of span `index`, for rows whose lines are at `places`.
-    #[inline(always)]
-    pub fn transpose(
-        &self,
-        backend: V::Backend,
-        index: usize,
-        count: usize,
-        places: &[[u16; 64]; ROWS],
-        out: &mut [[V; ROWS]; CODES],
-    ) {
-        let (side, lines) = (block_words::<V::Word>(), V::COUNT * self.codes);
-        let lines = &bytemuck::cast_slice::<_, Line>(words(self.vectors))[index * lines..][..lines];
-        for (row, places) in places.iter().enumerate() {
-            for block in 0..count.div_ceil(side).min(4) {
-                let square = transpose::<V::Backend, V::Word>(
-                    backend,
-                    #[inline(always)]
-                    |lane| lines[usize::from(load_alone(&places[lane]))][block],
-                );
-                for (column, scores) in square[..side].iter().enumerate() {
-                    out[block * side + column][row] = scores.same_bits();
-                }
-            }
-        }
-    }
 }

@@ -1,0 +1,72 @@
+//! The search back to the starts of a vector of pairs, within the band that their scores allow.
+
+use super::group::{Group, STRIPS_TO_START};
+use super::order::LONGEST_IN_A_LANE;
+use super::scores::{ROWS, UnitScores};
+use super::setup::{Job, Pass, Setup};
+use super::step::Step;
+use super::tables::Tables;
+use crate::engine::weighted::pack::{Member, Packing, Shape, pack};
+use crate::model::ends::Cell;
+use crate::simd::Word;
+
+/// The band that holds every path from the corner that has the job's score.
+///
+/// A path that is `d` columns ahead of its rows has a gap of `d`, and `d` columns fewer for its pairs.
+#[inline]
+fn band_of(scores: &UnitScores, job: &Job) -> Shape {
+    let (rows, columns) = (job.reference.len(), job.query.len());
+    let ahead = |own: usize, other: usize| {
+        let by_piece = scores.pieces.iter().map(|piece| {
+            let spare = |pairs: usize| (scores.highest * pairs as i64 - job.least - piece.open).max(0);
+            (spare(own) / (scores.highest + piece.extend))
+                .min(spare(other).checked_div(piece.extend).unwrap_or(i64::MAX))
+        });
+        own.min(by_piece.fold(0, i64::max) as usize)
+    };
+    let (below, above) = (ahead(rows, columns), ahead(columns, rows));
+    let [rows, columns, below, above] =
+        [rows.min(columns + below), columns.min(rows + above), below, above].map(|side| side as u32);
+    Shape { rows, columns, below, above }
+}
+
+/// Finds the starts of those `jobs` for which a band pays, and leaves the others.
+pub fn run<W: Word>(
+    setup: &Setup<W>,
+    tables: &mut Tables,
+    pass: &Pass<W>,
+    jobs: &mut Vec<Job>,
+    cells: &mut [Option<Cell>],
+) {
+    let member = |(index, job): (usize, &Job)| {
+        let shape = band_of(&setup.scores, job);
+        let width = (shape.below + shape.above) as usize + 2 * STRIPS_TO_START * ROWS;
+        (width < job.query.len() && job.query.len() <= LONGEST_IN_A_LANE).then_some(Member { index, shape })
+    };
+    let (mut members, pass) = (Vec::from_iter(jobs.iter().enumerate().filter_map(member)), &pass.anchored());
+    let mut is_done = vec![false; jobs.len()];
+    let packing = Packing { lanes: setup.lanes, strip_rows: ROWS, record_bytes: 0 };
+    for part in pack(&mut members, packing).into_iter().filter(|part| part.len() > 1) {
+        let (band, mut group) = (Shape::around(part), Group::new(&mut tables.cursors, &jobs[0]));
+        for (lane, member) in part.iter().enumerate() {
+            group.start(&mut tables.cursors, lane, &jobs[member.index], cells);
+            is_done[member.index] = true;
+        }
+        let shortest = part.iter().map(|member| jobs[member.index].query.len()).fold(usize::MAX, usize::min);
+        tables.load(setup, pass, group.busy, band.columns as usize, Some(&[W::default()]));
+        let strips = STRIPS_TO_START.max((band.below + band.above) as usize / 64).min(8);
+        let (mut top, mut window) = (0, 0..0);
+        while group.busy != 0 {
+            // No end is looked for on the border, so that is a column before the band.
+            let columns = band.columns_of(top..top + strips * ROWS);
+            let columns = columns.start.saturating_sub(1)..columns.end;
+            tables.slide(setup, pass, std::mem::replace(&mut window, columns.clone()), columns);
+            let (lanes, left, right) = (group.busy, window.start, window.end);
+            let step = Step { lanes, strips, left, right, shortest, floor: None, free_border: false, chained_to: None };
+            top += step.take(setup, pass, tables);
+            group.advance(setup, pass, &mut tables.cursors, strips * ROWS, cells);
+        }
+    }
+    let mut is_done = is_done.into_iter();
+    jobs.retain(|_| is_done.next() == Some(false));
+}

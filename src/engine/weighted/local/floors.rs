@@ -1,0 +1,109 @@
+//! What each lane is at, in whole scores, and the floors that turn those into heights and back.
+
+use super::height::{ceiling, height, shift, word};
+use super::kernel::Watch;
+use super::setup::{MOST_LANES, NO_SCORE, Pass, Setup};
+use crate::model::ends::Cell;
+use crate::model::extent::Overhang;
+use crate::simd::{Lanes, lanes_of};
+
+/// What each lane is at. Scores are in units.
+#[derive(Debug)]
+pub struct Cursors {
+    /// The places among the codes of its next row, and of the end of its reference.
+    pub row: [usize; MOST_LANES],
+    pub last_row: [usize; MOST_LANES],
+    /// The places of its first column, and of the end of its query.
+    pub column: [usize; MOST_LANES],
+    pub last_column: [usize; MOST_LANES],
+    /// The score left of the first column, above the next row.
+    pub corner: [i64; MOST_LANES],
+    /// The least score that is wanted.
+    pub least: [i64; MOST_LANES],
+    /// The highest cell of the last step.
+    pub peak: [i64; MOST_LANES],
+    /// The lanes where the last step found a cell that is wanted, and the best, as places among the codes.
+    pub found: u64,
+    pub best: [Cell; MOST_LANES],
+}
+
+impl Default for Cursors {
+    fn default() -> Self {
+        let ([row, last_row, column, last_column], [corner, least, peak]) = ([[0; _]; 4], [[0; _]; 3]);
+        let best = [Cell { score: 0, reference: 0, query: 0 }; _];
+        Self { row, last_row, column, last_column, corner, least, peak, found: 0, best }
+    }
+}
+
+impl Cursors {
+    /// Leaves every lane with padding alone, from the place of some.
+    pub fn clear(&mut self, padding: usize) {
+        [self.row, self.last_row, self.column, self.last_column] = [[padding; _]; 4];
+    }
+}
+
+/// The floor of each lane.
+pub struct Floors<V> {
+    scores: [i64; MOST_LANES],
+    /// The low bits of a score, less its word.
+    pub shift: V,
+}
+
+impl<V: Lanes> Floors<V> {
+    /// One `floor` for all lanes.
+    #[inline(always)]
+    pub fn level(backend: V::Backend, floor: i64) -> Self {
+        Self { scores: [floor; _], shift: V::splat(backend, shift(floor)) }
+    }
+
+    /// Lays them under a tile with these upper left `corners`.
+    #[inline(always)]
+    pub fn lay(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, corners: &[i64; MOST_LANES]) {
+        let lowest = if pass.extent.start == Overhang::Both { 0 } else { NO_SCORE };
+        for (lane, word) in self.shift.lanes_mut().iter_mut().enumerate() {
+            self.scores[lane] = corners[lane].wrapping_sub(setup.tiling.fall).max(lowest);
+            *word = shift(self.scores[lane]);
+        }
+    }
+
+    /// The scores that have these `low_bits`.
+    #[inline(always)]
+    pub fn scores_of(&self, low_bits: V) -> [i64; MOST_LANES] {
+        let mut scores = [0; _];
+        for (lane, &word) in low_bits.sub(self.shift).lanes().iter().enumerate() {
+            scores[lane] = self.scores[lane].wrapping_add(height(word));
+        }
+        scores
+    }
+
+    /// The least height that each lane wants.
+    #[inline(always)]
+    pub fn wanted(&self, cursors: &Cursors) -> V {
+        let mut wanted = self.shift;
+        for (lane, least) in wanted.lanes_mut().iter_mut().enumerate() {
+            *least = word(cursors.least[lane].wrapping_sub(self.scores[lane]).clamp(1, ceiling::<V::Word>()));
+        }
+        wanted
+    }
+
+    /// Gives the cursors of `lanes` what `watch` saw from the column `first` on.
+    #[inline(always)]
+    pub fn collect(&self, watch: &Watch<V>, cursors: &mut Cursors, lanes: u64, first: usize) {
+        for (lane, &peak) in watch.peak.lanes().iter().enumerate() {
+            cursors.peak[lane] = cursors.peak[lane].max(self.scores[lane].wrapping_add(height(peak)));
+        }
+        for lane in lanes_of(watch.found().top_bits() & lanes) {
+            let [row, low, high] =
+                [&watch.row, &watch.column[0], &watch.column[1]].map(|words| words.lanes()[lane].into() as usize);
+            let cell = Cell {
+                score: self.scores[lane] + height(watch.best.lanes()[lane]),
+                reference: cursors.row[lane] + row + 1,
+                query: cursors.column[lane] + first + (high << 8 | low).wrapping_sub(first) % (1 << 16) + 1,
+            };
+            if cursors.found >> lane & 1 == 0 || cell.preference() < cursors.best[lane].preference() {
+                (cursors.best[lane], cursors.least[lane]) = (cell, cell.score);
+                cursors.found |= 1 << lane;
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! A step: some strips of all lanes, tile by tile.
+
+use std::ops::Range;
+
+use super::floors::Floors;
+use super::height::{ceiling, higher, plus, reaches, word};
+use super::kernel::{Edges, Front, GapScores, Tile, Watch};
+use super::profiles::{IN_TURN, Places, Profiles, span};
+use super::scores::ROWS;
+use super::setup::{NO_SCORE, Pass, Setup};
+use super::sources::{Keyed, Scored, Stored, as_bytes, pick, picks};
+use super::tables::{Tables, gather, mask_of};
+use crate::engine::weighted::encode::CODES;
+use crate::model::extent::Overhang;
+use crate::simd::transpose::block_words;
+use crate::simd::{Backend, Bits, Lanes, Word, apart, kernel, lanes_of};
+
+/// The most strips of a step, so that a byte can number its rows.
+const MOST_STRIPS: usize = 31;
+
+/// Some strips of all lanes.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// The lanes that have a table.
+    pub lanes: u64,
+    pub strips: usize,
+    /// The column that is their left border, and their last.
+    pub left: usize,
+    pub right: usize,
+    /// The fewest columns after which a query ends.
+    pub shortest: usize,
+    /// A floor that the first strip is known to fit above, in all columns. The step ends early where it stops fitting.
+    pub floor: Option<i64>,
+    /// Whether the cells left of the first column keep their score from row to row, and do not follow a gap.
+    pub free_border: bool,
+    /// The lane whose left side is the border, if each other lane goes on from the next lane's last step.
+    pub chained_to: Option<usize>,
+}
+
+impl Step {
+    /// Computes the step, and gives the number of its rows that were done. The cursors' rows stay where they are.
+    pub fn take<W: Word>(self, setup: &Setup<W>, pass: &Pass<W>, tables: &mut Tables) -> usize {
+        debug_assert!((1..=MOST_STRIPS).contains(&self.strips) && self.left < self.right);
+        kernel!(setup.cpu, |backend| self.take_with(backend, setup, pass, tables))
+    }
+
+    #[inline(always)]
+    fn take_with<B: Backend, W: Word>(
+        self,
+        backend: B,
+        setup: &Setup<W>,
+        pass: &Pass<W>,
+        tables: &mut Tables,
+    ) -> usize {
+        let Tables { cursors, slots, front: last_front, rows, codes, keys, profiles, scores } = tables;
+        let (zero, stride, gaps) = (B::Lanes::<W>::of(backend, 0), setup.stride(), setup.gap_scores(backend));
+        let slots = slots.vectors::<B::Lanes<W>>(backend, (self.right + 1) * stride);
+        let rows = rows.vectors(backend, (self.strips * ROWS + 1).next_multiple_of(block_words::<W>()));
+        apart!(backend, gather::<B::Lanes<W>>(pass.codes, [&cursors.row, &cursors.last_row], rows));
+        let mut source = StripScores {
+            row_keys: [zero; ROWS],
+            column_keys: keys.as_vectors(backend),
+            places: [[0; _]; ROWS],
+            profiles: Profiles { vectors: profiles.as_vectors(backend), codes: pass.code_count },
+            stored: scores
+                .vectors(backend, CODES * ROWS)
+                .as_chunks_mut()
+                .0
+                .first_chunk_mut()
+                .expect("there are so many"),
+        };
+        (cursors.found, cursors.peak) = (0, [NO_SCORE; _]);
+        let (is_level, mut floors) = (self.floor.is_some(), Floors::level(backend, self.floor.unwrap_or(0)));
+        let mut watch = Watch::new(if is_level { floors.wanted(cursors) } else { zero });
+        // A strip's cells are at most this far above those of the one before.
+        let too_high = Lanes::splat(backend, word(ceiling::<W>() - ROWS as i64 * setup.scores.highest));
+        let mut done = 0;
+        while done < self.strips * ROWS && !(is_level && reaches(watch.peak, too_high).top_bits() & self.lanes != 0) {
+            let rows = rows[done..].first_chunk().expect("they are gathered");
+            source.start(setup, pass, rows);
+            let (edges, watched) = self.watched(pass, rows, codes.as_vectors(backend));
+            if !is_level {
+                floors.lay(setup, pass, &cursors.corner);
+            }
+            let border = &mut slots[self.left * stride..][..stride];
+            let mut front = follow_border(border, floors.shift, &gaps, self.free_border);
+            if let Some(first) = self.chained_to {
+                let (is_first, last) =
+                    (mask_of::<B::Lanes<W>>(backend, 1 << first), last_front.vectors(backend, 3 * ROWS));
+                for (own, &last) in front.sides.as_flattened_mut().iter_mut().zip(&*last) {
+                    *own = is_first.select(*own, backend.previous_lane(last, last));
+                }
+            }
+            border[0] = front.sides[ROWS - 1][0];
+            if !is_level {
+                cursors.corner = floors.scores_of(border[0]);
+            }
+            watch.wanted = watch.best.sub(watch.found());
+            let mut columns = self.left..self.left;
+            while columns.end < self.right {
+                columns = self.tile_after(setup, pass, columns);
+                if !is_level {
+                    if columns.start > self.left {
+                        floors.lay(setup, pass, &floors.scores_of(front.corner));
+                    }
+                    watch = Watch::new(if columns.end > watched { floors.wanted(cursors) } else { zero });
+                }
+                let tile = Tile {
+                    slots: &mut slots[(columns.start + 1) * stride..(columns.end + 1) * stride],
+                    first_column: columns.start,
+                    first_row: done,
+                    shift: floors.shift,
+                    gaps: &gaps,
+                    front: &mut front,
+                    watch: &mut watch,
+                    lanes: self.lanes,
+                    watched,
+                    edges: edges.as_ref(),
+                };
+                source.sweep(setup, pass, self, tile);
+                debug_assert_eq!(
+                    reaches(watch.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
+                    0
+                );
+                if !is_level {
+                    floors.collect(&watch, cursors, self.lanes, columns.start);
+                }
+            }
+            if self.chained_to.is_some() {
+                last_front.vectors(backend, 3 * ROWS).copy_from_slice(front.sides.as_flattened());
+            }
+            done += ROWS;
+        }
+        if is_level {
+            floors.collect(&watch, cursors, self.lanes, self.left);
+            cursors.corner = floors.scores_of(slots[self.left * stride]);
+        }
+        done
+    }
+
+    /// The columns of the tile after `before`. It has one floor, and lies in one span of the profiles.
+    #[inline(always)]
+    fn tile_after<W: Word>(self, setup: &Setup<W>, pass: &Pass<W>, before: Range<usize>) -> Range<usize> {
+        let mut end = if self.floor.is_some() { self.right } else { self.right.min(before.end + setup.tiling.columns) };
+        if pass.scored == Scored::QueryProfiles {
+            end = end.min((before.end + 1).next_multiple_of(span::<W>()));
+        }
+        before.end..end
+    }
+
+    /// The cells of the strip of `rows` where an alignment may end, and the first column that has any.
+    #[inline(always)]
+    fn watched<'a, V: Lanes>(
+        self,
+        pass: &Pass<V::Word>,
+        rows: &[V; ROWS + 1],
+        codes: &'a [V],
+    ) -> (Option<Edges<'a, V>>, usize) {
+        let (end, zero) = (pass.extent.end, V::of(rows[0].backend(), 0));
+        if end == Overhang::Both {
+            return (None, if pass.locates { 0 } else { usize::MAX });
+        }
+        let mut edges = Edges { codes, rows: [[zero; 2]; ROWS] };
+        for (row, masks) in edges.rows.iter_mut().enumerate() {
+            let is_real = !rows[row].equals(zero);
+            let is_last = is_real & rows[row + 1].equals(zero);
+            *masks =
+                [if end.frees_reference() { is_real } else { is_last }, if end.frees_query() { is_last } else { zero }];
+        }
+        let has_last_row = rows[ROWS].equals(zero).top_bits() & self.lanes != 0;
+        let first = match has_last_row {
+            true if end.frees_query() => 0,
+            false if !end.frees_reference() => usize::MAX,
+            _ => self.shortest - 1,
+        };
+        (Some(edges), first)
+    }
+}
+
+/// What the [ways](Scored) to get a strip's scores keep.
+struct StripScores<'a, V> {
+    row_keys: [V; ROWS],
+    column_keys: &'a [V],
+    places: Places,
+    profiles: Profiles<&'a [V]>,
+    stored: &'a mut [[V; ROWS]; CODES],
+}
+
+impl<V: Lanes> StripScores<'_, V> {
+    /// Starts a strip of these codes.
+    #[inline(always)]
+    fn start(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, rows: &[V; ROWS + 1]) {
+        match pass.scored {
+            Scored::RowProfile if const { picks::<V::Backend, V::Word>() } => {
+                for code in lanes_of(pass.shared_codes) {
+                    for (score, &row) in self.stored[code].iter_mut().zip(rows) {
+                        *score = pick(as_bytes(&setup.code_scores.of_column[code]), row);
+                    }
+                }
+            }
+            Scored::Keys if const { picks::<V::Backend, V::Word>() } => {
+                for (key, &row) in self.row_keys.iter_mut().zip(rows) {
+                    *key = pick(&setup.keys.of_rows, row);
+                }
+            }
+            _ => self.profiles.place(rows, &mut self.places),
+        }
+    }
+
+    /// Computes a `tile` of `step`. The tiles of a strip come in order.
+    #[inline(always)]
+    fn sweep(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, step: Step, tile: Tile<V>) {
+        let backend = tile.shift.backend();
+        macro_rules! sweep {
+            ($source:expr) => {
+                if setup.stride() == 2 {
+                    apart!(backend, tile.sweep::<1>($source))
+                } else {
+                    apart!(backend, tile.sweep::<2>($source))
+                }
+            };
+        }
+        if const { picks::<V::Backend, V::Word>() } && pass.scored == Scored::Keys {
+            return sweep!(Keyed { table: setup.keys.table, rows: &self.row_keys, columns: self.column_keys });
+        }
+        let (mut first, mut places) = (0, pass.shared_query);
+        if pass.scored == Scored::QueryProfiles {
+            (first, places) = (tile.first_column / span::<V::Word>() * span::<V::Word>(), &IN_TURN);
+            if tile.first_column == first.max(step.left) {
+                apart!(
+                    backend,
+                    self.profiles.transpose(backend, tile.first_column..step.right, &self.places, self.stored)
+                );
+            }
+        }
+        sweep!(Stored { scores: self.stored, places, first });
+    }
+}
+
+/// The left side of a strip, below the `border`'s slot. Takes that slot's gaps past the strip.
+#[inline(always)]
+fn follow_border<V: Lanes>(border: &mut [V], shift: V, gaps: &GapScores<V>, is_free: bool) -> Front<V> {
+    let mut front = Front { corner: border[0], sides: [[border[0], gaps.open[0], gaps.open[1]]; ROWS] };
+    if is_free {
+        return front;
+    }
+    let (mut cell, last) = (border[0].sub(shift), border.len() - 1);
+    let mut down = [plus(cell, border[1]), plus(cell, border[last])];
+    for [low_bits, ..] in &mut front.sides {
+        cell = higher(down[0], down[1]);
+        *low_bits = cell.add(shift);
+        for (piece, gap) in down.iter_mut().enumerate() {
+            *gap = higher(plus(*gap, gaps.extend[piece]), plus(cell, gaps.open[piece]));
+        }
+    }
+    (border[1], border[last]) = (down[0].sub(cell), down[1].sub(cell));
+    front
+}
