@@ -22,6 +22,7 @@ usage: cargo bench --bench memory -- TASK QUERY REFERENCE [OPTIONS]
   --seconds S     stop at the first batch that ends after S seconds
   --runs N        report the median of N runs, and the least CPU time
   --batch BASES   the size of a batch
+  --score-only    in the local, overlap and extend modes, find no ranges
   --variant bio   time the `bio` crate instead (edit only)
   --engines       also print how many pairs each engine answered
   --cigar, --engine NAME, --simd NAME, --mode NAME, -k K, --top N   as in the command";
@@ -30,6 +31,9 @@ usage: cargo bench --bench memory -- TASK QUERY REFERENCE [OPTIONS]
 const BATCH_PAIRS: usize = 2048;
 /// A batch of `--cross` is this many queries against this many references, so that its results stay in the cache.
 const CROSS_TILE: (usize, usize) = (128, 256);
+/// The references of a batch in the local, overlap and extend modes, where a pair takes far longer than its result.
+const SEARCH_WIDTH: usize = 4096;
+const MODES: [Mode; 6] = [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];
 
 #[derive(Default)]
 struct Job {
@@ -56,6 +60,7 @@ impl Job {
             match arg.as_str() {
                 "--cross" => job.cross = true,
                 "--cigar" => job.config.cigar = true,
+                "--score-only" => job.config.score_only = true,
                 "--engines" => job.show_engines = true,
                 "--limit" => job.limit = value()?.parse()?,
                 "--seconds" => job.seconds = value()?.parse()?,
@@ -64,7 +69,7 @@ impl Job {
                 "--top" => job.top = Some(value()?.parse()?),
                 "-k" => job.config.bound = Bound::MaxDistance(value()?.parse()?),
                 "--variant" => job.bio = named(&value()?, ["bio"]).map(|_| true)?,
-                "--mode" => job.config.mode = named(&value()?, [Mode::Global, Mode::Prefix, Mode::Infix])?,
+                "--mode" => job.config.mode = named(&value()?, MODES)?,
                 "--simd" => job.config.simd = named(&value()?, [Simd::Auto, Simd::Avx512, Simd::Avx2, Simd::Portable])?,
                 "--engine" => {
                     job.config.engine = named(&value()?, Engine::FORCED.iter().copied().chain([Engine::Auto]))?;
@@ -210,7 +215,11 @@ fn align_cross(job: &Job, queries: &[&[u8]], sequences: &[Vec<u8>]) -> Fallible<
     sequences.iter().try_for_each(|sequence| references.push(sequence))?;
     let mut selection = Selection::default();
     selection.top = job.top;
-    let width = if job.top.is_some() { usize::MAX } else { CROSS_TILE.1 };
+    let width = match job.config.mode {
+        _ if job.top.is_some() => usize::MAX,
+        Mode::Local | Mode::Overlap | Mode::Extend => SEARCH_WIDTH,
+        _ => CROSS_TILE.1,
+    };
     tally(job, (0..references.len()).step_by(width), |start, tally| {
         tally.count = references.len().min(start.saturating_add(width));
         selection.references = Some(start..tally.count);

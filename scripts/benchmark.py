@@ -16,6 +16,7 @@ from pathlib import Path
 
 from bench import charts, peers, planner, tables
 from bench.datasets import Datasets
+from bench.page import fill
 from bench.rig import Rig, back_ends, build
 from bench.rows import ROWS, Row
 from bench.tables import Results
@@ -112,7 +113,7 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 
 def write_docs(results: Results) -> None:
     page = ROOT / "docs/performance.md"
-    page.write_text(tables.fill(page.read_text(), tables.render(results)))
+    page.write_text(fill(page.read_text(), tables.render(results)))
     if results.of("edit"):
         page.with_name("speed.svg").write_text(charts.speed(results))
     if results.of("sweep"):

@@ -21,10 +21,12 @@ class Race:
 
     In the heat, each peer runs for a short time and pairlane then runs on the same records. In the
     final, the fastest peers and each back end of pairlane take turns on one common share.
+    Only pairlane gets the options `own`.
     """
 
-    def __init__(self, rig: Rig, task: str, files: Files, cross: bool) -> None:
+    def __init__(self, rig: Rig, task: str, files: Files, cross: bool, own: Command = ()) -> None:
         self.rig, self.task, self.files = rig, task, files
+        self.driver = [rig.driver, *own]
         self.options = ["--cross"] if cross else []
         self.records = record_count(files[1])
         self.ours_by_count: dict[int, Timing] = {}
@@ -34,7 +36,7 @@ class Race:
 
     def ours(self, count: int) -> Timing:
         if count not in self.ours_by_count:
-            self.ours_by_count[count] = self.time([self.rig.driver], count)
+            self.ours_by_count[count] = self.time(self.driver, count)
         return self.ours_by_count[count]
 
     def heat(self, peer: Peer) -> Timing:
@@ -43,7 +45,7 @@ class Race:
         agree("sums", {peer.name: theirs.sum, "pairlane": self.ours(theirs.count).sum})
         return theirs
 
-    def run(self, peers: list[Peer]) -> Figures:
+    def run(self, peers: list[Peer], whole: bool = False) -> Figures:
         heats: dict[str, Timing] = {}
         for peer in peers:
             try:
@@ -55,10 +57,10 @@ class Race:
         pace = {name: timing.least_cpu / timing.count for name, timing in heats.items()}
         fastest = min(pace.values())
         finalists = {name for name in pace if pace[name] <= fastest * FINALIST_MARGIN}
-        least = max(FEW_PAIRS, self.records // 10)
+        least = self.records if whole else max(FEW_PAIRS, self.records // 10)
         count = min(self.records, max(least, int(self.rig.seconds / fastest)))
         commands = {peer.name: peer.command for peer in peers if peer.name in finalists}
-        commands |= {name: [self.rig.driver, "--simd", name] for name in self.rig.back_ends}
+        commands |= {name: [*self.driver, "--simd", name] for name in self.rig.back_ends}
 
         # A heat that covered the final's records counts as its first run.
         done = heats | {self.rig.back_ends[0]: self.ours(max(self.ours_by_count))}
@@ -88,6 +90,22 @@ class Race:
 
 def pairs(rig: Rig, row: str, task: str, workload: str) -> Figures:
     return Race(rig, task, rig.workloads.files(workload), cross=False).run(rig.peers_of(row))
+
+
+def local(rig: Rig, row: str, task: str, workload: str) -> Figures:
+    """The score alone unless a CIGAR is asked for, and then pairlane with both ranges as well."""
+    files = rig.workloads.files(workload)
+    is_search = "--cross" in task
+    race = Race(rig, task, files, cross=False, own=["--score-only"])
+    figures = race.run(rig.peers_of(row), whole=is_search)
+    if "--cigar" not in task:
+        placed = [race.time([rig.driver], figures["count"]) for _ in range(rig.runs)]
+        agree("sums", {"score only": figures["sum"], "with ranges": placed[0].sum})
+        figures["placed"] = median(timing.each for timing in placed)
+    if is_search:
+        queries, references = (sum(len(body) for _, body in read(path)) for path in files)
+        figures["cells"] = queries * references / figures["count"]
+    return figures
 
 
 def cross(rig: Rig, row: str, task: str, workload: str) -> Figures:

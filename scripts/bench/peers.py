@@ -1,6 +1,7 @@
 """The peers: built from the package registries with native flags, or named by the user."""
 
 import filecmp
+import shlex
 import shutil
 import sys
 import tarfile
@@ -16,7 +17,7 @@ from bench.tools import Command, Failure, log, run, unpack_debian
 DRIVERS = Path(__file__).parent / "drivers"
 NATIVE = ["-O3", "-march=native", "-DNDEBUG", "-w"]
 EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "3.14.6", "1.3.4", "0.3.0"
-MAPPY, SEQAN = "2.31", "libseqan2-dev"
+MAPPY, PYOPAL, SEQAN = "2.31", "0.7.3", "libseqan2-dev"
 # One pair of these takes a quadratic algorithm, or a wavefront, a minute or gigabytes.
 HUGE = ["*/strains", "*/ultralong", "*/megabase"]
 UNIT_COST = ["edit/*", "cigar/*", "indel/*"]
@@ -86,6 +87,22 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             AFFINE,
             ["affine-cigar/hifi*"],
         ),
+        *(
+            Peer(
+                f"parasail {layout} {width}",
+                [binary / "parasail_local", "--variant", f"{layout}_{width}"],
+                f"the library in PyPI's parasail {PARASAIL}: `sw` and `sg`, `_{layout}_{width}`",
+                ["local/*"],
+            )
+            for layout in ("scan", "striped")
+            for width in ("16", "sat")
+        ),
+        Peer(
+            "PyOpal",
+            [binary / "opal"],
+            f"the wheel of PyPI's pyopal {PYOPAL}, references sorted by length",
+            ["local/protein-search"],
+        ),
         Peer(
             "KSW2",
             [binary / "ksw2"],
@@ -96,7 +113,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             "SeqAn",
             [binary / "seqan"],
             f"2.4 from Debian's {SEQAN}: `Vectorial`, 16 bits, pairs sorted by length, {native}",
-            SCORED,
+            [*SCORED, "local/*"],
         ),
         Peer(
             "bio",
@@ -119,7 +136,8 @@ def prepare(peer: Peer, folder: Path) -> None:
     binary = Path(peer.command[0])
     if binary.parent != folder / "bin":
         return
-    source, built_from = DRIVERS / f"{binary.name}.cpp", binary.with_suffix(".cpp")
+    suffix = ".py" if binary.name == "opal" else ".cpp"
+    source, built_from = DRIVERS / f"{binary.name}{suffix}", binary.with_suffix(suffix)
     is_current = not source.exists() or (built_from.exists() and filecmp.cmp(source, built_from))
     if binary.exists() and is_current:
         return
@@ -130,13 +148,23 @@ def prepare(peer: Peer, folder: Path) -> None:
         install = ["cargo", "install", "sassy", "--version", SASSY, *features]
         run([*install, "--root", folder], env={"RUSTFLAGS": "-C target-cpu=native"})
         return
-    inputs = _library(binary.name, folder / binary.name)
-    run(["g++", "-std=c++17", *NATIVE, source, *inputs, "-o", binary])
+    if binary.name == "opal":
+        _install_opal(binary, folder / binary.name)
+    else:
+        inputs = _library(binary.name, folder / binary.name)
+        run(["g++", "-std=c++17", *NATIVE, source, *inputs, "-o", binary])
     shutil.copy(source, built_from)
 
 
 def cpu_info() -> str:
     return Path("/proc/cpuinfo").read_text()
+
+
+def _install_opal(launcher: Path, folder: Path) -> None:
+    run([sys.executable, "-m", "pip", "install", "--target", folder, f"pyopal=={PYOPAL}"])
+    words = ["env", f"PYTHONPATH={folder}", sys.executable, f"{launcher}.py"]
+    launcher.write_text(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n')
+    launcher.chmod(0o755)
 
 
 def _library(name: str, folder: Path) -> Command:

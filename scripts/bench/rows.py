@@ -72,6 +72,15 @@ AFFINE = [
 ]
 AFFINE_CIGAR = {"short": 3, "short-noisy": 6, "rrna": 8, "nanopore": 10, "hifi": 2}
 MAP_ONT_CIGAR = {"nanopore": 8, "hifi": 2}
+LOCAL = [
+    ("illumina", f"{ONE_PIECE} --mode local", 3, ""),
+    ("short-noisy", f"{ONE_PIECE} --mode local", 4, ""),
+    ("short-noisy", f"{ONE_PIECE} --mode local --cigar", 6, "cigar"),
+    ("rrna", f"{ONE_PIECE} --mode local", 3, ""),
+    ("protein", f"{BLASTP} --mode local", 2, ""),
+    ("protein-search", f"{BLASTP} --mode local --cross", 2, ""),
+    ("illumina", f"{ONE_PIECE} --mode overlap", 10, "overlap"),
+]
 CROSS = {"cross63": 2, "cross150": 1.4, "cross1k": 1.4}
 # Megabytes.
 MEMORY = [
@@ -106,6 +115,7 @@ ROWS = [
         Row("affine-cigar", name, in_memory.pairs, f"{MAP_ONT} --cigar", target, "map-ont")
         for name, target in MAP_ONT_CIGAR.items()
     ),
+    *(Row("local", name, in_memory.local, task, aim, detail) for name, task, aim, detail in LOCAL),
     *(Row("cross", name, in_memory.cross, "edit", target) for name, target in CROSS.items()),
     *(Row("cross-scores", name, in_memory.cross, "scores:2,-3,-5", 3) for name in CROSS),
     Row("probes", "probes", whole_command.probes, target=1.5),

@@ -1,6 +1,5 @@
 """The results as Markdown tables. A figure that misses its target is in bold."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,14 +46,19 @@ def peer_time(figures: Figures) -> float:
     return float(figures["peers"][figures["fastest"]]["each"])
 
 
+def asked(target: float, figures: Figures) -> float:
+    """Targets are for AVX-512. Half is asked of a machine that lacks it."""
+    return target if "avx512" in figures["pairlane"] else target / 2
+
+
 def race(row: Row, figures: Figures, show: Callable[[float], str] = duration) -> Line:
     """The fastest peer, then each back end. The target is for the best back end."""
-    theirs = peer_time(figures)
+    theirs, target = peer_time(figures), asked(row.target, figures)
     line = {"Fastest peer": figures["fastest"], "Peer": show(theirs)}
     for place, (name, ours) in enumerate(figures["pairlane"].items()):
         line[BACK_ENDS[name]] = show(ours)
-        line[f"{BACK_ENDS[name]} ratio"] = ratio(theirs / ours, 0 if place else row.target)
-    return line | {"Target": f"{row.target:g}×"}
+        line[f"{BACK_ENDS[name]} ratio"] = ratio(theirs / ours, 0 if place else target)
+    return line | {"Target": f"{target:g}×"}
 
 
 def scored(row: Row, figures: Figures) -> Line:
@@ -66,6 +70,16 @@ def affine(row: Row, figures: Figures) -> Line:
     return {"Workload": name} | race(row, figures)
 
 
+def local(row: Row, figures: Figures) -> Line:
+    def show(seconds: float) -> str:
+        cells = figures.get("cells")
+        return f"{number(cells / seconds / 1e9)} GCUPS" if cells else duration(seconds)
+
+    mode = {"": "local", "cigar": "local, with a CIGAR", "overlap": "overlap"}[row.detail]
+    placed = show(figures["placed"]) if "placed" in figures else "–"
+    return {"Mode": mode} | race(row, figures, show) | {"With coordinates": placed}
+
+
 def crossed(row: Row, figures: Figures) -> Line:
     def gcups(seconds: float) -> str:
         return number(figures["cells"] / seconds / 1e9)
@@ -73,7 +87,7 @@ def crossed(row: Row, figures: Figures) -> Line:
     top = figures["top"]
     whole = {
         "`--top 1`": gcups(top),
-        "`--top 1` ratio": ratio(peer_time(figures) / top, row.target),
+        "`--top 1` ratio": ratio(peer_time(figures) / top, asked(row.target, figures)),
     }
     return race(row, figures, gcups) | whole
 
@@ -90,7 +104,7 @@ def command(row: Row, figures: Figures, results: Results) -> Line:
     line = {"Pairs": f"{figures['count']:,}", "needletail alone": duration(figures["read"])}
     line |= {"1-thread target": "–"} | threads(figures["threads"], row.target)
     if edit := results.rows.get(f"edit/{row.workload}"):
-        scoring = peer_time(edit) * figures["count"] / EDIT[row.workload]
+        scoring = peer_time(edit) * figures["count"] / asked(EDIT[row.workload], edit)
         most = scoring + READING_ALLOWANCE * figures["read"]
         line["1-thread target"] = duration(most)
         line["1 thread"] = judged(line["1 thread"], figures["threads"]["1"] <= most)
@@ -155,6 +169,13 @@ def markdown(lines: Iterable[Line]) -> str:
     return "\n".join([text[0], "|---" * len(columns) + "|", *text[1:]]) if listed else ""
 
 
+def builds(results: Results, tables: list[str]) -> Iterator[Line]:
+    for peer, build in results.builds.items():
+        used = [t for t in tables if any(peer in f.get("peers", ()) for _, f in results.of(t))]
+        if used:
+            yield {"Peer": peer, "Build": build, "Tables": ", ".join(used)}
+
+
 def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
     """By name, each table that has results and one of the `chosen` rows."""
     wanted = {row.table for row in chosen if row.name in results.rows}
@@ -165,6 +186,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "scores": scored,
         "affine": affine,
         "affine-cigar": affine,
+        "local": local,
         "cross": crossed,
         "cross-scores": crossed,
         "probes": race,
@@ -174,10 +196,11 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "memory": memory,
         "planner": engines,
     }
-    used = {name for figures in results.rows.values() for name in figures.get("peers", ())}
+    names = [name for name in dict.fromkeys(row.table for row in ROWS) if name in wanted]
+    shown = ", ".join(names).replace("sweep", "cliffs")
     tables = {
-        "machine": markdown([results.machine] if results.machine else []),
-        "builds": markdown({"Peer": n, "Build": b} for n, b in results.builds.items() if n in used),
+        "machine": markdown([results.machine | {"Tables": shown}] if names else []),
+        "builds": markdown(builds(results, names)),
     }
     for name, layout in layouts.items():
         rows = results.of(name) if name in wanted else []
@@ -187,15 +210,3 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
     if "sweep" in wanted:
         tables["cliffs"] = markdown(cliffs(results)) or "No cell of the sweep misses the target."
     return {name: table for name, table in tables.items() if table}
-
-
-def fill(page: str, tables: dict[str, str]) -> str:
-    """Put each table between its markers in `page`."""
-
-    def replace(found: re.Match[str]) -> str:
-        name = found[1]
-        return (
-            f"<!-- table: {name} -->\n{tables[name]}\n<!-- end -->" if name in tables else found[0]
-        )
-
-    return re.sub(r"<!-- table: (\S+) -->\n.*?<!-- end -->", replace, page, flags=re.DOTALL)

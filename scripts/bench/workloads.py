@@ -76,6 +76,11 @@ def probes(rng: random.Random, data: Datasets) -> Sides:
     return [read[100:124] for read in rng.sample(reads, 96)], reads * 10
 
 
+def protein_search(rng: random.Random, data: Datasets) -> Sides:
+    proteins = data.sequences("proteins.fa")
+    return rng.sample(proteins, 20), proteins
+
+
 def mix(rng: random.Random, data: Datasets) -> Sides:
     """A tenth of each FASTA workload of pairs, and at least one pair, shuffled together."""
     pairs: list[tuple[str, str]] = []
@@ -118,6 +123,7 @@ ALL = PAIRED | {
     "cross150": Workload(tiles(100, 64_000, 150)),
     "cross1k": Workload(tiles(100, 3_200, 1_000)),
     "probes": Workload(probes),
+    "protein-search": Workload(protein_search),
 }
 
 

@@ -27,7 +27,7 @@ struct Scores {
 struct Job {
     std::string task;
     std::vector<int> weights;  // The numbers after the task's colon.
-    std::string variant;
+    std::string variant, mode = "global";
     bool cross = false, cigar = false;
     size_t limit = std::numeric_limits<size_t>::max();
     double seconds = std::numeric_limits<double>::infinity();
@@ -85,9 +85,11 @@ inline Job parse(int argc, char** argv) {
         else if (word == "--limit" && has_value) job.limit = std::stoul(argv[++i]);
         else if (word == "--seconds" && has_value) job.seconds = std::stod(argv[++i]);
         else if (word == "--variant" && has_value) job.variant = argv[++i];
+        else if (word == "--mode" && has_value) job.mode = argv[++i];
         else words.push_back(word);
     }
-    if (words.size() != 3) fail("usage: TASK QUERY REFERENCE [--cross] [--cigar] [--limit N] [--seconds S]", 2);
+    if (words.size() != 3)
+        fail("usage: TASK QUERY REFERENCE [--cross] [--cigar] [--mode NAME] [--limit N] [--seconds S]", 2);
     size_t at = words[0].find(':');
     job.task = words[0].substr(0, at);
     job.cigar |= job.task == "cigar";

@@ -1,4 +1,4 @@
-// Times SeqAn's vectorised global alignment: a pair in each 16-bit lane, the pairs sorted by length.
+// Times SeqAn's vectorised alignment: a pair in each 16-bit lane, the pairs sorted by length.
 #include <seqan/align.h>
 #include <seqan/align_parallel.h>
 
@@ -13,17 +13,22 @@ using Text = seqan::CharString;
 using Scheme = seqan::Score<int16_t, seqan::Simple>;
 
 static long long align(seqan::StringSet<Text>& queries, seqan::StringSet<Text>& references,
-                       const Scheme& scheme, bool cigar) {
+                       const Scheme& scheme, const std::string& mode, bool cigar) {
+    const bool local = mode == "local";
     seqan::String<int16_t> scores;
     if (cigar) {
         seqan::StringSet<seqan::Gaps<Text>> rows, columns;
         resize(rows, length(queries)), resize(columns, length(queries));
         for (size_t i = 0; i < length(queries); i++)
             setSource(rows[i], queries[i]), setSource(columns[i], references[i]);
-        scores = globalAlignment(columns, rows, scheme);
+        scores = local ? localAlignment(columns, rows, scheme, seqan::AffineGaps())
+                       : globalAlignment(columns, rows, scheme);
     } else {
         const seqan::ExecutionPolicy<seqan::Serial, seqan::Vectorial> policy;
-        scores = globalAlignmentScore(policy, references, queries, scheme);
+        const seqan::AlignConfig<true, true, true, true> free_ends;
+        scores = local               ? localAlignmentScore(policy, references, queries, scheme)
+                 : mode == "overlap" ? globalAlignmentScore(policy, references, queries, scheme, free_ends)
+                                     : globalAlignmentScore(policy, references, queries, scheme);
     }
     return std::accumulate(begin(scores), end(scores), 0LL);
 }
@@ -31,7 +36,8 @@ static long long align(seqan::StringSet<Text>& queries, seqan::StringSet<Text>& 
 int main(int argc, char** argv) {
     const driver::Job job = driver::parse(argc, argv);
     const driver::Scores scores = job.scores();
-    if (scores.blosum62 || scores.two_pieces || job.cross) job.unsupported();
+    const bool has_mode = job.mode == "global" || job.mode == "local" || (job.mode == "overlap" && !job.cigar);
+    if (scores.blosum62 || scores.two_pieces || job.cross || !has_mode) job.unsupported();
     // SeqAn takes half of the lowest value as minus infinity, and does not notice an overflow.
     const size_t steepest = std::max({scores.match, -scores.mismatch, scores.extend});
     for (const auto* side : {&job.queries, &job.references})
@@ -52,7 +58,7 @@ int main(int argc, char** argv) {
             resize(queries, count), resize(references, count);
             for (size_t i = 0; i < count; i++)
                 queries[i] = job.queries[order[at + i][2]], references[i] = job.references[order[at + i][2]];
-            sum += align(queries, references, scheme, job.cigar);
+            sum += align(queries, references, scheme, job.mode, job.cigar);
         }
         return sum;
     });
