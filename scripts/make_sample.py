@@ -8,6 +8,7 @@ from pathlib import Path
 from bench.sequences import Record, mutate, random_dna, reverse_complement, write
 
 Files = dict[str, list[Record]]
+AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 
 
 def pairs(rng: random.Random) -> Files:
@@ -51,12 +52,41 @@ def circles(rng: random.Random) -> Files:
     return {"circles.query.fa": queries, "circles.reference.fa": references}
 
 
+def mates(rng: random.Random) -> Files:
+    """Reads of 100 bases from both ends of a fragment. Past its end, they run into an adapter."""
+    adapters = random_dna(rng, 40), random_dna(rng, 40)
+    sides: tuple[list[Record], list[Record]] = [], []
+    for number in range(1, 101):
+        fragment = random_dna(rng, max(70, round(rng.gauss(150, 35))))
+        strands = fragment, reverse_complement(fragment)
+        for reads, strand, adapter in zip(sides, strands, adapters, strict=True):
+            read = mutate(rng, strand + adapter, 0.005)[:100]
+            reads.append((f"mate{number} fragment={len(fragment)}", read))
+    return {"mates_R1.fq": sides[0], "mates_R2.fq": sides[1]}
+
+
+def proteins(rng: random.Random) -> Files:
+    """Three families. A protein is a changed copy of its family's domain, between random flanks."""
+
+    def residues(least: int, most: int) -> str:
+        return "".join(rng.choices(AMINO_ACIDS, k=rng.randint(least, most)))
+
+    def protein(domain: str) -> str:
+        copy = "".join(r if rng.random() < 0.8 else residues(0, 2) for r in domain)
+        return "M" + residues(5, 80) + copy + residues(5, 80)
+
+    domains = {family: residues(60, 120) for family in "ABC"}
+    queries = [(f"query{family}", protein(domain)) for family, domain in domains.items()]
+    database = [(f"prot{f}{n}", protein(d)) for f, d in domains.items() for n in range(1, 11)]
+    return {"proteins.query.fa": queries, "proteins.database.fa": database}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
     out: Path = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
-    for make in (pairs, amplicons, circles):
+    for make in (pairs, amplicons, circles, mates, proteins):
         for name, records in make(random.Random(make.__name__)).items():
             write(out / name, records)
 
