@@ -22,11 +22,13 @@ reference="my data/sample.reference.fa"
 row() { (IFS=$'\t' && echo "$*"); }
 
 snakemake_equals_the_direct_command() {
+    local overlap=(--mode overlap --strand reverse --preset bwa)
     {
         row sample query reference command args
         row "liver 1" "$query" "$reference"
         row 001 "my data/empty.fq" "my data/empty.fq"
         row "R&D" "my data/reads.fa" "my data/amplicons.fa" cross "--top 2 --strand both"
+        row mates "my data/mates_R1.fq" "my data/mates_R2.fq" pairs "${overlap[*]}"
     } > "sample sheet.tsv"
     snakemake --snakefile "$here/snakemake/Snakefile" --cores 2 \
         --config samples="sample sheet.tsv" outdir="my results" shards=3 threads=1 args="-k 5"
@@ -34,13 +36,15 @@ snakemake_equals_the_direct_command() {
     pairlane pairs "my data/empty.fq" "my data/empty.fq" -k 5 | cmp - "my results/tables/001.tsv"
     pairlane cross "my data/reads.fa" "my data/amplicons.fa" --top 2 --strand both |
         cmp - "my results/tables/R&D.tsv"
+    pairlane pairs "my data"/mates_R[12].fq "${overlap[@]}" | cmp - "my results/tables/mates.tsv"
+    grep -q "<figcaption>Aligned length" "my results/report.html"
     grep -q "<h2>liver 1</h2>" "my results/report.html"
 }
 
 multiqc_reads_the_section() {
     multiqc --no-version-check --no-ai --strict --outdir multiqc "my results"
     cut -f 1 multiqc/multiqc_data/multiqc_pairlane*.txt | tail -n +2 | LC_ALL=C sort |
-        diff - <(printf '%s\n' 001 "R&amp;D" "liver 1")
+        diff - <(printf '%s\n' 001 "R&amp;D" "liver 1" mates)
 }
 
 multiqc_loses_no_sample() {

@@ -29,6 +29,9 @@ fn tally(data: &[u8], shard: Option<Shard>) -> Summary {
             let similarity = data.len().is_multiple_of(2).then(|| f64::from(value) / 255.0);
             let value = i64::from(value.cast_signed()) << (value_shift % 54);
             tally.add_result(usize::from(length) << (length_shift % 22), value, similarity);
+            if data.len().is_multiple_of(5) {
+                tally.add_aligned_length(usize::from(length) << (value_shift % 22));
+            }
             tally.add_queries(1, 0, 1);
         }
     }

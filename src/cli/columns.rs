@@ -2,6 +2,7 @@
 
 use pairlane::{Mode, Scoring, Strands};
 
+use super::modes;
 use super::options::Options;
 use super::usage::Usage;
 use crate::output::Column;
@@ -29,7 +30,8 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
     if !options.columns.is_empty() {
         return Ok(options.columns.clone());
     }
-    let placed = options.mode != Mode::Global;
+    let stretches = modes::aligns_stretches(options);
+    let placed = stretches || options.mode != Mode::Global;
     let columns = [
         (Column::Query, true),
         (Column::Reference, true),
@@ -39,6 +41,8 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
         (Column::Similarity, has_similarity),
         (Column::Score, is_score),
         (Column::Strand, options.strand != Strands::Forward),
+        (Column::QueryStart, stretches),
+        (Column::QueryEnd, stretches),
         (Column::ReferenceStart, placed),
         (Column::ReferenceEnd, placed),
         (Column::Rotation, rotates),

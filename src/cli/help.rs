@@ -19,6 +19,8 @@ Examples:
     pairlane pairs reads.fq.gz references.fa.gz
   Mates, checked by name, with NA beyond distance 10:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --check-names -k 10 -o mates.tsv.gz
+  Where mates overlap, with NA if they score less than 20:
+    pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset bwa --min-score 20
   Each read placed within its reference, as BAM:
     pairlane pairs reads.fq windows.fa --mode infix --format sam | samtools view -b -o reads.bam
   Alignments with minimap2's weights for nanopore reads:
@@ -32,8 +34,8 @@ Examples:
     pairlane cross reads.fq.gz amplicons.fa --top 1
   Every place of each probe in each read, on either strand:
     pairlane cross probes.fa reads.fq.gz --mode infix -k 3 --strand both --all-hits
-  The three best references of each protein, with BLAST's weights:
-    pairlane cross proteins.fa families.fa --preset blastp --top 3
+  The ten best Smith-Waterman hits of each protein, with BLAST's weights:
+    pairlane cross queries.fa database.fa --mode local --preset blastp --top 10
   A distance matrix for a tree builder:
     pairlane cross genes.fa --format phylip -o genes.phy";
 

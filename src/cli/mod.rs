@@ -3,6 +3,7 @@
 mod affine;
 mod columns;
 mod help;
+mod modes;
 mod numbers;
 mod options;
 mod progress;
@@ -21,6 +22,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::affine::AffineOptions;
+use self::modes::EndOptions;
 use self::options::Options;
 use self::usage::Usage;
 use crate::gather;
@@ -51,6 +53,8 @@ enum Command {
         options: Options,
         #[command(flatten, next_help_heading = "Scoring")]
         affine: AffineOptions,
+        #[command(flatten, next_help_heading = "Matching")]
+        ends: EndOptions,
     },
     /// Compare every query with every reference; one file: each pair once
     #[command(after_help = help::CROSS)]
@@ -66,6 +70,8 @@ enum Command {
         options: Options,
         #[command(flatten, next_help_heading = "Scoring")]
         affine: AffineOptions,
+        #[command(flatten, next_help_heading = "Matching")]
+        ends: EndOptions,
     },
     /// Compare record i with the best rotation of circular record i
     #[command(after_help = help::ROTATE)]
@@ -97,11 +103,11 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, options, affine } => {
-                request::run(Comparison::Pairs { check_names }, query, reference, &options, &affine)
+            Self::Pairs { query, reference, check_names, options, affine, ends } => {
+                request::run(Comparison::Pairs { check_names }, query, reference, &ends.add_to(options), &affine)
             }
-            Self::Cross { query, reference, top, options, affine } => {
-                request::run(Comparison::Cross { top }, query, reference, &options, &affine)
+            Self::Cross { query, reference, top, options, affine, ends } => {
+                request::run(Comparison::Cross { top }, query, reference, &ends.add_to(options), &affine)
             }
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),

@@ -5,14 +5,21 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use pairlane::{Engine, Mode, Simd, Strands};
+use pairlane::{Engine, FreeEnds, Mode, Simd, Strands};
 
 use super::numbers;
 use super::scoring::ScoringOptions;
 use crate::output::Column;
 use crate::pipeline::Shard;
 
-pub const MODES: &[(&str, Mode)] = &[("global", Mode::Global), ("prefix", Mode::Prefix), ("infix", Mode::Infix)];
+pub const MODES: &[(&str, Mode)] = &[
+    ("global", Mode::Global),
+    ("prefix", Mode::Prefix),
+    ("infix", Mode::Infix),
+    ("local", Mode::Local),
+    ("overlap", Mode::Overlap),
+    ("extend", Mode::Extend),
+];
 pub const STRANDS: &[(&str, Strands)] =
     &[("forward", Strands::Forward), ("reverse", Strands::Reverse), ("both", Strands::Both)];
 
@@ -38,9 +45,13 @@ pub struct Options {
     #[command(flatten, next_help_heading = "Scoring")]
     pub scoring: ScoringOptions,
 
-    /// The whole query against the whole reference, a prefix of it, or any stretch of it
+    /// The whole query against the whole reference, a prefix of it, or any stretch of it (infix). With a score, also
+    /// the best two stretches (local), all four ends free (overlap), or the best two prefixes (extend)
     #[arg(long, default_value = "global", value_parser = one_of(MODES.to_vec()), help_heading = "Matching")]
     pub mode: Mode,
+    /// From `EndOptions`, in the commands that have those.
+    #[arg(skip)]
+    pub free_ends: FreeEnds,
     /// `reverse` takes the query's reverse complement; `both` takes the better, forward on a tie
     #[arg(long, default_value = "forward", value_parser = one_of(STRANDS.to_vec()), help_heading = "Matching")]
     pub strand: Strands,

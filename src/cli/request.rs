@@ -13,9 +13,9 @@ use serde_json::{Value, json};
 use super::affine::AffineOptions;
 use super::options::{Format, MODES, Options, STRANDS, name_of};
 use super::usage::Usage;
-use super::{columns, progress};
+use super::{columns, modes, progress};
 use crate::input::ReadOptions;
-use crate::output::{Column, Layout, Warnings};
+use crate::output::{Column, Layout, Style, Warnings};
 use crate::pipeline::{self, Comparison, Request, SummaryRequest};
 use crate::summary::json_number;
 
@@ -31,6 +31,7 @@ pub fn run(
 ) -> Result<()> {
     let inputs: Vec<_> = [query].into_iter().chain(reference).collect();
     let (scoring, scoring_settings) = options.scoring.build(affine)?;
+    modes::check(options, &scoring, matches!(comparison, Comparison::Rotate { .. }))?;
     check(&comparison, &inputs, options, &scoring)?;
     let to_terminal = is_standard(options.output.as_deref()) && io::stdout().is_terminal();
     let layout = layout(&comparison, options, &scoring, to_terminal)?;
@@ -38,11 +39,13 @@ pub fn run(
     if let Comparison::Rotate { .. } = comparison {
         Rotator::new(&config).map_err(Usage::new)?;
     }
-    let summary = options
-        .summary
-        .clone()
-        .map(|path| SummaryRequest { path, settings: settings(&comparison, options, &layout, scoring_settings) });
+    let summary = options.summary.clone().map(|path| SummaryRequest {
+        path,
+        settings: settings(&comparison, options, &layout, scoring_settings),
+        has_aligned_lengths: modes::aligns_stretches(options),
+    });
     let warnings = Warnings::new(options.strict);
+    modes::check_weights(&config, &warnings)?;
     warnings.check_name(options.output.as_deref(), &options.format.name())?;
     warnings.check_name(options.summary.as_deref(), "json")?;
     warnings.check_name(comparison.rotated(), "fasta")?;
@@ -159,9 +162,10 @@ fn layout(comparison: &Comparison, options: &Options, scoring: &Scoring, to_term
         Format::Csv => Layout::Csv(columns::choose(options, scoring, rotates)?),
         Format::Paf => Layout::Paf,
         Format::Sam => Layout::Sam,
-        Format::Pretty => {
-            Layout::Pretty { colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
-        }
+        Format::Pretty => Layout::Pretty(Style {
+            colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+            overhangs: modes::aligns_stretches(options),
+        }),
         Format::Phylip => Layout::Phylip,
     })
 }
@@ -174,6 +178,7 @@ fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config
     let mut config = Config::default();
     config.scoring = scoring;
     config.mode = options.mode;
+    config.free_ends = options.free_ends;
     config.bound = (options.max_distance.map(Bound::MaxDistance))
         .or(options.min_similarity.map(Bound::MinSimilarity))
         .or(min_score.map(Bound::MinScore))
@@ -183,9 +188,11 @@ fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config
     config.case_sensitive = options.case_sensitive;
     config.cigar = match layout {
         Layout::Tsv(columns) | Layout::Csv(columns) => columns.iter().any(|column| column.needs_alignment()),
-        Layout::Paf | Layout::Sam | Layout::Pretty { .. } => true,
+        Layout::Paf | Layout::Sam | Layout::Pretty(_) => true,
         Layout::Phylip => false,
     };
+    let shows_ranges = layout.columns().is_none_or(|columns| columns.iter().any(|column| column.needs_ranges()));
+    config.score_only = !shows_ranges && options.summary.is_none();
     config.all_hits = options.all_hits;
     config.engine = options.engine;
     config.simd = options.simd;
@@ -227,6 +234,7 @@ fn settings(
     };
     let shared = [
         ("mode", json!(name_of(MODES, options.mode))),
+        ("free_ends", modes::setting(options.free_ends)),
         ("strand", json!(name_of(STRANDS, options.strand))),
         ("iupac", json!(options.iupac)),
         ("case_sensitive", json!(options.case_sensitive)),

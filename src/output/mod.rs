@@ -24,6 +24,7 @@ pub use circles::Circles;
 pub use compression::Compression;
 pub use destination::{Closed, Destination};
 pub use phylip::Matrix;
+pub use pretty::Style;
 pub use row::{Hit, Row, Unwritable};
 pub use sam::Dictionary;
 pub use sink::{Head, Piece, Sink};
@@ -38,7 +39,7 @@ pub enum Layout {
     Csv(Vec<Column>),
     Paf,
     Sam,
-    Pretty { colour: bool },
+    Pretty(Style),
     Phylip,
 }
 
@@ -51,7 +52,7 @@ impl Layout {
             Self::Csv(columns) => table::write::<b','>(columns, row, scale, &mut piece.text),
             Self::Paf => paf::write(row, scale, &mut piece.text),
             Self::Sam => sam::write(row, scale, &mut piece.text)?,
-            Self::Pretty { colour } => pretty::write(row, scale, *colour, &mut piece.text)?,
+            Self::Pretty(style) => pretty::write(row, scale, *style, &mut piece.text)?,
             Self::Phylip => piece.distances.extend(row.hit.map(|hit| hit.value as u64)),
         }
         Ok(())

@@ -18,7 +18,7 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
     };
     let (length, matches, columns) = (row.query.sequence.len(), hit.count(Op::Match), hit.columns());
     out.extend_from_slice(row.query.name);
-    counts(&[length, 0, length], out);
+    counts(&[length, hit.query_start, hit.query_end], out);
     out.extend_from_slice(&[b'\t', hit.strand(), b'\t']);
     out.extend_from_slice(row.reference.name);
     counts(&[row.reference.sequence.len(), hit.start, hit.end], out);

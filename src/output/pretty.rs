@@ -10,45 +10,77 @@
 
 use std::iter::repeat_n;
 
-use pairlane::Op;
+use pairlane::{Op, Side};
 
 use super::number;
 use super::row::{Hit, Row, Unwritable};
 
 const WIDTH: usize = 60;
+/// The most of an overhang that is shown, since it may be a whole genome.
+const OVERHANG: usize = WIDTH;
 
-pub fn write(row: &Row, scale: u32, colour: bool, out: &mut Vec<u8>) -> Result<(), Unwritable> {
-    write_title(row, scale, out);
-    let Some(hit) = &row.hit else { return Ok(()) };
-    let query = hit.oriented(row.query.sequence)?;
-    let digits = query.len().max(hit.end).to_string().len();
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub colour: bool,
+    /// Whether to show what lies before and after the aligned stretches.
+    pub overhangs: bool,
+}
+
+/// A column of the picture.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Column {
+    Aligned(Op),
+    /// Outside the alignment, with a symbol of the query, of the reference or of both.
+    Overhang {
+        query: bool,
+        reference: bool,
+    },
+}
+
+pub fn write(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) -> Result<(), Unwritable> {
+    write_title(row, scale, style, out);
+    let Some(hit) = row.hit.as_ref().filter(|hit| hit.columns() > 0) else { return Ok(()) };
+    let (query, reference) = (hit.oriented(row.query.sequence)?, row.reference.sequence);
+    let [clipped_before, clipped_after] = hit.clips(query.len());
+    let shown = |length: usize| if style.overhangs { length.min(OVERHANG) } else { 0 };
+    let (before, after) =
+        ([clipped_before, hit.start].map(shown), [clipped_after, reference.len() - hit.end].map(shown));
+    let digits = query.len().max(hit.end + after[1]).to_string().len();
     let mut lines = [
-        Line::new("query", &query, 0, Op::Deletion),
-        Line::new("reference", row.reference.sequence, hit.start, Op::Insertion),
+        Line { side: Side::Query, sequence: &query, at: clipped_before - before[0], counts_down: hit.reverse },
+        Line { side: Side::Reference, sequence: reference, at: hit.start - before[1], counts_down: false },
     ];
-    lines[0].counts_down = hit.reverse;
-    let mut ops = hit.runs().flat_map(|(op, length)| repeat_n(op, length)).peekable();
-    while ops.peek().is_some() {
-        let block: Vec<_> = ops.by_ref().take(WIDTH).collect();
-        lines[0].write(&block, digits, colour, out);
+    let aligned = hit.runs().flat_map(|(op, length)| repeat_n(Column::Aligned(op), length));
+    let mut columns = overhang(before).rev().chain(aligned).chain(overhang(after)).peekable();
+    while columns.peek().is_some() {
+        let block: Vec<_> = columns.by_ref().take(WIDTH).collect();
+        lines[0].write(&block, digits, style.colour, out);
         out.extend(repeat_n(b' ', LABEL + digits + 1));
-        out.extend(block.iter().map(|&op| match op {
-            Op::Match => b'|',
-            Op::Mismatch => b'.',
-            Op::Insertion | Op::Deletion => b' ',
+        out.extend(block.iter().map(|&column| match column {
+            Column::Aligned(Op::Match) => b'|',
+            Column::Aligned(Op::Mismatch) => b'.',
+            Column::Aligned(Op::Insertion | Op::Deletion) | Column::Overhang { .. } => b' ',
         }));
         out.push(b'\n');
-        lines[1].write(&block, digits, colour, out);
+        lines[1].write(&block, digits, style.colour, out);
         out.push(b'\n');
     }
     Ok(())
 }
 
-fn write_title(row: &Row, scale: u32, out: &mut Vec<u8>) {
+/// The columns of two overhangs of these lengths, from the alignment outwards.
+fn overhang([query, reference]: [usize; 2]) -> impl DoubleEndedIterator<Item = Column> {
+    (0..query.max(reference)).map(move |at| Column::Overhang { query: at < query, reference: at < reference })
+}
+
+fn write_title(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) {
     let (query, reference) = (row.query.sequence.len(), row.reference.sequence.len());
-    let (strand, place, result) = match &row.hit {
+    let (in_query, in_reference, result) = match &row.hit {
         Some(hit) => (
-            format!(", {}", char::from(hit.strand())),
+            match char::from(hit.strand()) {
+                strand if style.overhangs => format!(", {}..{}, {strand}", hit.query_start, hit.query_end),
+                strand => format!(", {strand}"),
+            },
             match row.rotation {
                 Some(rotation) => format!(", rotation {rotation}"),
                 None => format!(", {}..{}", hit.start, hit.end),
@@ -58,9 +90,9 @@ fn write_title(row: &Row, scale: u32, out: &mut Vec<u8>) {
         None => (String::new(), String::new(), "beyond the bound".into()),
     };
     out.extend_from_slice(row.query.name);
-    out.extend(format!(" (length {query}{strand}) against ").bytes());
+    out.extend(format!(" (length {query}{in_query}) against ").bytes());
     out.extend_from_slice(row.reference.name);
-    out.extend(format!(" (length {reference}{place}): {result}\n\n").bytes());
+    out.extend(format!(" (length {reference}{in_reference}): {result}\n\n").bytes());
 }
 
 fn result(hit: &Hit, scale: u32) -> String {
@@ -73,37 +105,49 @@ const LABEL: usize = "reference ".len();
 
 /// One of the two sequences, and how far it has been written.
 struct Line<'a> {
-    label: &'static str,
+    side: Side,
     sequence: &'a [u8],
     at: usize,
-    /// The operation that puts a gap in this sequence.
-    gap: Op,
     /// Whether `sequence` is a reverse complement, whose coordinates are those of the original.
     counts_down: bool,
 }
 
-impl<'a> Line<'a> {
-    fn new(label: &'static str, sequence: &'a [u8], at: usize, gap: Op) -> Self {
-        Self { label, sequence, at, gap, counts_down: false }
-    }
-
+impl Line<'_> {
     fn coordinate(&self) -> usize {
         if self.counts_down { self.sequence.len() - self.at } else { self.at }
     }
 
-    fn write(&mut self, block: &[Op], digits: usize, colour: bool, out: &mut Vec<u8>) {
-        out.extend(format!("{:LABEL$}{:digits$} ", self.label, self.coordinate()).bytes());
-        for run in block.chunk_by(Op::eq) {
+    /// What stands in `column` if this sequence has no symbol there.
+    fn filler(&self, column: Column) -> Option<u8> {
+        match (self.side, column) {
+            (Side::Query, Column::Aligned(Op::Deletion)) | (Side::Reference, Column::Aligned(Op::Insertion)) => {
+                Some(b'-')
+            }
+            (Side::Query, Column::Overhang { query: false, .. })
+            | (Side::Reference, Column::Overhang { reference: false, .. }) => Some(b' '),
+            _ => None,
+        }
+    }
+
+    fn write(&mut self, block: &[Column], digits: usize, colour: bool, out: &mut Vec<u8>) {
+        let label = if self.side == Side::Query { "query" } else { "reference" };
+        out.extend(format!("{label:LABEL$}{:digits$} ", self.coordinate()).bytes());
+        for run in block.chunk_by(Column::eq) {
             let (before, after): (&[u8], &[u8]) = match run[0] {
-                Op::Mismatch if colour => (b"\x1B[1;31m", b"\x1B[0m"),
-                Op::Insertion | Op::Deletion if colour => (b"\x1B[1;36m", b"\x1B[0m"),
+                Column::Aligned(Op::Mismatch) if colour => (b"\x1B[1;31m", b"\x1B[0m"),
+                Column::Aligned(Op::Insertion | Op::Deletion) if colour => (b"\x1B[1;36m", b"\x1B[0m"),
+                Column::Overhang { .. } if colour => (b"\x1B[2m", b"\x1B[0m"),
                 _ => (b"", b""),
             };
             out.extend_from_slice(before);
-            if run[0] == self.gap {
-                out.extend(repeat_n(b'-', run.len()));
+            if let Some(filler) = self.filler(run[0]) {
+                out.extend(repeat_n(filler, run.len()));
             } else {
-                out.extend_from_slice(&self.sequence[self.at..][..run.len()]);
+                let symbols = &self.sequence[self.at..][..run.len()];
+                match run[0] {
+                    Column::Aligned(_) => out.extend_from_slice(symbols),
+                    Column::Overhang { .. } => out.extend(symbols.iter().map(u8::to_ascii_lowercase)),
+                }
                 self.at += run.len();
             }
             out.extend_from_slice(after);

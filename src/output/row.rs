@@ -32,6 +32,10 @@ pub struct Hit<'a> {
     pub is_score: bool,
     pub similarity: Option<f64>,
     pub reverse: bool,
+    /// The aligned stretch of the query, on its forward strand.
+    pub query_start: usize,
+    pub query_end: usize,
+    /// That of the reference.
     pub start: usize,
     pub end: usize,
     pub cigar: Option<Cigar<'a>>,
@@ -44,12 +48,14 @@ pub struct Hit<'a> {
 impl<'a> From<Alignment<'a>> for Hit<'a> {
     #[inline]
     fn from(alignment: Alignment<'a>) -> Self {
-        let (score, range) = (alignment.score(), alignment.reference_range());
+        let (score, in_query, range) = (alignment.score(), alignment.query_range(), alignment.reference_range());
         Self {
             value: alignment.distance().map_or(score, |distance| distance as i64),
             is_score: alignment.distance().is_none(),
             similarity: alignment.similarity(),
             reverse: alignment.is_reverse(),
+            query_start: in_query.start,
+            query_end: in_query.end,
             start: range.start,
             end: range.end,
             cigar: alignment.cigar(),
@@ -67,6 +73,17 @@ impl<'a> Hit<'a> {
 
     pub fn strand(&self) -> u8 {
         if self.reverse { b'-' } else { b'+' }
+    }
+
+    /// Whether the alignment has a symbol of each sequence, as a mapped SAM record needs.
+    pub fn is_mapped(&self) -> bool {
+        self.query_start < self.query_end && self.start < self.end
+    }
+
+    /// How much of a query of `length` lies before the alignment and after it, in the direction in which it is aligned.
+    pub fn clips(&self, length: usize) -> [usize; 2] {
+        let (head, tail) = (self.query_start, length - self.query_end);
+        if self.reverse { [tail, head] } else { [head, tail] }
     }
 
     pub fn runs(&self) -> impl Iterator<Item = (Op, usize)> + 'a {

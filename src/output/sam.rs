@@ -15,9 +15,7 @@ const SECONDARY: usize = 0x100;
 pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     let query = row.query;
     let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
-    // A mapped record needs a base on each side.
-    let hit = row.hit.filter(|hit| hit.start < hit.end && !query.sequence.is_empty());
-    let Some(hit) = hit else {
+    let Some(hit) = row.hit.filter(Hit::is_mapped) else {
         if !row.hit.is_some_and(|hit| hit.secondary) {
             out.extend_from_slice(query.name);
             out.extend_from_slice(b"\t4\t*\t0\t0\t*");
@@ -34,16 +32,26 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable>
     out.push(b'\t');
     number::count(hit.start + 1, out);
     out.extend_from_slice(b"\t255\t");
+    let [before, after] = hit.clips(bases.len());
+    write_clip(before, out);
     hit.write_cigar(out);
+    write_clip(after, out);
     let sequence = hit.oriented(&bases)?;
     write_bases(&sequence, query.extra, out);
     if hit.reverse {
         let qualities = out.len() - query.extra.len();
         out[qualities..].reverse();
     }
-    hit.write_tags(differences(&hit, &sequence, row.reference.sequence), scale, row.rotation, out);
+    hit.write_tags(differences(&hit, &sequence[before..], row.reference.sequence), scale, row.rotation, out);
     out.push(b'\n');
     Ok(())
+}
+
+fn write_clip(length: usize, out: &mut Vec<u8>) {
+    if length > 0 {
+        number::count(length, out);
+        out.push(b'S');
+    }
 }
 
 /// The empty mate fields, then SEQ and QUAL.

@@ -18,6 +18,8 @@ pub enum Column {
     Similarity,
     Score,
     Strand,
+    QueryStart,
+    QueryEnd,
     ReferenceStart,
     ReferenceEnd,
     Rotation,
@@ -29,12 +31,19 @@ pub enum Column {
     Identity,
     GapOpens,
     GapCompressedIdentity,
+    QueryCoverage,
+    ReferenceCoverage,
 }
 
 impl Column {
     pub fn name(self) -> String {
         let value = self.to_possible_value();
         value.map_or_else(String::new, |value| value.get_name().into())
+    }
+
+    pub fn needs_ranges(self) -> bool {
+        use Column::{QueryCoverage, QueryEnd, QueryStart, ReferenceCoverage, ReferenceEnd, ReferenceStart};
+        matches!(self, QueryStart | QueryEnd | ReferenceStart | ReferenceEnd | QueryCoverage | ReferenceCoverage)
     }
 
     pub fn needs_alignment(self) -> bool {
@@ -68,6 +77,8 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out
                 number::fraction(*similarity, out);
             }
             (Column::Strand, Some(hit)) => out.push(hit.strand()),
+            (Column::QueryStart, Some(hit)) => number::count(hit.query_start, out),
+            (Column::QueryEnd, Some(hit)) => number::count(hit.query_end, out),
             (Column::ReferenceStart, Some(hit)) => number::count(hit.start, out),
             (Column::ReferenceEnd, Some(hit)) => number::count(hit.end, out),
             (Column::Rotation, _) => match row.rotation {
@@ -79,11 +90,17 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out
             (Column::Mismatches, Some(hit)) => number::count(hit.count(Op::Mismatch), out),
             (Column::Insertions, Some(hit)) => number::count(hit.count(Op::Insertion), out),
             (Column::Deletions, Some(hit)) => number::count(hit.count(Op::Deletion), out),
-            (Column::Identity, Some(hit)) => number::fraction(identity(hit, hit.columns()), out),
+            (Column::Identity, Some(hit)) => number::fraction(share(hit.count(Op::Match), hit.columns()), out),
             (Column::GapOpens, Some(hit)) => number::count(hit.gap_opens(), out),
             (Column::GapCompressedIdentity, Some(hit)) => {
                 let columns = hit.count(Op::Match) + hit.count(Op::Mismatch) + hit.gap_opens();
-                number::fraction(identity(hit, columns), out);
+                number::fraction(share(hit.count(Op::Match), columns), out);
+            }
+            (Column::QueryCoverage, Some(hit)) => {
+                number::fraction(share(hit.query_end - hit.query_start, row.query.sequence.len()), out);
+            }
+            (Column::ReferenceCoverage, Some(hit)) => {
+                number::fraction(share(hit.end - hit.start, row.reference.sequence.len()), out);
             }
             (Column::Similarity, Some(_)) | (_, None) => {
                 out.extend_from_slice(b"NA");
@@ -108,9 +125,6 @@ fn csv_name(name: &[u8], out: &mut Vec<u8>) {
     out.extend(quote);
 }
 
-fn identity(hit: &Hit, columns: usize) -> f64 {
-    match columns {
-        0 => 1.0,
-        columns => hit.count(Op::Match) as f64 / columns as f64,
-    }
+fn share(part: usize, whole: usize) -> f64 {
+    if whole == 0 { 1.0 } else { part as f64 / whole as f64 }
 }

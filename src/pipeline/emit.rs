@@ -20,6 +20,7 @@ pub struct Emitter {
     /// What messages call the file of queries and that of references.
     files: [String; 2],
     summary: bool,
+    aligned_lengths: bool,
     sharded: bool,
     meter: Arc<Meter>,
     warnings: Arc<Warnings>,
@@ -55,6 +56,7 @@ impl Emitter {
             compression: Compression::of(request.output.as_deref().filter(|_| !request.names_circles())),
             files,
             summary: request.summary.is_some(),
+            aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
             sharded: request.shard.is_some(),
             meter,
             warnings: Arc::clone(&request.warnings),
@@ -101,6 +103,9 @@ impl Output<'_> {
     pub fn row(&mut self, row: &Row) -> Result<()> {
         if let (Some(tally), Some(hit)) = (&mut self.tally, &row.hit) {
             tally.add_result(row.query.sequence.len(), hit.value, hit.similarity);
+            if self.emitter.aligned_lengths {
+                tally.add_aligned_length(hit.query_end - hit.query_start);
+            }
         }
         self.emitter.layout.write(row, self.emitter.scale, self.piece).map_err(|fault| {
             let record = if fault.side == Side::Query { row.query } else { row.reference };
@@ -118,9 +123,9 @@ impl Output<'_> {
         reference: impl Fn(usize) -> Record<'r>,
     ) -> Result<()> {
         let primary = match self.emitter.layout {
-            // An alignment with no base of the reference is unmapped, so any other comes before it.
+            // A mapped alignment comes before any that is not.
             Layout::Sam => (0..alignments.len())
-                .min_by_key(|&at| (alignments[at].reference_range().is_empty(), Reverse(alignments[at].score()))),
+                .min_by_key(|&at| (!Hit::from(alignments[at]).is_mapped(), Reverse(alignments[at].score()))),
             _ => None,
         };
         for (at, &alignment) in alignments.iter().enumerate() {

@@ -70,6 +70,8 @@ pub struct SummaryRequest {
     pub path: PathBuf,
     /// Every option that changes the table.
     pub settings: BTreeMap<String, serde_json::Value>,
+    /// Whether it counts how much of each query is aligned.
+    pub has_aligned_lengths: bool,
 }
 
 /// The `number`-th of `count` shares of the queries, from 1. Queries are dealt out in turn.

@@ -1,4 +1,4 @@
-//! The two charts of a sample, as inline SVG. Their colours come from the page's style sheet.
+//! The charts of a sample, as inline SVG. Their colours come from the page's style sheet.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};

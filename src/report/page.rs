@@ -75,10 +75,18 @@ fn charts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
     };
     write!(out, r#"<div class="charts"><figure><figcaption>{title}</figcaption>"#)?;
     chart::histogram(out, title, values, unit)?;
+    if let Some(lengths) = &histograms.aligned_length {
+        write!(out, "</figure><figure><figcaption>Aligned length <small>of the query</small></figcaption>")?;
+        chart::histogram(out, "Aligned length", lengths, 1.0)?;
+    }
     write!(out, "</figure><figure><figcaption>{measure} against length ")?;
     write!(out, "<small>stronger colour: more results</small></figcaption>")?;
     chart::heat_map(out, measure, &histograms.value_by_query_length, scale)?;
     writeln!(out, "</figure></div>")
+}
+
+fn unquoted(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
@@ -101,10 +109,9 @@ fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
         // The table's columns do not bear on the results.
         _ if name == "columns" => None,
         Value::Null | Value::Bool(false) => None,
-        Value::Array(items) => Some(format!("{name} {}", Vec::from_iter(items.iter().map(Value::to_string)).join(","))),
+        Value::Array(items) => Some(format!("{name} {}", Vec::from_iter(items.iter().map(unquoted)).join(","))),
         Value::Bool(true) => Some(name.clone()),
-        Value::String(text) => Some(format!("{name} {text}")),
-        _ => Some(format!("{name} {value}")),
+        _ => Some(format!("{name} {}", unquoted(value))),
     });
     fact("Settings", &settings.collect::<Vec<_>>().join(" · "))?;
     let engines = statistics.engines.iter().map(|(name, &pairs)| format!("{name} {}", count(pairs)));

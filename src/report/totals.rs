@@ -26,7 +26,11 @@ fn similarities(summary: &Summary) -> Option<&Distribution> {
     summary.statistics.histograms.similarity_millionths.as_ref()
 }
 
-static COLUMNS: [Column; 10] = [
+fn aligned_lengths(summary: &Summary) -> Option<&Distribution> {
+    summary.statistics.histograms.aligned_length.as_ref()
+}
+
+static COLUMNS: [Column; 13] = [
     Column {
         title: "Queries",
         description: "Query sequences",
@@ -52,6 +56,14 @@ static COLUMNS: [Column; 10] = [
         value: |summary| Some(summary.statistics.counts.queries_without_result as f64),
     },
     Column {
+        title: "Nothing aligned",
+        description: "Results that align no symbol of the query",
+        decimals: 0,
+        value: |summary| {
+            Some(aligned_lengths(summary)?.histogram.iter().find(|bin| bin.1 == 0).map_or(0, |bin| bin.2) as f64)
+        },
+    },
+    Column {
         title: "Mean distance",
         description: "Mean distance of the results",
         decimals: 2,
@@ -74,6 +86,18 @@ static COLUMNS: [Column; 10] = [
         description: "Median score of the results: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(values(summary, Measure::Score)?.quantile(50) as f64 / f64::from(summary.run.scale)),
+    },
+    Column {
+        title: "Mean aligned length",
+        description: "Mean length of the aligned stretch of the query: for mates, their overlap",
+        decimals: 1,
+        value: |summary| Some(aligned_lengths(summary)?.mean()),
+    },
+    Column {
+        title: "Median aligned length",
+        description: "Median length of the aligned stretch of the query: exact below 1,024, and within 0.2% above",
+        decimals: 0,
+        value: |summary| Some(aligned_lengths(summary)?.quantile(50) as f64),
     },
     Column {
         title: "Mean similarity",

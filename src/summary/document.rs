@@ -98,6 +98,8 @@ struct Document {
     score: Option<Overview<Value>>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     similarity: Option<Overview<f64>>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    aligned_length: Option<Overview<i64>>,
     pairs_per_engine: BTreeMap<String, u64>,
     histograms: Histograms,
 }
@@ -160,6 +162,10 @@ impl Summary {
             distance: overview(Measure::Distance),
             score: overview(Measure::Score),
             similarity,
+            aligned_length: histograms
+                .aligned_length
+                .as_ref()
+                .map(|lengths| Overview::new(lengths, 1, |length| length)),
             pairs_per_engine: engines,
             histograms,
         };

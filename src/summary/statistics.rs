@@ -26,6 +26,9 @@ pub struct Histograms {
     /// Distances or scores.
     pub value: Option<Distribution>,
     pub similarity_millionths: Option<Distribution>,
+    /// The lengths of the queries' aligned stretches, in the modes that may leave some of a query out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub aligned_length: Option<Distribution>,
     pub value_by_query_length: Vec<Cell>,
 }
 
@@ -50,6 +53,7 @@ impl Statistics {
         let (ours, theirs) = (&mut self.histograms, &other.histograms);
         Distribution::merge(&mut ours.value, theirs.value.as_ref())?;
         Distribution::merge(&mut ours.similarity_millionths, theirs.similarity_millionths.as_ref())?;
+        Distribution::merge(&mut ours.aligned_length, theirs.aligned_length.as_ref())?;
         let cells = ours.value_by_query_length.iter().chain(&theirs.value_by_query_length);
         let cells = total_by_key(cells.map(|&(lengths, values, count)| ((lengths, values), count)))?;
         ours.value_by_query_length = cells.map(|((lengths, values), count)| (lengths, values, count)).collect();
@@ -70,6 +74,10 @@ impl Statistics {
                 similarities.histogram.iter().all(|bin| 0 <= bin.0 && bin.1 <= MILLION),
                 "a similarity is not between 0 and 1"
             );
+        }
+        if let Some(lengths) = &histograms.aligned_length {
+            lengths.check(counts.results)?;
+            ensure!(lengths.histogram.iter().all(|bin| bin.0 >= 0), "an aligned length is negative");
         }
         let cells = &histograms.value_by_query_length;
         let total: u128 = cells.iter().map(|cell| u128::from(cell.2)).sum();

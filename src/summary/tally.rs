@@ -13,6 +13,8 @@ use super::statistics::{Counts, Histograms, MILLION, Statistics};
 
 /// Exact below 1,024, and within 0.2% above.
 type ValueBins = ScaledBins<10>;
+/// As exact as the values.
+type LengthBins = Bins<10>;
 /// Exact below 32, and within 7% above: fine enough for a picture.
 type GridBins = Bins<5>;
 /// In millionths.
@@ -47,6 +49,7 @@ pub struct Tally {
     values: Binned,
     value_bins: ValueBins,
     similarities: Binned,
+    aligned_lengths: Binned,
     /// Counts by the bin of the query's length, then by the bin of the value.
     grid: Vec<Vec<u64>>,
     pub(super) rows: Rows,
@@ -89,6 +92,12 @@ impl Tally {
         }
     }
 
+    /// Counts the query symbols in a result's alignment. A run does so for all its results, or for none.
+    #[inline]
+    pub fn add_aligned_length(&mut self, length: usize) {
+        self.aligned_lengths.add(length as i64, LengthBins::of(length as u64), 1);
+    }
+
     /// Counts a batch of queries, those of them that got no result, and the pairs that they form.
     pub fn add_queries(&mut self, queries: u64, without_result: u64, pairs: u64) {
         self.counts.queries += queries;
@@ -126,6 +135,7 @@ impl Tally {
         let histograms = Histograms {
             value: self.values.finish(|bin| self.value_bins.range(bin)),
             similarity_millionths: self.similarities.finish(similarity_range),
+            aligned_length: self.aligned_lengths.finish(|bin| LengthBins::range(bin).map(u64::cast_signed)),
             value_by_query_length: cells.collect(),
         };
         Statistics { counts: self.counts, engines: self.engines, histograms }

@@ -8,6 +8,7 @@ mod faults;
 mod formats;
 mod inputs;
 mod marks;
+mod modes;
 mod options;
 mod pairs;
 mod rotate;

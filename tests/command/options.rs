@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, assert_failure, folder_of_pairs};
 
-const OPTIONS: [&str; 39] = [
+const OPTIONS: [&str; 42] = [
     "--metric indel",
     "--costs 2,1,1",
     "--scores 2,-3,-5",
@@ -12,6 +12,9 @@ const OPTIONS: [&str; 39] = [
     "--long-gap 9,0",
     "--mode prefix",
     "--mode infix",
+    "--mode local --preset bwa",
+    "--mode overlap",
+    "--free-ends query-end",
     "-k 3",
     "--min-similarity 0.8",
     "--min-score -4",

@@ -4,5 +4,6 @@
 mod decimals;
 mod folder;
 mod gather;
+mod modes;
 mod report;
 mod summary;
