@@ -131,6 +131,7 @@ macro_rules! apart {
     };
 }
 
+/// Calls `function` in a frame of its own.
 #[inline(never)]
 pub fn call<R>(function: impl FnOnce() -> R) -> R {
     function()
