@@ -81,12 +81,22 @@ def proteins(rng: random.Random) -> Files:
     return {"proteins.query.fa": queries, "proteins.database.fa": database}
 
 
+def barcodes(rng: random.Random) -> Files:
+    """Barcodes of 8 bases, some of which are near each other, and noisy reads of them."""
+    known = [(f"BC{number:02}", random_dna(rng, 8)) for number in range(1, 97)]
+    reads = []
+    for number in range(1, 201):
+        name, barcode = rng.choice(known)
+        reads.append((f"read{number} from={name}", mutate(rng, barcode, 0.1)))
+    return {"barcodes.known.fa": known, "barcodes.read.fq": reads}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
     out: Path = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
-    for make in (pairs, amplicons, circles, mates, proteins):
+    for make in (pairs, amplicons, circles, mates, proteins, barcodes):
         for name, records in make(random.Random(make.__name__)).items():
             write(out / name, records)
 

@@ -69,6 +69,9 @@ impl DynamicTable {
                 "a dynamic table gives a global distance on the forward strand, with no bound and no CIGAR".into(),
             ));
         }
+        if matches!(config.scoring, Scoring::Hamming) {
+            return Err(Error::Unsupported("a dynamic table needs a distance with gaps; use edit distance".into()));
+        }
         let rules = Rules::new(config)?;
         rules.diagnose(Side::Query, 0, query)?;
         rules.diagnose(Side::Reference, 0, reference)?;

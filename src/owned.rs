@@ -55,7 +55,7 @@ pub struct OwnedAlignment(Results);
 impl From<Alignment<'_>> for OwnedAlignment {
     fn from(alignment: Alignment) -> Self {
         let mut one = Results::new();
-        one.push(alignment, alignment.query());
+        one.push(alignment);
         Self(one)
     }
 }

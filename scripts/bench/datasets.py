@@ -1,13 +1,16 @@
-"""The real sequences: from a folder that the user names, or cut out of Debian packages."""
+"""The real sequences: from a folder that the user names, or made from packages."""
 
+import gzip
+import sys
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from bench.sequences import Record, read, reverse_complement, write
-from bench.tools import run, unpack_debian
+from bench.tools import Command, run, unpack_debian
 
 RAGOUT = "usr/share/doc/ragout/examples"
+OLGA, CDR3S = "olga==1.3.0", 400_000
 SEQPREP = "usr/share/doc/seqprep/examples/data"
 
 
@@ -74,6 +77,18 @@ class Datasets:
         if not (self.folder / name).exists():
             self._cut(name.split(".")[0])
         return _sequences(self.folder / name)
+
+    def cdr3s(self) -> list[str]:
+        """T-cell receptors from OLGA's model of the human beta chain."""
+        if path := self.at_hand("cdr3.txt"):
+            data = path.read_bytes()
+            return (gzip.decompress(data) if path.suffix == ".gz" else data).decode().split()
+        root = self.folder / "olga"
+        run([sys.executable, "-m", "pip", "install", "--target", root, OLGA])
+        options = ["--humanTRB", "-n", str(CDR3S), "--seed", "1", "--seq_type", "aaseq"]
+        generate: Command = [sys.executable, root / "bin/olga-generate_sequences", *options]
+        lines = run(generate, env={"PYTHONPATH": str(root)}).splitlines()
+        return [line.split()[0] for line in lines if line.startswith("C")]
 
     def _unpack(self, source: Packaged) -> Path:
         root = self.folder / source.package

@@ -17,7 +17,9 @@ from bench.tools import Command, Failure, log, run, unpack_debian
 DRIVERS = Path(__file__).parent / "drivers"
 NATIVE = ["-O3", "-march=native", "-DNDEBUG", "-w"]
 EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "3.14.6", "1.3.4", "0.3.0"
-MAPPY, PYOPAL, SEQAN = "2.31", "0.7.3", "libseqan2-dev"
+MAPPY, PYOPAL, SEQAN, SYMSCAN = "2.31", "0.7.3", "libseqan2-dev", "0.8.3"
+# The drivers in Python, and what each needs.
+SCRIPTS = {"opal": [f"pyopal=={PYOPAL}"], "neighbours": [f"symscan=={SYMSCAN}", "numpy"]}
 # One pair of these takes a quadratic algorithm, or a wavefront, a minute or gigabytes.
 HUGE = ["*/strains", "*/ultralong", "*/megabase"]
 UNIT_COST = ["edit/*", "cigar/*", "indel/*"]
@@ -104,6 +106,12 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             ["local/protein-search"],
         ),
         Peer(
+            "symscan",
+            [binary / "neighbours"],
+            f"the wheel of PyPI's symscan {SYMSCAN}",
+            ["small/*"],
+        ),
+        Peer(
             "KSW2",
             [binary / "ksw2"],
             f"`extz2` and `extd2` from minimap2 in PyPI's mappy {MAPPY}, no band, {native}",
@@ -136,7 +144,7 @@ def prepare(peer: Peer, folder: Path) -> None:
     binary = Path(peer.command[0])
     if binary.parent != folder / "bin":
         return
-    suffix = ".py" if binary.name == "opal" else ".cpp"
+    suffix = ".py" if binary.name in SCRIPTS else ".cpp"
     source, built_from = DRIVERS / f"{binary.name}{suffix}", binary.with_suffix(suffix)
     is_current = not source.exists() or (built_from.exists() and filecmp.cmp(source, built_from))
     if binary.exists() and is_current:
@@ -148,8 +156,8 @@ def prepare(peer: Peer, folder: Path) -> None:
         install = ["cargo", "install", "sassy", "--version", SASSY, *features]
         run([*install, "--root", folder], env={"RUSTFLAGS": "-C target-cpu=native"})
         return
-    if binary.name == "opal":
-        _install_opal(binary, folder / binary.name)
+    if binary.name in SCRIPTS:
+        _install_script(binary, folder / binary.name)
     else:
         inputs = _library(binary.name, folder / binary.name)
         run(["g++", "-std=c++17", *NATIVE, source, *inputs, "-o", binary])
@@ -160,8 +168,8 @@ def cpu_info() -> str:
     return Path("/proc/cpuinfo").read_text()
 
 
-def _install_opal(launcher: Path, folder: Path) -> None:
-    run([sys.executable, "-m", "pip", "install", "--target", folder, f"pyopal=={PYOPAL}"])
+def _install_script(launcher: Path, folder: Path) -> None:
+    run([sys.executable, "-m", "pip", "install", "--target", folder, *SCRIPTS[launcher.name]])
     words = ["env", f"PYTHONPATH={folder}", sys.executable, f"{launcher}.py"]
     launcher.write_text(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n')
     launcher.chmod(0o755)

@@ -8,7 +8,7 @@ from typing import Any
 
 from bench.peers import Peer
 from bench.tools import ROOT, Command, Failure, log, on_cores, run
-from bench.workloads import Files, Workloads
+from bench.workloads import Workloads
 
 # One row's measurements, as they are kept in the results file.
 Figures = dict[str, Any]
@@ -64,7 +64,7 @@ def back_ends(driver: Path) -> list[str]:
     return found or ["portable"]
 
 
-def drive(command: Command, task: str, files: Files, cpu_limit: float | None = None) -> Timing:
+def drive(command: Command, task: str, files: Command, cpu_limit: float | None = None) -> Timing:
     """Run an in-memory driver on one core. `task` may end in options."""
     with on_cores(1):
         line = run([*command, *task.split(), *files], cpu_limit=cpu_limit)

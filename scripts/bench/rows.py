@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bench import in_memory, planner, whole_command
+from bench import in_memory, planner, small_distances, whole_command
 from bench.rig import Figures, Rig
 from bench.workloads import PAIRED
 
@@ -82,15 +82,27 @@ LOCAL = [
     ("illumina", f"{ONE_PIECE} --mode overlap", 10, "overlap"),
 ]
 CROSS = {"cross63": 2, "cross150": 1.4, "cross1k": 1.4}
+SMALL = {"umis": (3, 5), "cdr3": (2, 3), "barcodes": (5, 5)}
+INDEX = {
+    "amplicons": "--min-similarity 0.99",
+    "adapter": "-k 2",
+    "low-complexity": "-k 1",
+    "repeated": "-k 1 --top 1",
+}
 # Megabytes.
 MEMORY = [
     ("short", "edit", 64),
-    ("short", "tenfold", 64),
+    ("short", "edit-tenfold", 64),
     ("strains", "edit", 256),
     ("strains", "cigar", 256),
     ("ultralong", "map-ont", 256),
+    ("nanopore", "local", 256),
     ("megabase", "edit", 256),
     ("megabase", "cigar", 256),
+    ("barcodes", "near", 1000),
+    ("barcodes", "near-tenfold", 1000),
+    ("probes", "search", 64),
+    ("probes", "search-tenfold", 64),
 ]
 # Two threads over one, on workloads of 40 pairs or more.
 SPEED_UP = 1.7
@@ -118,6 +130,12 @@ ROWS = [
     *(Row("local", name, in_memory.local, task, aim, detail) for name, task, aim, detail in LOCAL),
     *(Row("cross", name, in_memory.cross, "edit", target) for name, target in CROSS.items()),
     *(Row("cross-scores", name, in_memory.cross, "scores:2,-3,-5", 3) for name in CROSS),
+    *(
+        Row("small", name, small_distances.neighbours, str(bound), target, str(bound))
+        for name, targets in SMALL.items()
+        for bound, target in enumerate(targets, 1)
+    ),
+    *(Row("index", name, small_distances.against_sweep, task, 1) for name, task in INDEX.items()),
     Row("probes", "probes", whole_command.probes, target=1.5),
     Row("matrix", "rrna", whole_command.matrix, target=SPEED_UP),
     *(

@@ -7,6 +7,7 @@ from typing import Any
 from bench import planner
 from bench.rig import Figures
 from bench.rows import EDIT, READING_ALLOWANCE, ROWS, Row
+from bench.whole_command import MEMORY_RUNS
 
 BACK_ENDS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
 UNITS = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
@@ -122,11 +123,21 @@ def matrix(row: Row, figures: Figures) -> Line:
 
 
 def memory(row: Row, figures: Figures) -> Line:
-    run = {"edit": "distance", "cigar": "`--cigar`", "tenfold": "distance, ten times the pairs"}
-    run["map-ont"] = "`--preset map-ont --cigar`"
-    megabytes = figures["bytes"] / 1e6
+    task = row.task.removesuffix("-tenfold")
+    run = f"`{MEMORY_RUNS[task][0]}`" + ("" if task == row.task else ", ten times the input")
+    megabytes, time = figures["bytes"] / 1e6, duration(figures["seconds"])
     peak = judged(f"{megabytes:.0f} MB", megabytes < row.target)
-    return {"Run": run[row.task], "Peak": peak, "Target": f"under {row.target:g} MB"}
+    return {"Run": run, "Time": time, "Peak": peak, "Target": f"under {row.target:,g} MB"}
+
+
+def small(row: Row, figures: Figures) -> Line:
+    return {"`-k`": row.task, "Rows": f"{figures['rows']:,}"} | race(row, figures)
+
+
+def index(row: Row, figures: Figures) -> Line:
+    times = {"Sweep": duration(figures["sweep"]), "Default": duration(figures["index"])}
+    gain = ratio(figures["sweep"] / figures["index"], row.target)
+    return {"Options": f"`{row.task}`"} | times | {"Ratio": gain}
 
 
 def engines(_: Row | None, times: Figures) -> Line:
@@ -189,6 +200,8 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "local": local,
         "cross": crossed,
         "cross-scores": crossed,
+        "small": small,
+        "index": index,
         "probes": race,
         "matrix": matrix,
         "command": lambda row, figures: command(row, figures, results),

@@ -2,13 +2,22 @@
 
 import subprocess
 from contextlib import ExitStack
+from pathlib import Path
 from statistics import median
 
 from bench.rig import Figures, Rig, drive, record_count, wall_time
 from bench.tools import Command, Failure, agree, run
-from bench.workloads import Files
 
 MATRIX_SEQUENCES = 500
+# The arguments, and which of the two inputs stream.
+MEMORY_RUNS = {
+    "edit": ("pairs", [0, 1]),
+    "cigar": ("pairs --cigar", [0, 1]),
+    "map-ont": ("pairs --preset map-ont --cigar", [0, 1]),
+    "local": ("pairs --preset map-ont --mode local --cigar", [0, 1]),
+    "near": ("cross -k 2", [0]),
+    "search": ("cross --mode infix -k 3 --per reference", [1]),
+}
 
 
 def _distance_sum(command: Command) -> int:
@@ -47,29 +56,25 @@ def compressed(rig: Rig, row: str, task: str, workload: str) -> Figures:
     }
 
 
-def _peak_bytes(rig: Rig, files: Files, times: int, options: list[str]) -> int:
-    """The peak resident memory on two threads. Repeated files come through pipes."""
+def memory(rig: Rig, row: str, task: str, workload: str) -> Figures:
+    """The peak resident memory on two threads. With `tenfold`, what streams comes ten times."""
+    arguments, streamed = MEMORY_RUNS[task.removesuffix("-tenfold")]
+    inputs: list[str | Path] = list(rig.workloads.files(workload))
     report = rig.workloads.folder / "peak.txt"
     with ExitStack() as stack:
         pipes = []
-        for path in files if times > 1 else ():
+        for side in streamed if task.endswith("-tenfold") else ():
             cat = stack.enter_context(
-                subprocess.Popen(["cat", *[path] * times], stdout=subprocess.PIPE)
+                subprocess.Popen(["cat", *[inputs[side]] * 10], stdout=subprocess.PIPE)
             )
             assert cat.stdout
             pipes.append(cat.stdout.fileno())
-        inputs: Command = [f"/dev/fd/{pipe}" for pipe in pipes] if pipes else files
+            inputs[side] = f"/dev/fd/{pipes[-1]}"
         # A child of this script would start with the script's own peak, so GNU time goes between.
-        command: Command = ["time", "-f", "%M", "-o", report, rig.pairlane, "pairs", *inputs]
-        run([*command, "-t", "2", *options], keep_output=False, pass_fds=pipes)
-    return int(report.read_text()) * 1024
-
-
-def memory(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """`task` is `edit`, `cigar`, `map-ont` with a CIGAR, or `tenfold` for ten times the pairs."""
-    options = {"cigar": ["--cigar"], "map-ont": ["--preset", "map-ont", "--cigar"]}.get(task, [])
-    times = 10 if task == "tenfold" else 1
-    return {"bytes": _peak_bytes(rig, rig.workloads.files(workload), times, options)}
+        command: Command = ["time", "-f", "%M %e", "-o", report, rig.pairlane, *arguments.split()]
+        run([*command, *inputs, "-t", "2"], keep_output=False, pass_fds=pipes)
+    kilobytes, seconds = report.read_text().split()
+    return {"bytes": int(kilobytes) * 1024, "seconds": float(seconds)}
 
 
 def probes(rig: Rig, row: str, task: str, workload: str) -> Figures:

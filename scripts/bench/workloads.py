@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from bench.datasets import Datasets
-from bench.sequences import mutate, read, write
+from bench.sequences import mutate, random_dna, read, write
 from bench.tools import log
 
 Files = tuple[Path, Path]
@@ -81,6 +81,27 @@ def protein_search(rng: random.Random, data: Datasets) -> Sides:
     return rng.sample(proteins, 20), proteins
 
 
+def barcodes(rng: random.Random, _: Datasets) -> Sides:
+    """The barcodes of a million reads, 2% in error, from 10,000 of those in a list."""
+    known = [random_dna(rng, 16) for _ in range(737_280)]
+    used = rng.choices(rng.sample(known, 10_000), k=1_000_000)
+    return [mutate(rng, code, 0.02) for code in used], known
+
+
+def amplicons(rng: random.Random, data: Datasets) -> Sides:
+    """Reads with 0.3% errors of 250 bases of the 16S genes, and those stretches."""
+    stretches = [gene[500:750] for gene in data.sequences("rrna16s.fa")]
+    return [mutate(rng, stretch, 0.003) for stretch in rng.choices(stretches, k=50_000)], stretches
+
+
+def alike(make: Callable[[random.Random], str]) -> Maker:
+    return lambda rng, _: ([make(rng) for _ in range(5_000)], [make(rng) for _ in range(100_000)])
+
+
+def low_complexity(rng: random.Random) -> str:
+    return "".join(rng.choices("ACGT", (30, 1, 1, 1), k=24))
+
+
 def mix(rng: random.Random, data: Datasets) -> Sides:
     """A tenth of each FASTA workload of pairs, and at least one pair, shuffled together."""
     pairs: list[tuple[str, str]] = []
@@ -124,6 +145,13 @@ ALL = PAIRED | {
     "cross1k": Workload(tiles(100, 3_200, 1_000)),
     "probes": Workload(probes),
     "protein-search": Workload(protein_search),
+    "umis": Workload(lambda rng, _: ([random_dna(rng, 12) for _ in range(200_000)], [])),
+    "cdr3": Workload(lambda _, data: (data.cdr3s(), [])),
+    "barcodes": Workload(barcodes),
+    "amplicons": Workload(amplicons),
+    "adapter": Workload(alike(lambda rng: "AGATCGGAAGAGCACACGTC" + random_dna(rng, 10))),
+    "low-complexity": Workload(alike(low_complexity)),
+    "repeated": Workload(alike(lambda _: "GATTACAGATTACAGA")),
 }
 
 

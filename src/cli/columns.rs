@@ -10,7 +10,7 @@ use crate::output::Column;
 /// The columns that were asked for, or else those that apply. Without the `index` of `--shard`.
 pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec<Column>, Usage> {
     let is_score = matches!(scoring, Scoring::Scores(_));
-    let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel);
+    let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel | Scoring::Hamming);
     let asked = |column| options.columns.contains(&column);
     Usage::check([
         (
@@ -23,7 +23,7 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
         ),
         (
             asked(Column::Similarity) && !has_similarity,
-            "only edit and indel distance have the column `similarity`; try `identity`",
+            "only edit, indel and Hamming distance have the column `similarity`; try `identity`",
         ),
         (asked(Column::Rotation) && !rotates, "only `pairlane rotate` has the column `rotation`"),
     ])?;

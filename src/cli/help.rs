@@ -32,8 +32,12 @@ pub const CROSS: &str = "\
 Examples:
   The nearest reference of each read:
     pairlane cross reads.fq.gz amplicons.fa --top 1
-  Every place of each probe in each read, on either strand:
-    pairlane cross probes.fa reads.fq.gz --mode infix -k 3 --strand both --all-hits
+  The nearest known barcodes of each one that was read; several rows mean that it is ambiguous:
+    pairlane cross read_barcodes.fa known.fa -k 2 --top 1 --ties
+  All pairs of UMIs that differ in one place at most:
+    pairlane cross umis.fa --metric hamming -k 1
+  Every place of each probe in each read, on either strand, with only the probes in memory:
+    pairlane cross probes.fa reads.fq.gz --mode infix -k 3 --strand both --all-hits --per reference
   The ten best Smith-Waterman hits of each protein, with BLAST's weights:
     pairlane cross queries.fa database.fa --mode local --preset blastp --top 10
   A distance matrix for a tree builder:

@@ -20,6 +20,7 @@ use std::{panic, process};
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use pairlane::Side;
 
 use self::affine::AffineOptions;
 use self::modes::EndOptions;
@@ -61,11 +62,17 @@ enum Command {
     Cross {
         /// FASTA or FASTQ, plain or compressed; `-` is standard input
         query: PathBuf,
-        /// The same, held in memory; without it, each record of QUERY meets those after it
+        /// The same; without it, each record of QUERY meets those after it
         reference: Option<PathBuf>,
         /// Only the N best references of each query, best first, the earlier on a tie
         #[arg(long, value_name = "N", value_parser = options::positive, allow_negative_numbers = true)]
         top: Option<NonZeroUsize>,
+        /// With --top N, also every row that ties with the N-th
+        #[arg(long)]
+        ties: bool,
+        /// The side that streams, orders the rows, is sharded and is ranked by --top; the other is held in memory
+        #[arg(long, default_value = "query", value_name = "SIDE", value_parser = options::side())]
+        per: Side,
         #[command(flatten)]
         options: Options,
         #[command(flatten, next_help_heading = "Scoring")]
@@ -106,8 +113,8 @@ impl Command {
             Self::Pairs { query, reference, check_names, options, affine, ends } => {
                 request::run(Comparison::Pairs { check_names }, query, reference, &ends.add_to(options), &affine)
             }
-            Self::Cross { query, reference, top, options, affine, ends } => {
-                request::run(Comparison::Cross { top }, query, reference, &ends.add_to(options), &affine)
+            Self::Cross { query, reference, top, ties, per, options, affine, ends } => {
+                request::run(Comparison::Cross { top, ties, per }, query, reference, &ends.add_to(options), &affine)
             }
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),

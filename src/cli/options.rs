@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use pairlane::{Engine, FreeEnds, Mode, Simd, Strands};
+use pairlane::{Engine, FreeEnds, Mode, Side, Simd, Strands};
 
 use super::numbers;
 use super::scoring::ScoringOptions;
@@ -140,6 +140,10 @@ fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(&'static str, T)>) -> i
 
 pub fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: T) -> Option<&'static str> {
     choices.iter().find(|choice| choice.1 == value).map(|choice| choice.0)
+}
+
+pub fn side() -> impl TypedValueParser<Value = Side> {
+    one_of(vec![("query", Side::Query), ("reference", Side::Reference)])
 }
 
 fn simd() -> impl TypedValueParser<Value = Simd> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{env, thread};
 
 use anyhow::Result;
-use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Rotator, Scoring, Strands};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Rotator, Scoring, Side, Strands};
 use serde_json::{Value, json};
 
 use super::affine::AffineOptions;
@@ -80,8 +80,9 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
     let bounds = [options.max_distance.is_some(), options.min_similarity.is_some(), options.min_score.is_some()];
     let bounds = bounds.iter().filter(|&&given| given).count();
     let is_score = matches!(scoring, Scoring::Scores(_));
-    let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel);
-    let top = matches!(comparison, Comparison::Cross { top: Some(_) });
+    let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel | Scoring::Hamming);
+    let top = matches!(comparison, Comparison::Cross { top: Some(_), .. });
+    let per_reference = comparison.streamed() == Side::Reference;
     let rotates = matches!(comparison, Comparison::Rotate { .. });
     let tsv = options.format == Format::Tsv;
     let outputs =
@@ -104,6 +105,22 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
             "output is compressed as gzip or zstd only; end its name in .gz or .zst",
         ),
         (rotates && options.all_hits, "--all-hits is for infix mode; rotate has --all-rotations"),
+        (
+            matches!(comparison, Comparison::Cross { ties: true, .. }) && !top,
+            "--ties keeps what ties with the last row of --top; add --top 1 for all the best",
+        ),
+        (
+            per_reference && inputs.len() == 1,
+            "--per reference needs two files; to rank each record among all, itself included, name the file twice",
+        ),
+        (
+            per_reference && options.format == Format::Sam,
+            "SAM needs all the rows of a query to choose its primary one; with --per reference use --format paf",
+        ),
+        (
+            matches!(scoring, Scoring::Hamming) && options.mode != Mode::Global,
+            "--metric hamming compares whole sequences of one length; to search without gaps, use --costs 1,1000,1000",
+        ),
         (bounds > 1, "-k, --min-similarity and --min-score each set the bound; give one of them"),
         (
             options.max_distance.is_some() && is_score,
@@ -115,7 +132,7 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
         ),
         (
             options.min_similarity.is_some() && !has_similarity,
-            "--min-similarity needs edit or indel distance; use -k with --costs, and --min-score with a score",
+            "--min-similarity needs edit, indel or Hamming distance; use -k with --costs, and --min-score with a score",
         ),
         (
             options.min_similarity.is_some_and(|least| !(0.0..=1.0).contains(&least)),
@@ -228,9 +245,13 @@ fn settings(
     let unsharded = layout.columns().map(|columns| &columns[usize::from(options.shard.is_some())..]);
     let columns = unsharded.map_or(Value::Null, |columns| columns.iter().map(|column| column.name()).collect());
     let own = match comparison {
-        Comparison::Pairs { .. } => None,
-        Comparison::Cross { top } => Some(("top", json!(top))),
-        Comparison::Rotate { all_rotations, .. } => Some(("all_rotations", json!(all_rotations))),
+        Comparison::Pairs { .. } => vec![],
+        Comparison::Cross { top, ties, per } => vec![
+            ("top", json!(top)),
+            ("ties", json!(ties.then_some(true))),
+            ("per", json!((*per == Side::Reference).then_some("reference"))),
+        ],
+        Comparison::Rotate { all_rotations, .. } => vec![("all_rotations", json!(all_rotations))],
     };
     let shared = [
         ("mode", json!(name_of(MODES, options.mode))),

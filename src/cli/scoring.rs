@@ -17,7 +17,7 @@ type Settings = Vec<(&'static str, Value)>;
 
 #[derive(Args)]
 pub struct ScoringOptions {
-    /// Levenshtein distance, or insertions and deletions only [default: edit]
+    /// Levenshtein distance, insertions and deletions only, or substitutions only [default: edit]
     #[arg(long)]
     metric: Option<Metric>,
     /// Weighted edit distance: three costs, or a file with a cost for each pair of symbols
@@ -37,6 +37,7 @@ pub struct ScoringOptions {
 enum Metric {
     Edit,
     Indel,
+    Hamming,
 }
 
 impl ScoringOptions {
@@ -108,10 +109,13 @@ impl ScoringOptions {
             let weights @ [matched, mismatched, gap] = numbers::scores(scores)?;
             let scores = Scores::decimal(matched, mismatched, gap).map_err(Usage::about("--scores"))?;
             (scores.into(), vec![("scores", json!(weights.map(json_number)))])
-        } else if let Some(Metric::Indel) = self.metric {
-            (Scoring::Indel, vec![("metric", "indel".into())])
         } else {
-            (Scoring::Edit, vec![("metric", "edit".into())])
+            let (scoring, name) = match self.metric.unwrap_or(Metric::Edit) {
+                Metric::Edit => (Scoring::Edit, "edit"),
+                Metric::Indel => (Scoring::Indel, "indel"),
+                Metric::Hamming => (Scoring::Hamming, "hamming"),
+            };
+            (scoring, vec![("metric", name.into())])
         })
     }
 }

@@ -6,6 +6,8 @@ pub mod combing;
 pub mod diagonal;
 pub mod dynamic;
 pub mod estimate;
+pub mod hamming;
+pub mod index;
 pub mod runs;
 pub mod symbols;
 pub mod weighted;

@@ -81,6 +81,8 @@ pub enum Scoring {
     Costs(Costs),
     /// A score, maximised.
     Scores(Scores),
+    /// Substitutions only, at 1 each, in global mode. A pair of unequal lengths is beyond every bound.
+    Hamming,
 }
 
 impl From<Costs> for Scoring {
@@ -150,7 +152,7 @@ pub enum Bound {
     None,
     /// The largest distance, for every scoring but [`Scoring::Scores`].
     MaxDistance(u64),
-    /// The least similarity, from 0 to 1, for [`Scoring::Edit`] and [`Scoring::Indel`].
+    /// The least similarity, from 0 to 1, for edit, indel and Hamming distance.
     MinSimilarity(f64),
     /// The least score, for [`Scoring::Scores`].
     MinScore(i64),

@@ -85,6 +85,8 @@ pub struct Results {
     pub(crate) engines: EngineCounts,
     /// The rotation of each row. Empty where the references are not circular.
     pub(crate) rotations: Vec<u32>,
+    /// Whether the rows are by reference: each then has its reference as its `query`, and the other way round.
+    pub(crate) per_reference: bool,
     report: Report,
     runs: Vec<Run>,
     /// Where the runs of each row end. Empty where no alignment was asked for.
@@ -120,6 +122,8 @@ impl Results {
     }
 
     /// The alignments of pair `index` of the batch, or after `cross` those of query `index`. None if a bound dropped them.
+    ///
+    /// With [`Selection::per_reference`](crate::Selection::per_reference), they are those of reference `index`.
     pub fn of_query(&self, index: usize) -> impl DoubleEndedIterator<Item = Alignment<'_>> + ExactSizeIterator + Clone {
         let first = self.rows.partition_point(|row| row.query < index);
         let count = self.rows[first..].partition_point(|row| row.query == index);
@@ -140,15 +144,15 @@ impl Results {
         self.rows.clear();
         self.rotations.clear();
         self.engines = EngineCounts::default();
-        self.report = report;
+        (self.report, self.per_reference) = (report, false);
         self.runs.clear();
         self.run_ends.clear();
     }
 
-    /// Appends a copy of `alignment`, as one of `query`.
-    pub(crate) fn push(&mut self, alignment: Alignment, query: usize) {
-        self.report = alignment.results.report;
-        self.rows.push(Row { query, ..*alignment.row() });
+    /// Appends a copy of `alignment`.
+    pub(crate) fn push(&mut self, alignment: Alignment) {
+        (self.report, self.per_reference) = (alignment.results.report, alignment.results.per_reference);
+        self.rows.push(*alignment.row());
         self.rotations.extend(alignment.results.rotations.get(alignment.index));
         if let Some(cigar) = alignment.cigar() {
             self.push_cigar(cigar.0);
@@ -171,20 +175,20 @@ pub struct Alignment<'a> {
 
 impl<'a> Alignment<'a> {
     #[inline]
-    fn row(self) -> &'a Row {
+    pub(crate) fn row(self) -> &'a Row {
         &self.results.rows[self.index]
     }
 
     /// The query's place in its batch, from 0.
     #[inline]
     pub fn query(self) -> usize {
-        self.row().query
+        if self.results.per_reference { self.row().reference } else { self.row().query }
     }
 
     /// The reference's place in its batch or in the [`References`](crate::References), from 0.
     #[inline]
     pub fn reference(self) -> usize {
-        self.row().reference
+        if self.results.per_reference { self.row().query } else { self.row().reference }
     }
 
     /// The distance, for every scoring but [`Scoring::Scores`](crate::Scoring::Scores).
@@ -199,7 +203,7 @@ impl<'a> Alignment<'a> {
         self.row().score
     }
 
-    /// For edit and indel distance, 1 − distance / the largest possible distance; 1 where that is 0.
+    /// For edit, indel and Hamming distance, 1 − distance / the largest possible distance; 1 where that is 0.
     #[inline]
     pub fn similarity(self) -> Option<f64> {
         let Row { score, largest, .. } = *self.row();

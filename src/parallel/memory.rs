@@ -68,7 +68,7 @@ fn run_tiles(
     top: Option<NonZeroUsize>,
     triangular: bool,
 ) -> Result<Results, Error> {
-    let wanted = Wanted { top, triangular, whole_queries: false };
+    let wanted = Wanted { top, triangular, ..Wanted::default() };
     let cutter = TileCutter::new(config, references, wanted, rayon::current_num_threads())?;
     run(config, &Crossing(config, references), cutter, [queries])
 }
@@ -126,7 +126,7 @@ impl<'a> Io for Memory<'a> {
 
     fn write(all: &mut Results, piece: &mut Results) -> Result<(), Error> {
         all.engines.merge(&piece.engines);
-        piece.iter().for_each(|alignment| all.push(alignment, alignment.query()));
+        piece.iter().for_each(|alignment| all.push(alignment));
         piece.reset(Default::default());
         Ok(())
     }

@@ -113,14 +113,13 @@ impl Output<'_> {
         })
     }
 
-    /// Writes all the alignments of one query.
+    /// Writes all the alignments of one streamed record. `pair` gives the query and the reference of each.
     #[inline]
     pub fn alignments<'r>(
         &mut self,
         index: u64,
-        query: Record,
         alignments: &[Alignment],
-        reference: impl Fn(usize) -> Record<'r>,
+        pair: impl Fn(Alignment) -> [Record<'r>; 2],
     ) -> Result<()> {
         let primary = match self.emitter.layout {
             // A mapped alignment comes before any that is not.
@@ -131,7 +130,7 @@ impl Output<'_> {
         for (at, &alignment) in alignments.iter().enumerate() {
             let secondary = primary.is_some_and(|primary| primary != at);
             let hit = Some(Hit { secondary, ..alignment.into() });
-            let reference = reference(alignment.reference());
+            let [query, reference] = pair(alignment);
             self.row(&Row { index, query, reference, rotation: None, hit })?;
         }
         Ok(())

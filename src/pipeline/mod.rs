@@ -35,7 +35,7 @@ pub fn run<W>(request: &Request, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<
     let inputs: Vec<&Path> = request.inputs.iter().map(PathBuf::as_path).collect();
     let sources = input::open_all(&inputs)?;
     let (sink, summary_file) = open_outputs(request, &inputs)?;
-    let meter = Arc::new(Meter::new(&sources[0]));
+    let meter = Arc::new(Meter::new(&sources[request.streamed_input()]));
     let _watching = watch(Arc::clone(&meter));
     let files = [0, sources.len() - 1].map(|side| sources[side].name.clone());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(request.threads).stack_size(8 << 20);
@@ -48,7 +48,7 @@ pub fn run<W>(request: &Request, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<
     };
     let done = match request.comparison {
         Comparison::Pairs { check_names } => pairs::run(stage, check_names),
-        Comparison::Cross { top } => cross::run(stage, top),
+        Comparison::Cross { top, ties, .. } => cross::run(stage, top, ties),
         Comparison::Rotate { all_rotations, .. } => rotate::run(stage, all_rotations),
     }?;
     let mut files = done.sink.finish()?;
@@ -72,12 +72,12 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
             _ => Extra::Nothing,
         };
         let options = ReadOptions { extra, interleaved: !cross && last == 0, ..request.reading };
-        // Every shard of `cross` needs all the references.
-        let shard = request.shard.filter(|_| !cross || side < last);
+        // Every shard of `cross` needs all of the side that is held.
+        let shard = request.shard.filter(|_| !cross || (last > 0 && side == request.streamed_input()));
         let checks = Checks::new(request, side, options.interleaved, Arc::clone(&alphabets));
         let reader = Reader::new(source.name, source.bytes, options);
         let mut feed = Feed::new(reader, checks, shard, options.interleaved, request.summary.is_some());
-        feed.meter = (side == 0).then(|| Arc::clone(meter));
+        feed.meter = (side == request.streamed_input()).then(|| Arc::clone(meter));
         feed
     };
     sources.into_iter().enumerate().map(feed).collect()

@@ -49,7 +49,7 @@ impl Task<Files> for Scorer {
         let mut output = self.emitter.output(piece, &mut worker.tally);
         let counts = pairing::each(&job, &worker.results, |Pair { index, query, reference }, own| match own {
             [] => output.row(&Row { index, query, reference, rotation: None, hit: None }),
-            _ => output.alignments(index, query, own, |_| reference),
+            _ => output.alignments(index, own, |_| [query, reference]),
         })?;
         output.count_engines(&worker.results);
         output.finish(counts)

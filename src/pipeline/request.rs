@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use pairlane::Config;
+use pairlane::{Config, Side};
 
 use crate::input::ReadOptions;
 use crate::output::{Layout, Warnings};
@@ -13,7 +13,7 @@ use crate::output::{Layout, Warnings};
 #[derive(Clone, Debug)]
 pub enum Comparison {
     Pairs { check_names: bool },
-    Cross { top: Option<std::num::NonZeroUsize> },
+    Cross { top: Option<std::num::NonZeroUsize>, ties: bool, per: Side },
     Rotate { all_rotations: bool, rotated: Option<PathBuf> },
 }
 
@@ -23,6 +23,14 @@ impl Comparison {
         match self {
             Self::Rotate { rotated, .. } => rotated.as_deref(),
             _ => None,
+        }
+    }
+
+    /// The side that orders the rows and is sharded.
+    pub fn streamed(&self) -> Side {
+        match self {
+            Self::Cross { per, .. } => *per,
+            Self::Pairs { .. } | Self::Rotate { .. } => Side::Query,
         }
     }
 
@@ -55,6 +63,11 @@ pub struct Request {
 }
 
 impl Request {
+    /// The place of the [streamed](Comparison::streamed) side among the inputs.
+    pub(super) fn streamed_input(&self) -> usize {
+        usize::from(self.comparison.streamed() == Side::Reference)
+    }
+
     /// What the library's scores are the user's multiplied by.
     pub(super) fn scale(&self) -> u32 {
         if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }

@@ -9,6 +9,7 @@
 
 pub mod cross;
 mod finish;
+mod hamming;
 mod partial;
 mod planner;
 mod reduction;

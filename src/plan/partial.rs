@@ -15,7 +15,7 @@ use crate::model::results::{Interval, Row};
 use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 
-/// Shorter pairs are faster in a lane each, unpruned. Set by `local/nanopore`.
+/// Shorter pairs are faster in a lane each, unpruned. Set by `memory/nanopore:local`.
 const SHORTEST_RAISED: usize = 3000;
 
 /// The engine for stretches, and what it is asked.

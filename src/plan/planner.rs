@@ -1,5 +1,6 @@
 //! The first stage of a batch: the score, the strand and the end of each pair.
 
+use super::hamming::HammingPlanner;
 use super::partial::PartialPlanner;
 use super::rules::Rules;
 use super::scorer::Scorer;
@@ -7,6 +8,7 @@ use super::strands;
 use super::unit::UnitPlanner;
 use super::weighted::WeightedPlanner;
 use crate::engine::UnitSetup;
+use crate::engine::index::Edits;
 use crate::model::choice::Engine;
 use crate::model::cigar::Run;
 use crate::model::config::{Bound, Config, Strands};
@@ -111,6 +113,7 @@ impl Planner {
             (Some(metric), Engine::Auto | Engine::Bitvector | Engine::Wavefront | Engine::Onp) => {
                 Box::new(UnitPlanner::new(UnitSetup { cpu: rules.cpu, metric, matching: config.matching() }, config)?)
             }
+            _ if rules.edits() == Some(Edits::Hamming) => Box::new(HammingPlanner::new(&rules)?),
             _ => Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?),
         };
         let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new(), partial };

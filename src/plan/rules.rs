@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::reduction::Reduction;
+use crate::engine::index::Edits;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::config::{Bound, Config, FreeEnds, Mode, Scoring, Strands};
@@ -24,7 +25,7 @@ pub struct Rules {
     pub extent: Extent,
     /// The back end.
     pub cpu: Cpu,
-    /// The distance, where the scoring is a unit-cost one.
+    /// The distance, where the scoring is edit or indel distance.
     pub metric: Option<Metric>,
     /// The distance that the weights reduce to, where they do.
     pub reduction: Option<Reduction>,
@@ -42,6 +43,7 @@ impl Rules {
         let (metric, weights, report) = match &config.scoring {
             Scoring::Edit => (Some(Metric::Edit), None, Report::Similarity),
             Scoring::Indel => (Some(Metric::Indel), None, Report::Similarity),
+            Scoring::Hamming => (None, None, Report::Similarity),
             Scoring::Costs(costs) => (None, Some(Weights::of_costs(costs, config.matching())?), Report::Distance),
             Scoring::Scores(scores) => (None, Some(Weights::of_scores(scores, config.matching())?), Report::Score),
         };
@@ -65,7 +67,18 @@ impl Rules {
         })
     }
 
-    /// The scoring as weights, whatever its kind.
+    /// The edits that are counted, where the scoring is a global distance of unit costs.
+    pub fn edits(&self) -> Option<Edits> {
+        let edits = match self.config.scoring {
+            Scoring::Edit => Some(Edits::Edit),
+            Scoring::Indel => Some(Edits::Indel),
+            Scoring::Hamming => Some(Edits::Hamming),
+            Scoring::Costs(_) | Scoring::Scores(_) => None,
+        };
+        edits.filter(|_| self.extent.is_global())
+    }
+
+    /// The scoring as weights, unless it is Hamming distance.
     pub fn weights(&self) -> Weights {
         self.weights
             .clone()
@@ -148,6 +161,17 @@ impl Rules {
         append_reverse_complement(self.cpu, query, out)
     }
 
+    /// Whether `sequence` has a reverse complement that gives it back. That of U is A, whose own is T.
+    pub fn is_reversible(&self, sequence: &[u8]) -> bool {
+        let has_uracil = || sequence.iter().fold(false, |found, symbol| found | symbol.eq_ignore_ascii_case(&b'U'));
+        symbols::check(self.cpu, &COMPLEMENTS, sequence).is_ok() && (self.config.iupac || !has_uracil())
+    }
+
+    /// The first thing that is wrong with a batch of `sequences`.
+    pub fn diagnose_all(&self, side: Side, sequences: &[&[u8]]) -> Result<(), Error> {
+        sequences.iter().enumerate().try_for_each(|(index, sequence)| self.diagnose(side, index, sequence))
+    }
+
     /// The first thing that is wrong with a sequence, which is number `index` of its batch.
     pub fn diagnose(&self, side: Side, index: usize, sequence: &[u8]) -> Result<(), Error> {
         if sequence.len() > MAX_LENGTH {
@@ -209,12 +233,15 @@ fn contradiction(config: &Config, report: Report) -> Option<&'static str> {
         _ if matches!(Extent::of(config), Extent::Partial(_)) && report != Report::Score => {
             "free ends and the local, overlap and extend modes need a score, such as the preset blastn"
         }
+        _ if matches!(config.scoring, Scoring::Hamming) && config.mode != Mode::Global => {
+            "Hamming distance needs global mode"
+        }
         Bound::None if config.all_hits => "all hits need a bound",
         _ if config.all_hits && !Extent::of(config).is_infix() => "all hits need infix mode",
         Bound::MaxDistance(_) if report == Report::Score => "a score has no distance to bound; give a minimum score",
         Bound::MinScore(_) if report != Report::Score => "a distance has no score to bound; give a maximum distance",
         Bound::MinSimilarity(_) if report != Report::Similarity => {
-            "only edit and indel distance have a similarity to bound"
+            "only edit, indel and Hamming distance have a similarity to bound"
         }
         Bound::MinSimilarity(least) if !(0.0..=1.0).contains(&least) => "a similarity is from 0 to 1",
         _ => return None,

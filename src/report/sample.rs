@@ -45,11 +45,12 @@ fn input_names(summary: &Summary) -> impl Iterator<Item = String> {
     summary.run.inputs.iter().map(|input| file_name(input.path.as_ref()))
 }
 
-/// A whole run is named after its summary, and a set of shards after its query file.
+/// A whole run is named after its summary, and a set of shards after the file that they share out.
 fn name(run: &[(&Path, &Summary)]) -> String {
     let (path, summary) = run[0];
-    let query = input_names(summary).next().filter(|_| summary.run.shard.is_some());
-    query.unwrap_or_else(|| {
+    let is_per_reference = summary.run.settings.get("per").is_some_and(|side| side == "reference");
+    let sharded = input_names(summary).nth(is_per_reference.into()).filter(|_| summary.run.shard.is_some());
+    sharded.unwrap_or_else(|| {
         let name = file_name(path);
         let endings = [".gz", ".zst", ".json", ".summary"];
         let stem = endings.iter().fold(name.as_str(), |name, ending| {

@@ -33,7 +33,7 @@ fn aligned_lengths(summary: &Summary) -> Option<&Distribution> {
 static COLUMNS: [Column; 13] = [
     Column {
         title: "Queries",
-        description: "Query sequences",
+        description: "Query sequences, or with --per reference the references",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.queries as f64),
     },

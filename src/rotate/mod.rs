@@ -56,13 +56,16 @@ impl Rotator {
     ///
     /// # Errors
     ///
-    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, affine gaps, or [`Scoring::Scores`].
+    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, affine gaps, Hamming distance or [`Scoring::Scores`].
     pub fn new(config: &Config) -> Result<Self, Error> {
         if !Extent::of(config).is_global() || config.all_hits {
             return Err(Error::Unsupported("a rotation is of the whole reference, so it needs global mode".into()));
         }
         if matches!(config.scoring, Scoring::Scores(_)) {
             return Err(Error::Unsupported("rotations are compared by a distance, not by a score".into()));
+        }
+        if matches!(config.scoring, Scoring::Hamming) {
+            return Err(Error::Unsupported("rotations need a distance with gaps; use edit distance".into()));
         }
         let planner = Planner::new(config)?;
         let plain = Config { strands: Strands::Forward, bound: Bound::None, cigar: false, ..config.clone() };

@@ -1,6 +1,6 @@
 //! Memory that serves as vectors of any back end.
 
-use super::lanes::{Backend, Lanes, Word, words_mut};
+use super::lanes::{Backend, Lanes, Word, words, words_mut};
 use super::portable::Portable;
 
 /// One cache line, which is aligned for every vector.
@@ -37,6 +37,12 @@ impl Buffer {
     pub fn words<W: Word>(&mut self, count: usize) -> &mut [W] {
         let vectors = count.div_ceil(<Portable as Backend>::Lanes::<W>::COUNT);
         &mut words_mut(self.vectors::<<Portable as Backend>::Lanes<W>>(Portable, vectors))[..count]
+    }
+
+    /// All its bytes.
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        words::<<Portable as Backend>::Lanes<u8>>(self.as_vectors(Portable))
     }
 
     #[cold]

@@ -15,26 +15,39 @@ fn expanded(queries: &[String], references: &[String], wanted: fn(usize, usize) 
     folder
 }
 
-/// Asserts that `cross` gives the rows of `pairs`, and that `--top` gives the best of them.
+/// Asserts that `cross` gives the rows of `pairs` by either side, and that `--top` gives the best of them.
 fn assert_like_pairs(folder: &Folder, inputs: &str, options: &str) {
     let table = folder.run(&format!("pairs expanded --no-header {options}"));
-    let all: Vec<_> = table.lines().filter(|row| !row.contains("\tNA")).collect();
-    let field = |row: &str, at| row.split('\t').nth(at).unwrap().to_owned();
-    let sign = if options.contains("--scores") { -1 } else { 1 };
-    let best = all.chunk_by(|a, b| field(a, 0) == field(b, 0)).flat_map(|rows| {
-        let mut rows = rows.to_vec();
-        rows.sort_by_cached_key(|row| sign * field(row, 4).parse::<i64>().unwrap());
-        rows.into_iter().take(3)
-    });
-    for (top, expected) in [("--top 3", best.collect()), ("", all.clone())] {
-        for threads in [1, 4] {
-            let run = format!("cross {inputs} --no-header {options} {top} -t {threads}");
-            assert!(folder.run(&run).lines().eq(expected.iter().copied()), "{run}");
+    let mut all: Vec<_> = table.lines().filter(|row| !row.contains("\tNA")).collect();
+    let number = |row: &str, at| row.split('\t').nth(at).unwrap().trim_start_matches('s').parse::<i64>().unwrap();
+    let loss = |row: &&str| number(row, 4) * if options.contains("--scores") { -1 } else { 1 };
+    for (side, per) in ["query", "reference"].into_iter().enumerate().take(inputs.split(' ').count()) {
+        all.sort_by_cached_key(|row| number(row, side));
+        let best = |ties: bool| {
+            let of_one = |rows: &[_]| {
+                let mut rows = rows.to_vec();
+                rows.sort_by_cached_key(loss);
+                let tied = rows.get(2).filter(|_| ties).map(|last| rows.partition_point(|row| loss(row) <= loss(last)));
+                rows.into_iter().take(tied.unwrap_or(3))
+            };
+            all.chunk_by(|a, b| number(a, side) == number(b, side)).flat_map(of_one).collect()
+        };
+        for (top, expected) in [("--top 3", best(false)), ("--top 3 --ties", best(true)), ("", all.clone())] {
+            for threads in [1, 4] {
+                let run = format!("cross {inputs} --no-header {options} {top} --per {per} -t {threads}");
+                assert!(folder.run(&run).lines().eq(expected.iter().copied()), "{run}");
+            }
         }
     }
 }
 
-const OPTIONS: [&str; 4] = ["", "-k 9 --cigar", "--mode infix --strand both -k 4", "--scores 2,-3,-5"];
+const OPTIONS: [&str; 5] = [
+    "",
+    "-k 9 --cigar",
+    "--mode infix --strand both -k 4",
+    "--scores 2,-3,-5",
+    "--metric hamming --strand both --cigar",
+];
 
 #[test]
 fn two_files_of_any_shape() {
@@ -92,4 +105,74 @@ fn a_search_in_many_references_is_complete_whether_hits_are_rare_or_not() {
     assert_eq!(all.lines().count(), probes.len() * reads.len());
     let near = |row: &&str| matches!(row.split_once('\t'), Some(("0" | "1" | "2", _)));
     assert!(!rare.is_empty() && rare.lines().eq(all.lines().filter(near)));
+}
+
+#[test]
+fn the_index_writes_the_bytes_of_the_sweep() {
+    let (mut reads, known) = related(2500, 8..12);
+    reads[100..900].fill(known[0].clone());
+    let folder = Folder::with(fasta("q", &reads), fasta("r", &known));
+    for options in [
+        "q r -k 1",
+        "q -k 2 --metric hamming",
+        "q --min-similarity 0.9 --strand both",
+        "q r --top 1 --ties --cigar",
+        "q r -k 2 --top 2 --per reference --metric indel",
+        "q r -k 1 --format sam",
+    ] {
+        let swept = folder.run(&format!("cross {options} --engine bitvector"));
+        assert!(swept.lines().count() > 1000, "{options}");
+        for threads in [1, 3] {
+            assert!(folder.run(&format!("cross {options} -t {threads}")) == swept, "{options}");
+        }
+    }
+}
+
+#[test]
+fn shards_of_the_references_gather_into_the_whole_run() {
+    let (barcodes, reads) = related(40, 10..14);
+    let folder = Folder::with(fasta("q", &barcodes[..9]), fasta("r", &reads));
+    let run = "cross q r --mode infix -k 3 --per reference --top 1 --ties";
+    for shard in 1..=3 {
+        folder.run(&format!("{run} --shard {shard}/3 -o {shard}.tsv --summary {shard}.json"));
+    }
+    assert!(folder.read("2.tsv").contains("\n1\tq1\tr1\t"));
+    let gathered = folder.run("gather 1.tsv 2.tsv 3.tsv 1.json 2.json 3.json --summary all.json");
+    assert_eq!(gathered, folder.run(&format!("{run} --summary whole.json")));
+    let [all, whole] = ["all.json", "whole.json"].map(|name| folder.read(name).parse::<serde_json::Value>().unwrap());
+    assert_eq!((&all["counts"], &all["run"]["inputs"]), (&whole["counts"], &whole["run"]["inputs"]));
+    assert_eq!([&all["counts"]["queries"], &all["counts"]["pairs"]], [40, 360]);
+    assert_eq!([&all["run"]["settings"]["per"], &all["run"]["inputs"][0]["path"]], ["reference", "q"]);
+}
+
+#[test]
+fn an_error_names_its_file_whichever_side_streams() {
+    let folder = Folder::with(">a\nACGT\n>b\nACET\n", ">c\nACGT\n>d\nAC\x01T\n");
+    folder.write("clean", ">e\nACGT\n");
+    for per in ["query", "reference"] {
+        folder.fails(&format!("cross q clean --strand both --per {per}"), 1, &["q: record 2 (b)", "'E'"]);
+        folder.fails(&format!("cross clean r --per {per}"), 1, &["r: record 2 (d)"]);
+        folder.fails(&format!("cross r clean --per {per}"), 1, &["r: record 2 (d)"]);
+        assert_eq!(folder.run(&format!("cross clean q --strand both --per {per}")).lines().count(), 3);
+    }
+}
+
+#[test]
+fn hamming_distance_has_no_value_for_unequal_lengths() {
+    let folder = Folder::with(">a\nGATTACA\n>b\nGATTACA\n", ">c\nATTACAG\n>d\nGATTAC\n");
+    let rows = folder.run("pairs q r --metric hamming --no-header --columns distance,similarity,cigar");
+    assert_eq!(rows, "6\t0.142857\t2X1=4X\nNA\tNA\tNA\n");
+    assert_eq!(folder.run("cross q --metric hamming --format phylip"), "2\na          0 0\nb          0 0\n");
+    folder.fails("cross r --metric hamming --format phylip", 1, &["r: record 2 (d)", "one length"]);
+}
+
+#[test]
+fn options_that_lack_their_partner_say_what_to_add() {
+    let folder = Folder::with(">a\nACGT\n", ">b\nACGT\n");
+    folder.fails("cross q r --ties", 2, &["--top 1"]);
+    folder.fails("cross q --per reference", 2, &["two files"]);
+    folder.fails("cross q r --per reference --format sam", 2, &["--format paf"]);
+    folder.fails("pairs q r --metric hamming --mode infix", 2, &["--costs"]);
+    folder.fails("rotate q r --metric hamming", 2, &["Hamming"]);
+    folder.fails("pairs q r --ties", 2, &["`pairlane cross`"]);
 }

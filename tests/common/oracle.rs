@@ -65,6 +65,9 @@ pub fn symbols_match(config: &Config, a: u8, b: u8) -> bool {
     case_agrees && (a.eq_ignore_ascii_case(&b) || (config.iupac && meet()))
 }
 
+/// The value of a gap under Hamming distance. An alignment that has one is beyond every bound.
+const NO_GAP: i64 = -1 << 32;
+
 fn at_origin(i: usize, j: usize) -> bool {
     i + j == 0
 }
@@ -83,11 +86,12 @@ pub struct Oracle {
 }
 
 impl Oracle {
-    /// For edit or indel distance.
+    /// For edit, indel or Hamming distance.
     pub fn new(config: &Config) -> Self {
         match config.scoring {
             Scoring::Edit => Self::uniform(config, [0, -1, -1, -1]),
             Scoring::Indel => Self::uniform(config, [0, -3, -1, -1]),
+            Scoring::Hamming => Self::uniform(config, [0, -1, NO_GAP, NO_GAP]),
             _ => panic!("give the weights"),
         }
     }
@@ -204,6 +208,7 @@ impl Oracle {
             _ => query,
         } as i64;
         match self.config.bound {
+            _ if score <= NO_GAP && matches!(self.config.scoring, Scoring::Hamming) => false,
             Bound::MaxDistance(most) => score.unsigned_abs() <= most,
             Bound::MinScore(least) => score >= least,
             Bound::MinSimilarity(least) => largest == 0 || (largest + score) as f64 / largest as f64 >= least,

@@ -10,9 +10,9 @@ use pairlane::{
 use crate::common::*;
 use crate::modes::planted;
 
-type Found = (usize, usize, Hit, Option<f64>);
+pub type Found = (usize, usize, Hit, Option<f64>);
 
-fn found(query: usize, reference: usize, row: Alignment) -> Found {
+pub fn found(query: usize, reference: usize, row: Alignment) -> Found {
     (query, reference, row.into(), row.similarity())
 }
 
@@ -33,15 +33,24 @@ fn expanded(config: &Config, queries: &[&[u8]], references: &[Vec<u8>]) -> Vec<V
     queries.iter().enumerate().map(rows_of).collect()
 }
 
-fn selected(all: &[Vec<Found>], selection: &Selection) -> Vec<Found> {
+/// The rows that `selection` wants, of `all` those of each query with so many `references`.
+fn selected(all: &[Vec<Found>], references: usize, selection: &Selection) -> Vec<Found> {
+    let sides = |row: &Found| if selection.per_reference { [row.1, row.0] } else { [row.0, row.1] };
     let mut selected = Vec::new();
-    for (query, rows) in all.iter().enumerate() {
-        let mut pairs: Vec<&[Found]> = rows.chunk_by(|a, b| a.1 == b.1).collect();
-        pairs.retain(|rows| selection.references.as_ref().is_none_or(|range| range.contains(&rows[0].1)));
-        pairs.retain(|rows| selection.after.as_ref().is_none_or(|after| rows[0].1 > after[query]));
+    for streamed in 0..if selection.per_reference { references } else { all.len() } {
+        let candidates = if selection.per_reference { all } else { &all[streamed..=streamed] };
+        let mut pairs = Vec::from_iter(candidates.iter().flat_map(|rows| rows.chunk_by(|a, b| a.1 == b.1)));
+        pairs.retain(|rows| {
+            let [own, held] = sides(&rows[0]);
+            own == streamed
+                && selection.references.as_ref().is_none_or(|range| range.contains(&held))
+                && selection.after.as_ref().is_none_or(|after| held > after[streamed])
+        });
         if let Some(top) = selection.top {
-            pairs.sort_by_key(|rows| rows.iter().map(|row| -row.2.score).min());
-            pairs.truncate(top.get());
+            let loss = |rows: &&[Found]| rows.iter().map(|row| -row.2.score).min();
+            pairs.sort_by_key(loss);
+            let last = pairs.get(top.get() - 1).filter(|_| selection.ties).map(loss);
+            pairs.truncate(last.map_or(top.get(), |last| pairs.partition_point(|rows| loss(rows) <= last)));
         }
         selected.extend(pairs.concat());
     }
@@ -50,24 +59,32 @@ fn selected(all: &[Vec<Found>], selection: &Selection) -> Vec<Found> {
 
 /// Compares all pairs and a few random selections, on every back end.
 fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[Vec<u8>]) {
-    let queries: Vec<&[u8]> = queries.iter().map(Vec::as_slice).collect();
-    let all = expanded(config, &queries, references);
+    let sides = [queries, references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+    let all = expanded(config, &sides[0], references);
     let count = references.len();
-    let mut selections = vec![Selection::default(); 3];
+    let mut selections = vec![Selection::default(); 4];
     selections[1].top = NonZeroUsize::new(pick(rng, &[1, 1, 2, 9, usize::MAX]));
-    let start = rng.usize(..=count / 2);
-    selections[2].references = rng.bool().then(|| start..rng.usize(start..=count));
-    selections[2].after = (count > 0 && rng.bool()).then(|| queries.iter().map(|_| rng.usize(..count)).collect());
-    selections[2].top = NonZeroUsize::new(pick(rng, &[0, 0, 3]));
+    selections[1].ties = rng.bool();
+    selections[3].per_reference = true;
+    for (selection, [streamed, held]) in
+        selections[2..].iter_mut().zip([[queries.len(), count], [count, queries.len()]])
+    {
+        let start = rng.usize(..=held / 2);
+        selection.references = rng.bool().then(|| start..rng.usize(start..=held));
+        selection.after = (held > 0 && rng.bool()).then(|| (0..streamed).map(|_| rng.usize(..held)).collect());
+        (selection.top, selection.ties) = (NonZeroUsize::new(pick(rng, &[0, 0, 1, 3])), rng.bool());
+    }
     let mut results = Results::new();
     for simd in Simd::available() {
         let mut config = config.clone();
         config.simd = simd;
-        let (mut aligner, references) = (Aligner::new(&config).unwrap(), prepared(&config, references));
+        let (mut aligner, prepared) =
+            (Aligner::new(&config).unwrap(), [references, queries].map(|side| prepared(&config, side)));
         for (index, selection) in selections.iter().enumerate() {
-            aligner.cross(&queries, &references, selection, &mut results).unwrap();
+            let streamed = usize::from(selection.per_reference);
+            aligner.cross(&sides[streamed], &prepared[streamed], selection, &mut results).unwrap();
             let rows: Vec<_> = results.iter().map(|row| found(row.query(), row.reference(), row)).collect();
-            let expected = selected(&all, selection);
+            let expected = selected(&all, count, selection);
             for row in 0..rows.len().max(expected.len()) {
                 assert_eq!(rows.get(row), expected.get(row), "row {row}\n{config:?}\n{selection:?}");
             }
@@ -213,6 +230,7 @@ fn other_modes_weights_and_forced_engines() {
             2 if mode == Mode::Global => {
                 (config.engine, config.iupac) = (pick(rng, &[Engine::Wavefront, Engine::Bytes]), false);
             }
+            3 if mode == Mode::Global => config.scoring = Scoring::Hamming,
             _ => {}
         }
         let [queries, mut references] = families(rng, DNA, length, [3, 110]);

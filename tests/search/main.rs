@@ -3,4 +3,6 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod cross;
+mod hamming;
+mod index;
 mod modes;

@@ -9,16 +9,16 @@ use std::num::NonZeroUsize;
 use std::ops::{Deref, Range};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::io::Io;
+use super::io::{Io, Record};
 use super::queue::{Batch, JOB_LOAD, Queue, Tail};
 use super::schedule::Cutter;
 use crate::aligner::Aligner;
 use crate::engine::bitvector::profile::BLOCK;
-use crate::model::config::{Bound, Config};
+use crate::model::config::{Bound, Config, Strands};
 use crate::model::error::Error;
-use crate::model::extent::Extent;
 use crate::model::results::{Alignment, Results};
 use crate::plan::cross::{References, Selection};
+use crate::plan::rules::Rules;
 
 /// The most rows of a job.
 const ROWS: usize = 128 << 10;
@@ -29,15 +29,30 @@ const CELLS: u64 = 20_000_000_000;
 /// So many queries fill the lanes, and repay a pass over the references.
 const LANE_QUERIES: usize = 128;
 
-/// What is wanted of all the pairs.
-#[derive(Clone, Copy)]
+/// With an index, a pilot counts the rows of one query in this many.
+const PILOTED: usize = 64;
+
+/// What is wanted of all the pairs. Per reference, what is said of queries here holds for the references that stream.
+#[derive(Clone, Copy, Default)]
 pub struct Wanted {
     /// Only so many references for each query.
     pub top: Option<NonZeroUsize>,
+    /// Also those that tie with the last of them.
+    pub ties: bool,
+    /// As [`Selection::per_reference`].
+    pub per_reference: bool,
     /// Whether a query meets only the references after the one with its index.
     pub triangular: bool,
     /// Whether all the rows of a query must come from one job.
     pub whole_queries: bool,
+}
+
+impl Wanted {
+    /// The selection for `queries`, among some `references` or all.
+    fn selection(self, queries: &[Record], references: Option<Range<usize>>) -> Selection {
+        let after = self.triangular.then(|| queries.iter().map(|query| query.index as usize).collect());
+        Selection { references, after, top: self.top, ties: self.ties, per_reference: self.per_reference }
+    }
 }
 
 /// A group of queries and a range of references.
@@ -60,32 +75,34 @@ impl<I: Io> Tile<I> {
         references: &References,
         results: &mut Results,
     ) -> Result<Option<bool>, Error> {
-        let sequences: Vec<_> = self.queries.iter().map(|query| query.sequence).collect();
-        let after = self.wanted.triangular.then(|| self.queries.iter().map(|query| query.index as usize).collect());
-        let selection = Selection { references: Some(self.references.clone()), after, top: self.wanted.top };
-        aligner.cross(&sequences, references, &selection, results)?;
+        let queries = Vec::from_iter(self.queries.iter());
+        let selection = self.wanted.selection(&queries, Some(self.references.clone()));
+        aligner.cross(&sequences(&queries), references, &selection, results)?;
         let Some((group, place)) = &self.group else { return Ok(Some(self.references.end == references.len())) };
         let mut tiles = group.lock().unwrap_or_else(PoisonError::into_inner);
         tiles[*place] = Some(std::mem::take(results));
         let Some(tiles) = tiles.iter().map(Option::as_ref).collect::<Option<Vec<_>>>() else { return Ok(None) };
         tiles.iter().for_each(|tile| results.engines.merge(&tile.engines));
-        for query in 0..sequences.len() {
+        for query in 0..queries.len() {
             let rows: Vec<_> = tiles.iter().flat_map(|tile| tile.of_query(query)).collect();
-            best_references(&rows, self.wanted.top).for_each(|&row| results.push(row, query));
+            best_references(&rows, self.wanted).for_each(|&row| results.push(row));
         }
         Ok(Some(true))
     }
 }
 
-/// The `rows` of one query, or those of its `top` best references. With all hits, a reference ranks by its best row.
-fn best_references<'a, 'r>(
-    rows: &'a [Alignment<'r>],
-    top: Option<NonZeroUsize>,
-) -> impl Iterator<Item = &'a Alignment<'r>> {
-    let mut references: Vec<_> = rows.chunk_by(|a, b| a.reference() == b.reference()).collect();
-    if let Some(top) = top {
-        references.sort_by_cached_key(|rows| Reverse(rows.iter().map(|row| row.score()).max()));
-        references.truncate(top.get());
+fn sequences<'a>(records: &[Record<'a>]) -> Vec<&'a [u8]> {
+    records.iter().map(|record| record.sequence).collect()
+}
+
+/// The `rows` of one query, or those of its best references. With all hits, a reference ranks by its best row.
+fn best_references<'a, 'r>(rows: &'a [Alignment<'r>], wanted: Wanted) -> impl Iterator<Item = &'a Alignment<'r>> {
+    let mut references: Vec<_> = rows.chunk_by(|a, b| a.row().reference == b.row().reference).collect();
+    if let Some(top) = wanted.top.map(NonZeroUsize::get).filter(|_| !references.is_empty()) {
+        let rank = |rows: &&[Alignment]| Reverse(rows.iter().map(|row| row.score()).max());
+        references.sort_by_cached_key(rank);
+        let last = rank(&references[top.min(references.len()) - 1]);
+        references.truncate(if wanted.ties { references.partition_point(|rows| rank(rows) <= last) } else { top });
     }
     references.into_iter().flatten()
 }
@@ -96,8 +113,11 @@ pub struct TileCutter<I: Io, R> {
     wanted: Wanted,
     bounded: bool,
     threads: usize,
-    /// Set where queries fill the lanes, so that a group should be large if its rows allow.
+    rules: Rules,
+    /// Counts the rows of a few pairs, where a group should be large if its rows allow.
     pilot: Option<Aligner>,
+    /// The most references that are equal, once they have an index.
+    most_equal: Option<usize>,
     tail: Tail,
     waiting: VecDeque<Tile<I>>,
 }
@@ -123,10 +143,46 @@ impl<I: Io, R: Deref<Target = References> + Send> Cutter<I, Tile<I>> for TileCut
 impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
     /// A cutter for aligners with `config` on so many `threads`.
     pub fn new(config: &Config, references: R, wanted: Wanted, threads: usize) -> Result<Self, Error> {
-        let bounded = config.bound != Bound::None;
-        let searches = bounded && wanted.top.is_none() && Extent::of(config).is_infix();
-        let pilot = searches.then(|| Aligner::new(config)).transpose()?;
-        Ok(Self { references, wanted, bounded, threads, pilot, tail: Tail::default(), waiting: VecDeque::new() })
+        let (rules, (tail, waiting)) = (Rules::new(config)?, Default::default());
+        // Any number of references may tie, but few do as a rule.
+        let bounded = config.bound != Bound::None || wanted.ties;
+        Ok(Self { references, wanted, bounded, threads, rules, pilot: None, most_equal: None, tail, waiting })
+    }
+
+    /// How many rows `queries` have with some `references` or all. The job itself will report a bad symbol, in its turn.
+    fn piloted(&mut self, queries: &[Record], references: Option<Range<usize>>) -> usize {
+        let (config, mut results) = (Config { cigar: false, ..self.rules.config.clone() }, Results::new());
+        let selection = self.wanted.selection(queries, references);
+        self.pilot = self.pilot.take().or_else(|| Aligner::new(&config).ok());
+        let done = self
+            .pilot
+            .as_mut()
+            .map(|pilot| pilot.cross(&sequences(queries), &self.references, &selection, &mut results));
+        done.map_or(0, |_| results.len())
+    }
+
+    /// How many of the next queries make a job, if the references have an index for them. The first builds it.
+    fn indexed(&mut self, queue: &Queue<I>) -> Option<usize> {
+        let is_turned = self.wanted.per_reference
+            && self.rules.config.strands != Strands::Forward
+            && !self.references.are_reversible();
+        let index = self
+            .references
+            .index(&self.rules, self.wanted.top.is_some(), queue.len(), self.threads)
+            .filter(|_| !is_turned)?;
+        let (most_equal, count) = (*self.most_equal.get_or_insert_with(|| index.most_equal()), queue.fitting(JOB_LOAD));
+        if self.wanted.top.is_some() && !self.wanted.ties {
+            return Some(count.min(self.within_rows(queue).max(1)));
+        }
+        let (mut rows, mut sample) = (0, queue.iter().step_by(PILOTED));
+        let mut fitting = 0;
+        // It stops at the first query that shows that the rows are enough.
+        while let Some(query) = sample.next().filter(|_| fitting < count && rows < ROWS) {
+            let own = self.piloted(&[query], None).max(1);
+            let taken = ((ROWS - rows) / own).clamp(1, PILOTED);
+            (fitting, rows) = (fitting + taken, if taken < PILOTED { ROWS } else { rows + taken * own });
+        }
+        Some(fitting.min(count).min(BOUNDED_PAIRS.div_ceil(most_equal) * 2))
     }
 
     /// How many of the next queries have few enough rows to be held at once.
@@ -135,20 +191,17 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
         const STRETCHES: usize = 8;
         const STRETCH: usize = 16;
         let references = self.references.len();
-        let rows_each = self.wanted.top.map_or(references, |top| top.get().min(references)).max(1);
+        let top = self.wanted.top.filter(|_| !self.wanted.ties);
+        let rows_each = top.map_or(references, |top| top.get().min(references)).max(1);
         let certain = if self.bounded { BOUNDED_PAIRS } else { ROWS } / rows_each;
         let wanted = LANE_QUERIES.min(queue.len());
-        let Some(pilot) = self.pilot.as_mut().filter(|_| certain < wanted) else {
+        if certain >= wanted || !(self.bounded && top.is_none() && self.rules.extent.is_infix()) {
             return certain;
-        };
-        let queries: Vec<_> = queue.iter().take(wanted).map(|query| query.sequence).collect();
-        let (mut rows, mut results) = (0, Results::new());
-        for start in (0..STRETCHES).map(|at| at * references / STRETCHES) {
-            let selection =
-                Selection { references: Some(start..references.min(start + STRETCH)), ..Selection::default() };
-            // The job itself will report a bad symbol, in its turn.
-            rows += pilot.cross(&queries, &self.references, &selection, &mut results).map_or(0, |()| results.len());
         }
+        let queries = Vec::from_iter(queue.iter().take(wanted));
+        let starts = (0..STRETCHES).map(|at| at * references / STRETCHES);
+        let rows: usize =
+            starts.map(|start| self.piloted(&queries, Some(start..references.min(start + STRETCH)))).sum();
         (BOUNDED_PAIRS * wanted / (rows * references / (STRETCHES * STRETCH)).max(1)).clamp(certain, wanted)
     }
 
@@ -166,9 +219,13 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
     /// How many queries the next group has, and into how many tiles the threads want it split.
     fn group_size(&mut self, queue: &Queue<I>) -> (usize, usize) {
         let (references, threads) = (self.references.len(), self.threads);
-        let count = self.within_rows(queue).clamp(1, self.within_time(queue));
+        let indexed = self.indexed(queue);
+        let count = indexed.unwrap_or_else(|| self.within_rows(queue).clamp(1, self.within_time(queue)));
         if queue.end.is_none() || threads == 1 {
             return (count, 1);
+        }
+        if indexed.is_some() {
+            return (count.min(self.tail.share(queue.len() as u64, threads) as usize), 1);
         }
         // A split by references keeps the lanes full, but each tile must find its own bound for `--top`.
         let few_queries = if self.wanted.top.is_some() { threads } else { threads * LANE_QUERIES };

@@ -22,11 +22,11 @@ const NOT_MEASURED: u32 = u32::MAX;
 const NO_COSTS: StrandCosts = [[NOT_MEASURED; BLOCK]; 2];
 
 impl Call<'_> {
-    /// Answers the queries that profiles suit, and gives the others.
-    pub(super) fn profiled(&mut self, metric: Metric) -> Result<Vec<usize>, BadSymbol> {
-        let (queries, references) = (self.queries.len(), self.range.len());
+    /// Answers those of the `open` queries that profiles suit, and gives the others.
+    pub(super) fn profiled(&mut self, metric: Metric, open: Vec<usize>) -> Result<Vec<usize>, BadSymbol> {
+        let (queries, references) = (open.len(), self.range.len());
         let suited = |&query: &usize| queries.max(references) >= FEW && self.queries[query].len() <= LONGEST;
-        let (suited, rest): (Vec<usize>, _) = (0..queries).partition(suited);
+        let (suited, rest): (Vec<usize>, _) = open.into_iter().partition(suited);
         if references >= MANY.min(queries) {
             suited.into_iter().try_for_each(|query| self.references_in_lanes(metric, query))?;
         } else {

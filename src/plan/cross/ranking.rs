@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use super::selection::Selection;
 use crate::model::results::Row;
 use crate::model::task::ANY_SCORE;
 
@@ -12,19 +13,21 @@ type Rank = (i64, usize, bool);
 #[derive(Debug, Default)]
 struct Leaders {
     rows: Vec<(Rank, Row)>,
-    references: usize,
+    /// How many rows the last trim left.
+    kept: usize,
     /// The last that is wanted, once there have been enough.
     last: Option<Rank>,
 }
 
 impl Leaders {
-    /// Orders the rows, and drops those past the first `top` references.
-    fn trim(&mut self, top: usize) {
+    /// Orders the rows, and drops those past the first `top` references, unless they are `ties` of the last.
+    fn trim(&mut self, top: usize, ties: bool) {
         self.rows.sort_by_key(|&(rank, _)| rank);
-        let kept = self.rows.chunk_by(|a, b| a.0 == b.0).take(top).map(<[_]>::len).sum();
-        self.rows.truncate(kept);
-        self.references = self.references.min(top);
-        self.last = self.rows.last().filter(|_| self.references == top).map(|&(rank, _)| rank);
+        let mut references = self.rows.chunk_by(|a, b| a.0 == b.0).map(|rows| rows[0].0);
+        // Where ties are kept, no reference of the last score is too late.
+        self.last = references.nth(top - 1).map(|last| if ties { (last.0, usize::MAX, true) } else { last });
+        self.rows.truncate(self.rows.partition_point(|&(rank, _)| self.last.is_none_or(|last| rank <= last)));
+        self.kept = self.rows.len();
     }
 }
 
@@ -33,6 +36,7 @@ impl Leaders {
 pub struct Ranking<'a> {
     rows: &'a mut Vec<Row>,
     top: Option<NonZeroUsize>,
+    ties: bool,
     all_hits: bool,
     leaders: Vec<Leaders>,
     in_order: bool,
@@ -40,9 +44,24 @@ pub struct Ranking<'a> {
 
 impl<'a> Ranking<'a> {
     /// A ranking for this many queries, which ends up in the empty `rows`.
-    pub fn new(rows: &'a mut Vec<Row>, queries: usize, top: Option<NonZeroUsize>, all_hits: bool) -> Self {
+    pub fn new(
+        rows: &'a mut Vec<Row>,
+        queries: usize,
+        &Selection { top, ties, .. }: &Selection,
+        all_hits: bool,
+    ) -> Self {
         let leaders = (0..top.map_or(0, |_| queries)).map(|_| Leaders::default()).collect();
-        Self { rows, top, all_hits, leaders, in_order: true }
+        Self { rows, top, ties, all_hits, leaders, in_order: true }
+    }
+
+    /// How many references each query needs, if not all.
+    pub fn top(&self) -> Option<usize> {
+        self.top.map(NonZeroUsize::get)
+    }
+
+    /// How many of some equal references can be wanted.
+    pub fn most_of_equal(&self) -> usize {
+        self.top().filter(|_| !self.ties).unwrap_or(usize::MAX)
     }
 
     /// Whether rows can raise the [floor](Self::floor).
@@ -93,9 +112,8 @@ impl<'a> Ranking<'a> {
         let (leaders, rank) = (&mut self.leaders[best.query], best.preference());
         if leaders.last.is_none_or(|last| rank < last) {
             leaders.rows.extend(rows.iter().map(|&row| (rank, row)));
-            leaders.references += 1;
-            if leaders.references == top || leaders.references > top.saturating_add(top / 4) {
-                leaders.trim(top);
+            if leaders.rows.len() >= top.max(leaders.kept + leaders.kept / 4 + 1) {
+                leaders.trim(top, self.ties);
             }
         }
     }
@@ -114,7 +132,7 @@ impl<'a> Ranking<'a> {
             self.rows.sort_by_key(|row| (row.query, row.reference));
         }
         for mut leaders in self.leaders {
-            leaders.trim(self.top.map_or(0, NonZeroUsize::get));
+            leaders.trim(self.top.map_or(1, NonZeroUsize::get), self.ties);
             self.rows.extend(leaders.rows.into_iter().map(|(_, row)| row));
         }
     }

@@ -1,11 +1,13 @@
-//! The references of `cross`, and which of them a call is about.
+//! The references of `cross`, and what is prepared for them.
 
 use std::fmt;
-use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::reach::Reach;
 use crate::engine::bitvector::profile::{Alphabet, BLOCK, LONGEST, Profile};
+use crate::engine::index::Index;
 use crate::model::config::Config;
 use crate::model::error::{Error, Side};
 use crate::plan::rules::Rules;
@@ -15,6 +17,9 @@ use crate::plan::rules::Rules;
 /// A symbol takes one byte and a reference eight. For global edit and indel distance, each 256 references get a
 /// profile when they are first used. It adds a bit a symbol for each distinct symbol among them, and one more:
 /// five bits for plain DNA. References of over 8,192 symbols have no profile.
+///
+/// Under a small bound, they get an index once enough queries have come to repay it. For a bound of k, it takes about
+/// 9 × (k + 1) bytes for each distinct 16-mer.
 pub struct References {
     rules: Rules,
     alphabet: Alphabet,
@@ -22,7 +27,15 @@ pub struct References {
     /// Where each reference starts in `symbols`, and where the last ends.
     starts: Vec<usize>,
     blocks: Vec<Block>,
+    index: OnceLock<Index>,
+    /// How many queries would have used the index, while there is none.
+    waiting: AtomicUsize,
+    /// Whether all are [reversible](Rules::is_reversible).
+    reversible: OnceLock<bool>,
 }
+
+/// Building the index takes about as long as sweeping this many queries. Set by `small/barcodes`.
+const QUERIES_FOR_AN_INDEX: usize = 48;
 
 /// [`BLOCK`] consecutive references, or the last ones.
 #[derive(Default)]
@@ -38,8 +51,13 @@ impl References {
     ///
     /// Settings that contradict each other, or an instruction set that the CPU lacks.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        let (rules, alphabet) = (Rules::new(config)?, Alphabet::new(config.matching()));
-        Ok(Self { rules, alphabet, symbols: Vec::new(), starts: vec![0], blocks: Vec::new() })
+        Rules::new(config).map(Self::with_rules)
+    }
+
+    pub(super) fn with_rules(rules: Rules) -> Self {
+        let (alphabet, (symbols, blocks, index, waiting, reversible)) =
+            (Alphabet::new(rules.config.matching()), Default::default());
+        Self { rules, alphabet, symbols, starts: vec![0], blocks, index, waiting, reversible }
     }
 
     /// A collection of `sequences`, which may be anything that holds bytes.
@@ -66,6 +84,10 @@ impl References {
         self.blocks.resize_with(index / BLOCK + 1, Block::default);
         let block = &mut self.blocks[index / BLOCK];
         *block = Block { longest: block.longest.max(sequence.len()), profile: OnceLock::new() };
+        if self.index.get().is_some() {
+            (self.index, self.waiting) = Default::default();
+        }
+        self.reversible.take();
         Ok(())
     }
 
@@ -118,6 +140,25 @@ impl References {
         })
     }
 
+    /// The index for so many more `queries` of an aligner with `rules`, if it serves them and they repay it. The first
+    /// call that wants it builds it, on so many `threads`. With `ranks`, only the best references are wanted.
+    pub(crate) fn index(&self, rules: &Rules, ranks: bool, queries: usize, threads: usize) -> Option<&Index> {
+        let reach =
+            Reach::of(&self.rules, self.len(), self.symbols.len()).filter(|reach| reach.serves(rules, ranks))?;
+        if self.index.get().is_none()
+            && self.waiting.fetch_add(queries, Ordering::Relaxed) + queries < QUERIES_FOR_AN_INDEX
+        {
+            return None;
+        }
+        let (kind, bound) = ((reach.edits, self.rules.config.matching()), |length| reach.of_reference(length));
+        Some(self.index.get_or_init(|| Index::new(self.rules.cpu, kind, &self.symbols, &self.starts, bound, threads)))
+    }
+
+    /// Whether all are [reversible](Rules::is_reversible).
+    pub(crate) fn are_reversible(&self) -> bool {
+        *self.reversible.get_or_init(|| self.rules.is_reversible(&self.symbols))
+    }
+
     /// Fails unless an aligner with `rules` can use the profiles, and has weights for the references in `range`.
     pub(super) fn check_fit(&self, rules: &Rules, range: Range<usize>) -> Result<(), Error> {
         let settings = |rules: &Rules| (rules.config.matching(), rules.cpu.simd());
@@ -134,37 +175,8 @@ impl References {
 
 impl fmt::Debug for References {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("References").field("len", &self.len()).field("symbols", &self.symbols.len()).finish()
-    }
-}
-
-/// Which pairs [`Aligner::cross`](crate::Aligner::cross) reports. The default is all.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Selection {
-    /// Only the references in this range. Ranges that meet at multiples of 256 share no work.
-    pub references: Option<Range<usize>>,
-    /// For a collection against itself: the reference that each query is. A query then meets only those after it.
-    pub after: Option<Vec<usize>>,
-    /// Only this many references for each query: the best first, and the earlier on a tie. With
-    /// [`Config::all_hits`], a reference is as good as its best hit, and all of its hits are reported.
-    pub top: Option<NonZeroUsize>,
-}
-
-impl Selection {
-    /// The range of references, unless the selection does not fit this many queries and references.
-    pub(super) fn checked_range(&self, queries: usize, references: usize) -> Result<Range<usize>, Error> {
-        let range = self.references.clone().unwrap_or(0..references);
-        let after = self.after.as_deref();
-        let problem = if range.start > range.end || range.end > references {
-            format!("the selected range {range:?} is not a range of the {references} references")
-        } else if let Some(after) = after.filter(|after| after.len() != queries) {
-            format!("`after` has {} entries for {queries} queries; give one for each", after.len())
-        } else if let Some(index) = after.into_iter().flatten().find(|&&index| index >= references) {
-            format!("`after` names reference {index}, but there are only {references}")
-        } else {
-            return Ok(range);
-        };
-        Err(Error::Unsupported(problem))
+        let mut fields = f.debug_struct("References");
+        fields.field("len", &self.len()).field("symbols", &self.symbols.len());
+        fields.field("is_indexed", &self.index.get().is_some()).finish()
     }
 }

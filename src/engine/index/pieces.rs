@@ -1,0 +1,44 @@
+//! Where to cut references into pieces, so that each piece tells them apart about as well as any other.
+//!
+//! Equal pieces would fail on CDR3s, which share their ends, and on anything with an adapter.
+
+use super::codes::hash;
+
+/// About how many symbols are looked at, and the fewest and the most sequences.
+const SAMPLED_SYMBOLS: usize = 1 << 14;
+const SAMPLES: [usize; 2] = [64, 1024];
+/// The symbols before a place that are taken to predict it.
+const CONTEXT: usize = 2;
+
+/// Where each of `count` pieces starts, and where the last ends. `sequence` gives the codes of one of so many
+/// `sequences`, which have at least `length` symbols.
+pub fn cuts<'a>(sequence: impl Fn(usize) -> &'a [u8], sequences: usize, length: usize, count: usize) -> Vec<usize> {
+    debug_assert!(count <= length);
+    let samples = (SAMPLED_SYMBOLS / length).clamp(SAMPLES[0], SAMPLES[1]).min(sequences);
+    let sample = Vec::from_iter((0..samples).map(|index| sequence(index * sequences / samples)));
+    // How many bits a stretch tells: by how seldom two sequences agree in it (Rényi's collision entropy).
+    let mut counts = vec![0_u16; 1 << 14];
+    let mut bits_of = |start: usize, end: usize| {
+        let slot = |codes: &&[u8]| (hash(&codes[start..], end - start) >> 50) as usize;
+        let mut agreeing = 1.0;
+        for slot in sample.iter().map(slot) {
+            (agreeing, counts[slot]) = (agreeing + f32::from(counts[slot]), counts[slot] + 1);
+        }
+        sample.iter().for_each(|codes| counts[slot(codes)] = 0);
+        -agreeing.log2()
+    };
+    let mut sums = vec![0.0];
+    for place in 0..length {
+        let start = place.saturating_sub(CONTEXT);
+        sums.push(sums[place] + (bits_of(start, place + 1) - bits_of(start, place)).max(0.01));
+    }
+    let mut cuts = vec![0];
+    for piece in 1..count {
+        let (start, left) = (cuts[piece - 1], count - piece);
+        let wanted = sums[start] + (sums[length] - sums[start]) / (left + 1) as f32;
+        let nearest = sums.windows(2).take_while(|sums| sums[0] + sums[1] < 2.0 * wanted).count();
+        cuts.push(nearest.clamp(start + 1, length - left));
+    }
+    cuts.push(length);
+    cuts
+}
