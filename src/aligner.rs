@@ -1,9 +1,12 @@
 //! The library's entry point.
 
-use crate::model::choice::Simd;
-use crate::model::config::Config;
+use crate::engine::UnitSetup;
+use crate::engine::bitvector::direct;
+use crate::model::choice::{Engine, Simd};
+use crate::model::config::{Config, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side};
-use crate::model::results::{Alignment, Results};
+use crate::model::results::{Alignment, Interval, Results, Row};
+use crate::model::task::{ANY_SCORE, Attempt};
 use crate::plan::Planner;
 use crate::plan::cross::{CrossPlanner, References, Selection};
 
@@ -16,6 +19,8 @@ pub struct Aligner {
     planner: Planner,
     cross: CrossPlanner,
     single: Results,
+    /// Set where a short pair on its own needs no planner.
+    direct: Option<UnitSetup>,
 }
 
 impl Aligner {
@@ -25,7 +30,14 @@ impl Aligner {
     ///
     /// Settings that contradict each other, or a forced engine or instruction set that cannot do the job.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        Ok(Self { planner: Planner::new(config)?, cross: CrossPlanner::default(), single: Results::new() })
+        let (planner, mut single) = (Planner::new(config)?, Results::new());
+        let rules = &planner.rules;
+        let is_plain = rules.extent.is_global()
+            && (config.strands, config.engine, config.cigar) == (Strands::Forward, Engine::Auto, false);
+        let setup = |metric| UnitSetup { cpu: rules.cpu, metric, matching: config.matching() };
+        let direct = rules.metric.filter(|_| is_plain).map(setup);
+        single.rows.reserve(1);
+        Ok(Self { planner, cross: CrossPlanner::default(), single, direct })
     }
 
     /// The instruction set in use, which is never [`Simd::Auto`].
@@ -35,7 +47,8 @@ impl Aligner {
 
     /// The best alignment of one pair, unless it is beyond the bound.
     ///
-    /// Short pairs are many times faster in a [batch](Self::align_batch), where each gets a lane.
+    /// A global edit or indel distance of up to 320 symbols, with no CIGAR, strands or IUPAC matching, takes a direct
+    /// path that allocates nothing. Short pairs are still faster in a [batch](Self::align_batch), where each gets a lane.
     ///
     /// ```
     /// use pairlane::{Aligner, Config, Mode};
@@ -53,8 +66,29 @@ impl Aligner {
     ///
     /// A symbol that cannot be scored, or a sequence that is too long.
     pub fn align(&mut self, query: &[u8], reference: &[u8]) -> Result<Option<Alignment<'_>>, Error> {
+        if self.align_directly(query, reference) {
+            return Ok(self.single.get(0));
+        }
         align_checked(&mut self.planner, &[(query, reference)], &mut self.single)?;
         Ok(self.single.best_of(0))
+    }
+
+    /// Tells whether the direct path has settled the pair.
+    fn align_directly(&mut self, query: &[u8], reference: &[u8]) -> bool {
+        let (Some(setup), rules) = (self.direct, &self.planner.rules) else { return false };
+        let bound = rules.bound(query, reference.len(), ANY_SCORE).unwrap_or(0);
+        let attempt = direct::distance(setup, query, reference, bound);
+        self.single.reset(rules.report);
+        if let Attempt::Exact(cost) = attempt {
+            self.single.rows.push(Row {
+                score: -(cost as i64),
+                largest: rules.largest_distance(query.len(), reference.len()),
+                in_query: Interval::prefix(query.len()),
+                in_reference: Interval::prefix(reference.len()),
+                ..Row::default()
+            });
+        }
+        attempt != Attempt::GaveUp
     }
 
     /// Replaces `results` with the alignments of `pairs`, each a query and a reference.

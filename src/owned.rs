@@ -4,14 +4,20 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::aligner::Aligner;
+use crate::engine::UnitSetup;
+use crate::engine::bitvector::direct;
+use crate::model::choice::Simd;
 use crate::model::cigar::Cigar;
 use crate::model::config::Config;
 use crate::model::error::Error;
 use crate::model::results::{Alignment, Results};
+use crate::model::task::{Attempt, Metric, UNBOUNDED};
+use crate::simd::Cpu;
 
 /// The edit distance of two sequences, with case ignored.
 ///
-/// Each call sets up an [`Aligner`]. For many pairs, keep one and give it batches.
+/// Up to 320 symbols, it allocates nothing. Beyond that, each call sets up an [`Aligner`]. For many pairs, keep one and
+/// give it batches.
 ///
 /// ```
 /// assert_eq!(pairlane::distance("kitten", "sitting")?, 3);
@@ -22,6 +28,15 @@ use crate::model::results::{Alignment, Results};
 ///
 /// A byte that is not printable ASCII, or a sequence that is too long.
 pub fn distance(query: impl AsRef<[u8]>, reference: impl AsRef<[u8]>) -> Result<u64, Error> {
+    edit_distance(query.as_ref(), reference.as_ref())
+}
+
+/// Not generic, so that the kernels are compiled once, here.
+fn edit_distance(query: &[u8], reference: &[u8]) -> Result<u64, Error> {
+    let setup = UnitSetup { cpu: Cpu::new(Simd::Auto)?, metric: Metric::Edit, matching: Default::default() };
+    if let Attempt::Exact(distance) = direct::distance(setup, query, reference, UNBOUNDED) {
+        return Ok(distance);
+    }
     let found = align(query, reference, &Config::new())?;
     Ok(found.expect("there is no bound").score().unsigned_abs())
 }

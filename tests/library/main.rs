@@ -3,6 +3,7 @@
 mod batches;
 #[path = "../common/mod.rs"]
 mod common;
+mod direct;
 mod errors;
 mod options;
 #[cfg(feature = "parallel")]

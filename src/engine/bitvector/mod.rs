@@ -13,6 +13,7 @@
 //! [tile] is the inner loop.
 
 pub mod antidiagonal;
+pub mod direct;
 pub mod lanes;
 pub mod planes;
 pub mod profile;

@@ -1,0 +1,112 @@
+//! One short pair at a time: the plain table's result on every back end, with no allocation.
+#![allow(unsafe_code, reason = "an allocator that counts")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use pairlane::{Aligner, Bound, Config, ErrorKind, Scoring, Side, Simd};
+
+use crate::common::*;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every request goes to the system's allocator as it is, and the counter itself never allocates.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises are those that `System` asks for.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the pointer came from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn aligners(config: &Config) -> Vec<Aligner> {
+    Simd::available().map(|simd| Aligner::new(&config.clone().with_simd(simd)).unwrap()).collect()
+}
+
+fn check(config: &Config, pairs: &[OwnedPair]) {
+    let (oracle, mut aligners) = (Oracle::new(config), aligners(config));
+    let batch = aligners[0].pairs(borrowed(pairs)).unwrap();
+    for (index, (query, reference)) in pairs.iter().enumerate() {
+        let similarity = batch.best_of(index).and_then(|hit| hit.similarity());
+        let expected = oracle.hits(query, reference).pop().map(|hit| (hit, 0..query.len(), similarity));
+        for aligner in &mut aligners {
+            let simd = aligner.simd();
+            let found = aligner.align(query, reference).unwrap();
+            let found = found.map(|hit| (Hit::from(hit), hit.query_range(), hit.similarity()));
+            assert_eq!(found, expected, "{simd}\n{}\n{}\n{config:?}", query.escape_ascii(), reference.escape_ascii());
+        }
+    }
+}
+
+#[test]
+fn a_lone_pair_has_the_result_of_the_plain_table() {
+    let rng = &mut Rng::with_seed(1);
+    // `<` and `>` fill the margins.
+    let alphabets = [DNA, b"<>", b"ACGTacgtn", b"@AZ[`az{", PRINTABLE];
+    for scoring in [Scoring::Edit, Scoring::Indel] {
+        let bounds = [0, 5, 62, 63, 64].map(Bound::MaxDistance);
+        for bound in [Bound::None, Bound::None, Bound::MinSimilarity(0.8)].into_iter().chain(bounds) {
+            let mut pairs = Vec::new();
+            for length in EDGE_LENGTHS.into_iter().chain([100, 150, 319, 320, 321]) {
+                pairs.extend(alphabets.map(|alphabet| pair(rng, alphabet, length)));
+            }
+            let config = Config::new().with_scoring(scoring.clone()).with_bound(bound);
+            check(&config.with_case_sensitive(rng.bool()), &pairs);
+        }
+    }
+    check(&Config::new().with_iupac(true), &[(b"ACNT".into(), b"RCGU".into())]);
+}
+
+#[test]
+fn a_path_along_either_edge_of_the_band_is_found() {
+    let rng = &mut Rng::with_seed(2);
+    let mut pairs = Vec::new();
+    for excess in [0, 1, 2, 31, 60, 61, 62, 63, 64] {
+        let reach = 63usize.saturating_sub(excess) / 2;
+        for shift in reach.saturating_sub(1)..reach + 3 {
+            let shared = random(rng, PROTEIN, 150);
+            let (short, long) = (vec![b'1'; shift], vec![b'2'; shift + excess]);
+            pairs.push(([&short[..], &shared].concat(), [&shared[..], &long].concat()));
+            pairs.push(([&long[..], &shared].concat(), [&shared[..], &short].concat()));
+        }
+    }
+    check(&Config::new(), &pairs);
+}
+
+#[test]
+fn a_bad_symbol_is_found_wherever_it_is() {
+    for mut aligner in aligners(&Config::new().with_bound(Bound::MaxDistance(1))) {
+        for length in [1, 16, 33, 64, 65, 320] {
+            for (position, byte) in (0..length).zip([b' ', 0x7F, 0, 0xE1, b'\n'].into_iter().cycle()) {
+                let mut bad = vec![b'A'; length];
+                bad[position] = byte;
+                assert_eq!(aligner.align(&bad, &bad).unwrap_err().kind(), ErrorKind::Sequence(Side::Query, 0));
+                assert_eq!(aligner.align(b"", &bad).unwrap_err().kind(), ErrorKind::Sequence(Side::Reference, 0));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_short_pair_allocates_nothing() {
+    let rng = &mut Rng::with_seed(3);
+    let pairs = [0, 16, 150, 320].map(|length| (random(rng, DNA, length), random(rng, DNA, length)));
+    let (mut aligners, before) = (aligners(&Config::new()), ALLOCATIONS.get());
+    for (query, reference) in &pairs {
+        let distance = pairlane::distance(query, reference).ok();
+        for aligner in &mut aligners {
+            assert_eq!(aligner.align(query, reference).unwrap().unwrap().distance(), distance);
+        }
+    }
+    assert_eq!(ALLOCATIONS.get(), before);
+}
