@@ -1,7 +1,8 @@
-//! Runs from sequences in memory to [`Results`].
+//! Runs from sequences in memory to [`Results`]: all at once, or a job at a time.
 
 use std::marker::PhantomData;
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::stream::{
@@ -10,7 +11,7 @@ use super::stream::{
 use crate::aligner::Aligner;
 use crate::model::config::Config;
 use crate::model::error::{Error, Side};
-use crate::model::results::Results;
+use crate::model::results::{Results, Row};
 use crate::plan::cross::References;
 
 /// The sequences of a chunk.
@@ -26,16 +27,7 @@ where
     Q: AsRef<[u8]> + Sync,
     R: AsRef<[u8]> + Sync,
 {
-    let uneven = |_: &[u64]| {
-        Error::Unsupported(format!("{} queries cannot be paired with {} references", queries.len(), references.len()))
-    };
-    let cutter = PairCutter::new(2, JOB_LOAD, rayon::current_num_threads(), uneven);
-    run(
-        config,
-        &Pairwise(config),
-        cutter,
-        [source(queries.iter().map(Q::as_ref)), source(references.iter().map(R::as_ref))],
-    )
+    gathered(config, |runner, take| runner.pairs(queries, references, take))
 }
 
 /// The alignments of each query with each reference, or with its `top` best ones, as from [`Aligner::cross`].
@@ -49,7 +41,7 @@ pub fn cross<Q: AsRef<[u8]> + Sync>(
     references: &References,
     top: Option<NonZeroUsize>,
 ) -> Result<Results, Error> {
-    run_tiles(config, source(queries.iter().map(Q::as_ref)), references, top, false)
+    gathered(config, |runner, take| runner.cross(queries, references, top, take))
 }
 
 /// As [`cross`], with each of `sequences` as the query of those after it: each pair once.
@@ -58,32 +50,102 @@ pub fn cross<Q: AsRef<[u8]> + Sync>(
 ///
 /// As for [`cross`].
 pub fn cross_within(config: &Config, sequences: &References, top: Option<NonZeroUsize>) -> Result<Results, Error> {
-    run_tiles(config, source((0..).map_while(|index| sequences.get(index))), sequences, top, true)
+    gathered(config, |runner, take| runner.cross_within(sequences, top, take))
 }
 
-fn run_tiles(
-    config: &Config,
-    queries: Source,
-    references: &References,
-    top: Option<NonZeroUsize>,
-    triangular: bool,
-) -> Result<Results, Error> {
-    let wanted = Wanted { top, triangular, ..Wanted::default() };
-    let cutter = TileCutter::new(config, references, wanted, rayon::current_num_threads())?;
-    run(config, &Crossing(config, references), cutter, [queries])
+/// All the results of `run` on the current pool.
+fn gathered(config: &Config, run: impl FnOnce(&mut Runner, Take) -> Result<(), Error>) -> Result<Results, Error> {
+    // The aligner is made here, since no job may come to check the settings.
+    let (stop, aligners) = (&AtomicBool::new(false), vec![Aligner::new(config)?]);
+    let mut all = Results::new();
+    run(&mut Runner { config, threads: rayon::current_num_threads(), stop, aligners }, &mut |piece| {
+        all.engines.merge(&piece.engines);
+        piece.iter().for_each(|alignment| all.push(alignment));
+    })?;
+    Ok(all)
 }
 
-fn run<'a, T: Task<Memory<'a>>>(
-    config: &Config,
-    task: &T,
-    cutter: impl Cutter<Memory<'a>, T::Job>,
-    sources: impl IntoIterator<Item = Source<'a>>,
-) -> Result<Results, Error> {
-    // No job may come to check the settings.
-    Aligner::new(config)?;
-    let failure = OnceLock::new();
-    let parts = stream::run(task, cutter, Parts::new(sources, Results::new()), &|error| drop(failure.set(error)));
-    failure.into_inner().map_or_else(|| Ok(parts.and_then(|parts| parts.sink).unwrap_or_default()), Err)
+/// Gets the results of each job, in order.
+pub type Take<'a> = &'a mut (dyn FnMut(&Results) + Send);
+
+/// The functions of this module for a binding, which keeps results in a form of its own and must be able to stop.
+#[derive(Debug)]
+pub struct Runner<'a> {
+    /// What is computed.
+    pub config: &'a Config,
+    /// 1 for the caller's own thread, with no pool, or else those of the current pool.
+    pub threads: usize,
+    /// Once it is set no job starts, and the call ends with no error and only some of the results.
+    pub stop: &'a AtomicBool,
+    /// Aligners for the same settings, to be used before any is made. A call that succeeds leaves its own here.
+    pub aligners: Vec<Aligner>,
+}
+
+impl Runner<'_> {
+    /// As [`pairs`].
+    pub fn pairs<Q, R>(&mut self, queries: &[Q], references: &[R], take: Take) -> Result<(), Error>
+    where
+        Q: AsRef<[u8]> + Sync,
+        R: AsRef<[u8]> + Sync,
+    {
+        let uneven = |_: &[u64]| {
+            let (queries, references) = (queries.len(), references.len());
+            Some(Error::Unsupported(format!("{queries} queries cannot be paired with {references} references")))
+        };
+        let sources = [source(queries.iter().map(Q::as_ref)), source(references.iter().map(R::as_ref))];
+        let cutter = PairCutter::new(2, JOB_LOAD, self.threads, uneven);
+        self.run(&Pairwise(self.config, self.stop), cutter, sources, take)
+    }
+
+    /// As [`cross`].
+    pub fn cross<Q: AsRef<[u8]> + Sync>(
+        &mut self,
+        queries: &[Q],
+        references: &References,
+        top: Option<NonZeroUsize>,
+        take: Take,
+    ) -> Result<(), Error> {
+        self.tiles(source(queries.iter().map(Q::as_ref)), references, top, false, take)
+    }
+
+    /// As [`cross_within`].
+    pub fn cross_within(&mut self, sequences: &References, top: Option<NonZeroUsize>, take: Take) -> Result<(), Error> {
+        self.tiles(source((0..).map_while(|index| sequences.get(index))), sequences, top, true, take)
+    }
+
+    fn tiles<'a>(
+        &mut self,
+        queries: Source<'a>,
+        references: &References,
+        top: Option<NonZeroUsize>,
+        triangular: bool,
+        take: Take<'a>,
+    ) -> Result<(), Error> {
+        let wanted = Wanted { top, triangular, ..Wanted::default() };
+        let cutter = TileCutter::new(self.config, references, wanted, self.threads)?;
+        self.run(&Crossing(self.config, self.stop, references), cutter, [queries], take)
+    }
+
+    fn run<'a, T: Task<Memory<'a>, Worker = Aligner>>(
+        &mut self,
+        task: &T,
+        cutter: impl Cutter<Memory<'a>, T::Job>,
+        sources: impl IntoIterator<Item = Source<'a>>,
+        take: Take<'a>,
+    ) -> Result<(), Error> {
+        let parts = Parts { workers: std::mem::take(&mut self.aligners), ..Parts::new(sources, take) };
+        let failure = OnceLock::new();
+        let parts = stream::run_on(self.threads, task, cutter, parts, &|error| drop(failure.set(error)));
+        self.aligners = parts.map(|parts| parts.workers).unwrap_or_default();
+        failure.into_inner().flatten().map_or(Ok(()), Err)
+    }
+}
+
+/// Why a run ends early: an error, or with none that it was stopped.
+type Halt = Option<Error>;
+
+fn go_on(stop: &AtomicBool) -> Result<(), Halt> {
+    if stop.load(Ordering::Relaxed) { Err(None) } else { Ok(()) }
 }
 
 /// How many sequences have been read, and the others.
@@ -100,8 +162,8 @@ impl<'a> Io for Memory<'a> {
     type Chunk = (usize, Vec<&'a [u8]>);
     type Source = Source<'a>;
     type Piece = Results;
-    type Sink = Results;
-    type Error = Error;
+    type Sink = Take<'a>;
+    type Error = Halt;
 
     fn count(chunk: &Self::Chunk) -> usize {
         chunk.1.len()
@@ -119,21 +181,19 @@ impl<'a> Io for Memory<'a> {
         (Arc::new((first, sequences)), end)
     }
 
-    /// All the results are kept anyway, so no job need wait for them to be taken.
-    fn size(_: &Results) -> usize {
-        0
+    fn size(piece: &Results) -> usize {
+        piece.len() * size_of::<Row>()
     }
 
-    fn write(all: &mut Results, piece: &mut Results) -> Result<(), Error> {
-        all.engines.merge(&piece.engines);
-        piece.iter().for_each(|alignment| all.push(alignment));
+    fn write(take: &mut Take<'a>, piece: &mut Results) -> Result<(), Halt> {
+        take(piece);
         piece.reset(Default::default());
         Ok(())
     }
 }
 
 /// Counts the queries of a job's outcome from `first`, and if `paired` its references too.
-fn renumber(outcome: Result<(), Error>, results: &mut Results, first: usize, paired: bool) -> Result<(), Error> {
+fn renumber(outcome: Result<(), Error>, results: &mut Results, first: usize, paired: bool) -> Result<(), Halt> {
     for row in &mut results.rows {
         (row.query, row.reference) = (row.query + first, row.reference + if paired { first } else { 0 });
     }
@@ -141,38 +201,40 @@ fn renumber(outcome: Result<(), Error>, results: &mut Results, first: usize, pai
         if let Error::Symbol { side, index, .. } | Error::TooLong { side, index } = &mut error {
             *index += if paired || *side == Side::Query { first } else { 0 };
         }
-        error
+        Some(error)
     })
 }
 
-struct Pairwise<'c>(&'c Config);
+struct Pairwise<'c>(&'c Config, &'c AtomicBool);
 
 impl<'a> Task<Memory<'a>> for Pairwise<'_> {
     type Job = Pairs<Memory<'a>>;
     type Worker = Aligner;
 
-    fn worker(&self) -> Result<Aligner, Error> {
-        Aligner::new(self.0)
+    fn worker(&self) -> Result<Aligner, Halt> {
+        Aligner::new(self.0).map_err(Some)
     }
 
-    fn run(&self, aligner: &mut Aligner, job: Self::Job, results: &mut Results) -> Result<(), Error> {
+    fn run(&self, aligner: &mut Aligner, job: Self::Job, results: &mut Results) -> Result<(), Halt> {
+        go_on(self.1)?;
         let first = job.iter().next().map_or(0, |pair| pair.index as usize);
         renumber(aligner.align_batch(&job.sequences(), results), results, first, true)
     }
 }
 
-struct Crossing<'c>(&'c Config, &'c References);
+struct Crossing<'c>(&'c Config, &'c AtomicBool, &'c References);
 
 impl<'a> Task<Memory<'a>> for Crossing<'_> {
     type Job = Tile<Memory<'a>>;
     type Worker = Aligner;
 
-    fn worker(&self) -> Result<Aligner, Error> {
-        Aligner::new(self.0)
+    fn worker(&self) -> Result<Aligner, Halt> {
+        Aligner::new(self.0).map_err(Some)
     }
 
-    fn run(&self, aligner: &mut Aligner, tile: Self::Job, results: &mut Results) -> Result<(), Error> {
+    fn run(&self, aligner: &mut Aligner, tile: Self::Job, results: &mut Results) -> Result<(), Halt> {
+        go_on(self.1)?;
         let first = tile.queries.iter().next().map_or(0, |query| query.index as usize);
-        renumber(tile.align(aligner, self.1, results).map(drop), results, first, false)
+        renumber(tile.align(aligner, self.2, results).map(drop), results, first, false)
     }
 }

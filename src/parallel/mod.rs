@@ -16,7 +16,9 @@
 //! # Ok::<(), pairlane::Error>(())
 //! ```
 
-mod memory;
+#[allow(missing_docs, reason = "no part of the API")]
+pub(crate) mod matrix;
+pub(crate) mod memory;
 #[allow(missing_docs, reason = "no part of the API")]
 pub(crate) mod stream;
 

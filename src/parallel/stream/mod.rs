@@ -9,5 +9,5 @@ mod tiles;
 pub use io::{End, Io, Record};
 pub use pairing::{Pair, PairCutter, Pairs};
 pub use queue::{Delivery, JOB_LOAD, Queue};
-pub use schedule::{Cutter, Parts, Task, run};
+pub use schedule::{Cutter, Parts, Task, run, run_on};
 pub use tiles::{Tile, TileCutter, Wanted};

@@ -100,11 +100,26 @@ pub fn run<I: Io, T: Task<I>>(
     parts: Parts<I, T::Worker>,
     fail: &(dyn Fn(I::Error) + Sync),
 ) -> Option<Parts<I, T::Worker>> {
+    run_on(rayon::current_num_threads(), task, cutter, parts, fail)
+}
+
+/// As [`run`], on so many `threads`. One is the caller's own, and starts no pool.
+pub fn run_on<I: Io, T: Task<I>>(
+    threads: usize,
+    task: &T,
+    cutter: impl Cutter<I, T::Job>,
+    parts: Parts<I, T::Worker>,
+    fail: &(dyn Fn(I::Error) + Sync),
+) -> Option<Parts<I, T::Worker>> {
     let (cutter, slots) = (Some(cutter), VecDeque::new());
     let state =
         State::<I, T, _> { parts, cutter, slots, written: 0, backlog: 0, spare: Vec::new(), drivers: 1, failed: false };
-    let run = Run { task, threads: rayon::current_num_threads(), state: Mutex::new(state), fail };
-    rayon::scope(|scope| run.drive(scope));
+    let run = Run { task, threads, state: Mutex::new(state), fail };
+    if threads == 1 {
+        run.drive(None)
+    } else {
+        rayon::scope(|scope| run.drive(Some(scope)))
+    }
     let state = run.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     (!state.failed).then_some(state.parts)
 }
@@ -116,7 +131,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn drive<'s>(&'s self, scope: &Scope<'s>) {
+    fn drive<'s>(&'s self, scope: Option<&Scope<'s>>) {
         let mut state = self.lock();
         while let Some(step) = state.next_step(self.threads) {
             state = match step {
@@ -129,17 +144,22 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
     }
 
     /// Does `action` without the lock, and calls in another thread if there is a step for it.
-    fn unlocked<'s, R>(&'s self, scope: &Scope<'s>, mut state: Guard<I, T, C>, action: impl FnOnce() -> R) -> R {
+    fn unlocked<'s, R>(
+        &'s self,
+        scope: Option<&Scope<'s>>,
+        mut state: Guard<I, T, C>,
+        action: impl FnOnce() -> R,
+    ) -> R {
         let call = state.drivers < self.threads && state.next_step(self.threads).is_some();
         state.drivers += usize::from(call);
         drop(state);
-        if call {
-            scope.spawn(|scope| self.drive(scope));
+        if call && let Some(scope) = scope {
+            scope.spawn(|scope| self.drive(Some(scope)));
         }
         action()
     }
 
-    fn write<'s>(&'s self, scope: &Scope<'s>, mut state: Guard<'s, I, T, C>) -> Guard<'s, I, T, C> {
+    fn write<'s>(&'s self, scope: Option<&Scope<'s>>, mut state: Guard<'s, I, T, C>) -> Guard<'s, I, T, C> {
         let mut sink = state.parts.sink.take().expect("the step needs the sink");
         let piece = state.slots.pop_front().flatten().expect("the step needs a finished job");
         state.written += 1;
@@ -163,7 +183,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         state
     }
 
-    fn read<'s>(&'s self, scope: &Scope<'s>, mut state: Guard<'s, I, T, C>, side: usize) -> Guard<'s, I, T, C> {
+    fn read<'s>(&'s self, scope: Option<&Scope<'s>>, mut state: Guard<'s, I, T, C>, side: usize) -> Guard<'s, I, T, C> {
         let mut source = state.parts.sources[side].take().expect("the step needs the source");
         let delivery = self.unlocked(scope, state, || Delivery::new(I::read(&mut source)));
         let mut state = self.lock();
@@ -172,7 +192,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         state
     }
 
-    fn work<'s>(&'s self, scope: &Scope<'s>, mut state: Guard<'s, I, T, C>) -> Guard<'s, I, T, C> {
+    fn work<'s>(&'s self, scope: Option<&Scope<'s>>, mut state: Guard<'s, I, T, C>) -> Guard<'s, I, T, C> {
         let mut cutter = state.cutter.take().expect("the step needs the cutter");
         let job = match cutter.cut(&mut state.parts.queues) {
             Ok(Some(job)) => job,
