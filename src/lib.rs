@@ -23,16 +23,28 @@
 
 #![warn(missing_docs)]
 
+// The command is a client of the library, and names it as any other does.
+#[cfg(feature = "cli")]
+extern crate self as pairlane;
+
 mod aligner;
+#[cfg(feature = "cli")]
+mod cli;
 mod dynamic;
 mod engine;
+#[cfg(feature = "cli")]
+mod gather;
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "no part of the API")]
 mod input;
 mod model;
+#[cfg(feature = "cli")]
+mod output;
 mod owned;
 #[cfg(feature = "parallel")]
 pub mod parallel;
+#[cfg(feature = "cli")]
+mod pipeline;
 mod plan;
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "no part of the API")]
@@ -60,7 +72,7 @@ pub use plan::cross::{References, Selection};
 pub use plan::rules::reverse_complement;
 pub use rotate::Rotator;
 
-/// What this package's command, benchmarks and fuzz targets need beyond the API. Not stable.
+/// What this package's command, bindings, benchmarks and fuzz targets need beyond the API. Not stable.
 #[doc(hidden)]
 pub mod internals {
     macro_rules! open {
@@ -74,9 +86,15 @@ pub mod internals {
     open!("internals": engine, model, simd);
     open!("cli": input, report, summary);
 
-    /// The scheduler, for inputs that stream.
+    /// The command, which the binary and the Python package both start.
+    #[cfg(feature = "cli")]
+    pub use crate::cli::main as command;
+
+    /// The scheduler, for inputs and results that stream.
     #[cfg(feature = "parallel")]
     pub mod parallel {
+        pub use crate::parallel::matrix::MatrixReferences;
+        pub use crate::parallel::memory::{Runner, Take};
         pub use crate::parallel::stream::*;
     }
 }

@@ -1,12 +1,5 @@
-//! The `pairlane` command: options, output formats, and runs from files to files.
-
-mod cli;
-mod gather;
-mod output;
-mod pipeline;
-
-use pairlane::internals::{input, summary};
+//! The `pairlane` command. Its code is in the library, so that the Python package can hold it too.
 
 fn main() {
-    cli::main()
+    pairlane::internals::command(std::env::args_os().collect())
 }

@@ -13,6 +13,7 @@ mod scoring;
 mod tables;
 mod usage;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -138,14 +139,14 @@ fn print(text: &[u8]) -> Result<()> {
     output.commit()
 }
 
-/// Runs the command. It ends the process itself, so as not to wait for jobs that an error made moot.
-pub fn main() -> ! {
+/// Runs the command, whose name is the first of `arguments`. It ends the process itself, so as not to wait for jobs that an error made moot.
+pub fn main(arguments: Vec<OsString>) -> ! {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         report(panic);
         exit(101)
     }));
-    let outcome = match Cli::try_parse() {
+    let outcome = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command.run(),
         Err(error) => Err(Usage::from_clap(&error, &Cli::command()).into()),
     };

@@ -192,27 +192,28 @@ fn config(options: &Options, scoring: Scoring, layout: &Layout) -> Result<Config
         Scoring::Scores(scores) => options.min_score.map(|least| scores.scale_bound(least)),
         _ => None,
     };
-    let mut config = Config::default();
-    config.scoring = scoring;
-    config.mode = options.mode;
-    config.free_ends = options.free_ends;
-    config.bound = (options.max_distance.map(Bound::MaxDistance))
-        .or(options.min_similarity.map(Bound::MinSimilarity))
-        .or(min_score.map(Bound::MinScore))
-        .unwrap_or_default();
-    config.strands = options.strand;
-    config.iupac = options.iupac;
-    config.case_sensitive = options.case_sensitive;
-    config.cigar = match layout {
-        Layout::Tsv(columns) | Layout::Csv(columns) => columns.iter().any(|column| column.needs_alignment()),
-        Layout::Paf | Layout::Sam | Layout::Pretty(_) => true,
-        Layout::Phylip => false,
-    };
     let shows_ranges = layout.columns().is_none_or(|columns| columns.iter().any(|column| column.needs_ranges()));
-    config.score_only = !shows_ranges && options.summary.is_none();
-    config.all_hits = options.all_hits;
-    config.engine = options.engine;
-    config.simd = options.simd;
+    let config = Config {
+        scoring,
+        mode: options.mode,
+        free_ends: options.free_ends,
+        bound: (options.max_distance.map(Bound::MaxDistance))
+            .or(options.min_similarity.map(Bound::MinSimilarity))
+            .or(min_score.map(Bound::MinScore))
+            .unwrap_or_default(),
+        strands: options.strand,
+        iupac: options.iupac,
+        case_sensitive: options.case_sensitive,
+        cigar: match layout {
+            Layout::Tsv(columns) | Layout::Csv(columns) => columns.iter().any(|column| column.needs_alignment()),
+            Layout::Paf | Layout::Sam | Layout::Pretty(_) => true,
+            Layout::Phylip => false,
+        },
+        score_only: !shows_ranges && options.summary.is_none(),
+        all_hits: options.all_hits,
+        engine: options.engine,
+        simd: options.simd,
+    };
     Aligner::new(&config).map_err(Usage::new)?;
     if let (Layout::Phylip, Scoring::Costs(costs)) = (layout, &config.scoring) {
         let lopsided = !is_symmetric(costs, &config).map_err(Usage::new)?;
