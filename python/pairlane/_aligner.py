@@ -1,0 +1,244 @@
+"""Options that are checked once, and every call as a method."""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
+
+from . import _inputs, _matrix, _native
+from ._alignment import Alignment
+from ._inputs import Many, One
+from ._options import Options, frozen
+from ._table import Table
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+Value = Literal["distance", "score", "similarity"]
+
+
+class Aligner(_native.Scorer):
+    """The functions of this package as methods, with options that are checked only once.
+
+    A method takes more options for that call. Threads can share an aligner, and it can be pickled,
+    with the contents of any file of weights, and used after a fork.
+
+    >>> import pairlane
+    >>> aligner = pairlane.Aligner(scores=(2, -4, -2), gap_open=4)
+    >>> aligner.score("GATTACA", "GATACA")
+    6
+    >>> aligner.align("GATTACA", "CCTTACC", mode="local").cigar
+    '4='
+    """
+
+    _options: dict[str, Any]
+
+    def __new__(cls, **options: Unpack[Options]) -> Self:
+        values = frozen(options)
+        self = super().__new__(cls, values)
+        self._options = values
+        return self
+
+    def __reduce__(self) -> tuple[partial[Self], tuple[()]]:
+        return partial(type(self), **self._options), ()
+
+    def __repr__(self) -> str:
+        shown = {
+            k: "<table>" if isinstance(v, bytes) else repr(v) for k, v in self._options.items()
+        }
+        return f"Aligner({', '.join(f'{name}={value}' for name, value in shown.items())})"
+
+    def _with(self, options: Mapping[str, Any]) -> Aligner:
+        return _cached(**(self._options | frozen(options))) if options else self
+
+    def _value(self, query: One, reference: One, column: str, /, **options: Any) -> Any:
+        """`distance` or `score`, where the native method cannot do it alone."""
+        if options:
+            return getattr(self._with(options), column)(query, reference)
+        row = _native.align(self, _inputs.pair(self, query, reference), False, column)
+        return None if row is None else row[0]
+
+    def align(self, query: One, reference: One, **options: Unpack[Options]) -> Alignment | None:
+        """As `pairlane.align`."""
+        aligner = self._with(options)
+        row = _native.align(aligner, _inputs.pair(aligner, query, reference), False)
+        return None if row is None else Alignment(*row)
+
+    @overload
+    def rotate(
+        self,
+        query: One,
+        circle: One,
+        *,
+        all_rotations: Literal[False] = False,
+        **options: Unpack[Options],
+    ) -> Alignment | None: ...
+    @overload
+    def rotate(
+        self,
+        query: One,
+        circle: One,
+        *,
+        all_rotations: Literal[True],
+        columns: Iterable[str] | None = None,
+        **options: Unpack[Options],
+    ) -> Table: ...
+    def rotate(
+        self,
+        query: One,
+        circle: One,
+        *,
+        all_rotations: bool = False,
+        columns: Iterable[str] | None = None,
+        **options: Unpack[Options],
+    ) -> Alignment | Table | None:
+        """As `pairlane.rotate`."""
+        aligner = self._with(options)
+        pair = _inputs.pair(aligner, query, circle)
+        if all_rotations:
+            return Table(*_native.all_rotations(aligner, pair, _names(columns)))
+        if columns is not None:
+            raise ValueError("columns goes with all_rotations; one rotation has them as attributes")
+        row = _native.align(aligner, pair, True)
+        return None if row is None else Alignment(*row)
+
+    def pairs(
+        self,
+        queries: Many,
+        references: Many,
+        *,
+        columns: Iterable[str] | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """As `pairlane.pairs`."""
+        aligner = self._with(options)
+        first = _inputs.many(aligner, queries, "query")
+        second = _inputs.many(aligner, references, "reference")
+        return Table(*_native.pairs(aligner, (first, second), _names(columns)))
+
+    def cross(
+        self,
+        queries: Many,
+        references: Many | None = None,
+        *,
+        top: int | None = None,
+        columns: Iterable[str] | None = None,
+        **options: Unpack[Options],
+    ) -> Table:
+        """As `pairlane.cross`."""
+        aligner = self._with(options)
+        if top is not None:
+            if not hasattr(top, "__index__"):
+                raise TypeError(f"top takes a whole number from 1, not {top!r}")
+            if top < 1:
+                raise ValueError(f"top takes a whole number from 1, not {top}")
+            top = min(top, sys.maxsize)
+        if references is None:
+            first, second = None, aligner._prepared(queries, "sequence")
+        else:
+            first = _inputs.many(aligner, queries, "query")
+            second = aligner._prepared(references, "reference")
+        return Table(*_native.cross(aligner, first, second, top, _names(columns)))
+
+    def cdist(
+        self,
+        queries: Many,
+        references: Many,
+        *,
+        column: Value | None = None,
+        dtype: DTypeLike | None = None,
+        out: NDArray[Any] | None = None,
+        **options: Unpack[Options],
+    ) -> NDArray[Any]:
+        """As `pairlane.cdist`."""
+        aligner = self._with(options)
+        default = _native.matrix_dtype(aligner, column)
+        first = _inputs.many(aligner, queries, "query")
+        second = aligner._prepared(references, "reference")
+        out = _matrix.target((len(first), len(second)), default, dtype, out)
+        _native.fill_matrix(aligner, first, second, column, out)
+        return out
+
+    def pdist(
+        self,
+        sequences: Many,
+        *,
+        column: Value | None = None,
+        dtype: DTypeLike | None = None,
+        out: NDArray[Any] | None = None,
+        **options: Unpack[Options],
+    ) -> NDArray[Any]:
+        """As `pairlane.pdist`."""
+        aligner = self._with(options)
+        default = _native.matrix_dtype(aligner, column)
+        prepared = aligner._prepared(sequences, "sequence")
+        out = _matrix.target((len(prepared) * (len(prepared) - 1) // 2,), default, dtype, out)
+        _native.fill_matrix(aligner, None, prepared, column, out)
+        return out
+
+    def references(self, sequences: Many) -> References:
+        """Prepare `sequences` once, for many calls of `cross`, `cdist` or `pdist`.
+
+        >>> import pairlane
+        >>> aligner = pairlane.Aligner(max_distance=1)
+        >>> known = aligner.references(["AAAA", "CCCC"])
+        >>> aligner.cross(["CCAC"], known)["reference"].tolist()
+        [1]
+        """
+        return References(self, sequences)
+
+    def _prepared(self, sequences: Many, what: str) -> _native.Prepared:
+        if not isinstance(sequences, References):
+            return _native.Prepared(self, _inputs.many(self, sequences, what), what)
+        maker = sequences._aligner
+        if maker is not self and (maker.simd != self.simd or maker._reading() != self._reading()):
+            raise ValueError(
+                "the references were prepared with another iupac, case_sensitive, ungap, rna or simd"
+            )
+        return sequences._prepared
+
+    def _reading(self) -> list[bool]:
+        return [
+            bool(self._options.get(name)) for name in ("iupac", "case_sensitive", "ungap", "rna")
+        ]
+
+
+class References:
+    """Sequences from `Aligner.references`. They can be shared and pickled as an aligner can."""
+
+    def __init__(self, aligner: Aligner, sequences: Many) -> None:
+        self._aligner = aligner
+        self._prepared: _native.Prepared = aligner._prepared(sequences, "reference")
+
+    def __reduce__(self) -> tuple[type[References], tuple[Aligner, list[str]]]:
+        return References, (self._aligner, list(self))
+
+    def __len__(self) -> int:
+        return len(self._prepared)
+
+    def __getitem__(self, index: int) -> str:
+        return self._prepared.get(range(len(self))[operator.index(index)])
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self._prepared.get, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} references for {self._aligner!r}>"
+
+
+@lru_cache(maxsize=32, typed=True)
+def _cached(**options: Any) -> Aligner:
+    return Aligner(**options)
+
+
+def _names(columns: Iterable[str] | None) -> list[str] | None:
+    if isinstance(columns, str):
+        return [name.strip() for name in columns.split(",")]
+    return None if columns is None else list(columns)
+
+
+# The module's functions are this one's methods.
+DEFAULT = Aligner()

@@ -1,0 +1,140 @@
+"""One call for each job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+
+from ._aligner import DEFAULT, Value
+from ._alignment import Alignment
+from ._inputs import Many, One
+from ._options import Options
+from ._table import Table
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+
+def score(query: One, reference: One, **options: Unpack[Options]) -> float | None:
+    """The best score under `scores`, `matrix` or `preset`, with no alignment. None beyond a bound.
+
+    It is an int unless a weight has decimals.
+
+    >>> score("HEAGAWGHEE", "PAWHEAE", matrix="blosum50", gap=-8, mode="local")
+    28
+    """
+    return DEFAULT._with(options).score(query, reference)
+
+
+def align(query: One, reference: One, **options: Unpack[Options]) -> Alignment | None:
+    """The best alignment of two sequences. None beyond a bound.
+
+    >>> hit = align("CCGATTACACC", "TGATTACATT", mode="local", preset="blastn")
+    >>> hit.score, hit.cigar, hit.query_start, hit.identity
+    (14, '7=', 2, 1.0)
+    """
+    return DEFAULT._with(options).align(query, reference)
+
+
+@overload
+def rotate(
+    query: One, circle: One, *, all_rotations: Literal[False] = False, **options: Unpack[Options]
+) -> Alignment | None: ...
+@overload
+def rotate(
+    query: One,
+    circle: One,
+    *,
+    all_rotations: Literal[True],
+    columns: Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> Table: ...
+def rotate(query: One, circle: One, **options: Any) -> Alignment | Table | None:
+    """The alignment with the best rotation r of a circle, `circle[r:] + circle[:r]`.
+
+    None beyond a bound. With `all_rotations=True`, a table with a row for each rotation.
+
+    >>> hit = rotate("GATTACA", "ACTGATT")
+    >>> hit.rotation, hit.distance
+    (3, 1)
+    """
+    found: Alignment | Table | None = DEFAULT.rotate(query, circle, **options)
+    return found
+
+
+def pairs(
+    queries: Many,
+    references: Many,
+    *,
+    columns: Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> Table:
+    """A row for each query and the reference at the same place.
+
+    A pair beyond the bound keeps its row, with its results masked. `columns` chooses among the
+    command's columns.
+
+    >>> table = pairs(["GATTACA", "ACGT"], ["GATACA", "ACCT"], cigar=True)
+    >>> table["distance"].tolist(), table["cigar"].tolist()
+    ([1, 1], ['2=1I4=', '2=1X1='])
+    """
+    return DEFAULT.pairs(queries, references, columns=columns, **options)
+
+
+def cross(
+    queries: Many,
+    references: Many | None = None,
+    *,
+    top: int | None = None,
+    columns: Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> Table:
+    """A row for each query with each reference, or with no references for each pair i < j.
+
+    `query` and `reference` are indices. A pair beyond the bound has no row. `top` keeps only so
+    many references for each query: the best first, and the earlier on a tie.
+
+    >>> cross(["ACGT", "TTTT", "ACGA"], max_distance=1, columns=["query", "reference", "distance"])
+    query  reference  distance
+        0          2         1
+    """
+    return DEFAULT.cross(queries, references, top=top, columns=columns, **options)
+
+
+def cdist(
+    queries: Many,
+    references: Many,
+    *,
+    column: Value | None = None,
+    dtype: DTypeLike | None = None,
+    out: NDArray[Any] | None = None,
+    **options: Unpack[Options],
+) -> NDArray[Any]:
+    """The distance or score of each query with each reference, as a 2-D array.
+
+    `column="similarity"` gives that instead. A distance beyond `max_distance` is
+    `max_distance + 1`, and any other value beyond a bound is NaN. `dtype` is int32 by default, or
+    float64 where that could not hold the values; one that does not fit is a ValueError. `out` is
+    an array to fill, such as a memory map.
+
+    >>> cdist(["ACGT", "ACGA"], ["ACGT", "TTTT"], dtype="uint8")
+    array([[0, 3],
+           [1, 4]], dtype=uint8)
+    """
+    return DEFAULT.cdist(queries, references, column=column, dtype=dtype, out=out, **options)
+
+
+def pdist(
+    sequences: Many,
+    *,
+    column: Value | None = None,
+    dtype: DTypeLike | None = None,
+    out: NDArray[Any] | None = None,
+    **options: Unpack[Options],
+) -> NDArray[Any]:
+    """As `cdist`, for each pair i < j with i as the query: the condensed form of `scipy.cluster`.
+
+    >>> pdist(["ACGT", "ACGA", "TTTT"]).tolist()
+    [1, 3, 4]
+    """
+    return DEFAULT.pdist(sequences, column=column, dtype=dtype, out=out, **options)

@@ -1,0 +1,96 @@
+//! The dynamic table.
+
+use pairlane::{DynamicTable, Edge, Side, TableForm, TableOptions};
+use pyo3::prelude::*;
+
+use crate::errors::{afford, check, raise};
+use crate::scorer::Scorer;
+use crate::sequences::Sequences;
+use crate::settings::one_of;
+use crate::work::Work;
+
+const SIDES: [(&str, Side); 2] = [("query", Side::Query), ("reference", Side::Reference)];
+const EDGES: [(&str, Edge); 2] = [("front", Edge::Front), ("back", Edge::Back)];
+const FORMS: [(&str, TableForm); 2] = [("full", TableForm::Full), ("sparse", TableForm::Sparse)];
+
+/// Holds the interpreter lock while it edits, so threads take turns.
+#[pyclass(module = "pairlane._native")]
+pub struct Dynamic(std::sync::Mutex<DynamicTable>);
+
+impl Dynamic {
+    fn table(&mut self) -> &mut DynamicTable {
+        self.0.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+}
+
+fn end(side: &str, edge: &str) -> PyResult<(Side, Edge)> {
+    Ok((one_of("side", side, &SIDES)?, one_of("edge", edge, &EDGES)?))
+}
+
+fn byte(symbol: &str) -> PyResult<u8> {
+    check([(symbol.len() != 1, "a symbol is one printable ASCII character")]).map(|()| symbol.as_bytes()[0])
+}
+
+#[pymethods]
+impl Dynamic {
+    #[new]
+    fn new(
+        py: Python,
+        scorer: &Scorer,
+        sequences: [Py<Sequences>; 2],
+        form: Option<&str>,
+        memory_limit: u64,
+    ) -> PyResult<Self> {
+        check([(scorer.ungap || scorer.rna, "a dynamic table takes its symbols as they are, with no ungap or rna")])?;
+        let config = scorer.config().clone().with_cigar(scorer.cigar == Some(true));
+        let mut options = TableOptions::default();
+        (options.form, options.memory_limit) =
+            (form.map(|form| one_of("form", form, &FORMS)).transpose()?, memory_limit);
+        let cells: f64 = sequences.iter().map(|side| side.get().symbol_count() as f64).product();
+        Work { nanoseconds: 10.0 * cells, threads: 1 }.run(py, move |_| {
+            let [query, reference] = sequences.each_ref().map(|side| side.get().slices().concat());
+            // With no room at all, the library tells what the smaller form takes. It may choose one four times as large.
+            let mut trial = options;
+            trial.memory_limit = 0;
+            if let Err(pairlane::Error::MemoryLimit { needed, .. }) =
+                DynamicTable::new(&config, &query, &reference, trial)
+                && needed <= memory_limit
+            {
+                afford(needed.saturating_mul(4).min(memory_limit).try_into().unwrap_or(usize::MAX))?;
+            }
+            DynamicTable::new(&config, &query, &reference, options).map(|table| Self(table.into())).map_err(raise)
+        })
+    }
+
+    fn push(&mut self, side: &str, edge: &str, symbol: &str) -> PyResult<()> {
+        let (side, edge) = end(side, edge)?;
+        self.table().push(side, edge, byte(symbol)?).map_err(raise)
+    }
+
+    fn pop(&mut self, side: &str, edge: &str) -> PyResult<Option<char>> {
+        let (side, edge) = end(side, edge)?;
+        Ok(self.table().pop(side, edge).map(char::from))
+    }
+
+    fn substitute(&mut self, side: &str, edge: &str, symbol: &str) -> PyResult<Option<char>> {
+        let (side, edge) = end(side, edge)?;
+        Ok(self.table().substitute(side, edge, byte(symbol)?).map_err(raise)?.map(char::from))
+    }
+
+    fn sequence(&mut self, side: &str) -> PyResult<String> {
+        Ok(self.table().sequence(one_of("side", side, &SIDES)?).map(char::from).collect())
+    }
+
+    fn distance(&mut self) -> u64 {
+        self.table().distance()
+    }
+
+    fn form(&mut self) -> &'static str {
+        let form = self.table().form();
+        FORMS.iter().find(|known| known.1 == form).map_or("", |known| known.0)
+    }
+
+    fn memory(&mut self) -> u64 {
+        self.table().memory()
+    }
+}

@@ -1,0 +1,179 @@
+//! `cdist` and `pdist`: one value for each pair, written into the caller's array.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock, PoisonError};
+
+use pairlane::{Alignment, Results};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::calls::{crossing, gather};
+use crate::cells::{Cells, Loan, Value, lend};
+use crate::columns::Column;
+use crate::errors::{check, raise};
+use crate::references::{Prepared, slices};
+use crate::scorer::{Detail, Scorer};
+use crate::sequences::Sequences;
+use crate::settings::one_of;
+use crate::work::Crew;
+
+/// The cells beyond the bound that are written between two looks at the stop flag.
+const WATCHED: usize = 1 << 20;
+
+/// What the cells hold.
+#[derive(Clone, Copy)]
+struct Content {
+    column: Column,
+    scale: u32,
+    /// The value of a pair beyond the bound, if there is a bound.
+    beyond: Option<Value>,
+}
+
+impl Content {
+    fn new(scorer: &Scorer, name: Option<&str>) -> PyResult<Self> {
+        let choices = [Column::Distance, Column::Score, Column::Similarity].map(|column| (column.name(), column));
+        let column =
+            name.map_or(Ok(choices[usize::from(scorer.scale.is_some())].1), |name| one_of("column", name, &choices))?;
+        column.check(scorer, false)?;
+        check([(scorer.config().all_hits, "all_hits can give several rows for a pair, so it needs pairs or cross")])?;
+        let beyond = match scorer.config().bound {
+            pairlane::Bound::None => None,
+            pairlane::Bound::MaxDistance(most) if column == Column::Distance => {
+                Some(Value::Whole(most.saturating_add(1).try_into().unwrap_or(i64::MAX)))
+            }
+            _ => Some(Value::Real(f64::NAN)),
+        };
+        Ok(Self { column, scale: scorer.scale.unwrap_or(1), beyond })
+    }
+
+    fn of(self, hit: Alignment) -> Value {
+        match self.column {
+            Column::Distance => Value::Whole(-hit.score()),
+            Column::Similarity => Value::Real(hit.similarity().unwrap_or(f64::NAN)),
+            _ if self.scale > 1 => Value::Real(hit.score() as f64 / f64::from(self.scale)),
+            _ => Value::Whole(hit.score()),
+        }
+    }
+
+    fn misfit(self, value: Value, query: usize, reference: usize) -> PyErr {
+        PyValueError::new_err(format!(
+            "the {} of query {query} and reference {reference} is {value}, which does not fit the dtype; choose a wider one",
+            self.column.name()
+        ))
+    }
+}
+
+/// The dtype that a matrix has by default.
+#[pyfunction]
+pub fn matrix_dtype(scorer: &Scorer, column: Option<&str>) -> PyResult<&'static str> {
+    let content = Content::new(scorer, column)?;
+    let is_real =
+        content.column == Column::Similarity || content.scale > 1 || matches!(content.beyond, Some(Value::Real(_)));
+    Ok(if is_real { "float64" } else { "int32" })
+}
+
+/// The place of each pair's cell. In a triangle, a query has only the references after it.
+#[derive(Clone, Copy)]
+struct Shape {
+    references: usize,
+    triangular: bool,
+}
+
+impl Shape {
+    fn place(self, query: usize, reference: usize) -> usize {
+        query * self.references + reference - if self.triangular { (query + 1) * (query + 2) / 2 } else { 0 }
+    }
+}
+
+/// Writes rows that come in order, and between them the pairs that are beyond the bound.
+struct Cursor<'a> {
+    content: Content,
+    shape: Shape,
+    stop: &'a AtomicBool,
+    next: usize,
+}
+
+impl Cursor<'_> {
+    fn fill(cells: &dyn Cells, places: Range<usize>, value: Value) -> bool {
+        // SAFETY: a call has one cursor, and no other writer while it is in use.
+        unsafe { cells.fill(places, value) }
+    }
+
+    fn skip_to(&mut self, cells: &dyn Cells, end: usize) -> PyResult<()> {
+        while let Some(beyond) = self.content.beyond.filter(|_| self.next < end && !self.stop.load(Ordering::Relaxed)) {
+            let places = self.next..end.min(self.next + WATCHED);
+            self.next = places.end;
+            if !Self::fill(cells, places, beyond) {
+                return Err(PyValueError::new_err(format!(
+                    "a pair beyond the bound is {beyond}, which does not fit the dtype"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, cells: &dyn Cells, results: &Results) -> PyResult<()> {
+        for hit in results.iter() {
+            let (place, value) = (self.shape.place(hit.query(), hit.reference()), self.content.of(hit));
+            self.skip_to(cells, place)?;
+            self.next = place + 1;
+            if !Self::fill(cells, place..self.next, value) {
+                return Err(self.content.misfit(value, hit.query(), hit.reference()));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Does `write` unless the call has ended.
+fn with_cells<T: Default>(loan: &Loan, write: impl FnOnce(&dyn Cells) -> PyResult<T>) -> PyResult<T> {
+    loan.read().unwrap_or_else(PoisonError::into_inner).as_deref().map_or_else(|| Ok(T::default()), write)
+}
+
+/// Fills `out` for each query and each reference, or with no `queries` for each two references.
+#[pyfunction]
+pub fn fill_matrix(
+    scorer: &Scorer,
+    queries: Option<Py<Sequences>>,
+    references: &Prepared,
+    column: Option<&str>,
+    out: &Bound<PyAny>,
+) -> PyResult<()> {
+    let (content, prepared) = (Content::new(scorer, column)?, references.share()?);
+    let (count, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared.references);
+    let (variant, shape) = (
+        Arc::clone(scorer.variant(Detail::Score)),
+        Shape { references: prepared.references.len(), triangular: queries.is_none() },
+    );
+    let job = move |crew: Crew, loan: Loan| {
+        let own = if shape.triangular { slices(&prepared)? } else { Vec::new() };
+        let queries = queries.as_ref().map_or(&own[..], |queries| queries.get().slices());
+        variant.with_runner(work, &crew, |runner| {
+            let densely = |cells: &dyn Cells| {
+                let misfit = OnceLock::new();
+                let done = runner.distances(queries, &prepared, shape.triangular, &|query, first, distances| {
+                    // SAFETY: each pair comes once, and has a cell of its own.
+                    if let Some(at) = unsafe { cells.copy(shape.place(query, first), distances) } {
+                        misfit.get_or_init(|| content.misfit(Value::Whole(distances[at].into()), query, first + at));
+                        crew.stop.store(true, Ordering::Relaxed);
+                    }
+                });
+                misfit.into_inner().map_or(done.map_err(raise), Err)
+            };
+            if content.column == Column::Distance && with_cells(&loan, densely)? {
+                return Ok(());
+            }
+            let mut cursor = Cursor { content, shape, stop: crew.stop, next: 0 };
+            let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
+            if shape.triangular {
+                gather(&crew, |take| runner.cross_within(&prepared.references, None, take), keep)?;
+            } else {
+                gather(&crew, |take| runner.cross(queries, &prepared.references, None, take), keep)?;
+            }
+            with_cells(&loan, |cells| cursor.skip_to(cells, count))
+        })
+    };
+    lend(out, count, |loan| work.run(out.py(), move |crew| job(crew, loan)))
+}

@@ -1,0 +1,90 @@
+//! Sequences that are read where they lie, in Python objects or Arrow buffers, with no need of the interpreter lock.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyCapsule, PyList};
+
+use crate::arrow_import;
+use crate::errors::reserve;
+use crate::items::{Held, borrowed};
+use crate::scorer::Scorer;
+
+#[pyclass(frozen, module = "pairlane._native")]
+pub struct Sequences {
+    /// They live as long as `_owner` and no longer, which `slices` keeps to.
+    views: Vec<&'static [u8]>,
+    _owner: Box<dyn Any + Send + Sync>,
+}
+
+impl Sequences {
+    pub fn slices(&self) -> &[&[u8]] {
+        &self.views
+    }
+
+    pub fn symbol_count(&self) -> usize {
+        self.views.iter().map(|view| view.len()).sum()
+    }
+
+    /// The sequences as `scorer` wants them: a copy, if it drops gaps or reads U as T.
+    fn tidied(self, scorer: &Scorer) -> PyResult<Self> {
+        if !(scorer.ungap || scorer.rna) {
+            return Ok(self);
+        }
+        let (mut symbols, mut views) = (Vec::new(), Vec::new());
+        reserve(&mut symbols, self.symbol_count())?;
+        reserve(&mut views, self.views.len())?;
+        for sequence in self.slices() {
+            let start = symbols.len();
+            let kept = sequence.iter().filter(|symbol| !(scorer.ungap && matches!(symbol, b'-' | b'.')));
+            symbols.extend(kept.map(|&symbol| symbol - u8::from(scorer.rna && matches!(symbol, b'U' | b'u'))));
+            // SAFETY: `symbols` has room for all, so it never moves; these bytes do not change, and it becomes the owner.
+            views.push(unsafe { std::slice::from_raw_parts(symbols.as_ptr().add(start), symbols.len() - start) });
+        }
+        Ok(Self { views, _owner: Box::new(symbols) })
+    }
+}
+
+#[pymethods]
+impl Sequences {
+    /// The `items`. `convert` gets each one that is no `str` or `bytes` with `what` and its index, and gives its bytes.
+    #[staticmethod]
+    fn of_items(scorer: &Scorer, items: &Bound<PyList>, what: &str, convert: &Bound<PyAny>) -> PyResult<Self> {
+        let mut views = Vec::new();
+        reserve(&mut views, items.len())?;
+        let held = Held::of(items, |index, item| {
+            let mut hold = |item: Bound<PyAny>| {
+                let Some(bytes) = borrowed(&item).map(std::ptr::from_ref) else { return Err(item.unbind()) };
+                // SAFETY: the bytes are those of an immutable object, which goes to the owner. After an error no view is read.
+                views.push(unsafe { &*bytes });
+                Ok(item.unbind())
+            };
+            hold(item).or_else(|other| {
+                hold(convert.call1((other, what, index))?).map_err(|_| PyTypeError::new_err("convert must give bytes"))
+            })
+        })?;
+        Self { views, _owner: Box::new(held) }.tidied(scorer)
+    }
+
+    /// The column in an Arrow stream, or in an array with its `schema`.
+    #[staticmethod]
+    #[pyo3(signature = (scorer, what, data, schema = None))]
+    fn of_arrow(
+        scorer: &Scorer,
+        what: &str,
+        data: &Bound<PyCapsule>,
+        schema: Option<&Bound<PyCapsule>>,
+    ) -> PyResult<Self> {
+        let column = arrow_import::Column::take(data, schema)?;
+        let views = column.strings(what)?;
+        // SAFETY: only the lifetime changes. The bytes are the producer's, and stay until the column, now the owner, is dropped.
+        let views = unsafe { std::mem::transmute::<Vec<&[u8]>, Vec<&'static [u8]>>(views) };
+        Self { views, _owner: Box::new(column) }.tidied(scorer)
+    }
+
+    fn __len__(&self) -> usize {
+        self.views.len()
+    }
+}

@@ -1,0 +1,142 @@
+"""The keywords, and the calls for one pair."""
+
+import gzip
+import pickle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pytest
+from Bio.Align import PairwiseAligner, substitution_matrices
+
+import pairlane
+from support import DATA, dna, edit_distance
+
+
+def test_distance_on_each_path() -> None:
+    queries = [*dna(1, 20, 0, 70), *dna(2, 2, 300, 340), *dna(3, 1, 700, 700)]
+    for query, reference in zip(queries, [*queries[1:], ""], strict=True):
+        expected = edit_distance(query, reference)
+        assert pairlane.distance(query, reference.lower()) == expected
+        assert pairlane.distance(query, reference, simd="portable") == expected
+        assert pairlane.distance(query, reference, max_distance=expected) == expected
+        assert pairlane.distance(query, reference, max_distance=expected - 1) is None
+        assert pairlane.distance(query=query, reference=reference, max_distance=None) == expected
+
+
+def test_a_pair_long_enough_for_a_thread_of_its_own() -> None:
+    (query,) = dna(4, 1, 100_000, 100_000)
+    assert pairlane.distance(query, query[:500] + query[503:]) == 3
+
+
+def test_a_method_takes_more_options() -> None:
+    aligner = pairlane.Aligner(metric="indel", max_distance=1)
+    assert aligner.distance("ACGT", "ACCT") is None
+    assert aligner.distance("ACGT", "ACCT", max_distance=None) == 2
+    assert aligner.distance("ACGT", "ACCT", metric="edit") == 1
+    assert repr(aligner) == "Aligner(metric='indel', max_distance=1)"
+
+
+def test_scores_are_whole_unless_the_weights_are_not() -> None:
+    weights: Any = np.array([2, -3, -5])
+    assert repr(pairlane.score("GATTACA", "GATACA", scores=weights)) == "7"
+    assert repr(pairlane.score("GATTACA", "GATACA", scores=[2, -3, -0.5])) == "11.5"
+
+
+def test_an_alignment_without_a_cigar() -> None:
+    hit = pairlane.align("ACGT", "TTACGA", mode="infix", cigar=False)
+    assert hit and (hit.reference_start, hit.cigar, hit.identity) == (2, None, None)
+    assert (str(hit), hit.similarity, hit.query_length) == ("distance 1", 0.75, 4)
+    assert pickle.loads(pickle.dumps(hit)) == hit
+    with pytest.raises(ValueError, match="no alignment"):
+        hit.gapped()
+
+
+def test_a_rotated_alignment_shows_the_rotated_circle() -> None:
+    hit = pairlane.rotate("GATTACA", "ACTGATT")
+    assert hit and hit.gapped() == ("GATTACA", "GATTACT")
+
+
+def test_a_matrix_in_each_form_scores_as_in_biopython(tmp_path: Path) -> None:
+    blosum = substitution_matrices.load("BLOSUM62")
+    query, reference = "MKTAYIAKQRQISFVKSHFSRQ", "MKTAHIAKQISFVWWKSHFSRE"
+    aligner = PairwiseAligner(substitution_matrix=blosum, open_gap_score=-12, extend_gap_score=-1)
+    text = (DATA / "matrices/blosum62.txt").read_bytes()
+    (tmp_path / "matrix.gz").write_bytes(gzip.compress(text))
+    half = {(a, b): blosum[a, b] for a in blosum.alphabet for b in blosum.alphabet if a <= b}
+    for matrix in "BLOSUM62", blosum, half, tmp_path / "matrix.gz", str(tmp_path / "matrix.gz"):
+        found = pairlane.score(query, reference, matrix=matrix, gap=-1, gap_open=11)
+        assert found == aligner.score(query, reference)
+
+
+def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:
+    costs = {("A", "A"): 0, ("G", "G"): 0, ("A", "G"): 1, ("A", "-"): 3, ("G", "-"): 5}
+    assert pairlane.distance("AGA", "GG", costs=costs) == 4
+    path = tmp_path / "costs.csv"
+    for gap in 3, 4:
+        path.write_text(f",A,-\nA,0,{gap}\n-,{gap},0\n")
+        assert pairlane.distance("AA", "A", costs=path) == gap
+    pickled = pickle.dumps(pairlane.Aligner(costs=path))
+    path.unlink()
+    assert pickle.loads(pickled).distance("AA", "A") == 4
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"max_distnace": 1}, TypeError, "did you mean max_distance"),
+        ({"workers": -1}, TypeError, "did you mean threads"),
+        ({"colour": 1}, TypeError, "lists the options"),
+        ({"max_distance": -1}, ValueError, "max_distance takes a whole number from 0, not -1"),
+        ({"max_distance": 1.5}, TypeError, "max_distance takes"),
+        ({"max_distance": 1, "min_similarity": 0.5}, ValueError, "give one of them"),
+        ({"min_similarity": 90}, ValueError, "from 0 to 1"),
+        ({"min_score": 1}, ValueError, "min_score needs"),
+        ({"preset": "bwa", "max_distance": 1}, ValueError, "give min_score"),
+        ({"preset": "bwa", "min_score": float("nan")}, ValueError, "finite"),
+        ({"preset": "bwa", "gap_open": 1}, ValueError, "sets all the weights"),
+        ({"preset": "bwa", "metric": "edit"}, ValueError, "give one of them"),
+        ({"preset": "bwa"}, ValueError, "a score, not a distance"),
+        ({"preset": "blast"}, ValueError, "choose one of blastn"),
+        ({"mode": "HW"}, ValueError, "choose among global, prefix, infix"),
+        ({"mode": "local"}, ValueError, "need a score"),
+        ({"preset": "bwa", "free_ends": "query"}, ValueError, "choose among query_start"),
+        ({"scores": (2, -3)}, ValueError, "scores takes a match, a mismatch and a gap"),
+        ({"scores": "2,-3,-5"}, ValueError, "scores takes"),
+        ({"scores": [[2], [3], [5]]}, TypeError, "scores cannot be"),
+        ({"scores": (2, 3, 5)}, ValueError, "must not be positive"),
+        ({"costs": (1, -1, 1)}, ValueError, "costs takes"),
+        ({"costs": "1,2,2"}, ValueError, "a tuple"),
+        ({"costs": (1, 1, 1), "gap_open": 0.5}, ValueError, "whole numbers"),
+        ({"gap_open": 4}, ValueError, "gap_open needs"),
+        ({"gap": -4}, ValueError, "only with matrix"),
+        ({"scores": (2, -3, -5), "long_gap": (24, 1)}, ValueError, "needs gap_open"),
+        ({"matrix": "blosum62"}, ValueError, "needs a gap score"),
+        ({"matrix": "blosum63", "gap": -1}, ValueError, "the named ones are"),
+        ({"matrix": {("A", "C"): 1}, "gap": -1}, ValueError, "no weight for"),
+        ({"matrix": {"A": 1}, "gap": -1}, TypeError, "keys of two symbols"),
+        ({"iupac": "yes"}, TypeError, "True or False"),
+        ({"threads": 0}, ValueError, "threads takes"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_options(options: dict[str, Any], error: type[Exception], words: str) -> None:
+    with pytest.raises(error, match=words):
+        pairlane.distance("A", "C", **options)
+
+
+def test_options_that_do_not_suit_the_call() -> None:
+    hits = pairlane.Aligner(mode="infix", max_distance=1, all_hits=True)
+    with pytest.raises(ValueError, match="needs pairs or cross"):
+        hits.align("A", "C")
+    with pytest.raises(ValueError, match="needs pairs or cross"):
+        hits.cdist(["A"], ["C"])
+    with pytest.raises(ValueError, match="a score needs"):
+        pairlane.score("A", "C")
+    with pytest.raises(ValueError, match="not by a score"):
+        pairlane.rotate("A", "C", preset="bwa")
+    with pytest.raises(ValueError, match="top takes"):
+        pairlane.cross(["A"], top=0)
+    for columns, words in [("scor", "choose among"), ("rotation", "only rotate"), ([], "at least")]:
+        with pytest.raises(ValueError, match=words):
+            pairlane.cross(["A"], columns=columns)

@@ -1,0 +1,248 @@
+"""Tables, matrices, prepared references and the dynamic table."""
+
+import gc
+import pickle
+import random
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import pairlane
+from support import dna, edit_distance, run_python
+
+COLUMNS = {
+    "query": [0, 1],
+    "distance": [1, None],
+    "identity": [0.75, None],
+    "cigar": ["3=1X", None],
+}
+
+
+def bounded() -> pairlane.Table:
+    return pairlane.pairs(["ACGT", "AAAA"], ["ACGA", "CC"], max_distance=1, columns=COLUMNS)
+
+
+def test_a_table_goes_to_each_library() -> None:
+    table = bounded()
+    assert {name: column.tolist() for name, column in dict(table).items()} == COLUMNS
+    assert table["distance"].dtype == np.int64 and not table["distance"].flags.writeable
+    assert pl.DataFrame(table).to_dict(as_series=False) == COLUMNS
+    assert pa.record_batch(table).to_pydict() == COLUMNS
+    assert pa.RecordBatchReader.from_stream(table).read_all().to_pydict() == COLUMNS
+    assert pa.table(pickle.loads(pickle.dumps(table))).to_pydict() == COLUMNS
+    assert pa.table(table.to_pandas()).to_pydict() == COLUMNS
+    assert pd.DataFrame.from_arrow(table)["distance"].isna().tolist() == [False, True]
+    with pytest.raises(KeyError, match="only query, distance"):
+        table["score"]
+
+
+def test_columns_are_shared_and_outlive_their_table() -> None:
+    table = bounded()
+    column, arrow, frame = table["query"], pa.table(table), table.to_pandas()
+    frame.loc[0, ["query", "distance"]] = 5
+    del table
+    gc.collect()
+    arrow.validate(full=True)
+    assert arrow["query"].chunk(0).buffers()[1].address == column.ctypes.data
+    assert arrow.to_pydict() == COLUMNS
+
+
+@pytest.mark.parametrize("rows", [0, 11])
+def test_tables_with_no_results(rows: int) -> None:
+    table = pairlane.pairs(["A"] * rows, ["C"] * rows, max_distance=0, cigar=True)
+    assert pl.DataFrame(table).shape == table.to_pandas().shape == (rows, 7)
+    assert pa.table(table)["cigar"].null_count == rows
+    assert repr(table).endswith("11 rows in all" if rows else "cigar")
+
+
+def test_rows_keep_their_places_across_jobs_and_threads() -> None:
+    queries, references = dna(1, 20_000, 0, 12), dna(2, 20_000, 0, 12)
+    expected = [
+        pairlane.distance(a, b, max_distance=2) for a, b in zip(queries, references, strict=True)
+    ]
+    for threads in 1, 3:
+        table = pairlane.pairs(queries, references, max_distance=2, threads=threads)
+        assert table["distance"].tolist() == expected
+        assert table["reference"].tolist() == list(range(len(queries)))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"simd": "portable", "metric": "indel"},
+        {"max_distance": 0},
+        {"max_distance": 9, "iupac": True},
+        {"max_distance": 6, "strand": "both"},
+        {"mode": "infix", "max_distance": 3},
+        {"min_similarity": 0.5},
+        {"column": "similarity", "max_distance": 9},
+        {"scores": (2, -3, -2.5), "min_score": -4},
+    ],
+    ids=lambda options: " ".join(options),
+)
+def test_matrices_hold_the_rows_of_cross(options: dict[str, Any]) -> None:
+    queries, references = dna(3, 35, 0, 40), dna(4, 2100, 0, 20)
+    aligner = pairlane.Aligner(**{k: v for k, v in options.items() if k != "column"})
+    column = options.get("column", "score" if "scores" in options else "distance")
+    beyond = options.get("max_distance", np.nan) + 1 if column == "distance" else np.nan
+
+    def square(queries: list[str], references: list[str]) -> Any:
+        table, cells = aligner.cross(queries, references), np.empty((len(queries), len(references)))
+        cells[:] = beyond
+        cells[table["query"], table["reference"]] = table[column]
+        return cells
+
+    whole, some = square(queries, references), references[:300]
+    triangle = square(some, some)[np.triu_indices(len(some), 1)]
+    for threads in 1, 3:
+        np.testing.assert_equal(
+            pairlane.cdist(queries, references, threads=threads, **options), whole
+        )
+        np.testing.assert_equal(pairlane.pdist(some, threads=threads, **options), triangle)
+    np.testing.assert_equal(pairlane.cdist(queries, references[:3], **options), whole[:, :3])
+
+
+@pytest.mark.parametrize("count", [2, 40])
+@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"])
+def test_each_dtype(dtype: str, count: int) -> None:
+    queries, references = dna(5, 3, 0, 20), dna(6, count, 0, 20)
+    found = pairlane.cdist(queries, references, dtype=dtype)
+    assert found.dtype == dtype
+    assert found.tolist() == [[edit_distance(a, b) for b in references] for a in queries]
+
+
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_distance_is_never_wrapped(count: int) -> None:
+    assert pairlane.cdist(["A" * 255], [""] * count, dtype=np.uint8).max() == 255
+    with pytest.raises(ValueError, match=f"query 1 and reference {count} is 256"):
+        pairlane.cdist(["A", "A" * 256], ["A"] * count + [""], dtype=np.uint8)
+    with pytest.raises(ValueError, match="is 128"):
+        pairlane.cdist(["A" * 200], [""] * count, dtype=np.int8, max_distance=127)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"preset": "bwa", "dtype": "u4"}, "is -12"),
+        ({"scores": (1, -1, -0.75), "dtype": "i4"}, "is -2.5"),
+        ({"min_similarity": 0.9, "dtype": "i4"}, "beyond the bound is NaN"),
+        ({"costs": (2**24 + 1, 2**28, 2**28), "dtype": "f4"}, "is 553648129"),
+    ],
+)
+def test_other_values_that_do_not_fit(options: dict[str, Any], words: str) -> None:
+    with pytest.raises(ValueError, match=words):
+        pairlane.pdist(["AAA", "C"], **options)
+
+
+def test_out_can_be_a_memory_map(tmp_path: Path) -> None:
+    sequences = dna(7, 50, 5, 9)
+    out = np.memmap(tmp_path / "cells", np.uint16, "w+", offset=1, shape=(60, 50))
+    part = out[10:]
+    assert pairlane.cdist(sequences, sequences, out=part) is part
+    out.flush()
+    cells = np.fromfile(tmp_path / "cells", np.uint16, offset=1).reshape(60, 50)
+    assert (cells[10:] == pairlane.cdist(sequences, sequences)).all() and not cells[:10].any()
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"out": np.zeros((2, 3))}, ValueError, "shape"),
+        ({"out": np.zeros((2, 2)).T}, ValueError, "C-contiguous"),
+        ({"out": np.frombuffer(bytes(32)).reshape(2, 2)}, ValueError, "writable"),
+        ({"out": np.zeros((2, 2)), "dtype": int}, ValueError, "that of out"),
+        ({"out": [[0, 0], [0, 0]]}, TypeError, "NumPy array"),
+        ({"dtype": ">i4"}, TypeError, "native"),
+        ({"dtype": object}, TypeError, "not object"),
+        ({"column": "cigar"}, ValueError, "choose among"),
+    ],
+)
+def test_bad_matrices(options: dict[str, Any], error: type[Exception], words: str) -> None:
+    with pytest.raises(error, match=words):
+        pairlane.cdist(["A", "C"], ["A", "C"], **options)
+
+
+def test_results_too_large_for_memory() -> None:
+    assert (
+        run_python("""
+        import resource, numpy, pairlane
+        with open("/proc/self/statm") as file:
+            used = int(file.read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (400 << 20),) * 2)
+        many, aligner = ["ACGT"] * 100_000, pairlane.Aligner(threads=1)
+        for call in (
+            lambda: aligner.cross(many),
+            lambda: aligner.cross(many, max_distance=1),
+            lambda: aligner.pdist(many),
+            lambda: aligner.references(["A" * 100_000] * 100_000),
+            lambda: pairlane.DynamicTable("ACGT" * 7000, "ACGT" * 7000),
+        ):
+            try:
+                call()
+            except MemoryError:
+                print(aligner.distance("A", "C"), end="")
+    """)
+        == "11111"
+    )
+
+
+def test_prepared_references() -> None:
+    queries, sequences = dna(8, 5, 8, 8), dna(9, 300, 8, 8)
+    known = pickle.loads(pickle.dumps(pairlane.Aligner().references(sequences)))
+    assert (len(known), known[-1], known[np.int64(2)]) == (300, sequences[-1], sequences[2])
+    assert (pairlane.pdist(known) == pairlane.pdist(sequences)).all()
+    assert (
+        pairlane.cdist(queries, known, preset="sr")
+        == pairlane.cdist(queries, sequences, preset="sr")
+    ).all()
+    assert pa.table(pairlane.cross(queries, known, top=2)) == pa.table(
+        pairlane.cross(queries, sequences, top=2)
+    )
+    with pytest.raises(ValueError, match="prepared with another"):
+        pairlane.cross(queries, known, iupac=True)
+    with pytest.raises(IndexError):
+        known[300]
+
+
+@pytest.mark.parametrize("form", ["full", "sparse"])
+def test_the_dynamic_table_follows_its_edits(form: Any) -> None:
+    rng, table = random.Random(1), pairlane.DynamicTable("gattaca", "", form=form, costs=(2, 1, 3))
+    sequences = {"query": "GATTACA", "reference": ""}
+    for _ in range(200):
+        side: Any = rng.choice(["query", "reference"])
+        edge: Any = rng.choice(["front", "back"])
+        step = 1 if edge == "front" else -1
+        symbol, old = rng.choice("ACGT"), sequences[side][::step]
+        match rng.randrange(4):
+            case 0:
+                assert table.pop(side, edge) == (old[:1] or None)
+                new = old[1:]
+            case 1:
+                assert table.substitute(side, edge, symbol) == (old[:1] or None)
+                new = old and symbol + old[1:]
+            case _:
+                table.push(side, edge, symbol)
+                new = symbol + old
+        sequences[side] = new[::step]
+        assert table.distance == pairlane.distance(
+            sequences["query"], sequences["reference"], costs=(2, 1, 3)
+        )
+    copy = pickle.loads(pickle.dumps(table))
+    assert (copy.query, copy.reference) == tuple(sequences.values())
+    assert (copy.distance, copy.form) == (table.distance, form) and copy.memory > 0
+
+
+def test_the_dynamic_table_refuses() -> None:
+    with pytest.raises(MemoryError, match="over its limit"):
+        pairlane.DynamicTable("ACGT" * 99, "ACGT" * 99, memory_limit=1000)
+    with pytest.raises(ValueError, match="global distance"):
+        pairlane.DynamicTable(mode="infix")
+    for symbol in "AC", "é", " ":
+        with pytest.raises(ValueError, match="printable ASCII"):
+            pairlane.DynamicTable().push("query", "back", symbol)
