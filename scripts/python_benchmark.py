@@ -1,0 +1,133 @@
+#!/usr/bin/env python3
+"""Time the installed Python package beside RapidFuzz, and print a Markdown table.
+
+Each call goes from lists of `str` to its result, on one core. The two take turns, the least time of
+each counts, and their sums must agree. Then two threads are timed against one.
+"""
+
+import argparse
+import random
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+import pairlane
+from bench.datasets import Datasets
+from bench.sequences import mutate, random_dna, read
+from bench.tools import ROOT, agree, on_cores
+from bench.workloads import Sides, Workload, Workloads, unzip
+
+Call = Callable[[Sequence[str], Sequence[str]], Any]
+
+
+def tiny(rng: random.Random, _: Datasets) -> Sides:
+    references = (random_dna(rng, 16) for _ in range(1_000_000))
+    return unzip((mutate(rng, reference, 0.05), reference) for reference in references)
+
+
+def umis(rng: random.Random, _: Datasets) -> Sides:
+    sequences = [random_dna(rng, 12) for _ in range(25_000)]
+    return sequences[:5_000], sequences[5_000:]
+
+
+def in_a_loop(distance: Callable[[str, str], Any]) -> Call:
+    return lambda queries, references: [
+        distance(a, b) for a, b in zip(queries, references, strict=True)
+    ]
+
+
+def pairs(queries: Sequence[str], references: Sequence[str], threads: int = 1) -> Any:
+    return pairlane.pairs(queries, references, threads=threads)["distance"]
+
+
+def cdist(queries: Sequence[str], references: Sequence[str], threads: int = 1) -> Any:
+    return pairlane.cdist(queries, references, threads=threads)
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str
+    ours: Callable[..., Any]
+    theirs: Call
+
+
+PAIRS = Job("`pairs`", pairs, partial(process.cpdist, scorer=Levenshtein.distance))
+CDIST = Job("`cdist`", cdist, partial(process.cdist, scorer=Levenshtein.distance))
+LOOP = Job("`distance`, in a loop", in_a_loop(pairlane.distance), in_a_loop(Levenshtein.distance))
+OWN_WORKLOADS = {"tiny": Workload(tiny), "umis": Workload(umis)}
+# A job, its workload, and the ratio that it aims at.
+ROWS = [
+    (PAIRS, "short", 8),
+    (CDIST, "cross150", 4),
+    (CDIST, "umis", 3),
+    (LOOP, "tiny", 1),
+    (LOOP, "short", 1),
+    (LOOP, "short-noisy", 1),
+]
+THREADED = [(PAIRS, "short"), (PAIRS, "short-noisy"), (CDIST, "cross150"), (CDIST, "umis")]
+THREADED_TARGET = 1.7
+
+
+def race(calls: dict[str, Call], sides: Sides, runs: int) -> list[float]:
+    """The least seconds for a pair of each of `calls`."""
+    least, sums = dict.fromkeys(calls, float("inf")), {}
+    for _ in range(runs):
+        for name, call in calls.items():
+            start = time.perf_counter()
+            result = call(*sides)
+            seconds = time.perf_counter() - start
+            least[name] = min(least[name], seconds / np.size(result))
+            sums[name] = int(np.sum(result, dtype=np.int64))
+            del result
+    agree("the sums", sums)
+    return list(least.values())
+
+
+def show(job: Job, name: str, slow: float, fast: float, target: float) -> None:
+    times = " | ".join(f"{seconds * 1e9:,.{int(seconds < 1e-8)}f} ns" for seconds in (slow, fast))
+    print(f"| {job.label} | {name} | {times} | {slow / fast:.2f} | {target} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    option = parser.add_argument
+    option("workloads", nargs="*", help="only the rows of these")
+    option("--seed", type=int, default=1, help="another seed gives other sequences of each kind")
+    option("--data", type=Path, metavar="DIR", help="real sets that are already at hand")
+    option("--work", type=Path, default=ROOT / "target/benchmark", metavar="DIR", help="scratch")
+    option("--runs", type=int, default=5, help="runs of each call (default: %(default)s)")
+    args = parser.parse_args()
+    data = Datasets(args.work / "datasets", args.data)
+    workloads = Workloads(args.work / f"seed-{args.seed}", args.seed, data)
+    sides: dict[str, Sides] = {}
+    for name in args.workloads or dict.fromkeys(row[1] for row in ROWS):
+        files = workloads.files(name, OWN_WORKLOADS.get(name))
+        queries, references = ([sequence for _, sequence in read(path)] for path in files)
+        sides[name] = queries, references
+
+    print(f"With {pairlane.Aligner().simd}:\n")
+    print("| Call | Workload | RapidFuzz | pairlane | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
+    for job, name, target in ROWS:
+        if name in sides:
+            with on_cores(1):
+                times = race(
+                    {"RapidFuzz": job.theirs, "pairlane": job.ours}, sides[name], args.runs
+                )
+            show(job, name, times[0], times[1], target)
+    print("\n| Call | Workload | One thread | Two | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
+    for job, name in THREADED:
+        if name in sides:
+            calls: dict[str, Call] = {"one": job.ours, "two": partial(job.ours, threads=2)}
+            times = race(calls, sides[name], args.runs)
+            show(job, name, times[0], times[1], THREADED_TARGET)
+
+
+if __name__ == "__main__":
+    main()
