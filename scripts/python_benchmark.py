@@ -1,12 +1,13 @@
 #!/usr/bin/env python3
 """Time the installed Python package beside RapidFuzz, and print a Markdown table.
 
-Each call goes from lists of `str` to its result, on one core. The two take turns, the least time of
+Each call goes from lists of `str` to its result, on one core. The two take turns, the median of
 each counts, and their sums must agree. Then two threads are timed against one.
 """
 
 import argparse
 import random
+import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -76,18 +77,19 @@ THREADED_TARGET = 1.7
 
 
 def race(calls: dict[str, Call], sides: Sides, runs: int) -> list[float]:
-    """The least seconds for a pair of each of `calls`."""
-    least, sums = dict.fromkeys(calls, float("inf")), {}
+    """The median seconds for a pair of each of `calls`."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    sums = {}
     for _ in range(runs):
         for name, call in calls.items():
             start = time.perf_counter()
             result = call(*sides)
             seconds = time.perf_counter() - start
-            least[name] = min(least[name], seconds / np.size(result))
+            times[name].append(seconds / np.size(result))
             sums[name] = int(np.sum(result, dtype=np.int64))
             del result
     agree("the sums", sums)
-    return list(least.values())
+    return list(map(statistics.median, times.values()))
 
 
 def show(job: Job, name: str, slow: float, fast: float, target: float) -> None:
