@@ -14,10 +14,12 @@ enum Kind {
     Scores,
     Matrix,
     Preset,
+    Hamming,
 }
 
 // Each in the order of its numbers in the header.
-const KINDS: [Kind; 6] = [Kind::Edit, Kind::Indel, Kind::Costs, Kind::Scores, Kind::Matrix, Kind::Preset];
+const KINDS: [Kind; 7] =
+    [Kind::Edit, Kind::Indel, Kind::Costs, Kind::Scores, Kind::Matrix, Kind::Preset, Kind::Hamming];
 const MODES: [Mode; 6] = [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];
 const STRANDS: [Strands; 3] = [Strands::Forward, Strands::Reverse, Strands::Both];
 const FLAGS: usize = 8;
@@ -85,7 +87,7 @@ impl Options {
             Kind::Scores => 0,
             Kind::Costs => 1,
             Kind::Matrix => 2,
-            Kind::Edit | Kind::Indel | Kind::Preset => weights.len(),
+            Kind::Edit | Kind::Indel | Kind::Hamming | Kind::Preset => weights.len(),
         };
         require(weights[..unused].iter().all(|&weight| weight == 0.0), "a weight is set that this scoring lacks")?;
         require(
@@ -96,6 +98,7 @@ impl Options {
         let linear = match kind {
             Kind::Edit => return Ok(Scoring::Edit),
             Kind::Indel => return Ok(Scoring::Indel),
+            Kind::Hamming => return Ok(Scoring::Hamming),
             Kind::Preset => return Ok(Scores::preset(name)?.into()),
             Kind::Costs => {
                 require(

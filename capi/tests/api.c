@@ -34,6 +34,8 @@ static void scorings(void) {
     assert(r.found && r.distance == 3 && r.score == -3 && !r.reverse && !strcmp(cigar, "null"));
     o.scoring = PAIRLANE_INDEL;
     assert(align(o, "kitten", "sitting").distance == 5);
+    o.scoring = PAIRLANE_HAMMING;
+    assert(align(o, "ACGT", "CGTA").distance == 4 && !align(o, "ACGT", "ACG").found);
     o.scoring = PAIRLANE_COSTS, o.mismatch = 4, o.gap = 2, o.gap_open = 6;
     assert(align(o, "ACGGGGGGT", "TCT").distance == 4 + 6 + 6 * 2);
     o.long_open = 8, o.long_gap = 1;

@@ -125,6 +125,8 @@ class Aligner(_native.Scorer):
         references: Many | None = None,
         *,
         top: int | None = None,
+        ties: bool = False,
+        per: Literal["query", "reference"] = "query",
         columns: Iterable[str] | None = None,
         **options: Unpack[Options],
     ) -> Table:
@@ -136,12 +138,22 @@ class Aligner(_native.Scorer):
             if top < 1:
                 raise ValueError(f"top takes a whole number from 1, not {top}")
             top = min(top, sys.maxsize)
+        elif ties:
+            raise ValueError("ties keeps what ties with the last of top; add top=1 for the best")
+        if per not in ("query", "reference"):
+            raise ValueError(f"per cannot be {per!r}; choose among query, reference")
         if references is None:
-            first, second = None, aligner._prepared(queries, "sequence")
+            if per == "reference":
+                raise ValueError("per='reference' needs both queries and references")
+            streamed, held = None, aligner._prepared(queries, "sequence")
+        elif per == "query":
+            streamed = _inputs.many(aligner, queries, "query")
+            held = aligner._prepared(references, "reference")
         else:
-            first = _inputs.many(aligner, queries, "query")
-            second = aligner._prepared(references, "reference")
-        return Table(*_native.cross(aligner, first, second, top, _names(columns)))
+            held = aligner._prepared(queries, "query")
+            streamed = _inputs.many(aligner, references, "reference")
+        ranking, names = (top, bool(ties)), _names(columns)
+        return Table(*_native.cross(aligner, streamed, held, ranking, per == "reference", names))
 
     def cdist(
         self,

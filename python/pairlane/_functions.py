@@ -86,19 +86,25 @@ def cross(
     references: Many | None = None,
     *,
     top: int | None = None,
+    ties: bool = False,
+    per: Literal["query", "reference"] = "query",
     columns: Iterable[str] | None = None,
     **options: Unpack[Options],
 ) -> Table:
     """A row for each query with each reference, or with no references for each pair i < j.
 
     `query` and `reference` are indices. A pair beyond the bound has no row. `top` keeps only so
-    many references for each query: the best first, and the earlier on a tie.
+    many references for each query: the best first, and the earlier on a tie. `ties` adds all that
+    are as good as the last of them. With `per="reference"`, the rows are ordered and ranked for
+    each reference instead.
 
     >>> cross(["ACGT", "TTTT", "ACGA"], max_distance=1, columns=["query", "reference", "distance"])
     query  reference  distance
         0          2         1
     """
-    return DEFAULT.cross(queries, references, top=top, columns=columns, **options)
+    return DEFAULT.cross(
+        queries, references, top=top, ties=ties, per=per, columns=columns, **options
+    )
 
 
 def cdist(

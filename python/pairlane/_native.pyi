@@ -85,9 +85,10 @@ def all_rotations(scorer: Scorer, sequences: _Pair, columns: list[str] | None) -
 def pairs(scorer: Scorer, sequences: _Pair, columns: list[str] | None) -> _Table: ...
 def cross(
     scorer: Scorer,
-    queries: Sequences | None,
-    references: Prepared,
-    top: int | None,
+    streamed: Sequences | None,
+    held: Prepared,
+    ranking: tuple[int | None, bool],
+    per_reference: bool,
     columns: list[str] | None,
 ) -> _Table: ...
 def matrix_dtype(scorer: Scorer, column: str | None) -> str: ...

@@ -27,7 +27,7 @@ class Options(TypedDict, total=False):
 
     The scoring is one of these, and by default the edit distance:
 
-    metric          "edit" or "indel"
+    metric          "edit", "indel" or "hamming"
     costs           (substitution, insertion, deletion), a file, or {("A", "-"): 2, ...}
     scores          (match, mismatch, gap), such as (2, -3, -5)
     matrix, gap     a name such as "blosum62", a file, a Biopython matrix or {("A", "C"): -1, ...}
@@ -48,7 +48,7 @@ class Options(TypedDict, total=False):
     engine, simd    the algorithm and the instruction set, which change only the speed
     """
 
-    metric: Literal["edit", "indel"] | None
+    metric: Literal["edit", "indel", "hamming"] | None
     costs: Sequence[int] | File | Weights | None
     scores: Sequence[float] | None
     matrix: File | Weights | BiopythonMatrix | None

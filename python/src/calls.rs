@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use pairlane::internals::parallel::Take;
+use pairlane::internals::parallel::{Take, Wanted};
 use pairlane::{Alignment, Error, Results, Rotator};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
@@ -188,40 +188,44 @@ pub fn crossing(scorer: &Scorer, queries: Option<&Sequences>, references: &pairl
     (pairs, scorer.work(pairs as f64, cells + 16.0 * symbols))
 }
 
-/// A table of each query with each reference, or with no `queries` of each two references.
+/// A table of each of `streamed` with each of `held`, or with no `streamed` of each two of those. The references are
+/// held, unless the rows are `per_reference`.
 #[pyfunction]
 pub fn cross(
     py: Python,
     scorer: &Scorer,
-    queries: Option<Py<Sequences>>,
-    references: &Prepared,
-    top: Option<NonZeroUsize>,
+    streamed: Option<Py<Sequences>>,
+    held: &Prepared,
+    ranking: (Option<NonZeroUsize>, bool),
+    per_reference: bool,
     columns: Option<Vec<String>>,
 ) -> PyResult<(usize, Vec<Parts>)> {
-    let (columns, prepared) = (columns::choose(scorer, columns, false)?, references.share()?);
+    let (top, ties) = ranking;
+    let wanted = Wanted { top, ties, per_reference, ..Wanted::default() };
+    let (columns, prepared) = (columns::choose(scorer, columns, false)?, held.share()?);
     let (variant, mut table) =
         (Arc::clone(scorer.variant(columns::detail(&columns))), Table::new(scorer, &columns, false));
-    let (pairs, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared.references);
-    if top.is_none() && scorer.config().bound == pairlane::Bound::None {
+    let (pairs, work) = crossing(scorer, streamed.as_ref().map(Py::get), &prepared.references);
+    if top.is_none() && !scorer.drops_pairs() {
         table.expect(pairs)?;
     }
     let job = move |crew: Crew| {
-        let (queries, references) = (queries.as_ref().map(|queries| queries.get().slices()), &prepared.references);
-        let length = |index| references.get(index).map_or(0, <[u8]>::len);
+        let (streamed, held) = (streamed.as_ref().map(|streamed| streamed.get().slices()), &prepared.references);
+        let length = |index: usize, is_held: bool| match streamed {
+            Some(streamed) if !is_held => streamed[index].len(),
+            _ => held.get(index).map_or(0, <[u8]>::len),
+        };
         let keep = |results: &Results| {
             table.extend(results.iter().map(|hit| Row {
                 indices: [hit.query(), hit.reference()],
-                lengths: [
-                    queries.map_or_else(|| length(hit.query()), |all| all[hit.query()].len()),
-                    length(hit.reference()),
-                ],
+                lengths: [length(hit.query(), per_reference), length(hit.reference(), !per_reference)],
                 rotation: 0,
                 hit: Some(hit),
             }))
         };
-        variant.with_runner(work, &crew, |runner| match queries {
-            Some(queries) => gather(&crew, |take| runner.cross(queries, references, top, take), keep),
-            None => gather(&crew, |take| runner.cross_within(references, top, take), keep),
+        variant.with_runner(work, &crew, |runner| match streamed {
+            Some(streamed) => gather(&crew, |take| runner.cross(streamed, held, wanted, take), keep),
+            None => gather(&crew, |take| runner.cross_within(held, wanted, take), keep),
         })?;
         Ok(table)
     };

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError};
 
+use pairlane::internals::parallel::Wanted;
 use pairlane::{Alignment, Results};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -39,7 +40,7 @@ impl Content {
         column.check(scorer, false)?;
         check([(scorer.config().all_hits, "all_hits can give several rows for a pair, so it needs pairs or cross")])?;
         let beyond = match scorer.config().bound {
-            pairlane::Bound::None => None,
+            _ if !scorer.drops_pairs() => None,
             pairlane::Bound::MaxDistance(most) if column == Column::Distance => {
                 Some(Value::Whole(most.saturating_add(1).try_into().unwrap_or(i64::MAX)))
             }
@@ -69,8 +70,9 @@ impl Content {
 #[pyfunction]
 pub fn matrix_dtype(scorer: &Scorer, column: Option<&str>) -> PyResult<&'static str> {
     let content = Content::new(scorer, column)?;
-    let is_real =
-        content.column == Column::Similarity || content.scale > 1 || matches!(content.beyond, Some(Value::Real(_)));
+    // Hamming distances are of sequences of one length, as a rule.
+    let has_nan = matches!(content.beyond, Some(Value::Real(_))) && scorer.config().bound != pairlane::Bound::None;
+    let is_real = content.column == Column::Similarity || content.scale > 1 || has_nan;
     Ok(if is_real { "float64" } else { "int32" })
 }
 
@@ -107,7 +109,8 @@ impl Cursor<'_> {
             self.next = places.end;
             if !Self::fill(cells, places, beyond) {
                 return Err(PyValueError::new_err(format!(
-                    "a pair beyond the bound is {beyond}, which does not fit the dtype"
+                    "a pair beyond the bound is {beyond}, which does not fit the dtype; \
+                     under the Hamming distance, so is one of unequal lengths"
                 )));
             }
         }
@@ -168,9 +171,9 @@ pub fn fill_matrix(
             let mut cursor = Cursor { content, shape, stop: crew.stop, next: 0 };
             let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
             if shape.triangular {
-                gather(&crew, |take| runner.cross_within(&prepared.references, None, take), keep)?;
+                gather(&crew, |take| runner.cross_within(&prepared.references, Wanted::default(), take), keep)?;
             } else {
-                gather(&crew, |take| runner.cross(queries, &prepared.references, None, take), keep)?;
+                gather(&crew, |take| runner.cross(queries, &prepared.references, Wanted::default(), take), keep)?;
             }
             with_cells(&loan, |cells| cursor.skip_to(cells, count))
         })

@@ -89,7 +89,12 @@ impl Scorer {
     }
 
     pub fn has_similarity(&self) -> bool {
-        matches!(self.config().scoring, Scoring::Edit | Scoring::Indel)
+        matches!(self.config().scoring, Scoring::Edit | Scoring::Indel | Scoring::Hamming)
+    }
+
+    /// Whether a pair can be beyond the bound, as one of unequal lengths is under the Hamming distance.
+    pub fn drops_pairs(&self) -> bool {
+        self.config().bound != pairlane::Bound::None || matches!(self.config().scoring, Scoring::Hamming)
     }
 
     /// The size of a call for so many `pairs`, whose tables have so many `cells` together.

@@ -53,8 +53,8 @@ impl<'py> Keywords<'_, 'py> {
         Ok(self.get(name, "True or False")?.unwrap_or(false))
     }
 
-    fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
-        self.get::<String>(name, "a name")?.map_or(Ok(choices[0].1), |given| one_of(name, &given, choices))
+    fn choice<T: Clone>(&self, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+        self.get::<String>(name, "a name")?.map_or(Ok(choices[0].1.clone()), |given| one_of(name, &given, choices))
     }
 
     /// The text of the table that a keyword holds, if it does, which may be compressed.
@@ -137,7 +137,7 @@ impl<'py> Keywords<'_, 'py> {
             }
             return Ok(costs.into());
         }
-        Ok(if self.choice("metric", &[("edit", false), ("indel", true)])? { Scoring::Indel } else { Scoring::Edit })
+        self.choice("metric", &[("edit", Scoring::Edit), ("indel", Scoring::Indel), ("hamming", Scoring::Hamming)])
     }
 
     fn scores(&self) -> PyResult<Option<Scores>> {
@@ -207,8 +207,8 @@ impl<'py> Keywords<'_, 'py> {
 }
 
 /// The one of `choices` that the argument `name` has been `given`.
-pub fn one_of<T: Copy>(name: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
-    choices.iter().find(|choice| choice.0 == given).map(|choice| choice.1).ok_or_else(|| {
+pub fn one_of<T: Clone>(name: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    choices.iter().find(|choice| choice.0 == given).map(|choice| choice.1.clone()).ok_or_else(|| {
         let names = Vec::from_iter(choices.iter().map(|choice| choice.0)).join(", ");
         PyValueError::new_err(format!("{name} cannot be '{given}'; choose among {names}"))
     })

@@ -40,8 +40,7 @@ impl Table {
             words: Vec::from_iter((column.kind(scale) == Kind::Text).then_some(0)),
             text: Vec::new(),
         };
-        let present =
-            (has_gaps && scorer.config().bound != pairlane::Bound::None).then(|| BooleanBufferBuilder::new(0));
+        let present = (has_gaps && scorer.drops_pairs()).then(|| BooleanBufferBuilder::new(0));
         Self { columns: columns.iter().map(values).collect(), scale, rows: 0, room: 0, present }
     }
 

@@ -25,6 +25,7 @@ DISTANCES: list[dict[str, Any]] = [
 ]
 OPTIONS: list[dict[str, Any]] = [
     *DISTANCES,
+    {"metric": "hamming", "strand": "both", "cigar": True},
     {"costs": (4, 2, 2), "gap_open": 6, "long_gap": (24, 1), "cigar": True},
     {"mode": "prefix", "strand": "reverse", "rna": True},
     {"mode": "infix", "max_distance": 12, "all_hits": True, "strand": "both", "cigar": True},
@@ -92,6 +93,10 @@ def test_pairs_and_cross(options: dict[str, Any], tmp_path: Path) -> None:
         (pairlane.pairs(queries, references, **options), ["pairs", *files]),
         (pairlane.cross(queries, references, **options), ["cross", *files]),
         (pairlane.cross(queries, references, top=2, **options), ["cross", *files, "--top=2"]),
+        (
+            pairlane.cross(queries, references, top=1, ties=True, per="reference", **options),
+            ["cross", *files, "--top=1", "--ties", "--per=reference"],
+        ),
         (pairlane.cross(queries, **options), ["cross", files[0]]),
     ]:
         assert_same(lists(table), command(*start, *words))

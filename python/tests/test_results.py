@@ -246,3 +246,18 @@ def test_the_dynamic_table_refuses() -> None:
     for symbol in "AC", "é", " ":
         with pytest.raises(ValueError, match="printable ASCII"):
             pairlane.DynamicTable().push("query", "back", symbol)
+
+
+def test_hamming_has_no_distance_for_unequal_lengths() -> None:
+    assert pairlane.distance("ACGT", "ACG", metric="hamming") is None
+    assert pairlane.pdist(["ACGT", "CGTA", "ACGA"], metric="hamming").tolist() == [4, 1, 3]
+    uneven = (["ACGT"], ["ACG", "ACCT"])
+    assert pairlane.cdist(*uneven, metric="hamming", max_distance=2).tolist() == [[3, 1]]
+    assert str(pairlane.cdist(*uneven, metric="hamming", dtype=float).tolist()) == "[[nan, 1.0]]"
+    with pytest.raises(ValueError, match="unequal lengths"):
+        pairlane.cdist(*uneven, metric="hamming")
+
+
+def test_a_bad_reference_is_named_where_the_references_stream() -> None:
+    with pytest.raises(ValueError, match="reference 9000"):
+        pairlane.cross(["ACGT"], ["ACGT"] * 9000 + ["AC T"], per="reference")

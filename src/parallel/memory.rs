@@ -41,7 +41,7 @@ pub fn cross<Q: AsRef<[u8]> + Sync>(
     references: &References,
     top: Option<NonZeroUsize>,
 ) -> Result<Results, Error> {
-    gathered(config, |runner, take| runner.cross(queries, references, top, take))
+    gathered(config, |runner, take| runner.cross(queries, references, Wanted { top, ..Wanted::default() }, take))
 }
 
 /// As [`cross`], with each of `sequences` as the query of those after it: each pair once.
@@ -50,7 +50,7 @@ pub fn cross<Q: AsRef<[u8]> + Sync>(
 ///
 /// As for [`cross`].
 pub fn cross_within(config: &Config, sequences: &References, top: Option<NonZeroUsize>) -> Result<Results, Error> {
-    gathered(config, |runner, take| runner.cross_within(sequences, top, take))
+    gathered(config, |runner, take| runner.cross_within(sequences, Wanted { top, ..Wanted::default() }, take))
 }
 
 /// All the results of `run` on the current pool.
@@ -97,33 +97,32 @@ impl Runner<'_> {
         self.run(&Pairwise(self.config, self.stop), cutter, sources, take)
     }
 
-    /// As [`cross`].
-    pub fn cross<Q: AsRef<[u8]> + Sync>(
+    /// As [`cross`]. Per reference, the references are `streamed` and the queries are `held`.
+    pub fn cross<S: AsRef<[u8]> + Sync>(
         &mut self,
-        queries: &[Q],
-        references: &References,
-        top: Option<NonZeroUsize>,
+        streamed: &[S],
+        held: &References,
+        wanted: Wanted,
         take: Take,
     ) -> Result<(), Error> {
-        self.tiles(source(queries.iter().map(Q::as_ref)), references, top, false, take)
+        self.tiles(source(streamed.iter().map(S::as_ref)), held, wanted, take)
     }
 
     /// As [`cross_within`].
-    pub fn cross_within(&mut self, sequences: &References, top: Option<NonZeroUsize>, take: Take) -> Result<(), Error> {
-        self.tiles(source((0..).map_while(|index| sequences.get(index))), sequences, top, true, take)
+    pub fn cross_within(&mut self, sequences: &References, wanted: Wanted, take: Take) -> Result<(), Error> {
+        let wanted = Wanted { triangular: true, ..wanted };
+        self.tiles(source((0..).map_while(|index| sequences.get(index))), sequences, wanted, take)
     }
 
     fn tiles<'a>(
         &mut self,
-        queries: Source<'a>,
-        references: &References,
-        top: Option<NonZeroUsize>,
-        triangular: bool,
+        streamed: Source<'a>,
+        held: &References,
+        wanted: Wanted,
         take: Take<'a>,
     ) -> Result<(), Error> {
-        let wanted = Wanted { top, triangular, ..Wanted::default() };
-        let cutter = TileCutter::new(self.config, references, wanted, self.threads)?;
-        self.run(&Crossing(self.config, self.stop, references), cutter, [queries], take)
+        let cutter = TileCutter::new(self.config, held, wanted, self.threads)?;
+        self.run(&Crossing(self.config, self.stop, held), cutter, [streamed], take)
     }
 
     fn run<'a, T: Task<Memory<'a>, Worker = Aligner>>(
@@ -192,14 +191,20 @@ impl<'a> Io for Memory<'a> {
     }
 }
 
-/// Counts the queries of a job's outcome from `first`, and if `paired` its references too.
-fn renumber(outcome: Result<(), Error>, results: &mut Results, first: usize, paired: bool) -> Result<(), Halt> {
+/// Counts the side that streams from `first` in a job's outcome, or with no such side both.
+fn renumber(
+    outcome: Result<(), Error>,
+    results: &mut Results,
+    first: usize,
+    streamed: Option<Side>,
+) -> Result<(), Halt> {
+    let paired = streamed.is_none();
     for row in &mut results.rows {
         (row.query, row.reference) = (row.query + first, row.reference + if paired { first } else { 0 });
     }
     outcome.map_err(|mut error| {
         if let Error::Symbol { side, index, .. } | Error::TooLong { side, index } = &mut error {
-            *index += if paired || *side == Side::Query { first } else { 0 };
+            *index += if paired || Some(*side) == streamed { first } else { 0 };
         }
         Some(error)
     })
@@ -218,7 +223,7 @@ impl<'a> Task<Memory<'a>> for Pairwise<'_> {
     fn run(&self, aligner: &mut Aligner, job: Self::Job, results: &mut Results) -> Result<(), Halt> {
         go_on(self.1)?;
         let first = job.iter().next().map_or(0, |pair| pair.index as usize);
-        renumber(aligner.align_batch(&job.sequences(), results), results, first, true)
+        renumber(aligner.align_batch(&job.sequences(), results), results, first, None)
     }
 }
 
@@ -235,6 +240,6 @@ impl<'a> Task<Memory<'a>> for Crossing<'_> {
     fn run(&self, aligner: &mut Aligner, tile: Self::Job, results: &mut Results) -> Result<(), Halt> {
         go_on(self.1)?;
         let first = tile.queries.iter().next().map_or(0, |query| query.index as usize);
-        renumber(tile.align(aligner, self.2, results).map(drop), results, first, false)
+        renumber(tile.align(aligner, self.2, results).map(drop), results, first, Some(tile.streamed()))
     }
 }

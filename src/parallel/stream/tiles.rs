@@ -15,7 +15,7 @@ use super::schedule::Cutter;
 use crate::aligner::Aligner;
 use crate::engine::bitvector::profile::BLOCK;
 use crate::model::config::{Bound, Config, Strands};
-use crate::model::error::Error;
+use crate::model::error::{Error, Side};
 use crate::model::results::{Alignment, Results};
 use crate::plan::cross::{References, Selection};
 use crate::plan::rules::Rules;
@@ -67,6 +67,11 @@ pub struct Tile<I: Io> {
 type GroupResults = Mutex<Vec<Option<Results>>>;
 
 impl<I: Io> Tile<I> {
+    /// The side that its queries are in the rows.
+    pub fn streamed(&self) -> Side {
+        if self.wanted.per_reference { Side::Reference } else { Side::Query }
+    }
+
     /// Replaces `results` with rows that are final, and tells whether they are the queries' last. Gives nothing
     /// where the rows wait for another tile, which then has those of all.
     pub fn align(
