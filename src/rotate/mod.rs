@@ -65,7 +65,9 @@ impl Rotator {
             return Err(Error::Unsupported("rotations are compared by a distance, not by a score".into()));
         }
         if matches!(config.scoring, Scoring::Hamming) {
-            return Err(Error::Unsupported("rotations need a distance with gaps; use edit distance".into()));
+            return Err(Error::Unsupported(
+                "rotations need a distance with gaps, which the Hamming distance lacks; use edit distance".into(),
+            ));
         }
         let planner = Planner::new(config)?;
         let plain = Config { strands: Strands::Forward, bound: Bound::None, cigar: false, ..config.clone() };

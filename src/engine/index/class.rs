@@ -79,7 +79,9 @@ pub struct Draft {
 impl Draft {
     /// The class of `members`, which are in order.
     pub fn new(kind: Kind, members: &[u32], coded: Coded) -> Self {
-        let (entries, repeats) = distinct(members, coded);
+        // All ambiguous symbols have one code, so equal codes do not make such references equal.
+        let (entries, repeats) =
+            if kind.is_ambiguous { (members.to_vec(), Vec::new()) } else { distinct(members, coded) };
         let count = kind.bound + 1;
         let cuts = if kind.is_ambiguous || count > kind.lengths[0] || entries.len() < FEWEST_FOR_A_PIECE * count {
             vec![0, 0]
