@@ -7,8 +7,9 @@ use super::options::Options;
 use super::usage::Usage;
 use crate::output::Column;
 
-/// The columns that were asked for, or else those that apply. Without the `index` of `--shard`.
-pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec<Column>, Usage> {
+/// The columns that were asked for, or else those that apply. Without the `index` of `--shard`. The pairs
+/// may be the stretches `of_paf`.
+pub fn choose(options: &Options, scoring: &Scoring, rotates: bool, of_paf: bool) -> Result<Vec<Column>, Usage> {
     let is_score = matches!(scoring, Scoring::Scores(_));
     let has_similarity = matches!(scoring, Scoring::Edit | Scoring::Indel | Scoring::Hamming);
     let asked = |column| options.columns.contains(&column);
@@ -30,7 +31,7 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
     if !options.columns.is_empty() {
         return Ok(options.columns.clone());
     }
-    let stretches = modes::aligns_stretches(options);
+    let stretches = of_paf || modes::aligns_stretches(options);
     let placed = stretches || options.mode != Mode::Global;
     let columns = [
         (Column::Query, true),
@@ -40,7 +41,7 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool) -> Result<Vec
         (Column::Distance, !is_score),
         (Column::Similarity, has_similarity),
         (Column::Score, is_score),
-        (Column::Strand, options.strand != Strands::Forward),
+        (Column::Strand, of_paf || options.strand != Strands::Forward),
         (Column::QueryStart, stretches),
         (Column::QueryEnd, stretches),
         (Column::ReferenceStart, placed),

@@ -3,6 +3,7 @@
 mod affine;
 mod columns;
 mod help;
+mod inputs;
 mod modes;
 mod numbers;
 mod options;
@@ -44,13 +45,16 @@ enum Command {
     /// Compare record i with record i; one file is read as interleaved pairs
     #[command(after_help = help::PAIRS)]
     Pairs {
-        /// FASTA or FASTQ, plain or compressed; `-` is standard input
+        /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
         /// The same; without it, QUERY holds each query followed by its reference
         reference: Option<PathBuf>,
         /// Fail where two names differ beyond a /1 /2 or .1 .2 suffix
         #[arg(long)]
         check_names: bool,
+        /// Compare the pairs that LIST names: a mapper's PAF, or a table of query name and reference name
+        #[arg(long, value_name = "LIST", conflicts_with = "check_names")]
+        from: Option<PathBuf>,
         #[command(flatten)]
         options: Options,
         #[command(flatten, next_help_heading = "Scoring")]
@@ -61,7 +65,7 @@ enum Command {
     /// Compare every query with every reference; one file: each pair once
     #[command(after_help = help::CROSS)]
     Cross {
-        /// FASTA or FASTQ, plain or compressed; `-` is standard input
+        /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
         /// The same; without it, each record of QUERY meets those after it
         reference: Option<PathBuf>,
@@ -84,7 +88,7 @@ enum Command {
     /// Compare record i with the best rotation of circular record i
     #[command(after_help = help::ROTATE)]
     Rotate {
-        /// FASTA or FASTQ, plain or compressed; `-` is standard input
+        /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
         /// The circular sequences, cut open anywhere
         reference: PathBuf,
@@ -111,8 +115,8 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, options, affine, ends } => {
-                request::run(Comparison::Pairs { check_names }, query, reference, &ends.add_to(options), &affine)
+            Self::Pairs { query, reference, check_names, from, options, affine, ends } => {
+                request::run(Comparison::Pairs { check_names, from }, query, reference, &ends.add_to(options), &affine)
             }
             Self::Cross { query, reference, top, ties, per, options, affine, ends } => {
                 request::run(Comparison::Cross { top, ties, per }, query, reference, &ends.add_to(options), &affine)

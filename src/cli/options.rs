@@ -38,6 +38,13 @@ pub struct Options {
     /// For text that is not biological: no symbol is tidied away or warned of
     #[arg(long, help_heading = "Input")]
     pub raw: bool,
+    /// The column of a table that holds the sequences: its heading, or its number from 1. Twice: of the queries, then of
+    /// the references
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub sequence_column: Vec<String>,
+    /// The same for their names [default: the first other column]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub name_column: Vec<String>,
     /// Make every warning an error
     #[arg(long, help_heading = "Input")]
     pub strict: bool,

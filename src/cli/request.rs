@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 use super::affine::AffineOptions;
 use super::options::{Format, MODES, Options, STRANDS, name_of};
 use super::usage::Usage;
-use super::{columns, modes, progress};
-use crate::input::ReadOptions;
+use super::{columns, inputs, modes, progress};
+use crate::input::{Columns, List, ReadOptions};
 use crate::output::{Column, Layout, Style, Warnings};
 use crate::pipeline::{self, Comparison, Request, SummaryRequest};
 use crate::summary::json_number;
@@ -29,12 +29,15 @@ pub fn run(
     options: &Options,
     affine: &AffineOptions,
 ) -> Result<()> {
-    let inputs: Vec<_> = [query].into_iter().chain(reference).collect();
+    let mut inputs: Vec<_> = [query].into_iter().chain(reference).collect();
     let (scoring, scoring_settings) = options.scoring.build(affine)?;
     modes::check(options, &scoring, matches!(comparison, Comparison::Rotate { .. }))?;
     check(&comparison, &inputs, options, &scoring)?;
+    inputs::check(&comparison, &inputs, options)?;
+    let list = inputs::open_list(&comparison, &mut inputs, options)?;
+    let of_paf = list.as_ref().is_some_and(List::is_paf);
     let to_terminal = is_standard(options.output.as_deref()) && io::stdout().is_terminal();
-    let layout = layout(&comparison, options, &scoring, to_terminal)?;
+    let layout = layout(&comparison, options, &scoring, to_terminal, of_paf)?;
     let config = config(options, scoring, &layout)?;
     if let Comparison::Rotate { .. } = comparison {
         Rotator::new(&config).map_err(Usage::new)?;
@@ -42,7 +45,7 @@ pub fn run(
     let summary = options.summary.clone().map(|path| SummaryRequest {
         path,
         settings: settings(&comparison, options, &layout, scoring_settings),
-        has_aligned_lengths: modes::aligns_stretches(options),
+        has_aligned_lengths: of_paf || modes::aligns_stretches(options),
     });
     let warnings = Warnings::new(options.strict);
     modes::check_weights(&config, &warnings)?;
@@ -65,14 +68,15 @@ pub fn run(
         shard: options.shard,
         threads: options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
         reading: ReadOptions { max_length, ungap, rna, raw, ..ReadOptions::default() },
+        columns: Columns { sequences: options.sequence_column.clone(), names: options.name_column.clone() },
         warnings: warnings.into(),
     };
     // Rows on the same terminal would run through the bar, and show the progress anyway.
     let shows_bar = !options.quiet && !to_terminal && io::stderr().is_terminal();
-    pipeline::run(&request, |meter| shows_bar.then(|| progress::Bar::show(meter)))
+    pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
 }
 
-fn is_standard(path: Option<&Path>) -> bool {
+pub fn is_standard(path: Option<&Path>) -> bool {
     path.is_none_or(|path| path == "-" || path == "/dev/stdout" || path == "/dev/stdin")
 }
 
@@ -88,10 +92,6 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
     let outputs =
         [Some(options.output.as_deref()), options.summary.as_deref().map(Some), comparison.rotated().map(Some)];
     Usage::check([
-        (
-            inputs.iter().filter(|input| is_standard(Some(input))).count() > 1,
-            "standard input can be only one of the two inputs",
-        ),
         (
             outputs.into_iter().flatten().filter(|&path| is_standard(path)).count() > 1,
             "standard output can be only one of the outputs; give the table a file with -o",
@@ -169,19 +169,25 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
     ])
 }
 
-fn layout(comparison: &Comparison, options: &Options, scoring: &Scoring, to_terminal: bool) -> Result<Layout, Usage> {
+fn layout(
+    comparison: &Comparison,
+    options: &Options,
+    scoring: &Scoring,
+    to_terminal: bool,
+    of_paf: bool,
+) -> Result<Layout, Usage> {
     let rotates = matches!(comparison, Comparison::Rotate { .. });
     Ok(match options.format {
         Format::Tsv => {
             let index = options.shard.map(|_| Column::Index);
-            Layout::Tsv(index.into_iter().chain(columns::choose(options, scoring, rotates)?).collect())
+            Layout::Tsv(index.into_iter().chain(columns::choose(options, scoring, rotates, of_paf)?).collect())
         }
-        Format::Csv => Layout::Csv(columns::choose(options, scoring, rotates)?),
+        Format::Csv => Layout::Csv(columns::choose(options, scoring, rotates, of_paf)?),
         Format::Paf => Layout::Paf,
         Format::Sam => Layout::Sam,
         Format::Pretty => Layout::Pretty(Style {
             colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            overhangs: modes::aligns_stretches(options),
+            overhangs: of_paf || modes::aligns_stretches(options),
         }),
         Format::Phylip => Layout::Phylip,
     })
@@ -263,6 +269,8 @@ fn settings(
         ("ungap", json!(options.ungap.then_some(true))),
         ("rna", json!(options.rna.then_some(true))),
         ("raw", json!(options.raw.then_some(true))),
+        ("sequence_column", json!(Some(&options.sequence_column).filter(|given| !given.is_empty()))),
+        ("name_column", json!(Some(&options.name_column).filter(|given| !given.is_empty()))),
         ("max_distance", json!(options.max_distance)),
         ("min_similarity", json!(options.min_similarity)),
         ("min_score", json!(options.min_score.map(json_number))),

@@ -3,7 +3,7 @@
 use super::scan;
 
 /// How many of the letters are among the upper-case `set`, in either case, and how many letters there are.
-fn share(symbols: &[u8], set: &[u8]) -> (usize, usize) {
+pub fn share(symbols: &[u8], set: &[u8]) -> (usize, usize) {
     let set = set.iter().fold(0, |bits: u32, letter| bits | 1 << (letter & 31));
     let letters = symbols.iter().filter(|symbol| symbol.is_ascii_alphabetic());
     letters.fold((0, 0), |(among, all), letter| (among + (set >> (letter & 31) & 1) as usize, all + 1))
@@ -29,6 +29,19 @@ pub fn is_amino_acids(symbols: &[u8], least_in_lower_case: usize) -> bool {
 /// Whether these are nucleotides or amino acids, with nothing else but stops and gaps.
 pub fn is_biological(symbols: &[u8]) -> bool {
     scan::all(symbols, scan::residue) && (is_nucleotides(symbols) || is_amino_acids(symbols, 20))
+}
+
+/// Whether `word` is too long to be nucleotides or upper-case amino acids by chance.
+pub fn is_sequence(word: &[u8], bases: usize, amino_acids: usize) -> bool {
+    let is_protein = || word.len() >= amino_acids && word.iter().all(u8::is_ascii_uppercase) && is_biological(word);
+    word.len() >= bases && is_nucleotides(word) || is_protein()
+}
+
+/// Whether these are a sequence among digits or punctuation.
+pub fn is_mostly_biological(symbols: &[u8]) -> bool {
+    let mut words = symbols.split(|symbol| !symbol.is_ascii_alphabetic());
+    let letters: usize = words.clone().map(<[u8]>::len).sum();
+    letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
 }
 
 /// Turns U into T.

@@ -14,8 +14,14 @@ pub struct InputError {
 pub enum Cause {
     #[error("{0}")]
     Io(#[from] io::Error),
-    #[error("not FASTA or FASTQ: {0}")]
+    #[error("not FASTA or FASTQ, nor other reads or sequences: {0}")]
     Foreign(&'static str),
+    #[error("{0}")]
+    Table(String),
+    #[error("line {line}: {problem}")]
+    Line { line: u64, problem: String },
+    #[error("{0}")]
+    Sam(&'static str),
     #[error("the header is longer than 1 MiB")]
     LongHeader,
     #[error("the sequence is longer than --max-length {0}; raise that limit if this is intended")]

@@ -3,7 +3,7 @@
 use memchr::{memchr, memchr2};
 use wide::i8x16;
 
-use super::biology::{as_dna, is_biological, is_nucleotides};
+use super::biology::{as_dna, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
 use super::error::locate;
 use super::options::ReadOptions;
 use super::records::Builder;
@@ -53,8 +53,12 @@ impl Findings {
     }
 
     pub(super) fn doubt(&mut self, cause: &'static str, file: &str, record: &Builder) {
+        self.doubt_at(cause, || locate(file, record.index(), record.name()));
+    }
+
+    pub(super) fn doubt_at(&mut self, cause: &'static str, place: impl FnOnce() -> String) {
         if self.is_new(cause) {
-            self.doubts.push((cause, locate(file, record.index(), record.name())));
+            self.doubts.push((cause, place()));
         }
     }
 
@@ -108,18 +112,6 @@ impl Findings {
             }
         }
     }
-}
-
-/// Whether `word` is too long to be nucleotides or upper-case amino acids by chance.
-fn is_sequence(word: &[u8], bases: usize, amino_acids: usize) -> bool {
-    let is_protein = || word.len() >= amino_acids && word.iter().all(u8::is_ascii_uppercase) && is_biological(word);
-    word.len() >= bases && is_nucleotides(word) || is_protein()
-}
-
-fn is_mostly_biological(symbols: &[u8]) -> bool {
-    let mut words = symbols.split(|symbol| !symbol.is_ascii_alphabetic());
-    let letters: usize = words.clone().map(<[u8]>::len).sum();
-    letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
 }
 
 fn holds_sequence(header: &[u8]) -> bool {

@@ -1,37 +1,46 @@
 //! Bytes to records.
 //!
 //! ```text
-//! source ──> decode ──────> text ──────> reader ──────────────> Records
-//! file,      gzip, BGZF,    lines and    clean (needletail),    and Findings
+//! source ──> decode ──────> text ──────> reader ────────────────> Records
+//! file,      gzip, BGZF,    lines and    clean (needletail),      and Findings
 //! pipe       zstd, bzip2,   symbols      else fasta or fastq,
-//!            xz, UTF-16                  with marks
+//!            xz, UTF-16                  with marks;
+//!                                        sam (noodles); table,
+//!                                        with rows and columns
 //! ```
 
 mod bgzf;
 mod biology;
+mod cell;
 mod clean;
+mod columns;
 mod decode;
 mod error;
 mod fasta;
 mod fastq;
 mod findings;
+mod list;
 mod marks;
 mod names;
 mod options;
 mod pipes;
 mod reader;
 mod records;
+mod rows;
+mod sam;
 mod scan;
 mod sniff;
 mod source;
+mod table;
 mod text;
 mod utf16;
 
 pub use biology::{as_dna, is_nucleotides};
 pub use decode::decode;
 pub use error::locate;
+pub use list::{List, Mapping};
 pub use names::stem;
-pub use options::{Extra, ReadOptions};
+pub use options::{Columns, Extra, ReadOptions};
 pub use reader::Reader;
 pub use records::{Record, Records};
 pub use source::{Source, open_all};

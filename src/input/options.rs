@@ -24,3 +24,18 @@ pub enum Extra {
     /// The header after the name, with the blank between them.
     Description,
 }
+
+/// The columns of a table that were asked for, each by its heading or its number. With two, a row is a pair.
+#[derive(Clone, Debug, Default)]
+pub struct Columns {
+    pub sequences: Vec<String>,
+    pub names: Vec<String>,
+}
+
+impl Columns {
+    /// Those of one of two inputs. A column that is given once holds for both.
+    pub fn of_side(&self, side: usize) -> Self {
+        let own = |both: &[String]| Vec::from_iter(both.get(side).or(both.first()).cloned());
+        Self { sequences: own(&self.sequences), names: own(&self.names) }
+    }
+}

@@ -7,10 +7,12 @@ use super::decode::decode;
 use super::error::{Cause, InputError, locate};
 use super::findings::{Findings, OTHER_READ};
 use super::names::{name_of, unquoted};
-use super::options::{Extra, ReadOptions};
+use super::options::{Columns, Extra, ReadOptions};
 use super::records::{Builder, Records};
-use super::text::{Bytes, MAX_HEADER, Symbols, Text};
-use super::{clean, fasta, fastq, marks, scan, sniff};
+use super::sam::{BAM_MAGIC, Sam};
+use super::table::Table;
+use super::text::{BUFFER, Bytes, MAX_HEADER, Symbols, Text};
+use super::{clean, columns, fasta, fastq, marks, scan, sniff};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -19,9 +21,17 @@ enum Format {
     Seq,
 }
 
+/// The parser of a file that is not FASTA, FASTQ or `.seq`.
+enum Other {
+    Sam(Sam),
+    Table(Table),
+}
+
 pub struct Reader {
     name: String,
     options: ReadOptions,
+    columns: Columns,
+    other: Option<Box<Other>>,
     /// The source until the first read, so that making a reader never waits.
     unread: Option<Bytes>,
     text: Text,
@@ -41,6 +51,8 @@ impl Reader {
         Self {
             name,
             options,
+            columns: Columns::default(),
+            other: None,
             unread: Some(source),
             text: Text::new(Box::new(io::empty())),
             format: Format::Fasta,
@@ -49,6 +61,11 @@ impl Reader {
             count: 0,
             next_try: 0,
         }
+    }
+
+    /// The same, with the columns to take if the input is a table.
+    pub fn with_columns(self, columns: Columns) -> Self {
+        Self { columns, ..self }
     }
 
     pub fn name(&self) -> &str {
@@ -72,11 +89,12 @@ impl Reader {
             self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
         }
         while out.footprint() < footprint {
-            if self.text.fills() >= self.next_try && self.count > 0 {
+            if self.text.fills() >= self.next_try && self.count > 0 && self.other.is_none() {
                 self.clean_run(out);
             }
             let mut record = Builder::new(out, self.count);
-            match self.record(&mut record) {
+            let read = if self.other.is_some() { self.other_record(&mut record) } else { self.record(&mut record) };
+            match read {
                 Ok(true) => record.finish(),
                 Ok(false) => return Ok(false),
                 Err(cause) => {
@@ -106,6 +124,10 @@ impl Reader {
 
     fn start(&mut self, source: Bytes) -> Result<(), Cause> {
         self.text = Text::new(decode(source)?);
+        self.other = self.other_format()?.map(Box::new);
+        if self.other.is_some() {
+            return Ok(());
+        }
         while self.text.next_line()?.is_some_and(marks::is_comment) {
             self.skip_line()?;
         }
@@ -113,6 +135,43 @@ impl Reader {
         let title = sniff::title(&start[..start.len().min(sniff::WINDOW)]).map_err(Cause::Foreign)?;
         self.text.consume(title);
         Ok(())
+    }
+
+    fn other_format(&mut self) -> Result<Option<Other>, Cause> {
+        // Only as much is waited for as the format needs, since the writer of a pipe may be waiting too.
+        let start = self.text.fill(sniff::WINDOW)?;
+        let start = &start[..start.len().min(sniff::WINDOW)];
+        if start.starts_with(BAM_MAGIC) {
+            return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam)));
+        } else if sniff::has_header(start) && !start.starts_with(b"@CO\t") {
+            return Ok(None);
+        }
+        let start = self.text.fill(BUFFER)?;
+        if sniff::is_sam(start) {
+            return Ok(Some(Other::Sam(Sam::text())));
+        } else if sniff::has_header(start) {
+            return Ok(None);
+        } else if let Some(what) = sniff::no_table(start) {
+            return Err(Cause::Foreign(what));
+        }
+        let shape = columns::find(start, start.len() < BUFFER, &self.columns, self.options.raw)?;
+        Ok(shape.map(|shape| Other::Table(Table::new(shape))))
+    }
+
+    #[inline(never)]
+    fn other_record(&mut self, record: &mut Builder) -> Result<bool, Cause> {
+        let Self { text, options, findings, name, other, .. } = self;
+        match other.as_deref_mut() {
+            Some(Other::Table(table)) => table.record(text, record, options, findings, name),
+            Some(Other::Sam(sam)) => {
+                let is_read = sam.record(text, record, options)?;
+                if is_read {
+                    findings.review(name, b"", record, true, options);
+                }
+                Ok(is_read)
+            }
+            None => Ok(false),
+        }
     }
 
     fn skip_line(&mut self) -> Result<(), Cause> {

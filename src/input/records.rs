@@ -1,5 +1,7 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
+use std::sync::Arc;
+
 pub use crate::parallel::stream::Record;
 
 /// Where a record's parts lie in the buffer. They follow one another.
@@ -61,6 +63,15 @@ impl Records {
         copy.finish();
     }
 
+    /// Adds all of `chunk`. The first needs no copy, which spares the memory of a genome that is one record.
+    pub fn append(&mut self, chunk: Arc<Self>) {
+        match Arc::try_unwrap(chunk) {
+            Ok(chunk) if self.is_empty() => *self = chunk,
+            Ok(chunk) => chunk.iter().for_each(|record| self.push(record)),
+            Err(shared) => shared.iter().for_each(|record| self.push(record)),
+        }
+    }
+
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.spans.clear();
@@ -95,6 +106,18 @@ impl<'a> Builder<'a> {
             _ => self.bytes().extend_from_slice(name),
         }
         self.span.sequence = self.records.bytes.len();
+    }
+
+    /// Appends to the name of a record that has no sequence yet.
+    #[inline]
+    pub fn extend_name(&mut self, suffix: &[u8]) {
+        self.bytes().extend_from_slice(suffix);
+        self.span.sequence = self.records.bytes.len();
+    }
+
+    #[inline]
+    pub fn name_mut(&mut self) -> &mut [u8] {
+        &mut self.records.bytes[self.span.name..self.span.sequence]
     }
 
     /// Changes the name of a record whose sequence has ended.

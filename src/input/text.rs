@@ -13,9 +13,9 @@ use super::scan;
 /// A stream of bytes that any thread may read.
 pub type Bytes = Box<dyn Read + Send>;
 
-const BUFFER: usize = 64 << 10;
+pub const BUFFER: usize = 64 << 10;
 pub const MAX_HEADER: usize = 1 << 20;
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 pub struct Text {
     source: Bytes,

@@ -1,6 +1,7 @@
 //! What is asked and what is answered: settings, alphabets, weights, results and errors.
 
 pub mod alphabet;
+pub mod cells;
 pub mod choice;
 pub mod cigar;
 pub mod config;

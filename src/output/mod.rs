@@ -25,7 +25,7 @@ pub use compression::Compression;
 pub use destination::{Closed, Destination};
 pub use phylip::Matrix;
 pub use pretty::Style;
-pub use row::{Hit, Row, Unwritable};
+pub use row::{Hit, Role, Row, Unwritable};
 pub use sam::Dictionary;
 pub use sink::{Head, Piece, Sink};
 pub use table::Column;

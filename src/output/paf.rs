@@ -3,9 +3,7 @@
 use pairlane::Op;
 
 use super::number;
-use super::row::Row;
-
-const NO_MAPPING_QUALITY: usize = 255;
+use super::row::{Role, Row};
 
 /// A pair beyond the bound has no line, since PAF has no unmapped records.
 pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
@@ -22,8 +20,11 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
     out.extend_from_slice(&[b'\t', hit.strand(), b'\t']);
     out.extend_from_slice(row.reference.name);
     counts(&[row.reference.sequence.len(), hit.start, hit.end], out);
-    counts(&[matches, columns, NO_MAPPING_QUALITY], out);
+    counts(&[matches, columns, hit.mapping_quality()], out);
     hit.write_tags(columns - matches, scale, row.rotation, out);
+    if hit.quality.is_some() {
+        out.extend_from_slice(if hit.role == Role::Secondary { b"\ttp:A:S" } else { b"\ttp:A:P" });
+    }
     if columns > 0 {
         out.extend_from_slice(b"\tcg:Z:");
         hit.write_cigar(out);

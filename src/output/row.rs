@@ -39,10 +39,21 @@ pub struct Hit<'a> {
     pub start: usize,
     pub end: usize,
     pub cigar: Option<Cigar<'a>>,
-    /// Whether the query has a better row, or an earlier one as good.
-    pub secondary: bool,
+    pub role: Role,
+    /// The mapping quality, where a mapper's PAF gave the pair.
+    pub quality: Option<u8>,
     /// Whether the row's reference is the reverse complement of the one aligned, so that `cigar` reads backwards.
     pub turned: bool,
+}
+
+/// What an alignment is among those of its query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Primary,
+    /// Of another part of the query.
+    Supplementary,
+    /// Of a part that has a better alignment, or an earlier one as good.
+    Secondary,
 }
 
 impl<'a> From<Alignment<'a>> for Hit<'a> {
@@ -59,7 +70,8 @@ impl<'a> From<Alignment<'a>> for Hit<'a> {
             start: range.start,
             end: range.end,
             cigar: alignment.cigar(),
-            secondary: false,
+            role: Role::Primary,
+            quality: None,
             turned: false,
         }
     }
@@ -73,6 +85,11 @@ impl<'a> Hit<'a> {
 
     pub fn strand(&self) -> u8 {
         if self.reverse { b'-' } else { b'+' }
+    }
+
+    /// The mapping quality as SAM and PAF write it, where 255 stands for none.
+    pub fn mapping_quality(&self) -> usize {
+        self.quality.unwrap_or(u8::MAX).into()
     }
 
     /// Whether the alignment has a symbol of each sequence, as a mapped SAM record needs.

@@ -6,17 +6,18 @@ use std::collections::HashMap;
 use pairlane::{Op, Side};
 
 use super::number;
-use super::row::{Hit, Row, Unwritable};
+use super::row::{Hit, Role, Row, Unwritable};
 use crate::input::{Record, as_dna, is_nucleotides};
 
 const REVERSE: usize = 0x10;
 const SECONDARY: usize = 0x100;
+const SUPPLEMENTARY: usize = 0x800;
 
 pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     let query = row.query;
     let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
     let Some(hit) = row.hit.filter(Hit::is_mapped) else {
-        if !row.hit.is_some_and(|hit| hit.secondary) {
+        if row.hit.is_none_or(|hit| hit.role == Role::Primary) {
             out.extend_from_slice(query.name);
             out.extend_from_slice(b"\t4\t*\t0\t0\t*");
             write_bases(&bases, query.extra, out);
@@ -26,12 +27,19 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable>
     };
     out.extend_from_slice(query.name);
     out.push(b'\t');
-    number::count(usize::from(hit.reverse) * REVERSE + usize::from(hit.secondary) * SECONDARY, out);
+    let role = match hit.role {
+        Role::Primary => 0,
+        Role::Supplementary => SUPPLEMENTARY,
+        Role::Secondary => SECONDARY,
+    };
+    number::count(usize::from(hit.reverse) * REVERSE + role, out);
     out.push(b'\t');
     out.extend_from_slice(row.reference.name);
     out.push(b'\t');
     number::count(hit.start + 1, out);
-    out.extend_from_slice(b"\t255\t");
+    out.push(b'\t');
+    number::count(hit.mapping_quality(), out);
+    out.push(b'\t');
     let [before, after] = hit.clips(bases.len());
     write_clip(before, out);
     hit.write_cigar(out);
@@ -67,7 +75,7 @@ fn write_bases(sequence: &[u8], quality: &[u8], out: &mut Vec<u8>) {
 fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
     let allowed = |byte: &u8| byte.is_ascii_graphic() && *byte != b'@';
     if query.name.len() > 254 || !query.name.iter().all(allowed) {
-        return Err("SAM takes only query names of up to 254 printable ASCII characters, without '@'; rename it, or use --format paf".into());
+        return Err("SAM takes only query names of up to 254 printable ASCII characters, without blanks or '@'; rename it, or use --format paf".into());
     }
     let is_base = |symbol: &u8| symbol.is_ascii_alphabetic() | (*symbol == b'.');
     let mut bases = Cow::from(query.sequence);

@@ -21,7 +21,8 @@ const SAM_REPEAT: &str =
     "an earlier query has this name, so SAM gets two primary records for it; rename it, or use `pairlane cross`";
 const PHYLIP_REPEAT: &str =
     "an earlier record has this name, and tree builders need each once; a name ends at its first blank, so rename it";
-const PHYLIP_SYMBOL: &str = "a name with one of ()[]:;,' breaks the tree that is built from PHYLIP; rename it";
+const PHYLIP_SYMBOL: &str =
+    "a name with a blank or one of ()[]:;,' breaks the tree that is built from PHYLIP; rename it";
 
 /// The query names that are remembered for SAM, so that memory stays bounded.
 const RECENT: usize = 1 << 18;
@@ -138,7 +139,7 @@ impl Names {
             }
             Self::Phylip(all) => [
                 (!all.insert(name.into())).then_some(PHYLIP_REPEAT),
-                name.iter().any(|byte| b"()[]:;,'".contains(byte)).then_some(PHYLIP_SYMBOL),
+                name.iter().any(|byte| b" ()[]:;,'".contains(byte)).then_some(PHYLIP_SYMBOL),
             ],
         }
     }

@@ -10,7 +10,7 @@ use pairlane::{Aligner, Alignment, Config, Error, Results, Side};
 use super::meter::Meter;
 use super::request::Request;
 use crate::input::{Record, locate};
-use crate::output::{Compression, Hit, Layout, Piece, Row, Warnings};
+use crate::output::{Compression, Hit, Layout, Piece, Role, Row, Warnings};
 use crate::summary::Tally;
 
 pub struct Emitter {
@@ -128,8 +128,8 @@ impl Output<'_> {
             _ => None,
         };
         for (at, &alignment) in alignments.iter().enumerate() {
-            let secondary = primary.is_some_and(|primary| primary != at);
-            let hit = Some(Hit { secondary, ..alignment.into() });
+            let role = if primary.is_some_and(|primary| primary != at) { Role::Secondary } else { Role::Primary };
+            let hit = Some(Hit { role, ..alignment.into() });
             let [query, reference] = pair(alignment);
             self.row(&Row { index, query, reference, rotation: None, hit })?;
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::checks::Checks;
+use super::listed::RollCall;
 use super::meter::Meter;
 use super::request::Shard;
 use crate::input::{Reader, Records};
@@ -22,6 +23,8 @@ pub struct Feed {
     pub fingerprint: Option<Fingerprint>,
     /// Told of the queries that are read.
     pub meter: Option<Arc<Meter>>,
+    /// Told of every record, where a list names some.
+    pub roll_call: Option<RollCall>,
     /// Chunks that were handed out, to be filled again once no job holds them.
     chunks: Vec<Arc<Records>>,
     unsharded: Records,
@@ -36,6 +39,7 @@ impl Feed {
             records_per_query: if interleaved { 2 } else { 1 },
             fingerprint: summary.then(Fingerprint::default),
             meter: None,
+            roll_call: None,
             chunks: Vec::new(),
             unsharded: Records::default(),
         }
@@ -67,6 +71,9 @@ impl Feed {
             let all = if self.shard.is_some() { &mut self.unsharded } else { &mut *empty };
             let more = self.reader.read(all, CHUNK);
             self.checks.review(&self.reader, all).inspect_err(|_| all.clear())?;
+            if let Some(roll_call) = &mut self.roll_call {
+                roll_call.review(self.reader.name(), all, matches!(more, Ok(false))).inspect_err(|_| all.clear())?;
+            }
             if let Some(fingerprint) = &mut self.fingerprint {
                 all.iter().for_each(|record| fingerprint.add(record.name, record.sequence));
             }

@@ -4,6 +4,7 @@ mod checks;
 mod cross;
 mod emit;
 mod feed;
+mod listed;
 mod meter;
 mod pairing;
 mod pairs;
@@ -25,12 +26,12 @@ use self::feed::Feed;
 pub use self::meter::Meter;
 pub use self::request::{Comparison, Request, Shard, SummaryRequest};
 use self::stage::Stage;
-use crate::input::{self, Extra, ReadOptions, Reader};
+use crate::input::{self, Extra, List, ReadOptions, Reader};
 use crate::output::{Circles, Compression, Destination, Head, Layout, Sink};
 use crate::summary::{self, Summary, Tally};
 
-/// Does the run. `watch` gets a meter before the work starts, and what it returns lasts until the end.
-pub fn run<W>(request: &Request, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
+/// Does the run, on the pairs of `list` if there is one. `watch` gets a meter before the work starts, and what it returns lasts until the end.
+pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
     let started = Instant::now();
     let inputs: Vec<&Path> = request.inputs.iter().map(PathBuf::as_path).collect();
     let sources = input::open_all(&inputs)?;
@@ -47,13 +48,16 @@ pub fn run<W>(request: &Request, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<
         pool: pool.build().context("cannot start the threads; try fewer --threads")?,
     };
     let done = match request.comparison {
-        Comparison::Pairs { check_names } => pairs::run(stage, check_names),
+        Comparison::Pairs { check_names, .. } => match list {
+            Some(list) => listed::run(stage, list),
+            None => pairs::run(stage, check_names),
+        },
         Comparison::Cross { top, ties, .. } => cross::run(stage, top, ties),
         Comparison::Rotate { all_rotations, .. } => rotate::run(stage, all_rotations),
     }?;
     let mut files = done.sink.finish()?;
     if let Some((mut file, wanted)) = summary_file.zip(request.summary.as_ref()) {
-        let json = summarise(request, wanted, done.feeds, done.tallies, started)?;
+        let json = summarise(request, wanted, done.feeds, done.tallies, done.list, started)?;
         file.write_all(&Compression::of(Some(&wanted.path)).pack(json)?)?;
         files.push(file);
     }
@@ -72,10 +76,12 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
             _ => Extra::Nothing,
         };
         let options = ReadOptions { extra, interleaved: !cross && last == 0, ..request.reading };
-        // Every shard of `cross` needs all of the side that is held.
-        let shard = request.shard.filter(|_| !cross || (last > 0 && side == request.streamed_input()));
+        // Every shard needs all of a side that is held.
+        let holds_a_side = cross || request.comparison.list().is_some();
+        let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));
         let checks = Checks::new(request, side, options.interleaved, Arc::clone(&alphabets));
-        let reader = Reader::new(source.name, source.bytes, options);
+        let columns = if last == 0 { request.columns.clone() } else { request.columns.of_side(side) };
+        let reader = Reader::new(source.name, source.bytes, options).with_columns(columns);
         let mut feed = Feed::new(reader, checks, shard, options.interleaved, request.summary.is_some());
         feed.meter = (side == request.streamed_input()).then(|| Arc::clone(meter));
         feed
@@ -85,7 +91,8 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
 
 /// Opens every output before any work is done, and gives the summary's file beside the sink.
 fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<Destination>)> {
-    let inputs: Vec<_> = inputs.iter().copied().chain(request.table_file.as_deref()).collect();
+    let inputs: Vec<_> =
+        inputs.iter().copied().chain(request.table_file.as_deref()).chain(request.comparison.list()).collect();
     let more = [request.comparison.rotated(), request.summary.as_ref().map(|summary| &*summary.path)];
     let (table, [rotated, summary]) = Destination::create_all(request.output.as_deref(), more, &inputs)?;
     let sink = Sink {
@@ -104,6 +111,7 @@ fn summarise(
     wanted: &SummaryRequest,
     feeds: Vec<Feed>,
     tallies: Vec<Tally>,
+    list: Option<String>,
     started: Instant,
 ) -> Result<Vec<u8>> {
     let prints = feeds.into_iter().filter_map(|feed| feed.fingerprint);
@@ -115,7 +123,12 @@ fn summarise(
             _ => summary::Measure::Distance,
         },
         scale: request.scale(),
-        settings: wanted.settings.clone(),
+        settings: wanted
+            .settings
+            .clone()
+            .into_iter()
+            .chain(list.map(|digest| ("from".into(), digest.into())))
+            .collect(),
         shard: request.shard.map(|shard| summary::Shard {
             number: shard.number,
             count: shard.count,

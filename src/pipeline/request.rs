@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use pairlane::{Config, Side};
 
-use crate::input::ReadOptions;
+use crate::input::{Columns, ReadOptions};
 use crate::output::{Layout, Warnings};
 
 /// What is compared with what.
 #[derive(Clone, Debug)]
 pub enum Comparison {
-    Pairs { check_names: bool },
+    Pairs { check_names: bool, from: Option<PathBuf> },
     Cross { top: Option<std::num::NonZeroUsize>, ties: bool, per: Side },
     Rotate { all_rotations: bool, rotated: Option<PathBuf> },
 }
@@ -22,6 +22,14 @@ impl Comparison {
     pub fn rotated(&self) -> Option<&Path> {
         match self {
             Self::Rotate { rotated, .. } => rotated.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The list of `--from`.
+    pub fn list(&self) -> Option<&Path> {
+        match self {
+            Self::Pairs { from, .. } => from.as_deref(),
             _ => None,
         }
     }
@@ -59,6 +67,7 @@ pub struct Request {
     pub threads: usize,
     /// What holds for both inputs.
     pub reading: ReadOptions,
+    pub columns: Columns,
     pub warnings: Arc<Warnings>,
 }
 

@@ -26,6 +26,8 @@ pub struct Done {
     pub feeds: Vec<Feed>,
     pub sink: Sink,
     pub tallies: Vec<Tally>,
+    /// The digest of the list of `--from`.
+    pub list: Option<String>,
 }
 
 impl Done {
@@ -34,6 +36,7 @@ impl Done {
             feeds: parts.sources.into_iter().flatten().collect(),
             sink: parts.sink.context("the writer stopped early")?,
             tallies: parts.workers.into_iter().filter_map(tally).collect(),
+            list: None,
         })
     }
 }

@@ -32,8 +32,12 @@ impl Kind {
 impl Table {
     /// The table in `text` and the scale that made its cells whole, or what is wrong with it and where.
     pub fn parse(text: &[u8], kind: Kind) -> Result<(Self, u32), Error> {
-        let rows = sheet::rows(text);
-        let (header, body) = split_header(&rows, kind)?;
+        let read = |has_remarks| Self::of_rows(&sheet::rows(text, has_remarks), kind);
+        read(false).or_else(|error| read(true).map_err(|_| error))
+    }
+
+    fn of_rows(rows: &[Row], kind: Kind) -> Result<(Self, u32), Error> {
+        let (header, body) = split_header(rows, kind)?;
         let labels = labels(header, body, kind).map_err(on_line(header.line))?;
         let mut found = vec![None; labels.len()];
         for row in body {

@@ -1,5 +1,7 @@
 //! Text as editors and spreadsheets save it, cut into numbered rows of cells.
 
+use crate::model::cells::{SEPARATORS, unquote};
+
 /// A line that has cells.
 #[derive(Debug)]
 pub struct Row {
@@ -16,10 +18,10 @@ impl Row {
     }
 }
 
-/// The rows of `text`, without blank rows and comments.
-pub fn rows(text: &[u8]) -> Vec<Row> {
+/// The rows of `text`, without blank rows and comments, and if it `has_remarks` without their last column.
+pub fn rows(text: &[u8], has_remarks: bool) -> Vec<Row> {
     let text = decode(text).replace("\r\n", "\n");
-    let rows = text.split(['\n', '\r']).zip(1..).map(|(text, line)| Row { line, cells: cells(text) });
+    let rows = text.split(['\n', '\r']).zip(1..).map(|(text, line)| Row { line, cells: cells(text, has_remarks) });
     // A spreadsheet quotes a comment that holds its separator.
     rows.filter(|row| row.cells.first().is_some_and(|first| first == "#" || !first.starts_with('#'))).collect()
 }
@@ -39,8 +41,9 @@ fn is_text(&(character, _): &(char, bool)) -> bool {
     !character.is_whitespace()
 }
 
-fn cells(line: &str) -> Vec<String> {
-    let mut characters = unquote(line);
+fn cells(line: &str, has_remarks: bool) -> Vec<String> {
+    let (mut characters, _) = unquote(line.chars(), |_| true);
+    characters.truncate(has_remarks.then(|| remark(&characters)).flatten().unwrap_or(usize::MAX));
     let first_filled = characters.iter().position(is_text);
     // Within a row, `#N/A` is a spreadsheet's error, not a comment.
     let stands_alone = |place: usize| characters.get(place + 1).is_none_or(|next| next.0.is_whitespace());
@@ -48,7 +51,7 @@ fn cells(line: &str) -> Vec<String> {
         |&place: &usize| characters[place] == ('#', false) && (stands_alone(place) || Some(place) == first_filled);
     characters.truncate((0..characters.len()).find(begins_comment).unwrap_or(usize::MAX));
     let last_filled = characters.iter().rposition(is_text).unwrap_or(0);
-    let separator = ['\t', ';', ','].into_iter().find(|&separator| {
+    let separator = SEPARATORS.map(char::from).into_iter().find(|&separator| {
         // A tab before a trailing comment is padding.
         characters.iter().take(last_filled + 1).any(|&found| found == (separator, false))
     });
@@ -60,16 +63,24 @@ fn cells(line: &str) -> Vec<String> {
     characters.split(separates).map(cell).skip_while(String::is_empty).collect()
 }
 
-/// The characters of `line`, each with whether it was in quotes. Two quotes within quotes are one.
-fn unquote(line: &str) -> Vec<(char, bool)> {
-    let (mut found, mut quoted) = (Vec::new(), false);
-    let mut characters = line.chars().peekable();
-    while let Some(character) = characters.next() {
-        if character == '"' && !(quoted && characters.next_if_eq(&'"').is_some()) {
-            quoted = !quoted;
-        } else {
-            found.push((character, quoted));
+/// Where the remark of a row starts: at the first word after two labels or numbers.
+fn remark(line: &[(char, bool)]) -> Option<usize> {
+    let (mut start, mut short, mut after_number, mut is_spaced) = (0, 0, false, true);
+    for end in 0..=line.len() {
+        let (character, quoted) = line.get(end).copied().unwrap_or(('\t', false));
+        let is_separator = !quoted && SEPARATORS.map(char::from).contains(&character);
+        if !(is_separator || (is_spaced && !quoted && character.is_whitespace())) {
+            continue;
         }
+        let cell = String::from_iter(line[start..end].iter().map(|found| found.0));
+        let (length, is_number) =
+            (cell.trim().chars().count(), cell.trim().replace(['−', ','], "").parse::<f64>().is_ok());
+        if short >= 2 && !is_number && cell.contains(char::is_alphabetic) && (length > 1 || after_number) {
+            return Some(start);
+        } else if length > 0 {
+            (short, after_number) = (if length == 1 || is_number { short + 1 } else { 0 }, is_number);
+        }
+        (start, is_spaced) = (end + 1, is_spaced && !is_separator);
     }
-    found
+    None
 }

@@ -8,6 +8,6 @@ mod tiles;
 
 pub use io::{End, Io, Record};
 pub use pairing::{Pair, PairCutter, Pairs};
-pub use queue::{Delivery, JOB_LOAD, Queue};
+pub use queue::{Batch, Delivery, JOB_LOAD, Queue, Tail, load_of};
 pub use schedule::{Cutter, Parts, Task, run, run_on};
 pub use tiles::{Tile, TileCutter, Wanted};

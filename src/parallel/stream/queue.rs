@@ -17,8 +17,13 @@ const LINEAR_LENGTH: u64 = 32 << 10;
 /// A record's claim on memory or time, whichever is more, in bytes.
 #[inline]
 fn load(record: Record) -> u64 {
-    let length = record.sequence.len() as u64;
-    let bytes = length + (record.name.len() + record.extra.len()) as u64;
+    load_of(record.sequence.len(), record.name.len() + record.extra.len())
+}
+
+/// The same for a sequence of this `length`, with so many `other` bytes.
+#[inline]
+pub fn load_of(length: usize, other: usize) -> u64 {
+    let (length, bytes) = (length as u64, (length + other) as u64);
     let time = length.saturating_mul(length) / LINEAR_LENGTH;
     bytes.max(time).max(JOB_LOAD / JOB_RECORDS)
 }
