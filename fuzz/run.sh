@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Fuzzes one target: engines, input, seq, costs or summary. Needs `cargo install cargo-fuzz`.
+# Fuzzes one target: engines, input, seq, table, sam, list, costs or summary. Needs `cargo install cargo-fuzz`.
 #
 # Usage: fuzz/run.sh TARGET [SECONDS]
 # SANITIZER=address also checks memory accesses; that needs a nightly toolchain.
 set -euo pipefail
 
 cd "$(dirname "$0")/.."
-target=${1:?name a target: engines, input, seq, costs or summary}
+target=${1:?name a target: engines, input, seq, table, sam, list, costs or summary}
 sanitizer=${SANITIZER:-none}
 toolchain=()
 if [[ $sanitizer != none ]]; then toolchain=(+nightly); fi

@@ -23,8 +23,11 @@ row() { (IFS=$'\t' && echo "$*"); }
 
 snakemake_equals_the_direct_command() {
     local overlap=(--mode overlap --strand reverse --preset bwa)
+    local reads=("my data/reads.fa" "my data/amplicons.fa")
+    pairlane cross "${reads[@]}" --top 2 --format paf -o "my data/reads.paf"
     {
-        row sample query reference command args
+        row sample query reference command args from
+        row mapped "${reads[@]}" pairs --cigar "my data/reads.paf"
         row "liver 1" "$query" "$reference"
         row 001 "my data/empty.fq" "my data/empty.fq"
         row "R&D" "my data/reads.fa" "my data/amplicons.fa" cross "--top 2 --strand both"
@@ -37,6 +40,7 @@ snakemake_equals_the_direct_command() {
     pairlane cross "my data/reads.fa" "my data/amplicons.fa" --top 2 --strand both |
         cmp - "my results/tables/R&D.tsv"
     pairlane pairs "my data"/mates_R[12].fq "${overlap[@]}" | cmp - "my results/tables/mates.tsv"
+    pairlane pairs "${reads[@]}" --from "my data/reads.paf" --cigar | cmp - "my results/tables/mapped.tsv"
     grep -q "<figcaption>Aligned length" "my results/report.html"
     grep -q "<h2>liver 1</h2>" "my results/report.html"
 }
@@ -44,7 +48,7 @@ snakemake_equals_the_direct_command() {
 multiqc_reads_the_section() {
     multiqc --no-version-check --no-ai --strict --outdir multiqc "my results"
     cut -f 1 multiqc/multiqc_data/multiqc_pairlane*.txt | tail -n +2 | LC_ALL=C sort |
-        diff - <(printf '%s\n' 001 "R&amp;D" "liver 1" mates)
+        diff - <(printf '%s\n' 001 "R&amp;D" "liver 1" mapped mates)
 }
 
 multiqc_loses_no_sample() {

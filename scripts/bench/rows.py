@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bench import in_memory, planner, small_distances, whole_command
+from bench import in_memory, planner, reading, small_distances, whole_command
 from bench.rig import Figures, Rig
 from bench.workloads import PAIRED
 
@@ -89,6 +89,7 @@ INDEX = {
     "low-complexity": "-k 1",
     "repeated": "-k 1 --top 1",
 }
+LISTED = {"edit": "", "sam": "--preset map-ont --format sam"}
 # Megabytes.
 MEMORY = [
     ("short", "edit", 64),
@@ -143,6 +144,12 @@ ROWS = [
         for name in PAIRED
     ),
     *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
+    *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
+    *(
+        Row("bam", name, reading.bam, threads, 1, threads)
+        for name in ("illumina", "nanopore")
+        for threads in "12"
+    ),
     *(Row("memory", name, whole_command.memory, task, most, task) for name, task, most in MEMORY),
     *(Row("planner", name, planner.on_workload) for name in [*PAIRED, "mix"]),
     *(Row("sweep", shape, planner.sweep) for shape in planner.SHAPES),

@@ -140,6 +140,24 @@ def index(row: Row, figures: Figures) -> Line:
     return {"Options": f"`{row.task}`"} | times | {"Ratio": gain}
 
 
+def listed(row: Row, figures: Figures) -> Line:
+    over = (figures["listed"] - figures["genome"]) / figures["cut"]
+    return {
+        "Options": f"`{row.task}`" if row.task else "none",
+        "Pairs": f"{figures['count']:,}",
+        "Cut beforehand": duration(figures["cut"]),
+        "`--from`": duration(figures["listed"]),
+        "Of that, the genome": duration(figures["genome"]),
+        "The rest ÷ cut": judged(f"{over:.2f}", over <= row.target),
+    }
+
+
+def bam(row: Row, figures: Figures) -> Line:
+    times = {"Piped": duration(figures["piped"]), "BAM": duration(figures["direct"])}
+    gain = ratio(figures["piped"] / figures["direct"], row.target)
+    return {"Threads": row.task} | times | {"Ratio": gain}
+
+
 def engines(_: Row | None, times: Figures) -> Line:
     line = {n: duration(times[n]) if times[n] else "stopped" for n in ("auto", *planner.ENGINES)}
     _winner, over = planner.verdict(times)
@@ -173,11 +191,11 @@ def every_peer(results: Results) -> Iterator[Line]:
 
 
 def markdown(lines: Iterable[Line]) -> str:
-    listed = list(lines)
-    columns = list(dict.fromkeys(column for line in listed for column in line))
-    cells = [columns, *([line.get(column, "–") for column in columns] for line in listed)]
+    body = list(lines)
+    columns = list(dict.fromkeys(column for line in body for column in line))
+    cells = [columns, *([line.get(column, "–") for column in columns] for line in body)]
     text = [f"| {' | '.join(row)} |" for row in cells]
-    return "\n".join([text[0], "|---" * len(columns) + "|", *text[1:]]) if listed else ""
+    return "\n".join([text[0], "|---" * len(columns) + "|", *text[1:]]) if body else ""
 
 
 def builds(results: Results, tables: list[str]) -> Iterator[Line]:
@@ -206,6 +224,8 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "matrix": matrix,
         "command": lambda row, figures: command(row, figures, results),
         "compressed": compressed,
+        "listed": listed,
+        "bam": bam,
         "memory": memory,
         "planner": engines,
     }

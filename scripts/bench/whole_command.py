@@ -20,25 +20,25 @@ MEMORY_RUNS = {
 }
 
 
-def _distance_sum(command: Command) -> int:
+def distance_sum(command: Command) -> int:
     return sum(map(int, run([*command, "--columns", "distance", "--no-header"]).split()))
 
 
-def _take_turns(rig: Rig, commands: dict[str, tuple[Command, int]]) -> dict[str, float]:
+def take_turns(rig: Rig, commands: dict[str, tuple[Command, int]]) -> dict[str, float]:
     """The median time of each command, on its number of cores."""
     turns = [{n: wall_time(*commands[n]) for n in commands} for _ in range(rig.runs)]
     return {name: median(turn[name] for turn in turns) for name in commands}
 
 
 def _on_one_and_two_threads(rig: Rig, command: Command) -> dict[str, float]:
-    return _take_turns(rig, {str(count): ([*command, "-t", str(count)], count) for count in (1, 2)})
+    return take_turns(rig, {str(count): ([*command, "-t", str(count)], count) for count in (1, 2)})
 
 
 def plain(rig: Rig, row: str, task: str, workload: str) -> Figures:
     files = rig.workloads.files(workload)
     command: Command = [rig.pairlane, "pairs", *files]
     library = drive([rig.driver], task, files)
-    agree("sums", {"command": _distance_sum(command), "library": library.sum})
+    agree("sums", {"command": distance_sum(command), "library": library.sum})
     return {
         "count": library.count,
         "read": drive([rig.driver, "--runs", str(rig.runs)], "read", files).wall,
@@ -49,7 +49,7 @@ def plain(rig: Rig, row: str, task: str, workload: str) -> Figures:
 def compressed(rig: Rig, row: str, task: str, workload: str) -> Figures:
     forms = {form: rig.workloads.compressed(workload, form) for form in ("gz", "bgzf")}
     inputs = forms | {"plain": rig.workloads.files(workload)}
-    agree("sums", {form: _distance_sum([rig.pairlane, "pairs", *inputs[form]]) for form in inputs})
+    agree("sums", {form: distance_sum([rig.pairlane, "pairs", *inputs[form]]) for form in inputs})
     return {
         form: _on_one_and_two_threads(rig, [rig.pairlane, "pairs", *files])
         for form, files in forms.items()
@@ -101,7 +101,7 @@ def probes(rig: Rig, row: str, task: str, workload: str) -> Figures:
     hits = {name: _best_hits([*command, *columns]) for name, command in commands.items()}
     hits |= {name: _best_hits(command) for name, command in theirs.items()}
     agree("the counts and sums of the best hits", hits)
-    times = _take_turns(rig, {name: (command, 1) for name, command in (theirs | commands).items()})
+    times = take_turns(rig, {name: (command, 1) for name, command in (theirs | commands).items()})
     fastest = min(theirs, key=times.__getitem__)
     return {
         "pairlane": {name: times[name] for name in rig.back_ends},

@@ -70,11 +70,7 @@ fn broken_fastq_records() {
 #[test]
 fn other_formats_are_named() {
     for (content, what) in [
-        (bgzf(b"BAM\x01\0\0\0\0"), "BAM"),
-        (b"@HD\tVN:1.6\n".to_vec(), "SAM"),
-        (b"a\t4\t*\t0\t0\t*\t*\t0\t0\tA\tI\n".to_vec(), "SAM"),
         (gzip(b"LOCUS       X 5 bp\n"), "GenBank"),
-        (b"ACGT\nACGT\n".to_vec(), "no header"),
         (b"ACGTACGT\n>b\nACGT\n".to_vec(), "no header"),
         (b"+\nFF:F\n@b\nA\n+\nF\n".to_vec(), "no header"),
         (vec![0; 100], "binary"),

@@ -1,12 +1,14 @@
 //! Tests of the `pairlane` binary, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod bam;
 mod cross;
 mod errors;
 #[cfg(target_os = "linux")]
 mod faults;
 mod formats;
 mod inputs;
+mod listed;
 mod marks;
 mod modes;
 mod options;
@@ -14,4 +16,5 @@ mod pairs;
 mod rotate;
 mod scoring;
 mod support;
+mod tables;
 mod warnings;

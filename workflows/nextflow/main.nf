@@ -6,7 +6,7 @@ include { PAIRLANE_REPORT } from './modules/local/pairlane/report/main'
 
 workflow PAIRLANE {
     take:
-    samples // channel: [ meta, [ query, reference ], command ]
+    samples // channel: [ meta, [ query, reference, list ], command ]
     shards  // integer: scoring jobs for each sample
 
     main:
@@ -54,7 +54,9 @@ def readSamples(rows, command, args) {
         if (!row.args && args.toString() == 'true') {
             error("--args has no value. Join it to its options with `=`, as in --args='--cigar'")
         }
-        def files = [row.query, row.reference].findAll().collect { name -> file(name, checkIfExists: true) }
+        // The list is the third file, so a lone query file stands for the references too.
+        def names = row['from'] ? [row.query, row.reference ?: row.query, row['from']] : [row.query, row.reference]
+        def files = names.findAll().collect { name -> file(name, checkIfExists: true) }
         [[id: fileName(row.sample), args: row.args ?: args], files, row.command ?: command]
     }
     def repeated = samples.countBy { sample -> sample[0].id }.find { _id, count -> count > 1 }

@@ -77,6 +77,12 @@ for (name in ['liver 1', 'q`echo hi`', 'x$id', 'd"q', "it's", '-dash', '.dot', '
     assert new JsonSlurper().parse(outputs.multiqc).data.keySet() as List == [name.replace('"', '&quot;').replace("'", '&#39;')]
 }
 
+def list = new File('a list.tsv').absoluteFile
+list.text = 'pair2\tpair1\n'
+def files = (sequences + [list]).indexed(1).collectEntries { number, file -> ["input$number/$file.name".toString(), file] }
+def listed = runTask('score', 'script', files, [meta: [id: 'listed'], command: 'pairs', shard: '']).table
+assert new GZIPInputStream(listed.newInputStream()).text == ['pairlane', 'pairs', *sequences*.path, '--from', list.path].execute().text
+
 warnings = []
 /** What main.nf makes of the rows of a sheet, or its error. */
 def read(List rows, options = '-k 5') {
@@ -91,6 +97,7 @@ def named = { String... names -> names.collect { [sample: it, query: 'q.fq'] } }
 
 assert read([['\uFEFFsample': 'a', query: 'q', reference: 'r'], [sample: '', query: null]]) == [[[id: 'a', args: '-k 5'], ['q', 'r'], 'pairs']]
 assert read([[sample: 'a', query: 'q', command: 'cross', args: '--top 1']], true) == [[[id: 'a', args: '--top 1'], ['q'], 'cross']]
+assert read([[sample: 'a', query: 'q', reference: 'r', from: 'l'], [sample: 'b', query: 'q', from: 'l']])*.getAt(1) == [['q', 'r', 'l'], ['q', 'q', 'l']]
 def kept = ['001', 'a,b', 'q`echo hi`', 'd"q', '-dash', 'a{1}', 'US$', '$(a)']
 assert read(named(*kept)).collect { it[0].id } == kept && !warnings
 assert read(named('x$id', 'a/b', '{a,b}')).collect { it[0].id } == ['x_id', 'a_b', '_a,b}'] && warnings.size() == 3

@@ -8,10 +8,13 @@ properties:
     type: string
     pattern: "^[^/{}<>]+$"
   query:
-    description: A FASTA or FASTQ file
+    description: A file of sequences
     type: string
   reference:
-    description: A FASTA or FASTQ file; without it, the one-file form of the command runs
+    description: A file of sequences; without it, the one-file form of the command runs
+    type: string
+  from:
+    description: For `pairs`, a PAF or a table of names that says which pairs to compare
     type: string
   command:
     description: Replaces the configuration's `command`

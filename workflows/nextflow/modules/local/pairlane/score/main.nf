@@ -18,7 +18,9 @@ process PAIRLANE_SCORE {
     def shard_option = shard ? "--shard ${shard}" : ''
     def prefix = task.ext.prefix ?: "${meta.id}"
     def name = shard ? "${prefix}.${shard.replace('/', '-of-')}" : prefix
-    def words = (command.tokenize() + [sequences].flatten()).collect { word -> shellQuote(word) }.join(' ')
+    def files = [sequences].flatten()
+    def inputs = files.size() > 2 ? files.take(2) + ['--from'] + files.drop(2) : files
+    def words = (command.tokenize() + inputs).collect { word -> shellQuote(word) }.join(' ')
     """
     pairlane ${words} \\
         ${args} \\

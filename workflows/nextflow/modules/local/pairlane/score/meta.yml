@@ -16,8 +16,8 @@ input:
         description: Sample information, such as `[ id:'liver' ]`
     - sequences:
         type: file
-        description: The query file and, unless the one-file form is meant, the reference file
-        pattern: "*.{fa,fasta,fq,fastq,seq}{,.gz,.zst,.bz2,.xz}"
+        description: The query file and, unless the one-file form is meant, the reference file. A third is the list of `--from`
+        pattern: "*.{fa,fasta,fq,fastq,seq,bam,sam,txt,tsv,csv,paf}{,.gz,.zst,.bz2,.xz}"
         ontologies: []
     - command:
         type: string

@@ -1,0 +1,149 @@
+//! Lists and tables as input.
+
+use crate::support::{COMPRESSORS, Folder, fasta, gzip, related};
+
+const REFERENCE: &str = ">r\nACGTTGCA\n";
+const SHOW: &str = "cross q r --no-header --columns query,query_length,distance";
+const NAMED: &str = "bc1\t8\t0\nbc2\t8\t1\n";
+const LISTED: &str = "ACGTTGCA\t8\t0\nACGTTGCC\t8\t1\n";
+
+#[track_caller]
+fn rows(content: impl AsRef<[u8]>, options: &str) -> String {
+    Folder::with(content, REFERENCE).run(&format!("{SHOW} {options}"))
+}
+
+#[test]
+fn each_line_of_a_list_is_its_own_name() {
+    for text in [
+        "ACGTTGCA\nACGTTGCC",
+        "\u{FEFF}ACGTTGCA\r\n\r\nACGTTGCC\r\n",
+        "ACGTTGCA\rACGTTGCC\r",
+        "barcode\nACGTTGCA\nACGTTGCC\n",
+        "DNA\nACGTTGCA\nACGTTGCC\nDNA\n",
+        "tag\nACGTTGCA\nACGTTGCC\n",
+        "Our kit, version 2\n\n# a note\n  ACGTTGCA \n;another\nACGTTGCC\t\n",
+        "\"ACGTTGCA\",,\n,,\n\"ACGTTGCC\",,\n",
+        ";ACGTTGCA\n;ACGTTGCC\n",
+        "5'-ACG TTG CA-3'\nACGTTGCC\u{A0}\n",
+    ] {
+        assert_eq!(rows(text, ""), LISTED, "{text:?}");
+    }
+    assert_eq!(rows("TAG\nACGTTGCA\n", ""), "TAG\t3\t6\nACGTTGCA\t8\t0\n");
+    assert_eq!(rows("CASSLGF\nCASSQETQYF\n", "").lines().count(), 2);
+    assert_eq!(rows("kitten\nsitting\n", "--raw"), "kitten\t6\t6\nsitting\t7\t6\n");
+    assert_eq!(rows("name,sequence\n", ""), "");
+}
+
+#[test]
+fn every_saved_form_of_a_table_reads_the_same() {
+    let clean = "name,seq\nbc1,ACGTTGCA\nbc2,ACGTTGCC\n";
+    for text in [
+        clean.into(),
+        clean.replace(',', "\t"),
+        clean.replace(',', "  "),
+        clean.replace(',', " ; ").replace('\n', ";;\r\n;;;\r\n"),
+        clean.replace("name,seq\n", ""),
+        clean.replace("name,seq", "#id,bases"),
+        clean.replace("name,seq", "GENE,PRIMER"),
+        clean.replace("bc2", "name,seq\nbc2"),
+        clean.replace("\nbc", "\n,bc").replace("name", ",name"),
+        format!("sep=,\nBarcodes of plate 1,\nAdapter: AGATCGGAAGAGC\n,\n{clean}"),
+        "ACGTTGCA,bc1,12\nACGTTGCC,bc2,7\n".into(),
+        "\"name\",\"seq\",\"note\"\n\"bc1\",\"ACGTTGCA\",\"a \"\"b\"\", c\"\n\"bc2\",\"ACGTTGCC\",\"two,\nlines\"\n"
+            .into(),
+        "id\tgene\tok\tbases\tnote\nbc1\tGAPDH\tTRUE\tACGTTGCA\t5\" tube; new\nbc2\tACTB\tFALSE\tACGTTGCC\tsee \"a\n"
+            .into(),
+        "[Settings]\nAdapter,AGATCGGAAGAGC\n[Data]\nSample_ID,Well,index\nbc1,A01,ACGTTGCA\nbc2,A02,ACGTTGCC\n".into(),
+    ] {
+        assert_eq!(rows(&text, ""), NAMED, "{text:?}");
+    }
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        assert_eq!(rows(Vec::from_iter(format!("\u{FEFF}{clean}").encode_utf16().flat_map(unit)), ""), NAMED);
+    }
+    for (_, compress) in COMPRESSORS {
+        assert_eq!(rows(compress(clean.as_bytes()), ""), NAMED);
+    }
+    let names = "\"a\tb c\",ACGTTGCA\n,ACGTTGCA\n#3,ACGTTGCA\n";
+    assert_eq!(rows(format!("name,seq\n{names}"), ""), "a b c\t8\t0\n2\t8\t0\n#3\t8\t0\n");
+}
+
+#[test]
+fn long_tables_give_the_rows_of_fasta_in_every_command() {
+    for (count, lengths) in [(3000, 20..60), (3, 70_000..80_000)] {
+        let (queries, references) = related(count, lengths);
+        let folder = Folder::with(fasta("q", &queries), fasta("r", &references));
+        let lines = (0..count).map(|at| format!("q{at};{};r{at};{}\n", queries[at], references[at]));
+        folder.write("t", gzip(format!("a;first;b;second\n{}", String::from_iter(lines)).as_bytes()));
+        let both = "--sequence-column first --sequence-column SECOND --name-column 1 --name-column b";
+        let pairs = folder.run("pairs q r");
+        assert_eq!(folder.run(&format!("pairs t {both}")), pairs);
+        assert_eq!(folder.run(&format!("pairs t t {both}")), pairs);
+        assert_eq!(folder.shell("cat t | pairlane pairs - r --sequence-column 2"), pairs);
+        if count > 3 {
+            assert_eq!(folder.run(&format!("cross t t -k 2 {both}")), folder.run("cross q r -k 2"));
+            assert_eq!(folder.run(&format!("rotate t t {both}")), folder.run("rotate q r"));
+        }
+    }
+}
+
+#[test]
+fn a_column_that_is_not_evident_must_be_named() {
+    let folder = Folder::with("name,i7,i5\nbc1,ACGTTGCA,TTTTCCCC\nbc2,ACGTTGCC,GGGGAAAA\n", REFERENCE);
+    folder.fails(SHOW, 1, &["q: several columns", "'i7' (2), 'i5' (3)", "--sequence-column"]);
+    assert_eq!(folder.run(&format!("{SHOW} --sequence-column i7")), NAMED);
+    assert_eq!(folder.run(&format!("{SHOW} --sequence-column 2 --name-column i7")), LISTED);
+    folder.fails(&format!("{SHOW} --sequence-column i6"), 1, &["no column 'i6'", "'i7' (2)"]);
+    folder.fails(&format!("{SHOW} --sequence-column i7 --name-column id"), 1, &["no column 'id'", "'name', 'i7'"]);
+    folder.fails("cross q --sequence-column i7 --sequence-column i5", 2, &["name the table twice"]);
+    folder.write("r", "ACGTTGCA\n");
+    assert_eq!(folder.run(&format!("{SHOW} --sequence-column i7")), NAMED);
+    assert_eq!(rows("id,word\nw1,kitten\n", "--sequence-column word"), "w1\t6\t6\n");
+}
+
+#[test]
+fn a_doubtful_row_is_kept_with_a_warning() {
+    for (text, words, count) in [
+        ("bc1,\nbc2,ACGTTGCC\nbc3,ACGTTGCC\n", ["line 1", "no sequence"], 3),
+        ("name,seq\nbc1,ACGTTGCA\nbc2,#N/A\n", ["line 3", "does not look like"], 2),
+        ("name,seq\nbc1,pending\nbc2,ACGTTGCC\n", ["line 2", "does not look like"], 2),
+        ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal: 3\n", ["line 4", "does not look like"], 4),
+        ("name,seq\nbc1,/5Phos/ACGTTGCAACGT\nbc2,ACGTTGCC\n", ["bc1", "punctuation"], 2),
+        ("name,seq\n#bc1,ACGTTGCA\nbc2,ACGTTGCC\n", ["line 2", "comment"], 1),
+        (&format!("{0}\n{0}\nACGT\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"], 3),
+    ] {
+        assert_eq!(Folder::with(text, REFERENCE).warns(SHOW, &words).lines().count(), count, "{text:?}");
+    }
+}
+
+#[test]
+fn a_row_that_would_be_misread_is_an_error() {
+    let many = "ACGTTGCA\n".repeat(10_000);
+    for (text, words) in [
+        ("bc1,ACGTTGCA\nbc2,ACGTTGCC\n\"bc3,ACGTTGCC\n", ["line 3", "never closed"]),
+        ("bc1,ACGTTGCA,\"\nbc2,ACGTTGCC,\"\n", ["line 1", "closed only in a later row"]),
+        ("bc1,ACGTTGCA\nbc2,ACGTTGCC\nbc3,ACGTéTGCC\n", ["line 3", "not printable"]),
+        (&format!("{many}>b\nACGT\n"), ["line 10001", "FASTA header"]),
+        (&format!("{many}ACGT\tACGT\n"), ["line 10001", "more cells"]),
+    ] {
+        let folder = Folder::with(text, REFERENCE);
+        folder.fails(&format!("{SHOW} -o out"), 1, &words);
+        assert_eq!(folder.names(), ["q", "r"]);
+    }
+}
+
+#[test]
+fn a_file_of_something_else_is_named() {
+    for (content, what) in [
+        ("#!genome-build 1\nchr1\tHAVANA\tCDS\t11\t90\t.\t+\t.\tgene_id \"A\";\n".as_bytes(), "GTF"),
+        (b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\n1\t5\t.\tACGTA\tA\n", "VCF"),
+        (b"q\t8\t0\t8\t+\tr\t8\t0\t8\t8\t8\t60\n", "--from"),
+        (b"chr1\t10\t90\tACTB\t0\t+\n", "no column of sequences"),
+        (b"sample,group\nS1,CASE\nS2,CASE\n", "no column of sequences"),
+        (include_bytes!("../../README.md"), "not FASTA or FASTQ"),
+        (include_bytes!("../../LICENSE-MIT"), "no column of sequences"),
+        (b"PK\x03\x04\x14\0[Content_Types].xml", "save the sheet as CSV"),
+        (b"CRAM\x03\0", "samtools fastq"),
+    ] {
+        Folder::with(content, REFERENCE).fails(SHOW, 1, &["q: not FASTA or FASTQ", what]);
+    }
+}
