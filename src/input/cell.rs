@@ -9,7 +9,7 @@ use super::{marks, scan};
 const UNSEEN: [&[u8]; 3] = [b"\xC2\xA0", b"\xE2\x80\x8B", b"\xA0"];
 const MISSING: &str = "na n/a #n/a nan null none tbd - .";
 /// Words in the headings of sequences, and in those of names.
-const OF_SEQUENCES: &str = "seq barcode index primer oligo probe umi cdr3 junction peptide protein dna rna cdna grna sgrna \
+const OF_SEQUENCES: &str = "seq bases barcode index primer oligo probe umi cdr3 junction peptide protein dna rna cdna grna sgrna \
                             guide spacer adapter motif read reads tag tags target query reference aa nt";
 const OF_NAMES: &str = "name id gene sample symbol";
 
@@ -34,7 +34,7 @@ pub fn is_heading(cell: &[u8]) -> bool {
 }
 
 pub fn heads_sequences(cell: &[u8]) -> bool {
-    has_word(OF_SEQUENCES, cell) && !heads_names(cell)
+    cell.len() <= 60 && has_word(OF_SEQUENCES, cell) && !heads_names(cell)
 }
 
 pub fn heads_names(cell: &[u8]) -> bool {

@@ -11,6 +11,7 @@
 
 mod bgzf;
 mod biology;
+mod candidate;
 mod cell;
 mod clean;
 mod columns;

@@ -128,12 +128,18 @@ impl Reader {
         if self.other.is_some() {
             return Ok(());
         }
-        while self.text.next_line()?.is_some_and(marks::is_comment) {
+        let mut has_heading = false;
+        while let Some(mark) = self.text.next_line()?.filter(|&first| marks::is_comment(first)) {
+            has_heading |= mark == b'#';
             self.skip_line()?;
         }
         let start = self.text.fill(sniff::WINDOW)?;
         let title = sniff::title(&start[..start.len().min(sniff::WINDOW)]).map_err(Cause::Foreign)?;
         self.text.consume(title);
+        if (has_heading || title > 0) && !self.options.raw {
+            let start = self.text.fill(sniff::WINDOW)?;
+            sniff::check_first_record(&start[..start.len().min(sniff::WINDOW)]).map_err(Cause::Foreign)?;
+        }
         Ok(())
     }
 

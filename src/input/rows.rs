@@ -122,7 +122,8 @@ impl Row {
 
     /// Its quoted cells that hold both a line end and the separator, and so may be rows that a stray quote has joined.
     pub fn joined_cells(&self) -> impl Iterator<Item = &[u8]> {
-        let cells = self.cells().take(if self.last_line > self.line { usize::MAX } else { 0 });
+        let cells = if self.last_line > self.line { &self.cells[..] } else { &[] };
+        let cells = cells.iter().map(|cell| &self.bytes[cell.clone()]);
         cells.filter(|cell| cell.contains(&b'\n') && cell.contains(&self.separator))
     }
 

@@ -1,10 +1,11 @@
 //! Tells the formats apart, names the files that people give in their place, and knows the lines outside records.
 
-use super::biology::{is_biological, is_nucleotides};
+use super::biology::{is_biological, is_mostly_biological, is_nucleotides};
 use super::marks;
 use super::text::BYTE_ORDER_MARK;
 
 const CRAM: &str = "this is CRAM; pipe it in from `samtools fastq --reference GENOME.fa FILE`";
+const PROSE: &str = "this is text with no header and no column of sequences; for other text, give --sequence-column, or --raw for a list";
 const WORKBOOK: &str = "this is a workbook (.xlsx, .xls or .ods); save the sheet as CSV";
 
 const SIGNATURES: [(&[u8], &str); 10] = [
@@ -39,6 +40,16 @@ pub fn title(start: &[u8]) -> Result<usize, &'static str> {
         }
     }
     if start.is_empty() { Ok(0) } else { Err(foreign(start)) }
+}
+
+/// Fails where the header at `start` is followed by prose, as a quotation in a README is.
+pub fn check_first_record(start: &[u8]) -> Result<(), &'static str> {
+    let is_sequence = |line: &[u8]| {
+        let is_word = !line.iter().any(|byte| b" []/".contains(byte));
+        is_word || marks::tidied(line).is_some() || is_mostly_biological(line)
+    };
+    let mut body = lines(start).skip(1).filter(|line| !marks::is_mark(line) && line[0] != b'>').take(1);
+    if body.all(is_sequence) { Ok(()) } else { Err(PROSE) }
 }
 
 /// False for what may be part of a record, which must not be lost.
@@ -151,6 +162,6 @@ fn foreign(start: &[u8]) -> &'static str {
     } else if lines(start).any(|line| matches!(line[0], b'>' | b'@') && !line[1..].starts_with(b" ")) {
         "this begins with text that has no header; put a '>name' line before each sequence"
     } else {
-        "this is text with no header and no column of sequences; for other text, give --sequence-column, or --raw for a list"
+        PROSE
     }
 }

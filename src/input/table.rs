@@ -1,8 +1,9 @@
 //! The records of a list or a table.
 
 use super::biology::{is_mostly_biological, share};
+use super::candidate::Content;
 use super::cell;
-use super::columns::{Content, Shape};
+use super::columns::Shape;
 use super::error::Cause;
 use super::findings::Findings;
 use super::options::ReadOptions;
@@ -131,7 +132,7 @@ impl Table {
                     row.fault("a FASTA header follows sequences that have none; put a '>name' line before each")
                 );
             }
-            if name.is_none() && row.filled() > shape.records.len() {
+            if name.is_none() && row.filled() > shape.header.as_ref().map_or(0, Row::filled).max(shape.records.len()) {
                 return Err(row.fault(
                     "this row has more cells than those before it; choose with --sequence-column and --name-column",
                 ));

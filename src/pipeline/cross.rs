@@ -12,6 +12,10 @@ use super::feed::Feed;
 use super::stage::{Done, Files, Stage, schedule};
 use crate::input::{Record, Records};
 use crate::output::{Head, Layout, Matrix, Piece};
+use crate::simd::prefetch;
+
+/// How many rows ahead the names of the held side are asked for. Set by `small/barcodes`.
+const AHEAD: usize = 8;
 
 pub(super) fn run(mut stage: Stage, top: Option<NonZeroUsize>, ties: bool) -> Result<Done> {
     let request = stage.request;
@@ -101,6 +105,15 @@ impl Collection {
         }
     }
 
+    /// Asks for the memory of a record that is needed `soon`, and for the bounds of a `later` one. The rows of an index
+    /// lie all over the collection, and waiting for each would take as long as finding it.
+    #[inline]
+    fn prefetch(&self, soon: usize, later: usize) {
+        prefetch(&self.names, self.name_bounds[soon]);
+        prefetch(&self.name_bounds, later);
+        self.sequences.prefetch(later);
+    }
+
     #[inline]
     fn get(&self, at: usize) -> Record<'_> {
         Record {
@@ -148,10 +161,15 @@ impl Crosser {
         let places = |row: Alignment| {
             if per_reference { [row.reference(), row.query()] } else { [row.query(), row.reference()] }
         };
+        let mut ahead = results.iter().skip(AHEAD).zip(results.iter().skip(2 * AHEAD));
+        let is_scattered = results.len() < streamed.len() * held.sequences.len() / 16;
         for (at, &record) in streamed.iter().enumerate() {
             rows.clear();
             rows.extend(std::iter::from_fn(|| unwritten.next_if(|&row| places(row)[0] == at)));
             output.alignments(record.index, &rows, |row| {
+                if is_scattered && let Some((soon, later)) = ahead.next() {
+                    held.prefetch(places(soon)[1], places(later)[1]);
+                }
                 let other = held.get(places(row)[1]);
                 if per_reference { [other, record] } else { [record, other] }
             })?;

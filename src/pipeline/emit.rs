@@ -119,7 +119,7 @@ impl Output<'_> {
         &mut self,
         index: u64,
         alignments: &[Alignment],
-        pair: impl Fn(Alignment) -> [Record<'r>; 2],
+        mut pair: impl FnMut(Alignment) -> [Record<'r>; 2],
     ) -> Result<()> {
         let primary = match self.emitter.layout {
             // A mapped alignment comes before any that is not.

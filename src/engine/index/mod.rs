@@ -55,6 +55,8 @@ pub struct Hit {
     pub needle: u8,
     /// Their distance, or [`Self::UNVERIFIED`].
     pub distance: u8,
+    /// The reference's length, unless the hit is unverified.
+    pub length: u8,
 }
 
 impl Hit {

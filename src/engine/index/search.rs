@@ -77,7 +77,7 @@ impl Searcher {
         }
         self.meetings.retain(|meeting| needles[meeting.needle].allowance.is_some());
         for meeting in self.meetings.iter().filter(|meeting| index.classes[meeting.class].kind.planes == 0) {
-            let hit = Hit { needle: meeting.needle as u8, entry: 0, distance: Hit::UNVERIFIED };
+            let hit = Hit { needle: meeting.needle as u8, entry: 0, distance: Hit::UNVERIFIED, length: 0 };
             self.candidates(&index.classes[meeting.class], meeting, |table, places| {
                 hits.extend(table.entries[places].iter().map(|&entry| Hit { entry, ..hit }));
             });
@@ -162,7 +162,7 @@ impl Searcher {
             verifier.aim(&query, class.kind, meeting.bound);
             let is_one_bucket = !meeting.probes.is_empty() || class.tables[0].piece.is_empty();
             let in_order = (is_one_bucket && needle.first > 0).then_some(needle.first);
-            let hit = Hit { needle: number as u8, entry: 0, distance: 0 };
+            let hit = Hit { needle: number as u8, entry: 0, distance: 0, length: class.kind.lengths[0] as u8 };
             self.candidates(
                 class,
                 meeting,

@@ -15,13 +15,22 @@ const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Set by `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
 
-/// A reference and its distance on one strand, in an order that puts its better strand first.
+/// A reference, its length and its distance on one strand, in an order that puts its better strand first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Found(u64);
 
 impl Found {
-    fn new(reference: u32, distance: u8, reverse: bool) -> Self {
-        Self(u64::from(reference) << 32 | u64::from(distance) << 1 | u64::from(reverse))
+    fn new(Hit { entry, distance, length, .. }: Hit, reverse: bool) -> Self {
+        Self(u64::from(entry) << 32 | u64::from(length) << 16 | u64::from(distance) << 1 | u64::from(reverse))
+    }
+
+    /// The same for an equal `reference`.
+    fn of(self, reference: u32) -> Self {
+        Self(u64::from(reference) << 32 | u64::from(self.0 as u32))
+    }
+
+    fn length(self) -> usize {
+        usize::from((self.0 >> 16) as u8)
     }
 
     fn reference(self) -> u32 {
@@ -116,10 +125,10 @@ impl Call<'_> {
         let bound = |query, reference| Reach::between(rules, query, reference).min(most);
         lookups.searcher.search(index, &mut lookups.needles, bound, &mut lookups.hits);
         lookups.entries.iter_mut().for_each(Vec::clear);
-        for Hit { entry, needle, distance } in lookups.hits.drain(..) {
-            let (place, strand) =
-                (usize::from(needle) >> (strands.len() - 1), usize::from(needle) & (strands.len() - 1));
-            lookups.entries[place].push(Found::new(entry, distance, strands[strand]));
+        for hit in lookups.hits.drain(..) {
+            let needle = usize::from(hit.needle);
+            let (place, strand) = (needle >> (strands.len() - 1), needle & (strands.len() - 1));
+            lookups.entries[place].push(Found::new(hit, strands[strand]));
         }
     }
 
@@ -141,7 +150,7 @@ impl Call<'_> {
             if found.len() + equal.len() > self.most_hits(query) {
                 return false;
             }
-            found.extend(equal.iter().map(|&reference| Found::new(reference, entry.distance(), entry.is_reverse())));
+            found.extend(equal.iter().map(|&reference| entry.of(reference)));
         }
         if !found.is_sorted() {
             found.sort_unstable();
@@ -161,10 +170,10 @@ impl Call<'_> {
 
     /// Ranks the references that were `found` for `query`, and leaves the unverified ones to the planner.
     fn offer(&mut self, query: usize, found: &[Found]) -> Result<(), BadSymbol> {
-        let (rules, references, length) = (&self.planner.rules, self.references, self.queries[query].len());
+        let (rules, length) = (&self.planner.rules, self.queries[query].len());
         let row = |found: &Found| {
             let (reference, reverse) = (found.reference() as usize, found.is_reverse());
-            let in_reference = Interval::prefix(references.sequence(reference).len());
+            let in_reference = Interval::prefix(found.length());
             let (score, largest) =
                 (-i64::from(found.distance()), rules.largest_distance(length, in_reference.end as usize));
             Row { query, reference, score, largest, in_query: Interval::prefix(length), in_reference, reverse }

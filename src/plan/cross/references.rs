@@ -111,6 +111,13 @@ impl References {
         &self.symbols[self.starts[index]..self.starts[index + 1]]
     }
 
+    /// Asks for the memory that says where the reference at `index` is.
+    #[cfg(feature = "cli")]
+    #[inline]
+    pub(crate) fn prefetch(&self, index: usize) {
+        crate::simd::prefetch(&self.starts, index);
+    }
+
     /// The lengths of the references in `range`.
     #[inline]
     pub(super) fn lengths(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
