@@ -157,28 +157,59 @@ impl<V: Lanes> Verifier<V> {
         let zero = V::of(self.rows.backend(), 0);
         // A diagonal that is left and regained within the bound.
         let mismatches = self.mismatches(planes, last.div_ceil(2)..(2 * bound + last) / 2 + 1, is_loose);
-        let (mut points, mut distances) = ([!zero; DIAGONALS], V::of(zero.backend(), bound as u64 + 1));
-        for cost in 0..=bound {
-            let was_reached = |diagonal: usize| diagonal.abs_diff(bound) < cost;
-            let mut before = points[(bound - cost).max((last + cost).saturating_sub(bound)).saturating_sub(1)];
-            for diagonal in
-                (bound - cost).max((last + cost).saturating_sub(bound))..=(bound + cost).min(last + bound - cost)
-            {
-                let own = points[diagonal];
-                let mut point = if diagonal > 0 { before & own } else { own };
-                if substitutes && was_reached(diagonal) {
-                    point = point & own.add(own);
+        let mut front = Front { points: [!zero; _], distances: V::of(zero.backend(), bound as u64 + 1) };
+        // Written out, so that a constant bound leaves no loop and the front stays in registers.
+        macro_rules! advance {
+            ($($cost:expr),*) => {$(
+                if $cost <= bound {
+                    front.advance($cost, [bound, last], substitutes, &mismatches, self.rows);
                 }
-                if was_reached(diagonal + 1) {
-                    point = point & points[diagonal + 1].add(points[diagonal + 1]);
-                }
-                let ahead = point & mismatches[diagonal];
-                (points[diagonal], before) = (ahead | zero.sub(ahead), own);
-            }
-            if last.abs_diff(bound) <= cost {
-                distances = distances.add((points[last] & self.rows).equals(zero));
-            }
+            )*};
         }
-        distances
+        front.advance(0, [bound, last], substitutes, &mismatches, self.rows);
+        advance!(1, 2);
+        for cost in 3..bound + 1 {
+            advance!(cost);
+        }
+        front.distances
+    }
+}
+
+/// The furthest-reaching point of each diagonal, and the distances as far as they are known.
+struct Front<V> {
+    points: [V; DIAGONALS],
+    distances: V,
+}
+
+impl<V: Lanes> Front<V> {
+    /// Goes on to `cost`, on the diagonals from which the `last` can be reached within `bound`.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        cost: usize,
+        [bound, last]: [usize; 2],
+        substitutes: bool,
+        mismatches: &[V; DIAGONALS],
+        rows: V,
+    ) {
+        let (zero, points) = (V::of(rows.backend(), 0), &mut self.points);
+        let was_reached = |diagonal: usize| diagonal.abs_diff(bound) < cost;
+        let first = (bound - cost).max((last + cost).saturating_sub(bound));
+        let mut before = points[first.saturating_sub(1)];
+        for diagonal in first..(bound + cost).min(last + bound - cost) + 1 {
+            let own = points[diagonal];
+            let mut point = if diagonal > 0 { before & own } else { own };
+            if substitutes && was_reached(diagonal) {
+                point = point & own.add(own);
+            }
+            if was_reached(diagonal + 1) {
+                point = point & points[diagonal + 1].add(points[diagonal + 1]);
+            }
+            let ahead = point & mismatches[diagonal];
+            (points[diagonal], before) = (ahead | zero.sub(ahead), own);
+        }
+        if last.abs_diff(bound) <= cost {
+            self.distances = self.distances.add((points[last] & rows).equals(zero));
+        }
     }
 }
