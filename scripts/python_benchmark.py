@@ -33,7 +33,7 @@ def tiny(rng: random.Random, _: Datasets) -> Sides:
     return unzip((mutate(rng, reference, 0.05), reference) for reference in references)
 
 
-def umis(rng: random.Random, _: Datasets) -> Sides:
+def twelve_mers(rng: random.Random, _: Datasets) -> Sides:
     sequences = [random_dna(rng, 12) for _ in range(25_000)]
     return sequences[:5_000], sequences[5_000:]
 
@@ -62,17 +62,17 @@ class Job:
 PAIRS = Job("`pairs`", pairs, partial(process.cpdist, scorer=Levenshtein.distance))
 CDIST = Job("`cdist`", cdist, partial(process.cdist, scorer=Levenshtein.distance))
 LOOP = Job("`distance`, in a loop", in_a_loop(pairlane.distance), in_a_loop(Levenshtein.distance))
-OWN_WORKLOADS = {"tiny": Workload(tiny), "umis": Workload(umis)}
+OWN_WORKLOADS = {"tiny": Workload(tiny), "12-mers": Workload(twelve_mers)}
 # A job, its workload, and the ratio that it aims at.
 ROWS = [
     (PAIRS, "short", 8),
     (CDIST, "cross150", 4),
-    (CDIST, "umis", 3),
+    (CDIST, "12-mers", 3),
     (LOOP, "tiny", 1),
     (LOOP, "short", 1),
     (LOOP, "short-noisy", 1),
 ]
-THREADED = [(PAIRS, "short"), (PAIRS, "short-noisy"), (CDIST, "cross150"), (CDIST, "umis")]
+THREADED = [(PAIRS, "short"), (PAIRS, "short-noisy"), (CDIST, "cross150"), (CDIST, "12-mers")]
 THREADED_TARGET = 1.7
 
 

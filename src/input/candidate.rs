@@ -74,14 +74,18 @@ impl Candidate {
         if cells.first()?.is_heading(rows, cells.get(1)) {
             cells.remove(0);
         }
-        let (first, count) = (first_record(rows, column, cells.first()?.row), cells.len());
+        let total = |set: &[u8]| cells.iter().map(|cell| share(&cell.symbols, set).0).sum::<usize>();
+        let (bases, letters) = (total(b"ACGTUN"), cells.iter().map(|cell| share(&cell.symbols, b"").1).sum::<usize>());
+        let content = if 4 * bases >= 3 * letters { Content::Nucleotides } else { Content::AminoAcids };
+        let (first, count) = (first_record(rows, column, cells.first()?.row, content), cells.len());
         let (above, body) = (data(&rows[..first]), data(&rows[first..]));
         let header = header(&rows[..first], column);
         let heading = header.map_or(&[][..], |header| header.cell(column));
         let most =
             |holds: &dyn Fn(&Row) -> bool| 2 * body.clone().filter(|row| holds(row)).count() > body.clone().count();
         let is_headed = cell::heads_sequences(heading)
-            && header.is_some_and(|header| header.filled() > 1 && most(&|row| row.width() == header.width()));
+            && header
+                .is_some_and(|header| header.filled() > 1 && most(&|row| row.width().abs_diff(header.width()) <= 1));
         let filled = body.clone().filter(|row| !cell::is_missing(row.cell(column))).count();
         let is_mostly =
             if is_headed { 2 * count >= filled } else { 3 * count >= 2 * filled && 2 * count >= body.clone().count() };
@@ -92,18 +96,17 @@ impl Candidate {
         if !is_mostly || is_fastx || (above.count() > TITLE && !is_headed) {
             return None;
         }
-        let shares = cells.iter().map(|cell| share(&cell.symbols, b"ACGTUN"));
-        let (bases, letters) = shares.fold((0, 0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
         let (is_bases, length) = (10 * bases >= 9 * letters, letters / count);
         let is_varied = HashSet::<_>::from_iter(cells.iter().map(|cell| &cell.symbols)).len() >= count.min(3);
-        let is_long = length >= 20 || (length >= 8 && is_varied && !cell::heads_names(heading));
+        // Words have more vowels than peptides do.
+        let is_words = cell::heads_names(heading) || (3 * total(b"AEIOU") >= letters && content == Content::AminoAcids);
+        let is_long = length >= 20 || (length >= 8 && is_varied && !is_words);
         let is_clean = 2 * cells.iter().filter(|cell| cell.is_clean).count() >= count;
         let evidence = match is_long || (is_bases && length >= 3) {
             true if is_clean => Evidence::Clear,
             false if !is_headed || length < 3 => Evidence::Slight,
             _ => Evidence::Fair,
         };
-        let content = if 4 * bases >= 3 * letters { Content::Nucleotides } else { Content::AminoAcids };
         Some(Self { column, first, count, evidence, content })
     }
 }
@@ -127,9 +130,9 @@ impl<'a> Found<'a> {
     }
 }
 
-/// The first row of records, given that of the first sequence. A record above that has lost its sequence, or spoilt it.
-fn first_record(rows: &[Row], column: usize, first: usize) -> usize {
-    let (own, above) = (&rows[first], &rows[..first]);
+/// The first row of records, given that of the first sequence. The rows above that may have lost theirs, or spoilt it.
+fn first_record(rows: &[Row], column: usize, first: usize, content: Content) -> usize {
+    let (own, above, is_list) = (&rows[first], &rows[..first], rows[first].filled() == 1);
     let has_digit = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit);
     let stem = |name: &[u8]| Vec::from_iter(name.iter().copied().filter(|byte| !byte.is_ascii_digit()));
     let name = (0..own.width()).find(|&other| other != column && has_digit(own.cell(other)));
@@ -137,12 +140,20 @@ fn first_record(rows: &[Row], column: usize, first: usize) -> usize {
         let cell = row.cell(column);
         let is_named_alike =
             name.is_some_and(|name| has_digit(row.cell(name)) && stem(row.cell(name)) == stem(own.cell(name)));
-        let is_spoilt = share(cell, b"ACGT").0 >= 6 && is_nucleotides(cell);
-        !row.is_comment() && (is_named_alike || is_spoilt || (cell::is_missing(cell) && !cell.is_empty()))
+        let is_peptide = match content {
+            Content::AminoAcids if is_list || row.filled() > 1 => cell::may_be_peptide(cell, is_list),
+            _ => false,
+        };
+        let is_spoilt = is_peptide || row.cells().any(cell::has_bases) || (cell::is_missing(cell) && !cell.is_empty());
+        !row.is_comment() && (is_named_alike || is_spoilt)
     };
-    let may_head = |row: &Row| own.filled() > 1 && row.filled() > 1 && !row.cell(column).is_empty();
+    let may_head = |row: &Row| (is_list || row.filled() > 1) && !row.cell(column).is_empty();
+    let is_known =
+        |row: &Row| may_head(row) && cell::heads_sequences(row.cell(column)) && !row.cells().any(cell::has_bases);
+    // A title may speak of barcodes too, and so may a remark in place of one. A usual heading is the surest sign.
+    let usual = above.iter().rposition(|row| is_known(row) && cell::is_heading(row.cell(column)));
     let known =
-        above.iter().rposition(|row| may_head(row) && cell::heads_sequences(row.cell(column)) && !is_record(row));
-    let other = || above.iter().position(|row| is_record(row) || (may_head(row) && !row.is_comment()));
-    known.or_else(other).map_or(first, |at| at + usize::from(!is_record(&rows[at])))
+        usual.or_else(|| above.iter().position(|row| is_known(row) && !(is_list && row.cell(column).contains(&b' '))));
+    let other = || above.iter().position(|row| is_record(row) || (may_head(row) && !is_list && !row.is_comment()));
+    known.map(|at| at + 1).or_else(|| other().map(|at| at + usize::from(!is_record(&rows[at])))).unwrap_or(first)
 }

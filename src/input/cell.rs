@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::biology::{is_biological, is_mostly_biological};
+use super::biology::{is_biological, is_mostly_biological, is_nucleotides, share};
 use super::{marks, scan};
 
 /// The no-break and zero-width spaces that come with text from web pages.
 const UNSEEN: [&[u8]; 3] = [b"\xC2\xA0", b"\xE2\x80\x8B", b"\xA0"];
 const MISSING: &str = "na n/a #n/a nan null none tbd - .";
 /// Words in the headings of sequences, and in those of names.
-const OF_SEQUENCES: &str = "seq bases barcode index primer oligo probe umi cdr3 junction peptide protein dna rna cdna grna sgrna \
+const OF_SEQUENCES: &str = "seq sequence bases barcode index primer oligo probe umi cdr3 junction peptide epitope protein dna rna cdna grna sgrna \
                             guide spacer adapter motif read reads tag tags target query reference aa nt";
 const OF_NAMES: &str = "name id gene sample symbol";
 
@@ -34,7 +34,11 @@ pub fn is_heading(cell: &[u8]) -> bool {
 }
 
 pub fn heads_sequences(cell: &[u8]) -> bool {
-    cell.len() <= 60 && has_word(OF_SEQUENCES, cell) && !heads_names(cell)
+    // A peptide may spell a heading by chance.
+    let is_peptide = cell.len() > 8
+        && cell.iter().filter(|byte| byte.is_ascii_uppercase()).count() > 8
+        && !cell.iter().any(|byte| b" _".contains(byte));
+    cell.len() <= 60 && !is_peptide && has_word(OF_SEQUENCES, cell) && !heads_names(cell)
 }
 
 pub fn heads_names(cell: &[u8]) -> bool {
@@ -64,4 +68,16 @@ pub fn tidied(cell: &[u8]) -> Option<Cow<'_, [u8]>> {
 /// Whether it is one word with a sequence among other symbols, such as `/5Phos/ACGTACGTACGT` or `ACGTACGT-1`.
 pub fn is_decorated(cell: &[u8]) -> bool {
     !cell.iter().any(|byte| b"\t;, >@".contains(byte)) && is_mostly_biological(cell)
+}
+
+/// Whether it holds a run of bases that is too long for a word.
+pub fn has_bases(cell: &[u8]) -> bool {
+    let mut runs = cell.split(|byte| !b"ACGTUacgtu ".contains(byte));
+    runs.any(|run| share(run, b"ACGTU").0 >= 8) || (share(cell, b"ACGT").0 >= 6 && is_nucleotides(cell))
+}
+
+/// Whether it is one word that may be a peptide with marks or rare symbols. Only in a list may that be in lower case.
+pub fn may_be_peptide(cell: &[u8], is_in_list: bool) -> bool {
+    let letters = cell.iter().filter(|byte| byte.is_ascii_uppercase() || (is_in_list && byte.is_ascii_lowercase()));
+    letters.count() >= 6 && !cell.contains(&b' ') && !is_heading(cell)
 }

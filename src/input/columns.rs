@@ -1,5 +1,7 @@
 //! Finds, in the first rows of a list or a table, its separator, its header and its columns of sequences and names.
 
+use std::cmp::Reverse;
+
 use super::candidate::{self, Candidate, Content, Evidence, data};
 use super::cell;
 use super::error::Cause;
@@ -24,21 +26,27 @@ struct Sheet {
     separator: u8,
     rows: Vec<Row>,
     found: Vec<Candidate>,
+    /// Whether the file has no more rows.
+    is_whole: bool,
 }
 
 /// The shape of a file that begins with `start`, or nothing if it is no list or table of sequences. `raw` lets a list
 /// hold any words.
 pub fn find(start: &[u8], is_whole: bool, wanted: &Columns, raw: bool) -> Result<Option<Shape>, Cause> {
-    let sheets = Vec::from_iter(SEPARATORS.into_iter().chain([b' ']).map(|separator| {
+    let mut sheets = Vec::from_iter(SEPARATORS.into_iter().chain([b' ']).map(|separator| {
         let rows = rows::sample(start, is_whole, separator);
-        // Prose has spaces too, but not as many in each line.
+        let (mut found, all) = (candidate::best(&rows), data(&rows).count());
+        // Prose has spaces too, but neither as many in each line nor sequences in most.
         let is_even = data(&rows).zip(data(&rows).skip(1)).all(|(row, next)| row.width() == next.width());
-        Sheet { separator, found: if separator != b' ' || is_even { candidate::best(&rows) } else { Vec::new() }, rows }
+        let is_sure = |own: &Candidate| own.evidence == Evidence::Clear && own.count > 1 && 2 * own.count >= all;
+        found.retain(|own| separator != b' ' || is_even || is_sure(own));
+        Sheet { separator, rows, found, is_whole }
     }));
-    if let Some(shape) = sheets.iter().find_map(|sheet| sheet.by_headings(wanted)) {
-        return shape.map(Some);
+    sheets.sort_by_cached_key(|sheet| Reverse(sheet.rank()));
+    match sheets.iter().find_map(|sheet| sheet.by_headings(wanted)) {
+        Some(shape) => shape.map(Some),
+        None => sheets[0].by_content(wanted, raw),
     }
-    sheets.iter().rev().max_by_key(|sheet| sheet.rank()).map_or(Ok(None), |sheet| sheet.by_content(wanted, raw))
 }
 
 impl Sheet {
@@ -52,7 +60,8 @@ impl Sheet {
     /// The shape, if a row has the headings of the `wanted` sequences.
     fn by_headings(&self, wanted: &Columns) -> Option<Result<Shape, Cause>> {
         let named = wanted.sequences.iter().find(|name| name.parse::<usize>().is_err())?;
-        let at = self.rows.iter().position(|row| place(row, named).is_some())?;
+        let heading = || (0..self.rows.len()).filter(|&at| place(&self.rows[at], named).is_some());
+        let at = heading().find(|&at| self.rows[at].filled() > 1).or(heading().next())?;
         Some(self.sequence_columns(Some(&self.rows[at]), wanted).and_then(|columns| {
             let content = Candidate::of(&self.rows, columns[0]).map_or(Content::Text, |own| own.content);
             self.shape(&columns, at + 1, content, wanted)
@@ -84,7 +93,9 @@ impl Sheet {
             }
             // A table with a header and no rows.
             ([], [header])
-                if header.cells().any(cell::heads_sequences) && header.cells().all(|cell| cell.len() < 20) =>
+                if self.is_whole
+                    && header.cells().any(cell::heads_sequences)
+                    && header.cells().all(|cell| cell.len() < 20) =>
             {
                 self.shape(&[0], 1, Content::Text, none).map(Some)
             }
@@ -104,7 +115,11 @@ impl Sheet {
     fn column(&self, header: Option<&Row>, name: &str, option: &str) -> Result<usize, Cause> {
         let width = self.rows.iter().map(Row::width).max().unwrap_or(0);
         let numbered = name.parse::<usize>().ok().filter(|number| (1..=width).contains(number));
-        header.and_then(|header| place(header, name)).or(numbered.map(|number| number - 1)).ok_or_else(|| {
+        let headed = header.and_then(|header| place(header, name).map(|column| (header, column)));
+        let headed = headed.map(|(header, column)| self.shift(header).map(|shift| column + shift).ok_or_else(|| {
+            Cause::Table(format!("the header has one cell less than the rows, so '{name}' could be column {} or {}; give {option} that number", column + 1, column + 2))
+        }));
+        headed.transpose()?.or(numbered.map(|number| number - 1)).ok_or_else(|| {
             let known = match header {
                 Some(header) => format!("the headings are {}", listed(header.cells().map(quoted))),
                 None if self.found.is_empty() => format!("give a heading, or a number from 1 to {width}"),
@@ -114,16 +129,38 @@ impl Sheet {
         })
     }
 
+    /// The header of records that begin in the row `first`, with their sequences in `column`.
+    fn header(&self, first: usize, column: usize) -> Option<&Row> {
+        let is_short = |row: &&Row| row.width() == column && row.filled() == column;
+        self.rows[..first].last().filter(is_short).or_else(|| candidate::header(&self.rows[..first], column))
+    }
+
+    /// How far the columns lie to the right of their headings, if that can be told. R gives its row names none.
+    fn shift(&self, header: &Row) -> Option<usize> {
+        let (body, last) = (data(&self.rows).filter(|row| row.line > header.line), header.width());
+        if !(body.clone().all(|row| row.width() == last + 1) && body.clone().any(|row| !row.cell(last).is_empty())) {
+            return Some(0);
+        }
+        let holds = |column| Candidate::of(&self.rows, column).is_some_and(|own| own.evidence > Evidence::Slight);
+        let telling =
+            (0..last).find(|&column| cell::heads_sequences(header.cell(column)) && holds(column) != holds(column + 1));
+        telling.map(|column| holds(column + 1).into()).or(holds(last).then_some(1))
+    }
+
     fn candidates(&self) -> String {
-        listed(self.found.iter().map(|own| match candidate::header(&self.rows[..own.first], own.column) {
-            Some(header) => format!("{} ({})", quoted(header.cell(own.column)), own.column + 1),
-            None => format!("column {}", own.column + 1),
+        listed(self.found.iter().map(|own| {
+            let header = self.header(own.first, own.column);
+            let heading = header.and_then(|header| Some(header.cell(own.column.checked_sub(self.shift(header)?)?)));
+            match heading.filter(|heading| !heading.is_empty()) {
+                Some(heading) => format!("{} ({})", quoted(heading), own.column + 1),
+                None => format!("column {}", own.column + 1),
+            }
         }))
     }
 
     /// The shape with these columns of `sequences`, whose records begin in the row `first`.
     fn shape(&self, sequences: &[usize], first: usize, content: Content, wanted: &Columns) -> Result<Shape, Cause> {
-        let (header, body) = (candidate::header(&self.rows[..first], sequences[0]), data(&self.rows[first..]));
+        let (header, body) = (self.header(first, sequences[0]), data(&self.rows[first..]));
         let is_used = |column: usize| body.clone().any(|row| !row.cell(column).is_empty());
         let width = body.clone().map(Row::width).max().unwrap_or(0);
         let other = (0..width).find(|column| !sequences.contains(column) && is_used(*column));

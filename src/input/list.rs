@@ -2,9 +2,11 @@
 
 use std::io;
 
+use super::candidate::data;
 use super::decode::decode;
 use super::error::{Cause, InputError};
 use super::rows::{self, Row};
+use super::sam::BAM_MAGIC;
 use super::sniff;
 use super::text::{BUFFER, Bytes, Text};
 use crate::model::cells::SEPARATORS;
@@ -43,8 +45,9 @@ pub struct Listed<'a> {
     pub query: &'a [u8],
     pub reference: &'a [u8],
     pub mapping: Option<Mapping>,
-    /// Whether it is the first row, and reads as a header.
+    /// Whether it reads as the header, which joined tables repeat.
     pub may_be_header: bool,
+    pub is_comment: bool,
 }
 
 pub struct List {
@@ -52,16 +55,18 @@ pub struct List {
     text: Text,
     row: Row,
     is_paf: bool,
-    /// The columns of the two names, and the line that heads them.
+    /// The columns of the two names.
     columns: [usize; 2],
-    header_line: Option<u64>,
+    header: Option<Row>,
+    /// The first line below any title.
+    first_line: u64,
 }
 
 impl List {
     /// Reads enough to tell what kind of list this is. `name` is what messages call it.
     pub fn open(name: String, source: Bytes) -> Result<Self, InputError> {
-        let text = Text::new(Box::new(io::empty()));
-        let mut list = Self { name, text, row: Row::new(b'\t'), is_paf: true, columns: [0, 5], header_line: None };
+        let (text, row) = (Text::new(Box::new(io::empty())), Row::new(b'\t'));
+        let mut list = Self { name, text, row, is_paf: true, columns: [0, 5], header: None, first_line: 0 };
         match list.start(source) {
             Ok(()) => Ok(list),
             Err(cause) => Err(InputError { place: list.name, cause }),
@@ -71,28 +76,40 @@ impl List {
     fn start(&mut self, source: Bytes) -> Result<(), Cause> {
         self.text = Text::new(decode(source)?);
         let start = self.text.fill(BUFFER)?;
-        let first = |separator| rows::sample(start, true, separator).into_iter().find(|row| !row.is_comment());
-        let foreign = match sniff::archive(start) {
-            _ if sniff::is_sam(start) || start.starts_with(super::sam::BAM_MAGIC) => {
-                Some("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a")
-            }
-            None if start.starts_with(b">") && first(b'\t').is_some_and(|row| row.width() < PAF_FIELDS) => {
-                Some("this is FASTA")
-            }
-            archive => archive,
-        };
-        if let Some(what) = foreign {
-            return Err(Cause::Table(format!("not PAF, nor a table of two names: {what}")));
+        let sheet = |separator| (separator, rows::sample(start, true, separator));
+        let sheets = Vec::from_iter(SEPARATORS.into_iter().chain([b' ']).map(sheet));
+        if sniff::is_sam(start) || start.starts_with(BAM_MAGIC) {
+            return Err(foreign("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
         }
+        sniff::archive(start).map_or(Ok(()), |what| Err(foreign(what)))?;
         // A mapper that finds nothing writes nothing, so an empty list is PAF.
-        let Some(tabbed) = first(b'\t').filter(|row| !sniff::is_paf(row.cells())) else { return Ok(()) };
-        let split = |separator| first(separator).filter(|row| row.filled() > 1).map(|row| (separator, row));
-        let (separator, row) = SEPARATORS.into_iter().chain([b' ']).find_map(split).unwrap_or((b'\t', tabbed));
-        let headed = HEADINGS.map(|words| row.cells().position(|cell| is_heading(words, cell)));
-        (self.row, self.is_paf, self.columns) = (Row::new(separator), false, [0, 1]);
-        if let [Some(query), Some(reference)] = headed {
-            (self.columns, self.header_line) = ([query, reference], Some(row.line));
+        if data(&sheets[0].1).next().is_none() {
+            return Ok(());
         }
+        for (separator, rows) in &sheets {
+            if let Some(row) = data(rows).take(2).find(|row| sniff::is_paf(row.cells())) {
+                let is_header = |row: &&Row| row.width() >= PAF_FIELDS && !row.cell(1).iter().any(u8::is_ascii_digit);
+                self.first_line = data(rows).next().filter(is_header).map_or(0, |_| row.line);
+                self.row = Row::new(*separator);
+                return Ok(());
+            }
+        }
+        if start.starts_with(b">") {
+            return Err(foreign("this is FASTA"));
+        }
+        let fit = |(separator, rows): &&(u8, Vec<Row>)| {
+            let pairs = data(rows).filter(|row| row.filled() > 1).count();
+            (pairs > 0 && *separator != b' ', pairs)
+        };
+        let (separator, rows) = sheets.iter().rev().max_by_key(fit).unwrap_or(&sheets[0]);
+        let is_title = |row: &Row| row.filled() == 1 && row.cell(0).iter().any(|byte| b" =".contains(byte));
+        let first =
+            rows.iter().position(|row| !row.is_comment() && !is_title(row) && row.cell(0) != b"sep=").unwrap_or(0);
+        let headed = |row: &Row| Some([column_of(row, HEADINGS[0])?, column_of(row, HEADINGS[1])?]);
+        let header = rows[..=first].iter().rev().find_map(|row| Some((row.clone(), headed(row)?)));
+        (self.row, self.is_paf, self.first_line) = (Row::new(*separator), false, rows[first].line);
+        self.columns = header.as_ref().map_or([0, 1], |header| header.1);
+        self.header = header.map(|header| header.0);
         Ok(())
     }
 
@@ -117,14 +134,18 @@ impl List {
             Err(cause) => return Err(InputError { place: self.name.clone(), cause }),
         };
         let (line, [query, reference]) = (self.row.line, self.columns.map(|column| self.row.cell(column)));
-        Ok(Some(Listed { line, query, reference, mapping, may_be_header: self.header_line == Some(line) }))
+        let may_be_header = self.header.as_ref().is_some_and(|header| header.cells().eq(self.row.cells()));
+        let is_comment = mapping.is_none() && self.row.is_comment();
+        Ok(Some(Listed { line, query, reference, mapping, may_be_header, is_comment }))
     }
 
     /// Goes to the next row that names a pair, and gives its mapping if it has one.
     fn advance(&mut self) -> Result<Option<Option<Mapping>>, Cause> {
         while self.row.read(&mut self.text, LONGEST_LINE)? {
             let row = &self.row;
-            if row.is_comment() && !(self.is_paf && sniff::is_paf(row.cells())) {
+            let has_names = self.columns.iter().all(|&column| !row.cell(column).is_empty());
+            let is_pair = if self.is_paf { sniff::is_paf(row.cells()) } else { has_names };
+            if if row.is_comment() { !is_pair } else { row.line < self.first_line } {
                 continue;
             }
             if self.is_paf && row.width() < PAF_FIELDS {
@@ -132,7 +153,7 @@ impl List {
                     row.fault(format!("truncated or malformed PAF: {} of its {PAF_FIELDS} fields", row.width()))
                 );
             }
-            if self.columns.iter().any(|&column| row.cell(column).is_empty()) {
+            if !has_names {
                 return Err(row.fault("expected the name of a query and that of a reference"));
             }
             // `--paf-no-hit` lists the reads that did not map.
@@ -144,10 +165,17 @@ impl List {
     }
 }
 
-fn is_heading(words: &str, cell: &[u8]) -> bool {
-    let cell = String::from_utf8_lossy(cell).to_lowercase();
-    let stem = cell.trim_end_matches("name").trim_end_matches("id").trim_end_matches([' ', '_', '.', '-']);
-    words.split(' ').any(|word| word == stem)
+fn foreign(what: &str) -> Cause {
+    Cause::Table(format!("not PAF, nor a table of two names: {what}"))
+}
+
+/// The column of `header` that has the first of these `words`.
+fn column_of(header: &Row, words: &str) -> Option<usize> {
+    let is = |word: &str, cell: &[u8]| {
+        let cell = String::from_utf8_lossy(cell).to_lowercase();
+        word == cell.trim_end_matches("name").trim_end_matches("id").trim_matches([' ', '_', '.', '-', '#'])
+    };
+    words.split(' ').find_map(|word| header.cells().position(|cell| is(word, cell)))
 }
 
 fn mapping(row: &Row) -> Result<Mapping, Cause> {

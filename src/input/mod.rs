@@ -39,7 +39,7 @@ mod utf16;
 pub use biology::{as_dna, is_nucleotides};
 pub use decode::decode;
 pub use error::locate;
-pub use list::{List, Mapping};
+pub use list::{List, Mapping, Stretch};
 pub use names::stem;
 pub use options::{Columns, Extra, ReadOptions};
 pub use reader::Reader;

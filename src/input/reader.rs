@@ -12,7 +12,7 @@ use super::records::{Builder, Records};
 use super::sam::{BAM_MAGIC, Sam};
 use super::table::Table;
 use super::text::{BUFFER, Bytes, MAX_HEADER, Symbols, Text};
-use super::{clean, columns, fasta, fastq, marks, scan, sniff};
+use super::{clean, columns, fasta, fastq, marks, rows, scan, sniff};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -160,7 +160,8 @@ impl Reader {
         } else if let Some(what) = sniff::no_table(start) {
             return Err(Cause::Foreign(what));
         }
-        let shape = columns::find(start, start.len() < BUFFER, &self.columns, self.options.raw)?;
+        let (start, is_whole) = rows::start_of(&mut self.text)?;
+        let shape = columns::find(&start, is_whole, &self.columns, self.options.raw)?;
         Ok(shape.map(|shape| Other::Table(Table::new(shape))))
     }
 

@@ -1,11 +1,12 @@
 //! Text cut into rows of cells, one row at a time.
 
+use std::io::{self, Read};
 use std::ops::Range;
 
 use memchr::{memchr, memchr_iter};
 
 use super::error::Cause;
-use super::text::{BYTE_ORDER_MARK, MAX_HEADER, Text};
+use super::text::{BUFFER, BYTE_ORDER_MARK, MAX_HEADER, Text};
 use crate::model::cells::unquote;
 
 /// One row, and where the next begins.
@@ -141,13 +142,34 @@ fn split(bytes: &[u8], separators: impl Iterator<Item = usize>, cells: &mut Vec<
     }
 }
 
+/// The first bytes of `text`, which stay unread, and whether they are all. They hold some rows, however long.
+pub fn start_of(text: &mut Text) -> io::Result<(Vec<u8>, bool)> {
+    const LINES: usize = 8;
+    const MOST: usize = 32 << 20;
+    let (mut start, mut lines, mut is_whole) = (Vec::new(), 0, false);
+    while !is_whole && lines < LINES && start.len() < MOST {
+        let window = text.fill(BUFFER)?;
+        let has_more = |line: &&[u8]| !line.is_empty();
+        lines += window.split(|byte| b"\n\r".contains(byte)).skip(1).filter(has_more).count();
+        start.extend_from_slice(window);
+        let length = window.len();
+        text.consume(length);
+        is_whole = length < BUFFER;
+    }
+    let rest = std::mem::replace(text, Text::new(Box::new(io::empty())));
+    *text = Text::new(Box::new(io::Cursor::new(start.clone()).chain(rest)));
+    Ok((start, is_whole))
+}
+
 /// The rows in the first bytes of a file. Unless those are `whole`, the last row may be cut and is left out.
 pub fn sample(start: &[u8], is_whole: bool, separator: u8) -> Vec<Row> {
     const MOST: usize = 1000;
-    let (mut text, mut row) = (Text::new(Box::new(std::io::Cursor::new(start.to_vec()))), Row::new(separator));
-    let next = || row.read(&mut text, start.len()).is_ok_and(|found| found).then(|| row.clone());
-    let mut rows = Vec::from_iter(std::iter::from_fn(next).take(MOST));
-    // A long sequence is known by its start.
-    rows.pop_if(|last| !is_whole && last.bytes.len() < start.len() / 2);
+    let (mut text, mut row) = (Text::new(Box::new(io::Cursor::new(start.to_vec()))), Row::new(separator));
+    let mut rows = Vec::new();
+    while rows.len() < MOST && row.read(&mut text, start.len()).is_ok_and(|found| found) {
+        // A sequence that is longer than any sample is known by its start.
+        let is_cut = !is_whole && text.fill(1).is_ok_and(<[u8]>::is_empty) && row.bytes.len() < start.len() / 2;
+        rows.extend((!is_cut).then(|| row.clone()));
+    }
     rows
 }

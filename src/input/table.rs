@@ -16,6 +16,8 @@ const EMPTY: &str =
     "this row has no sequence, and is read as an empty one; fill it in or remove it, or accept this with --raw";
 const ODD: &str = "this does not look like a sequence, but is read as one; remove the row, or accept this with --raw";
 const COMMENT: &str = "this row holds a sequence, but is skipped as a comment; remove the row or its mark";
+const SHIFTED: &str =
+    "the sequence of this row seems to be one cell further on; put a name that holds the separator in quotes";
 const WRAPPED: &str = "this looks like one wrapped sequence, but each line is read as its own; \
                        put a '>name' line first, or accept this with --raw";
 
@@ -136,6 +138,13 @@ impl Table {
                 return Err(row.fault(
                     "this row has more cells than those before it; choose with --sequence-column and --name-column",
                 ));
+            }
+            let (own, next) = (row.cell(column), row.cell(column + 1));
+            if (1..=5).contains(&own.len())
+                && is_sequence(next)
+                && shape.header.as_ref().is_none_or(|header| row.width() > header.width())
+            {
+                findings.doubt_at(SHIFTED, || format!("{file}: line {}", row.line));
             }
             return Ok(true);
         }

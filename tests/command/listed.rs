@@ -113,6 +113,10 @@ fn a_query_has_one_primary_record() {
     assert_eq!(records(&lines.concat().replace("tp:A", "xx:A"), ""), all);
     assert_eq!(records(&[lines[0], lines[2]].concat(), "-k 0"), ["16 r 11 30 1S6=9S"]);
     assert_eq!(records(&lines[0].repeat(2), "-k 0"), ["4 * 0 0 *"]);
+    let header = "qname\tqlen\tqstart\tqend\tstrand\ttname\ttlen\ttstart\ttend\tnmatch\talen\tmapq\n";
+    assert_eq!(records(&format!("{header}{}", lines.concat()).replace('\t', ","), ""), all);
+    folder.write("list", lines[1].repeat(2));
+    folder.warns(FROM, &["list: line 2", "mates"]);
     assert_eq!(records("", ""), [""; 0]);
     let twice = records("a r\na r\n", "--mode infix");
     assert!(twice[0].starts_with("0 r ") && twice[1].starts_with("256 r "), "{twice:?}");
@@ -126,12 +130,17 @@ fn a_table_of_names_chooses_whole_sequences() {
         "c\ty\na\ty\na\tx\n",
         "\u{FEFF}# chosen\r\n\"Query name\";Target;note\r\nc;y;\"1;2\"\r\n;;\r\na;y\r\na;x",
         "index,reference,query\n0,y,c\n1,y,a\n2,x,a\n",
+        "sep=;\nOur pairs\nquery;reference\nc;y\nquery;reference\na;y\na;x\n",
+        "#reference\tread\tquery\ny\t1\tc\ny\t2\ta\nx\t3\ta\n",
+        "c,y,x; y\na,y\na,x\n",
         "c  y\na y\na x\n",
     ] {
         folder.write("list", list);
         assert_eq!(folder.run(&format!("{FROM} {show}")), "a\ty\t2\na\tx\t0\nc\ty\t4\n", "{list:?}");
     }
     assert_eq!(folder.run(&format!("{FROM} {show} --strand both")), "a\ty\t2\na\tx\t0\nc\ty\t0\n");
+    folder.write("list", "#a\tx\nc\ty\n");
+    assert_eq!(folder.warns(&format!("{FROM} {show}"), &["list: line 1", "comment"]), "c\ty\t4\n");
     folder.write("list", "b\ta\n");
     assert_eq!(folder.run(&format!("pairs q --from list {show}")), "b\ta\t2\n");
 }

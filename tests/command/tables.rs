@@ -48,6 +48,9 @@ fn every_saved_form_of_a_table_reads_the_same() {
         clean.replace("bc2", "name,seq\nbc2"),
         clean.replace("\nbc", "\n,bc").replace("name", ",name"),
         format!("sep=,\nBarcodes of plate 1,\nAdapter: AGATCGGAAGAGC\n,\n{clean}"),
+        "seq\nbc1\tACGTTGCA\nbc2\tACGTTGCC\n".into(),
+        "Our plate\nname barcode\nbc1 ACGTTGCA\nbc2 ACGTTGCC the new one\n".into(),
+        "sample,barcode,group\nbc1,ACGTTGCA,TREATMENT\nbc2,ACGTTGCC,PARENTAL\n".into(),
         "ACGTTGCA,bc1,12\nACGTTGCC,bc2,7\n".into(),
         "\"name\",\"seq\",\"note\"\n\"bc1\",\"ACGTTGCA\",\"a \"\"b\"\", c\"\n\"bc2\",\"ACGTTGCC\",\"two,\nlines\"\n"
             .into(),
@@ -72,9 +75,10 @@ fn long_tables_give_the_rows_of_fasta_in_every_command() {
     for (count, lengths) in [(3000, 20..60), (3, 70_000..80_000)] {
         let (queries, references) = related(count, lengths);
         let folder = Folder::with(fasta("q", &queries), fasta("r", &references));
-        let lines = (0..count).map(|at| format!("q{at};{};r{at};{}\n", queries[at], references[at]));
+        let lines = (0..count).map(|at| format!("q{at};\"{}\";r{at};{}\n", queries[at], references[at]));
         folder.write("t", gzip(format!("a;first;b;second\n{}", String::from_iter(lines)).as_bytes()));
         let both = "--sequence-column first --sequence-column SECOND --name-column 1 --name-column b";
+        folder.fails("pairs t r", 1, &["'first' (2), 'second' (4)"]);
         let pairs = folder.run("pairs q r");
         assert_eq!(folder.run(&format!("pairs t {both}")), pairs);
         assert_eq!(folder.run(&format!("pairs t t {both}")), pairs);
@@ -97,6 +101,13 @@ fn a_column_that_is_not_evident_must_be_named() {
     folder.fails("cross q --sequence-column i7 --sequence-column i5", 2, &["name the table twice"]);
     folder.write("r", "ACGTTGCA\n");
     assert_eq!(folder.run(&format!("{SHOW} --sequence-column i7")), NAMED);
+    assert_eq!(rows("Barcode\nname,barcode\nbc1,ACGTTGCA\nbc2,ACGTTGCC\n", "--sequence-column barcode"), NAMED);
+    // R gives its row names no heading.
+    assert_eq!(rows("fwd,rev\nbc1,TTTTTT,ACGTTGCA\nbc2,GGGGGG,ACGTTGCC\n", "--sequence-column rev"), NAMED);
+    assert_eq!(rows("id,seq\n1,bc1,ACGTTGCA\n2,bc2,ACGTTGCC\n", "--name-column id"), NAMED);
+    assert_eq!(rows("id,seq\nbc1,ACGTTGCA,5\nbc2,ACGTTGCC,6\n", "--sequence-column seq"), NAMED);
+    folder.write("q", "fwd,rev,n\nbc1,TTTTTT,ACGTTGCA,1\n");
+    folder.fails(&format!("{SHOW} --sequence-column rev"), 1, &["column 2 or 3"]);
     assert_eq!(rows("id,word\nw1,kitten\n", "--sequence-column word"), "w1\t6\t6\n");
 }
 
@@ -107,6 +118,13 @@ fn a_doubtful_row_is_kept_with_a_warning() {
         ("name,seq\nbc1,ACGTTGCA\nbc2,#N/A\n", ["line 3", "does not look like"], 2),
         ("name,seq\nbc1,pending\nbc2,ACGTTGCC\n", ["line 2", "does not look like"], 2),
         ("who,what\nalpha,\nbeta,ACGTTGCC\ngamma,ACGTTGCC\n", ["line 2", "no sequence"], 3),
+        ("name,seq\nwt,no barcode\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "does not look like"], 3),
+        ("name,seq\nprobe,ACGTTGCAAC (oligo 2)\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "does not look like"], 3),
+        ("probe,FAM-ACGTTGCAAC-BHQ1\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 1", "does not look like"], 3),
+        ("a\t\tACGTTGCA\nlonger\tACGTTGCC\nlongest\tACGTTGCC\n", ["line 1", "no sequence"], 3),
+        ("cdr3\nCASS_GQYF\nCASSLGQAYEQYF\nCASSPGTGGYEQYF\n", ["line 2", "does not look like"], 3),
+        ("siinfekl\nNLVPMVATV\nGILGFVFTL\n", ["line 1", "does not look like"], 3),
+        ("name,seq\nb,ACGTTGCA\nmutant, A,ACGTTGCC\nc,ACGTTGCC\n", ["line 3", "further on"], 3),
         ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal: 3\n", ["line 4", "does not look like"], 4),
         ("name,seq\nbc1,/5Phos/ACGTTGCAACGT\nbc2,ACGTTGCC\n", ["bc1", "punctuation"], 2),
         ("name,seq\n#bc1,ACGTTGCA\nbc2,ACGTTGCC\n", ["line 2", "comment"], 1),

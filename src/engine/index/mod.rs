@@ -157,6 +157,7 @@ impl Index {
     }
 
     /// The most references that are equal.
+    #[cfg(feature = "parallel")]
     pub fn most_equal(&self) -> usize {
         self.repeated.chunk_by(|a, b| a == b).map(<[_]>::len).fold(1, usize::max)
     }

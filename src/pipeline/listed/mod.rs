@@ -33,7 +33,7 @@ pub(super) fn run(mut stage: Stage, list: List) -> Result<Done> {
         references.iter().try_for_each(|record| dictionary.add(record.into()))?;
         stage.sink.head = Head::Text(dictionary.into_header());
     }
-    let plan = Arc::new(Plan::new(list, references, stage.emitter.file(Side::Reference))?);
+    let plan = Arc::new(Plan::new(list, references, stage.emitter.file(Side::Reference), &request.warnings)?);
     stage.feeds[0].roll_call = Some(RollCall::new(Arc::clone(&plan)));
     let cutter = QueryCutter { plan: Arc::clone(&plan), threads: request.threads, tail: Tail::default() };
     let (config, layout, digest) = (request.config.clone(), request.layout.clone(), plan.digest.clone());

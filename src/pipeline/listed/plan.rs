@@ -6,10 +6,14 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use crate::input::{List, Mapping, Record, Records, locate};
+use crate::input::{List, Mapping, Record, Records, Stretch, locate};
+use crate::output::Warnings;
 use crate::summary::{digest, hash};
 
 const OTHER_FILES: &str = "was the list made from other files?";
+const COMMENT: &str = "this row names a reference, but is skipped as a comment; remove the row or its mark";
+const MATES: &str = "this read has two primary mappings of one stretch, as when mates share a name, \
+                     and both are scored on one sequence; end the names of mates in /1 and /2";
 
 /// A listed pair, but for its query.
 #[derive(Clone, Copy)]
@@ -46,7 +50,7 @@ pub struct Plan {
 
 impl Plan {
     /// `file` is what messages call the file of `references`.
-    pub fn new(mut list: List, references: Records, file: &str) -> Result<Self> {
+    pub fn new(mut list: List, references: Records, file: &str, warnings: &Warnings) -> Result<Self> {
         // Each name's record, and another of that name.
         let mut places = HashMap::<&[u8], (usize, Option<usize>)>::with_capacity(references.len());
         for (at, reference) in references.iter().enumerate() {
@@ -56,6 +60,10 @@ impl Plan {
         while let Some(listed) = list.read()? {
             let (line, shown) = (listed.line, || String::from_utf8_lossy(listed.reference));
             let reference = match places.get(listed.reference) {
+                found if listed.is_comment => {
+                    found.map_or(Ok(()), |_| warnings.add(&name, format_args!("{name}: line {line}"), COMMENT))?;
+                    continue;
+                }
                 Some(&(reference, None)) => reference,
                 Some(&(first, Some(second))) => {
                     let (first, second) = (first + 1, second + 1);
@@ -81,6 +89,9 @@ impl Plan {
             entries.push(entry);
         }
         entries.sort_by_key(|entry| entry.query);
+        if let Some(second) = entries.chunk_by(|a, b| a.query == b.query).find_map(second_primary) {
+            warnings.add(&name, format_args!("{name}: line {}", second.line), MATES)?;
+        }
         let starts = (0..=queries.len()).map(|query| entries.partition_point(|entry| entry.query < query)).collect();
         Ok(Self { references, name, queries, entries, starts, digest: digest(&sum.to_le_bytes()) })
     }
@@ -90,6 +101,19 @@ impl Plan {
     pub fn entries(&self, name: &[u8]) -> &[Entry] {
         self.queries.get(name).map_or(&[], |&query| &self.entries[self.starts[query]..self.starts[query + 1]])
     }
+}
+
+/// Among the `entries` of a query, one that is tagged as primary for nearly the same stretch as the one before it.
+fn second_primary(entries: &[Entry]) -> Option<&Entry> {
+    let primaries = entries
+        .iter()
+        .filter_map(|entry| Some((entry, entry.mapping.filter(|own| own.is_secondary == Some(false))?.stretches[0])));
+    let is_same = |a: Stretch, b: Stretch| {
+        let (shared, spanned) =
+            (a.end.min(b.end).saturating_sub(a.start.max(b.start)), a.end.max(b.end) - a.start.min(b.start));
+        shared > spanned / 4 * 3
+    };
+    primaries.clone().zip(primaries.skip(1)).find(|(a, b)| is_same(a.1, b.1)).map(|(_, second)| second.0)
 }
 
 /// Adds to `sum` all that `entry` changes in the output.
