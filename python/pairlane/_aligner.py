@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
@@ -17,7 +17,7 @@ from ._table import Table
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
-Value = Literal["distance", "score", "similarity"]
+    _Value = Literal["distance", "score", "similarity"]
 
 
 class Aligner(_native.Scorer):
@@ -160,7 +160,7 @@ class Aligner(_native.Scorer):
         queries: Many,
         references: Many,
         *,
-        column: Value | None = None,
+        column: _Value | None = None,
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         **options: Unpack[Options],
@@ -178,7 +178,7 @@ class Aligner(_native.Scorer):
         self,
         sequences: Many,
         *,
-        column: Value | None = None,
+        column: _Value | None = None,
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         **options: Unpack[Options],
@@ -241,9 +241,7 @@ class References:
         return f"<{len(self):,} references for {self._aligner!r}>"
 
 
-@lru_cache(maxsize=32, typed=True)
-def _cached(**options: Any) -> Aligner:
-    return Aligner(**options)
+_cached: Callable[..., Aligner] = lru_cache(maxsize=32, typed=True)(Aligner)
 
 
 def _names(columns: Iterable[str] | None) -> list[str] | None:

@@ -1,16 +1,19 @@
 """A distance that follows edits at the ends of its sequences."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Literal, Self, Unpack
+from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from . import _inputs, _native
 from ._aligner import DEFAULT
 from ._inputs import One
 from ._options import Options
 
-Side = Literal["query", "reference"]
-Edge = Literal["front", "back"]
-Form = Literal["full", "sparse"]
+if TYPE_CHECKING:
+    _Side = Literal["query", "reference"]
+    _Edge = Literal["front", "back"]
+    _Form = Literal["full", "sparse"]
 
 
 class DynamicTable:
@@ -34,7 +37,7 @@ class DynamicTable:
         query: One = "",
         reference: One = "",
         *,
-        form: Form | None = None,
+        form: _Form | None = None,
         memory_limit: int = 1 << 30,
         **options: Unpack[Options],
     ) -> None:
@@ -50,15 +53,15 @@ class DynamicTable:
         )
         return make, (self.query, self.reference)
 
-    def push(self, side: Side, edge: Edge, symbol: str) -> None:
+    def push(self, side: _Side, edge: _Edge, symbol: str) -> None:
         """Add a symbol at an end of a sequence. After an error the table is unchanged."""
         self._table.push(side, edge, symbol)
 
-    def pop(self, side: Side, edge: Edge) -> str | None:
+    def pop(self, side: _Side, edge: _Edge) -> str | None:
         """Remove and return the symbol at an end of a sequence, or None if that is empty."""
         return self._table.pop(side, edge)
 
-    def substitute(self, side: Side, edge: Edge, symbol: str) -> str | None:
+    def substitute(self, side: _Side, edge: _Edge, symbol: str) -> str | None:
         """Replace the symbol at an end of a sequence, and return it as `pop` does."""
         return self._table.substitute(side, edge, symbol)
 
@@ -78,7 +81,7 @@ class DynamicTable:
         return self._table.sequence("reference")
 
     @property
-    def form(self) -> Form:
+    def form(self) -> _Form:
         """How the table is stored."""
         return self._table.form()
 

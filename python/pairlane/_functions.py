@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
-from ._aligner import DEFAULT, Value
+from ._aligner import DEFAULT
 from ._alignment import Alignment
 from ._inputs import Many, One
 from ._options import Options
@@ -13,6 +13,8 @@ from ._table import Table
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
+
+    from ._aligner import _Value
 
 
 def score(query: One, reference: One, **options: Unpack[Options]) -> float | None:
@@ -111,7 +113,7 @@ def cdist(
     queries: Many,
     references: Many,
     *,
-    column: Value | None = None,
+    column: _Value | None = None,
     dtype: DTypeLike | None = None,
     out: NDArray[Any] | None = None,
     **options: Unpack[Options],
@@ -133,7 +135,7 @@ def cdist(
 def pdist(
     sequences: Many,
     *,
-    column: Value | None = None,
+    column: _Value | None = None,
     dtype: DTypeLike | None = None,
     out: NDArray[Any] | None = None,
     **options: Unpack[Options],

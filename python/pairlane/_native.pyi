@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any, Literal, NoReturn, Self, TypeAlias, Unpack, final
+from typing import Any, Literal, NoReturn, Self, TypeAlias, Unpack, final, type_check_only
 
 from typing_extensions import disjoint_base
 
@@ -38,6 +38,7 @@ _Pair: TypeAlias = tuple[Sequences, Sequences]
 @final
 class Buffer:
     def __new__(cls, data: bytes) -> Self: ...
+    @type_check_only
     def __buffer__(self, flags: int, /) -> memoryview: ...
 
 @disjoint_base

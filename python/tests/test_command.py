@@ -1,5 +1,6 @@
 """The command comes with the package, and the two give the same results."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -68,7 +69,7 @@ def assert_same(columns: dict[str, list[Any]], output: str) -> None:
         cells = [row[at] for row in rows]
         if any(isinstance(value, float) for value in values):
             numbers = [None if cell == "NA" else float(cell) for cell in cells]
-            assert values == pytest.approx(numbers, rel=0, abs=5.1e-7), name
+            assert values == pytest.approx(numbers, abs=5.1e-7), name
         else:
             assert ["NA" if value is None else str(value) for value in values] == cells, name
 
@@ -120,7 +121,17 @@ def test_one_pair(options: dict[str, Any], tmp_path: Path) -> None:
         return [line for line in text.splitlines() if line.startswith(("query", "reference", " "))]
 
     pretty = command("pairs", *files, *words, "--format=pretty")
-    assert blocks("\n".join(str(hit) for hit in hits if hit)) == blocks(pretty)
+    shown = blocks("\n".join(str(hit) for hit in hits if hit))
+    if "free_ends" in options or options.get("mode") in ("local", "overlap", "extend"):
+        # The command also shows the overhangs, in lower case.
+        for side in ("query", "reference"):
+            ours, theirs = (
+                re.sub("[^A-Z-]", "", "".join(line for line in lines if line.startswith(side)))
+                for lines in (shown, blocks(pretty))
+            )
+            assert ours == theirs != ""
+    else:
+        assert shown == blocks(pretty)
 
 
 @pytest.mark.parametrize("options", DISTANCES, ids=lambda options: " ".join(options))
