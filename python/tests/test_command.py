@@ -157,6 +157,8 @@ def test_version_and_exit_codes() -> None:
 
 def test_an_interrupted_command_leaves_no_file(tmp_path: Path) -> None:
     line = [str(COMMAND), "pairs", "-", "-o", str(tmp_path / "out.tsv")]
+    # A shell's background jobs ignore the signal, and the command would go on ignoring it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(line, stdin=subprocess.PIPE) as process:
         deadline = time.monotonic() + PATIENCE
         while not any(tmp_path.iterdir()) and time.monotonic() < deadline:
