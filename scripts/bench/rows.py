@@ -147,7 +147,7 @@ ROWS = [
     *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
     *(
         Row("bam", name, reading.bam, threads, 1, threads)
-        for name in ("illumina", "nanopore")
+        for name in ("short", "nanopore")
         for threads in "12"
     ),
     *(Row("memory", name, whole_command.memory, task, most, task) for name, task, most in MEMORY),
