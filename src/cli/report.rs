@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use pairlane::internals::report::{multiqc, page, sample};
 
 use crate::input::decode;
-use crate::output::{Compression, Destination};
+use crate::output::{Compression, Destination, Warnings};
 use crate::summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -51,8 +51,11 @@ impl Args {
             Format::Multiqc => multiqc::section(&samples),
         };
         let inputs: Vec<_> = self.summaries.iter().map(PathBuf::as_path).collect();
+        let warnings = Warnings::new(false);
+        warnings.check_name(self.output.as_deref(), "html")?;
         let mut output = Destination::create(self.output.as_deref(), &inputs)?;
         output.write_all(&Compression::of(self.output.as_deref()).pack(report.into_bytes())?)?;
+        warnings.show();
         output.commit()
     }
 }

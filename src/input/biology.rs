@@ -1,5 +1,7 @@
 //! Tells nucleotides and amino acids from other text.
 
+use wide::i8x16;
+
 use super::scan;
 
 /// How many of the letters are among the upper-case `set`, in either case, and how many letters there are.
@@ -42,6 +44,20 @@ pub fn is_mostly_biological(symbols: &[u8]) -> bool {
     let mut words = symbols.split(|symbol| !symbol.is_ascii_alphabetic());
     let letters: usize = words.clone().map(<[u8]>::len).sum();
     letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
+}
+
+/// Whether a few letters that are no nucleotides follow a run of bases, as the title of the next records does.
+#[inline]
+pub fn ends_in_word(symbols: &[u8]) -> bool {
+    const LEAST_BASES: usize = 12;
+    const MOST_LETTERS: usize = 40;
+    let among = |set: &[u8], bytes: i8x16| {
+        set.iter().fold(i8x16::ZERO, |any, &letter| any | scan::is(bytes | i8x16::splat(0x20), letter))
+    };
+    symbols.last_chunk::<16>().is_some_and(|last| among(b"eflop", bytemuck::cast(*last)).to_bitmask() != 0) && {
+        let bases = scan::prefix(symbols, |bytes| among(b"acgtun", bytes));
+        bases >= LEAST_BASES.max(symbols.len().saturating_sub(MOST_LETTERS))
+    }
 }
 
 /// Turns U into T.

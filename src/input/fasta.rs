@@ -1,6 +1,8 @@
 //! FASTA records in any form that is accepted, one by one, and the `.seq` lines that look like them.
 
+use super::biology::is_sequence;
 use super::error::Cause;
+use super::findings::{First, JOINED, WORDS};
 use super::options::ReadOptions;
 use super::text::{MAX_HEADER, Symbols, Text};
 use super::{marks, scan};
@@ -8,43 +10,45 @@ use super::{marks, scan};
 /// How far to look for what follows a header.
 const LOOKAHEAD: usize = 16 << 10;
 
-/// Appends the sequence after a header to `out`, and tells whether separators ended its lines.
-///
-/// `in_biology` is whether a record of nothing but marks is to be tidied.
+/// What the lines of a sequence showed besides its symbols.
+#[derive(Default)]
+pub struct Lines {
+    /// Whether separators ended them.
+    pub is_separated: bool,
+    pub is_wrapped: bool,
+    pub doubt: Option<&'static str>,
+}
+
+/// Appends the sequence after a header to `out`.
 #[inline]
-pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, in_biology: bool) -> Result<bool, Cause> {
+pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first: &First) -> Result<Lines, Cause> {
     let (start, mut symbols) = (out.len(), Symbols::sequence(options.max_length));
     let ends_line = |stop| matches!(stop, None | Some(b'\n' | b'\r'));
-    while let Some(first) = text.next_line()?.filter(|&first| first != b'>') {
-        let line = out.len();
+    let mut line = start;
+    while let Some(initial) = text.next_line()?.filter(|&initial| initial != b'>') {
+        line = out.len();
         if options.raw {
             text.symbols(&mut symbols, out)?;
-        } else if first == b'-'
+        } else if initial == b'-'
             || !ends_line(text.run(scan::letter, &mut symbols, out)?)
                 && !ends_line(text.run(scan::residue, &mut symbols, out)?)
         {
             let mut lines = out.split_off(start);
             lines.insert(line - start, b'\n');
-            return untidy(text, lines, out, options.max_length, in_biology);
+            gather(text, &mut lines, options.max_length, first)?;
+            return untidy(lines, out, options.max_length, first);
         }
     }
-    Ok(false)
+    Ok(Lines { is_wrapped: line > start, ..Lines::default() })
 }
 
-/// Adds the rest of a sequence to `lines`, with its blanks and line ends, and then decides what its marks are.
+/// Adds the rest of a sequence to `lines`, with its blanks and line ends.
 #[cold]
-fn untidy(
-    text: &mut Text,
-    mut lines: Vec<u8>,
-    out: &mut Vec<u8>,
-    limit: usize,
-    in_biology: bool,
-) -> Result<bool, Cause> {
-    let tidied = |lines: &[u8], may_be_empty| marks::tidied(lines).filter(|rest| may_be_empty || !rest.is_empty());
+fn gather(text: &mut Text, lines: &mut Vec<u8>, limit: usize, first: &First) -> Result<(), Cause> {
     let (mut in_comment, mut may_end) = (false, true);
     while let Some(&byte) = text.fill(1)?.first() {
         if matches!(byte, b'\n' | b'\r') {
-            if text.next_line()?.is_none_or(|first| first == b'>') {
+            if text.next_line()?.is_none_or(|initial| initial == b'>') {
                 break;
             }
             lines.push(b'\n');
@@ -55,8 +59,8 @@ fn untidy(
         } else {
             in_comment |= marks::is_comment(byte) && lines.last() == Some(&b'\n');
             if may_end && !in_comment && b">@\"".contains(&byte) {
-                if is_header(text.fill(LOOKAHEAD)?, lines.len()) && tidied(&lines, in_biology || byte == b'@').is_some()
-                {
+                let may_be_empty = first.is_biological || byte == b'@';
+                if is_header(text.fill(LOOKAHEAD)?, lines.len()) && tidied(lines, may_be_empty).is_some() {
                     break;
                 }
                 // With this symbol in it the record is text, unless the symbol is a quote.
@@ -71,8 +75,32 @@ fn untidy(
             return Err(Cause::LongSequence(limit));
         }
     }
-    let tidied = tidied(&lines, in_biology);
-    let is_separated = tidied.is_some() && lines.split(|&byte| byte == b'\n').any(ends_in_separator);
+    Ok(())
+}
+
+fn tidied(lines: &[u8], may_be_empty: bool) -> Option<Vec<u8>> {
+    marks::tidied(lines).filter(|rest| may_be_empty || !rest.is_empty())
+}
+
+/// Decides what the marks of `lines` are, and appends the rest to `out`.
+#[cold]
+fn untidy(mut lines: Vec<u8>, out: &mut Vec<u8>, limit: usize, first: &First) -> Result<Lines, Cause> {
+    let mut tidied = tidied(&lines, first.is_biological);
+    if let Some(sequence) = &mut tidied
+        && first.is_wrapped
+        && sequence.len() + 2 == first.length
+        && !sequence.contains(&b'-')
+        && lines.ends_with(b"\n--")
+    {
+        // This is no mark of `grep`: it makes the record as long as the first, as in an alignment.
+        sequence.extend(b"--");
+    }
+    let mut each = lines.split(|&byte| byte == b'\n');
+    let found = Lines {
+        is_wrapped: each.clone().filter(|line| !marks::is_mark(line) && line != b"--").count() > 1,
+        is_separated: tidied.is_some() && each.any(ends_in_separator),
+        doubt: doubt(&lines, tidied.is_some(), first),
+    };
     let sequence = tidied.unwrap_or_else(|| {
         lines.retain(|byte| !b" \n".contains(byte));
         lines
@@ -85,7 +113,27 @@ fn untidy(
         return Err(Cause::LongSequence(limit));
     }
     out.extend_from_slice(&sequence);
-    Ok(is_separated)
+    Ok(found)
+}
+
+/// What only the lines and blanks of a sequence show to be doubtful.
+fn doubt(lines: &[u8], is_tidied: bool, first: &First) -> Option<&'static str> {
+    let each = Vec::from_iter(lines.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()));
+    let holds_symbols = |line: &&[u8]| !marks::is_mark(line);
+    let (top, bottom) = (each.iter().position(holds_symbols)?, each.iter().rposition(holds_symbols)?);
+    let may_be_joined = |line: &&[u8]| match memchr::memchr(b'>', line).map(|at| &line[..at]) {
+        Some(before) if is_tidied => !before.ends_with(b" ") && !before.ends_with(b"-"),
+        Some(before) => first.is_biological || before.len() >= 6 && scan::all(before, scan::residue),
+        None => false,
+    };
+    let mut words = lines.split(u8::is_ascii_whitespace);
+    if each[top..bottom].iter().any(may_be_joined) {
+        Some(JOINED)
+    } else if !is_tidied && words.clone().all(|word| scan::all(word, scan::residue)) {
+        words.any(|word| is_sequence(word, 8, 16)).then_some(WORDS)
+    } else {
+        None
+    }
 }
 
 fn ends_in_separator(line: &[u8]) -> bool {

@@ -73,5 +73,7 @@ fn read_line(text: &mut Text, line: &mut Vec<u8>, limit: usize) -> Result<bool, 
 fn names_another(plus_line: &[u8], name: &[u8]) -> bool {
     let [_, header @ ..] = without_separators(plus_line) else { return false };
     let other = without_separators(name_of(header));
-    !other.is_empty() && stem(other) != stem(without_separators(name))
+    let name = without_separators(name);
+    // One of the two may lack the suffix of a mate.
+    !other.is_empty() && other != name && other != stem(name) && stem(other) != name
 }

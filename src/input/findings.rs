@@ -3,11 +3,11 @@
 use memchr::{memchr, memchr2};
 use wide::i8x16;
 
-use super::biology::{as_dna, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
+use super::biology::{as_dna, ends_in_word, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
 use super::error::locate;
 use super::options::ReadOptions;
 use super::records::Builder;
-use super::scan;
+use super::{marks, scan};
 
 const GAPS: &str =
     "this looks aligned, and its '-' and '.' are scored as symbols; --ungap drops them, --raw keeps them";
@@ -15,6 +15,11 @@ const STRAY: &str =
     "this sequence holds digits or punctuation, which are scored as symbols; remove them, or keep them with --raw";
 const ONE_LINE: &str =
     "the sequence is empty, but the header seems to hold one; give it a line of its own, or accept this with --raw";
+pub const JOINED: &str = "a '>' within a line may be a header that `cat` joined to it, and its record is then part of this one; give it a line of its own, or accept this with --raw";
+pub const WORDS: &str =
+    "this sequence seems to hold words, which are scored as symbols; remove them, or keep them with --raw";
+const COMMENT: &str =
+    "this record seems to hold only a comment, which is scored as symbols; remove it, or keep it with --raw";
 pub const OTHER_READ: &str =
     "the '+' line names another read, so the qualities may be that read's; check the file, or empty its '+' lines";
 
@@ -29,9 +34,18 @@ pub struct Findings {
     /// The place of the first record of nucleotides with a U.
     pub first_rna: Option<String>,
     pub has_t: bool,
-    /// Whether the first record is nucleotides or amino acids. It speaks for records that hold only marks.
-    pub(super) is_biological: bool,
-    first_length: usize,
+    pub(super) first: First,
+}
+
+/// The first record of a file, which speaks for records that could be read in two ways.
+#[derive(Debug, Default, PartialEq)]
+pub struct First {
+    /// Whether it is nucleotides or amino acids.
+    pub is_biological: bool,
+    pub is_wrapped: bool,
+    pub length: usize,
+    /// Its place, if it begins as a comment does.
+    comment: Option<String>,
 }
 
 impl Findings {
@@ -49,7 +63,10 @@ impl Findings {
         let class = move |bytes| {
             (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
         };
-        move |sequence| scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class)
+        move |sequence| {
+            (scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class))
+                && (is_fastq || !ends_in_word(sequence))
+        }
     }
 
     pub(super) fn doubt(&mut self, cause: &'static str, file: &str, record: &Builder) {
@@ -75,9 +92,13 @@ impl Findings {
         is_fastq: bool,
         options: &ReadOptions,
     ) {
+        let sample = &record.sequence()[..record.sequence().len().min(SAMPLE)];
         if record.index() == 0 {
-            self.first_length = record.sequence().len();
-            self.is_biological = is_biological(&record.sequence()[..self.first_length.min(SAMPLE)]);
+            (self.first.length, self.first.is_biological) = (record.sequence().len(), is_biological(sample));
+            let is_comment = !options.raw && sample.first().is_some_and(|&initial| marks::is_comment(initial));
+            self.first.comment = is_comment.then(|| locate(file, 0, record.name()));
+        } else if let Some(place) = self.first.comment.take().filter(|_| is_biological(sample)) {
+            self.doubt_at(COMMENT, || place);
         }
         if record.sequence().is_empty() && !is_fastq && !options.raw && holds_sequence(header) {
             self.doubt(ONE_LINE, file, record);
@@ -100,14 +121,17 @@ impl Findings {
             self.first_rna = Some(locate(file, record.index(), record.name()));
         }
         // A dot is also a no-call. It looks like a gap only in FASTA whose records are of one length.
-        let gap = if !is_fastq && sequence.len() == self.first_length { b'.' } else { b'-' };
+        let gap = if !is_fastq && sequence.len() == self.first.length { b'.' } else { b'-' };
         if !scan::all(sequence, scan::residue) {
-            if self.is_new(STRAY) && is_mostly_biological(sequence) {
+            let is_told = sequence.contains(&b'>') && !self.is_new(JOINED);
+            if !is_told && self.is_new(STRAY) && is_mostly_biological(sequence) {
                 self.doubt(STRAY, file, record);
             }
+        } else if !is_fastq && ends_in_word(sequence) {
+            self.doubt(WORDS, file, record);
         } else if self.is_new(GAPS) && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some()) {
             let has_letters = sequence.iter().any(u8::is_ascii_alphabetic);
-            if if has_letters { is_biological(sequence) } else { self.is_biological } {
+            if if has_letters { is_biological(sequence) } else { self.first.is_biological } {
                 self.doubt(GAPS, file, record);
             }
         }

@@ -89,7 +89,7 @@ impl Reader {
             self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
         }
         while out.footprint() < footprint {
-            if self.text.fills() >= self.next_try && self.count > 0 && self.other.is_none() {
+            if self.text.fills() >= self.next_try && self.count > 1 && self.other.is_none() {
                 self.clean_run(out);
             }
             let mut record = Builder::new(out, self.count);
@@ -206,8 +206,13 @@ impl Reader {
         }
         let mut is_separated = false;
         if self.format == Format::Fasta {
-            is_separated = fasta::sequence(text, record.bytes(), options, self.findings.is_biological)?;
+            let lines = fasta::sequence(text, record.bytes(), options, &self.findings.first)?;
             record.end_sequence();
+            is_separated = lines.is_separated;
+            self.findings.first.is_wrapped |= self.count == 0 && lines.is_wrapped;
+            if let Some(cause) = lines.doubt {
+                self.findings.doubt(cause, &self.name, record);
+            }
             // Qualities that no record accounts for may begin with `>` too.
             if was_fastq && !is_biological(record.sequence()) {
                 return Err(Cause::Marker { expected: '@', found: b'>' });

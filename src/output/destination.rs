@@ -22,6 +22,8 @@ pub struct Destination {
     file: Option<File>,
     /// The temporary name of `file`, and the name that it gets in the end.
     pending: Option<(Unfinished, PathBuf)>,
+    /// That of the regular file that was there before.
+    identity: Option<Identity>,
     /// What messages call the other outputs of the run.
     others: Vec<String>,
 }
@@ -31,15 +33,15 @@ impl Destination {
     pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
         let path = path.filter(|&path| path != "-" && path != "/dev/stdout");
         let name = path.map_or(STANDARD_OUTPUT.into(), |path| path.display().to_string());
-        let file = identity(path.unwrap_or(Path::new("/dev/stdout")));
+        let earlier = identity(path.unwrap_or(Path::new("/dev/stdout")));
         for &input in inputs {
             let input = if input == "-" { Path::new("/dev/stdin") } else { input };
-            if file.is_some() && file == identity(input) {
+            if earlier.is_some() && earlier == identity(input) {
                 bail!("{name}: the output is also an input; choose another name for it");
             }
         }
         let (file, pending) = path.map(open).transpose().with_context(|| format!("{name}: cannot write"))?.unzip();
-        Ok(Self { name, file, pending: pending.flatten(), others: Vec::new() })
+        Ok(Self { name, file, pending: pending.flatten(), identity: earlier, others: Vec::new() })
     }
 
     /// Opens the outputs of a run: its table, and those of `more` that are wanted.
@@ -52,14 +54,26 @@ impl Destination {
         for path in more.into_iter().flatten() {
             let mut new = Self::create(Some(path), inputs)?;
             for earlier in &mut all {
-                let is_same = new.target().is_some() && new.target() == earlier.target();
-                ensure!(!is_same, "{}: two outputs name the same file; choose another for one", new.name);
+                ensure!(
+                    !new.collides_with(earlier),
+                    "{}: two outputs name the same file; choose another for one",
+                    new.name
+                );
                 earlier.others.push(new.name.clone());
                 new.others.push(earlier.name.clone());
             }
             all.push(new);
         }
         Ok((all.remove(0), more.map(|path| path.map(|_| all.remove(0)))))
+    }
+
+    /// Whether one would take the place of the other. Two that are written directly follow each other instead.
+    fn collides_with(&self, other: &Self) -> bool {
+        match (self.target(), other.target()) {
+            (Some(own), Some(others)) => own == others,
+            (None, None) => false,
+            _ => self.identity.is_some() && self.identity == other.identity,
+        }
     }
 
     /// The file that `commit` will make or replace.
@@ -156,13 +170,18 @@ fn resolve(path: &Path) -> Result<PathBuf> {
 
 /// Equal for two paths that lead to one regular file.
 #[cfg(unix)]
-fn identity(path: &Path) -> Option<(u64, u64)> {
+type Identity = (u64, u64);
+#[cfg(not(unix))]
+type Identity = PathBuf;
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<Identity> {
     use std::os::unix::fs::MetadataExt;
     let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     Some((file.dev(), file.ino()))
 }
 
 #[cfg(not(unix))]
-fn identity(path: &Path) -> Option<PathBuf> {
+fn identity(path: &Path) -> Option<Identity> {
     fs::canonicalize(path).ok()
 }

@@ -17,8 +17,7 @@ const RNA_AND_DNA: &str = "this is RNA, and its U does not match the T of DNA; -
 const RNA_REVERSED: &str = "this is RNA, and its U does not match the T of a reverse strand; --rna reads U as T";
 const FORMULA: &str =
     "spreadsheets and CSV readers misread a name that starts with '\"' or '='; --format csv keeps it as text";
-const SAM_REPEAT: &str =
-    "an earlier query has this name, so SAM gets two primary records for it; rename it, or use `pairlane cross`";
+const SAM_REPEAT: &str = "an earlier query has this name, so SAM gets two primary records for it; rename it, or give the query once, to `pairlane cross`";
 const PHYLIP_REPEAT: &str =
     "an earlier record has this name, and tree builders need each once; a name ends at its first blank, so rename it";
 const PHYLIP_SYMBOL: &str =

@@ -185,3 +185,11 @@ fn the_default_thread_count_respects_affinity() {
     let summary = folder.read("summary").replace(char::is_whitespace, "");
     assert!(summary.contains("\"threads\":1,"), "{summary}");
 }
+
+#[test]
+fn a_named_output_does_not_replace_the_file_behind_standard_output() {
+    let folder = Folder::with(">a\nACGT\n", ">r\nACGT\n");
+    for run in ["pairs q r --summary x", "pairs q r -o /dev/stdout --summary x", "rotate q r --rotated x"] {
+        assert_failure(run, &folder.try_shell(&format!("pairlane {run} > x")), 1, &["x: two outputs"]);
+    }
+}

@@ -16,6 +16,12 @@ fn each_doubt_names_its_first_record_deep_in_a_file() {
         (fasta("s", &sequences), ">x\n3'-ACGTTGCA-5'\n", "--raw"),
         (fasta("s", &sequences), ">x\n/5Phos/ACGTTGCAACGTTGCA\n", "--raw"),
         (fastq("s", &sequences), "@x\nACGT\n+y\nIIII\n", "another read"),
+        (fasta("s", &sequences), ">x\nACGTTGCA\n# end>b\nACGT\n", "joined"),
+        (fasta("s", &sequences), ">x\nMKVLAUGIVGLLQE>b\nMKV\n", "joined"),
+        (fasta("s", &sequences), ">x\nACGTTGCA\nPlate two\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCAACGTTGCA\nPrimers\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCAACGT\tforward\n", "words"),
+        (fasta("s", &sequences), ">x\nMKWVTFISLLFLFSSAYSRG\nsecond lot\n", "words"),
         (fasta("s", &sequences), ">=x\nACGT\n", "--format csv"),
         (fastq("s", &sequences), "@\"x\nACGT\n+\nIIII\n", "--format csv"),
     ] {
@@ -25,6 +31,18 @@ fn each_doubt_names_its_first_record_deep_in_a_file() {
             let rows = folder.warns("cross q r -t 2", &["q: record 3001 (", "x)", remedy]);
             assert_eq!(rows.lines().count(), 6003);
         }
+    }
+}
+
+#[test]
+fn doubts_that_another_record_or_line_raises() {
+    for (text, words) in [
+        ("@r.1\nACGT\n+r.2\nIIII\n", ["record 1 (r.1)", "another read"]),
+        (">a\n;no sequence yet\n>b\nACGT\n", ["record 1 (a)", "comment"]),
+        (">a\nACGTAC\nGT\n>b\nACGTAC\n--\n", ["record 2 (b)", "--ungap"]),
+        (">a\nmkvlagivgllqe>b\nmkv\n", ["record 1 (a)", "joined"]),
+    ] {
+        Folder::with(text, ">r\nACGT\n").warns("cross q r", &words);
     }
 }
 
@@ -101,5 +119,6 @@ fn an_output_whose_name_promises_something_else() {
         folder.warns(&format!("pairs q r {options} {name}"), &[name, remedy]);
         assert!(folder.path(name).exists());
     }
-    folder.run("pairs q r --format sam -o x.SAM.gz");
+    folder.run("pairs q r --format sam -o x.SAM.gz --summary s.json");
+    folder.warns("report s.json -o report.xz", &["report.xz", ".gz or .zst"]);
 }
