@@ -38,19 +38,18 @@ fn read_in_steps(
     let source = Box::new(Trickle { bytes: Cursor::new(file.to_vec()), step });
     let options = ReadOptions { max_length: MAX_LENGTH, extra: Extra::Quality, interleaved, ..settings };
     let mut reader = Reader::new("file".into(), source, options);
-    let mut records = Records::default();
-    loop {
-        let footprint = records.footprint().saturating_add(step);
-        if !reader.read(&mut records, footprint).map_err(|error| error.to_string())? {
-            break;
-        }
-    }
     let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),
         sequence: record.sequence.to_vec(),
         quality: record.extra.to_vec(),
     };
-    Ok((records.iter().map(own).collect(), format!("{:?}", reader.findings())))
+    let (mut chunk, mut records, mut has_more) = (Records::default(), Vec::new(), true);
+    while has_more {
+        has_more = reader.read(&mut chunk, step.min(1 << 16) * 3).map_err(|error| error.to_string())?;
+        assert!(chunk.iter().zip(records.len() as u64..).all(|(record, index)| record.index == index));
+        records.extend(chunk.iter().map(own));
+    }
+    Ok((records, format!("{:?}", reader.findings())))
 }
 
 /// Reads any bytes. The outcome must not depend on how they arrive, and an error is one line.

@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         (ReadOptions { max_length: 1000, ..ReadOptions::default() }, std::io::Cursor::new(data.to_vec()));
     let _ = Reader::new("file".into(), Box::new(source), options)
         .with_columns(columns)
-        .read(&mut Records::default(), usize::MAX);
+        .read(&mut Records::default(), 1 << 20);
 
     let separator = ["\t", ",", ";"][rng.usize(..3)];
     let [has_title, has_header, has_notes, is_quoted, is_indented, is_turned] = [(); 6].map(|()| rng.bool());

@@ -1,40 +1,132 @@
-//! Runs of clean FASTA and FASTQ records, parsed by needletail.
+//! The clean FASTA or FASTQ records at the start of a block, parsed by needletail and left where they lie.
 //!
 //! needletail refuses blank lines and wrapped FASTQ, and keeps blanks, marks and control bytes in
-//! sequences. So it gets one window of the text at a time, and a vector scan confirms that each
-//! record is plain. From the first that is not, the window is left to the tolerant parsers, which
-//! accept it or word the error. So is the record that the window's end cuts.
+//! sequences. So a vector scan confirms that each record is plain. From the first that is not, the
+//! block is left to the tolerant parsers, which accept it or word the error.
+
+use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::findings::Findings;
+use super::findings::Seen;
 use super::names::name_of;
 use super::options::{Extra, ReadOptions};
-use super::records::{Builder, Records};
+use super::records::{Records, Spans};
 use super::scan;
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
 const CAPACITY: usize = 8 << 10;
+/// A job holds whole blocks, but counts only names and sequences. So a longer header is not clean.
+const LONGEST_HEADER: usize = 2 << 10;
 
-/// Appends the clean FASTQ records at the start of `window` to `out`, and gives the bytes that they span.
-///
-/// The first has index `first`.
-pub fn fastq(window: &[u8], out: &mut Records, first: u64, findings: &Findings, options: &ReadOptions) -> usize {
-    let plain = findings.plain(true, options);
-    take(FastqReader::with_capacity(window, CAPACITY), window, out, first, options, |parsed, record| {
-        let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
-        record.bytes().extend_from_slice(sequence);
-        record.end_sequence();
-        if options.extra == Extra::Quality {
-            record.bytes().extend_from_slice(quality);
+#[derive(Clone, Copy)]
+pub struct Parser {
+    pub is_fastq: bool,
+    pub seen: Seen,
+    pub options: ReadOptions,
+}
+
+impl Parser {
+    /// Where the last record of `raw` seems to begin, unless that is its first.
+    pub fn last_start(&self, raw: &[u8]) -> Option<usize> {
+        if !self.is_fastq {
+            return memrchr_iter(b'>', raw).find(|&at| at > 0 && raw[at - 1] == b'\n');
         }
-        // Besides its fields, the usual record has only the marker, the `+` and its line ends.
-        let (all, fields) = (parsed.all(), header.len() + sequence.len());
-        let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
-        let is_own = is_bare || has_own_plus_line(all, header);
-        is_own && plain(sequence) && scan::all_within(quality, 0, b'!', b'~')
-    })
+        // Qualities may begin with `@` too, but then no `+` begins the second line below.
+        let mut below = [0; 2];
+        memrchr_iter(b'\n', raw).map(|end| end + 1).find(|&start| {
+            let initial = raw.get(start).copied().unwrap_or_default();
+            let is_header = (initial, below[1]) == (b'@', b'+');
+            below = [initial, below[0]];
+            is_header
+        })
+    }
+
+    /// Finds the clean records in the first `length` bytes of the buffer of `records`, and gives the bytes that they span.
+    ///
+    /// The text must end where a record does.
+    pub fn parse(&self, records: &mut Records, length: usize) -> usize {
+        if self.is_fastq {
+            let (raw, spans) = records.parts(length);
+            self.fastq(raw, spans)
+        } else {
+            let (buffer, spans) = records.parts(2 * length);
+            let (raw, unwrapped) = buffer.split_at_mut(length);
+            self.fasta(raw, unwrapped, spans)
+        }
+    }
+
+    fn fastq(&self, raw: &[u8], spans: &mut Spans) -> usize {
+        let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.extra == Extra::Quality);
+        self.take(FastqReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
+            let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
+            // Besides its fields, the usual record has only the marker, the `+` and its line ends.
+            let (all, fields) = (parsed.all(), header.len() + sequence.len());
+            let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
+            let is_own = is_bare || has_own_plus_line(all, header);
+            let kept = if keeps_quality { quality } else { &sequence[..0] };
+            (is_own && plain(sequence) && scan::all_within(quality, 0, b'!', b'~'))
+                .then(|| [place(sequence, all, start), place(kept, all, start)])
+        })
+    }
+
+    /// A sequence of several lines is copied to `unwrapped`, which follows `raw`.
+    fn fasta(&self, raw: &[u8], unwrapped: &mut [u8], spans: &mut Spans) -> usize {
+        let (plain, mut filled, mut is_wrapped) = (self.seen.plain(false, &self.options), 0, false);
+        self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
+            let lines = Some(parsed.raw_seq()).filter(|lines| !lines.is_empty())?;
+            if !is_wrapped && plain(lines) {
+                let sequence = place(lines, parsed.all(), start);
+                return Some([sequence.clone(), sequence.end..sequence.end]);
+            }
+            let (first, mut line) = (filled, 0);
+            for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
+                let symbols = without_return(&lines[line..end]);
+                unwrapped[filled..][..symbols.len()].copy_from_slice(symbols);
+                (filled, line) = (filled + symbols.len(), end + 1);
+            }
+            is_wrapped = filled - first < lines.len();
+            let end = raw.len() + filled;
+            (filled > first && plain(&unwrapped[first..filled])).then_some([raw.len() + first..end, end..end])
+        })
+    }
+
+    /// `body` gives the places of the sequence and the qualities of a record that begins at the given byte, if it is plain.
+    #[inline]
+    fn take(
+        &self,
+        mut parser: impl FastxReader,
+        raw: &[u8],
+        spans: &mut Spans,
+        mut body: impl FnMut(&SequenceRecord, usize) -> Option<[Range<usize>; 2]>,
+    ) -> usize {
+        let mut used = 0;
+        while let Some(Ok(parsed)) = parser.next() {
+            let (mut name, end) = (parsed.id(), used + parsed.all().len());
+            let is_long = parsed.raw_seq().len() > self.options.max_length || name.len() > LONGEST_HEADER;
+            if is_long || parsed.position().byte() != used as u64 || end >= raw.len() {
+                break;
+            }
+            let printable = scan::prefix(&raw[used + 1..], scan::printable);
+            if printable == 0 || printable < name.len() && memchr(b'\r', name).is_some() {
+                break;
+            } else if printable < name.len() {
+                name = if name[printable] == b' ' { &name[..printable] } else { name_of(name) };
+            }
+            let Some([sequence, quality]) = body(&parsed, used) else { break };
+            spans.push(name[0], used + 1..used + 1 + name.len(), sequence, quality);
+            used = end + 1;
+        }
+        used
+    }
+}
+
+/// Where `part` of a `record` in needletail's buffer lies in the block, in which the record begins at `start`.
+#[inline]
+fn place(part: &[u8], record: &[u8], start: usize) -> Range<usize> {
+    let first = start + (part.as_ptr().addr() - record.as_ptr().addr());
+    first..first + part.len()
 }
 
 /// Whether the third line of a record is a `+`, alone or with the header.
@@ -47,55 +139,4 @@ fn has_own_plus_line(record: &[u8], header: &[u8]) -> bool {
 #[inline]
 fn without_return(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\r").unwrap_or(line)
-}
-
-/// The same for FASTA, where a record is complete only once the next header is in the window.
-pub fn fasta(window: &[u8], out: &mut Records, first: u64, findings: &Findings, options: &ReadOptions) -> usize {
-    let last_header = memrchr_iter(b'>', window).find(|&at| at > 0 && window[at - 1] == b'\n');
-    let window = &window[..last_header.unwrap_or(0)];
-    let plain = findings.plain(false, options);
-    take(FastaReader::with_capacity(window, CAPACITY), window, out, first, options, |parsed, record| {
-        let (lines, mut start) = (parsed.raw_seq(), 0);
-        for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
-            record.bytes().extend_from_slice(without_return(&lines[start..end]));
-            start = end + 1;
-        }
-        record.end_sequence() > 0 && plain(record.sequence())
-    })
-}
-
-/// `body` appends what follows the name, and tells whether that is plain.
-#[inline]
-fn take(
-    mut parser: impl FastxReader,
-    window: &[u8],
-    out: &mut Records,
-    first: u64,
-    options: &ReadOptions,
-    body: impl Fn(&SequenceRecord, &mut Builder) -> bool,
-) -> usize {
-    let (mut index, mut used) = (first, 0);
-    while let Some(Ok(parsed)) = parser.next() {
-        let mut name = parsed.id();
-        let end = parsed.position().byte() as usize + parsed.all().len();
-        if end >= window.len() || parsed.raw_seq().len() > options.max_length {
-            break;
-        }
-        let printable = scan::prefix(&window[used + 1..], scan::printable);
-        if printable < name.len() {
-            if printable == 0 || memchr(b'\r', name).is_some() {
-                break;
-            }
-            name = name_of(name);
-        }
-        let mut record = Builder::new(out, index);
-        record.set_name(name, index + 1);
-        if !body(&parsed, &mut record) {
-            record.discard();
-            break;
-        }
-        record.finish();
-        (index, used) = (index + 1, end + 1);
-    }
-    used
 }

@@ -48,12 +48,19 @@ pub struct First {
     comment: Option<String>,
 }
 
-impl Findings {
-    /// A quick test for the sequences in which [`review`](Self::review) would find and change nothing.
+/// Which of T and U a file has shown. Only the first of each needs a closer look.
+#[derive(Clone, Copy)]
+pub struct Seen {
+    t: bool,
+    u: bool,
+}
+
+impl Seen {
+    /// A quick test for the sequences in which [`Findings::review`] would find and change nothing, now or later.
     #[inline(always)]
-    pub(super) fn plain(&self, is_fastq: bool, options: &ReadOptions) -> impl Fn(&[u8]) -> bool + use<> {
+    pub fn plain(self, is_fastq: bool, options: &ReadOptions) -> impl Fn(&[u8]) -> bool + use<> {
         // The letters to look out for. T and U differ in their last bit.
-        let (ignored_bits, watched, last_safe) = match (self.has_t, self.first_rna.is_some()) {
+        let (ignored_bits, watched, last_safe) = match (self.t, self.u) {
             (false, false) => (0x21, b'u', b's'),
             (true, false) => (0x20, b'u', b't'),
             (false, true) => (0x20, b't', b's'),
@@ -67,6 +74,13 @@ impl Findings {
             (scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class))
                 && (is_fastq || !ends_in_word(sequence))
         }
+    }
+}
+
+impl Findings {
+    #[inline]
+    pub(super) fn seen(&self) -> Seen {
+        Seen { t: self.has_t, u: self.first_rna.is_some() }
     }
 
     pub(super) fn doubt(&mut self, cause: &'static str, file: &str, record: &Builder) {
@@ -104,7 +118,7 @@ impl Findings {
             self.doubt(ONE_LINE, file, record);
         }
         self.has_t = self.has_t || memchr2(b'T', b't', record.sequence()).is_some();
-        if self.plain(is_fastq, options)(record.sequence()) {
+        if self.seen().plain(is_fastq, options)(record.sequence()) {
             return;
         }
         if options.ungap {

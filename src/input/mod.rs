@@ -1,16 +1,16 @@
 //! Bytes to records.
 //!
 //! ```text
-//! source ──> decode ──────> text ──────> reader ────────────────> Records
-//! file,      gzip, BGZF,    lines and    clean (needletail),      and Findings
-//! pipe       zstd, bzip2,   symbols      else fasta or fastq,
-//!            xz, UTF-16                  with marks;
-//!                                        sam (noodles); table,
-//!                                        with rows and columns
+//! source ──> decode ──> blocks ──> clean (needletail, on any thread) ──────> Records
+//! file,      gzip, BGZF,  │                                                   and Findings
+//! pipe       zstd, bzip2, └─> text ──> reader: fasta or fastq, with marks; ──┘
+//!            xz, UTF-16                sam (noodles); table, with rows and columns
 //! ```
 
+mod ahead;
 mod bgzf;
 mod biology;
+mod blocks;
 mod candidate;
 mod cell;
 mod clean;
@@ -37,6 +37,7 @@ mod text;
 mod utf16;
 
 pub use biology::{as_dna, is_nucleotides};
+pub use blocks::BLOCK;
 pub use decode::decode;
 pub use error::locate;
 pub use list::{List, Mapping, Stretch};

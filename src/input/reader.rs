@@ -3,6 +3,7 @@
 use std::{io, mem};
 
 use super::biology::is_biological;
+use super::clean::Parser;
 use super::decode::decode;
 use super::error::{Cause, InputError, locate};
 use super::findings::{Findings, OTHER_READ};
@@ -12,7 +13,7 @@ use super::records::{Builder, Records};
 use super::sam::{BAM_MAGIC, Sam};
 use super::table::Table;
 use super::text::{BUFFER, Bytes, MAX_HEADER, Symbols, Text};
-use super::{clean, columns, fasta, fastq, marks, rows, scan, sniff};
+use super::{columns, fasta, fastq, marks, rows, scan, sniff};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -41,8 +42,6 @@ pub struct Reader {
     header: Vec<u8>,
     findings: Findings,
     count: u64,
-    /// The value of `Text::fills` from which needletail is next tried.
-    next_try: u64,
 }
 
 impl Reader {
@@ -59,7 +58,6 @@ impl Reader {
             header: Vec::new(),
             findings: Findings::default(),
             count: 0,
-            next_try: 0,
         }
     }
 
@@ -81,17 +79,20 @@ impl Reader {
         self.count
     }
 
-    /// Appends records until `out` takes `footprint` bytes or more. False once the input has ended.
+    /// Replaces the records of `out` with the next ones, from about `size` bytes. False once the input has ended.
     ///
     /// After an error, `out` holds the records before the faulty one.
-    pub fn read(&mut self, out: &mut Records, footprint: usize) -> Result<bool, InputError> {
+    pub fn read(&mut self, out: &mut Records, size: usize) -> Result<bool, InputError> {
+        if self.is_near_block(size) && self.text.take_block(out) {
+            out.first = self.count;
+            self.count += out.len() as u64;
+            return Ok(true);
+        }
+        out.clear();
         if let Some(source) = self.unread.take() {
             self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
         }
-        while out.footprint() < footprint {
-            if self.text.fills() >= self.next_try && self.count > 1 && self.other.is_none() {
-                self.clean_run(out);
-            }
+        while out.is_empty() || out.footprint() < size && !self.is_near_block(size) {
             let mut record = Builder::new(out, self.count);
             let read = if self.other.is_some() { self.other_record(&mut record) } else { self.record(&mut record) };
             match read {
@@ -107,19 +108,13 @@ impl Reader {
         Ok(true)
     }
 
-    /// Lets needletail take what it can, once for each filling of the window.
-    fn clean_run(&mut self, out: &mut Records) {
-        let parse = match self.format {
-            _ if self.options.extra == Extra::Description => return,
-            Format::Fasta => clean::fasta,
-            Format::Fastq => clean::fastq,
-            Format::Seq => return,
-        };
-        let before = out.len();
-        let used = parse(self.text.window(), out, self.count, &self.findings, &self.options);
-        self.text.consume(used);
-        self.count += (out.len() - before) as u64;
-        self.next_try = self.text.fills() + 1;
+    /// The first two records are never left to needletail: they tell what kind of file this is.
+    #[inline]
+    fn is_near_block(&mut self, size: usize) -> bool {
+        let Self { options, format, .. } = *self;
+        let is_usual = self.other.is_none() && format != Format::Seq && options.extra != Extra::Description;
+        let parser = Parser { is_fastq: format == Format::Fastq, seen: self.findings.seen(), options };
+        self.count >= 2 && is_usual && self.text.is_near_block(parser, size)
     }
 
     fn start(&mut self, source: Bytes) -> Result<(), Cause> {

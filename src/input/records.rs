@@ -1,47 +1,84 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use crate::parallel::stream::Record;
 
-/// Where a record's parts lie in the buffer. They follow one another.
-#[derive(Clone, Copy, Debug, Default)]
+/// Where a record's parts lie in the buffer. No part is longer than a sequence may be, so 32 bits hold a length.
+#[derive(Clone, Copy, Debug)]
 struct Span {
+    /// Counted from [`Records::first`].
     index: u64,
     name: usize,
     sequence: usize,
-    extra: usize,
-    end: usize,
+    name_length: u32,
+    length: u32,
+    /// From the end of the sequence to the extra part.
+    skip: u32,
+    extra_length: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Spans {
+    all: Vec<Span>,
+    /// A bit for the first byte of each name, by its low seven bits.
+    initials: u128,
+}
+
+impl Spans {
+    /// Adds the next record.
+    #[inline]
+    pub fn push(&mut self, initial: u8, name: Range<usize>, sequence: Range<usize>, extra: Range<usize>) {
+        self.push_as(self.all.len() as u64, initial, [name, sequence, extra]);
+    }
+
+    #[inline]
+    fn push_as(&mut self, index: u64, initial: u8, [name, sequence, extra]: [Range<usize>; 3]) {
+        self.initials |= 1 << (initial & 127);
+        self.all.push(Span {
+            index,
+            name: name.start,
+            sequence: sequence.start,
+            name_length: name.len() as u32,
+            length: sequence.len() as u32,
+            skip: extra.start.saturating_sub(sequence.end) as u32,
+            extra_length: extra.len() as u32,
+        });
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Records {
     bytes: Vec<u8>,
-    spans: Vec<Span>,
+    spans: Spans,
+    /// A block is parsed before it is known how many records precede it.
+    pub(super) first: u64,
 }
 
 impl Records {
     pub fn len(&self) -> usize {
-        self.spans.len()
+        self.spans.all.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.spans.is_empty()
+        self.spans.all.is_empty()
     }
 
     /// The bytes of memory that the records take.
     pub fn footprint(&self) -> usize {
-        self.bytes.len() + self.spans.len() * size_of::<Span>()
+        self.bytes.len() + self.len() * size_of::<Span>()
     }
 
     #[inline(always)]
     pub fn get(&self, at: usize) -> Record<'_> {
-        let span = &self.spans[at];
+        let span = &self.spans.all[at];
+        let part = |start: usize, length: u32| &self.bytes[start..][..length as usize];
         Record {
-            index: span.index,
-            name: &self.bytes[span.name..span.sequence],
-            sequence: &self.bytes[span.sequence..span.extra],
-            extra: &self.bytes[span.extra..span.end],
+            index: self.first + span.index,
+            name: part(span.name, span.name_length),
+            sequence: part(span.sequence, span.length),
+            extra: part(span.sequence + span.length as usize + span.skip as usize, span.extra_length),
         }
     }
 
@@ -49,9 +86,27 @@ impl Records {
         (0..self.len()).map(|at| self.get(at))
     }
 
-    /// The first byte of each name. It is quicker than [`iter`](Self::iter).
-    pub fn initials(&self) -> impl Iterator<Item = u8> {
-        self.spans.iter().map(|span| self.bytes[span.name])
+    /// False only if no name begins with `initial`.
+    pub fn may_have_initial(&self, initial: u8) -> bool {
+        self.spans.initials >> (initial & 127) & 1 == 1
+    }
+
+    /// Drops the records, and gives so many bytes of the buffer for raw text. They are not zeroed again.
+    pub(super) fn buffer(&mut self, length: usize) -> &mut [u8] {
+        self.forget();
+        self.parts(length).0
+    }
+
+    /// So many bytes of the buffer, and the spans that make records of them.
+    pub(super) fn parts(&mut self, length: usize) -> (&mut [u8], &mut Spans) {
+        if self.bytes.len() < length {
+            self.bytes.resize(length, 0);
+        }
+        (&mut self.bytes[..length], &mut self.spans)
+    }
+
+    pub(super) fn raw(&self) -> &[u8] {
+        &self.bytes
     }
 
     pub fn push(&mut self, record: Record) {
@@ -74,22 +129,34 @@ impl Records {
 
     pub fn clear(&mut self) {
         self.bytes.clear();
-        self.spans.clear();
+        self.forget();
     }
+
+    fn forget(&mut self) {
+        self.spans.all.clear();
+        (self.spans.initials, self.first) = (0, 0);
+    }
+}
+
+/// Where the parts of the record that is being built begin.
+struct Starts {
+    name: usize,
+    sequence: usize,
+    extra: usize,
 }
 
 /// Appends records to a [`Records`] part by part: name, sequence, then extra.
 pub(super) struct Builder<'a> {
     records: &'a mut Records,
-    span: Span,
+    index: u64,
+    starts: Starts,
 }
 
 impl<'a> Builder<'a> {
     #[inline]
     pub fn new(records: &'a mut Records, index: u64) -> Self {
         let start = records.bytes.len();
-        let span = Span { index, name: start, sequence: start, extra: start, end: start };
-        Self { records, span }
+        Self { records, index, starts: Starts { name: start, sequence: start, extra: start } }
     }
 
     /// The buffer to which the current part is appended.
@@ -105,71 +172,67 @@ impl<'a> Builder<'a> {
             [] => self.bytes().extend(itoa::Buffer::new().format(number).as_bytes()),
             _ => self.bytes().extend_from_slice(name),
         }
-        self.span.sequence = self.records.bytes.len();
+        self.starts.sequence = self.records.bytes.len();
     }
 
     /// Appends to the name of a record that has no sequence yet.
     #[inline]
     pub fn extend_name(&mut self, suffix: &[u8]) {
         self.bytes().extend_from_slice(suffix);
-        self.span.sequence = self.records.bytes.len();
+        self.starts.sequence = self.records.bytes.len();
     }
 
     #[inline]
     pub fn name_mut(&mut self) -> &mut [u8] {
-        &mut self.records.bytes[self.span.name..self.span.sequence]
+        &mut self.records.bytes[self.starts.name..self.starts.sequence]
     }
 
     /// Changes the name of a record whose sequence has ended.
     pub fn rename(&mut self, name: &[u8], number: u64) {
-        let (length, rest) = (self.sequence().len(), self.records.bytes.split_off(self.span.sequence));
-        self.records.bytes.truncate(self.span.name);
+        let (length, rest) = (self.sequence().len(), self.records.bytes.split_off(self.starts.sequence));
+        self.records.bytes.truncate(self.starts.name);
         self.set_name(name, number);
-        self.span.extra = self.span.sequence + length;
+        self.starts.extra = self.starts.sequence + length;
         self.bytes().extend(rest);
     }
 
     /// Ends the sequence and gives its length.
     #[inline]
     pub fn end_sequence(&mut self) -> usize {
-        self.span.extra = self.records.bytes.len();
-        self.span.extra - self.span.sequence
+        self.starts.extra = self.records.bytes.len();
+        self.starts.extra - self.starts.sequence
     }
 
     pub fn name(&self) -> &[u8] {
-        &self.records.bytes[self.span.name..self.span.sequence]
+        &self.records.bytes[self.starts.name..self.starts.sequence]
     }
 
     #[inline]
     pub fn sequence(&self) -> &[u8] {
-        &self.records.bytes[self.span.sequence..self.span.extra]
+        &self.records.bytes[self.starts.sequence..self.starts.extra]
     }
 
     pub fn sequence_mut(&mut self) -> &mut [u8] {
-        &mut self.records.bytes[self.span.sequence..self.span.extra]
+        &mut self.records.bytes[self.starts.sequence..self.starts.extra]
     }
 
     /// Drops the symbols that `keep` refuses by their position and value, and their qualities if those follow.
     pub fn retain(&mut self, keep: impl Fn(usize, u8) -> bool) {
-        let old = self.records.bytes.split_off(self.span.sequence);
-        let (sequence, quality) = old.split_at(self.span.extra - self.span.sequence);
+        let old = self.records.bytes.split_off(self.starts.sequence);
+        let (sequence, quality) = old.split_at(self.starts.extra - self.starts.sequence);
         let kept = |(at, &byte): (usize, &u8)| keep(at, sequence[at]).then_some(byte);
         self.bytes().extend(sequence.iter().enumerate().filter_map(kept));
         self.end_sequence();
         self.bytes().extend(quality.iter().enumerate().filter_map(kept));
     }
 
-    pub fn discard(self) {
-        self.records.bytes.truncate(self.span.name);
-    }
-
     pub fn index(&self) -> u64 {
-        self.span.index
+        self.index
     }
 
     #[inline]
-    pub fn finish(mut self) {
-        self.span.end = self.records.bytes.len();
-        self.records.spans.push(self.span);
+    pub fn finish(self) {
+        let (Starts { name, sequence, extra }, Records { bytes, spans, first }) = (self.starts, self.records);
+        spans.push_as(self.index - *first, bytes[name], [name..sequence, sequence..extra, extra..bytes.len()]);
     }
 }

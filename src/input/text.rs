@@ -7,7 +7,10 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use memchr::memchr2;
 use wide::i8x16;
 
+use super::blocks::Blocks;
+use super::clean::Parser;
 use super::error::Cause;
+use super::records::Records;
 use super::scan;
 
 /// A stream of bytes that any thread may read.
@@ -23,7 +26,8 @@ pub struct Text {
     start: usize,
     end: usize,
     exhausted: bool,
-    fills: u64,
+    /// Once set, the source is read through these.
+    blocks: Option<Box<Blocks>>,
 }
 
 /// A sequence or quality string that is being gathered from one line or several.
@@ -44,12 +48,34 @@ impl Symbols {
 
 impl Text {
     pub fn new(source: Bytes) -> Self {
-        Self { source, buffer: vec![0; BUFFER].into(), start: 0, end: 0, exhausted: false, fills: 0 }
+        Self { source, buffer: vec![0; BUFFER].into(), start: 0, end: 0, exhausted: false, blocks: None }
     }
 
-    /// How often the window has been filled.
-    pub fn fills(&self) -> u64 {
-        self.fills
+    /// Tells whether a block of clean records may begin here, between two records. The first call starts to cut blocks
+    /// of this `size`.
+    #[inline]
+    pub fn is_near_block(&mut self, parser: Parser, size: usize) -> bool {
+        while let [b'\n' | b'\r', ..] = self.window() {
+            self.consume(1);
+        }
+        if self.blocks.is_none() && !self.exhausted {
+            self.blocks = Some(Box::new(Blocks::new(parser, self.window(), size)));
+            self.start = self.end;
+        }
+        self.blocks.as_mut().is_some_and(|blocks| {
+            blocks.parser = parser;
+            blocks.is_near_records(self.end - self.start)
+        })
+    }
+
+    /// Swaps `out` for the records of the block that begins here, if it has any.
+    pub fn take_block(&mut self, out: &mut Records) -> bool {
+        let unread = self.end - self.start;
+        let is_taken = self.blocks.as_mut().is_some_and(|blocks| blocks.take(&mut self.source, unread, out));
+        if is_taken {
+            (self.start, self.exhausted) = (self.end, false);
+        }
+        is_taken
     }
 
     /// The bytes that are read but not yet consumed.
@@ -74,11 +100,15 @@ impl Text {
 
     #[cold]
     fn refill(&mut self, count: usize) -> io::Result<()> {
-        self.fills += 1;
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
         while self.end < count && !self.exhausted {
-            match self.source.read(&mut self.buffer[self.end..]) {
+            let room = &mut self.buffer[self.end..];
+            let read = match &mut self.blocks {
+                Some(blocks) => blocks.read(&mut self.source, room),
+                None => self.source.read(room),
+            };
+            match read {
                 Ok(0) => self.exhausted = true,
                 Ok(read) => self.end += read,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}

@@ -17,6 +17,7 @@ const RNA_AND_DNA: &str = "this is RNA, and its U does not match the T of DNA; -
 const RNA_REVERSED: &str = "this is RNA, and its U does not match the T of a reverse strand; --rna reads U as T";
 const FORMULA: &str =
     "spreadsheets and CSV readers misread a name that starts with '\"' or '='; --format csv keeps it as text";
+const FORMULA_INITIALS: &[u8] = b"\"=";
 const SAM_REPEAT: &str = "an earlier query has this name, so SAM gets two primary records for it; rename it, or give the query once, to `pairlane cross`";
 const PHYLIP_REPEAT: &str =
     "an earlier record has this name, and tree builders need each once; a name ends at its first blank, so rename it";
@@ -90,7 +91,7 @@ impl Checks {
         }
         let may_have_faults = match self.names {
             Names::Any => false,
-            Names::Tsv => records.initials().any(starts_formula),
+            Names::Tsv => FORMULA_INITIALS.iter().any(|&initial| records.may_have_initial(initial)),
             Names::Sam(_) | Names::Phylip(_) => true,
         };
         if may_have_faults {
@@ -122,16 +123,12 @@ impl Checks {
     }
 }
 
-fn starts_formula(initial: u8) -> bool {
-    matches!(initial, b'"' | b'=')
-}
-
 impl Names {
     #[inline]
     fn faults(&mut self, name: &[u8]) -> [Option<&'static str>; 2] {
         match self {
             Self::Any => [None; 2],
-            Self::Tsv => [starts_formula(name[0]).then_some(FORMULA), None],
+            Self::Tsv => [FORMULA_INITIALS.contains(&name[0]).then_some(FORMULA), None],
             Self::Sam(recent) => {
                 let hash = hash(name);
                 [(std::mem::replace(&mut recent[hash as usize % RECENT], hash) == hash).then_some(SAM_REPEAT), None]

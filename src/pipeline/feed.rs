@@ -8,10 +8,8 @@ use super::checks::Checks;
 use super::listed::RollCall;
 use super::meter::Meter;
 use super::request::Shard;
-use crate::input::{Reader, Records};
+use crate::input::{BLOCK, Reader, Records};
 use crate::summary::Fingerprint;
-
-const CHUNK: usize = 128 << 10;
 
 pub struct Feed {
     reader: Reader,
@@ -49,7 +47,6 @@ impl Feed {
         let free = self.chunks.iter().position(|chunk| Arc::strong_count(chunk) == 1);
         let reused = free.and_then(|at| Arc::into_inner(self.chunks.swap_remove(at)));
         let mut chunk = reused.unwrap_or_default();
-        chunk.clear();
         let end = match self.fill(&mut chunk) {
             Ok(true) => None,
             Ok(false) => Some(Ok(self.reader.count())),
@@ -59,17 +56,19 @@ impl Feed {
             meter.add_read(chunk.len() as u64 / self.records_per_query);
         }
         let chunk = Arc::new(chunk);
-        if chunk.footprint() <= 4 * CHUNK {
+        if chunk.footprint() <= 8 * BLOCK {
             self.chunks.push(Arc::clone(&chunk));
         }
         (chunk, end)
     }
 
-    fn fill(&mut self, empty: &mut Records) -> Result<bool> {
+    fn fill(&mut self, chunk: &mut Records) -> Result<bool> {
+        if self.shard.is_some() {
+            chunk.clear();
+        }
         loop {
-            self.unsharded.clear();
-            let all = if self.shard.is_some() { &mut self.unsharded } else { &mut *empty };
-            let more = self.reader.read(all, CHUNK);
+            let all = if self.shard.is_some() { &mut self.unsharded } else { &mut *chunk };
+            let more = self.reader.read(all, BLOCK);
             self.checks.review(&self.reader, all).inspect_err(|_| all.clear())?;
             if let Some(roll_call) = &mut self.roll_call {
                 roll_call.review(self.reader.name(), all, matches!(more, Ok(false))).inspect_err(|_| all.clear())?;
@@ -79,9 +78,9 @@ impl Feed {
             }
             if let Some(shard) = self.shard {
                 let mine = self.unsharded.iter().filter(|record| shard.holds(record.index / self.records_per_query));
-                mine.for_each(|record| empty.push(record));
+                mine.for_each(|record| chunk.push(record));
             }
-            if !matches!(more, Ok(true)) || empty.footprint() >= CHUNK {
+            if !matches!(more, Ok(true)) || self.shard.is_none() || chunk.footprint() >= BLOCK {
                 return Ok(more?);
             }
         }

@@ -1,0 +1,140 @@
+//! Cuts FASTA or FASTQ into raw blocks at record ends, so that any thread can parse one.
+//!
+//! A cut is only a guess, from the last lines of a block. It is proved by the records before it: the reader takes a block's
+//! records only if the last record that it has read ended exactly where the block begins. All other bytes are handed on
+//! as plain text. So the records never depend on where the cuts fall.
+
+use std::io::{self, ErrorKind, Read};
+use std::mem;
+
+use super::ahead::Ahead;
+use super::clean::Parser;
+use super::records::Records;
+
+/// Long enough that a read and a hand-over cost little, and short enough to be parsed from the cache (`command/short`).
+pub const BLOCK: usize = 256 << 10;
+const BLOCKS_PER_THREAD: usize = 2;
+
+#[derive(Default)]
+struct Block {
+    /// The clean records at its start. Their buffer begins with the raw text.
+    records: Records,
+    is_fastq: bool,
+    /// The lengths of the raw text, and of the part that the records span.
+    length: usize,
+    clean: usize,
+}
+
+pub struct Blocks {
+    /// For the blocks that are cut from now on.
+    pub parser: Parser,
+    size: usize,
+    ahead: Ahead<Block>,
+    /// The bytes after the last cut.
+    carry: Vec<u8>,
+    /// Set once the source has ended, and to a fault until that has been reported.
+    end: Option<io::Result<()>>,
+    current: Block,
+    /// How much of the current block has been read as text.
+    handed: usize,
+    spare: Vec<Records>,
+}
+
+impl Blocks {
+    /// The first block begins with `start`, and each takes `size` bytes from the source.
+    pub fn new(parser: Parser, start: &[u8], size: usize) -> Self {
+        let (ahead, current) = (Ahead::new(BLOCKS_PER_THREAD), Block::default());
+        Self { parser, size, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
+    }
+
+    /// Whether [`take`](Self::take) is worth a try when so many bytes of the text that was handed on are `unread`.
+    #[inline]
+    pub fn is_near_records(&self, unread: usize) -> bool {
+        if unread == 0 && self.handed == self.current.length {
+            return true;
+        }
+        unread == self.handed && self.current.clean > 0 && self.current.is_fastq == self.parser.is_fastq
+    }
+
+    /// Swaps `out` for the records of a block, if one begins with the `unread` bytes. The text then goes on after them.
+    pub fn take(&mut self, source: &mut dyn Read, unread: usize, out: &mut Records) -> bool {
+        let is_between = unread == 0 && self.handed == self.current.length;
+        if is_between && !self.advance(source) || !self.is_near_records(unread) {
+            return false;
+        }
+        let Block { records, length, clean, .. } = mem::take(&mut self.current);
+        let mut spent = mem::replace(out, records);
+        (self.current.length, self.handed) = (length - clean, 0);
+        if clean < length {
+            spent.buffer(length - clean).copy_from_slice(&out.raw()[clean..length]);
+            self.current.records = spent;
+        } else {
+            self.keep(spent);
+        }
+        true
+    }
+
+    /// The text that is not taken as records.
+    pub fn read(&mut self, source: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.handed == self.current.length {
+            if !self.advance(source) {
+                return self.end.replace(Ok(())).unwrap_or(Ok(())).map(|()| 0);
+            }
+        }
+        let count = (&self.current.records.raw()[self.handed..self.current.length]).read(buffer)?;
+        self.handed += count;
+        Ok(count)
+    }
+
+    /// Makes the next block the current one. False after the last.
+    fn advance(&mut self, source: &mut dyn Read) -> bool {
+        let old = mem::take(&mut self.current);
+        self.keep(old.records);
+        self.handed = 0;
+        while self.end.is_none() && self.ahead.has_room() {
+            self.cut(source);
+        }
+        match self.ahead.pop() {
+            Ok(Some(block)) => self.current = block,
+            Ok(None) => return false,
+            Err(fault) => {
+                (self.ahead, self.end) = (Ahead::new(0), Some(Err(fault)));
+                return false;
+            }
+        }
+        self.current.length > 0 || self.advance(source)
+    }
+
+    fn keep(&mut self, spent: Records) {
+        if !spent.raw().is_empty() && self.spare.len() < BLOCKS_PER_THREAD {
+            self.spare.push(spent);
+        }
+    }
+
+    fn cut(&mut self, source: &mut dyn Read) {
+        let (mut records, parser) = (self.spare.pop().unwrap_or_default(), self.parser);
+        let mut filled = self.carry.len();
+        let raw = records.buffer(filled + self.size);
+        raw[..filled].copy_from_slice(&self.carry);
+        while filled < raw.len() && self.end.is_none() {
+            match source.read(&mut raw[filled..]) {
+                Ok(0) => self.end = Some(Ok(())),
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => self.end = Some(Err(error)),
+            }
+        }
+        let cut = match self.end {
+            None => parser.last_start(&raw[..filled]).filter(|cut| filled - cut <= self.size),
+            Some(Ok(())) => Some(filled),
+            Some(Err(_)) => None,
+        };
+        let length = cut.unwrap_or(filled);
+        self.carry.clear();
+        self.carry.extend_from_slice(&raw[length..filled]);
+        self.ahead.push(move || {
+            let clean = cut.map_or(0, |length| parser.parse(&mut records, length));
+            Block { records, is_fastq: parser.is_fastq, length, clean }
+        });
+    }
+}
