@@ -10,6 +10,7 @@ pub mod hamming;
 pub mod index;
 pub mod runs;
 pub mod symbols;
+pub mod team;
 pub mod weighted;
 
 use crate::model::alphabet::Matching;

@@ -11,12 +11,14 @@
 //! are inflated side by side, and no thread of the pool waits for another.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::Scope;
 
 use super::io::Io;
 use super::queue::{Delivery, Queue};
+use crate::engine::team;
 
 /// The bytes of finished output, for each thread, that may wait for the writer.
 const BACKLOG: usize = 2 << 20;
@@ -87,6 +89,8 @@ enum Step {
 struct Run<'a, I: Io, T: Task<I>, C> {
     task: &'a T,
     threads: usize,
+    /// The threads that have found no step. They help with long pairs.
+    idle: Arc<AtomicUsize>,
     state: Mutex<State<I, T, C>>,
     fail: &'a (dyn Fn(I::Error) + Sync),
 }
@@ -114,7 +118,7 @@ pub fn run_on<I: Io, T: Task<I>>(
     let (cutter, slots) = (Some(cutter), VecDeque::new());
     let state =
         State::<I, T, _> { parts, cutter, slots, written: 0, backlog: 0, spare: Vec::new(), drivers: 1, failed: false };
-    let run = Run { task, threads, state: Mutex::new(state), fail };
+    let run = Run { task, threads, idle: Arc::default(), state: Mutex::new(state), fail };
     if threads == 1 {
         run.drive(None)
     } else {
@@ -141,6 +145,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
             };
         }
         state.drivers -= 1;
+        self.idle.store(self.threads - state.drivers, Relaxed);
     }
 
     /// Does `action` without the lock, and calls in another thread if there is a step for it.
@@ -152,6 +157,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
     ) -> R {
         let call = state.drivers < self.threads && state.next_step(self.threads).is_some();
         state.drivers += usize::from(call);
+        self.idle.store(self.threads - state.drivers, Relaxed);
         drop(state);
         if call && let Some(scope) = scope {
             scope.spawn(|scope| self.drive(Some(scope)));
@@ -209,7 +215,7 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         let mut piece = state.spare.pop().unwrap_or_default();
         let outcome = self.unlocked(scope, state, || {
             let mut worker = idle.map_or_else(|| self.task.worker(), Ok)?;
-            self.task.run(&mut worker, job, &mut piece)?;
+            team::lend(&self.idle, || self.task.run(&mut worker, job, &mut piece))?;
             Ok(worker)
         });
         let mut state = self.lock();

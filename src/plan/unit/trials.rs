@@ -37,6 +37,8 @@ const CELLS_PER_NANOSECOND: f64 = 350.0;
 const LANE_COLUMN_NANOSECONDS: f64 = 0.55;
 /// For a pair alone: the time to start, and that of a column.
 const ALONE_NANOSECONDS: (f64, f64) = (300.0, 4.0);
+/// The most that a column of a similar pair adds to that, since seeds keep its band narrow. Serves `planner/megabase`.
+const SEEDED_COLUMN_NANOSECONDS: f64 = 25.0;
 /// The factors on those times for indel distance, for an alignment, and for the band across a long gap.
 const INDEL_FACTOR: f64 = 0.7;
 const TRACED_FACTOR: f64 = 2.0;
@@ -135,7 +137,7 @@ impl Trials {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
             let tie = (slope + (slope * slope + 2.0 * POINT_NANOSECONDS * fixed).sqrt()) / POINT_NANOSECONDS;
-            (Engine::Wavefront, fixed + slope * tie)
+            (Engine::Wavefront, fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64))
         };
         Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, length })
     }

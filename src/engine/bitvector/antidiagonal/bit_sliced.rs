@@ -9,46 +9,59 @@
 //!             bottom boundary ──────────────►
 //! ```
 
-use super::boundary::{Boundary, RISING, RowBlock, rise};
-use super::table::{PairTable, WORD, WordVector};
+use super::boundary::{RISING, RowBlock, rise};
+use super::table::{PairTable, TableCell, WORD, WordVector};
 use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
 use crate::simd::{Backend, Bits, Lanes, enter, ternary};
 
-/// The blocks for which the text is prepared at once. Serves `edit/strains`.
-const SEGMENT: usize = 16;
-/// The words of a plane that a segment reads: its own, and those under the widest vector.
-const SEGMENT_WORDS: usize = SEGMENT + 8;
+/// The blocks for which the text is prepared, and the boundary fetched, at once. Serves `edit/strains`.
+pub const RUN: usize = 16;
+/// The words of a plane that a run reads: its own, and those under the widest vector.
+const RUN_WORDS: usize = RUN + 8;
 
 /// A part of one plane of the text, shifted by 0 to 7 bits, so that a load can start at any symbol.
-type Shifted = [[u64; SEGMENT_WORDS]; 8];
+type Shifted = [[u64; RUN_WORDS]; 8];
 
-/// Fills `bottom` with the boundary `VECTORS` vectors of rows below `top`, and gives the sum of its differences.
+/// So many blocks of a boundary.
+pub type BlockRun = [RowBlock; RUN];
+
+/// Takes the blocks of the bottom boundary so far, and gives the next run of the top one.
+pub type Exchange<'a> = &'a dyn Fn(&[RowBlock]) -> BlockRun;
+
+/// The run of `blocks` from `first` on.
+pub fn run_of(blocks: &[RowBlock], first: usize) -> BlockRun {
+    std::array::from_fn(|index| blocks.get(first + index).copied().unwrap_or(RISING))
+}
+
+/// Fills `bottom` with the boundary `VECTORS` vectors of rows below the one that begins at `start`, and gives the sum of
+/// its differences.
 pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
     backend: B,
     table: &PairTable,
-    top: &Boundary,
+    start: TableCell,
+    exchange: Exchange,
     bottom: &mut [RowBlock],
 ) -> i64 {
     enter!(backend, {
         let (zeros, ones) = (WordVector::<B>::of(backend, 0), WordVector::<B>::of(backend, u64::MAX));
         let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
-            pattern: slice_pattern(backend, table, top.start.row),
+            pattern: slice_pattern(backend, table, start.row),
             down: [Deltas { plus: ones, minus: zeros }; VECTORS],
             across: Deltas { plus: zeros, minus: ones },
         };
         let lag = WordVector::<B>::COUNT as i64 * WORD - 1;
-        let mut text = [[[0; SEGMENT_WORDS]; 8]; PLANES];
-        let mut total = 0;
-        for (index, block) in bottom.iter_mut().enumerate() {
-            if index % SEGMENT == 0 {
+        let mut text = [[[0; RUN_WORDS]; 8]; PLANES];
+        let (mut total, mut above) = (0, [RISING; RUN]);
+        for index in 0..bottom.len() {
+            if index % RUN == 0 {
+                above = exchange(&bottom[..index]);
                 for (shifted, plane) in text.iter_mut().zip(table.reference.first::<PLANES>()) {
-                    shift_text(plane, top.start.column + index as i64 * WORD - lag, shifted);
+                    shift_text(plane, start.column + index as i64 * WORD - lag, shifted);
                 }
             }
-            let above = top.blocks.get(index).copied().unwrap_or(RISING);
-            *block = stripe.advance_block::<S>(backend, &text, index % SEGMENT, above);
-            total += rise(*block, WORD);
+            bottom[index] = stripe.advance_block::<S>(backend, &text, index % RUN, above[index % RUN]);
+            total += rise(bottom[index], WORD);
         }
         total
     })
@@ -64,7 +77,7 @@ struct SlicedRows<B: Backend, const PLANES: usize, const VECTORS: usize> {
 }
 
 impl<B: Backend, const PLANES: usize, const VECTORS: usize> SlicedRows<B, PLANES, VECTORS> {
-    /// Takes the 64 steps of the segment's block number `block`.
+    /// Takes the 64 steps of the run's block number `block`.
     #[inline(always)]
     fn advance_block<S: Step>(
         &mut self,
@@ -154,12 +167,12 @@ fn gather<B: Backend>(backend: B, words: &[u64; WORD as usize]) -> u64 {
 
 #[inline(always)]
 fn shift_text(plane: &[u64], start: i64, shifted: &mut Shifted) {
-    let mut words = [0; SEGMENT_WORDS + 1];
+    let mut words = [0; RUN_WORDS + 1];
     for (index, word) in words.iter_mut().enumerate() {
         *word = window(plane, start + index as i64 * WORD);
     }
     for (shift, copy) in shifted.iter_mut().enumerate() {
-        for index in 0..SEGMENT_WORDS {
+        for index in 0..RUN_WORDS {
             copy[index] = (words[index] >> shift | words[index + 1] << 1 << (63 - shift)).to_le();
         }
     }

@@ -4,12 +4,16 @@
 
 use super::table::{TableCell, WORD};
 use crate::engine::bitvector::step::Carry;
+use crate::simd::lanes_of;
 
 /// The differences along 64 columns, the first in the lowest bit.
 pub type RowBlock = Carry<u64>;
 
 /// A block of deletions, as a boundary goes on past its end.
 pub const RISING: RowBlock = RowBlock { not_plus: 0, minus: 0 };
+
+/// A block of equal costs, as a free start has.
+pub const FLAT: RowBlock = RowBlock { not_plus: u64::MAX, minus: 0 };
 
 /// The sum of the first `columns` differences of a block, for 1 to 64 columns.
 #[inline(always)]
@@ -60,6 +64,15 @@ impl Boundary {
             left -= left.min(WORD);
         }
         cost + left.abs()
+    }
+
+    /// The least of its costs.
+    pub fn least_cost(&self) -> i64 {
+        let least = |least: i64, span: BlockCells| {
+            let falls = lanes_of(if span.floor() < least { span.block.minus } else { 0 });
+            falls.map(|column| span.costs[0] + rise(span.block, column as i64 + 1)).fold(least, i64::min)
+        };
+        self.spans().fold(self.first_cost, least)
     }
 
     /// Drops blocks from both ends until `keep` accepts one. Tells whether any is left.

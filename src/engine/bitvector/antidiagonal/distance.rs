@@ -18,34 +18,39 @@ pub struct DistanceSearch {
     /// Those of the last pass, if it was traced.
     pub checkpoints: Option<Checkpoints<Boundary>>,
     anchors: Anchors,
-    seeds: Seeds,
 }
 
 impl DistanceSearch {
     /// The distance, if it is within `bound`.
-    pub fn distance(&mut self, table: &PairTable, thresholds: &Thresholds, bound: i64, traced: bool) -> Option<i64> {
+    pub fn distance(
+        &mut self,
+        table: &mut PairTable,
+        thresholds: &Thresholds,
+        bound: i64,
+        traced: bool,
+    ) -> Option<i64> {
         let corner = table.corner();
         let length_difference = corner.diagonal().abs();
-        let run = |pass: &mut Pass, checkpoints: &mut Option<Checkpoints<Boundary>>, seeds: &Seeds, bound| {
+        let Self { pass, checkpoints, anchors } = self;
+        let mut run = |table: &PairTable, pass: &mut Pass, seeds: &Seeds, bound| {
             *checkpoints = traced.then(|| Checkpoints::new(thresholds.checkpoint_bytes));
             pass.restart();
-            pass.run(table, &PassGoal { cell: corner, bound, seeds }, checkpoints.as_mut())
+            pass.run(table, &PassGoal { cell: corner, bound, seeds }, thresholds, checkpoints.as_mut())
         };
-        let Self { pass, checkpoints, anchors, seeds } = self;
-        seeds.clear();
+        let mut seeds = Seeds::default();
         if bound - length_difference <= thresholds.plain_slack.max(length_difference / 8)
             || corner.row <= thresholds.sampled_rows
         {
-            return run(pass, checkpoints, seeds, bound).ok();
+            return run(table, pass, &seeds, bound).ok();
         }
 
         // The first rows tell the likely distance. A generous guess from them costs less than anchors do.
         let straight = [TableCell::default(), corner];
-        let sampled = upper_bound::along(table, &straight, thresholds.sampled_rows, bound, pass);
+        let sampled = upper_bound::along(table, &straight, 0..thresholds.sampled_rows, bound, pass);
         let likely = (sampled * corner.row / thresholds.sampled_rows).max(length_difference);
         let mut guess = likely + likely / 4 + corner.row / 256 + thresholds.least_margin;
         while guess.min(bound) <= thresholds.largest_guess {
-            match run(pass, checkpoints, seeds, guess.min(bound)) {
+            match run(table, pass, &seeds, guess.min(bound)) {
                 Ok(cost) => return Some(cost),
                 Err(_) if guess >= bound => return None,
                 Err(Stuck { row }) => {
@@ -58,16 +63,16 @@ impl DistanceSearch {
         // Between unrelated sequences the cost grows so evenly that the guess can be close.
         let guess = likely + likely / 20;
         if chain.len() == straight.len() && 2 * likely > corner.row && guess <= 4 * thresholds.largest_guess {
-            let found = run(pass, checkpoints, seeds, guess.min(bound)).ok();
+            let found = run(table, pass, &seeds, guess.min(bound)).ok();
             if found.is_some() || guess >= bound {
                 return found;
             }
         }
 
-        let bound = upper_bound::along(table, chain, corner.row, bound, pass);
+        let bound = upper_bound::whole(table, chain, bound, thresholds);
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
-            seeds.count(table, bound);
+            seeds = Seeds::new(table, chain, bound, thresholds.segment);
         }
-        run(pass, checkpoints, seeds, bound).ok()
+        run(table, pass, &seeds, bound).ok()
     }
 }

@@ -4,10 +4,13 @@
 //! the larger of the diagonals still to cross and the [`Seeds`] still to break.
 
 use super::boundary::Boundary;
+use super::relay;
 use super::seeds::Seeds;
 use super::stripe::Stripe;
 use super::table::{PairTable, TableCell, WORD};
+use super::thresholds::Thresholds;
 use crate::engine::checkpoints::Checkpoints;
+use crate::engine::team;
 
 /// Within so many vectors of rows from its cell, a traceback gets a checkpoint for each. Serves `cigar/ultralong`.
 const FINEST_VECTORS: i64 = 8;
@@ -86,6 +89,7 @@ impl Pass {
         &mut self,
         table: &PairTable,
         goal: &PassGoal,
+        thresholds: &Thresholds,
         mut checkpoints: Option<&mut Checkpoints<Boundary>>,
     ) -> Result<i64, Stuck> {
         while self.boundary.start.row < goal.cell.row {
@@ -95,8 +99,17 @@ impl Pass {
             if let Some(checkpoints) = &mut checkpoints {
                 checkpoints.offer(&self.boundary, size_of_val(&self.boundary.blocks[..]));
             }
-            let stripe = goal.stripe(table, &self.boundary, goal.cell.row - self.boundary.start.row);
-            self.descend(table, stripe, goal.reach(&self.boundary, stripe.rows(table)));
+            let rows = goal.cell.row - self.boundary.start.row;
+            let stripe = goal.stripe(table, &self.boundary, rows);
+            let (height, width) = (stripe.rows(table), self.boundary.end().column - self.boundary.start.column);
+            let together = (1 + width / (height * thresholds.relayed_width).max(1)).min(rows / height);
+            if matches!(stripe, Stripe::BitSliced(_)) && together > 1 && team::size() > 1 {
+                let reach = |stripes| goal.reach(&self.boundary, stripes * height);
+                let columns = Vec::from_iter((1..=together.min(team::size() as i64)).map(reach));
+                self.boundary = relay::sweep(table, stripe, &self.boundary, &columns);
+            } else {
+                self.descend(table, stripe, goal.reach(&self.boundary, height));
+            }
         }
         Some(self.boundary.cost_at(goal.cell.column))
             .filter(|&cost| cost <= goal.bound)

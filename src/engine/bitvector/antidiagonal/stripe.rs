@@ -4,7 +4,7 @@
 //! Along its left side costs rise by one for each move down or left. That is never below the truth, and left
 //! of the table it reproduces the first column whatever the symbols.
 
-use super::bit_sliced;
+use super::bit_sliced::{self, Exchange, run_of};
 use super::boundary::{Boundary, RISING, RowBlock};
 use super::table::{PairTable, TableCell, WORD};
 use super::words::{self, Paused, UNSTARTED};
@@ -18,6 +18,20 @@ const WIDTH_FOR_4: i64 = 2;
 const WIDTH_FOR_8: i64 = 24;
 /// The most planes for which stripes of 8 vectors are compiled: those of nucleotide codes and proteins.
 const PLANES_FOR_8: usize = 5;
+
+/// Evaluates `$body` with the back end, the step and the number of planes that a table needs.
+macro_rules! with_kernel {
+    ($table:expr, |$backend:ident, $step:ident, $planes:ident| $body:expr) => {
+        dispatch!($table.setup.cpu, |$backend| with_planes!($table.plane_count(), |$planes| {
+            if $table.is_free_indel() {
+                type $step = FreeIndel;
+                $body
+            } else {
+                with_step!($table.setup.metric, |$step| $body)
+            }
+        }))
+    };
+}
 
 /// The height and the kernel of a stripe.
 #[derive(Clone, Copy, Debug)]
@@ -62,46 +76,45 @@ impl Stripe {
         ((column - top.start.column + self.lag(table)).max(1) as usize).div_ceil(WORD as usize)
     }
 
+    /// The boundary below `top`, with no blocks yet.
+    pub fn outline(self, table: &PairTable, top: &Boundary) -> Boundary {
+        let (rows, lag) = (self.rows(table), self.lag(table));
+        let (start, cost) =
+            (TableCell { row: top.start.row + rows, column: top.start.column - lag }, top.first_cost + rows + lag);
+        Boundary { start, first_cost: cost, last_cost: cost, blocks: Vec::new() }
+    }
+
     /// Computes the stripe below `top`, at least as far as `column`.
     pub fn sweep(self, table: &PairTable, top: &Boundary, column: i64, bottom: &mut Boundary) {
-        let (rows, lag) = (self.rows(table), self.lag(table));
-        bottom.start = TableCell { row: top.start.row + rows, column: top.start.column - lag };
-        bottom.first_cost = top.first_cost + rows + lag;
+        *bottom = Boundary { blocks: std::mem::take(&mut bottom.blocks), ..self.outline(table, top) };
         bottom.blocks.resize(self.blocks(table, top, column), RISING);
-        bottom.last_cost = bottom.first_cost + self.resume(table, top, &mut { UNSTARTED }, &mut bottom.blocks, &mut []);
-    }
-
-    /// Computes the next blocks of the bottom boundary, and gives their sum. Only [`words`] can pause, or record `moves`.
-    pub fn resume(
-        self,
-        table: &PairTable,
-        top: &Boundary,
-        paused: &mut Paused,
-        bottom: &mut [RowBlock],
-        moves: &mut [u64],
-    ) -> i64 {
-        if table.is_free_indel() {
-            return self.run::<FreeIndel>(table, top, paused, bottom, moves);
-        }
-        with_step!(table.setup.metric, |S| self.run::<S>(table, top, paused, bottom, moves))
-    }
-
-    fn run<S: Step>(
-        self,
-        table: &PairTable,
-        top: &Boundary,
-        paused: &mut Paused,
-        bottom: &mut [RowBlock],
-        moves: &mut [u64],
-    ) -> i64 {
-        dispatch!(table.setup.cpu, |backend| with_planes!(table.plane_count(), |PLANES| match self {
-            Self::Words(rows) => words::sweep::<_, S, PLANES>(backend, (table, top, rows), paused, bottom, moves),
-            Self::BitSliced(8) if const { PLANES <= PLANES_FOR_8 && (S::SUBSTITUTES || !S::HAS_ZEROS) } =>
-                bit_sliced::sweep::<_, S, PLANES, 8>(backend, table, top, bottom),
-            Self::BitSliced(vectors) => {
-                debug_assert_eq!(vectors, 4);
-                bit_sliced::sweep::<_, S, PLANES, 4>(backend, table, top, bottom)
+        bottom.last_cost += match self {
+            Self::Words(rows) => sweep_words((table, top, rows), &mut { UNSTARTED }, &mut bottom.blocks, &mut []),
+            Self::BitSliced(_) => {
+                self.sweep_sliced(table, top.start, &|done| run_of(&top.blocks, done.len()), &mut bottom.blocks)
             }
-        }))
+        };
     }
+
+    /// [`bit_sliced::sweep`] for this stripe.
+    pub fn sweep_sliced(self, table: &PairTable, start: TableCell, exchange: Exchange, bottom: &mut [RowBlock]) -> i64 {
+        with_kernel!(table, |backend, S, PLANES| match self {
+            Self::BitSliced(8) if const { PLANES <= PLANES_FOR_8 && (S::SUBSTITUTES || !S::HAS_ZEROS) } =>
+                bit_sliced::sweep::<_, S, PLANES, 8>(backend, table, start, exchange, bottom),
+            _ => {
+                debug_assert!(matches!(self, Self::BitSliced(4)));
+                bit_sliced::sweep::<_, S, PLANES, 4>(backend, table, start, exchange, bottom)
+            }
+        })
+    }
+}
+
+/// [`words::sweep`] for a table, the boundary on top and so many rows. Only this kernel can pause, or record `moves`.
+pub fn sweep_words(
+    stripe: (&PairTable, &Boundary, i64),
+    paused: &mut Paused,
+    bottom: &mut [RowBlock],
+    moves: &mut [u64],
+) -> i64 {
+    with_kernel!(stripe.0, |backend, S, PLANES| words::sweep::<_, S, PLANES>(backend, stripe, paused, bottom, moves))
 }

@@ -1,13 +1,16 @@
 //! The engine against the plain table, with thresholds so low that short pairs take every step of the method.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use super::boundary::Boundary;
 use super::seeds::Seeds;
 use super::stripe::Stripe;
 use super::*;
+use crate::engine::team;
 use crate::model::alphabet::Matching;
-use crate::model::cigar::Op;
+use crate::model::cigar::{Cigar, Op};
 use crate::model::task::{Metric, UNBOUNDED};
 use crate::simd::Cpu;
 
@@ -19,6 +22,9 @@ const SEEDED: Thresholds = Thresholds {
     largest_guess: 0,
     seeded_slack: 0,
     seeded_spacing: 0,
+    segment: 128,
+    shared_rows: 64,
+    relayed_width: 0,
     checkpoint_bytes: 0,
     recorded_blocks: 1,
 };
@@ -82,10 +88,10 @@ fn plain(setup: UnitSetup, query: &[u8], reference: &[u8]) -> (u64, Trace) {
     (costs[costs.len() - 1].into(), trace)
 }
 
-fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&PairTable)) {
+fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&mut PairTable)) {
     let mut table = PairTable::new(setup);
     table.load(query, reference).unwrap();
-    check(&table);
+    check(&mut table);
 }
 
 #[test]
@@ -101,7 +107,8 @@ fn every_step_gives_the_plain_alignment_at_bounds_around_the_distance() {
             let mut engine = AntiDiagonal { thresholds, ..AntiDiagonal::new(setup) };
             for bound in [UNBOUNDED, distance.saturating_sub(1), distance, distance + 1] {
                 let mut trace = Trace::default();
-                let found = engine.solve(Task { query, reference, bound }, Some(&mut trace)).unwrap();
+                let solve = || engine.solve(Task { query, reference, bound }, Some(&mut trace)).unwrap();
+                let found = team::lend(&Arc::new((round / 4 % 3).into()), solve);
                 let case = format!("round {round}, bound {bound}, {setup:?}, {thresholds:?}");
                 assert_eq!(found, (distance <= bound).then_some(distance), "{case}");
                 assert!(found.is_none() || trace.runs().eq(expected.runs()), "{case}");
@@ -132,21 +139,55 @@ fn every_kind_of_stripe_gives_the_same_row() {
 }
 
 #[test]
-fn seeds_count_most_scattered_edits_and_never_more() {
-    let rng = &mut Rng::with_seed(3);
-    let reference = random(rng, b"ACGT", 3000);
-    let mut query = reference.clone();
-    for at in (20..query.len()).step_by(25) {
-        query[at] = if query[at] == b'G' { b'T' } else { b'G' };
+fn stripes_in_a_relay_give_the_plain_distance() {
+    let rng = &mut Rng::with_seed(5);
+    for metric in [Metric::Edit, Metric::Indel] {
+        let (query, reference) = (random(rng, b"ACGT", 6144), random(rng, b"ACGT", 2500));
+        let expected = plain(setups(metric, false)[0], &query, &reference).0 as i64;
+        for setup in setups(metric, false) {
+            with_table(setup, &query, &reference, |table| {
+                let columns = vec![table.columns(); (table.rows() / Stripe::BitSliced(4).rows(table)) as usize];
+                let bottom = relay::sweep(table, Stripe::BitSliced(4), &Boundary::default(), &columns);
+                assert_eq!(bottom.cost_at(table.columns()), expected, "{setup:?}");
+            });
+        }
     }
-    for iupac in [false, true] {
-        let setup = setups(Metric::Edit, iupac)[0];
-        let distance = plain(setup, &query, &reference).0 as i64;
-        with_table(setup, &query, &reference, |table| {
-            let mut seeds = Seeds::default();
-            seeds.count(table, distance);
-            assert!((distance * 9 / 10..=distance).contains(&seeds.below(0)), "{} of {distance}", seeds.below(0));
-        });
+}
+
+#[test]
+fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_best_path() {
+    let rng = &mut Rng::with_seed(3);
+    for round in 0..60 {
+        let (mut query, reference) = related(rng, b"ACGT", 1600);
+        let is_scattered = round < 4;
+        let reference = if is_scattered { random(rng, b"ACGT", 3072) } else { reference };
+        if is_scattered {
+            query = reference.clone();
+            (0..150).for_each(|_| query[rng.usize(..3072)] ^= b'A' ^ b'C');
+            query.iter_mut().filter(|base| !b"ACGT".contains(base)).for_each(|base| *base = b'A');
+        }
+        let setups = setups([Metric::Edit, Metric::Indel][round % 2], round % 4 < 2);
+        let (distance, trace) = plain(setups[0], &query, &reference);
+        // For each row, the cost of the path from its last cell in that row.
+        let (mut rest, mut spent) = (Vec::new(), 0);
+        let runs = Vec::from_iter(trace.runs());
+        for op in Cigar(&runs).runs().flat_map(|(op, length)| std::iter::repeat_n(op, length)) {
+            rest.extend((op != Op::Deletion).then_some(distance as i64 - spent));
+            spent += i64::from(op != Op::Match);
+        }
+        for setup in setups {
+            with_table(setup, &query, &reference, |table| {
+                let chain = anchors::Anchors::default().chain(table).to_vec();
+                let seeds =
+                    Seeds::new(table, &chain, distance as i64, if is_scattered { 1024 } else { 64 << (round % 3) });
+                assert!((0..).zip(&rest).all(|(row, &rest)| seeds.below(row) <= rest), "round {round}, {setup:?}");
+                assert!(
+                    !is_scattered || seeds.below(0) * 100 >= distance as i64 * 96,
+                    "{} of {distance}",
+                    seeds.below(0)
+                );
+            });
+        }
     }
 }
 
@@ -158,7 +199,7 @@ fn the_band_around_the_anchors_follows_long_gaps() {
     let (query, reference) = ([&start[..], &middle, &gained, &end].concat(), [start, lost, middle, end].concat());
     with_table(setups(Metric::Edit, false)[0], &query, &reference, |table| {
         let (mut anchors, mut pass) = (anchors::Anchors::default(), pass::Pass::default());
-        let cost = upper_bound::along(table, anchors.chain(table), table.corner().row, i64::MAX, &mut pass);
+        let cost = upper_bound::along(table, anchors.chain(table), 0..table.corner().row, i64::MAX, &mut pass);
         assert!((4900..5200).contains(&cost), "{cost}");
     });
 }

@@ -14,8 +14,15 @@ pub struct Thresholds {
     /// From this far beyond the difference in length, seeds save more than they cost. Serves `edit/megabase`.
     pub seeded_slack: i64,
     /// The fewest rows for each edit at which seeds, which cannot overlap, tell more than the diagonals do.
-    /// `edit/megabase` has more, and `edit/ultralong` about as many.
+    /// `edit/strains` has about as many.
     pub seeded_spacing: i64,
+    /// The rows of a segment of seeds, in whole words. Each loses a little of the lower bound at its ends, but a longer
+    /// one needs a wider band. Serves `edit/chromosome`.
+    pub segment: i64,
+    /// The fewest rows of the upper bound that are worth a thread. Serves `command/megabase`.
+    pub shared_rows: i64,
+    /// The width of a band, in stripes' heights, for each stripe that runs beside the first. Serves `command/strains`.
+    pub relayed_width: i64,
     /// The memory for the checkpoints of the exact pass. Serves `memory/strains:cigar`.
     pub checkpoint_bytes: usize,
     /// The blocks of a stripe that are recorded at once. Serves `cigar/ultralong`.
@@ -30,7 +37,10 @@ impl Thresholds {
         least_margin: 96,
         largest_guess: 5000,
         seeded_slack: 5000,
-        seeded_spacing: 12,
+        seeded_spacing: 6,
+        segment: 2048,
+        shared_rows: 32 << 10,
+        relayed_width: 2,
         checkpoint_bytes: 32 << 20,
         recorded_blocks: 32,
     };

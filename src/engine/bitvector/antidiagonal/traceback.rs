@@ -7,7 +7,7 @@ use super::boundary::{Boundary, RISING};
 use super::pass::{Pass, PassGoal};
 use super::seeds::Seeds;
 use super::small;
-use super::stripe::Stripe;
+use super::stripe::{Stripe, sweep_words};
 use super::table::{PairTable, TableCell, WORD};
 use super::thresholds::Thresholds;
 use super::words::UNSTARTED;
@@ -50,7 +50,7 @@ impl StripeTraceback<'_> {
         let rows = self.cell.row - boundary.start.row;
         if rows <= self.table.vector_rows() {
             goal.prune(&mut boundary);
-            self.cross(&boundary, Stripe::Words(rows));
+            self.cross(&boundary, rows);
             return None;
         }
         let mut finer = Checkpoints::new(self.thresholds.checkpoint_bytes / 2);
@@ -59,19 +59,19 @@ impl StripeTraceback<'_> {
         Some(finer)
     }
 
-    /// Goes up through the stripe below `top`. A wide one is recorded piece by piece, from the right.
-    fn cross(&mut self, top: &Boundary, stripe: Stripe) {
-        let (table, blocks) = (self.table, stripe.blocks(self.table, top, self.cell.column));
+    /// Goes up through so many `rows` below `top`. A wide stripe is recorded piece by piece, from the right.
+    fn cross(&mut self, top: &Boundary, rows: i64) {
+        let (table, blocks) = (self.table, Stripe::Words(rows).blocks(self.table, top, self.cell.column));
         let (piece, lanes) = (self.thresholds.recorded_blocks.min(blocks), (table.vector_rows() / WORD) as usize);
         let (mut paused, mut pieces, mut bottom) = (UNSTARTED, vec![UNSTARTED], vec![RISING; piece]);
         while paused.block + piece < blocks {
-            stripe.resume(table, top, &mut paused, &mut bottom, &mut []);
+            sweep_words((table, top, rows), &mut paused, &mut bottom, &mut []);
             pieces.push(paused);
         }
         self.moves.resize(self.moves.len().max(piece * WORD as usize * 2 * lanes), 0);
         while let Some(mut paused) = pieces.pop().filter(|_| self.cell.row > top.start.row) {
             let first = paused.block;
-            stripe.resume(table, top, &mut paused, &mut bottom[..piece.min(blocks - first)], self.moves);
+            sweep_words((table, top, rows), &mut paused, &mut bottom[..piece.min(blocks - first)], self.moves);
             with_planes!(table.plane_count(), |PLANES| self.follow::<PLANES>(top, first, lanes));
         }
     }

@@ -8,7 +8,7 @@
 //! ```
 
 use super::round::{Round, TextWindow};
-use crate::engine::bitvector::antidiagonal::boundary::{BlockCells, Boundary, RISING, RowBlock};
+use crate::engine::bitvector::antidiagonal::boundary::{BlockCells, Boundary, FLAT, RISING};
 use crate::engine::bitvector::antidiagonal::stripe::Stripe;
 use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD};
 
@@ -22,8 +22,7 @@ pub fn search(table: &mut PairTable, round: &mut Round, window: &TextWindow) {
     table.free_start = round.free_start;
     let trial = &mut round.trials[window.trial];
     let (rows, columns, limit) = (table.rows(), table.columns(), trial.picker.limit() as i64);
-    let flat = RowBlock { not_plus: u64::MAX, minus: 0 };
-    let blocks = if round.free_start { vec![flat; text.len().div_ceil(WORD as usize)] } else { vec![RISING] };
+    let blocks = if round.free_start { vec![FLAT; text.len().div_ceil(WORD as usize)] } else { vec![RISING] };
     let (mut bands, mut row) = (vec![Boundary { blocks, ..Boundary::default() }], 0);
     let width = if limit < LIMIT_FOR_TALL_STRIPES { 0 } else { 2 * (limit + table.vector_rows()) };
     while row < rows {

@@ -1,0 +1,50 @@
+//! The idle threads that may help with one long pair.
+//!
+//! Only the scheduler of `parallel` lends threads. An aligner that is called in any other way stays on its caller's.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+thread_local! {
+    static IDLE: RefCell<Option<Arc<AtomicUsize>>> = const { RefCell::new(None) };
+}
+
+/// Does `work`, during which so many threads of the current pool as `idle` says may help this one.
+#[cfg(any(test, feature = "parallel"))]
+pub fn lend<R>(idle: &Arc<AtomicUsize>, work: impl FnOnce() -> R) -> R {
+    struct Restore(Option<Arc<AtomicUsize>>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IDLE.set(self.0.take());
+        }
+    }
+    let _earlier = Restore(IDLE.replace(Some(Arc::clone(idle))));
+    work()
+}
+
+/// This thread and those that could help it now.
+pub fn size() -> usize {
+    1 + IDLE.with_borrow(|idle| idle.as_ref().map_or(0, |idle| idle.load(Relaxed)))
+}
+
+/// What `work` makes of each number below `count`, side by side. A number may wait for a smaller one, which has begun.
+pub fn map<R: Send>(count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
+    let mut made = Vec::from_iter((0..count).map(|_| None));
+    fill(0, &mut made, &work);
+    made.into_iter().flatten().collect()
+}
+
+fn fill<R: Send>(number: usize, made: &mut [Option<R>], work: &(dyn Fn(usize) -> R + Sync)) {
+    match made {
+        [] => {}
+        #[cfg(feature = "parallel")]
+        [first, rest @ ..] if !rest.is_empty() => {
+            rayon::join(|| *first = Some(work(number)), || fill(number + 1, rest, work));
+        }
+        [first, rest @ ..] => {
+            *first = Some(work(number));
+            fill(number + 1, rest, work);
+        }
+    }
+}
