@@ -3,11 +3,14 @@
 use std::marker::PhantomData;
 
 use bytemuck::cast;
-use wide::{i8x16, i16x8, i32x4, i64x2, u8x16, u16x8, u32x4, u64x2};
+use wide::{ShuffleExt, i8x16, i16x8, i32x4, i64x2, u8x16, u16x8, u32x4, u64x2};
 
 use super::lanes::{Backend, Bits, Block, Lanes, Word};
 use super::macros::{bit_operators, entry_point};
 use crate::model::alphabet::{INVALID, SymbolTable};
+
+/// Whether one instruction looks up a vector of bytes in a table of 64. SSE2 has nothing of the kind.
+const HAS_LOOKUP: bool = cfg!(all(target_arch = "aarch64", target_feature = "neon"));
 
 /// The back end that every CPU has.
 #[derive(Clone, Copy, Debug)]
@@ -151,6 +154,8 @@ unsafe impl<W: Word> Lanes for Xmm<W> {
 impl Backend for Portable {
     type Lanes<W: Word> = Xmm<W>;
 
+    const PICKED: usize = if HAS_LOOKUP { 64 } else { 0 };
+
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         // SAFETY: the entry point enables no features.
@@ -159,6 +164,11 @@ impl Backend for Portable {
 
     #[inline(always)]
     fn lookup(self, table: &SymbolTable, bytes: Xmm<u8>) -> Xmm<u8> {
+        if HAS_LOOKUP {
+            let [low, high] = &cast(*table);
+            let upper = self.pick(high, bytes.sub(Xmm::splat(self, 64)));
+            return self.pick(low, bytes) | upper | (bytes & Xmm::splat(self, INVALID));
+        }
         let mut entries = bytes;
         for byte in entries.lanes_mut() {
             *byte = table[usize::from(*byte & !INVALID)];
@@ -168,6 +178,9 @@ impl Backend for Portable {
 
     #[inline(always)]
     fn pick(self, table: &[u8; 64], mut places: Xmm<u8>) -> Xmm<u8> {
+        if HAS_LOOKUP {
+            return vector!(cast::<_, [u8x16; 4]>(*table).shuffle_zeroing(cast::<_, u8x16>(places.0)));
+        }
         for place in places.lanes_mut() {
             *place = table[usize::from(*place % 16)] & (*place >> 7).wrapping_sub(1);
         }
