@@ -45,10 +45,9 @@ pub fn open_list(comparison: &Comparison, inputs: &mut Vec<PathBuf>, options: &O
     let Some(path) = comparison.list() else { return Ok(None) };
     inputs.resize(2, inputs[0].clone());
     // A wrong name should not wait for the mapper.
-    input::open_all(&Vec::from_iter(
-        inputs.iter().map(PathBuf::as_path).filter(|&path| !is_standard(Some(path)) && !path.exists()),
-    ))?;
-    let source = input::open_all(&[path])?.remove(0);
+    let missing = inputs.iter().map(PathBuf::as_path).filter(|&path| !is_standard(Some(path)) && !path.exists());
+    input::open_all(&Vec::from_iter(missing), 1)?;
+    let source = input::open_all(&[path], 1)?.remove(0);
     let list = List::open(source.name, source.bytes)?;
     Usage::check([(
         list.is_paf() && !list.is_empty() && options.strand != Strands::Forward,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, ErrorKind, Read};
 
-use flate2::{Decompress, FlushDecompress, Status};
+use libdeflater::Decompressor;
 
 use super::ahead::Ahead;
 use super::text::Text;
@@ -29,11 +29,16 @@ pub fn block_size(header: &[u8]) -> Option<usize> {
 pub struct NoEndBlock;
 
 fn inflate(block: &[u8]) -> io::Result<Vec<u8>> {
-    let mut plain = Vec::with_capacity(MAX_INFLATED + 1);
-    let mut inflater = Decompress::new_gzip(15);
-    match inflater.decompress_vec(block, &mut plain, FlushDecompress::Finish)? {
-        Status::StreamEnd if inflater.total_in() == block.len() as u64 => Ok(plain),
-        _ => Err(io::Error::other("a block is not of its stated size")),
+    let size = block.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize);
+    let mut plain = vec![0; size.min(MAX_INFLATED)];
+    let (data, trailer) = block[HEADER..].split_at(block.len() - HEADER - TRAILER);
+    let inflated = Decompressor::new().deflate_decompress(data, &mut plain).map_err(io::Error::other)?;
+    if inflated != size {
+        Err(io::Error::other("a block is not of its stated size"))
+    } else if !trailer.starts_with(&libdeflater::crc32(&plain).to_le_bytes()) {
+        Err(io::Error::other("a block does not match its checksum"))
+    } else {
+        Ok(plain)
     }
 }
 

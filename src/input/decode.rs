@@ -44,6 +44,11 @@ pub fn decode(mut source: Bytes) -> io::Result<Bytes> {
     Ok(source)
 }
 
+/// The same for the outermost layer of a `source` that begins as gzip.
+pub fn gunzip(source: Bytes) -> io::Result<Bytes> {
+    Streams::open(Format::Gzip, source)
+}
+
 #[derive(Clone, Copy)]
 enum Format {
     Gzip,

@@ -70,6 +70,7 @@ impl Seen {
         let class = move |bytes| {
             (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
         };
+        #[inline(always)]
         move |sequence| {
             (scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class))
                 && (is_fastq || !ends_in_word(sequence))

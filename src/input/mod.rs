@@ -20,6 +20,7 @@ mod error;
 mod fasta;
 mod fastq;
 mod findings;
+mod gzip;
 mod list;
 mod marks;
 mod names;

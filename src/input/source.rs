@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::{Cause, InputError};
-use super::pipes;
 use super::text::Bytes;
+use super::{gzip, pipes};
 
 pub struct Source {
     /// What messages call the input.
@@ -20,17 +20,19 @@ pub struct Source {
     pub bytes: Bytes,
 }
 
-/// Opens the inputs of one run, where `-` is standard input. Never waits for a FIFO's writer.
-pub fn open_all(paths: &[&Path]) -> Result<Vec<Source>, InputError> {
+/// Opens the inputs of one run on so many `threads`, where `-` is standard input. Never waits for a FIFO's writer.
+pub fn open_all(paths: &[&Path], threads: usize) -> Result<Vec<Source>, InputError> {
+    // Inflating is at most about this share of a run's work.
+    let inflaters = threads * 3 / 4 / paths.len().max(1);
     let mut sources = Vec::new();
     for &path in paths {
         let name = match path.to_str() {
             Some("-") => "standard input".to_owned(),
             _ => path.display().to_string(),
         };
-        let (source, size) = open(path).map_err(|cause| InputError { place: name.clone(), cause })?;
         let consumed = Arc::default();
-        let bytes = Box::new(Counted(source, Arc::clone(&consumed)));
+        let opened = open(path, inflaters, &consumed);
+        let (bytes, size) = opened.map_err(|cause| InputError { place: name.clone(), cause })?;
         sources.push(Source { name, size, consumed, bytes });
     }
     if let [first, second] = &mut sources[..]
@@ -42,17 +44,21 @@ pub fn open_all(paths: &[&Path]) -> Result<Vec<Source>, InputError> {
     Ok(sources)
 }
 
-fn open(path: &Path) -> Result<(Bytes, Option<u64>), Cause> {
+fn open(path: &Path, inflaters: usize, consumed: &Arc<AtomicU64>) -> Result<(Bytes, Option<u64>), Cause> {
+    let counted = |bytes: Bytes| -> Bytes { Box::new(Counted(bytes, Arc::clone(consumed))) };
     if path == "-" {
-        return Ok((Box::new(io::stdin()), None));
+        return Ok((counted(Box::new(io::stdin())), None));
     }
     let metadata = fs::metadata(path)?;
     if metadata.is_dir() {
         Err(Cause::Foreign("this is a folder; name a file in it"))
     } else if metadata.is_file() {
-        Ok((Box::new(File::open(path)?), Some(metadata.len())))
+        let file = File::open(path)?;
+        let is_shared = gzip::suits(&file, inflaters);
+        let bytes = if is_shared { gzip::open(file, inflaters, Arc::clone(consumed)) } else { counted(Box::new(file)) };
+        Ok((bytes, Some(metadata.len())))
     } else {
-        Ok((Box::new(Fifo::Closed(path.to_owned())), None))
+        Ok((counted(Box::new(Fifo::Closed(path.to_owned()))), None))
     }
 }
 

@@ -34,7 +34,7 @@ use crate::summary::{self, Summary, Tally};
 pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
     let started = Instant::now();
     let inputs: Vec<&Path> = request.inputs.iter().map(PathBuf::as_path).collect();
-    let sources = input::open_all(&inputs)?;
+    let sources = input::open_all(&inputs, request.threads)?;
     let (sink, summary_file) = open_outputs(request, &inputs)?;
     let meter = Arc::new(Meter::new(&sources[request.streamed_input()]));
     let _watching = watch(Arc::clone(&meter));
