@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use cpu_time::ThreadTime;
-use pairlane::{Aligner, Bound, Config, Costs, Engine, Mode, References, Results, Scores, Scoring, Selection, Simd};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Mode, References, Results, Scores, Scoring, Selection};
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -70,7 +70,7 @@ impl Job {
                 "-k" => job.config.bound = Bound::MaxDistance(value()?.parse()?),
                 "--variant" => job.bio = named(&value()?, ["bio"]).map(|_| true)?,
                 "--mode" => job.config.mode = named(&value()?, MODES)?,
-                "--simd" => job.config.simd = named(&value()?, [Simd::Auto, Simd::Avx512, Simd::Avx2, Simd::Portable])?,
+                "--simd" => job.config.simd = named(&value()?, pairlane::internals::SIMDS)?,
                 "--engine" => {
                     job.config.engine = named(&value()?, Engine::FORCED.iter().copied().chain([Engine::Auto]))?;
                 }

@@ -4,7 +4,7 @@ use crate::engine::UnitSetup;
 use crate::engine::bitvector::direct;
 use crate::model::choice::{Engine, Simd};
 use crate::model::config::{Config, Strands};
-use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side};
+use crate::model::error::{BadSymbol, Error, MAX_LENGTH};
 use crate::model::results::{Alignment, Interval, Results, Row};
 use crate::model::task::{ANY_SCORE, Attempt};
 use crate::plan::Planner;
@@ -167,9 +167,10 @@ fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut 
     let fit = pairs.iter().fold(0, |bits, pair| bits | pair.0.len() | pair.1.len()) <= MAX_LENGTH;
     let Err(BadSymbol) = (if fit { planner.align(pairs, results) } else { Err(BadSymbol) }) else { return Ok(()) };
     results.reset(planner.rules.report);
-    for (index, (query, reference)) in pairs.iter().enumerate() {
-        planner.rules.diagnose(Side::Query, index, query)?;
-        planner.rules.diagnose(Side::Reference, index, reference)?;
-    }
+    // A query that was scored on its reverse strand alone is not to blame for what its forward strand holds.
+    let suspect = |query: &&[u8]| !planner.rules.accepts_reversed(query);
+    planner
+        .rules
+        .diagnose_pairs(pairs.iter().map(|pair| (Some(pair.0).filter(suspect).unwrap_or_default(), pair.1)))?;
     unreachable!("the kernels refuse only what the rules refuse")
 }

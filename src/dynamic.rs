@@ -73,8 +73,7 @@ impl DynamicTable {
             return Err(Error::Unsupported("a dynamic table needs a distance with gaps; use edit distance".into()));
         }
         let rules = Rules::new(config)?;
-        rules.diagnose(Side::Query, 0, query)?;
-        rules.diagnose(Side::Reference, 0, reference)?;
+        rules.diagnose_pairs([(query, reference)])?;
         let (weights, pair) = (rules.weights(), [query, reference]);
         let gains = Gains::new(&weights)?;
         let matching = weights.matching;

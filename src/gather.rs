@@ -51,7 +51,7 @@ impl Args {
         let (mut tables, mut summaries) = (Vec::new(), Vec::new());
         for path in &self.files {
             match open(path).with_context(|| path.display().to_string())? {
-                Part::Table(table) => tables.push(table),
+                Part::ShardTable(table) => tables.push(table),
                 Part::Summary(summary) => summaries.push((path.as_path(), summary)),
             }
         }
@@ -81,7 +81,7 @@ impl Args {
 }
 
 enum Part<'a> {
-    Table(Table<'a>),
+    ShardTable(ShardTable<'a>),
     Summary(Box<Summary>),
 }
 
@@ -90,7 +90,9 @@ fn open(path: &Path) -> Result<Part<'_>> {
     let mut reader = BufReader::with_capacity(1 << 16, decode(Box::new(File::open(path)?))?);
     Ok(match reader.fill_buf()?.first() {
         Some(b'{') => Part::Summary(Box::new(Summary::read(reader)?)),
-        None | Some(b'i' | b'0'..=b'9') => Part::Table(Table { path, reader, line: Vec::new(), read: Rows::default() }),
+        None | Some(b'i' | b'0'..=b'9') => {
+            Part::ShardTable(ShardTable { path, reader, line: Vec::new(), read: Rows::default() })
+        }
         Some(_) => bail!("neither a summary nor a table written with `--shard`"),
     })
 }
@@ -108,7 +110,7 @@ impl<'a> Expected<'a> {
     }
 }
 
-struct Table<'a> {
+struct ShardTable<'a> {
     path: &'a Path,
     reader: BufReader<Box<dyn Read + Send>>,
     /// The latest line, with its line end.
@@ -116,7 +118,7 @@ struct Table<'a> {
     read: Rows,
 }
 
-impl Table<'_> {
+impl ShardTable<'_> {
     /// Reads a line, and says whether there was one.
     fn next_line(&mut self) -> Result<bool> {
         self.line.clear();
@@ -155,7 +157,7 @@ impl Table<'_> {
 const FOREIGN: &str = "the table is from another run, or has been changed";
 
 /// Reads the header of each table, and returns it without `index`.
-fn common_header(tables: &mut [Table]) -> Result<Vec<u8>> {
+fn common_header(tables: &mut [ShardTable]) -> Result<Vec<u8>> {
     let mut first: Option<(&Path, Vec<u8>)> = None;
     for table in tables {
         table.next_line()?;
@@ -172,13 +174,13 @@ fn common_header(tables: &mut [Table]) -> Result<Vec<u8>> {
 
 /// A table that has rows, at the row of `index`.
 struct Cursor<'a> {
-    table: Table<'a>,
+    table: ShardTable<'a>,
     expected: &'a Expected<'a>,
     index: u64,
 }
 
 /// Finds each table's shard from its first row, and checks that each shard has one table.
-fn assign<'a>(tables: Vec<Table<'a>>, shards: &'a [Expected<'a>]) -> Result<Vec<Cursor<'a>>> {
+fn assign<'a>(tables: Vec<ShardTable<'a>>, shards: &'a [Expected<'a>]) -> Result<Vec<Cursor<'a>>> {
     let (given, count) = (tables.len(), shards.len());
     let mut cursors: Vec<Option<Cursor>> = shards.iter().map(|_| None).collect();
     for mut table in tables {

@@ -86,9 +86,19 @@ pub mod internals {
     open!("internals": engine, model, simd);
     open!("cli": input, report, summary);
 
+    pub use crate::model::choice::SIMDS;
+    pub use crate::model::extent::Extent;
+
     /// The command, which the binary and the Python package both start.
     #[cfg(feature = "cli")]
     pub use crate::cli::main as command;
+
+    /// What the Python package's keywords and columns share with the command's.
+    #[cfg(feature = "cli")]
+    pub use crate::{
+        cli::{MAX_TABLE, MAX_THREADS, MODES, STRANDS},
+        output::column,
+    };
 
     /// The scheduler, for inputs and results that stream.
     #[cfg(feature = "parallel")]

@@ -36,7 +36,7 @@ impl Alignment<'_> {
         use AlignmentOperation::{Del, Ins, Match, Subst};
         let runs = self.cigar()?.runs().map(|(op, length)| ([Match, Subst, Ins, Del][op as usize], length));
         let (mut x, y) = (self.query_range(), self.reference_range());
-        if self.is_reverse() && x != (0..0) {
+        if self.is_reverse() && !(x.is_empty() && y.is_empty()) {
             x = query_length.checked_sub(x.end)?..query_length - x.start;
         }
         Some(bio::alignment::Alignment {

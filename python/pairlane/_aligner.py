@@ -167,9 +167,9 @@ class Aligner(_native.Scorer):
     ) -> NDArray[Any]:
         """As `pairlane.cdist`."""
         aligner = self._with(options)
-        default = _native.matrix_dtype(aligner, column)
         first = _inputs.many(aligner, queries, "query")
         second = aligner._prepared(references, "reference")
+        default = _native.matrix_dtype(aligner, first, second, column)
         out = _matrix.target((len(first), len(second)), default, dtype, out)
         _native.fill_matrix(aligner, first, second, column, out)
         return out
@@ -185,8 +185,8 @@ class Aligner(_native.Scorer):
     ) -> NDArray[Any]:
         """As `pairlane.pdist`."""
         aligner = self._with(options)
-        default = _native.matrix_dtype(aligner, column)
         prepared = aligner._prepared(sequences, "sequence")
+        default = _native.matrix_dtype(aligner, None, prepared, column)
         out = _matrix.target((len(prepared) * (len(prepared) - 1) // 2,), default, dtype, out)
         _native.fill_matrix(aligner, None, prepared, column, out)
         return out

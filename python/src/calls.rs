@@ -17,7 +17,7 @@ use crate::references::Prepared;
 use crate::scorer::{Detail, Scorer};
 use crate::sequences::Sequences;
 use crate::table::Table;
-use crate::work::{Crew, Work};
+use crate::work::{Work, Workers};
 
 /// A rotation takes at most about so many times as long as an alignment with bit vectors.
 const ROTATION_FACTOR: f64 = 100.0;
@@ -51,8 +51,9 @@ pub fn align<'py>(
     let is_whole = only.is_none();
     check([(is_whole && scorer.config().all_hits, "all_hits can give several rows, so it needs pairs or cross")])?;
     let most = if scorer.cigar == Some(false) { Detail::Ranges } else { Detail::Cigar };
-    let fields = || COLUMNS.into_iter().map(|column| column.1).filter(|&column| column >= Column::QueryLength);
-    let applies = |column: &Column| column.detail() <= most && column.obstacle(scorer, rotates).is_none();
+    let fields = || COLUMNS.into_iter().filter(|column| !matches!(column, Column::Query | Column::Reference));
+    let applies =
+        |&column: &Column| columns::detail_of(column) <= most && columns::obstacle(column, scorer, rotates).is_none();
     let columns = if is_whole {
         fields().filter(applies).collect()
     } else {
@@ -102,7 +103,7 @@ pub fn all_rotations(
     let count = pair.1.len().max(1);
     let work =
         scorer.work(1.0, cells(pair) * (ROTATION_FACTOR + if detail == Detail::Cigar { count as f64 } else { 0.0 }));
-    let job = move |_: Crew| {
+    let job = move |_: Workers| {
         let (pair, mut results) = (only_pair(&sequences)?, Results::new());
         Rotator::new(&variant.config)
             .and_then(|mut rotator| rotator.all_rotations(&[pair], &mut results))
@@ -118,14 +119,14 @@ pub fn all_rotations(
 
 /// Gives `keep` the results of each job of `run`. Its first failure stops the run.
 pub fn gather(
-    crew: &Crew,
+    workers: &Workers,
     run: impl FnOnce(Take) -> Result<(), Error>,
     mut keep: impl FnMut(&Results) -> PyResult<()> + Send,
 ) -> PyResult<()> {
     let mut kept = Ok(());
     let ran = run(&mut |results| {
-        if !crew.stop.load(Ordering::Relaxed) {
-            kept = keep(results).inspect_err(|_| crew.stop.store(true, Ordering::Relaxed));
+        if !workers.stop.load(Ordering::Relaxed) {
+            kept = keep(results).inspect_err(|_| workers.stop.store(true, Ordering::Relaxed));
         }
     });
     kept.and(ran.map_err(raise))
@@ -151,14 +152,14 @@ pub fn pairs(
         (Arc::clone(scorer.variant(columns::detail(&columns))), Table::new(scorer, &columns, true));
     let work =
         scorer.work(queries.len() as f64, queries.iter().copied().zip(references.iter().copied()).map(cells).sum());
-    let job = move |crew: Crew| {
+    let job = move |workers: Workers| {
         let [queries, references] = sequences.each_ref().map(|side| side.get().slices());
         let row = |index: usize| Row { indices: [index; 2], ..lone_row((queries[index], references[index]), 0, None) };
         let mut next = 0;
         table.expect(queries.len())?;
-        variant.with_runner(work, &crew, |runner| {
+        variant.with_runner(work, &workers, |runner| {
             gather(
-                &crew,
+                &workers,
                 |take| runner.pairs(queries, references, take),
                 |results| {
                     let mut hits = results.iter().peekable();
@@ -171,7 +172,7 @@ pub fn pairs(
                 },
             )
         })?;
-        table.extend((next..queries.len()).map(row).take_while(|_| !crew.stop.load(Ordering::Relaxed)))?;
+        table.extend((next..queries.len()).map(row).take_while(|_| !workers.stop.load(Ordering::Relaxed)))?;
         Ok(table)
     };
     work.run(py, job)?.finish(py)
@@ -209,7 +210,7 @@ pub fn cross(
     if top.is_none() && !scorer.drops_pairs() {
         table.expect(pairs)?;
     }
-    let job = move |crew: Crew| {
+    let job = move |workers: Workers| {
         let (streamed, held) = (streamed.as_ref().map(|streamed| streamed.get().slices()), &prepared.references);
         let length = |index: usize, is_held: bool| match streamed {
             Some(streamed) if !is_held => streamed[index].len(),
@@ -223,9 +224,9 @@ pub fn cross(
                 hit: Some(hit),
             }))
         };
-        variant.with_runner(work, &crew, |runner| match streamed {
-            Some(streamed) => gather(&crew, |take| runner.cross(streamed, held, wanted, take), keep),
-            None => gather(&crew, |take| runner.cross_within(held, wanted, take), keep),
+        variant.with_runner(work, &workers, |runner| match streamed {
+            Some(streamed) => gather(&workers, |take| runner.cross(streamed, held, wanted, take), keep),
+            None => gather(&workers, |take| runner.cross_within(held, wanted, take), keep),
         })?;
         Ok(table)
     };

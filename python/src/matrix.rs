@@ -12,13 +12,13 @@ use pyo3::prelude::*;
 
 use crate::calls::{crossing, gather};
 use crate::cells::{Cells, Loan, Value, lend};
-use crate::columns::Column;
+use crate::columns::{self, Column};
 use crate::errors::{check, raise};
 use crate::references::{Prepared, slices};
 use crate::scorer::{Detail, Scorer};
 use crate::sequences::Sequences;
 use crate::settings::one_of;
-use crate::work::Crew;
+use crate::work::Workers;
 
 /// The cells beyond the bound that are written between two looks at the stop flag.
 const WATCHED: usize = 1 << 20;
@@ -37,7 +37,7 @@ impl Content {
         let choices = [Column::Distance, Column::Score, Column::Similarity].map(|column| (column.name(), column));
         let column =
             name.map_or(Ok(choices[usize::from(scorer.scale.is_some())].1), |name| one_of("column", name, &choices))?;
-        column.check(scorer, false)?;
+        columns::require(column, scorer, false)?;
         check([(scorer.config().all_hits, "all_hits can give several rows for a pair, so it needs pairs or cross")])?;
         let beyond = match scorer.config().bound {
             _ if !scorer.drops_pairs() => None,
@@ -68,10 +68,24 @@ impl Content {
 
 /// The dtype that a matrix has by default.
 #[pyfunction]
-pub fn matrix_dtype(scorer: &Scorer, column: Option<&str>) -> PyResult<&'static str> {
+pub fn matrix_dtype(
+    scorer: &Scorer,
+    queries: Option<Py<Sequences>>,
+    references: &Prepared,
+    column: Option<&str>,
+) -> PyResult<&'static str> {
     let content = Content::new(scorer, column)?;
-    // Hamming distances are of sequences of one length, as a rule.
-    let has_nan = matches!(content.beyond, Some(Value::Real(_))) && scorer.config().bound != pairlane::Bound::None;
+    let mut has_nan = matches!(content.beyond, Some(Value::Real(_)));
+    // With no bound, only the Hamming distance of unequal lengths is missing.
+    if has_nan && scorer.config().bound == pairlane::Bound::None {
+        let prepared = references.share()?;
+        let held = slices(&prepared)?;
+        let queries = queries.as_ref().map_or(&held[..], |queries| queries.get().slices());
+        has_nan = queries
+            .first()
+            .zip(held.first())
+            .is_some_and(|(first, _)| queries.iter().chain(&held).any(|sequence| sequence.len() != first.len()));
+    }
     let is_real = content.column == Column::Similarity || content.scale > 1 || has_nan;
     Ok(if is_real { "float64" } else { "int32" })
 }
@@ -150,17 +164,17 @@ pub fn fill_matrix(
         Arc::clone(scorer.variant(Detail::Score)),
         Shape { references: prepared.references.len(), triangular: queries.is_none() },
     );
-    let job = move |crew: Crew, loan: Loan| {
+    let job = move |workers: Workers, loan: Loan| {
         let own = if shape.triangular { slices(&prepared)? } else { Vec::new() };
         let queries = queries.as_ref().map_or(&own[..], |queries| queries.get().slices());
-        variant.with_runner(work, &crew, |runner| {
+        variant.with_runner(work, &workers, |runner| {
             let densely = |cells: &dyn Cells| {
                 let misfit = OnceLock::new();
                 let done = runner.distances(queries, &prepared, shape.triangular, &|query, first, distances| {
                     // SAFETY: each pair comes once, and has a cell of its own.
                     if let Some(at) = unsafe { cells.copy(shape.place(query, first), distances) } {
                         misfit.get_or_init(|| content.misfit(Value::Whole(distances[at].into()), query, first + at));
-                        crew.stop.store(true, Ordering::Relaxed);
+                        workers.stop.store(true, Ordering::Relaxed);
                     }
                 });
                 misfit.into_inner().map_or(done.map_err(raise), Err)
@@ -168,15 +182,15 @@ pub fn fill_matrix(
             if content.column == Column::Distance && with_cells(&loan, densely)? {
                 return Ok(());
             }
-            let mut cursor = Cursor { content, shape, stop: crew.stop, next: 0 };
+            let mut cursor = Cursor { content, shape, stop: workers.stop, next: 0 };
             let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
             if shape.triangular {
-                gather(&crew, |take| runner.cross_within(&prepared.references, Wanted::default(), take), keep)?;
+                gather(&workers, |take| runner.cross_within(&prepared.references, Wanted::default(), take), keep)?;
             } else {
-                gather(&crew, |take| runner.cross(queries, &prepared.references, Wanted::default(), take), keep)?;
+                gather(&workers, |take| runner.cross(queries, &prepared.references, Wanted::default(), take), keep)?;
             }
             with_cells(&loan, |cells| cursor.skip_to(cells, count))
         })
     };
-    lend(out, count, |loan| work.run(out.py(), move |crew| job(crew, loan)))
+    lend(out, count, |loan| work.run(out.py(), move |workers| job(workers, loan)))
 }

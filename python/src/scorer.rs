@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use pairlane::internals::MAX_THREADS;
 use pairlane::internals::parallel::Runner;
 use pairlane::{Aligner, Config, Error, Scoring};
 use pyo3::IntoPyObjectExt;
@@ -11,9 +12,7 @@ use pyo3::types::PyDict;
 use crate::errors::{check, raise};
 use crate::items::borrowed;
 use crate::settings::Keywords;
-use crate::work::{Crew, Work};
-
-const MAX_THREADS: usize = 1024;
+use crate::work::{Work, Workers};
 
 /// How much of an alignment is wanted.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,10 +54,10 @@ impl Variant {
         outcome.map_err(raise)
     }
 
-    /// Does `job` with the threads of `crew`.
-    pub fn with_runner<T>(&self, work: Work, crew: &Crew, job: impl FnOnce(&mut Runner) -> T) -> T {
+    /// Does `job` with the threads of `workers`.
+    pub fn with_runner<T>(&self, work: Work, workers: &Workers, job: impl FnOnce(&mut Runner) -> T) -> T {
         self.lend(work, |aligners| {
-            let (config, threads, stop) = (&self.config, crew.threads, crew.stop);
+            let (config, threads, stop) = (&self.config, workers.threads, workers.stop);
             let mut runner = Runner { config, threads, stop, aligners: std::mem::take(aligners) };
             let outcome = job(&mut runner);
             *aligners = runner.aligners;

@@ -2,26 +2,13 @@
 
 use std::io::{Cursor, Read};
 
-use pairlane::{Bound, Config, Costs, Engine, Error, FreeEnds, Mode, Scores, Scoring, Simd, Strands};
+use pairlane::internals::{MAX_TABLE, MODES, SIMDS, STRANDS};
+use pairlane::{Bound, Config, Costs, Engine, Error, FreeEnds, Scores, Scoring};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::errors::check;
-
-/// Far more than a table of all 94 symbols takes.
-const MAX_TABLE: u64 = 4 << 20;
-
-const MODES: [(&str, Mode); 6] = [
-    ("global", Mode::Global),
-    ("prefix", Mode::Prefix),
-    ("infix", Mode::Infix),
-    ("local", Mode::Local),
-    ("overlap", Mode::Overlap),
-    ("extend", Mode::Extend),
-];
-const STRANDS: [(&str, Strands); 3] =
-    [("forward", Strands::Forward), ("reverse", Strands::Reverse), ("both", Strands::Both)];
 
 /// The keywords of one call. One that is `None` counts as left out.
 pub struct Keywords<'a, 'py>(pub &'a pyo3::Bound<'py, PyDict>);
@@ -73,13 +60,13 @@ impl<'py> Keywords<'_, 'py> {
         let scoring = self.scoring()?;
         let engines =
             Vec::from_iter([Engine::Auto].iter().chain(Engine::FORCED).map(|&engine| (engine.name(), engine)));
-        let simds = [Simd::Auto, Simd::Avx512, Simd::Avx2, Simd::Portable].map(|simd| (simd.name(), simd));
+        let simds = SIMDS.map(|simd| (simd.name(), simd));
         Ok(Config::new()
             .with_bound(self.bound(&scoring)?)
             .with_scoring(scoring)
-            .with_mode(self.choice("mode", &MODES)?)
+            .with_mode(self.choice("mode", MODES)?)
             .with_free_ends(self.free_ends()?)
-            .with_strands(self.choice("strand", &STRANDS)?)
+            .with_strands(self.choice("strand", STRANDS)?)
             .with_iupac(self.flag("iupac")?)
             .with_case_sensitive(self.flag("case_sensitive")?)
             .with_all_hits(self.flag("all_hits")?)

@@ -6,7 +6,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::arrow_export::{Buffer, Parts};
-use crate::columns::{Column, Kind, Row};
+use crate::columns::{self, Column, Kind, Row};
 use crate::errors::{afford, reserve};
 use crate::scorer::Scorer;
 
@@ -37,7 +37,7 @@ impl Table {
         let scale = scorer.scale.unwrap_or(1);
         let values = |&column: &Column| Values {
             column,
-            words: Vec::from_iter((column.kind(scale) == Kind::Text).then_some(0)),
+            words: Vec::from_iter((columns::kind(column, scale) == Kind::Text).then_some(0)),
             text: Vec::new(),
         };
         let present = (has_gaps && scorer.drops_pairs()).then(|| BooleanBufferBuilder::new(0));
@@ -73,8 +73,8 @@ impl Table {
         self.expect(self.rows + rows.len())?;
         self.rows += rows.len();
         for Values { column, words, text } in &mut self.columns {
-            if column.kind(self.scale) != Kind::Text {
-                column.append(rows, self.scale, words);
+            if columns::kind(*column, self.scale) != Kind::Text {
+                columns::append(*column, rows, self.scale, words);
                 continue;
             }
             for row in rows {
@@ -90,7 +90,7 @@ impl Table {
 
     /// The value of each column in the first row, which has an alignment.
     pub fn first_row<'py>(&self, py: Python<'py>) -> impl Iterator<Item = PyResult<Bound<'py, PyAny>>> {
-        self.columns.iter().map(move |Values { column, words, text }| match column.kind(self.scale) {
+        self.columns.iter().map(move |Values { column, words, text }| match columns::kind(*column, self.scale) {
             Kind::Whole => words[0].cast_signed().into_bound_py_any(py),
             Kind::Real => f64::from_bits(words[0]).into_bound_py_any(py),
             Kind::Text => String::from_utf8_lossy(&text[..words[1] as usize]).into_bound_py_any(py),
@@ -103,7 +103,7 @@ impl Table {
         let present = self.present.map(|mut present| share(present.finish().into_inner())).transpose()?;
         let parts = |Values { column, words, text }| {
             let mut buffers = vec![share(arrow_buffer::Buffer::from_vec(words))?];
-            let kind = match column.kind(self.scale) {
+            let kind = match columns::kind(column, self.scale) {
                 Kind::Whole => "int64",
                 Kind::Real => "float64",
                 Kind::Text => {
@@ -111,7 +111,7 @@ impl Table {
                     "str"
                 }
             };
-            let present = present.as_ref().filter(|_| column.needs_hit()).map(|present| present.clone_ref(py));
+            let present = present.as_ref().filter(|_| columns::needs_hit(column)).map(|present| present.clone_ref(py));
             Ok((column.name().into(), kind.into(), buffers, present))
         };
         Ok((self.rows, self.columns.into_iter().map(parts).collect::<PyResult<_>>()?))

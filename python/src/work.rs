@@ -29,7 +29,7 @@ pub struct Work {
 }
 
 /// What a job is told of its run.
-pub struct Crew<'a> {
+pub struct Workers<'a> {
     /// The threads of the current rayon pool, or 1 where there is none.
     pub threads: usize,
     /// Set once nobody waits for the result.
@@ -52,7 +52,7 @@ impl Work {
     pub fn run<T: Send + 'static>(
         self,
         py: Python,
-        job: impl FnOnce(Crew) -> PyResult<T> + Send + 'static,
+        job: impl FnOnce(Workers) -> PyResult<T> + Send + 'static,
     ) -> PyResult<T> {
         let threads = match ((self.nanoseconds / FOR_A_THREAD) as usize, self.threads) {
             (0 | 1, _) => 1,
@@ -60,18 +60,18 @@ impl Work {
             (useful, most) => useful.min(most),
         };
         if threads == 1 && self.is_brief() {
-            return self.here(py, || job(Crew { threads, stop: &AtomicBool::new(false) }));
+            return self.here(py, || job(Workers { threads, stop: &AtomicBool::new(false) }));
         }
         let stop = Arc::new(AtomicBool::new(false));
         let (running, mut ended) = mpsc::channel::<()>();
         let watched = Arc::clone(&stop);
         let leader = thread::Builder::new().name("pairlane".into()).spawn(move || {
-            let (_running, crew) = (running, Crew { threads, stop: &watched });
+            let (_running, workers) = (running, Workers { threads, stop: &watched });
             if threads == 1 {
-                return job(crew);
+                return job(workers);
             }
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-            pool.build_scoped(|thread| thread.run(), |pool| pool.install(|| job(crew))).map_err(no_thread)?
+            pool.build_scoped(|thread| thread.run(), |pool| pool.install(|| job(workers))).map_err(no_thread)?
         });
         let leader = leader.map_err(no_thread)?;
         loop {

@@ -255,7 +255,15 @@ def test_hamming_has_no_distance_for_unequal_lengths() -> None:
     assert pairlane.cdist(*uneven, metric="hamming", max_distance=2).tolist() == [[3, 1]]
     assert str(pairlane.cdist(*uneven, metric="hamming", dtype=float).tolist()) == "[[nan, 1.0]]"
     with pytest.raises(ValueError, match="unequal lengths"):
-        pairlane.cdist(*uneven, metric="hamming")
+        pairlane.cdist(*uneven, metric="hamming", dtype="int32")
+    assert str(pairlane.cdist(["A"], ["CC"], metric="hamming").tolist()) == "[[nan]]"
+    assert str(pairlane.pdist(["A", "C", "CC"], metric="hamming").tolist()) == "[1.0, nan, nan]"
+    assert pairlane.cdist(["A"], ["C"], metric="hamming").dtype == np.int32
+
+
+def test_the_metrics_with_a_similarity_are_named() -> None:
+    with pytest.raises(ValueError, match="edit, indel and Hamming"):
+        pairlane.cdist(["A"], ["C"], costs=(1, 2, 2), column="similarity")
 
 
 def test_a_bad_reference_is_named_where_the_references_stream() -> None:

@@ -1,10 +1,11 @@
 //! Which TSV columns a run has.
 
-use pairlane::{Mode, Scoring, Strands};
+use pairlane::{Scoring, Strands};
 
 use super::modes;
 use super::options::Options;
 use super::usage::Usage;
+use crate::model::extent::Extent;
 use crate::output::Column;
 
 /// The columns that were asked for, or else those that apply. Without the `index` of `--shard`. The pairs
@@ -32,7 +33,7 @@ pub fn choose(options: &Options, scoring: &Scoring, rotates: bool, of_paf: bool)
         return Ok(options.columns.clone());
     }
     let stretches = of_paf || modes::aligns_stretches(options);
-    let placed = stretches || options.mode != Mode::Global;
+    let placed = stretches || !Extent::of_mode(options.mode).is_global();
     let columns = [
         (Column::Query, true),
         (Column::Reference, true),

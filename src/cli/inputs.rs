@@ -1,15 +1,18 @@
 //! The options that say what the inputs are: the columns of tables, and the list of `--from`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pairlane::Strands;
 
 use super::options::Options;
-use super::request::is_standard;
 use super::usage::Usage;
 use crate::input::{self, List};
 use crate::pipeline::Comparison;
+
+pub fn is_standard(path: Option<&Path>) -> bool {
+    path.is_none_or(|path| path == "-" || path == "/dev/stdout" || path == "/dev/stdin")
+}
 
 pub fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options) -> Result<(), Usage> {
     let (list, paths) = (comparison.list(), inputs.iter().map(PathBuf::as_path));

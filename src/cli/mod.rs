@@ -27,6 +27,8 @@ use pairlane::Side;
 use self::affine::AffineOptions;
 use self::modes::EndOptions;
 use self::options::Options;
+pub use self::options::{MAX_THREADS, MODES, STRANDS};
+pub use self::tables::MAX_TABLE;
 use self::usage::Usage;
 use crate::gather;
 use crate::output::{Closed, Destination, discard_unfinished_and};

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::options::{Format, MODES, Options, name_of};
 use super::usage::Usage;
+use crate::model::extent::Extent;
 use crate::output::Warnings;
 
 /// The option that `rotate` lacks.
@@ -48,7 +49,7 @@ pub fn setting(ends: FreeEnds) -> Value {
 
 /// Whether some of the query may be left out of an alignment, or the ends go by the rules of such modes.
 pub fn aligns_stretches(options: &Options) -> bool {
-    matches!(options.mode, Mode::Local | Mode::Overlap | Mode::Extend) || options.free_ends != FreeEnds::default()
+    Extent::of_mode(options.mode).partial().is_some() || options.free_ends != FreeEnds::default()
 }
 
 /// Refuses the options that make no sense for stretches.
@@ -67,7 +68,7 @@ pub fn check(options: &Options, scoring: &Scoring, rotates: bool) -> Result<(), 
             &format!("rotate aligns whole circles; for {given}, use `pairlane pairs` with each circle written twice"),
         ),
         (
-            has_free_ends && options.mode != Mode::Global,
+            has_free_ends && !Extent::of_mode(options.mode).is_global(),
             &format!("--free-ends changes global mode, and {mode} has its own ends; give one of them"),
         ),
         (
@@ -89,11 +90,7 @@ pub fn check(options: &Options, scoring: &Scoring, rotates: bool) -> Result<(), 
 
 /// Warns if the empty alignment is allowed and nothing can beat it.
 pub fn check_weights(config: &Config, warnings: &Warnings) -> Result<()> {
-    let FreeEnds { query_start, query_end, reference_start, reference_end } = config.free_ends;
-    let may_be_empty = matches!(config.mode, Mode::Local | Mode::Overlap | Mode::Extend)
-        || (query_start && reference_end)
-        || (reference_start && query_end);
-    if !may_be_empty {
+    if !Extent::of(config).may_be_empty() {
         return Ok(());
     }
     let local = config.clone().with_mode(Mode::Local).with_free_ends(FreeEnds::default());

@@ -9,9 +9,11 @@ use pairlane::{Engine, FreeEnds, Mode, Side, Simd, Strands};
 
 use super::numbers;
 use super::scoring::ScoringOptions;
+use crate::model::choice::SIMDS;
 use crate::output::Column;
 use crate::pipeline::Shard;
 
+/// The modes by name, the default first.
 pub const MODES: &[(&str, Mode)] = &[
     ("global", Mode::Global),
     ("prefix", Mode::Prefix),
@@ -20,12 +22,14 @@ pub const MODES: &[(&str, Mode)] = &[
     ("overlap", Mode::Overlap),
     ("extend", Mode::Extend),
 ];
+/// The strands by name, the default first.
 pub const STRANDS: &[(&str, Strands)] =
     &[("forward", Strands::Forward), ("reverse", Strands::Reverse), ("both", Strands::Both)];
 
 /// The longest sequence that the library takes.
 const MAX_LENGTH: usize = (1 << 30) - 1;
-const MAX_THREADS: usize = 1024;
+/// The most threads that may be asked for.
+pub const MAX_THREADS: usize = 1024;
 
 #[derive(Args)]
 pub struct Options {
@@ -154,7 +158,7 @@ pub fn side() -> impl TypedValueParser<Value = Side> {
 }
 
 fn simd() -> impl TypedValueParser<Value = Simd> {
-    one_of([Simd::Auto, Simd::Avx512, Simd::Avx2, Simd::Portable].map(|simd| (simd.name(), simd)).to_vec())
+    one_of(SIMDS.map(|simd| (simd.name(), simd)).to_vec())
 }
 
 fn engine() -> impl TypedValueParser<Value = Engine> {

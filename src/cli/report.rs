@@ -25,8 +25,8 @@ pub struct Args {
     summaries: Vec<PathBuf>,
 
     /// What to write
-    #[arg(long, value_enum, default_value_t = Format::Html)]
-    format: Format,
+    #[arg(long, value_enum, default_value_t = ReportFormat::Html)]
+    format: ReportFormat,
 
     /// Write here, not to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -34,7 +34,7 @@ pub struct Args {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
-enum Format {
+enum ReportFormat {
     /// One page that needs no other file
     Html,
     /// MultiQC custom content; MultiQC finds it if its name ends in `_mqc.json`
@@ -47,8 +47,8 @@ impl Args {
         let summaries = self.summaries.iter().map(|path| read(path).with_context(|| path.display().to_string()));
         let samples = sample::group(&self.summaries, &summaries.collect::<Result<Vec<_>>>()?)?;
         let report = match self.format {
-            Format::Html => page::Page(&samples).to_string(),
-            Format::Multiqc => multiqc::section(&samples),
+            ReportFormat::Html => page::Page(&samples).to_string(),
+            ReportFormat::Multiqc => multiqc::section(&samples),
         };
         let inputs: Vec<_> = self.summaries.iter().map(PathBuf::as_path).collect();
         let warnings = Warnings::new(false);

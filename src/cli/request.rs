@@ -7,14 +7,16 @@ use std::path::{Path, PathBuf};
 use std::{env, thread};
 
 use anyhow::Result;
-use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Rotator, Scoring, Side, Strands};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Rotator, Scoring, Side, Strands};
 use serde_json::{Value, json};
 
 use super::affine::AffineOptions;
+use super::inputs::is_standard;
 use super::options::{Format, MODES, Options, STRANDS, name_of};
 use super::usage::Usage;
 use super::{columns, inputs, modes, progress};
 use crate::input::{Columns, List, ReadOptions};
+use crate::model::extent::Extent;
 use crate::output::{Column, Layout, Style, Warnings};
 use crate::pipeline::{self, Comparison, Request, SummaryRequest};
 use crate::summary::json_number;
@@ -76,10 +78,6 @@ pub fn run(
     pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
 }
 
-pub fn is_standard(path: Option<&Path>) -> bool {
-    path.is_none_or(|path| path == "-" || path == "/dev/stdout" || path == "/dev/stdin")
-}
-
 fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring: &Scoring) -> Result<(), Usage> {
     let bounds = [options.max_distance.is_some(), options.min_similarity.is_some(), options.min_score.is_some()];
     let bounds = bounds.iter().filter(|&&given| given).count();
@@ -118,7 +116,7 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
             "SAM needs all the rows of a query to choose its primary one; with --per reference use --format paf",
         ),
         (
-            matches!(scoring, Scoring::Hamming) && options.mode != Mode::Global,
+            matches!(scoring, Scoring::Hamming) && !Extent::of_mode(options.mode).is_global(),
             "--metric hamming compares whole sequences of one length; to search without gaps, use --costs 1,1000,1000",
         ),
         (bounds > 1, "-k, --min-similarity and --min-score each set the bound; give one of them"),
@@ -139,7 +137,7 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
             "--min-similarity is from 0 to 1, such as 0.97",
         ),
         (
-            !rotates && options.all_hits && (options.mode != Mode::Infix || bounds == 0),
+            !rotates && options.all_hits && (!Extent::of_mode(options.mode).is_infix() || bounds == 0),
             "--all-hits needs --mode infix and a bound, such as -k 3",
         ),
         (
@@ -159,7 +157,10 @@ fn check(comparison: &Comparison, inputs: &[PathBuf], options: &Options, scoring
         (!one_file_cross, "--format phylip is a square matrix, so it needs `pairlane cross` with one file"),
         (is_score, "--format phylip holds distances, not scores; use --metric or --costs"),
         (bounds > 0 || top, "--format phylip needs every distance, so it cannot go with a bound or --top"),
-        (options.mode != Mode::Global, "--format phylip needs --mode global, since the other modes are not symmetric"),
+        (
+            !Extent::of_mode(options.mode).is_global(),
+            "--format phylip needs --mode global, since the other modes are not symmetric",
+        ),
         (
             options.strand == Strands::Reverse,
             "--format phylip needs a distance of 0 from a sequence to itself; use --strand both",

@@ -12,7 +12,7 @@ use super::usage::Usage;
 use crate::summary;
 
 /// Far more than a table of all 94 symbols takes.
-const MAX_TABLE: u64 = 4 << 20;
+pub const MAX_TABLE: u64 = 4 << 20;
 
 /// The table in a file, and a digest of its text. Messages call it `what`.
 pub fn read_table<T>(path: &Path, what: &str, parse: impl Fn(&[u8]) -> Result<T, Error>) -> Result<(T, Value)> {

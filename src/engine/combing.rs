@@ -1,4 +1,5 @@
-//! The gain of every rotation in one sweep and linear memory, by combing (Tiskin's seaweed algorithm, with weights).
+//! The gain of every rotation in one sweep and linear memory, by combing with weights: the seaweed algorithm of
+//! Tiskin, *Semi-local string comparison: algorithmic techniques and applications* (2008).
 //!
 //! Take the table of [gains](Gains) of the query against the doubled reference from a start `s` on. A difference
 //! along a row only rises with `s`, and one down a column only falls. So an edge is described, for all starts
@@ -10,8 +11,9 @@
 //! ```
 //!
 //! A cell exchanges the two labels of each level below its gain, puts the others in order, and sorts both lists
-//! again: they stay sorted, which is the invariant. The cells of an anti-diagonal are independent, so each of these
-//! is a loop over plain arrays.
+//! again. The cells of an anti-diagonal are independent, so each of these is a loop over plain arrays.
+//!
+//! Invariant: the labels of an edge are sorted by level, rising in `top` and falling in `left`.
 
 use crate::model::weights::Gains;
 use crate::simd::{Backend, Cpu, Word, kernel};
@@ -66,6 +68,7 @@ impl Comb {
         let height = (STRIP_BYTES / (2 * self.levels * size_of::<L>())).next_multiple_of(256);
         for rows in query.chunks(height) {
             kernel!(self.cpu, |backend| self.strip(rows, &profiles, &mut top));
+            debug_assert!(top.is_sorted_by(|low, high| low.iter().zip(high).all(|(low, high)| low <= high)));
         }
         // A label in a column of the last row counts for the starts from itself on whose rotation has that column.
         let mut rises = vec![0i64; doubled.len() + 1];

@@ -1,4 +1,6 @@
-//! Hamming distance: the places where two sequences of one length do not match.
+//! Hamming distance: the places where two sequences of one length do not match (Hamming 1950).
+//!
+//! Invariant: each place is counted once, although the last vector overlaps the one before or is padded.
 
 use crate::model::alphabet::{Matching, SymbolTable};
 use crate::model::cigar::{Op, Trace};

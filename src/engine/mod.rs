@@ -1,4 +1,4 @@
-//! The algorithms. They know nothing of files, threads, strands or the planner.
+//! The algorithms. They know nothing of files, strands or the planner. Only the index starts threads, to build itself.
 
 pub mod bitvector;
 mod checkpoints;

@@ -63,6 +63,9 @@ pub enum Simd {
     Portable,
 }
 
+/// Every [`Simd`]: `Auto`, and then the instruction sets, the best first.
+pub const SIMDS: [Simd; 4] = [Simd::Auto, Simd::Avx512, Simd::Avx2, Simd::Portable];
+
 impl Simd {
     /// The instruction set's name on the command line.
     pub fn name(self) -> &'static str {

@@ -90,6 +90,39 @@ impl Extent {
         }
     }
 
+    /// The extent of `mode` with no free ends.
+    pub fn of_mode(mode: Mode) -> Self {
+        Self::of(&Config::new().with_mode(mode))
+    }
+
+    /// The search for an end, where the whole query is aligned to a part of the reference.
+    #[inline]
+    pub fn semi_global(self) -> Option<SemiGlobal> {
+        match self {
+            Self::SemiGlobal(search) => Some(search),
+            Self::Global | Self::Partial(_) => None,
+        }
+    }
+
+    /// The overhangs, where a stretch of each sequence is aligned.
+    #[inline]
+    pub fn partial(self) -> Option<Partial> {
+        match self {
+            Self::Partial(partial) => Some(partial),
+            Self::Global | Self::SemiGlobal(_) => None,
+        }
+    }
+
+    /// Whether any two sequences may be aligned by no columns at all.
+    #[cfg(feature = "cli")]
+    pub fn may_be_empty(self) -> bool {
+        self.partial().is_some_and(|Partial { start, end }| {
+            [start, end].contains(&Overhang::Both)
+                || (start.frees_query() && end.frees_reference())
+                || (start.frees_reference() && end.frees_query())
+        })
+    }
+
     /// Whether both sequences are aligned whole.
     #[inline]
     pub fn is_global(self) -> bool {
@@ -102,9 +135,6 @@ impl Extent {
     /// Whether the whole query is aligned to any stretch of the reference.
     #[inline]
     pub fn is_infix(self) -> bool {
-        match self {
-            Self::Global | Self::Partial(_) => false,
-            Self::SemiGlobal(search) => search.free_start,
-        }
+        self.semi_global().is_some_and(|search| search.free_start)
     }
 }

@@ -75,7 +75,7 @@ pub fn similarity(distance: u64, largest: u64) -> f64 {
     if largest == 0 { 1.0 } else { (largest - distance) as f64 / largest as f64 }
 }
 
-/// The alignments of one batch, in the order of its pairs. Reuse it, and batches allocate nothing.
+/// The alignments of one batch, in the order of its pairs. Reuse it, and its memory serves the next batch.
 ///
 /// A pair that is beyond the bound has no alignment; with
 /// [`Config::all_hits`](crate::Config::all_hits) a pair can have several, ordered by end.

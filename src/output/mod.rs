@@ -6,6 +6,8 @@
 //! ```
 
 mod circles;
+#[allow(missing_docs, reason = "no part of the API")]
+pub mod column;
 mod compression;
 mod destination;
 mod number;
@@ -21,6 +23,7 @@ mod unfinished;
 mod warnings;
 
 pub use circles::Circles;
+pub use column::Column;
 pub use compression::Compression;
 pub use destination::{Closed, Destination};
 pub use phylip::Matrix;
@@ -28,7 +31,6 @@ pub use pretty::Style;
 pub use row::{Hit, Role, Row, Unwritable};
 pub use sam::Dictionary;
 pub use sink::{Head, Piece, Sink};
-pub use table::Column;
 pub use unfinished::discard_unfinished_and;
 pub use warnings::Warnings;
 

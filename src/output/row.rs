@@ -109,17 +109,12 @@ impl<'a> Hit<'a> {
     }
 
     pub fn count(&self, op: Op) -> usize {
-        self.cigar.map_or(0, |cigar| cigar.count(op))
+        super::column::count(self.cigar, op)
     }
 
     /// The number of columns in the alignment.
     pub fn columns(&self) -> usize {
         self.runs().map(|(_, length)| length).sum()
-    }
-
-    /// The number of runs of insertions and of deletions.
-    pub fn gap_opens(&self) -> usize {
-        self.runs().filter(|(op, _)| matches!(op, Op::Insertion | Op::Deletion)).count()
     }
 
     /// The query in the direction in which it is aligned.

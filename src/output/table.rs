@@ -1,59 +1,10 @@
 //! Rows of TSV and CSV.
 
-use clap::ValueEnum;
 use pairlane::Op;
 
+use super::column::{Column, gap_compressed_identity, gap_opens, identity, share};
 use super::number;
 use super::row::{Hit, Row};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[value(rename_all = "snake_case")]
-pub enum Column {
-    Index,
-    Query,
-    Reference,
-    QueryLength,
-    ReferenceLength,
-    Distance,
-    Similarity,
-    Score,
-    Strand,
-    QueryStart,
-    QueryEnd,
-    ReferenceStart,
-    ReferenceEnd,
-    Rotation,
-    Cigar,
-    Matches,
-    Mismatches,
-    Insertions,
-    Deletions,
-    Identity,
-    GapOpens,
-    GapCompressedIdentity,
-    QueryCoverage,
-    ReferenceCoverage,
-}
-
-impl Column {
-    pub fn name(self) -> String {
-        let value = self.to_possible_value();
-        value.map_or_else(String::new, |value| value.get_name().into())
-    }
-
-    pub fn needs_ranges(self) -> bool {
-        use Column::{QueryCoverage, QueryEnd, QueryStart, ReferenceCoverage, ReferenceEnd, ReferenceStart};
-        matches!(self, QueryStart | QueryEnd | ReferenceStart | ReferenceEnd | QueryCoverage | ReferenceCoverage)
-    }
-
-    pub fn needs_alignment(self) -> bool {
-        use Column::{Cigar, Deletions, GapCompressedIdentity, GapOpens, Identity, Insertions, Matches, Mismatches};
-        matches!(
-            self,
-            Cigar | Matches | Mismatches | Insertions | Deletions | Identity | GapOpens | GapCompressedIdentity
-        )
-    }
-}
 
 pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
     let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
@@ -90,11 +41,10 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out
             (Column::Mismatches, Some(hit)) => number::count(hit.count(Op::Mismatch), out),
             (Column::Insertions, Some(hit)) => number::count(hit.count(Op::Insertion), out),
             (Column::Deletions, Some(hit)) => number::count(hit.count(Op::Deletion), out),
-            (Column::Identity, Some(hit)) => number::fraction(share(hit.count(Op::Match), hit.columns()), out),
-            (Column::GapOpens, Some(hit)) => number::count(hit.gap_opens(), out),
+            (Column::Identity, Some(hit)) => number::fraction(identity(hit.cigar), out),
+            (Column::GapOpens, Some(hit)) => number::count(gap_opens(hit.cigar), out),
             (Column::GapCompressedIdentity, Some(hit)) => {
-                let columns = hit.count(Op::Match) + hit.count(Op::Mismatch) + hit.gap_opens();
-                number::fraction(share(hit.count(Op::Match), columns), out);
+                number::fraction(gap_compressed_identity(hit.cigar), out);
             }
             (Column::QueryCoverage, Some(hit)) => {
                 number::fraction(share(hit.query_end - hit.query_start, row.query.sequence.len()), out);
@@ -123,8 +73,4 @@ fn csv_name(name: &[u8], out: &mut Vec<u8>) {
         out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
     }
     out.extend(quote);
-}
-
-fn share(part: usize, whole: usize) -> f64 {
-    if whole == 0 { 1.0 } else { part as f64 / whole as f64 }
 }

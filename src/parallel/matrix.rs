@@ -19,6 +19,7 @@ use crate::plan::cross::References;
 use crate::plan::rules::Rules;
 use crate::simd::Cpu;
 
+// Time `scripts/python_benchmark.py` when one of these changes.
 /// Beside longer pairs a row costs nothing, and a block of them would be slow to stop.
 const LONGEST: usize = 2048;
 /// Fewer references leave lanes empty, where `cross` would fill them with the queries.
@@ -82,7 +83,7 @@ impl Runner<'_> {
             (Some(metric), Bound::MaxDistance(most)) if suits => (metric, most.min(2 * LONGEST as u64) as u32),
             _ => return Ok(false),
         };
-        queries.iter().enumerate().try_for_each(|(index, query)| rules.diagnose(Side::Query, index, query))?;
+        rules.diagnose_all(Side::Query, queries)?;
 
         let across = count.div_ceil(TILE.1);
         let fill = |distances: &mut Distances, tile: usize| {

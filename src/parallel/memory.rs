@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::stream::{
-    self, Cutter, End, Io, JOB_LOAD, PairCutter, Pairs, Parts, Record, Task, Tile, TileCutter, Wanted,
+    self, Cutter, InputEnd, Io, JOB_LOAD, PairCutter, Pairs, Parts, Record, TileCutter, TileJob, Wanted, Work,
 };
 use crate::aligner::Aligner;
 use crate::model::config::Config;
@@ -14,6 +14,7 @@ use crate::model::error::{Error, Side};
 use crate::model::results::{Results, Row};
 use crate::plan::cross::References;
 
+// No benchmark row is aimed at this. It matters for many short sequences given to `parallel` or to Python.
 /// The sequences of a chunk.
 const CHUNK: usize = 4096;
 
@@ -94,7 +95,11 @@ impl Runner<'_> {
         };
         let sources = [source(queries.iter().map(Q::as_ref)), source(references.iter().map(R::as_ref))];
         let cutter = PairCutter::new(2, JOB_LOAD, self.threads, uneven);
-        self.run(&Pairwise(self.config, self.stop), cutter, sources, take)
+        let align = |aligner: &mut Aligner, job: Pairs<_>, results: &mut Results| {
+            let first = job.iter().next().map_or(0, |pair| pair.index as usize);
+            renumber(aligner.align_batch(&job.sequences(), results), results, first, None)
+        };
+        self.run(&align, cutter, sources, take)
     }
 
     /// As [`cross`]. Per reference, the references are `streamed` and the queries are `held`.
@@ -116,25 +121,29 @@ impl Runner<'_> {
 
     fn tiles<'a>(
         &mut self,
-        streamed: Source<'a>,
+        streamed: Unread<'a>,
         held: &References,
         wanted: Wanted,
         take: Take<'a>,
     ) -> Result<(), Error> {
         let cutter = TileCutter::new(self.config, held, wanted, self.threads)?;
-        self.run(&Crossing(self.config, self.stop, held), cutter, [streamed], take)
+        let align = |aligner: &mut Aligner, tile: TileJob<_>, results: &mut Results| {
+            let first = tile.queries.iter().next().map_or(0, |query| query.index as usize);
+            renumber(tile.align(aligner, held, results).map(drop), results, first, Some(tile.streamed()))
+        };
+        self.run(&align, cutter, [streamed], take)
     }
 
-    fn run<'a, T: Task<Memory<'a>, Worker = Aligner>>(
+    fn run<'a, J: Send>(
         &mut self,
-        task: &T,
-        cutter: impl Cutter<Memory<'a>, T::Job>,
-        sources: impl IntoIterator<Item = Source<'a>>,
+        align: Align<J>,
+        cutter: impl Cutter<Memory<'a>, J>,
+        sources: impl IntoIterator<Item = Unread<'a>>,
         take: Take<'a>,
     ) -> Result<(), Error> {
         let parts = Parts { workers: std::mem::take(&mut self.aligners), ..Parts::new(sources, take) };
-        let failure = OnceLock::new();
-        let parts = stream::run_on(self.threads, task, cutter, parts, &|error| drop(failure.set(error)));
+        let (work, failure) = (Aligning { config: self.config, stop: self.stop, align }, OnceLock::new());
+        let parts = stream::run(self.threads, &work, cutter, parts, &|error| drop(failure.set(error)));
         self.aligners = parts.map(|parts| parts.workers).unwrap_or_default();
         failure.into_inner().flatten().map_or(Ok(()), Err)
     }
@@ -143,14 +152,10 @@ impl Runner<'_> {
 /// Why a run ends early: an error, or with none that it was stopped.
 type Halt = Option<Error>;
 
-fn go_on(stop: &AtomicBool) -> Result<(), Halt> {
-    if stop.load(Ordering::Relaxed) { Err(None) } else { Ok(()) }
-}
-
 /// How many sequences have been read, and the others.
-type Source<'a> = (usize, Box<dyn Iterator<Item = &'a [u8]> + Send + 'a>);
+type Unread<'a> = (usize, Box<dyn Iterator<Item = &'a [u8]> + Send + 'a>);
 
-fn source<'a>(sequences: impl Iterator<Item = &'a [u8]> + Send + 'a) -> Source<'a> {
+fn source<'a>(sequences: impl Iterator<Item = &'a [u8]> + Send + 'a) -> Unread<'a> {
     (0, Box::new(sequences))
 }
 
@@ -159,7 +164,7 @@ struct Memory<'a>(PhantomData<&'a [u8]>);
 impl<'a> Io for Memory<'a> {
     /// The index of the first sequence, and the sequences.
     type Chunk = (usize, Vec<&'a [u8]>);
-    type Source = Source<'a>;
+    type Source = Unread<'a>;
     type Piece = Results;
     type Sink = Take<'a>;
     type Error = Halt;
@@ -173,7 +178,7 @@ impl<'a> Io for Memory<'a> {
         Record { index: (first + at) as u64, name: &[], sequence: sequences[at], extra: &[] }
     }
 
-    fn read((read, rest): &mut Source<'a>) -> (Arc<Self::Chunk>, Option<End<Self>>) {
+    fn read((read, rest): &mut Unread<'a>) -> (Arc<Self::Chunk>, Option<InputEnd<Self>>) {
         let (first, sequences) = (*read, Vec::from_iter(rest.take(CHUNK)));
         *read += sequences.len();
         let end = (sequences.len() < CHUNK).then_some(Ok(*read as u64));
@@ -210,36 +215,24 @@ fn renumber(
     })
 }
 
-struct Pairwise<'c>(&'c Config, &'c AtomicBool);
-
-impl<'a> Task<Memory<'a>> for Pairwise<'_> {
-    type Job = Pairs<Memory<'a>>;
-    type Worker = Aligner;
-
-    fn worker(&self) -> Result<Aligner, Halt> {
-        Aligner::new(self.0).map_err(Some)
-    }
-
-    fn run(&self, aligner: &mut Aligner, job: Self::Job, results: &mut Results) -> Result<(), Halt> {
-        go_on(self.1)?;
-        let first = job.iter().next().map_or(0, |pair| pair.index as usize);
-        renumber(aligner.align_batch(&job.sequences(), results), results, first, None)
-    }
+/// Does each job of type `J` by `align`, until it is stopped.
+struct Aligning<'c, J> {
+    config: &'c Config,
+    stop: &'c AtomicBool,
+    align: Align<'c, J>,
 }
 
-struct Crossing<'c>(&'c Config, &'c AtomicBool, &'c References);
+type Align<'c, J> = &'c (dyn Fn(&mut Aligner, J, &mut Results) -> Result<(), Halt> + Sync);
 
-impl<'a> Task<Memory<'a>> for Crossing<'_> {
-    type Job = Tile<Memory<'a>>;
+impl<J: Send> Work<Memory<'_>> for Aligning<'_, J> {
+    type Job = J;
     type Worker = Aligner;
 
     fn worker(&self) -> Result<Aligner, Halt> {
-        Aligner::new(self.0).map_err(Some)
+        Aligner::new(self.config).map_err(Some)
     }
 
-    fn run(&self, aligner: &mut Aligner, tile: Self::Job, results: &mut Results) -> Result<(), Halt> {
-        go_on(self.1)?;
-        let first = tile.queries.iter().next().map_or(0, |query| query.index as usize);
-        renumber(tile.align(aligner, self.2, results).map(drop), results, first, Some(tile.streamed()))
+    fn run(&self, aligner: &mut Aligner, job: J, results: &mut Results) -> Result<(), Halt> {
+        if self.stop.load(Ordering::Relaxed) { Err(None) } else { (self.align)(aligner, job, results) }
     }
 }

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use pairlane::internals::parallel::{Delivery, Parts, Queue, Task, Tile, TileCutter, Wanted};
+use pairlane::internals::parallel::{Delivery, Parts, Queue, TileCutter, TileJob, Wanted, Work};
 use pairlane::{Alignment, Config, Error, References, Results, Scoring, Side};
 
 use super::emit::{Counts, Emitter, Output, Worker};
@@ -132,15 +132,15 @@ struct Crosser {
     triangular: bool,
 }
 
-impl Task<Files> for Crosser {
-    type Job = Tile<Files>;
+impl Work<Files> for Crosser {
+    type Job = TileJob<Files>;
     type Worker = Worker;
 
     fn worker(&self) -> Result<Worker> {
         self.emitter.worker(&self.config)
     }
 
-    fn run(&self, worker: &mut Worker, tile: Tile<Files>, piece: &mut Piece) -> Result<()> {
+    fn run(&self, worker: &mut Worker, tile: TileJob<Files>, piece: &mut Piece) -> Result<()> {
         let (streamed, held) = (Vec::from_iter(tile.queries.iter()), &self.collection);
         let scored = tile.align(&mut worker.aligner, &held.sequences, &mut worker.results);
         let find = |side, at| if side == held.side { Some(held.get(at)) } else { streamed.get(at).copied() };

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::checks::Checks;
-use super::listed::RollCall;
 use super::meter::Meter;
 use super::request::Shard;
+use super::roll_call::RollCall;
 use crate::input::{BLOCK, Reader, Records};
 use crate::summary::Fingerprint;
 

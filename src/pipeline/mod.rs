@@ -9,6 +9,7 @@ mod meter;
 mod pairing;
 mod pairs;
 mod request;
+mod roll_call;
 mod rotate;
 mod stage;
 

@@ -1,7 +1,7 @@
 //! What `pairs` and `rotate` share: a run on pairs of records, and each pair's alignments.
 
 use anyhow::{Result, anyhow};
-use pairlane::internals::parallel::{Pair, PairCutter, Pairs, Parts, Task};
+use pairlane::internals::parallel::{PairCutter, Pairs, Parts, RecordPair, Work};
 use pairlane::{Alignment, Results, Side};
 
 use super::emit::{Counts, Emitter};
@@ -13,7 +13,7 @@ use crate::output::Head;
 pub fn each(
     pairs: &Pairs<Files>,
     results: &Results,
-    mut write: impl FnMut(Pair, &[Alignment]) -> Result<()>,
+    mut write: impl FnMut(RecordPair, &[Alignment]) -> Result<()>,
 ) -> Result<Counts> {
     let alignments: Vec<_> = results.iter().collect();
     let (mut rest, mut counts) = (&alignments[..], Counts::default());
@@ -27,7 +27,7 @@ pub fn each(
 }
 
 /// Runs a task on pairs. `task` learns whether it must list its references for SAM's header.
-pub fn run<T: Task<Files, Job = Pairs<Files>> + Send + 'static>(
+pub fn run<T: Work<Files, Job = Pairs<Files>> + Send + 'static>(
     mut stage: Stage,
     job_load: u64,
     task: impl FnOnce(Emitter, bool) -> T,

@@ -1,7 +1,7 @@
 //! `pairlane pairs`: each job is one batch for the aligner.
 
 use anyhow::{Result, bail};
-use pairlane::internals::parallel::{JOB_LOAD, Pair, Pairs, Task};
+use pairlane::internals::parallel::{JOB_LOAD, Pairs, RecordPair, Work};
 use pairlane::{Config, Side};
 
 use super::emit::{Emitter, Worker};
@@ -12,7 +12,7 @@ use crate::output::{Piece, Row};
 
 pub(super) fn run(stage: Stage, check_names: bool) -> Result<Done> {
     let config = stage.request.config.clone();
-    let parts = pairing::run(stage, JOB_LOAD, |emitter, lists_references| Scorer {
+    let parts = pairing::run(stage, JOB_LOAD, |emitter, lists_references| PairsWork {
         config,
         emitter,
         check_names,
@@ -21,14 +21,14 @@ pub(super) fn run(stage: Stage, check_names: bool) -> Result<Done> {
     Done::new(parts, |worker| worker.tally)
 }
 
-struct Scorer {
+struct PairsWork {
     config: Config,
     emitter: Emitter,
     check_names: bool,
     lists_references: bool,
 }
 
-impl Task<Files> for Scorer {
+impl Work<Files> for PairsWork {
     type Job = Pairs<Files>;
     type Worker = Worker;
 
@@ -47,7 +47,7 @@ impl Task<Files> for Scorer {
         scored.map_err(|error| self.emitter.explain(error, |side, at| job.find(side, at)))?;
 
         let mut output = self.emitter.output(piece, &mut worker.tally);
-        let counts = pairing::each(&job, &worker.results, |Pair { index, query, reference }, own| match own {
+        let counts = pairing::each(&job, &worker.results, |RecordPair { index, query, reference }, own| match own {
             [] => output.row(&Row { index, query, reference, rotation: None, hit: None }),
             _ => output.alignments(index, own, |_| [query, reference]),
         })?;
@@ -56,8 +56,8 @@ impl Task<Files> for Scorer {
     }
 }
 
-impl Scorer {
-    fn check_names(&self, pair: &Pair) -> Result<()> {
+impl PairsWork {
+    fn check_names(&self, pair: &RecordPair) -> Result<()> {
         let (query, reference) = (pair.query.name, pair.reference.name);
         // A record with no name is called by its number, which differs within an interleaved pair.
         let nameless = |name: &[u8], index: u64| name == (index + 1).to_string().as_bytes();

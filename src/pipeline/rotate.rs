@@ -3,7 +3,7 @@
 use std::mem;
 
 use anyhow::{Result, anyhow};
-use pairlane::internals::parallel::{JOB_LOAD, Pair, Pairs, Task};
+use pairlane::internals::parallel::{JOB_LOAD, Pairs, RecordPair, Work};
 use pairlane::{Alignment, Config, Results, Rotator, Side};
 
 use super::emit::{Emitter, Output};
@@ -50,7 +50,7 @@ struct Worker {
     tally: Option<Tally>,
 }
 
-impl Task<Files> for Rotations {
+impl Work<Files> for Rotations {
     type Job = Pairs<Files>;
     type Worker = Worker;
 
@@ -73,8 +73,8 @@ impl Task<Files> for Rotations {
 }
 
 impl Rotations {
-    fn write(&self, pair: Pair, alignments: &[Alignment], output: &mut Output) -> Result<()> {
-        let Pair { index, query, reference } = pair;
+    fn write(&self, pair: RecordPair, alignments: &[Alignment], output: &mut Output) -> Result<()> {
+        let RecordPair { index, query, reference } = pair;
         let best = alignments.iter().min_by_key(|row| (-row.score(), row.is_reverse())).copied();
         let rotation = best.map(Alignment::rotation);
         let mut circle = Vec::new();

@@ -3,7 +3,7 @@
 use std::sync::{Arc, mpsc};
 
 use anyhow::{Context, Result};
-use pairlane::internals::parallel::{self, Cutter, End, Io, Parts, Task};
+use pairlane::internals::parallel::{self, Cutter, InputEnd, Io, Parts, Work};
 
 use super::emit::Emitter;
 use super::feed::Feed;
@@ -68,7 +68,7 @@ impl Io for Files {
         chunk.get(at)
     }
 
-    fn read(feed: &mut Feed) -> (Arc<Records>, Option<End<Self>>) {
+    fn read(feed: &mut Feed) -> (Arc<Records>, Option<InputEnd<Self>>) {
         feed.read()
     }
 
@@ -82,7 +82,7 @@ impl Io for Files {
 }
 
 /// Does all the jobs on `pool`. Returns at the first error in output order, without waiting for later jobs or reads.
-pub fn schedule<T: Task<Files> + Send + 'static>(
+pub fn schedule<T: Work<Files> + Send + 'static>(
     pool: &rayon::ThreadPool,
     task: T,
     cutter: impl Cutter<Files, T::Job> + 'static,
@@ -91,7 +91,9 @@ pub fn schedule<T: Task<Files> + Send + 'static>(
     let (outcome, finished) = mpsc::channel();
     pool.spawn(move || {
         // The receiver waits for one message alone.
-        if let Some(parts) = parallel::run(&task, cutter, parts, &|error| drop(outcome.send(Err(error)))) {
+        if let Some(parts) =
+            parallel::run(rayon::current_num_threads(), &task, cutter, parts, &|error| drop(outcome.send(Err(error))))
+        {
             drop(outcome.send(Ok(parts)));
         }
     });

@@ -10,13 +10,19 @@ use crate::engine::weighted::local::{Goal, Local, Search};
 use crate::model::choice::Engine;
 use crate::model::ends::{Cell, End};
 use crate::model::error::{BadSymbol, Error};
-use crate::model::extent::{Extent, Overhang, Partial};
+use crate::model::extent::{Overhang, Partial};
 use crate::model::results::{Interval, Row};
 use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 
 /// Shorter pairs are faster in a lane each, unpruned. Set by `memory/nanopore:local`.
 const SHORTEST_RAISED: usize = 3000;
+
+/// A pair is raised only if its lengths differ by at most one part in this many of the shorter, and by a score of at
+/// least one part in this many of the best: less would prune too little to repay its band.
+/// Time `memory/nanopore:local`.
+const LOPSIDED: usize = 4;
+const RAISING_SHARE: i64 = 4;
 
 /// The engine for stretches, and what it is asked.
 #[derive(Debug)]
@@ -32,7 +38,7 @@ pub struct PartialPlanner {
 impl PartialPlanner {
     /// A planner for `rules`, if their extent is partial.
     pub fn new(rules: &Rules) -> Result<Option<Self>, Error> {
-        let (Extent::Partial(extent), config) = (rules.extent, &rules.config) else { return Ok(None) };
+        let (Some(extent), config) = (rules.extent.partial(), &rules.config) else { return Ok(None) };
         if !matches!(config.engine, Engine::Auto | Engine::Bytes) {
             let engine = config.engine;
             return Err(Error::Unsupported(format!("the {engine} engine aligns whole queries; choose auto or bytes")));
@@ -106,7 +112,7 @@ fn raise_by_global_scores(
 ) -> Result<(), BadSymbol> {
     let are_alike = |search: &&mut Search| {
         let (rows, columns) = (search.query.len(), search.reference.len());
-        rows.min(columns) >= SHORTEST_RAISED.max(4 * rows.abs_diff(columns))
+        rows.min(columns) >= SHORTEST_RAISED.max(LOPSIDED * rows.abs_diff(columns))
             && strands::share_kmers(search.query, search.reference)
     };
     let alike = Vec::from_iter(searches.iter_mut().filter(are_alike));
@@ -114,9 +120,8 @@ fn raise_by_global_scores(
         return Ok(());
     }
     let tasks = Vec::from_iter(alike.iter().map(|&&mut Search { query, reference, least }| {
-        // A score below a quarter of the best would prune too little to repay its band.
         let best = weights.best_score(query);
-        Task { query, reference, bound: (best - least.max(best / 4)).max(0) as u64 }
+        Task { query, reference, bound: (best - least.max(best / RAISING_SHARE)).max(0) as u64 }
     }));
     let mut outcomes = Outcomes::default();
     outcomes.reset(tasks.len(), false);

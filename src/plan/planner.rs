@@ -113,8 +113,10 @@ impl Planner {
             (Some(metric), Engine::Auto | Engine::Bitvector | Engine::Wavefront | Engine::Onp) => {
                 Box::new(UnitPlanner::new(UnitSetup { cpu: rules.cpu, metric, matching: config.matching() }, config)?)
             }
-            _ if rules.edits() == Some(Edits::Hamming) => Box::new(HammingPlanner::new(&rules)?),
-            _ => Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?),
+            (None, _) if rules.edits() == Some(Edits::Hamming) => Box::new(HammingPlanner::new(&rules)?),
+            (None, _) | (Some(_), Engine::Bytes | Engine::Bitpal | Engine::Runs) => {
+                Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?)
+            }
         };
         let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new(), partial };
         Ok(Self { rules, engines, complemented: Vec::new() })
@@ -162,7 +164,7 @@ impl Planner {
             Strands::Reverse => forward.map(reverse).collect(),
             Strands::Both => forward.flat_map(|task| [task, reverse(task)]).collect(),
         };
-        if let Extent::SemiGlobal(_) = rules.extent {
+        if rules.extent.semi_global().is_some() {
             tasks.iter().try_for_each(|task| rules.check(task.query).and(rules.check(task.reference)))?;
         }
         let likelier = if both && !rules.config.all_hits { strands::likelier(&tasks) } else { Vec::new() };

@@ -6,7 +6,7 @@ use super::reduction::Reduction;
 use crate::engine::index::Edits;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
-use crate::model::config::{Bound, Config, FreeEnds, Mode, Scoring, Strands};
+use crate::model::config::{Bound, Config, FreeEnds, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
 use crate::model::extent::Extent;
 use crate::model::results::{Report, similarity};
@@ -113,9 +113,9 @@ impl Rules {
     /// The largest edit or indel distance of sequences of these lengths, which a similarity is a share of.
     #[inline]
     pub fn largest_distance(&self, query: usize, reference: usize) -> u32 {
-        match (self.metric, self.extent) {
-            (Some(metric), Extent::Global) => metric.largest(query, reference) as u32,
-            (None, _) | (_, Extent::SemiGlobal(_) | Extent::Partial(_)) => query as u32,
+        match self.metric {
+            Some(metric) if self.extent.is_global() => metric.largest(query, reference) as u32,
+            Some(_) | None => query as u32,
         }
     }
 
@@ -161,6 +161,15 @@ impl Rules {
         append_reverse_complement(self.cpu, query, out)
     }
 
+    /// Appends `query` as it reads on one strand.
+    pub fn on_strand(&self, query: &[u8], reverse: bool, out: &mut Vec<u8>) -> Result<(), BadSymbol> {
+        if reverse {
+            return self.reverse_complement(query, out);
+        }
+        out.extend_from_slice(query);
+        Ok(())
+    }
+
     /// Whether `sequence` has a reverse complement that gives it back. That of U is A, whose own is T.
     pub fn is_reversible(&self, sequence: &[u8]) -> bool {
         let has_uracil = || sequence.iter().fold(false, |found, symbol| found | symbol.eq_ignore_ascii_case(&b'U'));
@@ -170,6 +179,26 @@ impl Rules {
     /// The first thing that is wrong with a batch of `sequences`.
     pub fn diagnose_all(&self, side: Side, sequences: &[&[u8]]) -> Result<(), Error> {
         sequences.iter().enumerate().try_for_each(|(index, sequence)| self.diagnose(side, index, sequence))
+    }
+
+    /// The first thing that is wrong with a batch of queries and their references.
+    pub fn diagnose_pairs<'a>(&self, pairs: impl IntoIterator<Item = (&'a [u8], &'a [u8])>) -> Result<(), Error> {
+        pairs.into_iter().enumerate().try_for_each(|(index, (query, reference))| {
+            self.diagnose(Side::Query, index, query)?;
+            self.diagnose(Side::Reference, index, reference)
+        })
+    }
+
+    /// Whether the kernels see only the reverse complement of `query`, and can score that.
+    pub fn accepts_reversed(&self, query: &[u8]) -> bool {
+        self.config.strands == Strands::Reverse
+            && query.len() <= MAX_LENGTH
+            && symbols::first_refused(&self.known_complements(), query).is_none()
+    }
+
+    /// Refuses the symbols with no complement that can be scored.
+    fn known_complements(&self) -> SymbolTable {
+        COMPLEMENTS.map(|complement| *self.known.get(usize::from(complement)).unwrap_or(&alphabet::INVALID))
     }
 
     /// The first thing that is wrong with a sequence, which is number `index` of its batch.
@@ -182,9 +211,7 @@ impl Rules {
         }
         if side == Side::Query && self.config.strands != Strands::Forward {
             refusal(&COMPLEMENTS, SymbolProblem::NotNucleotide, side, index, sequence)?;
-            let known_complements =
-                COMPLEMENTS.map(|complement| *self.known.get(usize::from(complement)).unwrap_or(&alphabet::INVALID));
-            refusal(&known_complements, SymbolProblem::ComplementNotInTable, side, index, sequence)?;
+            refusal(&self.known_complements(), SymbolProblem::ComplementNotInTable, side, index, sequence)?;
         }
         Ok(())
     }
@@ -228,16 +255,15 @@ fn refusal(
 }
 
 fn contradiction(config: &Config, report: Report) -> Option<&'static str> {
+    let (extent, is_global_mode) = (Extent::of(config), Extent::of_mode(config.mode).is_global());
     Some(match config.bound {
-        _ if config.mode != Mode::Global && config.free_ends != FreeEnds::default() => "free ends need global mode",
-        _ if matches!(Extent::of(config), Extent::Partial(_)) && report != Report::Score => {
+        _ if !is_global_mode && config.free_ends != FreeEnds::default() => "free ends need global mode",
+        _ if extent.partial().is_some() && report != Report::Score => {
             "free ends and the local, overlap and extend modes need a score, such as the preset blastn"
         }
-        _ if matches!(config.scoring, Scoring::Hamming) && config.mode != Mode::Global => {
-            "Hamming distance needs global mode"
-        }
+        _ if matches!(config.scoring, Scoring::Hamming) && !is_global_mode => "Hamming distance needs global mode",
         Bound::None if config.all_hits => "all hits need a bound",
-        _ if config.all_hits && !Extent::of(config).is_infix() => "all hits need infix mode",
+        _ if config.all_hits && !extent.is_infix() => "all hits need infix mode",
         Bound::MaxDistance(_) if report == Report::Score => "a score has no distance to bound; give a minimum score",
         Bound::MinScore(_) if report != Report::Score => "a distance has no score to bound; give a maximum distance",
         Bound::MinSimilarity(_) if report != Report::Similarity => {

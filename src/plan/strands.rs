@@ -2,6 +2,7 @@
 
 use crate::model::task::Task;
 
+// No benchmark row is aimed at these. They matter for long pairs under `--strand both`.
 /// Shorter pairs run both strands side by side.
 const SHORTEST: usize = 1024;
 /// The length of the k-mers that vote for a strand.

@@ -28,12 +28,8 @@ impl Circle {
         let matching = rules.config.matching();
         let folded = |symbols: &[u8]| Vec::from_iter(symbols.iter().map(|&symbol| matching.fold(symbol)));
         let on_strand = |&reverse: &bool| {
-            let (forward, mut complemented) = (folded(query), Vec::new());
-            if reverse {
-                rules.reverse_complement(&forward, &mut complemented).map(|()| complemented)
-            } else {
-                Ok(forward)
-            }
+            let mut symbols = Vec::new();
+            rules.on_strand(&folded(query), reverse, &mut symbols).map(|()| symbols)
         };
         let queries = rules.strands().iter().map(on_strand).collect::<Result<_, _>>()?;
         let reference = folded(reference);

@@ -25,6 +25,11 @@ use search::{GaveUp, RotationSearch};
 /// The largest dynamic table that is used where combing is possible too. Serves `scripts/rotate_benchmark.py`.
 const CACHED_TABLE_BYTES: u64 = 4 << 20;
 
+/// The cells of a search by bit vectors that take half as long as a comparison in combing, and the rotations of a
+/// batch where each is aligned on its own. Time `scripts/rotate_benchmark.py`.
+const BIT_CELLS_A_COMPARISON: u64 = 2;
+const ROTATIONS_A_BATCH: usize = 64;
+
 /// Aligns queries to circular references, such as plasmids, that were cut open at any point.
 ///
 /// Rotation `r` of a reference is `reference[r..]` followed by `reference[..r]`. A CIGAR is against that.
@@ -126,10 +131,7 @@ impl Rotator {
         place: impl Fn(&mut Self, &Circle, u64) -> Result<Vec<Placing>, BadSymbol>,
     ) -> Result<(), Error> {
         results.reset(self.planner.rules.report);
-        for (index, (query, reference)) in pairs.iter().enumerate() {
-            self.planner.rules.diagnose(Side::Query, index, query)?;
-            self.planner.rules.diagnose(Side::Reference, index, reference)?;
-        }
+        self.planner.rules.diagnose_pairs(pairs.iter().copied())?;
         let done = self.fill(pairs, results, place);
         done.map_err(|BadSymbol| unreachable!("the kernels refuse only what the rules refuse"))
     }
@@ -171,7 +173,7 @@ impl Rotator {
 
     fn best(&mut self, circle: &Circle, bound: u64) -> Result<Option<Placing>, BadSymbol> {
         // The search may take about half the time of combing. A forced engine makes all the passes.
-        let cells_a_comparison = if self.planner.rules.metric.is_some() { 2 } else { 1 };
+        let cells_a_comparison = if self.planner.rules.metric.is_some() { BIT_CELLS_A_COMPARISON } else { 1 };
         let comb = self.comb.as_ref().filter(|_| self.plain.engine == Engine::Auto);
         let budget = comb.map_or(u64::MAX, |comb| {
             let comparisons = comb.comparisons(circle.query_length(), circle.length());
@@ -190,7 +192,7 @@ impl Rotator {
             return Ok(costs);
         }
         let pairs: Vec<Pair> = (0..circle.period).map(|rotation| circle.pair(strand, rotation)).collect();
-        let batches = pairs.chunks(64).map(|pairs| self.search.costs(pairs, &vec![bound; pairs.len()]));
+        let batches = pairs.chunks(ROTATIONS_A_BATCH).map(|pairs| self.search.costs(pairs, &vec![bound; pairs.len()]));
         Ok(batches.collect::<Result<Vec<_>, _>>()?.concat())
     }
 

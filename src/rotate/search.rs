@@ -34,6 +34,15 @@ const BATCH: usize = 32;
 const PASS_CELLS: u64 = 100_000;
 const SYMBOL_CELLS: u64 = 16;
 
+/// The diagonals of a pass's band besides those that its cost opens.
+const BAND_MARGIN: u64 = 64;
+/// Even alike sequences take about so many passes.
+const FEWEST_PASSES: u64 = 16;
+/// A pass may always look this many slopes above the best, for each unit of the length's square root.
+const MARGIN_SLOPES: u64 = 4;
+/// A piece is found about as well as the best if it costs at most a slope more for each so many symbols.
+const SYMBOLS_FOR_A_SLOPE: u64 = 16;
+
 /// The rotations between two that have been tried, as numbers that may pass the period.
 #[derive(Clone, Debug)]
 struct OpenArc {
@@ -83,15 +92,14 @@ impl RotationSearch {
         bound: u64,
         mut budget: u64,
     ) -> Result<Result<Option<Placing>, GaveUp>, BadSymbol> {
-        // Even alike sequences take some passes.
-        if budget < 16 * PASS_CELLS {
+        if budget < FEWEST_PASSES * PASS_CELLS {
             return Ok(Err(GaveUp));
         }
         let mut best = Placing { cost: bound, strand: usize::MAX, rotation: 0 };
         let mut arcs = self.first_arcs(circle, &mut best)?;
         let slope = self.slope;
         // A pass reads both sequences, so very tight bounds, which rule out little each, do not pay.
-        let least_margin = slope * 4 * circle.length().isqrt() as u64;
+        let least_margin = slope * MARGIN_SLOPES * circle.length().isqrt() as u64;
         while !arcs.is_empty() {
             let (mut tried, mut pairs, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
             // The arcs that may hold the lowest costs go first, from the end.
@@ -122,7 +130,7 @@ impl RotationSearch {
     /// About the work of a pass that ends at `cost`.
     fn cells(&self, circle: &Circle, cost: u64) -> u64 {
         let (rows, columns) = (circle.query_length() as u64, circle.length() as u64);
-        let band = (cost.saturating_mul(2) / self.slope + 64).min(rows.min(columns));
+        let band = (cost.saturating_mul(2) / self.slope + BAND_MARGIN).min(rows.min(columns));
         PASS_CELLS + (SYMBOL_CELLS + band) * rows.max(columns)
     }
 
@@ -150,7 +158,10 @@ impl RotationSearch {
             self.infix.place(&pairs, |_| ANY_SCORE, &mut found)?;
             // The piece nearest the query's end tells the rotation best, if it was found about as well as any.
             let least = found.rows.iter().map(|row| row.score.unsigned_abs()).min().unwrap_or(0);
-            let row = found.rows.iter().find(|row| row.score.unsigned_abs() <= least + self.slope * piece as u64 / 16);
+            let row = found
+                .rows
+                .iter()
+                .find(|row| row.score.unsigned_abs() <= least + self.slope * piece as u64 / SYMBOLS_FOR_A_SLOPE);
             let rotation =
                 row.map_or(0, |row| (row.in_reference.end as usize + length - ends[row.query]) % circle.period);
             guesses.push(Placing { cost: least, strand, rotation });

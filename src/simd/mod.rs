@@ -35,7 +35,7 @@ pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
-use crate::model::choice::Simd;
+use crate::model::choice::{SIMDS, Simd};
 use crate::model::error::Error;
 
 /// The back end chosen at run time.
@@ -55,9 +55,7 @@ impl Cpu {
     /// The back end for `choice`, if this CPU can run it.
     pub fn new(choice: Simd) -> Result<Self, Error> {
         match choice {
-            Simd::Auto => {
-                Self::new(Simd::Avx512).or_else(|_| Self::new(Simd::Avx2)).ok().or(Some(Self::Portable(Portable)))
-            }
+            Simd::Auto => Self::available().next(),
             #[cfg(target_arch = "x86_64")]
             Simd::Avx512 => Avx512::detect().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
@@ -71,7 +69,7 @@ impl Cpu {
 
     /// Every back end that this CPU can run, the best first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Simd::Avx512, Simd::Avx2, Simd::Portable].into_iter().filter_map(|choice| Self::new(choice).ok())
+        SIMDS[1..].iter().filter_map(|&choice| Self::new(choice).ok())
     }
 
     /// The choice that gives this back end.

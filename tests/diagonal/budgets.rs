@@ -31,7 +31,7 @@ fn onp_can_give_the_canonical_alignment() {
         let random_pairs = (0..600).map(|index| pair(rng, [DNA, b"AC"][index % 2], index / 3));
         for pair in crate::engines::short_binary_pairs().into_iter().chain(random_pairs).chain([too_large_to_store]) {
             let mut trace = Trace::default();
-            onp.solve_canonical(task(&pair), u64::MAX, Some(&mut trace)).unwrap();
+            onp.run(task(&pair), u64::MAX, Some(&mut trace), false).unwrap();
             assert_eq!(
                 cigar(&trace),
                 oracle.cigar(&pair.0, &pair.1),

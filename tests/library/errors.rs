@@ -98,3 +98,13 @@ fn the_kind_of_an_error_says_whose_fault_it_is() {
     assert_eq!(Scores::uniform(1, -1, 1).unwrap_err().kind(), ErrorKind::Weights);
     assert_eq!(Aligner::new(&Config::new().with_all_hits(true)).unwrap_err().kind(), ErrorKind::Settings);
 }
+
+#[test]
+fn a_query_that_is_scored_reversed_is_not_blamed_for_a_later_pair() {
+    let scores = pairlane::Scores::from_fn(b"ACGT", |a, b| if a == b { 1 } else { -1 }, -2).unwrap();
+    let config = pairlane::Config::new().with_scoring(scores).with_strands(pairlane::Strands::Reverse);
+    let mut aligner = pairlane::Aligner::new(&config).unwrap();
+    assert!(aligner.pairs([("ACGU", "ACGT")]).is_ok());
+    let error = aligner.pairs([("ACGU", "ACGT"), ("ACGT", "ACNT")]).unwrap_err();
+    assert!(matches!(error, pairlane::Error::Symbol { side: pairlane::Side::Reference, index: 1, position: 2, .. }));
+}

@@ -6,13 +6,17 @@
 //! ```
 //!
 //! A column's mismatches come from comparing its symbol with the rows a vector at a time. That is off the chain of
-//! steps that sets the pace, and spares a table of masks.
+//! steps that sets the pace, and spares a table of masks. The step is from Myers 1999, the band from Hyyrö 2003.
+//!
+//! Invariant: the band holds every path within its limit, so a cost within that is exact. Any cost lies between the
+//! difference of the lengths and their sum.
 
 use super::step::{Carry, Deltas, Edit, Indel, Step};
 use crate::engine::UnitSetup;
 use crate::model::task::{Attempt, Metric};
 use crate::simd::{Backend, Bits, Lanes, dispatch, enter};
 
+// No benchmark row is aimed at these. They matter for single calls on pairs of up to a few hundred symbols.
 /// The rows of a word, and the bytes of the widest vector.
 const WORD: usize = 64;
 /// The most words of a sequence. A longer pair that leaves the band is quicker along anti-diagonals.
@@ -34,6 +38,7 @@ pub fn distance(setup: UnitSetup, query: &[u8], reference: &[u8], bound: u64) ->
     } else {
         enter!(backend, solve::<_, { LONGEST + 2 * WORD }>(backend, setup, pattern, text, bound))
     });
+    debug_assert!(distance.is_none_or(|cost| cost.abs_diff(pattern.len()) <= text.len()), "a cost that no path has");
     distance.map_or(
         Attempt::GaveUp,
         |cost| if cost as u64 <= bound { Attempt::Exact(cost as u64) } else { Attempt::Beyond },

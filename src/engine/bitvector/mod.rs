@@ -1,6 +1,6 @@
 //! Edit and indel distance by bit vectors: a word holds the differences down some rows of one column (Myers 1999).
 //!
-//! One [step] serves four ways to fill the lanes of a vector:
+//! One [step] serves four ways to fill the lanes of a vector, and one that needs none:
 //!
 //! | Module | For | A lane is |
 //! |---|---|---|
@@ -8,6 +8,7 @@
 //! | [`antidiagonal`] | Global mode | some rows of one long pair, a column behind the lane above |
 //! | [`search`] | Prefix and infix mode | a pair, or a window of a long reference |
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |
+//! | [`direct`] | One short global pair | not used: the words are scalar |
 //!
 //! The first three read sequences as bit [planes]. With a pair in each lane, [`transpose`] lays them out, and a
 //! [tile] is the inner loop.

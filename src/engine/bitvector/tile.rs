@@ -114,7 +114,7 @@ impl LaneTile {
         let rows = memory.rows.vectors(backend, 4 * COLUMNS).as_chunks_mut().0;
         let (moves, swapped) = record.unwrap_or((&mut [], symbols[0][0]));
         let symbols = &symbols[..self.columns.len()];
-        let mut strips = Strips::<V, PLANES> { tile: self, sequences, symbols, rows, column, moves, swapped };
+        let mut strips = TileStrips::<V, PLANES> { tile: self, sequences, symbols, rows, column, moves, swapped };
         let mut word = 0;
         while word < self.words.len() {
             word += match self.words.len() - word {
@@ -131,7 +131,7 @@ impl LaneTile {
 }
 
 /// What the strips of a tile share.
-struct Strips<'a, V, const PLANES: usize> {
+struct TileStrips<'a, V, const PLANES: usize> {
     tile: &'a LaneTile,
     sequences: &'a Transposed<'a, V>,
     /// For each column, its symbol's planes as masks.
@@ -143,7 +143,7 @@ struct Strips<'a, V, const PLANES: usize> {
     swapped: V,
 }
 
-impl<V: Lanes, const PLANES: usize> Strips<'_, V, PLANES> {
+impl<V: Lanes, const PLANES: usize> TileStrips<'_, V, PLANES> {
     /// Sweeps `WORDS` words from the tile's word `first`, and gives their number.
     #[inline(always)]
     fn sweep<S: Step, const WORDS: usize, const MAY_RECORD: bool>(&mut self, first: usize) -> usize {

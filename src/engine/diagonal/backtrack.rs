@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cell::DiagonalCell;
-use super::pair::{FIRST_ROW, Pair};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Backend;
 
@@ -27,7 +27,7 @@ pub struct Branch {
 #[inline(always)]
 pub fn find_alignment<B: Backend>(
     backend: B,
-    pair: &Pair,
+    pair: &CodedPair,
     windows: &[Range<u32>],
     path: &mut Vec<Branch>,
     trace: &mut Trace,

@@ -3,14 +3,11 @@
 //! Where they do not, one forward search follows. It drops each point that is too far behind to make
 //! the edits still to come within the upper bound, and so stays a few diagonals wide. It serves `sweep/equal`.
 
-use std::ops::Range;
-
 use super::backtrack::{self, Branch};
-use super::greedy::{self, Cluster};
 use super::half::LevelGoal;
-use super::pair::Pair;
+use super::pair::CodedPair;
 use super::search::BidirectionalSearch;
-use super::seeds;
+use super::seeds::{self, PathEdits};
 use crate::model::cigar::Trace;
 use crate::model::task::Attempt;
 use crate::simd::{Backend, kernel};
@@ -18,8 +15,7 @@ use crate::simd::{Backend, kernel};
 /// The memory of the two bounds.
 #[derive(Debug, Default)]
 pub struct Bounds {
-    clusters: Vec<Cluster>,
-    edits: Vec<Range<u32>>,
+    greedy: PathEdits,
     path: Vec<Branch>,
 }
 
@@ -28,47 +24,45 @@ impl Bounds {
     /// Takes `trace` where it has put the canonical alignment there, and otherwise leaves the levels for a traceback.
     pub fn run(
         &mut self,
-        pair: &Pair,
+        pair: &CodedPair,
         search: &mut BidirectionalSearch,
         bound: u64,
         budget: u64,
         trace: &mut Option<&mut Trace>,
     ) -> Option<Attempt> {
         let upcoming = &mut search.upcoming;
-        let upper =
-            kernel!(pair.cpu(), |backend| greedy::find_path(backend, pair, bound, &mut self.clusters, upcoming))?;
-        if seeds::work(upper, &self.clusters) > budget {
+        let upper = self.greedy.follow(pair, bound, upcoming)?;
+        if seeds::work(upper, &self.greedy.clusters) > budget {
             return Some(Attempt::GaveUp);
         }
-        kernel!(pair.cpu(), |backend| seeds::find_edits(
-            backend,
-            pair,
-            upper,
-            &self.clusters,
-            &mut self.edits,
-            upcoming
-        ));
-        let unproven = upper as usize - self.edits.len();
+        self.greedy.prove(pair, upper, upcoming);
+        let unproven = upper as usize - self.greedy.edits.len();
         let find_alignment = |trace| {
-            kernel!(pair.cpu(), |backend| backtrack::find_alignment(backend, pair, &self.edits, &mut self.path, trace))
+            kernel!(pair.cpu(), |backend| backtrack::find_alignment(
+                backend,
+                pair,
+                &self.greedy.edits,
+                &mut self.path,
+                trace
+            ))
         };
         if unproven == 0 && trace.as_deref_mut().is_none_or(find_alignment) {
             *trace = None;
             return Some(Attempt::Exact(upper));
         }
-        (unproven <= self.edits.len() / 2).then(|| self.search(pair, search, unproven, budget, trace.is_some()))
+        (unproven <= self.greedy.edits.len() / 2).then(|| self.search(pair, search, unproven, budget, trace.is_some()))
     }
 
     /// The forward search, with an upper bound that is `unproven` above the lower.
     fn search(
         &self,
-        pair: &Pair,
+        pair: &CodedPair,
         search: &mut BidirectionalSearch,
         unproven: usize,
         budget: u64,
         traced: bool,
     ) -> Attempt {
-        let (forward, upper) = (&mut search.forward, self.edits.len() + unproven);
+        let (forward, upper) = (&mut search.forward, self.greedy.edits.len() + unproven);
         let goal = LevelGoal { diagonal: pair.last_diagonal(), level: upper as isize };
         forward.restart(0);
         while forward.work <= budget {
@@ -80,7 +74,7 @@ impl Bounds {
                 return Attempt::Exact(forward.level as u64);
             }
             if let Some(made) = (forward.level as usize).checked_sub(unproven + 1) {
-                forward.drop_up_to(self.edits[made].start);
+                forward.drop_up_to(self.greedy.edits[made].start);
             }
         }
         Attempt::GaveUp

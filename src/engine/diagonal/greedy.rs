@@ -4,11 +4,12 @@
 
 use std::ops::Range;
 
-use super::pair::{FIRST_ROW, Pair};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::task::Metric;
 use crate::simd::Backend;
 use crate::simd::extend::Upcoming;
 
+// Time `edit/hifi` and `sweep/equal` when one of these changes.
 /// The most edits between two long matches.
 pub const MOST_EDITS: usize = 32;
 /// The matches that end a cluster of several edits. Eight end a lone edit.
@@ -49,7 +50,7 @@ impl Exit {
 #[inline(always)]
 pub fn find_path<B: Backend>(
     backend: B,
-    pair: &Pair,
+    pair: &CodedPair,
     bound: u64,
     clusters: &mut Vec<Cluster>,
     upcoming: &mut Upcoming,
@@ -86,7 +87,7 @@ pub fn find_path<B: Backend>(
 
 /// The cheapest way from a mismatch to a long match or the last cell, by a small wavefront.
 #[inline(always)]
-fn leave_cluster<B: Backend>(backend: B, pair: &Pair, row: usize, origin: isize) -> Option<Exit> {
+fn leave_cluster<B: Backend>(backend: B, pair: &CodedPair, row: usize, origin: isize) -> Option<Exit> {
     const MIDDLE: usize = MOST_EDITS + 1;
     let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
     let substitution = u32::from(pair.setup.metric == Metric::Edit);

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::front::{Front, GUARD};
-use super::pair::{FIRST_ROW, Pair};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::task::Metric;
 use crate::simd::extend::{PROBED, Padded};
 use crate::simd::{Backend, kernel};
@@ -68,7 +68,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
     }
 
     /// Computes the next level.
-    pub fn advance(&mut self, pair: &Pair, goal: LevelGoal) {
+    pub fn advance(&mut self, pair: &CodedPair, goal: LevelGoal) {
         if self.open_level(pair, goal) {
             let free = self.fronts[self.level as usize % 4].rows_mut(0..self.span + 1);
             let row = kernel!(pair.cpu(), |backend| {
@@ -97,7 +97,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
     }
 
     /// Computes the next level's outer diagonals. Where the free ones change too, starts them and returns true.
-    fn open_level(&mut self, pair: &Pair, goal: LevelGoal) -> bool {
+    fn open_level(&mut self, pair: &CodedPair, goal: LevelGoal) -> bool {
         self.level += 1;
         let (level, span) = (self.level, self.span);
         // Each diagonal away from the goal's, or from the free ones, costs a level to come back from.
@@ -135,7 +135,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
 }
 
 /// Starts the `free` points of `level` from the two levels before it. Tells whether they are still to be extended.
-fn start_free(pair: &Pair, free: &mut [u32], [previous, older]: [&Front; 2], level: isize) -> bool {
+fn start_free(pair: &CodedPair, free: &mut [u32], [previous, older]: [&Front; 2], level: isize) -> bool {
     let (span, substitution) = (free.len() as isize - 1, u32::from(pair.setup.metric == Metric::Edit));
     // Without substitutions a path on a free diagonal has an even level.
     if substitution == 0 && level % 2 == 1 {
@@ -154,7 +154,12 @@ fn start_free(pair: &Pair, free: &mut [u32], [previous, older]: [&Front; 2], lev
 }
 
 /// Computes the next level of both halves. Each free diagonal waits for the one before, so the two halves take turns.
-pub fn advance_both(forward: &mut HalfSearch<false>, backward: &mut HalfSearch<true>, pair: &Pair, goal: LevelGoal) {
+pub fn advance_both(
+    forward: &mut HalfSearch<false>,
+    backward: &mut HalfSearch<true>,
+    pair: &CodedPair,
+    goal: LevelGoal,
+) {
     if forward.open_level(pair, goal) & backward.open_level(pair, goal) {
         let (place, free) = (forward.level as usize % 4, 0..forward.span + 1);
         let points = forward.fronts[place].rows_mut(free.clone()).iter_mut().zip(backward.fronts[place].rows_mut(free));

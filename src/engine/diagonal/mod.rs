@@ -41,10 +41,10 @@ use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Attempt, Task};
 use crate::simd::extend::Upcoming;
-pub use affine::{AffineWavefront, Rival};
+pub use affine::{AffineWavefront, Fallback};
 use bounds::Bounds;
 use budget::Budget;
-use pair::Pair;
+use pair::CodedPair;
 use search::BidirectionalSearch;
 
 /// The most levels that O(NP) traces back whole, and does not halve. No benchmark row forces it with a CIGAR.
@@ -60,7 +60,7 @@ pub type Onp = DiagonalTransition<true>;
 #[derive(Debug)]
 pub struct DiagonalTransition<const ONP: bool> {
     symbols: SymbolTable,
-    pair: Pair,
+    pair: CodedPair,
     search: BidirectionalSearch,
     bounds: Bounds,
 }
@@ -69,7 +69,7 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
     /// An engine with no memory in use yet. The matching is exact, not IUPAC.
     pub fn new(setup: UnitSetup) -> Self {
         let (search, bounds) = Default::default();
-        Self { symbols: setup.matching.codes(), pair: Pair::new(setup), search, bounds }
+        Self { symbols: setup.matching.codes(), pair: CodedPair::new(setup), search, bounds }
     }
 
     /// Has the next call that solves a task fetch the sequences of the task after it into the cache.
@@ -85,17 +85,8 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
         self.run(task, points, trace, ONP)
     }
 
-    /// As [`Self::solve`], but the alignment is always the canonical one.
-    pub fn solve_canonical(
-        &mut self,
-        task: Task,
-        points: u64,
-        trace: Option<&mut Trace>,
-    ) -> Result<Attempt, BadSymbol> {
-        self.run(task, points, trace, false)
-    }
-
-    fn run(
+    /// As [`Self::solve`]. Unless it `divides` the pair, the alignment is the canonical one.
+    pub fn run(
         &mut self,
         task: Task,
         points: u64,

@@ -61,7 +61,7 @@ fn copy_symbols<B: Backend>(backend: B, sequence: &[u8], target: &mut [u8], fold
 
 /// The pair that is being compared.
 #[derive(Debug)]
-pub struct Pair {
+pub struct CodedPair {
     /// The back end, metric and matching.
     pub setup: UnitSetup,
     /// The length of the shorter sequence.
@@ -74,7 +74,7 @@ pub struct Pair {
     long: Copied,
 }
 
-impl Pair {
+impl CodedPair {
     /// No pair yet.
     pub fn new(setup: UnitSetup) -> Self {
         Self { setup, rows: 0, columns: 0, swapped: false, short: Copied::default(), long: Copied::default() }

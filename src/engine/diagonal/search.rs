@@ -5,7 +5,7 @@ use super::cell::DiagonalCell;
 use super::front::Front;
 use super::half::{HalfSearch, LevelGoal, advance_both};
 use super::history::History;
-use super::pair::{FIRST_ROW, Pair};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::task::Attempt;
 use crate::simd::extend::Upcoming;
 use crate::simd::{Backend, kernel};
@@ -26,7 +26,7 @@ pub struct BidirectionalSearch {
 
 impl BidirectionalSearch {
     /// Tries for the distance of `pair`, whose difference in length is within the bound.
-    pub fn run(&mut self, pair: &Pair, mut budget: Budget) -> Attempt {
+    pub fn run(&mut self, pair: &CodedPair, mut budget: Budget) -> Attempt {
         let span = budget.span as isize;
         let goal = LevelGoal { diagonal: pair.last_diagonal(), level: budget.bound as isize - span };
         self.forward.restart(span);
@@ -50,7 +50,7 @@ impl BidirectionalSearch {
     }
 
     /// The rows between the furthest points of the two halves.
-    fn rows_left(&self, pair: &Pair) -> u64 {
+    fn rows_left(&self, pair: &CodedPair) -> u64 {
         let fronts = [self.forward.front(self.forward.level), self.backward.front(self.backward.level)];
         let passed =
             fronts.map(|front| front.all_rows().iter().fold(FIRST_ROW, |most, &row| most.max(row)) - FIRST_ROW);
@@ -61,7 +61,7 @@ impl BidirectionalSearch {
     ///
     /// A path's two levels have the same sum at all its cells, and the forward one never falls. It rises by two only on a
     /// step back between free diagonals, so a path has a cell of any forward level, or such a step over that level.
-    fn meet(&mut self, pair: &Pair) -> Option<isize> {
+    fn meet(&mut self, pair: &CodedPair) -> Option<isize> {
         if self.forward.reach + self.backward.reach + 1 < pair.last_row() + FIRST_ROW {
             return None;
         }
@@ -82,7 +82,7 @@ impl BidirectionalSearch {
 
 /// A point of `forward` on one of `diagonals` that `backward` has passed, or passes `step` symbols of the shorter sequence later.
 fn overlap(
-    pair: &Pair,
+    pair: &CodedPair,
     forward: &Front,
     diagonals: std::ops::Range<isize>,
     backward: &Front,

@@ -12,28 +12,56 @@
 
 use std::ops::Range;
 
-use super::greedy::{Cluster, MOST_EDITS};
-use super::pair::{FIRST_ROW, Pair};
+use super::greedy::{Cluster, MOST_EDITS, find_path};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::task::Metric;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, Lanes, ternary};
+use crate::simd::{Backend, Lanes, kernel, ternary};
 
 /// The rows of the window that is tried first for a lone edit, and how many of them are before the edit.
 /// They serve `edit/hifi`.
 const SEED: usize = 8;
 const SEED_BEFORE: usize = 3;
 
-/// The work of [`find_edits`], in points. An edit in a cluster takes about six times that of a lone one.
+/// The rows on either side of a cluster's window, and how many more for each edit. Time `edit/hifi`.
+const FLANK: usize = 20;
+const FLANK_PER_EDIT: usize = 2;
+/// How much dearer an edit in a cluster is than a lone one, and the diagonals that are tested for the work of a point.
+/// Time `planner/hifi`.
+const CLUSTERED_WORK: usize = 6;
+const DIAGONALS_PER_POINT: u64 = 64;
+
+/// The edits of a greedy path, and the windows of those that every path must make.
+#[derive(Debug, Default)]
+pub struct PathEdits {
+    pub clusters: Vec<Cluster>,
+    pub edits: Vec<Range<u32>>,
+}
+
+impl PathEdits {
+    /// Finds the clusters of a greedy path within `bound`, and gives its edits.
+    pub fn follow(&mut self, pair: &CodedPair, bound: u64, upcoming: &mut Upcoming) -> Option<u64> {
+        kernel!(pair.cpu(), |backend| find_path(backend, pair, bound, &mut self.clusters, upcoming))
+    }
+
+    /// Finds the edits that no path of at most `cost` avoids.
+    pub fn prove(&mut self, pair: &CodedPair, cost: u64, upcoming: &mut Upcoming) {
+        kernel!(pair.cpu(), |backend| find_edits(backend, pair, cost, &self.clusters, &mut self.edits, upcoming));
+    }
+}
+
+/// The work of [`find_edits`], in points.
 pub fn work(cost: u64, clusters: &[Cluster]) -> u64 {
-    let seeds: usize = clusters.iter().map(|cluster| if cluster.cost == 1 { 1 } else { 6 * cluster.cost }).sum();
-    seeds as u64 * (cost / 64 + 1) * SEED as u64
+    let seeds: usize =
+        clusters.iter().map(|cluster| if cluster.cost == 1 { 1 } else { CLUSTERED_WORK * cluster.cost }).sum();
+    seeds as u64 * (cost / DIAGONALS_PER_POINT + 1) * SEED as u64
 }
 
 /// Fills `edits`, in order, with the window of each edit that every path of at most `cost` must make.
 #[inline(always)]
-pub fn find_edits<B: Backend>(
+fn find_edits<B: Backend>(
     backend: B,
-    pair: &Pair,
+    pair: &CodedPair,
     cost: u64,
     clusters: &[Cluster],
     edits: &mut Vec<Range<u32>>,
@@ -52,7 +80,7 @@ pub fn find_edits<B: Backend>(
             edits.push(seed as u32..(seed + SEED) as u32);
             unused = seed + SEED;
         } else {
-            let flank = 20 + 2 * cost;
+            let flank = FLANK + FLANK_PER_EDIT * cost;
             let window = unused.max(rows.start - flank)..limit.min(rows.end + flank);
             let (needed, end) = edits_needed(backend, pair, window.clone(), band.clone(), cost);
             edits.resize(edits.len() + needed, window.start as u32..end as u32);
@@ -69,7 +97,7 @@ fn columns(long: &[u8], column: isize, count: usize) -> &[u8] {
 
 /// Whether the seed from `row` may match on a diagonal of `band`.
 #[inline(always)]
-fn occurs<B: Backend>(backend: B, pair: &Pair, row: usize, band: Range<isize>) -> bool {
+fn occurs<B: Backend>(backend: B, pair: &CodedPair, row: usize, band: Range<isize>) -> bool {
     let (padded, count) = (pair.padded(), B::Lanes::<u8>::COUNT);
     let (seed, zero) = (&padded.short[row..row + SEED], B::Lanes::<u8>::splat(backend, 0));
     let (mut least, mut diagonal) = (!zero, band.start);
@@ -90,7 +118,7 @@ fn occurs<B: Backend>(backend: B, pair: &Pair, row: usize, band: Range<isize>) -
 #[inline(always)]
 fn edits_needed<B: Backend>(
     backend: B,
-    pair: &Pair,
+    pair: &CodedPair,
     window: Range<usize>,
     band: Range<isize>,
     most: usize,

@@ -6,11 +6,12 @@
 use super::cell::DiagonalCell;
 use super::half::{HalfSearch, LevelGoal};
 use super::history::{History, MOST_POINTS};
-use super::pair::Pair;
+use super::pair::CodedPair;
 use crate::engine::checkpoints::Checkpoints;
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Backend, kernel};
 
+// Time `memory/strains:cigar` when one of these changes.
 /// The levels that are stored together however wide they are.
 const FEWEST_LEVELS: isize = 4;
 /// The memory for one set of checkpoints.
@@ -18,7 +19,7 @@ const CHECKPOINT_BYTES: usize = 4 << 20;
 
 /// A traceback in progress.
 struct LevelTraceback<'a> {
-    pair: &'a Pair,
+    pair: &'a CodedPair,
     history: &'a mut History,
     trace: &'a mut Trace,
     span: isize,
@@ -28,7 +29,7 @@ struct LevelTraceback<'a> {
 }
 
 /// Puts the alignment of `pair`, whose distance is known, before `trace`. `history` has been offered each level of `half`.
-pub fn run(pair: &Pair, distance: u64, half: &mut HalfSearch<false>, history: &mut History, trace: &mut Trace) {
+pub fn run(pair: &CodedPair, distance: u64, half: &mut HalfSearch<false>, history: &mut History, trace: &mut Trace) {
     let mut traceback = LevelTraceback {
         pair,
         history,

@@ -14,7 +14,7 @@
 //!   +#--+
 //! ```
 
-use crate::engine::runs::boxes::{Entrance, FarSide, Window};
+use crate::engine::runs::boxes::{Entrance, FarSide, SlidingMaximum};
 
 /// A difference on a side of a box that an edit has changed.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +59,7 @@ impl<Read: Fn(usize) -> u32> Sides<'_, Read> {
 /// Finds the changes that leave a box.
 pub fn repair<'a, Read: Fn(usize) -> u32>(
     gain: u32,
-    window: &mut Window,
+    window: &mut SlidingMaximum,
     one: Sides<'a, Read>,
     other: Sides<'a, Read>,
 ) {

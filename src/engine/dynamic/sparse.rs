@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 use super::lines::Lines;
 use super::repair::{Change, Sides, repair};
 use super::store::{Edge, FoldedPair, PairShape, Store, widen};
-use crate::engine::runs::boxes::{Boxes, Entrance, FarSide, Window};
+use crate::engine::runs::boxes::{Boxes, Entrance, FarSide, SlidingMaximum};
 use crate::model::error::Side;
 use crate::simd::Word;
 
@@ -83,7 +83,7 @@ impl LineChanges {
 pub struct Sparse<C> {
     axes: [RunAxis<C>; 2],
     boxes: Boxes,
-    window: Window,
+    window: SlidingMaximum,
     column: Vec<u32>,
     row: Vec<u32>,
     sideways: [LineChanges; 2],

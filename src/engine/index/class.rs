@@ -12,6 +12,9 @@ pub const REPEATED: u32 = 1 << 31;
 /// A class with fewer entries for each piece has no pieces: looking them up would take longer than trying all.
 const FEWEST_FOR_A_PIECE: usize = 8;
 
+/// The mean entries of a bucket. Time `small/barcodes:1`.
+const BUCKET_ENTRIES: usize = 4;
+
 /// The codes of all references, with padding after the last, and where each starts.
 #[derive(Clone, Copy)]
 pub struct Coded<'a> {
@@ -63,7 +66,7 @@ pub struct Class {
     /// How many distinct ones there are.
     pub entries: usize,
     /// A table for each piece, or else one with a single bucket.
-    pub tables: Vec<Table>,
+    pub tables: Vec<PieceTable>,
 }
 
 /// A class before it has its tables.
@@ -124,7 +127,7 @@ fn distinct(members: &[u32], coded: Coded) -> (Vec<u32>, Vec<[u32; 2]>) {
 
 /// The entries of a class, in buckets by one piece.
 #[derive(Debug)]
-pub struct Table {
+pub struct PieceTable {
     /// The places of the piece in a reference.
     pub piece: Range<usize>,
     /// Where each bucket starts among the entries, and where the last ends.
@@ -135,10 +138,10 @@ pub struct Table {
     pub planes: Buffer,
 }
 
-impl Table {
+impl PieceTable {
     /// The table of a `piece` of `draft`, for vectors of so many bytes.
     pub fn new(draft: &Draft, piece: Range<usize>, coded: Coded, vector_bytes: usize) -> Self {
-        let count = if piece.is_empty() { 1 } else { draft.entries.len().div_ceil(4) };
+        let count = if piece.is_empty() { 1 } else { draft.entries.len().div_ceil(BUCKET_ENTRIES) };
         let mut table = Self { piece, buckets: vec![0; count + 1], entries: Vec::new(), planes: Buffer::default() };
         let mut places = Vec::from_iter(
             draft.entries.iter().map(|&entry| table.bucket(&coded.from(entry)[table.piece.start..]) as u32),

@@ -4,11 +4,14 @@
 
 use super::codes::hash;
 
+// Time `index/adapter` and `index/amplicons` when one of these changes.
 /// About how many symbols are looked at, and the fewest and the most sequences.
 const SAMPLED_SYMBOLS: usize = 1 << 14;
 const SAMPLES: [usize; 2] = [64, 1024];
 /// The symbols before a place that are taken to predict it.
 const CONTEXT: usize = 2;
+/// The bits that a place counts for, however well it is predicted.
+const LEAST_BITS: f32 = 0.01;
 
 /// Where each of `count` pieces starts, and where the last ends. `sequence` gives the codes of one of so many
 /// `sequences`, which have at least `length` symbols.
@@ -30,7 +33,7 @@ pub fn cuts<'a>(sequence: impl Fn(usize) -> &'a [u8], sequences: usize, length: 
     let mut sums = vec![0.0];
     for place in 0..length {
         let start = place.saturating_sub(CONTEXT);
-        sums.push(sums[place] + (bits_of(start, place + 1) - bits_of(start, place)).max(0.01));
+        sums.push(sums[place] + (bits_of(start, place + 1) - bits_of(start, place)).max(LEAST_BITS));
     }
     let mut cuts = vec![0];
     for piece in 1..count {

@@ -6,11 +6,47 @@
 
 use std::ops::Range;
 
-use super::class::{Kind, REPEATED, Table};
+use super::class::{Kind, PieceTable, REPEATED};
 use super::codes::{ABSENT, AMBIGUOUS, at_least, plane};
-use super::{Edits, Hit};
 use crate::simd::{Lanes, Word, lanes_of};
 
+/// The edits that a distance counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edits {
+    /// Substitutions, insertions and deletions.
+    Edit,
+    /// Insertions and deletions.
+    Indel,
+    /// Substitutions.
+    Hamming,
+}
+
+impl Edits {
+    /// Whether the index itself finds the distances of references of this `length`, up to `bound`.
+    pub fn are_verified(self, length: usize, bound: usize) -> bool {
+        length <= LONGEST && (bound <= MOST_EDITS || self == Self::Hamming)
+    }
+}
+
+/// A reference, with those that equal it, that may be within the bound of a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hit {
+    /// Stands for the [references](Index::references).
+    pub entry: u32,
+    /// The pattern's place among at most 256.
+    pub pattern: u8,
+    /// Their distance, or [`Self::UNVERIFIED`].
+    pub distance: u8,
+    /// The reference's length, unless the hit is unverified.
+    pub length: u8,
+}
+
+impl Hit {
+    /// The distance of a hit that is only a candidate.
+    pub const UNVERIFIED: u8 = u8::MAX;
+}
+
+// Time `small/cdr3:2` when one of these changes.
 /// The longest reference that is verified here, and the largest bound, but for Hamming distance.
 pub const LONGEST: usize = 56;
 pub const MOST_EDITS: usize = 5;
@@ -85,7 +121,7 @@ impl<V: Lanes> Verifier<V> {
     /// Adds the hits among the entries of `table` at `places`, and some around them. Where those are `in_order`, it
     /// skips the references before that one.
     #[inline(always)]
-    pub fn scan(&self, table: &Table, places: Range<usize>, in_order: Option<u32>, hit: Hit, hits: &mut Vec<Hit>) {
+    pub fn scan(&self, table: &PieceTable, places: Range<usize>, in_order: Option<u32>, hit: Hit, hits: &mut Vec<Hit>) {
         macro_rules! unrolled {
             ($($bound:literal: $($last:literal)*),*) => {
                 match (self.bound, self.last) {
@@ -106,7 +142,7 @@ impl<V: Lanes> Verifier<V> {
         [bound, last]: [usize; 2],
         edits: Edits,
         is_loose: bool,
-        table: &Table,
+        table: &PieceTable,
         places: Range<usize>,
         in_order: Option<u32>,
         hit: Hit,
@@ -157,7 +193,7 @@ impl<V: Lanes> Verifier<V> {
         let zero = V::of(self.rows.backend(), 0);
         // A diagonal that is left and regained within the bound.
         let mismatches = self.mismatches(planes, last.div_ceil(2)..(2 * bound + last) / 2 + 1, is_loose);
-        let mut front = Front { points: [!zero; _], distances: V::of(zero.backend(), bound as u64 + 1) };
+        let mut front = BitFront { points: [!zero; _], distances: V::of(zero.backend(), bound as u64 + 1) };
         // Written out, so that a constant bound leaves no loop and the front stays in registers.
         macro_rules! advance {
             ($($cost:expr),*) => {$(
@@ -176,12 +212,12 @@ impl<V: Lanes> Verifier<V> {
 }
 
 /// The furthest-reaching point of each diagonal, and the distances as far as they are known.
-struct Front<V> {
+struct BitFront<V> {
     points: [V; DIAGONALS],
     distances: V,
 }
 
-impl<V: Lanes> Front<V> {
+impl<V: Lanes> BitFront<V> {
     /// Goes on to `cost`, on the diagonals from which the `last` can be reached within `bound`.
     #[inline(always)]
     fn advance(

@@ -22,9 +22,9 @@ pub fn cell(gain: u32, left: u32, top: u32) -> (u32, u32) {
 
 /// The largest of a sliding window of values: a deque in heap order, of the values that no later one reaches.
 #[derive(Clone, Debug, Default)]
-pub struct Window(VecDeque<(usize, i64)>);
+pub struct SlidingMaximum(VecDeque<(usize, i64)>);
 
-impl Window {
+impl SlidingMaximum {
     #[inline(always)]
     fn push(&mut self, row: usize, value: i64) {
         while self.0.back().is_some_and(|&(_, earlier)| earlier <= value) {
@@ -60,7 +60,7 @@ pub struct Entrance<Along, Across> {
 /// A walk down the far side of a box, at constant amortised time a row.
 pub struct FarSide<'a, Along, Across> {
     entrance: &'a Entrance<Along, Across>,
-    window: &'a mut Window,
+    window: &'a mut SlidingMaximum,
     /// The rows that have been passed.
     pub row: usize,
     /// The value of the near side there.
@@ -75,7 +75,7 @@ pub struct FarSide<'a, Along, Across> {
 impl<'a, Along: Fn(usize) -> u32, Across: Fn(usize) -> u32> FarSide<'a, Along, Across> {
     /// A walk that has passed `row` rows, where the near side has the value `near`. It takes `min(row, width)` steps.
     #[inline(always)]
-    pub fn at(entrance: &'a Entrance<Along, Across>, window: &'a mut Window, row: usize, near: i64) -> Self {
+    pub fn at(entrance: &'a Entrance<Along, Across>, window: &'a mut SlidingMaximum, row: usize, near: i64) -> Self {
         let (reach, total) = (row.min(entrance.width), entrance.across_total);
         let near = near - (row - reach..row).map(|row| i64::from((entrance.along)(row))).sum::<i64>();
         window.0.clear();
@@ -116,10 +116,11 @@ impl<'a, Along: Fn(usize) -> u32, Across: Fn(usize) -> u32> FarSide<'a, Along, A
 /// Computes whole boxes.
 #[derive(Clone, Debug, Default)]
 pub struct Boxes {
-    window: Window,
+    window: SlidingMaximum,
     sides: [Vec<u32>; 2],
 }
 
+// No benchmark row is aimed at this. It matters for sequences that mix short runs with long ones.
 /// The thickness up to which a box is quicker cell by cell.
 const THIN: usize = 4;
 

@@ -2,6 +2,8 @@
 //!
 //! The runs cut the table into [`boxes`], and only the boxes' boundaries are computed (Mäkinen, Navarro and
 //! Ukkonen, as given in sections 4 and 5 of Hyyrö and Inenaga 2018, doi:10.1142/S0129054118410083).
+//!
+//! Invariant: the differences of gain along a boundary sum to the same by either way round a row of boxes.
 
 pub mod boxes;
 
@@ -50,7 +52,7 @@ impl Runs {
     ///
     /// For usual sequences it looks at a few symbols only.
     pub fn beats(matching: Matching, task: Task, cells: u64) -> bool {
-        /// How many cells of a vector kernel take the time of one on a box's boundary.
+        /// How many cells of a vector kernel take the time of one on a box's boundary. It matters for long runs.
         const CELLS_A_STEP: u64 = 300;
         let mut steps = cells / CELLS_A_STEP;
         [(task.query, task.reference), (task.reference, task.query)].into_iter().all(|(sequence, other)| {
@@ -82,16 +84,18 @@ impl Runs {
         self.reference_runs.extend(runs(weights.matching, task.reference));
         // A free start is a gain that pays for each deletion before it.
         let first_row = |&symbol: &u8| if free_start { weights.deletion(symbol) } else { 0 };
+        let total = |differences: &[u32]| differences.iter().copied().map(u64::from).sum::<u64>();
         self.row.clear();
         self.row.extend(task.reference.iter().map(first_row));
         for (query, height) in runs(weights.matching, task.query) {
             self.column.clear();
             self.column.resize(height, 0);
-            let mut start = 0;
+            let (mut start, above) = (0, cfg!(debug_assertions).then(|| total(&self.row)));
             for &(reference, width) in &self.reference_runs {
                 self.boxes.cross(weights.gain(query, reference), &mut self.column, &mut self.row[start..][..width]);
                 start += width;
             }
+            debug_assert_eq!(above.map(|above| above + total(&self.column)), Some(total(&self.row)));
         }
         let first = weights.all_gaps(task.query, &[]);
         let rest = task.reference.iter().zip(&self.row).scan(first, |cost, (&symbol, &gained)| {

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+// Time `affine/protein` and `affine/nanopore` when one of these changes.
 /// The longest sequence in a group, which bounds its memory.
 pub const LONGEST_IN_LANES: usize = 1 << 16;
 

@@ -1,6 +1,6 @@
 //! How the tools behind the presets score symbols other than A, C, G and T.
 
-use super::table::Table;
+use super::table::WeightTable;
 use crate::model::alphabet::{self, Matching};
 
 /// A tool's rule. Each reads a symbol that is no nucleotide code as N.
@@ -18,7 +18,7 @@ const ANY_BASE: u8 = 0b1111;
 
 impl Codes {
     /// The scores of all symbols. `matched` and `mismatched` are whole scores times `scale`.
-    pub fn table(self, matched: i32, mismatched: i32, scale: u32, matching: Matching) -> Table {
+    pub fn table(self, matched: i32, mismatched: i32, scale: u32, matching: Matching) -> WeightTable {
         let bases = |symbol: u8| match alphabet::bases(symbol) {
             0 => ANY_BASE,
             _ if self == Self::Bwa && symbol.eq_ignore_ascii_case(&b'U') => ANY_BASE,
@@ -37,6 +37,6 @@ impl Codes {
             }
         };
         let symbols = Vec::from_iter((b'!'..=b'~').filter(|&symbol| matching.fold(symbol) == symbol));
-        Table { for_nucleotides: true, ..Table::from_fn(&symbols, score, "the preset") }
+        WeightTable { for_nucleotides: true, ..WeightTable::from_fn(&symbols, score, "the preset") }
     }
 }

@@ -7,7 +7,7 @@ use super::decimal::{common_scale, scaled};
 #[cfg(feature = "matrices")]
 use super::matrices;
 use super::parse::Kind;
-use super::table::Table;
+use super::table::WeightTable;
 use crate::model::error::Error;
 
 /// One cost for each kind of column of an alignment.
@@ -41,7 +41,7 @@ pub struct Costs {
 #[derive(Clone, Debug)]
 pub(super) enum CostsKind {
     Uniform(Uniform),
-    Table(Arc<Table>),
+    WeightTable(Arc<WeightTable>),
 }
 
 impl Costs {
@@ -80,8 +80,8 @@ impl Costs {
     ///
     /// Text that is not such a table, or a cost that is not a whole number from 0 to 2²⁸. The message names the line.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        let (table, _) = Table::parse(text, Kind::Costs)?;
-        Ok(Self { kind: CostsKind::Table(Arc::new(table)), gaps: Gaps::default() })
+        let (table, _) = WeightTable::parse(text, Kind::Costs)?;
+        Ok(Self { kind: CostsKind::WeightTable(Arc::new(table)), gaps: Gaps::default() })
     }
 
     /// Affine gaps: a gap costs `open` once, besides its symbols.
@@ -125,7 +125,7 @@ pub(super) enum ScoresKind {
         mismatched: i32,
         codes: Option<Codes>,
     },
-    Matrix(Arc<Table>),
+    Matrix(Arc<WeightTable>),
 }
 
 impl Scores {
@@ -174,7 +174,7 @@ impl Scores {
         if symbols.is_empty() || !symbols.iter().all(u8::is_ascii_graphic) {
             return Err(Error::Weights("a matrix needs symbols, all of them printable ASCII characters".into()));
         }
-        let table = Table::from_fn(symbols, score, "the matrix");
+        let table = WeightTable::from_fn(symbols, score, "the matrix");
         check_sizes(&Vec::from_iter(table.rows.iter().flatten().map(|score| score.unsigned_abs())))?;
         Self::new(ScoresKind::Matrix(Arc::new(table)), 1).with_gap(gap)
     }
@@ -196,7 +196,7 @@ impl Scores {
     ///
     /// Text that is not such a matrix: the message names the line. Otherwise as for [`with_gap`](Self::with_gap).
     pub fn parse_matrix(text: &[u8], gap: impl Into<f64>) -> Result<Self, Error> {
-        let (table, scale) = Table::parse(text, Kind::Scores)?;
+        let (table, scale) = WeightTable::parse(text, Kind::Scores)?;
         Self::new(ScoresKind::Matrix(Arc::new(table)), scale).with_gap(gap)
     }
 

@@ -2,7 +2,7 @@
 
 use super::gaps::{GapModel, Piece};
 use super::given::{Costs, CostsKind, Gaps, Scores, ScoresKind, Uniform};
-use super::table::{GAP, Table};
+use super::table::{GAP, WeightTable};
 use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
 use crate::model::error::{Error, Side};
 use crate::model::task::{Metric, Task};
@@ -88,7 +88,7 @@ impl Weights {
     pub fn of_costs(costs: &Costs, matching: Matching) -> Result<Self, Error> {
         let linear = match &costs.kind {
             CostsKind::Uniform(uniform) => Self::of_uniform(*uniform, matching),
-            CostsKind::Table(table) => Self::of_table(table, matching)?,
+            CostsKind::WeightTable(table) => Self::of_table(table, matching)?,
         };
         Ok(linear.with_gaps(costs.gaps, |cost| cost))
     }
@@ -116,7 +116,7 @@ impl Weights {
         Self { gaps, uniform, best, is_for_proteins, ..cheapest }
     }
 
-    fn of_table(table: &Table, matching: Matching) -> Result<Self, Error> {
+    fn of_table(table: &WeightTable, matching: Matching) -> Result<Self, Error> {
         let mut places = table.places(matching)?;
         // In a table `-` is the gap, so a sequence cannot have it as a symbol.
         places.swap(NO_SYMBOL.into(), GAP.into());
@@ -128,7 +128,7 @@ impl Weights {
 
     /// Each amino acid has its own best score, so that alike proteins cost little and bands stay narrow.
     /// Nucleotides share one, so that both strands of a query have the same.
-    fn of_matrix(matrix: &Table, gap: i32, least_best: i32, matching: Matching) -> Result<Self, Error> {
+    fn of_matrix(matrix: &WeightTable, gap: i32, least_best: i32, matching: Matching) -> Result<Self, Error> {
         let is_for_proteins = matrix.is_for_proteins();
         if matching.iupac && is_for_proteins {
             return Err(Error::Unsupported("IUPAC matching is for nucleotides, and this matrix for proteins".into()));

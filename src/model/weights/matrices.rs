@@ -1,7 +1,7 @@
 //! The named substitution matrices, from `data/matrices/`.
 
 use super::parse::Kind;
-use super::table::Table;
+use super::table::WeightTable;
 use crate::model::error::Error;
 
 macro_rules! embed {
@@ -22,15 +22,15 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 }
 
 /// The matrix called `name`, in any case. Its scores are whole.
-pub fn named(name: &str) -> Result<Table, Error> {
+pub fn named(name: &str) -> Result<WeightTable, Error> {
     let (name, text) = MATRICES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
         Error::Weights(format!("there is no matrix {name:?}; choose one of {}", Vec::from_iter(names()).join(", ")))
     })?;
-    let (table, _) = Table::parse(text, Kind::Scores)?;
+    let (table, _) = WeightTable::parse(text, Kind::Scores)?;
     // The rare amino acids, and the no-calls and masks of reads, score as the unknown symbol.
     let (others, unknown) = if table.is_for_proteins() { (b"OU", b'X') } else { (b".X", b'N') };
     let place = |symbol| table.place(|label| label == symbol);
     let symbols = table.labels.iter().chain(others.iter().filter(|&&other| place(other).is_none()));
     let place = |symbol| place(symbol).or_else(|| place(unknown)).expect("each matrix has an unknown symbol");
-    Ok(Table::from_fn(&Vec::from_iter(symbols.copied()), |a, b| table.rows[place(a)][place(b)], name))
+    Ok(WeightTable::from_fn(&Vec::from_iter(symbols.copied()), |a, b| table.rows[place(a)][place(b)], name))
 }

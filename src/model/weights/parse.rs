@@ -8,8 +8,8 @@
 //! ```
 
 use super::decimal::{common_scale, scale_of, scaled};
-use super::sheet::{self, Row};
-use super::table::{GAP, Table};
+use super::sheet::{self, SheetRow};
+use super::table::{GAP, WeightTable};
 use crate::model::error::{Error, MAX_WEIGHT};
 
 /// What the cells of a table are.
@@ -29,14 +29,14 @@ impl Kind {
     }
 }
 
-impl Table {
+impl WeightTable {
     /// The table in `text` and the scale that made its cells whole, or what is wrong with it and where.
     pub fn parse(text: &[u8], kind: Kind) -> Result<(Self, u32), Error> {
         let read = |has_remarks| Self::of_rows(&sheet::rows(text, has_remarks), kind);
         read(false).or_else(|error| read(true).map_err(|_| error))
     }
 
-    fn of_rows(rows: &[Row], kind: Kind) -> Result<(Self, u32), Error> {
+    fn of_rows(rows: &[SheetRow], kind: Kind) -> Result<(Self, u32), Error> {
         let (header, body) = split_header(rows, kind)?;
         let labels = labels(header, body, kind).map_err(on_line(header.line))?;
         let mut found = vec![None; labels.len()];
@@ -63,7 +63,7 @@ impl Table {
 }
 
 /// The place of the label of `row`.
-fn place(row: &Row, labels: &[u8]) -> Result<usize, String> {
+fn place(row: &SheetRow, labels: &[u8]) -> Result<usize, String> {
     let label = symbol(&row.cells[0])?;
     let place = labels.iter().position(|&known| known == label);
     let place = place.or_else(|| labels.iter().position(|known| known.eq_ignore_ascii_case(&label)));
@@ -71,7 +71,7 @@ fn place(row: &Row, labels: &[u8]) -> Result<usize, String> {
 }
 
 /// The weights in `row`, which is that of the label at `place`.
-fn weights(row: &Row, place: usize, labels: &[u8], kind: Kind) -> Result<Vec<f64>, String> {
+fn weights(row: &SheetRow, place: usize, labels: &[u8], kind: Kind) -> Result<Vec<f64>, String> {
     let mut cells: Vec<&str> = row.cells[1..].iter().map(String::as_str).collect();
     // A gap against a gap means nothing, so people leave that cell empty or strike it out.
     if let Some(unused) = cells.get_mut(place).filter(|cell| labels[place] == GAP && !is_number(cell)) {
@@ -94,9 +94,9 @@ fn on_line(line: usize) -> impl Fn(String) -> Error {
 }
 
 /// The header, and the rows below it. Anything above it is a title.
-fn split_header(rows: &[Row], kind: Kind) -> Result<(&Row, &[Row]), Error> {
+fn split_header(rows: &[SheetRow], kind: Kind) -> Result<(&SheetRow, &[SheetRow]), Error> {
     let (weight, gap) = (kind.words().0, if kind == Kind::Costs { " -" } else { "" });
-    let holds_weights = |row: &Row| {
+    let holds_weights = |row: &SheetRow| {
         let cells = row.filled();
         let numbers = cells[1..].iter().filter(|cell| is_number(cell)).count();
         // Digits can be labels, and then only the gap's label tells the header from a row of costs.
@@ -104,8 +104,8 @@ fn split_header(rows: &[Row], kind: Kind) -> Result<(&Row, &[Row]), Error> {
             && 2 * numbers + 1 >= cells.len()
             && (kind == Kind::Scores || cells[0] == "-" || !cells.contains(&"-"))
     };
-    let is_labelled = |row: &Row| row.cells[0].len() == 1;
-    let is_header = |row: &Row| {
+    let is_labelled = |row: &SheetRow| row.cells[0].len() == 1;
+    let is_header = |row: &SheetRow| {
         row.filled().len() > 1
             && (kind == Kind::Scores || row.filled().contains(&"-"))
             && row.cells[1..].iter().all(|cell| cell.len() <= 1)
@@ -126,7 +126,7 @@ fn split_header(rows: &[Row], kind: Kind) -> Result<(&Row, &[Row]), Error> {
 }
 
 /// The symbols of the header, without the text in its corner.
-fn labels(header: &Row, body: &[Row], kind: Kind) -> Result<Vec<u8>, String> {
+fn labels(header: &SheetRow, body: &[SheetRow], kind: Kind) -> Result<Vec<u8>, String> {
     let mut cells = header.filled();
     let columns = body[0].filled().len() - 1;
     let labels_a_row = |cell: &str| body.iter().any(|row| row.cells[0].eq_ignore_ascii_case(cell));

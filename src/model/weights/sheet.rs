@@ -4,14 +4,14 @@ use crate::model::cells::{SEPARATORS, unquote};
 
 /// A line that has cells.
 #[derive(Debug)]
-pub struct Row {
+pub struct SheetRow {
     /// The line's number, from 1.
     pub line: usize,
     /// The cells from the first that is not empty, without quotes or padding.
     pub cells: Vec<String>,
 }
 
-impl Row {
+impl SheetRow {
     /// The cells that are not empty.
     pub fn filled(&self) -> Vec<&str> {
         self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect()
@@ -19,9 +19,9 @@ impl Row {
 }
 
 /// The rows of `text`, without blank rows and comments, and if it `has_remarks` without their last column.
-pub fn rows(text: &[u8], has_remarks: bool) -> Vec<Row> {
+pub fn rows(text: &[u8], has_remarks: bool) -> Vec<SheetRow> {
     let text = decode(text).replace("\r\n", "\n");
-    let rows = text.split(['\n', '\r']).zip(1..).map(|(text, line)| Row { line, cells: cells(text, has_remarks) });
+    let rows = text.split(['\n', '\r']).zip(1..).map(|(text, line)| SheetRow { line, cells: cells(text, has_remarks) });
     // A spreadsheet quotes a comment that holds its separator.
     rows.filter(|row| row.cells.first().is_some_and(|first| first == "#" || !first.starts_with('#'))).collect()
 }

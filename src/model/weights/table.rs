@@ -8,7 +8,7 @@ pub const GAP: u8 = b'-';
 
 /// A weight for each pair of labels. A row is a query symbol, and a column a reference symbol.
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct WeightTable {
     pub labels: Vec<u8>,
     /// The rows, in the order of the labels.
     pub rows: Vec<Vec<i32>>,
@@ -18,7 +18,7 @@ pub struct Table {
     pub for_nucleotides: bool,
 }
 
-impl Table {
+impl WeightTable {
     /// The table with the `weight` of each two of `labels`.
     pub fn from_fn(labels: &[u8], weight: impl Fn(u8, u8) -> i32, name: &str) -> Self {
         let rows = labels.iter().map(|&a| labels.iter().map(|&b| weight(a, b)).collect()).collect();

@@ -29,7 +29,7 @@ pub trait Io: Sized {
     /// One of them.
     fn record(chunk: &Self::Chunk, at: usize) -> Record<'_>;
     /// The next chunk, and how the input ended if it has.
-    fn read(source: &mut Self::Source) -> (Arc<Self::Chunk>, Option<End<Self>>);
+    fn read(source: &mut Self::Source) -> (Arc<Self::Chunk>, Option<InputEnd<Self>>);
     /// The bytes that `piece` holds.
     fn size(piece: &Self::Piece) -> usize;
     /// Takes the next piece, and leaves it empty.
@@ -37,4 +37,4 @@ pub trait Io: Sized {
 }
 
 /// How an input ended: with its number of records, in all shards, or with a fault.
-pub type End<I> = Result<u64, <I as Io>::Error>;
+pub type InputEnd<I> = Result<u64, <I as Io>::Error>;

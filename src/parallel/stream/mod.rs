@@ -6,8 +6,8 @@ mod queue;
 mod schedule;
 mod tiles;
 
-pub use io::{End, Io, Record};
-pub use pairing::{Pair, PairCutter, Pairs};
-pub use queue::{Batch, Delivery, JOB_LOAD, Queue, Tail, load_of};
-pub use schedule::{Cutter, Parts, Task, run, run_on};
-pub use tiles::{Tile, TileCutter, Wanted};
+pub use io::{InputEnd, Io, Record};
+pub use pairing::{PairCutter, Pairs, RecordPair};
+pub use queue::{Delivery, JOB_LOAD, Queue, RecordBatch, Tail, load_of};
+pub use schedule::{Cutter, Parts, Work, run};
+pub use tiles::{TileCutter, TileJob, Wanted};

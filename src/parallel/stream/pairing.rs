@@ -1,11 +1,11 @@
 //! Jobs of record i against record i, from two inputs or one interleaved.
 
 use super::io::{Io, Record};
-use super::queue::{Batch, BatchIter, JOB_LOAD, Queue, Tail};
+use super::queue::{BatchIter, JOB_LOAD, Queue, RecordBatch, Tail};
 use super::schedule::Cutter;
 use crate::model::error::Side;
 
-pub struct Pair<'a> {
+pub struct RecordPair<'a> {
     /// Position in the input, from 0.
     pub index: u64,
     pub query: Record<'a>,
@@ -14,9 +14,9 @@ pub struct Pair<'a> {
 
 pub struct Pairs<I: Io> {
     count: usize,
-    queries: Batch<I>,
+    queries: RecordBatch<I>,
     /// `None` where the references lie between the queries.
-    references: Option<Batch<I>>,
+    references: Option<RecordBatch<I>>,
 }
 
 pub struct PairIter<'a, I: Io> {
@@ -25,22 +25,22 @@ pub struct PairIter<'a, I: Io> {
 }
 
 impl<'a, I: Io> Iterator for PairIter<'a, I> {
-    type Item = Pair<'a>;
+    type Item = RecordPair<'a>;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Pair<'a>> {
+    fn next(&mut self) -> Option<RecordPair<'a>> {
         let query = self.queries.next()?;
         let (index, reference) = match &mut self.references {
             Some(references) => (query.index, references.next()?),
             None => (query.index / 2, self.queries.next()?),
         };
-        Some(Pair { index, query, reference })
+        Some(RecordPair { index, query, reference })
     }
 }
 
 impl<I: Io> Pairs<I> {
     pub fn iter(&self) -> PairIter<'_, I> {
-        PairIter { queries: self.queries.iter(), references: self.references.as_ref().map(Batch::iter) }
+        PairIter { queries: self.queries.iter(), references: self.references.as_ref().map(RecordBatch::iter) }
     }
 
     pub fn sequences(&self) -> Vec<(&[u8], &[u8])> {

@@ -4,8 +4,9 @@ use std::collections::{VecDeque, vec_deque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::io::{End, Io, Record};
+use super::io::{InputEnd, Io, Record};
 
+// Time `command/short` and `command/ultralong` when one of these changes.
 /// The [`load`] of one input that makes a full job.
 pub const JOB_LOAD: u64 = 2 << 20;
 /// The most records of one input in a job: enough to fill the lanes with like sizes, and few
@@ -13,6 +14,9 @@ pub const JOB_LOAD: u64 = 2 << 20;
 const JOB_RECORDS: u64 = 2048;
 /// Beyond this length, the time for a pair grows faster than its bytes.
 const LINEAR_LENGTH: u64 = 32 << 10;
+
+/// The last jobs of a run shrink to one part in this many of the first that was shared out.
+const SMALLEST_SHARE: u64 = 4;
 
 /// A record's claim on memory or time, whichever is more, in bytes.
 #[inline]
@@ -29,15 +33,15 @@ pub fn load_of(length: usize, other: usize) -> u64 {
 }
 
 /// Consecutive records, which may lie in several chunks.
-pub struct Batch<I: Io>(VecDeque<(Arc<I::Chunk>, Range<usize>)>);
+pub struct RecordBatch<I: Io>(VecDeque<(Arc<I::Chunk>, Range<usize>)>);
 
-impl<I: Io> Clone for Batch<I> {
+impl<I: Io> Clone for RecordBatch<I> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }
 }
 
-impl<I: Io> Batch<I> {
+impl<I: Io> RecordBatch<I> {
     pub fn iter(&self) -> BatchIter<'_, I> {
         BatchIter { chunk: None, range: 0..0, later: self.0.iter() }
     }
@@ -67,29 +71,29 @@ impl<'a, I: Io> Iterator for BatchIter<'a, I> {
 pub struct Delivery<I: Io> {
     chunk: Arc<I::Chunk>,
     loads: Vec<u64>,
-    end: Option<End<I>>,
+    end: Option<InputEnd<I>>,
 }
 
 impl<I: Io> Delivery<I> {
-    pub fn new((chunk, end): (Arc<I::Chunk>, Option<End<I>>)) -> Self {
+    pub fn new((chunk, end): (Arc<I::Chunk>, Option<InputEnd<I>>)) -> Self {
         let loads = (0..I::count(&chunk)).map(|at| load(I::record(&chunk, at))).collect();
         Self { chunk, loads, end }
     }
 }
 
 pub struct Queue<I: Io> {
-    records: Batch<I>,
+    records: RecordBatch<I>,
     /// For each record, the load of all that were ever added, up to and including it.
     totals: VecDeque<u64>,
     /// The load of the records that have been taken.
     taken: u64,
     /// Set once nothing more will be added.
-    pub end: Option<End<I>>,
+    pub end: Option<InputEnd<I>>,
 }
 
 impl<I: Io> Default for Queue<I> {
     fn default() -> Self {
-        Self { records: Batch(VecDeque::new()), totals: VecDeque::new(), taken: 0, end: None }
+        Self { records: RecordBatch(VecDeque::new()), totals: VecDeque::new(), taken: 0, end: None }
     }
 }
 
@@ -126,9 +130,9 @@ impl<I: Io> Queue<I> {
     }
 
     /// Removes the first `count` records.
-    pub fn take(&mut self, mut count: usize) -> Batch<I> {
+    pub fn take(&mut self, mut count: usize) -> RecordBatch<I> {
         self.taken = self.totals.drain(..count).next_back().unwrap_or(self.taken);
-        let mut batch = Batch(VecDeque::new());
+        let mut batch = RecordBatch(VecDeque::new());
         while count > 0
             && let Some((chunk, range)) = self.records.0.front_mut()
         {
@@ -162,6 +166,6 @@ impl Tail {
     /// How much of the `remaining` work the next job should take.
     pub fn share(&mut self, remaining: u64, threads: usize) -> u64 {
         let fair = remaining.div_ceil(threads as u64);
-        fair.max(*self.smallest.get_or_insert(fair / 4))
+        fair.max(*self.smallest.get_or_insert(fair / SMALLEST_SHARE))
     }
 }

@@ -8,7 +8,8 @@
 //!
 //! No thread has a role. Each takes whichever step is possible, writing first, then reading, then
 //! a job, and goes back to the pool when there is none. So one thread can do it all, two inputs
-//! are inflated side by side, and no thread of the pool waits for another.
+//! are inflated side by side, and a thread waits only for the lock. Jobs are cut under that lock, which takes
+//! long only where `cross` builds its index or runs a pilot.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -18,6 +19,7 @@ use rayon::Scope;
 use super::io::Io;
 use super::queue::{Delivery, Queue};
 
+// Time `command/short` and `memory/short:edit` when one of these changes.
 /// The bytes of finished output, for each thread, that may wait for the writer.
 const BACKLOG: usize = 2 << 20;
 /// The same, while they wait for a slow job before them. More, so that the threads keep working.
@@ -26,7 +28,7 @@ const OVERTAKING_BACKLOG: usize = 48 << 20;
 const SLOT_BYTES: usize = 256;
 
 /// What is done with a job.
-pub trait Task<I: Io>: Sync {
+pub trait Work<I: Io>: Sync {
     type Job: Send;
     /// What a thread keeps from job to job.
     type Worker: Send;
@@ -65,7 +67,7 @@ impl<I: Io, W> Parts<I, W> {
     }
 }
 
-struct State<I: Io, T: Task<I>, C> {
+struct State<I: Io, T: Work<I>, C> {
     parts: Parts<I, T::Worker>,
     /// `None` after the last job.
     cutter: Option<C>,
@@ -78,35 +80,26 @@ struct State<I: Io, T: Task<I>, C> {
     failed: bool,
 }
 
-enum Step {
+enum Duty {
     Write,
     Read(usize),
     Work,
 }
 
-struct Run<'a, I: Io, T: Task<I>, C> {
-    task: &'a T,
+struct Scheduler<'a, I: Io, T: Work<I>, C> {
+    work: &'a T,
     threads: usize,
     state: Mutex<State<I, T, C>>,
     fail: &'a (dyn Fn(I::Error) + Sync),
 }
 
-/// Does all the jobs on the current rayon pool, and gives back the parts.
+/// Does all the jobs on so many `threads` of the current rayon pool, and gives back the parts. One thread is the
+/// caller's own, and starts no pool.
 ///
 /// Or else `fail` gets the first error in output order, at once. The call ends when the steps under way have.
-pub fn run<I: Io, T: Task<I>>(
-    task: &T,
-    cutter: impl Cutter<I, T::Job>,
-    parts: Parts<I, T::Worker>,
-    fail: &(dyn Fn(I::Error) + Sync),
-) -> Option<Parts<I, T::Worker>> {
-    run_on(rayon::current_num_threads(), task, cutter, parts, fail)
-}
-
-/// As [`run`], on so many `threads`. One is the caller's own, and starts no pool.
-pub fn run_on<I: Io, T: Task<I>>(
+pub fn run<I: Io, T: Work<I>>(
     threads: usize,
-    task: &T,
+    work: &T,
     cutter: impl Cutter<I, T::Job>,
     parts: Parts<I, T::Worker>,
     fail: &(dyn Fn(I::Error) + Sync),
@@ -114,7 +107,7 @@ pub fn run_on<I: Io, T: Task<I>>(
     let (cutter, slots) = (Some(cutter), VecDeque::new());
     let state =
         State::<I, T, _> { parts, cutter, slots, written: 0, backlog: 0, spare: Vec::new(), drivers: 1, failed: false };
-    let run = Run { task, threads, state: Mutex::new(state), fail };
+    let run = Scheduler { work, threads, state: Mutex::new(state), fail };
     if threads == 1 {
         run.drive(None)
     } else {
@@ -126,7 +119,7 @@ pub fn run_on<I: Io, T: Task<I>>(
 
 type Guard<'s, I, T, C> = MutexGuard<'s, State<I, T, C>>;
 
-impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
+impl<I: Io, T: Work<I>, C: Cutter<I, T::Job>> Scheduler<'_, I, T, C> {
     fn lock(&self) -> Guard<'_, I, T, C> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -135,9 +128,9 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         let mut state = self.lock();
         while let Some(step) = state.next_step(self.threads) {
             state = match step {
-                Step::Write => self.write(scope, state),
-                Step::Read(side) => self.read(scope, state, side),
-                Step::Work => self.work(scope, state),
+                Duty::Write => self.write(scope, state),
+                Duty::Read(side) => self.read(scope, state, side),
+                Duty::Work => self.work(scope, state),
             };
         }
         state.drivers -= 1;
@@ -208,8 +201,8 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
         let idle = state.parts.workers.pop();
         let mut piece = state.spare.pop().unwrap_or_default();
         let outcome = self.unlocked(scope, state, || {
-            let mut worker = idle.map_or_else(|| self.task.worker(), Ok)?;
-            self.task.run(&mut worker, job, &mut piece)?;
+            let mut worker = idle.map_or_else(|| self.work.worker(), Ok)?;
+            self.work.run(&mut worker, job, &mut piece)?;
             Ok(worker)
         });
         let mut state = self.lock();
@@ -229,25 +222,25 @@ impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> Run<'_, I, T, C> {
     }
 }
 
-impl<I: Io, T: Task<I>, C: Cutter<I, T::Job>> State<I, T, C> {
-    fn next_step(&self, threads: usize) -> Option<Step> {
+impl<I: Io, T: Work<I>, C: Cutter<I, T::Job>> State<I, T, C> {
+    fn next_step(&self, threads: usize) -> Option<Duty> {
         if self.failed {
             return None;
         }
         let first_is_done = matches!(self.slots.front(), Some(Some(_)));
         if first_is_done && self.parts.sink.is_some() {
-            return Some(Step::Write);
+            return Some(Duty::Write);
         }
         let cutter = self.cutter.as_ref()?;
         let lacks = |queue: &Queue<I>, jobs| queue.end.is_none() && !cutter.holds(queue, jobs);
         let readable = (0..self.parts.queues.len())
             .filter(|&side| self.parts.sources[side].is_some() && lacks(&self.parts.queues[side], 2 * threads - 1));
         if let Some(side) = readable.min_by_key(|&side| self.parts.queues[side].len()) {
-            return Some(Step::Read(side));
+            return Some(Duty::Read(side));
         }
         let writer_is_behind = self.parts.sink.is_none();
         let room = if writer_is_behind { BACKLOG } else { OVERTAKING_BACKLOG };
         let ready = !self.parts.queues.iter().any(|queue| lacks(queue, threads));
-        (ready && self.backlog / threads < room).then_some(Step::Work)
+        (ready && self.backlog / threads < room).then_some(Duty::Work)
     }
 }

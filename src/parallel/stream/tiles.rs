@@ -10,7 +10,7 @@ use std::ops::{Deref, Range};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::io::{Io, Record};
-use super::queue::{Batch, JOB_LOAD, Queue, Tail};
+use super::queue::{JOB_LOAD, Queue, RecordBatch, Tail};
 use super::schedule::Cutter;
 use crate::aligner::Aligner;
 use crate::engine::bitvector::profile::BLOCK;
@@ -20,6 +20,7 @@ use crate::model::results::{Alignment, Results};
 use crate::plan::cross::{References, Selection};
 use crate::plan::rules::Rules;
 
+// Time `cross/cross150` and `memory/barcodes:near` when one of these changes.
 /// The most rows of a job.
 const ROWS: usize = 128 << 10;
 /// The most pairs of a job under a bound, where few of them usually give a row.
@@ -31,6 +32,14 @@ const LANE_QUERIES: usize = 128;
 
 /// With an index, a pilot counts the rows of one query in this many.
 const PILOTED: usize = 64;
+
+/// With an index, a job may hit this many times `BOUNDED_PAIRS` equal references. Time `index/repeated`.
+const REPEATED_PAIRS: usize = 2;
+/// A group is split by references only if each thread gets so many, and at the edges of blocks only if each tile
+/// gets so many of those. A split aims for so many tiles for each thread. They matter for few queries on many threads.
+const REFERENCES_FOR_A_THREAD: usize = 8;
+const BLOCKS_FOR_A_TILE: usize = 4;
+const TILES_FOR_A_THREAD: usize = 2;
 
 /// What is wanted of all the pairs. Per reference, what is said of queries here holds for the references that stream.
 #[derive(Clone, Copy, Default)]
@@ -56,8 +65,8 @@ impl Wanted {
 }
 
 /// A group of queries and a range of references.
-pub struct Tile<I: Io> {
-    pub queries: Batch<I>,
+pub struct TileJob<I: Io> {
+    pub queries: RecordBatch<I>,
     references: Range<usize>,
     wanted: Wanted,
     /// The results of the group's tiles and this one's place, where rows are final only once all are done.
@@ -66,7 +75,7 @@ pub struct Tile<I: Io> {
 
 type GroupResults = Mutex<Vec<Option<Results>>>;
 
-impl<I: Io> Tile<I> {
+impl<I: Io> TileJob<I> {
     /// The side that its queries are in the rows.
     pub fn streamed(&self) -> Side {
         if self.wanted.per_reference { Side::Reference } else { Side::Query }
@@ -112,7 +121,7 @@ fn best_references<'a, 'r>(rows: &'a [Alignment<'r>], wanted: Wanted) -> impl It
     references.into_iter().flatten()
 }
 
-/// Makes [`Tile`]s of one queue, for the references behind `R`.
+/// Makes [`TileJob`]s of one queue, for the references behind `R`.
 pub struct TileCutter<I: Io, R> {
     references: R,
     wanted: Wanted,
@@ -124,15 +133,15 @@ pub struct TileCutter<I: Io, R> {
     /// The most references that are equal, once they have an index.
     most_equal: Option<usize>,
     tail: Tail,
-    waiting: VecDeque<Tile<I>>,
+    waiting: VecDeque<TileJob<I>>,
 }
 
-impl<I: Io, R: Deref<Target = References> + Send> Cutter<I, Tile<I>> for TileCutter<I, R> {
+impl<I: Io, R: Deref<Target = References> + Send> Cutter<I, TileJob<I>> for TileCutter<I, R> {
     fn holds(&self, queue: &Queue<I>, jobs: usize) -> bool {
         queue.load() >= JOB_LOAD * jobs as u64
     }
 
-    fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<Tile<I>>, I::Error> {
+    fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<TileJob<I>>, I::Error> {
         let queue = &mut queues[0];
         if self.waiting.is_empty() {
             if queue.len() == 0 {
@@ -187,7 +196,7 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
             let taken = ((ROWS - rows) / own).clamp(1, PILOTED);
             (fitting, rows) = (fitting + taken, if taken < PILOTED { ROWS } else { rows + taken * own });
         }
-        Some(fitting.min(count).min(BOUNDED_PAIRS.div_ceil(most_equal) * 2))
+        Some(fitting.min(count).min(BOUNDED_PAIRS.div_ceil(most_equal) * REPEATED_PAIRS))
     }
 
     /// How many of the next queries have few enough rows to be held at once.
@@ -234,18 +243,18 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
         }
         // A split by references keeps the lanes full, but each tile must find its own bound for `--top`.
         let few_queries = if self.wanted.top.is_some() { threads } else { threads * LANE_QUERIES };
-        if queue.len() < few_queries && references >= 8 * threads && !self.wanted.triangular {
-            return (count, (2 * threads).div_ceil(queue.len().div_ceil(count)));
+        if queue.len() < few_queries && references >= REFERENCES_FOR_A_THREAD * threads && !self.wanted.triangular {
+            return (count, (TILES_FOR_A_THREAD * threads).div_ceil(queue.len().div_ceil(count)));
         }
         if queue.len() < threads {
-            return (1, (2 * threads).div_ceil(queue.len()));
+            return (1, (TILES_FOR_A_THREAD * threads).div_ceil(queue.len()));
         }
         // In a triangle, the first queries have twice the mean work.
         let shares = if self.wanted.triangular { 2 * threads } else { threads };
         (count.min(self.tail.share(queue.len() as u64, shares) as usize), 1)
     }
 
-    fn split(&mut self, queries: Batch<I>, count: usize, mut tiles: usize) {
+    fn split(&mut self, queries: RecordBatch<I>, count: usize, mut tiles: usize) {
         let (references, wanted) = (self.references.len(), self.wanted);
         let in_order = count == 1 && wanted.top.is_none() && !self.bounded && !wanted.whole_queries;
         if in_order {
@@ -254,9 +263,9 @@ impl<I: Io, R: Deref<Target = References>> TileCutter<I, R> {
         let tiles = tiles.min(references).max(1);
         let group = (tiles > 1 && !in_order).then(|| Arc::new(Mutex::new(vec![None; tiles])));
         // A tile had best not cut a block of references that share a profile.
-        let block = if references >= tiles * 4 * BLOCK { BLOCK } else { 1 };
+        let block = if references >= tiles * BLOCKS_FOR_A_TILE * BLOCK { BLOCK } else { 1 };
         let edge = |tile: usize| (references * tile / tiles).next_multiple_of(block).min(references);
-        self.waiting.extend((0..tiles).map(|tile| Tile {
+        self.waiting.extend((0..tiles).map(|tile| TileJob {
             queries: queries.clone(),
             references: edge(tile)..edge(tile + 1),
             wanted,

@@ -1,18 +1,16 @@
 //! `pairlane pairs --from`: holds the references and the list, and streams the queries past them.
 
-mod plan;
 mod roles;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
-use pairlane::internals::parallel::{Batch, Cutter, JOB_LOAD, Parts, Queue, Tail, Task, load_of};
+use pairlane::internals::parallel::{Cutter, JOB_LOAD, Parts, Queue, RecordBatch, Tail, Work, load_of};
 use pairlane::{Alignment, Config, Error, Side};
 
-pub use self::plan::RollCall;
-use self::plan::{Entry, Plan};
 use super::emit::{Counts, Emitter, Output, Worker};
+use super::roll_call::{Entry, Plan, RollCall};
 use super::stage::{Done, Files, Stage, schedule};
 use crate::input::{List, Record, Records};
 use crate::output::{Head, Hit, Layout, Piece, Row};
@@ -37,7 +35,7 @@ pub(super) fn run(mut stage: Stage, list: List) -> Result<Done> {
     stage.feeds[0].roll_call = Some(RollCall::new(Arc::clone(&plan)));
     let cutter = QueryCutter { plan: Arc::clone(&plan), threads: request.threads, tail: Tail::default() };
     let (config, layout, digest) = (request.config.clone(), request.layout.clone(), plan.digest.clone());
-    let task = Scorer { config, layout, emitter: stage.emitter, plan };
+    let task = ListedWork { config, layout, emitter: stage.emitter, plan };
     let parts = schedule(&stage.pool, task, cutter, Parts::new(stage.feeds, stage.sink))?;
     let mut done = Done::new(parts, |worker| worker.tally)?;
     done.feeds.push(held);
@@ -63,12 +61,12 @@ impl QueryCutter {
     }
 }
 
-impl Cutter<Files, Batch<Files>> for QueryCutter {
+impl Cutter<Files, RecordBatch<Files>> for QueryCutter {
     fn holds(&self, queue: &Queue<Files>, jobs: usize) -> bool {
         queue.load() >= JOB_LOAD * jobs as u64
     }
 
-    fn cut(&mut self, queues: &mut [Queue<Files>]) -> Result<Option<Batch<Files>>> {
+    fn cut(&mut self, queues: &mut [Queue<Files>]) -> Result<Option<RecordBatch<Files>>> {
         let queue = &mut queues[0];
         if queue.iter().next().is_none() {
             return queue.take_fault().map(|()| None);
@@ -86,7 +84,7 @@ impl Cutter<Files, Batch<Files>> for QueryCutter {
 }
 
 /// A listed pair with its records.
-struct Pair<'a> {
+struct ListedPair<'a> {
     entry: &'a Entry,
     query: Record<'a>,
     reference: Record<'a>,
@@ -94,7 +92,7 @@ struct Pair<'a> {
     stretches: [Range<usize>; 2],
 }
 
-impl<'a> Pair<'a> {
+impl<'a> ListedPair<'a> {
     fn is_reverse(&self) -> bool {
         self.entry.mapping.is_some_and(|mapping| mapping.is_reverse)
     }
@@ -118,26 +116,26 @@ impl<'a> Pair<'a> {
     }
 }
 
-struct Scorer {
+struct ListedWork {
     config: Config,
     layout: Layout,
     emitter: Emitter,
     plan: Arc<Plan>,
 }
 
-impl Task<Files> for Scorer {
-    type Job = Batch<Files>;
+impl Work<Files> for ListedWork {
+    type Job = RecordBatch<Files>;
     type Worker = Worker;
 
     fn worker(&self) -> Result<Worker> {
         self.emitter.worker(&self.config)
     }
 
-    fn run(&self, worker: &mut Worker, queries: Batch<Files>, piece: &mut Piece) -> Result<()> {
+    fn run(&self, worker: &mut Worker, queries: RecordBatch<Files>, piece: &mut Piece) -> Result<()> {
         let pairs = Vec::from_iter(queries.iter().flat_map(|query| {
             self.plan.entries(query.name).iter().map(move |entry| {
                 let reference = self.plan.references.get(entry.reference);
-                Pair {
+                ListedPair {
                     entry,
                     query,
                     reference,
@@ -186,7 +184,7 @@ impl Task<Files> for Scorer {
     }
 }
 
-impl Scorer {
+impl ListedWork {
     /// Writes the rows of one query.
     fn write(&self, query: Record, hits: &mut Vec<(&Entry, Option<Hit>)>, output: &mut Output) -> Result<()> {
         if matches!(self.layout, Layout::Sam | Layout::Paf) {
@@ -205,7 +203,7 @@ impl Scorer {
     }
 
     /// Words an `error` in a stretch of `pair` with its place in the whole record. The query may have been `turned`.
-    fn explain(&self, mut error: Error, pair: &Pair, turned: bool) -> anyhow::Error {
+    fn explain(&self, mut error: Error, pair: &ListedPair, turned: bool) -> anyhow::Error {
         if let Error::Symbol { side, position, .. } = &mut error {
             let stretch = &pair.stretches[usize::from(*side == Side::Reference)];
             *position =

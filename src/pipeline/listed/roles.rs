@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::plan::Entry;
 use crate::output::{Hit, Role};
+use crate::pipeline::roll_call::Entry;
 
 /// Gives each mapped one of `hits` its role. The others are secondary, but for the first where none is mapped.
 ///

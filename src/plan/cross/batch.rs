@@ -7,6 +7,7 @@ use crate::model::results::{Results, Row};
 use crate::model::task::EngineCounts;
 use crate::plan::planner::{Pair, Planner};
 
+// Time `local/protein-search` and `cross-scores/cross150` when one of these changes.
 const MOST_PAIRS: usize = 4096;
 /// A batch is full at this many symbols if it has the pairs to fill some vectors, and at 8 times as many anyway.
 const ENOUGH_SYMBOLS: usize = 1 << 22;
@@ -25,14 +26,14 @@ pub struct Origin {
 
 /// The pairs that wait.
 #[derive(Debug, Default)]
-pub struct Batch<'a> {
+pub struct PendingPairs<'a> {
     pairs: Vec<Pair<'a>>,
     origins: Vec<Origin>,
     symbols: usize,
     placed: Results,
 }
 
-impl<'a> Batch<'a> {
+impl<'a> PendingPairs<'a> {
     /// Adds a pair, and tells whether the batch is full.
     #[inline]
     pub fn push(&mut self, (query, reference): Pair<'a>, origin: Origin) -> bool {

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use super::batch::{Batch, Origin};
+use super::batch::{Origin, PendingPairs};
 use super::ranking::Ranking;
 use super::references::References;
 use crate::engine::bitvector::profile::Distances;
 use crate::model::choice::Engine;
-use crate::model::ends::SemiGlobal;
 use crate::model::error::BadSymbol;
-use crate::model::extent::Extent;
 use crate::model::task::EngineCounts;
 use crate::plan::planner::Planner;
 
@@ -21,7 +19,7 @@ pub struct Call<'a> {
     pub references: &'a References,
     pub range: Range<usize>,
     pub after: Option<&'a [usize]>,
-    pub batch: Batch<'a>,
+    pub batch: PendingPairs<'a>,
     pub ranking: Ranking<'a>,
     pub engines: &'a mut EngineCounts,
 }
@@ -69,7 +67,7 @@ impl<'a> Call<'a> {
             // The planner applies the bound. Even a pair that cannot matter goes to it, to be counted for an engine.
             let floor = self.ranking.floor(query, reference);
             let mut columns = 0..pair.1.len();
-            if let (Extent::SemiGlobal(SemiGlobal { free_start: false, .. }), Some(_)) = (rules.extent, rules.metric) {
+            if rules.metric.is_some() && rules.extent.semi_global().is_some_and(|search| !search.free_start) {
                 columns.end = columns.end.min(2 * pair.0.len());
             }
             if self.batch.push(pair, Origin { query, reference, columns, floor }) {

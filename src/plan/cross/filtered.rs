@@ -19,6 +19,7 @@ use crate::engine::bitvector::profile::Filter;
 use crate::model::error::BadSymbol;
 use crate::model::results::Row;
 
+// Time `probes/probes` when one of these changes.
 /// With fewer patterns than this, each does better with all the lanes to itself.
 const FEW: usize = 8;
 /// The columns that are scanned before what passed is made into windows.

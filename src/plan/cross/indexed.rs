@@ -5,7 +5,7 @@
 
 use super::call::Call;
 use super::reach::{Reach, TRIED};
-use crate::engine::index::{Edits, Hit, Index, Needle, Searcher};
+use crate::engine::index::{Edits, Hit, Index, Pattern, Searcher};
 use crate::model::config::Bound;
 use crate::model::error::BadSymbol;
 use crate::model::results::{Interval, Row};
@@ -14,6 +14,11 @@ use crate::model::results::{Interval, Row};
 const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Set by `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
+
+/// A query is swept once its candidates, or the entries that it hits, are so many times the hits that pay.
+/// Time `index/low-complexity` and `index/repeated`.
+const CANDIDATES_FOR_A_HIT: usize = 2;
+const ENTRIES_FOR_A_HIT: usize = 4;
 
 /// A reference, its length and its distance on one strand, in an order that puts its better strand first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,7 +56,7 @@ impl Found {
 pub struct Lookups {
     searcher: Searcher,
     symbols: Vec<u8>,
-    needles: Vec<Needle>,
+    patterns: Vec<Pattern>,
     hits: Vec<Hit>,
     /// The entries that each query of a search has hit, and the references of one.
     entries: [Vec<Found>; TOGETHER],
@@ -65,10 +70,7 @@ impl Call<'_> {
         lookups.symbols.clear();
         for query in self.queries {
             for &reverse in strands {
-                match reverse {
-                    true => self.planner.rules.reverse_complement(query, &mut lookups.symbols)?,
-                    false => lookups.symbols.extend_from_slice(query),
-                }
+                self.planner.rules.on_strand(query, reverse, &mut lookups.symbols)?;
                 starts.push(lookups.symbols.len());
             }
         }
@@ -80,9 +82,9 @@ impl Call<'_> {
                 self.look_up(index, lookups, queries, &starts, most);
                 for (place, &query) in queries.iter().enumerate() {
                     let rules = &self.planner.rules;
-                    let is_narrow = lookups.needles[place * strands.len()..][..strands.len()]
+                    let is_narrow = lookups.patterns[place * strands.len()..][..strands.len()]
                         .iter()
-                        .all(|needle| needle.allowance.is_some());
+                        .all(|pattern| pattern.allowance.is_some());
                     if !(is_narrow && self.list(index, query, &mut lookups.entries[place], &mut lookups.found)) {
                         rest.push(query);
                     } else if self.is_complete(most, &lookups.found) {
@@ -116,18 +118,19 @@ impl Call<'_> {
     /// Gives each of `queries` the entries within its bound, and within `most`. Their strands lie between `starts`.
     fn look_up(&self, index: &Index, lookups: &mut Lookups, queries: &[usize], starts: &[usize], most: usize) {
         let (rules, strands) = (&self.planner.rules, self.planner.rules.strands());
-        lookups.needles.clear();
+        lookups.patterns.clear();
         for &query in queries {
-            let (first, allowance) = (self.first_reference(query) as u32, Some(2 * self.most_hits(query)));
+            let (first, allowance) =
+                (self.first_reference(query) as u32, Some(CANDIDATES_FOR_A_HIT * self.most_hits(query)));
             let places = starts[query * strands.len()..][..=strands.len()].windows(2);
-            lookups.needles.extend(places.map(|ends| Needle { codes: ends[0]..ends[1], first, allowance }));
+            lookups.patterns.extend(places.map(|ends| Pattern { codes: ends[0]..ends[1], first, allowance }));
         }
         let bound = |query, reference| Reach::between(rules, query, reference).min(most);
-        lookups.searcher.search(index, &mut lookups.needles, bound, &mut lookups.hits);
+        lookups.searcher.search(index, &mut lookups.patterns, bound, &mut lookups.hits);
         lookups.entries.iter_mut().for_each(Vec::clear);
         for hit in lookups.hits.drain(..) {
-            let needle = usize::from(hit.needle);
-            let (place, strand) = (needle >> (strands.len() - 1), needle & (strands.len() - 1));
+            let pattern = usize::from(hit.pattern);
+            let (place, strand) = (pattern >> (strands.len() - 1), pattern & (strands.len() - 1));
             lookups.entries[place].push(Found::new(hit, strands[strand]));
         }
     }
@@ -135,7 +138,7 @@ impl Call<'_> {
     /// Replaces `found` with the selected references of `entries` in order, unless they are too many.
     fn list(&self, index: &Index, query: usize, entries: &mut Vec<Found>, found: &mut Vec<Found>) -> bool {
         found.clear();
-        if entries.len() > self.most_hits(query).saturating_mul(4) {
+        if entries.len() > self.most_hits(query).saturating_mul(ENTRIES_FOR_A_HIT) {
             return false;
         }
         entries.sort_unstable();

@@ -28,13 +28,14 @@ use crate::model::ends::SemiGlobal;
 use crate::model::error::{BadSymbol, Error, Side};
 use crate::model::extent::Extent;
 use crate::model::results::{Results, Row};
-use batch::Batch;
+use batch::PendingPairs;
 use call::Call;
 use indexed::Lookups;
 use ranking::Ranking;
 pub use references::References;
 pub use selection::Selection;
 
+// The rounds matter under `--top` with no index, and the unranked rows under `--per reference`.
 /// How many references each query meets before its best so far first bounds the rest.
 const FIRST_ROUND: usize = 32;
 /// The same for stretches, where a bound saves less than full lanes do. Set by `local/protein-search`.
@@ -42,6 +43,9 @@ const FIRST_ROUND_OF_STRETCHES: usize = 2048;
 
 /// About how many rows of references are held before they are ranked, where the queries stream past them.
 const UNRANKED_ROWS: usize = 1 << 18;
+
+/// The index is used where at least one reference in this many is selected. Time `small/barcodes:1`.
+const SELECTED_FOR_INDEX: usize = 4;
 
 /// What `cross` keeps from one call to the next.
 #[derive(Debug, Default)]
@@ -105,7 +109,7 @@ impl CrossPlanner {
             references,
             range: selection.references.clone().unwrap_or(0..references.len()),
             after: selection.after.as_deref(),
-            batch: Batch::default(),
+            batch: PendingPairs::default(),
         };
         call.run(&mut self.lookups).expect("both sides have been checked");
     }
@@ -142,7 +146,7 @@ impl CrossPlanner {
 impl Call<'_> {
     fn run(mut self, lookups: &mut Lookups) -> Result<(), BadSymbol> {
         // An index finds the hits among all references, however few are selected.
-        let is_most = 4 * self.range.len() >= self.references.len();
+        let is_most = SELECTED_FOR_INDEX * self.range.len() >= self.references.len();
         let index = is_most
             .then(|| self.references.index(&self.planner.rules, self.ranking.top().is_some(), self.queries.len(), 1));
         let open = match index.flatten() {
@@ -151,7 +155,7 @@ impl Call<'_> {
         };
         let rules = &self.planner.rules;
         let by_bits = matches!(rules.config.engine, Engine::Auto | Engine::Bitvector);
-        let first_round = if let Extent::Partial(_) = rules.extent { FIRST_ROUND_OF_STRETCHES } else { FIRST_ROUND };
+        let first_round = if rules.extent.partial().is_some() { FIRST_ROUND_OF_STRETCHES } else { FIRST_ROUND };
         let rest = match (rules.extent, rules.metric, rules.reduction) {
             (Extent::Global, Some(metric), _) | (Extent::Global, _, Some(Reduction { metric, .. })) if by_bits => {
                 self.profiled(metric, open)?

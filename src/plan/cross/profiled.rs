@@ -10,6 +10,7 @@ use crate::model::task::{ANY_SCORE, BEYOND, Metric, UNBOUNDED};
 use crate::plan::reduction::Reduction;
 use crate::plan::rules::Rules;
 
+// These matter where one side has few sequences. `cross/cross150` times the case of many on both.
 /// With fewer sequences than this on both sides, a profile would leave most lanes empty.
 const FEW: usize = 12;
 /// With this many references, their stored profiles are used however many queries there are.

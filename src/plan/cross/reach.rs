@@ -5,6 +5,7 @@ use crate::model::choice::Engine;
 use crate::model::config::Bound;
 use crate::plan::rules::Rules;
 
+// Time `small/umis:2` and `index/amplicons` when one of these changes.
 /// With fewer references, a sweep is as quick as any look-up.
 const FEWEST_REFERENCES: usize = 512;
 /// With no bound, the best references are first looked for within this distance.

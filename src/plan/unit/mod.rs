@@ -81,8 +81,7 @@ impl UnitPlanner {
             }
             Engine::Onp => {
                 self.onp.expect(next);
-                let solve = if self.engine == Engine::Onp { Onp::solve } else { Onp::solve_canonical };
-                solve(&mut self.onp, task, budget, trace)?
+                self.onp.run(task, budget, trace, self.engine == Engine::Onp)?
             }
             Engine::Runs => {
                 let (cpu, weights) = (self.setup.cpu, Weights::of_metric(self.setup.metric, self.setup.matching));
@@ -91,7 +90,9 @@ impl UnitPlanner {
                 let mut runs = Runs::new(&weights).expect("unit costs suit the runs engine");
                 runs.solve(task).map_or(Attempt::Beyond, Attempt::Exact)
             }
-            _ => self.antidiagonal.solve(task, trace)?.map_or(Attempt::Beyond, Attempt::Exact),
+            Engine::Auto | Engine::Bitvector | Engine::Bytes | Engine::Bitpal => {
+                self.antidiagonal.solve(task, trace)?.map_or(Attempt::Beyond, Attempt::Exact)
+            }
         };
         match attempt {
             Attempt::GaveUp => return Ok(false),

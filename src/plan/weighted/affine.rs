@@ -1,6 +1,6 @@
 //! When the affine wavefront is tried before the byte lanes.
 
-use crate::engine::diagonal::{AffineWavefront, Rival};
+use crate::engine::diagonal::{AffineWavefront, Fallback};
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
@@ -11,6 +11,7 @@ use crate::model::weights::Weights;
 use crate::plan::streak::Streaks;
 use crate::simd::Cpu;
 
+// Unless one names its own row, time `affine/rrna` and `affine/hifi` when it changes.
 /// Shorter pairs are faster in lanes, however similar they are.
 const SHORTEST_OUT_OF_LANES: usize = 1024;
 /// How many pairs of about one length are better off in lanes than alone.
@@ -27,6 +28,11 @@ const CELL_WORK: [f64; 3] = [0.6, 1.0, 2.0];
 /// The cells of a row besides those of the band: in a lane, and for a pair alone.
 const CELLS_IN_A_LANE: f64 = 30.0;
 const CELLS_ALONE: f64 = 700.0;
+
+/// The cells that a unit of slack adds to a row, and how much dearer a CIGAR makes a cell. Time `affine/hifi` and
+/// `affine-cigar/hifi`.
+const CELLS_PER_SLACK: f64 = 1.5;
+const TRACED_WORK: f64 = 2.0;
 
 /// The wavefront, and the record of its tries.
 #[derive(Debug)]
@@ -64,7 +70,7 @@ impl AffineTrials {
             return Ok(settled);
         }
         tasks.iter().for_each(|task| classes[BandEstimate::class(longer(task))] += 1);
-        let cell = self.cell * if outcomes.traced() { 2.0 } else { 1.0 };
+        let cell = self.cell * if outcomes.traced() { TRACED_WORK } else { 1.0 };
         for (index, &task) in tasks.iter().enumerate() {
             let (length, next) = (longer(&task), tasks[(index + 1).min(tasks.len() - 1)]);
             let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
@@ -80,10 +86,11 @@ impl AffineTrials {
                 continue;
             }
             let beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
-            let rival = Rival { fixed: cell * beside * length as f64, per_slack: 1.5 * cell * length as f64 };
+            let fallback =
+                Fallback { fixed: cell * beside * length as f64, per_slack: CELLS_PER_SLACK * cell * length as f64 };
             self.trace.clear();
             let trace = outcomes.traced().then_some(&mut self.trace);
-            let attempt = self.wavefront.solve([task, next], (!self.forced).then_some(rival), trace)?;
+            let attempt = self.wavefront.solve([task, next], (!self.forced).then_some(fallback), trace)?;
             if let Attempt::Exact(cost) = attempt {
                 outcomes.costs[index] = cost;
                 if outcomes.traced() {

@@ -29,8 +29,11 @@ use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
 
+// No benchmark row is aimed at these. They matter for weighted pairs of long runs of one symbol.
 /// A sequence that is shorter than this cannot have runs long enough to pay.
 const SHORTEST_FOR_RUNS: usize = 400;
+/// The band that vectors are expected to need, as one part in this many of the shorter sequence.
+const BAND_SHARE: u64 = 4;
 
 /// A task that costs no work, in the place of one that needs none.
 const SKIPPED: Task = Task { query: &[], reference: &[], bound: 0 };
@@ -53,7 +56,7 @@ impl WeightedPlanner {
     /// A planner for `weights`, unless the engine of `config` is forced and cannot do the job.
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
         // Stretches have an engine of their own, and are aligned globally once they are placed.
-        let (engine, global) = (config.engine, !matches!(Extent::of(config), Extent::SemiGlobal(_)));
+        let (engine, global) = (config.engine, Extent::of(config).semi_global().is_none());
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
         let (mut reduction, mut runs, mut bitpal, mut affine) = (None, None, None, None);
         let reduced = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
@@ -170,6 +173,6 @@ impl Scorer for WeightedPlanner {
 fn suits_runs(matching: Matching, task: Task, global: bool) -> bool {
     let (rows, columns) = (task.query.len(), task.reference.len());
     let (shorter, longer) = (rows.min(columns), rows.max(columns));
-    let width = if global { longer - shorter + (shorter as u64 / 4).min(task.bound) as usize } else { longer };
+    let width = if global { longer - shorter + (shorter as u64 / BAND_SHARE).min(task.bound) as usize } else { longer };
     shorter >= SHORTEST_FOR_RUNS && Runs::beats(matching, task, shorter as u64 * width as u64)
 }

@@ -19,6 +19,7 @@ use crate::engine::bitvector::transpose::{Transposed, Transposer};
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Cpu, Lanes, prefetch, words_mut};
 
+// Time `edit/protein` when one of these changes.
 /// The longest text. The texts lie in a ring of this many columns and a block more.
 pub const LONGEST: usize = RING - 128;
 const RING: usize = 1 << 13;

@@ -38,6 +38,13 @@ const UNBANDED_WORDS: usize = 3;
 /// A guess that is too low costs a second sweep, so it is this much above the mean. Serves `cross/cross1k`.
 const GUESS_MARGIN: f32 = 1.05;
 
+/// A band of more than so many words is narrowed as it goes. Time `cross/cross1k`.
+const UNNARROWED_WORDS: usize = 4;
+/// Whether all lanes are beyond the limit is asked after each of so many first chunks, and then once in so many.
+/// They matter under a bound, where most pairs are unrelated.
+const FIRST_CHECKS: usize = 3;
+const CHECK_EVERY: usize = 4;
+
 /// The engine, with what it has learnt of the data.
 #[derive(Debug, Default)]
 pub struct Distances {
@@ -68,7 +75,14 @@ impl Distances {
     ) -> bool {
         costs.fill(u32::MAX);
         let call = &mut Measurement { profile, text, wanted, limit: (limit as usize).min(2 * LONGEST), costs };
-        dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, call)))
+        let any = dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, call)));
+        debug_assert!(
+            any || call
+                .wanted
+                .clone()
+                .all(|number| call.costs.get(number).is_none_or(|&cost| cost as usize > call.limit))
+        );
+        any
     }
 
     fn measure_with<B: Backend, S: Step>(&mut self, backend: B, call: &mut Measurement) -> bool {
@@ -181,7 +195,7 @@ impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
                     _ => self.strip::<S, STRIP>(chunk, place),
                 };
             }
-            if WIDTH == 1 && first + 4 < last {
+            if WIDTH == 1 && first + UNNARROWED_WORDS < last {
                 // The words that the band has passed never change again, so they are summed once.
                 while passed.0 < first {
                     passed = (passed.0 + 1, value_below(self.column[passed.0][0], passed.1));
@@ -189,7 +203,7 @@ impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
                 let top = passed.1.add(V::of(backend, done as u64));
                 self.narrow(&mut diagonals, (first..last, top), done, ends, band);
             }
-            let is_due = done <= 3 * CHUNK || done.is_multiple_of(4 * CHUNK);
+            let is_due = done <= FIRST_CHECKS * CHUNK || done.is_multiple_of(CHECK_EVERY * CHUNK);
             if may_stop && is_due && band < done && done < text.len() && self.all_beyond(done, ends, band) {
                 return false;
             }

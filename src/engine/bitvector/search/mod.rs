@@ -27,6 +27,7 @@ use round::{BoundedTask, Round, TextWindow};
 
 // No benchmark row depends on these sizes: `probes/probes` searches only the few columns that pass its filter.
 
+// `probes/probes` times short queries. The other constants matter for long queries in prefix and infix mode.
 /// A query up to this long is searched with its whole bound at once, and always in a lane.
 const SHORT_QUERY: usize = 384;
 /// The columns of a window in a lane, unless its query needs more.
@@ -35,6 +36,24 @@ const LANE_WINDOW: usize = 1 << 14;
 const LANE_LIMIT: usize = 1 << 20;
 /// The columns of a window that runs alone, unless its query needs more.
 const LONE_WINDOW: usize = 1 << 22;
+
+/// A long query's first bound is an edit for each so many symbols, within these limits. It grows by this factor
+/// while it is at most one part in so many of the length.
+const SYMBOLS_FOR_AN_EDIT: usize = 64;
+const FIRST_BOUND: [usize; 2] = [WORD, 8 * WORD];
+const BOUND_GROWTH: usize = 4;
+const GRADUAL_SHARE: usize = 3;
+
+/// In units of the columns that a window repeats: the longest reference that is not cut, what each lane must get of
+/// a long query's reference, and the columns that a window may always have in a lane and alone.
+const UNCUT_LEADS: usize = 2;
+const LEADS_FOR_A_LANE: usize = 4;
+const LANE_LEADS: usize = 15;
+const LONE_LEADS: usize = 8;
+
+/// The tenths of their lanes that long queries must use: below so many words, and from there on.
+const MANY_WORDS: usize = 256;
+const USED_TENTHS: [usize; 2] = [3, 6];
 
 /// The bit-vector engine for the prefix and infix modes.
 #[derive(Debug)]
@@ -61,9 +80,14 @@ impl SemiGlobalSearch {
         let whole_bound = |task: &Task| task.bound.min(task.query.len() as u64) as usize;
         let trial = |task: usize, wanted: usize| {
             let (length, whole) = (tasks[task].query.len(), whole_bound(&tasks[task]));
-            let gradual = pick == Pick::Best && length > SHORT_QUERY && wanted <= length / 3;
+            let gradual = pick == Pick::Best && length > SHORT_QUERY && wanted <= length / GRADUAL_SHARE;
             let bound = if gradual { wanted.min(whole) } else { whole };
-            BoundedTask { task, bound, next_bound: 4 * bound, picker: EndPicker::new(pick, task, bound as u64) }
+            BoundedTask {
+                task,
+                bound,
+                next_bound: BOUND_GROWTH * bound,
+                picker: EndPicker::new(pick, task, bound as u64),
+            }
         };
         for (index, task) in tasks.iter().enumerate() {
             let length = task.query.len();
@@ -73,7 +97,8 @@ impl SemiGlobalSearch {
             } else {
                 self.trials.push(trial(
                     index,
-                    length.saturating_sub(task.reference.len()) + (length / 64).clamp(WORD, 8 * WORD),
+                    length.saturating_sub(task.reference.len())
+                        + (length / SYMBOLS_FOR_AN_EDIT).clamp(FIRST_BOUND[0], FIRST_BOUND[1]),
                 ));
             }
         }
@@ -142,14 +167,14 @@ impl SemiGlobalSearch {
 
 /// How far apart the windows of a reference start: a multiple of [`COLUMNS`].
 fn window_step(rows: usize, columns: usize, lead: usize, all_columns: usize, lanes: usize) -> usize {
-    if columns <= 2 * lead {
+    if columns <= UNCUT_LEADS * lead {
         return columns.next_multiple_of(COLUMNS);
     }
     // A long query that matches in one lane makes all lanes go down its rows, which only a long reference repays.
-    if rows > SHORT_QUERY && (columns < 4 * lanes * lead || 16 * lead > LANE_LIMIT) {
-        return LONE_WINDOW.max(8 * lead);
+    if rows > SHORT_QUERY && (columns < LEADS_FOR_A_LANE * lanes * lead || (LANE_LEADS + 1) * lead > LANE_LIMIT) {
+        return LONE_WINDOW.max(LONE_LEADS * lead);
     }
-    let wanted = (all_columns / lanes).clamp(lead, LANE_WINDOW.max(15 * lead));
+    let wanted = (all_columns / lanes).clamp(lead, LANE_WINDOW.max(LANE_LEADS * lead));
     let count = (columns - lead).div_ceil(wanted);
     let count = if 2 * count > lanes { count.next_multiple_of(lanes) } else { count };
     (columns - lead).div_ceil(count).next_multiple_of(COLUMNS)
@@ -161,6 +186,6 @@ fn fill_lanes(group: &[TextWindow], lanes: usize) -> bool {
     let columns = group.iter().map(|window| window.size.1).max().unwrap_or(0);
     let used: u64 = group.iter().map(|window| window.size.0 as u64 * window.size.1 as u64).sum();
     // A lone window loses less at its edges the longer the query is.
-    let tenths = if words < 256 { 3 } else { 6 };
+    let tenths = USED_TENTHS[usize::from(words >= MANY_WORDS)];
     words * WORD <= SHORT_QUERY || 10 * used >= (tenths * lanes * words) as u64 * columns as u64
 }

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::penalties::Penalties;
 use crate::engine::diagonal::front::extend_points;
-use crate::engine::diagonal::pair::{FIRST_ROW, Pair};
+use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::model::cigar::Op;
 use crate::simd::extend::Rows;
 use crate::simd::{Backend, Bits, Lanes};
@@ -21,14 +21,14 @@ const PADDING: usize = 24;
 
 /// Lines of rows by diagonal, for the last levels. Whatever has not been written is 0.
 #[derive(Debug, Default)]
-struct Ring {
+struct FrontRing {
     rows: Vec<u32>,
     width: usize,
     /// For each line, the places that have been written.
     written: Vec<Range<usize>>,
 }
 
-impl Ring {
+impl FrontRing {
     /// Empties it, and gives it lines of `width` for more than so many `levels`.
     fn restart(&mut self, levels: usize, width: usize) {
         for (line, places) in self.written.drain(..).enumerate() {
@@ -66,8 +66,8 @@ impl Ring {
 /// The state of a search. A diagonal's *place* in a line is `origin` more.
 #[derive(Debug, Default)]
 pub struct AffineFronts {
-    points: Ring,
-    gaps: [Ring; 4],
+    points: FrontRing,
+    gaps: [FrontRing; 4],
     /// For each line of `points`, the places from which a path may still lead to the goal.
     live: Vec<Range<usize>>,
     origin: usize,
@@ -113,7 +113,7 @@ impl AffineFronts {
     pub fn advance<B: Backend>(
         &mut self,
         backend: B,
-        (pair, penalties): (&Pair, &Penalties),
+        (pair, penalties): (&CodedPair, &Penalties),
         level: usize,
         diagonals: Range<isize>,
         dead: u32,

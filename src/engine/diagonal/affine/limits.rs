@@ -1,13 +1,10 @@
 //! An upper bound on a pair's level, and for each row a lower bound on the levels that are still to come.
 
-use std::ops::Range;
-
 use super::penalties::Penalties;
-use crate::engine::diagonal::greedy::{self, Cluster};
-use crate::engine::diagonal::pair::{FIRST_ROW, Pair};
-use crate::engine::diagonal::seeds;
+use crate::engine::diagonal::greedy::Cluster;
+use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
+use crate::engine::diagonal::seeds::{self, PathEdits};
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, kernel};
 
 /// What is known of a pair before the search.
 #[derive(Debug, Default)]
@@ -16,45 +13,42 @@ pub struct LevelLimits {
     pub upper: usize,
     /// Rows in rising order, each with the levels that a path from there, or from above it, has still to pay.
     pub rest: Vec<(u32, usize)>,
-    clusters: Vec<Cluster>,
-    edits: Vec<Range<u32>>,
+    greedy: PathEdits,
 }
 
 impl LevelLimits {
     /// Starts with `upper`, and lowers it to the level of a greedy path. Gives the work of [`Self::prove`], if there is such a path.
-    pub fn follow(&mut self, pair: &Pair, penalties: &Penalties, upper: usize, upcoming: &mut Upcoming) -> Option<u64> {
+    pub fn follow(
+        &mut self,
+        pair: &CodedPair,
+        penalties: &Penalties,
+        upper: usize,
+        upcoming: &mut Upcoming,
+    ) -> Option<u64> {
         self.upper = upper;
         self.rest.clear();
-        let edits =
-            kernel!(pair.cpu(), |backend| greedy::find_path(backend, pair, u64::MAX, &mut self.clusters, upcoming))?;
+        let edits = self.greedy.follow(pair, u64::MAX, upcoming)?;
         let any_edit = penalties.mismatch.max(penalties.any_gap(1));
         let level_of = |cluster: &Cluster| match (cluster.cost, cluster.shift) {
             (1, 0) => penalties.mismatch,
             (edits, _) => edits * any_edit,
         };
-        let last_gap = edits as usize - self.clusters.iter().map(|cluster| cluster.cost).sum::<usize>();
-        self.upper = upper.min(self.clusters.iter().map(level_of).sum::<usize>() + penalties.any_gap(last_gap));
-        Some(seeds::work(self.gap_symbols(pair, penalties), &self.clusters))
+        let last_gap = edits as usize - self.greedy.clusters.iter().map(|cluster| cluster.cost).sum::<usize>();
+        self.upper = upper.min(self.greedy.clusters.iter().map(level_of).sum::<usize>() + penalties.any_gap(last_gap));
+        Some(seeds::work(self.gap_symbols(pair, penalties), &self.greedy.clusters))
     }
 
     /// The most symbols against a gap in a path within the upper bound.
-    fn gap_symbols(&self, pair: &Pair, penalties: &Penalties) -> u64 {
+    fn gap_symbols(&self, pair: &CodedPair, penalties: &Penalties) -> u64 {
         (self.upper / penalties.least_extend()).max(pair.last_diagonal() as usize) as u64
     }
 
     /// Finds the edits of the greedy path that every path within the upper bound must make, and what they cost at least.
-    pub fn prove(&mut self, pair: &Pair, penalties: &Penalties, upcoming: &mut Upcoming) {
+    pub fn prove(&mut self, pair: &CodedPair, penalties: &Penalties, upcoming: &mut Upcoming) {
         let reach = self.gap_symbols(pair, penalties);
-        kernel!(pair.cpu(), |backend| seeds::find_edits(
-            backend,
-            pair,
-            reach,
-            &self.clusters,
-            &mut self.edits,
-            upcoming
-        ));
+        self.greedy.prove(pair, reach, upcoming);
         let mut previous_end = FIRST_ROW;
-        for window in self.edits.chunk_by(|a, b| a == b) {
+        for window in self.greedy.edits.chunk_by(|a, b| a == b) {
             // A gap that runs on from the window before is open already, but has paid for the rows between them.
             let (edits, between) = (window.len(), (window[0].start - previous_end) as usize);
             let gaps = penalties.gaps.iter().map(|gap| edits * gap.extend + gap.open.min(between * gap.extend));

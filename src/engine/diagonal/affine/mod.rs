@@ -16,7 +16,7 @@ use limits::LevelLimits;
 use penalties::Penalties;
 
 use super::history::{History, MOST_POINTS};
-use super::pair::{FIRST_ROW, Pair};
+use super::pair::{CodedPair, FIRST_ROW};
 use crate::engine::UnitSetup;
 use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
@@ -31,12 +31,12 @@ const FIRST_RADIUS: usize = 512;
 /// The work of a level besides its points, in points. Set by `affine/hifi`.
 const LEVEL_WORK: f64 = 30.0;
 
-/// The share of the rival's work that is spent before the progress is believed.
+/// The share of the fallback's work that is spent before the progress is believed.
 const TRIAL_SHARE: f64 = 1.0 / 16.0;
 
 /// The work, in furthest-reaching points, that another engine would take for a pair.
 #[derive(Clone, Copy, Debug)]
-pub struct Rival {
+pub struct Fallback {
     /// However similar the pair is.
     pub fixed: f64,
     /// For each pair of symbols whose gain the best alignment loses.
@@ -47,7 +47,7 @@ pub struct Rival {
 #[derive(Debug)]
 pub struct AffineWavefront {
     penalties: Penalties,
-    pair: Pair,
+    pair: CodedPair,
     limits: LevelLimits,
     fronts: AffineFronts,
     history: History,
@@ -58,7 +58,7 @@ impl AffineWavefront {
     /// It takes any printable symbol, so those that have no weights must be kept from it.
     pub fn new(cpu: Cpu, weights: &Weights) -> Option<Self> {
         let penalties = Penalties::of(weights).filter(|_| !weights.matching.iupac)?;
-        let pair = Pair::new(UnitSetup { cpu, metric: Metric::Edit, matching: weights.matching });
+        let pair = CodedPair::new(UnitSetup { cpu, metric: Metric::Edit, matching: weights.matching });
         Some(Self {
             penalties,
             pair,
@@ -69,11 +69,11 @@ impl AffineWavefront {
     }
 
     /// Tries for the global cost and the canonical alignment, and meanwhile fetches the `next` task.
-    /// It gives up once it expects a `rival` to be quicker, or where its fronts would take too much memory.
+    /// It gives up once it expects a `fallback` to be quicker, or where its fronts would take too much memory.
     pub fn solve(
         &mut self,
         [task, next]: [Task; 2],
-        rival: Option<Rival>,
+        fallback: Option<Fallback>,
         trace: Option<&mut Trace>,
     ) -> Result<Attempt, BadSymbol> {
         self.pair.load(task)?;
@@ -83,20 +83,22 @@ impl AffineWavefront {
         let upper = upper.min(self.penalties.any_gap(lengths[0]) + self.penalties.any_gap(lengths[1]));
         if let Some(work) = self.limits.follow(&self.pair, &self.penalties, upper, upcoming) {
             let work = work as f64 + LEVEL_WORK * self.limits.upper as f64;
-            if rival.is_some_and(|rival| work > self.work_of(rival, self.limits.upper as f64)) {
+            if fallback.is_some_and(|fallback| work > self.work_of(fallback, self.limits.upper as f64)) {
                 return Ok(Attempt::GaveUp);
             }
             self.limits.prove(&self.pair, &self.penalties, upcoming);
         }
         let mut radius = FIRST_RADIUS;
         let attempt = loop {
-            match kernel!(self.pair.cpu(), |backend| self.search(backend, radius, rival, trace.is_some(), upcoming)) {
+            match kernel!(self.pair.cpu(), |backend| self.search(backend, radius, fallback, trace.is_some(), upcoming))
+            {
                 Ok(attempt) => break attempt,
                 Err(TooWide) if 4 * radius * self.penalties.longest_step() > MOST_POINTS => break Attempt::GaveUp,
                 Err(TooWide) => radius *= 4,
             }
         };
         let Attempt::Exact(level) = attempt else { return Ok(attempt) };
+        debug_assert!(level as usize <= self.limits.upper, "no point beyond the upper bound is live");
         if let Some(trace) = trace {
             kernel!(self.pair.cpu(), |backend| traceback::run(
                 backend,
@@ -110,8 +112,8 @@ impl AffineWavefront {
         Ok(Attempt::Exact(self.penalties.cost(lengths, level as usize)))
     }
 
-    fn work_of(&self, rival: Rival, level: f64) -> f64 {
-        rival.fixed + rival.per_slack * self.penalties.slack_per_level() * level
+    fn work_of(&self, fallback: Fallback, level: f64) -> f64 {
+        fallback.fixed + fallback.per_slack * self.penalties.slack_per_level() * level
     }
 
     /// Tries for the level of the last cell, within `radius` diagonals of the main one.
@@ -120,7 +122,7 @@ impl AffineWavefront {
         &mut self,
         backend: B,
         radius: usize,
-        rival: Option<Rival>,
+        fallback: Option<Fallback>,
         traced: bool,
         upcoming: &mut Upcoming,
     ) -> Result<Attempt, TooWide> {
@@ -129,7 +131,7 @@ impl AffineWavefront {
         // A path that is in a gap has paid for its opening, which the rest may count again.
         let open = penalties.gaps.iter().map(|gap| gap.open).max().unwrap_or(0);
         let (mut rest, mut dead, mut work, mut last_live) = (self.limits.rest.as_slice(), 0, 0, 0);
-        let mut next_review = rival.map_or(u64::MAX, |rival| (rival.fixed * TRIAL_SHARE) as u64);
+        let mut next_review = fallback.map_or(u64::MAX, |fallback| (fallback.fixed * TRIAL_SHARE) as u64);
         self.fronts.restart(penalties, radius);
         self.history.restart(0);
         for level in 0..=upper {
@@ -153,7 +155,7 @@ impl AffineWavefront {
             }
             if work >= next_review {
                 next_review = work + work / 2;
-                if rival.is_some_and(|rival| self.is_losing(rival, level, work)) {
+                if fallback.is_some_and(|fallback| self.is_losing(fallback, level, work)) {
                     return Ok(Attempt::GaveUp);
                 }
             }
@@ -164,8 +166,8 @@ impl AffineWavefront {
         Ok(Attempt::Beyond)
     }
 
-    /// Whether the progress, after `level` and `work`, points to more work still than `rival` would take.
-    fn is_losing(&self, rival: Rival, level: usize, work: u64) -> bool {
+    /// Whether the progress, after `level` and `work`, points to more work still than `fallback` would take.
+    fn is_losing(&self, fallback: Fallback, level: usize, work: u64) -> bool {
         let (rows, level) = (self.pair.rows as f64, level as f64 + 1.0);
         // The edits so far are a sample, so allow for one that was chance.
         let paid = (level - self.penalties.longest_step() as f64).max(0.0);
@@ -179,6 +181,6 @@ impl AffineWavefront {
             0.0
         };
         let left = growth + (last - level) * work as f64 / level;
-        left.max(work as f64) > self.work_of(rival, last)
+        left.max(work as f64) > self.work_of(fallback, last)
     }
 }

@@ -3,7 +3,7 @@
 use super::penalties::{GapPenalty, Penalties};
 use crate::engine::diagonal::cell::DiagonalCell;
 use crate::engine::diagonal::history::History;
-use crate::engine::diagonal::pair::Pair;
+use crate::engine::diagonal::pair::CodedPair;
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Backend;
 
@@ -11,7 +11,7 @@ use crate::simd::Backend;
 #[inline(always)]
 pub fn run<B: Backend>(
     backend: B,
-    pair: &Pair,
+    pair: &CodedPair,
     penalties: &Penalties,
     history: &History,
     level: usize,
@@ -34,7 +34,7 @@ pub fn run<B: Backend>(
 
 /// The shortest such `gap` that leads to `cell` at `level`: its operation and length, and the cell and level before it.
 fn shortest_gap(
-    pair: &Pair,
+    pair: &CodedPair,
     history: &History,
     gap: &GapPenalty,
     mut cell: DiagonalCell,

@@ -99,6 +99,12 @@ impl<F: Form> Bitpal<F> {
                 let Task { query, reference, bound } = tasks[index];
                 let all_gaps = query.len() as u64 * u64::from(self.costs.insertion)
                     + reference.len() as u64 * u64::from(self.costs.deletion);
+                debug_assert!(
+                    self.unit * group.total(place)
+                        <= query.len().min(reference.len()) as u64
+                            * u64::from(self.costs.insertion + self.costs.deletion),
+                    "no symbol gains more than the two gaps that it spares"
+                );
                 costs[index] =
                     Some(all_gaps - self.unit * group.total(place)).filter(|&cost| cost <= bound).unwrap_or(BEYOND);
             }

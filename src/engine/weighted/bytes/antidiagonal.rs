@@ -9,17 +9,17 @@
 
 use std::ops::Range;
 
-use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
+use super::kernel::{CellSide, GainSource, GapWords, Strip, StripLoop};
 use super::moves;
 use super::pruning::MOST_LANES;
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
 
 /// The vectors that a sweep holds between two steps: the left side of each row, and then the lower side of the last.
-pub type Paused<W> = Vec<W>;
+pub type PausedSweep<W> = Vec<W>;
 
 /// The codes of one pair.
 #[derive(Debug, Default)]
@@ -47,14 +47,14 @@ pub struct Steps<'a, W> {
     /// Takes what lane 0 gives at each of the steps.
     pub below: &'a mut [Vec<W>; 3],
     /// The state before the steps, and after them.
-    pub paused: &'a mut Paused<W>,
+    pub paused: &'a mut PausedSweep<W>,
     /// Takes the moves of each of the steps, unless it is empty.
     pub record: &'a mut [u8],
 }
 
 impl<W: Word> Sweeper<W> {
     /// Takes the sequences of `task`.
-    pub fn load(&mut self, setup: &Setup<W>, task: Task) -> Result<(), BadSymbol> {
+    pub fn load(&mut self, setup: &ByteSetup<W>, task: Task) -> Result<(), BadSymbol> {
         self.query_length = task.query.len();
         self.query.clear();
         self.query.resize(task.query.len() + MOST_LANES, W::default());
@@ -83,7 +83,7 @@ impl<W: Word> Sweeper<W> {
     }
 
     /// Takes `steps`.
-    pub fn sweep(&mut self, setup: &Setup<W>, steps: Steps<W>) {
+    pub fn sweep(&mut self, setup: &ByteSetup<W>, steps: Steps<W>) {
         let (rows, codes) = (&self.query[steps.top..], &self.reference[MOST_LANES + 1 - setup.lanes + steps.left..]);
         let padded = steps.top + self.stripe_rows > self.query_length;
         setup.launch(self.last_code, !steps.record.is_empty(), &mut self.profile, Sweep { rows, codes, padded, steps });
@@ -99,9 +99,9 @@ struct Sweep<'a, W> {
     steps: Steps<'a, W>,
 }
 
-impl<W: Word> Pass<W> for Sweep<'_, W> {
+impl<W: Word> StripLoop<W> for Sweep<'_, W> {
     #[inline(always)]
-    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+    fn run<B: Backend, S: GainSource<B, W>, const P: usize, const TRACED: bool>(
         self,
         backend: B,
         mut source: S,
@@ -170,7 +170,7 @@ impl<W: Word> Pass<W> for Sweep<'_, W> {
     }
 }
 
-/// The side at `place` of a [`Paused`] state.
+/// The side at `place` of a [`PausedSweep`] state.
 #[inline(always)]
 fn resume<V: Lanes, const P: usize>(backend: V::Backend, paused: &[V::Word], place: usize) -> CellSide<V, P> {
     let words = &paused[place * (1 + P) * V::COUNT..];
@@ -181,7 +181,7 @@ fn resume<V: Lanes, const P: usize>(backend: V::Backend, paused: &[V::Word], pla
     side
 }
 
-/// Writes `side` at `place` of a [`Paused`] state.
+/// Writes `side` at `place` of a [`PausedSweep`] state.
 #[inline(always)]
 fn pause<V: Lanes, const P: usize>(side: CellSide<V, P>, paused: &mut [V::Word], place: usize) {
     let words = &mut paused[place * (1 + P) * V::COUNT..];

@@ -1,11 +1,11 @@
 //! The prefix and infix modes: the costs along the table's last row.
 //!
-//! A long reference is searched in overlapping pieces, so that one query can fill the lanes.
+//! A long reference is searched in overlapping windows, so that one query can fill the lanes.
 //!
 //! ```text
-//!   piece 0  ████████
-//!   piece 1        ░░██████          ░ the longest stretch that an alignment within the bound covers
-//!   piece 2              ░░██████    █ the ends that the piece reports
+//!   window 0  ████████
+//!   window 1        ░░██████          ░ the longest stretch that an alignment within the bound covers
+//!   window 2              ░░██████    █ the ends that the window reports
 //! ```
 
 use super::pruning::MOST_LANES;
@@ -16,12 +16,13 @@ use crate::model::error::Side;
 use crate::model::task::Task;
 use crate::simd::Word;
 
-/// The fewest and the most ends of a piece, where the query is short.
-const PIECE_ENDS: [usize; 2] = [256, 4096];
+// No benchmark row is aimed at these. They matter for weighted infix searches of long references.
+/// The fewest and the most ends of a window, where the query is short.
+const WINDOW_ENDS: [usize; 2] = [256, 4096];
 
 /// A query and a stretch of its reference. Costs are in units, counted from those of the query's symbols against a gap.
 #[derive(Debug)]
-struct Piece<'a> {
+struct EndsWindow<'a> {
     /// The place of its task.
     owner: usize,
     task: Task<'a>,
@@ -37,7 +38,7 @@ struct Piece<'a> {
     found: Vec<(u32, u32, i64)>,
 }
 
-impl Piece<'_> {
+impl EndsWindow<'_> {
     /// Takes a cost that is within the limit, and gives the next limit.
     #[inline]
     fn note(&mut self, pick: Pick, position: usize, cost: i64) -> i64 {
@@ -64,53 +65,53 @@ const NOTHING: i64 = i64::MIN / 2;
 
 impl<W: Word> ByteSolver<W> {
     pub(super) fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
-        let (mut pieces, mut members) = self.cut(tasks, free_start);
+        let (mut windows, mut members) = self.cut(tasks, free_start);
         let setup = &self.setup;
         let mut group = Vec::with_capacity(setup.lanes);
         for part in pack(&mut members, setup.packing(false)) {
             let shape = Shape::around(part);
             group.clear();
-            group.extend(part.iter().map(|member| pieces[member.index].task));
+            group.extend(part.iter().map(|member| windows[member.index].task));
             if let [task] = group[..] {
                 let Some((row, codes)) = self.lone.last_row(setup, task, shape, free_start) else { continue };
-                let (piece, deleted) =
-                    (&mut pieces[part[0].index], |code: &W| setup.deletions.of_code(*code).into() as i64);
+                let (window, deleted) =
+                    (&mut windows[part[0].index], |code: &W| setup.deletions.of_code(*code).into() as i64);
                 let mut cost = codes[..row.left].iter().map(deleted).sum::<i64>() - row.first;
-                if cost <= piece.limit {
-                    piece.note(pick, row.left, cost);
+                if cost <= window.limit {
+                    window.note(pick, row.left, cost);
                 }
                 for ((position, code), &gained) in (row.left + 1..).zip(&codes[row.left..]).zip(&row.sides[0]) {
                     cost += deleted(code) - setup.value(gained);
-                    if cost <= piece.limit {
-                        piece.note(pick, position, cost);
+                    if cost <= window.limit {
+                        window.note(pick, position, cost);
                     }
                 }
             } else if self.group.load(setup, &group, shape, free_start).is_ok() {
                 let mut band = self.group.fill(setup, &group, None, &[], None);
                 let mut limits = [NOTHING; MOST_LANES];
-                limits.iter_mut().zip(part).for_each(|(limit, member)| *limit = pieces[member.index].limit);
-                let mut note = |lane: usize, position, cost| pieces[part[lane].index].note(pick, position, cost);
+                limits.iter_mut().zip(part).for_each(|(limit, member)| *limit = windows[member.index].limit);
+                let mut note = |lane: usize, position, cost| windows[part[lane].index].note(pick, position, cost);
                 self.group.scan(setup, &mut band, &mut limits, &mut note);
             }
         }
-        for pieces in pieces.chunk_by(|a, b| a.owner == b.owner) {
-            let mut picker = EndPicker::new(pick, pieces[0].owner, pieces[0].task.bound);
-            for piece in pieces {
-                for &(from, to, cost) in &piece.found {
-                    let cost = piece.inserted.wrapping_add_signed(cost * setup.gains.unit);
-                    (from..=to).for_each(|position| picker.offer(piece.offset + position as usize, cost, ends));
+        for windows in windows.chunk_by(|a, b| a.owner == b.owner) {
+            let mut picker = EndPicker::new(pick, windows[0].owner, windows[0].task.bound);
+            for window in windows {
+                for &(from, to, cost) in &window.found {
+                    let cost = window.inserted.wrapping_add_signed(cost * setup.gains.unit);
+                    (from..=to).for_each(|position| picker.offer(window.offset + position as usize, cost, ends));
                 }
             }
             picker.finish(ends);
         }
     }
 
-    /// The pieces of `tasks`, in order, and their bands.
-    fn cut<'a>(&self, tasks: &[Task<'a>], free_start: bool) -> (Vec<Piece<'a>>, Vec<Member>) {
+    /// The windows of `tasks`, in order, and their bands.
+    fn cut<'a>(&self, tasks: &[Task<'a>], free_start: bool) -> (Vec<EndsWindow<'a>>, Vec<Member>) {
         let gains = &self.setup.gains;
         let [insertion, deletion] = gains.cheapest_gaps;
         let share = tasks.iter().map(|task| task.reference.len()).sum::<usize>() / self.setup.lanes;
-        let (mut pieces, mut members) = (Vec::with_capacity(tasks.len()), Vec::with_capacity(tasks.len()));
+        let (mut windows, mut members) = (Vec::with_capacity(tasks.len()), Vec::with_capacity(tasks.len()));
         for (owner, &task) in tasks.iter().enumerate() {
             let (rows, inserted) = (task.query.len(), gains.gap_cost(task.query, &[]));
             // The best end costs no more than the first, and in infix mode no end does.
@@ -119,7 +120,7 @@ impl<W: Word> ByteSolver<W> {
             let most = |gap: u64, length: usize| bound.checked_div(gap).unwrap_or(u64::MAX).min(length as u64) as usize;
             let (below, deleted) = (most(insertion, rows), most(deletion, task.reference.len()));
             let stretch = rows + deleted;
-            let (length, step) = match (free_start, (4 * stretch).max(share.clamp(PIECE_ENDS[0], PIECE_ENDS[1]))) {
+            let (length, step) = match (free_start, (4 * stretch).max(share.clamp(WINDOW_ENDS[0], WINDOW_ENDS[1]))) {
                 (true, step) if stretch + step <= LONGEST_IN_LANES => (task.reference.len(), step),
                 (true, _) => (task.reference.len(), task.reference.len()),
                 _ => (task.reference.len().min(stretch), stretch),
@@ -131,11 +132,11 @@ impl<W: Word> ByteSolver<W> {
                 // An infix alignment must leave room for the rest of the query.
                 let above = if free_start { (columns + below).saturating_sub(rows) } else { deleted };
                 let shape = Shape { below: below as u32, above: above as u32, ..Shape::with_pairs(rows, columns, 0) };
-                members.push(Member { index: pieces.len(), shape });
+                members.push(Member { index: windows.len(), shape });
                 let (task, first) = (Task { reference, ..task }, start - offset + usize::from(start > 0));
-                pieces.push(Piece { owner, task, offset, first, inserted, limit, found: Vec::new() });
+                windows.push(EndsWindow { owner, task, offset, first, inserted, limit, found: Vec::new() });
             }
         }
-        (pieces, members)
+        (windows, members)
     }
 }

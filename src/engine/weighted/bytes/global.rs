@@ -5,9 +5,9 @@
 //! outside the band could gain, it is the best, and all the best paths were seen.
 
 use super::gains::LaneGains;
-use super::pruning::{Aims, NO_GAIN};
+use super::pruning::{Cutoffs, NO_GAIN};
 use super::row::Target;
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use super::solver::ByteSolver;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
@@ -32,6 +32,18 @@ const RETRIED: usize = 16;
 /// again. A record that stays in the cache is worth a quarter of `affine-cigar/rrna`.
 const STRAYS: i64 = 16;
 
+/// Groups whose paths stay in the narrow band offset at most so many that leave it, and that band is recorded only if
+/// it is narrower than this fraction of the whole. Time `affine-cigar/rrna`.
+const MOST_CREDIT: i64 = 256;
+const NARROW_SHARE: (u32, u32) = (2, 3);
+/// The slack of the narrow band besides about the root of the length. Time `affine/short-noisy` and `affine/rrna`.
+const NARROW_SLACK: usize = 8;
+/// A first batch of more than so many groups learns from one of them first. Time `scores/short-noisy:2,-3,-5`.
+const GROUPS_FOR_A_PILOT: usize = 8;
+/// A band that failed grows by this factor and by so much slack. Time `affine/nanopore`.
+const WIDENING: usize = 4;
+const WIDENING_SLACK: usize = 256;
+
 /// Learns the slack that is enough for nearly all of `samples`, each a length and the slack that it needed for each symbol.
 ///
 /// A band's *slack* is the shorter length less the pairs of symbols that its paths must align.
@@ -48,7 +60,7 @@ fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
 /// The slack of a band that nearly always holds a good path.
 #[inline]
 fn narrow_slack(shorter: usize) -> usize {
-    8 + (1 << (shorter | 1).ilog2().div_ceil(2))
+    NARROW_SLACK + (1 << (shorter | 1).ilog2().div_ceil(2))
 }
 
 /// The slack of a first try, and whether it is likely to be enough.
@@ -99,7 +111,7 @@ impl Tries {
         outcomes: &mut Outcomes,
     ) -> Result<(), BadSymbol> {
         let lanes = solver.setup.lanes;
-        let pilot = if self.estimate.rate(0).is_none() && tasks.len() > 8 * lanes { lanes } else { 0 };
+        let pilot = if self.estimate.rate(0).is_none() && tasks.len() > GROUPS_FOR_A_PILOT * lanes { lanes } else { 0 };
         // Without a CIGAR only the gains matter. With the shorter sequence as the rows, more pairs are alike.
         let may_swap = solver.setup.gains.symmetric && !outcomes.traced();
         self.known.clear();
@@ -116,7 +128,7 @@ impl Tries {
     }
 
     /// Opens those of `tasks` that are new, unless the lengths alone put them beyond their bounds.
-    fn enter<W>(&mut self, setup: &Setup<W>, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
+    fn enter<W>(&mut self, setup: &ByteSetup<W>, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
         let gains = &setup.gains;
         let size = |task: &Task| (task.query.len(), task.reference.len(), task.bound);
         let by_length = gains.gaps_are_equal == [true; 2];
@@ -181,20 +193,22 @@ impl Tries {
                 ([gain; _], [NO_GAIN; _])
             } else {
                 let prunes = !probing && shape.below.min(shape.above) >= PRUNED_SLACK && gains.openings.are_even();
-                let aims = prunes.then(|| {
+                let cutoffs = prunes.then(|| {
                     let mut targets = [0; _];
                     for ((target, member), &task) in targets.iter_mut().zip(*part).zip(&group) {
                         *target = known[member.index].least.max(outside(gains, task, slack_of(member.shape, task)) + 1);
                     }
-                    Aims::new(&group, targets)
+                    Cutoffs::new(&group, targets)
                 });
                 solver.group.load(setup, &group, shape, false)?;
                 let recorded = traced.then(|| {
                     let narrow = group.iter().map(|&task| narrow_shape(task)).fold(Shape::default(), Shape::union);
-                    let pays = *straying <= 0 && 3 * (narrow.below + narrow.above) < 2 * (shape.below + shape.above);
+                    let pays = *straying <= 0
+                        && NARROW_SHARE.1 * (narrow.below + narrow.above)
+                            < NARROW_SHARE.0 * (shape.below + shape.above);
                     if pays && !part.iter().any(|member| known[member.index].strays) { narrow } else { shape }
                 });
-                let mut band = solver.group.fill(setup, &group, aims.as_ref(), &next, recorded);
+                let mut band = solver.group.fill(setup, &group, cutoffs.as_ref(), &next, recorded);
                 (solver.group.totals(setup, &mut band), band.pruned)
             };
             let mut solved = 0_u64;
@@ -212,6 +226,7 @@ impl Tries {
                     samples.push((shorter, slack_for(gains, task, reached) as f32 / shorter as f32));
                 }
                 if gain >= least {
+                    debug_assert!(gain <= gains.largest * shorter as i64, "a total is the gain of a real path");
                     outcomes.costs[index] = (gaps - gain * gains.unit) as u64;
                     solved |= u64::from(traced) << lane;
                 }
@@ -227,7 +242,7 @@ impl Tries {
                     open.push(Member { shape, ..part[lane] });
                 }
                 // A group that strays whole turns the narrow record off for the next `STRAYS` groups.
-                *straying = (*straying + STRAYS * i64::from(strays.count_ones()) - part.len() as i64).max(-256);
+                *straying = (*straying + STRAYS * i64::from(strays.count_ones()) - part.len() as i64).max(-MOST_CREDIT);
                 solved &= !strays;
             }
             lanes_of(solved).for_each(|lane| outcomes.set_trace(part[lane].index, &traces[lane]));
@@ -245,8 +260,8 @@ fn narrow_shape(task: Task) -> Shape {
 fn widened(task: Task, tried: usize, enough: usize) -> Shape {
     let (rows, columns) = (task.query.len(), task.reference.len());
     // A band that missed the best path gives a poor bound, so a long pair widens by steps.
-    let wider = 4 * tried + rows.abs_diff(columns) + 256;
-    Shape::with_pairs(rows, columns, rows.min(columns) - if enough <= 4 * wider { enough } else { wider })
+    let wider = WIDENING * tried + rows.abs_diff(columns) + WIDENING_SLACK;
+    Shape::with_pairs(rows, columns, rows.min(columns) - if enough <= WIDENING * wider { enough } else { wider })
 }
 
 /// The slack that the band of `shape` gives `task` on both sides.

@@ -151,9 +151,9 @@ impl<W: Word> GapWords<W> {
 }
 
 /// A loop over strips and columns.
-pub trait Pass<W: Word> {
+pub trait StripLoop<W: Word> {
     /// Runs the loop with the gains of `source`, for gaps of `P` pieces.
-    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+    fn run<B: Backend, S: GainSource<B, W>, const P: usize, const TRACED: bool>(
         self,
         backend: B,
         source: S,
@@ -162,7 +162,7 @@ pub trait Pass<W: Word> {
 }
 
 /// The gains of a strip's rows against any column.
-pub trait Source<B: Backend, W: Word> {
+pub trait GainSource<B: Backend, W: Word> {
     /// The rows of a strip.
     const ROWS: usize;
 
@@ -223,7 +223,7 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
     where
         B: Backend<Lanes<V::Word> = V>,
         V: Lanes<Backend = B>,
-        S: Source<B, V::Word>,
+        S: GainSource<B, V::Word>,
     {
         let backend = above.difference.backend();
         let extras: [V; P] = self.gaps.extras(1, V::load(backend, codes));

@@ -1,9 +1,9 @@
 //! A pair in each lane: the tables of a group, from their codes to their gains and alignments.
 
-use super::pruning::{self, Aims, GroupBand, MOST_LANES, PerLane};
-use super::setup::Setup;
+use super::pruning::{self, Cutoffs, GroupBand, MOST_LANES, PerLane};
+use super::setup::ByteSetup;
 use super::strips::{Span, Strips, Vectors};
-use super::together::{GroupRecord, Together};
+use super::together::{GroupRecord, GroupTraceback};
 use super::traceback::Traceback;
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::engine::weighted::pack::Shape;
@@ -11,7 +11,7 @@ use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, words, words_mut};
 
-type Bytes = <Portable as Backend>::Lanes<u8>;
+type ByteVector = <Portable as Backend>::Lanes<u8>;
 
 /// The rows between two prunings. Set by `affine/short-noisy`.
 const PRUNED_EVERY: usize = 32;
@@ -25,14 +25,20 @@ pub struct PairTables<W> {
     spans: Vec<Span>,
     /// Aligned, so that no cell's moves lie in two cache lines.
     record: Buffer,
-    together: Together,
+    together: GroupTraceback,
     staged: Vec<W>,
     profile: Buffer,
 }
 
 impl<W: Word> PairTables<W> {
     /// Takes `tasks`, which lie within `shape`. With `free_start`, alignments start at no cost in the band's first row.
-    pub fn load(&mut self, setup: &Setup<W>, tasks: &[Task], shape: Shape, free_start: bool) -> Result<(), BadSymbol> {
+    pub fn load(
+        &mut self,
+        setup: &ByteSetup<W>,
+        tasks: &[Task],
+        shape: Shape,
+        free_start: bool,
+    ) -> Result<(), BadSymbol> {
         self.shape = shape;
         self.last_code = kernel!(setup.cpu, |backend| self.load_with(backend, setup, tasks, free_start))?;
         Ok(())
@@ -42,7 +48,7 @@ impl<W: Word> PairTables<W> {
     fn load_with<B: Backend>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         tasks: &[Task],
         free_start: bool,
     ) -> Result<u8, BadSymbol> {
@@ -80,13 +86,13 @@ impl<W: Word> PairTables<W> {
         coder.last_code()
     }
 
-    /// Computes the band of `tasks`, which are loaded, and records the moves within the band `traced`. With `aims` it
-    /// is pruned. Meanwhile it fetches the starts of the sequences that are `next`.
+    /// Computes the band of `tasks`, which are loaded, and records the moves within the band `traced`. With `cutoffs`
+    /// it is pruned. Meanwhile it fetches the starts of the sequences that are `next`.
     pub fn fill(
         &mut self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         tasks: &[Task],
-        aims: Option<&Aims>,
+        cutoffs: Option<&Cutoffs>,
         mut next: &[Task],
         traced: Option<Shape>,
     ) -> GroupBand {
@@ -107,10 +113,16 @@ impl<W: Word> PairTables<W> {
         let unpadded = tasks.iter().map(|task| task.query.len()).min().unwrap_or(0);
         let (mut band, mut used) = (GroupBand::new(self.shape), 0);
         let column_bytes = height * setup.record_bytes();
-        let step = if aims.is_some() { PRUNED_EVERY / height } else { count.max(1) };
+        let step = if cutoffs.is_some() { PRUNED_EVERY / height } else { count.max(1) };
         for (first, spans) in (0..).step_by(step).zip(self.spans.chunks_mut(step)) {
-            if let Some(aims) = aims.filter(|_| first > 0) {
-                kernel!(setup.cpu, |backend| band.prune(backend, setup, &self.vectors, aims, [first, first * height]));
+            if let Some(cutoffs) = cutoffs.filter(|_| first > 0) {
+                kernel!(setup.cpu, |backend| band.prune(
+                    backend,
+                    setup,
+                    &self.vectors,
+                    cutoffs,
+                    [first, first * height]
+                ));
             }
             for (strip, span) in (first..).zip(spans.iter_mut()) {
                 let rows = strip * height..(strip + 1) * height;
@@ -120,7 +132,7 @@ impl<W: Word> PairTables<W> {
                 *span = Span { columns, recorded: start..end, start: used };
                 used += (end - start) * column_bytes;
             }
-            let record = words_mut::<Bytes>(self.record.vectors(Portable, used.div_ceil(Bytes::COUNT)));
+            let record = words_mut::<ByteVector>(self.record.vectors(Portable, used.div_ceil(ByteVector::COUNT)));
             let next = next.split_off(..(next.len() * spans.len()).div_ceil(count - first)).unwrap_or_default();
             let strips = Strips { vectors: &mut self.vectors, first, spans, unpadded, record, next };
             setup.launch(self.last_code, traced.is_some(), &mut self.profile, strips);
@@ -129,7 +141,7 @@ impl<W: Word> PairTables<W> {
     }
 
     /// The gain of each lane's last cell.
-    pub fn totals(&self, setup: &Setup<W>, band: &mut GroupBand) -> PerLane {
+    pub fn totals(&self, setup: &ByteSetup<W>, band: &mut GroupBand) -> PerLane {
         kernel!(setup.cpu, |backend| band.totals(backend, setup, &self.vectors, self.spans.len()))
     }
 
@@ -138,7 +150,7 @@ impl<W: Word> PairTables<W> {
     /// it returns the next limit.
     pub fn scan(
         &self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         band: &mut GroupBand,
         limits: &mut PerLane,
         visit: &mut dyn FnMut(usize, usize, i64) -> i64,
@@ -150,7 +162,7 @@ impl<W: Word> PairTables<W> {
     fn scan_with<B: Backend>(
         &self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         band: &mut GroupBand,
         limits: &mut PerLane,
         visit: &mut dyn FnMut(usize, usize, i64) -> i64,
@@ -181,7 +193,7 @@ impl<W: Word> PairTables<W> {
 
     /// Takes the `tracebacks` of the lanes that are `wanted` through their moves. Gives the lanes that stray from the
     /// record.
-    pub fn trace_back(&mut self, setup: &Setup<W>, tracebacks: &mut [Traceback], wanted: u64) -> u64 {
+    pub fn trace_back(&mut self, setup: &ByteSetup<W>, tracebacks: &mut [Traceback], wanted: u64) -> u64 {
         kernel!(setup.cpu, |backend| self.trace_back_with(backend, setup, tracebacks, wanted))
     }
 
@@ -189,13 +201,13 @@ impl<W: Word> PairTables<W> {
     fn trace_back_with<B: Backend>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         tracebacks: &mut [Traceback],
         wanted: u64,
     ) -> u64 {
         let (together, gains, strip_rows) = (&mut self.together, &setup.gains, setup.strip_rows(self.last_code));
         let record = GroupRecord {
-            bytes: words::<Bytes>(self.record.as_vectors(Portable)),
+            bytes: words::<ByteVector>(self.record.as_vectors(Portable)),
             vectors: &self.vectors,
             spans: &self.spans,
             strip_rows,

@@ -2,10 +2,10 @@
 //!
 //! In the traceback the target is the cell that it has reached, which prunes all but a sliver between two checkpoints.
 
-use super::antidiagonal::{Paused, Steps, Sweeper};
+use super::antidiagonal::{PausedSweep, Steps, Sweeper};
 use super::pruning::NO_GAIN;
 use super::row::{Border, GainRow, Target};
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use super::traceback::Traceback;
 use crate::engine::checkpoints::Checkpoints;
 use crate::engine::weighted::pack::Shape;
@@ -13,6 +13,7 @@ use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::Word;
 
+// Time `affine-cigar/nanopore` and `memory/ultralong:map-ont` when one of these changes.
 /// How many bytes the checkpoints of one pass may take for each symbol, and in all.
 const CHECKPOINT_BYTES: [usize; 2] = [16, 16 << 20];
 
@@ -28,7 +29,7 @@ fn checkpoints_for<W: Word>(target: Target) -> Checkpoints<GainRow<W>> {
 #[derive(Debug, Default)]
 pub struct LonePair<W> {
     sweeper: Sweeper<W>,
-    paused: Paused<W>,
+    paused: PausedSweep<W>,
     below: [Vec<W>; 3],
     record: Vec<u8>,
 }
@@ -38,7 +39,7 @@ impl<W: Word> LonePair<W> {
     /// if the gain is at least the one that comes with it.
     pub fn global(
         &mut self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         task: Task,
         target: Target,
         traceback: Option<(Traceback, i64)>,
@@ -64,7 +65,7 @@ impl<W: Word> LonePair<W> {
     /// alignments start at no cost.
     pub fn last_row(
         &mut self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         task: Task,
         shape: Shape,
         free_start: bool,
@@ -87,7 +88,7 @@ impl<W: Word> LonePair<W> {
     /// Computes stripes from `row` until they reach the last row of `target`, and offers the top of each to `checkpoints`.
     fn descend(
         &mut self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         mut row: GainRow<W>,
         target: Target,
         mut checkpoints: Option<&mut Checkpoints<GainRow<W>>>,
@@ -114,7 +115,7 @@ impl<W: Word> LonePair<W> {
 
     /// Readies `row` for the steps that take the stripe below it to the column `right`, at most `at_once` at a time,
     /// and gives their number. The left border becomes the paused state, and the row's first cell moves to its bottom.
-    fn start_stripe(&mut self, setup: &Setup<W>, row: &mut GainRow<W>, right: usize, at_once: usize) -> usize {
+    fn start_stripe(&mut self, setup: &ByteSetup<W>, row: &mut GainRow<W>, right: usize, at_once: usize) -> usize {
         let (lanes, parts, strip_rows) = (setup.lanes, 1 + setup.pieces, self.sweeper.strip_rows);
         let steps = right - row.left + lanes - 1;
         row.end_at(setup, self.sweeper.reference(), right);
@@ -138,7 +139,7 @@ impl<W: Word> LonePair<W> {
     /// Takes `traceback`, whose path has at least `gain`, up to the checkpoint `row`, or gives finer checkpoints on the way.
     fn climb(
         &mut self,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         mut row: GainRow<W>,
         gain: &mut i64,
         traceback: &mut Traceback,
@@ -162,7 +163,7 @@ impl<W: Word> LonePair<W> {
     }
 
     /// Takes `traceback` up through the stripe below `row`, recording a part of its steps at a time.
-    fn trace_stripe(&mut self, setup: &Setup<W>, row: &mut GainRow<W>, traceback: &mut Traceback) {
+    fn trace_stripe(&mut self, setup: &ByteSetup<W>, row: &mut GainRow<W>, traceback: &mut Traceback) {
         let (rows, top, left) = (self.sweeper.strip_rows, row.top, row.left);
         let size = rows * setup.record_bytes();
         let step = [Traceback::step::<0>, Traceback::step::<1>, Traceback::step::<2>][setup.pieces];
@@ -175,7 +176,7 @@ impl<W: Word> LonePair<W> {
         if self.record.len() < count.min(RECORDED_STEPS) * size {
             self.record.resize(count.min(RECORDED_STEPS) * size, 0);
         }
-        let mut sweep = |part: usize, paused: &mut Paused<W>, record: &mut [u8]| {
+        let mut sweep = |part: usize, paused: &mut PausedSweep<W>, record: &mut [u8]| {
             let steps = part * RECORDED_STEPS..count.min((part + 1) * RECORDED_STEPS);
             let (above, below) = (&row.sides, &mut self.below);
             self.sweeper.sweep(setup, Steps { top, left, steps, above, below, paused, record });

@@ -52,10 +52,10 @@ use solver::ByteSolver;
 
 /// The engine, in the narrowest lanes that the weights allow.
 #[derive(Debug)]
-pub struct Bytes(Width, global::Tries);
+pub struct Bytes(AnyByteSolver, global::Tries);
 
 #[derive(Debug)]
-enum Width {
+enum AnyByteSolver {
     Byte(Box<ByteSolver<u8>>),
     Short(Box<ByteSolver<u16>>),
     Long(Box<ByteSolver<u32>>),
@@ -64,9 +64,9 @@ enum Width {
 macro_rules! at_width {
     ($width:expr, |$solver:ident| $body:expr) => {
         match $width {
-            Width::Byte($solver) => $body,
-            Width::Short($solver) => $body,
-            Width::Long($solver) => $body,
+            AnyByteSolver::Byte($solver) => $body,
+            AnyByteSolver::Short($solver) => $body,
+            AnyByteSolver::Long($solver) => $body,
         }
     };
 }
@@ -76,9 +76,9 @@ impl Bytes {
     pub fn new(cpu: Cpu, weights: &Weights, global: bool) -> Self {
         let gains = LaneGains::new(weights, global);
         let width = match gains.bits {
-            ..=8 => Width::Byte(ByteSolver::new(cpu, gains).into()),
-            9..=16 => Width::Short(ByteSolver::new(cpu, gains).into()),
-            _ => Width::Long(ByteSolver::new(cpu, gains).into()),
+            ..=8 => AnyByteSolver::Byte(ByteSolver::new(cpu, gains).into()),
+            9..=16 => AnyByteSolver::Short(ByteSolver::new(cpu, gains).into()),
+            _ => AnyByteSolver::Long(ByteSolver::new(cpu, gains).into()),
         };
         Self(width, global::Tries::default())
     }

@@ -35,13 +35,13 @@ pub fn record<V: Lanes, const P: usize>(column: &mut [u8], row: usize, plane: us
 
 /// The lanes whose tracebacks reach or leave a cell, by each kind of move. Gaps are by their piece.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Moves {
+pub struct MoveMasks {
     pub diagonal: u64,
     pub insertions: [u64; 2],
     pub deletions: [u64; 2],
 }
 
-impl Moves {
+impl MoveMasks {
     /// The canonical moves on from a cell with the record `plane`, where `may_pair` says which lanes' symbols can be aligned.
     ///
     /// A gap ends as soon as that is optimal. Then the diagonal goes before an insertion, and that before a deletion,

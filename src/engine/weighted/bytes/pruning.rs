@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use super::strips::Vectors;
 use crate::engine::weighted::pack::Shape;
 use crate::model::task::Task;
@@ -40,21 +40,21 @@ pub struct GroupBand {
     pub pruned: PerLane,
 }
 
-/// What the lanes of a group aim for.
-pub struct Aims {
+/// The gains that the lanes of a group must still be able to reach, or else be pruned.
+pub struct Cutoffs {
     rows: PerLane,
     columns: PerLane,
     targets: PerLane,
 }
 
-impl Aims {
+impl Cutoffs {
     /// The last cells of `tasks`, with these gains.
     pub fn new(tasks: &[Task], targets: PerLane) -> Self {
-        let mut aims = Self { rows: [0; _], columns: [0; _], targets };
+        let mut cutoffs = Self { rows: [0; _], columns: [0; _], targets };
         for (lane, task) in tasks.iter().enumerate() {
-            (aims.rows[lane], aims.columns[lane]) = (task.query.len() as i64, task.reference.len() as i64);
+            (cutoffs.rows[lane], cutoffs.columns[lane]) = (task.query.len() as i64, task.reference.len() as i64);
         }
-        aims
+        cutoffs
     }
 }
 
@@ -77,7 +77,7 @@ impl GroupBand {
     pub fn corner<B: Backend, W: Word>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         vectors: &Vectors,
         strips: usize,
     ) -> PerLane {
@@ -95,7 +95,7 @@ impl GroupBand {
     pub fn totals<B: Backend, W: Word>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         vectors: &Vectors,
         strips: usize,
     ) -> PerLane {
@@ -109,9 +109,9 @@ impl GroupBand {
     pub fn prune<B: Backend, W: Word>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
+        setup: &ByteSetup<W>,
         vectors: &Vectors,
-        aims: &Aims,
+        cutoffs: &Cutoffs,
         [strips, row]: [usize; 2],
     ) {
         let (lanes, row, largest) = (B::Lanes::<W>::COUNT, row as i64, setup.gains.largest);
@@ -119,7 +119,7 @@ impl GroupBand {
         let margin = setup.gains.openings.most(i32::MAX as usize);
         let (mut by_rows, mut by_columns, mut ends) = ([0; MOST_LANES], [0; MOST_LANES], [i64::MAX, i64::MIN]);
         for lane in 0..lanes {
-            let (rows, columns, running) = (aims.rows[lane], aims.columns[lane], aims.rows[lane] > row);
+            let (rows, columns, running) = (cutoffs.rows[lane], cutoffs.columns[lane], cutoffs.rows[lane] > row);
             by_rows[lane] = if running { margin + largest * (rows - row) } else { NO_GAIN };
             by_columns[lane] = if running { margin + largest * (columns - row - 1) } else { NO_GAIN };
             ends[0] = ends[0].min(if running { columns - rows } else { i64::MAX });
@@ -134,7 +134,7 @@ impl GroupBand {
         while (self.left + step) as i64 <= furthest {
             let mut gains = self.corner;
             add_columns(backend, setup, vectors, self.left..self.left + step, &mut gains);
-            if most_over(lanes, &gains, &by_rows, &aims.targets) >= 0 {
+            if most_over(lanes, &gains, &by_rows, &cutoffs.targets) >= 0 {
                 break;
             }
             (self.corner, self.left) = (gains, self.left + step);
@@ -147,7 +147,8 @@ impl GroupBand {
         }
 
         let totals = self.totals(backend, setup, vectors, strips);
-        let above = (most_over(lanes, &totals, &by_columns, &aims.targets).div_euclid(largest) + 1).max(ends[1] + KEPT);
+        let above =
+            (most_over(lanes, &totals, &by_columns, &cutoffs.targets).div_euclid(largest) + 1).max(ends[1] + KEPT);
         if above < self.above {
             self.above = above;
             for ((pruned, total), rest) in self.pruned[..lanes].iter_mut().zip(totals).zip(by_columns) {
@@ -169,7 +170,7 @@ fn most_over(lanes: usize, gains: &PerLane, rest: &PerLane, targets: &PerLane) -
 
 /// Adds the value of each lane of `vector` to its total.
 #[inline(always)]
-pub fn add<V: Lanes>(setup: &Setup<V::Word>, totals: &mut PerLane, vector: V) {
+pub fn add<V: Lanes>(setup: &ByteSetup<V::Word>, totals: &mut PerLane, vector: V) {
     let unsigned = vector ^ V::of(vector.backend(), setup.bias);
     for (total, &word) in totals.iter_mut().zip(unsigned.lanes()) {
         *total += word.into() as i64 - setup.bias as i64;
@@ -180,7 +181,7 @@ pub fn add<V: Lanes>(setup: &Setup<V::Word>, totals: &mut PerLane, vector: V) {
 #[inline(always)]
 fn add_columns<B: Backend, W: Word>(
     backend: B,
-    setup: &Setup<W>,
+    setup: &ByteSetup<W>,
     vectors: &Vectors,
     columns: Range<usize>,
     totals: &mut PerLane,

@@ -3,7 +3,7 @@
 //! A cell is kept only while its gain, with the largest gain for each pair of symbols that is still to come, reaches
 //! the target (Fickett 1984, Spouge 1989). So every path that reaches the target is kept, and exact.
 
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use crate::engine::weighted::pack::Shape;
 use crate::simd::Word;
 
@@ -20,17 +20,17 @@ pub struct Border(pub [i64; 2]);
 
 impl Border {
     /// A border at a cell that no gap runs through.
-    pub fn new<W: Word>(setup: &Setup<W>) -> Self {
+    pub fn new<W: Word>(setup: &ByteSetup<W>) -> Self {
         Self(setup.gaps.opens.map(|open| -(open.into() as i64)))
     }
 
     /// The border at the end of a side, given as its difference and its gaps.
-    pub fn at_end_of<W: Word>(setup: &Setup<W>, word: impl Fn(usize) -> W) -> Self {
+    pub fn at_end_of<W: Word>(setup: &ByteSetup<W>, word: impl Fn(usize) -> W) -> Self {
         Self([1, setup.pieces].map(|part| setup.value(word(part.min(setup.pieces))) - setup.value(word(0))))
     }
 
     /// A side with no difference, as in the kernel.
-    pub fn flat<W: Word>(setup: &Setup<W>) -> [W; 3] {
+    pub fn flat<W: Word>(setup: &ByteSetup<W>) -> [W; 3] {
         let [first, second] = Self::new(setup).0;
         [0, first, second].map(|value| W::truncate(value as u64))
     }
@@ -38,7 +38,7 @@ impl Border {
     /// Passes `code`, which is the query's for `side` 0 and the reference's for 1. Gives its side, unless that and
     /// all after it are [flat](Self::flat).
     #[inline]
-    pub fn pass<W: Word>(&mut self, setup: &Setup<W>, side: usize, code: W) -> Option<[W; 3]> {
+    pub fn pass<W: Word>(&mut self, setup: &ByteSetup<W>, side: usize, code: W) -> Option<[W; 3]> {
         let opens = setup.gaps.opens.map(|open| open.into() as i64);
         let gaps = [0, 1].map(|piece| self.0[piece] - setup.gaps.extras[side][piece].of_code(code).into() as i64);
         let difference = gaps[0].max(gaps[1]);
@@ -66,7 +66,7 @@ pub struct GainRow<W> {
 
 impl<W: Word> GainRow<W> {
     /// The table's first cell.
-    pub fn new(setup: &Setup<W>) -> Self {
+    pub fn new(setup: &ByteSetup<W>) -> Self {
         Self {
             top: 0,
             left: 0,
@@ -88,7 +88,7 @@ impl<W: Word> GainRow<W> {
     }
 
     /// The gain in `column`, which it has.
-    pub fn gain(&self, setup: &Setup<W>, column: usize) -> i64 {
+    pub fn gain(&self, setup: &ByteSetup<W>, column: usize) -> i64 {
         // Sums of 32 bits are twice as fast, and a chunk of narrower words cannot overflow one.
         let bias = setup.bias as u32;
         let sum = |chunk: &[W]| i64::from(chunk.iter().map(|&word| word.into() as u32 ^ bias).sum::<u32>());
@@ -97,7 +97,7 @@ impl<W: Word> GainRow<W> {
     }
 
     /// Makes `end` its last column: by gaps along the `reference`, or for good by dropping cells.
-    pub fn end_at(&mut self, setup: &Setup<W>, reference: &[W], end: usize) {
+    pub fn end_at(&mut self, setup: &ByteSetup<W>, reference: &[W], end: usize) {
         let (count, known) = (end - self.left, self.sides[0].len());
         self.sides[..=setup.pieces]
             .iter_mut()
@@ -111,7 +111,7 @@ impl<W: Word> GainRow<W> {
 
     /// Drops the first cells that are outside the band, or cannot reach `target`. Gives the last column that
     /// the next `rows` can need, unless no cell is left.
-    pub fn prune(&mut self, setup: &Setup<W>, target: Target, rows: usize) -> Option<usize> {
+    pub fn prune(&mut self, setup: &ByteSetup<W>, target: Target, rows: usize) -> Option<usize> {
         let (band, width) = (target.shape.columns_of(self.top..self.top + rows), target.shape.columns as usize);
         let (largest, rows_left) = (setup.gains.largest, target.shape.rows as usize - self.top);
         let reaches = |column: usize, gain: i64| gain + largest * rows_left.min(width - column) as i64 >= target.gain;

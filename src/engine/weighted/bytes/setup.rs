@@ -1,7 +1,7 @@
 //! The choice of a kernel's instance: the back end, the source of gains, the gap model, and whether moves are recorded.
 
 use super::gains::LaneGains;
-use super::kernel::{CodeCosts, GapWords, Pass};
+use super::kernel::{CodeCosts, GapWords, StripLoop};
 use super::moves;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
 use crate::engine::weighted::encode::CODES;
@@ -12,7 +12,7 @@ use crate::simd::{Backend, Buffer, Cpu, Word, dispatch, enter};
 
 /// The back end, and the weights in lanes of words `W`.
 #[derive(Debug)]
-pub struct Setup<W> {
+pub struct ByteSetup<W> {
     pub cpu: Cpu,
     pub gains: LaneGains,
     /// The lanes of a vector.
@@ -30,7 +30,7 @@ pub struct Setup<W> {
     table: Vec<W>,
 }
 
-impl<W: Word> Setup<W> {
+impl<W: Word> ByteSetup<W> {
     pub fn new(cpu: Cpu, gains: LaneGains) -> Self {
         let (model, in_units) = (&gains.weights.gaps.0, |cost: u32| i64::from(cost) / gains.unit);
         let pieces = [model.first(), model.last()];
@@ -86,7 +86,7 @@ impl<W: Word> Setup<W> {
     }
 
     /// Runs `pass` on sequences with codes up to `last_code`, and lets it record its moves if `traced`.
-    pub fn launch(&self, last_code: u8, traced: bool, profile: &mut Buffer, pass: impl Pass<W>) {
+    pub fn launch(&self, last_code: u8, traced: bool, profile: &mut Buffer, pass: impl StripLoop<W>) {
         macro_rules! launch {
             ($backend:ident, $source:expr) => {
                 match self.pieces {

@@ -3,19 +3,19 @@
 use super::gains::LaneGains;
 use super::lanes::PairTables;
 use super::lone::LonePair;
-use super::setup::Setup;
+use super::setup::ByteSetup;
 use crate::simd::{Cpu, Word};
 
 /// The two kernels, for lanes of words `W`.
 #[derive(Debug)]
 pub struct ByteSolver<W> {
-    pub setup: Setup<W>,
+    pub setup: ByteSetup<W>,
     pub group: PairTables<W>,
     pub lone: LonePair<W>,
 }
 
 impl<W: Word> ByteSolver<W> {
     pub fn new(cpu: Cpu, gains: LaneGains) -> Self {
-        Self { setup: Setup::new(cpu, gains), group: Default::default(), lone: Default::default() }
+        Self { setup: ByteSetup::new(cpu, gains), group: Default::default(), lone: Default::default() }
     }
 }

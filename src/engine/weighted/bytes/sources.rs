@@ -1,11 +1,12 @@
 //! Three ways to get the gains of a strip's rows against a column, the quickest first.
 
 use super::gains::LaneGains;
-use super::kernel::{Source, index, larger};
+use super::kernel::{GainSource, index, larger};
 use crate::engine::weighted::encode::CODES;
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
 
+// Time `affine/short-noisy` when this changes.
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
 
@@ -40,7 +41,7 @@ impl<V: Lanes> Compared<V> {
     }
 }
 
-impl<B: Backend, W: Word> Source<B, W> for Compared<B::Lanes<W>> {
+impl<B: Backend, W: Word> GainSource<B, W> for Compared<B::Lanes<W>> {
     const ROWS: usize = SHORT_STRIP;
 
     #[inline(always)]
@@ -87,7 +88,7 @@ impl<V: Lanes> Picked<V> {
     }
 }
 
-impl<B: Backend, W: Word> Source<B, W> for Picked<B::Lanes<W>> {
+impl<B: Backend, W: Word> GainSource<B, W> for Picked<B::Lanes<W>> {
     const ROWS: usize = SHORT_STRIP;
 
     #[inline(always)]
@@ -132,7 +133,7 @@ impl<'a, V: Lanes> Tabled<'a, V> {
     }
 }
 
-impl<B: Backend, W: Word> Source<B, W> for Tabled<'_, B::Lanes<W>> {
+impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
     const ROWS: usize = block_words::<W>();
 
     #[inline(always)]

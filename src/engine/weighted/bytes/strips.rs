@@ -9,11 +9,12 @@
 
 use std::ops::Range;
 
-use super::kernel::{CellSide, GapWords, Pass, Source, Strip};
+use super::kernel::{CellSide, GainSource, GapWords, Strip, StripLoop};
 use super::moves;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, prefetch};
 
+// Time `affine/short` when this changes.
 /// How many symbols of each sequence are fetched ahead. The CPU finds the rest by itself.
 const FETCHED: usize = 256;
 
@@ -72,9 +73,9 @@ pub struct Strips<'a> {
     pub next: &'a [Task<'a>],
 }
 
-impl<W: Word> Pass<W> for Strips<'_> {
+impl<W: Word> StripLoop<W> for Strips<'_> {
     #[inline(always)]
-    fn run<B: Backend, S: Source<B, W>, const P: usize, const TRACED: bool>(
+    fn run<B: Backend, S: GainSource<B, W>, const P: usize, const TRACED: bool>(
         self,
         backend: B,
         mut source: S,

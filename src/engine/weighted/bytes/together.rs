@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::gains::LaneGains;
-use super::moves::{self, Moves};
+use super::moves::{self, MoveMasks};
 use super::strips::{Span, Vectors};
 use super::traceback::Traceback;
 use crate::model::cigar::Op;
@@ -20,7 +20,7 @@ const FETCHED_AHEAD: usize = 6;
 
 /// The lanes that leave one cell of `row` by unequal symbols, by an insertion and by a deletion.
 #[derive(Clone, Copy, Debug, Default)]
-struct Edits {
+struct EditedLanes {
     row: usize,
     lanes: [u64; 3],
 }
@@ -59,14 +59,14 @@ impl<'a> GroupRecord<'a> {
 
 /// The memory of the tracebacks.
 #[derive(Debug, Default)]
-pub struct Together {
+pub struct GroupTraceback {
     /// The arrivals in the row at hand and in the row above, from right to left.
     here: Vec<Arrival>,
     above: Vec<Arrival>,
-    edits: Vec<Edits>,
+    edits: Vec<EditedLanes>,
 }
 
-impl Together {
+impl GroupTraceback {
     /// Takes the `tracebacks` of the lanes that are `wanted` to the table's first cell. Gives the lanes that stray
     /// from the record on the way.
     #[inline(always)]
@@ -84,7 +84,7 @@ impl Together {
         let mut waiting: Vec<usize> = lanes_of(wanted).collect();
         waiting.sort_unstable_by_key(|&lane| Reverse(tracebacks[lane].row));
         let width = waiting.iter().map(|&lane| tracebacks[lane].column).max().unwrap_or(0);
-        self.edits.resize(self.edits.len().max(NOTED + width), Edits::default());
+        self.edits.resize(self.edits.len().max(NOTED + width), EditedLanes::default());
         let (mut here, mut above, edits) = (&mut self.here, &mut self.above, self.edits.as_mut_slice());
         let (mut waiting, mut noted, mut strays) = (waiting.as_slice(), 0, 0);
         above.clear();
@@ -103,7 +103,7 @@ impl Together {
             let (leftmost, recorded) = (record.span_of(row).recorded.start + 1, record.span_of(row).recorded.len());
             let (mut arrivals, codes) = (here.iter().peekable(), rows[row - 1]);
             while let Some(&Arrival { mut column, diagonal, insertions }) = arrivals.next() {
-                let mut moves = Moves { diagonal, insertions, deletions: [0; 2] };
+                let mut moves = MoveMasks { diagonal, insertions, deletions: [0; 2] };
                 // Each turn is a cell. Only deletions lead to another in the same row.
                 while column > 0 {
                     if column.wrapping_sub(leftmost) >= recorded {
@@ -129,7 +129,7 @@ impl Together {
                     moves = moves.next::<P>(plane, may_pair);
                     let [insertions, deletions] = moves.gaps();
                     let unequal = moves.diagonal & !codes.equals(columns[column - 1]).top_bits();
-                    edits[noted] = Edits { row, lanes: [unequal, insertions, deletions] };
+                    edits[noted] = EditedLanes { row, lanes: [unequal, insertions, deletions] };
                     noted += usize::from(unequal | insertions | deletions != 0);
                     if insertions != 0 {
                         match above.last_mut().filter(|last| last.column == column) {
@@ -158,8 +158,8 @@ impl Together {
 }
 
 #[inline(always)]
-fn hand_on(gains: &LaneGains, edits: &[Edits], tracebacks: &mut [Traceback]) {
-    for &Edits { row, lanes: [unequal, insertions, deletions] } in edits {
+fn hand_on(gains: &LaneGains, edits: &[EditedLanes], tracebacks: &mut [Traceback]) {
+    for &EditedLanes { row, lanes: [unequal, insertions, deletions] } in edits {
         for lane in lanes_of(unequal | insertions | deletions) {
             let (traceback, kind) = (&mut tracebacks[lane], (insertions >> lane & 1) + 2 * (deletions >> lane & 1));
             // Only by IUPAC's rule do unequal symbols match.

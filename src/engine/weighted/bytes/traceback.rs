@@ -1,7 +1,7 @@
 //! The traceback of one pair, from the table's last cell.
 
 use super::gains::LaneGains;
-use super::moves::Moves;
+use super::moves::MoveMasks;
 use crate::model::cigar::{Op, Trace};
 use crate::model::task::Task;
 
@@ -11,7 +11,7 @@ pub struct Traceback<'a> {
     pub task: Task<'a>,
     trace: &'a mut Trace,
     /// How it reached its cell, as lane 0, if it goes by steps.
-    reached: Moves,
+    reached: MoveMasks,
     /// How many symbols of the query lie before the cell.
     pub row: usize,
     /// How many of the reference do.
@@ -22,7 +22,7 @@ impl<'a> Traceback<'a> {
     /// A traceback that replaces `trace`.
     pub fn new(task: Task<'a>, trace: &'a mut Trace) -> Self {
         trace.clear();
-        let reached = Moves { diagonal: 1, ..Moves::default() };
+        let reached = MoveMasks { diagonal: 1, ..MoveMasks::default() };
         Self { task, trace, reached, row: task.query.len(), column: task.reference.len() }
     }
 

@@ -3,12 +3,16 @@
 use super::group::{Group, STRIPS_TO_START};
 use super::order::LONGEST_IN_A_LANE;
 use super::scores::{ROWS, UnitScores};
-use super::setup::{Job, Pass, Setup};
-use super::step::Step;
+use super::setup::{Job, LocalPass, LocalSetup};
+use super::step::StripStep;
 use super::tables::Tables;
 use crate::engine::weighted::pack::{Member, Packing, Shape, pack};
 use crate::model::ends::Cell;
 use crate::simd::Word;
+
+/// A step takes a strip for each so many diagonals of the band, up to so many. Time `local/short-noisy:cigar`.
+const DIAGONALS_FOR_A_STRIP: usize = 64;
+const MOST_STRIPS: usize = 8;
 
 /// The band that holds every path from the corner that has the job's score.
 ///
@@ -32,9 +36,9 @@ fn band_of(scores: &UnitScores, job: &Job) -> Shape {
 
 /// Finds the starts of those `jobs` for which a band pays, and leaves the others.
 pub fn run<W: Word>(
-    setup: &Setup<W>,
+    setup: &LocalSetup<W>,
     tables: &mut Tables,
-    pass: &Pass<W>,
+    pass: &LocalPass<W>,
     jobs: &mut Vec<Job>,
     cells: &mut [Option<Cell>],
 ) {
@@ -54,7 +58,7 @@ pub fn run<W: Word>(
         }
         let shortest = part.iter().map(|member| jobs[member.index].query.len()).fold(usize::MAX, usize::min);
         tables.load(setup, pass, group.busy, band.columns as usize, Some(&[W::default()]));
-        let strips = STRIPS_TO_START.max((band.below + band.above) as usize / 64).min(8);
+        let strips = STRIPS_TO_START.max((band.below + band.above) as usize / DIAGONALS_FOR_A_STRIP).min(MOST_STRIPS);
         let (mut top, mut window) = (0, 0..0);
         while group.busy != 0 {
             // No end is looked for on the border, so that is a column before the band.
@@ -62,7 +66,8 @@ pub fn run<W: Word>(
             let columns = columns.start.saturating_sub(1)..columns.end;
             tables.slide(setup, pass, std::mem::replace(&mut window, columns.clone()), columns);
             let (lanes, left, right) = (group.busy, window.start, window.end);
-            let step = Step { lanes, strips, left, right, shortest, floor: None, free_border: false, chained_to: None };
+            let step =
+                StripStep { lanes, strips, left, right, shortest, floor: None, free_border: false, chained_to: None };
             top += step.take(setup, pass, tables);
             group.advance(setup, pass, &mut tables.cursors, strips * ROWS, cells);
         }

@@ -2,31 +2,53 @@
 
 use std::ops::Range;
 
-use super::lone::Window;
+use super::lone::RowWindow;
 use super::order::order;
-use super::setup::{Job, NO_SCORE, PADDING, Pass, Setup};
+use super::setup::{Job, LocalPass, LocalSetup, NO_SCORE, PADDING};
 use super::sources::Scored;
 use super::tables::Tables;
-use super::{Goal, Search, banded, group};
+use super::{banded, group};
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Word, kernel};
 
+/// A pair, and the least score that is wanted of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Search<'a> {
+    /// The columns of the table.
+    pub query: &'a [u8],
+    /// The rows of the table.
+    pub reference: &'a [u8],
+    /// A pair that scores less has no cell.
+    pub least: i64,
+}
+
+/// What is wanted of a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// The best score, in a cell whose place may be any.
+    Score,
+    /// The best cell.
+    End,
+    /// The best cell of the reversed sequences, which is known to score the least that is wanted.
+    Start,
+}
+
 /// The engine, for lanes of words `W`.
 #[derive(Debug)]
 pub struct Solver<W> {
-    setup: Setup<W>,
+    setup: LocalSetup<W>,
     tables: Tables,
-    window: Window<W>,
+    window: RowWindow<W>,
     codes: Vec<W>,
     jobs: Vec<Job>,
 }
 
 impl<W: Word> Solver<W> {
-    pub fn new(setup: Setup<W>) -> Self {
-        Self { setup, tables: Tables::default(), window: Window::default(), codes: Vec::new(), jobs: Vec::new() }
+    pub fn new(setup: LocalSetup<W>) -> Self {
+        Self { setup, tables: Tables::default(), window: RowWindow::default(), codes: Vec::new(), jobs: Vec::new() }
     }
 
     /// Replaces `cells` with the best cell of each search.
@@ -47,7 +69,7 @@ impl<W: Word> Solver<W> {
             let (least, pairs) = (job.least_after(0, best), job.query.len().min(job.reference.len()));
             pairs > 0 && least <= setup.scores.highest * pairs as i64 && !(knows_score && least > job.least)
         });
-        let pass = Pass {
+        let pass = LocalPass {
             codes,
             code_count: usize::from(last_code) + 1,
             extent,
@@ -72,7 +94,7 @@ impl<W: Word> Solver<W> {
                 group::run(
                     setup,
                     tables,
-                    &Pass { scored: Scored::RowProfile, shared_query, shared_codes, ..pass },
+                    &LocalPass { scored: Scored::RowProfile, shared_query, shared_codes, ..pass },
                     &alike[..grouped],
                     cells,
                 );
@@ -83,7 +105,7 @@ impl<W: Word> Solver<W> {
             }
         }
         for (scored, jobs) in [(Scored::Keys, &mut keyed), (Scored::QueryProfiles, &mut others)] {
-            let pass = Pass { scored, ..pass };
+            let pass = LocalPass { scored, ..pass };
             if knows_score {
                 banded::run(setup, tables, &pass, jobs, cells);
             }
@@ -137,7 +159,7 @@ impl<W: Word> Solver<W> {
 
 /// The best cell of the first row and the first column where an alignment may end, if it is wanted.
 #[inline]
-fn on_border<W>(setup: &Setup<W>, Partial { start, end }: Partial, job: &Job) -> Option<Cell> {
+fn on_border<W>(setup: &LocalSetup<W>, Partial { start, end }: Partial, job: &Job) -> Option<Cell> {
     let gap = |length: usize, is_free: bool| if is_free { 0 } else { -setup.scores.gap(length) };
     let (rows, columns) = (job.reference.len(), job.query.len());
     let (skips_rows, skips_columns) = (end.frees_reference() || rows == 0, end.frees_query() || columns == 0);

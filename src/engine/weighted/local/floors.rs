@@ -1,8 +1,8 @@
 //! What each lane is at, in whole scores, and the floors that turn those into heights and back.
 
 use super::height::{ceiling, height, shift, word};
-use super::kernel::Watch;
-use super::setup::{MOST_LANES, NO_SCORE, Pass, Setup};
+use super::kernel::BestCell;
+use super::setup::{LocalPass, LocalSetup, MOST_LANES, NO_SCORE};
 use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Lanes, lanes_of};
@@ -58,7 +58,7 @@ impl<V: Lanes> Floors<V> {
 
     /// Lays them under a tile with these upper left `corners`.
     #[inline(always)]
-    pub fn lay(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, corners: &[i64; MOST_LANES]) {
+    pub fn lay(&mut self, setup: &LocalSetup<V::Word>, pass: &LocalPass<V::Word>, corners: &[i64; MOST_LANES]) {
         let lowest = if pass.extent.start == Overhang::Both { 0 } else { NO_SCORE };
         for (lane, word) in self.shift.lanes_mut().iter_mut().enumerate() {
             self.scores[lane] = corners[lane].wrapping_sub(setup.tiling.fall).max(lowest);
@@ -86,17 +86,17 @@ impl<V: Lanes> Floors<V> {
         wanted
     }
 
-    /// Gives the cursors of `lanes` what `watch` saw from the column `first` on.
+    /// Gives the cursors of `lanes` what `best_cell` saw from the column `first` on.
     #[inline(always)]
-    pub fn collect(&self, watch: &Watch<V>, cursors: &mut Cursors, lanes: u64, first: usize) {
-        for (lane, &peak) in watch.peak.lanes().iter().enumerate() {
+    pub fn collect(&self, best_cell: &BestCell<V>, cursors: &mut Cursors, lanes: u64, first: usize) {
+        for (lane, &peak) in best_cell.peak.lanes().iter().enumerate() {
             cursors.peak[lane] = cursors.peak[lane].max(self.scores[lane].wrapping_add(height(peak)));
         }
-        for lane in lanes_of(watch.found().top_bits() & lanes) {
-            let [row, low, high] =
-                [&watch.row, &watch.column[0], &watch.column[1]].map(|words| words.lanes()[lane].into() as usize);
+        for lane in lanes_of(best_cell.found().top_bits() & lanes) {
+            let [row, low, high] = [&best_cell.row, &best_cell.column[0], &best_cell.column[1]]
+                .map(|words| words.lanes()[lane].into() as usize);
             let cell = Cell {
-                score: self.scores[lane] + height(watch.best.lanes()[lane]),
+                score: self.scores[lane] + height(best_cell.best.lanes()[lane]),
                 reference: cursors.row[lane] + row + 1,
                 query: cursors.column[lane] + first + (high << 8 | low).wrapping_sub(first) % (1 << 16) + 1,
             };

@@ -3,8 +3,8 @@
 use super::floors::Cursors;
 use super::height::{ceiling, low_bits};
 use super::scores::ROWS;
-use super::setup::{Job, MOST_LANES, Pass, Setup};
-use super::step::Step;
+use super::setup::{Job, LocalPass, LocalSetup, MOST_LANES};
+use super::step::StripStep;
 use super::tables::Tables;
 use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
@@ -43,8 +43,8 @@ impl<'a> Group<'a> {
     #[inline]
     pub fn advance<W>(
         &mut self,
-        setup: &Setup<W>,
-        pass: &Pass<W>,
+        setup: &LocalSetup<W>,
+        pass: &LocalPass<W>,
         cursors: &mut Cursors,
         rows: usize,
         cells: &mut [Option<Cell>],
@@ -74,7 +74,13 @@ impl<'a> Group<'a> {
 }
 
 /// Finds the best cells of `jobs`, whose queries come longest first.
-pub fn run<W: Word>(setup: &Setup<W>, tables: &mut Tables, pass: &Pass<W>, jobs: &[Job], cells: &mut [Option<Cell>]) {
+pub fn run<W: Word>(
+    setup: &LocalSetup<W>,
+    tables: &mut Tables,
+    pass: &LocalPass<W>,
+    jobs: &[Job],
+    cells: &mut [Option<Cell>],
+) {
     let Some(first) = jobs.first() else { return };
     let (scores, start) = (&setup.scores, pass.extent.start);
     let gap = |length: usize, is_free: bool| if is_free { 0 } else { scores.gap(length) };
@@ -103,7 +109,7 @@ pub fn run<W: Word>(setup: &Setup<W>, tables: &mut Tables, pass: &Pass<W>, jobs:
         let from_left = gap(rows, start.frees_reference()) + scores.gap(columns);
         let from_above = gap(columns, start.frees_query()) + scores.gap(rows);
         let floor = if start == Overhang::Both { 0 } else { -from_left.min(from_above) - scores.dearest_gap() - 1 };
-        let step = Step {
+        let step = StripStep {
             lanes: group.busy,
             strips,
             left: 0,

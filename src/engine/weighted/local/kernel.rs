@@ -11,7 +11,7 @@ use super::scores::ROWS;
 use crate::simd::{Lanes, Word};
 
 /// The scores of a strip's rows against any column.
-pub trait Source<V> {
+pub trait ScoreSource<V> {
     fn scores(&self, column: usize) -> [V; ROWS];
 }
 
@@ -24,7 +24,7 @@ pub struct GapScores<V> {
 
 /// The left side of a tile, which becomes its right side.
 #[derive(Clone, Copy)]
-pub struct Front<V> {
+pub struct LeftSide<V> {
     /// The low bits of the cell above the first row.
     pub corner: V,
     /// For each row, the low bits of its cell, and for each piece the gap that leaves it to the right, less the cell.
@@ -40,7 +40,7 @@ pub struct Edges<'a, V> {
 }
 
 /// The search for the best cell, in heights.
-pub struct Watch<V> {
+pub struct BestCell<V> {
     /// The highest of all cells.
     pub peak: V,
     /// The best cell that is wanted. Until there is one, the least height that is wanted and a `row` of all ones.
@@ -52,7 +52,7 @@ pub struct Watch<V> {
     pub wanted: V,
 }
 
-impl<V: Lanes> Watch<V> {
+impl<V: Lanes> BestCell<V> {
     #[inline(always)]
     pub fn new(wanted: V) -> Self {
         let zero = V::of(wanted.backend(), 0);
@@ -95,8 +95,8 @@ pub struct Tile<'a, V> {
     /// The low bits of a score, less its word.
     pub shift: V,
     pub gaps: &'a GapScores<V>,
-    pub front: &'a mut Front<V>,
-    pub watch: &'a mut Watch<V>,
+    pub front: &'a mut LeftSide<V>,
+    pub best_cell: &'a mut BestCell<V>,
     /// The lanes that are watched, and the first column that is.
     pub lanes: u64,
     pub watched: usize,
@@ -106,9 +106,9 @@ pub struct Tile<'a, V> {
 impl<V: Lanes> Tile<'_, V> {
     /// Computes the tile for gaps of `P` pieces.
     #[inline(always)]
-    pub fn sweep<const P: usize>(self, source: impl Source<V>) {
-        let Self { slots, shift, front, watch, .. } = self;
-        let (GapScores { open, extend }, mut peak) = (*self.gaps, watch.peak);
+    pub fn sweep<const P: usize>(self, source: impl ScoreSource<V>) {
+        let Self { slots, shift, front, best_cell, .. } = self;
+        let (GapScores { open, extend }, mut peak) = (*self.gaps, best_cell.peak);
         let (mut corner, mut cells, mut across) = (front.corner.sub(shift), [shift; ROWS], [[shift; P]; ROWS]);
         for (row, [cell, gaps @ ..]) in front.sides.iter().enumerate() {
             cells[row] = cell.sub(shift);
@@ -141,16 +141,16 @@ impl<V: Lanes> Tile<'_, V> {
                 slot[1 + piece] = down[piece].sub(cells[ROWS - 1]);
             }
             peak = higher(peak, top);
-            if column >= self.watched && reaches(top, watch.wanted).top_bits() & self.lanes != 0 {
+            if column >= self.watched && reaches(top, best_cell.wanted).top_bits() & self.lanes != 0 {
                 std::hint::cold_path();
                 let mut ends = cells;
                 if let Some(edges) = self.edges {
                     top = edges.keep(&mut ends, column);
                 }
-                watch.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
+                best_cell.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
             }
         }
-        (watch.peak, front.corner) = (peak, corner.add(shift));
+        (best_cell.peak, front.corner) = (peak, corner.add(shift));
         for (row, [cell, gaps @ ..]) in front.sides.iter_mut().enumerate() {
             *cell = cells[row].add(shift);
             for (gap, own) in gaps.iter_mut().zip(&across[row]) {

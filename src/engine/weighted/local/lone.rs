@@ -14,19 +14,20 @@
 
 use super::height::{ceiling, low_bits};
 use super::scores::ROWS;
-use super::setup::{Job, Pass, Setup};
-use super::step::Step;
+use super::setup::{Job, LocalPass, LocalSetup};
+use super::step::StripStep;
 use super::tables::Tables;
 use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
 
+// Time `local/rrna` when this changes.
 /// The work of a step beside its cells, as columns of a lane.
 pub const STEP_COLUMNS: usize = 24;
 
 /// A window of the row between two blocks.
 #[derive(Debug, Default)]
-pub struct Window<W> {
+pub struct RowWindow<W> {
     /// Its first column.
     left: usize,
     /// The score of each cell from there on.
@@ -35,9 +36,16 @@ pub struct Window<W> {
     gaps: Vec<[W; 2]>,
 }
 
-impl<W: Word> Window<W> {
+impl<W: Word> RowWindow<W> {
     /// Finds the best cell of `job`.
-    pub fn run(&mut self, setup: &Setup<W>, tables: &mut Tables, pass: &Pass<W>, job: &Job, best: &mut Option<Cell>) {
+    pub fn run(
+        &mut self,
+        setup: &LocalSetup<W>,
+        tables: &mut Tables,
+        pass: &LocalPass<W>,
+        job: &Job,
+        best: &mut Option<Cell>,
+    ) {
         let pass = &if pass.knows_score { pass.anchored() } else { *pass };
         let start = pass.extent.start;
         let (rows, columns, mut top) = (job.reference.len(), job.query.len(), 0);
@@ -71,7 +79,7 @@ impl<W: Word> Window<W> {
     }
 
     /// Makes `column` the last: by dropping cells, or by a gap, which `is_floored` at 0.
-    fn end_at(&mut self, setup: &Setup<W>, column: usize, is_floored: bool) {
+    fn end_at(&mut self, setup: &LocalSetup<W>, column: usize, is_floored: bool) {
         let (count, known) = (column + 1 - self.left, self.cells.len());
         let (last, lowest) = (self.cells[known - 1], if is_floored { 0 } else { i64::MIN });
         self.cells.extend((known..count).map(|place| (last - setup.scores.gap(place + 1 - known)).max(lowest)));
@@ -82,9 +90,9 @@ impl<W: Word> Window<W> {
     /// Takes the window from the row `top` down by `height` rows.
     fn descend(
         &mut self,
-        setup: &Setup<W>,
+        setup: &LocalSetup<W>,
         tables: &mut Tables,
-        pass: &Pass<W>,
+        pass: &LocalPass<W>,
         job: &Job,
         [top, height]: [usize; 2],
         best: &mut Option<Cell>,
@@ -113,7 +121,7 @@ impl<W: Word> Window<W> {
             tables.cursors.least = [job.least_after(top, *best); _];
             let fits = is_local && peak + ROWS as i64 * setup.scores.highest < ceiling::<W>() && columns < 1 << 16;
             let free_border = self.left == 0 && pass.extent.start.frees_reference();
-            let step = Step {
+            let step = StripStep {
                 lanes,
                 strips: 1,
                 left: 0,
@@ -144,7 +152,7 @@ impl<W: Word> Window<W> {
     }
 
     /// Gives `lane` the cell at `first` as its corner, and so many `columns` after it.
-    fn write(&self, setup: &Setup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
+    fn write(&self, setup: &LocalSetup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
         let size = setup.stride() * setup.lanes;
         let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact_mut(size);
         for (slot, (&cell, gaps)) in slots.zip(self.cells[first..].iter().zip(&self.gaps[first..])) {
@@ -155,7 +163,7 @@ impl<W: Word> Window<W> {
     }
 
     /// Takes back what [`write`](Self::write) gave, from the lane's last row. Only the border's lane has its corner's gaps.
-    fn read(&mut self, setup: &Setup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
+    fn read(&mut self, setup: &LocalSetup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
         let (size, mut cell) = (setup.stride() * setup.lanes, tables.cursors.corner[lane]);
         let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact(size);
         for (place, slot) in (first..).zip(slots).skip(usize::from(first > 0)) {

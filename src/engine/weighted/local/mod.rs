@@ -37,38 +37,17 @@ use crate::model::extent::Partial;
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
 use batch::Solver;
+pub use batch::{Goal, Search};
 use height::ceiling;
 use scores::UnitScores;
-use setup::Setup;
-
-/// A pair, and the least score that is wanted of it.
-#[derive(Clone, Copy, Debug)]
-pub struct Search<'a> {
-    /// The columns of the table.
-    pub query: &'a [u8],
-    /// The rows of the table.
-    pub reference: &'a [u8],
-    /// A pair that scores less has no cell.
-    pub least: i64,
-}
-
-/// What is wanted of a search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Goal {
-    /// The best score, in a cell whose place may be any.
-    Score,
-    /// The best cell.
-    End,
-    /// The best cell of the reversed sequences, which is known to score the least that is wanted.
-    Start,
-}
+use setup::LocalSetup;
 
 /// The engine, in the narrowest lanes that the weights allow.
 #[derive(Debug)]
-pub struct Local(Width);
+pub struct Local(AnySolver);
 
 #[derive(Debug)]
-enum Width {
+enum AnySolver {
     Byte(Box<Solver<u8>>),
     Short(Box<Solver<u16>>),
     Long(Box<Solver<u64>>),
@@ -79,12 +58,12 @@ impl Local {
     pub fn new(cpu: Cpu, weights: &Weights) -> Self {
         let scores = UnitScores::new(weights);
         Self(if let Some(tiling) = scores.tiling(ceiling::<u8>()) {
-            Width::Byte(Solver::new(Setup::new(cpu, scores, tiling)).into())
+            AnySolver::Byte(Solver::new(LocalSetup::new(cpu, scores, tiling)).into())
         } else if let Some(tiling) = scores.tiling(ceiling::<u16>()) {
-            Width::Short(Solver::new(Setup::new(cpu, scores, tiling)).into())
+            AnySolver::Short(Solver::new(LocalSetup::new(cpu, scores, tiling)).into())
         } else {
             let tiling = scores.tiling(ceiling::<u64>()).expect("weights have 29 bits");
-            Width::Long(Solver::new(Setup::new(cpu, scores, tiling)).into())
+            AnySolver::Long(Solver::new(LocalSetup::new(cpu, scores, tiling)).into())
         })
     }
 
@@ -97,9 +76,9 @@ impl Local {
         cells: &mut Vec<Option<Cell>>,
     ) -> Result<(), BadSymbol> {
         match &mut self.0 {
-            Width::Byte(solver) => solver.run(extent, goal, searches, cells),
-            Width::Short(solver) => solver.run(extent, goal, searches, cells),
-            Width::Long(solver) => solver.run(extent, goal, searches, cells),
+            AnySolver::Byte(solver) => solver.run(extent, goal, searches, cells),
+            AnySolver::Short(solver) => solver.run(extent, goal, searches, cells),
+            AnySolver::Long(solver) => solver.run(extent, goal, searches, cells),
         }
     }
 }

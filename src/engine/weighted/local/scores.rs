@@ -5,6 +5,7 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
 
+// Time `local/illumina` and `local/protein` when one of these changes.
 /// The rows of a strip.
 pub const ROWS: usize = 8;
 

@@ -21,7 +21,7 @@ pub const PADDING: usize = 16;
 
 /// The back end, and the weights in words `W`.
 #[derive(Debug)]
-pub struct Setup<W> {
+pub struct LocalSetup<W> {
     pub cpu: Cpu,
     /// The lanes of a vector.
     pub lanes: usize,
@@ -33,7 +33,7 @@ pub struct Setup<W> {
     pub keys: Keys,
 }
 
-impl<W: Word> Setup<W> {
+impl<W: Word> LocalSetup<W> {
     pub fn new(cpu: Cpu, scores: UnitScores, tiling: Tiling) -> Self {
         fn shuffles<B: Backend, W: Word>(_: B) -> (bool, usize) {
             (picks::<B, W>(), B::PICKED)
@@ -70,7 +70,7 @@ impl<W: Word> Setup<W> {
 
 /// What the pairs of one pass share.
 #[derive(Clone, Copy, Debug)]
-pub struct Pass<'a, W> {
+pub struct LocalPass<'a, W> {
     /// The codes of all sequences, each with its padding.
     pub codes: &'a [W],
     /// No code is as large.
@@ -86,7 +86,7 @@ pub struct Pass<'a, W> {
     pub shared_codes: u64,
 }
 
-impl<W> Pass<'_, W> {
+impl<W> LocalPass<'_, W> {
     /// Whether the highest cell is the answer, wherever it is.
     #[inline(always)]
     pub fn takes_peak(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Three ways to get the scores of a strip's rows against a column, the quickest first. Padding scores 0.
 
 use super::height::low_bits;
-use super::kernel::Source;
+use super::kernel::ScoreSource;
 use super::scores::{ROWS, UnitScores};
 use crate::engine::weighted::encode::CODES;
 use crate::simd::{Backend, Lanes, Word};
@@ -86,7 +86,7 @@ pub struct Keyed<'a, V> {
     pub columns: &'a [V],
 }
 
-impl<V: Lanes> Source<V> for Keyed<'_, V> {
+impl<V: Lanes> ScoreSource<V> for Keyed<'_, V> {
     #[inline(always)]
     fn scores(&self, column: usize) -> [V; ROWS] {
         let (key, mut scores) = (self.columns[column], *self.rows);
@@ -98,14 +98,14 @@ impl<V: Lanes> Source<V> for Keyed<'_, V> {
 }
 
 /// Scores that lie ready.
-pub struct Stored<'a, V> {
+pub struct StoredScores<'a, V> {
     pub scores: &'a [[V; ROWS]; CODES],
     /// The place of each column's, from the column `first` on.
     pub places: &'a [u8],
     pub first: usize,
 }
 
-impl<V: Lanes> Source<V> for Stored<'_, V> {
+impl<V: Lanes> ScoreSource<V> for StoredScores<'_, V> {
     #[inline(always)]
     fn scores(&self, column: usize) -> [V; ROWS] {
         self.scores[usize::from(self.places[column - self.first]) % CODES]

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::floors::Floors;
 use super::height::{ceiling, higher, plus, reaches, word};
-use super::kernel::{Edges, Front, GapScores, Tile, Watch};
+use super::kernel::{BestCell, Edges, GapScores, LeftSide, Tile};
 use super::profiles::{IN_TURN, Places, Profiles, span};
 use super::scores::ROWS;
-use super::setup::{NO_SCORE, Pass, Setup};
-use super::sources::{Keyed, Scored, Stored, as_bytes, pick, picks};
+use super::setup::{LocalPass, LocalSetup, NO_SCORE};
+use super::sources::{Keyed, Scored, StoredScores, as_bytes, pick, picks};
 use super::tables::{Tables, gather, mask_of};
 use crate::engine::weighted::encode::CODES;
 use crate::model::extent::Overhang;
@@ -20,7 +20,7 @@ const MOST_STRIPS: usize = 31;
 
 /// Some strips of all lanes.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct StripStep {
     /// The lanes that have a table.
     pub lanes: u64,
     pub strips: usize,
@@ -37,9 +37,9 @@ pub struct Step {
     pub chained_to: Option<usize>,
 }
 
-impl Step {
+impl StripStep {
     /// Computes the step, and gives the number of its rows that were done. The cursors' rows stay where they are.
-    pub fn take<W: Word>(self, setup: &Setup<W>, pass: &Pass<W>, tables: &mut Tables) -> usize {
+    pub fn take<W: Word>(self, setup: &LocalSetup<W>, pass: &LocalPass<W>, tables: &mut Tables) -> usize {
         debug_assert!((1..=MOST_STRIPS).contains(&self.strips) && self.left < self.right);
         kernel!(setup.cpu, |backend| self.take_with(backend, setup, pass, tables))
     }
@@ -48,8 +48,8 @@ impl Step {
     fn take_with<B: Backend, W: Word>(
         self,
         backend: B,
-        setup: &Setup<W>,
-        pass: &Pass<W>,
+        setup: &LocalSetup<W>,
+        pass: &LocalPass<W>,
         tables: &mut Tables,
     ) -> usize {
         let Tables { cursors, slots, front: last_front, rows, codes, keys, profiles, scores } = tables;
@@ -71,11 +71,12 @@ impl Step {
         };
         (cursors.found, cursors.peak) = (0, [NO_SCORE; _]);
         let (is_level, mut floors) = (self.floor.is_some(), Floors::level(backend, self.floor.unwrap_or(0)));
-        let mut watch = Watch::new(if is_level { floors.wanted(cursors) } else { zero });
+        let mut best_cell = BestCell::new(if is_level { floors.wanted(cursors) } else { zero });
         // A strip's cells are at most this far above those of the one before.
         let too_high = Lanes::splat(backend, word(ceiling::<W>() - ROWS as i64 * setup.scores.highest));
         let mut done = 0;
-        while done < self.strips * ROWS && !(is_level && reaches(watch.peak, too_high).top_bits() & self.lanes != 0) {
+        while done < self.strips * ROWS && !(is_level && reaches(best_cell.peak, too_high).top_bits() & self.lanes != 0)
+        {
             let rows = rows[done..].first_chunk().expect("they are gathered");
             source.start(setup, pass, rows);
             let (edges, watched) = self.watched(pass, rows, codes.as_vectors(backend));
@@ -95,7 +96,7 @@ impl Step {
             if !is_level {
                 cursors.corner = floors.scores_of(border[0]);
             }
-            watch.wanted = watch.best.sub(watch.found());
+            best_cell.wanted = best_cell.best.sub(best_cell.found());
             let mut columns = self.left..self.left;
             while columns.end < self.right {
                 columns = self.tile_after(setup, pass, columns);
@@ -103,7 +104,7 @@ impl Step {
                     if columns.start > self.left {
                         floors.lay(setup, pass, &floors.scores_of(front.corner));
                     }
-                    watch = Watch::new(if columns.end > watched { floors.wanted(cursors) } else { zero });
+                    best_cell = BestCell::new(if columns.end > watched { floors.wanted(cursors) } else { zero });
                 }
                 let tile = Tile {
                     slots: &mut slots[(columns.start + 1) * stride..(columns.end + 1) * stride],
@@ -112,18 +113,18 @@ impl Step {
                     shift: floors.shift,
                     gaps: &gaps,
                     front: &mut front,
-                    watch: &mut watch,
+                    best_cell: &mut best_cell,
                     lanes: self.lanes,
                     watched,
                     edges: edges.as_ref(),
                 };
                 source.sweep(setup, pass, self, tile);
                 debug_assert_eq!(
-                    reaches(watch.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
+                    reaches(best_cell.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
                     0
                 );
                 if !is_level {
-                    floors.collect(&watch, cursors, self.lanes, columns.start);
+                    floors.collect(&best_cell, cursors, self.lanes, columns.start);
                 }
             }
             if self.chained_to.is_some() {
@@ -132,7 +133,7 @@ impl Step {
             done += ROWS;
         }
         if is_level {
-            floors.collect(&watch, cursors, self.lanes, self.left);
+            floors.collect(&best_cell, cursors, self.lanes, self.left);
             cursors.corner = floors.scores_of(slots[self.left * stride]);
         }
         done
@@ -140,7 +141,7 @@ impl Step {
 
     /// The columns of the tile after `before`. It has one floor, and lies in one span of the profiles.
     #[inline(always)]
-    fn tile_after<W: Word>(self, setup: &Setup<W>, pass: &Pass<W>, before: Range<usize>) -> Range<usize> {
+    fn tile_after<W: Word>(self, setup: &LocalSetup<W>, pass: &LocalPass<W>, before: Range<usize>) -> Range<usize> {
         let mut end = if self.floor.is_some() { self.right } else { self.right.min(before.end + setup.tiling.columns) };
         if pass.scored == Scored::QueryProfiles {
             end = end.min((before.end + 1).next_multiple_of(span::<W>()));
@@ -152,7 +153,7 @@ impl Step {
     #[inline(always)]
     fn watched<'a, V: Lanes>(
         self,
-        pass: &Pass<V::Word>,
+        pass: &LocalPass<V::Word>,
         rows: &[V; ROWS + 1],
         codes: &'a [V],
     ) -> (Option<Edges<'a, V>>, usize) {
@@ -189,7 +190,7 @@ struct StripScores<'a, V> {
 impl<V: Lanes> StripScores<'_, V> {
     /// Starts a strip of these codes.
     #[inline(always)]
-    fn start(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, rows: &[V; ROWS + 1]) {
+    fn start(&mut self, setup: &LocalSetup<V::Word>, pass: &LocalPass<V::Word>, rows: &[V; ROWS + 1]) {
         match pass.scored {
             Scored::RowProfile if const { picks::<V::Backend, V::Word>() } => {
                 for code in lanes_of(pass.shared_codes) {
@@ -209,7 +210,7 @@ impl<V: Lanes> StripScores<'_, V> {
 
     /// Computes a `tile` of `step`. The tiles of a strip come in order.
     #[inline(always)]
-    fn sweep(&mut self, setup: &Setup<V::Word>, pass: &Pass<V::Word>, step: Step, tile: Tile<V>) {
+    fn sweep(&mut self, setup: &LocalSetup<V::Word>, pass: &LocalPass<V::Word>, step: StripStep, tile: Tile<V>) {
         let backend = tile.shift.backend();
         macro_rules! sweep {
             ($source:expr) => {
@@ -233,14 +234,14 @@ impl<V: Lanes> StripScores<'_, V> {
                 );
             }
         }
-        sweep!(Stored { scores: self.stored, places, first });
+        sweep!(StoredScores { scores: self.stored, places, first });
     }
 }
 
 /// The left side of a strip, below the `border`'s slot. Takes that slot's gaps past the strip.
 #[inline(always)]
-fn follow_border<V: Lanes>(border: &mut [V], shift: V, gaps: &GapScores<V>, is_free: bool) -> Front<V> {
-    let mut front = Front { corner: border[0], sides: [[border[0], gaps.open[0], gaps.open[1]]; ROWS] };
+fn follow_border<V: Lanes>(border: &mut [V], shift: V, gaps: &GapScores<V>, is_free: bool) -> LeftSide<V> {
+    let mut front = LeftSide { corner: border[0], sides: [[border[0], gaps.open[0], gaps.open[1]]; ROWS] };
     if is_free {
         return front;
     }

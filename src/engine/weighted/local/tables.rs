@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::floors::{Cursors, Floors};
 use super::height::low_bits;
 use super::profiles::{Profiles, span};
-use super::setup::{MOST_LANES, PADDING, Pass, Setup};
+use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::sources::{Scored, pick, picks};
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
@@ -25,7 +25,7 @@ pub struct Tables {
     pub codes: Buffer,
     pub keys: Buffer,
     pub profiles: Buffer,
-    /// Scores that are [`Stored`](super::sources::Stored).
+    /// Scores that are [`StoredScores`](super::sources::Stored).
     pub scores: Buffer,
 }
 
@@ -63,8 +63,8 @@ impl Tables {
     /// there is one: the low bits of its cells, through which no gap runs downwards.
     pub fn load<W: Word>(
         &mut self,
-        setup: &Setup<W>,
-        pass: &Pass<W>,
+        setup: &LocalSetup<W>,
+        pass: &LocalPass<W>,
         fresh: u64,
         columns: usize,
         first_row: Option<&[W]>,
@@ -76,8 +76,8 @@ impl Tables {
     fn load_with<B: Backend, W: Word>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
-        pass: &Pass<W>,
+        setup: &LocalSetup<W>,
+        pass: &LocalPass<W>,
         fresh: u64,
         columns: usize,
         first_row: Option<&[W]>,
@@ -116,7 +116,7 @@ impl Tables {
     }
 
     /// Moves the window of all lanes to the right: its border to a later column, and its end along a gap.
-    pub fn slide<W: Word>(&mut self, setup: &Setup<W>, pass: &Pass<W>, from: Range<usize>, to: Range<usize>) {
+    pub fn slide<W: Word>(&mut self, setup: &LocalSetup<W>, pass: &LocalPass<W>, from: Range<usize>, to: Range<usize>) {
         kernel!(setup.cpu, |backend| self.slide_with(backend, setup, pass, from, to));
     }
 
@@ -124,8 +124,8 @@ impl Tables {
     fn slide_with<B: Backend, W: Word>(
         &mut self,
         backend: B,
-        setup: &Setup<W>,
-        pass: &Pass<W>,
+        setup: &LocalSetup<W>,
+        pass: &LocalPass<W>,
         from: Range<usize>,
         to: Range<usize>,
     ) {
