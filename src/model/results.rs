@@ -72,7 +72,7 @@ impl Row {
 
 /// The share of the `largest` possible distance that `distance` leaves.
 pub fn similarity(distance: u64, largest: u64) -> f64 {
-    if largest == 0 { 1.0 } else { (largest - distance) as f64 / largest as f64 }
+    if largest == 0 { 1.0 } else { (largest - distance) as i64 as f64 / largest as i64 as f64 }
 }
 
 /// The alignments of one batch, in the order of its pairs. Reuse it, and its memory serves the next batch.

@@ -10,14 +10,42 @@ fn four_digits(value: u32) -> u32 {
 
 const ZEROS: u32 = u32::from_le_bytes(*b"0000");
 
+/// Numbers below this have four digits at most.
+pub const SHORT: usize = 10_000;
+
+/// The digits of a `value` below [`SHORT`], and how many they are.
+#[inline]
+fn short(value: u32) -> ([u8; 4], usize) {
+    let digits = four_digits(value);
+    let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
+    (((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 4 - leading_zeros as usize)
+}
+
+/// Three `counts` below [`SHORT`] and a [`fraction`], each after a `separator`, and a line end.
+#[inline]
+pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u8>) {
+    const ROOM: usize = 32;
+    let (start, mut end) = (out.len(), 0);
+    out.extend_from_slice(&[b'\n'; ROOM]);
+    let room = &mut out[start..][..ROOM];
+    for count in counts {
+        let (digits, length) = short(count as u32);
+        room[end] = separator;
+        room[end + 1..][..4].copy_from_slice(&digits);
+        end += 1 + length.min(4);
+    }
+    room[end] = separator;
+    room[end + 1..][..8].copy_from_slice(&six_decimals(share));
+    out.truncate(start + end + 10);
+}
+
 #[inline]
 pub fn integer(value: i64, out: &mut Vec<u8>) {
-    if (0..10_000).contains(&value) {
-        let digits = four_digits(value as u32);
-        let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
+    if (0..SHORT as i64).contains(&value) {
+        let (digits, length) = short(value as u32);
         // Copying a fixed length and cutting back saves a call to `memcpy`.
-        out.extend_from_slice(&((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes());
-        out.truncate(out.len() - leading_zeros as usize);
+        out.extend_from_slice(&digits);
+        out.truncate(out.len() - 4 + length);
     } else {
         out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
     }
@@ -47,15 +75,20 @@ pub fn decimal(value: i64, scale: u32, out: &mut Vec<u8>) {
 /// A number from 0 to 1 with six decimals, just as `{:.6}` prints it.
 #[inline]
 pub fn fraction(value: f64, out: &mut Vec<u8>) {
+    out.extend_from_slice(&six_decimals(value));
+}
+
+#[inline]
+fn six_decimals(value: f64) -> [u8; 8] {
     let scaled = value * 1e6;
     let millionths = (scaled + 0.5) as u32;
     // Near a tie, the rounding of the product could decide it.
     if (scaled - f64::from(millionths)).abs() > 0.499_999 {
-        return out.extend_from_slice(format!("{value:.6}").as_bytes());
+        return format!("{value:.6}").as_bytes().try_into().expect("a fraction has one digit before its point");
     }
     let [_, units, first, second] = (four_digits(millionths / 10_000) | ZEROS).to_le_bytes();
     let [third, fourth, fifth, sixth] = (four_digits(millionths % 10_000) | ZEROS).to_le_bytes();
-    out.extend_from_slice(&[units, b'.', first, second, third, fourth, fifth, sixth]);
+    [units, b'.', first, second, third, fourth, fifth, sixth]
 }
 
 #[cfg(test)]

@@ -99,7 +99,7 @@ impl Emitter {
 }
 
 impl Output<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn row(&mut self, row: &Row) -> Result<()> {
         if let (Some(tally), Some(hit)) = (&mut self.tally, &row.hit) {
             tally.add_result(row.query.sequence.len(), hit.value, hit.similarity);
