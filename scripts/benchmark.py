@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time pairlane beside its peers, check that all agree, and print the tables.
 
-docs/performance.md describes the workloads, the method and the peers file.
+docs/performance/method.md describes the workloads and the method, and running.md the peers file.
 """
 
 import argparse
@@ -71,7 +71,9 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
     for row in rows:
         if row.table == "sweep":
             planner.sweep_files(rig, row.workload)
-        elif row.table == "compressed":
+        elif row.table == "interleaved":
+            workloads.interleaved(row.workload)
+        elif row.table in ("compressed", "feeding"):
             for form in ("gz", "bgzf"):
                 workloads.compressed(row.workload, form)
         else:
@@ -112,12 +114,13 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 
 
 def write_docs(results: Results) -> None:
-    page = ROOT / "docs/performance.md"
-    page.write_text(fill(page.read_text(), tables.render(results)))
+    folder = ROOT / "docs/performance"
+    for page in [folder.with_suffix(".md"), *folder.glob("*.md")]:
+        page.write_text(fill(page.read_text(), tables.render(results)))
     if results.of("edit"):
-        page.with_name("speed.svg").write_text(charts.speed(results))
+        (folder / "speed.svg").write_text(charts.speed(results))
     if results.of("sweep"):
-        page.with_name("engines.svg").write_text(charts.sweep(results))
+        (folder / "engines.svg").write_text(charts.sweep(results))
 
 
 def main() -> None:

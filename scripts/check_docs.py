@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run each `sh` block of README.md and docs/*.md as printed, with `pairlane` from PATH.
+"""Run each `sh` block of README.md and docs/ as printed, with `pairlane` from PATH.
 
 Each page gets a scratch copy of the repository, so a block finds the files that earlier blocks of
 its page wrote. A block is left out if the line above it is `<!-- not run: REASON -->`.
@@ -64,7 +64,7 @@ def main() -> None:
     parser.add_argument("--ran", action="append", default=[], help="a line that need not run again")
     args = parser.parse_args()
     counts = {"passed": 0, "failed": 0, "skipped": 0}
-    for page in args.pages or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+    for page in args.pages or [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]:
         with tempfile.TemporaryDirectory() as folder:
             copy_repository(Path(folder))
             for block in blocks(page):

@@ -5,6 +5,7 @@ from html import escape
 
 from bench import planner
 from bench.tables import BACK_ENDS, Results, divergence, peer_time
+from bench.workloads import CAPTIONS
 
 INK, FAINT = "#1f2328", "#59636e"
 BARS = ("#0072b2", "#9ecae9")
@@ -41,7 +42,7 @@ def speed(results: Results) -> str:
     """A bar for each workload and back end: how many times faster than the fastest peer."""
     rows = [figures for _, figures in results.of("edit")]
     ratios = [{n: peer_time(row) / ours for n, ours in row["pairlane"].items()} for row in rows]
-    left, top, pitch, width = 250, 72, 32, 760
+    left, top, pitch, width = 400, 72, 32, 860
     scale = (width - left - 64) / math.ceil(max(max(row.values()) for row in ratios))
     bottom = top + pitch * len(rows)
     faint = f'fill="{FAINT}"'
@@ -50,6 +51,7 @@ def speed(results: Results) -> str:
     for place, (figures, bars) in enumerate(zip(rows, ratios, strict=True)):
         y = top + place * pitch
         parts.append(_text(16, y + 16, figures["workload"]))
+        parts.append(_text(110, y + 16, CAPTIONS[figures["workload"]], style=faint))
         parts.append(_text(left - 10, y + 16, figures["fastest"].split()[0], "end", faint))
         for lane, (value, colour) in enumerate(zip(bars.values(), BARS, strict=False)):
             parts.append(_box(left, y + lane * 13, value * scale, 12, colour))

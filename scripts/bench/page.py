@@ -15,6 +15,13 @@ def parse(table: str) -> list[Line]:
     return [dict(zip(cells[0], line, strict=True)) for line in cells[2:]]
 
 
+def without_targets(table: str) -> str:
+    """The docs say what users get. Targets, and the marks of misses, are for the developers."""
+    lines = parse(table.replace("**", ""))
+    kept = ({name: cell for name, cell in line.items() if "Target" not in name} for line in lines)
+    return markdown(kept) or table
+
+
 def merge(old: str, new: str, replaced: Collection[str]) -> str:
     """The lines of `new`, and those of `old` as far as they are about tables that stay."""
     merged: dict[tuple[tuple[str, str], ...], list[str]] = {}
@@ -32,7 +39,9 @@ def fill(page: str, tables: dict[str, str]) -> str:
         name, old = found.groups()
         if name not in tables:
             return found[0]
-        table = merge(old, tables[name], tables) if name in SHARED else tables[name]
+        table = (
+            merge(old, tables[name], tables) if name in SHARED else without_targets(tables[name])
+        )
         return f"<!-- table: {name} -->\n{table}\n<!-- end -->"
 
     return MARKED.sub(replace, page)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from bench.tools import Command, Failure, log, run, unpack_debian
 
+RUNNING = "docs/performance/running.md"
 DRIVERS = Path(__file__).parent / "drivers"
 NATIVE = ["-O3", "-march=native", "-DNDEBUG", "-w"]
 EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "3.14.6", "1.3.4", "0.3.0"
@@ -21,7 +22,7 @@ MAPPY, PYOPAL, SEQAN, SYMSCAN = "2.31", "0.7.3", "libseqan2-dev", "0.8.3"
 # The drivers in Python, and what each needs.
 SCRIPTS = {"opal": [f"pyopal=={PYOPAL}"], "neighbours": [f"symscan=={SYMSCAN}", "numpy"]}
 # One pair of these takes a quadratic algorithm, or a wavefront, a minute or gigabytes.
-HUGE = ["*/strains", "*/ultralong", "*/megabase"]
+HUGE = ["*/strains", "*/ultralong", "*/megabase", "*/chromosome"]
 UNIT_COST = ["edit/*", "cigar/*", "indel/*"]
 AFFINE = ["affine/*", "affine-cigar/*"]
 SCORED = ["scores/*", *AFFINE]
@@ -44,7 +45,7 @@ def from_file(path: Path) -> list[Peer]:
     try:
         return [Peer(**entry) for entry in tomllib.loads(path.read_text())["peer"]]
     except (OSError, KeyError, TypeError, tomllib.TOMLDecodeError) as error:
-        raise Failure(f"{path} is not a list of peers (see docs/performance.md): {error}") from None
+        raise Failure(f"{path} is not a list of peers (see {RUNNING}): {error}") from None
 
 
 def from_registries(folder: Path, driver: Path) -> list[Peer]:
@@ -59,6 +60,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             [binary / "edlib"],
             f"source from PyPI's edlib {EDLIB}, {native}",
             ["edit/*", "cigar/*"],
+            ["*/chromosome"],
         ),
         Peer(
             "WFA2",
@@ -73,7 +75,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             [binary / "rapidfuzz", "--variant", "banded"],
             f"{rapidfuzz}, with a score hint of 31",
             ["edit/*", "cigar/*"],
-            ["*/strains"],
+            ["*/strains", "*/chromosome"],
         ),
         Peer(
             "parasail",

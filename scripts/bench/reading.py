@@ -1,13 +1,25 @@
-"""Pairs as people have them, against the same pairs after a conversion."""
+"""What reading costs: beside plain copying, and beside a conversion of the files first."""
 
 import random
 import shlex
 from pathlib import Path
 
-from bench.rig import Figures, Rig, record_count
+from bench.rig import Figures, Rig, drive, record_count
 from bench.sequences import read, reverse_complement, write
 from bench.tools import Command, agree, run
 from bench.whole_command import distance_sum, take_turns
+
+
+def feeding(rig: Rig, row: str, task: str, workload: str) -> Figures:
+    """`task` is the form of the files. The bare time is that of only copying or inflating both."""
+    workloads, is_plain = rig.workloads, task == "plain"
+    files = workloads.files(workload) if is_plain else workloads.compressed(workload, task)
+    bare: Command = ["cat"] if is_plain else ["igzip", "-t"]
+    whole: Command = [rig.pairlane, "pairs", *files, "-t", "1"]
+    times = take_turns(rig, {"bare": ([*bare, *files], 1), "whole": (whole, 1)})
+    serial = drive([rig.driver, "--runs", str(rig.runs)], "read", files, cores=2)
+    agree("counts", {"read": serial.count, "file": record_count(workloads.files(workload)[0])})
+    return times | {"serial": serial.wall}
 
 
 def _mapped(rig: Rig, workload: str) -> dict[str, Path]:

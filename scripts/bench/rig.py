@@ -64,9 +64,11 @@ def back_ends(driver: Path) -> list[str]:
     return found or ["portable"]
 
 
-def drive(command: Command, task: str, files: Command, cpu_limit: float | None = None) -> Timing:
-    """Run an in-memory driver on one core. `task` may end in options."""
-    with on_cores(1):
+def drive(
+    command: Command, task: str, files: Command, cpu_limit: float | None = None, cores: int = 1
+) -> Timing:
+    """Run an in-memory driver. `task` may end in options."""
+    with on_cores(cores):
         line = run([*command, *task.split(), *files], cpu_limit=cpu_limit)
     try:
         fields = dict(field.split("=") for field in line.split())

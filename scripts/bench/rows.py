@@ -27,18 +27,19 @@ class Row:
 
 # Times the fastest peer.
 EDIT = {
-    "short": 4,
-    "short-noisy": 10,
-    "illumina": 10,
-    "protein": 5,
-    "rrna": 10,
-    "nanopore": 5,
-    "hifi": 3,
-    "unrelated": 4,
-    "skewed": 5,
-    "strains": 2.5,
-    "ultralong": 2,
-    "megabase": 1,
+    "short": 6,
+    "short-noisy": 23,
+    "illumina": 16,
+    "protein": 7,
+    "rrna": 16,
+    "nanopore": 9,
+    "hifi": 5,
+    "unrelated": 9.6,
+    "skewed": 7.4,
+    "strains": 9.1,
+    "ultralong": 6,
+    "megabase": 5,
+    "chromosome": 4,
 }
 CIGAR = {
     "short": 1.5,
@@ -107,9 +108,12 @@ MEMORY = [
 ]
 # Two threads over one, on workloads of 40 pairs or more.
 SPEED_UP = 1.7
-# The share of needletail's reading time that one thread may add to the in-memory target.
-READING_ALLOWANCE = 1.25
-MANY_PAIRS = [name for name in PAIRED if name not in ("strains", "ultralong", "megabase")]
+MANY_PAIRS = [n for n in PAIRED if n not in ("strains", "ultralong", "megabase", "chromosome")]
+THREADS = dict.fromkeys(MANY_PAIRS, SPEED_UP) | {"chromosome": 1.6}
+# One thread's time over that of only copying both files, or of only inflating them.
+OVER_READING = {("short", "plain"): 3, ("illumina", "gz"): 2.5}
+# The work that only one thread can do for a file, over the time of `cat`.
+SERIAL_OVER_CAT = {("short", "plain"): 1.5}
 
 ROWS = [
     *(Row("edit", name, in_memory.pairs, "edit", target) for name, target in EDIT.items()),
@@ -139,10 +143,13 @@ ROWS = [
     *(Row("index", name, small_distances.against_sweep, task, 1) for name, task in INDEX.items()),
     Row("probes", "probes", whole_command.probes, target=1.5),
     Row("matrix", "rrna", whole_command.matrix, target=SPEED_UP),
+    *(Row("command", name, whole_command.plain, target=THREADS.get(name, 0)) for name in PAIRED),
     *(
-        Row("command", name, whole_command.plain, target=SPEED_UP if name in MANY_PAIRS else 0)
-        for name in PAIRED
+        Row("feeding", name, reading.feeding, form, detail=form)
+        for name in ("short", "illumina")
+        for form in ("plain", "gz", "bgzf")
     ),
+    Row("interleaved", "illumina", whole_command.interleaved, target=1.5),
     *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
     *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
     *(
@@ -151,6 +158,10 @@ ROWS = [
         for threads in "12"
     ),
     *(Row("memory", name, whole_command.memory, task, most, task) for name, task, most in MEMORY),
-    *(Row("planner", name, planner.on_workload) for name in [*PAIRED, "mix"]),
+    *(
+        Row("planner", name, planner.on_workload)
+        for name in [*PAIRED, "mix"]
+        if name != "chromosome"
+    ),
     *(Row("sweep", shape, planner.sweep) for shape in planner.SHAPES),
 ]

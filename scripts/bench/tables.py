@@ -6,7 +6,7 @@ from typing import Any
 
 from bench import planner
 from bench.rig import Figures
-from bench.rows import EDIT, READING_ALLOWANCE, ROWS, Row
+from bench.rows import OVER_READING, ROWS, SERIAL_OVER_CAT, Row
 from bench.whole_command import MEMORY_RUNS
 
 BACK_ENDS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
@@ -102,14 +102,34 @@ def threads(times: Figures, target: float, label: str = "", count: int = 1) -> L
 
 
 def command(row: Row, figures: Figures, results: Results) -> Line:
-    line = {"Pairs": f"{figures['count']:,}", "needletail alone": duration(figures["read"])}
-    line |= {"1-thread target": "–"} | threads(figures["threads"], row.target)
-    if edit := results.rows.get(f"edit/{row.workload}"):
-        scoring = peer_time(edit) * figures["count"] / asked(EDIT[row.workload], edit)
-        most = scoring + READING_ALLOWANCE * figures["read"]
-        line["1-thread target"] = duration(most)
-        line["1 thread"] = judged(line["1 thread"], figures["threads"]["1"] <= most)
-    return line
+    edit = results.rows.get(f"edit/{row.workload}")
+    scoring = duration(next(iter(edit["pairlane"].values())) * figures["count"]) if edit else "–"
+    line = {"Pairs": f"{figures['count']:,}", "In memory": scoring}
+    return line | threads(figures["threads"], row.target) | aim(row.target)
+
+
+def aim(target: float | None, name: str = "Target") -> Line:
+    return {name: f"{target:g}×" if target else "–"}
+
+
+def at_most(value: float, target: float | None) -> str:
+    return judged(f"{number(value)}×", not target or value <= target)
+
+
+def feeding(row: Row, figures: Figures) -> Line:
+    bare, whole, serial = figures["bare"], figures["whole"], figures["serial"]
+    targets = [table.get((row.workload, row.task)) for table in (OVER_READING, SERIAL_OVER_CAT)]
+    return {
+        "Form": {"plain": "plain", "gz": "gzip", "bgzf": "BGZF"}[row.task],
+        "Bare reading": duration(bare),
+        "1 thread": duration(whole),
+        "1 thread ÷ bare": at_most(whole / bare, targets[0]),
+        **aim(targets[0]),
+        "Serial, a file": duration(serial),
+        "Serial ÷ bare, a file": at_most(2 * serial / bare, targets[1]),
+        **aim(targets[1], "Target, serial"),
+        "Cores fed": number(whole / serial),
+    }
 
 
 def compressed(row: Row, figures: Figures) -> Line:
@@ -223,6 +243,8 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "probes": race,
         "matrix": matrix,
         "command": lambda row, figures: command(row, figures, results),
+        "feeding": feeding,
+        "interleaved": lambda row, times: threads(times, row.target) | aim(row.target),
         "compressed": compressed,
         "listed": listed,
         "bam": bam,

@@ -39,11 +39,14 @@ def plain(rig: Rig, row: str, task: str, workload: str) -> Figures:
     command: Command = [rig.pairlane, "pairs", *files]
     library = drive([rig.driver], task, files)
     agree("sums", {"command": distance_sum(command), "library": library.sum})
-    return {
-        "count": library.count,
-        "read": drive([rig.driver, "--runs", str(rig.runs)], "read", files).wall,
-        "threads": _on_one_and_two_threads(rig, command),
-    }
+    return {"count": library.count, "threads": _on_one_and_two_threads(rig, command)}
+
+
+def interleaved(rig: Rig, row: str, task: str, workload: str) -> Figures:
+    command: Command = [rig.pairlane, "pairs", rig.workloads.interleaved(workload)]
+    apart = distance_sum([rig.pairlane, "pairs", *rig.workloads.files(workload)])
+    agree("sums", {"interleaved": distance_sum(command), "two files": apart})
+    return _on_one_and_two_threads(rig, command)
 
 
 def compressed(rig: Rig, row: str, task: str, workload: str) -> Figures:

@@ -6,7 +6,7 @@ import struct
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from bench.datasets import Datasets
@@ -70,6 +70,11 @@ def skewed(rng: random.Random, data: Datasets) -> Sides:
     return unzip(pairs)
 
 
+def chromosome(rng: random.Random, _: Datasets) -> Sides:
+    reference = random_dna(rng, 10_000_000)
+    return [mutate(rng, reference, 0.05)], [reference]
+
+
 def probes(rng: random.Random, data: Datasets) -> Sides:
     """96 probes of 24 bases, each cut from one of the nanopore reads that are searched."""
     reads = data.sequences("nanopore.query.fa")
@@ -103,10 +108,11 @@ def low_complexity(rng: random.Random) -> str:
 
 
 def mix(rng: random.Random, data: Datasets) -> Sides:
-    """A tenth of each FASTA workload of pairs, and at least one pair, shuffled together."""
+    """A tenth of each FASTA workload of pairs up to a megabase, and at least one pair, shuffled."""
     pairs: list[tuple[str, str]] = []
     for name, workload in PAIRED.items():
-        if workload.kind == "fa" and (name != "ultralong" or has_ultralong(data)):
+        is_left_out = name == "chromosome" or (name == "ultralong" and not has_ultralong(data))
+        if workload.kind == "fa" and not is_left_out:
             whole = list(zip(*workload.make(rng, data), strict=True))
             pairs += whole[-math.ceil(len(whole) / 10) :]
     rng.shuffle(pairs)
@@ -136,6 +142,24 @@ PAIRED = {
     "strains": Workload(stored("strains.query.fa", "strains.reference.fa", 1)),
     "ultralong": Workload(stored("ultralong.query.fa", "ultralong.reference.fa", 1)),
     "megabase": Workload(simulated(1, 1_000_000, 0.05)),
+    "chromosome": Workload(chromosome),
+}
+# For charts, which have no room for the table of workloads.
+CAPTIONS = {
+    "short": "150 bp, 2% apart",
+    "short-noisy": "150 bp, 15% apart",
+    "illumina": "100 bp mates, mostly unrelated",
+    "protein": "unrelated proteins",
+    "rrna": "16S genes, 26% apart",
+    "nanopore": "reads of 0.3 to 20 kb, 17% apart",
+    "hifi": "15 kb, 0.5% apart",
+    "unrelated": "10 kb, unrelated",
+    "skewed": "30 kb against 50 kb",
+    "strains": "blocks of two genomes, up to 1 Mb",
+    "ultralong": "a read of 508 kb, 8% apart",
+    "ultralong-simulated": "508 kb, 8% apart",
+    "megabase": "1 Mb, 5% apart",
+    "chromosome": "10 Mb, 5% apart",
 }
 ALL = PAIRED | {
     "ultralong-simulated": Workload(simulated(1, 508_000, 0.08)),
@@ -182,6 +206,14 @@ class Workloads:
         """The workload as `gz`, one gzip member, or as `bgzf`."""
         query, reference = (_compress(path, form) for path in self.files(name))
         return query, reference
+
+    def interleaved(self, name: str) -> Path:
+        """The pairs of a FASTQ workload in one gzip file."""
+        query, reference = self.files(name)
+        path = self.folder / f"{name}.interleaved.fq"
+        if not path.exists():
+            write(path, chain.from_iterable(zip(read(query), read(reference), strict=True)))
+        return _compress(path, "gz")
 
     def head(self, path: Path, count: int) -> Path:
         """A scratch file with the first `count` records of `path`."""

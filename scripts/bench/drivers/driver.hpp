@@ -1,5 +1,5 @@
 // The part that the C++ peers' drivers share: arguments, reading, timing and the result line.
-// docs/performance.md describes the protocol.
+// docs/performance/running.md describes the protocol.
 #pragma once
 
 #include <algorithm>

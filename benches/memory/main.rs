@@ -1,5 +1,8 @@
 //! Times the library on sequences in memory, through its public API. `scripts/benchmark.py` drives it beside
-//! the peers, which speak the same protocol: see docs/performance.md.
+//! the peers, which speak the same protocol: see docs/performance/running.md.
+
+#[cfg(feature = "cli")]
+mod reading;
 
 use std::error::Error;
 use std::fs::File;
@@ -16,7 +19,7 @@ const USAGE: &str = "\
 usage: cargo bench --bench memory -- TASK QUERY REFERENCE [OPTIONS]
   TASK            edit | cigar | indel | scores:2,-3,-5 | costs:1,2,2 | blosum62:-4
                   after the scores, O or O,O2,E2 make the gaps affine: scores:2,-4,-2,4,24,1
-                  read: only parse both files, with needletail
+                  read: only the work on QUERY that one thread of the command must do alone
   --cross         every query against every reference, with no pruning unless --top or -k is given
   --limit N       only the first N pairs; with --cross, the first N references
   --seconds S     stop at the first batch that ends after S seconds
@@ -231,25 +234,6 @@ fn align_cross(job: &Job, queries: &[&[u8]], sequences: &[Vec<u8>]) -> Fallible<
     })
 }
 
-/// The count is of the last file's records, and the sum of both files' bases.
-#[cfg(feature = "cli")]
-fn read_only(job: &Job) -> Fallible<Tally> {
-    tally(job, &job.paths, |path, tally| {
-        let mut reader = needletail::parse_fastx_file(path)?;
-        tally.count = 0;
-        while let Some(record) = reader.next() {
-            tally.sum += i64::try_from(record?.seq().len())?;
-            tally.count += 1;
-        }
-        Ok(())
-    })
-}
-
-#[cfg(not(feature = "cli"))]
-fn read_only(_: &Job) -> Fallible<Tally> {
-    Err("`read` needs the feature `cli`".into())
-}
-
 fn report(job: &Job, run: impl Fn() -> Fallible<Tally>) -> Fallible<()> {
     let mut runs = Vec::new();
     for _ in 0..job.runs {
@@ -272,7 +256,10 @@ fn report(job: &Job, run: impl Fn() -> Fallible<Tally>) -> Fallible<()> {
 
 fn run(job: &Job) -> Fallible<()> {
     if job.task == "read" {
-        return report(job, || read_only(job));
+        #[cfg(feature = "cli")]
+        return reading::report(job.paths[0].as_ref(), job.runs);
+        #[cfg(not(feature = "cli"))]
+        return Err("`read` needs the feature `cli`".into());
     }
     if job.bio && (job.cross || job.task != "edit") {
         return Err("`bio` is timed on the edit distance of pairs only".into());

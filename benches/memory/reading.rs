@@ -1,0 +1,75 @@
+//! The work on a file that only one thread can do, which limits how many cores the file can feed.
+//!
+//! The command's reader runs with one helper, and pauses after each block until the helper has surely parsed and
+//! inflated all that it was given. The reading thread's time between the pauses is what no number of cores takes from it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use pairlane::internals::input::{BLOCK, ReadOptions, Reader, Record, Records, open_all};
+use pairlane::internals::parallel::{Delivery, InputEnd, Io, Queue};
+
+use crate::Fallible;
+
+/// Several times what a block takes to inflate and parse.
+const PAUSE: Duration = Duration::from_millis(2);
+
+/// Records that go nowhere.
+struct Unused;
+
+impl Io for Unused {
+    type Chunk = Records;
+    type Source = ();
+    type Piece = ();
+    type Sink = ();
+    type Error = ();
+
+    fn count(chunk: &Records) -> usize {
+        chunk.len()
+    }
+
+    fn record(chunk: &Records, at: usize) -> Record<'_> {
+        chunk.get(at)
+    }
+
+    fn read((): &mut ()) -> (Arc<Records>, Option<InputEnd<Self>>) {
+        (Arc::default(), Some(Ok(0)))
+    }
+
+    fn size((): &()) -> usize {
+        0
+    }
+
+    fn write((): &mut (), (): &mut ()) -> Result<(), ()> {
+        Ok(())
+    }
+}
+
+/// The time for reading, cutting and queueing the records of `path`, and how many they are.
+fn serial_time(path: &Path) -> Result<(Duration, u64), String> {
+    let source = open_all(&[path], 1).map_err(|error| error.to_string())?.remove(0);
+    let options = ReadOptions { max_length: 1 << 30, ..ReadOptions::default() };
+    let (mut reader, mut queue) = (Reader::new(source.name, source.bytes, options), Queue::<Unused>::default());
+    let (mut chunk, mut busy, mut has_more) = (Arc::new(Records::default()), Duration::ZERO, true);
+    while has_more {
+        let start = Instant::now();
+        let records = Arc::get_mut(&mut chunk).ok_or("the queue still holds the chunk")?;
+        has_more = reader.read(records, BLOCK).map_err(|error| error.to_string())?;
+        queue.add(Delivery::new((Arc::clone(&chunk), None)));
+        queue.take(chunk.len());
+        busy += start.elapsed();
+        let paused = Instant::now();
+        while paused.elapsed() < PAUSE {}
+    }
+    Ok((busy, reader.count()))
+}
+
+pub fn report(path: &Path, runs: usize) -> Fallible<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build()?;
+    let mut times = (0..runs).map(|_| pool.install(|| serial_time(path))).collect::<Result<Vec<_>, _>>()?;
+    times.sort();
+    let (seconds, count) = (times[runs / 2].0.as_secs_f64(), times[0].1);
+    println!("count={count} sum=0 wall={seconds:.6} cpu={seconds:.6}");
+    Ok(())
+}
