@@ -13,13 +13,17 @@ thread_local! {
 /// Does `work`, during which so many threads of the current pool as `idle` says may help this one.
 #[cfg(any(test, feature = "parallel"))]
 pub fn lend<R>(idle: &Arc<AtomicUsize>, work: impl FnOnce() -> R) -> R {
+    with_idle(Some(Arc::clone(idle)), work)
+}
+
+fn with_idle<R>(idle: Option<Arc<AtomicUsize>>, work: impl FnOnce() -> R) -> R {
     struct Restore(Option<Arc<AtomicUsize>>);
     impl Drop for Restore {
         fn drop(&mut self) {
             IDLE.set(self.0.take());
         }
     }
-    let _earlier = Restore(IDLE.replace(Some(Arc::clone(idle))));
+    let _earlier = Restore(IDLE.replace(idle));
     work()
 }
 
@@ -31,7 +35,7 @@ pub fn size() -> usize {
 /// What `work` makes of each number below `count`, side by side. A number may wait for a smaller one, which has begun.
 pub fn map<R: Send>(count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
     let mut made = Vec::from_iter((0..count).map(|_| None));
-    fill(0, &mut made, &work);
+    with_idle(None, || fill(0, &mut made, &work));
     made.into_iter().flatten().collect()
 }
 

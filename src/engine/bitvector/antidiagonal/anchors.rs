@@ -5,6 +5,7 @@
 
 use super::kmers::{Kmers, key};
 use super::table::{PairTable, TableCell};
+use crate::simd::{lanes_of, prefetch};
 
 /// The length of a k-mer.
 const K: i64 = 16;
@@ -16,6 +17,12 @@ const DRIFT: i64 = 40;
 const SPACING: i64 = 128;
 /// How many anchors back a chain can link.
 const LOOK_BACK: usize = 4096;
+
+/// The samples whose places in the index are fetched together. Serves `edit/chromosome`.
+const BATCH: usize = 64;
+
+/// The position and the key of a k-mer.
+type Sample = (u32, u32);
 
 /// The column of a key that has not been seen, and of one that has been seen twice.
 const UNSEEN: u32 = u32::MAX;
@@ -60,29 +67,40 @@ impl Anchors {
     fn index_reference(&mut self, table: &PairTable) {
         self.index.clear();
         self.index.resize(table.reference.length / 8 + 1, (0, UNSEEN));
-        for_each_sample(Kmers::new(&table.reference), table.columns(), |column, key| {
-            let slot = self.slot(key);
-            match &mut self.index[slot] {
-                entry @ (_, UNSEEN) => *entry = (key, column as u32),
-                entry if entry.0 == key => entry.1 = REPEATED,
-                _ => {}
+        for_each_batch(Kmers::new(&table.reference), table.columns(), |samples| {
+            self.prefetch(samples);
+            for &(column, key) in samples {
+                let slot = self.slot(key);
+                match &mut self.index[slot] {
+                    entry @ (_, UNSEEN) => *entry = (key, column),
+                    entry if entry.0 == key => entry.1 = REPEATED,
+                    _ => {}
+                }
             }
         });
     }
 
+    fn prefetch(&self, samples: &[Sample]) {
+        samples.iter().for_each(|&(_, key)| prefetch(&self.index, self.slot(key)));
+    }
+
     fn link_query(&mut self, table: &PairTable) {
         let mut hit_before = TableCell::default();
-        for_each_sample(Kmers::new(&table.query), table.rows(), |row, key| {
-            let (found, column) = self.index[self.slot(key)];
-            if found != key || column >= REPEATED {
-                return;
+        for_each_batch(Kmers::new(&table.query), table.rows(), |samples| {
+            self.prefetch(samples);
+            for &(row, key) in samples {
+                let (found, column) = self.index[self.slot(key)];
+                if found != key || column >= REPEATED {
+                    continue;
+                }
+                let hit = TableCell { row: row.into(), column: column.into() };
+                let last = self.links[self.links.len() - 1].cell;
+                // A hit that the one before does not bear out may be chance.
+                if continues(hit_before, hit) && !(continues(last, hit) && hit.row < last.row + SPACING) {
+                    self.link(hit);
+                }
+                hit_before = hit;
             }
-            let (hit, last) = (TableCell { row, column: column.into() }, self.links[self.links.len() - 1].cell);
-            // A hit that the one before does not bear out may be chance.
-            if continues(hit_before, hit) && !(continues(last, hit) && row < last.row + SPACING) {
-                self.link(hit);
-            }
-            hit_before = hit;
         });
     }
 
@@ -110,16 +128,19 @@ fn likely_cost(rows: i64, columns: i64) -> i64 {
 }
 
 /// Visits about one k-mer in 16, chosen by its content so that both sequences choose alike.
-fn for_each_sample(kmers: Kmers, symbols: i64, mut visit: impl FnMut(i64, u32)) {
+fn for_each_batch(kmers: Kmers, symbols: i64, mut visit: impl FnMut(&[Sample])) {
+    let mut samples = Vec::new();
     for start in (0..symbols - K).step_by(STRIDE as usize) {
         let bits @ [low, high] = kmers.bits(start);
         let inside = (1 << STRIDE.min(symbols - K - start)) - 1;
-        let mut chosen =
+        let chosen =
             (low ^ high >> 5) & (low >> 1 ^ low >> 7) & (high >> 2 ^ low >> 9) & !(high >> 3 ^ high >> 11) & inside;
-        while chosen != 0 {
-            let offset = chosen.trailing_zeros().into();
-            visit(start + offset, key(bits, offset, K) as u32);
-            chosen &= chosen - 1;
+        samples
+            .extend(lanes_of(chosen).map(|offset| (start as u32 + offset as u32, key(bits, offset as i64, K) as u32)));
+        if samples.len() >= BATCH {
+            visit(&samples);
+            samples.clear();
         }
     }
+    visit(&samples);
 }

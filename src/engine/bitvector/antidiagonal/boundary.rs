@@ -66,6 +66,12 @@ impl Boundary {
         cost + left.abs()
     }
 
+    /// The cost of each cell in turn.
+    pub fn costs(&self) -> impl Iterator<Item = i64> {
+        let cells = |span: BlockCells| (1..=WORD).map(move |columns| span.costs[0] + rise(span.block, columns));
+        [self.first_cost].into_iter().chain(self.spans().flat_map(cells))
+    }
+
     /// The least of its costs.
     pub fn least_cost(&self) -> i64 {
         let least = |least: i64, span: BlockCells| {

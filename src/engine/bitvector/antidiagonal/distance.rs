@@ -8,8 +8,12 @@ use super::pass::{Pass, PassGoal, Stuck};
 use super::seeds::Seeds;
 use super::table::{PairTable, TableCell};
 use super::thresholds::Thresholds;
-use super::upper_bound;
+use super::{halves, upper_bound};
 use crate::engine::checkpoints::Checkpoints;
+use crate::engine::team;
+
+/// Where the seeds leave less than one in this many of the bound to spare, the band is narrow. Serves `command/chromosome`.
+const TIGHT: i64 = 8;
 
 /// The memory of the search.
 #[derive(Debug, Default)]
@@ -72,6 +76,9 @@ impl DistanceSearch {
         let bound = upper_bound::whole(table, chain, bound, thresholds);
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
             seeds = Seeds::new(table, chain, bound, thresholds.segment);
+        }
+        if !traced && team::size() > 1 && TIGHT * (bound - seeds.below(0)) < bound {
+            return halves::distance(table, &PassGoal { cell: corner, bound, seeds: &seeds }, thresholds);
         }
         run(table, pass, &seeds, bound).ok()
     }

@@ -10,8 +10,8 @@
 //! ```
 //!
 //! `distance` takes these steps. Each moves down the `table` from one `boundary` to the next by a `stripe`, which
-//! one of the kernels `bit_sliced` and `words` computes. Idle threads share the upper bound and the seeds by rows, and a
-//! wide pass as a `relay`. A `small` query needs none of this.
+//! one of the kernels `bit_sliced` and `words` computes. Idle threads share the upper bound and the seeds by rows, a
+//! wide pass as a `relay`, and a narrow one in `halves`. A `small` query needs none of this.
 //!
 //! Invariant: no cost in a boundary is below the true one, and those on a best path within the bound are exact.
 
@@ -19,9 +19,11 @@ mod anchors;
 mod bit_sliced;
 pub(super) mod boundary;
 mod distance;
+mod halves;
 mod kmers;
 mod pass;
 mod relay;
+mod seed_index;
 mod seeds;
 mod small;
 pub(super) mod stripe;

@@ -90,16 +90,31 @@ impl Pass {
         table: &PairTable,
         goal: &PassGoal,
         thresholds: &Thresholds,
-        mut checkpoints: Option<&mut Checkpoints<Boundary>>,
+        checkpoints: Option<&mut Checkpoints<Boundary>>,
     ) -> Result<i64, Stuck> {
-        while self.boundary.start.row < goal.cell.row {
+        self.run_to(goal.cell.row, table, goal, thresholds, checkpoints)?;
+        Some(self.boundary.cost_at(goal.cell.column))
+            .filter(|&cost| cost <= goal.bound)
+            .ok_or(Stuck { row: goal.cell.row })
+    }
+
+    /// The same, but only down to `row`, which is the first of a word.
+    pub fn run_to(
+        &mut self,
+        row: i64,
+        table: &PairTable,
+        goal: &PassGoal,
+        thresholds: &Thresholds,
+        mut checkpoints: Option<&mut Checkpoints<Boundary>>,
+    ) -> Result<(), Stuck> {
+        while self.boundary.start.row < row {
             if !goal.prune(&mut self.boundary) {
                 return Err(Stuck { row: self.boundary.start.row });
             }
             if let Some(checkpoints) = &mut checkpoints {
                 checkpoints.offer(&self.boundary, size_of_val(&self.boundary.blocks[..]));
             }
-            let rows = goal.cell.row - self.boundary.start.row;
+            let rows = row - self.boundary.start.row;
             let stripe = goal.stripe(table, &self.boundary, rows);
             let (height, width) = (stripe.rows(table), self.boundary.end().column - self.boundary.start.column);
             let together = (1 + width / (height * thresholds.relayed_width).max(1)).min(rows / height);
@@ -111,9 +126,7 @@ impl Pass {
                 self.descend(table, stripe, goal.reach(&self.boundary, height));
             }
         }
-        Some(self.boundary.cost_at(goal.cell.column))
-            .filter(|&cost| cost <= goal.bound)
-            .ok_or(Stuck { row: goal.cell.row })
+        Ok(())
     }
 
     /// Leaves checkpoints on the way to a goal that is known to be within its bound. The last stripe is not needed.

@@ -15,46 +15,51 @@
 use std::ops::Range;
 
 use super::boundary::{Boundary, FLAT};
-use super::kmers::{Kmers, key};
+use super::kmers::Kmers;
 use super::pass::Pass;
+use super::seed_index::SeedIndex;
 use super::stripe::Stripe;
 use super::table::{PairTable, TableCell, WORD};
 use super::upper_bound::crossing;
 use crate::engine::team;
-use crate::model::task::Metric;
-use crate::simd::prefetch;
 
 // The constants serve `edit/megabase` and `edit/chromosome`.
-/// The longest seed, whose filter takes 8 MB.
-const LONGEST: i64 = 13;
-/// The symbols whose k-mers come from one read of the planes.
-const STRIDE: i64 = 48;
+/// The longest seed.
+const LONGEST: i64 = 15;
 /// The diagonals of the core on either side of the chain, and the most that it has in all.
-const CORE_MARGIN: i64 = 48;
+const CORE_MARGIN: i64 = 96;
 const WIDEST_CORE: i64 = 1024;
-/// The k-mers of the reference that pass the filter before their seeds are looked up.
-const HITS_AT_ONCE: usize = 128;
-/// A k-mer that more seeds have counts as occurring everywhere, so that repeats take no more time.
-const MOST_COPIES: usize = 8;
-/// The rows that a thread takes at least, as a multiple of the diagonals: it also reads that many more columns.
+/// The rows of a part whose seeds are looked up together.
+const CACHED_ROWS: i64 = 1 << 20;
+/// The rows that a part has at least, as a multiple of the diagonals: it also reads that many more columns.
 const ROWS_PER_DIAGONAL: i64 = 2;
 
 /// Where a seed occurs, as bits.
 const IN_CORE: u8 = 1;
 const ELSEWHERE: u8 = 2;
-const NO_SEED: u32 = u32::MAX;
 
 /// The least cost of the rows from each segment on. The default knows of none.
 #[derive(Debug, Default)]
 pub struct Seeds {
     segment: usize,
     costs: Vec<i64>,
+    /// The rows of the table, where it is read from its end.
+    reversed: Option<i64>,
 }
 
 impl Seeds {
     /// The least cost of the rows from `row` to the end.
     pub fn below(&self, row: i64) -> i64 {
-        self.costs.get((row as usize).div_ceil(self.segment.max(1))).copied().unwrap_or(0)
+        let from = |segment: usize| self.costs.get(segment).copied().unwrap_or(0);
+        match self.reversed {
+            None => from((row as usize).div_ceil(self.segment.max(1))),
+            Some(rows) => from(0) - from((rows - row).max(0) as usize / self.segment.max(1)),
+        }
+    }
+
+    /// The same for the table of so many `rows`, turned round.
+    pub fn reversed(&self, rows: i64) -> Self {
+        Self { segment: self.segment, costs: self.costs.clone(), reversed: Some(rows) }
     }
 
     /// The bounds for paths that cost at most `bound`, with so many rows in a `segment`. `chain` only affects how tight they are.
@@ -63,7 +68,10 @@ impl Seeds {
             return Self::default();
         }
         let (segments, end_diagonal) = (table.rows() / segment, table.corner().diagonal());
-        let parts = (table.rows() / (ROWS_PER_DIAGONAL * bound).max(1)).clamp(1, team::size() as i64);
+        let most_parts = (table.rows() / (ROWS_PER_DIAGONAL * bound).max(1)).max(1);
+        let threads = most_parts.min(team::size() as i64);
+        // Each thread takes its rows in parts, whose seeds stay in the cache.
+        let rounds = (table.rows() / CACHED_ROWS).min(most_parts).max(threads) / threads;
         table.free_start = true;
         let search = SeedSearch {
             table,
@@ -73,14 +81,18 @@ impl Seeds {
             length: (i64::from(bound.max(1).ilog2()) / 2 + 3).min(LONGEST),
             diagonals: (end_diagonal - bound) >> 1..((end_diagonal + bound) >> 1) + 1,
         };
-        let share = |part: usize| segments * part as i64 / parts;
-        let mut costs = team::map(parts as usize, |part| search.costs(share(part)..share(part + 1))).concat();
+        let start = |part| segments * part / (threads * rounds);
+        let share = |thread| {
+            let parts = thread as i64 * rounds..(thread as i64 + 1) * rounds;
+            Vec::from_iter(parts.flat_map(|part| search.costs(start(part)..start(part + 1))))
+        };
+        let mut costs = team::map(threads as usize, share).concat();
         table.free_start = false;
         costs.iter_mut().rfold(0, |below, cost| {
             *cost += below;
             *cost
         });
-        Self { segment: segment as usize, costs }
+        Self { segment: segment as usize, costs, reversed: None }
     }
 }
 
@@ -94,30 +106,19 @@ struct SeedSearch<'a> {
     diagonals: Range<i64>,
 }
 
-struct Seed {
-    key: u32,
-    row: u32,
-    /// The seed before it in its bucket.
-    next: u32,
-    occurs: u8,
-}
-
 impl SeedSearch<'_> {
     /// The least cost of each of `segments`.
     fn costs(&self, segments: Range<i64>) -> Vec<i64> {
         let cores = Vec::from_iter(segments.clone().map(|segment| self.core(segment * self.segment)));
         let (seeds, mut pass) = (self.find(segments.clone(), &cores), Pass::default());
         let each = segments.zip(&cores).zip(seeds.chunks((self.segment / self.length) as usize));
-        let cost = |((segment, core), seeds): ((i64, _), &[Seed])| {
-            let lacking = |places: u8| seeds.iter().filter(|seed| seed.occurs & places == 0).count() as i64;
+        let cost = |((segment, core), seeds): ((i64, _), &[u8])| {
+            let lacking = |places: u8| seeds.iter().filter(|&occurs| occurs & places == 0).count() as i64;
             let (absent, off_core) = (lacking(IN_CORE | ELSEWHERE), lacking(ELSEWHERE));
-            // The band need be no wider than the cost, which the broken seeds tell roughly.
-            let per_seed = if self.table.setup.metric == Metric::Edit { 3 } else { 5 };
-            let enough = off_core.min(lacking(IN_CORE) * per_seed / 2 + self.length);
-            if enough <= absent {
+            if off_core == absent {
                 absent
             } else {
-                self.near(core, segment * self.segment, enough, &mut pass).max(absent)
+                self.near(core, segment * self.segment, off_core, &mut pass).max(absent)
             }
         };
         each.map(cost).collect()
@@ -125,67 +126,31 @@ impl SeedSearch<'_> {
 
     fn core(&self, row: i64) -> Range<i64> {
         let [top, bottom] = [row, row + self.segment].map(|row| crossing(self.chain, row).0 - row);
-        let bottom = bottom.clamp(top - WIDEST_CORE, top + WIDEST_CORE);
-        top.min(bottom) - CORE_MARGIN..top.max(bottom) + CORE_MARGIN
+        let inside = self.chain[self.chain.partition_point(|cell| cell.row < row)..].iter();
+        let anchors = inside.take_while(|cell| cell.row < row + self.segment).map(|cell| cell.diagonal());
+        let [low, high] = anchors.chain([bottom]).fold([top; 2], |[low, high], next| [low.min(next), high.max(next)]);
+        low.max(top - WIDEST_CORE) - CORE_MARGIN..high.min(top + WIDEST_CORE) + CORE_MARGIN
     }
 
-    /// The seeds of `segments`, and where each occurs.
-    fn find(&self, segments: Range<i64>, cores: &[Range<i64>]) -> Vec<Seed> {
+    /// Where each seed of `segments` occurs.
+    fn find(&self, segments: Range<i64>, cores: &[Range<i64>]) -> Vec<u8> {
         let Self { table, segment, length, .. } = *self;
-        let (query, reference) = (Kmers::new(&table.query), Kmers::new(&table.reference));
-        let (rows, count) =
-            (segments.start * segment..segments.end * segment, cores.len() * (segment / length) as usize);
-        let mut filter = vec![0_u64; (1_usize << (2 * length)).div_ceil(64)];
-        let (mut buckets, mut seeds) = (vec![NO_SEED; count + 1], Vec::<Seed>::with_capacity(count));
-        let bucket = |key: u32| ((u64::from(key.wrapping_mul(0x9E37_79B1)) * (count as u64 + 1)) >> 32) as usize;
-        for top in rows.clone().step_by(segment as usize) {
-            for row in (top..=top + segment - length).step_by(length as usize) {
-                let key = key(query.bits(row), 0, length) as u32;
-                filter[key as usize / 64] |= 1 << (key % 64);
-                let next = std::mem::replace(&mut buckets[bucket(key)], seeds.len() as u32);
-                seeds.push(Seed { key, row: row as u32, next, occurs: 0 });
-            }
-        }
+        let (rows, query) = (segments.start * segment..segments.end * segment, Kmers::new(&table.query));
+        let starts = rows
+            .clone()
+            .step_by(segment as usize)
+            .flat_map(|top| (top..=top + segment - length).step_by(length as usize));
+        let mut index = SeedIndex::new(query, starts, length);
         let columns = (rows.start + self.diagonals.start).max(0)..(rows.end + self.diagonals.end).min(table.columns());
-        let mut hits = Vec::new();
-        for start in columns.clone().step_by(STRIDE as usize) {
-            let (bits, filled) = (reference.bits(start), hits.len());
-            let mut found = [(0, 0); STRIDE as usize];
-            let mut kept = 0;
-            for offset in 0..STRIDE {
-                let key = key(bits, offset, length);
-                found[kept] = (key as u32, (start + offset) as u32);
-                kept += (filter[key / 64] >> (key % 64) & 1) as usize;
+        index.search(Kmers::new(&table.reference), columns, |row, column| {
+            let (core, diagonal) = (&cores[((row - rows.start) as u32 / segment as u32) as usize], column - row);
+            match self.diagonals.contains(&diagonal) {
+                true if core.contains(&diagonal) => IN_CORE,
+                true => ELSEWHERE,
+                false => 0,
             }
-            hits.extend_from_slice(&found[..kept]);
-            if filled < HITS_AT_ONCE && start + STRIDE < columns.end {
-                continue;
-            }
-            // All buckets are asked for before any is followed, so that their cache misses overlap.
-            let firsts = Vec::from_iter(hits.iter().map(|&(key, _)| buckets[bucket(key)]));
-            firsts.iter().for_each(|&first| prefetch(&seeds, first as usize));
-            for ((key, column), first) in hits.drain(..).zip(firsts) {
-                let (mut at, mut copies) = (first, 0);
-                while let Some(seed) = seeds.get_mut(at as usize) {
-                    if seed.key == key {
-                        let diagonal = i64::from(column) - i64::from(seed.row);
-                        copies += 1;
-                        if copies > MOST_COPIES {
-                            filter[key as usize / 64] &= !(1 << (key % 64));
-                            break;
-                        } else if self.diagonals.contains(&diagonal) {
-                            let core = &cores[((seed.row - rows.start as u32) / segment as u32) as usize];
-                            seed.occurs |= if core.contains(&diagonal) { IN_CORE } else { ELSEWHERE };
-                        }
-                    }
-                    at = seed.next;
-                }
-            }
-        }
-        for seed in seeds.iter_mut().filter(|seed| filter[seed.key as usize / 64] >> (seed.key % 64) & 1 == 0) {
-            seed.occurs = IN_CORE | ELSEWHERE;
-        }
-        seeds
+        });
+        index.marks()
     }
 
     /// The least cost of a path through the segment from `row` that touches `core`, or `enough` if that is less.

@@ -53,6 +53,12 @@ impl PairTable {
         self.reference.load(self.setup.cpu, &self.encoder, reference)
     }
 
+    /// The padded table, from its corner to its first cell.
+    pub fn reversed(&self) -> Self {
+        let TableCell { row, column } = self.corner();
+        Self { query: self.query.reversed(row as usize), reference: self.reference.reversed(column as usize), ..*self }
+    }
+
     /// The length of the query.
     pub fn rows(&self) -> i64 {
         self.query.length as i64

@@ -111,6 +111,8 @@ fn every_step_gives_the_plain_alignment_at_bounds_around_the_distance() {
                 let found = team::lend(&Arc::new((round / 4 % 3).into()), solve);
                 let case = format!("round {round}, bound {bound}, {setup:?}, {thresholds:?}");
                 assert_eq!(found, (distance <= bound).then_some(distance), "{case}");
+                let untraced = || engine.solve(Task { query, reference, bound }, None).unwrap();
+                assert!(team::lend(&Arc::new(1.into()), untraced) == found, "{case}");
                 assert!(found.is_none() || trace.runs().eq(expected.runs()), "{case}");
             }
         }
@@ -180,6 +182,8 @@ fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_be
                 let chain = anchors::Anchors::default().chain(table).to_vec();
                 let seeds =
                     Seeds::new(table, &chain, distance as i64, if is_scattered { 1024 } else { 64 << (round % 3) });
+                let goal = pass::PassGoal { cell: table.corner(), bound: distance as i64, seeds: &seeds };
+                assert_eq!(halves::distance(table, &goal, &SEEDED), Some(distance as i64), "round {round}, {setup:?}");
                 assert!((0..).zip(&rest).all(|(row, &rest)| seeds.below(row) <= rest), "round {round}, {setup:?}");
                 assert!(
                     !is_scattered || seeds.below(0) * 100 >= distance as i64 * 96,
