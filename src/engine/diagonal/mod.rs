@@ -44,6 +44,7 @@ use crate::simd::extend::Upcoming;
 pub use affine::{AffineWavefront, Fallback};
 use bounds::Bounds;
 use budget::Budget;
+pub use half::FREE_POINT_WORK;
 use pair::CodedPair;
 use search::BidirectionalSearch;
 

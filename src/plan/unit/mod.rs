@@ -5,6 +5,7 @@
 //!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ anti-diagonal, or runs
 //! ```
 
+mod divergence;
 mod trials;
 
 use super::scorer::Scorer;

@@ -4,8 +4,10 @@
 //! work at which the two would tie. An engine gives up once its progress shows that it would pass the budget,
 //! so a wrong guess usually costs a few percent; and where it keeps failing, it is tried only now and then.
 
+use super::divergence;
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::lanes;
+use crate::engine::diagonal::FREE_POINT_WORK;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::runs::Runs;
 use crate::model::alphabet::Matching;
@@ -14,7 +16,7 @@ use crate::model::task::{Metric, Task};
 use crate::plan::streak::Streaks;
 
 /// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
-const SHORTEST_OUT_OF_LANES: usize = 1024;
+const SHORTEST_OUT_OF_LANES: usize = 768;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
@@ -23,6 +25,9 @@ const FEWEST_ROWS: usize = 256;
 const MOST_TRACED_POINTS: f64 = 4e6;
 /// The least length difference that O(NP) is tried for. Serves `sweep/ratio90`.
 const LEAST_LENGTH_DIFFERENCE: usize = 64;
+/// O(NP) shows late that it will lose. So the divergence is sampled first, if that takes at most one in this many of the
+/// budget. Serves `sweep/ratio90`.
+const SAMPLING_SHARE: f64 = 8.0;
 /// How many pairs of about one length fill the lanes. Serves `planner/mix`.
 const FEWEST_IN_LANES: usize = 6;
 /// The failures in a row after which tries become rare, for the wavefront and for O(NP).
@@ -72,6 +77,8 @@ pub struct Trials {
     pairs: [usize; 32],
     /// For the wavefront and for O(NP).
     streaks: [Streaks; 2],
+    /// Whether the last try of O(NP) settled its pair.
+    has_onp_won: bool,
 }
 
 fn longer(task: &Task) -> usize {
@@ -96,7 +103,7 @@ pub fn suits_runs(matching: Matching, task: Task) -> bool {
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
-        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new) }
+        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new), has_onp_won: false }
     }
 
     /// A quick test that spares a batch of short pairs all planning.
@@ -132,7 +139,17 @@ impl Trials {
         let fixed = time.start + time.column * length as f64;
         let (engine, budget) = if lopsided {
             let most = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
-            (Engine::Onp, most.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference))
+            let budget = most.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference);
+            if !self.has_onp_won && budget > SAMPLING_SHARE * divergence::time(length) {
+                let mut both = [task.query, task.reference];
+                both.sort_by_key(|sequence| sequence.len());
+                // Each edit takes one more sweep of the free diagonals.
+                let sweeps = divergence::least_rate(both[0], both[1]) * rows;
+                if sweeps * length_difference * FREE_POINT_WORK as f64 * POINT_NANOSECONDS > budget {
+                    return None;
+                }
+            }
+            (Engine::Onp, budget)
         } else {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
@@ -144,6 +161,9 @@ impl Trials {
 
     /// Notes how a trial ended.
     pub fn learn(&mut self, trial: &Trial, settled: bool) {
+        if trial.engine == Engine::Onp {
+            self.has_onp_won = settled;
+        }
         if settled {
             self.streaks[usize::from(trial.engine == Engine::Onp)].succeed(trial.length);
         }

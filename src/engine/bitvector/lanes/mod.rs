@@ -24,7 +24,7 @@ use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Lanes, Word, dispatch, enter};
 use choice::{Choice, Chooser, LONGEST_IN_16_BITS};
 use memory::LaneMemory;
-use pair::{LanePair, MOST_LANES, PairGroup};
+use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::Stream;
 
 /// The longest sequence that gets a lane.
@@ -97,7 +97,7 @@ impl PairLanes {
         let mut first_round = true;
         while !pairs.is_empty() {
             if !alike {
-                pairs.sort_unstable_by_key(LanePair::shape);
+                sort_by_shape(&mut pairs);
             }
             let mut waiting = pairs.as_mut_slice();
             while !waiting.is_empty() {

@@ -1,5 +1,6 @@
 //! A pair on its way through the lanes, and a group of them.
 
+use std::cmp::Reverse;
 use std::hint::select_unpredictable;
 
 use crate::engine::bitvector::transpose::{Sequences, Transposed};
@@ -48,15 +49,18 @@ impl LanePair {
     pub fn length_difference(&self) -> u32 {
         self.columns - self.rows
     }
+}
 
-    /// Orders pairs so that neighbours waste little: down through classes of pattern length, and to and fro
-    /// through the text lengths within them.
-    #[inline(always)]
-    pub fn shape(&self) -> u32 {
-        let words = self.rows.div_ceil(32);
-        let coarseness = words.ilog2().saturating_sub(3);
-        let class = (coarseness << 3) + (words >> coarseness);
-        !(class << 20 | if class & 1 == 0 { self.columns } else { (1 << 20) - self.columns })
+/// Orders `pairs` so that neighbours waste little: down through slices of text lengths, and to and fro through the
+/// pattern lengths within them. The longest texts differ most, so the slices start thin. Serves `cigar/protein`.
+pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
+    pairs.sort_unstable_by_key(|pair| Reverse(pair.columns));
+    let mut groups = 2;
+    while let Some(slice) =
+        pairs.split_off_mut(..pairs.len().min(groups * MOST_LANES / 2)).filter(|slice| !slice.is_empty())
+    {
+        slice.sort_unstable_by_key(|pair| if groups % 2 == 0 { !pair.rows } else { pair.rows });
+        groups += 1;
     }
 }
 
