@@ -34,6 +34,8 @@ mod scan;
 mod sniff;
 mod source;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod utf16;
 

@@ -120,5 +120,5 @@ fn an_output_whose_name_promises_something_else() {
         assert!(folder.path(name).exists());
     }
     folder.run("pairs q r --format sam -o x.SAM.gz --summary s.json");
-    folder.warns("report s.json -o report.xz", &["report.xz", ".gz or .zst"]);
+    assert!(folder.shell("pairlane report s.json -o report.xz 2>&1").contains("report.xz: this file gets plain text"));
 }

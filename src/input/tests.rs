@@ -1,0 +1,74 @@
+//! Blocks of any size, on any threads, read as the tolerant parsers alone do.
+
+use std::io::{self, Cursor, Read};
+
+use fastrand::Rng;
+
+use super::{Extra, ReadOptions, Reader, Records};
+
+/// Gives a few bytes at a time, so that little is read before the first block is cut.
+struct Trickle(Cursor<String>);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&mut self.0).take(50).read(buffer)
+    }
+}
+
+/// The records, the findings or the fault, and how many chunks were blocks.
+fn read(file: &str, extra: Extra, size: usize) -> (Vec<String>, String, usize) {
+    let options = ReadOptions { max_length: 1000, extra, ..ReadOptions::default() };
+    let mut reader = Reader::new("file".into(), Box::new(Trickle(Cursor::new(file.to_owned()))), options);
+    let (mut chunk, mut records, mut blocks) = (Records::default(), Vec::new(), 0);
+    loop {
+        let more = reader.read(&mut chunk, size);
+        // Only a block keeps the marker of its first header.
+        blocks += usize::from(!chunk.is_empty() && matches!(chunk.raw(), [b'>' | b'@', b'r', ..]));
+        records.extend(chunk.iter().map(|record| format!("{} {:?} {:?}", record.index, record.name, record.sequence)));
+        match more {
+            Ok(true) => {}
+            Ok(false) => return (records, format!("{:?}", reader.findings()), blocks),
+            Err(fault) => return (records, fault.to_string(), blocks),
+        }
+    }
+}
+
+fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
+    let length = if rng.u8(..50) == 0 { 700 } else { rng.usize(2..60) };
+    let bases = String::from_iter((0..length).map(|_| ['A', 'C', 'g', 'T'][rng.usize(..4)]));
+    let qualities = String::from_iter((0..length).map(|_| ['@', '+', '>', 'I'][rng.usize(..4)]));
+    let [(front, back), (early, late)] = [&bases, &qualities].map(|line| line.split_at(length / 2));
+    match (is_fastq, rng.u16(..400)) {
+        (true, 0..8) => format!("@r{number}\n{front}\n{back}\n+\n{early}\n{late}\n"),
+        (true, 8..12) => format!("@r{number}\n{bases}\n+other\n{qualities}\n\n"),
+        (true, 12) => format!("@r{number}\n{bases}\n+\n{early}\n"),
+        (true, 13..16) => "@\n\n+\n\n".into(),
+        (true, 16..100) => format!("@r{number} x\n{bases}\n+r{number} x\n{qualities}\n"),
+        (true, _) => format!("@r{number}\n{bases}\n+\n{qualities}\n"),
+        (false, 0..4) => format!(">r{number}\n{bases}"),
+        (false, 4..8) => format!(">r{number}\n{front}\n; note\n{back}U\n"),
+        (false, 8..12) => format!(">\n{bases}\n>r{number}\n"),
+        (false, 12..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
+        (false, _) => format!(">r{number}\n{bases}\n"),
+    }
+}
+
+#[test]
+fn records_and_faults_do_not_depend_on_the_cuts() {
+    let (rng, mut blocks) = (&mut Rng::with_seed(1), 0);
+    let pools = [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for round in 0..100 {
+        let switch = if round % 5 == 0 { 200 } else { usize::MAX };
+        let file = String::from_iter((0..300).map(|number| record(rng, number, (round % 2 == 0) == (number < switch))));
+        let file = if round % 3 == 0 { file.replace('\n', "\r\n") } else { file };
+        let file = if round % 7 == 0 { file.trim_end() } else { &file };
+        // Descriptions are kept by the tolerant parsers alone.
+        let (records, end, _) = read(file, Extra::Description, 1 << 16);
+        for (pool, size) in pools.iter().zip([rng.usize(1..300), rng.usize(100..3000)]) {
+            let found = pool.install(|| read(file, Extra::Quality, size));
+            assert!(found.0 == records && found.1 == end, "round {round}, size {size}: {} against {end}", found.1);
+            blocks += found.2;
+        }
+    }
+    assert!(blocks > 2000, "only {blocks} blocks were taken");
+}
