@@ -1,6 +1,7 @@
 //! The idle threads that may help with one long pair.
 //!
 //! Only the scheduler of `parallel` lends threads. An aligner that is called in any other way stays on its caller's.
+//! A thread that waits for its helpers may take up other work of the pool, which can delay its pair but not block it.
 
 use std::cell::RefCell;
 use std::sync::Arc;

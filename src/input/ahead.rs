@@ -47,6 +47,11 @@ impl<T: Send + 'static> Ahead<T> {
         }
     }
 
+    /// Gives up all results.
+    pub fn clear(&mut self) {
+        self.results.clear();
+    }
+
     /// The result of the oldest step, if there is one.
     pub fn pop(&mut self) -> io::Result<Option<T>> {
         let Some(result) = self.results.pop_front() else { return Ok(None) };

@@ -48,11 +48,18 @@ pub struct Decoder {
     current: Cursor<Vec<u8>>,
     /// Whether the last block cut was the empty one that ends every BGZF file.
     at_end_marker: bool,
+    has_ended: bool,
 }
 
 impl Decoder {
     pub fn new(source: Text) -> Self {
-        Self { source, ahead: Ahead::new(BLOCKS_PER_THREAD), current: Cursor::default(), at_end_marker: false }
+        Self {
+            source,
+            ahead: Ahead::new(BLOCKS_PER_THREAD),
+            current: Cursor::default(),
+            at_end_marker: false,
+            has_ended: false,
+        }
     }
 
     /// What follows the blocks.
@@ -80,7 +87,11 @@ impl Decoder {
 impl Read for Decoder {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.current.position() == self.current.get_ref().len() as u64 {
-            while self.ahead.has_room() && self.cut_block()? {}
+            while !self.has_ended && self.ahead.has_room() {
+                // A fault waits its turn behind the blocks before it.
+                let is_cut = self.cut_block().map_err(|fault| self.ahead.push(move || Err(fault)));
+                self.has_ended = is_cut != Ok(true);
+            }
             let Some(inflated) = self.ahead.pop()? else { return Ok(0) };
             self.current = Cursor::new(inflated?);
         }

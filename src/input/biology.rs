@@ -1,7 +1,5 @@
 //! Tells nucleotides and amino acids from other text.
 
-use wide::i8x16;
-
 use super::scan;
 
 /// How many of the letters are among the upper-case `set`, in either case, and how many letters there are.
@@ -46,18 +44,21 @@ pub fn is_mostly_biological(symbols: &[u8]) -> bool {
     letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
 }
 
-/// Whether a few letters that are no nucleotides follow a run of bases, as the title of the next records does.
+/// Whether `line` is a word that cannot go on the run of bases `above` it, as the title of the next records is.
 #[inline]
-pub fn ends_in_word(symbols: &[u8]) -> bool {
-    const LEAST_BASES: usize = 12;
-    const MOST_LETTERS: usize = 40;
-    let among = |set: &[u8], bytes: i8x16| {
-        set.iter().fold(i8x16::ZERO, |any, &letter| any | scan::is(bytes | i8x16::splat(0x20), letter))
-    };
-    symbols.last_chunk::<16>().is_some_and(|last| among(b"eflop", bytemuck::cast(*last)).to_bitmask() != 0) && {
-        let bases = scan::prefix(symbols, |bytes| among(b"acgtun", bytes));
-        bases >= LEAST_BASES.max(symbols.len().saturating_sub(MOST_LETTERS))
-    }
+pub fn is_word_below_bases(above: &[u8], line: &[u8]) -> bool {
+    const LONGEST_WORD: usize = 30;
+    const FEWEST_BASES: usize = 8;
+    /// So many of the last symbols tell what the lines above are.
+    const SAMPLE: usize = 48;
+    let is_no_base = |letter: &u8| !matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'u' | b'n');
+    let is_capitalised =
+        || matches!(line, [b'A'..=b'Z', b'a'..=b'z', _, ..]) && 5 * share(line, b"ACGTUN").0 < 4 * line.len();
+    (3..=LONGEST_WORD).contains(&line.len())
+        && above.len() >= FEWEST_BASES
+        && line.iter().any(is_no_base)
+        && !above[above.len().saturating_sub(SAMPLE)..].iter().any(is_no_base)
+        && (share(line, b"EFJLOPQZ").0 > 0 || is_capitalised())
 }
 
 /// Turns U into T.

@@ -43,23 +43,31 @@ pub struct Blocks {
 impl Blocks {
     /// The first block begins with `start`, and each takes `size` bytes from the source.
     pub fn new(parser: Parser, start: &[u8], size: usize) -> Self {
-        let (ahead, current) = (Ahead::new(BLOCKS_PER_THREAD), Block::default());
+        // To wait for more of one pipe than is needed would fill the other, which its writer may be waiting on.
+        let (ahead, size) =
+            if parser.options.shares_writer { (0, size.min(BLOCK / 4)) } else { (BLOCKS_PER_THREAD, size) };
+        let (ahead, current) = (Ahead::new(ahead), Block::default());
         Self { parser, size, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
     }
 
     /// Whether [`take`](Self::take) is worth a try when so many bytes of the text that was handed on are `unread`.
     #[inline]
     pub fn is_near_records(&self, unread: usize) -> bool {
-        if unread == 0 && self.handed == self.current.length {
-            return true;
-        }
-        unread == self.handed && self.current.clean > 0 && self.current.is_fastq == self.parser.is_fastq
+        self.is_between(unread)
+            || unread == self.handed && self.current.clean > 0 && self.current.is_fastq == self.parser.is_fastq
+    }
+
+    #[inline]
+    fn is_between(&self, unread: usize) -> bool {
+        unread == 0 && self.handed == self.current.length
     }
 
     /// Swaps `out` for the records of a block, if one begins with the `unread` bytes. The text then goes on after them.
     pub fn take(&mut self, source: &mut dyn Read, unread: usize, out: &mut Records) -> bool {
-        let is_between = unread == 0 && self.handed == self.current.length;
-        if is_between && !self.advance(source) || !self.is_near_records(unread) {
+        if self.is_between(unread) {
+            self.advance(source);
+        }
+        if self.current.clean == 0 || !self.is_near_records(unread) {
             return false;
         }
         let Block { records, length, clean, .. } = mem::take(&mut self.current);
@@ -86,7 +94,7 @@ impl Blocks {
         Ok(count)
     }
 
-    /// Makes the next block the current one. False after the last.
+    /// Makes the next block the current one. After the last, that is an empty one and the answer is false.
     fn advance(&mut self, source: &mut dyn Read) -> bool {
         let old = mem::take(&mut self.current);
         self.keep(old.records);
@@ -98,7 +106,8 @@ impl Blocks {
             Ok(Some(block)) => self.current = block,
             Ok(None) => return false,
             Err(fault) => {
-                (self.ahead, self.end) = (Ahead::new(0), Some(Err(fault)));
+                self.ahead.clear();
+                self.end = Some(Err(fault));
                 return false;
             }
         }

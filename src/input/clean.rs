@@ -9,6 +9,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr_iter, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
+use super::biology::is_word_below_bases;
 use super::findings::Seen;
 use super::names::name_of;
 use super::options::{Extra, ReadOptions};
@@ -17,7 +18,7 @@ use super::scan;
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
 const CAPACITY: usize = 8 << 10;
-/// A job holds whole blocks, but counts only names and sequences. So a longer header is not clean.
+/// A job holds whole blocks, but counts only names and sequences. To bound its memory, a longer header is not clean.
 const LONGEST_HEADER: usize = 2 << 10;
 
 #[derive(Clone, Copy)]
@@ -80,15 +81,18 @@ impl Parser {
                 let sequence = place(lines, parsed.all(), start);
                 return Some([sequence.clone(), sequence.end..sequence.end]);
             }
-            let (first, mut line) = (filled, 0);
+            let (first, mut last, mut line) = (filled, filled, 0);
             for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
                 let symbols = without_return(&lines[line..end]);
                 unwrapped[filled..][..symbols.len()].copy_from_slice(symbols);
+                last = if symbols.is_empty() { last } else { filled };
                 (filled, line) = (filled + symbols.len(), end + 1);
             }
             is_wrapped = filled - first < lines.len();
             let end = raw.len() + filled;
-            (filled > first && plain(&unwrapped[first..filled])).then_some([raw.len() + first..end, end..end])
+            let has_title = is_word_below_bases(&unwrapped[first..last], &unwrapped[last..filled]);
+            (filled > first && !has_title && plain(&unwrapped[first..filled]))
+                .then_some([raw.len() + first..end, end..end])
         })
     }
 

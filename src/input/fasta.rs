@@ -1,6 +1,6 @@
 //! FASTA records in any form that is accepted, one by one, and the `.seq` lines that look like them.
 
-use super::biology::is_sequence;
+use super::biology::{is_sequence, is_word_below_bases};
 use super::error::Cause;
 use super::findings::{First, JOINED, WORDS};
 use super::options::ReadOptions;
@@ -11,7 +11,6 @@ use super::{marks, scan};
 const LOOKAHEAD: usize = 16 << 10;
 
 /// What the lines of a sequence showed besides its symbols.
-#[derive(Default)]
 pub struct Lines {
     /// Whether separators ended them.
     pub is_separated: bool,
@@ -39,7 +38,8 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first
             return untidy(lines, out, options.max_length, first);
         }
     }
-    Ok(Lines { is_wrapped: line > start, ..Lines::default() })
+    let has_title = !options.raw && is_word_below_bases(&out[start..line], &out[line..]);
+    Ok(Lines { is_separated: false, is_wrapped: line > start, doubt: has_title.then_some(WORDS) })
 }
 
 /// Adds the rest of a sequence to `lines`, with its blanks and line ends.

@@ -3,7 +3,7 @@
 use memchr::{memchr, memchr2};
 use wide::i8x16;
 
-use super::biology::{as_dna, ends_in_word, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
+use super::biology::{as_dna, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
 use super::error::locate;
 use super::options::ReadOptions;
 use super::records::Builder;
@@ -71,10 +71,7 @@ impl Seen {
             (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
         };
         #[inline(always)]
-        move |sequence| {
-            (scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class))
-                && (is_fastq || !ends_in_word(sequence))
-        }
+        move |sequence| scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class)
     }
 }
 
@@ -142,8 +139,6 @@ impl Findings {
             if !is_told && self.is_new(STRAY) && is_mostly_biological(sequence) {
                 self.doubt(STRAY, file, record);
             }
-        } else if !is_fastq && ends_in_word(sequence) {
-            self.doubt(WORDS, file, record);
         } else if self.is_new(GAPS) && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some()) {
             let has_letters = sequence.iter().any(u8::is_ascii_alphabetic);
             if if has_letters { is_biological(sequence) } else { self.first.is_biological } {

@@ -19,7 +19,7 @@ const FEWEST_THREADS: usize = 3;
 /// Each holds some megabytes, and the thread that cuts their output into blocks could not keep up with more.
 const MOST_THREADS: usize = 16;
 /// The crate does not divide a smaller file.
-const LEAST_BYTES: u64 = 16 << 20;
+pub const LEAST_BYTES: u64 = 16 << 20;
 
 /// Whether `file` is worth so many `threads`.
 pub fn suits(file: &File, threads: usize) -> bool {
@@ -27,6 +27,7 @@ pub fn suits(file: &File, threads: usize) -> bool {
     threads >= FEWEST_THREADS
         && ReadAt::len(file).is_ok_and(|size| size >= LEAST_BYTES)
         && file.read_at(0, &mut head).is_ok()
+        // On Windows, that has moved the file's position.
         && { file }.rewind().is_ok()
         && head.starts_with(b"\x1F\x8B")
         && bgzf::block_size(&head).is_none()

@@ -6,6 +6,8 @@ pub struct ReadOptions {
     pub extra: Extra,
     /// Whether the file holds pairs, query then reference. Only then may it be `.seq`.
     pub interleaved: bool,
+    /// Whether this is one of two pipes, which one program may be writing.
+    pub shares_writer: bool,
     /// Whether `-` and `.` are dropped.
     pub ungap: bool,
     /// Whether U is read as T.

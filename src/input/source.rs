@@ -23,7 +23,8 @@ pub struct Source {
 /// Opens the inputs of one run on so many `threads`, where `-` is standard input. Never waits for a FIFO's writer.
 pub fn open_all(paths: &[&Path], threads: usize) -> Result<Vec<Source>, InputError> {
     // Inflating is at most about this share of a run's work.
-    let inflaters = threads * 3 / 4 / paths.len().max(1);
+    let large = paths.iter().filter(|path| fs::metadata(path).is_ok_and(|file| file.len() >= gzip::LEAST_BYTES));
+    let inflaters = threads * 3 / 4 / large.count().max(1);
     let mut sources = Vec::new();
     for &path in paths {
         let name = match path.to_str() {

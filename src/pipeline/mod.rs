@@ -69,6 +69,7 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
 fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> Vec<Feed> {
     let cross = matches!(request.comparison, Comparison::Cross { .. });
     let last = sources.len() - 1;
+    let shares_writer = last > 0 && sources.iter().all(|source| source.size.is_none());
     let alphabets = Arc::default();
     let feed = |(side, source): (usize, input::Source)| {
         let extra = match side {
@@ -76,7 +77,7 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
             1 if request.comparison.rotated().is_some() => Extra::Description,
             _ => Extra::Nothing,
         };
-        let options = ReadOptions { extra, interleaved: !cross && last == 0, ..request.reading };
+        let options = ReadOptions { extra, interleaved: !cross && last == 0, shares_writer, ..request.reading };
         // Every shard needs all of a side that is held.
         let holds_a_side = cross || request.comparison.list().is_some();
         let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));

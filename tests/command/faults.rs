@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
-use crate::support::{BINARY, Folder, assert_failure, folder_of_pairs};
+use crate::support::{BINARY, Folder, assert_failure, bgzf, folder_of_pairs};
 
 const PAIR: &str = ">a\nACGT\n>b\nACT\n";
 
@@ -142,7 +142,7 @@ fn a_stalled_reader_stops_the_run_in_bounded_memory() {
 fn two_fifos_may_share_a_writer() {
     let reference = format!(">r\n{}\n", "ACGT".repeat(500));
     // The references run megabytes ahead of a batch of queries.
-    for (command, rows) in [("pairs a b -k 0 -t 1", 3000), ("pairs a b -k 0 -t 2", 3000)] {
+    for (command, rows) in [("pairs a b -k 0 -t 1", 3000), ("pairs a b -k 0 -t 8", 3000)] {
         let folder = Folder::new();
         folder.shell("mkfifo a b");
         let (a, b, reference) = (folder.path("a"), folder.path("b"), reference.clone());
@@ -192,4 +192,14 @@ fn a_named_output_does_not_replace_the_file_behind_standard_output() {
     for run in ["pairs q r --summary x", "pairs q r -o /dev/stdout --summary x", "rotate q r --rotated x"] {
         assert_failure(run, &folder.try_shell(&format!("pairlane {run} > x")), 1, &["x: two outputs"]);
     }
+}
+
+#[test]
+fn a_cut_in_bgzf_is_found_at_the_same_record_on_any_threads() {
+    let folder = folder_of_pairs(8000, 100..150);
+    let packed = bgzf(folder.read("q").as_bytes());
+    folder.write("cut", &packed[..packed.len() * 9 / 10]);
+    let [one, five] = [1, 5].map(|threads| folder.try_shell(&format!("pairlane pairs cut r -t {threads}")));
+    assert_failure("cut", &one, 1, &["truncated"]);
+    assert_eq!(String::from_utf8_lossy(&one.stderr), String::from_utf8_lossy(&five.stderr));
 }

@@ -20,6 +20,7 @@ fn each_doubt_names_its_first_record_deep_in_a_file() {
         (fasta("s", &sequences), ">x\nMKVLAUGIVGLLQE>b\nMKV\n", "joined"),
         (fasta("s", &sequences), ">x\nACGTTGCA\nPlate two\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCAACGTTGCA\nPrimers\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCA\nBatch\n\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCAACGT\tforward\n", "words"),
         (fasta("s", &sequences), ">x\nMKWVTFISLLFLFSSAYSRG\nsecond lot\n", "words"),
         (fasta("s", &sequences), ">=x\nACGT\n", "--format csv"),
@@ -75,8 +76,8 @@ fn rna_is_doubtful_only_where_it_meets_a_t() {
 #[test]
 fn clean_files_get_no_warning() {
     let reads = "@a/1\n..AC.T\n+a\nBBIIBI\n@b x\nACGTNN\n+b x\nIIIIII\n@c\n\n+c\n\n";
-    let folder = Folder::with(reads, ">p\tx\nMUSEFQLK*\n>d ACGTAC\nacgtRYKMn\n>e trimmed away\n");
-    assert_eq!(folder.run("cross q r --strict").lines().count(), 10);
+    let folder = Folder::with(reads, ">p\tx\nMUSEFQLK*\n>d ACGTAC\nacgtRYKMn\n>e trimmed away\n>f\nCATGGTGATGANVLTF\n");
+    assert_eq!(folder.run("cross q r --strict").lines().count(), 13);
 }
 
 #[test]

@@ -8,7 +8,7 @@
 //!
 //! No thread has a role. Each takes whichever step is possible, writing first, then reading, then
 //! a job, and goes back to the pool when there is none. So one thread can do it all, two inputs
-//! are inflated side by side, and a thread waits only for the lock. Jobs are cut under that lock, which takes
+//! are inflated side by side, and between steps a thread waits only for the lock. Jobs are cut under that lock, which takes
 //! long only where `cross` builds its index or runs a pilot.
 
 use std::collections::VecDeque;

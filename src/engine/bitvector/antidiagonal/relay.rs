@@ -25,6 +25,7 @@ pub fn sweep(table: &PairTable, stripe: Stripe, top: &Boundary, columns: &[i64])
         outlines.push(stripe.outline(table, &outlines[above]));
     }
     let mut bottoms = team::map(columns.len(), |number| {
+        let _ending = Ending(&runs[number]);
         let mut bottom = outlines[number + 1].clone();
         bottom.blocks.resize(stripe.blocks(table, &outlines[number], columns[number]), RISING);
         let hand_over = |done: &[_]| {
@@ -44,6 +45,17 @@ pub fn sweep(table: &PairTable, stripe: Stripe, top: &Boundary, columns: &[i64])
         bottom
     });
     bottoms.pop().unwrap_or_else(|| top.clone())
+}
+
+/// Fills what is missing of a stripe's runs when it ends, so that after a panic no other stripe waits for ever.
+struct Ending<'a>(&'a [OnceLock<BlockRun>]);
+
+impl Drop for Ending<'_> {
+    fn drop(&mut self) {
+        for run in self.0 {
+            run.get_or_init(|| [RISING; RUN]);
+        }
+    }
 }
 
 /// A run takes microseconds, which is less than sleeping would.

@@ -26,7 +26,7 @@ use crate::engine::team;
 // The constants serve `edit/megabase` and `edit/chromosome`.
 /// The longest seed.
 const LONGEST: i64 = 15;
-/// The diagonals of the core on either side of the chain, and the most that it has in all.
+/// The diagonals of the core on either side of the chain, and how far it follows the chain from where a segment starts.
 const CORE_MARGIN: i64 = 96;
 const WIDEST_CORE: i64 = 1024;
 /// The rows of a part whose seeds are looked up together.

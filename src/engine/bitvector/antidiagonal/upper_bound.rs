@@ -11,7 +11,9 @@ use crate::engine::team;
 /// The fewest columns on either side of the chain. Serves `edit/ultralong`.
 const LEAST_MARGIN: i64 = 32;
 
-/// The cost of a path along `chain`, which leads from the table's first cell to its corner, or `bound` if that is less.
+/// A cost along `chain`, which leads from the table's first cell to its corner, or `bound` if that is less.
+///
+/// Each thread's part costs at least the difference of the true costs at its ends, so the sum is never below the distance.
 pub fn whole(table: &PairTable, chain: &[TableCell], bound: i64, thresholds: &Thresholds) -> i64 {
     let words = table.corner().row / WORD;
     let parts = (table.rows() / thresholds.shared_rows).clamp(1, team::size() as i64);
@@ -27,8 +29,7 @@ pub fn along(table: &PairTable, chain: &[TableCell], rows: Range<i64>, bound: i6
     if rows.start > 0 {
         pass.boundary.start = TableCell { row: rows.start, column: crossing(chain, rows.start).0 };
     }
-    let rows = rows.end;
-    while pass.boundary.start.row < rows {
+    while pass.boundary.start.row < rows.end {
         let row = pass.boundary.start.row;
         let (middle, margin) = crossing(chain, row);
         let left = (middle - margin).min(pass.boundary.end().column);
@@ -36,11 +37,11 @@ pub fn along(table: &PairTable, chain: &[TableCell], rows: Range<i64>, bound: i6
         if pass.boundary.first_cost - WORD * pass.boundary.blocks.len() as i64 > bound {
             return bound;
         }
-        let stripe = Stripe::choose(table, rows - row, 2 * margin);
+        let stripe = Stripe::choose(table, rows.end - row, 2 * margin);
         let (middle, margin) = crossing(chain, row + stripe.rows(table));
         pass.descend(table, stripe, (middle + margin).min(corner.column));
     }
-    pass.boundary.cost_at(crossing(chain, rows).0).min(bound)
+    pass.boundary.cost_at(crossing(chain, rows.end).0).min(bound)
 }
 
 /// The column where `chain` crosses `row`, and how far a path may stray from it: further between cells that are far apart.
