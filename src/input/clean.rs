@@ -17,7 +17,7 @@ use super::records::{Records, Spans};
 use super::scan;
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
-const CAPACITY: usize = 8 << 10;
+const CAPACITY: usize = 16 << 10;
 /// A job holds whole blocks, but counts only names and sequences. To bound its memory, a longer header is not clean.
 const LONGEST_HEADER: usize = 2 << 10;
 
@@ -60,6 +60,7 @@ impl Parser {
 
     fn fastq(&self, raw: &[u8], spans: &mut Spans) -> usize {
         let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.extra == Extra::Quality);
+        let last_plain = self.seen.last_plain();
         self.take(FastqReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
             let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
             // Besides its fields, the usual record has only the marker, the `+` and its line ends.
@@ -67,8 +68,9 @@ impl Parser {
             let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
             let is_own = is_bare || has_own_plus_line(all, header);
             let kept = if keeps_quality { quality } else { &sequence[..0] };
-            (is_own && plain(sequence) && scan::all_within(quality, 0, b'!', b'~'))
-                .then(|| [place(sequence, all, start), place(kept, all, start)])
+            let is_plain = scan::is_usual_read(sequence, last_plain, quality)
+                || plain(sequence) && scan::all_within(quality, 0, b'!', b'~');
+            (is_own && is_plain).then(|| [place(sequence, all, start), place(kept, all, start)])
         })
     }
 

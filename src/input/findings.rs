@@ -56,22 +56,32 @@ pub struct Seen {
 }
 
 impl Seen {
+    /// The last letter, in lower case, up to which all are plain.
+    #[inline(always)]
+    pub fn last_plain(self) -> u8 {
+        match (self.t, self.u) {
+            (false, _) => b's',
+            (true, false) => b't',
+            (true, true) => b'z',
+        }
+    }
+
     /// A quick test for the sequences in which [`Findings::review`] would find and change nothing, now or later.
     #[inline(always)]
     pub fn plain(self, is_fastq: bool, options: &ReadOptions) -> impl Fn(&[u8]) -> bool + use<> {
         // The letters to look out for. T and U differ in their last bit.
-        let (ignored_bits, watched, last_safe) = match (self.t, self.u) {
-            (false, false) => (0x21, b'u', b's'),
-            (true, false) => (0x20, b'u', b't'),
-            (false, true) => (0x20, b't', b's'),
-            (true, true) => (0x20, 0, b'z'),
+        let (ignored_bits, watched) = match (self.t, self.u) {
+            (false, false) => (0x21, b'u'),
+            (true, false) => (0x20, b'u'),
+            (false, true) => (0x20, b't'),
+            (true, true) => (0x20, 0),
         };
         let usual = if is_fastq && !options.ungap { b'.' } else { b'*' };
         let class = move |bytes| {
             (scan::letter(bytes) | scan::is(bytes, usual)) & !scan::is(bytes | i8x16::splat(ignored_bits), watched)
         };
         #[inline(always)]
-        move |sequence| scan::all_within(sequence, 0x20, b'a', last_safe) || scan::all(sequence, class)
+        move |sequence| scan::all_within(sequence, 0x20, b'a', self.last_plain()) || scan::all(sequence, class)
     }
 }
 

@@ -70,6 +70,21 @@ pub fn all_within(bytes: &[u8], bits: u8, first: u8, last: u8) -> bool {
     highest.saturating_sub(u8x16::splat(last - first)) == u8x16::ZERO
 }
 
+/// Whether `sequence` has only letters up to `last`, in either case, and `quality`, which is as long, is printable.
+#[inline(always)]
+pub fn is_usual_read(sequence: &[u8], last: u8, quality: &[u8]) -> bool {
+    let (Some(last_letters), Some(last_values)) = (sequence.last_chunk(), quality.last_chunk()) else { return false };
+    let above = |letters: &[u8; 16], values: &[u8; 16]| {
+        [(u8x16::from(*letters) | u8x16::splat(0x20)) - u8x16::splat(b'a'), u8x16::from(*values) - u8x16::splat(b'!')]
+    };
+    let [mut letter, mut value] = above(last_letters, last_values);
+    for (letters, values) in sequence.as_chunks().0.iter().zip(quality.as_chunks().0) {
+        let next = above(letters, values);
+        (letter, value) = (letter.max(next[0]), value.max(next[1]));
+    }
+    letter.saturating_sub(u8x16::splat(last - b'a')) | value.saturating_sub(u8x16::splat(b'~' - b'!')) == u8x16::ZERO
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -83,6 +98,9 @@ mod tests {
                 let mut line = vec![b'A'; length];
                 line[at] = byte;
                 assert_eq!(prefix(&line, printable), if byte.is_ascii_graphic() { length } else { at });
+                let (plain, is_long) = (vec![b'A'; length], length >= 16);
+                assert_eq!(is_usual_read(&line, b'z', &plain), is_long && byte.is_ascii_alphabetic());
+                assert_eq!(is_usual_read(&plain, b'z', &line), is_long && byte.is_ascii_graphic());
                 assert_eq!(all(&line, residue), is_residue, "{byte} at {at}");
                 assert_eq!(all_within(&line, 0x20, b'a', b'z'), byte.is_ascii_alphabetic(), "{byte} at {at}");
             }

@@ -22,7 +22,7 @@ fn short(value: u32) -> ([u8; 4], usize) {
 }
 
 /// Three `counts` below [`SHORT`] and a [`fraction`], each after a `separator`, and a line end.
-#[inline]
+#[inline(always)]
 pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u8>) {
     const ROOM: usize = 32;
     let (start, mut end) = (out.len(), 0);
@@ -78,17 +78,22 @@ pub fn fraction(value: f64, out: &mut Vec<u8>) {
     out.extend_from_slice(&six_decimals(value));
 }
 
-#[inline]
+#[inline(always)]
 fn six_decimals(value: f64) -> [u8; 8] {
     let scaled = value * 1e6;
-    let millionths = (scaled + 0.5) as u32;
+    let millionths = (scaled + 0.5) as i32 as u32;
     // Near a tie, the rounding of the product could decide it.
     if (scaled - f64::from(millionths)).abs() > 0.499_999 {
-        return format!("{value:.6}").as_bytes().try_into().expect("a fraction has one digit before its point");
+        return near_tie(value);
     }
     let [_, units, first, second] = (four_digits(millionths / 10_000) | ZEROS).to_le_bytes();
     let [third, fourth, fifth, sixth] = (four_digits(millionths % 10_000) | ZEROS).to_le_bytes();
     [units, b'.', first, second, third, fourth, fifth, sixth]
+}
+
+#[cold]
+fn near_tie(value: f64) -> [u8; 8] {
+    format!("{value:.6}").as_bytes().try_into().expect("a fraction has one digit before its point")
 }
 
 #[cfg(test)]

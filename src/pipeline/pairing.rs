@@ -17,8 +17,8 @@ pub fn each(
 ) -> Result<Counts> {
     let alignments: Vec<_> = results.iter().collect();
     let (mut rest, mut counts) = (&alignments[..], Counts::default());
-    for (at, pair) in pairs.iter().enumerate() {
-        let count = rest.iter().take_while(|alignment| alignment.query() == at).count();
+    for pair in pairs.iter() {
+        let count = rest.iter().take_while(|alignment| alignment.query() as u64 == counts.queries).count();
         (counts.queries, counts.without_result) = (counts.queries + 1, counts.without_result + u64::from(count == 0));
         write(pair, &rest[..count])?;
         rest = &rest[count..];

@@ -48,7 +48,10 @@ impl Work<Files> for PairsWork {
 
         let mut output = self.emitter.output(piece, &mut worker.tally);
         let counts = pairing::each(&job, &worker.results, |RecordPair { index, query, reference }, own| match own {
-            [] => output.row(&Row { index, query, reference, rotation: None, hit: None }),
+            [] | [_] => {
+                let hit = own.first().map(|&alignment| alignment.into());
+                output.row(&Row { index, query, reference, rotation: None, hit })
+            }
             _ => output.alignments(index, own, |_| [query, reference]),
         })?;
         output.count_engines(&worker.results);

@@ -45,7 +45,9 @@ impl<I: Io> Pairs<I> {
 
     pub fn sequences(&self) -> Vec<(&[u8], &[u8])> {
         let mut sequences = Vec::with_capacity(self.count);
-        sequences.extend(self.iter().map(|pair| (pair.query.sequence, pair.reference.sequence)));
+        for pair in self.iter() {
+            sequences.push((pair.query.sequence, pair.reference.sequence));
+        }
         sequences
     }
 
