@@ -13,7 +13,7 @@ use pairlane::internals::parallel::{Delivery, InputEnd, Io, Queue};
 use crate::Fallible;
 
 /// Several times what a block takes to inflate and parse.
-const PAUSE: Duration = Duration::from_millis(2);
+const PAUSE: Duration = Duration::from_millis(1);
 
 /// Records that go nowhere.
 struct Unused;

@@ -12,8 +12,8 @@ use super::clean::Parser;
 use super::records::Records;
 
 /// Long enough that a read and a hand-over cost little, and short enough to be parsed from the cache (`command/short`).
-pub const BLOCK: usize = 256 << 10;
-const BLOCKS_PER_THREAD: usize = 2;
+pub const BLOCK: usize = 128 << 10;
+const BLOCKS_PER_THREAD: usize = 4;
 
 #[derive(Default)]
 struct Block {
@@ -45,7 +45,7 @@ impl Blocks {
     pub fn new(parser: Parser, start: &[u8], size: usize) -> Self {
         // To wait for more of one pipe than is needed would fill the other, which its writer may be waiting on.
         let (ahead, size) =
-            if parser.options.shares_writer { (0, size.min(BLOCK / 4)) } else { (BLOCKS_PER_THREAD, size) };
+            if parser.options.shares_writer { (0, size.min(BLOCK / 2)) } else { (BLOCKS_PER_THREAD, size) };
         let (ahead, current) = (Ahead::new(ahead), Block::default());
         Self { parser, size, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
     }

@@ -17,7 +17,7 @@ use super::records::{Records, Spans};
 use super::scan;
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
-const CAPACITY: usize = 16 << 10;
+const CAPACITY: usize = 8 << 10;
 /// A job holds whole blocks, but counts only names and sequences. To bound its memory, a longer header is not clean.
 const LONGEST_HEADER: usize = 2 << 10;
 

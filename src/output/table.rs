@@ -12,20 +12,28 @@ pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
 }
 
 #[inline]
-pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
+pub fn write<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
     let name =
         |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
-    // The default columns, which on short reads take as long as the scoring unless they are written in one go.
+    // The default columns are written with no look at each, which on short reads takes as long as the scoring.
     use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
-    if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = columns
-        && let Some(Hit { value, similarity: Some(similarity), .. }) = row.hit
-        && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
-        && counts.iter().all(|&count| count < number::SHORT)
-    {
+    if let [Query, Reference, QueryLength, ReferenceLength, rest @ ..] = columns {
+        let lengths = [row.query.sequence.len(), row.reference.sequence.len()];
         name(row.query.name, out);
         out.push(SEPARATOR);
         name(row.reference.name, out);
-        return number::end_of_row(counts, similarity, SEPARATOR, out);
+        if let ([Distance, Similarity], Some(Hit { value, similarity: Some(similarity), .. })) = (rest, row.hit)
+            && let counts = [lengths[0], lengths[1], value as usize]
+            && counts.iter().all(|&count| count < number::SHORT)
+        {
+            return number::end_of_row(counts, similarity, SEPARATOR, out);
+        }
+        for length in lengths {
+            out.push(SEPARATOR);
+            number::count(length, out);
+        }
+        out.push(SEPARATOR);
+        columns = rest;
     }
     for column in columns {
         match (column, &row.hit) {
