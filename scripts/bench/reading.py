@@ -14,7 +14,9 @@ def feeding(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """`task` is the form of the files. The bare time is that of only copying or inflating both."""
     workloads, is_plain = rig.workloads, task == "plain"
     files = workloads.files(workload) if is_plain else workloads.compressed(workload, task)
-    bare: Command = ["cat"] if is_plain else ["igzip", "-t"]
+    # igzip refuses a file whose name does not end in .gz.
+    inflate: Command = ["sh", "-c", 'igzip -t < "$0" && igzip -t < "$1"']
+    bare: Command = ["cat"] if is_plain else inflate
     whole: Command = [rig.pairlane, "pairs", *files, "-t", "1"]
     times = take_turns(rig, {"bare": ([*bare, *files], 1), "whole": (whole, 1)})
     serial = drive([rig.driver, "--runs", str(rig.runs)], "read", files, cores=2)
