@@ -20,6 +20,8 @@ pub struct Ahead<T> {
     waiting: Arc<Receiver<Step>>,
     results: VecDeque<Receiver<T>>,
     steps_per_helper: usize,
+    /// The steps to queue. It shrinks while no thread helps, since their data would only grow cold.
+    depth: usize,
 }
 
 fn helpers() -> usize {
@@ -29,11 +31,11 @@ fn helpers() -> usize {
 impl<T: Send + 'static> Ahead<T> {
     pub fn new(steps_per_helper: usize) -> Self {
         let (queue, waiting) = unbounded();
-        Self { queue, waiting: Arc::new(waiting), results: VecDeque::new(), steps_per_helper }
+        Self { queue, waiting: Arc::new(waiting), results: VecDeque::new(), steps_per_helper, depth: 1 }
     }
 
     pub fn has_room(&self) -> bool {
-        self.results.len() <= helpers() * self.steps_per_helper
+        self.results.len() <= self.depth.min(helpers() * self.steps_per_helper)
     }
 
     pub fn push(&mut self, step: impl FnOnce() -> T + Send + 'static) {
@@ -55,11 +57,15 @@ impl<T: Send + 'static> Ahead<T> {
     /// The result of the oldest step, if there is one.
     pub fn pop(&mut self) -> io::Result<Option<T>> {
         let Some(result) = self.results.pop_front() else { return Ok(None) };
+        let mut is_helped = true;
         while result.is_empty()
             && let Ok(step) = self.waiting.try_recv()
         {
             step();
+            is_helped &= result.is_empty();
         }
+        self.depth = if is_helped { self.depth + 2 } else { self.depth - 1 };
+        self.depth = self.depth.min(helpers() * self.steps_per_helper).max(1);
         result.recv().map(Some).map_err(io::Error::other)
     }
 }

@@ -16,7 +16,7 @@ use crate::model::task::{Metric, Task};
 use crate::plan::streak::Streaks;
 
 /// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
-const SHORTEST_OUT_OF_LANES: usize = 768;
+const SHORTEST_OUT_OF_LANES: usize = 1024;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
