@@ -44,7 +44,10 @@ fn check_marks(rng: &mut Rng) {
             2 => format!(">r{at}\n5'-{bases}-3'\n"),
             3 => format!(">r{at},,\n{bases},,\n,,\n"),
             4 => format!("\">r{at} a, b\";\n\"{bases}\";\n"),
-            5 => format!("> r{at}\n{bases}\n--\n"),
+            // Just two symbols shorter than the first record, this could be a line of an alignment.
+            5 if records.first().is_none_or(|first: &Record| first.sequence.len() != bases.len() + 2) => {
+                format!("> r{at}\n{bases}\n--\n")
+            }
             6 => format!(">r{at}\n{bases}"),
             7 => {
                 quality = "I".repeat(bases.len());

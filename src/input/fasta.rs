@@ -14,7 +14,8 @@ const LOOKAHEAD: usize = 16 << 10;
 pub struct Lines {
     /// Whether separators ended them.
     pub is_separated: bool,
-    pub is_wrapped: bool,
+    /// Whether there are several, and the last has two symbols.
+    pub ends_in_two: bool,
     pub doubt: Option<&'static str>,
 }
 
@@ -39,7 +40,11 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first
         }
     }
     let has_title = !options.raw && is_word_below_bases(&out[start..line], &out[line..]);
-    Ok(Lines { is_separated: false, is_wrapped: line > start, doubt: has_title.then_some(WORDS) })
+    Ok(Lines {
+        is_separated: false,
+        ends_in_two: line > start && out.len() == line + 2,
+        doubt: has_title.then_some(WORDS),
+    })
 }
 
 /// Adds the rest of a sequence to `lines`, with its blanks and line ends.
@@ -87,7 +92,7 @@ fn tidied(lines: &[u8], may_be_empty: bool) -> Option<Vec<u8>> {
 fn untidy(mut lines: Vec<u8>, out: &mut Vec<u8>, limit: usize, first: &First) -> Result<Lines, Cause> {
     let mut tidied = tidied(&lines, first.is_biological);
     if let Some(sequence) = &mut tidied
-        && first.is_wrapped
+        && first.ends_in_two
         && sequence.len() + 2 == first.length
         && !sequence.contains(&b'-')
         && lines.ends_with(b"\n--")
@@ -97,7 +102,7 @@ fn untidy(mut lines: Vec<u8>, out: &mut Vec<u8>, limit: usize, first: &First) ->
     }
     let mut each = lines.split(|&byte| byte == b'\n');
     let found = Lines {
-        is_wrapped: each.clone().filter(|line| !marks::is_mark(line) && line != b"--").count() > 1,
+        ends_in_two: matches!(lines[..], [_, .., b'\n', a, b] if [a, b] != *b"--" && !marks::is_mark(&[a, b])),
         is_separated: tidied.is_some() && each.any(ends_in_separator),
         doubt: doubt(&lines, tidied.is_some(), first),
     };

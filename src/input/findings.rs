@@ -42,7 +42,8 @@ pub struct Findings {
 pub struct First {
     /// Whether it is nucleotides or amino acids.
     pub is_biological: bool,
-    pub is_wrapped: bool,
+    /// Whether it is wrapped, with two symbols on its last line.
+    pub ends_in_two: bool,
     pub length: usize,
     /// Its place, if it begins as a comment does.
     comment: Option<String>,

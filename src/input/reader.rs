@@ -204,7 +204,7 @@ impl Reader {
             let lines = fasta::sequence(text, record.bytes(), options, &self.findings.first)?;
             record.end_sequence();
             is_separated = lines.is_separated;
-            self.findings.first.is_wrapped |= self.count == 0 && lines.is_wrapped;
+            self.findings.first.ends_in_two |= self.count == 0 && lines.ends_in_two;
             if let Some(cause) = lines.doubt {
                 self.findings.doubt(cause, &self.name, record);
             }

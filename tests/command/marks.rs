@@ -83,6 +83,12 @@ fn a_record_of_only_marks_is_empty_among_dna() {
 }
 
 #[test]
+fn a_mark_of_grep_stays_one_where_it_would_make_the_lengths_equal() {
+    let folder = Folder::with(">a\nACGTA\nCGT\n>b\nACGTAC\n--\n", ">r\n");
+    assert_eq!(folder.run(&format!("cross q r {ROWS}")), "a\t8\t8\nb\t6\t6\n");
+}
+
+#[test]
 fn names_keep_the_separators_that_are_their_own() {
     let folder = Folder::with(">a;size=3;\nACGT\n>b,c\nACGT,\n>d;\nACGT\n; note;\n", ">r\nACGT\n");
     assert_eq!(folder.run(&format!("cross q r {ROWS}")), "a;size=3;\t4\t0\nb,c\t4\t0\nd;\t4\t0\n");
