@@ -15,7 +15,7 @@ pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
 pub fn write<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
     let name =
         |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
-    // The default columns are written with no look at each, which on short reads takes as long as the scoring.
+    // The default columns are written with no look at each, since rows are a good part of a run on short reads.
     use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
     if let [Query, Reference, QueryLength, ReferenceLength, rest @ ..] = columns {
         let lengths = [row.query.sequence.len(), row.reference.sequence.len()];
