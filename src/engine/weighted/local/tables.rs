@@ -25,7 +25,7 @@ pub struct Tables {
     pub codes: Buffer,
     pub keys: Buffer,
     pub profiles: Buffer,
-    /// Scores that are [`StoredScores`](super::sources::Stored).
+    /// Scores that are [`StoredScores`](super::sources::StoredScores).
     pub scores: Buffer,
 }
 
