@@ -44,20 +44,49 @@ pub fn is_mostly_biological(symbols: &[u8]) -> bool {
     letters >= 6 && is_nucleotides(symbols) || words.any(|word| is_sequence(word, 12, 16))
 }
 
-/// Whether `line` is a word that cannot go on the run of bases `above` it, as the title of the next records is.
+/// Looks for a line of a record that is a word beside lines of bases, as a title is.
+#[derive(Default)]
+pub struct Titles {
+    /// The length of the first line, and of all lines so far.
+    first: usize,
+    length: usize,
+    is_found: bool,
+}
+
+impl Titles {
+    /// Judges the newest line, which is what `sequence` has grown by since the last call.
+    #[inline]
+    pub fn add_line(&mut self, sequence: &[u8]) {
+        let (above, line) = sequence.split_at(self.length);
+        if above.is_empty() {
+            self.first = line.len();
+        }
+        self.is_found |= is_word_beside_bases(line, above);
+        self.length = sequence.len();
+    }
+
+    /// Whether the whole `sequence` has such a line.
+    #[inline]
+    pub fn any(self, sequence: &[u8]) -> bool {
+        let (first, below) = sequence.split_at(self.first);
+        self.is_found || is_word_beside_bases(first, below)
+    }
+}
+
+/// Whether `line` is a word that cannot belong to the `others`, since they end in a run of bases.
 #[inline]
-pub fn is_word_below_bases(above: &[u8], line: &[u8]) -> bool {
+fn is_word_beside_bases(line: &[u8], others: &[u8]) -> bool {
     const LONGEST_WORD: usize = 30;
     const FEWEST_BASES: usize = 8;
-    /// So many of the last symbols tell what the lines above are.
+    /// So many of the last symbols tell what the other lines are.
     const SAMPLE: usize = 48;
     let is_no_base = |letter: &u8| !matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'u' | b'n');
     let is_capitalised =
         || matches!(line, [b'A'..=b'Z', b'a'..=b'z', _, ..]) && 5 * share(line, b"ACGTUN").0 < 4 * line.len();
     (3..=LONGEST_WORD).contains(&line.len())
-        && above.len() >= FEWEST_BASES
+        && others.len() >= FEWEST_BASES
         && line.iter().any(is_no_base)
-        && !above[above.len().saturating_sub(SAMPLE)..].iter().any(is_no_base)
+        && !others[others.len().saturating_sub(SAMPLE)..].iter().any(is_no_base)
         && (share(line, b"EFJLOPQZ").0 > 0 || is_capitalised())
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr_iter, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::biology::is_word_below_bases;
+use super::biology::Titles;
 use super::findings::Seen;
 use super::names::name_of;
 use super::options::{Extra, ReadOptions};
@@ -83,17 +83,17 @@ impl Parser {
                 let sequence = place(lines, parsed.all(), start);
                 return Some([sequence.clone(), sequence.end..sequence.end]);
             }
-            let (first, mut last, mut line) = (filled, filled, 0);
+            let (first, mut line, mut titles) = (filled, 0, Titles::default());
             for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
                 let symbols = without_return(&lines[line..end]);
                 unwrapped[filled..][..symbols.len()].copy_from_slice(symbols);
-                last = if symbols.is_empty() { last } else { filled };
                 (filled, line) = (filled + symbols.len(), end + 1);
+                titles.add_line(&unwrapped[first..filled]);
             }
             is_wrapped = filled - first < lines.len();
             let end = raw.len() + filled;
-            let has_title = is_word_below_bases(&unwrapped[first..last], &unwrapped[last..filled]);
-            (filled > first && !has_title && plain(&unwrapped[first..filled]))
+            let sequence = &unwrapped[first..filled];
+            (!sequence.is_empty() && !titles.any(sequence) && plain(sequence))
                 .then_some([raw.len() + first..end, end..end])
         })
     }

@@ -1,6 +1,6 @@
 //! FASTA records in any form that is accepted, one by one, and the `.seq` lines that look like them.
 
-use super::biology::{is_sequence, is_word_below_bases};
+use super::biology::{Titles, is_nucleotides, is_sequence};
 use super::error::Cause;
 use super::findings::{First, JOINED, WORDS};
 use super::options::ReadOptions;
@@ -24,7 +24,7 @@ pub struct Lines {
 pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first: &First) -> Result<Lines, Cause> {
     let (start, mut symbols) = (out.len(), Symbols::sequence(options.max_length));
     let ends_line = |stop| matches!(stop, None | Some(b'\n' | b'\r'));
-    let mut line = start;
+    let (mut line, mut titles) = (start, Titles::default());
     while let Some(initial) = text.next_line()?.filter(|&initial| initial != b'>') {
         line = out.len();
         if options.raw {
@@ -38,8 +38,9 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first
             gather(text, &mut lines, options.max_length, first)?;
             return untidy(lines, out, options.max_length, first);
         }
+        titles.add_line(&out[start..]);
     }
-    let has_title = !options.raw && is_word_below_bases(&out[start..line], &out[line..]);
+    let has_title = !options.raw && titles.any(&out[start..]);
     Ok(Lines {
         is_separated: false,
         ends_in_two: line > start && out.len() == line + 2,
@@ -128,17 +129,31 @@ fn doubt(lines: &[u8], is_tidied: bool, first: &First) -> Option<&'static str> {
     let (top, bottom) = (each.iter().position(holds_symbols)?, each.iter().rposition(holds_symbols)?);
     let may_be_joined = |line: &&[u8]| match memchr::memchr(b'>', line).map(|at| &line[..at]) {
         Some(before) if is_tidied => !before.ends_with(b" ") && !before.ends_with(b"-"),
-        Some(before) => first.is_biological || before.len() >= 6 && scan::all(before, scan::residue),
+        Some(before) => {
+            let is_sequence = before.len() >= 6 || before.len() >= 3 && is_nucleotides(before);
+            first.is_biological || is_sequence && scan::all(before, scan::residue)
+        }
         None => false,
     };
     let mut words = lines.split(u8::is_ascii_whitespace);
-    if each[top..bottom].iter().any(may_be_joined) {
+    if each[top..=bottom].iter().any(may_be_joined) {
         Some(JOINED)
-    } else if !is_tidied && words.clone().all(|word| scan::all(word, scan::residue)) {
+    } else if is_tidied {
+        has_title(each.iter().copied().filter(holds_symbols)).then_some(WORDS)
+    } else if words.clone().all(|word| scan::all(word, scan::residue)) {
         words.any(|word| is_sequence(word, 8, 16)).then_some(WORDS)
     } else {
         None
     }
+}
+
+fn has_title<'a>(lines: impl Iterator<Item = &'a [u8]>) -> bool {
+    let (mut sequence, mut titles) = (Vec::new(), Titles::default());
+    for line in lines {
+        sequence.extend(marks::unframed(line).iter().filter(|byte| !matches!(byte, b' ' | b'0'..=b'9')));
+        titles.add_line(&sequence);
+    }
+    titles.any(&sequence)
 }
 
 fn ends_in_separator(line: &[u8]) -> bool {

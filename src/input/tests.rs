@@ -48,7 +48,9 @@ fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
         (false, 0..4) => format!(">r{number}\n{bases}"),
         (false, 4..8) => format!(">r{number}\n{front}\n; note\n{back}U\n"),
         (false, 8..12) => format!(">\n{bases}\n>r{number}\n"),
-        (false, 12..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
+        (false, 12) => format!(">r{number}\n{front}\nPlasmid\n{back}\n"),
+        (false, 13) => format!(">r{number}\npromoter\n{bases}\n"),
+        (false, 14..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
         (false, _) => format!(">r{number}\n{bases}\n"),
     }
 }

@@ -18,6 +18,10 @@ fn each_doubt_names_its_first_record_deep_in_a_file() {
         (fastq("s", &sequences), "@x\nACGT\n+y\nIIII\n", "another read"),
         (fasta("s", &sequences), ">x\nACGTTGCA\n# end>b\nACGT\n", "joined"),
         (fasta("s", &sequences), ">x\nMKVLAUGIVGLLQE>b\nMKV\n", "joined"),
+        (fasta("s", &sequences), ">x\nACGT>empty\n", "joined"),
+        (fasta("s", &sequences), ">x\npromoter\nACGTTGCA\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCA\nPlasmid\nACGTTGCA\n", "words"),
+        (fasta("s", &sequences), ">x\n; note\nACGTTGCAACGTTGCA\nPlasmid\nACGTTGCA\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCA\nPlate two\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCAACGTTGCA\nPrimers\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCA\nBatch\n\n", "words"),
@@ -41,6 +45,7 @@ fn doubts_that_another_record_or_line_raises() {
         ("@r.1\nACGT\n+r.2\nIIII\n", ["record 1 (r.1)", "another read"]),
         (">a\n;no sequence yet\n>b\nACGT\n", ["record 1 (a)", "comment"]),
         (">a\nACGTAC\nGT\n>b\nACGTAC\n--\n", ["record 2 (b)", "--ungap"]),
+        (">a\nACGT>empty\n>c\nACGT\n", ["record 1 (a)", "joined"]),
         (">a\nmkvlagivgllqe>b\nmkv\n", ["record 1 (a)", "joined"]),
     ] {
         Folder::with(text, ">r\nACGT\n").warns("cross q r", &words);

@@ -108,3 +108,12 @@ fn the_table_and_the_summary_need_different_files() {
     let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");
     folder.refuses(&format!("gather {parts} --summary ./refused"), "the same file");
 }
+
+#[test]
+fn the_table_and_the_summary_on_standard_output_get_a_warning() {
+    let folder = Folder::new();
+    let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");
+    let warning = |options| String::from_utf8(folder.run(&format!("gather {parts} {options}")).stderr).unwrap();
+    assert!(warning("--summary -").contains("the summary after the table"));
+    assert_eq!(warning("--summary - -o whole.tsv"), "");
+}

@@ -36,7 +36,7 @@ workflow {
     if (!params.samples) {
         error("Name a sample sheet with --samples")
     }
-    def samples = channel.fromPath(params.samples, checkIfExists: true)
+    def samples = channel.fromPath(params.samples, checkIfExists: true, glob: false)
         .splitCsv(header: true, sep: '\t')
         .toList()
         .flatMap { rows -> readSamples(rows, params.command, params.args) }
@@ -56,8 +56,8 @@ def readSamples(rows, command, args) {
         }
         // The list is the third file, so a lone query file stands for the references too.
         def names = row['from'] ? [row.query, row.reference ?: row.query, row['from']] : [row.query, row.reference]
-        def files = names.findAll().collect { name -> file(name, checkIfExists: true) }
-        [[id: fileName(row.sample), args: row.args ?: args], files, row.command ?: command]
+        def files = names.findAll().collect { name -> file(name, checkIfExists: true, glob: false) }
+        [[id: fileName(row.sample), args: quoted(row.args ?: args)], files, row.command ?: command]
     }
     def repeated = samples.countBy { sample -> sample[0].id }.find { _id, count -> count > 1 }
     if (repeated) {
@@ -67,6 +67,17 @@ def readSamples(rows, command, args) {
         error("The sample sheet lists no sample")
     }
     return samples
+}
+
+// Splits options into words as a shell does, and quotes each, so that nothing in them is expanded or run.
+def quoted(options) {
+    def part = '\'([^\']*)\'|"([^"]*)"|\\\\(.)|([^\\s\'"\\\\]+)'
+    def text = options.toString()
+    if (text.replaceAll(part, '').trim()) {
+        error("These options have a quote that is not closed: ${text}")
+    }
+    def words = text.findAll("(?:${part})+").collect { word -> word.replaceAll(part, '$1$2$3$4') }
+    return words.collect { word -> "'" + word.replace("'", "'\\''") + "'" }.join(' ')
 }
 
 // Nextflow stages files with shell commands that would expand `$name` and `{a,b}`.

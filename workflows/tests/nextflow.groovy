@@ -86,7 +86,7 @@ assert new GZIPInputStream(listed.newInputStream()).text == ['pairlane', 'pairs'
 warnings = []
 /** What main.nf makes of the rows of a sheet, or its error. */
 def read(List rows, options = '-k 5') {
-    def nextflow = [error: { throw new IllegalArgumentException(it) }, file: { _, name -> name }, log: [warn: { warnings << it }]]
+    def nextflow = [error: { throw new IllegalArgumentException(it) }, file: { how, name -> how.glob == false ? name : null }, log: [warn: { warnings << it }]]
     try {
         evaluateIn(new File(workflow, 'main.nf').text, "readSamples(rows, 'pairs', options)", nextflow + [rows: rows, options: options])
     } catch (IllegalArgumentException refusal) {
@@ -95,8 +95,8 @@ def read(List rows, options = '-k 5') {
 }
 def named = { String... names -> names.collect { [sample: it, query: 'q.fq'] } }
 
-assert read([['\uFEFFsample': 'a', query: 'q', reference: 'r'], [sample: '', query: null]]) == [[[id: 'a', args: '-k 5'], ['q', 'r'], 'pairs']]
-assert read([[sample: 'a', query: 'q', command: 'cross', args: '--top 1']], true) == [[[id: 'a', args: '--top 1'], ['q'], 'cross']]
+assert read([['\uFEFFsample': 'a', query: 'q', reference: 'r'], [sample: '', query: null]]) == [[[id: 'a', args: "'-k' '5'"], ['q', 'r'], 'pairs']]
+assert read([[sample: 'a', query: 'q', command: 'cross', args: '--top 1']], true) == [[[id: 'a', args: "'--top' '1'"], ['q'], 'cross']]
 assert read([[sample: 'a', query: 'q', reference: 'r', from: 'l'], [sample: 'b', query: 'q', from: 'l']])*.getAt(1) == [['q', 'r', 'l'], ['q', 'q', 'l']]
 def kept = ['001', 'a,b', 'q`echo hi`', 'd"q', '-dash', 'a{1}', 'US$', '$(a)']
 assert read(named(*kept)).collect { it[0].id } == kept && !warnings
@@ -106,3 +106,8 @@ assert read(named('a/b', 'a_b')) == 'Sample a_b is listed twice'
 assert read(named('')).contains('needs a `sample`')
 assert read([]).contains('no sample')
 assert [true, 'true'].every { read(named('a'), it).contains('--args=') }
+
+def options = read(named('a'), /--costs "my costs.tsv" a\ b 'x"y'z "it's" `id` $HOME; * ''/)[0][0].args
+assert shell("printf '<%s>' $options", new File('.')) == '<--costs><my costs.tsv><a b><x"yz><it\'s><`id`><$HOME;><*><>'
+assert read(named('a'), '')[0][0].args == ''
+assert read(named('a'), "--costs it's").contains('not closed')
