@@ -23,7 +23,7 @@ use crate::model::error::{BadSymbol, Error};
 use crate::model::extent::Extent;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
-use trials::Trials;
+use trials::{Trial, Trials};
 
 /// The unit-cost engines.
 #[derive(Debug)]
@@ -66,13 +66,13 @@ impl UnitPlanner {
     /// Runs one engine on one task by itself. Tells whether that settled it.
     fn attempt(
         &mut self,
-        engine: Engine,
-        budget: u64,
+        &Trial { engine, budget, most, .. }: &Trial,
         tasks: &[Task],
         index: usize,
         outcomes: &mut Outcomes,
     ) -> Result<bool, BadSymbol> {
         let (task, next) = (tasks[index], tasks[(index + 1).min(tasks.len() - 1)]);
+        let (is_capped, task) = (most < task.bound, Task { bound: task.bound.min(most), ..task });
         self.trace.clear();
         let trace = outcomes.traced().then_some(&mut self.trace);
         let attempt = match engine {
@@ -97,6 +97,7 @@ impl UnitPlanner {
         };
         match attempt {
             Attempt::GaveUp => return Ok(false),
+            Attempt::Beyond if is_capped => return Ok(false),
             Attempt::Beyond => {}
             Attempt::Exact(cost) => {
                 outcomes.costs[index] = cost;
@@ -119,7 +120,7 @@ impl UnitPlanner {
         for (index, task) in tasks.iter().enumerate() {
             let mut settled = false;
             if let Some(trial) = self.trials.trial(task) {
-                settled = self.attempt(trial.engine, trial.budget, tasks, index, outcomes)?;
+                settled = self.attempt(&trial, tasks, index, outcomes)?;
                 self.trials.learn(&trial, settled);
             }
             if !settled {
@@ -134,7 +135,7 @@ impl Scorer for UnitPlanner {
     fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         if matches!(self.engine, Engine::Wavefront | Engine::Onp) {
             return (0..tasks.len())
-                .try_for_each(|index| self.attempt(self.engine, u64::MAX, tasks, index, outcomes).map(drop));
+                .try_for_each(|index| self.attempt(&Trial::unlimited(self.engine), tasks, index, outcomes).map(drop));
         }
         let mut alone = self.try_diagonals(tasks, outcomes)?;
         if alone.len() > 1 {
@@ -146,7 +147,8 @@ impl Scorer for UnitPlanner {
             let by_runs = self.engine == Engine::Auto
                 && !outcomes.traced()
                 && trials::suits_runs(self.setup.matching, tasks[index]);
-            self.attempt(if by_runs { Engine::Runs } else { Engine::Bitvector }, u64::MAX, tasks, index, outcomes)?;
+            let engine = if by_runs { Engine::Runs } else { Engine::Bitvector };
+            self.attempt(&Trial::unlimited(engine), tasks, index, outcomes)?;
         }
         Ok(())
     }

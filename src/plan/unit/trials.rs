@@ -12,11 +12,18 @@ use crate::engine::estimate::BandEstimate;
 use crate::engine::runs::Runs;
 use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
-use crate::model::task::{Metric, Task};
+use crate::model::task::{Metric, Task, UNBOUNDED};
 use crate::plan::streak::Streaks;
 
 /// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
-const SHORTEST_OUT_OF_LANES: usize = 1024;
+const SHORTEST_OUT_OF_LANES: usize = 384;
+/// A shorter pair leaves its lane only if it is nearly identical, since each edit costs as much as many columns do.
+/// It may have an edit in so many symbols, where lanes are 512 bits. They serve `sweep/equal` and `sweep/repeats`.
+const LONG: usize = 1024;
+const SYMBOLS_PER_EDIT: f64 = 400.0;
+/// A try of such a pair earns one credit or loses three, and there is none without credit. Each batch starts with at
+/// least one, and no more than this are saved up.
+const MOST_CREDIT: u32 = 12;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
@@ -52,11 +59,20 @@ const LONG_GAP_FACTOR: f64 = 1.4;
 /// A try of a diagonal engine.
 #[derive(Debug)]
 pub struct Trial {
-    /// The wavefront or O(NP).
+    /// The wavefront or O(NP), unless the run is unlimited.
     pub engine: Engine,
     /// The furthest-reaching points that it may compute.
     pub budget: u64,
+    /// The distance beyond which it gives up.
+    pub most: u64,
     length: usize,
+}
+
+impl Trial {
+    /// A run to the end.
+    pub fn unlimited(engine: Engine) -> Self {
+        Self { engine, budget: u64::MAX, most: UNBOUNDED, length: 0 }
+    }
 }
 
 /// The time that bit vectors take, in nanoseconds.
@@ -77,7 +93,9 @@ pub struct Trials {
     pairs: [usize; 32],
     /// For the wavefront and for O(NP).
     streaks: [Streaks; 2],
-    /// Whether the last try of O(NP) settled its pair.
+    /// The same for pairs that are not [`LONG`] and have lanes to go to.
+    credits: [u32; 2],
+    /// Whether the last try of O(NP) under a budget settled its pair.
     has_onp_won: bool,
 }
 
@@ -103,7 +121,7 @@ pub fn suits_runs(matching: Matching, task: Task) -> bool {
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
-        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new), has_onp_won: false }
+        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new), credits: [MOST_CREDIT / 2; 2], has_onp_won: false }
     }
 
     /// A quick test that spares a batch of short pairs all planning.
@@ -115,6 +133,7 @@ impl Trials {
     /// Counts the pairs of each class of lengths in a batch.
     pub fn start_batch(&mut self, tasks: &[Task], traced: bool) {
         (self.pairs, self.traced) = ([0; 32], traced);
+        self.credits = self.credits.map(|credit| credit.max(1));
         tasks.iter().for_each(|task| self.pairs[class_of(task)] += 1);
     }
 
@@ -131,15 +150,21 @@ impl Trials {
         if lopsided && (length_difference > MOST_LENGTH_DIFFERENCE || length - length_difference < FEWEST_ROWS) {
             return None;
         }
-        if !self.streaks[usize::from(lopsided)].is_due(length) {
+        let (kind, engine) = if lopsided { (1, Engine::Onp) } else { (0, Engine::Wavefront) };
+        let time = self.bitvector_time(in_lanes);
+        if in_lanes && length < LONG {
+            let edits = time.column / LANE_COLUMN_NANOSECONDS * length as f64 / SYMBOLS_PER_EDIT;
+            let most = edits as u64 + if lopsided { length_difference as u64 } else { 0 };
+            return (self.credits[kind] > 0).then_some(Trial { most, ..Trial::unlimited(engine) });
+        }
+        if !self.streaks[kind].is_due(length) {
             return None;
         }
-        let time = self.bitvector_time(in_lanes);
         let (rows, length_difference) = ((length - length_difference) as f64, length_difference as f64);
         let fixed = time.start + time.column * length as f64;
-        let (engine, budget) = if lopsided {
-            let most = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
-            let budget = most.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference);
+        let budget = if lopsided {
+            let affordable = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
+            let budget = affordable.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference);
             if !self.has_onp_won && budget > SAMPLING_SHARE * divergence::time(length) {
                 let mut both = [task.query, task.reference];
                 both.sort_by_key(|sequence| sequence.len());
@@ -149,23 +174,29 @@ impl Trials {
                     return None;
                 }
             }
-            (Engine::Onp, budget)
+            budget
         } else {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
             let tie = (slope + (slope * slope + 2.0 * POINT_NANOSECONDS * fixed).sqrt()) / POINT_NANOSECONDS;
-            (Engine::Wavefront, fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64))
+            fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64)
         };
-        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, length })
+        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, most: UNBOUNDED, length })
     }
 
     /// Notes how a trial ended.
     pub fn learn(&mut self, trial: &Trial, settled: bool) {
+        let kind = usize::from(trial.engine == Engine::Onp);
+        if trial.most != UNBOUNDED {
+            let credit = &mut self.credits[kind];
+            *credit = if settled { MOST_CREDIT.min(*credit + 1) } else { credit.saturating_sub(3) };
+            return;
+        }
         if trial.engine == Engine::Onp {
             self.has_onp_won = settled;
         }
         if settled {
-            self.streaks[usize::from(trial.engine == Engine::Onp)].succeed(trial.length);
+            self.streaks[kind].succeed(trial.length);
         }
     }
 

@@ -3,12 +3,12 @@
 //! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved segments where
 //! reaching them would cost more than they save. The constants serve `edit/strains` and `edit/ultralong`.
 
-use super::kmers::{Kmers, key};
+use super::kmers::{Kmers, bucket, key};
 use super::table::{PairTable, TableCell};
 use crate::simd::{lanes_of, prefetch};
 
 /// The length of a k-mer.
-const K: i64 = 16;
+pub const K: i64 = 16;
 /// The symbols whose samples come from one read of the planes.
 const STRIDE: i64 = 48;
 /// The most diagonals between anchors that belong to one segment.
@@ -61,7 +61,7 @@ impl Anchors {
     }
 
     fn slot(&self, key: u32) -> usize {
-        ((u64::from(key.wrapping_mul(0x9E37_79B1)) * self.index.len() as u64) >> 32) as usize
+        bucket(key, self.index.len())
     }
 
     fn index_reference(&mut self, table: &PairTable) {

@@ -4,7 +4,6 @@
 
 use super::table::{TableCell, WORD};
 use crate::engine::bitvector::step::Carry;
-use crate::simd::lanes_of;
 
 /// The differences along 64 columns, the first in the lowest bit.
 pub type RowBlock = Carry<u64>;
@@ -70,15 +69,6 @@ impl Boundary {
     pub fn costs(&self) -> impl Iterator<Item = i64> {
         let cells = |span: BlockCells| (1..=WORD).map(move |columns| span.costs[0] + rise(span.block, columns));
         [self.first_cost].into_iter().chain(self.spans().flat_map(cells))
-    }
-
-    /// The least of its costs.
-    pub fn least_cost(&self) -> i64 {
-        let least = |least: i64, span: BlockCells| {
-            let falls = lanes_of(if span.floor() < least { span.block.minus } else { 0 });
-            falls.map(|column| span.costs[0] + rise(span.block, column as i64 + 1)).fold(least, i64::min)
-        };
-        self.spans().fold(self.first_cost, least)
     }
 
     /// Drops blocks from both ends until `keep` accepts one. Tells whether any is left.

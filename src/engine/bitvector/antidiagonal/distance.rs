@@ -11,6 +11,7 @@ use super::thresholds::Thresholds;
 use super::{halves, upper_bound};
 use crate::engine::checkpoints::Checkpoints;
 use crate::engine::team;
+use crate::model::task::Task;
 
 /// Where the seeds leave less than one in this many of the bound to spare, the band is narrow. Serves `command/chromosome`.
 const TIGHT: i64 = 8;
@@ -25,15 +26,15 @@ pub struct DistanceSearch {
 }
 
 impl DistanceSearch {
-    /// The distance, if it is within `bound`.
+    /// The distance of `task`, which `table` holds, if it is within the bound. That is at most the largest distance.
     pub fn distance(
         &mut self,
-        table: &mut PairTable,
+        table: &PairTable,
+        task: Task,
         thresholds: &Thresholds,
-        bound: i64,
         traced: bool,
     ) -> Option<i64> {
-        let corner = table.corner();
+        let (corner, bound) = (table.corner(), task.bound as i64);
         let length_difference = corner.diagonal().abs();
         let Self { pass, checkpoints, anchors } = self;
         let mut run = |table: &PairTable, pass: &mut Pass, seeds: &Seeds, bound| {
@@ -50,7 +51,9 @@ impl DistanceSearch {
 
         // The first rows tell the likely distance. A generous guess from them costs less than anchors do.
         let straight = [TableCell::default(), corner];
-        let sampled = upper_bound::along(table, &straight, 0..thresholds.sampled_rows, bound, pass);
+        let row = thresholds.sampled_rows;
+        let sample = [straight[0], TableCell { row, column: upper_bound::crossing(&straight, row).0 }];
+        let sampled = upper_bound::along(table, &straight, sample, bound, pass);
         let likely = (sampled * corner.row / thresholds.sampled_rows).max(length_difference);
         let mut guess = likely + likely / 4 + corner.row / 256 + thresholds.least_margin;
         while guess.min(bound) <= thresholds.largest_guess {
@@ -73,7 +76,7 @@ impl DistanceSearch {
             }
         }
 
-        let bound = upper_bound::whole(table, chain, bound, thresholds);
+        let bound = upper_bound::whole(table, task, chain, thresholds);
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
             seeds = Seeds::new(table, chain, bound, thresholds.segment);
         }

@@ -29,3 +29,9 @@ pub fn key([low, high]: [u64; 2], offset: i64, length: i64) -> usize {
     let mask = (1 << length) - 1;
     ((high >> offset & mask) << length | low >> offset & mask) as usize
 }
+
+/// The place of a key among so many `buckets`, by Fibonacci hashing.
+#[inline]
+pub fn bucket(key: u32, buckets: usize) -> usize {
+    ((u64::from(key.wrapping_mul(0x9E37_79B1)) * buckets as u64) >> 32) as usize
+}

@@ -6,12 +6,12 @@
 //! ```text
 //! first rows ─► a guessed bound ─► pass ── reaches the corner ─────────────────────┐
 //!                                   │ stuck, or too large to guess                 ▼
-//!          anchors ─► a band around their chain ─► upper bound ─► seeds ─► pass ─► distance ─► traceback
+//!          anchors ─► a path along their chain ──► upper bound ─► seeds ─► pass ─► distance ─► traceback
 //! ```
 //!
 //! `distance` takes these steps. Each moves down the `table` from one `boundary` to the next by a `stripe`, which
-//! one of the kernels `bit_sliced` and `words` computes. Idle threads share the upper bound and the seeds by rows, a
-//! wide pass as a `relay`, and a narrow one in `halves`. A `small` query needs none of this.
+//! one of the kernels `bit_sliced` and `words` computes. The two bounds are sums over short parts of the table, which
+//! take a lane each. Idle threads share the upper bound and the seeds by rows, a wide pass as a `relay`, and a narrow one in `halves`. A `small` query needs none of this.
 //!
 //! Invariant: no cost in a boundary is below the true one, and those on a best path within the bound are exact.
 
@@ -25,6 +25,7 @@ mod pass;
 mod relay;
 mod seed_index;
 mod seeds;
+mod segments;
 mod small;
 pub(super) mod stripe;
 pub(super) mod table;
@@ -75,7 +76,7 @@ impl AntiDiagonal {
         let cost = if small::suits(table, trace.is_some()) {
             Some(small::distance(table, trace.is_some().then_some(moves))).filter(|&cost| cost <= bound)
         } else {
-            search.distance(table, thresholds, bound, trace.is_some())
+            search.distance(table, Task { bound: bound as u64, ..task }, thresholds, trace.is_some())
         };
         if let (Some(cost), Some(trace)) = (cost, trace) {
             let traceback =

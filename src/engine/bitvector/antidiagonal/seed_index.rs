@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::kmers::{Kmers, key};
+use super::kmers::{Kmers, bucket, key};
 use crate::simd::{lanes_of, prefetch};
 
 /// The symbols whose k-mers come from one read of the planes.
@@ -59,7 +59,7 @@ impl SeedIndex {
 
     #[inline]
     fn bucket(&self, key: u32) -> usize {
-        ((u64::from(key.wrapping_mul(0x9E37_79B1)) * self.buckets.len() as u64) >> 32) as usize
+        bucket(key, self.buckets.len())
     }
 
     /// Gives each seed the bits that `mark` makes of its row and of each of `columns` where it occurs.

@@ -14,12 +14,10 @@
 
 use std::ops::Range;
 
-use super::boundary::{Boundary, FLAT};
 use super::kmers::Kmers;
-use super::pass::Pass;
 use super::seed_index::SeedIndex;
-use super::stripe::Stripe;
-use super::table::{PairTable, TableCell, WORD};
+use super::segments::{self, Crossing};
+use super::table::{PairTable, TableCell};
 use super::upper_bound::crossing;
 use crate::engine::team;
 
@@ -30,7 +28,7 @@ const LONGEST: i64 = 15;
 const CORE_MARGIN: i64 = 96;
 const WIDEST_CORE: i64 = 1024;
 /// The rows of a part whose seeds are looked up together.
-const CACHED_ROWS: i64 = 1 << 20;
+const CACHED_ROWS: i64 = 1 << 18;
 /// The rows that a part has at least, as a multiple of the diagonals: it also reads that many more columns.
 const ROWS_PER_DIAGONAL: i64 = 2;
 
@@ -63,7 +61,7 @@ impl Seeds {
     }
 
     /// The bounds for paths that cost at most `bound`, with so many rows in a `segment`. `chain` only affects how tight they are.
-    pub fn new(table: &mut PairTable, chain: &[TableCell], bound: i64, segment: i64) -> Self {
+    pub fn new(table: &PairTable, chain: &[TableCell], bound: i64, segment: i64) -> Self {
         if table.setup.matching.iupac && !table.has_only_bases() {
             return Self::default();
         }
@@ -72,7 +70,6 @@ impl Seeds {
         let threads = most_parts.min(team::size() as i64);
         // Each thread takes its rows in parts, whose seeds stay in the cache.
         let rounds = (table.rows() / CACHED_ROWS).min(most_parts).max(threads) / threads;
-        table.free_start = true;
         let search = SeedSearch {
             table,
             chain,
@@ -87,7 +84,6 @@ impl Seeds {
             Vec::from_iter(parts.flat_map(|part| search.costs(start(part)..start(part + 1))))
         };
         let mut costs = team::map(threads as usize, share).concat();
-        table.free_start = false;
         costs.iter_mut().rfold(0, |below, cost| {
             *cost += below;
             *cost
@@ -110,18 +106,24 @@ impl SeedSearch<'_> {
     /// The least cost of each of `segments`.
     fn costs(&self, segments: Range<i64>) -> Vec<i64> {
         let cores = Vec::from_iter(segments.clone().map(|segment| self.core(segment * self.segment)));
-        let (seeds, mut pass) = (self.find(segments.clone(), &cores), Pass::default());
-        let each = segments.zip(&cores).zip(seeds.chunks((self.segment / self.length) as usize));
-        let cost = |((segment, core), seeds): ((i64, _), &[u8])| {
+        let seeds = self.find(segments.clone(), &cores);
+        let (mut costs, mut open) = (Vec::new(), Vec::new());
+        for ((segment, core), seeds) in segments.zip(cores).zip(seeds.chunks((self.segment / self.length) as usize)) {
             let lacking = |places: u8| seeds.iter().filter(|&occurs| occurs & places == 0).count() as i64;
             let (absent, off_core) = (lacking(IN_CORE | ELSEWHERE), lacking(ELSEWHERE));
-            if off_core == absent {
-                absent
-            } else {
-                self.near(core, segment * self.segment, off_core, &mut pass).max(absent)
+            if absent < off_core {
+                // A path that touches the core and is cheaper than those that do not stays within that many diagonals of it.
+                let diagonals = core.start - off_core..core.end + off_core;
+                open.push((costs.len(), Crossing { row: segment * self.segment, diagonals, enough: off_core as u32 }));
             }
-        };
-        each.map(cost).collect()
+            costs.push(absent);
+        }
+        open.sort_by_key(|(_, crossing)| crossing.width());
+        let (places, crossings): (Vec<usize>, Vec<_>) = open.into_iter().unzip();
+        for (place, near) in places.into_iter().zip(segments::least_costs(self.table, self.segment as usize, &crossings)) {
+            costs[place] = costs[place].max(near.into());
+        }
+        costs
     }
 
     fn core(&self, row: i64) -> Range<i64> {
@@ -151,22 +153,5 @@ impl SeedSearch<'_> {
             }
         });
         index.marks()
-    }
-
-    /// The least cost of a path through the segment from `row` that touches `core`, or `enough` if that is less.
-    fn near(&self, core: &Range<i64>, row: i64, enough: i64, pass: &mut Pass) -> i64 {
-        let (table, end) = (self.table, row + self.segment);
-        let blocks = ((core.end - core.start + 2 * enough) as usize).div_ceil(WORD as usize);
-        let start = TableCell { row, column: row + core.start - enough };
-        pass.boundary = Boundary { start, first_cost: 0, last_cost: 0, blocks: vec![FLAT; blocks] };
-        while pass.boundary.start.row < end {
-            if !pass.boundary.trim(|span| span.floor() < enough) {
-                return enough;
-            }
-            let rows = table.vector_rows().min(end - pass.boundary.start.row);
-            let reach = pass.boundary.end().column + rows + enough - pass.boundary.last_cost;
-            pass.descend(table, Stripe::Words(rows), reach);
-        }
-        pass.boundary.least_cost().min(enough)
     }
 }

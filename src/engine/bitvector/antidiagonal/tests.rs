@@ -23,6 +23,7 @@ const SEEDED: Thresholds = Thresholds {
     seeded_slack: 0,
     seeded_spacing: 0,
     segment: 128,
+    part_rows: 64,
     shared_rows: 64,
     relayed_width: 0,
     checkpoint_bytes: 0,
@@ -88,10 +89,10 @@ fn plain(setup: UnitSetup, query: &[u8], reference: &[u8]) -> (u64, Trace) {
     (costs[costs.len() - 1].into(), trace)
 }
 
-fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&mut PairTable)) {
+fn with_table(setup: UnitSetup, query: &[u8], reference: &[u8], check: impl FnOnce(&PairTable)) {
     let mut table = PairTable::new(setup);
     table.load(query, reference).unwrap();
-    check(&mut table);
+    check(&table);
 }
 
 #[test]
@@ -203,7 +204,7 @@ fn the_band_around_the_anchors_follows_long_gaps() {
     let (query, reference) = ([&start[..], &middle, &gained, &end].concat(), [start, lost, middle, end].concat());
     with_table(setups(Metric::Edit, false)[0], &query, &reference, |table| {
         let (mut anchors, mut pass) = (anchors::Anchors::default(), pass::Pass::default());
-        let cost = upper_bound::along(table, anchors.chain(table), 0..table.corner().row, i64::MAX, &mut pass);
+        let cost = upper_bound::along(table, anchors.chain(table), [Default::default(), table.corner()], i64::MAX, &mut pass);
         assert!((4900..5200).contains(&cost), "{cost}");
     });
 }

@@ -19,6 +19,8 @@ pub struct Thresholds {
     /// The rows of a segment of seeds, in whole words. Each loses a little of the lower bound at its ends, but a longer
     /// one needs a wider band. Serves `edit/chromosome`.
     pub segment: i64,
+    /// The fewest rows between two cuts of the upper bound. Serves `edit/megabase`.
+    pub part_rows: i64,
     /// The fewest rows of the upper bound that are worth a thread. Serves `command/megabase`.
     pub shared_rows: i64,
     /// The width of a band, in stripes' heights, for each stripe that runs beside the first. Serves `command/strains`.
@@ -39,6 +41,7 @@ impl Thresholds {
         seeded_slack: 5000,
         seeded_spacing: 6,
         segment: 2048,
+        part_rows: 256,
         shared_rows: 32 << 10,
         relayed_width: 2,
         checkpoint_bytes: 32 << 20,

@@ -1,35 +1,87 @@
-//! An upper bound on the distance: the best path in a narrow band around a chain of anchors.
+//! An upper bound on the distance: a path along a chain of anchors.
+//!
+//! The table is cut into parts at some of the anchors. Those that are short and similar share the lanes, as a batch of
+//! pairs does. Any other gets a narrow band around the chain.
+//!
+//! Each part costs at least the difference of the true costs at its ends, so the sum is never below the distance.
 
-use std::ops::Range;
-
+use super::anchors::K;
 use super::pass::Pass;
 use super::stripe::Stripe;
 use super::table::{PairTable, TableCell, WORD};
 use super::thresholds::Thresholds;
+use crate::engine::bitvector::lanes::{LaneBatch, PairLanes};
 use crate::engine::team;
+use crate::model::task::{BEYOND, Outcomes, Task};
 
-/// The fewest columns on either side of the chain. Serves `edit/ultralong`.
+// The constants serve `edit/megabase` and `edit/ultralong`.
+/// The fewest columns on either side of the chain.
 const LEAST_MARGIN: i64 = 32;
+/// The fewest matches on either side of a cut, so that the best path is all but sure to pass through it.
+const CUT_MARGIN: i64 = 3;
+/// The most rows of a part in a lane, and the fewest for each of its edits.
+const MOST_LANE_ROWS: i64 = 8192;
+const ROWS_PER_EDIT: i64 = 5;
 
-/// A cost along `chain`, which leads from the table's first cell to its corner, or `bound` if that is less.
-///
-/// Each thread's part costs at least the difference of the true costs at its ends, so the sum is never below the distance.
-pub fn whole(table: &PairTable, chain: &[TableCell], bound: i64, thresholds: &Thresholds) -> i64 {
+/// A cost along `chain`, which leads from the first cell of the table of `task` to its corner, or the bound if that is less.
+pub fn whole(table: &PairTable, task: Task, chain: &[TableCell], thresholds: &Thresholds) -> i64 {
     let words = table.corner().row / WORD;
-    let parts = (table.rows() / thresholds.shared_rows).clamp(1, team::size() as i64);
-    let row = |part: usize| words * part as i64 / parts * WORD;
-    let cost = |part| along(table, chain, row(part)..row(part + 1), bound, &mut Pass::default());
-    team::map(parts as usize, cost).iter().sum::<i64>().min(bound)
+    let shares = (table.rows() / thresholds.shared_rows).clamp(1, team::size() as i64);
+    let start = |share: usize| {
+        let row = words * share as i64 / shares * WORD;
+        TableCell { row, column: if row == 0 { 0 } else { crossing(chain, row).0 } }
+    };
+    let cost = |share| {
+        let cuts = cuts(chain, [start(share), start(share + 1)], thresholds.part_rows);
+        through(table, task, chain, &cuts)
+    };
+    team::map(shares as usize, cost).iter().sum::<i64>().min(task.bound as i64)
 }
 
-/// The same for a path between the cells where `chain` crosses the first and the last of `rows`.
-pub fn along(table: &PairTable, chain: &[TableCell], rows: Range<i64>, bound: i64, pass: &mut Pass) -> i64 {
-    let corner = table.corner();
-    pass.restart();
-    if rows.start > 0 {
-        pass.boundary.start = TableCell { row: rows.start, column: crossing(chain, rows.start).0 };
+/// The two cells, and between them some within anchors: each at the bottom of a word, and at least `rows` below the last.
+fn cuts(chain: &[TableCell], [first, last]: [TableCell; 2], rows: i64) -> Vec<TableCell> {
+    let mut cuts = vec![first];
+    for anchor in chain {
+        let matches = -anchor.row & (WORD - 1);
+        let cut = TableCell { row: anchor.row + matches, column: anchor.column + matches };
+        let is_amid_matches = (CUT_MARGIN..=K - CUT_MARGIN).contains(&matches);
+        if is_amid_matches && (cuts[cuts.len() - 1].row + rows..last.row).contains(&cut.row) {
+            cuts.push(cut);
+        }
     }
-    while pass.boundary.start.row < rows.end {
+    cuts.push(last);
+    cuts
+}
+
+/// A cost through all of `cuts`, or at least the bound.
+fn through(table: &PairTable, task: Task, chain: &[TableCell], cuts: &[TableCell]) -> i64 {
+    let part = |&[from, to]: &[TableCell; 2]| {
+        let query = task.query.get(from.row as usize..to.row as usize)?;
+        let reference = task.reference.get(from.column as usize..to.column as usize)?;
+        let rows = to.row - from.row;
+        (rows <= MOST_LANE_ROWS).then_some(Task { query, reference, bound: (rows / ROWS_PER_EDIT) as u64 })
+    };
+    let parts = Vec::from_iter(cuts.array_windows().map(part));
+    let (tasks, mut outcomes) = (Vec::from_iter(parts.iter().flatten().copied()), Outcomes::default());
+    outcomes.reset(tasks.len(), false);
+    let mut batch = LaneBatch { tasks: &tasks, outcomes: &mut outcomes, alone: &mut Vec::new() };
+    PairLanes::new(table.setup).solve(&Vec::from_iter(0..tasks.len()), &mut batch).expect("the symbols were checked");
+
+    let (mut in_lanes, mut pass, mut sum) = (outcomes.costs.into_iter(), Pass::default(), 0);
+    for (part, &ends) in parts.iter().zip(cuts.array_windows()) {
+        sum += match part.and_then(|_| in_lanes.next()).unwrap_or(BEYOND) {
+            BEYOND => along(table, chain, ends, (task.bound as i64 - sum).max(0), &mut pass),
+            cost => cost as i64,
+        };
+    }
+    sum
+}
+
+/// The cost of a path near `chain` between two cells at the bottoms of words, or `bound` if that is less.
+pub fn along(table: &PairTable, chain: &[TableCell], [from, to]: [TableCell; 2], bound: i64, pass: &mut Pass) -> i64 {
+    pass.restart();
+    pass.boundary.start = from;
+    while pass.boundary.start.row < to.row {
         let row = pass.boundary.start.row;
         let (middle, margin) = crossing(chain, row);
         let left = (middle - margin).min(pass.boundary.end().column);
@@ -37,11 +89,11 @@ pub fn along(table: &PairTable, chain: &[TableCell], rows: Range<i64>, bound: i6
         if pass.boundary.first_cost - WORD * pass.boundary.blocks.len() as i64 > bound {
             return bound;
         }
-        let stripe = Stripe::choose(table, rows.end - row, 2 * margin);
+        let stripe = Stripe::choose(table, to.row - row, 2 * margin);
         let (middle, margin) = crossing(chain, row + stripe.rows(table));
-        pass.descend(table, stripe, (middle + margin).min(corner.column));
+        pass.descend(table, stripe, (middle + margin).min(table.corner().column));
     }
-    pass.boundary.cost_at(crossing(chain, rows.end).0).min(bound)
+    pass.boundary.cost_at(to.column).min(bound)
 }
 
 /// The column where `chain` crosses `row`, and how far a path may stray from it: further between cells that are far apart.
