@@ -10,7 +10,7 @@ import os
 import re
 import sys
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -96,6 +96,8 @@ def machine(rig: Rig) -> dict[str, str]:
 
 def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str]:
     """Merge `rows` into `results`, saving after each. Returns the failures."""
+    if results.rows and results.machine != machine(rig):
+        raise Failure(f"{path} is from {results.machine}: name another file with --results")
     results.machine = machine(rig)
     results.builds |= {peer.name: peer.build for peer in rig.peers}
     failures = []
@@ -114,6 +116,10 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 
 
 def write_docs(results: Results) -> None:
+    """Rewrite the tables that have all their rows."""
+    partial = {row.table for row in ROWS if row.name not in results.rows}
+    whole = {row.name: results.rows[row.name] for row in ROWS if row.table not in partial}
+    results = replace(results, rows=whole)
     folder = ROOT / "docs/performance"
     for page in [folder.with_suffix(".md"), *folder.glob("*.md")]:
         page.write_text(fill(page.read_text(), tables.render(results)))

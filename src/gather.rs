@@ -70,7 +70,11 @@ impl Args {
         warnings.check_name(self.output.as_deref(), "tsv")?;
         warnings.check_name(self.summary.as_deref(), "json")?;
         if output.is_standard_output() && summary.as_ref().is_some_and(Destination::is_standard_output) {
-            warnings.add("-", "standard output", "it gets the summary after the table; give the table a file with -o")?;
+            warnings.add(
+                "-",
+                "standard output",
+                "it gets the summary after the table; give the table a file with -o",
+            )?;
         }
 
         let compression = Compression::of(self.output.as_deref());

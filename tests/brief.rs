@@ -38,6 +38,8 @@ fn uniform_scores_in_every_mode() {
         let config = Config::new().with_scoring(linear.clone()).with_engine(engine);
         check(DNA, config, |config| Oracle::uniform(config, [2, -3, -5, -5]));
     }
+    let by_runs = Config::new().with_scoring(linear).with_engine(Engine::Runs);
+    Oracle::uniform(&by_runs, [2, -3, -5, -5]).check_batches(&[vec![pair(&mut Rng::with_seed(3), b"AAAAAAAC", 100)]]);
     let affine = Scores::uniform(2, -4, -2).unwrap().with_gap_open(4).unwrap().with_long_gap(24, 1).unwrap();
     for mode in ALL_MODES {
         let config = Config::new().with_scoring(affine.clone()).with_mode(mode);
@@ -48,7 +50,7 @@ fn uniform_scores_in_every_mode() {
 #[test]
 fn matrices_of_every_size_that_is_looked_up_in_its_own_way() {
     let score = |a: u8, b: u8| if a == b { 5 } else { i32::from(a.wrapping_mul(b) % 7) - 4 };
-    for alphabet in [DNA, b"ACGTNRY", PROTEIN] {
+    for alphabet in [DNA, b"ACGTNRY", PROTEIN, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"] {
         let scores = Scores::from_fn(alphabet, score, -1).unwrap().with_gap_open(6).unwrap();
         let column = |a: Option<u8>, b: Option<u8>| a.zip(b).map_or(-1, |(a, b)| score(a, b).into());
         for mode in [Mode::Global, Mode::Local] {
@@ -71,5 +73,18 @@ fn every_query_against_every_reference() {
     let oracle = Oracle::new(&config);
     for found in results.iter() {
         assert_eq!(found.score(), oracle.score(queries[found.query()], &pairs[found.reference()].1));
+    }
+}
+
+#[test]
+fn bytes_that_are_no_symbols_are_refused_wherever_they_are() {
+    for scoring in [Scoring::Edit, Scores::uniform(2, -3, -5).unwrap().into()] {
+        let mut aligner = Aligner::new(&Config::new().with_scoring(scoring)).unwrap();
+        for (byte, place, count) in [(0x01, 0, 1), (0x7F, 17, 40), (0x80, 70, 1), (0xC1, 99, 40)] {
+            let mut pairs = vec![([b'A'; 100], [b'C'; 100]); count];
+            assert!(aligner.pairs(pairs.clone()).is_ok());
+            pairs[count / 2].1[place] = byte;
+            assert!(aligner.pairs(pairs).is_err(), "{byte:#x}");
+        }
     }
 }

@@ -1,6 +1,5 @@
 """The peers: built from the package registries with native flags, or named by the user."""
 
-import filecmp
 import shlex
 import shutil
 import sys
@@ -142,14 +141,16 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
 
 
 def prepare(peer: Peer, folder: Path) -> None:
-    """Build `peer`, if it comes from a registry and is not built yet from today's driver."""
+    """Build `peer`, if it comes from a registry and is not built yet from today's driver and versions."""
     binary = Path(peer.command[0])
     if binary.parent != folder / "bin":
         return
     suffix = ".py" if binary.name in SCRIPTS else ".cpp"
-    source, built_from = DRIVERS / f"{binary.name}{suffix}", binary.with_suffix(suffix)
-    is_current = not source.exists() or (built_from.exists() and filecmp.cmp(source, built_from))
-    if binary.exists() and is_current:
+    source, stamp = DRIVERS / f"{binary.name}{suffix}", binary.with_suffix(".stamp")
+    versions = [EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY, MAPPY, PYOPAL, SEQAN, SYMSCAN, *NATIVE]
+    texts = [path.read_text() for path in (source, DRIVERS / "driver.hpp") if path.exists()]
+    recipe = "\n".join([*versions, *texts])
+    if binary.exists() and stamp.exists() and stamp.read_text() == recipe:
         return
     log(f"building {binary.name}")
     binary.parent.mkdir(parents=True, exist_ok=True)
@@ -157,13 +158,13 @@ def prepare(peer: Peer, folder: Path) -> None:
         features = ["--features", "avx512"] if "avx512bw" in cpu_info() else []
         install = ["cargo", "install", "sassy", "--version", SASSY, *features]
         run([*install, "--root", folder], env={"RUSTFLAGS": "-C target-cpu=native"})
-        return
-    if binary.name in SCRIPTS:
+    elif binary.name in SCRIPTS:
+        shutil.copy(source, binary.with_suffix(suffix))
         _install_script(binary, folder / binary.name)
     else:
         inputs = _library(binary.name, folder / binary.name)
         run(["g++", "-std=c++17", *NATIVE, source, *inputs, "-o", binary])
-    shutil.copy(source, built_from)
+    stamp.write_text(recipe)
 
 
 def cpu_info() -> str:
@@ -171,6 +172,7 @@ def cpu_info() -> str:
 
 
 def _install_script(launcher: Path, folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
     run([sys.executable, "-m", "pip", "install", "--target", folder, *SCRIPTS[launcher.name]])
     words = ["env", f"PYTHONPATH={folder}", sys.executable, f"{launcher}.py"]
     launcher.write_text(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n')

@@ -1,10 +1,11 @@
 """`cross` within a few edits, as a whole command on one thread."""
 
 import filecmp
+from pathlib import Path
 from statistics import median
 
 from bench.rig import Figures, Rig, drive, record_count, wall_time
-from bench.tools import Command, Failure, run
+from bench.tools import Command, Failure, agree, run
 
 SWEPT_QUERIES = 500
 
@@ -21,17 +22,32 @@ def neighbours(rig: Rig, row: str, task: str, workload: str) -> Figures:
         raise Failure("no peer can do this")
     command: Command = [rig.pairlane, "cross", *files, "-k", task, "-t", "1"]
     ours, theirs = rig.workloads.folder / "ours.tsv", rig.workloads.folder / "theirs.tsv"
-    run([*command, "--columns", "query,reference,distance", "--no-header", "-o", ours])
+    table: Command = [*command, "--columns", "query,reference,distance", "--no-header"]
+    run([*table, "-o", ours])
+
+    def check(name: str) -> None:
+        if not theirs.exists() or not filecmp.cmp(ours, theirs, shallow=False):
+            raise Failure(f"the rows of {name} differ: see {ours} and {theirs}")
+        theirs.unlink()
+        filecmp.clear_cache()
+
+    theirs.unlink(missing_ok=True)
+    for name in rig.back_ends[1:]:
+        run([*table, "--simd", name, "-o", theirs])
+        check(name)
     times: dict[str, list[float]] = {}
+    totals = {}
     for turn in range(rig.runs):
         for peer in peers:
             rows: Command = [] if turn else ["--rows", theirs]
             timing = drive([*peer.command, *rows], task, files)
             times.setdefault(peer.name, []).append(timing.wall)
-            if not filecmp.cmp(ours, theirs, shallow=False):
-                raise Failure(f"the rows of {peer.name} differ: see {ours} and {theirs}")
+            totals[f"{peer.name} #{turn + 1}"] = timing.count, timing.sum
+            if not turn:
+                check(peer.name)
         for name in rig.back_ends:
             times.setdefault(name, []).append(wall_time([*command, "--simd", name], 1))
+    agree("the counts and sums of the rows", totals)
     return {
         "rows": timing.count,
         "pairlane": {name: median(times[name]) for name in rig.back_ends},
@@ -41,14 +57,19 @@ def neighbours(rig: Rig, row: str, task: str, workload: str) -> Figures:
 
 
 def against_sweep(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """`task` is the options. The sweep has only the first queries, and its time is scaled up."""
+    """`task` is the options. The sweep has only the first queries, and their time is scaled up."""
     queries, references = rig.workloads.files(workload)
-    few = rig.workloads.head(queries, SWEPT_QUERIES)
-    options: Command = [references, *task.split(), "-t", "1"]
-    indexed: Command = [rig.pairlane, "cross", queries, *options]
-    swept: Command = [rig.pairlane, "cross", few, *options, "--engine", "bitvector"]
-    if run(swept) != run([rig.pairlane, "cross", few, *options]):
+    one, few = (rig.workloads.head(queries, count) for count in (1, SWEPT_QUERIES))
+
+    def cross(path: Path, engine: str) -> Command:
+        options = [*task.split(), "-t", "1", "--engine", engine]
+        return [rig.pairlane, "cross", path, references, *options]
+
+    if run(cross(few, "bitvector")) != run(cross(few, "auto")):
         raise Failure("the index and the sweep give other rows")
-    turns = [(wall_time(indexed, 1), wall_time(swept, 1)) for _ in range(rig.runs)]
-    index, sweep = map(median, zip(*turns, strict=True))
-    return {"index": index, "sweep": sweep * record_count(queries) / record_count(few)}
+    commands = cross(queries, "auto"), cross(one, "bitvector"), cross(few, "bitvector")
+    turns = [[wall_time(command, 1) for command in commands] for _ in range(rig.runs)]
+    index, start, sweep = map(median, zip(*turns, strict=True))
+    # Starting and reading the references happen once, however many queries follow.
+    each = max(sweep - start, 0) / (record_count(few) - 1)
+    return {"index": index, "sweep": start + each * (record_count(queries) - 1)}

@@ -126,5 +126,8 @@ def matrix(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """One file against itself."""
     path = rig.workloads.head(rig.workloads.files(workload)[0], MATRIX_SEQUENCES)
     count = record_count(path)
-    threads = _on_one_and_two_threads(rig, [rig.pairlane, "cross", path])
+    command: Command = [rig.pairlane, "cross", path]
+    both_ways = drive([rig.driver, "--cross"], task, [path, path]).sum
+    agree("sums", {"command": 2 * distance_sum(command), "library": both_ways})
+    threads = _on_one_and_two_threads(rig, command)
     return {"count": count * (count - 1) // 2, "threads": threads}

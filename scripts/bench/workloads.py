@@ -217,7 +217,7 @@ class Workloads:
 
     def head(self, path: Path, count: int) -> Path:
         """A scratch file with the first `count` records of `path`."""
-        scratch = self.folder / f"head{path.suffix}"
+        scratch = self.folder / f"head-{count}{path.suffix}"
         write(scratch, read(path)[:count])
         return scratch
 

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use pairlane::internals::report::{multiqc, page, sample};
 
 use crate::input::decode;
 use crate::output::{Compression, Destination, Warnings};
+use crate::report::{multiqc, page, sample};
 use crate::summary::Summary;
 
 const EXAMPLES: &str = "\

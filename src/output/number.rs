@@ -1,5 +1,7 @@
 //! Numbers as text. On short reads, `write!` would cost more than the scoring.
 
+use crate::summary::millionths;
+
 /// The four digits of `value`, which is below 10,000, with the first in the lowest byte.
 #[inline]
 fn four_digits(value: u32) -> u32 {
@@ -80,20 +82,10 @@ pub fn fraction(value: f64, out: &mut Vec<u8>) {
 
 #[inline(always)]
 fn six_decimals(value: f64) -> [u8; 8] {
-    let scaled = value * 1e6;
-    let millionths = (scaled + 0.5) as i32 as u32;
-    // Near a tie, the rounding of the product could decide it.
-    if (scaled - f64::from(millionths)).abs() > 0.499_999 {
-        return near_tie(value);
-    }
+    let millionths = millionths(value);
     let [_, units, first, second] = (four_digits(millionths / 10_000) | ZEROS).to_le_bytes();
     let [third, fourth, fifth, sixth] = (four_digits(millionths % 10_000) | ZEROS).to_le_bytes();
     [units, b'.', first, second, third, fourth, fifth, sixth]
-}
-
-#[cold]
-fn near_tie(value: f64) -> [u8; 8] {
-    format!("{value:.6}").as_bytes().try_into().expect("a fraction has one digit before its point")
 }
 
 #[cfg(test)]

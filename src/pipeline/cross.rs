@@ -4,7 +4,6 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use pairlane::internals::parallel::{Delivery, Parts, Queue, TileCutter, TileJob, Wanted, Work};
 use pairlane::{Alignment, Config, Error, References, Results, Scoring, Side};
 
 use super::emit::{Counts, Emitter, Output, Worker};
@@ -12,6 +11,7 @@ use super::feed::Feed;
 use super::stage::{Done, Files, Stage, schedule};
 use crate::input::{Record, Records};
 use crate::output::{Head, Layout, Matrix, Piece};
+use crate::parallel::stream::{Delivery, Parts, Queue, TileCutter, TileJob, Wanted, Work};
 use crate::simd::prefetch;
 
 /// How many rows ahead the names of the held side are asked for. Set by `small/barcodes`.

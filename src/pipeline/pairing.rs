@@ -1,12 +1,12 @@
 //! What `pairs` and `rotate` share: a run on pairs of records, and each pair's alignments.
 
 use anyhow::{Result, anyhow};
-use pairlane::internals::parallel::{PairCutter, Pairs, Parts, RecordPair, Work};
 use pairlane::{Alignment, Results, Side};
 
 use super::emit::{Counts, Emitter};
 use super::stage::{Files, Stage, schedule};
 use crate::output::Head;
+use crate::parallel::stream::{PairCutter, Pairs, Parts, RecordPair, Work};
 
 /// Calls `write` with each of `pairs` and its alignments among `results`.
 #[inline]

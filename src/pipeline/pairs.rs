@@ -1,7 +1,6 @@
 //! `pairlane pairs`: each job is one batch for the aligner.
 
 use anyhow::{Result, bail};
-use pairlane::internals::parallel::{JOB_LOAD, Pairs, RecordPair, Work};
 use pairlane::{Config, Side};
 
 use super::emit::{Emitter, Worker};
@@ -9,6 +8,7 @@ use super::pairing;
 use super::stage::{Done, Files, Stage};
 use crate::input::stem;
 use crate::output::{Piece, Row};
+use crate::parallel::stream::{JOB_LOAD, Pairs, RecordPair, Work};
 
 pub(super) fn run(stage: Stage, check_names: bool) -> Result<Done> {
     let config = stage.request.config.clone();

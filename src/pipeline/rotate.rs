@@ -3,7 +3,6 @@
 use std::mem;
 
 use anyhow::{Result, anyhow};
-use pairlane::internals::parallel::{JOB_LOAD, Pairs, RecordPair, Work};
 use pairlane::{Alignment, Config, Results, Rotator, Side};
 
 use super::emit::{Emitter, Output};
@@ -11,6 +10,7 @@ use super::pairing;
 use super::stage::{Done, Files, Stage};
 use crate::input::Record;
 use crate::output::{Compression, Hit, Piece, Row};
+use crate::parallel::stream::{JOB_LOAD, Pairs, RecordPair, Work};
 use crate::summary::Tally;
 
 /// With `--all-rotations` each symbol of a reference gives a row, so a job takes few of them.

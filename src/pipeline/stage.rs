@@ -3,13 +3,13 @@
 use std::sync::{Arc, mpsc};
 
 use anyhow::{Context, Result};
-use pairlane::internals::parallel::{self, Cutter, InputEnd, Io, Parts, Work};
 
 use super::emit::Emitter;
 use super::feed::Feed;
 use super::request::Request;
 use crate::input::{Record, Records};
 use crate::output::{Dictionary, Layout, Piece, Sink};
+use crate::parallel::stream::{self, Cutter, InputEnd, Io, Parts, Work};
 use crate::summary::Tally;
 
 /// What the three comparisons start from.
@@ -92,7 +92,7 @@ pub fn schedule<T: Work<Files> + Send + 'static>(
     pool.spawn(move || {
         // The receiver waits for one message alone.
         if let Some(parts) =
-            parallel::run(rayon::current_num_threads(), &task, cutter, parts, &|error| drop(outcome.send(Err(error))))
+            stream::run(rayon::current_num_threads(), &task, cutter, parts, &|error| drop(outcome.send(Err(error))))
         {
             drop(outcome.send(Ok(parts)));
         }

@@ -32,7 +32,7 @@ impl Axis {
             (low - margin.max(least), high + margin.max(least))
         };
         // Lengths and distances are never negative, so their axes get no negative label.
-        let floor = if self.low > -1.0 { -0.9 } else { f64::MIN };
+        let floor = if self.low >= -0.5 { -0.9 } else { f64::MIN };
         Self { low: low.max(floor), high, ..self }
     }
 

@@ -24,9 +24,15 @@ const WIDE_RANGE: f64 = 100.0;
 pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: f64) -> fmt::Result {
     let bins = || values.histogram.iter().map(|&(low, high, count)| (low as f64, high as f64, count));
     let widest_bin = bins().map(|(low, high, _)| high - low + 1.0).fold(unit / 1000.0, f64::max);
-    let width = round_step(widest_bin.max((values.max as f64 - values.min as f64) / MOST_BARS));
+    let least_width = widest_bin.max((values.max as f64 - values.min as f64) / MOST_BARS);
+    let is_similarity = unit == MILLION as f64;
+    // A bar must hold whole bins. Those of large values double in width, and mirror each other around 0.
+    let is_binary = widest_bin > 1.0 && !is_similarity;
+    let width =
+        if is_binary { widest_bin * (least_width / widest_bin).log2().ceil().exp2() } else { round_step(least_width) };
     let mut bars = BTreeMap::<i64, u64>::new();
     for (low, _, count) in bins() {
+        let low = if is_binary && low < 0.0 { low - 1.0 } else { low };
         *bars.entry((low / width).floor() as i64).or_default() += count;
     }
 
@@ -41,14 +47,18 @@ pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: 
         y: Axis::linear("Results", [0.0, tallest * 1.05], 1.0),
     };
     plot.open(out)?;
-    let is_similarity = unit == MILLION as f64;
     let shown = |value| if is_similarity { number(value, 3) } else { short(value) };
     for (&bar, &results) in &bars {
         let [left, right] = [start(bar), start(bar) + width].map(|edge| plot.x(edge));
         let top = plot.y(results as f64).min(BOTTOM - 1.5);
         let [low, high] = [0.0, width].map(|offset| shown((bar as f64 * width + offset) / unit));
         let is_one_value = width == 1.0 || (is_similarity && start(bar) >= unit);
-        let range = if is_one_value { low } else { format!("{low} to under {high}") };
+        let range = match (is_one_value, is_binary && bar < 0) {
+            (true, _) => low,
+            (false, true) if bar < -1 => format!("Over {low} to {high}"),
+            (false, true) => format!("Over {low} to under 0"),
+            (false, false) => format!("{low} to under {high}"),
+        };
         let tip = format!("{range}: {}", count(results));
         mark(out, [left + 0.5, right - 0.5], [top, BOTTOM], 1.0, &tip)?;
     }

@@ -5,14 +5,13 @@ use std::collections::HashSet;
 use serde_json::{Map, Value, json};
 
 use super::sample::Sample;
-use super::text::{Escaped, decimals};
+use super::text::Escaped;
 use super::totals::{Column, columns};
 
 pub fn section(samples: &[Sample]) -> String {
     let key = |column: &Column| column.title.to_lowercase().replace(' ', "_");
     let header = |(position, column): (usize, &Column)| {
-        let values = samples.iter().filter_map(|sample| (column.value)(&sample.summary));
-        let decimals = values.map(decimals).fold(column.decimals, usize::max);
+        let decimals = column.decimals(samples);
         let header = json!({
             "title": column.title,
             "description": column.description,

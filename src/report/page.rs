@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::chart;
 use super::sample::Sample;
-use super::text::{Escaped, count, decimals, number};
+use super::text::{Escaped, count, number};
 use super::totals::columns;
 use crate::summary::{MILLION, Measure, Summary};
 
@@ -42,16 +42,16 @@ impl Display for Page<'_> {
 }
 
 fn totals(out: &mut Formatter, samples: &[Sample]) -> fmt::Result {
-    let columns: Vec<_> = columns(samples).collect();
+    let columns: Vec<_> = columns(samples).map(|column| (column, column.decimals(samples))).collect();
     write!(out, r#"<div class="totals"><table><thead><tr><th>Sample</th>"#)?;
-    for column in &columns {
+    for (column, _) in &columns {
         write!(out, r#"<th title="{}">{}</th>"#, column.description, column.title)?;
     }
     writeln!(out, "</tr></thead><tbody>")?;
     for (position, Sample { name, summary }) in samples.iter().enumerate() {
         write!(out, r##"<tr><th><a href="#sample-{position}">{}</a></th>"##, Escaped(name))?;
-        for column in &columns {
-            let value = (column.value)(summary).map(|value| number(value, decimals(value).max(column.decimals)));
+        for &(column, decimals) in &columns {
+            let value = (column.value)(summary).map(|value| number(value, decimals));
             write!(out, "<td>{}</td>", value.as_deref().unwrap_or("–"))?;
         }
         writeln!(out, "</tr>")?;

@@ -1,5 +1,6 @@
 //! Turns summaries into named samples.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -11,21 +12,29 @@ pub struct Sample {
     pub summary: Summary,
 }
 
+/// The summaries of one run, with their paths.
+type Run<'a> = Vec<(&'a Path, &'a Summary)>;
+type AreAlike = fn(&Summary, &Summary) -> bool;
+
 /// One sample for each whole run, and one for each set of shards, in the order given.
 pub fn group(paths: &[PathBuf], summaries: &[Summary]) -> Result<Vec<Sample>> {
-    let mut runs: Vec<Vec<(&Path, &Summary)>> = Vec::new();
-    for (at, (path, summary)) in paths.iter().zip(summaries).enumerate() {
-        if paths[..at].contains(path) {
-            bail!("{}: the summary is given twice", path.display());
-        }
-        match runs.iter_mut().find(|run| are_shards_of_one_run(run[0].1, summary)) {
-            Some(run) => run.push((path, summary)),
-            None => runs.push(vec![(path, summary)]),
-        }
+    if let Some(path) = paths.iter().enumerate().find_map(|(at, path)| paths[..at].contains(path).then_some(path)) {
+        bail!("{}: the summary is given twice", path.display());
     }
+    let all = paths.iter().map(PathBuf::as_path).zip(summaries).collect();
+    let mut runs = partition(all, |one, other| one.run.shard.is_some() && one.difference_from(other).is_none());
+    // The shards of a run may have read its input under several names. But two samples can have the same content, as empty
+    // ones do, and then only the names or the paths of their inputs tell them apart.
+    let tests: [AreAlike; 2] =
+        [|one, other| input_names(one).eq(input_names(other)), |one, other| one.run.inputs == other.run.inputs];
+    for are_alike in tests {
+        let split = |run| if repeats_a_shard(&run) { partition(run, are_alike) } else { vec![run] };
+        runs = runs.into_iter().flat_map(split).collect();
+    }
+    runs.sort_by_key(|run| paths.iter().position(|path| path == run[0].0));
 
     let names: Vec<_> = runs.iter().map(|run| name(run)).collect();
-    let sample = |(run, name): (&Vec<(&Path, &Summary)>, &String)| {
+    let sample = |(run, name): (&Run, &String)| {
         let (path, first) = run[0];
         let is_shared = names.iter().filter(|&other| other == name).count() > 1;
         Ok(Sample {
@@ -36,9 +45,20 @@ pub fn group(paths: &[PathBuf], summaries: &[Summary]) -> Result<Vec<Sample>> {
     runs.iter().zip(&names).map(sample).collect()
 }
 
-/// Two samples can have the same content, as empty ones do, so their file names must match too.
-fn are_shards_of_one_run(one: &Summary, other: &Summary) -> bool {
-    one.run.shard.is_some() && one.difference_from(other).is_none() && input_names(one).eq(input_names(other))
+fn partition(all: Run, are_alike: AreAlike) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for (path, summary) in all {
+        match runs.iter_mut().find(|run| are_alike(run[0].1, summary)) {
+            Some(run) => run.push((path, summary)),
+            None => runs.push(vec![(path, summary)]),
+        }
+    }
+    runs
+}
+
+fn repeats_a_shard(run: &Run) -> bool {
+    let mut numbers = HashSet::new();
+    !run.iter().all(|(_, summary)| numbers.insert(summary.run.shard.map(|shard| shard.number)))
 }
 
 fn input_names(summary: &Summary) -> impl Iterator<Item = String> {

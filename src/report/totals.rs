@@ -3,13 +3,21 @@
 use crate::summary::{Distribution, MILLION, Measure, Summary};
 
 use super::sample::Sample;
+use super::text::decimals;
 
 pub struct Column {
     pub title: &'static str,
     pub description: &'static str,
-    /// The least that are shown. A median score may have more.
-    pub decimals: usize,
+    decimals: usize,
     pub value: fn(&Summary) -> Option<f64>,
+}
+
+impl Column {
+    /// Those that are shown. A column of whole numbers gets as many as a median score needs.
+    pub fn decimals(&self, samples: &[Sample]) -> usize {
+        let values = samples.iter().filter_map(|sample| (self.value)(&sample.summary));
+        if self.decimals > 0 { self.decimals } else { values.map(decimals).max().unwrap_or(0) }
+    }
 }
 
 /// The columns in which at least one sample has a value.

@@ -22,5 +22,5 @@ pub use digest::{Fingerprint, Rows, digest, hash};
 pub use distribution::Distribution;
 pub use document::{Measure, Run, Shard, Summary, json_number};
 pub use shards::join;
-pub use statistics::{Cell, MILLION};
+pub use statistics::{Cell, MILLION, millionths};
 pub use tally::Tally;

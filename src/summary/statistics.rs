@@ -10,6 +10,19 @@ use super::distribution::{Distribution, add, total_by_key};
 /// Similarities are held in millionths, the precision of the table, so that they add exactly.
 pub const MILLION: i64 = 1_000_000;
 
+/// A number from 0 to 1 in millionths, rounded just as `{:.6}` rounds it.
+#[inline(always)]
+pub fn millionths(value: f64) -> u32 {
+    #[cold]
+    fn near_tie(value: f64) -> u32 {
+        format!("{value:.6}").replace('.', "").parse().expect("a fraction has only digits and a point")
+    }
+    let scaled = value * MILLION as f64;
+    let nearest = (scaled + 0.5) as i32 as u32;
+    // Near a tie, the rounding of the product could decide it.
+    if (scaled - f64::from(nearest)).abs() > 0.499_999 { near_tie(value) } else { nearest }
+}
+
 /// A range of query lengths, a range of values, and how many results lie in both.
 pub type Cell = ([u64; 2], [i64; 2], u64);
 
@@ -26,7 +39,7 @@ pub struct Histograms {
     /// Distances or scores.
     pub value: Option<Distribution>,
     pub similarity_millionths: Option<Distribution>,
-    /// The lengths of the queries' aligned stretches, in the modes that may leave some of a query out.
+    /// The lengths of the queries' aligned stretches, where some of a query may be left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub aligned_length: Option<Distribution>,
     pub value_by_query_length: Vec<Cell>,

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::bins::{Bins, ScaledBins};
 use super::digest::{GOLDEN_RATIO, Rows};
 use super::distribution::Distribution;
-use super::statistics::{Counts, Histograms, MILLION, Statistics};
+use super::statistics::{Counts, Histograms, MILLION, Statistics, millionths};
 
 /// Exact below 1,024, and within 0.2% above.
 type ValueBins = ScaledBins<10>;
@@ -87,7 +87,7 @@ impl Tally {
         *slot(column, GridBins::of_signed(value)) += count;
         let similarity = f64::from_bits(similarity);
         if !similarity.is_nan() {
-            let millionths = ((similarity * MILLION as f64 + 0.5) as i64).clamp(0, MILLION);
+            let millionths = i64::from(millionths(similarity.clamp(0.0, 1.0)));
             self.similarities.add(millionths, (millionths / SIMILARITY_BIN) as usize, count);
         }
     }

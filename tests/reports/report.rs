@@ -80,3 +80,42 @@ fn shards_make_one_sample() {
     assert_eq!(rows["sample.query.fq"], rows["whole"]);
     folder.refuses("report a2.json whole.json", "shard 1/2 of its run is missing");
 }
+
+#[test]
+fn shards_are_told_apart_by_content_and_only_then_by_path() {
+    let folder = Folder::new();
+    for name in ["renamed.fa", "x/s.fa", "y/s.fa"] {
+        folder.write(name, folder.read("amplicons.fa"));
+    }
+    for (input, prefix) in [("amplicons.fa", "a"), ("renamed.fa", "b"), ("x/s.fa", "x"), ("y/s.fa", "y")] {
+        folder.shards(&format!("pairs {input}"), 2, prefix, "tsv");
+    }
+    assert_eq!(multiqc_rows(&folder, "a1.json b2.json").len(), 1);
+    assert_eq!(multiqc_rows(&folder, "a1.json x1.json y1.json x2.json y2.json a2.json").len(), 3);
+}
+
+#[test]
+fn bars_of_large_values_count_what_their_tooltips_say() {
+    let folder = Folder::new();
+    folder
+        .write("flat.fa", String::from_iter((2048..2560).map(|length| format!(">q\n{}\n>r\n\n", "A".repeat(length)))));
+    for (weights, bar) in
+        [("--costs 1,1,1", "2,064 to under 2,080: 16"), ("--scores 1,-1,-1", "Over −2,080 to −2,064: 16")]
+    {
+        folder.ok(&format!("pairs flat.fa {weights} --summary flat.json"));
+        let page = folder.ok("report flat.json");
+        let histogram = page.split("<svg").nth(1).unwrap();
+        assert!(histogram.contains(bar), "{histogram}");
+        assert_eq!(histogram.matches(": 16</title>").count(), 32);
+    }
+}
+
+#[test]
+fn the_summary_rounds_as_the_table_does_and_gather_keeps_its_settings() {
+    let folder = Folder::new();
+    folder.write("tie.fa", format!(">q\n{}\n>r\n{}\n", "A".repeat(125), "A".repeat(128)));
+    let parts = folder.shards("pairs tie.fa --min-similarity 0.9123456789012345", 1, "a", "tsv");
+    assert!(folder.ok(&format!("gather {parts} --summary whole.json")).ends_with("\t0.976562\n"));
+    assert_eq!(folder.json("whole.json")["similarity"]["min"], 0.976562);
+    assert!(folder.read("whole.json").contains("0.9123456789012345"));
+}

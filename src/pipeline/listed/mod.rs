@@ -6,7 +6,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
-use pairlane::internals::parallel::{Cutter, JOB_LOAD, Parts, Queue, RecordBatch, Tail, Work, load_of};
 use pairlane::{Alignment, Config, Error, Side};
 
 use super::emit::{Counts, Emitter, Output, Worker};
@@ -14,6 +13,7 @@ use super::roll_call::{Entry, Plan, RollCall};
 use super::stage::{Done, Files, Stage, schedule};
 use crate::input::{List, Record, Records};
 use crate::output::{Head, Hit, Layout, Piece, Row};
+use crate::parallel::stream::{Cutter, JOB_LOAD, Parts, Queue, RecordBatch, Tail, Work, load_of};
 
 pub(super) fn run(mut stage: Stage, list: List) -> Result<Done> {
     let (request, mut held) = (stage.request, stage.feeds.remove(1));

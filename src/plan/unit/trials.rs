@@ -121,7 +121,14 @@ pub fn suits_runs(matching: Matching, task: Task) -> bool {
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
-        Self { setup, traced: false, pairs: [0; 32], streaks: PATIENCE.map(Streaks::new), credits: [MOST_CREDIT / 2; 2], has_onp_won: false }
+        Self {
+            setup,
+            traced: false,
+            pairs: [0; 32],
+            streaks: PATIENCE.map(Streaks::new),
+            credits: [MOST_CREDIT / 2; 2],
+            has_onp_won: false,
+        }
     }
 
     /// A quick test that spares a batch of short pairs all planning.

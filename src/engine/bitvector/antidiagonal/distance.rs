@@ -27,13 +27,7 @@ pub struct DistanceSearch {
 
 impl DistanceSearch {
     /// The distance of `task`, which `table` holds, if it is within the bound. That is at most the largest distance.
-    pub fn distance(
-        &mut self,
-        table: &PairTable,
-        task: Task,
-        thresholds: &Thresholds,
-        traced: bool,
-    ) -> Option<i64> {
+    pub fn distance(&mut self, table: &PairTable, task: Task, thresholds: &Thresholds, traced: bool) -> Option<i64> {
         let (corner, bound) = (table.corner(), task.bound as i64);
         let length_difference = corner.diagonal().abs();
         let Self { pass, checkpoints, anchors } = self;

@@ -120,7 +120,9 @@ impl SeedSearch<'_> {
         }
         open.sort_by_key(|(_, crossing)| crossing.width());
         let (places, crossings): (Vec<usize>, Vec<_>) = open.into_iter().unzip();
-        for (place, near) in places.into_iter().zip(segments::least_costs(self.table, self.segment as usize, &crossings)) {
+        for (place, near) in
+            places.into_iter().zip(segments::least_costs(self.table, self.segment as usize, &crossings))
+        {
             costs[place] = costs[place].max(near.into());
         }
         costs

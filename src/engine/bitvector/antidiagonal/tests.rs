@@ -204,7 +204,71 @@ fn the_band_around_the_anchors_follows_long_gaps() {
     let (query, reference) = ([&start[..], &middle, &gained, &end].concat(), [start, lost, middle, end].concat());
     with_table(setups(Metric::Edit, false)[0], &query, &reference, |table| {
         let (mut anchors, mut pass) = (anchors::Anchors::default(), pass::Pass::default());
-        let cost = upper_bound::along(table, anchors.chain(table), [Default::default(), table.corner()], i64::MAX, &mut pass);
+        let cost =
+            upper_bound::along(table, anchors.chain(table), [Default::default(), table.corner()], i64::MAX, &mut pass);
         assert!((4900..5200).contains(&cost), "{cost}");
     });
+}
+
+#[test]
+fn parts_in_lanes_and_parts_in_a_band_add_up_to_a_close_upper_bound() {
+    let rng = &mut Rng::with_seed(6);
+    let reference = random(rng, b"ACGT", 40_000);
+    let mut query = [&reference[..15_000], &reference[17_000..]].concat();
+    for _ in 0..1000 {
+        let (at, added) = (rng.usize(..query.len()), rng.usize(..3));
+        query.splice(at..=at, random(rng, b"ACGT", added));
+    }
+    let task = Task { query: &query, reference: &reference, bound: 10_000 };
+    for setup in [Metric::Edit, Metric::Indel].into_iter().flat_map(|metric| setups(metric, false)) {
+        let distance = crate::engine::diagonal::Onp::new(setup).solve(task, u64::MAX, None).unwrap();
+        let crate::model::task::Attempt::Exact(distance) = distance else { panic!("{distance:?}") };
+        with_table(setup, &query, &reference, |table| {
+            let chain = anchors::Anchors::default().chain(table).to_vec();
+            for helpers in 0..2 {
+                let cost = team::lend(&Arc::new(helpers.into()), || upper_bound::whole(table, task, &chain, &SEEDED));
+                assert!(
+                    (distance..distance + distance / 25).contains(&(cost as u64)),
+                    "{cost} for {distance}, {setup:?}"
+                );
+            }
+        });
+    }
+}
+
+#[test]
+fn a_crossing_costs_what_the_plain_table_with_free_ends_says() {
+    let rng = &mut Rng::with_seed(7);
+    for round in 0..24 {
+        let (query, reference) = related(rng, [&b"ACGT"[..], b"ACDEFGHIKLMNPQRSTVWY"][round / 2 % 2], 1400);
+        let setups = setups([Metric::Edit, Metric::Indel][round % 2], false);
+        let crossings = Vec::from_iter((0..19).map(|_| {
+            let diagonals = rng.i64(-150..0)..rng.i64(1..150);
+            segments::Crossing { row: rng.i64(150..350), diagonals, enough: rng.u32(1..90) }
+        }));
+        // The least cost of the paths on some diagonals, whose rows and columns all lie in the table.
+        let least = |row: i64, diagonals: std::ops::Range<i64>| {
+            let mut costs = vec![0; diagonals.clone().count()];
+            for row in row..row + 128 {
+                for (at, diagonal) in diagonals.clone().enumerate() {
+                    let differ = u32::from(query[row as usize] != reference[(row + diagonal) as usize]);
+                    let gap = [at + 1, at.wrapping_sub(1)].iter().filter_map(|&at| costs.get(at)).min().unwrap() + 1;
+                    costs[at] = gap.min(costs[at] + differ * (1 + round as u32 % 2));
+                }
+            }
+            costs.into_iter().min().unwrap()
+        };
+        for setup in setups {
+            with_table(setup, &query, &reference, |table| {
+                for (crossing, found) in crossings.iter().zip(segments::least_costs(table, 128, &crossings)) {
+                    let most = least(crossing.row, crossing.diagonals.clone()).min(crossing.enough);
+                    let fewest = least(crossing.row, -150..400).min(crossing.enough);
+                    assert!(
+                        found <= most && (found >= fewest || most == crossing.enough),
+                        "{found}, {crossing:?}, {setup:?}"
+                    );
+                }
+            });
+        }
+    }
 }
