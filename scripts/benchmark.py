@@ -10,7 +10,7 @@ import os
 import re
 import sys
 import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -118,14 +118,14 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 def write_docs(results: Results) -> None:
     """Rewrite the tables that have all their rows."""
     partial = {row.table for row in ROWS if row.name not in results.rows}
-    whole = {row.name: results.rows[row.name] for row in ROWS if row.table not in partial}
-    results = replace(results, rows=whole)
+    whole = [row for row in ROWS if row.table not in partial]
+    log(f"tables that lack a result, and stay: {', '.join(sorted(partial)) or 'none'}")
     folder = ROOT / "docs/performance"
     for page in [folder.with_suffix(".md"), *folder.glob("*.md")]:
-        page.write_text(fill(page.read_text(), tables.render(results)))
-    if results.of("edit"):
+        page.write_text(fill(page.read_text(), tables.render(results, whole)))
+    if "edit" not in partial:
         (folder / "speed.svg").write_text(charts.speed(results))
-    if results.of("sweep"):
+    if "sweep" not in partial:
         (folder / "engines.svg").write_text(charts.sweep(results))
 
 

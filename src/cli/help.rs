@@ -48,6 +48,9 @@ Examples:
     pairlane cross genes.fa --format phylip -o genes.phy";
 
 pub const ROTATE: &str = "\
+rotate gives edit or indel distance, or a distance under --costs, of whole sequences. Of the options
+that it shares with pairs, it refuses scores, matrices, Hamming distance and the other modes.
+
 Examples:
   The best rotation of each circle, on either strand:
     pairlane rotate assemblies.fa plasmids.fa --strand both

@@ -47,8 +47,9 @@ pub fn is_mostly_biological(symbols: &[u8]) -> bool {
 /// Looks for a line of a record that is a word beside lines of bases, as a title is.
 #[derive(Default)]
 pub struct Titles {
-    /// The length of the first line, and of all lines so far.
+    /// The length of the first line, of the longest, and of all so far.
     first: usize,
+    longest: usize,
     length: usize,
     is_found: bool,
 }
@@ -62,14 +63,15 @@ impl Titles {
             self.first = line.len();
         }
         self.is_found |= is_word_beside_bases(line, above);
-        self.length = sequence.len();
+        (self.longest, self.length) = (self.longest.max(line.len()), sequence.len());
     }
 
     /// Whether the whole `sequence` has such a line.
     #[inline]
     pub fn any(self, sequence: &[u8]) -> bool {
         let (first, below) = sequence.split_at(self.first);
-        self.is_found || is_word_beside_bases(first, below)
+        // A protein may begin as a word does, but its first line is not the shortest.
+        self.is_found || is_word_beside_bases(first, below) && (has_lower_case(first) || first.len() < self.longest)
     }
 }
 
@@ -81,8 +83,10 @@ fn is_word_beside_bases(line: &[u8], others: &[u8]) -> bool {
     /// So many of the last symbols tell what the other lines are.
     const SAMPLE: usize = 48;
     let is_no_base = |letter: &u8| !matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'u' | b'n');
-    let is_capitalised =
-        || matches!(line, [b'A'..=b'Z', b'a'..=b'z', _, ..]) && 5 * share(line, b"ACGTUN").0 < 4 * line.len();
+    let is_capitalised = || {
+        let (bases, letters) = share(line, b"ACGTUN");
+        matches!(line, [b'A'..=b'Z', b'a'..=b'z', _, ..]) && 5 * bases < 4 * letters
+    };
     (3..=LONGEST_WORD).contains(&line.len())
         && others.len() >= FEWEST_BASES
         && line.iter().any(is_no_base)

@@ -1,8 +1,8 @@
 //! FASTA records in any form that is accepted, one by one, and the `.seq` lines that look like them.
 
-use super::biology::{Titles, is_nucleotides, is_sequence};
+use super::biology::{Titles, is_mostly_biological, is_nucleotides, is_sequence};
 use super::error::Cause;
-use super::findings::{First, JOINED, WORDS};
+use super::findings::{FAILED_CELL, First, JOINED, TWO, WORDS};
 use super::options::ReadOptions;
 use super::text::{MAX_HEADER, Symbols, Text};
 use super::{marks, scan};
@@ -33,10 +33,14 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first
             || !ends_line(text.run(scan::letter, &mut symbols, out)?)
                 && !ends_line(text.run(scan::residue, &mut symbols, out)?)
         {
+            let has_title = titles.any(&out[start..line]);
             let mut lines = out.split_off(start);
             lines.insert(line - start, b'\n');
-            gather(text, &mut lines, options.max_length, first)?;
-            return untidy(lines, out, options.max_length, first);
+            let has_cells = gather(text, &mut lines, options.max_length, first)?;
+            let found = untidy(lines, out, options.max_length, first)?;
+            let has_cells = has_cells && (first.is_biological || is_mostly_biological(&out[start..]));
+            let doubt = found.doubt.or(has_title.then_some(WORDS)).or(has_cells.then_some(TWO));
+            return Ok(Lines { doubt, ..found });
         }
         titles.add_line(&out[start..]);
     }
@@ -48,10 +52,10 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions, first
     })
 }
 
-/// Adds the rest of a sequence to `lines`, with its blanks and line ends.
+/// Adds the rest of a sequence to `lines`, with its blanks and line ends. Tells whether a tab stood between letters.
 #[cold]
-fn gather(text: &mut Text, lines: &mut Vec<u8>, limit: usize, first: &First) -> Result<(), Cause> {
-    let (mut in_comment, mut may_end) = (false, true);
+fn gather(text: &mut Text, lines: &mut Vec<u8>, limit: usize, first: &First) -> Result<bool, Cause> {
+    let (mut in_comment, mut may_end, mut has_cells) = (false, true, false);
     while let Some(&byte) = text.fill(1)?.first() {
         if matches!(byte, b'\n' | b'\r') {
             if text.next_line()?.is_none_or(|initial| initial == b'>') {
@@ -61,6 +65,8 @@ fn gather(text: &mut Text, lines: &mut Vec<u8>, limit: usize, first: &First) -> 
             in_comment = false;
         } else if matches!(byte, b' ' | b'\t') {
             text.consume(1);
+            let follows_letter = byte == b'\t' && !in_comment && lines.last().is_some_and(u8::is_ascii_alphabetic);
+            has_cells |= follows_letter && text.fill(1)?.first().is_some_and(u8::is_ascii_alphabetic);
             lines.extend((lines.last() != Some(&b' ')).then_some(b' '));
         } else {
             in_comment |= marks::is_comment(byte) && lines.last() == Some(&b'\n');
@@ -81,7 +87,7 @@ fn gather(text: &mut Text, lines: &mut Vec<u8>, limit: usize, first: &First) -> 
             return Err(Cause::LongSequence(limit));
         }
     }
-    Ok(())
+    Ok(has_cells)
 }
 
 fn tidied(lines: &[u8], may_be_empty: bool) -> Option<Vec<u8>> {
@@ -126,18 +132,24 @@ fn untidy(mut lines: Vec<u8>, out: &mut Vec<u8>, limit: usize, first: &First) ->
 fn doubt(lines: &[u8], is_tidied: bool, first: &First) -> Option<&'static str> {
     let each = Vec::from_iter(lines.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()));
     let holds_symbols = |line: &&[u8]| !marks::is_mark(line);
-    let (top, bottom) = (each.iter().position(holds_symbols)?, each.iter().rposition(holds_symbols)?);
-    let may_be_joined = |line: &&[u8]| match memchr::memchr(b'>', line).map(|at| &line[..at]) {
+    let Some((top, bottom)) = each.iter().position(holds_symbols).zip(each.iter().rposition(holds_symbols)) else {
+        let is_error = |line: &&[u8]| matches!(marks::unframed(line), b"#N/A" | [b'#', b'A'..=b'Z', .., b'!' | b'?']);
+        return (is_tidied && each.iter().any(is_error)).then_some(FAILED_CELL);
+    };
+    let may_be_joined = |line: &[u8], has_more: bool| match memchr::memchr(b'>', line).map(|at| &line[..at]) {
         Some(before) if is_tidied => !before.ends_with(b" ") && !before.ends_with(b"-"),
+        Some(_) if first.is_biological && has_more => true,
         Some(before) => {
             let is_sequence = before.len() >= 6 || before.len() >= 3 && is_nucleotides(before);
-            first.is_biological || is_sequence && scan::all(before, scan::residue)
+            (first.is_biological || is_sequence) && scan::all(before, scan::residue)
         }
         None => false,
     };
     let mut words = lines.split(u8::is_ascii_whitespace);
-    if each[top..=bottom].iter().any(may_be_joined) {
+    if (top..=bottom).any(|at| may_be_joined(each[at], at < bottom)) {
         Some(JOINED)
+    } else if is_tidied && each[top..bottom].iter().any(|line| marks::ends_sequence(line)) {
+        Some(TWO)
     } else if is_tidied {
         has_title(each.iter().copied().filter(holds_symbols)).then_some(WORDS)
     } else if words.clone().all(|word| scan::all(word, scan::residue)) {

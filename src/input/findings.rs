@@ -18,6 +18,9 @@ const ONE_LINE: &str =
 pub const JOINED: &str = "a '>' within a line may be a header that `cat` joined to it, and its record is then part of this one; give it a line of its own, or accept this with --raw";
 pub const WORDS: &str =
     "this sequence seems to hold words, which are scored as symbols; remove them, or keep them with --raw";
+pub const TWO: &str = "this record seems to hold two cells or two sequences, which are scored as one; give each a header and a line of its own, or accept this with --raw";
+pub const FAILED_CELL: &str =
+    "this record holds only a spreadsheet's error, and is read as an empty one; fill it in or remove it";
 const COMMENT: &str =
     "this record seems to hold only a comment, which is scored as symbols; remove it, or keep it with --raw";
 pub const OTHER_READ: &str =
@@ -147,19 +150,19 @@ impl Findings {
         let gap = if !is_fastq && sequence.len() == self.first.length { b'.' } else { b'-' };
         if !scan::all(sequence, scan::residue) {
             let is_told = sequence.contains(&b'>') && !self.is_new(JOINED);
-            if !is_told && self.is_new(STRAY) && is_mostly_biological(sequence) {
+            if !is_told && self.is_new(STRAY) && (self.first.is_biological || is_mostly_biological(sequence)) {
                 self.doubt(STRAY, file, record);
             }
-        } else if self.is_new(GAPS) && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some()) {
-            let has_letters = sequence.iter().any(u8::is_ascii_alphabetic);
-            if if has_letters { is_biological(sequence) } else { self.first.is_biological } {
-                self.doubt(GAPS, file, record);
-            }
+        } else if self.is_new(GAPS)
+            && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some())
+            && (self.first.is_biological || is_biological(sequence))
+        {
+            self.doubt(GAPS, file, record);
         }
     }
 }
 
 fn holds_sequence(header: &[u8]) -> bool {
-    let mut words = header.split(|byte| b" \t,;\"".contains(byte)).skip(1);
-    words.any(|word| scan::all(word, scan::residue) && is_sequence(word, 4, 8))
+    let rest = header.splitn(2, |byte| b" \t,;\"|:".contains(byte)).nth(1).unwrap_or_default();
+    is_mostly_biological(rest) || rest.split(|byte| !byte.is_ascii_alphabetic()).any(|word| is_sequence(word, 4, 8))
 }

@@ -36,6 +36,20 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     line
 }
 
+/// Whether `line` has a `5'` and a `3'`, which no other text has.
+fn is_oligo(line: &[u8]) -> bool {
+    has_end(line, "5") && has_end(line, "3")
+}
+
+fn has_end(line: &[u8], digit: &str) -> bool {
+    PRIMES.iter().any(|prime| memchr::memmem::find(line, [digit, prime].concat().as_bytes()).is_some())
+}
+
+/// Whether a sequence ends with this line of its marks and symbols.
+pub fn ends_sequence(line: &[u8]) -> bool {
+    unframed(line) == b"//" || !is_mark(line) && line.contains(&b'3') && has_end(line, "3")
+}
+
 /// Whether the whole of `line` is a mark.
 pub fn is_mark(line: &[u8]) -> bool {
     let line = unframed(line);
@@ -47,7 +61,8 @@ pub fn is_mark(line: &[u8]) -> bool {
 pub fn tidied(lines: &[u8]) -> Option<Vec<u8>> {
     let mut sequence = Vec::with_capacity(lines.len());
     let (mut is_numbered, mut numbers_fit, mut is_prose) = (false, true, false);
-    let mut lines = lines.split(|&byte| byte == b'\n').filter(|line| !is_mark(line)).map(unframed).peekable();
+    let framed = lines.split(|&byte| byte == b'\n').filter(|line| !is_mark(line));
+    let mut lines = framed.clone().map(unframed).peekable();
     while let Some(line) = lines.next() {
         // `grep -A` puts this between records. In an alignment it is two more gaps.
         if line == b"--" && lines.peek().is_none() && !sequence.contains(&b'-') {
@@ -70,6 +85,6 @@ pub fn tidied(lines: &[u8]) -> Option<Vec<u8>> {
         }
     }
     let is_protein = || !is_prose && is_amino_acids(&sequence, if is_numbered { 10 } else { 20 });
-    let is_biological = sequence.is_empty() || is_nucleotides(&sequence) || is_protein();
+    let is_biological = sequence.is_empty() || is_nucleotides(&sequence) || is_protein() || { framed }.any(is_oligo);
     (is_biological && (numbers_fit || sequence.len() >= 10)).then_some(sequence)
 }

@@ -18,6 +18,8 @@ const ODD: &str = "this does not look like a sequence, but is read as one; remov
 const COMMENT: &str = "this row holds a sequence, but is skipped as a comment; remove the row or its mark";
 const SHIFTED: &str =
     "the sequence of this row seems to be one cell further on; put a name that holds the separator in quotes";
+const JOINED: &str = "this row seems to hold a second one that `cat` joined to it, whose record is then lost; \
+                      give that a line of its own, or accept this with --raw";
 const WRAPPED: &str = "this looks like one wrapped sequence, but each line is read as its own; \
                        put a '>name' line first, or accept this with --raw";
 
@@ -27,6 +29,8 @@ pub struct Table {
     /// The next of the row's records, or 0 once all are read.
     next: usize,
     lines: Lines,
+    /// The fewest cells of a row so far.
+    width: usize,
 }
 
 /// The lengths of the sequences of a list, while they could be the lines of one.
@@ -53,7 +57,7 @@ impl Lines {
 
 impl Table {
     pub fn new(shape: Shape) -> Self {
-        Self { row: Row::new(shape.separator), shape, next: 0, lines: Lines::default() }
+        Self { row: Row::new(shape.separator), shape, next: 0, lines: Lines::default(), width: usize::MAX }
     }
 
     /// Reads one record of `file`. False at its end.
@@ -145,7 +149,10 @@ impl Table {
                 && shape.header.as_ref().is_none_or(|header| row.width() > header.width())
             {
                 findings.doubt_at(SHIFTED, || format!("{file}: line {}", row.line));
+            } else if row.width() > self.width && !options.raw && holds_two(row, shape, self.width) {
+                findings.doubt_at(JOINED, || format!("{file}: line {}", row.line));
             }
+            self.width = self.width.min(row.width());
             return Ok(true);
         }
         Ok(false)
@@ -165,6 +172,15 @@ impl Table {
             _ => !cell::is_missing(sequence) && (scan::all(sequence, is_base) || is_like()),
         }
     }
+}
+
+/// Whether `row` has a sequence, or ends as the header does, where a second row would that began in its last usual cell.
+#[cold]
+fn holds_two(row: &Row, shape: &Shape, usual_width: usize) -> bool {
+    let ends_as = |header: &Row| header.cells().last() == row.cells().last();
+    let is_twice_as_wide = usual_width > 1 && row.width() + 1 >= 2 * usual_width;
+    is_twice_as_wide
+        && (is_mostly_biological(row.cell(shape.records[0].0 + usual_width - 1)) || shape.header.iter().any(ends_as))
 }
 
 #[cold]

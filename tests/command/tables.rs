@@ -127,6 +127,13 @@ fn a_doubtful_row_is_kept_with_a_warning() {
         ("name,seq\nb,ACGTTGCA\nmutant, A,ACGTTGCC\nc,ACGTTGCC\n", ["line 3", "further on"], 3),
         ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal: 3\n", ["line 4", "does not look like"], 4),
         ("name,seq\nbc1,/5Phos/ACGTTGCAACGT\nbc2,ACGTTGCC\n", ["bc1", "punctuation"], 2),
+        (
+            "name,seq,well\nbc1,ACGTTGCA,A01\nbc2,ACGTTGCC,A02bc3,TTGGCCAA,A03\nbc4,GGTTGGCC,A04\n",
+            ["line 3", "joined"],
+            3,
+        ),
+        ("name,seq\nbc1,ACGTTGCA\nbc2,ACGTTGCCname,seq\nbc4,GGTTGGCC\n", ["line 3", "joined"], 3),
+        ("ACGTTGCA\ta1\nACGTTGCC\ta2\nACGTTGCG\ta3TTGGCCAA\tb1\nGGTTGGCC\tb2\n", ["line 3", "joined"], 4),
         ("name,seq\n#bc1,ACGTTGCA\nbc2,ACGTTGCC\n", ["line 2", "comment"], 1),
         (&format!("{0}\n{0}\nACGT\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"], 3),
     ] {

@@ -18,6 +18,18 @@ fn each_doubt_names_its_first_record_deep_in_a_file() {
         (fastq("s", &sequences), "@x\nACGT\n+y\nIIII\n", "another read"),
         (fasta("s", &sequences), ">x\nACGTTGCA\n# end>b\nACGT\n", "joined"),
         (fasta("s", &sequences), ">x\nMKVLAUGIVGLLQE>b\nMKV\n", "joined"),
+        (fasta("s", &sequences), ">x\nACGTTGCAACGTTGCA\nPlasmid\nACGTTGCA\n; note\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCAACGTTGCA\nPrimers\n# end\n", "words"),
+        (fasta("s", &sequences), ">x\nACGTTGCAAC[A>G]TTGCA\n", "punctuation"),
+        (fasta("s", &sequences), ">x\nsiinfekl,\n", "punctuation"),
+        (fasta("s", &sequences), ">x\nsiinfekl\n--\n", "--ungap"),
+        (fasta("s", &sequences), ">x\t>y\nACGTTGCAAG\tGCTTAACCGA\n", "two cells"),
+        (fasta("s", &sequences), ">x\n 1 acgttgcaag\n//\n 1 ttggccaagg\n//\n", "two sequences"),
+        (fasta("s", &sequences), ">x\n5'-ACGTTGCAAG-3'\n5'-GCTTAACCGA-3'\n", "two sequences"),
+        (fasta("s", &sequences), ">x\n#N/A\n", "spreadsheet"),
+        (fasta("s", &sequences), ">x\t5'-ACGTTGCAAGGC-3'\n", "header seems"),
+        (fasta("s", &sequences), ">x\tACG TTG CAA\n", "header seems"),
+        (fasta("s", &sequences), ">x\tMKTAYIAKQRQISF*\n", "header seems"),
         (fasta("s", &sequences), ">x\nACGT>empty\n", "joined"),
         (fasta("s", &sequences), ">x\npromoter\nACGTTGCA\n", "words"),
         (fasta("s", &sequences), ">x\nACGTTGCA\nPlasmid\nACGTTGCA\n", "words"),
@@ -46,6 +58,7 @@ fn doubts_that_another_record_or_line_raises() {
         (">a\n;no sequence yet\n>b\nACGT\n", ["record 1 (a)", "comment"]),
         (">a\nACGTAC\nGT\n>b\nACGTAC\n--\n", ["record 2 (b)", "--ungap"]),
         (">a\nACGT>empty\n>c\nACGT\n", ["record 1 (a)", "joined"]),
+        (">p1|ACGTTGCAAGGC\n", ["record 1", "header seems"]),
         (">a\nmkvlagivgllqe>b\nmkv\n", ["record 1 (a)", "joined"]),
     ] {
         Folder::with(text, ">r\nACGT\n").warns("cross q r", &words);
@@ -127,4 +140,10 @@ fn an_output_whose_name_promises_something_else() {
     }
     folder.run("pairs q r --format sam -o x.SAM.gz --summary s.json");
     assert!(folder.shell("pairlane report s.json -o report.xz 2>&1").contains("report.xz: this file gets plain text"));
+}
+
+#[test]
+fn a_degenerate_primer_and_a_protein_that_ends_as_bases_do_are_in_no_doubt() {
+    let folder = Folder::with(">f\n5'-gaytgygayrtnathmg-3'\n>p\nMKVLEEFPQL\nGGGGAGGGGA\n", ">r\nACGT\n");
+    assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n20\n");
 }

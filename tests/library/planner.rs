@@ -26,6 +26,24 @@ fn each_kind_of_pair_goes_to_its_engine() {
 }
 
 #[test]
+fn short_pairs_leave_their_lanes_only_while_they_are_nearly_identical() {
+    let rng = &mut Rng::with_seed(14);
+    for (engine, rate, cut) in
+        [(Engine::Wavefront, 0.0003, 0), (Engine::Onp, 0.0003, 200), (Engine::Bitvector, 0.05, 0)]
+    {
+        let pairs = long_pairs(rng, 20, 900, rate, cut);
+        let results = Aligner::new(&Config::new()).unwrap().pairs(pairs.clone()).unwrap();
+        assert!(results.engine_counts().any(|count| count.0 == engine && count.1 >= 18), "{engine}");
+        Oracle::new(&Config::new().with_cigar(true)).check(&pairs);
+    }
+    // Some of these are just within the cap of a try, and some just beyond it.
+    let pairs = long_pairs(rng, 60, 500, 0.003, 0);
+    for bound in [Bound::None, Bound::MaxDistance(1), Bound::MaxDistance(3)] {
+        Oracle::new(&config(|config| config.bound = bound)).check(&pairs);
+    }
+}
+
+#[test]
 fn a_long_pair_of_few_runs_goes_to_runs() {
     let (query, reference) = ([[b'A'; 60_000], [b'C'; 60_000]].concat(), [[b'c'; 50_000], [b'G'; 50_000]].concat());
     let mut results = Results::new();

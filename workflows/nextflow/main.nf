@@ -71,12 +71,16 @@ def readSamples(rows, command, args) {
 
 // Splits options into words as a shell does, and quotes each, so that nothing in them is expanded or run.
 def quoted(options) {
-    def part = '\'([^\']*)\'|"([^"]*)"|\\\\(.)|([^\\s\'"\\\\]+)'
+    def part = '\'([^\']*)\'|"((?:[^"\\\\]|\\\\.)*)"|\\\\(.)|([^\\s\'"\\\\]+)'
     def text = options.toString()
     if (text.replaceAll(part, '').trim()) {
         error("These options have a quote that is not closed: ${text}")
     }
-    def words = text.findAll("(?:${part})+").collect { word -> word.replaceAll(part, '$1$2$3$4') }
+    def words = text.findAll("(?:${part})+").collect { word ->
+        word.replaceAll(part) { _all, single, twice, escaped, plain ->
+            twice?.replaceAll('\\\\(["\\\\])', '$1') ?: single ?: escaped ?: plain ?: ''
+        }
+    }
     return words.collect { word -> "'" + word.replace("'", "'\\''") + "'" }.join(' ')
 }
 

@@ -107,7 +107,7 @@ assert read(named('')).contains('needs a `sample`')
 assert read([]).contains('no sample')
 assert [true, 'true'].every { read(named('a'), it).contains('--args=') }
 
-def options = read(named('a'), /--costs "my costs.tsv" a\ b 'x"y'z "it's" `id` $HOME; * ''/)[0][0].args
-assert shell("printf '<%s>' $options", new File('.')) == '<--costs><my costs.tsv><a b><x"yz><it\'s><`id`><$HOME;><*><>'
+def options = read(named('a'), /--costs "my costs.tsv" a\ b 'x"y'z "it's" `id` / + '$HOME' + /; * '' "c\"d\\e"/)[0][0].args
+assert shell("printf '<%s>' $options", new File('.')) == '<--costs><my costs.tsv><a b><x"yz><it\'s><`id`><$HOME;><*><><c"d\\e>'
 assert read(named('a'), '')[0][0].args == ''
 assert read(named('a'), "--costs it's").contains('not closed')

@@ -1,7 +1,7 @@
 //! The choice of engine for edit and indel distance.
 //!
 //! ```text
-//! task ─ long? ─→ wavefront or O(NP), under a budget ─ gave up ─┐
+//! task ─ long? ─→ wavefront or O(NP), within limits ── gave up ─┐
 //!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ anti-diagonal, or runs
 //! ```
 

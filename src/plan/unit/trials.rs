@@ -3,6 +3,7 @@
 //! Its time grows with the square of the distance, and theirs with distance times length. The budget is the
 //! work at which the two would tie. An engine gives up once its progress shows that it would pass the budget,
 //! so a wrong guess usually costs a few percent; and where it keeps failing, it is tried only now and then.
+//! A short pair that could have a lane gets no budget, but a cap on its distance.
 
 use super::divergence;
 use crate::engine::UnitSetup;
