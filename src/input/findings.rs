@@ -21,6 +21,8 @@ pub const WORDS: &str =
 pub const TWO: &str = "this record seems to hold two cells or two sequences, which are scored as one; give each a header and a line of its own, or accept this with --raw";
 pub const FAILED_CELL: &str =
     "this record holds only a spreadsheet's error, and is read as an empty one; fill it in or remove it";
+pub const ODD: &str =
+    "this does not look like a sequence, but is read as one; remove the row, or accept this with --raw";
 const COMMENT: &str =
     "this record seems to hold only a comment, which is scored as symbols; remove it, or keep it with --raw";
 pub const OTHER_READ: &str =
@@ -146,16 +148,18 @@ impl Findings {
         if self.first_rna.is_none() && memchr2(b'U', b'u', sequence).is_some() && is_nucleotides(sequence) {
             self.first_rna = Some(locate(file, record.index(), record.name()));
         }
+        // A table has a warning of its own for a row that is unlike the others.
+        let follows_sequence = self.first.is_biological && self.is_new(ODD);
         // A dot is also a no-call. It looks like a gap only in FASTA whose records are of one length.
         let gap = if !is_fastq && sequence.len() == self.first.length { b'.' } else { b'-' };
         if !scan::all(sequence, scan::residue) {
             let is_told = sequence.contains(&b'>') && !self.is_new(JOINED);
-            if !is_told && self.is_new(STRAY) && (self.first.is_biological || is_mostly_biological(sequence)) {
+            if !is_told && self.is_new(STRAY) && (follows_sequence || is_mostly_biological(sequence)) {
                 self.doubt(STRAY, file, record);
             }
         } else if self.is_new(GAPS)
             && (memchr(b'-', sequence).is_some() || memchr(gap, sequence).is_some())
-            && (self.first.is_biological || is_biological(sequence))
+            && (follows_sequence || is_biological(sequence))
         {
             self.doubt(GAPS, file, record);
         }

@@ -5,7 +5,7 @@ use super::candidate::Content;
 use super::cell;
 use super::columns::Shape;
 use super::error::Cause;
-use super::findings::Findings;
+use super::findings::{Findings, ODD};
 use super::options::ReadOptions;
 use super::records::Builder;
 use super::rows::Row;
@@ -14,7 +14,6 @@ use super::text::{MAX_HEADER, Text};
 
 const EMPTY: &str =
     "this row has no sequence, and is read as an empty one; fill it in or remove it, or accept this with --raw";
-const ODD: &str = "this does not look like a sequence, but is read as one; remove the row, or accept this with --raw";
 const COMMENT: &str = "this row holds a sequence, but is skipped as a comment; remove the row or its mark";
 const SHIFTED: &str =
     "the sequence of this row seems to be one cell further on; put a name that holds the separator in quotes";

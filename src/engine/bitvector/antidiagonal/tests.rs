@@ -221,8 +221,9 @@ fn parts_in_lanes_and_parts_in_a_band_add_up_to_a_close_upper_bound() {
     }
     let task = Task { query: &query, reference: &reference, bound: 10_000 };
     for setup in [Metric::Edit, Metric::Indel].into_iter().flat_map(|metric| setups(metric, false)) {
-        let distance = crate::engine::diagonal::Onp::new(setup).solve(task, u64::MAX, None).unwrap();
-        let crate::model::task::Attempt::Exact(distance) = distance else { panic!("{distance:?}") };
+        let anchorless = Thresholds { plain_slack: i64::MAX, ..SEEDED };
+        let mut engine = AntiDiagonal { thresholds: anchorless, ..AntiDiagonal::new(setup) };
+        let distance = engine.solve(task, None).unwrap().unwrap();
         with_table(setup, &query, &reference, |table| {
             let chain = anchors::Anchors::default().chain(table).to_vec();
             for helpers in 0..2 {
