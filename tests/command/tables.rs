@@ -132,7 +132,7 @@ fn a_doubtful_row_is_kept_with_a_warning() {
             ["line 3", "joined"],
             3,
         ),
-        ("name,seq\nbc1,ACGTTGCA\nbc2,ACGTTGCCname,seq\nbc4,GGTTGGCC\n", ["line 3", "joined"], 3),
+        ("name,seq,well\nbc1,ACGTTGCA,A1\nbc2,ACGTTGCC,A2name,seq,well\nbc4,GGTTGGCC,A4\n", ["line 3", "joined"], 3),
         ("ACGTTGCA\ta1\nACGTTGCC\ta2\nACGTTGCG\ta3TTGGCCAA\tb1\nGGTTGGCC\tb2\n", ["line 3", "joined"], 4),
         ("name,seq\n#bc1,ACGTTGCA\nbc2,ACGTTGCC\n", ["line 2", "comment"], 1),
         (&format!("{0}\n{0}\nACGT\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"], 3),
