@@ -41,7 +41,7 @@ pub struct Costs {
 #[derive(Clone, Debug)]
 pub(super) enum CostsKind {
     Uniform(Uniform),
-    WeightTable(Arc<WeightTable>),
+    Table(Arc<WeightTable>),
 }
 
 impl Costs {
@@ -81,7 +81,7 @@ impl Costs {
     /// Text that is not such a table, or a cost that is not a whole number from 0 to 2²⁸. The message names the line.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
         let (table, _) = WeightTable::parse(text, Kind::Costs)?;
-        Ok(Self { kind: CostsKind::WeightTable(Arc::new(table)), gaps: Gaps::default() })
+        Ok(Self { kind: CostsKind::Table(Arc::new(table)), gaps: Gaps::default() })
     }
 
     /// Affine gaps: a gap costs `open` once, besides its symbols.

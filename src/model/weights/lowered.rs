@@ -88,7 +88,7 @@ impl Weights {
     pub fn of_costs(costs: &Costs, matching: Matching) -> Result<Self, Error> {
         let linear = match &costs.kind {
             CostsKind::Uniform(uniform) => Self::of_uniform(*uniform, matching),
-            CostsKind::WeightTable(table) => Self::of_table(table, matching)?,
+            CostsKind::Table(table) => Self::of_table(table, matching)?,
         };
         Ok(linear.with_gaps(costs.gaps, |cost| cost))
     }
