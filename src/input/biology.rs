@@ -62,7 +62,7 @@ impl Titles {
         if above.is_empty() {
             self.first = line.len();
         }
-        self.is_found |= is_word_beside_bases(line, above);
+        self.is_found |= is_word_beside_bases(line, above) && (has_lower_case(line) || line.len() != self.longest);
         (self.longest, self.length) = (self.longest.max(line.len()), sequence.len());
     }
 

@@ -148,8 +148,9 @@ impl Findings {
         if self.first_rna.is_none() && memchr2(b'U', b'u', sequence).is_some() && is_nucleotides(sequence) {
             self.first_rna = Some(locate(file, record.index(), record.name()));
         }
-        // A table has a warning of its own for a row that is unlike the others.
-        let follows_sequence = self.first.is_biological && self.is_new(ODD);
+        // A short word is amino acids by chance. A table has a warning of its own for a row that is unlike the others.
+        let is_telling = self.first.length >= 8 || !sequence.iter().any(u8::is_ascii_alphabetic);
+        let follows_sequence = self.first.is_biological && is_telling && self.is_new(ODD);
         // A dot is also a no-call. It looks like a gap only in FASTA whose records are of one length.
         let gap = if !is_fastq && sequence.len() == self.first.length { b'.' } else { b'-' };
         if !scan::all(sequence, scan::residue) {
@@ -167,6 +168,13 @@ impl Findings {
 }
 
 fn holds_sequence(header: &[u8]) -> bool {
-    let rest = header.splitn(2, |byte| b" \t,;\"|:".contains(byte)).nth(1).unwrap_or_default();
-    is_mostly_biological(rest) || rest.split(|byte| !byte.is_ascii_alphabetic()).any(|word| is_sequence(word, 4, 8))
+    let is_word =
+        |word: &[u8], bases, amino_acids| scan::all(word, scan::residue) && is_sequence(word, bases, amino_acids);
+    let is_separator = |byte: &u8| b" \t,;\"".contains(byte);
+    let rest = header.splitn(2, is_separator).nth(1).unwrap_or_default();
+    // The fields of a read's name hold an index or a UMI, which is shorter.
+    let mut fields = header.split(|byte| b"|:".contains(byte)).skip(1);
+    rest.split(is_separator).any(|word| is_word(word, 4, 8))
+        || marks::tidied(rest).is_some_and(|sequence| sequence.len() >= 8)
+        || fields.any(|field| is_word(field, 18, 18))
 }

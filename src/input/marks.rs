@@ -36,9 +36,10 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     line
 }
 
-/// Whether `line` has a `5'` and a `3'`, which no other text has.
+/// Whether `line` has a `5'-` and a `-3'`, which no other text has.
 fn is_oligo(line: &[u8]) -> bool {
-    has_end(line, "5") && has_end(line, "3")
+    let has_dashes = DASHES.iter().any(|dash| memchr::memmem::find_iter(line, dash).count() >= 2);
+    has_dashes && has_end(line, "5") && has_end(line, "3")
 }
 
 fn has_end(line: &[u8], digit: &str) -> bool {

@@ -173,12 +173,13 @@ impl Table {
     }
 }
 
-/// Whether `row` has a sequence, or ends as the header does, where a second row would that began in its last usual cell.
+/// Whether a second row seems to begin in the last usual cell of `row`: one with a sequence, or the header.
 #[cold]
 fn holds_two(row: &Row, shape: &Shape, usual_width: usize) -> bool {
-    let ends_as = |header: &Row| header.cells().last() == row.cells().last();
+    let ends_as = |header: &Row| header.cells().last() == row.cells().last().filter(|cell| !cell.is_empty());
     let is_twice_as_wide = usual_width > 1 && row.width() + 1 >= 2 * usual_width;
     is_twice_as_wide
+        && shape.header.iter().all(|header| row.width() > header.width())
         && (is_mostly_biological(row.cell(shape.records[0].0 + usual_width - 1)) || shape.header.iter().any(ends_as))
 }
 

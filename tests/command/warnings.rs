@@ -58,7 +58,7 @@ fn doubts_that_another_record_or_line_raises() {
         (">a\n;no sequence yet\n>b\nACGT\n", ["record 1 (a)", "comment"]),
         (">a\nACGTAC\nGT\n>b\nACGTAC\n--\n", ["record 2 (b)", "--ungap"]),
         (">a\nACGT>empty\n>c\nACGT\n", ["record 1 (a)", "joined"]),
-        (">p1|ACGTTGCAAGGC\n", ["record 1", "header seems"]),
+        (">p1|ACGTTGCAAGGCTTAACCGA\n", ["record 1", "header seems"]),
         (">a\nmkvlagivgllqe>b\nmkv\n", ["record 1 (a)", "joined"]),
     ] {
         Folder::with(text, ">r\nACGT\n").warns("cross q r", &words);
@@ -146,4 +146,20 @@ fn an_output_whose_name_promises_something_else() {
 fn a_degenerate_primer_and_a_protein_that_ends_as_bases_do_are_in_no_doubt() {
     let folder = Folder::with(">f\n5'-gaytgygayrtnathmg-3'\n>p\nMKVLEEFPQL\nGGGGAGGGGA\n", ">r\nACGT\n");
     assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n20\n");
+}
+
+#[test]
+fn what_only_resembles_a_fault_gets_no_warning() {
+    for text in [
+        ">M1:45:FC:1:1101:15:14 1:N:0:ATCACG\n>A1:45:HCGTNDSXX:1:ACGTTGCA\n>r2 runid=5c9aacc1e07f ch=12\n>r3\nACGT\n",
+        ">ENSG00000139618|ENST00000380152|BRCA2\n",
+        ">a\nSMITH\n>b\nO'Neill\n>c\nJones-Lloyd\n",
+        ">p\nNNNNNNNNNN\nMKVLEEFPQL\nMKVLEEFPQL\n",
+        "name\tsequence\tnote\na\tACGTTGCAACGTTGCA\nb\tACGTTGCAACGTTGCC\tcut with GAATTCGGATCC\n",
+        "name,sequence,\na,ACGTTGCAACGTTGCA\nb,ACGTTGCAACGTTGCC,\n",
+    ] {
+        Folder::with(text, ">r\nACGT\n").run("cross q r --strict");
+    }
+    let folder = Folder::with(">a\n5' by 3'\n", ">r\nACGT\n");
+    assert_eq!(folder.run("cross q r --columns query_length --no-header"), "6\n");
 }
