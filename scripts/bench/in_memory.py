@@ -1,6 +1,5 @@
 """Racing the library against the peers, on sequences in memory."""
 
-from pathlib import Path
 from statistics import median
 
 from bench.peers import Peer
@@ -117,14 +116,13 @@ def cross(rig: Rig, row: str, task: str, workload: str) -> Figures:
     scoring = ["--scores", task.partition(":")[2]] if task != "edit" else []
     share = rig.workloads.head(reference, figures["count"])
     command: Command = [rig.pairlane, "cross", query, share, *scoring, "--top", "1", "-t", "1"]
-    _check_top(command, rig.workloads.head(query, 1), bool(scoring))
+    _check_top(command, [rig.pairlane, "cross", rig.workloads.head(query, 1), share, *scoring], bool(scoring))
     whole = median(wall_time(command, 1) for _ in range(rig.runs))
     return figures | {"cells": len(queries) * len(queries[0]) ** 2, "top": whole / figures["count"]}
 
 
-def _check_top(command: Command, first_query: Path, is_score: bool) -> None:
+def _check_top(ranked: Command, first_query_unranked: Command, is_score: bool) -> None:
     """The first row of `--top 1` must be the best of all the first query's rows."""
     column = ["--columns", "score" if is_score else "distance", "--no-header"]
-    unranked = [*command[:2], first_query, *command[3 : command.index("--top")], *column]
-    best = (max if is_score else min)(map(int, run(unranked).split()))
-    agree("best results", {"--top 1": int(run([*command, *column]).split()[0]), "all rows": best})
+    best = (max if is_score else min)(map(int, run([*first_query_unranked, *column]).split()))
+    agree("best results", {"--top 1": int(run([*ranked, *column]).split()[0]), "all rows": best})
