@@ -3,8 +3,12 @@
 //! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved segments where
 //! reaching them would cost more than they save. The constants serve `edit/strains` and `edit/ultralong`.
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::kmers::{Kmers, bucket, key};
 use super::table::{PairTable, TableCell};
+use crate::engine::team;
 use crate::simd::{lanes_of, prefetch};
 
 /// The length of a k-mer.
@@ -39,19 +43,27 @@ struct Link {
 /// Finds chains, in memory that it keeps.
 #[derive(Debug, Default)]
 pub struct Anchors {
-    /// Keys of the reference and their columns, by hash. A key that finds its place taken is left out.
-    index: Vec<(u32, u32)>,
+    /// Keys of the reference above their columns, by hash. A key that finds its place taken is left out.
+    /// Where two threads race for a place, either entry will do.
+    index: Vec<AtomicU64>,
     links: Vec<Link>,
     chain: Vec<TableCell>,
 }
 
 impl Anchors {
-    /// Cells from the table's first to its corner, none above or left of the one before.
-    pub fn chain(&mut self, table: &PairTable) -> &[TableCell] {
+    /// Cells from the table's first to its corner, none above or left of the one before. So many `threads` search.
+    pub fn chain(&mut self, table: &PairTable, threads: usize) -> &[TableCell] {
+        self.index.clear();
+        self.index.resize_with(table.reference.length / 8 + 1, || AtomicU64::new(UNSEEN.into()));
+        let share = |symbols: i64, thread: usize| {
+            let [start, end] = [thread, thread + 1].map(|thread| (symbols - K) * thread as i64 / threads as i64);
+            start..end
+        };
+        team::map(threads, |thread| self.index_reference(table, share(table.columns(), thread)));
+        let anchors = team::map(threads, |thread| self.look_up(table, share(table.rows(), thread)));
         self.links.clear();
         self.links.push(Link::default());
-        self.index_reference(table);
-        self.link_query(table);
+        anchors.into_iter().flatten().for_each(|anchor| self.link(anchor));
         self.link(table.corner());
         let chain = std::iter::successors(Some(self.links.len() - 1), |&at| (at > 0).then(|| self.links[at].before));
         self.chain.clear();
@@ -64,18 +76,22 @@ impl Anchors {
         bucket(key, self.index.len())
     }
 
-    fn index_reference(&mut self, table: &PairTable) {
-        self.index.clear();
-        self.index.resize(table.reference.length / 8 + 1, (0, UNSEEN));
-        for_each_batch(Kmers::new(&table.reference), table.columns(), |samples| {
+    /// The key and the column in the place of `key`.
+    fn entry(&self, key: u32) -> (u32, u32) {
+        let entry = self.index[self.slot(key)].load(Relaxed);
+        ((entry >> 32) as u32, entry as u32)
+    }
+
+    fn index_reference(&self, table: &PairTable, columns: Range<i64>) {
+        for_each_batch(Kmers::new(&table.reference), columns, |samples| {
             self.prefetch(samples);
             for &(column, key) in samples {
-                let slot = self.slot(key);
-                match &mut self.index[slot] {
-                    entry @ (_, UNSEEN) => *entry = (key, column),
-                    entry if entry.0 == key => entry.1 = REPEATED,
-                    _ => {}
-                }
+                let column = match self.entry(key) {
+                    (_, UNSEEN) => column,
+                    (found, _) if found == key => REPEATED,
+                    _ => continue,
+                };
+                self.index[self.slot(key)].store(u64::from(key) << 32 | u64::from(column), Relaxed);
             }
         });
     }
@@ -84,24 +100,26 @@ impl Anchors {
         samples.iter().for_each(|&(_, key)| prefetch(&self.index, self.slot(key)));
     }
 
-    fn link_query(&mut self, table: &PairTable) {
-        let mut hit_before = TableCell::default();
-        for_each_batch(Kmers::new(&table.query), table.rows(), |samples| {
+    /// The anchors that start in `rows`.
+    fn look_up(&self, table: &PairTable, rows: Range<i64>) -> Vec<TableCell> {
+        let (mut anchors, mut hit_before) = (Vec::new(), TableCell::default());
+        for_each_batch(Kmers::new(&table.query), rows, |samples| {
             self.prefetch(samples);
             for &(row, key) in samples {
-                let (found, column) = self.index[self.slot(key)];
+                let (found, column) = self.entry(key);
                 if found != key || column >= REPEATED {
                     continue;
                 }
                 let hit = TableCell { row: row.into(), column: column.into() };
-                let last = self.links[self.links.len() - 1].cell;
+                let last = anchors.last().copied().unwrap_or_default();
                 // A hit that the one before does not bear out may be chance.
                 if continues(hit_before, hit) && !(continues(last, hit) && hit.row < last.row + SPACING) {
-                    self.link(hit);
+                    anchors.push(hit);
                 }
                 hit_before = hit;
             }
         });
+        anchors
     }
 
     fn link(&mut self, cell: TableCell) {
@@ -127,12 +145,12 @@ fn likely_cost(rows: i64, columns: i64) -> i64 {
     (gap + unrelated / 8).max((gap + unrelated) / 2 + gap / 8)
 }
 
-/// Visits about one k-mer in 16, chosen by its content so that both sequences choose alike.
-fn for_each_batch(kmers: Kmers, symbols: i64, mut visit: impl FnMut(&[Sample])) {
+/// Visits about one in 16 of the k-mers at `starts`, chosen by its content so that both sequences choose alike.
+fn for_each_batch(kmers: Kmers, starts: Range<i64>, mut visit: impl FnMut(&[Sample])) {
     let mut samples = Vec::new();
-    for start in (0..symbols - K).step_by(STRIDE as usize) {
+    for start in starts.clone().step_by(STRIDE as usize) {
         let bits @ [low, high] = kmers.bits(start);
-        let inside = (1 << STRIDE.min(symbols - K - start)) - 1;
+        let inside = (1 << STRIDE.min(starts.end - start)) - 1;
         let chosen =
             (low ^ high >> 5) & (low >> 1 ^ low >> 7) & (high >> 2 ^ low >> 9) & !(high >> 3 ^ high >> 11) & inside;
         samples

@@ -60,7 +60,7 @@ impl DistanceSearch {
             }
         }
 
-        let chain = anchors.chain(table);
+        let chain = anchors.chain(table, thresholds.threads(table.rows()));
         // Between unrelated sequences the cost grows so evenly that the guess can be close.
         let guess = likely + likely / 20;
         if chain.len() == straight.len() && 2 * likely > corner.row && guess <= 4 * thresholds.largest_guess {

@@ -11,7 +11,7 @@
 //!
 //! `distance` takes these steps. A pass moves down the `table` from one `boundary` to the next by a `stripe`, which one of
 //! the kernels `bit_sliced` and `words` computes. The two bounds are sums over short parts of the table, most of which take
-//! a lane each. Idle threads share the bounds by rows, a wide pass as a `relay`, and a narrow one in `halves`. A `small`
+//! a lane each. Idle threads share the anchors and the bounds by rows, a wide pass as a `relay`, and a narrow one in `halves`. A `small`
 //! query needs none of this.
 //!
 //! Invariant: no cost in a boundary is below the true one, and those on a best path within the bound are exact.

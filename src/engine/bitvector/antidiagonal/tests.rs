@@ -180,7 +180,7 @@ fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_be
         }
         for setup in setups {
             with_table(setup, &query, &reference, |table| {
-                let chain = anchors::Anchors::default().chain(table).to_vec();
+                let chain = anchors::Anchors::default().chain(table, 1).to_vec();
                 let seeds =
                     Seeds::new(table, &chain, distance as i64, if is_scattered { 1024 } else { 64 << (round % 3) });
                 let goal = pass::PassGoal { cell: table.corner(), bound: distance as i64, seeds: &seeds };
@@ -204,8 +204,13 @@ fn the_band_around_the_anchors_follows_long_gaps() {
     let (query, reference) = ([&start[..], &middle, &gained, &end].concat(), [start, lost, middle, end].concat());
     with_table(setups(Metric::Edit, false)[0], &query, &reference, |table| {
         let (mut anchors, mut pass) = (anchors::Anchors::default(), pass::Pass::default());
-        let cost =
-            upper_bound::along(table, anchors.chain(table), [Default::default(), table.corner()], i64::MAX, &mut pass);
+        let cost = upper_bound::along(
+            table,
+            anchors.chain(table, 1),
+            [Default::default(), table.corner()],
+            i64::MAX,
+            &mut pass,
+        );
         assert!((4900..5200).contains(&cost), "{cost}");
     });
 }
@@ -225,8 +230,8 @@ fn parts_in_lanes_and_parts_in_a_band_add_up_to_a_close_upper_bound() {
         let mut engine = AntiDiagonal { thresholds: anchorless, ..AntiDiagonal::new(setup) };
         let distance = engine.solve(task, None).unwrap().unwrap();
         with_table(setup, &query, &reference, |table| {
-            let chain = anchors::Anchors::default().chain(table).to_vec();
             for helpers in 0..2 {
+                let chain = anchors::Anchors::default().chain(table, 1 + helpers).to_vec();
                 let cost = team::lend(&Arc::new(helpers.into()), || upper_bound::whole(table, task, &chain, &SEEDED));
                 assert!(
                     (distance..distance + distance / 25).contains(&(cost as u64)),

@@ -1,5 +1,7 @@
 //! The sizes at which the method changes. No result depends on them.
 
+use crate::engine::team;
+
 /// The thresholds of one engine. The tests lower them, so that short pairs take every step.
 #[derive(Clone, Copy, Debug)]
 pub struct Thresholds {
@@ -21,7 +23,7 @@ pub struct Thresholds {
     pub segment: i64,
     /// The fewest rows between two cuts of the upper bound. Serves `edit/megabase`.
     pub part_rows: i64,
-    /// The fewest rows of the upper bound that are worth a thread. Serves `command/megabase`.
+    /// The fewest rows whose anchors and upper bound are worth a thread. Serves `command/megabase`.
     pub shared_rows: i64,
     /// The width of a band, in stripes' heights, for each stripe that runs beside the first. Serves `command/strains`.
     pub relayed_width: i64,
@@ -47,4 +49,9 @@ impl Thresholds {
         checkpoint_bytes: 32 << 20,
         recorded_blocks: 32,
     };
+
+    /// The threads that are idle and worth using for so many `rows`.
+    pub fn threads(&self, rows: i64) -> usize {
+        ((rows / self.shared_rows) as usize).clamp(1, team::size())
+    }
 }

@@ -26,16 +26,16 @@ const ROWS_PER_EDIT: i64 = 5;
 /// A cost along `chain`, which leads from the first cell of the table of `task` to its corner, or the bound if that is less.
 pub fn whole(table: &PairTable, task: Task, chain: &[TableCell], thresholds: &Thresholds) -> i64 {
     let words = table.corner().row / WORD;
-    let shares = (table.rows() / thresholds.shared_rows).clamp(1, team::size() as i64);
+    let shares = thresholds.threads(table.rows());
     let start = |share: usize| {
-        let row = words * share as i64 / shares * WORD;
+        let row = words * share as i64 / shares as i64 * WORD;
         TableCell { row, column: if row == 0 { 0 } else { crossing(chain, row).0 } }
     };
     let cost = |share| {
         let cuts = cuts(chain, [start(share), start(share + 1)], thresholds.part_rows);
         through(table, task, chain, &cuts)
     };
-    team::map(shares as usize, cost).iter().sum::<i64>().min(task.bound as i64)
+    team::map(shares, cost).iter().sum::<i64>().min(task.bound as i64)
 }
 
 /// The two cells, and between them some within anchors: each at the bottom of a word, and at least `rows` below the last.
