@@ -119,11 +119,27 @@ fn many_unlike_pairs_follow_each_other_through_the_lanes() {
         let alphabet = if index % 50 == 49 { PRINTABLE } else { PROTEIN };
         let lengths = [
             pick(rng, &EDGE_LENGTHS[..18]),
-            if index.is_multiple_of(100) { rng.usize(7_900..8_200) } else { rng.usize(..300) },
+            if index.is_multiple_of(100) { rng.usize(8_190..8_195) } else { rng.usize(..300) },
         ];
         (random(rng, alphabet, lengths[0]), random(rng, alphabet, lengths[1]))
     };
     let batches = [0..600, 600..900].map(|batch| batch.map(&mut unlike).collect::<Vec<_>>());
     oracles().for_each(|oracle| oracle.check_batches(&batches));
     Oracle::new(&config(|config| config.bound = Bound::MinSimilarity(0.1))).check_batches(&batches);
+}
+
+#[test]
+fn unlike_pairs_of_uneven_lengths_have_gaps_of_whole_words_in_both_sequences() {
+    let rng = &mut Rng::with_seed(9);
+    let (ours, theirs) = PROTEIN.split_at(PROTEIN.len() / 2);
+    let gapped = |index: usize| {
+        let [shared, before, after] =
+            [40, 130, if index.is_multiple_of(20) { 1500 } else { 130 }].map(|most| rng.usize(..most));
+        let shared = random(rng, PROTEIN, shared);
+        let (a, b) =
+            ([random(rng, ours, before), shared.clone()].concat(), [shared, random(rng, theirs, after)].concat());
+        if rng.bool() { (a, b) } else { (b, a) }
+    };
+    let pairs: Vec<_> = (0..600).map(gapped).collect();
+    oracles().for_each(|oracle| oracle.check(&pairs));
 }

@@ -37,12 +37,21 @@ pub fn value_below<V: Lanes>([plus, minus]: Stored<V>, above: V) -> V {
 /// For each cell of a word, the low and high bit of its traceback: 0 a match, 1 a mismatch, 2 up, 3 left.
 pub type Moves<V> = [V; 2];
 
+/// The moves of one word in each column of a tile.
+pub type WordMoves<V> = [Moves<V>; COLUMNS];
+
 /// The moves of a word that was just stepped into `column`. An insertion goes before a deletion, and it is
 /// a move up, except in the lanes whose sequences are `swapped`.
 #[inline(always)]
 pub fn moves<V: Lanes>(differs: V, stepped: &Stepped<V>, column: &Deltas<V>, swapped: V) -> Moves<V> {
-    let (substitutes, not_left) = (stepped.substitutes, swapped.select(stepped.below.not_plus, column.plus));
-    [ternary!(|differs, substitutes, not_left| substitutes | (differs & !not_left)), differs & !substitutes]
+    let (gap, not_left) = (differs & !stepped.substitutes, swapped.select(stepped.below.not_plus, column.plus));
+    [ternary!(|differs, gap, not_left| differs ^ (gap & not_left)), gap]
+}
+
+/// Room for the moves of a tile of so many `words`.
+#[inline(always)]
+pub fn moves_in<V: Lanes>(buffer: &mut Buffer, backend: V::Backend, words: usize) -> &mut [WordMoves<V>] {
+    buffer.vectors(backend, 2 * COLUMNS * words).as_chunks_mut().0.as_chunks_mut().0
 }
 
 /// The memory of a sweep.
@@ -73,7 +82,7 @@ pub struct LaneTile {
 }
 
 impl LaneTile {
-    /// Advances `column`, which holds the tile's words. `record` gets the [`moves`] of one column after the other,
+    /// Advances `column`, which holds the tile's words. `record` gets the [`moves`] of each word,
     /// and has the mask of swapped lanes.
     #[inline(always)]
     pub fn sweep<V: Lanes, S: Step>(
@@ -81,7 +90,7 @@ impl LaneTile {
         backend: V::Backend,
         sequences: &Transposed<V>,
         column: &mut [Stored<V>],
-        record: Option<(&mut [Moves<V>], V)>,
+        record: Option<(&mut [WordMoves<V>], V)>,
         memory: &mut TileMemory,
     ) {
         debug_assert!(self.columns.start.is_multiple_of(COLUMNS) && self.columns.len() <= COLUMNS);
@@ -97,7 +106,7 @@ impl LaneTile {
         backend: V::Backend,
         sequences: &Transposed<V>,
         column: &mut [Stored<V>],
-        record: Option<(&mut [Moves<V>], V)>,
+        record: Option<(&mut [WordMoves<V>], V)>,
         memory: &mut TileMemory,
     ) {
         let symbols = memory.symbols.vectors::<V>(backend, COLUMNS * PLANES).as_chunks_mut::<PLANES>().0;
@@ -139,7 +148,7 @@ struct TileStrips<'a, V, const PLANES: usize> {
     /// As [`TileMemory::rows`].
     rows: &'a mut [[V; 2]],
     column: &'a mut [Stored<V>],
-    moves: &'a mut [Moves<V>],
+    moves: &'a mut [WordMoves<V>],
     swapped: V,
 }
 
@@ -156,14 +165,15 @@ impl<V: Lanes, const PLANES: usize> TileStrips<'_, V, PLANES> {
         }
         let rows = &mut self.rows[..2 * COLUMNS];
         let above = if first == 0 && !self.tile.resumes { COLUMNS } else { 0 };
+        let mut recorded = self.moves.get_mut(first..).and_then(<[_]>::first_chunk_mut::<WORDS>);
         for at in 0..self.symbols.len().min(COLUMNS) {
             let symbol = &self.symbols[at];
             let mut carry = Carry { not_plus: rows[above + at][0], minus: rows[above + at][1] };
             for word in 0..WORDS {
                 let differs = differs(&pattern[word], symbol);
                 let stepped = S::advance(&mut column[word], differs, carry);
-                if MAY_RECORD && let Some(slot) = self.moves.get_mut(at * self.tile.words.len() + first + word) {
-                    *slot = moves(differs, &stepped, &column[word], self.swapped);
+                if MAY_RECORD && let Some(recorded) = &mut recorded {
+                    recorded[word][at] = moves(differs, &stepped, &column[word], self.swapped);
                 }
                 carry = stepped.below;
             }

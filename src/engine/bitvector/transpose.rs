@@ -3,7 +3,7 @@
 //! Both sequences of a pair are followed by zeros, which match each other. A common suffix leaves a
 //! distance as it is, so a lane can run past its last column and be read later, on its own end diagonal.
 
-use super::planes::{PlaneEncoder, with_planes};
+use super::planes::{PlaneEncoder, Planes, window, with_planes};
 use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Buffer, Lanes, enter, prefetch, words_mut};
@@ -51,13 +51,29 @@ impl<V: Lanes> Transposed<'_, V> {
     }
 }
 
+/// Fills one lane of `side`, which has so many `planes` for each word, with `sequence` from `start` on.
+#[inline(always)]
+pub fn fill_lane<V: Lanes<Word = u32>>(sequence: &Planes, start: i64, side: &mut [V], planes: usize, lane: usize) {
+    for plane in 0..planes {
+        let (bits, mut at, mut start) = (sequence.plane(plane), plane, start);
+        while at < side.len() {
+            let both = window(bits, start);
+            side[at].lanes_mut()[lane] = both as u32;
+            if let Some(second) = side.get_mut(at + planes) {
+                second.lanes_mut()[lane] = (both >> 32) as u32;
+            }
+            (at, start) = (at + 2 * planes, start + 64);
+        }
+    }
+}
+
 /// Checks, encodes and transposes pairs.
 #[derive(Debug)]
 pub struct Transposer {
     /// Turns symbols into planes.
     pub encoder: PlaneEncoder,
     /// The planes that are written, before it is known how many are needed: the most of recent groups.
-    pub planes: usize,
+    planes: usize,
     buffer: Buffer,
 }
 

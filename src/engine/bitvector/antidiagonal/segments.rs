@@ -6,10 +6,9 @@
 use std::ops::Range;
 
 use super::table::PairTable;
-use crate::engine::bitvector::planes::{Planes, window};
 use crate::engine::bitvector::step::{Edit, FreeIndel, Step};
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, TileMemory, value_below};
-use crate::engine::bitvector::transpose::Transposed;
+use crate::engine::bitvector::transpose::{Transposed, fill_lane};
 use crate::model::task::Metric;
 use crate::simd::{Backend, Bits, Buffer, Lanes, dispatch, enter};
 
@@ -65,8 +64,8 @@ impl SegmentSweep<'_> {
             let (texts, column) = rest.split_at_mut(tiles * planes);
             let (zero, mut enough) = (Lanes::of(backend, 0), B::Lanes::<u32>::of(backend, 0));
             for (lane, crossing) in group.iter().enumerate() {
-                load(&table.reference, crossing.row + crossing.diagonals.start, patterns, planes, lane);
-                load(&table.query, crossing.row, texts, planes, lane);
+                fill_lane(&table.reference, crossing.row + crossing.diagonals.start, patterns, planes, lane);
+                fill_lane(&table.query, crossing.row, texts, planes, lane);
                 enough.lanes_mut()[lane] = crossing.enough;
             }
             let sequences = Transposed { sides: [patterns, texts], stride: planes, planes };
@@ -82,17 +81,6 @@ impl SegmentSweep<'_> {
             }
             costs.extend(&band.least(enough).lanes()[..group.len()]);
         });
-    }
-}
-
-/// Fills one lane of `side` with `sequence` from `start` on.
-#[inline(always)]
-fn load<V: Lanes<Word = u32>>(sequence: &Planes, start: i64, side: &mut [V], planes: usize, lane: usize) {
-    for plane in 0..planes {
-        let bits = sequence.plane(plane);
-        for (vector, start) in side[plane..].iter_mut().step_by(planes).zip((start..).step_by(WORD)) {
-            vector.lanes_mut()[lane] = window(bits, start) as u32;
-        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Which kernel the next pairs get, and how wide a band. It changes only the speed.
 
 use super::pair::{LanePair, MOST_LANES, PassResult};
+use super::stream;
 use crate::engine::estimate::BandEstimate;
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
@@ -22,6 +23,11 @@ const LANE_COLUMN_CELLS: u64 = 64;
 const FIRST_EXCESS: f32 = 0.06;
 const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
+/// The fewest pairs that keep the lanes of a stream busy. Serves `edit/protein`.
+const FEWEST_STREAMED: usize = 4 * MOST_LANES;
+/// A stream records all its moves, which pays only where groups would be much padded: where the standard deviation of the
+/// lengths is at least this share of their mean. Serves `cigar/protein`.
+const LEAST_TRACED_SPREAD: f64 = 0.5;
 
 /// What is done with the first of the pairs that wait.
 pub enum Choice {
@@ -51,9 +57,18 @@ impl Chooser {
         }
     }
 
-    /// Whether the band of `pair` would be most of its table. Serves `edit/protein`.
-    pub fn fills_table(&self, pair: &LanePair) -> bool {
-        4 * self.guesser(pair)(pair) > 3 * pair.columns
+    /// Takes those of `pairs` whose band would be most of their table, if a stream of them is likely to beat groups.
+    pub fn take_for_stream(&self, pairs: &mut Vec<LanePair>, traced: bool) -> Vec<LanePair> {
+        let suits =
+            |pair: &LanePair| stream::holds(pair, traced) && fills_table(pair, self.guesser(pair)(pair), traced);
+        let lengths = pairs.iter().filter(|pair| suits(pair)).map(|pair| f64::from(pair.columns));
+        let [count, sum, squares] = lengths
+            .fold([0.0; 3], |[count, sum, squares], length| [count + 1.0, sum + length, squares + length * length]);
+        let is_uneven = count * squares >= (1.0 + LEAST_TRACED_SPREAD.powi(2)) * sum * sum;
+        if count < FEWEST_STREAMED as f64 || traced && !is_uneven {
+            return Vec::new();
+        }
+        pairs.extract_if(.., |pair| suits(pair)).collect()
     }
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
@@ -85,12 +100,22 @@ impl Chooser {
         Choice::Group { count, sliding, short_words }
     }
 
-    /// Learns from a group's first pass.
+    /// Learns from `pairs` whose whole tables gave `costs`. Unrelated sequences of very different lengths cost little
+    /// more than that difference, which says nothing of the others.
+    pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, costs: &[u64]) {
+        let distance = |pair: &LanePair| costs[pair.task as usize].min(pair.limit.into()) as u32;
+        pairs.retain(|pair| 4 * pair.length_difference() <= pair.rows || !fills_table(pair, distance(pair), true));
+        for group in pairs.chunks(MOST_LANES / 2) {
+            self.learn(group, group.iter().map(distance));
+        }
+    }
+
+    /// Learns from the likely `distances` of a group.
     #[inline(always)]
-    pub fn learn(&mut self, pairs: &[LanePair], results: &[PassResult; MOST_LANES]) {
+    pub fn learn(&mut self, pairs: &[LanePair], distances: impl Iterator<Item = u32>) {
         let (mut excess, mut widths, mut columns) = (0f32, 0, 0);
-        for (pair, result) in pairs.iter().zip(results) {
-            let distance = result.estimate.min(pair.limit);
+        for (pair, distance) in pairs.iter().zip(distances) {
+            let distance = distance.min(pair.limit);
             // The added rows keep a tiny pair from setting the rate.
             excess = excess.max((distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32);
             widths += distance + pair.length_difference();
@@ -99,6 +124,11 @@ impl Chooser {
         self.excess.learn(pairs[0].columns as usize, excess);
         self.width.learn(pairs[0].columns as usize, widths as f32 / columns as f32);
     }
+}
+
+/// Whether the band for `distance` is most of the table. Serves `edit/protein` and `cigar/protein`.
+fn fills_table(pair: &LanePair, distance: u32, traced: bool) -> bool {
+    8 * distance > if traced { 5 } else { 6 } * pair.columns
 }
 
 /// The guess for another pass over `pair`. The margins serve `edit/nanopore`.

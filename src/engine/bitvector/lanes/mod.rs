@@ -9,11 +9,10 @@ mod choice;
 mod memory;
 mod pair;
 mod pruned;
+mod recording;
 mod sliding;
 mod stream;
 mod traceback;
-
-use std::cmp::Reverse;
 
 use super::step::{Step, with_step};
 use super::transpose::Transposer;
@@ -31,8 +30,6 @@ use stream::Stream;
 pub const LONGEST: usize = 1 << 16;
 /// The pairs that a first batch learns from, if it has eight times as many. Serves `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
-/// The fewest pairs that keep the lanes of a stream busy. Serves `edit/protein`.
-const FEWEST_STREAMED: usize = 4 * MOST_LANES;
 /// Sliding bands are so quick that only one group in this many is learnt from. Serves `edit/short`.
 const LEARN_EVERY: u64 = 4;
 
@@ -88,12 +85,10 @@ impl PairLanes {
         let mut pairs = std::mem::take(&mut self.pairs);
         let alike = self.make_pairs(chosen, batch, &mut pairs)?;
         self.unsettled.clear();
-        if !alike && !batch.outcomes.traced() {
+        if !alike {
             self.stream_unlike(&mut pairs, batch);
         }
-        if !pairs.is_empty() {
-            self.transposer.forget();
-        }
+        self.transposer.forget();
         let mut first_round = true;
         while !pairs.is_empty() {
             if !alike {
@@ -112,22 +107,22 @@ impl PairLanes {
         Ok(())
     }
 
-    /// Solves those of `pairs` whose band would be most of their table, if they are enough to keep the lanes busy.
+    /// Solves those of `pairs` that suit a stream.
     fn stream_unlike(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) {
-        let fills_table = |pair: &LanePair| pair.columns as usize <= stream::LONGEST && self.chooser.fills_table(pair);
-        if pairs.iter().filter(|pair| fills_table(pair)).count() < FEWEST_STREAMED {
+        let mut unlike = self.chooser.take_for_stream(pairs, batch.outcomes.traced());
+        if unlike.is_empty() {
             return;
         }
-        // The first ones stay, and keep the estimates up to date.
-        let mut unlike: Vec<LanePair> = pairs.extract_if(MOST_LANES / 2.., |pair| fills_table(pair)).collect();
-        unlike.sort_unstable_by_key(|pair| (Reverse(stream::padded_rows(pair).div_ceil(32)), Reverse(pair.columns)));
-        let stream = Stream { cpu: self.setup.cpu, transposer: &self.transposer, tasks: batch.tasks, pairs: &unlike };
+        stream::sort(&mut unlike);
+        let stream =
+            Stream { cpu: self.setup.cpu, encoder: &self.transposer.encoder, tasks: batch.tasks, pairs: &unlike };
         dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
             backend,
             batch.outcomes,
             pairs,
             &mut self.memory
         )));
+        self.chooser.learn_from_stream(unlike, &batch.outcomes.costs);
     }
 
     /// Replaces `pairs`, and tells whether they are so short and alike that sorting would not pay.
@@ -186,7 +181,7 @@ impl PairLanes {
                 }))?;
                 self.groups += 1;
                 if first_round && (!sliding || self.groups % LEARN_EVERY == 1) {
-                    self.chooser.learn(&waiting[..count], &self.memory.results);
+                    self.chooser.learn(&waiting[..count], self.memory.results.iter().map(|result| result.estimate));
                 }
                 self.record(&waiting[..count], batch.outcomes);
                 Ok(count)

@@ -13,7 +13,7 @@ use super::memory::LaneMemory;
 use super::pair::{LanePair, PairGroup};
 use super::traceback;
 use crate::engine::bitvector::step::Step;
-use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored};
+use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, moves_in};
 use crate::simd::{Lanes, Word};
 
 /// The columns between two looks at how the lanes are doing. Serves `edit/nanopore`.
@@ -115,7 +115,7 @@ fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: us
         let column = &mut checkpoints[saved + 1..][..lowest.div_ceil(V::BITS) - tile.words.start];
         let dead = targets.dead_at_top(column, tile.words.start * V::BITS, tile.columns.start, &mut top);
         tile.words = tile.words.start + dead..tile.words.start + column.len();
-        let moves = memory.moves.vectors::<V>(backend, 2 * COLUMNS * tile.words.len()).as_chunks_mut().0;
+        let moves = moves_in(&mut memory.moves, backend, tile.words.len());
         tile.sweep::<V, S>(backend, &group.sequences, &mut column[dead..], Some((moves, swapped)), &mut memory.tile);
         for at in (0..tile.columns.len()).step_by(V::BITS).rev() {
             let count = V::BITS.min(tile.columns.len() - at);
@@ -123,7 +123,7 @@ fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: us
                 tile.columns.start + at,
                 count,
                 &mut cells[tile.words.clone()],
-                &moves[at * tile.words.len()..],
+                &moves.as_flattened()[at..],
                 tracebacks,
             );
         }

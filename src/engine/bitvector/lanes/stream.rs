@@ -8,41 +8,85 @@
 //! lane 1  ├───┼──────┼─────────┼───      → tiles
 //! ```
 
-use std::ops::Range;
+use std::cmp::Reverse;
 
 use super::memory::LaneMemory;
 use super::pair::LanePair;
-use crate::engine::bitvector::planes::{Planes, word_at};
+use crate::engine::bitvector::planes::{PlaneEncoder, Planes};
 use crate::engine::bitvector::step::Step;
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored};
-use crate::engine::bitvector::transpose::{Transposed, Transposer};
+use crate::engine::bitvector::transpose::{Transposed, fill_lane};
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Backend, Cpu, Lanes, prefetch, words_mut};
+use crate::simd::{Backend, Cpu, Lanes, prefetch};
 
-// Time `edit/protein` when one of these changes.
-/// The longest text. The texts lie in a ring of this many columns and a block more.
-pub const LONGEST: usize = RING - 128;
+// Time `edit/protein` and `cigar/protein` when one of these changes.
+/// The longest text. The texts lie in a ring of this many columns.
 const RING: usize = 1 << 13;
+/// The longest pattern whose moves are recorded. They take at most 50 MB, with vectors of 512 bits.
+const MOST_TRACED_ROWS: u32 = 1536;
+/// The pairs that show how many planes all are likely to need.
+const SAMPLED_PAIRS: usize = 8;
+
+/// The rows of a word.
+pub const WORD: usize = 32;
+
+/// Whether `pair` is small enough for a stream.
+pub fn holds(pair: &LanePair, traced: bool) -> bool {
+    pair.columns as usize <= RING && (!traced || pair.rows <= MOST_TRACED_ROWS)
+}
+
+/// Puts `pairs` in the order in which a stream takes them.
+pub fn sort(pairs: &mut [LanePair]) {
+    pairs.sort_unstable_by_key(|pair| Reverse((words_of(pair), pair.columns)));
+}
 
 /// The rows of a pair, once both sequences are padded until the text fills its last tile.
-pub fn padded_rows(pair: &LanePair) -> u32 {
+fn padded_rows(pair: &LanePair) -> u32 {
     pair.rows + pair.columns.next_multiple_of(COLUMNS as u32) - pair.columns
+}
+
+fn words_of(pair: &LanePair) -> usize {
+    (padded_rows(pair) as usize).div_ceil(WORD)
 }
 
 /// What a run works on.
 pub struct Stream<'a> {
     /// The back end.
     pub cpu: Cpu,
-    /// Has the encoder, and the planes that are expected to be enough.
-    pub transposer: &'a Transposer,
+    /// Turns symbols into planes.
+    pub encoder: &'a PlaneEncoder,
     /// The batch.
     pub tasks: &'a [Task<'a>],
-    /// The pairs, by falling [`padded_rows`].
+    /// The pairs, [sorted](sort).
     pub pairs: &'a [LanePair],
 }
 
+/// The pair in a lane, and the tile at which it started.
+#[derive(Clone, Copy)]
+struct Running<'a> {
+    pair: &'a LanePair,
+    start: usize,
+}
+
+impl Running<'_> {
+    fn end(&self) -> usize {
+        self.start + (self.pair.columns as usize).div_ceil(COLUMNS)
+    }
+}
+
+/// What the lanes hold of their pairs.
+struct LaneTables<'a, V> {
+    planes: usize,
+    patterns: &'a mut [V],
+    texts: &'a mut [V],
+    column: &'a mut [Stored<V>],
+    swapped: V,
+    /// The sequence that is on its way into a lane.
+    loaded: Planes,
+}
+
 impl Stream<'_> {
-    /// Records the distance of each pair. One that needs more planes, or has a bad symbol, goes to `refused`.
+    /// Records the outcome of each pair. One that needs more planes, or has a bad symbol, goes to `refused`.
     pub fn run<B: Backend, S: Step>(
         &self,
         backend: B,
@@ -50,79 +94,92 @@ impl Stream<'_> {
         refused: &mut Vec<LanePair>,
         memory: &mut LaneMemory,
     ) {
-        let (planes, mut loaded) = (self.transposer.planes, Planes::default());
-        let words_of = |pair: &LanePair| padded_rows(pair).div_ceil(32) as usize;
-        let Some(most_words) = self.pairs.first().map(words_of) else { return };
-        let column: &mut [Stored<B::Lanes<u32>>] = memory.column.vectors(backend, 2 * most_words).as_chunks_mut().0;
-        let (patterns, texts) = memory
-            .checkpoints
-            .vectors(backend, (most_words + 1 + RING / 32) * planes)
-            .split_at_mut((most_words + 1) * planes);
-        // For each lane: its pair, and the tile before which that ends.
-        let mut running: Vec<Option<(&LanePair, usize)>> = vec![None; B::Lanes::<u32>::COUNT];
+        let LaneMemory { column, checkpoints: sides, tile: tile_memory, recording, .. } = memory;
+        let (planes, most_words) = (self.likely_planes(), self.pairs.first().map_or(0, words_of));
+        let (patterns, texts) =
+            sides.vectors(backend, (most_words + RING / WORD) * planes).split_at_mut(most_words * planes);
+        let column = column.vectors::<B::Lanes<u32>>(backend, 2 * most_words).as_chunks_mut().0;
+        let mut tables =
+            LaneTables { planes, patterns, texts, column, swapped: Lanes::of(backend, 0), loaded: Planes::default() };
+        let mut lanes: Vec<Option<Running>> = vec![None; B::Lanes::<u32>::COUNT];
         let (mut waiting, mut tile) = (self.pairs, 0);
         loop {
-            for (lane, running) in running.iter_mut().enumerate() {
-                if let Some((pair, _)) = running.take_if(|&mut (_, end)| end == tile) {
-                    let distance = read_lane(column, lane, pair);
-                    if distance <= pair.limit {
-                        outcomes.costs[pair.task as usize] = distance.into();
+            for (lane, running) in lanes.iter_mut().enumerate() {
+                if let Some(Running { pair, .. }) = running.take_if(|running| running.end() == tile)
+                    && let distance = read_lane(tables.column, lane, pair)
+                    && distance <= pair.limit
+                {
+                    outcomes.costs[pair.task as usize] = distance.into();
+                    if outcomes.traced() {
+                        outcomes.set_trace(pair.task as usize, recording.trace_back(backend, pair, lane));
                     }
                 }
                 while running.is_none()
                     && let Some(pair) = waiting.split_off_first()
                 {
-                    if let Some([pattern, text]) = waiting.first().map(LanePair::sequences(self.tasks)) {
-                        (0..pattern.len()).step_by(64).for_each(|at| prefetch(pattern, at));
-                        (0..text.len().min(1024)).step_by(64).for_each(|at| prefetch(text, at));
-                    }
-                    let [pattern, text] = LanePair::sequences(self.tasks)(pair);
-                    let tiles = tile..tile + text.len().div_ceil(COLUMNS);
-                    if self.load(&mut loaded, pattern, patterns, lane, (0..words_of(pair), usize::MAX))
-                        && self.load(&mut loaded, text, texts, lane, (tiles.clone(), RING / 32 - 1))
-                    {
-                        for [plus, minus] in &mut column[..words_of(pair)] {
-                            (plus.lanes_mut()[lane], minus.lanes_mut()[lane]) = (u32::MAX, 0);
-                        }
-                        *running = Some((pair, tiles.end));
-                    } else {
-                        refused.push(*pair);
-                    }
+                    waiting.first().inspect(|next| self.fetch(next));
+                    *running = Some(Running { pair, start: tile }).filter(|&next| self.load(next, lane, &mut tables));
+                    refused.extend(running.is_none().then_some(pair));
                 }
             }
-            let Some(next_end) = running.iter().flatten().map(|&(_, end)| end).min() else { return };
-            let words = running.iter().flatten().map(|(pair, _)| words_of(pair)).max().unwrap_or(0);
-            let sequences = Transposed { sides: [patterns, texts], stride: planes, planes };
+            let running = || lanes.iter().flatten();
+            let Some(next_end) = running().map(Running::end).min() else { return };
+            let words = running().map(|running| words_of(running.pair)).max().unwrap_or(0);
+            recording.keep(running().map(|running| tile - running.start).max().unwrap_or(0));
+            let sequences = Transposed { sides: [tables.patterns, tables.texts], stride: planes, planes };
             for first in (tile..next_end).map(|tile| tile * COLUMNS % RING) {
                 let tile = LaneTile { columns: first..first + COLUMNS, words: 0..words, resumes: false };
-                tile.sweep::<_, S>(backend, &sequences, column, None, &mut memory.tile);
+                let record = outcomes.traced().then(|| (recording.next_tile(backend, words), tables.swapped));
+                tile.sweep::<_, S>(backend, &sequences, tables.column, record, tile_memory);
             }
             tile = next_end;
         }
     }
 
-    /// Writes `sequence` to some `words` of `lane`, and maybe one more. `wrap` masks their places.
-    /// Tells whether the planes were enough.
-    fn load<V: Lanes<Word = u32>>(
-        &self,
-        loaded: &mut Planes,
-        sequence: &[u8],
-        side: &mut [V],
-        lane: usize,
-        (words, wrap): (Range<usize>, usize),
-    ) -> bool {
-        let (planes, side) = (self.transposer.planes, words_mut(side));
-        let fits = loaded.load(self.cpu, &self.transposer.encoder, sequence).is_ok() && loaded.count <= planes;
-        for plane in (0..planes).filter(|_| fits) {
-            let bits = loaded.plane(plane);
-            for (block, word) in words.clone().step_by(2).enumerate() {
-                let bits = word_at(bits, block as i64);
-                for half in 0..2 {
-                    side[(((word + half) & wrap) * planes + plane) * V::COUNT + lane] = (bits >> (32 * half)) as u32;
-                }
-            }
+    /// The planes that the first pairs need, which are the longest.
+    fn likely_planes(&self) -> usize {
+        let mut loaded = Planes::default();
+        let sequences = self.pairs.iter().take(SAMPLED_PAIRS).flat_map(LanePair::sequences(self.tasks));
+        let needed = |sequence| loaded.load(self.cpu, self.encoder, sequence).ok().map(|()| loaded.count);
+        sequences.filter_map(needed).fold(self.encoder.fewest_planes(), usize::max)
+    }
+
+    /// Asks for the pattern of `pair`, and the start of its text.
+    fn fetch(&self, pair: &LanePair) {
+        let [pattern, text] = LanePair::sequences(self.tasks)(pair);
+        (0..pattern.len()).step_by(64).for_each(|at| prefetch(pattern, at));
+        (0..text.len().min(1024)).step_by(64).for_each(|at| prefetch(text, at));
+    }
+
+    /// Sets up `lane` for its next pair. Tells whether the planes were enough.
+    fn load<V: Lanes<Word = u32>>(&self, next: Running, lane: usize, tables: &mut LaneTables<V>) -> bool {
+        let ([pattern, text], words) = (LanePair::sequences(self.tasks)(next.pair), words_of(next.pair));
+        let (planes, loaded) = (tables.planes, &mut tables.loaded);
+        let fits = |loaded: &mut Planes, sequence| {
+            loaded.load(self.cpu, self.encoder, sequence).is_ok() && loaded.count <= planes
+        };
+        if !fits(loaded, pattern) {
+            return false;
         }
-        fits
+        fill_lane(loaded, 0, &mut tables.patterns[..words * planes], planes, lane);
+        if !fits(loaded, text) {
+            return false;
+        }
+        let (first, tiles) = (next.start % (RING / WORD), next.end() - next.start);
+        let before_wrap = tiles.min(RING / WORD - first);
+        fill_lane(loaded, 0, &mut tables.texts[first * planes..][..before_wrap * planes], planes, lane);
+        fill_lane(
+            loaded,
+            (before_wrap * WORD) as i64,
+            &mut tables.texts[..(tiles - before_wrap) * planes],
+            planes,
+            lane,
+        );
+        for [plus, minus] in &mut tables.column[..words] {
+            (plus.lanes_mut()[lane], minus.lanes_mut()[lane]) = (u32::MAX, 0);
+        }
+        tables.swapped.lanes_mut()[lane] = u32::MAX * u32::from(next.pair.swapped);
+        true
     }
 }
 
@@ -130,8 +187,8 @@ impl Stream<'_> {
 fn read_lane<V: Lanes<Word = u32>>(column: &[Stored<V>], lane: usize, pair: &LanePair) -> u32 {
     let rows = padded_rows(pair);
     let mut value = pair.columns + rows - pair.rows;
-    for (above, [plus, minus]) in (0..rows).step_by(32).zip(column) {
-        let wanted = u32::MAX >> (above + 32).saturating_sub(rows);
+    for (above, [plus, minus]) in (0..rows).step_by(WORD).zip(column) {
+        let wanted = u32::MAX >> (above + WORD as u32).saturating_sub(rows);
         value = value + (plus.lanes()[lane] & wanted).count_ones() - (minus.lanes()[lane] & wanted).count_ones();
     }
     value

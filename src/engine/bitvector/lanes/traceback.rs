@@ -21,6 +21,12 @@ const EDIT: usize = 1;
 const LEFT: usize = 2;
 const UP: usize = 4;
 
+/// What a move up and a move left are, in a pair that is [`swapped`](LanePair::swapped) or not.
+#[inline(always)]
+pub fn gaps(swapped: bool) -> (Op, Op) {
+    if swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
+}
+
 /// One lane's alignment, as far back as its last edit.
 #[derive(Debug, Default)]
 pub struct LaneTraceback {
@@ -49,17 +55,11 @@ impl LaneTraceback {
         (self.row + column).checked_sub(self.column).filter(|&row| row > 0 && self.row > 0)
     }
 
-    /// What a move up and a move left are.
-    #[inline(always)]
-    fn gaps(&self) -> (Op, Op) {
-        if self.swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
-    }
-
     /// Follows matches back to `column`, and there does what `code` says, leaving it by a run of `length` moves.
     #[inline(always)]
     fn edit(&mut self, column: usize, code: usize, length: usize) {
         let Some(row) = self.row_in(column) else { return };
-        let ((up, left), ups, diagonal) = (self.gaps(), code / UP, code & LEFT == 0);
+        let ((up, left), ups, diagonal) = (gaps(self.swapped), code / UP, code & LEFT == 0);
         let row = row - ups;
         let length = select_unpredictable(code.is_multiple_of(UP) | (row == 0), 0, length);
         let length = select_unpredictable(diagonal, length.min(row), length);
@@ -74,7 +74,7 @@ impl LaneTraceback {
     #[inline(always)]
     pub fn finish(&mut self) {
         debug_assert_eq!(self.value as usize, self.row.abs_diff(self.column), "only a gap is left to pay for");
-        let ((up, left), matches) = (self.gaps(), self.row.min(self.column));
+        let ((up, left), matches) = (gaps(self.swapped), self.row.min(self.column));
         self.trace.prepend(Op::Match, matches);
         self.trace.prepend(up, self.row - matches);
         self.trace.prepend(left, self.column - matches);
@@ -83,7 +83,7 @@ impl LaneTraceback {
 
 /// Traces back through the columns from `first`, at most a word's width of them, with each lane's cell in `cells`.
 ///
-/// `moves` has as many words as `cells` for each of those columns in turn. In a band that
+/// `moves` has those columns of each word of `cells`, [`COLUMNS`] apart. In a band that
 /// `SLIDES`, a column's words start one row below those of the column before.
 #[inline(always)]
 pub fn cross_columns<V: Lanes, const SLIDES: bool>(
@@ -98,7 +98,7 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
     // A bit for each column whose code is not 0, and for each that only repeats the move of the column after it.
     let (mut codes, mut edited, mut repeated, mut leaving) = ([zero; COLUMNS], zero, zero, zero);
     for at in (0..count.min(COLUMNS)).rev() {
-        let moves = &moves[at * cells.len()..][..cells.len()];
+        let moves = &moves[at..];
         let code = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
         edited = edited.shift_up(!code.equals(zero));
         repeated = repeated.shift_up(code.equals(leaving));
@@ -128,8 +128,8 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let mut code = zero;
     loop {
         let (mut moved, mut from_below) = (zero, zero);
-        for (cell, &[low, high]) in cells.iter_mut().zip(moves).rev() {
-            let here = *cell;
+        for (word, cell) in cells.iter_mut().enumerate().rev() {
+            let (here, [low, high]) = (*cell, moves[word * COLUMNS]);
             let up = ternary!(|here, low, high| here & !low & high);
             *cell = (here ^ up) | up.shift_down(from_below);
             (moved, from_below) = (moved | up, up);
@@ -146,7 +146,8 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
 fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let zero = V::of(cells[0].backend(), 0);
     let (mut edits, mut lefts, mut from_below) = (zero, zero, zero);
-    for (cell, &[low, high]) in cells.iter_mut().zip(moves).rev() {
+    for (word, cell) in cells.iter_mut().enumerate().rev() {
+        let [low, high] = moves[word * COLUMNS];
         let (left, diagonal) = (*cell & high, *cell & !high);
         (edits, lefts) = (edits | (*cell & low), lefts | left);
         *cell = if SLIDES { diagonal | left.add(left) } else { diagonal.shift_down(from_below) | left };
