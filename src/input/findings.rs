@@ -47,6 +47,8 @@ pub struct Findings {
 pub struct First {
     /// Whether it is nucleotides or amino acids.
     pub is_biological: bool,
+    /// Whether that can hardly be chance.
+    is_telling: bool,
     /// Whether it is wrapped, with two symbols on its last line.
     pub ends_in_two: bool,
     pub length: usize,
@@ -123,6 +125,8 @@ impl Findings {
         let sample = &record.sequence()[..record.sequence().len().min(SAMPLE)];
         if record.index() == 0 {
             (self.first.length, self.first.is_biological) = (record.sequence().len(), is_biological(sample));
+            // A short word is amino acids by chance.
+            self.first.is_telling = sample.len() >= 8 || is_nucleotides(sample);
             let is_comment = !options.raw && sample.first().is_some_and(|&initial| marks::is_comment(initial));
             self.first.comment = is_comment.then(|| locate(file, 0, record.name()));
         } else if let Some(place) = self.first.comment.take().filter(|_| is_biological(sample)) {
@@ -148,8 +152,8 @@ impl Findings {
         if self.first_rna.is_none() && memchr2(b'U', b'u', sequence).is_some() && is_nucleotides(sequence) {
             self.first_rna = Some(locate(file, record.index(), record.name()));
         }
-        // A short word is amino acids by chance. A table has a warning of its own for a row that is unlike the others.
-        let is_telling = self.first.length >= 8 || !sequence.iter().any(u8::is_ascii_alphabetic);
+        // A table has a warning of its own for a row that is unlike the others.
+        let is_telling = self.first.is_telling || !sequence.iter().any(u8::is_ascii_alphabetic);
         let follows_sequence = self.first.is_biological && is_telling && self.is_new(ODD);
         // A dot is also a no-call. It looks like a gap only in FASTA whose records are of one length.
         let gap = if !is_fastq && sequence.len() == self.first.length { b'.' } else { b'-' };
@@ -168,13 +172,12 @@ impl Findings {
 }
 
 fn holds_sequence(header: &[u8]) -> bool {
-    let is_word =
-        |word: &[u8], bases, amino_acids| scan::all(word, scan::residue) && is_sequence(word, bases, amino_acids);
+    let is_word = |word: &[u8]| scan::all(word, scan::residue) && !word.contains(&b'.') && is_sequence(word, 4, 8);
     let is_separator = |byte: &u8| b" \t,;\"".contains(byte);
     let rest = header.splitn(2, is_separator).nth(1).unwrap_or_default();
-    // The fields of a read's name hold an index or a UMI, which is shorter.
-    let mut fields = header.split(|byte| b"|:".contains(byte)).skip(1);
-    rest.split(is_separator).any(|word| is_word(word, 4, 8))
+    // The fields of a read's header hold an index or a UMI, which is shorter.
+    let mut fields = header.split(|byte| !byte.is_ascii_alphanumeric()).skip(1);
+    rest.split(is_separator).any(is_word)
         || marks::tidied(rest).is_some_and(|sequence| sequence.len() >= 8)
-        || fields.any(|field| is_word(field, 18, 18))
+        || fields.any(|field| scan::all(field, scan::letter) && is_sequence(field, 18, 18))
 }

@@ -1,6 +1,6 @@
 //! The marks that people, databases and spreadsheets put around a sequence, and that can mean only one thing.
 
-use super::biology::{is_amino_acids, is_nucleotides};
+use super::biology::{is_amino_acids, is_nucleotides, share};
 use super::scan;
 
 const PRIMES: [&str; 4] = ["'", "’", "′", "´"];
@@ -36,10 +36,11 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     line
 }
 
-/// Whether `line` has a `5'-` and a `-3'`, which no other text has.
+/// Whether `line` has a `5'` and a `3'`, and between them two dashes or more codes than a word is made of by chance.
 fn is_oligo(line: &[u8]) -> bool {
-    let has_dashes = DASHES.iter().any(|dash| memchr::memmem::find_iter(line, dash).count() >= 2);
-    has_dashes && has_end(line, "5") && has_end(line, "3")
+    let dashes: usize = DASHES.iter().map(|dash| memchr::memmem::find_iter(line, dash).count()).sum();
+    let is_codes = || matches!(share(line, b"EFJLOPQZ"), (0, 6..));
+    has_end(line, "5") && has_end(line, "3") && (dashes >= 2 || is_codes())
 }
 
 fn has_end(line: &[u8], digit: &str) -> bool {

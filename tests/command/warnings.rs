@@ -59,6 +59,10 @@ fn doubts_that_another_record_or_line_raises() {
         (">a\nACGTAC\nGT\n>b\nACGTAC\n--\n", ["record 2 (b)", "--ungap"]),
         (">a\nACGT>empty\n>c\nACGT\n", ["record 1 (a)", "joined"]),
         (">p1|ACGTTGCAAGGCTTAACCGA\n", ["record 1", "header seems"]),
+        (">p1|ACGTTGCAAGGCTTAACCGA note\n", ["record 1", "header seems"]),
+        (">x seq=ACGTTGCAAGGCTTAACCGA\n", ["record 1", "header seems"]),
+        (">x\t/5Phos/ACGTTGCAAGGCTTAACCGA\n", ["record 1", "header seems"]),
+        (">a\nATCACG\n>b\nN/A\n", ["record 2 (b)", "--raw"]),
         (">a\nmkvlagivgllqe>b\nmkv\n", ["record 1 (a)", "joined"]),
     ] {
         Folder::with(text, ">r\nACGT\n").warns("cross q r", &words);
@@ -146,12 +150,17 @@ fn an_output_whose_name_promises_something_else() {
 fn a_degenerate_primer_and_a_protein_that_ends_as_bases_do_are_in_no_doubt() {
     let folder = Folder::with(">f\n5'-gaytgygayrtnathmg-3'\n>p\nMKVLEEFPQL\nGGGGAGGGGA\n", ">r\nACGT\n");
     assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n20\n");
+    for line in ["5' gaytgygayrtnathmg 3'", "5'-gaytgygayrtnathmg–3'", "5’gaytgygayrtnathmg3’"] {
+        let folder = Folder::with(&format!(">f\n{line}\n"), ">r\nACGT\n");
+        assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n", "{line}");
+    }
 }
 
 #[test]
 fn what_only_resembles_a_fault_gets_no_warning() {
     for text in [
         ">M1:45:FC:1:1101:15:14 1:N:0:ATCACG\n>A1:45:HCGTNDSXX:1:ACGTTGCA\n>r2 runid=5c9aacc1e07f ch=12\n>r3\nACGT\n",
+        ">r1 n.a.\n",
         ">ENSG00000139618|ENST00000380152|BRCA2\n",
         ">a\nSMITH\n>b\nO'Neill\n>c\nJones-Lloyd\n",
         ">p\nNNNNNNNNNN\nMKVLEEFPQL\nMKVLEEFPQL\n",
