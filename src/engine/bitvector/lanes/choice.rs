@@ -3,6 +3,7 @@
 use super::pair::{LanePair, MOST_LANES, PassResult};
 use super::stream;
 use crate::engine::estimate::BandEstimate;
+use crate::model::task::{BEYOND, Outcomes};
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
@@ -25,8 +26,8 @@ const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
 /// The fewest pairs that keep the lanes of a stream busy. Serves `edit/protein`.
 const FEWEST_STREAMED: usize = 4 * MOST_LANES;
-/// A stream records all its moves, which pays only where groups would be much padded: where the standard deviation of the
-/// lengths is at least this share of their mean. Serves `cigar/protein`.
+/// A stream records all its moves, which pays only where groups would be much padded: from this [`spread`] on.
+/// Serves `cigar/protein`.
 const LEAST_TRACED_SPREAD: f64 = 0.5;
 
 /// What is done with the first of the pairs that wait.
@@ -59,16 +60,19 @@ impl Chooser {
 
     /// Takes those of `pairs` whose band would be most of their table, if a stream of them is likely to beat groups.
     pub fn take_for_stream(&self, pairs: &mut Vec<LanePair>, traced: bool) -> Vec<LanePair> {
+        // The eighths of its table that a pair's band must pass. They serve `edit/protein` and `cigar/protein`.
+        let eighths = if traced { 5 } else { 6 };
         let suits =
-            |pair: &LanePair| stream::holds(pair, traced) && fills_table(pair, self.guesser(pair)(pair), traced);
-        let lengths = pairs.iter().filter(|pair| suits(pair)).map(|pair| f64::from(pair.columns));
-        let [count, sum, squares] = lengths
-            .fold([0.0; 3], |[count, sum, squares], length| [count + 1.0, sum + length, squares + length * length]);
-        let is_uneven = count * squares >= (1.0 + LEAST_TRACED_SPREAD.powi(2)) * sum * sum;
-        if count < FEWEST_STREAMED as f64 || traced && !is_uneven {
-            return Vec::new();
+            |pair: &LanePair| stream::holds(pair, traced) && 8 * self.guesser(pair)(pair) > eighths * pair.columns;
+        let mut unlike = Vec::from_iter(pairs.extract_if(.., |pair| suits(pair)));
+        // A pair that is much of all the work would leave the other lanes idle.
+        let cells = |pair: &LanePair| u64::from(pair.rows) * u64::from(pair.columns);
+        let most_cells = unlike.iter().map(cells).sum::<u64>() / MOST_LANES as u64;
+        pairs.extend(unlike.extract_if(.., |pair| cells(pair) > most_cells));
+        if unlike.len() < FEWEST_STREAMED || traced && spread(&unlike) < LEAST_TRACED_SPREAD {
+            pairs.append(&mut unlike);
         }
-        pairs.extract_if(.., |pair| suits(pair)).collect()
+        unlike
     }
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
@@ -100,11 +104,14 @@ impl Chooser {
         Choice::Group { count, sliding, short_words }
     }
 
-    /// Learns from `pairs` whose whole tables gave `costs`. Unrelated sequences of very different lengths cost little
+    /// Learns from those `pairs` of a stream that got a cost. Unrelated sequences of very different lengths cost little
     /// more than that difference, which says nothing of the others.
-    pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, costs: &[u64]) {
-        let distance = |pair: &LanePair| costs[pair.task as usize].min(pair.limit.into()) as u32;
-        pairs.retain(|pair| 4 * pair.length_difference() <= pair.rows || !fills_table(pair, distance(pair), true));
+    pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, outcomes: &Outcomes) {
+        let distance = |pair: &LanePair| outcomes.costs[pair.task as usize] as u32;
+        pairs.retain(|pair| {
+            outcomes.costs[pair.task as usize] != BEYOND
+                && (4 * pair.length_difference() <= pair.rows || 2 * distance(pair) <= pair.columns)
+        });
         for group in pairs.chunks(MOST_LANES / 2) {
             self.learn(group, group.iter().map(distance));
         }
@@ -126,9 +133,10 @@ impl Chooser {
     }
 }
 
-/// Whether the band for `distance` is most of the table. Serves `edit/protein` and `cigar/protein`.
-fn fills_table(pair: &LanePair, distance: u32, traced: bool) -> bool {
-    8 * distance > if traced { 5 } else { 6 } * pair.columns
+/// The standard deviation of the lengths of the texts, as a share of their mean.
+fn spread(pairs: &[LanePair]) -> f64 {
+    let mean = |power| pairs.iter().map(|pair| f64::from(pair.columns).powi(power)).sum::<f64>() / pairs.len() as f64;
+    (mean(2) / mean(1).powi(2) - 1.0).max(0.0).sqrt()
 }
 
 /// The guess for another pass over `pair`. The margins serve `edit/nanopore`.
@@ -138,4 +146,36 @@ pub fn next_guess(pair: &LanePair, result: &PassResult) -> u32 {
     // A path that was met bounds the distance for sure, and is worth a somewhat wider band.
     let guess = if result.upper_bound - least <= 2 * excess { result.upper_bound } else { least + excess + excess / 4 };
     guess.min(pair.limit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a stream takes each of so many pairs of each shape, or none of them.
+    fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
+        let pair = |rows, columns| LanePair {
+            task: 0,
+            swapped: false,
+            rows,
+            columns,
+            limit: columns,
+            guess: 0,
+            revisable: true,
+        };
+        let mut pairs = shapes.map(|(count, rows, columns)| vec![pair(rows, columns); count]).concat();
+        let taken = Chooser::default().take_for_stream(&mut pairs, traced);
+        assert_eq!(taken.len() + pairs.len(), shapes.iter().map(|shape| shape.0).sum::<usize>());
+        shapes.map(|(_, rows, columns)| taken.iter().any(|pair| (pair.rows, pair.columns) == (rows, columns)))
+    }
+
+    #[test]
+    fn a_stream_takes_many_pairs_that_fill_their_tables_but_no_outlier() {
+        let mixed = [(200, 10, 100), (200, 100, 1000), (200, 900, 1000), (1, 1500, 8000)];
+        assert_eq!(streamed(mixed, false), [true, true, false, false]);
+        assert_eq!(streamed(mixed, true), [true, true, false, false]);
+        assert_eq!(streamed([(100, 10, 100)], false), [false]);
+        let even = [(200, 50, 300), (1, 1500, 8000)];
+        assert_eq!((streamed(even, false), streamed(even, true)), ([true, false], [false, false]));
+    }
 }

@@ -122,7 +122,7 @@ impl PairLanes {
             pairs,
             &mut self.memory
         )));
-        self.chooser.learn_from_stream(unlike, &batch.outcomes.costs);
+        self.chooser.learn_from_stream(unlike, batch.outcomes);
     }
 
     /// Replaces `pairs`, and tells whether they are so short and alike that sorting would not pay.

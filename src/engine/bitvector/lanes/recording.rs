@@ -41,7 +41,8 @@ impl Recording {
             while row > 0 && column > 0 {
                 let (tile, word) = (first_tile + (column - 1) / COLUMNS, (row - 1) / WORD);
                 let moves = &self.tiles[tile].as_vectors::<B::Lanes<u32>>(backend).as_chunks().0[word * COLUMNS..];
-                let next = &self.tiles[tile.saturating_sub(1)].as_vectors(backend).as_chunks().0[word * COLUMNS..];
+                let next = self.tiles[tile.saturating_sub(1)].as_vectors(backend).as_chunks().0;
+                let next = next.get(word * COLUMNS..).unwrap_or_default();
                 let path = Path::through(&moves[..=(column - 1) % COLUMNS], next, lane, (row - 1) % WORD);
                 path.prepend_to(trace, [Op::Match, Op::Mismatch, up, left]);
                 row -= (path.length - (path.highs & path.lows).count_ones()) as usize;
@@ -65,6 +66,7 @@ impl Path {
     /// From the row `bit` of the last of `moves`, until it leaves them. Meanwhile it fetches the `next` tile's.
     #[inline(always)]
     fn through<V: Lanes<Word = u32>>(mut moves: &[Moves<V>], next: &[Moves<V>], lane: usize, bit: usize) -> Self {
+        // There are at most 63 moves, which leaves a bit above them in `highs` to count them by.
         let (mut cell, mut lows, mut highs) = (1 << bit, 0, 1);
         while let Some(([lows_here, highs_here], before)) = moves.split_last().filter(|_| cell != 0) {
             prefetch(next, before.len());

@@ -22,13 +22,13 @@ use crate::simd::{Backend, Cpu, Lanes, prefetch};
 // Time `edit/protein` and `cigar/protein` when one of these changes.
 /// The longest text. The texts lie in a ring of this many columns.
 const RING: usize = 1 << 13;
-/// The longest pattern whose moves are recorded. They take at most 50 MB, with vectors of 512 bits.
+/// The longest pattern whose moves are recorded. They take about 50 MB at most, with vectors of 512 bits.
 const MOST_TRACED_ROWS: u32 = 1536;
 /// The pairs that show how many planes all are likely to need.
 const SAMPLED_PAIRS: usize = 8;
 
-/// The rows of a word.
-pub const WORD: usize = 32;
+/// The rows of a word. A tile takes one word of the texts.
+pub const WORD: usize = COLUMNS;
 
 /// Whether `pair` is small enough for a stream.
 pub fn holds(pair: &LanePair, traced: bool) -> bool {
