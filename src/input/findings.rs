@@ -3,7 +3,7 @@
 use memchr::{memchr, memchr2};
 use wide::i8x16;
 
-use super::biology::{as_dna, is_biological, is_mostly_biological, is_nucleotides, is_sequence};
+use super::biology::{as_dna, is_biological, is_mostly_biological, is_nucleotides, is_sequence, share};
 use super::error::locate;
 use super::options::ReadOptions;
 use super::records::Builder;
@@ -125,8 +125,9 @@ impl Findings {
         let sample = &record.sequence()[..record.sequence().len().min(SAMPLE)];
         if record.index() == 0 {
             (self.first.length, self.first.is_biological) = (record.sequence().len(), is_biological(sample));
-            // A short word is amino acids by chance.
-            self.first.is_telling = sample.len() >= 8 || is_nucleotides(sample);
+            // A short word is amino acids or nucleotide codes by chance.
+            self.first.is_telling =
+                sample.len() >= 8 || sample.len() >= 5 && share(sample, b"ACGTUN").0 == sample.len();
             let is_comment = !options.raw && sample.first().is_some_and(|&initial| marks::is_comment(initial));
             self.first.comment = is_comment.then(|| locate(file, 0, record.name()));
         } else if let Some(place) = self.first.comment.take().filter(|_| is_biological(sample)) {
@@ -175,8 +176,8 @@ fn holds_sequence(header: &[u8]) -> bool {
     let is_word = |word: &[u8]| scan::all(word, scan::residue) && !word.contains(&b'.') && is_sequence(word, 4, 8);
     let is_separator = |byte: &u8| b" \t,;\"".contains(byte);
     let rest = header.splitn(2, is_separator).nth(1).unwrap_or_default();
-    // The fields of a read's header hold an index or a UMI, which is shorter.
-    let mut fields = header.split(|byte| !byte.is_ascii_alphanumeric()).skip(1);
+    // A read's header may hold an index or a UMI, which is shorter or follows a `_`.
+    let mut fields = header.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_').skip(1);
     rest.split(is_separator).any(is_word)
         || marks::tidied(rest).is_some_and(|sequence| sequence.len() >= 8)
         || fields.any(|field| scan::all(field, scan::letter) && is_sequence(field, 18, 18))

@@ -36,10 +36,10 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     line
 }
 
-/// Whether `line` has a `5'` and a `3'`, and between them two dashes or more codes than a word is made of by chance.
+/// Whether `line` has a `5'` and a `3'`, and between them two dashes or a word of at least six nucleotide codes.
 fn is_oligo(line: &[u8]) -> bool {
     let dashes: usize = DASHES.iter().map(|dash| memchr::memmem::find_iter(line, dash).count()).sum();
-    let is_codes = || matches!(share(line, b"EFJLOPQZ"), (0, 6..));
+    let is_codes = || !unframed(line).contains(&b' ') && matches!(share(line, b"EFJLOPQZ"), (0, 6..));
     has_end(line, "5") && has_end(line, "3") && (dashes >= 2 || is_codes())
 }
 

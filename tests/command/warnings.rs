@@ -160,7 +160,8 @@ fn a_degenerate_primer_and_a_protein_that_ends_as_bases_do_are_in_no_doubt() {
 fn what_only_resembles_a_fault_gets_no_warning() {
     for text in [
         ">M1:45:FC:1:1101:15:14 1:N:0:ATCACG\n>A1:45:HCGTNDSXX:1:ACGTTGCA\n>r2 runid=5c9aacc1e07f ch=12\n>r3\nACGT\n",
-        ">r1 n.a.\n",
+        ">r1 n.a.\n>r2_AACGTGATAAACATCGATGCCTAA_ACGTACGTAC\n",
+        ">a\nADAM\n>b\nO'Neill\n>c\nJones-Lloyd\n",
         ">ENSG00000139618|ENST00000380152|BRCA2\n",
         ">a\nSMITH\n>b\nO'Neill\n>c\nJones-Lloyd\n",
         ">p\nNNNNNNNNNN\nMKVLEEFPQL\nMKVLEEFPQL\n",
@@ -169,6 +170,6 @@ fn what_only_resembles_a_fault_gets_no_warning() {
     ] {
         Folder::with(text, ">r\nACGT\n").run("cross q r --strict");
     }
-    let folder = Folder::with(">a\n5' by 3'\n", ">r\nACGT\n");
-    assert_eq!(folder.run("cross q r --columns query_length --no-header"), "6\n");
+    let folder = Folder::with(">a\n5' by 3'\n>b\n5' high by 3'\n", ">r\nACGT\n");
+    assert_eq!(folder.run("cross q r --columns query_length --no-header"), "6\n10\n");
 }

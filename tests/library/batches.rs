@@ -147,10 +147,11 @@ fn unlike_pairs_of_uneven_lengths_have_gaps_of_whole_words_in_both_sequences() {
 #[test]
 fn tall_and_ambiguous_pairs_follow_each_other_through_the_lanes() {
     let rng = &mut Rng::with_seed(10);
-    // Any pair that is three times as wide as tall fills its table.
+    // Any pair that is three times as wide as tall fills its table. The lengths are uneven, with no outlier.
     let mut wide = |alphabet, rows| (random(rng, alphabet, rows), random(rng, alphabet, 3 * rows + 40));
-    let short = Vec::from_iter((1..300).map(|index| wide(b"ACGTNRY", index / 3 + 1)));
-    let mixed = Vec::from_iter((0..200).map(|index| wide(DNA, if index % 6 == 0 { 1510 + index / 6 } else { index })));
+    let short =
+        Vec::from_iter((1..300).map(|index| wide(b"ACGTNRY", if index % 4 == 0 { 150 } else { index % 30 + 1 })));
+    let mixed = Vec::from_iter((0..200).map(|index| wide(DNA, if index % 5 == 0 { 520 + index / 5 } else { index })));
     Oracle::new(&config(|config| (config.iupac, config.cigar) = (true, true))).check(&short);
     Oracle::new(&config(|config| config.cigar = true)).check(&mixed);
 }

@@ -65,7 +65,7 @@ impl Chooser {
         let suits =
             |pair: &LanePair| stream::holds(pair, traced) && 8 * self.guesser(pair)(pair) > eighths * pair.columns;
         let mut unlike = Vec::from_iter(pairs.extract_if(.., |pair| suits(pair)));
-        // A pair that is much of all the work would leave the other lanes idle.
+        // A pair that is much of one lane's work would have all lanes sweep its rows.
         let cells = |pair: &LanePair| u64::from(pair.rows) * u64::from(pair.columns);
         let most_cells = unlike.iter().map(cells).sum::<u64>() / MOST_LANES as u64;
         pairs.extend(unlike.extract_if(.., |pair| cells(pair) > most_cells));
@@ -104,13 +104,13 @@ impl Chooser {
         Choice::Group { count, sliding, short_words }
     }
 
-    /// Learns from those `pairs` of a stream that got a cost. Unrelated sequences of very different lengths cost little
-    /// more than that difference, which says nothing of the others.
+    /// Learns from the `pairs` of a stream, but for those that it refused. Unrelated sequences of very different lengths
+    /// cost little more than that difference, which says nothing of the others.
     pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, outcomes: &Outcomes) {
-        let distance = |pair: &LanePair| outcomes.costs[pair.task as usize] as u32;
+        let distance = |pair: &LanePair| outcomes.costs[pair.task as usize].min(pair.limit.into()) as u32;
         pairs.retain(|pair| {
-            outcomes.costs[pair.task as usize] != BEYOND
-                && (4 * pair.length_difference() <= pair.rows || 2 * distance(pair) <= pair.columns)
+            let is_refused = outcomes.costs[pair.task as usize] == BEYOND && pair.limit >= pair.columns;
+            !is_refused && (4 * pair.length_difference() <= pair.rows || 2 * distance(pair) <= pair.columns)
         });
         for group in pairs.chunks(MOST_LANES / 2) {
             self.learn(group, group.iter().map(distance));
