@@ -151,7 +151,7 @@ fn a_degenerate_primer_and_a_protein_that_ends_as_bases_do_are_in_no_doubt() {
     let folder = Folder::with(">f\n5'-gaytgygayrtnathmg-3'\n>p\nMKVLEEFPQL\nGGGGAGGGGA\n", ">r\nACGT\n");
     assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n20\n");
     for line in ["5' gaytgygayrtnathmg 3'", "5'-gaytgygayrtnathmg–3'", "5’gaytgygayrtnathmg3’"] {
-        let folder = Folder::with(&format!(">f\n{line}\n"), ">r\nACGT\n");
+        let folder = Folder::with(format!(">f\n{line}\n"), ">r\nACGT\n");
         assert_eq!(folder.run("cross q r --strict --columns query_length --no-header"), "17\n", "{line}");
     }
 }
