@@ -116,7 +116,11 @@ def cross(rig: Rig, row: str, task: str, workload: str) -> Figures:
     scoring = ["--scores", task.partition(":")[2]] if task != "edit" else []
     share = rig.workloads.head(reference, figures["count"])
     command: Command = [rig.pairlane, "cross", query, share, *scoring, "--top", "1", "-t", "1"]
-    _check_top(command, [rig.pairlane, "cross", rig.workloads.head(query, 1), share, *scoring], bool(scoring))
+    _check_top(
+        command,
+        [rig.pairlane, "cross", rig.workloads.head(query, 1), share, *scoring],
+        bool(scoring),
+    )
     whole = median(wall_time(command, 1) for _ in range(rig.runs))
     return figures | {"cells": len(queries) * len(queries[0]) ** 2, "top": whole / figures["count"]}
 
