@@ -3,17 +3,23 @@
 //! A cut is only a guess, from the last lines of a block. It is proved by the records before it: the reader takes a block's
 //! records only if the last record that it has read ended exactly where the block begins. All other bytes are handed on
 //! as plain text. So the records never depend on where the cuts fall.
+//!
+//! Where the system has a plain file in memory, the reading thread looks only at those last lines, and the thread that
+//! parses a block also reads it. From a disk or a network the blocks are read in order, which is what those are fast at.
 
 use std::io::{self, ErrorKind, Read};
 use std::mem;
 
 use super::ahead::Ahead;
 use super::clean::Parser;
+use super::file::{Rest, changed};
 use super::records::Records;
 
 /// Long enough that a read and a hand-over cost little, and short enough to be parsed from the cache (`command/short`).
 pub const BLOCK: usize = 128 << 10;
 const BLOCKS_PER_THREAD: usize = 4;
+/// The most bytes at the end of an unread block that are searched for a cut. Serves `feeding/short:plain`.
+const TAIL: usize = 4 << 10;
 
 #[derive(Default)]
 struct Block {
@@ -25,11 +31,21 @@ struct Block {
     clean: usize,
 }
 
+impl Block {
+    /// The first `length` bytes of the buffer of `records`, which are parsed only if they end at a cut.
+    fn new(parser: Parser, mut records: Records, length: usize, is_cut: bool) -> Self {
+        let clean = if is_cut { parser.parse(&mut records, length) } else { 0 };
+        Self { records, is_fastq: parser.is_fastq, length, clean }
+    }
+}
+
 pub struct Blocks {
     /// For the blocks that are cut from now on.
     pub parser: Parser,
     size: usize,
-    ahead: Ahead<Block>,
+    /// Stands in for the source.
+    file: Option<Rest>,
+    ahead: Ahead<io::Result<Block>>,
     /// The bytes after the last cut.
     carry: Vec<u8>,
     /// Set once the source has ended, and to a fault until that has been reported.
@@ -41,13 +57,13 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    /// The first block begins with `start`, and each takes `size` bytes from the source.
-    pub fn new(parser: Parser, start: &[u8], size: usize) -> Self {
+    /// The first block begins with `start`, and each takes `size` bytes from the source, or from its `file`.
+    pub fn new(parser: Parser, start: &[u8], size: usize, file: Option<Rest>) -> Self {
         // To wait for more of one pipe than is needed would fill the other, which its writer may be waiting on.
         let (ahead, size) =
             if parser.options.shares_writer { (0, size.min(BLOCK / 2)) } else { (BLOCKS_PER_THREAD, size) };
         let (ahead, current) = (Ahead::new(ahead), Block::default());
-        Self { parser, size, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
+        Self { parser, size, file, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
     }
 
     /// Whether [`take`](Self::take) is worth a try when so many bytes of the text that was handed on are `unread`.
@@ -100,9 +116,11 @@ impl Blocks {
         self.keep(old.records);
         self.handed = 0;
         while self.end.is_none() && self.ahead.has_room() {
-            self.cut(source);
+            if self.step_over().is_none() {
+                self.cut(source);
+            }
         }
-        match self.ahead.pop() {
+        match self.ahead.pop().and_then(Option::transpose) {
             Ok(Some(block)) => self.current = block,
             Ok(None) => return false,
             Err(fault) => {
@@ -120,11 +138,34 @@ impl Blocks {
         }
     }
 
+    /// A buffer that begins with the carry, which is then empty, and the carry's length.
+    fn begin(&mut self) -> (Records, usize) {
+        let (mut records, carried) = (self.spare.pop().unwrap_or_default(), self.carry.len());
+        records.buffer(carried + self.size)[..carried].copy_from_slice(&self.carry);
+        self.carry.clear();
+        (records, carried)
+    }
+
+    /// Cuts a block without reading it, if its last lines are in memory and have a cut.
+    pub(super) fn step_over(&mut self) -> Option<()> {
+        let (file, parser, before_tail) = (self.file.as_mut()?, self.parser, self.size.saturating_sub(TAIL));
+        let tail = &mut [0; TAIL][..self.size - before_tail];
+        file.file.read_cached(file.offset + before_tail as u64, tail).then_some(())?;
+        let (mut unread, count) = (file.clone(), before_tail + parser.last_start(tail)?);
+        file.offset += count as u64;
+        let (mut records, carried) = self.begin();
+        self.ahead.push(move || match unread.read_exact(&mut records.buffer(carried + count)[carried..]) {
+            Ok(()) => Ok(Block::new(parser, records, carried + count, true)),
+            Err(fault) if fault.kind() == ErrorKind::UnexpectedEof => Err(changed()),
+            Err(fault) => Err(fault),
+        });
+        Some(())
+    }
+
+    /// Reads a block, and cuts it.
     fn cut(&mut self, source: &mut dyn Read) {
-        let (mut records, parser) = (self.spare.pop().unwrap_or_default(), self.parser);
-        let mut filled = self.carry.len();
-        let raw = records.buffer(filled + self.size);
-        raw[..filled].copy_from_slice(&self.carry);
+        let ((mut records, mut filled), parser) = (self.begin(), self.parser);
+        let (raw, source) = (records.buffer(filled + self.size), self.file.as_mut().map_or(source, |file| file));
         while filled < raw.len() && self.end.is_none() {
             match source.read(&mut raw[filled..]) {
                 Ok(0) => self.end = Some(Ok(())),
@@ -139,11 +180,7 @@ impl Blocks {
             Some(Err(_)) => None,
         };
         let length = cut.unwrap_or(filled);
-        self.carry.clear();
         self.carry.extend_from_slice(&raw[length..filled]);
-        self.ahead.push(move || {
-            let clean = cut.map_or(0, |length| parser.parse(&mut records, length));
-            Block { records, is_fastq: parser.is_fastq, length, clean }
-        });
+        self.ahead.push(move || Ok(Block::new(parser, records, length, cut.is_some())));
     }
 }

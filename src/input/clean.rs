@@ -15,6 +15,7 @@ use super::names::name_of;
 use super::options::{Extra, ReadOptions};
 use super::records::{Records, Spans};
 use super::scan;
+use crate::simd::{Backend, Cpu, kernel};
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
 const CAPACITY: usize = 8 << 10;
@@ -49,39 +50,54 @@ impl Parser {
     /// The text must end where a record does.
     pub fn parse(&self, records: &mut Records, length: usize) -> usize {
         if self.is_fastq {
-            let (raw, spans) = records.parts(length);
-            self.fastq(raw, spans)
-        } else {
-            let (buffer, spans) = records.parts(2 * length);
+            let (raw, spans) = records.cleared(length);
+            return kernel!(Cpu::best(), |backend| self.fastq(backend, raw, spans));
+        }
+        // Room to unwrap sequences doubles a block's memory, so it is made only once it is needed.
+        let has_room = records.raw().len() >= 2 * length;
+        let mut with_room = |room| {
+            let (buffer, spans) = records.cleared(length + room);
             let (raw, unwrapped) = buffer.split_at_mut(length);
             self.fasta(raw, unwrapped, spans)
-        }
+        };
+        with_room(if has_room { length } else { 0 }).or_else(|| with_room(length)).unwrap_or(0)
     }
 
-    fn fastq(&self, raw: &[u8], spans: &mut Spans) -> usize {
+    #[inline(always)]
+    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], spans: &mut Spans) -> usize {
         let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.extra == Extra::Quality);
         let last_plain = self.seen.last_plain();
-        self.take(FastqReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
-            let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
-            // Besides its fields, the usual record has only the marker, the `+` and its line ends.
-            let (all, fields) = (parsed.all(), header.len() + sequence.len());
-            let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
-            let is_own = is_bare || has_own_plus_line(all, header);
-            let kept = if keeps_quality { quality } else { &sequence[..0] };
-            let is_plain = scan::is_usual_read(sequence, last_plain, quality)
-                || plain(sequence) && scan::all_within(quality, 0, b'!', b'~');
-            (is_own && is_plain).then(|| [place(sequence, all, start), place(kept, all, start)])
-        })
+        self.take(
+            FastqReader::with_capacity(raw, CAPACITY),
+            raw,
+            spans,
+            #[inline(always)]
+            |parsed, start| {
+                let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
+                // Besides its fields, the usual record has only the marker, the `+` and its line ends.
+                let (all, fields) = (parsed.all(), header.len() + sequence.len());
+                let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
+                let is_own = is_bare || has_own_plus_line(all, header);
+                let kept = if keeps_quality { quality } else { &sequence[..0] };
+                let is_plain = scan::is_usual_read(backend, sequence, last_plain, quality)
+                    || plain(sequence) && scan::all_within(quality, 0, b'!', b'~');
+                (is_own && is_plain).then(|| [place(sequence, all, start), place(kept, all, start)])
+            },
+        )
     }
 
-    /// A sequence of several lines is copied to `unwrapped`, which follows `raw`.
-    fn fasta(&self, raw: &[u8], unwrapped: &mut [u8], spans: &mut Spans) -> usize {
-        let (plain, mut filled, mut is_wrapped) = (self.seen.plain(false, &self.options), 0, false);
-        self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
+    /// A sequence of several lines is copied to `unwrapped`, which follows `raw`. Fails if that is needed, and empty.
+    fn fasta(&self, raw: &[u8], unwrapped: &mut [u8], spans: &mut Spans) -> Option<usize> {
+        let (plain, mut filled) = (self.seen.plain(false, &self.options), 0);
+        let (mut is_wrapped, mut lacks_room) = (false, false);
+        let clean = self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
             let lines = Some(parsed.raw_seq()).filter(|lines| !lines.is_empty())?;
             if !is_wrapped && plain(lines) {
                 let sequence = place(lines, parsed.all(), start);
                 return Some([sequence.clone(), sequence.end..sequence.end]);
+            } else if unwrapped.is_empty() {
+                lacks_room = true;
+                return None;
             }
             let (first, mut line, mut titles) = (filled, 0, Titles::default());
             for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
@@ -95,11 +111,12 @@ impl Parser {
             let sequence = &unwrapped[first..filled];
             (!sequence.is_empty() && !titles.any(sequence) && plain(sequence))
                 .then_some([raw.len() + first..end, end..end])
-        })
+        });
+        (!lacks_room).then_some(clean)
     }
 
     /// `body` gives the places of the sequence and the qualities of a record that begins at the given byte, if it is plain.
-    #[inline]
+    #[inline(always)]
     fn take(
         &self,
         mut parser: impl FastxReader,

@@ -44,7 +44,12 @@ pub fn decode(mut source: Bytes) -> io::Result<Bytes> {
     Ok(source)
 }
 
-/// The same for the outermost layer of a `source` that begins as gzip.
+/// True only if [`decode`] leaves a source with this `head` as it is.
+pub fn is_plain(head: [u8; 2]) -> bool {
+    matches!(head, [b'>' | b'@', second] if second != 0)
+}
+
+/// [`decode`] for the outermost layer of a `source` that begins as gzip.
 pub fn gunzip(source: Bytes) -> io::Result<Bytes> {
     Streams::open(Format::Gzip, source)
 }

@@ -5,13 +5,12 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use rapidgzip_core::{Decoder, DecoderReader, ReadAt};
 
 use super::bgzf;
 use super::decode::gunzip;
+use super::file::{Rest, SharedFile, changed};
 use super::text::Bytes;
 
 /// A thread that starts in the middle of a stream is about half as fast as one that starts at its beginning.
@@ -33,35 +32,9 @@ pub fn suits(file: &File, threads: usize) -> bool {
         && bgzf::block_size(&head).is_none()
 }
 
-/// The inflated bytes of `file`. `consumed` is told how far the file has been read.
-pub fn open(file: File, threads: usize, consumed: Arc<AtomicU64>) -> Bytes {
-    Box::new(Inflated { file: Arc::new(Watched { file, consumed }), state: State::Unread(threads), delivered: 0 })
-}
-
-struct Watched {
-    file: File,
-    consumed: Arc<AtomicU64>,
-}
-
-impl ReadAt for Watched {
-    fn len(&self) -> io::Result<u64> {
-        ReadAt::len(&self.file)
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read_at(offset, buffer)?;
-        self.consumed.fetch_max(offset + count as u64, Ordering::Relaxed);
-        Ok(count)
-    }
-}
-
-/// A file from some byte on.
-struct Rest(Arc<Watched>, u64);
-
-impl Read for Rest {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read_at(self.1, buffer).inspect(|&count| self.1 += count as u64)
-    }
+/// The inflated bytes of `file`.
+pub fn open(file: SharedFile, threads: usize) -> Bytes {
+    Box::new(Inflated { file, state: State::Unread(threads), delivered: 0 })
 }
 
 enum State {
@@ -73,7 +46,7 @@ enum State {
 }
 
 struct Inflated {
-    file: Arc<Watched>,
+    file: SharedFile,
     state: State,
     delivered: u64,
 }
@@ -84,7 +57,7 @@ impl Read for Inflated {
             self.state = match &mut self.state {
                 State::Unread(threads) => {
                     let decoder = Decoder::builder().decoder_threads(MOST_THREADS.min(*threads)).build();
-                    let reader = decoder.map_err(io::Error::other)?.reader(Arc::clone(&self.file));
+                    let reader = decoder.map_err(io::Error::other)?.reader(self.file.clone());
                     reader.map_or(State::Failed, |reader| State::Parallel(Box::new(reader)))
                 }
                 State::Parallel(reader) => match reader.read(buffer) {
@@ -95,9 +68,9 @@ impl Read for Inflated {
                     Err(_) => State::Failed,
                 },
                 State::Failed => {
-                    let mut serial = gunzip(Box::new(Rest(Arc::clone(&self.file), 0)))?;
+                    let mut serial = gunzip(Box::new(Rest { file: self.file.clone(), offset: 0 }))?;
                     if io::copy(&mut (&mut serial).take(self.delivered), &mut io::sink())? < self.delivered {
-                        return Err(io::Error::other("the file changed while it was read"));
+                        return Err(changed());
                     }
                     State::Serial(serial)
                 }
@@ -139,7 +112,7 @@ mod tests {
         ] {
             let mut file = tempfile::tempfile().unwrap();
             file.write_all(&content).unwrap();
-            let found = outcome(open(file, 4, Arc::default()));
+            let found = outcome(open(SharedFile { file: file.into(), consumed: Default::default() }, 4));
             assert_eq!(found.as_ref().ok().map(Vec::len), length);
             assert!(found == outcome(gunzip(Box::new(io::Cursor::new(content))).unwrap()));
         }

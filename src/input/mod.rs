@@ -19,6 +19,7 @@ mod decode;
 mod error;
 mod fasta;
 mod fastq;
+mod file;
 mod findings;
 mod gzip;
 mod list;

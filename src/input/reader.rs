@@ -6,11 +6,13 @@ use super::biology::is_biological;
 use super::clean::Parser;
 use super::decode::decode;
 use super::error::{Cause, InputError, locate};
+use super::file::SharedFile;
 use super::findings::{Findings, OTHER_READ};
 use super::names::{name_of, unquoted};
 use super::options::{Columns, Extra, ReadOptions};
 use super::records::{Builder, Records};
 use super::sam::{BAM_MAGIC, Sam};
+use super::source::Source;
 use super::table::Table;
 use super::text::{BUFFER, Bytes, MAX_HEADER, Symbols, Text};
 use super::{columns, fasta, fastq, marks, rows, scan, sniff};
@@ -35,6 +37,7 @@ pub struct Reader {
     other: Option<Box<Other>>,
     /// The source until the first read, so that making a reader never waits.
     unread: Option<Bytes>,
+    plain: Option<SharedFile>,
     text: Text,
     /// That of the last record: FASTA and FASTQ may follow each other.
     format: Format,
@@ -53,12 +56,18 @@ impl Reader {
             columns: Columns::default(),
             other: None,
             unread: Some(source),
+            plain: None,
             text: Text::new(Box::new(io::empty())),
             format: Format::Fasta,
             header: Vec::new(),
             findings: Findings::default(),
             count: 0,
         }
+    }
+
+    /// The same for a source that has been opened.
+    pub fn open(source: Source, options: ReadOptions) -> Self {
+        Self { plain: source.plain, ..Self::new(source.name, source.bytes, options) }
     }
 
     /// The same, with the columns to take if the input is a table.
@@ -119,6 +128,7 @@ impl Reader {
 
     fn start(&mut self, source: Bytes) -> Result<(), Cause> {
         self.text = Text::new(decode(source)?);
+        self.text.plain = self.plain.take();
         self.other = self.other_format()?.map(Box::new);
         if self.other.is_some() {
             return Ok(());

@@ -93,13 +93,19 @@ impl Records {
 
     /// Drops the records, and gives so many bytes of the buffer for raw text. They are not zeroed again.
     pub(super) fn buffer(&mut self, length: usize) -> &mut [u8] {
-        self.forget();
-        self.parts(length).0
+        self.cleared(length).0
     }
 
-    /// So many bytes of the buffer, and the spans that make records of them.
-    pub(super) fn parts(&mut self, length: usize) -> (&mut [u8], &mut Spans) {
+    /// The same, with the spans that make records of them.
+    pub(super) fn cleared(&mut self, length: usize) -> (&mut [u8], &mut Spans) {
+        self.forget();
         if self.bytes.len() < length {
+            // Blocks differ a little in length. To grow by steps would move them, and to double would scatter them.
+            self.bytes.reserve_exact(if self.bytes.capacity() < length {
+                length + length / 4 - self.bytes.len()
+            } else {
+                0
+            });
             self.bytes.resize(length, 0);
         }
         (&mut self.bytes[..length], &mut self.spans)

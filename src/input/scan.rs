@@ -3,6 +3,8 @@
 use bytemuck::Pod;
 use wide::{i8x16, u8x16};
 
+use crate::simd::{Backend, Bits, Lanes};
+
 #[inline]
 pub fn is(bytes: i8x16, byte: u8) -> i8x16 {
     bytes.simd_eq(i8x16::splat(byte as i8))
@@ -72,22 +74,32 @@ pub fn all_within(bytes: &[u8], bits: u8, first: u8, last: u8) -> bool {
 
 /// Whether `sequence` has only letters up to `last`, in either case, and `quality`, which is as long, is printable.
 #[inline(always)]
-pub fn is_usual_read(sequence: &[u8], last: u8, quality: &[u8]) -> bool {
-    let (Some(last_letters), Some(last_values)) = (sequence.last_chunk(), quality.last_chunk()) else { return false };
-    let above = |letters: &[u8; 16], values: &[u8; 16]| {
-        [(u8x16::from(*letters) | u8x16::splat(0x20)) - u8x16::splat(b'a'), u8x16::from(*values) - u8x16::splat(b'!')]
+pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], last: u8, quality: &[u8]) -> bool {
+    let (count, splat) = (
+        B::Lanes::<u8>::COUNT,
+        #[inline(always)]
+        |byte| B::Lanes::<u8>::splat(backend, byte),
+    );
+    let above = {
+        #[inline(always)]
+        |letters: &[u8], values: &[u8]| {
+            let (letters, values) = (backend.load_padded(letters, b'a'), backend.load_padded(values, b'!'));
+            [(letters | splat(0x20)).sub(splat(b'a')), values.sub(splat(b'!'))]
+        }
     };
-    let [mut letter, mut value] = above(last_letters, last_values);
-    for (letters, values) in sequence.as_chunks().0.iter().zip(quality.as_chunks().0) {
+    let last_vector = sequence.len().saturating_sub(count);
+    let [mut letter, mut value] = above(&sequence[last_vector..], &quality[last_vector..]);
+    for (letters, values) in sequence.chunks_exact(count).zip(quality.chunks_exact(count)) {
         let next = above(letters, values);
         (letter, value) = (letter.max(next[0]), value.max(next[1]));
     }
-    letter.saturating_sub(u8x16::splat(last - b'a')) | value.saturating_sub(u8x16::splat(b'~' - b'!')) == u8x16::ZERO
+    letter.at_most(splat(last - b'a')) & value.at_most(splat(b'~' - b'!')) == u64::MAX >> (64 - count)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{Cpu, dispatch};
 
     #[test]
     fn scans_stop_at_exactly_the_bytes_outside_the_class() {
@@ -98,9 +110,13 @@ mod tests {
                 let mut line = vec![b'A'; length];
                 line[at] = byte;
                 assert_eq!(prefix(&line, printable), if byte.is_ascii_graphic() { length } else { at });
-                let (plain, is_long) = (vec![b'A'; length], length >= 16);
-                assert_eq!(is_usual_read(&line, b'z', &plain), is_long && byte.is_ascii_alphabetic());
-                assert_eq!(is_usual_read(&plain, b'z', &line), is_long && byte.is_ascii_graphic());
+                let plain = vec![b'A'; length];
+                for cpu in Cpu::available() {
+                    let is_usual =
+                        |read, quality| dispatch!(cpu, |backend| is_usual_read(backend, read, b'z', quality));
+                    assert_eq!(is_usual(&line, &plain), byte.is_ascii_alphabetic());
+                    assert_eq!(is_usual(&plain, &line), byte.is_ascii_graphic());
+                }
                 assert_eq!(all(&line, residue), is_residue, "{byte} at {at}");
                 assert_eq!(all_within(&line, 0x20, b'a', b'z'), byte.is_ascii_alphabetic(), "{byte} at {at}");
             }

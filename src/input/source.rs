@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::decode::is_plain;
 use super::error::{Cause, InputError};
+use super::file::SharedFile;
 use super::text::Bytes;
 use super::{gzip, pipes};
 
@@ -18,6 +20,8 @@ pub struct Source {
     /// How many bytes have been read, before decompression.
     pub consumed: Arc<AtomicU64>,
     pub bytes: Bytes,
+    /// The file behind the bytes, where it is plain text that other threads may read too.
+    pub plain: Option<SharedFile>,
 }
 
 /// Opens the inputs of one run on so many `threads`, where `-` is standard input. Never waits for a FIFO's writer.
@@ -31,10 +35,7 @@ pub fn open_all(paths: &[&Path], threads: usize) -> Result<Vec<Source>, InputErr
             Some("-") => "standard input".to_owned(),
             _ => path.display().to_string(),
         };
-        let consumed = Arc::default();
-        let opened = open(path, inflaters, &consumed);
-        let (bytes, size) = opened.map_err(|cause| InputError { place: name.clone(), cause })?;
-        sources.push(Source { name, size, consumed, bytes });
+        sources.push(open(name.clone(), path, threads, inflaters).map_err(|cause| InputError { place: name, cause })?);
     }
     if let [first, second] = &mut sources[..]
         && first.size.is_none()
@@ -45,22 +46,23 @@ pub fn open_all(paths: &[&Path], threads: usize) -> Result<Vec<Source>, InputErr
     Ok(sources)
 }
 
-fn open(path: &Path, inflaters: usize, consumed: &Arc<AtomicU64>) -> Result<(Bytes, Option<u64>), Cause> {
-    let counted = |bytes: Bytes| -> Bytes { Box::new(Counted(bytes, Arc::clone(consumed))) };
-    if path == "-" {
-        return Ok((counted(Box::new(io::stdin())), None));
-    }
-    let metadata = fs::metadata(path)?;
-    if metadata.is_dir() {
-        Err(Cause::Foreign("this is a folder; name a file in it"))
-    } else if metadata.is_file() {
-        let file = File::open(path)?;
-        let is_shared = gzip::suits(&file, inflaters);
-        let bytes = if is_shared { gzip::open(file, inflaters, Arc::clone(consumed)) } else { counted(Box::new(file)) };
-        Ok((bytes, Some(metadata.len())))
-    } else {
-        Ok((counted(Box::new(Fifo::Closed(path.to_owned()))), None))
-    }
+fn open(name: String, path: &Path, threads: usize, inflaters: usize) -> Result<Source, Cause> {
+    let consumed = Arc::<AtomicU64>::default();
+    let counted = |bytes: Bytes| -> Bytes { Box::new(Counted(bytes, Arc::clone(&consumed))) };
+    let (mut size, mut plain) = (None, None);
+    let bytes = match (path != "-").then(|| fs::metadata(path)).transpose()? {
+        None => counted(Box::new(io::stdin())),
+        Some(metadata) if metadata.is_dir() => return Err(Cause::Foreign("this is a folder; name a file in it")),
+        Some(metadata) if metadata.is_file() => {
+            let (file, mut head) = (Arc::new(File::open(path)?), [0; 2]);
+            let shared = SharedFile { file: Arc::clone(&file), consumed: Arc::clone(&consumed) };
+            size = Some(metadata.len());
+            plain = (threads > 1 && shared.read_cached(0, &mut head) && is_plain(head)).then(|| shared.clone());
+            if gzip::suits(&file, inflaters) { gzip::open(shared, inflaters) } else { counted(Box::new(file)) }
+        }
+        Some(_) => counted(Box::new(Fifo::Closed(path.to_owned()))),
+    };
+    Ok(Source { name, size, consumed, bytes, plain })
 }
 
 /// Opened at the first read, because opening waits for the writer.

@@ -1,24 +1,44 @@
 //! Blocks of any size, on any threads, read as the tolerant parsers alone do.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, Write};
+use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::{Extra, ReadOptions, Reader, Records};
+use super::blocks::Blocks;
+use super::clean::Parser;
+use super::file::SharedFile;
+use super::findings::Findings;
+use super::{Extra, ReadOptions, Reader, Records, Source};
 
 /// Gives a few bytes at a time, so that little is read before the first block is cut.
-struct Trickle(Cursor<String>);
+struct Trickle<R>(R);
 
-impl Read for Trickle {
+impl<R: Read> Read for Trickle<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (&mut self.0).take(50).read(buffer)
     }
 }
 
-/// The records, the findings or the fault, and how many chunks were blocks.
-fn read(file: &str, extra: Extra, size: usize) -> (Vec<String>, String, usize) {
+/// A reader of `text` as a pipe, or as a file that its helpers read too.
+fn open(text: &str, extra: Extra, is_file: bool) -> Reader {
     let options = ReadOptions { max_length: 1000, extra, ..ReadOptions::default() };
-    let mut reader = Reader::new("file".into(), Box::new(Trickle(Cursor::new(file.to_owned()))), options);
+    if !is_file {
+        return Reader::new("file".into(), Box::new(Trickle(Cursor::new(text.to_owned()))), options);
+    }
+    let shared = saved(text);
+    let (bytes, consumed) = (Box::new(Trickle(Arc::clone(&shared.file))), Arc::clone(&shared.consumed));
+    Reader::open(Source { name: "file".into(), size: None, consumed, bytes, plain: Some(shared) }, options)
+}
+
+fn saved(text: &str) -> SharedFile {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(text.as_bytes()).and_then(|()| file.rewind()).unwrap();
+    SharedFile { file: file.into(), consumed: Arc::default() }
+}
+
+/// The records, the findings or the fault, and how many chunks were blocks.
+fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
     let (mut chunk, mut records, mut blocks) = (Records::default(), Vec::new(), 0);
     loop {
         let more = reader.read(&mut chunk, size);
@@ -65,12 +85,26 @@ fn records_and_faults_do_not_depend_on_the_cuts() {
         let file = if round % 3 == 0 { file.replace('\n', "\r\n") } else { file };
         let file = if round % 7 == 0 { file.trim_end() } else { &file };
         // Descriptions are kept by the tolerant parsers alone.
-        let (records, end, _) = read(file, Extra::Description, 1 << 16);
-        for (pool, size) in pools.iter().zip([rng.usize(1..300), rng.usize(100..3000)]) {
-            let found = pool.install(|| read(file, Extra::Quality, size));
+        let (records, end, _) = read(open(file, Extra::Description, false), 1 << 16);
+        let sizes = [rng.usize(1..300), rng.usize(100..3000), rng.usize(1..300), rng.usize(1000..6000)];
+        for (turn, size) in sizes.into_iter().enumerate() {
+            let found = pools[turn % 2].install(|| read(open(file, Extra::Quality, turn >= 2), size));
             assert!(found.0 == records && found.1 == end, "round {round}, size {size}: {} against {end}", found.1);
             blocks += found.2;
         }
     }
-    assert!(blocks > 2000, "only {blocks} blocks were taken");
+    assert!(blocks > 4000, "only {blocks} blocks were taken");
+}
+
+#[test]
+fn a_block_that_was_stepped_over_and_is_gone_is_a_fault() {
+    let shared = saved(&">r\nACGT\n".repeat(1000));
+    let parser = Parser { is_fastq: false, seen: Findings::default().seen(), options: ReadOptions::default() };
+    let mut blocks = Blocks::new(parser, b"", 800, shared.clone().unread().ok());
+    // With no helper, a block is read only when its turn comes. Where none can be stepped over, the file just ends.
+    let is_stepped_over = blocks.step_over().is_some();
+    assert_eq!(is_stepped_over, shared.read_cached(0, &mut [0; 800]));
+    shared.file.set_len(0).unwrap();
+    let outcome = blocks.read(&mut io::empty(), &mut [0; 10]).map_err(|fault| fault.to_string());
+    assert_eq!(outcome, if is_stepped_over { Err("the file changed while it was read".into()) } else { Ok(0) });
 }

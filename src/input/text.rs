@@ -10,6 +10,7 @@ use wide::i8x16;
 use super::blocks::Blocks;
 use super::clean::Parser;
 use super::error::Cause;
+use super::file::SharedFile;
 use super::records::Records;
 use super::scan;
 
@@ -26,6 +27,8 @@ pub struct Text {
     start: usize,
     end: usize,
     exhausted: bool,
+    /// The file that is the source, if blocks may be read straight from it.
+    pub plain: Option<SharedFile>,
     /// Once set, the source is read through these.
     blocks: Option<Box<Blocks>>,
 }
@@ -48,7 +51,7 @@ impl Symbols {
 
 impl Text {
     pub fn new(source: Bytes) -> Self {
-        Self { source, buffer: vec![0; BUFFER].into(), start: 0, end: 0, exhausted: false, blocks: None }
+        Self { source, buffer: vec![0; BUFFER].into(), start: 0, end: 0, exhausted: false, plain: None, blocks: None }
     }
 
     /// Tells whether a block of clean records may begin here, between two records. The first call starts to cut blocks
@@ -59,7 +62,8 @@ impl Text {
             self.consume(1);
         }
         if self.blocks.is_none() && !self.exhausted {
-            self.blocks = Some(Box::new(Blocks::new(parser, self.window(), size)));
+            let file = self.plain.take().and_then(|file| file.unread().ok());
+            self.blocks = Some(Box::new(Blocks::new(parser, self.window(), size, file)));
             self.start = self.end;
         }
         self.blocks.as_mut().is_some_and(|blocks| {

@@ -83,7 +83,7 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
         let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));
         let checks = Checks::new(request, side, options.interleaved, Arc::clone(&alphabets));
         let columns = if last == 0 { request.columns.clone() } else { request.columns.of_side(side) };
-        let reader = Reader::new(source.name, source.bytes, options).with_columns(columns);
+        let reader = Reader::open(source, options).with_columns(columns);
         let mut feed = Feed::new(reader, checks, shard, options.interleaved, request.summary.is_some());
         feed.meter = (side == request.streamed_input()).then(|| Arc::clone(meter));
         feed

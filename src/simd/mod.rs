@@ -55,7 +55,7 @@ impl Cpu {
     /// The back end for `choice`, if this CPU can run it.
     pub fn new(choice: Simd) -> Result<Self, Error> {
         match choice {
-            Simd::Auto => Self::available().next(),
+            Simd::Auto => Some(Self::best()),
             #[cfg(target_arch = "x86_64")]
             Simd::Avx512 => Avx512::detect().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
@@ -65,6 +65,11 @@ impl Cpu {
             Simd::Portable => Some(Self::Portable(Portable)),
         }
         .ok_or(Error::MissingSimd(choice))
+    }
+
+    /// The fastest back end of this CPU.
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self::Portable(Portable))
     }
 
     /// Every back end that this CPU can run, the best first.
