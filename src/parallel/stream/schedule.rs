@@ -43,7 +43,7 @@ pub trait Work<I: Io>: Sync {
 pub trait Cutter<I: Io, Job>: Send {
     /// Whether `queue` holds enough for so many jobs.
     fn holds(&self, queue: &Queue<I>, jobs: usize) -> bool;
-    /// The next job, or `None` after the last. Each queue holds a job for every thread, or has ended.
+    /// The next job, or `None` after the last. Each queue holds a job for every second thread, or has ended.
     fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<Job>, I::Error>;
 }
 
@@ -238,15 +238,18 @@ impl<I: Io, T: Work<I>, C: Cutter<I, T::Job>> State<I, T, C> {
             return Some(Duty::Write);
         }
         let cutter = self.cutter.as_ref()?;
+        // When the input ends, the jobs under way are half done on average, and the reserve evens that out. Any more
+        // that is read ahead is memory to be paged in before the first job can start.
+        let (reserve, read_ahead) = (threads.div_ceil(2), (threads - 1).max(1));
         let lacks = |queue: &Queue<I>, jobs| queue.end.is_none() && !cutter.holds(queue, jobs);
         let readable = (0..self.parts.queues.len())
-            .filter(|&side| self.parts.sources[side].is_some() && lacks(&self.parts.queues[side], 2 * threads - 1));
+            .filter(|&side| self.parts.sources[side].is_some() && lacks(&self.parts.queues[side], read_ahead));
         if let Some(side) = readable.min_by_key(|&side| self.parts.queues[side].len()) {
             return Some(Duty::Read(side));
         }
         let writer_is_behind = self.parts.sink.is_none();
         let room = if writer_is_behind { BACKLOG } else { OVERTAKING_BACKLOG };
-        let ready = !self.parts.queues.iter().any(|queue| lacks(queue, threads));
+        let ready = !self.parts.queues.iter().any(|queue| lacks(queue, reserve));
         (ready && self.backlog / threads < room).then_some(Duty::Work)
     }
 }
