@@ -47,8 +47,16 @@ pub enum Layout {
 
 impl Layout {
     /// Appends `row` to `piece`. Its score is written divided by `scale`.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
+        // Only TSV is inlined. The others get a copy, so that the row itself can stay in registers.
+        let Self::Tsv(columns) = self else { return self.write_any(&{ *row }, scale, piece) };
+        table::write::<b'\t'>(columns, row, scale, &mut piece.text);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn write_any(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
         match self {
             Self::Tsv(columns) => table::write::<b'\t'>(columns, row, scale, &mut piece.text),
             Self::Csv(columns) => table::write::<b','>(columns, row, scale, &mut piece.text),

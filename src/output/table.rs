@@ -11,26 +11,39 @@ pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
     (names.join(separator) + "\n").into()
 }
 
-#[inline]
-pub fn write<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
-    let name =
-        |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
+#[inline(always)]
+pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
     // The default columns are written with no look at each, since rows are a good part of a run on short reads.
     use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
-    if let [Query, Reference, QueryLength, ReferenceLength, rest @ ..] = columns {
-        let lengths = [row.query.sequence.len(), row.reference.sequence.len()];
+    if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = columns
+        && let Some(Hit { value, similarity: Some(similarity), .. }) = row.hit
+        && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
+        && counts.iter().all(|&count| count < number::SHORT)
+    {
+        name::<SEPARATOR>(row.query.name, out);
+        out.push(SEPARATOR);
+        name::<SEPARATOR>(row.reference.name, out);
+        number::end_of_row(counts, similarity, SEPARATOR, out);
+    } else {
+        write_each::<SEPARATOR>(columns, &{ *row }, scale, out);
+    }
+}
+
+#[inline(always)]
+fn name<const SEPARATOR: u8>(name: &[u8], out: &mut Vec<u8>) {
+    if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) }
+}
+
+#[inline(never)]
+fn write_each<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
+    let name = name::<SEPARATOR>;
+    if let [Column::Query, Column::Reference, Column::QueryLength, Column::ReferenceLength, rest @ ..] = columns {
         name(row.query.name, out);
         out.push(SEPARATOR);
         name(row.reference.name, out);
-        if let ([Distance, Similarity], Some(Hit { value, similarity: Some(similarity), .. })) = (rest, row.hit)
-            && let counts = [lengths[0], lengths[1], value as usize]
-            && counts.iter().all(|&count| count < number::SHORT)
-        {
-            return number::end_of_row(counts, similarity, SEPARATOR, out);
-        }
-        for length in lengths {
+        for record in [row.query, row.reference] {
             out.push(SEPARATOR);
-            number::count(length, out);
+            number::count(record.sequence.len(), out);
         }
         out.push(SEPARATOR);
         columns = rest;

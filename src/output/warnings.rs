@@ -45,7 +45,9 @@ impl Warnings {
                 "this file gets plain text; to compress it, end its name in .gz or .zst"
             }
             "xls" | "xlsx" | "ods" => "this file gets text, not a workbook; spreadsheets read --format csv",
-            "csv" | "sam" | "paf" => "this file does not get the format that its name says; --format chooses that",
+            "csv" | "sam" | "paf" => {
+                "this file does not get the format that its name says; rename it, or give --format to pairs, cross or rotate"
+            }
             _ => return Ok(()),
         };
         self.add(&path.to_string_lossy(), path.display(), cause)
