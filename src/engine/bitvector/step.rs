@@ -46,6 +46,15 @@ pub trait Step: Copy + 'static {
 
     /// Advances `column` over one symbol of the text, which mismatches the rows in `differs`.
     fn advance<V: Bits>(column: &mut Deltas<V>, differs: V, above: Carry<V>) -> Stepped<V>;
+
+    /// The same for a band of one word, which then moves down by a row. Also gives the column as it was before that move.
+    #[inline(always)]
+    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+        let (mut column, zero) = (*band, differs ^ differs);
+        let stepped = Self::advance(&mut column, differs, Carry { not_plus: zero, minus: zero });
+        *band = Deltas { plus: column.plus.shift_down(!zero), minus: column.minus.shr(1) };
+        (stepped, column)
+    }
 }
 
 /// Levenshtein distance: Myers (1999), in the form of Hyyrö (2003). Ten operations with ternary logic.
@@ -72,6 +81,20 @@ impl Step for Edit {
             minus: !not_rises_above & level,
         };
         Stepped { below: Carry { not_plus: not_rises, minus: falls }, substitutes: !level }
+    }
+
+    /// Hyyrö's (2003) form for a diagonal band. One shift stands for three, and a column waits for five operations, not nine.
+    #[inline(always)]
+    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+        let Deltas { plus, minus } = *band;
+        let (sum, known) = ((!differs & plus).add(plus), !minus & differs);
+        let substitutes = ternary!(|known, sum, plus| known & !(sum ^ plus));
+        let (falls, rises) = (!substitutes & plus, ternary!(|minus, substitutes, plus| minus | (substitutes & !plus)));
+        // The diagonal below the band is reached by a substitution.
+        let below = substitutes.shift_down(!(differs ^ differs));
+        *band = Deltas { plus: ternary!(|falls, below, rises| falls | (below & !rises)), minus: !below & rises };
+        let column = Deltas { plus: band.plus.shl(1), minus: band.minus.shl(1) };
+        (Stepped { below: Carry { not_plus: !rises, minus: falls }, substitutes }, column)
     }
 }
 

@@ -12,7 +12,7 @@ use super::memory::LaneMemory;
 use super::pair::{LanePair, PairGroup, PassResult};
 use super::traceback;
 use crate::engine::bitvector::planes::{differs, with_planes};
-use crate::engine::bitvector::step::{Carry, Deltas, Step};
+use crate::engine::bitvector::step::{Deltas, Step};
 use crate::engine::bitvector::tile::{self, Moves};
 use crate::engine::bitvector::transpose::fetch;
 use crate::model::task::Task;
@@ -82,7 +82,7 @@ fn read_lane(pair: &LanePair, bits: usize, top: u64, column: Deltas<u64>, traced
             estimate: pair.length_difference(),
         };
     }
-    let above_end = (2 << end_bit) - 2;
+    let above_end = (1 << end_bit) - 1;
     let upper_bound = top as u32 + (column.plus & above_end).count_ones() - (column.minus & above_end).count_ones();
     // A path that leaves the band costs this much. The canonical traceback needs *every* optimal path inside.
     let leaving = pair.length_difference() + 2 * (margin as u32 + 1);
@@ -93,7 +93,7 @@ fn read_lane(pair: &LanePair, bits: usize, top: u64, column: Deltas<u64>, traced
     }
 }
 
-/// The last column: the value of its first cell, and its differences. Fills `moves`, which may be empty.
+/// The last column: the value of its first cell, and the differences below that. Fills `moves`, which may be empty.
 #[inline(always)]
 fn sweep<V: Lanes, S: Step, const PLANES: usize>(
     backend: V::Backend,
@@ -103,7 +103,7 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize>(
 ) -> (V, Deltas<V>) {
     let (above, below) = (above(V::BITS), V::BITS - above(V::BITS));
     let (zero, one) = (V::of(backend, 0), V::of(backend, 1));
-    let mut column = Deltas { plus: (!zero).shl(above), minus: (!zero).shr(below) };
+    let mut band = Deltas { plus: (!zero).shl(above - 1), minus: (!zero).shr(below + 1) };
     let (mut rises, swapped) = (zero, group.traced.unwrap_or(zero));
     let mut window = group.sequences.pattern::<PLANES>(0);
     for plane in &mut window {
@@ -130,11 +130,8 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize>(
                     window[plane] = before[plane].shr(at + 1) | incoming[plane].shl(V::BITS - 1 - at);
                     symbol[plane] = text[plane].shl(V::BITS - 1 - at).spread_top();
                 }
-                // The cell left of the new last row may equal the one above it: a substitution is then no worse.
-                let plus = if S::SUBSTITUTES { column.plus.shr(1) } else { column.plus.shift_down(one) };
-                column = Deltas { plus, minus: column.minus.shr(1) };
-                let (differs, plus_before) = (differs(&window, &symbol), column.plus);
-                let stepped = S::advance(&mut column, differs, Carry { not_plus: zero, minus: zero });
+                let (differs, plus_before) = (differs(&window, &symbol), band.plus);
+                let (stepped, column) = S::slide(&mut band, differs);
                 rises = rises
                     .add(if S::SUBSTITUTES { stepped.substitutes } else { plus_before & !stepped.below.minus } & one);
                 if let Some(slot) = moves.get_mut(first + at) {
@@ -148,5 +145,5 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize>(
     }
     // Without substitutions, a diagonal rises by 2 at a time.
     let rise = if S::SUBSTITUTES { rises } else { rises.add(rises) };
-    (rise.add(V::of(backend, above as u64 - 1)), column)
+    (rise.add(V::of(backend, above as u64 - 1)), band)
 }
