@@ -20,10 +20,9 @@ use crate::simd::{Backend, Buffer, Lanes, enter, ternary};
 /// The columns of a whole tile.
 pub const COLUMNS: usize = 32;
 
-/// Several words in flight hide the step's latency and share the loads, as far as the 32 registers of AVX-512 go.
-/// The most planes for a strip of 4 words, which serves `edit/unrelated`, and of 3, which serves `edit/illumina`.
-const PLANES_FOR_4: usize = 5;
-const PLANES_FOR_3: usize = 3;
+/// Several words in flight hide the step's latency and share the loads. That pays even where the 16 registers of AVX2
+/// cannot hold their patterns. The most planes for a strip of 3 or 4 words, which serves `edit/unrelated` and `edit/rrna`.
+const PLANES_FOR_TALL_STRIPS: usize = 5;
 
 /// The `plus` and `minus` of a word's [`Deltas`].
 pub type Stored<V> = [V; 2];
@@ -129,14 +128,17 @@ impl LaneTile {
             word += match self.words.len() - word {
                 1 => strips.sweep::<S, 1, true>(word),
                 _ if !strips.moves.is_empty() => strips.sweep::<S, 2, true>(word),
-                3 | 5 | 6 if const { size_of::<V>() == 64 && PLANES <= PLANES_FOR_3 } => {
-                    strips.sweep::<S, 3, false>(word)
-                }
-                4.. if const { size_of::<V>() == 64 && PLANES <= PLANES_FOR_4 } => strips.sweep::<S, 4, false>(word),
+                3 | 5 | 6 if const { is_tall::<V, PLANES>() } => strips.sweep::<S, 3, false>(word),
+                4.. if const { is_tall::<V, PLANES>() } => strips.sweep::<S, 4, false>(word),
                 _ => strips.sweep::<S, 2, false>(word),
             };
         }
     }
+}
+
+/// Whether strips of more than two words are compiled.
+const fn is_tall<V, const PLANES: usize>() -> bool {
+    size_of::<V>() >= 32 && PLANES <= PLANES_FOR_TALL_STRIPS
 }
 
 /// What the strips of a tile share.

@@ -3,7 +3,7 @@
 use super::pair::{LanePair, MOST_LANES, PassResult};
 use super::stream;
 use crate::engine::estimate::BandEstimate;
-use crate::model::task::{BEYOND, Outcomes};
+use crate::model::task::Outcomes;
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
@@ -17,7 +17,7 @@ const MOST_TRACED_CELLS: u64 = 1 << 28;
 /// The cells that a pair alone pays to start, and the vectors of them that it adds to each column.
 /// They serve `edit/nanopore`, whose longest reads are near the tie.
 const ALONE_START_CELLS: u64 = 100_000;
-const ALONE_COLUMN_VECTORS: u64 = 4;
+const ALONE_COLUMN_VECTORS: u64 = 6;
 /// The cells that a pair in a lane adds to each column: a word at either end of the band.
 const LANE_COLUMN_CELLS: u64 = 64;
 /// The rates that stand until a group has run, and the edits that a guess adds for luck. That serves `edit/short-noisy`.
@@ -104,14 +104,14 @@ impl Chooser {
         Choice::Group { count, sliding, short_words }
     }
 
-    /// Learns from the `pairs` of a stream, but for those that it refused. Unrelated sequences of very different lengths
-    /// cost little more than that difference, which says nothing of the others.
+    /// Learns from the `pairs` that a stream ran. Unrelated sequences of very different lengths cost little more than
+    /// that difference, which says nothing of the others.
     pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, outcomes: &Outcomes) {
+        /// Lengths are alike within one part in this many, and sequences are related up to one edit in that many symbols.
+        const ALIKE: u32 = 4;
+        const RELATED: u32 = 2;
         let distance = |pair: &LanePair| outcomes.costs[pair.task as usize].min(pair.limit.into()) as u32;
-        pairs.retain(|pair| {
-            let is_refused = outcomes.costs[pair.task as usize] == BEYOND && pair.limit >= pair.columns;
-            !is_refused && (4 * pair.length_difference() <= pair.rows || 2 * distance(pair) <= pair.columns)
-        });
+        pairs.retain(|pair| ALIKE * pair.length_difference() <= pair.rows || RELATED * distance(pair) <= pair.columns);
         for group in pairs.chunks(MOST_LANES / 2) {
             self.learn(group, group.iter().map(distance));
         }

@@ -30,6 +30,8 @@ use stream::Stream;
 pub const LONGEST: usize = 1 << 16;
 /// The pairs that a first batch learns from, if it has eight times as many. Serves `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
+/// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Serves `cigar/protein`.
+const WIDEST_TRACED_STREAM: usize = 32;
 /// Sliding bands are so quick that only one group in this many is learnt from. Serves `edit/short`.
 const LEARN_EVERY: u64 = 4;
 
@@ -85,7 +87,7 @@ impl PairLanes {
         let mut pairs = std::mem::take(&mut self.pairs);
         let alike = self.make_pairs(chosen, batch, &mut pairs)?;
         self.unsettled.clear();
-        if !alike {
+        if !alike && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
             self.stream_unlike(&mut pairs, batch);
         }
         self.transposer.forget();
@@ -116,13 +118,13 @@ impl PairLanes {
         stream::sort(&mut unlike);
         let stream =
             Stream { cpu: self.setup.cpu, encoder: &self.transposer.encoder, tasks: batch.tasks, pairs: &unlike };
-        dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
+        let ran = dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
             backend,
             batch.outcomes,
             pairs,
             &mut self.memory
         )));
-        self.chooser.learn_from_stream(unlike, batch.outcomes);
+        self.chooser.learn_from_stream(ran, batch.outcomes);
     }
 
     /// Replaces `pairs`, and tells whether they are so short and alike that sorting would not pay.

@@ -51,7 +51,7 @@ impl LanePair {
     }
 }
 
-/// Orders `pairs` so that neighbours waste little: down through slices of text lengths, and to and fro through the
+/// Orders `pairs` so that neighbours waste little: down through slices of text lengths, and down through the
 /// pattern lengths within them. The longest texts differ most, so the slices start thin. Serves `cigar/protein`.
 pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
     pairs.sort_unstable_by_key(|pair| Reverse(pair.columns));
@@ -59,7 +59,7 @@ pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
     while let Some(slice) =
         pairs.split_off_mut(..pairs.len().min(groups * MOST_LANES / 2)).filter(|slice| !slice.is_empty())
     {
-        slice.sort_unstable_by_key(|pair| if groups % 2 == 0 { !pair.rows } else { pair.rows });
+        slice.sort_unstable_by_key(|pair| Reverse(pair.rows));
         groups += 1;
     }
 }

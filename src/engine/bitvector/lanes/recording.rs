@@ -6,11 +6,13 @@
 use std::collections::VecDeque;
 
 use super::pair::LanePair;
-use super::stream::WORD;
 use super::traceback::gaps;
 use crate::engine::bitvector::tile::{COLUMNS, Moves, WordMoves, moves_in};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Backend, Buffer, Lanes, enter, prefetch};
+
+/// The rows of a word. A tile takes one word of the texts.
+pub const WORD: usize = COLUMNS;
 
 /// The latest tiles.
 #[derive(Debug, Default)]

@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 
 use super::memory::LaneMemory;
 use super::pair::LanePair;
+use super::recording::WORD;
 use crate::engine::bitvector::planes::{PlaneEncoder, Planes};
 use crate::engine::bitvector::step::Step;
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored};
@@ -22,13 +23,10 @@ use crate::simd::{Backend, Cpu, Lanes, prefetch};
 // Time `edit/protein` and `cigar/protein` when one of these changes.
 /// The longest text. The texts lie in a ring of this many columns.
 const RING: usize = 1 << 13;
-/// The longest pattern whose moves are recorded. They take about 50 MB at most, with vectors of 512 bits.
+/// The longest pattern whose moves are recorded. They take about 25 MB at most.
 const MOST_TRACED_ROWS: u32 = 1536;
 /// The pairs that show how many planes all are likely to need.
 const SAMPLED_PAIRS: usize = 8;
-
-/// The rows of a word. A tile takes one word of the texts.
-pub const WORD: usize = COLUMNS;
 
 /// Whether `pair` is small enough for a stream.
 pub fn holds(pair: &LanePair, traced: bool) -> bool {
@@ -86,14 +84,15 @@ struct LaneTables<'a, V> {
 }
 
 impl Stream<'_> {
-    /// Records the outcome of each pair. One that needs more planes, or has a bad symbol, goes to `refused`.
+    /// Records the outcome of each pair, and gives those that it ran. One that needs more planes, or has a bad symbol,
+    /// goes to `refused`.
     pub fn run<B: Backend, S: Step>(
         &self,
         backend: B,
         outcomes: &mut Outcomes,
         refused: &mut Vec<LanePair>,
         memory: &mut LaneMemory,
-    ) {
+    ) -> Vec<LanePair> {
         let LaneMemory { column, checkpoints: sides, tile: tile_memory, recording, .. } = memory;
         let (planes, most_words) = (self.likely_planes(), self.pairs.first().map_or(0, words_of));
         let (patterns, texts) =
@@ -102,7 +101,7 @@ impl Stream<'_> {
         let mut tables =
             LaneTables { planes, patterns, texts, column, swapped: Lanes::of(backend, 0), loaded: Planes::default() };
         let mut lanes: Vec<Option<Running>> = vec![None; B::Lanes::<u32>::COUNT];
-        let (mut waiting, mut tile) = (self.pairs, 0);
+        let (mut waiting, mut ran, mut tile) = (self.pairs, Vec::with_capacity(self.pairs.len()), 0);
         loop {
             for (lane, running) in lanes.iter_mut().enumerate() {
                 if let Some(Running { pair, .. }) = running.take_if(|running| running.end() == tile)
@@ -117,13 +116,20 @@ impl Stream<'_> {
                 while running.is_none()
                     && let Some(pair) = waiting.split_off_first()
                 {
-                    waiting.first().inspect(|next| self.fetch(next));
-                    *running = Some(Running { pair, start: tile }).filter(|&next| self.load(next, lane, &mut tables));
-                    refused.extend(running.is_none().then_some(pair));
+                    if let Some(after) = waiting.first() {
+                        self.fetch(after);
+                    }
+                    let next = Running { pair, start: tile };
+                    if self.load(next, lane, &mut tables) {
+                        *running = Some(next);
+                        ran.push(*pair);
+                    } else {
+                        refused.push(*pair);
+                    }
                 }
             }
             let running = || lanes.iter().flatten();
-            let Some(next_end) = running().map(Running::end).min() else { return };
+            let Some(next_end) = running().map(Running::end).min() else { return ran };
             let words = running().map(|running| words_of(running.pair)).max().unwrap_or(0);
             recording.keep(running().map(|running| tile - running.start).max().unwrap_or(0));
             let sequences = Transposed { sides: [tables.patterns, tables.texts], stride: planes, planes };
