@@ -223,9 +223,7 @@ impl Backend for Avx512 {
 
     #[inline(always)]
     fn lookup(self, table: &SymbolTable, bytes: Zmm<u8>) -> Zmm<u8> {
-        let (low, high) = (Zmm::load(self, table), Zmm::load(self, &table[64..]));
-        let entries: Zmm<u8> = vector!(_mm512_permutex2var_epi8(low.0, bytes.0, high.0));
-        let top = Zmm::splat(self, 0x80);
+        let (entries, top) = (self.pick_wide(table, bytes), Zmm::splat(self, 0x80));
         ternary!(|entries, bytes, top| entries | (bytes & top))
     }
 
@@ -240,6 +238,12 @@ impl Backend for Avx512 {
     #[inline(always)]
     fn pick(self, table: &[u8; 64], places: Zmm<u8>) -> Zmm<u8> {
         vector!(_mm512_permutexvar_epi8(places.0, cast(*table)))
+    }
+
+    #[inline(always)]
+    fn pick_wide(self, table: &[u8; 128], places: Zmm<u8>) -> Zmm<u8> {
+        let (low, high) = (Zmm::load(self, table), Zmm::load(self, &table[64..]));
+        vector!(_mm512_permutex2var_epi8(low.0, places.0, high.0))
     }
 
     #[inline(always)]

@@ -275,6 +275,13 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// a byte that has its top bit set gives 0.
     fn pick(self, table: &[u8; 64], places: Self::Lanes<u8>) -> Self::Lanes<u8>;
 
+    /// The entry of `table` for each byte that is below 128. Quick only where [`Self::PICKED`] is 64.
+    #[inline(always)]
+    fn pick_wide(self, table: &[u8; 128], mut places: Self::Lanes<u8>) -> Self::Lanes<u8> {
+        places.lanes_mut().iter_mut().for_each(|place| *place = table[usize::from(*place % 128)]);
+        places
+    }
+
     /// The vector of `block(0)`, `block(1)` and so on.
     fn join<W: Word>(self, block: impl Fn(usize) -> Block) -> Self::Lanes<W>;
 

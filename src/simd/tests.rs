@@ -77,6 +77,10 @@ fn check_backend<B: Backend>(backend: B) {
         let picked = backend.pick(&std::array::from_fn(|entry| entry as u8 + 9), Lanes::splat(backend, place));
         assert!(picked.lanes().iter().all(|&entry| entry == if place < 64 { place + 9 } else { 0 }));
     }
+    for place in 0..128 {
+        let picked = backend.pick_wide(&std::array::from_fn(|entry| entry as u8 + 100), Lanes::splat(backend, place));
+        assert!(picked.lanes().iter().all(|&entry| entry == place + 100));
+    }
     for matches in 0..4 {
         let (rows, difference) = (Lanes::splat(backend, 5), 0x4001_8010_u32 << (8 * matches));
         let forward = backend.skip_matches::<false>(rows, Lanes::splat(backend, difference));

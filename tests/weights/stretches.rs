@@ -134,6 +134,18 @@ fn matrices_equal_the_table() {
     }
 }
 
+/// A batch has pairs with up to 24 of the matrix's symbols, which permutes can score, and pairs with more.
+#[test]
+fn the_rarest_letters_of_a_matrix_equal_the_table() {
+    const LETTERS: &[u8] = b"ACDEFGHIKLMNPQRSTVWYBUXZJO*";
+    let rng = &mut Rng::with_seed(20);
+    for _ in 0..6 {
+        let config = any_mode(rng).with_cigar(false);
+        let pairs = Vec::from_iter((0..160).map(|index| sharing(rng, &LETTERS[..20 + index % 8], 40 + index / 2)));
+        any_matrix(rng, LETTERS, 9, config).check(&pairs);
+    }
+}
+
 #[test]
 fn long_pairs_alone_equal_the_table() {
     let rng = &mut Rng::with_seed(4);

@@ -79,12 +79,18 @@ impl<W: Word> Solver<W> {
             shared_query: &[],
             shared_codes: 0,
         };
-        let has_keys = |sequence: &Range<usize>| {
-            last_code <= setup.keys.last_code
-                || codes[sequence.clone()].iter().fold(W::default(), |last, &code| last.max(code)).into()
-                    <= setup.keys.last_code.into()
+        // The ways to score a pair by itself, the quickest first, each with the largest code that it takes.
+        let mut ways = [
+            (Scored::Keys, setup.picks.then_some(setup.keys.last_code)),
+            (Scored::Grid, setup.grid.as_ref().map(|grid| grid.last_code)),
+            (Scored::QueryProfiles, Some(u8::MAX)),
+        ]
+        .map(|(scored, most)| (scored, most, Vec::new()));
+        let is_within = |job: &Job, most: u8| {
+            let largest = |sequence: &Range<usize>| codes[sequence.clone()].iter().copied().fold(W::default(), W::max);
+            last_code <= most || [&job.query, &job.reference].into_iter().all(|own| largest(own).into() <= most.into())
         };
-        let (mut keyed, mut others, mut alone) = (Vec::new(), Vec::new(), Vec::new());
+        let mut alone = Vec::new();
         for alike in jobs.chunk_by_mut(|a, b| a.query == b.query) {
             let mut grouped = 0;
             if setup.picks && pass.are_picked() && alike.len() >= 2 * setup.lanes {
@@ -100,12 +106,12 @@ impl<W: Word> Solver<W> {
                 );
             }
             for job in &alike[grouped..] {
-                let by_keys = setup.picks && has_keys(&job.query) && has_keys(&job.reference);
-                (if by_keys { &mut keyed } else { &mut others }).push(job.clone());
+                let way = ways.iter_mut().find(|(_, most, _)| most.is_some_and(|most| is_within(job, most)));
+                way.expect("profiles take all codes").2.push(job.clone());
             }
         }
-        for (scored, jobs) in [(Scored::Keys, &mut keyed), (Scored::QueryProfiles, &mut others)] {
-            let pass = LocalPass { scored, ..pass };
+        for (scored, _, jobs) in &mut ways {
+            let pass = LocalPass { scored: *scored, ..pass };
             if knows_score {
                 banded::run(setup, tables, &pass, jobs, cells);
             }

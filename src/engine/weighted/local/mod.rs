@@ -11,7 +11,7 @@
 //! |---|---|
 //! | `scores`, `setup` | The weights as scores between codes |
 //! | `height`, `floors` | Scores as words, and words as scores |
-//! | `kernel`, `sources`, `profiles` | The recurrence for one tile, and where its scores come from |
+//! | `kernel`, `sources`, `grid`, `profiles` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `lone` | A pair in each lane, the same within a band, and one pair over all lanes |
 //! | `batch`, `order` | Which pairs go which way |
@@ -19,6 +19,7 @@
 mod banded;
 mod batch;
 mod floors;
+mod grid;
 mod group;
 mod height;
 mod kernel;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::grid::{Grid, has_grid};
 use super::height::low_bits;
 use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
@@ -31,16 +32,19 @@ pub struct LocalSetup<W> {
     pub tiling: Tiling,
     pub code_scores: CodeScores<W>,
     pub keys: Keys,
+    /// Set where the back end can use it.
+    pub grid: Option<Grid>,
 }
 
 impl<W: Word> LocalSetup<W> {
     pub fn new(cpu: Cpu, scores: UnitScores, tiling: Tiling) -> Self {
-        fn shuffles<B: Backend, W: Word>(_: B) -> (bool, usize) {
-            (picks::<B, W>(), B::PICKED)
+        fn shuffles<B: Backend, W: Word>(_: B) -> (bool, usize, bool) {
+            (picks::<B, W>(), B::PICKED, has_grid::<B, W>())
         }
-        let (picks, picked) = dispatch!(cpu, |backend| shuffles::<_, W>(backend));
+        let (picks, picked, has_grid) = dispatch!(cpu, |backend| shuffles::<_, W>(backend));
         let (code_scores, keys) = (CodeScores::new(&scores), Keys::new(&scores, picked));
-        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), picks, scores, tiling, code_scores, keys }
+        let grid = has_grid.then(|| Grid::new(&scores));
+        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), picks, scores, tiling, code_scores, keys, grid }
     }
 
     /// The vectors of a column's slot.

@@ -1,4 +1,4 @@
-//! Three ways to get the scores of a strip's rows against a column, the quickest first. Padding scores 0.
+//! Four ways to get the scores of a strip's rows against a column, the quickest first. Padding scores 0.
 
 use super::height::low_bits;
 use super::kernel::ScoreSource;
@@ -13,6 +13,8 @@ pub enum Scored {
     RowProfile,
     /// One shuffle of the sum of two keys.
     Keys,
+    /// A few permutes of a [`Grid`](super::grid::Grid).
+    Grid,
     /// Each lane has a profile of its query, and the lanes' profiles are transposed.
     QueryProfiles,
 }

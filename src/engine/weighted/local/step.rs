@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::floors::Floors;
+use super::grid::has_grid;
 use super::height::{ceiling, higher, plus, reaches, word};
 use super::kernel::{BestCell, Edges, GapScores, LeftSide, Tile};
 use super::profiles::{IN_TURN, Places, Profiles, span};
@@ -139,11 +140,11 @@ impl StripStep {
         done
     }
 
-    /// The columns of the tile after `before`. It has one floor, and lies in one span of the profiles.
+    /// The columns of the tile after `before`. It has one floor, and lies in one span of stored scores.
     #[inline(always)]
     fn tile_after<W: Word>(self, setup: &LocalSetup<W>, pass: &LocalPass<W>, before: Range<usize>) -> Range<usize> {
         let mut end = if self.floor.is_some() { self.right } else { self.right.min(before.end + setup.tiling.columns) };
-        if pass.scored == Scored::QueryProfiles {
+        if matches!(pass.scored, Scored::Grid | Scored::QueryProfiles) {
             end = end.min((before.end + 1).next_multiple_of(span::<W>()));
         }
         before.end..end
@@ -204,6 +205,7 @@ impl<V: Lanes> StripScores<'_, V> {
                     *key = pick(&setup.keys.of_rows, row);
                 }
             }
+            Scored::Grid => self.row_keys.copy_from_slice(&rows[..ROWS]),
             _ => self.profiles.place(rows, &mut self.places),
         }
     }
@@ -225,7 +227,13 @@ impl<V: Lanes> StripScores<'_, V> {
             return sweep!(Keyed { table: setup.keys.table, rows: &self.row_keys, columns: self.column_keys });
         }
         let (mut first, mut places) = (0, pass.shared_query);
-        if pass.scored == Scored::QueryProfiles {
+        if const { has_grid::<V::Backend, V::Word>() }
+            && let (Scored::Grid, Some(grid)) = (pass.scored, &setup.grid)
+        {
+            (first, places) = (tile.first_column, &IN_TURN);
+            let columns = &self.column_keys[first..][..tile.slots.len() / setup.stride()];
+            apart!(backend, grid.look_up(&self.row_keys, columns, self.stored));
+        } else if pass.scored == Scored::QueryProfiles {
             (first, places) = (tile.first_column / span::<V::Word>() * span::<V::Word>(), &IN_TURN);
             if tile.first_column == first.max(step.left) {
                 apart!(

@@ -95,12 +95,19 @@ impl Tables {
                 }
             }
         }
-        if pass.scored == Scored::Keys || pass.extent.end != Overhang::Both {
+        let keys = match pass.scored {
+            Scored::Keys => Some(&setup.keys.of_columns),
+            Scored::Grid => setup.grid.as_ref().map(|grid| &grid.ranks),
+            Scored::RowProfile | Scored::QueryProfiles => None,
+        };
+        if keys.is_some() || pass.extent.end != Overhang::Both {
             let codes = self.codes.vectors::<B::Lanes<W>>(backend, (columns + 1).next_multiple_of(PADDING));
             apart!(backend, gather(pass.codes, [column, last_column], codes));
-            if const { picks::<B, W>() } && pass.scored == Scored::Keys {
+            if const { picks::<B, W>() }
+                && let Some(keys) = keys
+            {
                 for (key, &code) in self.keys.vectors(backend, columns).iter_mut().zip(&*codes) {
-                    *key = pick(&setup.keys.of_columns, code);
+                    *key = pick(keys, code);
                 }
             }
         }
