@@ -251,6 +251,28 @@ fn the_wavefront_and_the_bytes_agree_on_long_reads() {
     }
 }
 
+/// In short repeats, a gap can often be moved or traded for mismatches, which the wavefront's lower bound must allow for.
+#[test]
+fn lone_gaps_in_repeats_cost_the_same_on_the_wavefront() {
+    let rng = &mut Rng::with_seed(17);
+    for (scores, open, long) in USUAL.into_iter().chain([([2, -3, -5], 0, None), ([1, -1, -3], 0, None)]) {
+        let mut repetitive = || {
+            let repeat = |_| {
+                let (period, copies) = (rng.usize(1..4), rng.usize(1..25));
+                random(rng, DNA, period).repeat(copies)
+            };
+            let first = Vec::from_iter((0..12).flat_map(repeat));
+            (mutate(rng, DNA, &first, 0.02), first)
+        };
+        let pairs = Vec::from_iter((0..300).map(|_| repetitive()));
+        let config = with_scores(scores, Config::new()).with_gaps(open, long).config;
+        let expected = scores_of(&config.clone().with_engine(Engine::Bytes), &pairs);
+        for simd in Simd::available() {
+            assert_eq!(scores_of(&config.clone().with_engine(Engine::Wavefront).with_simd(simd), &pairs), expected);
+        }
+    }
+}
+
 #[test]
 fn the_bound_is_inclusive() {
     let rng = &mut Rng::with_seed(10);

@@ -16,7 +16,7 @@ use super::greedy::{Cluster, MOST_EDITS, find_path};
 use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::task::Metric;
 use crate::simd::extend::Upcoming;
-use crate::simd::{Backend, Lanes, kernel, ternary};
+use crate::simd::{Backend, Bits, Lanes, kernel, ternary};
 
 /// The rows of the window that is tried first for a lone edit, and how many of them are before the edit.
 /// They serve `edit/hifi`.
@@ -57,6 +57,34 @@ pub fn work(cost: u64, clusters: &[Cluster]) -> u64 {
     seeds as u64 * (cost / DIAGONALS_PER_POINT + 1) * SEED as u64
 }
 
+/// The diagonals of the paths that have at most so many symbols against a gap.
+fn band(pair: &CodedPair, gap_symbols: u64) -> Range<isize> {
+    let slack = (gap_symbols as isize - pair.last_diagonal()) / 2;
+    -slack..pair.last_diagonal() + slack + 1
+}
+
+/// Whether every path with at most so many `gap_symbols` has a gap or two mismatches in the rows of `window`.
+pub fn takes_more_than_a_mismatch(pair: &CodedPair, window: Range<usize>, gap_symbols: u64) -> bool {
+    debug_assert!((2..=128).contains(&window.len()));
+    kernel!(pair.cpu(), |backend| most_matches(backend, pair, window.clone(), band(pair, gap_symbols))) + 2
+        <= window.len()
+}
+
+/// No diagonal of `band` has more matches in `window`.
+#[inline(always)]
+fn most_matches<B: Backend>(backend: B, pair: &CodedPair, window: Range<usize>, band: Range<isize>) -> usize {
+    let (padded, count, zero) = (pair.padded(), B::Lanes::<u8>::COUNT, B::Lanes::<u8>::splat(backend, 0));
+    let mut most = zero;
+    for diagonal in band.step_by(count) {
+        let (long, mut matches) = (columns(padded.long, window.start as isize + diagonal, count + window.len()), zero);
+        for (&symbol, long) in padded.short[window.clone()].iter().zip(long.windows(count)) {
+            matches = matches.sub(B::Lanes::<u8>::splat(backend, symbol).equals(Lanes::load(backend, long)));
+        }
+        most = most.max(matches);
+    }
+    most.lanes().iter().copied().fold(0, Ord::max).into()
+}
+
 /// Fills `edits`, in order, with the window of each edit that every path of at most `cost` must make.
 #[inline(always)]
 fn find_edits<B: Backend>(
@@ -67,9 +95,7 @@ fn find_edits<B: Backend>(
     edits: &mut Vec<Range<u32>>,
     upcoming: &mut Upcoming,
 ) {
-    let slack = (cost as isize - pair.last_diagonal()) / 2;
-    let band = -slack..pair.last_diagonal() + slack + 1;
-    let mut unused = FIRST_ROW as usize;
+    let (band, mut unused) = (band(pair, cost), FIRST_ROW as usize);
     edits.clear();
     for index in 0..clusters.len() {
         upcoming.fetch();

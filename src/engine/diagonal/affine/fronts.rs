@@ -130,7 +130,9 @@ impl AffineFronts {
         for gap in &penalties.gaps {
             let down = usize::from((gap.op == Op::Insertion) != pair.swapped);
             reach_from(gap.extend, down, 1 - down);
-            reach_from(gap.open + gap.extend, down, 1 - down);
+            if gap.open > 0 {
+                reach_from(gap.open + gap.extend, down, 1 - down);
+            }
         }
         let place = |diagonal: isize| self.origin.saturating_add_signed(diagonal);
         let wanted = first.max(place(diagonals.start))..end.min(place(diagonals.end));
@@ -154,13 +156,25 @@ impl AffineFronts {
             let down = (gap.op == Op::Insertion) != pair.swapped;
             let (step, from) = if down { (one, 1) } else { (zero, usize::MAX) };
             let opened = self.points.start(level.wrapping_sub(gap.open + gap.extend)).wrapping_add(from);
-            let extended = ring.start(level.wrapping_sub(gap.extend)).wrapping_add(from);
-            let line = ring.reuse(backend, level, places.clone());
+            // A gap that opens for nothing may as well open again, so it needs no lines of its own.
+            let lines = (gap.open > 0).then(
+                #[inline(always)]
+                || {
+                    [
+                        ring.start(level.wrapping_sub(gap.extend)).wrapping_add(from),
+                        ring.reuse(backend, level, places.clone()),
+                    ]
+                },
+            );
             for place in places.clone().step_by(count) {
-                let rows = Rows::<B>::load(backend, &self.points.rows[opened.wrapping_add(place)..]);
-                let rows = rows.max(Lanes::load(backend, &ring.rows[extended.wrapping_add(place)..]));
-                let rows = rows.add(rows.min(step));
-                rows.store(&mut ring.rows[line + place..]);
+                let mut rows = Rows::<B>::load(backend, &self.points.rows[opened.wrapping_add(place)..]);
+                if let Some([extended, _]) = lines {
+                    rows = rows.max(Lanes::load(backend, &ring.rows[extended.wrapping_add(place)..]));
+                }
+                rows = rows.add(rows.min(step));
+                if let Some([_, line]) = lines {
+                    rows.store(&mut ring.rows[line + place..]);
+                }
                 rows.max(Lanes::load(backend, &self.starts[place..])).store(&mut self.starts[place..]);
             }
         }

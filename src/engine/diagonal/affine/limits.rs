@@ -6,6 +6,9 @@ use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::engine::diagonal::seeds::{self, PathEdits};
 use crate::simd::extend::Upcoming;
 
+/// The rows on either side of a lone gap that show it to be needed. Serves `affine/hifi`.
+const GAP_FLANK: usize = 10;
+
 /// What is known of a pair before the search.
 #[derive(Debug, Default)]
 pub struct LevelLimits {
@@ -47,13 +50,26 @@ impl LevelLimits {
     pub fn prove(&mut self, pair: &CodedPair, penalties: &Penalties, upcoming: &mut Upcoming) {
         let reach = self.gap_symbols(pair, penalties);
         self.greedy.prove(pair, reach, upcoming);
-        let mut previous_end = FIRST_ROW;
-        for window in self.greedy.edits.chunk_by(|a, b| a == b) {
+        let PathEdits { clusters, edits } = &self.greedy;
+        let mut lone_gaps = clusters.iter().filter(|cluster| cluster.cost == 1 && cluster.shift != 0).peekable();
+        let (mut windows, mut previous_end) = (edits.chunk_by(|a, b| a == b).peekable(), FIRST_ROW as usize);
+        while let Some(same) = windows.next() {
+            let (edits, mut rows) = (same.len(), same[0].start as usize..same[0].end as usize);
+            let mut mismatches = edits;
+            // A gap that is dearer than a mismatch would leave slack, unless a wider window shows that no mismatch will do.
+            while let Some(gap) = lone_gaps.next_if(|gap| gap.rows.start < rows.end) {
+                let limit = windows.peek().map_or(pair.last_row(), |next| next[0].start) as usize;
+                let wider = previous_end.max(gap.rows.start - GAP_FLANK)..limit.min(gap.rows.start + GAP_FLANK);
+                let may_pay = mismatches == 1 && penalties.mismatch < penalties.any_gap(1) && wider.len() > GAP_FLANK;
+                if may_pay && seeds::takes_more_than_a_mismatch(pair, wider.clone(), reach) {
+                    (rows, mismatches) = (wider, 2);
+                }
+            }
             // A gap that runs on from the window before is open already, but has paid for the rows between them.
-            let (edits, between) = (window.len(), (window[0].start - previous_end) as usize);
+            let between = rows.start - previous_end;
             let gaps = penalties.gaps.iter().map(|gap| edits * gap.extend + gap.open.min(between * gap.extend));
-            self.rest.push((window[0].start, gaps.fold(edits * penalties.mismatch, usize::min)));
-            previous_end = window[0].end;
+            self.rest.push((rows.start as u32, gaps.fold(mismatches * penalties.mismatch, usize::min)));
+            previous_end = rows.end;
         }
         self.rest.iter_mut().rev().fold(0, |later, (_, levels)| {
             *levels += later;

@@ -132,6 +132,8 @@ impl AffineWavefront {
         let open = penalties.gaps.iter().map(|gap| gap.open).max().unwrap_or(0);
         let (mut rest, mut dead, mut work, mut last_live) = (self.limits.rest.as_slice(), 0, 0, 0);
         let mut next_review = fallback.map_or(u64::MAX, |fallback| (fallback.fixed * TRIAL_SHARE) as u64);
+        // The steps to another diagonal that the levels still to come can pay for.
+        let mut slack = (upper / extend) as isize;
         self.fronts.restart(penalties, radius);
         self.history.restart(0);
         for level in 0..=upper {
@@ -139,7 +141,7 @@ impl AffineWavefront {
             while let Some(&(row, _)) = rest.first().filter(|(_, levels)| level + levels > upper + open) {
                 (dead, rest) = (row, &rest[1..]);
             }
-            let slack = ((upper - level) / extend) as isize;
+            slack -= isize::from(slack as usize * extend > upper - level);
             let diagonals = (goal - slack).max(-pair.rows)..(goal + slack).min(pair.columns) + 1;
             work += LEVEL_WORK as u64 + self.fronts.advance(backend, (pair, penalties), level, diagonals, dead)?;
             let (diagonals, rows) = self.fronts.front(level);
