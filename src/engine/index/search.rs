@@ -58,6 +58,7 @@ impl Searcher {
     ) {
         self.lookups.clear();
         self.probes.clear();
+        let vector_bytes = index.cpu.vector_bytes();
         patterns.iter().enumerate().for_each(|(number, pattern)| self.meet(index, number, pattern, &bound));
         for lookup in &mut self.lookups {
             let (class, mut candidates) = (&index.classes[lookup.class], 0);
@@ -65,7 +66,7 @@ impl Searcher {
                 let table = &class.tables[*table];
                 *places = table.buckets[places.start] as usize..table.buckets[places.end] as usize;
                 candidates += places.end - places.start;
-                fetch(class, table, places.clone());
+                fetch(class, table, places.clone(), vector_bytes);
             }
             if lookup.probes.is_empty() || candidates > class.entries {
                 (lookup.probes, candidates) = (0..0, class.entries);
@@ -177,17 +178,22 @@ impl Searcher {
     }
 }
 
-/// Asks for the end of a bucket, where its scan starts.
+/// Asks for the last vectors of a bucket, where its scan starts. They have so many `bytes`.
 #[inline(always)]
-fn fetch(class: &Class, table: &PieceTable, places: Range<usize>) {
+fn fetch(class: &Class, table: &PieceTable, places: Range<usize>, bytes: usize) {
     const LINE: usize = 64;
-    /// The most cache lines of a bucket that are fetched ahead. Time `small/barcodes:2`.
-    const MOST_LINES: usize = 6;
-    let (bytes, size) = (table.planes.bytes(), class.kind.planes * class.kind.word_bits().min(64) / 8);
+    /// The most cache lines of a bucket that are fetched ahead. Time `small/cdr3:1` and `small/barcodes:2`.
+    const MOST_LINES: usize = 10;
     if !places.is_empty() {
         prefetch(&table.entries, places.end - 1);
-        let lines = places.start * size / LINE..(places.end * size).div_ceil(LINE) + 1;
-        lines.rev().take(MOST_LINES).for_each(|line| prefetch(bytes, line * LINE));
+        prefetch(&table.entries, places.start.max(places.end.saturating_sub(LINE / 4)));
+        let lane_bits = bytes.ilog2() - (class.kind.word_bits().min(64) / 8).ilog2();
+        let [start, end] = [places.start >> lane_bits, ((places.end - 1) >> lane_bits) + 1]
+            .map(|vector| vector * class.kind.planes * bytes);
+        (start / LINE..end.div_ceil(LINE))
+            .rev()
+            .take(MOST_LINES)
+            .for_each(|line| prefetch(table.planes.bytes(), line * LINE));
     }
 }
 
