@@ -4,6 +4,8 @@ use crate::engine::estimate::BandEstimate;
 
 /// One pair in this many is then tried. Serves `planner/rrna`.
 const RARELY: u32 = 12;
+/// After so many pairs with no success, tries become this many times rarer still. Serves `edit/rrna`.
+const HOPELESS: (u32, u32) = (256, 4);
 
 /// The pairs since the last success, for each class of lengths.
 #[derive(Debug)]
@@ -22,7 +24,7 @@ impl Streaks {
     pub fn is_due(&mut self, length: usize) -> bool {
         let pairs = &mut self.since_success[BandEstimate::class(length)];
         *pairs = pairs.wrapping_add(1);
-        *pairs <= self.patience || pairs.is_multiple_of(RARELY)
+        *pairs <= self.patience || pairs.is_multiple_of(RARELY * if *pairs > HOPELESS.0 { HOPELESS.1 } else { 1 })
     }
 
     /// Notes that a pair of `length` was settled.

@@ -189,8 +189,11 @@ impl Planes {
     /// The sequence, padded with zeros to `length`, from its end to its start.
     pub fn reversed(&self, length: usize) -> Self {
         let ends = (0..length.div_ceil(64)).map(|word| length as i64 - 64 * word as i64);
-        let turn = |plane| ends.clone().map(move |end| window(self.plane(plane), end - 64).reverse_bits());
-        Self { length, count: self.count, words: (0..self.count).flat_map(turn).collect() }
+        let mut words = Vec::with_capacity(self.count * ends.len());
+        for plane in (0..self.count).map(|plane| self.plane(plane)) {
+            words.extend(ends.clone().map(|end| window(plane, end - 64).reverse_bits()));
+        }
+        Self { length, count: self.count, words }
     }
 
     /// One plane, its first symbol in the lowest bit. Empty where the sequence lacks the plane.

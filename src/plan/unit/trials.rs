@@ -36,6 +36,10 @@ const LEAST_LENGTH_DIFFERENCE: usize = 64;
 /// O(NP) shows late that it will lose. So the divergence is sampled first, if that takes at most one in this many of the
 /// budget. Serves `sweep/ratio90`.
 const SAMPLING_SHARE: f64 = 8.0;
+/// From this length on it is sampled for the wavefront too, whose try starts with a copy of the pair. The wavefront
+/// takes at least so many points for each square of the distance. They serve `command/chromosome`.
+const SHORTEST_SAMPLED: usize = 1 << 19;
+const PROOF_POINTS: f64 = 1.0 / 8.0;
 /// How many pairs of about one length fill the lanes. Serves `planner/mix`.
 const FEWEST_IN_LANES: usize = 6;
 /// The failures in a row after which tries become rare, for the wavefront and for O(NP).
@@ -96,8 +100,8 @@ pub struct Trials {
     streaks: [Streaks; 2],
     /// The same for pairs that are not [`LONG`] and have lanes to go to.
     credits: [u32; 2],
-    /// Whether the last try of O(NP) under a budget settled its pair.
-    has_onp_won: bool,
+    /// Whether the last try of each under a budget settled its pair.
+    has_won: [bool; 2],
 }
 
 fn longer(task: &Task) -> usize {
@@ -106,6 +110,13 @@ fn longer(task: &Task) -> usize {
 
 fn class_of(task: &Task) -> usize {
     BandEstimate::class(longer(task))
+}
+
+/// A number of edits, apart from long gaps, that `task` is unlikely to be below.
+fn least_edits(task: &Task) -> f64 {
+    let mut both = [task.query, task.reference];
+    both.sort_by_key(|sequence| sequence.len());
+    divergence::least_rate(both[0], both[1]) * both[0].len() as f64
 }
 
 /// Whether a lone pair is so long, and has so few runs of one symbol, that box boundaries beat bit vectors.
@@ -128,7 +139,7 @@ impl Trials {
             pairs: [0; 32],
             streaks: PATIENCE.map(Streaks::new),
             credits: [MOST_CREDIT / 2; 2],
-            has_onp_won: false,
+            has_won: [false; 2],
         }
     }
 
@@ -173,21 +184,25 @@ impl Trials {
         let budget = if lopsided {
             let affordable = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
             let budget = affordable.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference);
-            if !self.has_onp_won && budget > SAMPLING_SHARE * divergence::time(length) {
-                let mut both = [task.query, task.reference];
-                both.sort_by_key(|sequence| sequence.len());
-                // Each edit takes one more sweep of the free diagonals.
-                let sweeps = divergence::least_rate(both[0], both[1]) * rows;
-                if sweeps * length_difference * FREE_POINT_WORK as f64 * POINT_NANOSECONDS > budget {
-                    return None;
-                }
+            // Each edit takes one more sweep of the free diagonals.
+            let sweep = length_difference * FREE_POINT_WORK as f64 * POINT_NANOSECONDS;
+            if !self.has_won[kind]
+                && budget > SAMPLING_SHARE * divergence::time(length)
+                && least_edits(task) * sweep > budget
+            {
+                return None;
             }
             budget
         } else {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
             let tie = (slope + (slope * slope + 2.0 * POINT_NANOSECONDS * fixed).sqrt()) / POINT_NANOSECONDS;
-            fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64)
+            let budget = fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64);
+            let is_sampled = !self.has_won[kind] && length >= SHORTEST_SAMPLED;
+            if is_sampled && least_edits(task).powi(2) * PROOF_POINTS * POINT_NANOSECONDS > budget {
+                return None;
+            }
+            budget
         };
         Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, most: UNBOUNDED, length })
     }
@@ -200,9 +215,7 @@ impl Trials {
             *credit = if settled { MOST_CREDIT.min(*credit + 1) } else { credit.saturating_sub(3) };
             return;
         }
-        if trial.engine == Engine::Onp {
-            self.has_onp_won = settled;
-        }
+        self.has_won[kind] = settled;
         if settled {
             self.streaks[kind].succeed(trial.length);
         }

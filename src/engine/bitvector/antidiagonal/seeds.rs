@@ -68,8 +68,8 @@ impl Seeds {
         let (segments, end_diagonal) = (table.rows() / segment, table.corner().diagonal());
         let most_parts = (table.rows() / (ROWS_PER_DIAGONAL * bound).max(1)).max(1);
         let threads = most_parts.min(team::size() as i64);
-        // Each thread takes its rows in parts, whose seeds stay in the cache.
-        let rounds = (table.rows() / CACHED_ROWS).min(most_parts).max(threads) / threads;
+        // The rows are taken in parts, whose seeds stay in the cache.
+        let parts = (table.rows() / CACHED_ROWS).min(most_parts).max(threads) / threads * threads;
         let search = SeedSearch {
             table,
             chain,
@@ -78,12 +78,9 @@ impl Seeds {
             length: (i64::from(bound.max(1).ilog2()) / 2 + 3).min(LONGEST),
             diagonals: (end_diagonal - bound) >> 1..((end_diagonal + bound) >> 1) + 1,
         };
-        let start = |part| segments * part / (threads * rounds);
-        let share = |thread| {
-            let parts = thread as i64 * rounds..(thread as i64 + 1) * rounds;
-            Vec::from_iter(parts.flat_map(|part| search.costs(start(part)..start(part + 1))))
-        };
-        let mut costs = team::map(threads as usize, share).concat();
+        let start = |part: usize| segments * part as i64 / parts;
+        let mut costs =
+            team::share(threads as usize, parts as usize, |part| search.costs(start(part)..start(part + 1))).concat();
         costs.iter_mut().rfold(0, |below, cost| {
             *cost += below;
             *cost
