@@ -50,19 +50,12 @@ impl Layout {
     #[inline(always)]
     pub fn write(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
         // Only TSV is inlined. The others get a copy, so that the row itself can stay in registers.
-        let Self::Tsv(columns) = self else { return self.write_any(&{ *row }, scale, piece) };
-        table::write::<b'\t'>(columns, row, scale, &mut piece.text);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn write_any(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
         match self {
-            Self::Tsv(columns) => table::write::<b'\t'>(columns, row, scale, &mut piece.text),
-            Self::Csv(columns) => table::write::<b','>(columns, row, scale, &mut piece.text),
-            Self::Paf => paf::write(row, scale, &mut piece.text),
-            Self::Sam => sam::write(row, scale, &mut piece.text)?,
-            Self::Pretty(style) => pretty::write(row, scale, *style, &mut piece.text)?,
+            Self::Tsv(columns) => table::write_tsv(columns, row, scale, &mut piece.text),
+            Self::Csv(columns) => table::write_each::<b','>(columns, &{ *row }, scale, &mut piece.text),
+            Self::Paf => paf::write(&{ *row }, scale, &mut piece.text),
+            Self::Sam => sam::write(&{ *row }, scale, &mut piece.text)?,
+            Self::Pretty(style) => pretty::write(&{ *row }, scale, *style, &mut piece.text)?,
             Self::Phylip => piece.distances.extend(row.hit.map(|hit| hit.value as u64)),
         }
         Ok(())

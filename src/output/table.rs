@@ -12,7 +12,7 @@ pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
 }
 
 #[inline(always)]
-pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
+pub fn write_tsv(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
     // The default columns are written with no look at each, since rows are a good part of a run on short reads.
     use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
     if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = columns
@@ -20,23 +20,19 @@ pub fn write<const SEPARATOR: u8>(columns: &[Column], row: &Row, scale: u32, out
         && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
         && counts.iter().all(|&count| count < number::SHORT)
     {
-        name::<SEPARATOR>(row.query.name, out);
-        out.push(SEPARATOR);
-        name::<SEPARATOR>(row.reference.name, out);
-        number::end_of_row(counts, similarity, SEPARATOR, out);
+        out.extend_from_slice(row.query.name);
+        out.push(b'\t');
+        out.extend_from_slice(row.reference.name);
+        number::end_of_row(counts, similarity, b'\t', out);
     } else {
-        write_each::<SEPARATOR>(columns, &{ *row }, scale, out);
+        write_each::<b'\t'>(columns, &{ *row }, scale, out);
     }
 }
 
-#[inline(always)]
-fn name<const SEPARATOR: u8>(name: &[u8], out: &mut Vec<u8>) {
-    if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) }
-}
-
 #[inline(never)]
-fn write_each<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
-    let name = name::<SEPARATOR>;
+pub fn write_each<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
+    let name =
+        |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
     if let [Column::Query, Column::Reference, Column::QueryLength, Column::ReferenceLength, rest @ ..] = columns {
         name(row.query.name, out);
         out.push(SEPARATOR);

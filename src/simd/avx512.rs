@@ -214,6 +214,7 @@ impl Backend for Avx512 {
     type Lanes<W: Word> = Zmm<W>;
     const COUNTS_AT_ONCE: bool = true;
     const PICKED: usize = 64;
+    const PICKS_WIDE: bool = true;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {

@@ -252,6 +252,9 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// The entries that [`Self::pick`] chooses among in one instruction, or 0.
     const PICKED: usize = 0;
 
+    /// Whether [`Self::pick_wide`] is one instruction.
+    const PICKS_WIDE: bool = false;
+
     /// Runs `kernel`, compiled for this instruction set. Mark the closure `#[inline(always)]`.
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
 
@@ -275,7 +278,7 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// a byte that has its top bit set gives 0.
     fn pick(self, table: &[u8; 64], places: Self::Lanes<u8>) -> Self::Lanes<u8>;
 
-    /// The entry of `table` for each byte that is below 128. Quick only where [`Self::PICKED`] is 64.
+    /// The entry of `table` for each byte that is below 128. A loop, unless [`Self::PICKS_WIDE`].
     #[inline(always)]
     fn pick_wide(self, table: &[u8; 128], mut places: Self::Lanes<u8>) -> Self::Lanes<u8> {
         places.lanes_mut().iter_mut().for_each(|place| *place = table[usize::from(*place % 128)]);

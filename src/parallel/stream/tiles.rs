@@ -138,7 +138,8 @@ pub struct TileCutter<I: Io, R> {
 
 impl<I: Io, R: Deref<Target = References> + Send> Cutter<I, TileJob<I>> for TileCutter<I, R> {
     fn holds(&self, queue: &Queue<I>, jobs: usize) -> bool {
-        queue.load() >= JOB_LOAD * jobs as u64
+        // Twice as much, since a few long queries are split into tiles only if the input is seen to end with them.
+        queue.load() >= JOB_LOAD * (2 * jobs + 1).min(2 * self.threads - 1) as u64
     }
 
     fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<TileJob<I>>, I::Error> {

@@ -176,7 +176,8 @@ fn on_border<W>(setup: &LocalSetup<W>, Partial { start, end }: Partial, job: &Jo
             skips_rows.then(|| Cell { score: gap(columns, start.frees_query()), reference: 0, query: columns });
         let first_column =
             skips_columns.then(|| Cell { score: gap(rows, start.frees_reference()), reference: rows, query: 0 });
-        first_row.into_iter().chain(first_column).min_by_key(|cell| cell.preference())
+        let both = first_row.zip(first_column).map(|(a, b)| std::cmp::min_by_key(a, b, |cell| cell.preference()));
+        both.or(first_row).or(first_column)
     };
     best.filter(|best| best.score >= job.least)
 }

@@ -13,7 +13,7 @@ const RANKS_IN_A_TABLE: usize = 128 / RANKS;
 
 /// Whether the back end looks up words `W` in a [`Grid`].
 pub const fn has_grid<B: Backend, W: Word>() -> bool {
-    B::PICKED >= 64 && W::BITS == 8
+    B::PICKS_WIDE && W::BITS == 8
 }
 
 /// The scores, by the ranks of codes among those that have weights.

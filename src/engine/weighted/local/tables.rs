@@ -7,9 +7,13 @@ use super::height::low_bits;
 use super::profiles::{Profiles, span};
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::sources::{Scored, pick, picks};
+use crate::engine::weighted::encode::CODES;
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, apart, kernel, lanes_of};
+
+/// Up to so many fresh lanes get their keys one by one, which is quicker than gathering all again. Serves `local/protein`.
+const MOST_ONE_BY_ONE: u32 = 6;
 
 /// The memory of the lanes.
 #[derive(Debug, Default)]
@@ -100,7 +104,16 @@ impl Tables {
             Scored::Grid => setup.grid.as_ref().map(|grid| &grid.ranks),
             Scored::RowProfile | Scored::QueryProfiles => None,
         };
-        if keys.is_some() || pass.extent.end != Overhang::Both {
+        let needs_codes = pass.extent.end != Overhang::Both;
+        if let Some(keys) = keys.filter(|_| !needs_codes && fresh.count_ones() <= MOST_ONE_BY_ONE) {
+            let vectors = self.keys.vectors::<B::Lanes<W>>(backend, columns);
+            for lane in lanes_of(fresh) {
+                let codes = pass.codes[column[lane].min(last_column[lane])..last_column[lane]].iter().copied();
+                for (vector, code) in vectors.iter_mut().zip(codes.chain(std::iter::repeat(W::default()))) {
+                    vector.lanes_mut()[lane] = W::truncate(keys[code.into() as usize % CODES].into());
+                }
+            }
+        } else if keys.is_some() || needs_codes {
             let codes = self.codes.vectors::<B::Lanes<W>>(backend, (columns + 1).next_multiple_of(PADDING));
             apart!(backend, gather(pass.codes, [column, last_column], codes));
             if const { picks::<B, W>() }
