@@ -8,7 +8,7 @@
 //!             below: Carry (its top bits)
 //! ```
 
-use crate::simd::{Bits, ternary};
+use crate::simd::{Bits, Lanes, ternary};
 
 /// The differences down a word of a column: each cell less the one above it.
 #[derive(Clone, Copy, Debug)]
@@ -49,8 +49,8 @@ pub trait Step: Copy + 'static {
 
     /// The same for a band of one word, which then moves down by a row. Also gives the column as it was before that move.
     #[inline(always)]
-    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
-        let (mut column, zero) = (*band, differs ^ differs);
+    fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+        let (mut column, zero) = (*band, V::of(differs.backend(), 0));
         let stepped = Self::advance(&mut column, differs, Carry { not_plus: zero, minus: zero });
         *band = Deltas { plus: column.plus.shift_down(!zero), minus: column.minus.shr(1) };
         (stepped, column)
@@ -85,13 +85,13 @@ impl Step for Edit {
 
     /// Hyyrö's (2003) form for a diagonal band. One shift stands for three, and a column waits for five operations, not nine.
     #[inline(always)]
-    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+    fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
         let Deltas { plus, minus } = *band;
         let (sum, known) = ((!differs & plus).add(plus), !minus & differs);
         let substitutes = ternary!(|known, sum, plus| known & !(sum ^ plus));
         let (falls, rises) = (!substitutes & plus, ternary!(|minus, substitutes, plus| minus | (substitutes & !plus)));
         // The diagonal below the band is reached by a substitution.
-        let below = substitutes.shift_down(!(differs ^ differs));
+        let below = substitutes.shift_down(V::of(differs.backend(), u64::MAX));
         *band = Deltas { plus: ternary!(|falls, below, rises| falls | (below & !rises)), minus: !below & rises };
         let column = Deltas { plus: band.plus.shl(1), minus: band.minus.shl(1) };
         (Stepped { below: Carry { not_plus: !rises, minus: falls }, substitutes }, column)
