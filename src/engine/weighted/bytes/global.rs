@@ -19,8 +19,9 @@ use crate::model::task::{Outcomes, Task};
 use crate::simd::Word;
 use crate::simd::lanes_of;
 
-/// The least slack at which pruning a group pays. Set by `affine/short-noisy`.
-const PRUNED_SLACK: u32 = 20;
+/// The least slack at which pruning a group pays, by the pieces of a gap's cost: linear gaps have cheaper cells.
+/// Set by `cross-scores/cross150` and `affine/short-noisy`.
+const PRUNED_SLACK: [u32; 3] = [96, 20, 20];
 
 /// How many pairs of a batch the estimate learns from. More would show on `scores/short-noisy`.
 const SAMPLES: usize = 256;
@@ -68,7 +69,7 @@ fn narrow_slack(shorter: usize) -> usize {
 fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> (usize, bool) {
     let narrow = narrow_slack(shorter);
     // Where a narrow band is cheap beside the estimate, it makes the next try fit.
-    let likely = estimate.rate(shorter).map(|rate| (rate * shorter as f32) as usize + 1);
+    let likely = estimate.rate(shorter).map(|rate| (rate * shorter as u32 as f32) as u32 as usize + 1);
     likely
         .filter(|&likely| likely <= 2 * (longer - shorter + 2 * narrow))
         .map_or((narrow, false), |likely| (likely, true))
@@ -192,7 +193,8 @@ impl Tries {
                 let Some(gain) = solver.lone.global(setup, task, target, traceback)? else { continue };
                 ([gain; _], [NO_GAIN; _])
             } else {
-                let prunes = !probing && shape.below.min(shape.above) >= PRUNED_SLACK && gains.openings.are_even();
+                let prunes =
+                    !probing && shape.below.min(shape.above) >= PRUNED_SLACK[setup.pieces] && gains.openings.are_even();
                 let cutoffs = prunes.then(|| {
                     let mut targets = [0; _];
                     for ((target, member), &task) in targets.iter_mut().zip(*part).zip(&group) {
