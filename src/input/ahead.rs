@@ -28,6 +28,16 @@ fn helpers() -> usize {
     rayon::current_thread_index().map_or(0, |_| MAX_HELPERS.min(rayon::current_num_threads() - 1))
 }
 
+/// Overwrites a `buffer` that another thread may have read, before it is filled piece by piece.
+///
+/// The first store to each cache line waits for the other core to give that line up, which takes some 200 ns between
+/// chiplets. Scattered stores wait one after another, and a fill waits for many at once. Serves `compressed/short`.
+pub fn claim<T: Copy>(buffer: &mut [T], filler: T) {
+    if helpers() > 0 {
+        buffer.fill(filler);
+    }
+}
+
 impl<T: Send + 'static> Ahead<T> {
     pub fn new(steps_per_helper: usize) -> Self {
         let (queue, waiting) = unbounded();

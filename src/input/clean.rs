@@ -125,6 +125,7 @@ impl Parser {
         mut body: impl FnMut(&SequenceRecord, usize) -> Option<[Range<usize>; 2]>,
     ) -> usize {
         let mut used = 0;
+        spans.claim();
         while let Some(Ok(parsed)) = parser.next() {
             let (mut name, end) = (parsed.id(), used + parsed.all().len());
             let is_long = parsed.raw_seq().len() > self.options.max_length || name.len() > LONGEST_HEADER;

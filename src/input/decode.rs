@@ -6,6 +6,7 @@ use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 
+use super::ahead::claim;
 use super::bgzf;
 use super::text::{Bytes, Text};
 use super::utf16::Utf16;
@@ -164,6 +165,10 @@ impl Streams {
 impl Read for Streams {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(mut current) = self.current.take_if(|_| !buffer.is_empty()) {
+            // The other decoders work in a window of their own, and copy from it.
+            if matches!(self.format, Format::Gzip) {
+                claim(buffer, 0);
+            }
             match current.read(buffer) {
                 Ok(0) => self.open_next(current.rest())?,
                 read => {

@@ -1,8 +1,10 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::ahead::claim;
 pub use crate::parallel::stream::Record;
 
 /// Where a record's parts lie in the buffer. No part is longer than a sequence may be, so 32 bits hold a length.
@@ -27,6 +29,11 @@ pub(super) struct Spans {
 }
 
 impl Spans {
+    /// Readies the room that earlier records have left for those that this thread will add.
+    pub fn claim(&mut self) {
+        claim(self.all.spare_capacity_mut(), MaybeUninit::zeroed());
+    }
+
     /// Adds the next record.
     #[inline]
     pub fn push(&mut self, initial: u8, name: Range<usize>, sequence: Range<usize>, extra: Range<usize>) {
