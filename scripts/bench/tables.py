@@ -31,6 +31,7 @@ def number(value: float) -> str:
 
 
 def duration(seconds: float) -> str:
+    seconds = float(f"{seconds:.3g}")
     scale, unit = next((pair for pair in UNITS if seconds >= pair[0]), UNITS[-1])
     return f"{number(seconds / scale)} {unit}"
 

@@ -147,15 +147,17 @@ impl Planner {
             pairs.iter().try_for_each(|pair| rules.reverse_complement(pair.0, &mut self.complemented))?;
         }
         let unbounded = rules.config.bound == Bound::None;
-        let task = |(index, &(query, reference))| Task {
-            query,
-            reference,
-            bound: match floor(index) {
-                ANY_SCORE if unbounded => UNBOUNDED,
-                floor => rules.bound(query, <[u8]>::len(reference), floor).unwrap_or(0),
+        let forward = pairs.iter().enumerate().map(
+            #[inline(always)]
+            |(index, &(query, reference))| Task {
+                query,
+                reference,
+                bound: match floor(index) {
+                    ANY_SCORE if unbounded => UNBOUNDED,
+                    floor => rules.bound(query, reference.len(), floor).unwrap_or(0),
+                },
             },
-        };
-        let forward = pairs.iter().enumerate().map(task);
+        );
         let mut complemented = self.complemented.as_slice();
         let mut reverse =
             |task: Task<'a>| Task { query: complemented.split_off(..task.query.len()).unwrap_or_default(), ..task };
