@@ -138,11 +138,13 @@ struct Streams {
     format: Format,
     /// `None` after the last.
     current: Option<Box<dyn Decoder>>,
+    /// The bytes that it has given.
+    given: u64,
 }
 
 impl Streams {
     fn open(format: Format, source: Bytes) -> io::Result<Bytes> {
-        Ok(Box::new(Self { format, current: Some(decoder(format, Text::new(source))?) }))
+        Ok(Box::new(Self { format, current: Some(decoder(format, Text::new(source))?), given: 0 }))
     }
 
     fn open_next(&mut self, mut rest: Text) -> io::Result<()> {
@@ -156,7 +158,7 @@ impl Streams {
                     "other bytes follow the end of the {format} stream; was something appended to the file?"
                 )));
             };
-            (self.format, self.current) = (format, Some(decoder(format, rest)?));
+            *self = Self { format, current: Some(decoder(format, rest)?), given: 0 };
         }
         Ok(())
     }
@@ -165,14 +167,15 @@ impl Streams {
 impl Read for Streams {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(mut current) = self.current.take_if(|_| !buffer.is_empty()) {
-            // The other decoders work in a window of their own, and copy from it.
-            if matches!(self.format, Format::Gzip) {
+            // The other decoders work in a window of their own, and copy from it. A short stream would not fill the buffer.
+            if matches!(self.format, Format::Gzip) && self.given >= buffer.len() as u64 {
                 claim(buffer, 0);
             }
             match current.read(buffer) {
                 Ok(0) => self.open_next(current.rest())?,
                 read => {
                     self.current = Some(current);
+                    self.given += read.as_ref().map_or(0, |&count| count as u64);
                     return read.map_err(|error| self.format.explain(error));
                 }
             }
