@@ -29,31 +29,17 @@ extern crate self as pairlane;
 
 mod aligner;
 #[cfg(feature = "cli")]
-mod cli;
+#[allow(missing_docs, reason = "no part of the API")]
+mod command;
 mod dynamic;
 mod engine;
-#[cfg(feature = "cli")]
-mod gather;
-#[cfg(feature = "cli")]
-#[allow(missing_docs, reason = "no part of the API")]
-mod input;
 mod model;
-#[cfg(feature = "cli")]
-mod output;
 mod owned;
 #[cfg(feature = "parallel")]
 pub mod parallel;
-#[cfg(feature = "cli")]
-mod pipeline;
 mod plan;
-#[cfg(feature = "cli")]
-#[allow(missing_docs, reason = "no part of the API")]
-mod report;
 mod rotate;
 mod simd;
-#[cfg(feature = "cli")]
-#[allow(missing_docs, reason = "no part of the API")]
-mod summary;
 #[cfg(feature = "bio")]
 mod with_bio;
 
@@ -76,27 +62,29 @@ pub use rotate::Rotator;
 #[doc(hidden)]
 pub mod internals {
     macro_rules! open {
-        ($feature:literal: $($module:ident),*) => {$(
-            #[cfg(feature = $feature)]
+        ($($module:ident),*) => {$(
+            #[cfg(feature = "internals")]
             pub mod $module {
                 pub use crate::$module::*;
             }
         )*};
     }
-    open!("internals": engine, model, simd);
-    open!("cli": input, report, summary);
+    open!(engine, model, simd);
+
+    #[cfg(feature = "cli")]
+    pub use crate::command::{input, report, summary};
 
     pub use crate::model::choice::SIMDS;
     pub use crate::model::extent::Extent;
 
     /// The command, which the binary and the Python package both start.
     #[cfg(feature = "cli")]
-    pub use crate::cli::main as command;
+    pub use crate::command::args::main as command;
 
     /// What the Python package's keywords and columns share with the command's.
     #[cfg(feature = "cli")]
-    pub use crate::{
-        cli::{MAX_TABLE, MAX_THREADS, MODES, STRANDS},
+    pub use crate::command::{
+        args::{MAX_TABLE, MAX_THREADS, MODES, STRANDS},
         output::column,
     };
 

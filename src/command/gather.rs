@@ -1,0 +1,237 @@
+//! `pairlane gather`: joins the tables of a run's shards into the table of the whole run.
+//!
+//! ```text
+//! shard 1/2:  0 a   2 c   2 d ─┐ merge by index,
+//! shard 2/2:  1 b   5 e       ─┴ then drop it:    a b c d e
+//! ```
+//!
+//! A query may have no row, so a table alone cannot show that it is whole, or whose it is. The
+//! shard's summary does: it says what was run, and holds a checksum of the rows.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::command::input::decode;
+use crate::command::output::{Compression, Destination, Warnings};
+use crate::command::summary::{self, Rows, Shard, Summary};
+
+/// Output is written, and compressed, in pieces of this many bytes.
+const PIECE: usize = 1 << 20;
+
+const EXAMPLES: &str = "\
+Example:
+  pairlane pairs a.fq b.fq --shard 1/2 -o part1.tsv --summary part1.json
+  pairlane pairs a.fq b.fq --shard 2/2 -o part2.tsv --summary part2.json
+  pairlane gather part*.tsv part*.json -o all.tsv --summary all.json";
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The table and the summary of every shard, in any order
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Write the table here, not to standard output; `.gz` and `.zst` names are compressed
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Also write the summary of the whole run
+    #[arg(long, value_name = "FILE")]
+    summary: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let (mut tables, mut summaries) = (Vec::new(), Vec::new());
+        for path in &self.files {
+            match open(path).with_context(|| path.display().to_string())? {
+                Part::ShardTable(table) => tables.push(table),
+                Part::Summary(summary) => summaries.push((path.as_path(), summary)),
+            }
+        }
+        let mut shards: Vec<_> = summaries.iter().map(|(path, summary)| (*path, &**summary)).collect();
+        let whole = summary::join(&shards)?;
+        shards.sort_by_key(|(_, summary)| summary.run.shard.map(|shard| shard.number));
+        let shards: Vec<_> = shards.into_iter().filter_map(Expected::new).collect();
+
+        let header = if shards[0].shard.header { common_header(&mut tables)? } else { Vec::new() };
+        let tables = assign(tables, &shards)?;
+
+        let inputs: Vec<_> = self.files.iter().map(PathBuf::as_path).collect();
+        let (mut output, [mut summary]) =
+            Destination::create_all(self.output.as_deref(), [self.summary.as_deref()], &inputs)?;
+        let warnings = Warnings::default();
+        warnings.check_name(self.output.as_deref(), "tsv")?;
+        warnings.check_name(self.summary.as_deref(), "json")?;
+        if output.is_standard_output() && summary.as_ref().is_some_and(Destination::is_standard_output) {
+            warnings.add(
+                "-",
+                "standard output",
+                "it gets the summary after the table; give the table a file with -o",
+            )?;
+        }
+
+        let compression = Compression::of(self.output.as_deref());
+        merge(header, tables, |piece| Ok(output.write_all(&compression.pack(piece)?)?))?;
+        if let Some(summary) = &mut summary {
+            summary.write_all(&Compression::of(self.summary.as_deref()).pack(whole.to_json())?)?;
+        }
+        warnings.show();
+        Destination::commit_all([output].into_iter().chain(summary).collect())
+    }
+}
+
+enum Part<'a> {
+    ShardTable(ShardTable<'a>),
+    Summary(Box<Summary>),
+}
+
+/// Opens a file as what its first byte says that it is.
+fn open(path: &Path) -> Result<Part<'_>> {
+    let mut reader = BufReader::with_capacity(1 << 16, decode(Box::new(File::open(path)?))?);
+    Ok(match reader.fill_buf()?.first() {
+        Some(b'{') => Part::Summary(Box::new(Summary::read(reader)?)),
+        None | Some(b'i' | b'0'..=b'9') => {
+            Part::ShardTable(ShardTable { path, reader, line: Vec::new(), read: Rows::default() })
+        }
+        Some(_) => bail!("neither a summary nor a table written with `--shard`"),
+    })
+}
+
+/// What a summary says of its shard's table.
+struct Expected<'a> {
+    summary_path: &'a Path,
+    shard: Shard,
+    rows: Rows,
+}
+
+impl<'a> Expected<'a> {
+    fn new((summary_path, summary): (&'a Path, &Summary)) -> Option<Self> {
+        Some(Self { summary_path, shard: summary.run.shard?, rows: summary.table? })
+    }
+}
+
+struct ShardTable<'a> {
+    path: &'a Path,
+    reader: BufReader<Box<dyn Read + Send>>,
+    /// The latest line, with its line end.
+    line: Vec<u8>,
+    read: Rows,
+}
+
+impl ShardTable<'_> {
+    /// Reads a line, and says whether there was one.
+    fn next_line(&mut self) -> Result<bool> {
+        self.line.clear();
+        let length = self.reader.read_until(b'\n', &mut self.line);
+        Ok(length.with_context(|| self.path.display().to_string())? > 0)
+    }
+
+    /// Reads a row, and returns its index.
+    fn next_row(&mut self) -> Result<Option<u64>> {
+        if !self.next_line()? {
+            return Ok(None);
+        }
+        self.read.add(&self.line);
+        let (path, row) = (self.path.display(), self.read.rows);
+        ensure!(self.line.ends_with(b"\n"), "{path}: row {row} is cut short; run its shard again");
+        let index = str::from_utf8(self.split().0).ok().and_then(|index| index.parse().ok());
+        index.map(Some).with_context(|| format!("{path}: row {row} does not start with an index"))
+    }
+
+    /// The first column of the latest line, and the rest of it.
+    fn split(&self) -> (&[u8], &[u8]) {
+        let mut parts = self.line.splitn(2, |&byte| byte == b'\t');
+        (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
+    }
+
+    /// Checks a table that has been read to its end.
+    fn check(&self, expected: &Expected) -> Result<()> {
+        let (path, summary) = (self.path.display(), expected.summary_path.display());
+        let (found, written) = (self.read.rows, expected.rows.rows);
+        ensure!(found == written, "{path}: has {found} rows, but {summary} says {written}; {FOREIGN}");
+        ensure!(self.read == expected.rows, "{path}: its rows are not those of {summary}; {FOREIGN}");
+        Ok(())
+    }
+}
+
+const FOREIGN: &str = "the table is from another run, or has been changed";
+
+/// Reads the header of each table, and returns it without `index`.
+fn common_header(tables: &mut [ShardTable]) -> Result<Vec<u8>> {
+    let mut first: Option<(&Path, Vec<u8>)> = None;
+    for table in tables {
+        table.next_line()?;
+        let (path, (index, header)) = (table.path.display(), table.split());
+        ensure!(
+            index == b"index" && header.ends_with(b"\n"),
+            "{path}: does not start with the header of a shard's table"
+        );
+        let (first_path, first_header) = first.get_or_insert_with(|| (table.path, header.to_vec()));
+        ensure!(header == first_header, "{path}: its columns are not those of {}", first_path.display());
+    }
+    Ok(first.map(|(_, header)| header).unwrap_or_default())
+}
+
+/// A table that has rows, at the row of `index`.
+struct Cursor<'a> {
+    table: ShardTable<'a>,
+    expected: &'a Expected<'a>,
+    index: u64,
+}
+
+/// Finds each table's shard from its first row, and checks that each shard has one table.
+fn assign<'a>(tables: Vec<ShardTable<'a>>, shards: &'a [Expected<'a>]) -> Result<Vec<Cursor<'a>>> {
+    let (given, count) = (tables.len(), shards.len());
+    let mut cursors: Vec<Option<Cursor>> = shards.iter().map(|_| None).collect();
+    for mut table in tables {
+        let Some(index) = table.next_row()? else { continue };
+        let position = (index % count as u64) as usize;
+        if let Some(other) = &cursors[position] {
+            let (path, other) = (table.path.display(), other.table.path.display());
+            bail!("{path}: the table of shard {}/{count} is given twice, also as {other}", position + 1);
+        }
+        cursors[position] = Some(Cursor { table, expected: &shards[position], index });
+    }
+    for (Expected { summary_path, shard, rows }, cursor) in shards.iter().zip(&cursors) {
+        ensure!(
+            cursor.is_some() || rows.rows == 0,
+            "{}: the table of shard {}/{count} is missing, or has lost its rows",
+            summary_path.display(),
+            shard.number
+        );
+    }
+    ensure!(given == count, "the run has {count} shards, but {given} tables are given");
+    Ok(cursors.into_iter().flatten().collect())
+}
+
+/// Hands `write` the header and then the rows of all the tables, in the order of their indexes.
+fn merge(header: Vec<u8>, mut cursors: Vec<Cursor>, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
+    let mut piece = header;
+    let indexes = cursors.iter().map(|cursor| cursor.index);
+    let mut queue: BinaryHeap<_> = indexes.zip(0..).map(Reverse).collect();
+    while let Some(mut earliest) = queue.peek_mut() {
+        let Reverse((_, position)) = *earliest;
+        let Cursor { table, expected, index }: &mut Cursor = &mut cursors[position];
+        piece.extend_from_slice(table.split().1);
+        if let Some(next) = table.next_row()? {
+            let (path, row) = (table.path.display(), table.read.rows);
+            ensure!(next >= *index, "{path}: row {row} is out of order; {FOREIGN}");
+            *index = next;
+            *earliest = Reverse((next, position));
+        } else {
+            table.check(expected)?;
+            PeekMut::pop(earliest);
+        }
+        if piece.len() >= PIECE {
+            write(std::mem::take(&mut piece))?;
+        }
+    }
+    write(piece)
+}

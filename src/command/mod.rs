@@ -1,0 +1,9 @@
+//! The `pairlane` command: all that only it needs. It is a client of the library above it.
+
+pub mod args;
+mod gather;
+pub mod input;
+pub mod output;
+mod pipeline;
+pub mod report;
+pub mod summary;

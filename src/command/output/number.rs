@@ -1,0 +1,123 @@
+//! Numbers as text. On short reads, `write!` would cost more than the scoring.
+
+use crate::command::summary::millionths;
+
+/// The four digits of `value`, which is below 10,000, with the first in the lowest byte.
+#[inline]
+fn four_digits(value: u32) -> u32 {
+    let halves = (value / 100) | ((value % 100) << 16);
+    let tens = ((halves * 103) >> 10) & 0x000F_000F;
+    tens | ((halves - tens * 10) << 8)
+}
+
+const ZEROS: u32 = u32::from_le_bytes(*b"0000");
+
+/// Numbers below this have four digits at most.
+pub const SHORT: usize = 10_000;
+
+/// The digits of a `value` below [`SHORT`], and how many they are.
+#[inline]
+fn short(value: u32) -> ([u8; 4], usize) {
+    let digits = four_digits(value);
+    let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
+    (((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 4 - leading_zeros as usize)
+}
+
+/// Three `counts` below [`SHORT`] and a [`fraction`], each after a `separator`, and a line end.
+#[inline(always)]
+pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u8>) {
+    const ROOM: usize = 32;
+    let (start, mut end) = (out.len(), 0);
+    out.extend_from_slice(&[b'\n'; ROOM]);
+    let room = &mut out[start..][..ROOM];
+    for count in counts {
+        let (digits, length) = short(count as u32);
+        room[end] = separator;
+        room[end + 1..][..4].copy_from_slice(&digits);
+        end += 1 + length.min(4);
+    }
+    room[end] = separator;
+    room[end + 1..][..8].copy_from_slice(&six_decimals(share));
+    out.truncate(start + end + 10);
+}
+
+#[inline]
+pub fn integer(value: i64, out: &mut Vec<u8>) {
+    if (0..SHORT as i64).contains(&value) {
+        let (digits, length) = short(value as u32);
+        // Copying a fixed length and cutting back saves a call to `memcpy`.
+        out.extend_from_slice(&digits);
+        out.truncate(out.len() - 4 + length);
+    } else {
+        out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+}
+
+#[inline]
+pub fn count(value: usize, out: &mut Vec<u8>) {
+    integer(value as i64, out);
+}
+
+/// `value` divided by `scale`, which is 1, 10 or 100, with no trailing zeros.
+#[inline]
+pub fn decimal(value: i64, scale: u32, out: &mut Vec<u8>) {
+    if scale == 1 {
+        return integer(value, out);
+    }
+    let (whole, rest) = (value / i64::from(scale), (value % i64::from(scale)).unsigned_abs() as u32);
+    out.extend((value < 0).then_some(b'-'));
+    integer(whole.abs(), out);
+    match (four_digits(rest * 100 / scale) | ZEROS).to_le_bytes() {
+        [.., b'0', b'0'] => {}
+        [.., tenths, b'0'] => out.extend_from_slice(&[b'.', tenths]),
+        [.., tenths, hundredths] => out.extend_from_slice(&[b'.', tenths, hundredths]),
+    }
+}
+
+/// A number from 0 to 1 with six decimals, just as `{:.6}` prints it.
+#[inline]
+pub fn fraction(value: f64, out: &mut Vec<u8>) {
+    out.extend_from_slice(&six_decimals(value));
+}
+
+#[inline(always)]
+fn six_decimals(value: f64) -> [u8; 8] {
+    let millionths = millionths(value);
+    let [_, units, first, second] = (four_digits(millionths / 10_000) | ZEROS).to_le_bytes();
+    let [third, fourth, fifth, sixth] = (four_digits(millionths % 10_000) | ZEROS).to_le_bytes();
+    [units, b'.', first, second, third, fourth, fifth, sixth]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_print_as_in_std() {
+        for value in (-20..10_020).chain([i64::MIN, i64::MAX]) {
+            let mut out = Vec::new();
+            integer(value, &mut out);
+            assert_eq!(out, value.to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn decimals_print_as_in_std() {
+        for (value, scale) in (-1200..1200).flat_map(|value| [1, 10, 100].map(|scale| (value, scale))) {
+            let mut out = Vec::new();
+            decimal(value.into(), scale, &mut out);
+            assert_eq!(out, (f64::from(value) / f64::from(scale)).to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn fractions_print_as_in_std() {
+        for whole in (1..300).chain([640, 3200, 16_000]) {
+            for value in (0..=whole).map(|part| f64::from(part) / f64::from(whole)) {
+                let mut out = Vec::new();
+                fraction(value, &mut out);
+                assert_eq!(out, format!("{value:.6}").as_bytes());
+            }
+        }
+    }
+}

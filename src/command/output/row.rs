@@ -1,0 +1,156 @@
+//! What every format writes from: two records, and how they compare.
+
+use std::borrow::Cow;
+
+use pairlane::{Alignment, Cigar, Error, Op, Side};
+
+use crate::command::input::Record;
+
+/// A record that the format has no valid way to write.
+#[derive(Debug)]
+pub struct Unwritable {
+    pub side: Side,
+    pub reason: String,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    /// The query's position in the input, from 0. In an interleaved file, that of the pair.
+    pub index: u64,
+    pub query: Record<'a>,
+    pub reference: Record<'a>,
+    /// The rotation of the reference that the row is about.
+    pub rotation: Option<usize>,
+    /// `None` for a pair beyond the bound.
+    pub hit: Option<Hit<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Hit<'a> {
+    /// The distance, or else the score.
+    pub value: i64,
+    pub is_score: bool,
+    pub similarity: Option<f64>,
+    pub reverse: bool,
+    /// The aligned stretch of the query, on its forward strand.
+    pub query_start: usize,
+    pub query_end: usize,
+    /// That of the reference.
+    pub start: usize,
+    pub end: usize,
+    pub cigar: Option<Cigar<'a>>,
+    pub role: Role,
+    /// The mapping quality, where a mapper's PAF gave the pair.
+    pub quality: Option<u8>,
+    /// Whether the row's reference is the reverse complement of the one aligned, so that `cigar` reads backwards.
+    pub turned: bool,
+}
+
+/// What an alignment is among those of its query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Primary,
+    /// Of another part of the query.
+    Supplementary,
+    /// Of a part that has a better alignment, or an earlier one as good.
+    Secondary,
+}
+
+impl<'a> From<Alignment<'a>> for Hit<'a> {
+    #[inline]
+    fn from(alignment: Alignment<'a>) -> Self {
+        let (score, in_query, range) = (alignment.score(), alignment.query_range(), alignment.reference_range());
+        Self {
+            value: alignment.distance().map_or(score, |distance| distance as i64),
+            is_score: alignment.distance().is_none(),
+            similarity: alignment.similarity(),
+            reverse: alignment.is_reverse(),
+            query_start: in_query.start,
+            query_end: in_query.end,
+            start: range.start,
+            end: range.end,
+            cigar: alignment.cigar(),
+            role: Role::Primary,
+            quality: None,
+            turned: false,
+        }
+    }
+}
+
+impl<'a> Hit<'a> {
+    /// Higher is better: the score, or minus the distance.
+    pub fn score(&self) -> i64 {
+        if self.is_score { self.value } else { -self.value }
+    }
+
+    pub fn strand(&self) -> u8 {
+        if self.reverse { b'-' } else { b'+' }
+    }
+
+    /// The mapping quality as SAM and PAF write it, where 255 stands for none.
+    pub fn mapping_quality(&self) -> usize {
+        self.quality.unwrap_or(u8::MAX).into()
+    }
+
+    /// Whether the alignment has a symbol of each sequence, as a mapped SAM record needs.
+    pub fn is_mapped(&self) -> bool {
+        self.query_start < self.query_end && self.start < self.end
+    }
+
+    /// How much of a query of `length` lies before the alignment and after it, in the direction in which it is aligned.
+    pub fn clips(&self, length: usize) -> [usize; 2] {
+        let (head, tail) = (self.query_start, length - self.query_end);
+        if self.reverse { [tail, head] } else { [head, tail] }
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = (Op, usize)> + 'a {
+        let (mut runs, turned) = (self.cigar.map(Cigar::runs), self.turned);
+        std::iter::from_fn(move || if turned { runs.as_mut()?.next_back() } else { runs.as_mut()?.next() })
+    }
+
+    pub fn count(&self, op: Op) -> usize {
+        super::column::count(self.cigar, op)
+    }
+
+    /// The number of columns in the alignment.
+    pub fn columns(&self) -> usize {
+        self.runs().map(|(_, length)| length).sum()
+    }
+
+    /// The query in the direction in which it is aligned.
+    pub fn oriented<'q>(&self, query: &'q [u8]) -> Result<Cow<'q, [u8]>, Unwritable> {
+        if !self.reverse {
+            return Ok(query.into());
+        }
+        let mut reverse = Vec::new();
+        pairlane::reverse_complement(query, &mut reverse)
+            .map_err(|error: Error| Unwritable { side: Side::Query, reason: error.to_string() })?;
+        Ok(reverse.into())
+    }
+
+    pub fn write_cigar(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        for (op, length) in self.runs() {
+            super::number::count(length, out);
+            out.push(op.symbol());
+        }
+        if out.len() == start {
+            out.push(b'*');
+        }
+    }
+
+    /// The optional fields that SAM and PAF share. `differences` becomes `NM`.
+    pub fn write_tags(&self, differences: usize, scale: u32, rotation: Option<usize>, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"\tNM:i:");
+        super::number::count(differences, out);
+        // The type is the same for all records of a run, so that no reader takes just some of them.
+        if scale > 1 || i32::try_from(self.score()).is_ok() {
+            out.extend_from_slice(if scale > 1 { b"\tAS:f:" } else { b"\tAS:i:" });
+            super::number::decimal(self.score(), scale, out);
+        }
+        if let Some(rotation) = rotation {
+            out.extend_from_slice(b"\tro:i:");
+            super::number::count(rotation, out);
+        }
+    }
+}

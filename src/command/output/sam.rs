@@ -1,0 +1,185 @@
+//! SAM 1.6: records, and the dictionary of references that makes the header.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use pairlane::{Op, Side};
+
+use super::number;
+use super::row::{Hit, Role, Row, Unwritable};
+use crate::command::input::{Record, as_dna, is_nucleotides};
+
+const REVERSE: usize = 0x10;
+const SECONDARY: usize = 0x100;
+const SUPPLEMENTARY: usize = 0x800;
+
+pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
+    let query = row.query;
+    let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
+    let Some(hit) = row.hit.filter(Hit::is_mapped) else {
+        if row.hit.is_none_or(|hit| hit.role == Role::Primary) {
+            out.extend_from_slice(query.name);
+            out.extend_from_slice(b"\t4\t*\t0\t0\t*");
+            write_bases(&bases, query.extra, out);
+            out.push(b'\n');
+        }
+        return Ok(());
+    };
+    out.extend_from_slice(query.name);
+    out.push(b'\t');
+    let role = match hit.role {
+        Role::Primary => 0,
+        Role::Supplementary => SUPPLEMENTARY,
+        Role::Secondary => SECONDARY,
+    };
+    number::count(usize::from(hit.reverse) * REVERSE + role, out);
+    out.push(b'\t');
+    out.extend_from_slice(row.reference.name);
+    out.push(b'\t');
+    number::count(hit.start + 1, out);
+    out.push(b'\t');
+    number::count(hit.mapping_quality(), out);
+    out.push(b'\t');
+    let [before, after] = hit.clips(bases.len());
+    write_clip(before, out);
+    hit.write_cigar(out);
+    write_clip(after, out);
+    let sequence = hit.oriented(&bases)?;
+    write_bases(&sequence, query.extra, out);
+    if hit.reverse {
+        let qualities = out.len() - query.extra.len();
+        out[qualities..].reverse();
+    }
+    hit.write_tags(differences(&hit, &sequence[before..], row.reference.sequence), scale, row.rotation, out);
+    out.push(b'\n');
+    Ok(())
+}
+
+fn write_clip(length: usize, out: &mut Vec<u8>) {
+    if length > 0 {
+        number::count(length, out);
+        out.push(b'S');
+    }
+}
+
+/// The empty mate fields, then SEQ and QUAL.
+fn write_bases(sequence: &[u8], quality: &[u8], out: &mut Vec<u8>) {
+    out.extend_from_slice(b"\t*\t0\t0");
+    for field in [sequence, quality] {
+        out.push(b'\t');
+        out.extend_from_slice(if field.is_empty() { b"*" } else { field });
+    }
+}
+
+/// Checks a query, and gives its SEQ. SAM has no U, so that of RNA becomes T.
+fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
+    let allowed = |byte: &u8| byte.is_ascii_graphic() && *byte != b'@';
+    if query.name.len() > 254 || !query.name.iter().all(allowed) {
+        return Err("SAM takes only query names of up to 254 printable ASCII characters, without blanks or '@'; rename it, or use --format paf".into());
+    }
+    let is_base = |symbol: &u8| symbol.is_ascii_alphabetic() | (*symbol == b'.');
+    let mut bases = Cow::from(query.sequence);
+    if bases.iter().fold(true, |all, symbol| all & is_base(symbol) & (symbol | 0x20 != b'u')) {
+        return Ok(bases);
+    }
+    if is_nucleotides(&bases) {
+        as_dna(bases.to_mut());
+    }
+    match bases.iter().find(|symbol| !is_base(symbol)) {
+        None => Ok(bases),
+        Some(b'-') => Err("SAM cannot hold the symbol '-'; drop gaps with --ungap, or use --format paf".into()),
+        Some(&symbol) => Err(format!("SAM cannot hold the symbol '{}'; use --format paf", char::from(symbol))),
+    }
+}
+
+/// `NM` as samtools counts it: whatever the options, only equal nucleotide codes other than N match.
+fn differences(hit: &Hit, query: &[u8], reference: &[u8]) -> usize {
+    const MATCHABLE: [bool; 256] = {
+        let (mut table, codes, mut at) = ([false; 256], b"ACGTRYSWKMBDHV", 0);
+        while at < codes.len() {
+            table[codes[at] as usize] = true;
+            table[codes[at].to_ascii_lowercase() as usize] = true;
+            at += 1;
+        }
+        table
+    };
+    let same = |(a, b): &(&u8, &u8)| MATCHABLE[usize::from(**a)] & a.eq_ignore_ascii_case(b);
+    let (mut query, mut reference) = (query, &reference[hit.start..]);
+    let mut differences = 0;
+    for (op, length) in hit.runs() {
+        differences += length;
+        match op {
+            Op::Insertion => query = &query[length..],
+            Op::Deletion => reference = &reference[length..],
+            Op::Match | Op::Mismatch => {
+                differences -= query[..length].iter().zip(reference).filter(same).count();
+                (query, reference) = (&query[length..], &reference[length..]);
+            }
+        }
+    }
+    differences
+}
+
+/// What the header needs of a reference.
+pub struct Entry {
+    pub index: u64,
+    pub name: Box<[u8]>,
+    pub(super) length: u32,
+    pub(super) checksum: u32,
+}
+
+impl From<Record<'_>> for Entry {
+    fn from(reference: Record) -> Self {
+        let mut checksum = flate2::Crc::new();
+        checksum.update(reference.sequence);
+        Self {
+            index: reference.index,
+            name: reference.name.into(),
+            length: checksum.amount(),
+            checksum: checksum.sum(),
+        }
+    }
+}
+
+/// The references of a run, each name once.
+pub struct Dictionary {
+    /// What messages call the file of references.
+    file: String,
+    known: HashMap<Box<[u8]>, (u32, u32)>,
+    header: Vec<u8>,
+}
+
+impl Dictionary {
+    pub fn new(file: &str) -> Self {
+        let version = env!("CARGO_PKG_VERSION");
+        let header = format!("@HD\tVN:1.6\tSO:unsorted\n@PG\tID:pairlane\tPN:pairlane\tVN:{version}\n");
+        Self { file: file.into(), known: HashMap::new(), header: header.into() }
+    }
+
+    /// A name may come again with the same sequence. An empty reference has no place in SAM.
+    pub fn add(&mut self, entry: Entry) -> anyhow::Result<()> {
+        let content = (entry.length, entry.checksum);
+        let allowed = |byte: &u8| byte.is_ascii_graphic() && !br#"\,"'`()[]{}<>"#.contains(byte);
+        let fault = match self.known.get(&entry.name) {
+            _ if entry.length == 0 => return Ok(()),
+            Some(known) if *known == content => return Ok(()),
+            Some(_) => "an earlier reference has this name and another sequence, which SAM cannot express",
+            None if matches!(*entry.name, [b'*' | b'=', ..]) || !entry.name.iter().all(allowed) => {
+                "SAM takes only reference names of printable ASCII without brackets, quotes, ',' and '\\', and not starting with '*' or '='"
+            }
+            None => {
+                self.header.extend([b"@SQ\tSN:", &*entry.name, b"\tLN:"].into_iter().flatten());
+                number::integer(entry.length.into(), &mut self.header);
+                self.header.push(b'\n');
+                self.known.insert(entry.name, content);
+                return Ok(());
+            }
+        };
+        let place = crate::command::input::locate(&self.file, entry.index, &entry.name);
+        anyhow::bail!("{place}: {fault}; rename it, or use --format paf")
+    }
+
+    pub fn into_header(self) -> Vec<u8> {
+        self.header
+    }
+}

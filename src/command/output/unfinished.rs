@@ -1,0 +1,85 @@
+//! Temporary files that are removed however the run ends, short of SIGKILL.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Creating, renaming and removing all hold this lock, so a signal cannot fall between their steps.
+static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn files() -> MutexGuard<'static, Vec<PathBuf>> {
+    FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished file, then calls `end`, which must end the process.
+pub fn discard_unfinished_and<T>(end: impl FnOnce() -> T) -> T {
+    let files = files();
+    for path in files.iter() {
+        // The run is ending for another reason, which is the one to report.
+        let _ = fs::remove_file(path);
+    }
+    end()
+}
+
+pub struct Unfinished(PathBuf);
+
+impl Unfinished {
+    pub fn create(folder: &Path) -> io::Result<(File, Self)> {
+        #[cfg(unix)]
+        signals::watch()?;
+        let mut files = files();
+        // `File::create_new` gives the usual permissions, where tempfile's own would be private.
+        let mut builder = tempfile::Builder::new();
+        let named = builder.prefix(".pairlane-").suffix(".tmp");
+        let (file, path) = named.make_in(folder, |path| File::create_new(path))?.keep()?;
+        files.push(path.clone());
+        Ok((file, Self(path)))
+    }
+
+    pub fn rename(self, target: &Path) -> io::Result<()> {
+        let _no_signal_now = files();
+        fs::rename(&self.0, target)
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        let mut files = files();
+        files.retain(|path| *path != self.0);
+        // After `rename` there is nothing to remove.
+        let _ = fs::remove_file(&self.0);
+    }
+}
+
+#[cfg(unix)]
+mod signals {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::{io, process, thread};
+
+    use signal_hook::consts::signal::*;
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
+
+    use crate::command::output::system::has_default_action;
+
+    /// Starts, once, the thread that tidies up after a signal and then lets it take its course.
+    pub fn watch() -> io::Result<()> {
+        static STARTED: AtomicBool = AtomicBool::new(false);
+        if STARTED.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU, SIGXFSZ];
+        let mut signals = Signals::new(fatal.into_iter().filter(|&signal| has_default_action(signal)))?;
+        thread::Builder::new().spawn(move || {
+            // With SIGXFSZ caught, a write past the size limit fails as one to a full disk does.
+            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+                super::discard_unfinished_and(|| {
+                    let _ = emulate_default_handler(signal);
+                    process::exit(128 + signal)
+                });
+            }
+        })?;
+        Ok(())
+    }
+}

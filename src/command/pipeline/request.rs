@@ -1,0 +1,110 @@
+//! What a run is asked to do.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pairlane::{Config, Side};
+
+use crate::command::input::{Columns, ReadOptions};
+use crate::command::output::{Layout, Warnings};
+
+/// What is compared with what.
+#[derive(Clone, Debug)]
+pub enum Comparison {
+    Pairs { check_names: bool, from: Option<PathBuf> },
+    Cross { top: Option<std::num::NonZeroUsize>, ties: bool, per: Side },
+    Rotate { all_rotations: bool, rotated: Option<PathBuf> },
+}
+
+impl Comparison {
+    /// The file of `--rotated`.
+    pub fn rotated(&self) -> Option<&Path> {
+        match self {
+            Self::Rotate { rotated, .. } => rotated.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The list of `--from`.
+    pub fn list(&self) -> Option<&Path> {
+        match self {
+            Self::Pairs { from, .. } => from.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The side that orders the rows and is sharded.
+    pub fn streamed(&self) -> Side {
+        match self {
+            Self::Cross { per, .. } => *per,
+            Self::Pairs { .. } | Self::Rotate { .. } => Side::Query,
+        }
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Self::Pairs { .. } => "pairs",
+            Self::Cross { .. } => "cross",
+            Self::Rotate { .. } => "rotate",
+        }
+    }
+}
+
+/// A run, with its options checked.
+pub struct Request {
+    pub comparison: Comparison,
+    /// The queries, then the references if they have a file of their own.
+    pub inputs: Vec<PathBuf>,
+    /// The table of `--costs` or `--matrix`, which no output may replace.
+    pub table_file: Option<PathBuf>,
+    pub config: Config,
+    pub layout: Layout,
+    pub header: bool,
+    pub output: Option<PathBuf>,
+    pub summary: Option<SummaryRequest>,
+    pub shard: Option<Shard>,
+    pub threads: usize,
+    /// What holds for both inputs.
+    pub reading: ReadOptions,
+    pub columns: Columns,
+    pub warnings: Arc<Warnings>,
+}
+
+impl Request {
+    /// The place of the [streamed](Comparison::streamed) side among the inputs.
+    pub(super) fn streamed_input(&self) -> usize {
+        usize::from(self.comparison.streamed() == Side::Reference)
+    }
+
+    /// What the library's scores are the user's multiplied by.
+    pub(super) fn scale(&self) -> u32 {
+        if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }
+    }
+
+    /// Whether the rows are SAM records, each against a circle at its best rotation.
+    pub(super) fn names_circles(&self) -> bool {
+        matches!((&self.comparison, &self.layout), (Comparison::Rotate { all_rotations: false, .. }, Layout::Sam))
+    }
+}
+
+pub struct SummaryRequest {
+    pub path: PathBuf,
+    /// Every option that changes the table.
+    pub settings: BTreeMap<String, serde_json::Value>,
+    /// Whether it counts how much of each query is aligned.
+    pub has_aligned_lengths: bool,
+}
+
+/// The `number`-th of `count` shares of the queries, from 1. Queries are dealt out in turn.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub number: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub fn holds(self, query: u64) -> bool {
+        query % self.count + 1 == self.number
+    }
+}
