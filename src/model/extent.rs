@@ -2,6 +2,7 @@
 
 use super::config::{Config, FreeEnds, Mode};
 use super::ends::{Pick, SemiGlobal};
+use super::error::Side;
 
 /// How much of each sequence an alignment covers. Match on it with no wildcard, so that a new kind cannot be missed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,15 @@ impl Overhang {
             (true, false) => Self::Query,
             (false, true) => Self::Reference,
             (true, true) => Self::Either,
+        }
+    }
+
+    /// Whether the sequence on `side` may overhang.
+    #[inline]
+    pub fn frees(self, side: Side) -> bool {
+        match side {
+            Side::Query => self.frees_query(),
+            Side::Reference => self.frees_reference(),
         }
     }
 

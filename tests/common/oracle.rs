@@ -72,7 +72,7 @@ fn at_origin(i: usize, j: usize) -> bool {
     i + j == 0
 }
 
-fn backwards(sequence: &[u8]) -> Vec<u8> {
+pub fn backwards(sequence: &[u8]) -> Vec<u8> {
     sequence.iter().rev().copied().collect()
 }
 
@@ -290,25 +290,32 @@ impl Oracle {
         hits.into_iter().min_by_key(|hit| -hit.score).into_iter().collect()
     }
 
+    /// Whether query and reference can change places, with the same value for each column of `alphabet`.
+    pub fn is_symmetric(&self, alphabet: &[u8]) -> bool {
+        alphabet.iter().all(|&a| alphabet.iter().chain(&[0]).all(|&b| self.value(a, b) == self.value(b, a)))
+    }
+
     /// Asserts that the CIGAR of `found` covers both sequences, tells `=` from `X` and has its score.
     pub fn replay(&self, query: &[u8], reference: &[u8], found: Alignment) {
-        let query = &query[found.query_range()];
-        let query = if found.is_reverse() { reverse_complement(query) } else { query.to_vec() };
-        let (mut query, mut reference, mut score) = (query.iter(), reference[found.reference_range()].iter(), 0);
+        let aligned = &query[found.query_range()];
+        let aligned = if found.is_reverse() { &reverse_complement(aligned) } else { aligned };
+        let (mut ours, mut theirs) = (aligned, &reference[found.reference_range()]);
+        let case = || format!("{found:?}\n{}\n{}\n{:?}", query.escape_ascii(), reference.escape_ascii(), self.config);
+        let mut score = 0;
         for (op, length) in found.cigar().unwrap().runs() {
-            let mut next = |_| {
-                let a = if op == Op::Deletion { 0 } else { *query.next().unwrap() };
-                (a, if op == Op::Insertion { 0 } else { *reference.next().unwrap() })
-            };
-            let columns: Vec<(u8, u8)> = (0..length).map(&mut next).collect();
-            assert!(columns.iter().all(|&(a, b)| (op == Op::Match) == symbols_match(&self.config, a, b)), "{found:?}");
+            let a = ours.split_off(..if op == Op::Deletion { 0 } else { length }).unwrap();
+            let b = theirs.split_off(..if op == Op::Insertion { 0 } else { length }).unwrap();
+            for (&a, &b) in a.iter().zip(b) {
+                assert_eq!(op == Op::Match, a == b || symbols_match(&self.config, a, b), "{}", case());
+                score += self.value(a, b);
+            }
             score += match op {
-                Op::Match | Op::Mismatch => columns.iter().map(|&(a, b)| self.value(a, b)).sum(),
-                Op::Insertion => self.score(&Vec::from_iter(columns.iter().map(|column| column.0)), &[]),
-                Op::Deletion => self.score(&[], &Vec::from_iter(columns.iter().map(|column| column.1))),
+                Op::Match | Op::Mismatch => 0,
+                Op::Insertion => self.score(a, &[]),
+                Op::Deletion => self.score(&[], b),
             };
         }
-        assert_eq!((query.len(), reference.len(), score), (0, 0, found.score()), "{found:?}");
+        assert_eq!((ours.len(), theirs.len(), score), (0, 0, found.score()), "{}", case());
     }
 
     /// Asserts that every back end gives the rows of the plain table for `pairs` as one batch.

@@ -55,6 +55,64 @@ pub fn pair(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
     if rng.bool() { (first, second) } else { (second, first) }
 }
 
+/// A number up to `most`, as a rule within one of a power of two or of a multiple of 8: where tiles and bands end.
+pub fn near_an_edge(rng: &mut Rng, most: usize) -> usize {
+    let edge = match rng.u8(..4) {
+        0 => rng.usize(..=most),
+        1 => rng.usize(..=most / 8) * 8,
+        _ => 1 << rng.u32(..=most.max(1).ilog2()),
+    };
+    (edge + rng.usize(..3)).saturating_sub(1).min(most)
+}
+
+/// A pair that shares about `length` symbols, and whose best path is where random pairs seldom take it: up the steepest
+/// rise of scores and down the steepest fall, through the corners of tiles, or along the edge of a band.
+pub fn edge_pair(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
+    let period = if rng.u8(..8) == 0 { rng.usize(1..40) } else { length };
+    let mut first = Vec::from_iter(random(rng, alphabet, period).into_iter().cycle().take(length));
+    let mut second = first.clone();
+    // Runs of two different symbols have nothing in common, as random flanks never do.
+    let are_runs = rng.bool();
+    let flank = |rng: &mut Rng, side: usize, length: usize| match are_runs {
+        true => vec![alphabet[side % alphabet.len()]; length],
+        false => random(rng, alphabet, length),
+    };
+    let insert = |sequence: &mut Vec<u8>, place: usize, symbols: Vec<u8>| drop(sequence.splice(place..place, symbols));
+    let gap = near_an_edge(rng, length.min(600));
+    let [here, there] = [(); 2].map(|()| near_an_edge(rng, length));
+    match rng.u8(..8) {
+        0 => {}
+        1 => insert(&mut second, here, flank(rng, 1, gap)),
+        // The path leaves the main diagonal, and comes back: amid the pair, or at its two ends.
+        2 => {
+            insert(&mut first, here, flank(rng, 0, gap));
+            insert(&mut second, length - there, flank(rng, 1, gap));
+        }
+        3 => {
+            insert(&mut first, 0, flank(rng, 0, gap));
+            insert(&mut second, length, flank(rng, 1, gap));
+        }
+        // An unrelated head, middle or tail.
+        4 | 5 => {
+            let place = pick(rng, &[0, here, length, length]);
+            let lengths = [here, if rng.bool() { here } else { there }];
+            insert(&mut first, place, flank(rng, 0, lengths[0]));
+            insert(&mut second, place, flank(rng, 1, lengths[1]));
+        }
+        _ => {
+            let rate = pick(rng, &[0.002, 0.01, 0.03, 0.1]);
+            second = mutate(rng, alphabet, &first, rate);
+        }
+    }
+    for _ in 0..pick(rng, &[0, 0, 1, 2, 5]) {
+        let place = near_an_edge(rng, second.len());
+        let replaced = place..second.len().min(place + rng.usize(..2));
+        let added = rng.usize(..2);
+        second.splice(replaced, random(rng, alphabet, added));
+    }
+    if rng.bool() { (first, second) } else { (second, first) }
+}
+
 pub fn borrowed(pairs: &[OwnedPair]) -> Vec<(&[u8], &[u8])> {
     pairs.iter().map(|(query, reference)| (query.as_slice(), reference.as_slice())).collect()
 }

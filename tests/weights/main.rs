@@ -4,5 +4,5 @@ mod affine;
 #[path = "../common/mod.rs"]
 mod common;
 mod linear;
-mod stretches;
+mod local;
 mod support;

@@ -1,33 +1,8 @@
 //! Random weights, settings and batches.
 
-use pairlane::{Aligner, Bound, Config, Costs, Engine, Mode, Results, Scores, Scoring, Simd};
+use pairlane::{Aligner, Bound, Config, Engine, Mode, Results, Simd};
 
 use crate::common::*;
-
-pub fn with_scores([matched, mismatched, gap]: [i32; 3], mut config: Config) -> Oracle {
-    config.scoring = Scoring::Scores(Scores::uniform(matched, mismatched, gap).unwrap());
-    Oracle::uniform(&config, [matched, mismatched, gap, gap].map(i64::from))
-}
-
-pub fn with_costs([substitution, insertion, deletion]: [u32; 3], mut config: Config) -> Oracle {
-    config.scoring = Scoring::Costs(Costs::uniform(substitution, insertion, deletion).unwrap());
-    Oracle::uniform(&config, [0, substitution, insertion, deletion].map(|cost| -i64::from(cost)))
-}
-
-/// A random cost, up to `largest`, for each two symbols of `alphabet` and each against a gap.
-pub fn with_table(rng: &mut Rng, alphabet: &[u8], largest: u32, mut config: Config) -> Oracle {
-    let labels = [alphabet, b"-"].concat();
-    let mut row = |a: &u8| labels.iter().map(|b| if a == b { 0 } else { rng.u32(..=largest) }).collect();
-    let costs: Vec<Vec<u32>> = labels.iter().map(&mut row).collect();
-    let mut text: String = labels.iter().flat_map(|&label| ['\t', label.into()]).collect();
-    for (&label, row) in labels.iter().zip(&costs) {
-        text.extend(['\n', label.into()]);
-        text.extend(row.iter().map(|cost| format!("\t{cost}")));
-    }
-    config.scoring = Scoring::Costs(Costs::parse(text.as_bytes()).unwrap());
-    let place = |symbol: Option<u8>| labels.iter().position(|&label| label == symbol.unwrap_or(b'-')).unwrap_or(0);
-    Oracle::with(&config, |a, b| -i64::from(costs[place(a)][place(b)]))
-}
 
 /// Sizes of weights that need lanes of 8, 16 and 32 bits.
 pub const SIZES: [u32; 7] = [2, 4, 9, 60, 400, 100_000, 1 << 28];

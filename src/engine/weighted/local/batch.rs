@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lone::RowWindow;
 use super::order::order;
-use super::setup::{Job, LocalPass, LocalSetup, NO_SCORE, PADDING};
+use super::setup::{Job, LocalPass, LocalSetup, PADDING};
 use super::sources::Scored;
 use super::tables::Tables;
 use super::{banded, group};
@@ -39,7 +39,7 @@ pub enum Goal {
 /// The engine, for lanes of words `W`.
 #[derive(Debug)]
 pub struct Solver<W> {
-    setup: LocalSetup<W>,
+    pub setup: LocalSetup<W>,
     tables: Tables,
     window: RowWindow<W>,
     codes: Vec<W>,
@@ -51,8 +51,8 @@ impl<W: Word> Solver<W> {
         Self { setup, tables: Tables::default(), window: RowWindow::default(), codes: Vec::new(), jobs: Vec::new() }
     }
 
-    /// Replaces `cells` with the best cell of each search.
-    pub fn run(
+    /// Replaces `cells` with the best cell of each search, from its whole table.
+    pub fn run_whole(
         &mut self,
         extent: Partial,
         goal: Goal,
@@ -128,7 +128,7 @@ impl<W: Word> Solver<W> {
     #[inline(always)]
     fn encode<B: Backend>(&mut self, backend: B, searches: &[Search], backwards: bool) -> Result<u8, BadSymbol> {
         let (mut coder, mut used) = (SymbolCoder::new(backend, &self.setup.scores.codes), 0);
-        let (unit, codes) = (self.setup.scores.unit, &mut self.codes);
+        let (scores, codes) = (&self.setup.scores, &mut self.codes);
         let mut encode = {
             #[inline(always)]
             |sequence: &[u8]| {
@@ -152,11 +152,7 @@ impl<W: Word> Solver<W> {
             if index == 0 || !std::ptr::eq(search.query, searches[index - 1].query) {
                 query = encode(search.query);
             }
-            let least = if search.least <= NO_SCORE || unit == 1 {
-                search.least.max(NO_SCORE)
-            } else {
-                -(-search.least).div_euclid(unit)
-            };
+            let least = scores.units_from(search.least);
             self.jobs.push(Job { index, query: query.clone(), reference: encode(search.reference), least });
         }
         coder.last_code()

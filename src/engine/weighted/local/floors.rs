@@ -2,7 +2,8 @@
 
 use super::height::{ceiling, height, shift, word};
 use super::kernel::BestCell;
-use super::setup::{LocalPass, LocalSetup, MOST_LANES, NO_SCORE};
+use super::scores::NO_SCORE;
+use super::setup::{LocalPass, LocalSetup, MOST_LANES};
 use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Lanes, lanes_of};
@@ -66,6 +67,13 @@ impl<V: Lanes> Floors<V> {
         }
     }
 
+    /// Those of `lanes` whose floor lies below every score, and is not the 0 of a local table.
+    #[inline(always)]
+    pub fn below_all_scores(&self, pass: &LocalPass<V::Word>, lanes: u64) -> u64 {
+        let is_zero = |&lane: &usize| pass.extent.start == Overhang::Both && self.scores[lane] == 0;
+        lanes_of(lanes).filter(is_zero).fold(lanes, |lanes, lane| lanes ^ 1 << lane)
+    }
+
     /// The scores that have these `low_bits`.
     #[inline(always)]
     pub fn scores_of(&self, low_bits: V) -> [i64; MOST_LANES] {
@@ -76,7 +84,7 @@ impl<V: Lanes> Floors<V> {
         scores
     }
 
-    /// The least height that each lane wants.
+    /// The least height that each lane wants. No cell reaches the ceiling, so that stands for any height beyond it.
     #[inline(always)]
     pub fn wanted(&self, cursors: &Cursors) -> V {
         let mut wanted = self.shift;

@@ -62,3 +62,16 @@ pub fn higher<V: Lanes>(a: V, b: V) -> V {
 pub fn reaches<V: Lanes>(a: V, b: V) -> V {
     higher(a, b).equals(a)
 }
+
+/// A bit for each lane whose height is 0.
+#[inline(always)]
+pub fn on_floor<V: Lanes>(heights: V) -> u64 {
+    heights.equals(V::splat(heights.backend(), word(0))).top_bits()
+}
+
+/// A bit for each lane where the heights of two neighbouring cells have wrapped apart. Their scores differ by less than
+/// half of a word's range, so the step from one to the other passes a limit only if one of them lies outside it.
+#[inline(always)]
+pub fn wraps<V: Lanes>(from: V, to: V) -> u64 {
+    (!plus(from, to.sub(from)).equals(to)).top_bits()
+}

@@ -6,7 +6,7 @@
 //!
 //! Sums stop at the floor, so where that is 0 this is Smith and Waterman's table.
 
-use super::height::{higher, plus, reaches, word};
+use super::height::{higher, on_floor, plus, reaches, word, wraps};
 use super::scores::ROWS;
 use crate::simd::{Lanes, Word};
 
@@ -101,6 +101,8 @@ pub struct Tile<'a, V> {
     pub lanes: u64,
     pub watched: usize,
     pub edges: Option<&'a Edges<'a, V>>,
+    /// The lanes whose floor is no local table's 0, so that no sum may stop at it. Only assertions read it.
+    pub above_floor: u64,
 }
 
 impl<V: Lanes> Tile<'_, V> {
@@ -112,6 +114,7 @@ impl<V: Lanes> Tile<'_, V> {
         let (mut corner, mut cells, mut across) = (front.corner.sub(shift), [shift; ROWS], [[shift; P]; ROWS]);
         for (row, [cell, gaps @ ..]) in front.sides.iter().enumerate() {
             cells[row] = cell.sub(shift);
+            debug_assert_eq!(wraps(if row == 0 { corner } else { cells[row - 1] }, cells[row]) & self.lanes, 0);
             for (own, &gap) in across[row].iter_mut().zip(gaps) {
                 *own = plus(cells[row], gap);
             }
@@ -119,6 +122,7 @@ impl<V: Lanes> Tile<'_, V> {
         for (column, slot) in (self.first_column..).zip(slots.chunks_exact_mut(1 + P)) {
             let (scores, mut diagonal, mut down) = (source.scores(column), corner, [shift; P]);
             corner = slot[0].sub(shift);
+            debug_assert_eq!(wraps(diagonal, corner) & self.lanes, 0, "the row above leaves the lanes' range");
             for piece in 0..P {
                 down[piece] = plus(corner, slot[1 + piece]);
             }
@@ -132,6 +136,7 @@ impl<V: Lanes> Tile<'_, V> {
                 top = if row == 0 { cell } else { higher(top, cell) };
                 for piece in 0..P {
                     let opened = plus(cell, open[piece]);
+                    debug_assert_eq!(on_floor(opened) & self.above_floor, 0, "a gap falls to the floor");
                     across[row][piece] = higher(plus(across[row][piece], extend[piece]), opened);
                     down[piece] = higher(plus(down[piece], extend[piece]), opened);
                 }

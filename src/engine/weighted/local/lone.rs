@@ -36,6 +36,15 @@ pub struct RowWindow<W> {
     gaps: Vec<[W; 2]>,
 }
 
+/// The part of the table that the lanes take together.
+#[derive(Clone, Copy)]
+struct RowBlock {
+    top: usize,
+    height: usize,
+    /// The last column that it needs.
+    right: usize,
+}
+
 impl<W: Word> RowWindow<W> {
     /// Finds the best cell of `job`.
     pub fn run(
@@ -72,8 +81,8 @@ impl<W: Word> RowWindow<W> {
                 height = rows - top;
             }
             // What is alive further down is alive in this row too, as many columns to the left.
-            self.end_at(setup, columns.min(last + height), start == Overhang::Both);
-            self.descend(setup, tables, pass, job, [top, height], best);
+            let block = RowBlock { top, height, right: columns.min(last + height) };
+            self.descend(setup, tables, pass, job, block, best);
             top += height;
         }
     }
@@ -94,13 +103,14 @@ impl<W: Word> RowWindow<W> {
         tables: &mut Tables,
         pass: &LocalPass<W>,
         job: &Job,
-        [top, height]: [usize; 2],
+        RowBlock { top, height, right }: RowBlock,
         best: &mut Option<Cell>,
     ) {
-        let (count, strips) = (self.cells.len() - 1, height.div_ceil(ROWS));
+        let (count, strips) = (right - self.left, height.div_ceil(ROWS));
         let columns = count.div_ceil(setup.lanes);
         let shares = count.div_ceil(columns);
         let is_local = pass.extent.start == Overhang::Both;
+        // The row grows here alone, so by one gap: the tiling allows for one opening more than a computed row has.
         self.end_at(setup, self.left + shares * columns, is_local);
         // The share `s` is in lane `shares − 1 − s`.
         let first_of = |lane: usize| (shares - 1).saturating_sub(lane) * columns;
@@ -111,15 +121,20 @@ impl<W: Word> RowWindow<W> {
         let shortest = job.query.len() - self.left - first_of(0);
         tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
         let highest_above = self.cells.iter().copied().fold(0, i64::max);
-        let (mut lanes, mut peak) = (0_u64, 0);
+        let mut lanes = 0_u64;
+        // No cell on the upper or left side of the next turn's strips is higher.
+        let mut highest_input = 0;
         for turn in 0..strips + shares - 1 {
             if let Some(lane) = shares.checked_sub(turn + 1) {
                 self.write(setup, tables, lane, first_of(lane), columns);
                 tables.cursors.row[lane] = job.reference.start + top;
-                (lanes, peak) = (lanes | 1 << lane, peak.max(highest_above));
+                lanes |= 1 << lane;
+                highest_input = highest_input.max(highest_above);
             }
             tables.cursors.least = [job.least_after(top, *best); _];
-            let fits = is_local && peak + ROWS as i64 * setup.scores.highest < ceiling::<W>() && columns < 1 << 16;
+            // A path through a strip has at most a pair in each row. A best cell's column is kept in 16 bits.
+            let highest_cell = highest_input + ROWS as i64 * setup.scores.highest;
+            let fits = is_local && highest_cell < ceiling::<W>() && columns < 1 << 16;
             let free_border = self.left == 0 && pass.extent.start.frees_reference();
             let step = StripStep {
                 lanes,
@@ -135,7 +150,9 @@ impl<W: Word> RowWindow<W> {
             let cursors = &mut tables.cursors;
             lanes_of(cursors.found).for_each(|lane| job.offer(cursors.best[lane], best));
             let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
-            peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
+            let peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
+            // The sides are cells of this turn, but a strip's corner is its left neighbour's cell of the turn before.
+            highest_input = cursors.corner[in_flight.clone()].iter().copied().fold(peak, i64::max);
             cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
             if pass.takes_peak() && peak >= job.least_after(top, *best) {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });

@@ -14,7 +14,7 @@
 //! | `kernel`, `sources`, `grid`, `profiles` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `lone` | A pair in each lane, the same within a band, and one pair over all lanes |
-//! | `batch`, `order` | Which pairs go which way |
+//! | `windows`, `batch`, `order` | The parts of a very long sequence, and which pairs go which way |
 
 mod banded;
 mod batch;
@@ -31,6 +31,7 @@ mod setup;
 mod sources;
 mod step;
 mod tables;
+mod windows;
 
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;

@@ -12,6 +12,9 @@ pub const ROWS: usize = 8;
 /// The fewest columns of a tile that pay for moving the floor, and the most that save anything.
 const TILE_COLUMNS: [usize; 2] = [8, 1024];
 
+/// A score below all others.
+pub const NO_SCORE: i64 = i64::MIN / 2;
+
 /// One affine function of a gap's length, as penalties.
 #[derive(Clone, Copy, Debug)]
 pub struct Penalty {
@@ -75,6 +78,20 @@ impl UnitScores {
     pub fn gap(&self, length: usize) -> i64 {
         let of = |piece: &Penalty| piece.open + piece.extend * length as i64;
         if length == 0 { 0 } else { of(&self.pieces[0]).min(of(&self.pieces[self.pieces.len() - 1])) }
+    }
+
+    /// The most symbols of one sequence that an alignment of at least `score` can cover, where the other has `length`.
+    /// Each symbol beyond that length is in a gap, so there is no limit where gaps extend for free.
+    pub fn longest_cover(&self, length: usize, score: i64) -> Option<usize> {
+        let cheapest = self.pieces.iter().map(|piece| piece.extend).min()?;
+        let spare = (self.highest * length as i64).saturating_sub(score).max(0);
+        Some(length.saturating_add(spare.checked_div(cheapest)? as usize))
+    }
+
+    /// A score as a number of units that is no less.
+    #[inline]
+    pub fn units_from(&self, score: i64) -> i64 {
+        if score <= NO_SCORE || self.unit == 1 { score.max(NO_SCORE) } else { -(-score).div_euclid(self.unit) }
     }
 
     /// How far below a cell a gap that leaves it can be.

@@ -14,9 +14,6 @@ use crate::simd::{Backend, Cpu, Lanes, Word, dispatch};
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 64;
 
-/// A score below all others.
-pub const NO_SCORE: i64 = i64::MIN / 2;
-
 /// The codes of 0 after each sequence, so that a block can be read from any place up to its end.
 pub const PADDING: usize = 16;
 

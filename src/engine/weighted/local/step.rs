@@ -7,8 +7,8 @@ use super::grid::has_grid;
 use super::height::{ceiling, higher, plus, reaches, word};
 use super::kernel::{BestCell, Edges, GapScores, LeftSide, Tile};
 use super::profiles::{IN_TURN, Places, Profiles, span};
-use super::scores::ROWS;
-use super::setup::{LocalPass, LocalSetup, NO_SCORE};
+use super::scores::{NO_SCORE, ROWS};
+use super::setup::{LocalPass, LocalSetup};
 use super::sources::{Keyed, Scored, StoredScores, as_bytes, pick, picks};
 use super::tables::{Tables, gather, mask_of};
 use crate::engine::weighted::encode::CODES;
@@ -118,11 +118,13 @@ impl StripStep {
                     lanes: self.lanes,
                     watched,
                     edges: edges.as_ref(),
+                    above_floor: if cfg!(debug_assertions) { floors.below_all_scores(pass, self.lanes) } else { 0 },
                 };
                 source.sweep(setup, pass, self, tile);
                 debug_assert_eq!(
                     reaches(best_cell.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
-                    0
+                    0,
+                    "a cell reaches the ceiling"
                 );
                 if !is_level {
                     floors.collect(&best_cell, cursors, self.lanes, columns.start);

@@ -10,28 +10,10 @@ use pairlane::{
 use crate::common::*;
 use crate::support::*;
 
-/// The three modes, and the fifteen sets of free ends.
-fn every_mode() -> Vec<Config> {
-    let free = |set: u8| {
-        let [query_start, query_end, reference_start, reference_end] = [1, 2, 4, 8].map(|end| set & end != 0);
-        Config::new().with_free_ends(FreeEnds { query_start, query_end, reference_start, reference_end })
-    };
-    let modes = [Mode::Local, Mode::Overlap, Mode::Extend].map(|mode| Config::new().with_mode(mode));
-    modes.into_iter().chain((1..16).map(free)).collect()
-}
-
 /// A mode, more often one of the three, with anything wanted of it.
 fn any_mode(rng: &mut Rng) -> Config {
     let among = pick(rng, &[1, 3, 18]);
-    every_mode().swap_remove(rng.usize(..among)).with_cigar(rng.bool()).with_score_only(rng.u8(..4) == 0)
-}
-
-fn with_any_gaps(rng: &mut Rng, oracle: Oracle, size: u32) -> Oracle {
-    let long = (rng.u32(..=size.saturating_mul(4).min(1 << 28)), rng.u32(..=size) >> rng.u32(..3));
-    match rng.u8(..4) {
-        0 => oracle,
-        pieces => oracle.with_gaps(rng.u32(..=size), (pieces == 1).then_some(long)),
-    }
+    partial_modes().swap_remove(rng.usize(..among)).with_cigar(rng.bool()).with_score_only(rng.u8(..4) == 0)
 }
 
 /// Uniform scores up to `size`, at times with none above 0 or with a mismatch that is.
@@ -41,17 +23,6 @@ fn any_scores(rng: &mut Rng, size: u32, config: Config) -> Oracle {
     let best_mismatch = if rng.u8(..8) == 0 { most } else { 0 };
     let oracle = with_scores([rng.i32(least_match..=most), rng.i32(-most..=best_mismatch), rng.i32(-most..=0)], config);
     with_any_gaps(rng, oracle, size)
-}
-
-/// A score up to `size` for each two symbols of `alphabet`, mostly above 0 for equal ones.
-fn any_matrix(rng: &mut Rng, alphabet: &[u8], size: u32, config: Config) -> Oracle {
-    let most = size as i32;
-    let mut row =
-        |a| Vec::from_iter((0..128).map(|b| if a == b { rng.i32(0..=most) } else { rng.i32(-most..=most / 3) }));
-    let (scores, gap) = (Vec::from_iter((0..128).map(&mut row)), rng.i32(-most..=0));
-    let score = |a: u8, b: u8| scores[usize::from(a)][usize::from(b)];
-    let config = config.with_case_sensitive(true).with_scoring(Scores::from_fn(alphabet, score, gap).unwrap());
-    with_any_gaps(rng, Oracle::with(&config, |a, b| a.zip(b).map_or(gap, |(a, b)| score(a, b)).into()), size)
 }
 
 /// A pair that shares a stretch of about `length`: at their ends, within both, or as the whole of one.
@@ -104,7 +75,7 @@ fn small_pairs_have_these_rows() {
 #[test]
 fn every_mode_equals_the_table() {
     let rng = &mut Rng::with_seed(1);
-    for config in every_mode() {
+    for config in partial_modes() {
         for size in [2, 9, 60, 1 << 28] {
             let alphabet = pick(rng, &[DNA, DNA, b"AC", b"A", PROTEIN]);
             any_scores(rng, size, config.clone().with_cigar(true)).check(&batch(rng, alphabet));
@@ -163,7 +134,7 @@ fn long_pairs_alone_equal_the_table() {
 #[test]
 fn long_pairs_that_are_alike_equal_the_table() {
     let rng = &mut Rng::with_seed(9);
-    for (config, rate) in every_mode().into_iter().zip([0.002, 0.15, 0.05, 0.1]) {
+    for (config, rate) in partial_modes().into_iter().zip([0.002, 0.15, 0.05, 0.1]) {
         let shared = random(rng, DNA, 3000);
         let pair = (
             [mutate(rng, DNA, &shared, rate), random(rng, DNA, 200)].concat(),
@@ -178,7 +149,7 @@ fn long_pairs_that_are_alike_equal_the_table() {
 fn scores_pass_the_limits_of_each_width() {
     let rng = &mut Rng::with_seed(5);
     let steps = (1..=32).step_by(3).chain([200, 2_000, 3_500, 4_000, 7_000, 8_200]);
-    for (matched, config) in steps.zip(every_mode()[..3].iter().cycle()) {
+    for (matched, config) in steps.zip(partial_modes()[..3].iter().cycle()) {
         for open in [0, 1, 11, 31, 5 * matched as u32] {
             let oracle = with_scores([matched, -matched - 1, -1], config.clone()).with_gaps(open, None);
             let limit = if matched < 100 { 256 } else { 65_536 } / matched as usize;

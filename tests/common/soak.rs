@@ -1,0 +1,97 @@
+//! One round of the soak test: seeded settings, pairs that are aimed at the engines' limits, and every check on them.
+
+use pairlane::Config;
+
+use super::{
+    Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, edge_pair, mutate,
+    near_an_edge, pair, pick, random,
+};
+
+/// Lengths at which a lane fills up, or another kernel or engine takes over.
+const LIMITS: [usize; 12] = [128, 256, 320, 384, 400, 512, 1024, 3000, 8192, 1 << 14, 1 << 15, 1 << 16];
+
+/// The most cells that the plain table fills in a round.
+const TABLE_CELLS: usize = 300_000;
+
+/// Runs the round of `seed`, with about so many `symbols` on each side, and gives the number of its pairs.
+pub fn soak_round(seed: u64, symbols: usize) -> usize {
+    let rng = &mut Rng::with_seed(seed);
+    let (oracle, alphabet) = any_settings(rng);
+    match rng.u8(..20) {
+        0..=2 => cross_round(rng, &oracle.config, alphabet, symbols),
+        3 => {
+            let length = near_an_edge(rng, 700);
+            let mut pair = edge_pair(rng, DNA, length);
+            let start = rng.usize(..=pair.1.len());
+            pair.1.rotate_left(start);
+            check_rotation(rng, &pair);
+            pair.1.len()
+        }
+        _ => {
+            let pairs = soak_pairs(rng, alphabet, symbols);
+            check_pairs(rng, &oracle, alphabet, &pairs);
+            pairs.len()
+        }
+    }
+}
+
+/// Pairs of about one length, with about so many `symbols` on each side in all.
+pub fn soak_pairs(rng: &mut Rng, alphabet: &[u8], symbols: usize) -> Vec<OwnedPair> {
+    let limit = pick(rng, &LIMITS[..LIMITS.partition_point(|&limit| limit <= symbols).max(1)]);
+    let lengths = match rng.u8(..8) {
+        0 => limit - 2..=limit + 2,
+        1 => 0..=limit.min(1024),
+        2 | 3 => {
+            let longest = rng.usize(64..=700);
+            longest * 3 / 4..=longest
+        }
+        _ => {
+            let longest = rng.usize(4..=70);
+            rng.usize(..=longest)..=longest
+        }
+    };
+    let count = (symbols / (lengths.end() + 8)).max(1);
+    let any_pair = if rng.u8(..4) == 0 { pair } else { edge_pair };
+    let mut pairs = Vec::from_iter(
+        lengths.cycle().skip(rng.usize(..700)).take(count).map(|length| any_pair(rng, alphabet, length)),
+    );
+    // Now and then, one side of a short pair lies within a long sequence.
+    if let Some((query, reference)) = pairs.first_mut().filter(|pair| pair.0.len() < 200 && rng.u8(..8) == 0) {
+        let flanks = [(); 2].map(|()| near_an_edge(rng, 2 * symbols)).map(|length| random(rng, alphabet, length));
+        let long = if rng.bool() { query } else { reference };
+        *long = [&flanks[0][..], long, &flanks[1]].concat();
+    }
+    pairs
+}
+
+/// Checks the invariants on all of `pairs`, and some of them against the plain table.
+pub fn check_pairs(rng: &mut Rng, oracle: &Oracle, alphabet: &[u8], pairs: &[OwnedPair]) {
+    let baseline = Baseline::new(oracle, pairs, any_simd(rng));
+    baseline.check_invariants(rng, alphabet);
+    let mut cells_left = TABLE_CELLS;
+    for ((query, reference), row) in pairs.iter().zip(&baseline.rows).take(100) {
+        let Some(left) = cells_left.checked_sub((query.len() + 1) * (reference.len() + 1)) else { continue };
+        cells_left = left;
+        let mut expected = oracle.hits(query, reference).remove(0);
+        // The CIGAR has been replayed.
+        expected.cigar.clone_from(&row.cigar);
+        assert_eq!(*row, expected, "{}\n{}\n{:?}", query.escape_ascii(), reference.escape_ascii(), oracle.config);
+    }
+}
+
+/// Queries against references that are a few edits from them: enough for an index where they are short.
+fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) -> usize {
+    let length = pick(rng, &[8, 12, 16, 17, 24, 32, 33, 56, 57, 64, 100, 160, 400]);
+    let query_count = if length <= 33 { pick(rng, &[1, 9, 50]) } else { pick(rng, &[1, 9]) };
+    let reference_count = (4 * symbols / length / query_count).max(if query_count == 50 { 520 } else { 3 });
+    let queries = Vec::from_iter((0..query_count).map(|_| edge_pair(rng, alphabet, length).0));
+    let any_reference = |index: usize| {
+        let rate = pick(rng, &[0.02, 0.06, 0.15, 0.6]);
+        let flank = if rng.u8(..4) == 0 { near_an_edge(rng, length) } else { 0 };
+        [random(rng, alphabet, flank), mutate(rng, alphabet, &queries[index % query_count], rate)].concat()
+    };
+    let references = Vec::from_iter((0..reference_count).map(any_reference));
+    let [queries, references] = [&queries, &references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+    check_cross(rng, config, &queries, &references);
+    queries.len() * references.len()
+}
