@@ -13,13 +13,19 @@
 //! A cell exchanges the two labels of each level below its gain, puts the others in order, and sorts both lists
 //! again. The cells of an anti-diagonal are independent, so each of these is a loop over plain arrays.
 //!
+//! Only the order of labels matters. So within a tile they are replaced by their ranks, which fit 16 bits at any length.
+//!
 //! Invariant: the labels of an edge are sorted by level, rising in `top` and falling in `left`.
 
 use crate::model::weights::Gains;
-use crate::simd::{Backend, Cpu, Word, kernel};
+use crate::simd::{Backend, Cpu, kernel};
 
 /// About the bytes of labels that one strip of rows keeps in the first-level cache. Serves `scripts/rotate_benchmark.py`.
 const STRIP_BYTES: usize = 16 << 10;
+
+/// A label's place in the order of those of a tile, and how many places there are.
+type Rank = u16;
+const RANKS: usize = 1 << Rank::BITS;
 
 /// Combs with one set of gains.
 #[derive(Debug)]
@@ -48,32 +54,34 @@ impl Comb {
 
     /// The best sum of gains of `query` with each substring of `length` symbols of `doubled`.
     pub fn rotations(&self, gains: &Gains, query: &[u8], doubled: &[u8], length: usize) -> Vec<u64> {
-        if doubled.len() <= u16::MAX.into() {
-            self.rotations_with::<u16>(gains, query, doubled, length)
-        } else {
-            self.rotations_with::<u32>(gains, query, doubled, length)
-        }
-    }
-
-    fn rotations_with<L: Word>(&self, gains: &Gains, query: &[u8], doubled: &[u8], length: usize) -> Vec<u64> {
         // The columns are stored backwards, so that an anti-diagonal runs forwards through rows and columns alike.
-        let columns = (1..=doubled.len() as u64).rev();
-        let mut top = vec![Vec::from_iter(columns.clone().map(L::truncate)); self.levels];
+        let columns = (1..=doubled.len() as u32).rev();
+        let mut top = vec![Vec::from_iter(columns.clone()); self.levels];
         let mut symbols = query.to_vec();
         symbols.sort_unstable();
         symbols.dedup();
         let profile =
             |&symbol: &u8| (symbol, doubled.iter().rev().map(|&other| gains.of(symbol, other) as u8).collect());
         let profiles: Vec<(u8, Vec<u8>)> = symbols.iter().map(profile).collect();
-        let height = (STRIP_BYTES / (2 * self.levels * size_of::<L>())).next_multiple_of(256);
+        let (height, width) = self.tile_size(doubled.len());
+        let mut ranking = Ranking::new(doubled.len());
         for rows in query.chunks(height) {
-            kernel!(self.cpu, |backend| self.strip(rows, &profiles, &mut top));
+            let mut left = vec![vec![0; rows.len()]; self.levels];
+            for first in (0..doubled.len()).step_by(width).rev() {
+                let tile = first..doubled.len().min(first + width);
+                let edges = top.iter_mut().map(|labels| &mut labels[tile.clone()]);
+                let mut edges = Vec::from_iter(edges.chain(left.iter_mut().map(Vec::as_mut_slice)));
+                ranking.with_ranks(&mut edges, |ranks| {
+                    let (top, left) = ranks.split_at_mut(self.levels);
+                    kernel!(self.cpu, |backend| self.comb_tile(rows, &profiles, first, top, left));
+                });
+            }
             debug_assert!(top.is_sorted_by(|low, high| low.iter().zip(high).all(|(low, high)| low <= high)));
         }
         // A label in a column of the last row counts for the starts from itself on whose rotation has that column.
         let mut rises = vec![0i64; doubled.len() + 1];
         for (label, column) in top.iter().flat_map(|labels| labels.iter().zip(columns.clone())) {
-            rises[column.saturating_sub(length as u64).max((*label).into()) as usize] += 1;
+            rises[column.saturating_sub(length as u32).max(*label) as usize] += 1;
             rises[column as usize] -= 1;
         }
         let mut total = 0;
@@ -84,23 +92,40 @@ impl Comb {
         totals.collect()
     }
 
-    /// Takes the labels in `top` through the rows of the symbols `rows`.
+    /// The rows and columns of a tile, whose edges have no more different labels than there are ranks.
+    fn tile_size(&self, columns: usize) -> (usize, usize) {
+        let height = (STRIP_BYTES / (2 * self.levels * size_of::<Rank>())).next_multiple_of(256);
+        if columns < RANKS {
+            return (height, columns.max(1));
+        }
+        let cells = RANKS / self.levels;
+        (height.min(cells / 2), cells - height.min(cells / 2))
+    }
+
+    /// Takes the labels along `top` and `left` to the tile's other two edges. It has the symbols `rows`, and its
+    /// columns are those of the `profiles` from `first` on.
     #[inline(always)]
-    fn strip<L: Word>(&self, rows: &[u8], profiles: &[(u8, Vec<u8>)], top: &mut [Vec<L>]) {
+    fn comb_tile(
+        &self,
+        rows: &[u8],
+        profiles: &[(u8, Vec<u8>)],
+        first: usize,
+        top: &mut [Vec<Rank>],
+        left: &mut [Vec<Rank>],
+    ) {
         let width = top[0].len();
-        let mut left = vec![vec![L::default(); rows.len()]; self.levels];
         let mut gains = vec![0; rows.len()];
         for diagonal in 1..width + rows.len() {
             let row_range = diagonal.saturating_sub(width)..diagonal.min(rows.len());
             let column_range = width.saturating_sub(diagonal)..width.saturating_sub(diagonal) + row_range.len();
             let gains = &mut gains[row_range.clone()];
             for (symbol, profile) in profiles {
-                let cells = gains.iter_mut().zip(&rows[row_range.clone()]).zip(&profile[column_range.clone()]);
+                let cells = gains.iter_mut().zip(&rows[row_range.clone()]).zip(&profile[first..][column_range.clone()]);
                 for ((gain, row), &of_symbol) in cells {
                     *gain = std::hint::select_unpredictable(row == symbol, of_symbol, *gain);
                 }
             }
-            for (level, (top, left)) in top.iter_mut().zip(&mut left).enumerate() {
+            for (level, (top, left)) in top.iter_mut().zip(&mut *left).enumerate() {
                 let cells = top[column_range.clone()].iter_mut().zip(&mut left[row_range.clone()]).zip(&*gains);
                 for ((top, left), &gain) in cells {
                     let exchange = (gain > level as u8) | (*left > *top);
@@ -121,8 +146,35 @@ impl Comb {
 }
 
 #[inline(always)]
-fn order<L: Word>(smaller: &mut [L], larger: &mut [L]) {
+fn order(smaller: &mut [Rank], larger: &mut [Rank]) {
     for (a, b) in smaller.iter_mut().zip(larger) {
-        (*a, *b) = (L::min(*a, *b), L::max(*a, *b));
+        (*a, *b) = (Rank::min(*a, *b), Rank::max(*a, *b));
+    }
+}
+
+/// Turns the labels of a tile into ranks, and back.
+struct Ranking {
+    /// For each label, whether the tile has it, and then its rank.
+    ranks: Vec<Rank>,
+}
+
+impl Ranking {
+    fn new(last_label: usize) -> Self {
+        Self { ranks: vec![0; last_label + 1] }
+    }
+
+    /// Lets `comb` exchange the labels of `edges`, as their ranks.
+    fn with_ranks(&mut self, edges: &mut [&mut [u32]], comb: impl FnOnce(&mut [Vec<Rank>])) {
+        self.ranks.fill(0);
+        edges.iter().flat_map(|edge| edge.iter()).for_each(|&label| self.ranks[label as usize] = 1);
+        let labels = Vec::from_iter((0..self.ranks.len() as u32).filter(|&label| self.ranks[label as usize] == 1));
+        debug_assert!(labels.len() <= RANKS, "a tile's size keeps its ranks within 16 bits");
+        labels.iter().enumerate().for_each(|(rank, &label)| self.ranks[label as usize] = rank as Rank);
+        let ranks_of = |edge: &&mut [u32]| Vec::from_iter(edge.iter().map(|&label| self.ranks[label as usize]));
+        let mut ranks = Vec::from_iter(edges.iter().map(ranks_of));
+        comb(&mut ranks);
+        for (edge, ranks) in edges.iter_mut().zip(ranks) {
+            edge.iter_mut().zip(ranks).for_each(|(label, rank)| *label = labels[usize::from(rank)]);
+        }
     }
 }
