@@ -4,7 +4,7 @@ use crate::engine::UnitSetup;
 use crate::engine::bitvector::direct;
 use crate::model::choice::{Engine, Simd};
 use crate::model::config::{Config, Strands};
-use crate::model::error::{BadSymbol, Error, MAX_LENGTH};
+use crate::model::error::{Error, MAX_LENGTH};
 use crate::model::results::{Alignment, Interval, Results, Row};
 use crate::model::task::{ANY_SCORE, Attempt};
 use crate::plan::Planner;
@@ -88,6 +88,7 @@ impl Aligner {
                 ..Row::default()
             });
         }
+        self.planner.enforce_bound(&mut self.single);
         attempt != Attempt::GaveUp
     }
 
@@ -158,14 +159,19 @@ impl Aligner {
         results: &mut Results,
     ) -> Result<(), Error> {
         let done = self.cross.align(&mut self.planner, queries, references, selection, results);
-        done.inspect_err(|_| results.reset(self.planner.rules.report))
+        done.inspect_err(|_| results.reset(self.planner.rules.report))?;
+        self.planner.enforce_bound(results);
+        Ok(())
     }
 }
 
 /// Scores `pairs`, and looks for the place of a bad symbol only once a kernel has met one.
 fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), Error> {
     let fit = pairs.iter().fold(0, |bits, pair| bits | pair.0.len() | pair.1.len()) <= MAX_LENGTH;
-    let Err(BadSymbol) = (if fit { planner.align(pairs, results) } else { Err(BadSymbol) }) else { return Ok(()) };
+    if fit && planner.align(pairs, results).is_ok() {
+        planner.enforce_bound(results);
+        return Ok(());
+    }
     results.reset(planner.rules.report);
     // A query that was scored on its reverse strand alone is not to blame for what its forward strand holds.
     let suspect = |query: &&[u8]| !planner.rules.accepts_reversed(query);

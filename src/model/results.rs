@@ -159,6 +159,17 @@ impl Results {
         }
     }
 
+    /// Keeps only the rows that are `wanted`, each with its CIGAR and its rotation.
+    #[inline]
+    pub(crate) fn retain(&mut self, wanted: impl Fn(&Row) -> bool) {
+        if !self.rows.iter().all(&wanted) {
+            let all = self.clone();
+            self.reset(all.report);
+            self.engines = all.engines;
+            all.iter().filter(|alignment| wanted(alignment.row())).for_each(|alignment| self.push(alignment));
+        }
+    }
+
     /// Gives the first row that has no alignment yet its alignment.
     pub(crate) fn push_cigar(&mut self, runs: &[Run]) {
         self.runs.extend_from_slice(runs);

@@ -1,7 +1,7 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
 use super::planner::{Pair, Planner};
-use crate::model::config::Strands;
+use crate::model::config::{Bound, Strands};
 use crate::model::ends::SemiGlobal;
 use crate::model::error::BadSymbol;
 use crate::model::extent::Extent;
@@ -21,6 +21,17 @@ impl Planner {
         let at_once = config.cigar && self.rules.extent.is_global() && config.strands != Strands::Both;
         self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
         if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
+    }
+
+    /// Drops any row that is beyond the user's bound. Every engine keeps to its own bound, but some fault in one must
+    /// not show as a row that was not asked for, so all results pass here on their way out of the library.
+    #[inline]
+    pub fn enforce_bound(&self, results: &mut Results) {
+        if self.rules.config.bound != Bound::None {
+            let is_within = |row: &Row| row.score >= self.rules.least_score(row.largest);
+            debug_assert!(results.rows.iter().all(is_within), "an engine has passed its bound");
+            results.retain(is_within);
+        }
     }
 
     /// Gives each row its start and, if the rules ask for it, its CIGAR. `pair_of` gives the sequences of a numbered row.

@@ -55,9 +55,11 @@ impl PartialPlanner {
             reference: task.reference,
             least: best_score(task) - task.bound as i64,
         }));
-        raise_by_global_scores(scorer, &self.weights, &mut searches)?;
+        let raised = raise_by_global_scores(scorer, &self.weights, &mut searches)?;
         let goal = if self.locates { Goal::End } else { Goal::Score };
         self.local.run(self.extent, goal, &searches, &mut self.cells)?;
+        // A fault here would pass for a pair beyond its bound, so this is checked in every build.
+        assert!(raised.iter().all(|&place| self.cells[place].is_some()), "no mode scores less than the global one");
         ends.clear();
         for (index, (task, cell)) in tasks.iter().zip(&self.cells).enumerate() {
             ends.extend(cell.map(|cell| End {
@@ -104,30 +106,38 @@ impl PartialPlanner {
 }
 
 /// Every mode allows the global alignment, so its score is a lower bound. Raises to it those `searches` that are long
-/// and alike: their global scores take a narrow band, and leave most of their tables dead.
+/// and alike: their global scores take a narrow band, and leave most of their tables dead. Gives the places of
+/// those that are now known to have a cell.
 fn raise_by_global_scores(
     scorer: &mut dyn Scorer,
     weights: &Weights,
     searches: &mut [Search],
-) -> Result<(), BadSymbol> {
-    let are_alike = |search: &&mut Search| {
+) -> Result<Vec<usize>, BadSymbol> {
+    let are_alike = |&place: &usize| {
+        let search = &searches[place];
         let (rows, columns) = (search.query.len(), search.reference.len());
         rows.min(columns) >= SHORTEST_RAISED.max(LOPSIDED * rows.abs_diff(columns))
             && strands::share_kmers(search.query, search.reference)
     };
-    let alike = Vec::from_iter(searches.iter_mut().filter(are_alike));
+    let mut alike = Vec::from_iter((0..searches.len()).filter(are_alike));
     if alike.is_empty() {
-        return Ok(());
+        return Ok(alike);
     }
-    let tasks = Vec::from_iter(alike.iter().map(|&&mut Search { query, reference, least }| {
+    let tasks = Vec::from_iter(alike.iter().map(|&place| {
+        let Search { query, reference, least } = searches[place];
         let best = weights.best_score(query);
         Task { query, reference, bound: (best - least.max(best / RAISING_SHARE)).max(0) as u64 }
     }));
     let mut outcomes = Outcomes::default();
     outcomes.reset(tasks.len(), false);
     scorer.global(&tasks, &mut outcomes)?;
-    for (search, &cost) in alike.into_iter().zip(&outcomes.costs).filter(|found| *found.1 != BEYOND) {
-        search.least = search.least.max(weights.best_score(search.query) - cost as i64);
-    }
-    Ok(())
+    let mut costs = outcomes.costs.into_iter();
+    alike.retain(|&place| {
+        let search = &mut searches[place];
+        let Some(cost) = costs.next().filter(|&cost| cost != BEYOND) else { return false };
+        let global = weights.best_score(search.query) - cost as i64;
+        search.least = search.least.max(global);
+        search.least == global
+    });
+    Ok(alike)
 }

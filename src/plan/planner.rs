@@ -58,6 +58,7 @@ impl Engines {
                 self.scorer.global(tasks, &mut self.outcomes)?;
                 for (index, (task, &cost)) in tasks.iter().zip(&self.outcomes.costs).enumerate() {
                     if cost != BEYOND {
+                        debug_assert!(cost <= task.bound, "an engine reports only what is within a task's bound");
                         let end = End { task: index, position: task.reference.len(), overhang: 0, cost };
                         take(end, traced.then(|| self.outcomes.runs(index)));
                     }

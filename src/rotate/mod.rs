@@ -168,6 +168,7 @@ impl Rotator {
         self.search.count_into(results);
         self.planner.finish(|at, row| (pairs[row.query].0, &doubled[row.query][rotations[at] as usize..]), results)?;
         results.rotations = rotations;
+        self.planner.enforce_bound(results);
         Ok(())
     }
 
