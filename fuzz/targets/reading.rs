@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read, Write};
 
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
-use pairlane::internals::input::{Extra, ReadOptions, Reader, Records};
+use pairlane::internals::input::{ReadOptions, Reader, Records};
 
 const MAX_LENGTH: usize = 100_000;
 
@@ -36,7 +36,7 @@ fn read_in_steps(
     step: usize,
 ) -> Result<(Vec<Record>, String), String> {
     let source = Box::new(Trickle { bytes: Cursor::new(file.to_vec()), step });
-    let options = ReadOptions { max_length: MAX_LENGTH, extra: Extra::Quality, interleaved, ..settings };
+    let options = ReadOptions { max_length: MAX_LENGTH, keeps_qualities: true, interleaved, ..settings };
     let mut reader = Reader::new("file".into(), source, options);
     let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),

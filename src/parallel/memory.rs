@@ -175,7 +175,7 @@ impl<'a> Io for Memory<'a> {
 
     #[inline]
     fn record((first, sequences): &Self::Chunk, at: usize) -> Record<'_> {
-        Record { index: (first + at) as u64, name: &[], sequence: sequences[at], extra: &[] }
+        Record { index: (first + at) as u64, sequence: sequences[at], ..Record::default() }
     }
 
     fn read((read, rest): &mut Unread<'a>) -> (Arc<Self::Chunk>, Option<InputEnd<Self>>) {

@@ -11,9 +11,9 @@ use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
 use super::biology::Titles;
 use super::findings::Seen;
-use super::names::name_of;
-use super::options::{Extra, ReadOptions};
-use super::records::{Records, Spans};
+use super::names::{description_of, name_of};
+use super::options::ReadOptions;
+use super::records::{Parts, Records, Spans};
 use super::scan;
 use crate::simd::{Backend, Cpu, kernel};
 
@@ -65,7 +65,7 @@ impl Parser {
 
     #[inline(always)]
     fn fastq<B: Backend>(&self, backend: B, raw: &[u8], spans: &mut Spans) -> usize {
-        let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.extra == Extra::Quality);
+        let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.keeps_qualities);
         let last_plain = self.seen.last_plain();
         self.take(
             FastqReader::with_capacity(raw, CAPACITY),
@@ -138,8 +138,12 @@ impl Parser {
             } else if printable < name.len() {
                 name = if name[printable] == b' ' { &name[..printable] } else { name_of(name) };
             }
-            let Some([sequence, quality]) = body(&parsed, used) else { break };
-            spans.push(name[0], used + 1..used + 1 + name.len(), sequence, quality);
+            let Some([sequence, qualities]) = body(&parsed, used) else { break };
+            let description_length = description_of(parsed.id(), name, &self.options).len();
+            spans.push(
+                name[0],
+                Parts { name: used + 1..used + 1 + name.len(), description_length, sequence, qualities },
+            );
             used = end + 1;
         }
         used

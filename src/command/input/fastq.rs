@@ -3,7 +3,7 @@
 use super::error::Cause;
 use super::marks::without_separators;
 use super::names::{name_of, stem};
-use super::options::{Extra, ReadOptions};
+use super::options::ReadOptions;
 use super::records::Builder;
 use super::scan;
 use super::text::{MAX_HEADER, Symbols, Text};
@@ -45,7 +45,7 @@ pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Res
     }
 
     // Qualities may begin with `@` or `+`, so only their number tells where they end.
-    let keep = options.extra == Extra::Quality;
+    let keep = options.keeps_qualities;
     let mut quality = Symbols { part: "qualities", keep, ..Symbols::sequence(options.max_length) };
     let (mut complete_lines, mut first) = (0, None);
     while quality.count < length && text.next_line()?.is_some() {

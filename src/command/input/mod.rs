@@ -46,7 +46,7 @@ pub use decode::decode;
 pub use error::locate;
 pub use list::{List, Mapping, Stretch};
 pub use names::stem;
-pub use options::{Columns, Extra, ReadOptions};
+pub use options::{Columns, ReadOptions};
 pub use reader::Reader;
 pub use records::{Record, Records};
 pub use source::{Source, open_all};

@@ -1,9 +1,24 @@
-//! The name in a header.
+//! The name and the description in a header.
+
+use super::options::ReadOptions;
 
 /// A header up to its first space or tab.
 #[inline]
 pub fn name_of(header: &[u8]) -> &[u8] {
     &header[..memchr::memchr2(b' ', b'\t', header).unwrap_or(header.len())]
+}
+
+/// The name in `header`, and its description if that is wanted.
+#[inline]
+pub fn split_header<'a>(header: &'a [u8], options: &ReadOptions) -> (&'a [u8], &'a [u8]) {
+    let name = name_of(header);
+    (name, description_of(header, name, options))
+}
+
+/// What follows `name` in its `header`, if that is wanted.
+#[inline]
+pub fn description_of<'a>(header: &'a [u8], name: &[u8], options: &ReadOptions) -> &'a [u8] {
+    if options.keeps_descriptions { header[name.len()..].trim_ascii_end() } else { &[] }
 }
 
 /// A name without the suffix that tells mates apart: `.1`, `.2`, or `/1` or `/2` with any `;…` after it.

@@ -3,7 +3,12 @@
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ReadOptions {
     pub max_length: usize,
-    pub extra: Extra,
+    pub keeps_descriptions: bool,
+    pub keeps_qualities: bool,
+    /// Whether the queries of this input are searched for, as primers are, so that cutadapt's syntax may turn up in them.
+    pub has_patterns: bool,
+    /// Whether the gaps of an alignment stay, because its columns are compared.
+    pub keeps_gaps: bool,
     /// Whether the file holds pairs, query then reference. Only then may it be `.seq`.
     pub interleaved: bool,
     /// Whether this is one of two pipes, which one program may be writing.
@@ -14,17 +19,6 @@ pub struct ReadOptions {
     pub rna: bool,
     /// Whether marks stand as symbols, with no doubts about them.
     pub raw: bool,
-}
-
-/// What is kept of a record besides its name and its sequence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Extra {
-    #[default]
-    Nothing,
-    /// The qualities of FASTQ.
-    Quality,
-    /// The header after the name, with the blank between them.
-    Description,
 }
 
 /// The columns of a table that were asked for, each by its heading or its number. With two, a row is a pair.

@@ -8,8 +8,8 @@ use super::decode::decode;
 use super::error::{Cause, InputError, locate};
 use super::file::SharedFile;
 use super::findings::{Findings, OTHER_READ};
-use super::names::{name_of, unquoted};
-use super::options::{Columns, Extra, ReadOptions};
+use super::names::{split_header, unquoted};
+use super::options::{Columns, ReadOptions};
 use super::records::{Builder, Records};
 use super::sam::{BAM_MAGIC, Sam};
 use super::source::Source;
@@ -121,7 +121,7 @@ impl Reader {
     #[inline]
     fn is_near_block(&mut self, size: usize) -> bool {
         let Self { options, format, .. } = *self;
-        let is_usual = self.other.is_none() && format != Format::Seq && options.extra != Extra::Description;
+        let is_usual = self.other.is_none() && format != Format::Seq;
         let parser = Parser { is_fastq: format == Format::Fastq, seen: self.findings.seen(), options };
         self.count >= 2 && is_usual && self.text.is_near_block(parser, size)
     }
@@ -203,11 +203,12 @@ impl Reader {
             number = self.count / 2 + 1;
             let mut first =
                 (self.count == 0).then(|| Text::new(Box::new(io::Cursor::new(mem::take(&mut self.header)))));
-            record.set_name(b"", number);
+            record.set_header(b"", b"", number);
             first.as_mut().unwrap_or(text).symbols(&mut Symbols::sequence(options.max_length), record.bytes())?;
             record.end_sequence();
         } else {
-            record.set_name(name_of(&self.header), number);
+            let (name, description) = split_header(&self.header, options);
+            record.set_header(name, description, number);
         }
         let mut is_separated = false;
         if self.format == Format::Fasta {
@@ -239,13 +240,11 @@ impl Reader {
                 header = header.trim_ascii_start();
             }
             if header.len() < self.header.len() {
-                record.rename(name_of(header), number);
+                let (name, description) = split_header(header, options);
+                record.replace_header(name, description, number);
             }
         }
         self.findings.review(&self.name, header, record, self.format == Format::Fastq, options);
-        if options.extra == Extra::Description {
-            record.bytes().extend_from_slice(header[name_of(header).len()..].trim_ascii_end());
-        }
         Ok(true)
     }
 

@@ -7,7 +7,17 @@ use std::sync::Arc;
 use super::ahead::claim;
 pub use crate::parallel::stream::Record;
 
-/// Where a record's parts lie in the buffer. No part is longer than a sequence may be, so 32 bits hold a length.
+/// Where a record's parts lie in the buffer.
+pub(super) struct Parts {
+    pub name: Range<usize>,
+    /// The description follows the name.
+    pub description_length: usize,
+    pub sequence: Range<usize>,
+    /// Empty, or as long as the sequence and somewhere after the name.
+    pub qualities: Range<usize>,
+}
+
+/// [`Parts`] in little memory. No part is longer than a sequence may be, so 32 bits hold a length.
 #[derive(Clone, Copy, Debug)]
 struct Span {
     /// Counted from [`Records::first`].
@@ -15,10 +25,10 @@ struct Span {
     name: usize,
     sequence: usize,
     name_length: u32,
+    description_length: u32,
     length: u32,
-    /// From the end of the sequence to the extra part.
-    skip: u32,
-    extra_length: u32,
+    /// From the start of the name to the qualities, or 0 if there are none.
+    to_qualities: u32,
 }
 
 #[derive(Debug, Default)]
@@ -34,23 +44,24 @@ impl Spans {
         claim(self.all.spare_capacity_mut(), MaybeUninit::zeroed());
     }
 
-    /// Adds the next record.
+    /// Adds the next record, whose name begins with `initial`.
     #[inline]
-    pub fn push(&mut self, initial: u8, name: Range<usize>, sequence: Range<usize>, extra: Range<usize>) {
-        self.push_as(self.all.len() as u64, initial, [name, sequence, extra]);
+    pub fn push(&mut self, initial: u8, parts: Parts) {
+        self.push_as(self.all.len() as u64, initial, parts);
     }
 
     #[inline]
-    fn push_as(&mut self, index: u64, initial: u8, [name, sequence, extra]: [Range<usize>; 3]) {
+    fn push_as(&mut self, index: u64, initial: u8, parts: Parts) {
+        let Parts { name, description_length, sequence, qualities } = parts;
         self.initials |= 1 << (initial & 127);
         self.all.push(Span {
             index,
             name: name.start,
             sequence: sequence.start,
             name_length: name.len() as u32,
+            description_length: description_length as u32,
             length: sequence.len() as u32,
-            skip: extra.start.saturating_sub(sequence.end) as u32,
-            extra_length: extra.len() as u32,
+            to_qualities: if qualities.is_empty() { 0 } else { (qualities.start - name.start) as u32 },
         });
     }
 }
@@ -84,8 +95,15 @@ impl Records {
         Record {
             index: self.first + span.index,
             name: part(span.name, span.name_length),
+            description: match span.description_length {
+                0 => &[],
+                length => part(span.name + span.name_length as usize, length),
+            },
             sequence: part(span.sequence, span.length),
-            extra: part(span.sequence + span.length as usize + span.skip as usize, span.extra_length),
+            extra: match span.to_qualities {
+                0 => &[],
+                distance => part(span.name + distance as usize, span.length),
+            },
         }
     }
 
@@ -124,7 +142,7 @@ impl Records {
 
     pub fn push(&mut self, record: Record) {
         let mut copy = Builder::new(self, record.index);
-        copy.set_name(record.name, record.index + 1);
+        copy.set_header(record.name, record.description, record.index + 1);
         copy.bytes().extend_from_slice(record.sequence);
         copy.end_sequence();
         copy.bytes().extend_from_slice(record.extra);
@@ -154,11 +172,12 @@ impl Records {
 /// Where the parts of the record that is being built begin.
 struct Starts {
     name: usize,
+    description: usize,
     sequence: usize,
-    extra: usize,
+    qualities: usize,
 }
 
-/// Appends records to a [`Records`] part by part: name, sequence, then extra.
+/// Appends records to a [`Records`] part by part: header, sequence, then qualities.
 pub(super) struct Builder<'a> {
     records: &'a mut Records,
     index: u64,
@@ -169,7 +188,7 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn new(records: &'a mut Records, index: u64) -> Self {
         let start = records.bytes.len();
-        Self { records, index, starts: Starts { name: start, sequence: start, extra: start } }
+        Self { records, index, starts: Starts { name: start, description: start, sequence: start, qualities: start } }
     }
 
     /// The buffer to which the current part is appended.
@@ -180,59 +199,62 @@ impl<'a> Builder<'a> {
 
     /// Starts the record. One without a name is called `number`.
     #[inline]
-    pub fn set_name(&mut self, name: &[u8], number: u64) {
+    pub fn set_header(&mut self, name: &[u8], description: &[u8], number: u64) {
         match name {
             [] => self.bytes().extend(itoa::Buffer::new().format(number).as_bytes()),
             _ => self.bytes().extend_from_slice(name),
         }
+        self.starts.description = self.records.bytes.len();
+        self.bytes().extend_from_slice(description);
         self.starts.sequence = self.records.bytes.len();
     }
 
-    /// Appends to the name of a record that has no sequence yet.
+    /// Appends to the name of a record that has no description, and no sequence yet.
     #[inline]
     pub fn extend_name(&mut self, suffix: &[u8]) {
         self.bytes().extend_from_slice(suffix);
+        self.starts.description = self.records.bytes.len();
         self.starts.sequence = self.records.bytes.len();
     }
 
     #[inline]
     pub fn name_mut(&mut self) -> &mut [u8] {
-        &mut self.records.bytes[self.starts.name..self.starts.sequence]
+        &mut self.records.bytes[self.starts.name..self.starts.description]
     }
 
-    /// Changes the name of a record whose sequence has ended.
-    pub fn rename(&mut self, name: &[u8], number: u64) {
+    /// Changes the header of a record whose sequence has ended.
+    pub fn replace_header(&mut self, name: &[u8], description: &[u8], number: u64) {
         let (length, rest) = (self.sequence().len(), self.records.bytes.split_off(self.starts.sequence));
         self.records.bytes.truncate(self.starts.name);
-        self.set_name(name, number);
-        self.starts.extra = self.starts.sequence + length;
+        self.set_header(name, description, number);
+        self.starts.qualities = self.starts.sequence + length;
         self.bytes().extend(rest);
     }
 
     /// Ends the sequence and gives its length.
     #[inline]
     pub fn end_sequence(&mut self) -> usize {
-        self.starts.extra = self.records.bytes.len();
-        self.starts.extra - self.starts.sequence
+        self.starts.qualities = self.records.bytes.len();
+        self.starts.qualities - self.starts.sequence
     }
 
     pub fn name(&self) -> &[u8] {
-        &self.records.bytes[self.starts.name..self.starts.sequence]
+        &self.records.bytes[self.starts.name..self.starts.description]
     }
 
     #[inline]
     pub fn sequence(&self) -> &[u8] {
-        &self.records.bytes[self.starts.sequence..self.starts.extra]
+        &self.records.bytes[self.starts.sequence..self.starts.qualities]
     }
 
     pub fn sequence_mut(&mut self) -> &mut [u8] {
-        &mut self.records.bytes[self.starts.sequence..self.starts.extra]
+        &mut self.records.bytes[self.starts.sequence..self.starts.qualities]
     }
 
     /// Drops the symbols that `keep` refuses by their position and value, and their qualities if those follow.
     pub fn retain(&mut self, keep: impl Fn(usize, u8) -> bool) {
         let old = self.records.bytes.split_off(self.starts.sequence);
-        let (sequence, quality) = old.split_at(self.starts.extra - self.starts.sequence);
+        let (sequence, quality) = old.split_at(self.starts.qualities - self.starts.sequence);
         let kept = |(at, &byte): (usize, &u8)| keep(at, sequence[at]).then_some(byte);
         self.bytes().extend(sequence.iter().enumerate().filter_map(kept));
         self.end_sequence();
@@ -245,7 +267,14 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub fn finish(self) {
-        let (Starts { name, sequence, extra }, Records { bytes, spans, first }) = (self.starts, self.records);
-        spans.push_as(self.index - *first, bytes[name], [name..sequence, sequence..extra, extra..bytes.len()]);
+        let Starts { name, description, sequence, qualities } = self.starts;
+        let Records { bytes, spans, first } = self.records;
+        let parts = Parts {
+            name: name..description,
+            description_length: sequence - description,
+            sequence: sequence..qualities,
+            qualities: qualities..bytes.len(),
+        };
+        spans.push_as(self.index - *first, bytes[name], parts);
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use noodles_sam::alignment::record::Flags;
 
 use super::error::Cause;
-use super::options::{Extra, ReadOptions};
+use super::options::ReadOptions;
 use super::records::Builder;
 use super::text::Text;
 
@@ -121,7 +121,7 @@ impl Sam {
             }
         }
         let raw = &self.current;
-        record.set_name(raw.name(), record.index() + 1);
+        record.set_header(raw.name(), b"", record.index() + 1);
         if let Some(mate) = raw.mate() {
             record.extend_name(&[b'/', b'0' + mate]);
             let is_in_step = follows_mate || (self.is_mate_ahead && record.index().is_multiple_of(2));
@@ -212,7 +212,7 @@ fn write(raw: &Raw, record: &mut Builder, options: &ReadOptions) -> Result<(), C
         record.sequence_mut().reverse();
         record.sequence_mut().iter_mut().for_each(|symbol| *symbol = KEPT[1][usize::from(*symbol)]);
     }
-    let (keep, bytes) = (options.extra == Extra::Quality, record.bytes());
+    let (keep, bytes) = (options.keeps_qualities, record.bytes());
     match raw {
         Raw::Bam(own) if keep => {
             bytes.extend(own.quality_scores().as_bytes().iter().map(|&score| score.min(b'~' - b'!') + b'!'))

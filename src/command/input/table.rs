@@ -82,7 +82,7 @@ impl Table {
         let tidied = (!is_plain).then(|| tidied(cell, options.raw));
         let sequence = tidied.as_deref().unwrap_or(cell);
         let name = name.map_or(sequence, |name| row.cell(name));
-        record.set_name(name, record.index() + 1);
+        record.set_header(name, b"", record.index() + 1);
         record.name_mut().iter_mut().for_each(|byte| *byte = if byte.is_ascii_control() { b' ' } else { *byte });
         if let Some(at) = tidied.iter().flatten().position(|byte| !byte.is_ascii_graphic()) {
             return Err(

@@ -9,7 +9,7 @@ use super::blocks::Blocks;
 use super::clean::Parser;
 use super::file::SharedFile;
 use super::findings::Findings;
-use super::{Extra, ReadOptions, Reader, Records, Source};
+use super::{ReadOptions, Reader, Records, Source};
 
 /// Gives a few bytes at a time, so that little is read before the first block is cut.
 struct Trickle<R>(R);
@@ -21,8 +21,9 @@ impl<R: Read> Read for Trickle<R> {
 }
 
 /// A reader of `text` as a pipe, or as a file that its helpers read too.
-fn open(text: &str, extra: Extra, is_file: bool) -> Reader {
-    let options = ReadOptions { max_length: 1000, extra, ..ReadOptions::default() };
+fn open(text: &str, is_file: bool) -> Reader {
+    let options =
+        ReadOptions { max_length: 1000, keeps_descriptions: true, keeps_qualities: true, ..ReadOptions::default() };
     if !is_file {
         return Reader::new("file".into(), Box::new(Trickle(Cursor::new(text.to_owned()))), options);
     }
@@ -44,7 +45,7 @@ fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
         let more = reader.read(&mut chunk, size);
         // Only a block keeps the marker of its first header.
         blocks += usize::from(!chunk.is_empty() && matches!(chunk.raw(), [b'>' | b'@', b'r', ..]));
-        records.extend(chunk.iter().map(|record| format!("{} {:?} {:?}", record.index, record.name, record.sequence)));
+        records.extend(chunk.iter().map(|record| format!("{record:?}")));
         match more {
             Ok(true) => {}
             Ok(false) => return (records, format!("{:?}", reader.findings()), blocks),
@@ -84,11 +85,11 @@ fn records_and_faults_do_not_depend_on_the_cuts() {
         let file = String::from_iter((0..300).map(|number| record(rng, number, (round % 2 == 0) == (number < switch))));
         let file = if round % 3 == 0 { file.replace('\n', "\r\n") } else { file };
         let file = if round % 7 == 0 { file.trim_end() } else { &file };
-        // Descriptions are kept by the tolerant parsers alone.
-        let (records, end, _) = read(open(file, Extra::Description, false), 1 << 16);
+        // Lines that end in CR alone are read by the tolerant parsers.
+        let (records, end, _) = read(open(&file.replace("\r\n", "\n").replace('\n', "\r"), false), 1 << 16);
         let sizes = [rng.usize(1..300), rng.usize(100..3000), rng.usize(1..300), rng.usize(1000..6000)];
         for (turn, size) in sizes.into_iter().enumerate() {
-            let found = pools[turn % 2].install(|| read(open(file, Extra::Quality, turn >= 2), size));
+            let found = pools[turn % 2].install(|| read(open(file, turn >= 2), size));
             assert!(found.0 == records && found.1 == end, "round {round}, size {size}: {} against {end}", found.1);
             blocks += found.2;
         }

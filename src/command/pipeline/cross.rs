@@ -120,7 +120,7 @@ impl Collection {
             index: at as u64,
             name: &self.names[self.name_bounds[at]..self.name_bounds[at + 1]],
             sequence: self.sequences.get(at).unwrap_or_default(),
-            extra: &[],
+            ..Record::default()
         }
     }
 }

@@ -27,7 +27,7 @@ use self::feed::Feed;
 pub use self::meter::Meter;
 pub use self::request::{Comparison, Request, Shard, SummaryRequest};
 use self::stage::Stage;
-use crate::command::input::{self, Extra, List, ReadOptions, Reader};
+use crate::command::input::{self, List, ReadOptions, Reader};
 use crate::command::output::{Circles, Compression, Destination, Head, Layout, Sink};
 use crate::command::summary::{self, Summary, Tally};
 
@@ -72,12 +72,13 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
     let shares_writer = last > 0 && sources.iter().all(|source| source.size.is_none());
     let alphabets = Arc::default();
     let feed = |(side, source): (usize, input::Source)| {
-        let extra = match side {
-            0 if matches!(request.layout, Layout::Sam) => Extra::Quality,
-            1 if request.comparison.rotated().is_some() => Extra::Description,
-            _ => Extra::Nothing,
+        let options = ReadOptions {
+            keeps_qualities: side == 0 && matches!(request.layout, Layout::Sam),
+            keeps_descriptions: side == 1 && request.comparison.rotated().is_some(),
+            interleaved: !cross && last == 0,
+            shares_writer,
+            ..request.reading
         };
-        let options = ReadOptions { extra, interleaved: !cross && last == 0, shares_writer, ..request.reading };
         // Every shard needs all of a side that is held.
         let holds_a_side = cross || request.comparison.list().is_some();
         let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));

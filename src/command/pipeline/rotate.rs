@@ -121,7 +121,7 @@ fn write_fasta(reference: Record, circle: &[u8], best: Option<Alignment>, out: &
         Some((rotation, strand)) => format!(" rotation={rotation} strand={strand}\n"),
         None => " rotation=NA\n".into(),
     };
-    for part in [b">", reference.name, reference.extra, made.as_bytes(), circle, b"\n"] {
+    for part in [b">", reference.name, reference.description, made.as_bytes(), circle, b"\n"] {
         out.extend_from_slice(part);
     }
 }

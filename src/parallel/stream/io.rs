@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 /// One sequence, borrowed from its chunk.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Record<'a> {
     /// Position in the input, from 0.
     pub index: u64,
     pub name: &'a [u8],
+    /// The header after the name, with the blank between them. Empty unless it was asked for.
+    pub description: &'a [u8],
     pub sequence: &'a [u8],
-    /// The qualities or the description, if they were asked for and the record has them.
+    /// The qualities, as FASTQ writes them. Empty unless they were asked for and the record has them.
     pub extra: &'a [u8],
 }
 

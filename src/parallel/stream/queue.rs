@@ -21,7 +21,7 @@ const SMALLEST_SHARE: u64 = 4;
 /// A record's claim on memory or time, whichever is more, in bytes.
 #[inline]
 fn load(record: Record) -> u64 {
-    load_of(record.sequence.len(), record.name.len() + record.extra.len())
+    load_of(record.sequence.len(), record.name.len() + record.description.len() + record.extra.len())
 }
 
 /// The same for a sequence of this `length`, with so many `other` bytes.
