@@ -7,6 +7,7 @@ use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{Error, Side};
 use crate::model::extent::Extent;
 use crate::model::weights::{Gains, Weights};
+use crate::options::Choice;
 use crate::plan::rules::Rules;
 
 /// The settings of a [`DynamicTable`].
@@ -169,4 +170,16 @@ impl DynamicTable {
 
 fn check_memory(needed: u64, limit: u64) -> Result<(), Error> {
     if needed > limit { Err(Error::MemoryLimit { needed, limit }) } else { Ok(()) }
+}
+
+impl Choice for Edge {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("front", Self::Front), ("back", Self::Back)]
+    }
+}
+
+impl Choice for TableForm {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("full", Self::Full), ("sparse", Self::Sparse)]
+    }
 }

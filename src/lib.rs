@@ -28,12 +28,17 @@
 extern crate self as pairlane;
 
 mod aligner;
+#[doc(hidden)]
+pub mod columns;
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "no part of the API")]
 mod command;
+mod digits;
 mod dynamic;
 mod engine;
 mod model;
+#[doc(hidden)]
+pub mod options;
 mod owned;
 #[cfg(feature = "parallel")]
 pub mod parallel;
@@ -75,18 +80,10 @@ pub mod internals {
     pub use crate::command::{input, report, summary};
 
     pub use crate::model::choice::SIMDS;
-    pub use crate::model::extent::Extent;
 
-    /// The command, which the binary and the Python package both start.
+    /// The command, which the binary and the Python package both start, and how both read a file of weights.
     #[cfg(feature = "cli")]
-    pub use crate::command::args::main as command;
-
-    /// What the Python package's keywords and columns share with the command's.
-    #[cfg(feature = "cli")]
-    pub use crate::command::{
-        args::{MAX_TABLE, MAX_THREADS, MODES, STRANDS},
-        output::column,
-    };
+    pub use crate::command::args::{main as command, weights_text};
 
     /// The scheduler, for inputs and results that stream.
     #[cfg(feature = "parallel")]

@@ -61,7 +61,7 @@ typedef struct {
     const char *name;
     double match, mismatch, gap; /* costs are positive; the scores of penalties are negative */
     double gap_open;             /* a gap of k symbols has the penalty gap_open + k * |gap| */
-    double long_open, long_gap;  /* unless both are 0: or long_open + k * long_gap, where that is less */
+    double long_open, long_gap;  /* with gap_open, unless both are 0: or long_open + k * long_gap, where that is less */
     uint64_t max_distance;       /* an inclusive bound, which saves work; UINT64_MAX for none */
     double min_score;            /* the same for a score; -INFINITY for none */
 } pairlane_options;
@@ -90,6 +90,9 @@ typedef struct pairlane_aligner pairlane_aligner;
 
 /* Sets *aligner, to null on an error. Null options are the default ones. */
 int pairlane_new(const pairlane_options *options, pairlane_aligner **aligner);
+
+/* The same, with more of the command's options by name and with spaces between, such as "engine=bytes iupac". */
+int pairlane_new_with(const pairlane_options *options, const char *more, pairlane_aligner **aligner);
 
 /* Does nothing for null. */
 void pairlane_free(pairlane_aligner *aligner);

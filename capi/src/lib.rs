@@ -8,10 +8,10 @@ use std::ffi::{c_char, c_int};
 use std::io::Write;
 use std::ptr::{null, null_mut};
 
-use pairlane::{Aligner, Alignment, Config, Results, Scoring};
+use pairlane::{Aligner, Alignment, Results, Scoring};
 
 use failure::{ARGUMENT, Failure, INTERNAL, guard};
-use options::Options;
+use options::Fields;
 
 /// `pairlane_aligner`.
 pub struct Handle {
@@ -47,7 +47,8 @@ pub struct Outcome {
 
 impl Outcome {
     fn new(hit: Alignment, scale: f64, cigar: *const u8) -> Self {
-        let (query, reference) = (hit.query_range(), hit.reference_range());
+        let query = hit.query_range();
+        let reference = hit.reference_range();
         Self {
             found: 1,
             reverse: hit.is_reverse().into(),
@@ -75,7 +76,7 @@ fn report<'a>(
 }
 
 fn is_null(name: &str) -> Failure {
-    Failure(ARGUMENT, format!("{name} is null"))
+    Failure::new(ARGUMENT, format!("{name} is null"))
 }
 
 /// # Safety
@@ -86,7 +87,7 @@ unsafe fn slice<'a, T>(start: *const T, length: usize, name: &str) -> Result<&'a
         0 => Ok(&[]),
         _ if start.is_null() => Err(is_null(name)),
         _ if length > isize::MAX as usize / size_of::<T>() => {
-            Err(Failure(ARGUMENT, format!("{name} has a negative length")))
+            Err(Failure::new(ARGUMENT, format!("{name} has a negative length")))
         }
         // SAFETY: by the caller's promise.
         _ => Ok(unsafe { std::slice::from_raw_parts(start, length) }),
@@ -95,28 +96,40 @@ unsafe fn slice<'a, T>(start: *const T, length: usize, name: &str) -> Result<&'a
 
 /// # Safety
 ///
-/// As for [`pairlane_new`].
-unsafe fn new_handle(options: *const Options) -> Result<Handle, Failure> {
+/// As for [`pairlane_new_with`].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pairlane_new(options: *const Fields, aligner: *mut *mut Handle) -> c_int {
     // SAFETY: by the caller's promise.
-    let config = if options.is_null() { Config::new() } else { unsafe { Options::config(options) }? };
-    let scale = if let Scoring::Scores(scores) = &config.scoring { scores.scale().into() } else { 1.0 };
-    Ok(Handle { aligner: Aligner::new(&config)?, results: Results::new(), cigars: Vec::new(), scale, is_busy: false })
+    unsafe { pairlane_new_with(options, null(), aligner) }
 }
 
 /// # Safety
 ///
 /// Each pointer is null or valid, and so is the name in `options`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pairlane_new(options: *const Options, aligner: *mut *mut Handle) -> c_int {
+pub unsafe extern "C" fn pairlane_new_with(
+    options: *const Fields,
+    more: *const c_char,
+    aligner: *mut *mut Handle,
+) -> c_int {
     guard(|| {
         if aligner.is_null() {
             return Err(is_null("aligner"));
         }
-        // SAFETY: `aligner` is not null, so by the caller's promise both are valid.
-        unsafe {
-            aligner.write(null_mut());
-            aligner.write(Box::into_raw(Box::new(new_handle(options)?)));
-        }
+        // SAFETY: it is not null, so by the caller's promise it is valid.
+        let set = |handle| unsafe { aligner.write(handle) };
+        set(null_mut());
+        // SAFETY: by the caller's promise.
+        let config = unsafe { options::config(options, more) }?;
+        let scale = if let Scoring::Scores(scores) = &config.scoring { scores.scale().into() } else { 1.0 };
+        let handle = Handle {
+            aligner: Aligner::new(&config)?,
+            results: Results::new(),
+            cigars: Vec::new(),
+            scale,
+            is_busy: false,
+        };
+        set(Box::into_raw(Box::new(handle)));
         Ok(())
     })
 }
@@ -160,13 +173,14 @@ pub unsafe extern "C" fn pairlane_align_batch(
 ) -> c_int {
     guard(|| {
         // SAFETY: by the caller's promise.
-        let (handle, pairs) =
-            unsafe { (aligner.as_mut().ok_or_else(|| is_null("aligner"))?, slice(pairs, count, "pairs")?) };
+        let handle = unsafe { aligner.as_mut() }.ok_or_else(|| is_null("aligner"))?;
+        // SAFETY: by the caller's promise.
+        let pairs = unsafe { slice(pairs, count, "pairs") }?;
         if results.is_null() && count > 0 {
             return Err(is_null("results"));
         }
         if std::mem::replace(&mut handle.is_busy, true) {
-            return Err(Failure(INTERNAL, "this aligner has failed before, and can only be freed".into()));
+            return Err(Failure::new(INTERNAL, "this aligner has failed before, and can only be freed"));
         }
         let set = |index: usize, outcome| {
             assert!(index < count);

@@ -1,10 +1,11 @@
-//! `pairlane_options`, as a [`Config`].
+//! `pairlane_options`, as the library's options.
 
 use std::ffi::{CStr, c_char};
 
-use pairlane::{Bound, Config, Costs, FreeEnds, Mode, Scores, Scoring, Strands};
+use pairlane::options::{Choice, Mistake, OptionSet, Options, Shape};
+use pairlane::{Config, FreeEnds, Mode, Strands};
 
-use crate::failure::{ARGUMENT, Failure, SETTINGS};
+use crate::failure::{ARGUMENT, Failure};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -17,15 +18,14 @@ enum Kind {
     Hamming,
 }
 
-// Each in the order of its numbers in the header.
+/// In the order of their numbers in the header.
 const KINDS: [Kind; 7] =
     [Kind::Edit, Kind::Indel, Kind::Costs, Kind::Scores, Kind::Matrix, Kind::Preset, Kind::Hamming];
-const MODES: [Mode; 6] = [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];
-const STRANDS: [Strands; 3] = [Strands::Forward, Strands::Reverse, Strands::Both];
 const FLAGS: usize = 8;
 
+/// `pairlane_options`.
 #[repr(C)]
-pub struct Options {
+pub struct Fields {
     size: usize,
     scoring: u32,
     mode: u32,
@@ -42,86 +42,99 @@ pub struct Options {
     min_score: f64,
 }
 
-fn listed<T: Copy>(choices: &[T], number: u32, name: &str) -> Result<T, Failure> {
-    choices.get(number as usize).copied().ok_or_else(|| Failure(ARGUMENT, format!("there is no {name} {number}")))
-}
-
-fn require(holds: bool, message: &str) -> Result<(), Failure> {
-    if holds { Ok(()) } else { Err(Failure(SETTINGS, message.into())) }
-}
-
-impl Options {
-    /// # Safety
-    ///
-    /// `options` points to as many bytes as its first field says, and its name is null or a C string.
-    pub unsafe fn config(options: *const Self) -> Result<Config, Failure> {
+/// The settings of `fields` and then of `more`, which is such as `gaps=right iupac`. Either may be null.
+///
+/// # Safety
+///
+/// `fields` points to as many bytes as its first field says. Its name and `more` are null or C strings.
+pub unsafe fn config(fields: *const Fields, more: *const c_char) -> Result<Config, Failure> {
+    // SAFETY: by the caller's promise.
+    let text = |start: *const c_char| (!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }.to_string_lossy());
+    let mut options = Options::default();
+    let mut score_only = false;
+    if !fields.is_null() {
         // SAFETY: every version of the structure starts with its size.
-        if unsafe { options.cast::<usize>().read() } != size_of::<Self>() {
-            return Err(Failure(ARGUMENT, "the options have another size; start from PAIRLANE_OPTIONS_INIT".into()));
+        if unsafe { fields.cast::<usize>().read() } != size_of::<Fields>() {
+            return Err(Failure::new(ARGUMENT, "the options have another size; start from PAIRLANE_OPTIONS_INIT"));
         }
-        // SAFETY: the size is this version's, so by the caller's promise the structure and its name are valid.
-        let (options, name) =
-            unsafe { (&*options, (!(*options).name.is_null()).then(|| CStr::from_ptr((*options).name))) };
-        if options.flags >> FLAGS != 0 {
-            return Err(Failure(ARGUMENT, format!("there are no flags {:#x}", options.flags >> FLAGS << FLAGS)));
+        // SAFETY: the size is this version's, so by the caller's promise the structure is valid.
+        let fields = unsafe { &*fields };
+        score_only = fields.set_matching(&mut options)?;
+        fields.set_scoring(text(fields.name).as_deref(), &mut options)?;
+    }
+    for given in text(more).unwrap_or_default().split_whitespace() {
+        let (name, value) = given.split_once('=').map_or((given, None), |(name, value)| (name, Some(value)));
+        set(&mut options, name, value)?;
+    }
+    Mistake::refuse(
+        options.ungap || options.rna || options.all_hits || options.threads.is_some(),
+        "--ungap, --rna, --all-hits and --threads are not in this interface",
+    )?;
+    Ok(options.config()?.with_score_only(score_only))
+}
+
+/// Gives the option `name` a value, which a flag does not need.
+fn set(options: &mut Options, name: &str, value: Option<&str>) -> Result<(), Failure> {
+    let spec = Options::spec(name).ok_or_else(|| Failure::new(ARGUMENT, format!("there is no option {name}")))?;
+    Ok(spec.set(options, value.unwrap_or(if spec.usage.shape == Shape::Flag { "true" } else { "" }))?)
+}
+
+fn numbered<T: Copy>(choices: &[T], number: u32, name: &str) -> Result<T, Failure> {
+    choices.get(number as usize).copied().ok_or_else(|| Failure::new(ARGUMENT, format!("there is no {name} {number}")))
+}
+
+impl Fields {
+    /// Sets all but the scoring, and tells whether the score alone is wanted.
+    fn set_matching(&self, options: &mut Options) -> Result<bool, Failure> {
+        if self.flags >> FLAGS != 0 {
+            return Err(Failure::new(ARGUMENT, format!("there are no flags {:#x}", self.flags >> FLAGS << FLAGS)));
         }
-        let flags: [bool; FLAGS] = std::array::from_fn(|bit| options.flags >> bit & 1 == 1);
+        let flags: [bool; FLAGS] = std::array::from_fn(|bit| self.flags >> bit & 1 == 1);
         let [cigar, iupac, case_sensitive, score_only, query_start, query_end, reference_start, reference_end] = flags;
-        let scoring = options.scoring(name.map(CStr::to_string_lossy).as_deref())?;
-        Ok(Config::new()
-            .with_bound(options.bound(&scoring)?)
-            .with_scoring(scoring)
-            .with_mode(listed(&MODES, options.mode, "mode")?)
-            .with_strands(listed(&STRANDS, options.strands, "strands")?)
-            .with_cigar(cigar)
-            .with_iupac(iupac)
-            .with_case_sensitive(case_sensitive)
-            .with_score_only(score_only)
-            .with_free_ends(FreeEnds { query_start, query_end, reference_start, reference_end }))
+        options.cigar = Some(cigar);
+        options.iupac = iupac;
+        options.case_sensitive = case_sensitive;
+        options.free_ends = FreeEnds { query_start, query_end, reference_start, reference_end };
+        // The header numbers the modes and the strands in the order of their names.
+        options.mode = numbered(&Mode::choices(), self.mode, "mode")?.1;
+        options.strand = numbered(&Strands::choices(), self.strands, "strands")?.1;
+        options.max_distance = Some(self.max_distance).filter(|&most| most != u64::MAX);
+        if self.min_score != f64::NEG_INFINITY {
+            set(options, "min_score", Some(&self.min_score.to_string()))?;
+        }
+        Ok(score_only)
     }
 
-    fn scoring(&self, name: Option<&str>) -> Result<Scoring, Failure> {
-        let kind = listed(&KINDS, self.scoring, "scoring")?;
-        let weights = [self.matched, self.mismatched, self.gap, self.gap_open, self.long_open, self.long_gap];
+    fn set_scoring(&self, name: Option<&str>, options: &mut Options) -> Result<(), Failure> {
+        let Self { matched, mismatched, gap, gap_open, long_open, long_gap, .. } = *self;
+        let kind = numbered(&KINDS, self.scoring, "scoring")?;
         let unused = match kind {
-            Kind::Scores => 0,
-            Kind::Costs => 1,
-            Kind::Matrix => 2,
-            Kind::Edit | Kind::Indel | Kind::Hamming | Kind::Preset => weights.len(),
+            Kind::Scores => &[][..],
+            Kind::Costs => &[matched],
+            Kind::Matrix => &[matched, mismatched],
+            Kind::Edit | Kind::Indel | Kind::Hamming | Kind::Preset => &[matched, mismatched, gap],
         };
-        require(weights[..unused].iter().all(|&weight| weight == 0.0), "a weight is set that this scoring lacks")?;
-        require(
-            name.is_some() == matches!(kind, Kind::Matrix | Kind::Preset),
+        Mistake::refuse(unused.iter().any(|&weight| weight != 0.0), "a weight is set that this scoring lacks")?;
+        Mistake::refuse(
+            name.is_some() != matches!(kind, Kind::Matrix | Kind::Preset),
             "a matrix and a preset need a name, and no other scoring has one",
         )?;
-        let (name, has_long) = (name.unwrap_or_default(), (self.long_open, self.long_gap) != (0.0, 0.0));
-        let linear = match kind {
-            Kind::Edit => return Ok(Scoring::Edit),
-            Kind::Indel => return Ok(Scoring::Indel),
-            Kind::Hamming => return Ok(Scoring::Hamming),
-            Kind::Preset => return Ok(Scores::preset(name)?.into()),
-            Kind::Costs => {
-                require(
-                    weights.iter().all(|&cost| cost >= 0.0 && cost.fract() == 0.0),
-                    "costs are whole numbers from 0",
-                )?;
-                let [_, mismatched, gap, open, long_open, long_gap] = weights.map(|cost| cost as u32);
-                let costs = Costs::uniform(mismatched, gap, gap)?.with_gap_open(open)?;
-                return Ok(if has_long { costs.with_long_gap(long_open, long_gap)? } else { costs }.into());
-            }
-            Kind::Scores => Scores::decimal(self.matched, self.mismatched, self.gap)?,
-            Kind::Matrix => Scores::matrix(name, 0)?.with_gap(self.gap)?,
-        };
-        let scores = linear.with_gap_open(self.gap_open)?;
-        Ok(if has_long { scores.with_long_gap(self.long_open, self.long_gap)? } else { scores }.into())
-    }
-
-    fn bound(&self, scoring: &Scoring) -> Result<Bound, Failure> {
-        if self.min_score == f64::NEG_INFINITY {
-            return Ok(if self.max_distance == u64::MAX { Bound::None } else { Bound::MaxDistance(self.max_distance) });
+        let mut set = |option, value: &str| set(options, option, Some(value));
+        match kind {
+            Kind::Edit => {}
+            Kind::Indel => set("metric", "indel")?,
+            Kind::Hamming => set("metric", "hamming")?,
+            Kind::Preset => set("preset", name.unwrap_or_default())?,
+            Kind::Costs => set("costs", &format!("{mismatched},{gap},{gap}"))?,
+            Kind::Scores => set("scores", &format!("{matched},{mismatched},{gap}"))?,
+            Kind::Matrix => set("matrix", name.unwrap_or_default()).and(set("gap", &gap.to_string()))?,
         }
-        require(self.max_distance == u64::MAX, "max_distance and min_score each set the bound; give one of them")?;
-        require(!self.min_score.is_nan(), "min_score is not a number")?;
-        Ok(Bound::MinScore(if let Scoring::Scores(scores) = scoring { scores.scale_bound(self.min_score) } else { 0 }))
+        if gap_open != 0.0 {
+            set("gap_open", &gap_open.to_string())?;
+        }
+        if long_open != 0.0 || long_gap != 0.0 {
+            set("long_gap", &format!("{long_open},{long_gap}"))?;
+        }
+        Ok(())
     }
 }

@@ -115,7 +115,7 @@ static void bad_options(void) {
     assert(refuses(scores(6, 0), PAIRLANE_ERROR_ARGUMENT, "mode 6"));
     assert(refuses(scores(0, 1 << 8), PAIRLANE_ERROR_ARGUMENT, "flags 0x100"));
     o = DEFAULTS, o.mode = PAIRLANE_LOCAL;
-    assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "need a score"));
+    assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "mode=\"local\" needs a score"));
     o = DEFAULTS, o.gap = 2;
     assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "this scoring lacks"));
     o.scoring = PAIRLANE_COSTS, o.mismatch = 0.5;
@@ -125,7 +125,22 @@ static void bad_options(void) {
     o.name = "blast";
     assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "blastn"));
     o = DEFAULTS, o.min_score = 3;
-    assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "no score to bound"));
+    assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "min_score needs"));
+    o = scores(PAIRLANE_GLOBAL, 0), o.long_open = 24, o.long_gap = 1;
+    assert(refuses(o, PAIRLANE_ERROR_SETTINGS, "needs gap_open"));
+}
+
+static void options_by_name(void) {
+    pairlane_aligner *aligner;
+    pairlane_result r;
+    pairlane_options o = scores(PAIRLANE_GLOBAL, 0);
+    o.long_open = 6, o.long_gap = 1;
+    assert(pairlane_new_with(&o, "gap_open=0 iupac", &aligner) == PAIRLANE_OK);
+    assert(pairlane_align(aligner, "NC", 2, "ATTTC", 5, &r) == PAIRLANE_OK && r.score == 4 - 6 - 3);
+    pairlane_free(aligner);
+    assert(pairlane_new_with(NULL, "colour=red", &aligner) == PAIRLANE_ERROR_ARGUMENT && !aligner);
+    assert(pairlane_new_with(NULL, "mode", &aligner) == PAIRLANE_ERROR_SETTINGS);
+    assert(pairlane_new_with(NULL, "ungap", &aligner) == PAIRLANE_ERROR_SETTINGS);
 }
 
 int main(void) {
@@ -134,5 +149,6 @@ int main(void) {
     modes_and_flags();
     batches();
     bad_options();
+    options_by_name();
     return 0;
 }

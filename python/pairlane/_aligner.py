@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
@@ -110,13 +109,16 @@ class Aligner(_native.Scorer):
         queries: Many,
         references: Many,
         *,
+        by_position: bool = False,
         columns: Iterable[str] | None = None,
         **options: Unpack[Options],
     ) -> Table:
         """As `pairlane.pairs`."""
         aligner = self._with(options)
+        if not by_position:
+            _inputs.check_in_step(queries, references)
         first = _inputs.many(aligner, queries, "query")
-        second = _inputs.many(aligner, references, "reference")
+        second = first if references is queries else _inputs.many(aligner, references, "reference")
         return Table(*_native.pairs(aligner, (first, second), _names(columns)))
 
     def cross(
@@ -132,28 +134,14 @@ class Aligner(_native.Scorer):
     ) -> Table:
         """As `pairlane.cross`."""
         aligner = self._with(options)
-        if top is not None:
-            if not hasattr(top, "__index__"):
-                raise TypeError(f"top takes a whole number from 1, not {top!r}")
-            if top < 1:
-                raise ValueError(f"top takes a whole number from 1, not {top}")
-            top = min(top, sys.maxsize)
-        elif ties:
-            raise ValueError("ties keeps what ties with the last of top; add top=1 for the best")
-        if per not in ("query", "reference"):
-            raise ValueError(f"per cannot be {per!r}; choose among query, reference")
+        ranking = _native.Ranking({"top": top, "ties": bool(ties), "per": per}, references is None)
         if references is None:
-            if per == "reference":
-                raise ValueError("per='reference' needs both queries and references")
             streamed, held = None, aligner._prepared(queries, "sequence")
         elif per == "query":
-            streamed = _inputs.many(aligner, queries, "query")
-            held = aligner._prepared(references, "reference")
+            streamed, held = aligner._sides(queries, references)
         else:
-            held = aligner._prepared(queries, "query")
-            streamed = _inputs.many(aligner, references, "reference")
-        ranking, names = (top, bool(ties)), _names(columns)
-        return Table(*_native.cross(aligner, streamed, held, ranking, per == "reference", names))
+            streamed, held = aligner._sides(references, queries, ("reference", "query"))
+        return Table(*_native.cross(aligner, streamed, held, ranking, _names(columns)))
 
     def cdist(
         self,
@@ -167,8 +155,8 @@ class Aligner(_native.Scorer):
     ) -> NDArray[Any]:
         """As `pairlane.cdist`."""
         aligner = self._with(options)
-        first = _inputs.many(aligner, queries, "query")
-        second = aligner._prepared(references, "reference")
+        # An Arrow column may lie in the memory of `out`, or in the file that `out` maps.
+        first, second = aligner._sides(queries, references, may_change=out is not None)
         default = _native.matrix_dtype(aligner, first, second, column)
         out = _matrix.target((len(first), len(second)), default, dtype, out)
         _native.fill_matrix(aligner, first, second, column, out)
@@ -201,6 +189,19 @@ class Aligner(_native.Scorer):
         [1]
         """
         return References(self, sequences)
+
+    def _sides(
+        self,
+        streamed: Many,
+        held: Many,
+        what: tuple[str, str] = ("query", "reference"),
+        may_change: bool = False,
+    ) -> tuple[_native.Sequences, _native.Prepared]:
+        """Both sides of `cross` or `cdist`. One object that is both is read once, as an iterator must be."""
+        first = _inputs.many(self, streamed, what[0], may_change)
+        if held is streamed and not isinstance(held, References):
+            return first, _native.Prepared(self, first, what[1])
+        return first, self._prepared(held, what[1])
 
     def _prepared(self, sequences: Many, what: str) -> _native.Prepared:
         if not isinstance(sequences, References):

@@ -68,19 +68,21 @@ def pairs(
     queries: Many,
     references: Many,
     *,
+    by_position: bool = False,
     columns: Iterable[str] | None = None,
     **options: Unpack[Options],
 ) -> Table:
     """A row for each query and the reference at the same place.
 
     A pair beyond the bound keeps its row, with its results masked. `columns` chooses among the
-    command's columns.
+    command's columns. Two pandas Series whose indexes are out of step are a ValueError, unless they
+    are paired `by_position`.
 
     >>> table = pairs(["GATTACA", "ACGT"], ["GATACA", "ACCT"], cigar=True)
     >>> table["distance"].tolist(), table["cigar"].tolist()
     ([1, 1], ['2=1I4=', '2=1X1='])
     """
-    return DEFAULT.pairs(queries, references, columns=columns, **options)
+    return DEFAULT.pairs(queries, references, by_position=by_position, columns=columns, **options)
 
 
 def cross(

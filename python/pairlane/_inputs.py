@@ -14,6 +14,13 @@ class Record(Protocol):
     def seq(self) -> Any: ...
 
 
+class FastxRecord(Protocol):
+    """`pysam.FastxRecord`."""
+
+    @property
+    def sequence(self) -> str | None: ...
+
+
 class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
@@ -22,7 +29,7 @@ class ArrowArray(Protocol):
     def __arrow_c_array__(self) -> tuple[object, object]: ...
 
 
-One = str | bytes | bytearray | memoryview | SupportsBytes | Record
+One = str | bytes | bytearray | memoryview | SupportsBytes | Record | FastxRecord
 Many = Iterable[One] | ArrowStream | ArrowArray
 
 _BYTES = (bytes, bytearray, memoryview)
@@ -40,8 +47,10 @@ def _is_biopython(value: object) -> bool:
 
 def _as_bytes(item: Any, what: str, index: int | None) -> bytes:
     name = f"the {what}" if index is None else f"{what} {index}"
+    if _is(item, "pysam", "FastxRecord"):
+        item = item.sequence
     if isinstance(item, str):
-        # It has a lone surrogate, whose place the library's error will give.
+        # It may have a lone surrogate, whose place the library's error will give.
         return item.encode(errors="surrogatepass")
     if isinstance(item, _BYTES):
         return bytes(item)
@@ -70,23 +79,45 @@ def pair(
     return one(scorer, query, "query"), one(scorer, reference, "reference")
 
 
-def many(scorer: _native.Scorer, items: Any, what: str) -> _native.Sequences:
-    """The sequences in `items`. Errors call one of them `what`."""
+def many(
+    scorer: _native.Scorer, items: Any, what: str, may_change: bool = False
+) -> _native.Sequences:
+    """The sequences in `items`, safe from writes if they `may_change`. Errors call one `what`."""
     if not isinstance(items, list):
         _refuse_mistakes(items, what)
         # pandas would copy a column that is not Arrow's already, and needs PyArrow for that.
         if hasattr(items, "tolist") and _is_not_arrow(items):
             items = items.tolist()
         elif hasattr(items, "__arrow_c_stream__"):
-            return _native.Sequences.of_arrow(scorer, what, items.__arrow_c_stream__())
+            return _native.Sequences.of_arrow(scorer, what, may_change, items.__arrow_c_stream__())
         elif hasattr(items, "__arrow_c_array__"):
             schema, array = items.__arrow_c_array__()
-            return _native.Sequences.of_arrow(scorer, what, array, schema)
+            return _native.Sequences.of_arrow(scorer, what, may_change, array, schema)
         elif not isinstance(items, Iterable):
             raise TypeError(f"expected a list with each {what}, not {type(items).__name__}")
         else:
             items = list(items)
     return _native.Sequences.of_items(scorer, items, what, _as_bytes)
+
+
+def check_in_step(queries: Any, references: Any) -> None:
+    """Refuses two Series with the same labels in another order, or that part after a dropped row."""
+    if not (_is(queries, "pandas", "Series") and _is(references, "pandas", "Series")):
+        return
+    if len(queries) != len(references) or queries.index.equals(references.index):
+        return
+    ours, theirs = list(queries.index), list(references.index)
+    known = set(theirs)
+    moved = (at for at, label in enumerate(ours) if label != theirs[at] and label in known)
+    place = next(moved, None)
+    # Rows that are picked by a table of hits repeat and differ from the start, and are meant.
+    are_unique = queries.index.is_unique and references.index.is_unique
+    if place is not None and are_unique and (ours[0] == theirs[0] or known.issuperset(ours)):
+        raise ValueError(
+            f"the indexes are out of step: query {place} is {ours[place]!r}, and its reference is "
+            f"{theirs[place]!r}; pair them by label with queries.align(references, join='inner'), "
+            "or give by_position=True"
+        )
 
 
 def _is_not_arrow(items: Any) -> bool:

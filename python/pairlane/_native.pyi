@@ -8,16 +8,17 @@ from ._options import Options
 
 __all__ = [
     "MATRICES",
+    "OPTIONS",
     "VERSION",
     "Buffer",
     "Dynamic",
     "Prepared",
+    "Ranking",
     "Scorer",
     "Sequences",
     "align",
     "all_rotations",
-    "arrow_array",
-    "arrow_stream",
+    "array_capsules",
     "command",
     "cross",
     "distance",
@@ -25,9 +26,11 @@ __all__ = [
     "matrix_dtype",
     "pairs",
     "reverse_complement",
+    "stream_capsule",
 ]
 
 MATRICES: list[str]
+OPTIONS: list[str]
 VERSION: str
 
 # A name, a type, the buffers of the values, and a bit for each that is there.
@@ -43,7 +46,7 @@ class Buffer:
 
 @disjoint_base
 class Scorer:
-    def __new__(cls, options: dict[str, Any]) -> Self: ...
+    def __new__(cls, keywords: dict[str, Any]) -> Self: ...
     def distance(self, query: One, reference: One, **options: Unpack[Options]) -> int | None: ...
     def score(self, query: One, reference: One, **options: Unpack[Options]) -> float | None: ...
     @property
@@ -56,7 +59,9 @@ class Sequences:
         scorer: Scorer, items: list[Any], what: str, convert: Callable[[Any, str, int], bytes]
     ) -> Sequences: ...
     @staticmethod
-    def of_arrow(scorer: Scorer, what: str, data: object, schema: object = None) -> Sequences: ...
+    def of_arrow(
+        scorer: Scorer, what: str, may_change: bool, data: object, schema: object = None
+    ) -> Sequences: ...
     def __len__(self) -> int: ...
 
 @final
@@ -64,6 +69,10 @@ class Prepared:
     def __new__(cls, scorer: Scorer, sequences: Sequences, what: str) -> Self: ...
     def __len__(self) -> int: ...
     def get(self, index: int) -> str: ...
+
+@final
+class Ranking:
+    def __new__(cls, keywords: dict[str, Any], is_one_list: bool) -> Self: ...
 
 @final
 class Dynamic:
@@ -88,8 +97,7 @@ def cross(
     scorer: Scorer,
     streamed: Sequences | None,
     held: Prepared,
-    ranking: tuple[int | None, bool],
-    per_reference: bool,
+    ranking: Ranking,
     columns: list[str] | None,
 ) -> _Table: ...
 def matrix_dtype(
@@ -98,7 +106,7 @@ def matrix_dtype(
 def fill_matrix(
     scorer: Scorer, queries: Sequences | None, references: Prepared, column: str | None, out: object
 ) -> None: ...
-def arrow_array(rows: int, columns: list[_Column]) -> tuple[object, object]: ...
-def arrow_stream(rows: int, columns: list[_Column]) -> object: ...
+def array_capsules(rows: int, columns: list[_Column]) -> tuple[object, object]: ...
+def stream_capsule(rows: int, columns: list[_Column]) -> object: ...
 def reverse_complement(sequence: str) -> str: ...
 def command(arguments: list[str]) -> NoReturn: ...

@@ -19,7 +19,7 @@ class BiopythonMatrix(Protocol):
 
 
 File = str | os.PathLike[str]
-Weights = Mapping[tuple[str, str], float]
+Weights = Mapping[tuple[str, str], float] | Mapping[str, Mapping[str, float]]
 
 
 class Options(TypedDict, total=False):
@@ -30,7 +30,8 @@ class Options(TypedDict, total=False):
     metric          "edit", "indel" or "hamming"
     costs           (substitution, insertion, deletion), a file, or {("A", "-"): 2, ...}
     scores          (match, mismatch, gap), such as (2, -3, -5)
-    matrix, gap     a name such as "blosum62", a file, a Biopython matrix or {("A", "C"): -1, ...}
+    matrix, gap     a name such as "blosum62", a file, a Biopython matrix, {("A", "C"): -1, ...}
+                    or {"A": {"C": -1, ...}, ...}
     preset          the weights of a tool, such as "blastn" or "map-ont"
 
     gap_open        a gap of k symbols has the penalty gap_open + k times that of one
@@ -73,7 +74,7 @@ class Options(TypedDict, total=False):
     simd: Literal["auto", "avx512", "avx2", "portable"] | None
 
 
-_NAMES = Options.__optional_keys__
+_NAMES = frozenset(_native.OPTIONS)
 _PLAIN = {str, int, float, bool, type(None)}
 # What other libraries call our keywords.
 _ELSEWHERE = {
@@ -92,9 +93,7 @@ def frozen(options: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in options.items():
         if name not in _NAMES:
             raise TypeError(_unknown(name))
-        if name == "free_ends" and isinstance(value, str):
-            value = tuple(value.split(","))
-        elif name in ("matrix", "costs"):
+        if name in ("matrix", "costs"):
             value = _table(name, value)
         values[name] = value if type(value) in _PLAIN else _hashable(name, value)
     return values
@@ -123,24 +122,25 @@ def _table(name: str, value: Any) -> Any:
     if name == "matrix" and isinstance(value, str) and value.lower() in _native.MATRICES:
         return value
     if isinstance(value, (str, os.PathLike)):
-        return _read(name, os.fspath(value))
+        return _read(os.fspath(value))
     if hasattr(value, "alphabet"):
         value = {(a, b): value[a, b] for a in value.alphabet for b in value.alphabet}
     return _text(name, value) if isinstance(value, Mapping) else value
 
 
-def _read(name: str, path: str) -> bytes:
+def _read(path: str) -> bytes | str:
+    """The bytes of a file. Where there is none, its name, which the library knows how to refuse."""
     try:
         with open(path, "rb") as file:
             return file.read(_MAX_TABLE_BYTES)
     except FileNotFoundError:
-        named = f"the named ones are {', '.join(_native.MATRICES)}"
-        hint = named if name == "matrix" else "three costs are a tuple, as in (1, 2, 2)"
-        raise ValueError(f"{name}: there is no file {path!r}; {hint}") from None
+        return path
 
 
-def _text(name: str, weights: Mapping[Any, float]) -> bytes:
+def _text(name: str, weights: Mapping[Any, Any]) -> bytes:
     """The table of `weights`. A pair that is given in one order only has that weight in both."""
+    if all(isinstance(row, Mapping) for row in weights.values()):
+        weights = {(a, b): weight for a, row in weights.items() for b, weight in row.items()}
     for key in weights:
         if not (isinstance(key, tuple) and [len(str(symbol)) for symbol in key] == [1, 1]):
             raise TypeError(f"{name} needs keys of two symbols, such as ('A', 'C'), not {key!r}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import namedtuple
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,8 @@ _SHOWN_WIDTH = 24
 class Table:
     """A row for each result, held as read-only columns that Arrow's consumers share.
 
-    `polars.DataFrame(table)` and `pyarrow.table(table)` take it as it is.
+    `polars.DataFrame(table)` and `pyarrow.table(table)` take it as it is. A loop gives its rows as
+    named tuples, which is how `pandas.DataFrame(table)` reads it; `to_pandas` is much faster.
 
     >>> import pairlane
     >>> table = pairlane.pairs(["GATTACA", "ACGT"], ["GATACA", "TTTT"], max_distance=2)
@@ -50,8 +52,12 @@ class Table:
     def __len__(self) -> int:
         return self._rows
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __iter__(self) -> Iterator[Any]:
+        row = namedtuple("Row", self.columns)  # type: ignore[misc]
+        return map(row._make, zip(*(self[name].tolist() for name in self._columns), strict=True))
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         """A column. In `pairs` with a bound it is a masked array, and text is of dtype object."""
@@ -97,10 +103,10 @@ class Table:
         return pandas.DataFrame({name: series(name) for name in self._columns}, copy=True)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return _native.arrow_stream(self._rows, [*self._columns.values()])
+        return _native.stream_capsule(self._rows, [*self._columns.values()])
 
     def __arrow_c_array__(self, requested_schema: object = None) -> tuple[object, object]:
-        return _native.arrow_array(self._rows, [*self._columns.values()])
+        return _native.array_capsules(self._rows, [*self._columns.values()])
 
     def __repr__(self) -> str:
         shown, columns = min(self._rows, _SHOWN_ROWS), []

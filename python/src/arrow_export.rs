@@ -1,21 +1,21 @@
 //! The memory of a table's columns, shared with NumPy and through the Arrow C interfaces.
 #![allow(unsafe_code)]
 
-use std::ffi::{c_char, c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ffi::c_int;
+use std::sync::Arc;
 
-use arrow_data::ArrayData;
-use arrow_data::ffi::FFI_ArrowArray;
-use arrow_schema::ffi::FFI_ArrowSchema;
-use arrow_schema::{ArrowError, DataType, Field};
+use arrow_array::ffi::to_ffi;
+use arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use arrow_array::{
+    Array, ArrayRef, Float64Array, Int64Array, LargeStringArray, RecordBatch, RecordBatchIterator, StructArray,
+};
+use arrow_buffer::{BooleanBuffer, OffsetBuffer};
+use arrow_schema::ArrowError;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyCapsule, PyType};
 
 use crate::errors::afford;
-use crate::settings::one_of;
-
-const INVALID_ARGUMENT: c_int = 22;
 
 /// Bytes that never change. Arrow's consumers can free them on any thread, with no interpreter lock.
 #[pyclass(frozen, module = "pairlane._native")]
@@ -47,18 +47,22 @@ impl Buffer {
 /// A column: its name, its type, its buffers, and a bit for each value that is there if some may not be.
 pub type Parts = (String, String, Vec<Py<Buffer>>, Option<Py<Buffer>>);
 
-/// The columns, as the one array of structures that stands for a table.
-fn batch(rows: usize, columns: Vec<Parts>) -> PyResult<ArrayData> {
-    let types = [("int64", &DataType::Int64), ("float64", &DataType::Float64), ("str", &DataType::LargeUtf8)];
-    let (mut fields, mut children) = (Vec::new(), Vec::new());
-    let shared = |buffer: Py<Buffer>| buffer.get().0.clone();
-    for (name, kind, buffers, present) in columns {
-        let (kind, buffers) = (one_of("a column's type", &kind, &types)?, buffers.into_iter().map(shared).collect());
-        fields.push(Field::new(name, kind.clone(), true));
-        children
-            .push(ArrayData::try_new(kind.clone(), rows, present.map(shared), 0, buffers, vec![]).map_err(invalid)?);
+fn batch(rows: usize, columns: Vec<Parts>) -> Result<RecordBatch, ArrowError> {
+    let shared = |buffer: &Py<Buffer>| buffer.get().0.clone();
+    let mut arrays = Vec::new();
+    for (name, dtype, buffers, present) in columns {
+        let nulls = present.map(|present| BooleanBuffer::new(shared(&present), 0, rows).into());
+        let array: ArrayRef = match (&*dtype, &buffers[..]) {
+            ("int64", [values]) => Arc::new(Int64Array::try_new(shared(values).into(), nulls)?),
+            ("float64", [values]) => Arc::new(Float64Array::try_new(shared(values).into(), nulls)?),
+            ("str", [ends, text]) => {
+                Arc::new(LargeStringArray::try_new(OffsetBuffer::new(shared(ends).into()), shared(text), nulls)?)
+            }
+            _ => return Err(ArrowError::InvalidArgumentError(format!("no column is of the type {dtype}"))),
+        };
+        arrays.push((name, array, true));
     }
-    ArrayData::try_new(DataType::Struct(fields.into()), rows, None, 0, vec![], children).map_err(invalid)
+    RecordBatch::try_from_iter_with_nullable(arrays)
 }
 
 fn invalid(error: ArrowError) -> PyErr {
@@ -67,88 +71,21 @@ fn invalid(error: ArrowError) -> PyErr {
 
 /// The capsules of `__arrow_c_array__`.
 #[pyfunction]
-pub fn arrow_array(
+pub fn array_capsules(
     py: Python<'_>,
     rows: usize,
     columns: Vec<Parts>,
 ) -> PyResult<(Bound<'_, PyCapsule>, Bound<'_, PyCapsule>)> {
-    let batch = batch(rows, columns)?;
-    let schema = FFI_ArrowSchema::try_from(batch.data_type()).map_err(invalid)?;
-    Ok((
-        PyCapsule::new_with_value(py, schema, c"arrow_schema")?,
-        PyCapsule::new_with_value(py, FFI_ArrowArray::new(&batch), c"arrow_array")?,
-    ))
+    let table = StructArray::from(batch(rows, columns).map_err(invalid)?);
+    let (array, schema) = to_ffi(&table.into_data()).map_err(invalid)?;
+    Ok((PyCapsule::new_with_value(py, schema, c"arrow_schema")?, PyCapsule::new_with_value(py, array, c"arrow_array")?))
 }
 
 /// The capsule of `__arrow_c_stream__`.
 #[pyfunction]
-pub fn arrow_stream(py: Python<'_>, rows: usize, columns: Vec<Parts>) -> PyResult<Bound<'_, PyCapsule>> {
-    let batch = batch(rows, columns)?;
-    let stream = Stream {
-        get_schema: Some(get_schema),
-        get_next: Some(get_next),
-        get_last_error: Some(get_last_error),
-        release: Some(release),
-        private_data: Box::into_raw(Box::<Pending>::new((batch.data_type().clone(), Some(batch)))).cast(),
-    };
+pub fn stream_capsule(py: Python<'_>, rows: usize, columns: Vec<Parts>) -> PyResult<Bound<'_, PyCapsule>> {
+    let batch = batch(rows, columns).map_err(invalid)?;
+    let schema = batch.schema();
+    let stream = FFI_ArrowArrayStream::new(Box::new(RecordBatchIterator::new([Ok(batch)], schema)));
     PyCapsule::new_with_value(py, stream, c"arrow_array_stream")
-}
-
-/// `ArrowArrayStream`. The crate that has it takes several times as long to build as those for the arrays.
-#[repr(C)]
-pub struct Stream {
-    pub get_schema: Option<unsafe extern "C" fn(*mut Self, *mut FFI_ArrowSchema) -> c_int>,
-    pub get_next: Option<unsafe extern "C" fn(*mut Self, *mut FFI_ArrowArray) -> c_int>,
-    pub get_last_error: Option<unsafe extern "C" fn(*mut Self) -> *const c_char>,
-    pub release: Option<unsafe extern "C" fn(*mut Self)>,
-    private_data: *mut c_void,
-}
-
-impl Stream {
-    pub const RELEASED: Self =
-        Self { get_schema: None, get_next: None, get_last_error: None, release: None, private_data: null_mut() };
-}
-
-// SAFETY: the interface lets any one thread at a time use a stream, and what ours hold is `Send`.
-unsafe impl Send for Stream {}
-
-impl Drop for Stream {
-    fn drop(&mut self) {
-        if let Some(release) = self.release {
-            // SAFETY: the stream has not been released, and is not used again.
-            unsafe { release(self) }
-        }
-    }
-}
-
-/// The private data of our streams: the type, and the one batch until it has been read.
-type Pending = (DataType, Option<ArrayData>);
-
-unsafe extern "C" fn get_schema(stream: *mut Stream, out: *mut FFI_ArrowSchema) -> c_int {
-    // SAFETY: a consumer passes one of our streams that is not released, and room for the answer.
-    unsafe {
-        let pending = &*(*stream).private_data.cast::<Pending>();
-        FFI_ArrowSchema::try_from(&pending.0).map(|schema| out.write(schema)).map_or(INVALID_ARGUMENT, |()| 0)
-    }
-}
-
-unsafe extern "C" fn get_next(stream: *mut Stream, out: *mut FFI_ArrowArray) -> c_int {
-    // SAFETY: as in `get_schema`, and no other thread uses the stream meanwhile.
-    unsafe {
-        let pending = &mut *(*stream).private_data.cast::<Pending>();
-        out.write(pending.1.take().as_ref().map_or_else(FFI_ArrowArray::empty, FFI_ArrowArray::new));
-    }
-    0
-}
-
-extern "C" fn get_last_error(_: *mut Stream) -> *const c_char {
-    null()
-}
-
-unsafe extern "C" fn release(stream: *mut Stream) {
-    // SAFETY: the private data is the box from `arrow_stream`, and marking the stream keeps it from being freed again.
-    unsafe {
-        drop(Box::from_raw((*stream).private_data.cast::<Pending>()));
-        stream.write(Stream::RELEASED);
-    }
 }

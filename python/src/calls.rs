@@ -1,25 +1,26 @@
 //! The calls that give rows: one alignment, pairs, cross and rotations.
 
-use std::num::NonZeroUsize;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use pairlane::columns::{self, Column, Needs};
 use pairlane::internals::parallel::{Take, Wanted};
+use pairlane::options::{CrossOptions, Per};
 use pairlane::{Alignment, Error, Results, Rotator};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrow_export::Parts;
-use crate::columns::{self, COLUMNS, Column, Row};
-use crate::errors::{check, raise};
+use crate::errors::{raise, refuse};
 use crate::references::Prepared;
-use crate::scorer::{Detail, Scorer};
+use crate::scorer::{Scorer, cells};
 use crate::sequences::Sequences;
-use crate::table::Table;
+use crate::settings;
+use crate::table::{Row, Table};
 use crate::work::{Work, Workers};
 
-/// A rotation takes at most about so many times as long as an alignment with bit vectors.
+/// A rotation takes at most about this many times as long as an alignment with bit vectors.
 const ROTATION_FACTOR: f64 = 100.0;
 
 /// The query and the reference of a call for one pair.
@@ -30,12 +31,16 @@ fn only_pair(sequences: &[Py<Sequences>; 2]) -> PyResult<(&[u8], &[u8])> {
     }
 }
 
-fn cells((query, reference): (&[u8], &[u8])) -> f64 {
-    (query.len() + 64) as f64 * (reference.len() + 64) as f64
+/// The row of a call for one pair.
+fn only_row<'a>((query, reference): (&'a [u8], &'a [u8]), rotation: usize, hit: Option<Alignment<'a>>) -> Row<'a> {
+    Row { query: 0, reference: 0, pair: columns::Row { query, reference, rotation: Some(rotation), hit } }
 }
 
-fn lone_row<'a>((query, reference): (&[u8], &[u8]), rotation: usize, hit: Option<Alignment<'a>>) -> Row<'a> {
-    Row { indices: [0, 0], lengths: [query.len(), reference.len()], rotation, hit }
+/// The fields of `pairlane.Alignment` after the two sequences.
+fn fields() -> impl Iterator<Item = Column> {
+    let is_field =
+        |column: &Column| column.needs() > Needs::Files && !matches!(column, Column::Query | Column::Reference);
+    Column::ALL.iter().copied().filter(is_field)
 }
 
 /// The fields of an `Alignment`, or with `only` that column alone. Nothing beyond the bound.
@@ -49,28 +54,24 @@ pub fn align<'py>(
     only: Option<String>,
 ) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {
     let is_whole = only.is_none();
-    check([(is_whole && scorer.config().all_hits, "all_hits can give several rows, so it needs pairs or cross")])?;
-    let most = if scorer.cigar == Some(false) { Detail::Ranges } else { Detail::Cigar };
-    let fields = || COLUMNS.into_iter().filter(|column| !matches!(column, Column::Query | Column::Reference));
-    let applies =
-        |&column: &Column| columns::detail_of(column) <= most && columns::obstacle(column, scorer, rotates).is_none();
+    let most = if scorer.cigar == Some(false) { Needs::Ranges } else { Needs::Cigar };
+    let applies = |column: &Column| column.needs() <= most && scorer.run(rotates).can_have(*column);
     let columns = if is_whole {
+        scorer.require_one_row()?;
         fields().filter(applies).collect()
     } else {
-        columns::choose(scorer, Some(Vec::from_iter(only)), rotates)?
+        scorer.columns(Some(Vec::from_iter(only)), rotates)?
     };
-    let (variant, mut table) =
-        (Arc::clone(scorer.variant(columns::detail(&columns))), Table::new(scorer, &columns, false));
+    let variant = scorer.variant_for(&columns);
+    let mut table = Table::new(scorer, &columns, false);
     let work = scorer.work(1.0, cells(only_pair(&sequences)?) * if rotates { ROTATION_FACTOR } else { 1.0 });
     let shared = sequences.each_ref().map(|side| side.clone_ref(py));
     let table = work.run(py, move |_| {
         let pair = only_pair(&shared)?;
-        let mut keep = |hit: Alignment| table.append(&[lone_row(pair, hit.rotation(), Some(hit))]);
+        let mut keep = |hit: Alignment| table.append(&[only_row(pair, hit.rotation(), Some(hit))]);
         let kept = if rotates {
             let mut results = Results::new();
-            Rotator::new(&variant.config)
-                .and_then(|mut rotator| rotator.rotate_batch(&[pair], &mut results))
-                .map_err(raise)?;
+            Rotator::new(&variant.config).map_err(raise)?.rotate_batch(&[pair], &mut results).map_err(raise)?;
             results.get(0).map(keep)
         } else {
             variant.with_aligner(work, |aligner| Ok(aligner.align(pair.0, pair.1)?.map(&mut keep)))?
@@ -82,10 +83,12 @@ pub fn align<'py>(
     if !is_whole {
         return values.collect::<PyResult<_>>().map(Some);
     }
-    let texts =
-        <[_; 2]>::from(only_pair(&sequences)?).map(|bytes| String::from_utf8_lossy(bytes).into_bound_py_any(py));
-    let rest = fields()
-        .map(|column| applies(&column).then(|| values.next()).flatten().unwrap_or(Ok(py.None().into_bound(py))));
+    let (query, reference) = only_pair(&sequences)?;
+    let texts = [query, reference].map(|bytes| String::from_utf8_lossy(bytes).into_bound_py_any(py));
+    let rest = fields().map(|column| {
+        let value = if applies(&column) { values.next() } else { None };
+        value.unwrap_or_else(|| Ok(py.None().into_bound(py)))
+    });
     texts.into_iter().chain(rest).collect::<PyResult<_>>().map(Some)
 }
 
@@ -97,21 +100,20 @@ pub fn all_rotations(
     sequences: [Py<Sequences>; 2],
     columns: Option<Vec<String>>,
 ) -> PyResult<(usize, Vec<Parts>)> {
-    let columns = columns::choose(scorer, columns, true)?;
-    let (detail, mut table) = (columns::detail(&columns), Table::new(scorer, &columns, true));
-    let (pair, variant) = (only_pair(&sequences)?, Arc::clone(scorer.variant(detail)));
-    let count = pair.1.len().max(1);
-    let work =
-        scorer.work(1.0, cells(pair) * (ROTATION_FACTOR + if detail == Detail::Cigar { count as f64 } else { 0.0 }));
+    let columns = scorer.columns(columns, true)?;
+    let variant = scorer.variant_for(&columns);
+    let mut table = Table::new(scorer, &columns, true);
+    let pair = only_pair(&sequences)?;
+    let rotations = pair.1.len().max(1);
+    let tracebacks = if variant.config.cigar { rotations as f64 } else { 0.0 };
+    let work = scorer.work(1.0, cells(pair) * (ROTATION_FACTOR + tracebacks));
     let job = move |_: Workers| {
-        let (pair, mut results) = (only_pair(&sequences)?, Results::new());
-        Rotator::new(&variant.config)
-            .and_then(|mut rotator| rotator.all_rotations(&[pair], &mut results))
-            .map_err(raise)?;
+        let pair = only_pair(&sequences)?;
+        let mut results = Results::new();
+        Rotator::new(&variant.config).map_err(raise)?.all_rotations(&[pair], &mut results).map_err(raise)?;
         let mut hits = results.iter().peekable();
-        table.extend(
-            (0..count).map(|rotation| lone_row(pair, rotation, hits.next_if(|hit| hit.rotation() == rotation))),
-        )?;
+        let row = |rotation| only_row(pair, rotation, hits.next_if(|hit| hit.rotation() == rotation));
+        table.extend((0..rotations).map(row))?;
         Ok(table)
     };
     work.run(py, job)?.finish(py)
@@ -142,35 +144,39 @@ pub fn pairs(
 ) -> PyResult<(usize, Vec<Parts>)> {
     let [queries, references] = sequences.each_ref().map(|side| side.get().slices());
     if queries.len() != references.len() {
-        let (queries, references) = (queries.len(), references.len());
         return Err(PyValueError::new_err(format!(
-            "{queries} queries cannot be paired with {references} references; cross compares each with each"
+            "{} queries cannot be paired with {} references; cross compares each with each",
+            queries.len(),
+            references.len()
         )));
     }
-    let columns = columns::choose(scorer, columns, false)?;
-    let (variant, mut table) =
-        (Arc::clone(scorer.variant(columns::detail(&columns))), Table::new(scorer, &columns, true));
-    let work =
-        scorer.work(queries.len() as f64, queries.iter().copied().zip(references.iter().copied()).map(cells).sum());
+    let columns = scorer.columns(columns, false)?;
+    let variant = scorer.variant_for(&columns);
+    let mut table = Table::new(scorer, &columns, true);
+    let all_cells = queries.iter().copied().zip(references.iter().copied()).map(cells).sum();
+    let work = scorer.work(queries.len() as f64, all_cells);
     let job = move |workers: Workers| {
         let [queries, references] = sequences.each_ref().map(|side| side.get().slices());
-        let row = |index: usize| Row { indices: [index; 2], ..lone_row((queries[index], references[index]), 0, None) };
+        let row = |index: usize| Row {
+            query: index,
+            reference: index,
+            ..only_row((queries[index], references[index]), 0, None)
+        };
         let mut next = 0;
         table.expect(queries.len())?;
+        let keep = |results: &Results| {
+            let mut hits = results.iter().peekable();
+            table.extend(std::iter::from_fn(|| {
+                // The pairs before the next hit are beyond the bound.
+                let index = hits.peek()?.query().min(next);
+                next = index + 1;
+                let mut row = row(index);
+                row.pair.hit = hits.next_if(|hit| hit.query() == index);
+                Some(row)
+            }))
+        };
         variant.with_runner(work, &workers, |runner| {
-            gather(
-                &workers,
-                |take| runner.pairs(queries, references, take),
-                |results| {
-                    let mut hits = results.iter().peekable();
-                    table.extend(std::iter::from_fn(|| {
-                        // The pairs before the next hit are beyond the bound.
-                        let index = hits.peek()?.query().min(next);
-                        next = index + 1;
-                        Some(Row { hit: hits.next_if(|hit| hit.query() == index), ..row(index) })
-                    }))
-                },
-            )
+            gather(&workers, |take| runner.pairs(queries, references, take), keep)
         })?;
         table.extend((next..queries.len()).map(row).take_while(|_| !workers.stop.load(Ordering::Relaxed)))?;
         Ok(table)
@@ -180,7 +186,8 @@ pub fn pairs(
 
 /// The number of pairs and the size of a call for `queries` against `references`, or for those among themselves.
 pub fn crossing(scorer: &Scorer, queries: Option<&Sequences>, references: &pairlane::References) -> (usize, Work) {
-    let (count, symbols) = (references.len(), references.symbol_count() as f64);
+    let count = references.len();
+    let symbols = references.symbol_count() as f64;
     let (pairs, cells) = match queries {
         Some(queries) => (queries.slices().len().saturating_mul(count), queries.symbol_count() as f64 * symbols),
         None => (count.saturating_mul(count.saturating_sub(1)) / 2, symbols * symbols / 2.0),
@@ -189,39 +196,53 @@ pub fn crossing(scorer: &Scorer, queries: Option<&Sequences>, references: &pairl
     (pairs, scorer.work(pairs as f64, cells + 16.0 * symbols))
 }
 
+/// The keywords of `cross`, checked.
+#[pyclass(frozen, module = "pairlane._native")]
+pub struct Ranking(CrossOptions);
+
+#[pymethods]
+impl Ranking {
+    #[new]
+    fn new(keywords: &Bound<PyDict>, is_one_list: bool) -> PyResult<Self> {
+        let options: CrossOptions = settings::read(keywords, settings::no_table)?;
+        options.check(is_one_list).map_err(refuse)?;
+        Ok(Self(options))
+    }
+}
+
 /// A table of each of `streamed` with each of `held`, or with no `streamed` of each two of those. The references are
-/// held, unless the rows are `per_reference`.
+/// held, unless the rows are per reference.
 #[pyfunction]
 pub fn cross(
     py: Python,
     scorer: &Scorer,
     streamed: Option<Py<Sequences>>,
     held: &Prepared,
-    ranking: (Option<NonZeroUsize>, bool),
-    per_reference: bool,
+    ranking: &Ranking,
     columns: Option<Vec<String>>,
 ) -> PyResult<(usize, Vec<Parts>)> {
-    let (top, ties) = ranking;
+    let CrossOptions { top, ties, per } = ranking.0;
+    let per_reference = per == Per::Reference;
     let wanted = Wanted { top, ties, per_reference, ..Wanted::default() };
-    let (columns, prepared) = (columns::choose(scorer, columns, false)?, held.share()?);
-    let (variant, mut table) =
-        (Arc::clone(scorer.variant(columns::detail(&columns))), Table::new(scorer, &columns, false));
+    let columns = scorer.columns(columns, false)?;
+    let variant = scorer.variant_for(&columns);
+    let mut table = Table::new(scorer, &columns, false);
+    let prepared = held.share()?;
     let (pairs, work) = crossing(scorer, streamed.as_ref().map(Py::get), &prepared.references);
     if top.is_none() && !scorer.drops_pairs() {
         table.expect(pairs)?;
     }
     let job = move |workers: Workers| {
-        let (streamed, held) = (streamed.as_ref().map(|streamed| streamed.get().slices()), &prepared.references);
-        let length = |index: usize, is_held: bool| match streamed {
-            Some(streamed) if !is_held => streamed[index].len(),
-            _ => held.get(index).map_or(0, <[u8]>::len),
+        let streamed = streamed.as_ref().map(|streamed| streamed.get().slices());
+        let held = &prepared.references;
+        let sequence = |index: usize, is_held: bool| match streamed {
+            Some(streamed) if !is_held => streamed[index],
+            _ => held.get(index).unwrap_or_default(),
         };
         let keep = |results: &Results| {
-            table.extend(results.iter().map(|hit| Row {
-                indices: [hit.query(), hit.reference()],
-                lengths: [length(hit.query(), per_reference), length(hit.reference(), !per_reference)],
-                rotation: 0,
-                hit: Some(hit),
+            table.extend(results.iter().map(|hit| {
+                let pair = (sequence(hit.query(), per_reference), sequence(hit.reference(), !per_reference));
+                Row { query: hit.query(), reference: hit.reference(), ..only_row(pair, 0, Some(hit)) }
             }))
         };
         variant.with_runner(work, &workers, |runner| match streamed {

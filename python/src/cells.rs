@@ -137,7 +137,8 @@ unsafe impl<T: Cell> Sync for Typed<T> {}
 impl<T: Cell> Cells for Typed<T> {
     unsafe fn fill(&self, places: Range<usize>, value: Value) -> bool {
         assert!(places.end <= self.count);
-        let (start, Some(cell)) = (self.start, T::of(value)) else { return false };
+        let Some(cell) = T::of(value) else { return false };
+        let start = self.start;
         // SAFETY: the places are within the buffer, and by the caller's promise this thread's alone.
         places.for_each(|place| unsafe { start.add(place).write_unaligned(cell) });
         true

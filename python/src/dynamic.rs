@@ -1,17 +1,14 @@
 //! The dynamic table.
 
-use pairlane::{DynamicTable, Edge, Side, TableForm, TableOptions};
+use pairlane::options::Choice;
+use pairlane::{DynamicTable, Edge, Side, TableOptions};
 use pyo3::prelude::*;
 
 use crate::errors::{afford, check, raise};
 use crate::scorer::Scorer;
 use crate::sequences::Sequences;
-use crate::settings::one_of;
+use crate::settings::chosen;
 use crate::work::Work;
-
-const SIDES: [(&str, Side); 2] = [("query", Side::Query), ("reference", Side::Reference)];
-const EDGES: [(&str, Edge); 2] = [("front", Edge::Front), ("back", Edge::Back)];
-const FORMS: [(&str, TableForm); 2] = [("full", TableForm::Full), ("sparse", TableForm::Sparse)];
 
 /// Holds the interpreter lock while it edits, so threads take turns.
 #[pyclass(module = "pairlane._native")]
@@ -24,11 +21,11 @@ impl Dynamic {
 }
 
 fn end(side: &str, edge: &str) -> PyResult<(Side, Edge)> {
-    Ok((one_of("side", side, &SIDES)?, one_of("edge", edge, &EDGES)?))
+    Ok((chosen("side", side)?, chosen("edge", edge)?))
 }
 
 fn byte(symbol: &str) -> PyResult<u8> {
-    check([(symbol.len() != 1, "a symbol is one printable ASCII character")]).map(|()| symbol.as_bytes()[0])
+    check(symbol.len() != 1, "a symbol is one printable ASCII character").map(|()| symbol.as_bytes()[0])
 }
 
 #[pymethods]
@@ -41,11 +38,11 @@ impl Dynamic {
         form: Option<&str>,
         memory_limit: u64,
     ) -> PyResult<Self> {
-        check([(scorer.ungap || scorer.rna, "a dynamic table takes its symbols as they are, with no ungap or rna")])?;
-        let config = scorer.config().clone().with_cigar(scorer.cigar == Some(true));
+        check(scorer.ungap || scorer.rna, "a dynamic table takes its symbols as they are, with no ungap or rna")?;
+        let config = scorer.config().clone();
         let mut options = TableOptions::default();
-        (options.form, options.memory_limit) =
-            (form.map(|form| one_of("form", form, &FORMS)).transpose()?, memory_limit);
+        options.form = form.map(|form| chosen("form", form)).transpose()?;
+        options.memory_limit = memory_limit;
         let cells: f64 = sequences.iter().map(|side| side.get().symbol_count() as f64).product();
         Work { nanoseconds: 10.0 * cells, threads: 1 }.run(py, move |_| {
             let [query, reference] = sequences.each_ref().map(|side| side.get().slices().concat());
@@ -78,7 +75,7 @@ impl Dynamic {
     }
 
     fn sequence(&mut self, side: &str) -> PyResult<String> {
-        Ok(self.table().sequence(one_of("side", side, &SIDES)?).map(char::from).collect())
+        Ok(self.table().sequence(chosen("side", side)?).map(char::from).collect())
     }
 
     fn distance(&mut self) -> u64 {
@@ -86,8 +83,7 @@ impl Dynamic {
     }
 
     fn form(&mut self) -> &'static str {
-        let form = self.table().form();
-        FORMS.iter().find(|known| known.1 == form).map_or("", |known| known.0)
+        self.table().form().chosen_name()
     }
 
     fn memory(&mut self) -> u64 {

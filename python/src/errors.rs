@@ -1,5 +1,6 @@
 //! The library's errors and a lack of memory, as Python exceptions.
 
+use pairlane::options::Mistake;
 use pairlane::{Error, ErrorKind};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -12,9 +13,14 @@ pub fn raise(error: Error) -> PyErr {
     }
 }
 
-/// Fails with the message of the first rule that is broken.
-pub fn check<const N: usize>(rules: [(bool, &'static str); N]) -> PyResult<()> {
-    rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(PyValueError::new_err(rule.1)))
+/// The exception for a mistake in the options.
+pub fn refuse(mistake: Mistake) -> PyErr {
+    raise(mistake.into())
+}
+
+/// Fails with `message` if a call is `mistaken`.
+pub fn check(mistaken: bool, message: &'static str) -> PyResult<()> {
+    if mistaken { Err(PyValueError::new_err(message)) } else { Ok(()) }
 }
 
 /// Makes room for `more` items, where running out of memory must not abort.

@@ -35,7 +35,8 @@ impl Held {
         items: &Bound<PyList>,
         mut take: impl FnMut(usize, Bound<PyAny>) -> PyResult<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let (mut held, count) = (Self(Vec::new()), items.len());
+        let mut held = Self(Vec::new());
+        let count = items.len();
         reserve(&mut held.0, count)?;
         for index in 0..count {
             if index % AHEAD == 0 {

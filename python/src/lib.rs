@@ -7,7 +7,6 @@ mod arrow_export;
 mod arrow_import;
 mod calls;
 mod cells;
-mod columns;
 mod distance;
 mod dynamic;
 mod errors;
@@ -37,12 +36,13 @@ fn reverse_complement(sequence: &str) -> PyResult<String> {
 
 #[pymodule(gil_used = true)]
 mod _native {
+    use pairlane::options::{OptionSet, Options};
     use pyo3::prelude::*;
 
     #[pymodule_export]
     use super::{
-        arrow_export::{Buffer, arrow_array, arrow_stream},
-        calls::{align, all_rotations, cross, pairs},
+        arrow_export::{Buffer, array_capsules, stream_capsule},
+        calls::{Ranking, align, all_rotations, cross, pairs},
         command,
         dynamic::Dynamic,
         matrix::{fill_matrix, matrix_dtype},
@@ -58,6 +58,7 @@ mod _native {
         reverse_complement("A")?;
         module.add("distance", crate::distance::function(module)?)?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+        module.add("OPTIONS", Vec::from_iter(Options::SPECS.iter().map(|spec| spec.name)))?;
         module.add("MATRICES", Vec::from_iter(pairlane::Scores::matrix_names()))
     }
 }

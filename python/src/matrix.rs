@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock, PoisonError};
+use std::sync::{OnceLock, PoisonError};
 
+use pairlane::columns::Column;
 use pairlane::internals::parallel::Wanted;
 use pairlane::{Alignment, Results};
 use pyo3::exceptions::PyValueError;
@@ -12,12 +13,10 @@ use pyo3::prelude::*;
 
 use crate::calls::{crossing, gather};
 use crate::cells::{Cells, Loan, Value, lend};
-use crate::columns::{self, Column};
 use crate::errors::{check, raise};
 use crate::references::{Prepared, slices};
-use crate::scorer::{Detail, Scorer};
+use crate::scorer::Scorer;
 use crate::sequences::Sequences;
-use crate::settings::one_of;
 use crate::work::Workers;
 
 /// The cells beyond the bound that are written between two looks at the stop flag.
@@ -34,11 +33,13 @@ struct Content {
 
 impl Content {
     fn new(scorer: &Scorer, name: Option<&str>) -> PyResult<Self> {
-        let choices = [Column::Distance, Column::Score, Column::Similarity].map(|column| (column.name(), column));
-        let column =
-            name.map_or(Ok(choices[usize::from(scorer.scale.is_some())].1), |name| one_of("column", name, &choices))?;
-        columns::require(column, scorer, false)?;
-        check([(scorer.config().all_hits, "all_hits can give several rows for a pair, so it needs pairs or cross")])?;
+        let name = name.unwrap_or(if scorer.scale.is_some() { "score" } else { "distance" });
+        let column = scorer.columns(Some(vec![name.into()]), false)?[0];
+        check(
+            !matches!(column, Column::Distance | Column::Score | Column::Similarity),
+            "a matrix has one column; choose among distance, score, similarity",
+        )?;
+        scorer.require_one_row()?;
         let beyond = match scorer.config().bound {
             _ if !scorer.drops_pairs() => None,
             pairlane::Bound::MaxDistance(most) if column == Column::Distance => {
@@ -133,7 +134,8 @@ impl Cursor<'_> {
 
     fn write(&mut self, cells: &dyn Cells, results: &Results) -> PyResult<()> {
         for hit in results.iter() {
-            let (place, value) = (self.shape.place(hit.query(), hit.reference()), self.content.of(hit));
+            let place = self.shape.place(hit.query(), hit.reference());
+            let value = self.content.of(hit);
             self.skip_to(cells, place)?;
             self.next = place + 1;
             if !Self::fill(cells, place..self.next, value) {
@@ -158,12 +160,11 @@ pub fn fill_matrix(
     column: Option<&str>,
     out: &Bound<PyAny>,
 ) -> PyResult<()> {
-    let (content, prepared) = (Content::new(scorer, column)?, references.share()?);
+    let content = Content::new(scorer, column)?;
+    let prepared = references.share()?;
     let (count, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared.references);
-    let (variant, shape) = (
-        Arc::clone(scorer.variant(Detail::Score)),
-        Shape { references: prepared.references.len(), triangular: queries.is_none() },
-    );
+    let variant = scorer.variant_for(&[content.column]);
+    let shape = Shape { references: prepared.references.len(), triangular: queries.is_none() };
     let job = move |workers: Workers, loan: Loan| {
         let own = if shape.triangular { slices(&prepared)? } else { Vec::new() };
         let queries = queries.as_ref().map_or(&own[..], |queries| queries.get().slices());

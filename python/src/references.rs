@@ -16,14 +16,20 @@ use crate::work::Work;
 #[pyclass(frozen, module = "pairlane._native")]
 pub struct Prepared {
     config: Config,
-    /// The process that made the references, and they. Locked only under the interpreter lock, so never during a fork.
-    made: Mutex<(u32, Arc<MatrixReferences>)>,
+    /// Locked only under the interpreter lock, so never during a fork.
+    made: Mutex<Made>,
+}
+
+struct Made {
+    /// The process that last used the references.
+    maker: u32,
+    references: Arc<MatrixReferences>,
 }
 
 impl Prepared {
     /// The references, for one call.
     pub fn share(&self) -> PyResult<Arc<MatrixReferences>> {
-        let (maker, references) = &mut *self.made.lock().unwrap_or_else(PoisonError::into_inner);
+        let Made { maker, references } = &mut *self.made.lock().unwrap_or_else(PoisonError::into_inner);
         // A call that was under way at a fork may have left a profile half made, which no thread here would finish.
         if *maker != process::id() && Arc::strong_count(references) > 1 {
             *references = Arc::new(MatrixReferences::new(&self.config, &slices(references)?).map_err(raise)?);
@@ -53,7 +59,7 @@ impl Prepared {
             afford(bytes.saturating_mul(2))?;
             let references = MatrixReferences::new(&config, sequences.get().slices())
                 .map_err(|error| PyValueError::new_err(error.to_string().replacen("reference", &what, 1)))?;
-            Ok(Self { config, made: Mutex::new((process::id(), Arc::new(references))) })
+            Ok(Self { config, made: Mutex::new(Made { maker: process::id(), references: Arc::new(references) }) })
         })
     }
 

@@ -2,27 +2,25 @@
 
 use std::sync::{Arc, Mutex};
 
-use pairlane::internals::MAX_THREADS;
+use pairlane::columns::{self, Column, Needs, Run};
 use pairlane::internals::parallel::Runner;
 use pairlane::{Aligner, Config, Error, Scoring};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{check, raise};
+use crate::errors::{check, raise, refuse};
 use crate::items::borrowed;
-use crate::settings::Keywords;
+use crate::settings;
 use crate::work::{Work, Workers};
 
-/// How much of an alignment is wanted.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Detail {
-    Score,
-    Ranges,
-    Cigar,
+/// The cells of a pair's table, with a margin for what each symbol costs by itself.
+#[inline]
+pub fn cells((query, reference): (&[u8], &[u8])) -> f64 {
+    (query.len() + 64) as f64 * (reference.len() + 64) as f64
 }
 
-/// The settings for one [`Detail`].
+/// The settings that find the score alone, the ranges too, or the whole alignment.
 pub struct Variant {
     pub config: Config,
     /// Never waited for, so that a fork cannot leave it locked against the child.
@@ -57,8 +55,8 @@ impl Variant {
     /// Does `job` with the threads of `workers`.
     pub fn with_runner<T>(&self, work: Work, workers: &Workers, job: impl FnOnce(&mut Runner) -> T) -> T {
         self.lend(work, |aligners| {
-            let (config, threads, stop) = (&self.config, workers.threads, workers.stop);
-            let mut runner = Runner { config, threads, stop, aligners: std::mem::take(aligners) };
+            let Workers { threads, stop } = *workers;
+            let mut runner = Runner { config: &self.config, threads, stop, aligners: std::mem::take(aligners) };
             let outcome = job(&mut runner);
             *aligners = runner.aligners;
             outcome
@@ -69,7 +67,9 @@ impl Variant {
 /// The base of `pairlane.Aligner`, whose method `_value` takes over where a call is not plain.
 #[pyclass(frozen, subclass, module = "pairlane._native")]
 pub struct Scorer {
-    variants: [Arc<Variant>; 3],
+    score_only: Arc<Variant>,
+    with_ranges: Arc<Variant>,
+    with_cigar: Arc<Variant>,
     /// For scores, what they have been multiplied by.
     pub scale: Option<u32>,
     pub cigar: Option<bool>,
@@ -79,16 +79,39 @@ pub struct Scorer {
 }
 
 impl Scorer {
-    pub fn variant(&self, detail: Detail) -> &Arc<Variant> {
-        &self.variants[detail as usize]
+    /// The variant that finds what `columns` need.
+    pub fn variant_for(&self, columns: &[Column]) -> Arc<Variant> {
+        Arc::clone(match columns::needs(columns) {
+            Needs::Cigar => &self.with_cigar,
+            Needs::Ranges => &self.with_ranges,
+            _ => &self.score_only,
+        })
     }
 
+    /// The settings as they were given.
     pub fn config(&self) -> &Config {
-        &self.variant(Detail::Ranges).config
+        if self.cigar == Some(true) { &self.with_cigar.config } else { &self.with_ranges.config }
     }
 
-    pub fn has_similarity(&self) -> bool {
-        matches!(self.config().scoring, Scoring::Edit | Scoring::Indel | Scoring::Hamming)
+    pub fn run(&self, rotates: bool) -> Run<'_> {
+        Run { config: self.config(), rotates, is_mapped: false }
+    }
+
+    /// The columns with these `names`, or else the default ones.
+    pub fn columns(&self, names: Option<Vec<String>>, rotates: bool) -> PyResult<Vec<Column>> {
+        check(names.as_ref().is_some_and(Vec::is_empty), "columns needs at least one name")?;
+        let mut asked = Vec::new();
+        for name in names.unwrap_or_default() {
+            let column: Column = settings::chosen("a column", &name)?;
+            check(column.needs() == Needs::Files, "only the command has this column, since it is about files")?;
+            check(asked.contains(&column), "columns has a name twice")?;
+            asked.push(column);
+        }
+        self.run(rotates).columns(&asked).map_err(refuse)
+    }
+
+    pub fn require_one_row(&self) -> PyResult<()> {
+        check(self.config().all_hits, "all_hits can give several rows for a pair, so it needs pairs or cross")
     }
 
     /// Whether a pair can be beyond the bound, as one of unequal lengths is under the Hamming distance.
@@ -100,7 +123,7 @@ impl Scorer {
     #[inline]
     pub fn work(&self, pairs: f64, cells: f64) -> Work {
         let config = self.config();
-        let by_bits = self.has_similarity() && config.engine == pairlane::Engine::Auto;
+        let by_bits = config.scoring.has_similarity() && config.engine == pairlane::Engine::Auto;
         let threads = if pairs <= 1.0 { 1 } else { self.threads };
         Work { nanoseconds: 10.0 * pairs + cells * if by_bits { 0.05 } else { 1.0 }, threads }
     }
@@ -113,15 +136,16 @@ impl Scorer {
         options: Option<&Bound<'py, PyDict>>,
         is_score: bool,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, scorer) = (this.py(), this.get());
+        let py = this.py();
+        let scorer = this.get();
         let is_plain = options.is_none() && scorer.scale.is_some() == is_score && !(scorer.ungap || scorer.rna);
         if is_plain
             && let (Some(query), Some(reference)) = (borrowed(query), borrowed(reference))
-            && let work = scorer.work(1.0, (query.len() + 64) as f64 * (reference.len() + 64) as f64)
+            && let work = scorer.work(1.0, cells((query, reference)))
             && work.is_brief()
         {
             let align = |aligner: &mut Aligner| Ok(aligner.align(query, reference)?.map(|hit| hit.score()));
-            let score = work.here(py, || scorer.variant(Detail::Score).with_aligner(work, align))?;
+            let score = work.here(py, || scorer.score_only.with_aligner(work, align))?;
             return match scorer.scale {
                 None => score.map(i64::unsigned_abs).into_bound_py_any(py),
                 Some(1) => score.into_bound_py_any(py),
@@ -135,29 +159,21 @@ impl Scorer {
 #[pymethods]
 impl Scorer {
     #[new]
-    fn new(options: &Bound<PyDict>) -> PyResult<Self> {
-        let keywords = Keywords(options);
-        let config = keywords.config()?;
-        let threads = keywords.get("threads", "a whole number from 1, or None for all cores")?;
-        check([(
-            threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)),
-            "threads takes a whole number from 1 to 1024, or None for all cores",
-        )])?;
-        let scale = if let Scoring::Scores(scores) = &config.scoring { Some(scores.scale()) } else { None };
+    fn new(keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let options = settings::read(keywords, settings::set_weights)?;
+        let config = options.config().map_err(refuse)?.with_cigar(false);
         let variant = |config, idle| Arc::new(Variant { config, idle: Mutex::new(idle) });
         let score_only = config.clone().with_score_only(true);
         let checked = vec![Aligner::new(&score_only).map_err(raise)?];
         Ok(Self {
-            variants: [
-                variant(score_only, checked),
-                variant(config.clone(), vec![]),
-                variant(config.with_cigar(true), vec![]),
-            ],
-            scale,
-            cigar: keywords.get("cigar", "True or False")?,
-            ungap: keywords.flag("ungap")?,
-            rna: keywords.flag("rna")?,
-            threads: threads.unwrap_or(0),
+            scale: if let Scoring::Scores(scores) = &config.scoring { Some(scores.scale()) } else { None },
+            score_only: variant(score_only, checked),
+            with_ranges: variant(config.clone(), Vec::new()),
+            with_cigar: variant(config.with_cigar(true), Vec::new()),
+            cigar: options.cigar,
+            ungap: options.ungap,
+            rna: options.rna,
+            threads: options.threads.map_or(0, usize::from),
         })
     }
 
@@ -186,6 +202,6 @@ impl Scorer {
     /// The instruction set in use: "avx512", "avx2" or "portable".
     #[getter]
     fn simd(&self) -> PyResult<&'static str> {
-        self.variant(Detail::Score).with_aligner(self.work(0.0, 0.0), |aligner| Ok(aligner.simd().name()))
+        self.score_only.with_aligner(self.work(0.0, 0.0), |aligner| Ok(aligner.simd().name()))
     }
 }

@@ -28,12 +28,13 @@ impl Sequences {
         self.views.iter().map(|view| view.len()).sum()
     }
 
-    /// The sequences as `scorer` wants them: a copy, if it drops gaps or reads U as T.
-    fn tidied(self, scorer: &Scorer) -> PyResult<Self> {
-        if !(scorer.ungap || scorer.rna) {
+    /// The sequences as `scorer` wants them: a copy if it drops gaps or reads U as T, or if one `must_copy`.
+    fn tidied(self, scorer: &Scorer, must_copy: bool) -> PyResult<Self> {
+        if !(scorer.ungap || scorer.rna || must_copy) {
             return Ok(self);
         }
-        let (mut symbols, mut views) = (Vec::new(), Vec::new());
+        let mut symbols = Vec::new();
+        let mut views = Vec::new();
         reserve(&mut symbols, self.symbol_count())?;
         reserve(&mut views, self.views.len())?;
         for sequence in self.slices() {
@@ -65,23 +66,24 @@ impl Sequences {
                 hold(convert.call1((other, what, index))?).map_err(|_| PyTypeError::new_err("convert must give bytes"))
             })
         })?;
-        Self { views, _owner: Box::new(held) }.tidied(scorer)
+        Self { views, _owner: Box::new(held) }.tidied(scorer, false)
     }
 
-    /// The column in an Arrow stream, or in an array with its `schema`.
+    /// The column in an Arrow stream, or in an array with its `schema`. One that `may_change` during the call is copied.
     #[staticmethod]
-    #[pyo3(signature = (scorer, what, data, schema = None))]
+    #[pyo3(signature = (scorer, what, may_change, data, schema = None))]
     fn of_arrow(
         scorer: &Scorer,
         what: &str,
+        may_change: bool,
         data: &Bound<PyCapsule>,
         schema: Option<&Bound<PyCapsule>>,
     ) -> PyResult<Self> {
-        let column = arrow_import::Column::take(data, schema)?;
-        let views = column.strings(what)?;
+        let column = arrow_import::take(data, schema)?;
+        let views = arrow_import::strings(&column, what)?;
         // SAFETY: only the lifetime changes. The bytes are the producer's, and stay until the column, now the owner, is dropped.
         let views = unsafe { std::mem::transmute::<Vec<&[u8]>, Vec<&'static [u8]>>(views) };
-        Self { views, _owner: Box::new(column) }.tidied(scorer)
+        Self { views, _owner: Box::new(column) }.tidied(scorer, may_change)
     }
 
     fn __len__(&self) -> usize {

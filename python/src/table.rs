@@ -1,12 +1,12 @@
 //! Rows, gathered as columns in Arrow's layout.
 
 use arrow_buffer::BooleanBufferBuilder;
-use pairlane::Alignment;
+use pairlane::columns::{self, Cell, Column, Kind, Needs};
+use pairlane::{Alignment, Side};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::arrow_export::{Buffer, Parts};
-use crate::columns::{self, Column, Kind, Row};
 use crate::errors::{afford, reserve};
 use crate::scorer::Scorer;
 
@@ -15,11 +15,71 @@ const CHUNK: usize = 512;
 /// A smaller table is not worth asking the system about.
 const SMALL_BYTES: usize = 64 << 20;
 
+/// A pair with its place in the lists, and its alignment unless it is beyond the bound.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub query: usize,
+    pub reference: usize,
+    pub pair: columns::Row<'a, Alignment<'a>>,
+}
+
+/// The type of a column's values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dtype {
+    Int64,
+    Float64,
+    Text,
+}
+
 struct Values {
     column: Column,
-    /// Each number, or where each text starts and the last one ends.
+    dtype: Dtype,
+    /// The bits of each number, or where each text starts and the last one ends.
     words: Vec<u64>,
     text: Vec<u8>,
+}
+
+impl Values {
+    fn new(column: Column, scale: u32) -> Self {
+        let dtype = match column.kind() {
+            Kind::Score if scale > 1 => Dtype::Float64,
+            Kind::Whole | Kind::Score => Dtype::Int64,
+            Kind::Fraction => Dtype::Float64,
+            Kind::Text => Dtype::Text,
+        };
+        Self { column, dtype, words: Vec::from_iter((dtype == Dtype::Text).then_some(0)), text: Vec::new() }
+    }
+
+    /// There is room in `words` already.
+    fn append_numbers(&mut self, rows: &[Row], scale: u32) {
+        let missing = if self.dtype == Dtype::Float64 { f64::NAN.to_bits() } else { 0 };
+        let start = self.words.len();
+        self.words.resize(start + rows.len(), missing);
+        let mut places = self.words[start..].iter_mut().zip(rows);
+        self.column.cells(rows.iter().map(|row| row.pair), |cell| {
+            let Some((word, row)) = places.next() else { return };
+            *word = match cell {
+                Cell::Record(Side::Query) => row.query as u64,
+                Cell::Record(Side::Reference) => row.reference as u64,
+                Cell::Score(score) if scale > 1 => (score as f64 / f64::from(scale)).to_bits(),
+                Cell::Whole(whole) | Cell::Score(whole) => whole.cast_unsigned(),
+                Cell::Fraction(fraction) => fraction.to_bits(),
+                _ => missing,
+            };
+        });
+    }
+
+    fn append_texts(&mut self, rows: &[Row]) -> PyResult<()> {
+        // The texts pass through a buffer, so that the column's own growth can fail without ending the process.
+        let mut texts = Vec::new();
+        for row in rows {
+            self.column.write_text(&row.pair, &mut texts);
+            self.words.push((self.text.len() + texts.len()) as u64);
+        }
+        reserve(&mut self.text, texts.len())?;
+        self.text.extend(texts);
+        Ok(())
+    }
 }
 
 pub struct Table {
@@ -32,16 +92,12 @@ pub struct Table {
 }
 
 impl Table {
-    /// An empty table. If it `has_gaps`, pairs beyond the bound get rows too.
-    pub fn new(scorer: &Scorer, columns: &[Column], has_gaps: bool) -> Self {
+    /// An empty table. If it `keeps_every_pair`, those beyond the bound get rows too.
+    pub fn new(scorer: &Scorer, columns: &[Column], keeps_every_pair: bool) -> Self {
         let scale = scorer.scale.unwrap_or(1);
-        let values = |&column: &Column| Values {
-            column,
-            words: Vec::from_iter((columns::kind(column, scale) == Kind::Text).then_some(0)),
-            text: Vec::new(),
-        };
-        let present = (has_gaps && scorer.drops_pairs()).then(|| BooleanBufferBuilder::new(0));
-        Self { columns: columns.iter().map(values).collect(), scale, rows: 0, room: 0, present }
+        let columns = columns.iter().map(|&column| Values::new(column, scale)).collect();
+        let present = (keeps_every_pair && scorer.drops_pairs()).then(|| BooleanBufferBuilder::new(0));
+        Self { columns, scale, rows: 0, room: 0, present }
     }
 
     /// Makes room for so many rows in all.
@@ -72,28 +128,24 @@ impl Table {
     pub fn append(&mut self, rows: &[Row]) -> PyResult<()> {
         self.expect(self.rows + rows.len())?;
         self.rows += rows.len();
-        for Values { column, words, text } in &mut self.columns {
-            if columns::kind(*column, self.scale) != Kind::Text {
-                columns::append(*column, rows, self.scale, words);
-                continue;
-            }
-            for row in rows {
-                row.hit.map_or(Ok(()), |hit| write_text(*column, hit, text))?;
-                words.push(text.len() as u64);
+        for values in &mut self.columns {
+            match values.dtype {
+                Dtype::Text => values.append_texts(rows)?,
+                Dtype::Int64 | Dtype::Float64 => values.append_numbers(rows, self.scale),
             }
         }
         if let Some(present) = &mut self.present {
-            rows.iter().for_each(|row| present.append(row.hit.is_some()));
+            rows.iter().for_each(|row| present.append(row.pair.hit.is_some()));
         }
         Ok(())
     }
 
     /// The value of each column in the first row, which has an alignment.
     pub fn first_row<'py>(&self, py: Python<'py>) -> impl Iterator<Item = PyResult<Bound<'py, PyAny>>> {
-        self.columns.iter().map(move |Values { column, words, text }| match columns::kind(*column, self.scale) {
-            Kind::Whole => words[0].cast_signed().into_bound_py_any(py),
-            Kind::Real => f64::from_bits(words[0]).into_bound_py_any(py),
-            Kind::Text => String::from_utf8_lossy(&text[..words[1] as usize]).into_bound_py_any(py),
+        self.columns.iter().map(move |Values { dtype, words, text, .. }| match dtype {
+            Dtype::Int64 => words[0].cast_signed().into_bound_py_any(py),
+            Dtype::Float64 => f64::from_bits(words[0]).into_bound_py_any(py),
+            Dtype::Text => String::from_utf8_lossy(&text[..words[1] as usize]).into_bound_py_any(py),
         })
     }
 
@@ -101,35 +153,19 @@ impl Table {
     pub fn finish(self, py: Python) -> PyResult<(usize, Vec<Parts>)> {
         let share = |buffer| Py::new(py, Buffer(buffer));
         let present = self.present.map(|mut present| share(present.finish().into_inner())).transpose()?;
-        let parts = |Values { column, words, text }| {
+        let parts = |Values { column, dtype, words, text }| {
             let mut buffers = vec![share(arrow_buffer::Buffer::from_vec(words))?];
-            let kind = match columns::kind(column, self.scale) {
-                Kind::Whole => "int64",
-                Kind::Real => "float64",
-                Kind::Text => {
+            let dtype = match dtype {
+                Dtype::Int64 => "int64",
+                Dtype::Float64 => "float64",
+                Dtype::Text => {
                     buffers.push(share(arrow_buffer::Buffer::from_vec(text))?);
                     "str"
                 }
             };
-            let present = present.as_ref().filter(|_| columns::needs_hit(column)).map(|present| present.clone_ref(py));
-            Ok((column.name().into(), kind.into(), buffers, present))
+            let present = present.as_ref().filter(|_| column.needs() > Needs::Pair);
+            Ok((column.name().into(), dtype.into(), buffers, present.map(|present| present.clone_ref(py))))
         };
         Ok((self.rows, self.columns.into_iter().map(parts).collect::<PyResult<_>>()?))
     }
-}
-
-fn write_text(column: Column, hit: Alignment, text: &mut Vec<u8>) -> PyResult<()> {
-    /// A run's length has at most ten digits.
-    const RUN_BYTES: usize = 11;
-    let cigar = hit.cigar().filter(|_| column == Column::Cigar);
-    reserve(text, 1 + RUN_BYTES * cigar.map_or(0, |cigar| cigar.runs().len()))?;
-    match cigar.map(pairlane::Cigar::runs) {
-        None => text.push(if hit.is_reverse() { b'-' } else { b'+' }),
-        Some(runs) if runs.len() == 0 => text.push(b'*'),
-        Some(runs) => runs.for_each(|(op, length)| {
-            text.extend_from_slice(itoa::Buffer::new().format(length).as_bytes());
-            text.push(op.symbol());
-        }),
-    }
-    Ok(())
 }

@@ -11,11 +11,11 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-/// Below so many nanoseconds, giving up the lock and waiting for it again costs more than it gains.
+/// Below this many nanoseconds, giving up the lock and waiting for it again costs more than it gains.
 const WITH_LOCK: f64 = 2e4;
 /// The nanoseconds of work that repay the start of a thread.
 const FOR_A_THREAD: f64 = 5e5;
-/// So many nanoseconds may pass with no look at the signals.
+/// The nanoseconds that may pass with no look at the signals.
 const UNWATCHED: f64 = 2e8;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 
@@ -66,7 +66,8 @@ impl Work {
         let (running, mut ended) = mpsc::channel::<()>();
         let watched = Arc::clone(&stop);
         let leader = thread::Builder::new().name("pairlane".into()).spawn(move || {
-            let (_running, workers) = (running, Workers { threads, stop: &watched });
+            let _running = running;
+            let workers = Workers { threads, stop: &watched };
             if threads == 1 {
                 return job(workers);
             }

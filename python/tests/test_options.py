@@ -88,27 +88,27 @@ def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:
         ({"workers": -1}, TypeError, "did you mean threads"),
         ({"colour": 1}, TypeError, "lists the options"),
         ({"max_distance": -1}, ValueError, "max_distance takes a whole number from 0, not -1"),
-        ({"max_distance": 1.5}, TypeError, "max_distance takes"),
+        ({"max_distance": 1.5}, ValueError, "max_distance takes"),
         ({"max_distance": 1, "min_similarity": 0.5}, ValueError, "give one of them"),
         ({"min_similarity": 90}, ValueError, "from 0 to 1"),
         ({"min_score": 1}, ValueError, "min_score needs"),
         ({"preset": "bwa", "max_distance": 1}, ValueError, "give min_score"),
         ({"preset": "bwa", "min_score": float("nan")}, ValueError, "finite"),
         ({"preset": "bwa", "gap_open": 1}, ValueError, "sets all the weights"),
-        ({"preset": "bwa", "metric": "edit"}, ValueError, "give one of them"),
+        ({"costs": (1, 1, 1), "metric": "edit"}, ValueError, "give one of them"),
         ({"preset": "bwa"}, ValueError, "a score, not a distance"),
-        ({"preset": "blast"}, ValueError, "choose one of blastn"),
+        ({"preset": "blast"}, ValueError, "choose among blastn"),
         ({"mode": "HW"}, ValueError, "choose among global, prefix, infix"),
-        ({"mode": "local"}, ValueError, "need a score"),
-        ({"preset": "bwa", "free_ends": "query"}, ValueError, "choose among query_start"),
-        ({"scores": (2, -3)}, ValueError, "scores takes a match, a mismatch and a gap"),
-        ({"scores": "2,-3,-5"}, ValueError, "scores takes"),
+        ({"mode": "local"}, ValueError, 'mode="local" needs a score'),
+        ({"preset": "bwa", "free_ends": "query"}, ValueError, "choose among query-start"),
+        ({"scores": (2, -3)}, ValueError, r"a gap, as in scores=\(2, -3, -5\)"),
+        ({"scores": (2, -4, -4, -2)}, ValueError, r"scores=\(2, -4, -2\), gap_open=4"),
         ({"scores": [[2], [3], [5]]}, TypeError, "scores cannot be"),
         ({"scores": (2, 3, 5)}, ValueError, "must not be positive"),
         ({"costs": (1, -1, 1)}, ValueError, "costs takes"),
-        ({"costs": "1,2,2"}, ValueError, "a tuple"),
+        ({"costs": "absent.tsv"}, ValueError, "no file"),
         ({"costs": (1, 1, 1), "gap_open": 0.5}, ValueError, "whole numbers"),
-        ({"gap_open": 4}, ValueError, "gap_open needs"),
+        ({"gap_open": 4}, ValueError, "gap_open and long_gap need"),
         ({"gap": -4}, ValueError, "only with matrix"),
         ({"scores": (2, -3, -5), "long_gap": (24, 1)}, ValueError, "needs gap_open"),
         ({"matrix": "blosum62"}, ValueError, "needs a gap score"),
@@ -123,6 +123,10 @@ def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:
 def test_bad_options(options: dict[str, Any], error: type[Exception], words: str) -> None:
     with pytest.raises(error, match=words):
         pairlane.distance("A", "C", **options)
+
+
+def test_the_type_hints_have_every_option() -> None:
+    assert pairlane.Options.__optional_keys__ == set(pairlane._native.OPTIONS)
 
 
 def test_options_that_do_not_suit_the_call() -> None:

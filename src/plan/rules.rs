@@ -6,12 +6,13 @@ use super::reduction::Reduction;
 use crate::engine::index::Edits;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
-use crate::model::config::{Bound, Config, FreeEnds, Scoring, Strands};
+use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
 use crate::model::extent::Extent;
 use crate::model::results::{Report, similarity};
 use crate::model::task::{ANY_SCORE, Metric, Task, UNBOUNDED};
 use crate::model::weights::Weights;
+use crate::options::check_config;
 use crate::simd::Cpu;
 
 static COMPLEMENTS: LazyLock<SymbolTable> = LazyLock::new(alphabet::complements);
@@ -47,9 +48,7 @@ impl Rules {
             Scoring::Costs(costs) => (None, Some(Weights::of_costs(costs, config.matching())?), Report::Distance),
             Scoring::Scores(scores) => (None, Some(Weights::of_scores(scores, config.matching())?), Report::Score),
         };
-        if let Some(reason) = contradiction(config, report) {
-            return Err(Error::Unsupported(reason.into()));
-        }
+        check_config(config)?;
         if config.strands != Strands::Forward && weights.as_ref().is_some_and(Weights::is_for_proteins) {
             return Err(Error::Unsupported("this matrix is for proteins, which have no reverse strand".into()));
         }
@@ -252,26 +251,6 @@ fn refusal(
     let byte = sequence[position];
     let problem = if byte.is_ascii_graphic() { problem } else { SymbolProblem::NotPrintable };
     Err(Error::Symbol { side, index, position, byte, problem })
-}
-
-fn contradiction(config: &Config, report: Report) -> Option<&'static str> {
-    let (extent, is_global_mode) = (Extent::of(config), Extent::of_mode(config.mode).is_global());
-    Some(match config.bound {
-        _ if !is_global_mode && config.free_ends != FreeEnds::default() => "free ends need global mode",
-        _ if extent.partial().is_some() && report != Report::Score => {
-            "free ends and the local, overlap and extend modes need a score, such as the preset blastn"
-        }
-        _ if matches!(config.scoring, Scoring::Hamming) && !is_global_mode => "Hamming distance needs global mode",
-        Bound::None if config.all_hits => "all hits need a bound",
-        _ if config.all_hits && !extent.is_infix() => "all hits need infix mode",
-        Bound::MaxDistance(_) if report == Report::Score => "a score has no distance to bound; give a minimum score",
-        Bound::MinScore(_) if report != Report::Score => "a distance has no score to bound; give a maximum distance",
-        Bound::MinSimilarity(_) if report != Report::Similarity => {
-            "only edit, indel and Hamming distance have a similarity to bound"
-        }
-        Bound::MinSimilarity(least) if !(0.0..=1.0).contains(&least) => "a similarity is from 0 to 1",
-        _ => return None,
-    })
 }
 
 /// The largest distance whose similarity, computed as it is reported, is at least `least`.

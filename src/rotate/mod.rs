@@ -12,12 +12,12 @@ use crate::dynamic::{DynamicTable, TableOptions};
 use crate::engine::combing::Comb;
 use crate::engine::dynamic::store::Edge;
 use crate::model::choice::Engine;
-use crate::model::config::{Bound, Config, Scoring, Strands};
+use crate::model::config::{Bound, Config, Strands};
 use crate::model::error::{BadSymbol, Error, Side};
-use crate::model::extent::Extent;
 use crate::model::results::{Interval, Results, Row};
 use crate::model::task::ANY_SCORE;
 use crate::model::weights::{Gains, Weights};
+use crate::options::check_rotation;
 use crate::plan::{Pair, Planner};
 use circle::{Circle, Placing};
 use search::{GaveUp, RotationSearch};
@@ -61,19 +61,9 @@ impl Rotator {
     ///
     /// # Errors
     ///
-    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, affine gaps, Hamming distance or [`Scoring::Scores`].
+    /// As for [`Aligner::new`](crate::Aligner::new), and any mode but global, affine gaps, Hamming distance or a score.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        if !Extent::of(config).is_global() || config.all_hits {
-            return Err(Error::Unsupported("a rotation is of the whole reference, so it needs global mode".into()));
-        }
-        if matches!(config.scoring, Scoring::Scores(_)) {
-            return Err(Error::Unsupported("rotations are compared by a distance, not by a score".into()));
-        }
-        if matches!(config.scoring, Scoring::Hamming) {
-            return Err(Error::Unsupported(
-                "rotations need a distance with gaps, which the Hamming distance lacks; use edit distance".into(),
-            ));
-        }
+        check_rotation(config)?;
         let planner = Planner::new(config)?;
         let plain = Config { strands: Strands::Forward, bound: Bound::None, cigar: false, ..config.clone() };
         let weights = planner.rules.weights();

@@ -237,10 +237,10 @@ fn borrowed_all(sequences: &[Vec<u8>]) -> Vec<&[u8]> {
 fn what_makes_no_sense_is_refused() {
     let scored = Config::new().with_scoring(Scores::uniform(1, -1, -1).unwrap()).with_mode(Mode::Local);
     let refused = [
-        (Config::new().with_mode(Mode::Overlap), "need a score"),
-        (scored.clone().with_free_ends(FreeEnds { query_end: true, ..FreeEnds::default() }), "need global mode"),
+        (Config::new().with_mode(Mode::Overlap), "needs a score"),
+        (scored.clone().with_free_ends(FreeEnds { query_end: true, ..FreeEnds::default() }), "changes global mode"),
         (scored.clone().with_engine(Engine::Wavefront), "choose auto or bytes"),
-        (scored.clone().with_bound(Bound::MinScore(3)).with_all_hits(true), "need infix mode"),
+        (scored.clone().with_bound(Bound::MinScore(3)).with_all_hits(true), "all_hits needs mode=\"infix\""),
     ];
     for (config, advice) in refused {
         assert!(Aligner::new(&config).unwrap_err().to_string().contains(advice), "{config:?}");

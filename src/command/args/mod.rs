@@ -1,22 +1,18 @@
 //! The command line: subcommands, messages and exit codes.
 
-mod affine;
-mod columns;
+mod checks;
 mod help;
 mod inputs;
-mod modes;
-mod numbers;
 mod options;
 mod progress;
 mod report;
 mod request;
-mod scoring;
+mod shared;
 mod tables;
 mod usage;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::{panic, process};
 
@@ -24,15 +20,13 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use pairlane::Side;
 
-use self::affine::AffineOptions;
-use self::modes::EndOptions;
-use self::options::Options;
-pub use self::options::{MAX_THREADS, MODES, STRANDS};
-pub use self::tables::MAX_TABLE;
-use self::usage::Usage;
+use self::options::CommandOptions;
+use self::shared::Shared;
+pub use self::tables::weights_text;
 use crate::command::gather;
 use crate::command::output::{Closed, Destination, discard_unfinished_and};
 use crate::command::pipeline::Comparison;
+use crate::options::{CrossOptions, Mistake, OptionSet, Options, Per, Setting};
 
 /// Fast, exact distances, scores and alignments for pairs of sequences
 #[derive(Parser)]
@@ -58,11 +52,9 @@ enum Command {
         #[arg(long, value_name = "LIST", conflicts_with = "check_names")]
         from: Option<PathBuf>,
         #[command(flatten)]
-        options: Options,
-        #[command(flatten, next_help_heading = "Scoring")]
-        affine: AffineOptions,
-        #[command(flatten, next_help_heading = "Matching")]
-        ends: EndOptions,
+        options: Shared<Options>,
+        #[command(flatten)]
+        own: CommandOptions,
     },
     /// Compare every query with every reference; one file: each pair once
     #[command(after_help = help::CROSS)]
@@ -71,21 +63,12 @@ enum Command {
         query: PathBuf,
         /// The same; without it, each record of QUERY meets those after it
         reference: Option<PathBuf>,
-        /// Only the N best references of each query, best first, the earlier on a tie
-        #[arg(long, value_name = "N", value_parser = options::positive, allow_negative_numbers = true)]
-        top: Option<NonZeroUsize>,
-        /// With --top N, also every row that ties with the N-th
-        #[arg(long)]
-        ties: bool,
-        /// The side that streams, orders the rows, is sharded and is ranked by --top; the other is held in memory
-        #[arg(long, default_value = "query", value_name = "SIDE", value_parser = options::side())]
-        per: Side,
         #[command(flatten)]
-        options: Options,
-        #[command(flatten, next_help_heading = "Scoring")]
-        affine: AffineOptions,
-        #[command(flatten, next_help_heading = "Matching")]
-        ends: EndOptions,
+        ranking: Shared<CrossOptions>,
+        #[command(flatten)]
+        options: Shared<Options>,
+        #[command(flatten)]
+        own: CommandOptions,
     },
     /// Compare record i with the best rotation of circular record i
     #[command(after_help = help::ROTATE)]
@@ -101,7 +84,9 @@ enum Command {
         #[arg(long, value_name = "FILE")]
         rotated: Option<PathBuf>,
         #[command(flatten)]
-        options: Options,
+        options: Shared<Options>,
+        #[command(flatten)]
+        own: CommandOptions,
     },
     /// Join the shards of a run into the table that the whole run would write
     Gather(gather::Args),
@@ -117,18 +102,28 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, from, options, affine, ends } => {
-                request::run(Comparison::Pairs { check_names, from }, query, reference, &ends.add_to(options), &affine)
+            Self::Pairs { query, reference, check_names, from, options, own } => {
+                request::run(Comparison::Pairs { check_names, from }, query, reference, options.0, &own, Vec::new())
             }
-            Self::Cross { query, reference, top, ties, per, options, affine, ends } => {
-                request::run(Comparison::Cross { top, ties, per }, query, reference, &ends.add_to(options), &affine)
+            Self::Cross { query, reference, ranking: Shared(ranking), options, own } => {
+                ranking.check(reference.is_none())?;
+                let per = if ranking.per == Per::Query { Side::Query } else { Side::Reference };
+                let comparison = Comparison::Cross { top: ranking.top, ties: ranking.ties, per };
+                request::run(comparison, query, reference, options.0, &own, ranking.settings(false))
+            }
+            Self::Rotate { query, reference, all_rotations, rotated, options, own } => {
+                let settings = vec![("all_rotations", Setting::Flag(all_rotations))];
+                request::run(
+                    Comparison::Rotate { all_rotations, rotated },
+                    query,
+                    Some(reference),
+                    options.0,
+                    &own,
+                    settings,
+                )
             }
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),
-            Self::Rotate { query, reference, all_rotations, rotated, options } => {
-                let comparison = Comparison::Rotate { all_rotations, rotated };
-                request::run(comparison, query, Some(reference), &options, &AffineOptions::default())
-            }
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "pairlane", &mut script);
@@ -154,7 +149,7 @@ pub fn main(arguments: Vec<OsString>) -> ! {
     }));
     let outcome = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command.run(),
-        Err(error) => Err(Usage::from_clap(&error, &Cli::command()).into()),
+        Err(error) => Err(usage::mistake(&error, &Cli::command()).into()),
     };
     let Err(error) = outcome else { exit(0) };
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
@@ -164,7 +159,7 @@ pub fn main(arguments: Vec<OsString>) -> ! {
     let message = format!("{error:#}").replace(char::is_control, " ");
     // With standard error closed as well, the exit code is all that can be given.
     let _ = writeln!(io::stderr(), "pairlane: {message}");
-    exit(if error.is::<Usage>() { 2 } else { 1 })
+    exit(if error.is::<Mistake>() { 2 } else { 1 })
 }
 
 fn exit(code: i32) -> ! {

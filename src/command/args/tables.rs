@@ -1,64 +1,50 @@
-//! Cost tables and matrices, from files or by name.
+//! Cost tables and matrices from files.
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use pairlane::{Error, Scores};
-use serde_json::Value;
+use anyhow::{Context, Result, ensure};
+use pairlane::Error;
 
-use super::usage::Usage;
-use crate::command::summary;
+use crate::command::input::decode;
+use crate::command::summary::digest;
+use crate::options::{Options, Setting};
 
 /// Far more than a table of all 94 symbols takes.
-pub const MAX_TABLE: u64 = 4 << 20;
+const MAX_BYTES: u64 = 4 << 20;
 
-/// The table in a file, and a digest of its text. Messages call it `what`.
-pub fn read_table<T>(path: &Path, what: &str, parse: impl Fn(&[u8]) -> Result<T, Error>) -> Result<(T, Value)> {
-    let read = || {
-        let mut text = Vec::new();
-        let file = File::open(path).with_context(|| format!("cannot open the {what}"))?;
-        crate::command::input::decode(Box::new(file))?.take(MAX_TABLE).read_to_end(&mut text)?;
-        ensure!((text.len() as u64) < MAX_TABLE, "this file is too large to be a {what}");
-        Ok((parse(&text)?, summary::digest(&text).into()))
-    };
-    read().with_context(|| path.display().to_string())
+/// A file of weights that has been read.
+pub struct TableFile {
+    pub path: PathBuf,
+    /// The name and the digest by which a summary records it.
+    pub setting: (&'static str, Setting),
 }
 
-pub fn read_matrix(path: &Path) -> Result<(Scores, Value)> {
-    if path.try_exists().is_ok_and(|exists| !exists) {
-        bail!(Usage(format!(
-            "--matrix: there is no file or matrix {:?}{}",
-            path.display().to_string(),
-            listed_names()
-        )));
+/// Reads the file that `--costs` or `--matrix` names, if either does, into `options`.
+pub fn load(options: &mut Options) -> Result<Option<TableFile>> {
+    if let Some(path) = options.cost_file().map(Path::to_owned) {
+        return read(path, "cost_table", |text| options.set_cost_table(text)).map(Some);
     }
-    read_table(path, "matrix", |text| Scores::parse_matrix(text, 0))
+    // Where there is no such file, the name of a matrix is misspelt, which the library says.
+    let matrix = options.matrix_file().filter(|path| path.try_exists().unwrap_or(true)).map(Path::to_owned);
+    matrix.map(|path| read(path, "matrix_table", |text| options.set_matrix_table(text))).transpose()
 }
 
-pub fn matrix_help() -> String {
-    format!("A score from a substitution matrix, with --gap: a file in NCBI's format{}", listed_names())
+fn read(path: PathBuf, name: &'static str, set: impl FnOnce(&[u8]) -> Result<(), Error>) -> Result<TableFile> {
+    let digest = (|| {
+        let text = weights_text(Box::new(File::open(&path).context("cannot open the table of weights")?))?;
+        set(&text)?;
+        anyhow::Ok(digest(&text))
+    })();
+    let digest = digest.with_context(|| path.display().to_string())?;
+    Ok(TableFile { path, setting: (name, Setting::Name(digest)) })
 }
 
-fn listed_names() -> String {
-    let names = matrix_names().join(", ");
-    if names.is_empty() { names } else { format!("; the named ones are {names}") }
-}
-
-pub fn matrix_names() -> Vec<&'static str> {
-    #[cfg(feature = "matrices")]
-    return Scores::matrix_names().collect();
-    #[cfg(not(feature = "matrices"))]
-    Vec::new()
-}
-
-#[cfg(feature = "matrices")]
-pub fn named_matrix(name: &str) -> Result<Scores, Error> {
-    Scores::matrix(name, 0)
-}
-
-#[cfg(not(feature = "matrices"))]
-pub fn named_matrix(_: &str) -> Result<Scores, Error> {
-    Err(Error::Unsupported("this build lacks the feature `matrices`".into()))
+/// The text of a file of weights, which may be compressed.
+pub fn weights_text(file: Box<dyn Read + Send>) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    decode(file)?.take(MAX_BYTES).read_to_end(&mut text)?;
+    ensure!((text.len() as u64) < MAX_BYTES, "this file is too large to be a table of weights");
+    Ok(text)
 }

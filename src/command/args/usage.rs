@@ -2,42 +2,23 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Usage(pub String);
+use crate::options::Mistake;
 
-impl Usage {
-    pub fn new(reason: impl ToString) -> Self {
-        Self(reason.to_string())
+/// Clap's message on one line. Where help or the version was asked for, prints that and exits.
+pub fn mistake(error: &clap::Error, cli: &clap::Command) -> Mistake {
+    if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        error.exit();
     }
-
-    /// Words an error of the library as a mistake in `option`.
-    pub fn about(option: &str) -> impl Fn(pairlane::Error) -> Self {
-        move |error| Self(format!("{option}: {error}"))
+    if let Some(reason) = misplaced(error, cli) {
+        return Mistake::new(reason);
     }
-
-    /// Fails with the reason of the first rule that is broken.
-    pub fn check<const N: usize>(rules: [(bool, &str); N]) -> Result<(), Self> {
-        let broken = rules.iter().find(|(broken, _)| *broken);
-        broken.map_or(Ok(()), |(_, reason)| Err(Self::new(reason)))
-    }
-
-    /// Clap's message on one line. Where help or the version was asked for, prints that and exits.
-    pub fn from_clap(error: &clap::Error, cli: &clap::Command) -> Self {
-        if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
-            error.exit();
-        }
-        if let Some(reason) = misplaced(error, cli) {
-            return Self(reason);
-        }
-        let text = error.to_string();
-        let paragraphs = text.trim_start_matches("error: ").split("\n\n");
-        let telling = paragraphs.filter(|text| {
-            !["Usage:", "For more information", "tip: to pass"].iter().any(|start| text.trim().starts_with(start))
-        });
-        let lines: Vec<_> = telling.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        Self(lines.join("; "))
-    }
+    let text = error.to_string();
+    let paragraphs = text.trim_start_matches("error: ").split("\n\n");
+    let telling = paragraphs.filter(|text| {
+        !["Usage:", "For more information", "tip: to pass"].iter().any(|start| text.trim().starts_with(start))
+    });
+    let lines: Vec<_> = telling.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    Mistake::new(lines.join("; "))
 }
 
 /// Says which subcommands have an option that this one lacks, or what stands for another tool's.

@@ -6,8 +6,6 @@
 //! ```
 
 mod circles;
-#[allow(missing_docs, reason = "no part of the API")]
-pub mod column;
 mod compression;
 mod destination;
 mod number;
@@ -23,7 +21,6 @@ mod unfinished;
 mod warnings;
 
 pub use circles::Circles;
-pub use column::Column;
 pub use compression::Compression;
 pub use destination::{Closed, Destination};
 pub use phylip::Matrix;
@@ -33,6 +30,8 @@ pub use sam::Dictionary;
 pub use sink::{Head, Piece, Sink};
 pub use unfinished::discard_unfinished_and;
 pub use warnings::Warnings;
+
+pub use crate::columns::Column;
 
 /// A format with its settings.
 #[derive(Clone, Debug)]

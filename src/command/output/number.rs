@@ -1,27 +1,8 @@
 //! Numbers as text. On short reads, `write!` would cost more than the scoring.
 
 use crate::command::summary::millionths;
-
-/// The four digits of `value`, which is below 10,000, with the first in the lowest byte.
-#[inline]
-fn four_digits(value: u32) -> u32 {
-    let halves = (value / 100) | ((value % 100) << 16);
-    let tens = ((halves * 103) >> 10) & 0x000F_000F;
-    tens | ((halves - tens * 10) << 8)
-}
-
-const ZEROS: u32 = u32::from_le_bytes(*b"0000");
-
-/// Numbers below this have four digits at most.
-pub const SHORT: usize = 10_000;
-
-/// The digits of a `value` below [`SHORT`], and how many they are.
-#[inline]
-fn short(value: u32) -> ([u8; 4], usize) {
-    let digits = four_digits(value);
-    let leading_zeros = (digits | 1 << 24).trailing_zeros() / 8;
-    (((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 4 - leading_zeros as usize)
-}
+pub use crate::digits::{SHORT, count, integer};
+use crate::digits::{ZEROS, four_digits, short};
 
 /// Three `counts` below [`SHORT`] and a [`fraction`], each after a `separator`, and a line end.
 #[inline(always)]
@@ -39,23 +20,6 @@ pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u
     room[end] = separator;
     room[end + 1..][..8].copy_from_slice(&six_decimals(share));
     out.truncate(start + end + 10);
-}
-
-#[inline]
-pub fn integer(value: i64, out: &mut Vec<u8>) {
-    if (0..SHORT as i64).contains(&value) {
-        let (digits, length) = short(value as u32);
-        // Copying a fixed length and cutting back saves a call to `memcpy`.
-        out.extend_from_slice(&digits);
-        out.truncate(out.len() - 4 + length);
-    } else {
-        out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
-    }
-}
-
-#[inline]
-pub fn count(value: usize, out: &mut Vec<u8>) {
-    integer(value as i64, out);
 }
 
 /// `value` divided by `scale`, which is 1, 10 or 100, with no trailing zeros.
@@ -91,15 +55,6 @@ fn six_decimals(value: f64) -> [u8; 8] {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn integers_print_as_in_std() {
-        for value in (-20..10_020).chain([i64::MIN, i64::MAX]) {
-            let mut out = Vec::new();
-            integer(value, &mut out);
-            assert_eq!(out, value.to_string().as_bytes());
-        }
-    }
 
     #[test]
     fn decimals_print_as_in_std() {

@@ -4,6 +4,7 @@ use pairlane::Op;
 
 use super::number;
 use super::row::{Role, Row};
+use crate::columns::Aligned;
 
 /// A pair beyond the bound has no line, since PAF has no unmapped records.
 pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
@@ -14,7 +15,7 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
             number::count(value, out);
         }
     };
-    let (length, matches, columns) = (row.query.sequence.len(), hit.count(Op::Match), hit.columns());
+    let (length, matches, columns) = (row.query.sequence.len(), hit.count(Op::Match), hit.length());
     out.extend_from_slice(row.query.name);
     counts(&[length, hit.query_start, hit.query_end], out);
     out.extend_from_slice(&[b'\t', hit.strand(), b'\t']);

@@ -14,6 +14,7 @@ use pairlane::{Op, Side};
 
 use super::number;
 use super::row::{Hit, Row, Unwritable};
+use crate::columns::Aligned;
 
 const WIDTH: usize = 60;
 /// The most of an overhang that is shown, since it may be a whole genome.
@@ -39,7 +40,7 @@ enum Column {
 
 pub fn write(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     write_title(row, scale, style, out);
-    let Some(hit) = row.hit.as_ref().filter(|hit| hit.columns() > 0) else { return Ok(()) };
+    let Some(hit) = row.hit.as_ref().filter(|hit| hit.length() > 0) else { return Ok(()) };
     let (query, reference) = (hit.oriented(row.query.sequence)?, row.reference.sequence);
     let [clipped_before, clipped_after] = hit.clips(query.len());
     let shown = |length: usize| if style.overhangs { length.min(OVERHANG) } else { 0 };

@@ -1,9 +1,11 @@
 //! What every format writes from: two records, and how they compare.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use pairlane::{Alignment, Cigar, Error, Op, Side};
 
+use crate::columns::Aligned;
 use crate::command::input::Record;
 
 /// A record that the format has no valid way to write.
@@ -77,12 +79,30 @@ impl<'a> From<Alignment<'a>> for Hit<'a> {
     }
 }
 
-impl<'a> Hit<'a> {
-    /// Higher is better: the score, or minus the distance.
-    pub fn score(&self) -> i64 {
+impl Aligned for &Hit<'_> {
+    fn score(self) -> i64 {
         if self.is_score { self.value } else { -self.value }
     }
 
+    fn similarity(self) -> Option<f64> {
+        self.similarity
+    }
+
+    fn is_reverse(self) -> bool {
+        self.reverse
+    }
+
+    fn range(self, side: Side) -> Range<usize> {
+        if side == Side::Query { self.query_start..self.query_end } else { self.start..self.end }
+    }
+
+    fn runs(self) -> impl Iterator<Item = (Op, usize)> {
+        let mut runs = self.cigar.map(Cigar::runs);
+        std::iter::from_fn(move || if self.turned { runs.as_mut()?.next_back() } else { runs.as_mut()?.next() })
+    }
+}
+
+impl Hit<'_> {
     pub fn strand(&self) -> u8 {
         if self.reverse { b'-' } else { b'+' }
     }
@@ -103,20 +123,6 @@ impl<'a> Hit<'a> {
         if self.reverse { [tail, head] } else { [head, tail] }
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = (Op, usize)> + 'a {
-        let (mut runs, turned) = (self.cigar.map(Cigar::runs), self.turned);
-        std::iter::from_fn(move || if turned { runs.as_mut()?.next_back() } else { runs.as_mut()?.next() })
-    }
-
-    pub fn count(&self, op: Op) -> usize {
-        super::column::count(self.cigar, op)
-    }
-
-    /// The number of columns in the alignment.
-    pub fn columns(&self) -> usize {
-        self.runs().map(|(_, length)| length).sum()
-    }
-
     /// The query in the direction in which it is aligned.
     pub fn oriented<'q>(&self, query: &'q [u8]) -> Result<Cow<'q, [u8]>, Unwritable> {
         if !self.reverse {
@@ -126,17 +132,6 @@ impl<'a> Hit<'a> {
         pairlane::reverse_complement(query, &mut reverse)
             .map_err(|error: Error| Unwritable { side: Side::Query, reason: error.to_string() })?;
         Ok(reverse.into())
-    }
-
-    pub fn write_cigar(&self, out: &mut Vec<u8>) {
-        let start = out.len();
-        for (op, length) in self.runs() {
-            super::number::count(length, out);
-            out.push(op.symbol());
-        }
-        if out.len() == start {
-            out.push(b'*');
-        }
     }
 
     /// The optional fields that SAM and PAF share. `differences` becomes `NM`.

@@ -7,6 +7,7 @@ use pairlane::{Op, Side};
 
 use super::number;
 use super::row::{Hit, Role, Row, Unwritable};
+use crate::columns::Aligned;
 use crate::command::input::{Record, as_dna, is_nucleotides};
 
 const REVERSE: usize = 0x10;

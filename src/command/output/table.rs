@@ -1,10 +1,10 @@
 //! Rows of TSV and CSV.
 
-use pairlane::Op;
+use pairlane::Side;
 
-use super::column::{Column, gap_compressed_identity, gap_opens, identity, share};
 use super::number;
 use super::row::{Hit, Row};
+use crate::columns::{self, Cell, Column};
 
 pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
     let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
@@ -44,46 +44,18 @@ pub fn write_each<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale:
         out.push(SEPARATOR);
         columns = rest;
     }
+    let (query, reference) = (row.query.sequence, row.reference.sequence);
+    let pair = columns::Row { query, reference, rotation: row.rotation, hit: row.hit.as_ref() };
     for column in columns {
-        match (column, &row.hit) {
-            (Column::Index, _) => number::integer(row.index as i64, out),
-            (Column::Query, _) => name(row.query.name, out),
-            (Column::Reference, _) => name(row.reference.name, out),
-            (Column::QueryLength, _) => number::count(row.query.sequence.len(), out),
-            (Column::ReferenceLength, _) => number::count(row.reference.sequence.len(), out),
-            (Column::Distance, Some(hit)) => number::integer(hit.value, out),
-            (Column::Score, Some(hit)) => number::decimal(hit.value, scale, out),
-            (Column::Similarity, Some(Hit { similarity: Some(similarity), .. })) => {
-                number::fraction(*similarity, out);
-            }
-            (Column::Strand, Some(hit)) => out.push(hit.strand()),
-            (Column::QueryStart, Some(hit)) => number::count(hit.query_start, out),
-            (Column::QueryEnd, Some(hit)) => number::count(hit.query_end, out),
-            (Column::ReferenceStart, Some(hit)) => number::count(hit.start, out),
-            (Column::ReferenceEnd, Some(hit)) => number::count(hit.end, out),
-            (Column::Rotation, _) => match row.rotation {
-                Some(rotation) => number::count(rotation, out),
-                None => out.extend_from_slice(b"NA"),
-            },
-            (Column::Cigar, Some(hit)) => hit.write_cigar(out),
-            (Column::Matches, Some(hit)) => number::count(hit.count(Op::Match), out),
-            (Column::Mismatches, Some(hit)) => number::count(hit.count(Op::Mismatch), out),
-            (Column::Insertions, Some(hit)) => number::count(hit.count(Op::Insertion), out),
-            (Column::Deletions, Some(hit)) => number::count(hit.count(Op::Deletion), out),
-            (Column::Identity, Some(hit)) => number::fraction(identity(hit.cigar), out),
-            (Column::GapOpens, Some(hit)) => number::count(gap_opens(hit.cigar), out),
-            (Column::GapCompressedIdentity, Some(hit)) => {
-                number::fraction(gap_compressed_identity(hit.cigar), out);
-            }
-            (Column::QueryCoverage, Some(hit)) => {
-                number::fraction(share(hit.query_end - hit.query_start, row.query.sequence.len()), out);
-            }
-            (Column::ReferenceCoverage, Some(hit)) => {
-                number::fraction(share(hit.end - hit.start, row.reference.sequence.len()), out);
-            }
-            (Column::Similarity, Some(_)) | (_, None) => {
-                out.extend_from_slice(b"NA");
-            }
+        match column.cell(&pair) {
+            Cell::Missing => out.extend_from_slice(b"NA"),
+            Cell::Index => number::integer(row.index as i64, out),
+            Cell::Record(Side::Query) => name(row.query.name, out),
+            Cell::Record(Side::Reference) => name(row.reference.name, out),
+            Cell::Whole(whole) => number::integer(whole, out),
+            Cell::Score(score) => number::decimal(score, scale, out),
+            Cell::Fraction(fraction) => number::fraction(fraction, out),
+            Cell::Text => column.write_text(&pair, out),
         }
         out.push(SEPARATOR);
     }

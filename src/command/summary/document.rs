@@ -63,11 +63,6 @@ fn is_unscaled(scale: &u32) -> bool {
     *scale == 1
 }
 
-/// A number that is written without a point if it is whole.
-pub fn json_number(number: f64) -> Value {
-    if number as i64 as f64 == number { (number as i64).into() } else { number.into() }
-}
-
 /// A run and the statistics of its results.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Summary {

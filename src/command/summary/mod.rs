@@ -20,7 +20,7 @@ mod tally;
 
 pub use digest::{Fingerprint, Rows, digest, hash};
 pub use distribution::Distribution;
-pub use document::{Measure, Run, Shard, Summary, json_number};
+pub use document::{Measure, Run, Shard, Summary};
 pub use shards::join;
 pub use statistics::{Cell, MILLION, millionths};
 pub use tally::Tally;

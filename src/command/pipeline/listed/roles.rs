@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::columns::Aligned;
 use crate::command::output::{Hit, Role};
 use crate::command::pipeline::roll_call::Entry;
 

@@ -1,0 +1,120 @@
+//! The options that the command, Python and C share: each is declared here once, and checked once.
+//!
+//! ```text
+//! --gap-open 4 ─┐
+//! gap_open=4 ───┼─ Spec::set ─▶ Options ─ config() ─▶ Config
+//! C's fields ───┘                  └───── settings() ─▶ a summary's record
+//! ```
+//!
+//! A new option is an entry below, whose comment is its line of `--help`, and a line of [`Options::config`].
+
+mod mistake;
+mod rules;
+mod spec;
+mod values;
+mod weights;
+
+use std::num::NonZeroUsize;
+
+pub use self::mistake::Mistake;
+pub use self::rules::{check_config, check_rotation};
+use self::spec::options;
+pub use self::spec::{OptionSet, Recorded, Setting, Shape, Spec, Use};
+pub use self::values::{Choice, Given, MAX_THREADS};
+use self::values::{choice, flag, free_ends, number, positive, threads, whole};
+use self::weights::{CostsSource, MatrixSource, Metric};
+use crate::model::choice::{Engine, Simd};
+use crate::model::config::{FreeEnds, Mode, Strands};
+
+const EVERY_COMMAND: Use = Use::of(&["pairs", "cross", "rotate"]);
+const INPUT: Use = EVERY_COMMAND.under("Input");
+const SCORING: Use = EVERY_COMMAND.under("Scoring");
+const MATCHING: Use = EVERY_COMMAND.under("Matching");
+const BOUNDS: Use = EVERY_COMMAND.under("Bounds");
+const OUTPUT: Use = EVERY_COMMAND.under("Output");
+const RUNNING: Use = EVERY_COMMAND.under("Running").recorded(Recorded::Never);
+const AFFINE: Use = Use::of(&["pairs", "cross"]).under("Scoring");
+const CROSS: Use = Use::of(&["cross"]);
+
+options! {
+    /// What is computed for a pair, as users give it.
+    pub struct Options {
+        /// Drop `-` and `.`, as aligned FASTA needs
+        ungap: bool = flag, INPUT;
+        /// Read U as T, on either strand
+        rna: bool = flag, INPUT;
+
+        /// Levenshtein distance, insertions and deletions only, or substitutions only [default: edit]
+        metric: Option<Metric> = choice::<Metric>, SCORING.choice::<Metric>("METRIC");
+        /// Weighted edit distance: three costs, or a file with a cost for each pair of symbols
+        costs: Option<CostsSource> = weights::costs, SCORING.value("SUB,INS,DEL|FILE");
+        /// A score, maximised, such as 2,-3,-5; GAP is for each symbol of a gap. Scores may have two decimals
+        scores: Option<[f64; 3]> = weights::scores, SCORING.value("MATCH,MISMATCH,GAP");
+        /// A score from a substitution matrix, with --gap: a file in NCBI's format, or a name
+        matrix: Option<MatrixSource> = weights::matrix,
+            SCORING.shaped(Shape::NameOrFile, "NAME|FILE", weights::matrix_names);
+        /// The score of a symbol against a gap with --matrix, such as -4
+        gap: Option<f64> = weights::gap, SCORING.value("G");
+        /// Affine gaps: k symbols have the penalty O + k × that of one, as in BLAST and minimap2. The "open" of
+        /// Biopython, parasail and EMBOSS is O plus one symbol. Either sign
+        gap_open: Option<f64> = weights::gap_open, AFFINE.value("O");
+        /// A second piece, with --gap-open: a gap has the penalty O + k × E where that is less. Either sign
+        long_gap: Option<[f64; 2]> = weights::long_gap, AFFINE.value("O,E");
+        /// All the weights of a well-known tool; it sets no mode
+        preset: Option<String> = weights::preset, AFFINE.shaped(Shape::Value, "NAME", weights::preset_names);
+
+        /// The whole query against the whole reference, a prefix of it, or any substring of it (infix). With a score,
+        /// also the best two substrings (local), all four ends free (overlap), or the best two prefixes (extend)
+        mode: Mode = choice::<Mode>, MATCHING.choice::<Mode>("MODE").recorded(Recorded::Always);
+        /// Global, but a sequence may overhang at these ends at no cost; needs a score
+        free_ends: FreeEnds = free_ends,
+            Use::of(&["pairs", "cross"]).under("Matching").shaped(Shape::List, "A,B,...", values::end_names);
+        /// `reverse` takes the query's reverse complement; `both` takes the better, forward on a tie
+        strand: Strands = choice::<Strands>, MATCHING.choice::<Strands>("STRAND").recorded(Recorded::Always);
+        /// Nucleotide codes match where their sets meet; U is T, and I is N
+        iupac: bool = flag, MATCHING.recorded(Recorded::Always);
+        /// Tell upper case from lower case
+        case_sensitive: bool = flag, MATCHING.recorded(Recorded::Always);
+
+        /// Inclusive bound that saves work; beyond it a pair gets NA, or in `cross` no row
+        max_distance: Option<u64> = whole, BOUNDS.value("K").short('k');
+        /// The same bound, as a similarity from 0 to 1
+        min_similarity: Option<f64> = number, BOUNDS.value("F");
+        /// The same bound, as a score
+        min_score: Option<f64> = number, BOUNDS.value("S");
+        /// With `--mode infix` and a bound: a row for each local minimum, not only the best
+        all_hits: bool = flag, BOUNDS.recorded(Recorded::Always);
+
+        /// Also find an alignment
+        cigar: Option<bool> = flag, OUTPUT.recorded(Recorded::Never);
+
+        /// Threads for reading, scoring and writing together [default: the cores that the process may use]
+        threads: Option<NonZeroUsize> = threads, RUNNING.value("N").short('t');
+        /// The instruction set; it changes only the speed
+        simd: Simd = choice::<Simd>, RUNNING.choice::<Simd>("SIMD");
+        /// The algorithm; `auto` chooses pair by pair
+        engine: Engine = choice::<Engine>, RUNNING.choice::<Engine>("ENGINE").recorded(Recorded::WithAlignments);
+    }
+}
+
+options! {
+    /// Which rows of `cross` are kept, and in what order.
+    pub struct CrossOptions {
+        /// Only the N best references of each query, best first, the earlier on a tie
+        top: Option<NonZeroUsize> = positive, CROSS.value("N");
+        /// With --top N, also every row that ties with the N-th
+        ties: bool = flag, CROSS;
+        /// The side that streams, orders the rows, is sharded and is ranked by --top; the other is held in memory
+        per: Per = choice::<Per>, CROSS.choice::<Per>("SIDE");
+    }
+}
+
+/// The side that `cross` ranks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Per {
+    /// Each query gets its best references.
+    #[default]
+    Query,
+    /// Each reference gets its best queries.
+    Reference,
+}
