@@ -54,7 +54,7 @@ pub use engine::dynamic::TableForm;
 pub use engine::dynamic::store::Edge;
 pub use model::choice::{Engine, Simd};
 pub use model::cigar::{Cigar, Op};
-pub use model::config::{Bound, Config, FreeEnds, Mode, Scoring, Strands};
+pub use model::config::{Bound, Config, FreeEnds, GapPlace, Mode, Scoring, Strands};
 pub use model::error::{Error, ErrorKind, Side, SymbolProblem};
 pub use model::results::{Alignment, Results};
 pub use model::weights::{Costs, Scores};

@@ -56,7 +56,7 @@ fn bwa_and_minimap2_score_other_symbols_minus_one() {
         }
     }
     assert_eq!([("U", "T"), ("u", "U"), ("U", "A")].map(|(a, b)| score("map-ont", a, b)), [2.0, 2.0, -4.0]);
-    assert_eq!([("U", "T"), ("U", "U")].map(|(a, b)| score("bwa", a, b)), [-1.0; 2]);
+    assert_eq!([("U", "T"), ("U", "U")].map(|(a, b)| score("bwa", a, b)), [1.0; 2]);
     assert_eq!([("N", "N"), ("N", "A")].map(|(a, b)| score("wfa", a, b)), [0.0, -4.0]);
 }
 

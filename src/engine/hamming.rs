@@ -12,14 +12,16 @@ use crate::simd::{Backend, Bits, Cpu, Lanes, kernel};
 pub struct Hamming {
     cpu: Cpu,
     matching: Matching,
-    /// For IUPAC matching, each symbol's class and the bases that it is not.
-    tables: [SymbolTable; 2],
+    /// Symbols of different classes never match. Under IUPAC matching, those of one class must also share a base.
+    classes: SymbolTable,
+    absent_bases: SymbolTable,
 }
 
 impl Hamming {
     /// An engine for symbols that match by `matching`.
     pub fn new(cpu: Cpu, matching: Matching) -> Self {
-        Self { cpu, matching, tables: [matching.classes(), matching.absent_bases()] }
+        let classes = if matching.iupac { matching.classes() } else { matching.codes() };
+        Self { cpu, matching, classes, absent_bases: matching.absent_bases() }
     }
 
     /// The distance of two sequences of one length. Checks every symbol.
@@ -47,15 +49,13 @@ impl Hamming {
     /// The mask of the symbols that match.
     #[inline(always)]
     fn matches<B: Backend>(&self, backend: B, a: B::Lanes<u8>, b: B::Lanes<u8>) -> B::Lanes<u8> {
-        let ([classes, absent], all_bases) = (&self.tables, B::Lanes::<u8>::of(backend, 0xF));
-        if self.matching.iupac {
-            let share_no_base = ((backend.lookup(absent, a) | backend.lookup(absent, b)) & all_bases).equals(all_bases);
-            return backend.lookup(classes, a).equals(backend.lookup(classes, b)) & !share_no_base;
+        let same_class = backend.lookup(&self.classes, a).equals(backend.lookup(&self.classes, b));
+        if !self.matching.iupac {
+            return same_class;
         }
-        let case = B::Lanes::<u8>::of(backend, if self.matching.case_sensitive { 0 } else { 0x20 });
-        let letter = (a | case).sub(Lanes::of(backend, b'a'.into()));
-        let ignored = case & letter.min(Lanes::of(backend, 25)).equals(letter);
-        (a | ignored).equals(b | ignored)
+        let all_bases = B::Lanes::<u8>::of(backend, 0xF);
+        let absent = backend.lookup(&self.absent_bases, a) | backend.lookup(&self.absent_bases, b);
+        same_class & !(absent & all_bases).equals(all_bases)
     }
 
     /// Puts the alignment of two checked sequences of one length in the empty `trace`.

@@ -18,21 +18,38 @@ const COMMONEST_FIRST: &[u8] = b"ACGTN.-URYSWKMBDHVEFILPQXZJO*";
 pub struct Matching {
     /// Nucleotide codes match where their sets meet.
     pub iupac: bool,
+    /// A code of the query matches any of the reference whose bases it has, but not the other way round.
+    /// Only tables of weights and of mismatches can hold this rule: bit planes cannot.
+    pub query_codes: bool,
+    /// U is T.
+    pub uracil: bool,
     /// Upper and lower case never match.
     pub case_sensitive: bool,
 }
 
 impl Matching {
-    /// The symbol that stands for `symbol` once case is dealt with.
+    /// The symbol that stands for `symbol` once case and U are dealt with.
+    #[inline]
     pub fn fold(self, symbol: u8) -> u8 {
-        if self.case_sensitive { symbol } else { symbol.to_ascii_uppercase() }
+        let symbol = if self.case_sensitive { symbol } else { symbol.to_ascii_uppercase() };
+        symbol - u8::from(self.uracil && symbol.eq_ignore_ascii_case(&b'U')) * (b'U' - b'T')
     }
 
     /// Whether two symbols match.
-    pub fn matches(self, a: u8, b: u8) -> bool {
-        let (a, b) = (self.fold(a), self.fold(b));
-        let same_case = a.is_ascii_lowercase() == b.is_ascii_lowercase();
-        a == b || (self.iupac && same_case && bases(a) & bases(b) != 0)
+    pub fn matches(self, query: u8, reference: u8) -> bool {
+        let (query, reference) = (self.fold(query), self.fold(reference));
+        if query == reference || !self.has_codes() {
+            return query == reference;
+        }
+        let shared = bases(query) & bases(reference);
+        let same_case = query.is_ascii_lowercase() == reference.is_ascii_lowercase();
+        same_case && shared != 0 && (self.iupac || shared == bases(reference))
+    }
+
+    /// Whether symbols can match that do not [fold](Self::fold) together.
+    #[inline]
+    pub fn has_codes(self) -> bool {
+        self.iupac || self.query_codes
     }
 
     /// A small number for each symbol, the same for symbols that fold together.
@@ -77,6 +94,12 @@ pub fn bases(symbol: u8) -> u8 {
         code => code,
     };
     CODE_OF_SET.iter().position(|&known| known == code).map_or(0, |place| place as u8 + 1)
+}
+
+/// Whether all of `symbols` are nucleotide codes, and at least half of them A, C, G, T, U or N. A peptide seldom is.
+pub fn are_nucleotides(symbols: &[u8]) -> bool {
+    let usual = symbols.iter().filter(|symbol| b"ACGTUN".contains(&symbol.to_ascii_uppercase())).count();
+    2 * usual >= symbols.len() && symbols.iter().all(|&symbol| bases(symbol) != 0)
 }
 
 /// The nucleotide code of each set of bases from 1 to 15.

@@ -23,14 +23,19 @@ pub struct Config {
     pub free_ends: FreeEnds,
     /// Which results are wanted. A bound saves work, and never changes a result within it.
     pub bound: Bound,
-    /// Which strands of the query are tried.
+    /// Which strands of the query are tried. With the reverse one, U is T.
     pub strands: Strands,
     /// Nucleotide codes match where their sets meet, and U is T.
     pub iupac: bool,
+    /// In the prefix and infix modes, the codes of a primer, probe or guide match their bases: those of any query of up
+    /// to 100 nucleotides. A code in the reference stays no wildcard, and matches only the codes that have all its bases.
+    pub pattern_codes: bool,
     /// Upper and lower case differ.
     pub case_sensitive: bool,
     /// Also find an alignment: see [`Alignment::cigar`](crate::Alignment::cigar).
     pub cigar: bool,
+    /// Where a CIGAR puts a gap among equally good places.
+    pub gaps: GapPlace,
     /// With free ends and in the local, overlap and extend modes, spare the search for the two ranges: they are then
     /// `0..0`. It does nothing in other modes, or with a CIGAR.
     pub score_only: bool,
@@ -62,10 +67,33 @@ impl Config {
     setters!(with_strands: strands Strands, with_iupac: iupac bool, with_case_sensitive: case_sensitive bool);
     setters!(with_cigar: cigar bool, with_all_hits: all_hits bool, with_engine: engine Engine, with_simd: simd Simd);
     setters!(with_free_ends: free_ends FreeEnds, with_score_only: score_only bool);
+    setters!(with_pattern_codes: pattern_codes bool, with_gaps: gaps GapPlace);
 
     pub(crate) fn matching(&self) -> Matching {
-        Matching { iupac: self.iupac, case_sensitive: self.case_sensitive }
+        let is_for_nucleotides = matches!(&self.scoring, Scoring::Scores(scores) if scores.is_nucleotide_preset);
+        Matching {
+            iupac: self.iupac,
+            query_codes: false,
+            uracil: is_for_nucleotides || self.strands != Strands::Forward,
+            case_sensitive: self.case_sensitive,
+        }
     }
+
+    /// The rule for a query that is a pattern. It lets no fewer symbols match than that for any other.
+    pub(crate) fn pattern_matching(&self) -> Matching {
+        let searches = matches!(self.mode, Mode::Prefix | Mode::Infix);
+        Matching { query_codes: self.pattern_codes && searches && !self.iupac, ..self.matching() }
+    }
+}
+
+/// Where a gap lies among equally good places, as in a repeat.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum GapPlace {
+    /// Nearest to the reference's start, as in VCF.
+    #[default]
+    Left,
+    /// Nearest to its end, as in HGVS.
+    Right,
 }
 
 /// How an alignment is valued.

@@ -250,7 +250,8 @@ impl<'a> Alignment<'a> {
     /// The alignment, where [`Config::cigar`](crate::Config::cigar) asked for one.
     ///
     /// Of the optimal alignments it is the one found by tracing back from the end and preferring the
-    /// diagonal, then an insertion, then a deletion. Only a forced engine may give another.
+    /// diagonal, then an insertion, then a deletion; with [`GapPlace::Right`](crate::GapPlace::Right), by doing so
+    /// from the start. Only a forced engine may give another.
     #[inline]
     pub fn cigar(self) -> Option<Cigar<'a>> {
         let ends = &self.results.run_ends;

@@ -1,7 +1,7 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
 use super::planner::{Pair, Planner};
-use crate::model::config::{Bound, Strands};
+use crate::model::config::{Bound, GapPlace, Strands};
 use crate::model::ends::SemiGlobal;
 use crate::model::error::BadSymbol;
 use crate::model::extent::Extent;
@@ -18,7 +18,10 @@ impl Planner {
         results.reset(self.rules.report);
         let config = &self.rules.config;
         // On one strand of a whole reference there is nothing to choose, so one pass gives score and CIGAR.
-        let at_once = config.cigar && self.rules.extent.is_global() && config.strands != Strands::Both;
+        let at_once = config.cigar
+            && self.rules.extent.is_global()
+            && config.strands != Strands::Both
+            && config.gaps == GapPlace::Left;
         self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
         if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
     }
@@ -86,7 +89,15 @@ impl Planner {
             if let Some(partial) = &mut engines.partial {
                 partial.finish(rules, &mut tasks, rows)?;
             }
-            if rules.config.cigar {
+            if rules.config.cigar && rules.config.gaps == GapPlace::Right {
+                // A traceback leaves gaps as far back as they go, which on the reversed sequences is to the right.
+                let mut forwards = Vec::new();
+                engines.solve(Extent::Global, &reversed(&tasks, &mut backwards), true, |_, runs| {
+                    forwards.clear();
+                    forwards.extend(runs.unwrap_or_default().iter().rev());
+                    results.push_cigar(&forwards);
+                })?;
+            } else if rules.config.cigar {
                 engines.solve(Extent::Global, &tasks, true, |_, runs| results.push_cigar(runs.unwrap_or_default()))?;
             }
         }

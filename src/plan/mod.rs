@@ -11,6 +11,7 @@ pub mod cross;
 mod finish;
 mod hamming;
 mod partial;
+mod patterns;
 mod planner;
 mod reduction;
 pub mod rules;

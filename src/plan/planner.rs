@@ -2,6 +2,7 @@
 
 use super::hamming::HammingPlanner;
 use super::partial::PartialPlanner;
+use super::patterns::PatternPlanner;
 use super::rules::Rules;
 use super::scorer::Scorer;
 use super::strands;
@@ -110,7 +111,7 @@ impl Planner {
     pub fn new(config: &Config) -> Result<Self, Error> {
         let rules = Rules::new(config)?;
         let partial = PartialPlanner::new(&rules)?;
-        let scorer: Box<dyn Scorer> = match (rules.metric, config.engine) {
+        let mut scorer: Box<dyn Scorer> = match (rules.metric, config.engine) {
             (Some(metric), Engine::Auto | Engine::Bitvector | Engine::Wavefront | Engine::Onp) => {
                 Box::new(UnitPlanner::new(UnitSetup { cpu: rules.cpu, metric, matching: config.matching() }, config)?)
             }
@@ -119,6 +120,9 @@ impl Planner {
                 Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?)
             }
         };
+        if config.pattern_matching().query_codes {
+            scorer = Box::new(PatternPlanner::new(&rules, scorer)?);
+        }
         let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new(), partial };
         Ok(Self { rules, engines, complemented: Vec::new() })
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use pairlane::{Aligner, Alignment, Bound, Config, Engine, FreeEnds, Mode, Op, Results, Scoring, Simd, Strands};
+use pairlane::{
+    Aligner, Alignment, Bound, Config, Engine, FreeEnds, GapPlace, Mode, Op, Results, Scoring, Simd, Strands,
+};
 
 use super::{OwnedPair, borrowed};
 
@@ -59,10 +61,15 @@ pub fn reverse_complement(sequence: &[u8]) -> Vec<u8> {
     sequence.iter().rev().map(|&symbol| code(symbol).map_or(symbol, |code| code.2 | (symbol & 0x20))).collect()
 }
 
-pub fn symbols_match(config: &Config, a: u8, b: u8) -> bool {
-    let meet = || code(a).zip(code(b)).is_some_and(|(a, b)| a.1.chars().any(|base| b.1.contains(base)));
-    let case_agrees = !config.case_sensitive || a.is_ascii_lowercase() == b.is_ascii_lowercase();
-    case_agrees && (a.eq_ignore_ascii_case(&b) || (config.iupac && meet()))
+pub fn symbols_match(config: &Config, query: u8, reference: u8) -> bool {
+    let bases = || code(query).zip(code(reference)).map(|(a, b)| (a.1, b.1));
+    let meet = || bases().is_some_and(|(a, b)| a.chars().any(|base| b.contains(base)));
+    let holds = || bases().is_some_and(|(a, b)| b.chars().all(|base| a.contains(base)));
+    let are_thymine = || config.strands != Strands::Forward && bases() == Some(("T", "T"));
+    let case_agrees = !config.case_sensitive || query.is_ascii_lowercase() == reference.is_ascii_lowercase();
+    let are_equal = query.eq_ignore_ascii_case(&reference) || are_thymine();
+    // With `pattern_codes`, the tests give only queries that are patterns.
+    case_agrees && (are_equal || (config.iupac && meet()) || (config.pattern_codes && holds()))
 }
 
 /// The value of a gap under Hamming distance. An alignment that has one is beyond every bound.
@@ -173,12 +180,22 @@ impl Oracle {
 
     /// The canonical global alignment.
     pub fn cigar(&self, query: &[u8], reference: &[u8]) -> String {
+        let ops = match self.config.gaps {
+            GapPlace::Left => backwards(&self.trace_back(query, reference)),
+            GapPlace::Right => self.trace_back(&backwards(query), &backwards(reference)),
+        };
+        let cigar: String = ops.chunk_by(|a, b| a == b).map(|run| format!("{}{}", run.len(), run[0] as char)).collect();
+        if cigar.is_empty() { "*".into() } else { cigar }
+    }
+
+    /// The operation of each column of the canonical global alignment, from its end.
+    fn trace_back(&self, query: &[u8], reference: &[u8]) -> Vec<u8> {
         let table = self.table(query, reference, at_origin);
         let (mut i, mut j, mut ops) = (query.len(), reference.len(), Vec::new());
         while i + j > 0 {
             if i > 0 && j > 0 && table[i][j] == table[i - 1][j - 1] + self.value(query[i - 1], reference[j - 1]) {
                 (i, j) = (i - 1, j - 1);
-                ops.push(if symbols_match(&self.config, query[i], reference[j]) { '=' } else { 'X' });
+                ops.push(if symbols_match(&self.config, query[i], reference[j]) { b'=' } else { b'X' });
                 continue;
             }
             // The shortest gap that is optimal, by the first piece that has one.
@@ -193,12 +210,11 @@ impl Oracle {
                 })
             };
             let gap = |inserts| self.pieces.iter().find_map(|&piece| shortest(inserts, piece));
-            let (op, length) = gap(true).map_or_else(|| ('D', gap(false).unwrap()), |length| ('I', length));
-            (i, j) = if op == 'I' { (i - length, j) } else { (i, j - length) };
+            let (op, length) = gap(true).map_or_else(|| (b'D', gap(false).unwrap()), |length| (b'I', length));
+            (i, j) = if op == b'I' { (i - length, j) } else { (i, j - length) };
             ops.extend(std::iter::repeat_n(op, length));
         }
-        let cigar: String = ops.chunk_by(|a, b| a == b).rev().map(|run| format!("{}{}", run.len(), run[0])).collect();
-        if cigar.is_empty() { "*".into() } else { cigar }
+        ops
     }
 
     fn within_bound(&self, score: i64, query: usize, reference: usize) -> bool {

@@ -1,6 +1,6 @@
 //! Weights with their oracles, and seeded settings of every kind.
 
-use pairlane::{Config, Costs, FreeEnds, Mode, Scores, Scoring, Strands};
+use pairlane::{Config, Costs, FreeEnds, GapPlace, Mode, Scores, Scoring, Strands};
 
 use super::{DNA, NUCLEOTIDES, Oracle, PRINTABLE, PROTEIN, Rng, pick};
 
@@ -89,6 +89,7 @@ pub fn any_settings(rng: &mut Rng) -> (Oracle, &'static [u8]) {
     } else {
         Config::new().with_mode(pick(rng, &[Mode::Global, Mode::Global, Mode::Global, Mode::Prefix, Mode::Infix]))
     };
+    let config = config.with_gaps(if rng.u8(..8) == 0 { GapPlace::Right } else { GapPlace::Left });
     let stranded = config.clone().with_strands(pick(rng, &[Strands::Reverse, Strands::Both]));
     let (config, alphabet) = match rng.u8(..12) {
         0 => (stranded.with_iupac(rng.bool()).with_case_sensitive(rng.bool()), pick(rng, &NUCLEOTIDES)),

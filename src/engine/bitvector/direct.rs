@@ -27,6 +27,7 @@ pub const LONGEST: usize = WORDS * WORD;
 /// The distance, if it is within `bound`. Gives up on a long sequence, a bad symbol and IUPAC matching.
 #[inline]
 pub fn distance(setup: UnitSetup, query: &[u8], reference: &[u8], bound: u64) -> Attempt {
+    debug_assert!(!setup.matching.uracil, "only case is folded here");
     // Both distances are symmetric, and the time goes with the columns.
     let (pattern, text) = if query.len() < reference.len() { (reference, query) } else { (query, reference) };
     if pattern.len() > LONGEST || setup.matching.iupac {

@@ -1,6 +1,7 @@
 //! The two sequences as the kernels read them: checked, folded, the shorter first, and between margins.
 
 use crate::engine::UnitSetup;
+use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::extend::{MARGIN, Padded};
@@ -26,17 +27,22 @@ impl Copied {
         let start = self.bytes.as_ptr().addr().wrapping_neg() % LINE;
         self.padded = start..start + length;
         let (before, rest) = self.bytes[self.padded.clone()].split_at_mut(MARGIN);
-        let fold = !setup.matching.case_sensitive;
-        kernel!(setup.cpu, |backend| copy_symbols(backend, sequence, rest, fold))?;
+        kernel!(setup.cpu, |backend| copy_symbols(backend, sequence, rest, setup.matching))?;
         before.fill(margin);
         rest[sequence.len()..].fill(margin);
         Ok(())
     }
 }
 
-/// Copies `sequence` to `target`, which has room for a vector more. Only a sequence with lower case takes a second pass.
+/// Copies `sequence` to `target`, which has room for a vector more. Only a sequence that may have lower case or U
+/// takes a second pass.
 #[inline(always)]
-fn copy_symbols<B: Backend>(backend: B, sequence: &[u8], target: &mut [u8], fold: bool) -> Result<(), BadSymbol> {
+fn copy_symbols<B: Backend>(
+    backend: B,
+    sequence: &[u8],
+    target: &mut [u8],
+    matching: Matching,
+) -> Result<(), BadSymbol> {
     let count = B::Lanes::<u8>::COUNT;
     let whole = sequence.len() - sequence.len() % count;
     let tail = backend.load_padded(&sequence[whole..], b'A');
@@ -51,9 +57,10 @@ fn copy_symbols<B: Backend>(backend: B, sequence: &[u8], target: &mut [u8], fold
     if least.at_most(Lanes::splat(backend, b' ')) | B::Lanes::<u8>::splat(backend, b'~' + 1).at_most(most) != 0 {
         return Err(BadSymbol);
     }
-    if fold && B::Lanes::<u8>::splat(backend, b'a').at_most(most) != 0 {
+    let first_folded = if matching.uracil { b'U' } else { b'a' };
+    if B::Lanes::<u8>::splat(backend, first_folded).at_most(most) != 0 {
         for symbol in &mut target[..sequence.len()] {
-            symbol.make_ascii_uppercase();
+            *symbol = matching.fold(*symbol);
         }
     }
     Ok(())

@@ -3,15 +3,13 @@
 use super::table::WeightTable;
 use crate::model::alphabet::{self, Matching};
 
-/// A tool's rule. Each reads a symbol that is no nucleotide code as N.
+/// A tool's rule. Each reads a symbol that is no nucleotide code as N, and U as T.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Codes {
-    /// Codes that share a base score the rounded mean over the bases of the wider one. U is T.
+    /// Codes that share a base score the rounded mean over the bases of the wider one.
     Blast,
-    /// Every other symbol scores −1 against everything, U among them.
-    Bwa,
-    /// The same, but U is T.
-    Minimap2,
+    /// Every other symbol scores −1 against everything, as in BWA and minimap2.
+    MinusOne,
 }
 
 const ANY_BASE: u8 = 0b1111;
@@ -21,13 +19,14 @@ impl Codes {
     pub fn table(self, matched: i32, mismatched: i32, scale: u32, matching: Matching) -> WeightTable {
         let bases = |symbol: u8| match alphabet::bases(symbol) {
             0 => ANY_BASE,
-            _ if self == Self::Bwa && symbol.eq_ignore_ascii_case(&b'U') => ANY_BASE,
             set => set,
         };
         let score = |a: u8, b: u8| {
             let widest = bases(a).count_ones().max(bases(b).count_ones()) as i32;
             let cases_differ = matching.fold(a).is_ascii_lowercase() != matching.fold(b).is_ascii_lowercase();
-            if widest > 1 && self != Self::Blast {
+            if matching.query_codes && bases(b).is_power_of_two() && matching.matches(a, b) {
+                matched
+            } else if widest > 1 && self != Self::Blast {
                 -(scale as i32)
             } else if cases_differ || bases(a) & bases(b) == 0 {
                 mismatched

@@ -115,6 +115,8 @@ pub struct Scores {
     pub(super) gaps: Gaps,
     /// What the weights above have been multiplied by.
     scale: u32,
+    /// Whether these are the weights of a tool for nucleotides, under which U is T.
+    pub(crate) is_nucleotide_preset: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -282,7 +284,7 @@ impl Scores {
     }
 
     fn new(kind: ScoresKind, scale: u32) -> Self {
-        Self { kind, gap: 0, gaps: Gaps::default(), scale }
+        Self { kind, gap: 0, gaps: Gaps::default(), scale, is_nucleotide_preset: false }
     }
 
     /// The sizes of new `weights`, once the scale has been raised to make them whole.

@@ -133,6 +133,9 @@ impl Weights {
         if matching.iupac && is_for_proteins {
             return Err(Error::Unsupported("IUPAC matching is for nucleotides, and this matrix for proteins".into()));
         }
+        if matching.uracil && is_for_proteins {
+            return Err(Error::Unsupported("this matrix is for proteins, which have no reverse strand".into()));
+        }
         let (places, all) = (matrix.places(matching)?, Vec::from_iter(0..matrix.labels.len()));
         let places = |symbol: u8| &places[usize::from(symbol & 127)];
         let best_of = |rows: &[usize]| matrix.cells(rows, &all).fold(least_best, i32::max);

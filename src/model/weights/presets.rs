@@ -1,7 +1,7 @@
 //! The weights of well-known tools.
 
 use super::bases::Codes;
-use super::given::Scores;
+use super::given::{Scores, ScoresKind};
 use crate::model::error::Error;
 
 #[derive(Clone, Copy)]
@@ -24,11 +24,11 @@ const PRESETS: &[(&str, Pairs, &[[f64; 2]])] = &[
     ("emboss", Pairs::Matrix("ednafull"), &[[9.5, 0.5]]),
     #[cfg(feature = "matrices")]
     ("emboss-protein", Pairs::Matrix("blosum62"), &[[9.5, 0.5]]),
-    ("bwa", Pairs::Bases(1, -4, Codes::Bwa), &[[6.0, 1.0]]),
-    ("map-ont", Pairs::Bases(2, -4, Codes::Minimap2), &[[4.0, 2.0], [24.0, 1.0]]),
-    ("map-hifi", Pairs::Bases(1, -4, Codes::Minimap2), &[[6.0, 2.0], [26.0, 1.0]]),
-    ("sr", Pairs::Bases(2, -8, Codes::Minimap2), &[[12.0, 2.0], [24.0, 1.0]]),
-    ("asm5", Pairs::Bases(1, -19, Codes::Minimap2), &[[39.0, 3.0], [81.0, 1.0]]),
+    ("bwa", Pairs::Bases(1, -4, Codes::MinusOne), &[[6.0, 1.0]]),
+    ("map-ont", Pairs::Bases(2, -4, Codes::MinusOne), &[[4.0, 2.0], [24.0, 1.0]]),
+    ("map-hifi", Pairs::Bases(1, -4, Codes::MinusOne), &[[6.0, 2.0], [26.0, 1.0]]),
+    ("sr", Pairs::Bases(2, -8, Codes::MinusOne), &[[12.0, 2.0], [24.0, 1.0]]),
+    ("asm5", Pairs::Bases(1, -19, Codes::MinusOne), &[[39.0, 3.0], [81.0, 1.0]]),
     ("wfa", Pairs::Plain(0, -4), &[[6.0, 2.0]]),
 ];
 
@@ -60,7 +60,8 @@ impl Scores {
             Pairs::Matrix(name) => Self::matrix(name, 0),
         };
         let [open, extend] = pieces[0];
-        let affine = scores?.with_gap(-extend)?.with_gap_open(open)?;
+        let mut affine = scores?.with_gap(-extend)?.with_gap_open(open)?;
+        affine.is_nucleotide_preset = !matches!(&affine.kind, ScoresKind::Matrix(matrix) if matrix.is_for_proteins());
         pieces[1..].iter().try_fold(affine, |scores, &[open, extend]| scores.with_long_gap(open, extend))
     }
 

@@ -50,9 +50,11 @@ impl WeightTable {
             let first = places_of(label)[0];
             if self.rows[place] != self.rows[first] || self.rows.iter().any(|row| row[place] != row[first]) {
                 let ([first, label], name) = ([self.labels[first], label].map(char::from), &self.name);
-                return Err(Error::Weights(format!(
-                    "{name}: '{first}' and '{label}' have different weights, which needs case-sensitive matching"
-                )));
+                let need = match first.eq_ignore_ascii_case(&label) {
+                    true => "which needs case-sensitive matching",
+                    false => "but with a reverse strand U is T",
+                };
+                return Err(Error::Weights(format!("{name}: '{first}' and '{label}' have different weights, {need}")));
             }
         }
         Ok((0..128).map(places_of).collect())

@@ -56,7 +56,7 @@ impl References {
 
     pub(super) fn with_rules(rules: Rules) -> Self {
         let (alphabet, (symbols, blocks, index, waiting, reversible)) =
-            (Alphabet::new(rules.config.matching()), Default::default());
+            (Alphabet::new(rules.config.pattern_matching()), Default::default());
         Self { rules, alphabet, symbols, starts: vec![0], blocks, index, waiting, reversible }
     }
 
@@ -168,7 +168,7 @@ impl References {
 
     /// Fails unless an aligner with `rules` can use the profiles, and has weights for the references in `range`.
     pub(super) fn check_fit(&self, rules: &Rules, range: Range<usize>) -> Result<(), Error> {
-        let settings = |rules: &Rules| (rules.config.matching(), rules.cpu.simd());
+        let settings = |rules: &Rules| (rules.config.pattern_matching(), rules.cpu.simd());
         let symbols = &self.symbols[self.starts[range.start]..self.starts[range.end]];
         if settings(&self.rules) == settings(rules) && (self.rules.known == rules.known || rules.check(symbols).is_ok())
         {

@@ -55,7 +55,7 @@ fn related(rng: &mut Rng, alphabet: &[u8], length: usize) -> (Vec<u8>, Vec<u8>) 
 }
 
 fn setups(metric: Metric, iupac: bool) -> Vec<UnitSetup> {
-    Cpu::available().map(|cpu| UnitSetup { cpu, metric, matching: Matching { iupac, case_sensitive: false } }).collect()
+    Cpu::available().map(|cpu| UnitSetup { cpu, metric, matching: Matching { iupac, ..Matching::default() } }).collect()
 }
 
 /// The distance and the canonical alignment, by the whole table.

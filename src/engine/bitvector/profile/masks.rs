@@ -15,7 +15,7 @@ use crate::simd::{Backend, Buffer, Cpu, Lanes, Word, dispatch, enter, words_mut}
 /// The rows of masks that one table look-up gives: all bits of a byte but the one that marks a refusal.
 const ROWS_AT_ONCE: usize = 7;
 
-/// Which symbols match: for each, the set of the others.
+/// Which symbols match: for each symbol of a text, the set of those of a pattern.
 #[derive(Clone, Debug)]
 pub struct Alphabet(Box<[u128; 128]>);
 
@@ -23,7 +23,7 @@ impl Alphabet {
     /// Tabulates `matching`.
     pub fn new(matching: Matching) -> Self {
         let partners = |symbol: u8| {
-            let others = (b'!'..=b'~').filter(|&other| matching.matches(symbol, other));
+            let others = (b'!'..=b'~').filter(|&other| matching.matches(other, symbol));
             others.fold(0, |set, other| set | 1 << other)
         };
         Self(Box::new(std::array::from_fn(|symbol| partners(symbol as u8))))

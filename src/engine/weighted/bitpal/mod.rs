@@ -21,8 +21,9 @@ use crate::simd::{Backend, Buffer, Cpu, Lanes, kernel};
 use group::{BitpalGroup, Form, STACKS};
 use packed::Packed;
 
-/// The most values between the gains of a mismatch and a match. A step takes time in their square.
-const MOST_LEVELS: u32 = 4096;
+/// The most values between the gains of a mismatch and a match. A step takes time in their square: at this limit,
+/// some ten thousand times that of the byte lanes.
+const MOST_LEVELS: u32 = 256;
 
 /// The BitPAl engine. It finds global costs, and no alignments.
 #[derive(Debug)]

@@ -162,8 +162,8 @@ fn hand_on(gains: &LaneGains, edits: &[EditedLanes], tracebacks: &mut [Traceback
     for &EditedLanes { row, lanes: [unequal, insertions, deletions] } in edits {
         for lane in lanes_of(unequal | insertions | deletions) {
             let (traceback, kind) = (&mut tracebacks[lane], (insertions >> lane & 1) + 2 * (deletions >> lane & 1));
-            // Only by IUPAC's rule do unequal symbols match.
-            let pairing = if gains.weights.matching.iupac { traceback.pairing(gains, row) } else { None };
+            // Only nucleotide codes let unequal symbols match.
+            let pairing = if gains.weights.matching.has_codes() { traceback.pairing(gains, row) } else { None };
             traceback.edit(row, [pairing.unwrap_or(Op::Mismatch), Op::Insertion, Op::Deletion][kind as usize % 3]);
         }
     }
