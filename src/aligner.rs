@@ -7,6 +7,7 @@ use crate::model::config::{Config, Strands};
 use crate::model::error::{Error, MAX_LENGTH};
 use crate::model::results::{Alignment, Interval, Results, Row};
 use crate::model::task::{ANY_SCORE, Attempt};
+use crate::model::weights::is_plainly_nucleotides;
 use crate::plan::Planner;
 use crate::plan::cross::{CrossPlanner, References, Selection};
 
@@ -168,7 +169,9 @@ impl Aligner {
 /// Scores `pairs`, and looks for the place of a bad symbol only once a kernel has met one.
 fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), Error> {
     let fit = pairs.iter().fold(0, |bits, pair| bits | pair.0.len() | pair.1.len()) <= MAX_LENGTH;
-    if fit && planner.align(pairs, results).is_ok() {
+    let has_nucleotides = |pair: &(&[u8], &[u8])| is_plainly_nucleotides(pair.0) || is_plainly_nucleotides(pair.1);
+    let is_other_alphabet = planner.rules.has_protein_preset() && pairs.iter().any(has_nucleotides);
+    if fit && !is_other_alphabet && planner.align(pairs, results).is_ok() {
         planner.enforce_bound(results);
         return Ok(());
     }

@@ -1,6 +1,6 @@
 //! Presets, and scores with decimals.
 
-use pairlane::{Aligner, Bound, Config, Error, Scores, Strands};
+use pairlane::{Aligner, Bound, Config, Error, Mode, References, Scores, Side, Strands, SymbolProblem};
 
 fn config(scores: Scores) -> Config {
     Config::new().with_scoring(scores)
@@ -51,7 +51,7 @@ fn each_preset_has_the_weights_of_its_tool() {
 #[test]
 fn bwa_and_minimap2_score_other_symbols_minus_one() {
     for name in ["bwa", "map-ont", "map-hifi", "sr", "asm5"] {
-        for (one, other) in [("N", "N"), ("n", "A"), ("R", "A"), ("R", "C"), (".", "."), ("E", "G"), ("U", "N")] {
+        for (one, other) in [("N", "N"), ("n", "A"), ("R", "A"), ("R", "C"), (".", "."), ("X", "G"), ("U", "N")] {
             assert_eq!([score(name, one, other), score(name, other, one)], [-1.0; 2], "{name} {one} {other}");
         }
     }
@@ -79,6 +79,52 @@ fn nucleotide_presets_take_both_strands_of_untidy_reads() {
             "{name}"
         );
     }
+}
+
+#[test]
+#[cfg(feature = "matrices")]
+fn protein_presets_score_the_rare_letters_as_their_tools_do() {
+    let pairs =
+        [("U", "C"), ("U", "U"), ("U", "R"), ("O", "A"), ("X", "A"), ("J", "I"), ("J", "W"), ("B", "N"), ("Z", "Q")];
+    assert_eq!(pairs.map(|(a, b)| score("blastp", a, b)), [9.0, 9.0, -3.0, -1.0, -1.0, 3.0, -2.0, 4.0, 4.0]);
+    assert_eq!(pairs.map(|(a, b)| score("emboss-protein", a, b)), [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 3.0, 3.0]);
+}
+
+#[test]
+fn a_preset_refuses_the_other_alphabet() {
+    let dna = "GATTACAGGCATTTTCNAGR";
+    let protein = "MKVLAAGIVGLLLAQWERT";
+    for name in Scores::preset_names().filter(|&name| name != "wfa") {
+        let is_for_proteins = ["blastp", "emboss-protein"].contains(&name);
+        let (own, other, expected) = match is_for_proteins {
+            true => (protein, dna, SymbolProblem::PresetForProteins),
+            false => (dna, protein, SymbolProblem::PresetForNucleotides),
+        };
+        for (mode, iupac) in [(Mode::Global, false), (Mode::Local, false), (Mode::Global, true), (Mode::Infix, true)] {
+            let config = config(Scores::preset(name).unwrap()).with_mode(mode).with_iupac(iupac && !is_for_proteins);
+            let mut aligner = Aligner::new(&config).unwrap();
+            for (pair, at) in
+                [((other, own), Side::Query), ((own, other), Side::Reference), ((other, other), Side::Query)]
+            {
+                let error = aligner.pairs([(own, own), pair]).unwrap_err();
+                assert!(
+                    matches!(error, Error::Symbol { side, index: 1, problem, .. } if (side, problem) == (at, expected))
+                );
+            }
+            assert!(References::new(&config).unwrap().push(other.as_bytes()).is_err(), "{name}");
+        }
+    }
+    // Short peptides and the repeats of real proteins can be spelt in nucleotide codes.
+    #[cfg(feature = "matrices")]
+    assert_eq!(["GATTACA", &"GA".repeat(20)].map(|peptide| score("blastp", peptide, peptide)), [37.0, 200.0]);
+}
+
+#[test]
+fn the_rounding_of_floating_point_is_no_decimal() -> Result<(), Error> {
+    let scores = Scores::decimal(0.1 + 0.2, -1.0, -1.0)?.with_gap_open(0.3 - 0.1)?;
+    assert_eq!((scores.scale(), scores.scale_bound(0.1 + 0.2)), (10, 3));
+    assert_eq!(score_with(&config(scores), "AC", "A"), -0.9);
+    Ok(())
 }
 
 #[test]

@@ -91,7 +91,7 @@ typedef struct pairlane_aligner pairlane_aligner;
 /* Sets *aligner, to null on an error. Null options are the default ones. */
 int pairlane_new(const pairlane_options *options, pairlane_aligner **aligner);
 
-/* The same, with more of the command's options by name and with spaces between, such as "engine=bytes iupac". */
+/* The same, with more of the command's options by name and with spaces between, such as "gaps=right iupac". */
 int pairlane_new_with(const pairlane_options *options, const char *more, pairlane_aligner **aligner);
 
 /* Does nothing for null. */

@@ -138,6 +138,9 @@ static void options_by_name(void) {
     assert(pairlane_new_with(&o, "gap_open=0 iupac", &aligner) == PAIRLANE_OK);
     assert(pairlane_align(aligner, "NC", 2, "ATTTC", 5, &r) == PAIRLANE_OK && r.score == 4 - 6 - 3);
     pairlane_free(aligner);
+    assert(pairlane_new_with(NULL, "cigar gaps=right", &aligner) == PAIRLANE_OK);
+    assert(pairlane_align(aligner, "GATACA", 6, "GATTACA", 7, &r) == PAIRLANE_OK && !strcmp(r.cigar, "3=1D3="));
+    pairlane_free(aligner);
     assert(pairlane_new_with(NULL, "colour=red", &aligner) == PAIRLANE_ERROR_ARGUMENT && !aligner);
     assert(pairlane_new_with(NULL, "mode", &aligner) == PAIRLANE_ERROR_SETTINGS);
     assert(pairlane_new_with(NULL, "ungap", &aligner) == PAIRLANE_ERROR_SETTINGS);

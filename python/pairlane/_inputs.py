@@ -88,6 +88,9 @@ def many(
         # pandas would copy a column that is not Arrow's already, and needs PyArrow for that.
         if hasattr(items, "tolist") and _is_not_arrow(items):
             items = items.tolist()
+        elif _is(items, "polars", "Series") and str(items.dtype) == "Null":
+            # Polars exports this type with a buffer that Arrow's interface does not allow.
+            items = items.to_list()
         elif hasattr(items, "__arrow_c_stream__"):
             return _native.Sequences.of_arrow(scorer, what, may_change, items.__arrow_c_stream__())
         elif hasattr(items, "__arrow_c_array__"):

@@ -45,6 +45,7 @@ class Options(TypedDict, total=False):
     max_distance, min_similarity, min_score     an inclusive bound, which saves work
     all_hits        in infix mode with a bound, a row for each local minimum
     cigar           also find an alignment: on by default for `align` and `rotate` only
+    gaps            "left" or "right": where a gap lies among equally good places
     threads         the most threads of a call; by default the cores that the process may use
     engine, simd    the algorithm and the instruction set, which change only the speed
     """
@@ -69,6 +70,7 @@ class Options(TypedDict, total=False):
     min_score: float | None
     all_hits: bool | None
     cigar: bool | None
+    gaps: Literal["left", "right"] | None
     threads: int | None
     engine: str | None
     simd: Literal["auto", "avx512", "avx2", "portable"] | None

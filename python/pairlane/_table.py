@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import namedtuple
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import _native
 
@@ -19,8 +18,7 @@ _SHOWN_WIDTH = 24
 class Table:
     """A row for each result, held as read-only columns that Arrow's consumers share.
 
-    `polars.DataFrame(table)` and `pyarrow.table(table)` take it as it is. A loop gives its rows as
-    named tuples, which is how `pandas.DataFrame(table)` reads it; `to_pandas` is much faster.
+    `polars.DataFrame(table)` and `pyarrow.table(table)` take it as it is.
 
     >>> import pairlane
     >>> table = pairlane.pairs(["GATTACA", "ACGT"], ["GATACA", "TTTT"], max_distance=2)
@@ -52,12 +50,14 @@ class Table:
     def __len__(self) -> int:
         return self._rows
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._columns
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
 
-    def __iter__(self) -> Iterator[Any]:
-        row = namedtuple("Row", self.columns)  # type: ignore[misc]
-        return map(row._make, zip(*(self[name].tolist() for name in self._columns), strict=True))
+    def __array__(self, dtype: object = None, copy: object = None) -> NoReturn:
+        # pandas asks for this before it takes an object for a list, which would be that of the names.
+        raise TypeError(
+            "a Table is no array; use table.to_pandas() for a frame, or table[name] for a column"
+        )
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         """A column. In `pairs` with a bound it is a masked array, and text is of dtype object."""

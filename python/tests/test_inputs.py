@@ -1,12 +1,15 @@
 """Every kind of input, and what is said of bad ones."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pysam
 import pytest
 from Bio.Seq import MutableSeq, Seq
 from Bio.SeqRecord import SeqRecord
@@ -68,6 +71,53 @@ def test_a_missing_sequence_is_named(kind: str) -> None:
         pairlane.cross(["A"], NULLABLE[kind]([*SEQUENCES[:9], None, "A"]))
 
 
+def test_fixed_size_binary() -> None:
+    column = pa.array([b"AAAA", b"ACGT", b"TTTT"], pa.binary(4))[1:]
+    for kind in column, column.dictionary_encode():
+        assert list(pairlane.Aligner().references(kind)) == ["ACGT", "TTTT"]
+
+
+def test_records_of_pysam(tmp_path: Path) -> None:
+    (tmp_path / "reads.fq").write_text("@a\nACGT\n+\nIIII\n@b\nAC\n+\nII\n")
+    with pysam.FastxFile(str(tmp_path / "reads.fq")) as reads:
+        assert pairlane.cdist(reads, ["ACGT"]).tolist() == [[0], [2]]
+    assert pairlane.distance(pysam.FastxRecord(name="a", sequence="ACG"), "ACGT") == 1
+
+
+def test_one_iterator_as_both_sides() -> None:
+    calls: list[Any] = [pairlane.cross, partial(pairlane.cross, per="reference"), pairlane.pairs]
+    for call in calls:
+        both = iter(SEQUENCES)
+        assert repr(call(both, both)) == repr(call(SEQUENCES, list(SEQUENCES)))
+    both = iter(SEQUENCES)
+    assert (pairlane.cdist(both, both) == pairlane.cdist(SEQUENCES, list(SEQUENCES))).all()
+
+
+def test_out_may_share_its_memory_with_an_arrow_column() -> None:
+    queries, references = dna(2, 3000, 8, 8), dna(3, 100, 8, 8)
+    out = np.zeros((3000, 100), np.uint8)
+    tail = out.reshape(-1)[: 8 * 3000]
+    tail[:] = np.frombuffer("".join(queries).encode(), np.uint8)
+    column = pa.Array.from_buffers(pa.binary(8), 3000, [None, pa.py_buffer(tail)])
+    pairlane.cdist(column, references, out=out, threads=1)
+    assert (out == pairlane.cdist(queries, references)).all()
+
+
+def test_series_that_are_out_of_step() -> None:
+    reads = pd.Series(["A", "CC", "GGG", "TTTT"], index=[*"abcd"])
+    for queries, references in (reads, reads[::-1]), (reads.drop("b"), reads.drop("d")):
+        with pytest.raises(ValueError, match=r"out of step.*by_position"):
+            pairlane.pairs(queries, references)
+        assert not pairlane.pairs(*queries.align(references, join="inner"))["distance"].any()
+    assert pairlane.pairs(reads, reads[::-1], by_position=True)["distance"].tolist() == [4, 3, 3, 4]
+    for queries, references in [
+        (reads, reads.reset_index(drop=True)),
+        (reads[:-1], reads[1:]),
+        (reads.iloc[[0, 0, 1]], reads.iloc[[1, 2, 2]]),
+    ]:
+        assert len(pairlane.pairs(queries, references)) == len(queries)
+
+
 def test_arrow_columns_are_not_copied() -> None:
     before = pa.total_allocated_bytes()
 
@@ -117,6 +167,7 @@ def test_gaps_and_uracil_on_request() -> None:
         (pl.DataFrame({"a": ["A", "C"]}), TypeError, "one of its columns"),
         (pa.array([1, 2]), TypeError, "no strings"),
         (pa.array([None, None]), ValueError, "query 0 is missing"),
+        (pl.Series([None, None]), ValueError, "query 0 is missing"),
         (["A", 7], TypeError, "query 1 is of type int"),
         (["A", float("nan")], ValueError, r"query 1 is missing \(nan\)"),
         (["A", SeqRecord(None)], ValueError, "query 1 has no defined sequence"),

@@ -43,6 +43,37 @@ def test_scores_are_whole_unless_the_weights_are_not() -> None:
     assert repr(pairlane.score("GATTACA", "GATACA", scores=[2, -3, -0.5])) == "11.5"
 
 
+def test_weights_may_be_computed() -> None:
+    assert pairlane.score("AC", "A", scores=(1, -1, -0.1), gap_open=0.3 - 0.1) == 0.7
+    assert pairlane.score("A", "A", scores=(0.3, -1, -1), min_score=0.1 + 0.2) == 0.3
+    matrix = {"A": {"A": 0.1 + 0.2}}
+    assert pairlane.score("A", "A", matrix=matrix, gap=-1) == 0.3
+
+
+def test_gaps_lie_left_or_right() -> None:
+    hits = [pairlane.align("GATACA", "GATTACA", gaps=side) for side in ("left", "right")]
+    assert [hit and hit.cigar for hit in hits] == ["2=1D4=", "3=1D3="]
+
+
+def test_u_is_t_with_a_strand_or_a_nucleotide_preset() -> None:
+    assert pairlane.distance("ACGU", "ACGT") == 1
+    for hit in (
+        pairlane.align("AACU", "AACT", strand="both"),
+        pairlane.align("AACU", "AACT", preset="bwa"),
+    ):
+        assert hit and hit.cigar == "4="
+
+
+def test_stored_aligners_keep_opening() -> None:
+    # The file is as the pairlane of its time pickled it: never rewrite it.
+    with Path(__file__).with_name("aligners.pickle").open("rb") as file:
+        scores, matrix, costs, known = pickle.load(file)
+    assert scores.score("TTGATTACA", "GATACA") == 6.5
+    assert matrix.score("AAC", "ACC") == 4
+    assert costs.distance("AGA", "GG") == 4
+    assert pairlane.cross(["CCAC"], known, max_distance=1)["reference"].tolist() == [1]
+
+
 def test_an_alignment_without_a_cigar() -> None:
     hit = pairlane.align("ACGT", "TTACGA", mode="infix", cigar=False)
     assert hit and (hit.reference_start, hit.cigar, hit.identity) == (2, None, None)
@@ -64,7 +95,15 @@ def test_a_matrix_in_each_form_scores_as_in_biopython(tmp_path: Path) -> None:
     text = (DATA / "matrices/blosum62.txt").read_bytes()
     (tmp_path / "matrix.gz").write_bytes(gzip.compress(text))
     half = {(a, b): blosum[a, b] for a in blosum.alphabet for b in blosum.alphabet if a <= b}
-    for matrix in "BLOSUM62", blosum, half, tmp_path / "matrix.gz", str(tmp_path / "matrix.gz"):
+    nested = {a: {b: blosum[a, b] for b in blosum.alphabet} for a in blosum.alphabet}
+    for matrix in (
+        "BLOSUM62",
+        blosum,
+        half,
+        nested,
+        tmp_path / "matrix.gz",
+        str(tmp_path / "matrix.gz"),
+    ):
         found = pairlane.score(query, reference, matrix=matrix, gap=-1, gap_open=11)
         assert found == aligner.score(query, reference)
 
@@ -105,6 +144,7 @@ def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:
         ({"scores": (2, -4, -4, -2)}, ValueError, r"scores=\(2, -4, -2\), gap_open=4"),
         ({"scores": [[2], [3], [5]]}, TypeError, "scores cannot be"),
         ({"scores": (2, 3, 5)}, ValueError, "must not be positive"),
+        ({"scores": (2, 4, -2)}, ValueError, "more than a match"),
         ({"costs": (1, -1, 1)}, ValueError, "costs takes"),
         ({"costs": "absent.tsv"}, ValueError, "no file"),
         ({"costs": (1, 1, 1), "gap_open": 0.5}, ValueError, "whole numbers"),

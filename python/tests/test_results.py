@@ -269,3 +269,8 @@ def test_the_metrics_with_a_similarity_are_named() -> None:
 def test_a_bad_reference_is_named_where_the_references_stream() -> None:
     with pytest.raises(ValueError, match="reference 9000"):
         pairlane.cross(["ACGT"], ["ACGT"] * 9000 + ["AC T"], per="reference")
+
+
+def test_pandas_is_told_how_to_take_a_table() -> None:
+    with pytest.raises(TypeError, match="to_pandas"):
+        pd.DataFrame(pairlane.pairs(["A"], ["C"]))

@@ -17,12 +17,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::command::args::check_outputs;
 use crate::command::input::decode;
 use crate::command::output::{Compression, Destination, Warnings};
 use crate::command::summary::{self, Rows, Shard, Summary};
+use crate::model::error::MAX_LENGTH;
 
 /// Output is written, and compressed, in pieces of this many bytes.
 const PIECE: usize = 1 << 20;
+
+/// Room in a line for the header, or for the names and numbers of a row.
+const SPARE_BYTES: u64 = 4 << 20;
 
 const EXAMPLES: &str = "\
 Example:
@@ -48,7 +53,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let (mut tables, mut summaries) = (Vec::new(), Vec::new());
+        check_outputs(self.output.as_deref(), &Vec::from_iter(self.summary.as_deref()))?;
+        let mut tables = Vec::new();
+        let mut summaries = Vec::new();
         for path in &self.files {
             match open(path).with_context(|| path.display().to_string())? {
                 Part::ShardTable(table) => tables.push(table),
@@ -60,6 +67,8 @@ impl Args {
         shards.sort_by_key(|(_, summary)| summary.run.shard.map(|shard| shard.number));
         let shards: Vec<_> = shards.into_iter().filter_map(Expected::new).collect();
 
+        let longest_line = shards.iter().map(|shard| shard.longest_line).max().unwrap_or(0);
+        tables.iter_mut().for_each(|table| table.longest_line = longest_line);
         let header = if shards[0].shard.header { common_header(&mut tables)? } else { Vec::new() };
         let tables = assign(tables, &shards)?;
 
@@ -69,13 +78,6 @@ impl Args {
         let warnings = Warnings::default();
         warnings.check_name(self.output.as_deref(), "tsv")?;
         warnings.check_name(self.summary.as_deref(), "json")?;
-        if output.is_standard_output() && summary.as_ref().is_some_and(Destination::is_standard_output) {
-            warnings.add(
-                "-",
-                "standard output",
-                "it gets the summary after the table; give the table a file with -o",
-            )?;
-        }
 
         let compression = Compression::of(self.output.as_deref());
         merge(header, tables, |piece| Ok(output.write_all(&compression.pack(piece)?)?))?;
@@ -98,7 +100,7 @@ fn open(path: &Path) -> Result<Part<'_>> {
     Ok(match reader.fill_buf()?.first() {
         Some(b'{') => Part::Summary(Box::new(Summary::read(reader)?)),
         None | Some(b'i' | b'0'..=b'9') => {
-            Part::ShardTable(ShardTable { path, reader, line: Vec::new(), read: Rows::default() })
+            Part::ShardTable(ShardTable { path, reader, line: Vec::new(), longest_line: 0, read: Rows::default() })
         }
         Some(_) => bail!("neither a summary nor a table written with `--shard`"),
     })
@@ -109,11 +111,18 @@ struct Expected<'a> {
     summary_path: &'a Path,
     shard: Shard,
     rows: Rows,
+    /// No line of the table has more bytes.
+    longest_line: u64,
 }
 
 impl<'a> Expected<'a> {
     fn new((summary_path, summary): (&'a Path, &Summary)) -> Option<Self> {
-        Some(Self { summary_path, shard: summary.run.shard?, rows: summary.table? })
+        let rows = summary.table?;
+        // Where the summary does not say, a row has at most a CIGAR of two bytes for each symbol of a pair.
+        let symbols = summary.run.inputs.iter().map(|input| input.content.symbols.min(MAX_LENGTH as u64));
+        let by_inputs = if rows.rows == 0 { 0 } else { 2 * symbols.sum::<u64>() };
+        let longest_line = rows.longest_row.unwrap_or(by_inputs).saturating_add(SPARE_BYTES);
+        Some(Self { summary_path, shard: summary.run.shard?, rows, longest_line })
     }
 }
 
@@ -122,6 +131,7 @@ struct ShardTable<'a> {
     reader: BufReader<Box<dyn Read + Send>>,
     /// The latest line, with its line end.
     line: Vec<u8>,
+    longest_line: u64,
     read: Rows,
 }
 
@@ -129,8 +139,11 @@ impl ShardTable<'_> {
     /// Reads a line, and says whether there was one.
     fn next_line(&mut self) -> Result<bool> {
         self.line.clear();
-        let length = self.reader.read_until(b'\n', &mut self.line);
-        Ok(length.with_context(|| self.path.display().to_string())? > 0)
+        let path = self.path.display();
+        let length = (&mut self.reader).take(self.longest_line).read_until(b'\n', &mut self.line);
+        let length = length.with_context(|| path.to_string())? as u64;
+        ensure!(length < self.longest_line, "{path}: has a line that is longer than any row of the run; {FOREIGN}");
+        Ok(length > 0)
     }
 
     /// Reads a row, and returns its index.
@@ -139,7 +152,8 @@ impl ShardTable<'_> {
             return Ok(None);
         }
         self.read.add(&self.line);
-        let (path, row) = (self.path.display(), self.read.rows);
+        let path = self.path.display();
+        let row = self.read.rows;
         ensure!(self.line.ends_with(b"\n"), "{path}: row {row} is cut short; run its shard again");
         let index = str::from_utf8(self.split().0).ok().and_then(|index| index.parse().ok());
         index.map(Some).with_context(|| format!("{path}: row {row} does not start with an index"))
@@ -153,10 +167,12 @@ impl ShardTable<'_> {
 
     /// Checks a table that has been read to its end.
     fn check(&self, expected: &Expected) -> Result<()> {
-        let (path, summary) = (self.path.display(), expected.summary_path.display());
-        let (found, written) = (self.read.rows, expected.rows.rows);
+        let path = self.path.display();
+        let summary = expected.summary_path.display();
+        let found = self.read.rows;
+        let written = expected.rows.rows;
         ensure!(found == written, "{path}: has {found} rows, but {summary} says {written}; {FOREIGN}");
-        ensure!(self.read == expected.rows, "{path}: its rows are not those of {summary}; {FOREIGN}");
+        ensure!(self.read.has_checksum_of(&expected.rows), "{path}: its rows are not those of {summary}; {FOREIGN}");
         Ok(())
     }
 }
@@ -168,7 +184,8 @@ fn common_header(tables: &mut [ShardTable]) -> Result<Vec<u8>> {
     let mut first: Option<(&Path, Vec<u8>)> = None;
     for table in tables {
         table.next_line()?;
-        let (path, (index, header)) = (table.path.display(), table.split());
+        let path = table.path.display();
+        let (index, header) = table.split();
         ensure!(
             index == b"index" && header.ends_with(b"\n"),
             "{path}: does not start with the header of a shard's table"
@@ -188,18 +205,19 @@ struct Cursor<'a> {
 
 /// Finds each table's shard from its first row, and checks that each shard has one table.
 fn assign<'a>(tables: Vec<ShardTable<'a>>, shards: &'a [Expected<'a>]) -> Result<Vec<Cursor<'a>>> {
-    let (given, count) = (tables.len(), shards.len());
+    let given = tables.len();
+    let count = shards.len();
     let mut cursors: Vec<Option<Cursor>> = shards.iter().map(|_| None).collect();
     for mut table in tables {
         let Some(index) = table.next_row()? else { continue };
         let position = (index % count as u64) as usize;
         if let Some(other) = &cursors[position] {
-            let (path, other) = (table.path.display(), other.table.path.display());
+            let [path, other] = [table.path, other.table.path].map(Path::display);
             bail!("{path}: the table of shard {}/{count} is given twice, also as {other}", position + 1);
         }
         cursors[position] = Some(Cursor { table, expected: &shards[position], index });
     }
-    for (Expected { summary_path, shard, rows }, cursor) in shards.iter().zip(&cursors) {
+    for (Expected { summary_path, shard, rows, .. }, cursor) in shards.iter().zip(&cursors) {
         ensure!(
             cursor.is_some() || rows.rows == 0,
             "{}: the table of shard {}/{count} is missing, or has lost its rows",
@@ -221,8 +239,7 @@ fn merge(header: Vec<u8>, mut cursors: Vec<Cursor>, mut write: impl FnMut(Vec<u8
         let Cursor { table, expected, index }: &mut Cursor = &mut cursors[position];
         piece.extend_from_slice(table.split().1);
         if let Some(next) = table.next_row()? {
-            let (path, row) = (table.path.display(), table.read.rows);
-            ensure!(next >= *index, "{path}: row {row} is out of order; {FOREIGN}");
+            ensure!(next >= *index, "{}: row {} is out of order; {FOREIGN}", table.path.display(), table.read.rows);
             *index = next;
             *earliest = Reverse((next, position));
         } else {

@@ -2,7 +2,7 @@
 
 use super::alphabet::Matching;
 use super::choice::{Engine, Simd};
-use super::weights::{Costs, Scores};
+use super::weights::{Alphabet, Costs, Scores};
 
 /// What an [`Aligner`](crate::Aligner) computes. The default is the global edit distance.
 ///
@@ -69,8 +69,13 @@ impl Config {
     setters!(with_free_ends: free_ends FreeEnds, with_score_only: score_only bool);
     setters!(with_pattern_codes: pattern_codes bool, with_gaps: gaps GapPlace);
 
+    /// What the weights are for, if they are a preset's.
+    pub(crate) fn alphabet(&self) -> Option<Alphabet> {
+        if let Scoring::Scores(scores) = &self.scoring { scores.alphabet } else { None }
+    }
+
     pub(crate) fn matching(&self) -> Matching {
-        let is_for_nucleotides = matches!(&self.scoring, Scoring::Scores(scores) if scores.is_nucleotide_preset);
+        let is_for_nucleotides = self.alphabet() == Some(Alphabet::Nucleotides);
         Matching {
             iupac: self.iupac,
             query_codes: false,

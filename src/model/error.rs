@@ -121,6 +121,14 @@ pub enum SymbolProblem {
     /// A reverse strand was asked for, and it has no complement.
     #[error("is not a nucleotide code, so the sequence has no reverse strand")]
     NotNucleotide,
+    /// The preset is for nucleotides, and it is none.
+    #[error("is not a nucleotide code, and this preset is for nucleotides; for proteins use the preset blastp")]
+    PresetForNucleotides,
+    /// The preset is for proteins, and it is the first of a sequence that is plainly DNA or RNA.
+    #[error(
+        "starts a sequence of nucleotides, and this preset is for proteins; use the preset blastn, or for a true protein the matrix blosum62"
+    )]
+    PresetForProteins,
 }
 
 /// A byte as a message shows it.

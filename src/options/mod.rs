@@ -24,7 +24,7 @@ pub use self::values::{Choice, Given, MAX_THREADS};
 use self::values::{choice, flag, free_ends, number, positive, threads, whole};
 use self::weights::{CostsSource, MatrixSource, Metric};
 use crate::model::choice::{Engine, Simd};
-use crate::model::config::{FreeEnds, Mode, Strands};
+use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 
 const EVERY_COMMAND: Use = Use::of(&["pairs", "cross", "rotate"]);
 const INPUT: Use = EVERY_COMMAND.under("Input");
@@ -87,6 +87,8 @@ options! {
 
         /// Also find an alignment
         cigar: Option<bool> = flag, OUTPUT.recorded(Recorded::Never);
+        /// Where a gap lies among equally good places: left as in VCF, or right as in HGVS
+        gaps: GapPlace = choice::<GapPlace>, OUTPUT.choice::<GapPlace>("SIDE").recorded(Recorded::WithAlignments);
 
         /// Threads for reading, scoring and writing together [default: the cores that the process may use]
         threads: Option<NonZeroUsize> = threads, RUNNING.value("N").short('t');

@@ -19,6 +19,7 @@ impl Options {
             iupac: self.iupac,
             case_sensitive: self.case_sensitive,
             cigar: self.cigar == Some(true),
+            gaps: self.gaps,
             all_hits: self.all_hits,
             engine: self.engine,
             simd: self.simd,
@@ -111,7 +112,7 @@ pub fn check_rotation(config: &Config) -> Result<(), Mistake> {
     if !Extent::of(config).is_global() {
         let given = extent_option(config);
         return Err(Mistake::new(format!(
-            "rotate aligns whole circles; for {given}, use pairs with each circle written twice"
+            "rotate aligns whole circles; for {given}, use `pairlane pairs` with each circle written twice"
         )));
     }
     Mistake::refuse(config.scoring.is_score(), "rotations are compared by a distance, not by a score")?;

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::Per;
 use super::spec::{Setting, ToSetting};
 use crate::model::choice::{Engine, SIMDS, Simd};
-use crate::model::config::{FreeEnds, Mode, Strands};
+use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 use crate::model::error::Side;
 
 /// The most threads that may be asked for.
@@ -78,6 +78,12 @@ impl Choice for Mode {
 impl Choice for Strands {
     fn choices() -> Vec<(&'static str, Self)> {
         vec![("forward", Self::Forward), ("reverse", Self::Reverse), ("both", Self::Both)]
+    }
+}
+
+impl Choice for GapPlace {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("left", Self::Left), ("right", Self::Right)]
     }
 }
 

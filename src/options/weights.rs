@@ -8,7 +8,7 @@ use super::spec::{Setting, ToSetting};
 use super::values::{Choice, Given, not_among};
 use crate::model::config::Scoring;
 use crate::model::error::Error;
-use crate::model::weights::{Costs, Scores};
+use crate::model::weights::{Costs, Scores, as_whole};
 
 /// A distance with unit costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -225,7 +225,7 @@ pub(super) fn costs(given: Given) -> Result<CostsSource, String> {
 
 /// A cost too large for its type becomes the largest, which [`Costs`] refuses as too large.
 fn whole_cost(cost: f64) -> Option<u32> {
-    (cost >= 0.0 && cost.fract() == 0.0).then_some(cost as u32)
+    as_whole(cost).filter(|&cost| cost >= 0.0).map(|cost| cost as u32)
 }
 
 pub(super) fn scores(given: Given) -> Result<[f64; 3], String> {
@@ -233,6 +233,12 @@ pub(super) fn scores(given: Given) -> Result<[f64; 3], String> {
         [matched, mismatched, gap] if mismatched > 0.0 && gap > 0.0 => {
             let right = format!("--scores={matched},-{mismatched},-{gap}");
             return Err(format!("takes scores, so those of penalties must not be positive; give `{right}`"));
+        }
+        [matched, mismatched, gap] if mismatched > matched => {
+            let right = format!("--scores={},{},{gap}", matched.abs(), negative(mismatched));
+            return Err(format!(
+                "has a mismatch that scores more than a match; a penalty is negative, as in `{right}`"
+            ));
         }
         [matched, mismatched, gap] => return Ok([matched, mismatched, gap]),
         [matched, mismatched, ref gaps @ ..] => spell(&format!("--scores={matched},{},", negative(mismatched)), gaps),

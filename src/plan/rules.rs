@@ -11,7 +11,7 @@ use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
 use crate::model::extent::Extent;
 use crate::model::results::{Report, similarity};
 use crate::model::task::{ANY_SCORE, Metric, Task, UNBOUNDED};
-use crate::model::weights::Weights;
+use crate::model::weights::{Alphabet, Weights, is_plainly_nucleotides};
 use crate::options::check_config;
 use crate::simd::Cpu;
 
@@ -49,9 +49,6 @@ impl Rules {
             Scoring::Scores(scores) => (None, Some(Weights::of_scores(scores, config.matching())?), Report::Score),
         };
         check_config(config)?;
-        if config.strands != Strands::Forward && weights.as_ref().is_some_and(Weights::is_for_proteins) {
-            return Err(Error::Unsupported("this matrix is for proteins, which have no reverse strand".into()));
-        }
         let known = weights.as_ref().map_or_else(|| alphabet::table(|_| 0), Weights::known);
         let reduction = weights.as_ref().and_then(Reduction::of);
         Ok(Self {
@@ -175,6 +172,11 @@ impl Rules {
         symbols::check(self.cpu, &COMPLEMENTS, sequence).is_ok() && (self.config.iupac || !has_uracil())
     }
 
+    /// Whether the weights are those of a preset for proteins. No kernel can tell that a sequence is none.
+    pub fn has_protein_preset(&self) -> bool {
+        self.config.alphabet() == Some(Alphabet::Proteins)
+    }
+
     /// The first thing that is wrong with a batch of `sequences`.
     pub fn diagnose_all(&self, side: Side, sequences: &[&[u8]]) -> Result<(), Error> {
         sequences.iter().enumerate().try_for_each(|(index, sequence)| self.diagnose(side, index, sequence))
@@ -206,7 +208,19 @@ impl Rules {
             return Err(Error::TooLong { side, index });
         }
         if self.check(sequence).is_err() {
-            refusal(&self.known, SymbolProblem::NotInTable, side, index, sequence)?;
+            let is_for_nucleotides = self.config.alphabet() == Some(Alphabet::Nucleotides);
+            let problem =
+                if is_for_nucleotides { SymbolProblem::PresetForNucleotides } else { SymbolProblem::NotInTable };
+            refusal(&self.known, problem, side, index, sequence)?;
+        }
+        if self.has_protein_preset() && is_plainly_nucleotides(sequence) {
+            return Err(Error::Symbol {
+                side,
+                index,
+                position: 0,
+                byte: sequence[0],
+                problem: SymbolProblem::PresetForProteins,
+            });
         }
         if side == Side::Query && self.config.strands != Strands::Forward {
             refusal(&COMPLEMENTS, SymbolProblem::NotNucleotide, side, index, sequence)?;

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, assert_failure, folder_of_pairs};
 
-const OPTIONS: [&str; 42] = [
+const OPTIONS: [&str; 43] = [
     "--metric indel",
     "--costs 2,1,1",
     "--scores 2,-3,-5",
@@ -27,6 +27,7 @@ const OPTIONS: [&str; 42] = [
     "--strict",
     "--format csv",
     "--cigar",
+    "--gaps right",
     "--all-hits",
     "--top 2",
     "--format paf",
@@ -114,11 +115,25 @@ fn mistakes_get_a_reason() {
 }
 
 #[test]
+fn defaults_and_choices_of_speed_change_no_row() {
+    let folder = folder_of_pairs(20, 5..90);
+    let expected = folder.run("pairs q r");
+    let defaults = "--metric edit, --mode global, --strand forward, --format TSV, -o -, --output /dev/stdout, \
+        --threads 3, --quiet, --max-length 1.5M, --simd auto, --engine auto";
+    let simds = pairlane::Simd::available().map(|simd| format!("--simd {simd}"));
+    let engines = pairlane::Engine::FORCED.iter().map(|engine| format!("--engine {engine}"));
+    for option in defaults.split(", ").map(String::from).chain(simds).chain(engines) {
+        assert_eq!(folder.run(&format!("pairs q r {option}")), expected, "{option}");
+    }
+}
+
+#[test]
 fn help_completions_and_the_man_page_cover_the_options() {
     let folder = Folder::new();
     for command in ["", "pairs", "cross", "rotate"] {
         assert!(folder.run(&format!("{command} --help")).contains("Examples:"));
     }
+    assert_eq!(folder.run("--version"), concat!("pairlane ", env!("CARGO_PKG_VERSION"), "\n"));
     for shell in ["bash", "zsh", "fish"] {
         assert!(folder.run(&format!("completions {shell}")).contains("min-similarity"));
     }

@@ -106,6 +106,7 @@ fn other_spellings_are_told_the_right_one() {
         ("--scores 2,-4,-4,-2", &["`--scores 2,-4,-2 --gap-open 4`", "`--scores 2,-4,-2 --gap-open 2`"][..]),
         ("--scores 5,4,10,0.1", &["`--scores 5,-4,-0.1 --gap-open 10`", "--gap-open 9.9`"]),
         ("--scores 2,4,4,2,24,1", &["`--scores 2,-4,-2 --gap-open 4 --long-gap 24,1`"]),
+        ("--scores 2,4,-2", &["more than a match", "`--scores 2,-4,-2`"]),
         ("--scores 2,4,2 --gap-open 4", &["`--scores 2,-4,-2`"]),
         ("--matrix blosum62 --gap -10,-1", &["`--gap -1 --gap-open 10`", "`--gap -1 --gap-open 9`"]),
         ("--matrix blosum62 --gap -0,5", &["-0.5"]),
@@ -135,6 +136,22 @@ fn other_spellings_are_told_the_right_one() {
 }
 
 #[test]
+fn a_preset_for_the_other_alphabet_names_the_record() {
+    let folder = Folder::with(">dna\nGATTACAGTCTGAGCT\n", ">protein\nMKVLAAGIVGLLLAQWERT\n");
+    for command in ["pairs", "cross"] {
+        folder.fails(&format!("{command} q r --preset blastn --no-header"), 1, &["r: record 1 (protein)", "blastp"]);
+        folder.fails(&format!("{command} q r --preset blastp --no-header"), 1, &["q: record 1 (dna)", "blastn"]);
+    }
+}
+
+#[test]
+fn a_gap_lies_left_or_right() {
+    let folder = Folder::with(">q\nGATACA\n", ">r\nGATTACA\n");
+    let cigar = |gaps| folder.run(&format!("pairs q r --no-header --columns cigar {gaps}"));
+    assert_eq!(["", "--gaps left", "--gaps right"].map(cigar), ["2=1D4=\n", "2=1D4=\n", "3=1D3=\n"]);
+}
+
+#[test]
 fn rotate_has_no_affine_options() {
     let folder = folder();
     for option in ["--gap-open", "--long-gap", "--preset"] {
@@ -156,8 +173,10 @@ fn phylip_needs_both_pieces_to_be_symmetric() {
 }
 
 #[test]
-fn rna_is_doubtful_only_where_u_does_not_score_as_t() {
+fn u_is_t_under_a_nucleotide_preset() {
     let folder = Folder::with(">q\nACGUACGUACGUACGUACGU\n", ">r\nACGTACGTACGTACGTACGT\n");
-    assert_eq!(score(&folder, "--preset map-ont --strict"), "40");
-    folder.warns("pairs q r --preset bwa", &["--rna"]);
+    assert_eq!(
+        ["--preset map-ont --strict", "--preset bwa --strict"].map(|preset| score(&folder, preset)),
+        ["40", "20"]
+    );
 }

@@ -97,7 +97,10 @@ fn matrices_score_as_in_bio() {
     use crate::common::{Oracle, Rng, pair};
 
     let rng = &mut Rng::with_seed(1);
-    for (name, matrix) in Scores::matrix_names().zip([blosum30, blosum45, blosum62, pam40, pam120, pam200, pam250]) {
+    for (name, matrix) in ["blosum30", "blosum45", "blosum62", "pam40", "pam120", "pam200", "pam250"]
+        .into_iter()
+        .zip([blosum30, blosum45, blosum62, pam40, pam120, pam200, pam250])
+    {
         let gap = rng.i32(-12..=0);
         let mut config =
             config(|config| config.scoring = Scoring::Scores(Scores::matrix(&name.to_uppercase(), gap).unwrap()));

@@ -102,9 +102,26 @@ fn the_kind_of_an_error_says_whose_fault_it_is() {
 #[test]
 fn a_query_that_is_scored_reversed_is_not_blamed_for_a_later_pair() {
     let scores = pairlane::Scores::from_fn(b"ACGT", |a, b| if a == b { 1 } else { -1 }, -2).unwrap();
-    let config = pairlane::Config::new().with_scoring(scores).with_strands(pairlane::Strands::Reverse);
+    let config = Config::new().with_scoring(scores).with_strands(pairlane::Strands::Reverse);
     let mut aligner = pairlane::Aligner::new(&config).unwrap();
     assert!(aligner.pairs([("ACGU", "ACGT")]).is_ok());
     let error = aligner.pairs([("ACGU", "ACGT"), ("ACGT", "ACNT")]).unwrap_err();
     assert!(matches!(error, pairlane::Error::Symbol { side: pairlane::Side::Reference, index: 1, position: 2, .. }));
+}
+
+#[test]
+fn a_complement_that_the_table_lacks_is_named() {
+    let costs = Costs::parse(b",A,G,-\nA,0,1,3\nG,1,0,3\n-,4,4,0\n").unwrap();
+    let config = Config::new().with_scoring(costs).with_strands(Strands::Both);
+    let error = pairlane::align("A", "A", &config).unwrap_err();
+    assert!(matches!(error, Error::Symbol { byte: b'A', problem: SymbolProblem::ComplementNotInTable, .. }));
+}
+
+#[test]
+fn an_instruction_set_is_used_or_refused() {
+    for simd in [Simd::Avx512, Simd::Avx2, Simd::Portable] {
+        let is_available = Simd::available().any(|available| available == simd);
+        let used = Aligner::new(&Config::new().with_simd(simd)).map(|aligner| aligner.simd());
+        assert_eq!(used, if is_available { Ok(simd) } else { Err(Error::MissingSimd(simd)) });
+    }
 }

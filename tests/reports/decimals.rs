@@ -37,8 +37,6 @@ fn summaries_and_reports_are_in_the_user_s_units() {
 
     folder.write("odd.json", folder.read("s.json").replace(r#""scale": 100"#, r#""scale": 0"#));
     folder.refuses("report odd.json", "scale of 0");
-    folder.write("new.json", folder.read("s.json").replace(r#""format_version": 2"#, r#""format_version": 3"#));
-    folder.refuses("report new.json", "a newer one");
 }
 
 #[test]
@@ -54,15 +52,6 @@ fn quantiles_with_decimals_are_exact_below_1024() {
 }
 
 #[test]
-fn whole_scores_keep_format_version_1() {
-    let folder = Folder::new();
-    folder.ok("pairs amplicons.fa --preset map-ont --summary s.json");
-    let summary = folder.json("s.json");
-    assert_eq!(json!([summary["format_version"], summary["run"]["settings"]["preset"]]), json!([1, "map-ont"]));
-    assert!(summary["run"].get("scale").is_none());
-}
-
-#[test]
 fn shards_with_decimals_equal_the_whole() {
     let folder = Folder::new();
     let run = format!("pairs {SAMPLE} --preset emboss");
@@ -73,7 +62,7 @@ fn shards_with_decimals_equal_the_whole() {
 }
 
 #[test]
-fn shards_with_other_weights_do_not_gather() {
+fn shards_with_other_settings_do_not_gather() {
     let folder = Folder::new();
     for (file, score) in [("one.txt", 1), ("two.txt", 2)] {
         folder.write(file, format!("A C G T\nA {score} 0 0 0\nC 0 1 0 0\nG 0 0 1 0\nT 0 0 0 1\n"));
@@ -82,6 +71,11 @@ fn shards_with_other_weights_do_not_gather() {
         ("--costs 1,1,1", "--costs 1,1,1 --gap-open 2", "gap_open"),
         ("--scores 1,-1,-1 --gap-open 2", "--scores 1,-1,-1 --gap-open 2.5", "gap_open"),
         ("--costs 1,2,2 --gap-open 2", "--costs 1,2,2 --gap-open 2 --long-gap 9,1", "long_gap"),
+        ("--cigar", "--cigar --engine wavefront", "engine"),
+        ("--columns identity --engine onp", "--columns identity --engine wavefront", "engine"),
+        ("--cigar", "--cigar --gaps right", "gaps"),
+        ("--cigar", "", "columns"),
+        ("--raw", "", "raw"),
         ("--preset sr", "--preset map-ont", "preset"),
         ("--matrix one.txt --gap -1", "--matrix two.txt --gap -1", "matrix_table"),
     ] {

@@ -110,10 +110,42 @@ fn the_table_and_the_summary_need_different_files() {
 }
 
 #[test]
-fn the_table_and_the_summary_on_standard_output_get_a_warning() {
+fn the_table_and_the_summary_cannot_share_standard_output() {
     let folder = Folder::new();
     let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");
-    let warning = |options| String::from_utf8(folder.run(&format!("gather {parts} {options}")).stderr).unwrap();
-    assert!(warning("--summary -").contains("the summary after the table"));
-    assert_eq!(warning("--summary - -o whole.tsv"), "");
+    let refused = folder.run(&format!("gather {parts} --summary -"));
+    assert_eq!((refused.status.code(), refused.stdout.len()), (Some(2), 0));
+    assert!(folder.ok(&format!("gather {parts} --summary - -o whole.tsv")).starts_with('{'));
+}
+
+#[test]
+fn shards_may_differ_in_what_changes_no_row() {
+    let folder = Folder::new();
+    folder.shards(&format!("pairs {SAMPLE} --engine onp --simd portable -t 1 --gaps right"), 2, "a", "tsv");
+    folder.shards(&format!("pairs {SAMPLE} --engine bytes --strict --max-length 1G -q"), 2, "b", "tsv");
+    assert_eq!(folder.ok("gather a1.tsv a1.json b2.tsv b2.json"), folder.ok(&format!("pairs {SAMPLE}")));
+}
+
+#[test]
+fn one_changed_symbol_anywhere_is_another_input() {
+    let folder = Folder::new();
+    let records = String::from_iter((0..2000).map(|number| format!(">r{number}\nACGT\n")));
+    folder.write("one.fa", &records);
+    folder.write("other.fa", records.replace(">r1999\nACGT", ">r1999\nACGA"));
+    folder.shards("pairs one.fa", 2, "a", "tsv");
+    folder.shards("pairs other.fa", 2, "b", "tsv");
+    folder.refuses("gather a1.tsv a1.json b2.tsv b2.json", "the input differs");
+}
+
+#[test]
+fn no_more_of_a_line_is_read_than_a_row_can_have() {
+    let folder = Folder::new();
+    let parts = folder.shards(&format!("pairs {SAMPLE}"), 1, "a", "tsv");
+    folder.write("stored.json", include_str!("version1/shard.json"));
+    let endless = "1".repeat(5 << 20);
+    for table in [format!("index{endless}"), folder.read("a1.tsv") + &endless] {
+        folder.write("a1.tsv", table);
+        folder.refuses(&format!("gather {parts}"), "a1.tsv: has a line that is longer than any row");
+    }
+    folder.refuses("gather a1.tsv stored.json", "a1.tsv: has a line that is longer than any row");
 }

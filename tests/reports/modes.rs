@@ -24,7 +24,7 @@ fn aligned_lengths_are_counted_whatever_the_columns() {
     let row = &folder.json("m.json")["data"]["s"];
     assert_eq!(json!([row["nothing_aligned"], row["median_aligned_length"]]), json!([1.0, 3.0]));
 
-    folder.write("odd.json", folder.read("s.json").replace("[3,3,1]", "[3,3,2]"));
+    folder.write("odd.json", folder.json("s.json").to_string().replace("[3,3,1]", "[3,3,2]"));
     folder.refuses("report odd.json", "does not add up");
 }
 

@@ -15,7 +15,7 @@ fn the_summary_describes_the_table() {
     assert!(0 < results && results < pairs);
 
     let summary = folder.json("s.json");
-    assert_eq!(summary["format_version"], 1);
+    assert_eq!(summary["format_version"], 2);
     let counts =
         json!({"queries": pairs, "queries_without_result": pairs - results, "pairs": pairs, "results": results});
     assert_eq!(summary["counts"], counts);
@@ -82,18 +82,35 @@ fn threads_do_not_change_the_summary() {
     assert_eq!(reproducible(folder.json("one.json")), reproducible(folder.json("three.json")));
 }
 
-/// The files in version1/ were written by pairlane 0.1.0. They must keep opening: never rewrite them.
+/// The files in version1/ and version2/ are as the pairlane of their time wrote them: never rewrite them.
 #[test]
-fn version_1_keeps_opening() {
-    let folder = Folder::new();
-    folder.write("shard.json", include_str!("version1/shard.json"));
-    folder.write("shard.tsv", include_str!("version1/shard.tsv"));
-    let table = folder.ok("gather shard.tsv shard.json --summary whole.json");
-    assert_eq!(folder.json("whole.json")["counts"]["results"], table.lines().count() - 1);
-    for field in ["distance", "similarity", "histograms"] {
-        assert_eq!(folder.json("whole.json")[field], folder.json("shard.json")[field]);
+fn stored_summaries_and_shards_keep_opening() {
+    for (summary, table, charts) in [
+        (include_str!("version1/shard.json"), include_str!("version1/shard.tsv"), 2),
+        (include_str!("version2/shard.json"), include_str!("version2/shard.tsv"), 3),
+    ] {
+        let folder = Folder::new();
+        folder.write("shard.json", summary);
+        folder.write("shard.tsv", table);
+        let rows = table.split_inclusive('\n').map(|row| row.split_once('\t').unwrap().1);
+        assert_eq!(folder.ok("gather shard.tsv shard.json --summary whole.json"), String::from_iter(rows));
+        let [whole, stored] = ["whole.json", "shard.json"].map(|name| folder.json(name));
+        for field in ["/counts", "/distance", "/score", "/similarity", "/histograms", "/run/settings", "/run/inputs"] {
+            assert_eq!(whole.pointer(field), stored.pointer(field), "{field}");
+        }
+        assert_eq!(folder.ok("report shard.json").matches("<svg").count(), charts);
     }
-    assert_eq!(folder.ok("report whole.json").matches("<svg").count(), 2);
+}
+
+#[test]
+fn settings_and_checksums_are_as_in_a_stored_summary() {
+    let folder = Folder::new();
+    folder.write("stored.json", include_str!("version2/shard.json"));
+    folder.ok("cross probes.fa amplicons.fa --preset emboss --mode local --top 1 --cigar --shard 1/1 --summary s.json");
+    let [new, stored] = ["s.json", "stored.json"].map(|name| folder.json(name));
+    for field in ["/run/settings", "/run/scale", "/run/inputs/1/checksum", "/table/checksum", "/score", "/histograms"] {
+        assert_eq!(new.pointer(field).unwrap(), stored.pointer(field).unwrap(), "{field}");
+    }
 }
 
 #[test]
@@ -104,7 +121,7 @@ fn unknown_fields_are_skipped_and_other_faults_are_refused() {
     folder.write("more.json", good.replacen('{', r#"{"later": [1],"#, 1));
     assert!(folder.ok("report more.json").contains("<h2>more</h2>"));
     for (bad, cause) in [
-        (good.replace(r#""format_version": 1"#, r#""format_version": 2"#), "format version 2"),
+        (good.replace(r#""format_version": 2"#, r#""format_version": 3"#), "format version 3"),
         (good.replace(r#""results": "#, r#""results": 1"#), "does not add up"),
         (good.replace(r#""counts""#, r#""other""#), "missing field `counts`"),
         (good[..good.len() / 2].to_owned(), "bad.json: not a summary"),

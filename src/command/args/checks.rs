@@ -1,5 +1,7 @@
 //! Which outputs suit a run, and weights that leave nothing to find.
 
+use std::path::Path;
+
 use anyhow::Result;
 use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Scoring, Side, Strands};
 
@@ -11,9 +13,9 @@ use crate::model::error::MAX_WEIGHT;
 use crate::model::extent::Extent;
 use crate::options::Mistake;
 
-pub fn outputs(comparison: &Comparison, own: &CommandOptions) -> Result<(), Mistake> {
-    let named = Vec::from_iter([own.summary.as_deref(), comparison.rotated()].into_iter().flatten().map(Some));
-    let outputs = [&[own.output.as_deref()], &named[..]].concat();
+/// Checks the paths of a table, which goes to standard output if it has none, and of the `others` that a run writes.
+pub fn check_outputs(table: Option<&Path>, others: &[&Path]) -> Result<(), Mistake> {
+    let outputs = Vec::from_iter(others.iter().copied().map(Some).chain([table]));
     Mistake::refuse(
         outputs.iter().filter(|&&path| is_standard(path)).count() > 1,
         "standard output can be only one of the outputs; give the table a file with -o",
@@ -22,6 +24,13 @@ pub fn outputs(comparison: &Comparison, own: &CommandOptions) -> Result<(), Mist
     Mistake::refuse(
         endings.any(|ending| ending == "bz2" || ending == "xz" || ending == "bgz"),
         "output is compressed as gzip or zstd only; end its name in .gz or .zst",
+    )
+}
+
+pub fn outputs(comparison: &Comparison, own: &CommandOptions) -> Result<(), Mistake> {
+    check_outputs(
+        own.output.as_deref(),
+        &Vec::from_iter(own.summary.as_deref().into_iter().chain(comparison.rotated())),
     )?;
     Mistake::refuse(
         own.format == Format::Sam && comparison.streamed() == Side::Reference,

@@ -20,6 +20,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use pairlane::Side;
 
+pub use self::checks::check_outputs;
 use self::options::CommandOptions;
 use self::shared::Shared;
 pub use self::tables::weights_text;

@@ -76,10 +76,6 @@ impl Destination {
         }
     }
 
-    pub fn is_standard_output(&self) -> bool {
-        self.file.is_none()
-    }
-
     /// The file that `commit` will make or replace.
     pub fn target(&self) -> Option<&Path> {
         self.pending.as_ref().map(|(_, target)| target.as_path())

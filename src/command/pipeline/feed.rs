@@ -35,7 +35,7 @@ impl Feed {
             checks,
             shard,
             records_per_query: if interleaved { 2 } else { 1 },
-            fingerprint: summary.then(Fingerprint::default),
+            fingerprint: summary.then(|| Fingerprint::new(shard.is_some())),
             meter: None,
             roll_call: None,
             chunks: Vec::new(),
@@ -74,7 +74,7 @@ impl Feed {
                 roll_call.review(self.reader.name(), all, matches!(more, Ok(false))).inspect_err(|_| all.clear())?;
             }
             if let Some(fingerprint) = &mut self.fingerprint {
-                all.iter().for_each(|record| fingerprint.add(record.name, record.sequence));
+                all.iter().for_each(|record| fingerprint.add(record.name, record.description, record.sequence));
             }
             if let Some(shard) = self.shard {
                 let mine = self.unsharded.iter().filter(|record| shard.holds(record.index / self.records_per_query));

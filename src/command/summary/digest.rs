@@ -13,7 +13,7 @@ pub(super) const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 /// A 64-bit hash, written as hexadecimal text since JSON readers round large numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-struct Checksum(u64);
+pub(super) struct Checksum(u64);
 
 impl Checksum {
     #[inline]
@@ -54,12 +54,15 @@ pub fn hash(bytes: &[u8]) -> u64 {
     Checksum::default().then(bytes).0
 }
 
-/// Identifies an input file by its records: all are counted, and a sample is hashed.
+/// Identifies an input file by its records: all are counted, and a sample is hashed, at no cost that shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fingerprint {
     pub records: u64,
     pub symbols: u64,
     checksum: Checksum,
+    /// Of every record, whole. Only shards have it, since theirs must be the same input.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) full_checksum: Option<Checksum>,
 }
 
 impl Fingerprint {
@@ -67,15 +70,28 @@ impl Fingerprint {
     const THEN_ONE_IN: u64 = 64;
     const SYMBOLS_HASHED: usize = 4096;
 
+    pub fn new(is_of_shard: bool) -> Self {
+        Self { full_checksum: is_of_shard.then(Checksum::default), ..Self::default() }
+    }
+
     /// Takes the next record of the file, whichever shard it belongs to.
     #[inline]
-    pub fn add(&mut self, name: &[u8], sequence: &[u8]) {
+    pub fn add(&mut self, name: &[u8], description: &[u8], sequence: &[u8]) {
+        if let Some(full) = &mut self.full_checksum {
+            *full = full.then(name).then(description).then(sequence);
+        }
         if self.records < Self::FIRST_HASHED || self.records.is_multiple_of(Self::THEN_ONE_IN) {
             let start = &sequence[..sequence.len().min(Self::SYMBOLS_HASHED)];
             self.checksum = self.checksum.then(name).then(start);
         }
         self.records += 1;
         self.symbols += sequence.len() as u64;
+    }
+
+    /// Whether two files can be the same. A stored summary may lack the full checksum.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        (self.records, self.symbols, self.checksum) == (other.records, other.symbols, other.checksum)
+            && self.full_checksum.zip(other.full_checksum).is_none_or(|(ours, theirs)| ours == theirs)
     }
 
     /// Describes the file, once all its records are added.
@@ -97,18 +113,26 @@ pub struct Input {
 pub struct Rows {
     pub rows: u64,
     checksum: Checksum,
+    /// The bytes of the longest row, which is as much of a line as `gather` reads. Some stored summaries lack it.
+    #[serde(default)]
+    pub longest_row: Option<u64>,
 }
 
 impl Rows {
     /// Takes one row, with its line end.
     #[inline]
     pub fn add(&mut self, row: &[u8]) {
-        self.merge(Self { rows: 1, checksum: Checksum::default().then(row) });
+        self.merge(Self { rows: 1, checksum: Checksum::default().then(row), longest_row: Some(row.len() as u64) });
     }
 
     #[inline]
     pub(super) fn merge(&mut self, other: Self) {
         self.rows += other.rows;
         self.checksum.0 = self.checksum.0.wrapping_add(other.checksum.0);
+        self.longest_row = self.longest_row.max(other.longest_row);
+    }
+
+    pub fn has_checksum_of(&self, other: &Self) -> bool {
+        self.checksum == other.checksum
     }
 }

@@ -9,17 +9,16 @@ use serde_json::value::Value;
 
 use super::digest::{Input, Rows};
 use super::distribution::Distribution;
-use super::layout::Layout;
 use super::statistics::{Counts, Histograms, MILLION, Statistics};
 use super::tally::Tally;
 
 /// Rises only when a field changes its meaning or goes. Readers skip fields that they do not know.
 ///
-/// Version 2 has `run.scale`. A run with whole scores is written as version 1, which older readers take.
+/// Version 1 differs only in that it has no `run.scale`.
 const FORMAT_VERSION: u64 = 2;
 const PERCENTILES: [u8; 7] = [1, 5, 25, 50, 75, 95, 99];
-/// More than a summary with every bin in use, and little enough to read into memory.
-const LARGEST_FILE: u64 = 64 << 20;
+/// More than any run's summary takes, and little enough to read into memory.
+const LARGEST_FILE: u64 = 256 << 20;
 
 /// What the results of a run are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,7 +44,7 @@ pub struct Run {
     pub inputs: Vec<Input>,
     pub measure: Measure,
     /// What the scores in the histograms have been multiplied by, to make them whole.
-    #[serde(default = "unscaled", skip_serializing_if = "is_unscaled")]
+    #[serde(default = "unscaled")]
     pub scale: u32,
     /// The options that decide what the table holds.
     pub settings: BTreeMap<String, Value>,
@@ -57,10 +56,6 @@ pub struct Run {
 
 fn unscaled() -> u32 {
     1
-}
-
-fn is_unscaled(scale: &u32) -> bool {
-    *scale == 1
 }
 
 /// A run and the statistics of its results.
@@ -148,7 +143,7 @@ impl Summary {
             .as_ref()
             .map(|similarities| Overview::new(similarities, MILLION, |value| value as f64 / MILLION as f64));
         let document = Document {
-            format_version: if self.run.scale == 1 { 1 } else { FORMAT_VERSION },
+            format_version: FORMAT_VERSION,
             pairlane_version: self.version.clone(),
             run: self.run.clone(),
             table: self.table,
@@ -164,7 +159,9 @@ impl Summary {
             pairs_per_engine: engines,
             histograms,
         };
-        Layout::write(&document)
+        let mut json = serde_json::to_vec_pretty(&document).expect("a summary has only text keys");
+        json.push(b'\n');
+        json
     }
 
     /// Reads a summary and checks that its numbers fit together.
@@ -180,27 +177,17 @@ impl Summary {
             "the summary has format version {format_version}, and this pairlane reads up to version \
              {FORMAT_VERSION}; use the pairlane that wrote it, or a newer one"
         );
-        Self::from_current_json(json).context("the summary is damaged")
+        Self::from_known_version(json).context("the summary is damaged")
     }
 
-    fn from_current_json(json: &[u8]) -> Result<Self> {
-        let Document {
-            format_version,
-            pairlane_version,
-            run,
-            table,
-            warnings,
-            counts,
-            pairs_per_engine,
-            histograms,
-            ..
-        } = serde_json::from_slice(json)?;
+    fn from_known_version(json: &[u8]) -> Result<Self> {
+        let Document { pairlane_version, run, table, warnings, counts, pairs_per_engine, histograms, .. } =
+            serde_json::from_slice(json)?;
         if let Some(Shard { number, count, .. }) = run.shard {
             ensure!((1..=count).contains(&number), "there is no shard {number}/{count}");
         }
         ensure!(run.shard.is_some() == table.is_some(), "`shard` and `table` come together");
-        let has_scale = matches!((format_version, run.scale), (1, 1) | (2, 10 | 100));
-        ensure!(has_scale, "format version {format_version} cannot have a scale of {}", run.scale);
+        ensure!(matches!(run.scale, 1 | 10 | 100), "there is no scale of {}", run.scale);
         ensure!((0.0..1e15).contains(&run.seconds), "its time is out of range");
         let statistics = Statistics { counts, engines: pairs_per_engine, histograms };
         statistics.check()?;

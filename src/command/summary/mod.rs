@@ -13,7 +13,6 @@ mod bins;
 mod digest;
 mod distribution;
 mod document;
-mod layout;
 mod shards;
 mod statistics;
 mod tally;

@@ -20,15 +20,16 @@ pub fn join(shards: &[(&Path, &Summary)]) -> Result<Summary> {
         statistics: Default::default(),
         warnings: 0,
     };
+    whole.run.inputs.iter_mut().for_each(|input| input.content.full_checksum = None);
     let mut paths = BTreeMap::new();
     let mut count = 0;
     for &(path, summary) in shards {
-        let (name, first_name) = (path.display(), first_path.display());
+        let name = path.display();
         let Some(shard) = summary.run.shard else {
             bail!("{name}: not the summary of a shard; its run had no `--shard`");
         };
         if let Some(difference) = summary.difference_from(first) {
-            bail!("{name}: not a shard of the same run as {first_name}: {difference}");
+            bail!("{name}: not a shard of the same run as {}: {difference}", first_path.display());
         }
         count = shard.count;
         if let Some(other) = paths.insert(shard.number, path) {
@@ -60,8 +61,9 @@ impl Summary {
     ///
     /// Inputs are compared by content, since the nodes of a cluster may see them at other paths.
     pub fn difference_from(&self, other: &Self) -> Option<String> {
-        let (ours, theirs) = (&self.run, &other.run);
-        let contents = |run: &Run| run.inputs.iter().map(|input| input.content.clone()).collect::<Vec<_>>();
+        let ours = &self.run;
+        let theirs = &other.run;
+        let mut inputs = ours.inputs.iter().zip(&theirs.inputs);
         let mut settings = ours.settings.keys().chain(theirs.settings.keys());
         let what = if self.version != other.version {
             "the version of pairlane"
@@ -75,7 +77,9 @@ impl Summary {
             "the number of shards"
         } else if ours.shard.map(|shard| shard.header) != theirs.shard.map(|shard| shard.header) {
             "`--no-header`"
-        } else if contents(ours) != contents(theirs) {
+        } else if ours.inputs.len() != theirs.inputs.len()
+            || !inputs.all(|(one, other)| one.content.agrees_with(&other.content))
+        {
             "the input"
         } else {
             return None;

@@ -3,7 +3,7 @@
 use super::table::WeightTable;
 use crate::model::alphabet::{self, Matching};
 
-/// A tool's rule. Each reads a symbol that is no nucleotide code as N, and U as T.
+/// A tool's rule. Each reads U as T, and the mask X and symbols that are no letters as N.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Codes {
     /// Codes that share a base score the rounded mean over the bases of the wider one.
@@ -15,6 +15,11 @@ pub enum Codes {
 const ANY_BASE: u8 = 0b1111;
 
 impl Codes {
+    /// Whether `symbol` has scores: all do but the letters that only proteins have.
+    pub fn scores(symbol: u8) -> bool {
+        !b"EFJLOPQZ".contains(&symbol.to_ascii_uppercase())
+    }
+
     /// The scores of all symbols. `matched` and `mismatched` are whole scores times `scale`.
     pub fn table(self, matched: i32, mismatched: i32, scale: u32, matching: Matching) -> WeightTable {
         let bases = |symbol: u8| match alphabet::bases(symbol) {
@@ -35,7 +40,8 @@ impl Codes {
                 mean.round() as i32 * scale as i32
             }
         };
-        let symbols = Vec::from_iter((b'!'..=b'~').filter(|&symbol| matching.fold(symbol) == symbol));
+        let symbols =
+            Vec::from_iter((b'!'..=b'~').filter(|&symbol| matching.fold(symbol) == symbol && Self::scores(symbol)));
         WeightTable { for_nucleotides: true, ..WeightTable::from_fn(&symbols, score, "the preset") }
     }
 }

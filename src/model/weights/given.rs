@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::bases::Codes;
-use super::decimal::{common_scale, scaled};
+use super::decimal::{as_whole, common_scale, scaled};
 #[cfg(feature = "matrices")]
 use super::matrices;
 use super::parse::Kind;
+use super::presets::Alphabet;
 use super::table::WeightTable;
 use crate::model::error::Error;
 
@@ -27,8 +28,15 @@ pub struct Uniform {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Gaps {
     pub open: u32,
-    /// The second piece: its opening, and its penalty for each symbol.
-    pub long: Option<(u32, u32)>,
+    pub long: Option<LongGap>,
+}
+
+/// The second piece of a gap's penalty.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LongGap {
+    pub open: u32,
+    /// The penalty for each symbol.
+    pub extend: u32,
 }
 
 /// The costs of a weighted edit distance.
@@ -100,7 +108,7 @@ impl Costs {
     ///
     /// A cost above 2²⁸.
     pub fn with_long_gap(mut self, open: u32, extend: u32) -> Result<Self, Error> {
-        self.gaps.long = Some((open, extend));
+        self.gaps.long = Some(LongGap { open, extend });
         check_sizes(&[open, extend]).map(|()| self)
     }
 }
@@ -115,8 +123,8 @@ pub struct Scores {
     pub(super) gaps: Gaps,
     /// What the weights above have been multiplied by.
     scale: u32,
-    /// Whether these are the weights of a tool for nucleotides, under which U is T.
-    pub(crate) is_nucleotide_preset: bool,
+    /// For a preset, what its weights are for.
+    pub(crate) alphabet: Option<Alphabet>,
 }
 
 #[derive(Clone, Debug)]
@@ -147,12 +155,17 @@ impl Scores {
     /// As for [`with_gap`](Self::with_gap).
     pub fn decimal(matched: f64, mismatched: f64, gap: f64) -> Result<Self, Error> {
         let scale = common_scale([matched, mismatched])?;
-        let (matched, mismatched) = (scaled(matched, scale)?, scaled(mismatched, scale)?);
+        let matched = scaled(matched, scale)?;
+        let mismatched = scaled(mismatched, scale)?;
         Self::new(ScoresKind::Uniform { matched, mismatched, codes: None }, scale).with_gap(gap)
     }
 
     pub(super) fn of_bases(matched: i32, mismatched: i32, codes: Codes) -> Self {
         Self::new(ScoresKind::Uniform { matched, mismatched, codes: Some(codes) }, 1)
+    }
+
+    pub(super) fn of_table(table: WeightTable, scale: u32) -> Self {
+        Self::new(ScoresKind::Matrix(Arc::new(table)), scale)
     }
 
     /// A substitution matrix of your own: the `score` of each two of `symbols`, the query's first, and that of a gap.
@@ -178,7 +191,7 @@ impl Scores {
         }
         let table = WeightTable::from_fn(symbols, score, "the matrix");
         check_sizes(&Vec::from_iter(table.rows.iter().flatten().map(|score| score.unsigned_abs())))?;
-        Self::new(ScoresKind::Matrix(Arc::new(table)), 1).with_gap(gap)
+        Self::of_table(table, 1).with_gap(gap)
     }
 
     /// The substitution matrix in a text in NCBI's format, with the score of a symbol against a gap.
@@ -199,7 +212,7 @@ impl Scores {
     /// Text that is not such a matrix: the message names the line. Otherwise as for [`with_gap`](Self::with_gap).
     pub fn parse_matrix(text: &[u8], gap: impl Into<f64>) -> Result<Self, Error> {
         let (table, scale) = WeightTable::parse(text, Kind::Scores)?;
-        Self::new(ScoresKind::Matrix(Arc::new(table)), scale).with_gap(gap)
+        Self::of_table(table, scale).with_gap(gap)
     }
 
     /// A named substitution matrix, such as `blosum62`, with the score of a symbol against a gap.
@@ -212,7 +225,7 @@ impl Scores {
     /// A name that is not one of the [`matrix_names`](Self::matrix_names), in any case, or a gap score above 0.
     #[cfg(feature = "matrices")]
     pub fn matrix(name: &str, gap: i32) -> Result<Self, Error> {
-        Self::new(ScoresKind::Matrix(Arc::new(matrices::named(name)?)), 1).with_gap(gap)
+        Self::of_table(matrices::named(name)?, 1).with_gap(gap)
     }
 
     /// The names that [`matrix`](Self::matrix) takes.
@@ -229,7 +242,7 @@ impl Scores {
     pub fn with_gap(mut self, gap: impl Into<f64>) -> Result<Self, Error> {
         let gap = gap.into();
         let [penalty] = self.penalties([gap])?;
-        if gap > 0.0 {
+        if gap > 0.0 && penalty > 0 {
             return Err(Error::Weights(format!("the gap score must not be positive; for a penalty give -{gap}")));
         }
         Ok(Self { gap: -penalty.cast_signed(), ..self })
@@ -253,7 +266,8 @@ impl Scores {
     ///
     /// As for [`with_gap_open`](Self::with_gap_open).
     pub fn with_long_gap(mut self, open: impl Into<f64>, extend: impl Into<f64>) -> Result<Self, Error> {
-        self.gaps.long = Some(self.penalties([open.into(), extend.into()])?.into());
+        let [open, extend] = self.penalties([open.into(), extend.into()])?;
+        self.gaps.long = Some(LongGap { open, extend });
         Ok(self)
     }
 
@@ -279,17 +293,18 @@ impl Scores {
 
     /// The [`Bound::MinScore`](crate::Bound::MinScore) that keeps just the scores of `least` or more.
     pub fn scale_bound(&self, least: f64) -> i64 {
-        let nearest = (least * f64::from(self.scale)).round();
-        (nearest as i64).saturating_add((nearest / f64::from(self.scale) < least).into())
+        let scaled = least * f64::from(self.scale);
+        as_whole(scaled).unwrap_or(scaled.ceil()) as i64
     }
 
     fn new(kind: ScoresKind, scale: u32) -> Self {
-        Self { kind, gap: 0, gaps: Gaps::default(), scale, is_nucleotide_preset: false }
+        Self { kind, gap: 0, gaps: Gaps::default(), scale, alphabet: None }
     }
 
     /// The sizes of new `weights`, once the scale has been raised to make them whole.
     fn penalties<const N: usize>(&mut self, weights: [f64; N]) -> Result<[u32; N], Error> {
-        let (old, scale) = (f64::from(self.scale), common_scale(weights)?.max(self.scale));
+        let old = f64::from(self.scale);
+        let scale = common_scale(weights)?.max(self.scale);
         if scale > self.scale {
             let raise = |weight: &mut i32| scaled(f64::from(*weight) / old, scale).map(|raised| *weight = raised);
             match &mut self.kind {
@@ -299,7 +314,7 @@ impl Scores {
                 ScoresKind::Matrix(table) => Arc::make_mut(table).rows.iter_mut().flatten().try_for_each(raise),
             }?;
             raise(&mut self.gap)?;
-            let long = self.gaps.long.iter_mut().flat_map(|(open, extend)| [open, extend]);
+            let long = self.gaps.long.iter_mut().flat_map(|LongGap { open, extend }| [open, extend]);
             for penalty in long.chain([&mut self.gaps.open]) {
                 *penalty = scaled(f64::from(*penalty) / old, scale)?.unsigned_abs();
             }

@@ -1,7 +1,8 @@
 //! The one form that the engines take weights in: a cost, never negative, for each column of an alignment.
 
+use super::bases::Codes;
 use super::gaps::{GapModel, Piece};
-use super::given::{Costs, CostsKind, Gaps, Scores, ScoresKind, Uniform};
+use super::given::{Costs, CostsKind, Gaps, LongGap, Scores, ScoresKind, Uniform};
 use super::table::{GAP, WeightTable};
 use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
 use crate::model::error::{Error, Side};
@@ -19,8 +20,9 @@ pub struct Weights {
     best: Best,
     /// The most that any symbol can score, or 0 if that is more.
     highest: i32,
-    /// The cheapest deletion that costs anything, and whether another is free.
-    cheapest_deletion: (Option<u32>, bool),
+    /// The cheapest deletion that costs anything.
+    cheapest_deletion: Option<u32>,
+    has_free_deletion: bool,
     uniform: Option<Uniform>,
     metric: Option<Metric>,
     is_for_proteins: bool,
@@ -52,9 +54,9 @@ impl Weights {
             }
         }
         let mut deletions = bytes[1..].iter().map(|&reference| columns[column(NO_SYMBOL, reference)]);
-        let cheapest_deletion = (deletions.clone().filter(|&cost| cost > 0).min(), deletions.any(|cost| cost == 0));
         Self {
-            cheapest_deletion,
+            cheapest_deletion: deletions.clone().filter(|&cost| cost > 0).min(),
+            has_free_deletion: deletions.any(|cost| cost == 0),
             columns,
             known,
             best: Best::Same(0),
@@ -67,27 +69,27 @@ impl Weights {
         }
     }
 
-    fn of_uniform(uniform: Uniform, matching: Matching) -> Self {
+    fn of_uniform(uniform: Uniform, matching: Matching, is_known: impl Fn(u8) -> bool) -> Self {
         let cost = |query, reference| match (query, reference) {
             (NO_SYMBOL, _) => uniform.deletion,
             (_, NO_SYMBOL) => uniform.insertion,
             _ if matching.matches(query, reference) => uniform.matched,
             _ => uniform.mismatched,
         };
-        Self { uniform: Some(uniform), ..Self::new(matching, |_| true, cost) }
+        Self { uniform: Some(uniform), ..Self::new(matching, is_known, cost) }
     }
 
     /// The weights of a unit-cost distance. For indel distance a substitution costs more than two gaps.
     pub fn of_metric(metric: Metric, matching: Matching) -> Self {
         let mismatched = if metric == Metric::Edit { 1 } else { 3 };
         let uniform = Uniform { matched: 0, mismatched, insertion: 1, deletion: 1 };
-        Self { metric: Some(metric), ..Self::of_uniform(uniform, matching) }
+        Self { metric: Some(metric), ..Self::of_uniform(uniform, matching, |_| true) }
     }
 
     /// The weights of `costs`.
     pub fn of_costs(costs: &Costs, matching: Matching) -> Result<Self, Error> {
         let linear = match &costs.kind {
-            CostsKind::Uniform(uniform) => Self::of_uniform(*uniform, matching),
+            CostsKind::Uniform(uniform) => Self::of_uniform(*uniform, matching, |_| true),
             CostsKind::Table(table) => Self::of_table(table, matching)?,
         };
         Ok(linear.with_gaps(costs.gaps, |cost| cost))
@@ -96,7 +98,7 @@ impl Weights {
     /// Gives linear weights their `gaps`. A symbol's cost against a gap holds a `penalty`, which a second piece replaces.
     fn with_gaps(self, gaps: Gaps, penalty: impl Fn(u32) -> u32) -> Self {
         let mut first = Piece { open: gaps.open, extra: [[0; 128]; 2] };
-        let Some((open, extend)) = gaps.long else {
+        let Some(LongGap { open, extend }) = gaps.long else {
             return Self { gaps: GapModel(Vec::from_iter((gaps.open > 0).then_some(first))), ..self };
         };
         let mut second = Piece { open, ..first };
@@ -112,8 +114,8 @@ impl Weights {
         };
         let cheapest = Self::new(self.matching, |symbol| self.known[usize::from(symbol)] == 0, cost);
         let uniform = self.uniform.and_then(|_| cheapest.find_uniform());
-        let (gaps, Self { best, is_for_proteins, .. }) = (GapModel(vec![first, second]), self);
-        Self { gaps, uniform, best, is_for_proteins, ..cheapest }
+        let Self { best, is_for_proteins, .. } = self;
+        Self { gaps: GapModel(vec![first, second]), uniform, best, is_for_proteins, ..cheapest }
     }
 
     fn of_table(table: &WeightTable, matching: Matching) -> Result<Self, Error> {
@@ -136,7 +138,8 @@ impl Weights {
         if matching.uracil && is_for_proteins {
             return Err(Error::Unsupported("this matrix is for proteins, which have no reverse strand".into()));
         }
-        let (places, all) = (matrix.places(matching)?, Vec::from_iter(0..matrix.labels.len()));
+        let places = matrix.places(matching)?;
+        let all = Vec::from_iter(0..matrix.labels.len());
         let places = |symbol: u8| &places[usize::from(symbol & 127)];
         let best_of = |rows: &[usize]| matrix.cells(rows, &all).fold(least_best, i32::max);
         let best: [i32; 256] =
@@ -154,16 +157,17 @@ impl Weights {
     pub fn of_scores(scores: &Scores, matching: Matching) -> Result<Self, Error> {
         // No column may score more than the best, not even a symbol of a long gap.
         let gap = scores.gap;
-        let least_best = scores.gaps.long.map_or(gap, |(_, extend)| gap.max(-(extend as i32)));
+        let least_best = scores.gaps.long.map_or(gap, |long| gap.max(-(long.extend as i32)));
         let linear = match scores.kind {
             ScoresKind::Uniform { matched, mismatched, codes: Some(codes) } if !matching.iupac => {
                 Self::of_matrix(&codes.table(matched, mismatched, scores.scale(), matching), gap, least_best, matching)?
             }
-            ScoresKind::Uniform { matched, mismatched, .. } => {
+            ScoresKind::Uniform { matched, mismatched, codes } => {
                 let best = matched.max(mismatched).max(least_best);
                 let [matched, mismatched, insertion] = [matched, mismatched, gap].map(|score| best.abs_diff(score));
                 let uniform = Uniform { matched, mismatched, insertion, deletion: gap.unsigned_abs() };
-                Self { best: Best::Same(best), ..Self::of_uniform(uniform, matching) }
+                let is_known = |symbol| codes.is_none() || Codes::scores(symbol);
+                Self { best: Best::Same(best), ..Self::of_uniform(uniform, matching, is_known) }
             }
             ScoresKind::Matrix(ref matrix) => Self::of_matrix(matrix, gap, least_best, matching)?,
         };
@@ -226,10 +230,10 @@ impl Weights {
     /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
     pub fn longest_stretch(&self, Task { query, reference, bound }: Task) -> usize {
         let Some(bound) = bound.checked_sub(self.gaps.least_opening()) else { return query.len().min(reference.len()) };
-        let (Some(cheapest), some_are_free) = self.cheapest_deletion else { return reference.len() };
+        let Some(cheapest) = self.cheapest_deletion else { return reference.len() };
         // Each symbol whose deletion costs anything is aligned with one of the query, or paid for.
         let most = (query.len() as u64 + bound / u64::from(cheapest)).min(reference.len() as u64) as usize;
-        if !some_are_free {
+        if !self.has_free_deletion {
             return most;
         }
         let mut costly = reference.iter().rev().enumerate().filter(|&(_, &symbol)| self.deletion(symbol) > 0);
@@ -238,7 +242,7 @@ impl Weights {
 
     /// Whether any stretch of a reference can be deleted at no cost.
     pub fn deletes_freely(&self) -> bool {
-        self.cheapest_deletion.0.is_none() && self.gaps.is_linear()
+        self.cheapest_deletion.is_none() && self.gaps.is_linear()
     }
 
     /// The costs of columns, where they depend only on whether the known symbols match. A table can still refuse symbols.

@@ -13,6 +13,8 @@ mod presets;
 mod sheet;
 mod table;
 
+pub use decimal::as_whole;
 pub use gains::{Gains, greatest_common_divisor};
 pub use given::{Costs, Scores, Uniform};
 pub use lowered::Weights;
+pub use presets::{Alphabet, is_plainly_nucleotides};

@@ -7,7 +7,7 @@
 //! -   2  2  0     the last row: a symbol only in the reference
 //! ```
 
-use super::decimal::{common_scale, scale_of, scaled};
+use super::decimal::{as_whole, common_scale, scale_of, scaled};
 use super::sheet::{self, SheetRow};
 use super::table::{GAP, WeightTable};
 use crate::model::error::{Error, MAX_WEIGHT};
@@ -20,12 +20,14 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// What messages call a cell, and the table.
-    fn words(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Costs => ("cost", "cost table"),
-            Self::Scores => ("score", "matrix"),
-        }
+    /// What messages call a cell.
+    fn cell(self) -> &'static str {
+        if self == Self::Costs { "cost" } else { "score" }
+    }
+
+    /// What they call the table.
+    fn table(self) -> &'static str {
+        if self == Self::Costs { "cost table" } else { "matrix" }
     }
 }
 
@@ -57,7 +59,7 @@ impl WeightTable {
             cells.collect::<Result<_, _>>().map_err(|error| on_line(line)(error.to_string()))
         };
         let rows = found.into_iter().flatten().map(whole).collect::<Result<_, _>>()?;
-        let name = format!("line {} of the {}", header.line, kind.words().1);
+        let name = format!("line {} of the {}", header.line, kind.table());
         Ok((Self { labels, rows, name, for_nucleotides: false }, scale))
     }
 }
@@ -83,8 +85,8 @@ fn weights(row: &SheetRow, place: usize, labels: &[u8], kind: Kind) -> Result<Ve
     let has_format = kind == Kind::Scores && cells.iter().all(|cell| before_three_digits(cell).is_some());
     let weights = cells.into_iter().map(|cell| weight(cell, kind, has_format)).collect::<Result<Vec<_>, _>>()?;
     if weights.len() != labels.len() {
-        let (count, word, plural) = (weights.len(), kind.words().0, if weights.len() == 1 { "" } else { "s" });
-        return Err(format!("{count} {word}{plural}, but the header has {} symbols", labels.len()));
+        let plural = if weights.len() == 1 { "" } else { "s" };
+        return Err(format!("{} {}{plural}, but the header has {} symbols", weights.len(), kind.cell(), labels.len()));
     }
     Ok(weights)
 }
@@ -95,7 +97,8 @@ fn on_line(line: usize) -> impl Fn(String) -> Error {
 
 /// The header, and the rows below it. Anything above it is a title.
 fn split_header(rows: &[SheetRow], kind: Kind) -> Result<(&SheetRow, &[SheetRow]), Error> {
-    let (weight, gap) = (kind.words().0, if kind == Kind::Costs { " -" } else { "" });
+    let weight = kind.cell();
+    let gap = if kind == Kind::Costs { " -" } else { "" };
     let holds_weights = |row: &SheetRow| {
         let cells = row.filled();
         let numbers = cells[1..].iter().filter(|cell| is_number(cell)).count();
@@ -176,7 +179,7 @@ fn weight(cell: &str, kind: Kind, has_format: bool) -> Result<f64, String> {
     let problem = match (number(cell), kind) {
         (None, _) => "is not a number".into(),
         (Some(cost), Kind::Costs) if cost < 0.0 => "is negative; costs are 0 or more".into(),
-        (Some(cost), Kind::Costs) if cost.fract() != 0.0 => "is not a whole number; scale all the costs up".into(),
+        (Some(cost), Kind::Costs) if as_whole(cost).is_none() => "is not a whole number; scale all the costs up".into(),
         (Some(score), _) if scale_of(score).is_none() => {
             "has more than two decimals; round it, or scale all the scores up".into()
         }
@@ -186,7 +189,7 @@ fn weight(cell: &str, kind: Kind, has_format: bool) -> Result<f64, String> {
         }
         (Some(weight), _) => return Ok(weight),
     };
-    Err(format!("the {} {} {problem}", kind.words().0, shown(cell)))
+    Err(format!("the {} {} {problem}", kind.cell(), shown(cell)))
 }
 
 /// The start of `cell`, fit for a one-line message.

@@ -49,7 +49,8 @@ impl WeightTable {
         for (place, &label) in self.labels.iter().enumerate() {
             let first = places_of(label)[0];
             if self.rows[place] != self.rows[first] || self.rows.iter().any(|row| row[place] != row[first]) {
-                let ([first, label], name) = ([self.labels[first], label].map(char::from), &self.name);
+                let [first, label] = [self.labels[first], label].map(char::from);
+                let name = &self.name;
                 let need = match first.eq_ignore_ascii_case(&label) {
                     true => "which needs case-sensitive matching",
                     false => "but with a reverse strand U is T",
