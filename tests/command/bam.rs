@@ -42,7 +42,7 @@ fn reads_are_primary_records_as_they_were_sequenced() {
         ("b", 2048 + 16, "AAC", "ABC"),
         ("m", 1 + 128 + 16, "GGA", "123"),
         ("m", 1 + 64, "TTC", "456"),
-        ("c", 4 + 512 + 1024, "G", "*"),
+        ("c", 4 + 64 + 512 + 1024, "G", "*"),
     ];
     let plain = "@a\nACGTR\n+\nABCDE\n@b\nNYCGTT\n+\nFEDCBA\n@m/1\nTTC\n+\n456\n@m/2\nTCC\n+\n321\n>c\nG\n";
     let expected = Folder::with(plain, ">r\nACGT\n").run("cross q r --format sam");
@@ -53,6 +53,21 @@ fn reads_are_primary_records_as_they_were_sequenced() {
     }
     for form in [bgzf(&bam(&[])), b"@HD\tVN:1.6\n".to_vec()] {
         assert_eq!(Folder::with(form, "").run("pairs q --no-header"), "");
+    }
+}
+
+#[test]
+fn sam_is_known_by_any_first_line() {
+    let read = sam(&[("a", 16, "AACC", "*")]);
+    let long = format!("long\t256\tc\t1\t0\t{}\t*\t0\t0\t*\t*\n", "1M1D".repeat(20_000));
+    let comment = format!("@CO\t{}\n", "x".repeat(70_000));
+    for start in ["@CO\n", "@CO\tby hand\n@CO\n", "@HD\tSO:unknown\tVN:1.6\n", "@SQ\tLN:9\tSN:c\n", &comment, &long] {
+        let folder = Folder::with(format!("{start}{read}"), ">r\nGGTT\n");
+        assert_eq!(folder.run("cross q r --no-header --columns query,distance"), "a\t0\n");
+    }
+    for header in ["CO", "RG\tBC:Z:ACGT"] {
+        let folder = Folder::with(format!("@{header}\nGGTT\n+\nIIII\n"), ">r\nGGTT\n");
+        assert_eq!(folder.run("cross q r --no-header --columns distance"), "0\n");
     }
 }
 

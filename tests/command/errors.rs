@@ -114,10 +114,34 @@ fn limits_apply_while_reading() {
         ("echo '>a'; yes ACGT", "--max-length"),
         ("echo @a; yes ACGT | tr -d '\\n'", "--max-length"),
         ("printf '>'; yes 'a 1' | tr -d '\\n'", "1 MiB"),
+        ("printf '>'; head -c 3000000 /dev/zero | tr '\\0' A; printf '\\nACGT\\n'", "1 MiB"),
+        ("printf '>'; head -c 3000000 /dev/zero | tr '\\0' A; printf '\\n<ACGT\\n'", "--max-length"),
         ("printf @; yes a | tr -d '\\n'", "1 MiB"),
     ] {
         let script = format!("pairlane pairs <(({endless}) 2>/dev/null) --max-length 2M");
         crate::support::assert_failure(&script, &folder.try_shell(&script), 1, &[cause]);
+    }
+}
+
+/// The run cannot end before its output is read, so the change falls within it.
+#[test]
+fn a_file_that_changes_while_it_is_read() {
+    let sequences = related(2000, 60..70).0;
+    let sequences = Vec::from_iter(sequences.iter().cycle().take(200_000).cloned());
+    let text = fasta("s", &sequences);
+    let folder = Folder::with("", ">r\nACGT\n");
+    for content in
+        [text.clone().into_bytes(), sequences.join("\n").into(), bgzf(text.as_bytes()), gzip(text.as_bytes())]
+    {
+        for (change, run) in [
+            ("truncate -s 0 q", "cross q r -t 1"),
+            ("printf C | dd of=q bs=1 seek=$(($(wc -c < q) - 3)) conv=notrunc 2>/dev/null", "cross q r -t 2"),
+            ("echo >> q", "cross - r -t 2 < q"),
+        ] {
+            folder.write("q", &content);
+            let script = format!("touch -t 200001010000 q; pairlane {run} | {{ read -r; {change}; cat > /dev/null; }}");
+            crate::support::assert_failure(&script, &folder.try_shell(&script), 1, &["changed while it was read"]);
+        }
     }
 }
 

@@ -60,7 +60,7 @@ fn sam_that_could_not_be_valid_is_refused() {
         (">a\nA\n>b\nA\n", ">r\nA\n>r\nC\n", ["r: record 2 (r)", "another sequence"]),
         (">a\nA\n", ">r(1)\nA\n", ["r: record 1", "reference names"]),
         (">é\nA\n", ">r\nA\n", ["q: record 1", "query names"]),
-        (">a\nA-C\n", ">r\nA\n", ["q: record 1", "'-'"]),
+        (">a\nMK*L\n", ">r\nA\n", ["q: record 1", "SAM"]),
     ] {
         let folder = Folder::with(queries, references);
         folder.fails("pairs q r --format sam", 1, &words);

@@ -48,8 +48,6 @@ fn untidy_forms(clean: &str, size: usize) -> Vec<(&'static str, Vec<u8>)> {
         ("bom", format!("\u{FEFF}{clean}").into()),
         ("utf16le", utf16(&described, u16::to_le_bytes)),
         ("utf16be", utf16(&clean.replace('\n', "\r\n"), u16::to_be_bytes)),
-        ("utf16le-unmarked", utf16(clean, u16::to_le_bytes)[2..].into()),
-        ("utf16be-unmarked", utf16(clean, u16::to_be_bytes)[2..].into()),
         ("titled", format!("# made by hand\nPlate 1, second try\n====================\n\n{clean}").into()),
         ("utf16-gzip", gzip(&utf16(clean, u16::to_le_bytes))),
         ("crlf", clean.replace('\n', "\r\n").into()),
@@ -138,7 +136,7 @@ fn names_end_at_a_blank_and_default_to_the_number() {
 fn sequences_may_begin_with_markers() {
     let text = "@a\n+A\n+\nII\n@b\n@\n+\n+\n@c\n+\n@d\n+\n+\n@\n";
     let folder = Folder::with(text, text.replace('\n', "\r\n"));
-    let rows = folder.run("pairs q r --no-header --columns query,reference_length,distance");
+    let rows = folder.run("pairs q r --raw --no-header --columns query,reference_length,distance");
     assert_eq!(rows, "a\t2\t0\nb\t1\t0\nc\t0\t0\nd\t1\t0\n");
 }
 

@@ -8,6 +8,7 @@ mod errors;
 mod faults;
 mod formats;
 mod inputs;
+mod letters;
 mod listed;
 mod marks;
 mod modes;

@@ -1,4 +1,4 @@
-//! Marks that can mean only one thing give the clean file's rows, and other text keeps its own.
+//! Marks that can mean only one thing give the clean file's rows.
 
 use crate::support::{Folder, fasta, gzip, random_dna};
 
@@ -72,12 +72,12 @@ fn marks_anywhere_in_a_large_file_of_dna() {
 #[test]
 fn marks_on_proteins() {
     let sequences =
-        ["MKWVTFISLLFLFSSAYSRGVFRRDAHKSEVAHRFKDLGEENFKALVLIAFAQYLQQCPFEDHVK*", "CASSLGQAYEQYF", "MEEPQSDPSV"];
+        ["MKWVTFISLLFLFSSAYSRGVFRRDAHKSEVAHRFKDLGEENFKALVLIAFAQYLQQCPFEDHVK", "CASSLGQAYEQYF", "MEEPQSDPSV"];
     assert_forms(&sequences.map(String::from), 1);
 }
 
 #[test]
-fn a_record_of_only_marks_is_empty_among_dna() {
+fn a_record_of_only_marks_is_empty() {
     let folder = Folder::with(">a,\nACGT,\n>b,\n,\n>c\n; no amplicon\n>d\n--\n", ">r\n");
     assert_eq!(folder.run(&format!("cross q r {ROWS}")), "a\t4\t4\nb\t0\t0\nc\t0\t0\nd\t0\t0\n");
 }
@@ -95,34 +95,12 @@ fn names_keep_the_separators_that_are_their_own() {
 }
 
 #[test]
-fn other_text_keeps_every_symbol() {
-    let texts = [
-        "#hashtag",
-        "Hello, world,",
-        "kitten;",
-        "THIS IS A TEST,",
-        "this is a line that ends in a mark,",
-        "AREA 51",
-        "12 345",
-        "if x>y\nthen",
-        "A>G",
-        "CAT\n@home",
-        "one\n; two\n//",
-        "\"quoted\"",
-        "well-known",
-        "said\n\">who\"",
-    ];
-    let text: String = texts.iter().map(|text| format!(">t\n{text}\n")).collect();
-    let folder = Folder::with(text, ">empty\n");
-    let row = |text: &str| format!("t\t{0}\t{0}\n", text.replace([' ', '\n'], "").len());
-    assert_eq!(folder.run(&format!("cross q r {ROWS}")), texts.map(row).concat());
-}
-
-#[test]
-fn raw_keeps_every_symbol_of_dna_in_silence() {
-    let folder = Folder::with("> a\n5'-ACGU-3'\n;x\n>b,\nAC-GT,\n--\n>c\nAC>d\nGT\n>e ACGTACGT\n", ">r\nT\n");
-    let rows = folder.run("cross q r --raw --strict --no-header --columns query,query_length");
-    assert_eq!(rows, "1\t12\nb,\t8\nc\t6\ne\t0\n");
+fn raw_keeps_every_symbol() {
+    let texts =
+        ["#hashtag", "Hello, world,", "5'-ACGU-3'\n;x", "AC-GT,\n--", "AC>d\nGT", "CAT\n@home", "rArC*", "12 345"];
+    let folder = Folder::with(texts.map(|text| format!(">t,\n{text}\n")).concat().repeat(4000), ">empty\n");
+    let row = |text: &str| format!("t,\t{0}\t{0}\n", text.replace([' ', '\n'], "").len());
+    assert!(folder.run(&format!("cross q r --raw {ROWS}")) == texts.map(row).concat().repeat(4000));
 }
 
 #[test]

@@ -20,7 +20,7 @@ fn each_line_of_a_list_is_its_own_name() {
         "ACGTTGCA\rACGTTGCC\r",
         "barcode\nACGTTGCA\nACGTTGCC\n",
         "DNA\nACGTTGCA\nACGTTGCC\nDNA\n",
-        "tag\nACGTTGCA\nACGTTGCC\n",
+        "Barcode list\nBARCODES\nACGTTGCA\nACGTTGCC\n",
         "Our kit, version 2\n\n# a note\n  ACGTTGCA \n;another\nACGTTGCC\t\n",
         "\"ACGTTGCA\",,\n,,\n\"ACGTTGCC\",,\n",
         ";ACGTTGCA\n;ACGTTGCC\n",
@@ -28,6 +28,10 @@ fn each_line_of_a_list_is_its_own_name() {
     ] {
         assert_eq!(rows(text, ""), LISTED, "{text:?}");
     }
+    for text in ["ACGTTGCA\t12\nACGTTGCC\t3\n", "ACGTTGCA\tACGTTGCN,TCGTTGCA\t4\nACGTTGCC\tACGTTGCN,TCGTTGCC\t9\n"] {
+        assert_eq!(rows(text, ""), LISTED, "{text:?}");
+    }
+    assert_eq!(rows("ACGTTGCA-1\nACGU+UGCC\n", ""), "ACGTTGCA-1\t8\t0\nACGU+UGCC\t8\t1\n");
     assert_eq!(rows("TAG\nACGTTGCA\n", ""), "TAG\t3\t6\nACGTTGCA\t8\t0\n");
     assert_eq!(rows("CASSLGF\nCASSQETQYF\n", "").lines().count(), 2);
     assert_eq!(rows("kitten\nsitting\n", "--raw"), "kitten\t6\t6\nsitting\t7\t6\n");
@@ -48,6 +52,12 @@ fn every_saved_form_of_a_table_reads_the_same() {
         clean.replace("bc2", "name,seq\nbc2"),
         clean.replace("\nbc", "\n,bc").replace("name", ",name"),
         format!("sep=,\nBarcodes of plate 1,\nAdapter: AGATCGGAAGAGC\n,\n{clean}"),
+        "bc1\t\t\tACGTTGCA\nbc2\tACGTTGCC\n".into(),
+        "note,well,barcode,name\nfirst plate,A01,ACGTTGCA,bc1\nfirst plate,A02,ACGTTGCC,bc2\n".into(),
+        "Primer,Sequence (5' to 3'),Product\nbc1,ACGTTGCA,TTGGCCAATT\nbc2,ACGTTGCC,GGTTGGCCAA\n".into(),
+        "chrT\t10\t30\tbc1\t1\t+\tACGTTGCA\nchrT\t50\t70\tbc2\t1\t-\tACGTTGCC\n".into(),
+        "[Data],,\nLane,Sample_ID,index\n1,bc1,ACGTTGCA\n1,bc2,ACGTTGCC\n,,\n[Cloud_Data],,\nSample_ID,a,b\nbc1,c,d\n".into(),
+        "[Header]\nA,1\n[Settings]\nAdapterRead1,CTGTCTCTTA\nAdapterRead2,CTGTCTCTTA\n[BCLConvert_Data]\nSample_ID,Index,Index2\nbc1,ACGTTGCA,\nbc2,ACGTTGCC,\n".into(),
         "seq\nbc1\tACGTTGCA\nbc2\tACGTTGCC\n".into(),
         "Our plate\nname barcode\nbc1 ACGTTGCA\nbc2 ACGTTGCC the new one\n".into(),
         "sample,barcode,group\nbc1,ACGTTGCA,TREATMENT\nbc2,ACGTTGCC,PARENTAL\n".into(),
@@ -76,7 +86,7 @@ fn long_tables_give_the_rows_of_fasta_in_every_command() {
         let (queries, references) = related(count, lengths);
         let folder = Folder::with(fasta("q", &queries), fasta("r", &references));
         let lines = (0..count).map(|at| format!("q{at};\"{}\";r{at};{}\n", queries[at], references[at]));
-        folder.write("t", gzip(format!("a;first;b;second\n{}", String::from_iter(lines)).as_bytes()));
+        folder.write("t", gzip(format!("name;first;b;second\n{}", String::from_iter(lines)).as_bytes()));
         let both = "--sequence-column first --sequence-column SECOND --name-column 1 --name-column b";
         folder.fails("pairs t r", 1, &["'first' (2), 'second' (4)"]);
         let pairs = folder.run("pairs q r");
@@ -97,7 +107,11 @@ fn a_column_that_is_not_evident_must_be_named() {
     assert_eq!(folder.run(&format!("{SHOW} --sequence-column i7")), NAMED);
     assert_eq!(folder.run(&format!("{SHOW} --sequence-column 2 --name-column i7")), LISTED);
     folder.fails(&format!("{SHOW} --sequence-column i6"), 1, &["no column 'i6'", "'i7' (2)"]);
-    folder.fails(&format!("{SHOW} --sequence-column i7 --name-column id"), 1, &["no column 'id'", "'name', 'i7'"]);
+    folder.fails(
+        &format!("{SHOW} --sequence-column i7 --name-column id"),
+        1,
+        &["no column 'id'", "'name' (1), 'i7' (2)"],
+    );
     folder.fails("cross q --sequence-column i7 --sequence-column i5", 2, &["name the table twice"]);
     folder.write("r", "ACGTTGCA\n");
     assert_eq!(folder.run(&format!("{SHOW} --sequence-column i7")), NAMED);
@@ -107,35 +121,31 @@ fn a_column_that_is_not_evident_must_be_named() {
     assert_eq!(rows("id,seq\n1,bc1,ACGTTGCA\n2,bc2,ACGTTGCC\n", "--name-column id"), NAMED);
     assert_eq!(rows("id,seq\nbc1,ACGTTGCA,5\nbc2,ACGTTGCC,6\n", "--sequence-column seq"), NAMED);
     folder.write("q", "fwd,rev,n\nbc1,TTTTTT,ACGTTGCA,1\n");
-    folder.fails(&format!("{SHOW} --sequence-column rev"), 1, &["column 2 or 3"]);
+    assert_eq!(folder.run(&format!("{SHOW} --sequence-column rev")), "bc1\t8\t0\n");
     assert_eq!(rows("id,word\nw1,kitten\n", "--sequence-column word"), "w1\t6\t6\n");
 }
 
 #[test]
-fn a_doubtful_row_is_kept_with_a_warning() {
+fn two_columns_can_be_joined() {
+    let folder = Folder::with("[Data]\nSample_ID,Index,Index2\nbc1,ACGTT,GCAAA\nbc2,ACGTT,\n", ">r\nACGTTGCAAA\n");
+    folder.fails(SHOW, 1, &["'Index' (2), 'Index2' (3)", "A+B"]);
+    for columns in ["Index+index2", "2+3", "2+3 --raw"] {
+        assert_eq!(folder.run(&format!("{SHOW} --sequence-column {columns}")), "bc1\t10\t0\nbc2\t5\t5\n");
+    }
+    assert_eq!(rows("ACGTT,GCA\n", "--sequence-column 1+2"), "ACGTT+GCA\t8\t0\n");
+    assert_eq!(rows("id,a,b,a+b\nx,A,C,ACGTTGCA\n", "--sequence-column a+b"), "x\t8\t0\n");
+}
+
+#[test]
+fn a_skipped_line_that_could_be_a_record_is_named() {
     for (text, words, count) in [
-        ("bc1,\nbc2,ACGTTGCC\nbc3,ACGTTGCC\n", ["line 1", "no sequence"], 3),
-        ("name,seq\nbc1,ACGTTGCA\nbc2,#N/A\n", ["line 3", "does not look like"], 2),
-        ("name,seq\nbc1,pending\nbc2,ACGTTGCC\n", ["line 2", "does not look like"], 2),
-        ("who,what\nalpha,\nbeta,ACGTTGCC\ngamma,ACGTTGCC\n", ["line 2", "no sequence"], 3),
-        ("name,seq\nwt,no barcode\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "does not look like"], 3),
-        ("name,seq\nprobe,ACGTTGCAAC (oligo 2)\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "does not look like"], 3),
-        ("probe,FAM-ACGTTGCAAC-BHQ1\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 1", "does not look like"], 3),
-        ("a\t\tACGTTGCA\nlonger\tACGTTGCC\nlongest\tACGTTGCC\n", ["line 1", "no sequence"], 3),
-        ("cdr3\nCASS_GQYF\nCASSLGQAYEQYF\nCASSPGTGGYEQYF\n", ["line 2", "does not look like"], 3),
-        ("siinfekl\nNLVPMVATV\nGILGFVFTL\n", ["line 1", "does not look like"], 3),
-        ("name,seq\nb,ACGTTGCA\nmutant, A,ACGTTGCC\nc,ACGTTGCC\n", ["line 3", "further on"], 3),
-        ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal: 3\n", ["line 4", "does not look like"], 4),
-        ("name,seq\nbc1,/5Phos/ACGTTGCAACGT\nbc2,ACGTTGCC\n", ["bc1", "punctuation"], 2),
-        (
-            "name,seq,well\nbc1,ACGTTGCA,A01\nbc2,ACGTTGCC,A02bc3,TTGGCCAA,A03\nbc4,GGTTGGCC,A04\n",
-            ["line 3", "joined"],
-            3,
-        ),
-        ("name,seq,well\nbc1,ACGTTGCA,A1\nbc2,ACGTTGCC,A2name,seq,well\nbc4,GGTTGGCC,A4\n", ["line 3", "joined"], 3),
-        ("ACGTTGCA\ta1\nACGTTGCC\ta2\nACGTTGCG\ta3TTGGCCAA\tb1\nGGTTGGCC\tb2\n", ["line 3", "joined"], 4),
+        ("bc1,\nbc2,ACGTTGCC\nbc3,ACGTTGCC\n", ["line 1 ('bc1')", "title"], 2),
+        ("control,pending\nbc2,ACGTTGCC\n", ["line 1 ('control pending')", "header"], 1),
+        ("bc1,ACGTTGCA\nname,seq\nbc2,ACGTTGCC\n", ["line 1", "title"], 1),
+        ("siinfekl\nNLVPMVATV\nGILGFVFTL\n", ["line 1 ('siinfekl')", "title"], 2),
+        ("tag\nACGTTGCA\nACGTTGCC\n", ["line 1 ('tag')", "header"], 2),
         ("name,seq\n#bc1,ACGTTGCA\nbc2,ACGTTGCC\n", ["line 2", "comment"], 1),
-        (&format!("{0}\n{0}\nACGT\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"], 3),
+        (&format!("{0}\n{0}\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"], 2),
     ] {
         assert_eq!(Folder::with(text, REFERENCE).warns(SHOW, &words).lines().count(), count, "{text:?}");
     }
@@ -146,6 +156,22 @@ fn a_row_that_would_be_misread_is_an_error() {
     let many = "ACGTTGCA\n".repeat(10_000);
     for (text, words) in [
         ("bc1,ACGTTGCA\nbc2,ACGTTGCC\n\"bc3,ACGTTGCC\n", ["line 3", "never closed"]),
+        ("control,ACG?T\nliver,ACGTTGCA\nkidney,ACGTTGCC\n", ["line 1", "'?'"]),
+        ("name,seq\nbc1,\nbc2,ACGTTGCC\n", ["line 2", "no sequence"]),
+        ("name,seq\nbc1,ACGTTGCA\nbc2,NA\n", ["line 3", "'NA' is no sequence"]),
+        ("name,seq\nbc1,pending\nbc2,ACGTTGCC\n", ["line 2", "'pending' is no sequence"]),
+        ("name,seq\nwt,no barcode\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "'no barcode'"]),
+        ("ACGTTGCA\n#N/A\nACGTTGCC\n", ["line 2", "'#'"]),
+        ("cdr3\nCASSLGQAYEQYF\nNone\nCASSPGTGGYEQYF\n", ["line 3", "no sequence"]),
+        ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal\n", ["line 4", "no sequence"]),
+        ("name,seq\nb,ACGTTGCA\nmutant, A,ACGTTGCC\nc,ACGTTGCC\n", ["line 3", "more cells"]),
+        (
+            "name,seq,well\nbc1,ACGTTGCA,A01\nbc2,ACGTTGCC,A02bc3,TTGGCCAA,A03\nbc4,GGTTGGCC,A04\n",
+            ["line 3", "more cells"],
+        ),
+        ("name,seq,well\nbc1,ACGTTGCA,A1\nbc2,ACGTTGCC,A2name,seq,well\nbc4,GGTTGGCC,A4\n", ["line 3", "more cells"]),
+        ("ACGTTGCA\ta1\nACGTTGCC\ta2\nACGTTGCG\ta3TTGGCCAA\tb1\nGGTTGGCC\tb2\n", ["line 3", "more cells"]),
+        (&format!("{0}\n{0}\nACGT\n", "ACGTTG".repeat(10)), ["q: ", "wrapped"]),
         ("bc1,ACGTTGCA,\"\nbc2,ACGTTGCC,\"\n", ["line 1", "closed only in a later row"]),
         ("bc1,ACGTTGCA\nbc2,ACGTTGCC\nbc3,ACGTéTGCC\n", ["line 3", "not printable"]),
         (&format!("{many}>b\nACGT\n"), ["line 10001", "FASTA header"]),
@@ -166,7 +192,12 @@ fn a_file_of_something_else_is_named() {
         (b"chr1\t10\t90\tACTB\t0\t+\n", "no column of sequences"),
         (b"sample,group\nS1,CASE\nS2,CASE\n", "no column of sequences"),
         (include_bytes!("../../README.md"), "not FASTA or FASTQ"),
-        (b"# Notes\n\n> A quotation\n\nAnd some words on it.\n", "no column of sequences"),
+        (b"2 10\nMus       ACGGTCATTG\nRattus_norACGGTCATTG\n", "PHYLIP"),
+        (b"CLUSTAL W (1.83)\n\nalpha   ACGGTCATTG\nbeta    ACGGTCATTG\n", "Clustal"),
+        (b"# STOCKHOLM 1.0\nalpha ACGGTCATTG\nbeta ACGGTCATTG\n//\n", "Stockholm"),
+        (b"H\tVN:Z:1.0\nS\tutg1\tACGGTCATTG\n", "GFA"),
+        (b"[M::main] done\nr\t16\tc\t1\t0\t8M\t*\t0\t0\tACGGTCAT\t*\n", "SAM"),
+        (b">\0a\0\n\0A\0\n\0", "UTF-16"),
         (include_bytes!("../../LICENSE-MIT"), "no column of sequences"),
         (b"PK\x03\x04\x14\0[Content_Types].xml", "save the sheet as CSV"),
         (b"CRAM\x03\0", "samtools fastq"),

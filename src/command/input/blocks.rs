@@ -12,7 +12,7 @@ use std::mem;
 
 use super::ahead::Ahead;
 use super::clean::Parser;
-use super::file::{Rest, changed};
+use super::file::Rest;
 use super::records::Records;
 
 /// Long enough that a read and a hand-over cost little, and short enough to be parsed from the cache (`command/short`).
@@ -154,10 +154,9 @@ impl Blocks {
         let (mut unread, count) = (file.clone(), before_tail + parser.last_start(tail)?);
         file.offset += count as u64;
         let (mut records, carried) = self.begin();
-        self.ahead.push(move || match unread.read_exact(&mut records.buffer(carried + count)[carried..]) {
-            Ok(()) => Ok(Block::new(parser, records, carried + count, true)),
-            Err(fault) if fault.kind() == ErrorKind::UnexpectedEof => Err(changed()),
-            Err(fault) => Err(fault),
+        self.ahead.push(move || {
+            unread.read_exact(&mut records.buffer(carried + count)[carried..])?;
+            Ok(Block::new(parser, records, carried + count, true))
         });
         Some(())
     }

@@ -1,83 +1,106 @@
 //! What a cell of a table holds: a sequence, a heading, or a sign that a value is missing.
 
-use std::borrow::Cow;
+use super::alphabet::{has_lower_case, is_bases, is_capitalised, is_nucleotides, letters};
+use super::options::ReadOptions;
+use super::scan::{self, among};
+use super::{letters as sequence, marks};
 
-use super::biology::{is_biological, is_mostly_biological, is_nucleotides, share};
-use super::{marks, scan};
+const MISSING: &str = "na nan null none tbd - .";
+/// The words of headings: those for sequences, those for names, and those that only qualify another.
+const OF_SEQUENCES: &str = "sequence seq bases barcode bc index primer oligo probe umi cdr junction peptide epitope antigen \
+    protein dna rna cdna grna sgrna crrna guide spacer protospacer adapter adaptor motif read tag target query reference \
+    forward reverse fwd rev kmer amplicon insert i";
+const OF_NAMES: &str = "name id sample gene symbol label";
+const QUALIFIERS: &str = "aa nt to cell linker";
+/// So many bytes of a cell tell what it is.
+const SAMPLE: usize = 1000;
 
-/// The no-break and zero-width spaces that come with text from web pages.
-const UNSEEN: [&[u8]; 3] = [b"\xC2\xA0", b"\xE2\x80\x8B", b"\xA0"];
-const MISSING: &str = "na n/a #n/a nan null none tbd - .";
-/// Words in the headings of sequences, and in those of names.
-const OF_SEQUENCES: &str = "seq sequence bases barcode index primer oligo probe umi cdr3 junction peptide epitope protein dna rna cdna grna sgrna \
-                            guide spacer adapter motif read reads tag tags target query reference aa nt";
-const OF_NAMES: &str = "name id gene sample symbol";
-
-fn is_among(words: &str, cell: &[u8]) -> bool {
-    words.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
+/// How surely a cell is a sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    None,
+    /// Letters, such as `kitten`. They are a sequence under a heading that says so.
+    Word,
+    /// Capitals, such as `ACTB`. They are a sequence in a list too.
+    Capitals,
+    /// A few bases, a short peptide, or bases among other symbols. They are a sequence where no column is surer.
+    Likely,
+    Sure,
 }
 
-fn has_word(words: &str, cell: &[u8]) -> bool {
-    let cell = String::from_utf8_lossy(cell).to_lowercase();
-    let holds = |part: &str, word: &str| part == word || (word.len() > 2 && part.contains(word));
-    cell.split(|letter: char| !letter.is_alphanumeric()).any(|part| words.split(' ').any(|word| holds(part, word)))
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Topic {
+    Sequences,
+    Names,
 }
 
 #[inline]
 pub fn is_missing(cell: &[u8]) -> bool {
-    cell.len() <= 4 && (cell.is_empty() || is_among(MISSING, cell))
+    cell.is_empty() || (cell.len() <= 4 && MISSING.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(cell)))
 }
 
-/// Whether the whole cell is a usual heading, however like a sequence it reads.
-pub fn is_heading(cell: &[u8]) -> bool {
-    is_among(OF_SEQUENCES, cell) || is_among(OF_NAMES, cell)
-}
-
-pub fn heads_sequences(cell: &[u8]) -> bool {
-    // A peptide may spell a heading by chance.
-    let is_peptide = cell.len() > 8
-        && cell.iter().filter(|byte| byte.is_ascii_uppercase()).count() > 8
-        && !cell.iter().any(|byte| b" _".contains(byte));
-    cell.len() <= 60 && !is_peptide && has_word(OF_SEQUENCES, cell) && !heads_names(cell)
-}
-
-pub fn heads_names(cell: &[u8]) -> bool {
-    has_word(OF_NAMES, cell) && !has_word("peptide guide nucleotide acid", cell)
-}
-
-/// The nucleotides or amino acids of a cell, without marks and without the blanks between codons or blocks of ten.
-#[inline]
-pub fn tidied(cell: &[u8]) -> Option<Cow<'_, [u8]>> {
-    if scan::all(cell, scan::residue) {
-        return is_biological(cell).then_some(cell.into());
-    }
-    let (mut rest, mut seen) = (cell, Vec::new());
-    while let [first, later @ ..] = rest {
-        let after = UNSEEN.iter().find_map(|unseen| rest.strip_prefix(*unseen));
-        seen.push(if after.is_some() || *first == b'\n' { b' ' } else { *first });
-        rest = after.unwrap_or(later);
-    }
-    let words = Vec::from_iter(marks::unframed(&seen).split(|&byte| byte == b' ').filter(|word| !word.is_empty()));
-    let (last, blocks) = words.split_last()?;
+pub fn evidence(cell: &[u8]) -> Evidence {
+    let cell = marks::visible(&cell[..cell.len().min(SAMPLE)]);
+    let words = Vec::from_iter(marks::words(marks::unframed(&cell)));
+    let Some((last, blocks)) = words.split_last().filter(|_| !is_missing(&cell)) else { return Evidence::None };
+    // Blanks may stand between codons, between blocks of ten, and where a long cell is wrapped.
     let is_in = |size: usize| last.len() <= size && blocks.iter().all(|block| block.len() == size);
-    let is_wrapped = cell.contains(&b'\n');
-    let joined = words.concat();
-    ((blocks.is_empty() || is_wrapped || is_in(3) || is_in(10)) && is_biological(&joined)).then_some(joined.into())
+    if !(blocks.is_empty() || cell.contains(&b'\n') || is_in(3) || is_in(10)) {
+        return Evidence::None;
+    }
+    let mut symbols = words.concat();
+    let Ok(length) = sequence::tidy(&mut symbols, None, &ReadOptions::default()) else {
+        let is_one_cell = !symbols.iter().any(|byte| b"\t;,>@".contains(byte));
+        return if is_one_cell && has_bases(&symbols) { Evidence::Likely } else { Evidence::None };
+    };
+    let symbols = &symbols[..length];
+    let is_upper_case = !has_lower_case(symbols);
+    let is_protein = 20 * scan::count(symbols, among(b"BJOUZ")) <= length;
+    // Words have more vowels than peptides do.
+    let is_terse = 3 * scan::count(symbols, among(b"AEIOU")) < length;
+    match length {
+        0 => Evidence::None,
+        ..20 if is_capitalised(symbols) => Evidence::Word,
+        5.. if is_bases(symbols) => Evidence::Sure,
+        3.. if is_bases(symbols) => Evidence::Likely,
+        _ if exact_heading(&cell).is_some() => Evidence::None,
+        10.. if is_nucleotides(symbols) => Evidence::Sure,
+        20.. if is_protein => Evidence::Sure,
+        8.. if is_upper_case && is_protein && is_terse => Evidence::Sure,
+        6.. if is_upper_case && (is_protein || is_nucleotides(symbols)) => Evidence::Likely,
+        _ if is_upper_case => Evidence::Capitals,
+        _ => Evidence::Word,
+    }
 }
 
-/// Whether it is one word with a sequence among other symbols, such as `/5Phos/ACGTACGTACGT` or `ACGTACGT-1`.
-pub fn is_decorated(cell: &[u8]) -> bool {
-    !cell.iter().any(|byte| b"\t;, >@".contains(byte)) && is_mostly_biological(cell)
+/// Whether `text` has bases among whatever else, as `ACG?T` and `/5Phos/ACGTTGCA` do.
+pub fn has_bases(text: &[u8]) -> bool {
+    let is_mostly = (letters(text) >= 4 && is_bases(text)) || (letters(text) >= 10 && is_nucleotides(text));
+    is_mostly || text.split(|byte| !b"ACGTUacgtu".contains(byte)).any(|run| run.len() >= 8)
 }
 
-/// Whether it holds a run of bases that is too long for a word.
-pub fn has_bases(cell: &[u8]) -> bool {
-    let mut runs = cell.split(|byte| !b"ACGTUacgtu ".contains(byte));
-    runs.any(|run| share(run, b"ACGTU").0 >= 8) || (share(cell, b"ACGT").0 >= 6 && is_nucleotides(cell))
+/// What a heading is about if its letters spell nothing but usual words, as those of `Sample_ID` and `index2` do.
+pub fn exact_heading(cell: &[u8]) -> Option<Topic> {
+    let is_codons = cell.iter().all(|base| b"ACGT".contains(base));
+    let spelling = Vec::from_iter(cell.iter().filter(|byte| byte.is_ascii_alphabetic()).map(u8::to_ascii_lowercase));
+    // A lone `i` is a word only in `i5` and `i7`.
+    let is_letter = spelling.len() < 3 && !matches!(&cell.to_ascii_lowercase()[..], b"i5" | b"i7" | b"id" | b"bc");
+    if cell.len() > 40 || is_codons || is_letter { None } else { topic(&spelling, None) }
 }
 
-/// Whether it is one word that may be a peptide with marks or rare symbols. Only in a list may that be in lower case.
-pub fn may_be_peptide(cell: &[u8], is_in_list: bool) -> bool {
-    let letters = cell.iter().filter(|byte| byte.is_ascii_uppercase() || (is_in_list && byte.is_ascii_lowercase()));
-    letters.count() >= 6 && !cell.contains(&b' ') && !is_heading(cell)
+/// The topic of the last word that has one, if all of `spelling` is usual words or their plurals.
+fn topic(spelling: &[u8], so_far: Option<Topic>) -> Option<Topic> {
+    if spelling.is_empty() {
+        return so_far;
+    }
+    let lists = [(OF_SEQUENCES, Some(Topic::Sequences)), (OF_NAMES, Some(Topic::Names)), (QUALIFIERS, so_far)];
+    lists.into_iter().find_map(|(words, own)| {
+        let mut rests = words.split(' ').filter_map(|word| spelling.strip_prefix(word.as_bytes()));
+        rests.find_map(|rest| if matches!(rest, b"s" | b"es") { own } else { topic(rest, own) })
+    })
+}
+
+/// What a heading is about by the last of its usual words, as `Barcode of the kit` and `Strain name` are.
+pub fn heading(cell: &[u8]) -> Option<Topic> {
+    exact_heading(cell).or_else(|| cell.split(|byte| !byte.is_ascii_alphanumeric()).rev().find_map(exact_heading))
 }

@@ -1,20 +1,19 @@
 //! The clean FASTA or FASTQ records at the start of a block, parsed by needletail and left where they lie.
 //!
 //! needletail refuses blank lines and wrapped FASTQ, and keeps blanks, marks and control bytes in
-//! sequences. So a vector scan confirms that each record is plain. From the first that is not, the
-//! block is left to the tolerant parsers, which accept it or word the error.
+//! sequences. So a vector scan confirms that each record is plain, or else a copy of it is tidied. From the first
+//! that needs more, the block is left to the tolerant parsers, which accept it or word the error.
 
 use std::ops::Range;
 
-use memchr::{memchr, memchr_iter, memrchr_iter};
+use memchr::{memchr_iter, memchr2, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::biology::Titles;
-use super::findings::Seen;
+use super::marks::{Lines, may_be_mark};
 use super::names::{description_of, name_of};
 use super::options::ReadOptions;
 use super::records::{Parts, Records, Spans};
-use super::scan;
+use super::{letters, scan};
 use crate::simd::{Backend, Cpu, kernel};
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
@@ -25,7 +24,6 @@ const LONGEST_HEADER: usize = 2 << 10;
 #[derive(Clone, Copy)]
 pub struct Parser {
     pub is_fastq: bool,
-    pub seen: Seen,
     pub options: ReadOptions,
 }
 
@@ -49,70 +47,62 @@ impl Parser {
     ///
     /// The text must end where a record does.
     pub fn parse(&self, records: &mut Records, length: usize) -> usize {
-        if self.is_fastq {
-            let (raw, spans) = records.cleared(length);
-            return kernel!(Cpu::best(), |backend| self.fastq(backend, raw, spans));
-        }
-        // Room to unwrap sequences doubles a block's memory, so it is made only once it is needed.
+        // Room for copies doubles a block's memory, so it is made only once it is needed.
         let has_room = records.raw().len() >= 2 * length;
-        let mut with_room = |room| {
-            let (buffer, spans) = records.cleared(length + room);
-            let (raw, unwrapped) = buffer.split_at_mut(length);
-            self.fasta(raw, unwrapped, spans)
+        let mut with_room = |size| {
+            let (buffer, spans) = records.cleared(length + size);
+            let (raw, bytes) = buffer.split_at_mut(length);
+            let mut room = Room {
+                bytes,
+                offset: length,
+                filled: 0,
+                lines: Lines::default(),
+                is_lacking: false,
+                is_wrapped: false,
+            };
+            let clean = match self.is_fastq {
+                true => kernel!(Cpu::best(), |backend| self.fastq(backend, raw, &mut room, spans)),
+                false => self.fasta(raw, &mut room, spans),
+            };
+            (!room.is_lacking).then_some(clean)
         };
         with_room(if has_room { length } else { 0 }).or_else(|| with_room(length)).unwrap_or(0)
     }
 
     #[inline(always)]
-    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], spans: &mut Spans) -> usize {
-        let (plain, keeps_quality) = (self.seen.plain(true, &self.options), self.options.keeps_qualities);
-        let last_plain = self.seen.last_plain();
+    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], room: &mut Room, spans: &mut Spans) -> usize {
         self.take(
             FastqReader::with_capacity(raw, CAPACITY),
             raw,
             spans,
             #[inline(always)]
             |parsed, start| {
-                let (header, sequence, quality) = (parsed.id(), parsed.raw_seq(), parsed.qual().unwrap_or_default());
+                let all = parsed.all();
+                let sequence = parsed.raw_seq();
+                let qualities = parsed.qual().unwrap_or_default();
                 // Besides its fields, the usual record has only the marker, the `+` and its line ends.
-                let (all, fields) = (parsed.all(), header.len() + sequence.len());
-                let is_bare = all.len() == fields + quality.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
-                let is_own = is_bare || has_own_plus_line(all, header);
-                let kept = if keeps_quality { quality } else { &sequence[..0] };
-                let is_plain = scan::is_usual_read(backend, sequence, last_plain, quality)
-                    || plain(sequence) && scan::all_within(quality, 0, b'!', b'~');
-                (is_own && is_plain).then(|| [place(sequence, all, start), place(kept, all, start)])
+                let fields = parsed.id().len() + sequence.len();
+                let is_bare = all.len() == fields + qualities.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
+                (is_bare || has_own_plus_line(all, parsed.id())).then_some(())?;
+                let kept = place(if self.options.keeps_qualities { qualities } else { &qualities[..0] }, all, start);
+                if scan::is_usual_read(backend, sequence, qualities) {
+                    return Some([place(sequence, all, start), kept]);
+                }
+                // A read that loses symbols loses qualities too, which is left to the tolerant parser.
+                let copy = room.copy(sequence, true, &self.options).filter(|copy| copy.len() == sequence.len())?;
+                scan::all_within(qualities, 0, b'!', b'~').then_some([copy, kept])
             },
         )
     }
 
-    /// A sequence of several lines is copied to `unwrapped`, which follows `raw`. Fails if that is needed, and empty.
-    fn fasta(&self, raw: &[u8], unwrapped: &mut [u8], spans: &mut Spans) -> Option<usize> {
-        let (plain, mut filled) = (self.seen.plain(false, &self.options), 0);
-        let (mut is_wrapped, mut lacks_room) = (false, false);
-        let clean = self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
+    fn fasta(&self, raw: &[u8], room: &mut Room, spans: &mut Spans) -> usize {
+        self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
             let lines = Some(parsed.raw_seq()).filter(|lines| !lines.is_empty())?;
-            if !is_wrapped && plain(lines) {
-                let sequence = place(lines, parsed.all(), start);
-                return Some([sequence.clone(), sequence.end..sequence.end]);
-            } else if unwrapped.is_empty() {
-                lacks_room = true;
-                return None;
-            }
-            let (first, mut line, mut titles) = (filled, 0, Titles::default());
-            for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
-                let symbols = without_return(&lines[line..end]);
-                unwrapped[filled..][..symbols.len()].copy_from_slice(symbols);
-                (filled, line) = (filled + symbols.len(), end + 1);
-                titles.add_line(&unwrapped[first..filled]);
-            }
-            is_wrapped = filled - first < lines.len();
-            let end = raw.len() + filled;
-            let sequence = &unwrapped[first..filled];
-            (!sequence.is_empty() && !titles.any(sequence) && plain(sequence))
-                .then_some([raw.len() + first..end, end..end])
-        });
-        (!lacks_room).then_some(clean)
+            let is_plain = !room.is_wrapped && letters::is_plain(lines) && !may_be_mark(lines);
+            let sequence =
+                if is_plain { place(lines, parsed.all(), start) } else { room.copy(lines, false, &self.options)? };
+            (!sequence.is_empty()).then_some([sequence, 0..0])
+        })
     }
 
     /// `body` gives the places of the sequence and the qualities of a record that begins at the given byte, if it is plain.
@@ -127,13 +117,14 @@ impl Parser {
         let mut used = 0;
         spans.claim();
         while let Some(Ok(parsed)) = parser.next() {
-            let (mut name, end) = (parsed.id(), used + parsed.all().len());
+            let mut name = parsed.id();
+            let end = used + parsed.all().len();
             let is_long = parsed.raw_seq().len() > self.options.max_length || name.len() > LONGEST_HEADER;
             if is_long || parsed.position().byte() != used as u64 || end >= raw.len() {
                 break;
             }
             let printable = scan::prefix(&raw[used + 1..], scan::printable);
-            if printable == 0 || printable < name.len() && memchr(b'\r', name).is_some() {
+            if printable == 0 || printable < name.len() && memchr2(b'\r', b'\t', name).is_some_and(|_| is_odd(name)) {
                 break;
             } else if printable < name.len() {
                 name = if name[printable] == b' ' { &name[..printable] } else { name_of(name) };
@@ -148,6 +139,50 @@ impl Parser {
         }
         used
     }
+}
+
+/// The part of a block's buffer after its text, for the sequences that cannot stay as they lie.
+struct Room<'a> {
+    bytes: &'a mut [u8],
+    /// Where `bytes` begin in the buffer.
+    offset: usize,
+    filled: usize,
+    lines: Lines,
+    /// Whether a copy was wanted, and there are no bytes.
+    is_lacking: bool,
+    /// Whether the last copy had several lines, as the next sequence then may.
+    is_wrapped: bool,
+}
+
+impl Room<'_> {
+    /// The place of a tidied copy of `lines`, unless they hold a mark or a fault.
+    fn copy(&mut self, lines: &[u8], is_read: bool, options: &ReadOptions) -> Option<Range<usize>> {
+        self.is_lacking = self.bytes.is_empty();
+        let copy = self.bytes.get_mut(self.filled..self.filled + lines.len())?;
+        let mut length = 0;
+        let mut start = 0;
+        for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
+            let line = Some(without_return(&lines[start..end])).filter(|line| !may_be_mark(line))?;
+            copy[length..][..line.len()].copy_from_slice(line);
+            length += line.len();
+            start = end + 1;
+            self.lines.note(&copy[..length]);
+        }
+        self.is_wrapped = length < lines.len();
+        let copy = &mut copy[..length];
+        self.lines.finish(copy).ok()?;
+        if !letters::is_plain(copy) {
+            scan::all(copy, scan::residue).then_some(())?;
+            length = letters::tidy(copy, is_read.then_some(&mut []), options).ok()?;
+        }
+        self.filled += length;
+        Some(self.offset + self.filled - length..self.offset + self.filled)
+    }
+}
+
+/// Whether a header hides a line end, or a second header beside it.
+fn is_odd(header: &[u8]) -> bool {
+    header.contains(&b'\r') || memchr::memmem::find(header, b"\t>").is_some()
 }
 
 /// Where `part` of a `record` in needletail's buffer lies in the block, in which the record begins at `start`.

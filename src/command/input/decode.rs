@@ -8,8 +8,9 @@ use liblzma::bufread::XzDecoder;
 
 use super::ahead::claim;
 use super::bgzf;
+use super::file::Changed;
 use super::text::{Bytes, Text};
-use super::utf16::Utf16;
+use crate::model::cells::to_utf8;
 
 /// A download may be compressed twice over, but a stream that unpacks to itself must end somewhere.
 const MAX_LAYERS: usize = 4;
@@ -20,34 +21,13 @@ pub fn decode(mut source: Bytes) -> io::Result<Bytes> {
         let mut head = Vec::new();
         (&mut source).take(bgzf::HEADER as u64).read_to_end(&mut head)?;
         source = Box::new(Cursor::new(head.clone()).chain(source));
-        source = match (Format::of(&head), &head[..]) {
-            (Some(_), _) if bgzf::block_size(&head).is_some() => Streams::open(Format::Bgzf, source)?,
-            (Some(format), _) => Streams::open(format, source)?,
-            (
-                _,
-                [0xFF, 0xFE, 0, 0, ..]
-                | [0, 0, 0xFE, 0xFF, ..]
-                | [b'>' | b'@', 0, 0, 0, ..]
-                | [0, 0, 0, b'>' | b'@', ..],
-            ) => {
-                return Err(io::Error::other("this is UTF-32 text; save it as UTF-8"));
-            }
-            // With no byte-order mark, the zero half of an ASCII character shows the order.
-            (_, [0xFF, 0xFE, ..] | [b'\t'..=b'~', 0, ..]) => {
-                return Ok(Box::new(Utf16::new(source, u16::from_le_bytes)));
-            }
-            (_, [0xFE, 0xFF, ..] | [0, b'\t'..=b'~', ..]) => {
-                return Ok(Box::new(Utf16::new(source, u16::from_be_bytes)));
-            }
-            _ => break,
+        source = match Format::of(&head) {
+            Some(_) if bgzf::block_size(&head).is_some() => Streams::open(Format::Bgzf, source)?,
+            Some(format) => Streams::open(format, source)?,
+            None => break,
         };
     }
-    Ok(source)
-}
-
-/// True only if [`decode`] leaves a source with this `head` as it is.
-pub fn is_plain(head: [u8; 2]) -> bool {
-    matches!(head, [b'>' | b'@', second] if second != 0)
+    Ok(Box::new(to_utf8(source)))
 }
 
 /// [`decode`] for the outermost layer of a `source` that begins as gzip.
@@ -86,7 +66,9 @@ impl Format {
     /// Says in a decoder's error which format was broken, and what to do.
     fn explain(self, error: io::Error) -> io::Error {
         let state = match error.kind() {
-            _ if error.raw_os_error().is_some() => return error,
+            _ if error.raw_os_error().is_some() || error.get_ref().is_some_and(|cause| cause.is::<Changed>()) => {
+                return error;
+            }
             ErrorKind::UnexpectedEof => "truncated",
             _ => "corrupt or truncated",
         };

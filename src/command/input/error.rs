@@ -21,7 +21,17 @@ pub enum Cause {
     #[error("line {line}: {problem}")]
     Line { line: u64, problem: String },
     #[error("{0}")]
-    Sam(&'static str),
+    Record(&'static str),
+    #[error("'{}' at position {position} is no part of a sequence; remove it, or score it with --raw", char::from(*byte))]
+    Symbol { byte: u8, position: usize },
+    #[error("{0} reads as words, not as sequence; remove it, or score it with --raw")]
+    Words(String),
+    #[error("{0} reads as a vendor's mark of a modification; give the bases alone, or score it with --raw")]
+    Modification(String),
+    #[error(
+        "'{0}' is cutadapt's syntax, which pairlane lacks; give each adapter as plain bases, or score it with --raw"
+    )]
+    Cutadapt(&'static str),
     #[error("the header is longer than 1 MiB")]
     LongHeader,
     #[error("the sequence is longer than --max-length {0}; raise that limit if this is intended")]
@@ -34,19 +44,36 @@ pub enum Cause {
     QualityCount { symbols: usize, qualities: usize, hint: &'static str },
     #[error("expected a line that starts with '{expected}', but found '{}'", found.escape_ascii())]
     Marker { expected: char, found: u8 },
-    #[error("truncated .seq file: the last '>' line has no '<' line")]
-    LoneQuery,
+}
+
+/// What was read rightly, but may not be what was wanted.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Warning {
+    /// What follows the file's name in the message, such as `: line 3`.
+    pub place: String,
+    pub cause: &'static str,
+}
+
+/// Adds a warning, unless an earlier one has this cause.
+pub fn warn(warnings: &mut Vec<Warning>, cause: &'static str, place: impl FnOnce() -> String) {
+    if warnings.iter().all(|earlier| earlier.cause != cause) {
+        warnings.push(Warning { place: place(), cause });
+    }
+}
+
+/// The start of `text` as a message shows it.
+fn shown(text: &[u8]) -> String {
+    const MOST: usize = 80;
+    let cut = if text.len() > MOST { "..." } else { "" };
+    String::from_utf8_lossy(&text[..text.len().min(MOST)]).replace(char::is_control, "?") + cut
+}
+
+pub fn quoted(text: &[u8]) -> String {
+    format!("'{}'", shown(text))
 }
 
 /// Names a record in a message. `index` counts from 0, and `name` may be unknown.
 pub fn locate(file: &str, index: u64, name: &[u8]) -> String {
-    const SHOWN: usize = 80;
-    let number = index + 1;
-    if name.is_empty() {
-        return format!("{file}: record {number}");
-    }
-    let shown = String::from_utf8_lossy(&name[..name.len().min(SHOWN)]);
-    let shown = shown.replace(char::is_control, "?");
-    let cut = if name.len() > SHOWN { "..." } else { "" };
-    format!("{file}: record {number} ({shown}{cut})")
+    let place = format!("{file}: record {}", index + 1);
+    if name.is_empty() { place } else { format!("{place} ({})", shown(name)) }
 }

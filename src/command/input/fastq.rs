@@ -9,10 +9,8 @@ use super::scan;
 use super::text::{MAX_HEADER, Symbols, Text};
 
 /// Reads what follows a header. It may be wrapped, and hold blanks and blank lines.
-///
-/// Tells whether the `+` line names another read.
 #[inline]
-pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<bool, Cause> {
+pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<(), Cause> {
     let mut sequence = Symbols::sequence(options.max_length);
     let mut line = Vec::new();
     if text.next_line()? == Some(b'+') {
@@ -21,7 +19,7 @@ pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Res
         let separator_follows = matches!(text.fill(3)?, [_, b'+', ..] | [b'\r', b'\n', b'+', ..]);
         if !scan::all(&line, scan::printable) || !separator_follows {
             record.end_sequence();
-            return Ok(names_another(&line, record.name()));
+            return check_plus_line(&line, record.name(), options);
         }
         sequence.count = line.len();
         record.bytes().append(&mut line);
@@ -47,14 +45,16 @@ pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Res
     // Qualities may begin with `@` or `+`, so only their number tells where they end.
     let keep = options.keeps_qualities;
     let mut quality = Symbols { part: "qualities", keep, ..Symbols::sequence(options.max_length) };
-    let (mut complete_lines, mut first) = (0, None);
+    let mut complete_lines = 0;
+    let mut first = None;
     while quality.count < length && text.next_line()?.is_some() {
-        (complete_lines, first) = (quality.count, text.window().first().copied());
+        complete_lines = quality.count;
+        first = text.window().first().copied();
         text.symbols(&mut quality, record.bytes())?;
     }
     let mut qualities = quality.count;
     if qualities == length {
-        return Ok(names_another(&line, record.name()));
+        return check_plus_line(&line, record.name(), options);
     }
     // A later line that overshoots may be the next header, not more qualities.
     if qualities > length && complete_lines > 0 && first == Some(b'@') {
@@ -69,11 +69,17 @@ fn read_line(text: &mut Text, line: &mut Vec<u8>, limit: usize) -> Result<bool, 
     text.line(usize::MAX, |piece| line.extend(if line.len() <= limit { piece } else { &[] }))
 }
 
+/// Fails if the `+` line names another read, since lines may then be lost between the two.
 #[inline]
-fn names_another(plus_line: &[u8], name: &[u8]) -> bool {
-    let [_, header @ ..] = without_separators(plus_line) else { return false };
+fn check_plus_line(line: &[u8], name: &[u8], options: &ReadOptions) -> Result<(), Cause> {
+    let [_, header @ ..] = without_separators(line) else { return Ok(()) };
     let other = without_separators(name_of(header));
     let name = without_separators(name);
     // One of the two may lack the suffix of a mate.
-    !other.is_empty() && other != name && other != stem(name) && stem(other) != name
+    if other.is_empty() || other == name || other == stem(name) || stem(other) == name || options.raw {
+        return Ok(());
+    }
+    Err(Cause::Record(
+        "the '+' line names another read, so lines may be missing; check the file, or accept this with --raw",
+    ))
 }

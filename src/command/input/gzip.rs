@@ -10,7 +10,7 @@ use rapidgzip_core::{Decoder, DecoderReader, ReadAt};
 
 use super::bgzf;
 use super::decode::gunzip;
-use super::file::{Rest, SharedFile, changed};
+use super::file::{Rest, SharedFile};
 use super::text::Bytes;
 
 /// A thread that starts in the middle of a stream is about half as fast as one that starts at its beginning.
@@ -69,9 +69,7 @@ impl Read for Inflated {
                 },
                 State::Failed => {
                     let mut serial = gunzip(Box::new(Rest { file: self.file.clone(), offset: 0 }))?;
-                    if io::copy(&mut (&mut serial).take(self.delivered), &mut io::sink())? < self.delivered {
-                        return Err(changed());
-                    }
+                    io::copy(&mut (&mut serial).take(self.delivered), &mut io::sink())?;
                     State::Serial(serial)
                 }
                 State::Serial(serial) => return serial.read(buffer),
@@ -112,7 +110,7 @@ mod tests {
         ] {
             let mut file = tempfile::tempfile().unwrap();
             file.write_all(&content).unwrap();
-            let found = outcome(open(SharedFile { file: file.into(), consumed: Default::default() }, 4));
+            let found = outcome(open(SharedFile::new(file).unwrap(), 4));
             assert_eq!(found.as_ref().ok().map(Vec::len), length);
             assert!(found == outcome(gunzip(Box::new(io::Cursor::new(content))).unwrap()));
         }

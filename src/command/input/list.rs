@@ -1,15 +1,12 @@
 //! The list of `pairs --from`: a mapper's PAF, or a table of query names and reference names.
 
-use std::io;
-
-use super::candidate::data;
 use super::decode::decode;
 use super::error::{Cause, InputError};
-use super::rows::{self, Row};
+use super::rows::{Dialect, Row, Rows, Start};
 use super::sam::BAM_MAGIC;
+use super::sheet::data;
 use super::sniff;
 use super::text::{BUFFER, Bytes, Text};
-use crate::model::cells::SEPARATORS;
 
 /// A line of PAF may hold the alignment of a chromosome.
 const LONGEST_LINE: usize = 1 << 30;
@@ -53,7 +50,7 @@ pub struct Listed<'a> {
 pub struct List {
     name: String,
     text: Text,
-    row: Row,
+    rows: Rows,
     is_paf: bool,
     /// The columns of the two names.
     columns: [usize; 2],
@@ -65,52 +62,56 @@ pub struct List {
 impl List {
     /// Reads enough to tell what kind of list this is. `name` is what messages call it.
     pub fn open(name: String, source: Bytes) -> Result<Self, InputError> {
-        let (text, row) = (Text::new(Box::new(io::empty())), Row::new(b'\t'));
-        let mut list = Self { name, text, row, is_paf: true, columns: [0, 5], header: None, first_line: 0 };
-        match list.start(source) {
-            Ok(()) => Ok(list),
-            Err(cause) => Err(InputError { place: list.name, cause }),
-        }
+        Self::start(&name, source).map_err(|cause| InputError { place: name, cause })
     }
 
-    fn start(&mut self, source: Bytes) -> Result<(), Cause> {
-        self.text = Text::new(decode(source)?);
-        let start = self.text.fill(BUFFER)?;
-        let sheet = |separator| (separator, rows::sample(start, true, separator));
-        let sheets = Vec::from_iter(SEPARATORS.into_iter().chain([b' ']).map(sheet));
-        if sniff::is_sam(start) || start.starts_with(BAM_MAGIC) {
+    fn start(name: &str, source: Bytes) -> Result<Self, Cause> {
+        let mut text = Text::new(decode(source)?);
+        let start = Start { bytes: text.fill(BUFFER)?.into(), is_whole: true };
+        if sniff::is_sam(&start.bytes) || start.bytes.starts_with(BAM_MAGIC) {
             return Err(foreign("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
         }
-        sniff::archive(start).map_or(Ok(()), |what| Err(foreign(what)))?;
+        sniff::archive(&start.bytes).map_or(Ok(()), |what| Err(foreign(what)))?;
+        let sheet = |dialect| (dialect, Vec::from_iter(start.rows(dialect).into_iter().filter(|row| !is_log(row))));
+        let sheets = Vec::from_iter(Dialect::all().map(sheet));
+        let paf = |dialect, first_line| Self {
+            name: name.into(),
+            text,
+            rows: Rows::new(dialect),
+            is_paf: true,
+            columns: [0, 5],
+            header: None,
+            first_line,
+        };
         // A mapper that finds nothing writes nothing, so an empty list is PAF.
         if data(&sheets[0].1).next().is_none() {
-            return Ok(());
+            return Ok(paf(sheets[0].0, 0));
         }
-        for (separator, rows) in &sheets {
-            if let Some(row) = data(rows).take(2).find(|row| sniff::is_paf(row.cells())) {
-                let is_header = |row: &&Row| row.width() >= PAF_FIELDS && !row.cell(1).iter().any(u8::is_ascii_digit);
-                self.first_line = data(rows).next().filter(is_header).map_or(0, |_| row.line);
-                self.row = Row::new(*separator);
-                return Ok(());
+        for (dialect, rows) in &sheets {
+            if let Some(row) = data(rows).find(|row| sniff::is_paf(row.cells.iter())) {
+                let is_header =
+                    |row: &&Row| row.cells.len() >= PAF_FIELDS && !row.cell(1).iter().any(u8::is_ascii_digit);
+                return Ok(paf(
+                    *dialect,
+                    data(rows).next().filter(is_header).map_or(0, |header| header.line + 1).min(row.line),
+                ));
             }
         }
-        if start.starts_with(b">") {
+        if start.bytes.starts_with(b">") {
             return Err(foreign("this is FASTA"));
         }
-        let fit = |(separator, rows): &&(u8, Vec<Row>)| {
-            let pairs = data(rows).filter(|row| row.filled() > 1).count();
-            (pairs > 0 && *separator != b' ', pairs)
+        let fit = |(dialect, rows): &&(Dialect, Vec<Row>)| {
+            let pairs = data(rows).filter(|row| row.filled().count() > 1).count();
+            (pairs > 0 && !dialect.is_padded, pairs)
         };
-        let (separator, rows) = sheets.iter().rev().max_by_key(fit).unwrap_or(&sheets[0]);
-        let is_title = |row: &Row| row.filled() == 1 && row.cell(0).iter().any(|byte| b" =".contains(byte));
-        let first =
-            rows.iter().position(|row| !row.is_comment() && !is_title(row) && row.cell(0) != b"sep=").unwrap_or(0);
+        let (dialect, rows) = sheets.iter().rev().max_by_key(fit).unwrap_or(&sheets[0]);
+        let is_title = |row: &Row| row.filled().count() == 1 && row.cell(0).iter().any(|byte| b" =".contains(byte));
+        let first = rows.iter().position(|row| !row.is_comment() && !is_title(row)).unwrap_or(0);
         let headed = |row: &Row| Some([column_of(row, HEADINGS[0])?, column_of(row, HEADINGS[1])?]);
-        let header = rows[..=first].iter().rev().find_map(|row| Some((row.clone(), headed(row)?)));
-        (self.row, self.is_paf, self.first_line) = (Row::new(*separator), false, rows[first].line);
-        self.columns = header.as_ref().map_or([0, 1], |header| header.1);
-        self.header = header.map(|header| header.0);
-        Ok(())
+        let (header, columns) =
+            rows.iter().take(first + 1).rev().find_map(|row| Some((row.clone(), headed(row)?))).unzip();
+        let first_line = rows.get(first).map_or(0, |row| row.line);
+        Ok(Self { is_paf: false, columns: columns.unwrap_or([0, 1]), header, ..paf(*dialect, first_line) })
     }
 
     pub fn name(&self) -> &str {
@@ -133,25 +134,28 @@ impl List {
             Ok(Some(mapping)) => mapping,
             Err(cause) => return Err(InputError { place: self.name.clone(), cause }),
         };
-        let (line, [query, reference]) = (self.row.line, self.columns.map(|column| self.row.cell(column)));
-        let may_be_header = self.header.as_ref().is_some_and(|header| header.cells().eq(self.row.cells()));
-        let is_comment = mapping.is_none() && self.row.is_comment();
-        Ok(Some(Listed { line, query, reference, mapping, may_be_header, is_comment }))
+        let row = &self.rows.row;
+        let [query, reference] = self.columns.map(|column| row.cell(column));
+        let may_be_header = self.header.as_ref().is_some_and(|header| header.cells.iter().eq(row.cells.iter()));
+        let is_comment = mapping.is_none() && row.is_comment();
+        Ok(Some(Listed { line: row.line, query, reference, mapping, may_be_header, is_comment }))
     }
 
     /// Goes to the next row that names a pair, and gives its mapping if it has one.
     fn advance(&mut self) -> Result<Option<Option<Mapping>>, Cause> {
-        while self.row.read(&mut self.text, LONGEST_LINE)? {
-            let row = &self.row;
+        while self.rows.advance(&mut self.text, LONGEST_LINE)? {
+            let row = &self.rows.row;
             let has_names = self.columns.iter().all(|&column| !row.cell(column).is_empty());
-            let is_pair = if self.is_paf { sniff::is_paf(row.cells()) } else { has_names };
-            if if row.is_comment() { !is_pair } else { row.line < self.first_line } {
+            let is_pair = if self.is_paf { sniff::is_paf(row.cells.iter()) } else { has_names };
+            let is_skipped = if row.is_comment() { !is_pair } else { row.line < self.first_line };
+            if is_skipped || is_log(row) {
                 continue;
             }
-            if self.is_paf && row.width() < PAF_FIELDS {
-                return Err(
-                    row.fault(format!("truncated or malformed PAF: {} of its {PAF_FIELDS} fields", row.width()))
-                );
+            if self.is_paf && row.cells.len() < PAF_FIELDS {
+                return Err(row.fault(format!(
+                    "truncated or malformed PAF: {} of its {PAF_FIELDS} fields; keep a mapper's log lines out of it",
+                    row.cells.len()
+                )));
             }
             if !has_names {
                 return Err(row.fault("expected the name of a query and that of a reference"));
@@ -165,6 +169,11 @@ impl List {
     }
 }
 
+/// Whether `row` is of minimap2's log, which `2>&1` mixes in. Its errors are not skipped, since the list is then not whole.
+fn is_log(row: &Row) -> bool {
+    row.cell(0).starts_with(b"[M::") || row.cell(0).starts_with(b"[WARNING]")
+}
+
 fn foreign(what: &str) -> Cause {
     Cause::Table(format!("not PAF, nor a table of two names: {what}"))
 }
@@ -175,7 +184,7 @@ fn column_of(header: &Row, words: &str) -> Option<usize> {
         let cell = String::from_utf8_lossy(cell).to_lowercase();
         word == cell.trim_end_matches("name").trim_end_matches("id").trim_matches([' ', '_', '.', '-', '#'])
     };
-    words.split(' ').find_map(|word| header.cells().position(|cell| is(word, cell)))
+    words.split(' ').find_map(|word| header.cells.iter().position(|cell| is(word, cell)))
 }
 
 fn mapping(row: &Row) -> Result<Mapping, Cause> {
@@ -192,7 +201,7 @@ fn mapping(row: &Row) -> Result<Mapping, Cause> {
         };
         Err(row.fault(format!("the stretch {start}..{end} of the {side} {problem}")))
     };
-    let kind = row.cells().skip(PAF_FIELDS).find_map(|tag| tag.strip_prefix(b"tp:A:"));
+    let kind = row.cells.iter().skip(PAF_FIELDS).find_map(|tag| tag.strip_prefix(b"tp:A:"));
     Ok(Mapping {
         stretches: [stretch(1, "query")?, stretch(6, "reference")?],
         is_reverse: match row.cell(4) {

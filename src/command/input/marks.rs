@@ -1,13 +1,25 @@
-//! The marks that people, databases and spreadsheets put around a sequence, and that can mean only one thing.
+//! The marks that people, databases and spreadsheets put around the lines of a sequence, and the words that stray
+//! among them.
 
-use super::biology::{is_amino_acids, is_nucleotides, share};
-use super::scan;
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::alphabet::{has_foreign_letter, has_lower_case, is_bases, is_capitalised};
+use super::error::{Cause, quoted};
 
 const PRIMES: [&str; 4] = ["'", "’", "′", "´"];
 const DASHES: [&str; 2] = ["-", "–"];
+/// The no-break and zero-width spaces that come with text from web pages, and a byte-order mark.
+const UNSEEN: [&[u8]; 4] = [b"\xC2\xA0", b"\xE2\x80\x8B", b"\xEF\xBB\xBF", b"\xA0"];
+const LONGEST_WORD: usize = 30;
+/// The widths at which programs wrap a sequence.
+pub const USUAL_WIDTHS: [usize; 6] = [50, 60, 70, 80, 100, 120];
 
-pub fn is_comment(first_byte: u8) -> bool {
-    matches!(first_byte, b';' | b'#')
+/// Whether `line` begins with `;` or `#`, and is not a spreadsheet's `#N/A` or `#REF!`.
+pub fn is_comment(line: &[u8]) -> bool {
+    let is_error =
+        |cell: &[u8]| matches!(cell, b"#NV" | [b'#', b'N', b'/', _] | [b'#', .., b'A'..=b'Z' | b'0', b'!' | b'?']);
+    matches!(line, [b';' | b'#', ..]) && (line.contains(&b' ') || !is_error(without_separators(line)))
 }
 
 /// `line` without the empty cells that a spreadsheet puts after it.
@@ -15,18 +27,39 @@ pub fn without_separators(line: &[u8]) -> &[u8] {
     &line[..line.iter().rposition(|byte| !b",; \t".contains(byte)).map_or(0, |last| last + 1)]
 }
 
+/// `line` with a space for each blank that cannot be seen.
+pub fn visible(line: &[u8]) -> Cow<'_, [u8]> {
+    if line.is_ascii() {
+        return line.into();
+    }
+    let mut rest = line;
+    let mut seen = Vec::new();
+    while let [first, later @ ..] = rest {
+        let after = UNSEEN.iter().find_map(|unseen| rest.strip_prefix(*unseen));
+        seen.push(if after.is_some() { b' ' } else { *first });
+        rest = after.unwrap_or(later);
+    }
+    seen.into()
+}
+
+fn after<'a>(line: &'a [u8], any: &[&str]) -> Option<&'a [u8]> {
+    any.iter().find_map(|mark| line.strip_prefix(mark.as_bytes())).map(<[u8]>::trim_ascii)
+}
+
+fn before<'a>(line: &'a [u8], any: &[&str]) -> Option<&'a [u8]> {
+    any.iter().find_map(|mark| line.strip_suffix(mark.as_bytes())).map(<[u8]>::trim_ascii)
+}
+
+fn unquoted(line: &[u8]) -> &[u8] {
+    match without_separators(line).trim_ascii() {
+        [b'"', inner @ .., b'"'] => inner.trim_ascii(),
+        line => line,
+    }
+}
+
 /// `line` without separators, quotes, `5'-` and `-3'`.
 pub fn unframed(line: &[u8]) -> &[u8] {
-    fn after<'a>(line: &'a [u8], any: &[&str]) -> Option<&'a [u8]> {
-        any.iter().find_map(|mark| line.strip_prefix(mark.as_bytes())).map(<[u8]>::trim_ascii)
-    }
-    fn before<'a>(line: &'a [u8], any: &[&str]) -> Option<&'a [u8]> {
-        any.iter().find_map(|mark| line.strip_suffix(mark.as_bytes())).map(<[u8]>::trim_ascii)
-    }
-    let mut line = without_separators(line).trim_ascii();
-    if let [b'"', inner @ .., b'"'] = line {
-        line = inner.trim_ascii();
-    }
+    let mut line = unquoted(line);
     if let Some(rest) = after(line, &["5"]).and_then(|rest| after(rest, &PRIMES)) {
         line = after(rest, &DASHES).unwrap_or(rest);
     }
@@ -36,57 +69,115 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     line
 }
 
-/// Whether `line` has a `5'` and a `3'`, and between them two dashes or a word of at least six nucleotide codes.
-fn is_oligo(line: &[u8]) -> bool {
-    let dashes: usize = DASHES.iter().map(|dash| memchr::memmem::find_iter(line, dash).count()).sum();
-    let is_codes = || !unframed(line).contains(&b' ') && matches!(share(line, b"EFJLOPQZ"), (0, 6..));
-    has_end(line, "5") && has_end(line, "3") && (dashes >= 2 || is_codes())
-}
-
-fn has_end(line: &[u8], digit: &str) -> bool {
-    PRIMES.iter().any(|prime| memchr::memmem::find(line, [digit, prime].concat().as_bytes()).is_some())
-}
-
-/// Whether a sequence ends with this line of its marks and symbols.
-pub fn ends_sequence(line: &[u8]) -> bool {
-    unframed(line) == b"//" || !is_mark(line) && line.contains(&b'3') && has_end(line, "3")
-}
-
-/// Whether the whole of `line` is a mark.
+/// Whether the whole of `line` is a mark: a comment, an empty row, or a line of GenBank or EMBL around a sequence.
 pub fn is_mark(line: &[u8]) -> bool {
     let line = unframed(line);
-    let opens_embl = line.starts_with(b"SQ Sequence ");
-    opens_embl || matches!(line, b"//" | b"ORIGIN") || line.first().is_none_or(|&first| is_comment(first))
+    matches!(line, b"" | b"//" | b"ORIGIN")
+        || line.starts_with(b"SQ Sequence ")
+        || line.starts_with(b"SQ   ")
+        || is_comment(line)
 }
 
-/// The lines of a sequence without their marks, if that leaves nucleotides or amino acids, or nothing.
-pub fn tidied(lines: &[u8]) -> Option<Vec<u8>> {
-    let mut sequence = Vec::with_capacity(lines.len());
-    let (mut is_numbered, mut numbers_fit, mut is_prose) = (false, true, false);
-    let framed = lines.split(|&byte| byte == b'\n').filter(|line| !is_mark(line));
-    let mut lines = framed.clone().map(unframed).peekable();
-    while let Some(line) = lines.next() {
-        // `grep -A` puts this between records. In an alignment it is two more gaps.
-        if line == b"--" && lines.peek().is_none() && !sequence.contains(&b'-') {
-            break;
+/// Whether a line of nothing but letters and gaps may still be a mark.
+#[inline]
+pub fn may_be_mark(line: &[u8]) -> bool {
+    matches!(line, b"--" | b"ORIGIN")
+}
+
+pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// What the lines of one sequence have shown, as their symbols are gathered.
+#[derive(Default)]
+pub struct Lines {
+    /// Whether a spreadsheet's separators ended one.
+    pub is_separated: bool,
+    /// Whether one was `//`, or ended in `-3'`.
+    pub has_ended: bool,
+    /// The first number or one-word comment. Where there is nothing else, it was not meant as a mark.
+    dropped: Option<u8>,
+    /// The symbols so far, and those of the longest run without a blank.
+    length: usize,
+    longest: usize,
+    /// The places of the runs that may be words.
+    suspects: Vec<Range<usize>>,
+}
+
+impl Lines {
+    /// Appends the symbols of `line` to the sequence that ends `out`.
+    pub fn add(&mut self, line: &[u8], out: &mut Vec<u8>) -> Result<(), Cause> {
+        let line = visible(line);
+        let inner = unframed(&line);
+        let start = out.len() - self.length;
+        self.is_separated |= matches!(line.trim_ascii_end(), [.., b',' | b';']) && !is_comment(inner);
+        // `grep -A` puts `--` between records. At the end of a wrapped alignment it is two more gaps.
+        let is_greps = inner == b"--" && !out[start..].contains(&b'-') && !USUAL_WIDTHS.contains(&self.longest);
+        if is_mark(inner) || is_greps {
+            self.has_ended |= inner == b"//";
+            self.dropped = self.dropped.or((is_comment(inner) && !inner.contains(&b' ')).then(|| inner[0]));
+            return Ok(());
+        } else if self.has_ended {
+            return Err(Cause::Record("a second sequence follows the end of the first; give each a header of its own"));
         }
-        let mut ends_block = true;
-        for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
-            if word.iter().all(u8::is_ascii_digit) {
-                let number = str::from_utf8(word).ok()?.parse();
-                numbers_fit &= number == Ok(sequence.len()) || number == Ok(sequence.len() + 1);
-                is_numbered = true;
-            } else if scan::all(word, scan::residue) {
-                // Databases write proteins in blocks of ten.
-                is_prose |= !ends_block;
-                ends_block = word.len().is_multiple_of(10);
-                sequence.extend_from_slice(word);
+        self.has_ended = before(unquoted(&line), &PRIMES).is_some();
+        let is_number = |word: &&[u8]| word.iter().all(u8::is_ascii_digit);
+        // Databases write lower-case proteins in blocks of ten. Other runs of such letters are prose.
+        let runs = words(inner).filter(|word| !is_number(word));
+        let is_ragged = runs.clone().zip(runs.skip(1)).any(|(run, _)| run.len() % 10 != 0);
+        let is_numbered = words(inner).nth(1).is_some() && words(inner).take(1).all(is_capitalised);
+        if (is_ragged || is_numbered) && has_lower_case(inner) && has_foreign_letter(inner) {
+            return Err(Cause::Words(quoted(inner)));
+        }
+        for word in words(inner) {
+            if is_number(&word) {
+                self.dropped.get_or_insert(word[0]);
             } else {
-                return None;
+                out.extend_from_slice(word);
+                self.note(&out[start..]);
             }
         }
+        Ok(())
     }
-    let is_protein = || !is_prose && is_amino_acids(&sequence, if is_numbered { 10 } else { 20 });
-    let is_biological = sequence.is_empty() || is_nucleotides(&sequence) || is_protein() || { framed }.any(is_oligo);
-    (is_biological && (numbers_fit || sequence.len() >= 10)).then_some(sequence)
+
+    /// Takes note of a run of symbols, which is what `sequence` has grown by.
+    #[inline]
+    pub fn note(&mut self, sequence: &[u8]) {
+        let run = &sequence[self.length..];
+        if run.len() <= LONGEST_WORD && (has_foreign_letter(run) || (is_capitalised(run) && !is_bases(run))) {
+            self.suspects.push(self.length..sequence.len());
+        }
+        self.longest = self.longest.max(run.len());
+        self.length = sequence.len();
+    }
+
+    /// Fails if a word, such as a title, stands beside the whole `sequence`. Readies the lines for the next one.
+    #[inline]
+    pub fn finish(&mut self, sequence: &[u8]) -> Result<(), Cause> {
+        let fault = match self.dropped {
+            Some(byte) if sequence.is_empty() => Some(Cause::Symbol { byte, position: 1 }),
+            _ if self.suspects.is_empty() => None,
+            _ => self.stray_word(sequence).map(|word| Cause::Words(quoted(word))),
+        };
+        self.suspects.clear();
+        *self = Self { suspects: std::mem::take(&mut self.suspects), ..Self::default() };
+        fault.map_or(Ok(()), Err)
+    }
+
+    fn stray_word<'a>(&mut self, sequence: &'a [u8]) -> Option<&'a [u8]> {
+        // A full line of a wrapped protein is no word, unless its case sets it apart.
+        let has_upper_case = sequence.iter().any(u8::is_ascii_uppercase);
+        self.suspects
+            .retain(|run| run.len() < self.longest || (has_upper_case && has_lower_case(&sequence[run.clone()])));
+        let word = &sequence[self.suspects.first()?.clone()];
+        let starts = [0].into_iter().chain(self.suspects.iter().map(|run| run.end));
+        let ends = self.suspects.iter().map(|run| run.start).chain([sequence.len()]);
+        let others = starts.zip(ends).map(|(start, end)| &sequence[start..end]).filter(|run| !run.is_empty());
+        let length: usize = others.clone().map(<[u8]>::len).sum();
+        let is_beside_bases = others.clone().all(is_bases);
+        // The last line of a wrapped protein may be in lower case, as a mask leaves it.
+        let is_wrapped = length % self.longest == 0 && (length > self.longest || USUAL_WIDTHS.contains(&length));
+        let is_beside_capitals = has_lower_case(word) && !is_wrapped && !others.clone().any(has_lower_case);
+        (length >= 8 && (is_beside_bases || is_beside_capitals)).then_some(word)
+    }
 }

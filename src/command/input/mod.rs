@@ -1,27 +1,27 @@
 //! Bytes to records.
 //!
 //! ```text
-//! source ──> decode ──> blocks ──> clean (needletail, on any thread) ──────> Records
-//! file,      gzip, BGZF,  │                                                   and Findings
-//! pipe       zstd, bzip2, └─> text ──> reader: fasta or fastq, with marks; ──┘
-//!            xz, UTF-16                sam (noodles); table, with rows and columns
+//! source ──> decode ──> blocks ──> clean (needletail, on any thread) ──────────> letters ──> Records
+//! file,      gzip, BGZF,  │                                                   │
+//! pipe       zstd, bzip2, └─> text ──> reader ──> fasta, fastq, with marks ───┤
+//!            xz, UTF-16                           table, by its layout ───────┘
+//!                                                 sam (noodles) ────────────────────────────> Records
 //! ```
 
 mod ahead;
+mod alphabet;
 mod bgzf;
-mod biology;
 mod blocks;
-mod candidate;
 mod cell;
 mod clean;
-mod columns;
 mod decode;
 mod error;
 mod fasta;
 mod fastq;
 mod file;
-mod findings;
 mod gzip;
+mod layout;
+mod letters;
 mod list;
 mod marks;
 mod names;
@@ -32,18 +32,19 @@ mod records;
 mod rows;
 mod sam;
 mod scan;
+mod sheet;
 mod sniff;
 mod source;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-mod utf16;
 
-pub use biology::{as_dna, is_nucleotides};
+pub use alphabet::{as_dna, is_nucleotides};
 pub use blocks::BLOCK;
 pub use decode::decode;
 pub use error::locate;
+pub use file::read_file;
 pub use list::{List, Mapping, Stretch};
 pub use names::stem;
 pub use options::{Columns, ReadOptions};

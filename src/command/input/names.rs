@@ -11,6 +11,7 @@ pub fn name_of(header: &[u8]) -> &[u8] {
 /// The name in `header`, and its description if that is wanted.
 #[inline]
 pub fn split_header<'a>(header: &'a [u8], options: &ReadOptions) -> (&'a [u8], &'a [u8]) {
+    let header = if options.raw { header } else { header.trim_ascii_start() };
     let name = name_of(header);
     (name, description_of(header, name, options))
 }
@@ -27,23 +28,5 @@ pub fn stem(name: &[u8]) -> &[u8] {
     match &name[..tail.unwrap_or(name.len())] {
         [stem @ .., b'/' | b'.', b'1' | b'2'] => stem,
         _ => name,
-    }
-}
-
-/// The text of a spreadsheet's cell, from what follows its opening quote.
-pub fn unquoted(mut cell: &[u8]) -> Vec<u8> {
-    let mut text = Vec::new();
-    loop {
-        cell = match cell {
-            [b'"', b'"', rest @ ..] => {
-                text.push(b'"');
-                rest
-            }
-            [] | [b'"', ..] => return text,
-            [byte, rest @ ..] => {
-                text.push(*byte);
-                rest
-            }
-        };
     }
 }

@@ -13,11 +13,11 @@ pub struct ReadOptions {
     pub interleaved: bool,
     /// Whether this is one of two pipes, which one program may be writing.
     pub shares_writer: bool,
-    /// Whether `-` and `.` are dropped.
+    /// Whether `-` and `.` are always dropped.
     pub ungap: bool,
-    /// Whether U is read as T.
+    /// Whether U is T in every record.
     pub rna: bool,
-    /// Whether marks stand as symbols, with no doubts about them.
+    /// Whether every printable symbol is sequence.
     pub raw: bool,
 }
 

@@ -247,18 +247,17 @@ impl<'a> Builder<'a> {
         &self.records.bytes[self.starts.sequence..self.starts.qualities]
     }
 
-    pub fn sequence_mut(&mut self) -> &mut [u8] {
-        &mut self.records.bytes[self.starts.sequence..self.starts.qualities]
+    /// The sequence that has ended, and its qualities.
+    pub fn parts_mut(&mut self) -> (&mut [u8], &mut [u8]) {
+        self.records.bytes[self.starts.sequence..].split_at_mut(self.starts.qualities - self.starts.sequence)
     }
 
-    /// Drops the symbols that `keep` refuses by their position and value, and their qualities if those follow.
-    pub fn retain(&mut self, keep: impl Fn(usize, u8) -> bool) {
-        let old = self.records.bytes.split_off(self.starts.sequence);
-        let (sequence, quality) = old.split_at(self.starts.qualities - self.starts.sequence);
-        let kept = |(at, &byte): (usize, &u8)| keep(at, sequence[at]).then_some(byte);
-        self.bytes().extend(sequence.iter().enumerate().filter_map(kept));
-        self.end_sequence();
-        self.bytes().extend(quality.iter().enumerate().filter_map(kept));
+    /// Keeps the first `length` symbols of the sequence that has ended, and as many qualities.
+    pub fn truncate(&mut self, length: usize) {
+        let Starts { sequence, qualities, .. } = self.starts;
+        self.bytes().truncate(qualities + length);
+        self.bytes().drain(sequence + length..qualities);
+        self.starts.qualities = sequence + length;
     }
 
     pub fn index(&self) -> u64 {

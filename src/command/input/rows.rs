@@ -1,54 +1,91 @@
 //! Text cut into rows of cells, one row at a time.
 
 use std::io::{self, Read};
-use std::ops::Range;
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr;
 
 use super::error::Cause;
-use super::text::{BUFFER, BYTE_ORDER_MARK, MAX_HEADER, Text};
-use crate::model::cells::unquote;
+use super::marks;
+use super::text::{BUFFER, MAX_HEADER, Text};
+use crate::model::cells::{Cells, SEPARATORS, Splitter};
 
-/// One row, and where the next begins.
+/// How a table's cells are set apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Dialect {
+    pub separator: u8,
+    /// Whether a run of separators counts as one, as where they line up the columns.
+    pub is_padded: bool,
+}
+
+impl Dialect {
+    /// The likeliest first. Spaces are the last resort, since any cell may hold them.
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        SEPARATORS.into_iter().chain([b' ']).map(|separator| Self { separator, is_padded: separator == b' ' })
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// A space stands for any run of them.
-    separator: u8,
-    /// The number of the row's first line, from 1, and of its last.
+    /// The number of the row's first line, from 1.
     pub line: u64,
-    last_line: u64,
-    /// Without its quotes. A line end within them is `\n`.
-    bytes: Vec<u8>,
-    cells: Vec<Range<usize>>,
+    pub cells: Cells,
 }
 
 impl Row {
-    pub fn new(separator: u8) -> Self {
-        Self { separator, ..Self::default() }
+    #[inline]
+    pub fn cell(&self, column: usize) -> &[u8] {
+        self.cells.get(column)
+    }
+
+    /// The cells that are not empty.
+    pub fn filled(&self) -> impl Iterator<Item = &[u8]> {
+        self.cells.iter().filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether it begins as a comment does, but for a `#` that numbers a name.
+    #[inline]
+    pub fn is_comment(&self) -> bool {
+        let is_numbered = || matches!(self.cell(0), [b'#', b'0'..=b'9', ..]) && self.filled().count() > 1;
+        marks::is_comment(self.cell(0)) && !is_numbered()
+    }
+
+    pub fn fault(&self, problem: impl ToString) -> Cause {
+        Cause::Line { line: self.line, problem: problem.to_string() }
+    }
+}
+
+pub struct Rows {
+    dialect: Dialect,
+    splitter: Splitter,
+    /// The row that was read last, and its text. A line end within quotes is `\n`.
+    pub row: Row,
+    bytes: Vec<u8>,
+    /// How many lines have been read.
+    pub lines: u64,
+}
+
+impl Rows {
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, splitter: Splitter::new(dialect.separator), row: Row::default(), bytes: Vec::new(), lines: 0 }
     }
 
     /// Reads the next row that is not empty, of up to `limit` bytes. False at the end of `text`.
     #[inline]
-    pub fn read(&mut self, text: &mut Text, limit: usize) -> Result<bool, Cause> {
+    pub fn advance(&mut self, text: &mut Text, limit: usize) -> Result<bool, Cause> {
         loop {
             self.bytes.clear();
-            self.line = self.last_line + 1;
+            self.row.line = self.lines + 1;
             if !self.append_line(text, limit)? {
                 return Ok(false);
             }
-            if self.bytes.starts_with(BYTE_ORDER_MARK) {
-                self.bytes.drain(..BYTE_ORDER_MARK.len());
+            // A comment may hold any quotes.
+            while !self.splitter.split(&self.bytes, &mut self.row.cells) && !self.bytes.starts_with(b"#") {
+                self.append_to_quote(text)?;
             }
-            self.cells.clear();
-            if memchr(b'"', &self.bytes).is_some() {
-                self.split_quoted(text)?;
-            } else {
-                split(&self.bytes, memchr_iter(self.separator, &self.bytes), &mut self.cells);
+            if self.dialect.is_padded {
+                self.row.cells.drop_empty();
             }
-            if self.separator == b' ' {
-                self.cells.retain(|cell| !cell.is_empty());
-            }
-            if self.filled() > 0 {
+            if self.row.filled().next().is_some() {
                 return Ok(true);
             }
         }
@@ -59,9 +96,9 @@ impl Row {
         if text.fill(1)?.is_empty() {
             return Ok(false);
         }
-        self.last_line += 1;
+        self.lines += 1;
         if !text.line(limit, |piece| self.bytes.extend_from_slice(piece))? {
-            return Err(self.fault("the line is too long; if it holds a sequence, raise --max-length"));
+            return Err(self.row.fault("the line is too long; if it holds a sequence, raise --max-length"));
         }
         let end = text.fill(2)?;
         let length = if end.starts_with(b"\r\n") { 2 } else { end.len().min(1) };
@@ -69,107 +106,59 @@ impl Row {
         Ok(true)
     }
 
-    fn split_quoted(&mut self, text: &mut Text) -> Result<(), Cause> {
-        let separator = self.separator;
-        let found = loop {
-            let (found, is_open) = unquote(self.bytes.iter().copied(), |byte| byte == separator);
-            // A comment may hold anything.
-            if !is_open || self.bytes.starts_with(b"#") {
-                break found;
+    /// Appends lines up to one that has a quote.
+    fn append_to_quote(&mut self, text: &mut Text) -> Result<(), Cause> {
+        const MOST_LINES: u64 = 1000;
+        let start = self.bytes.len();
+        while memchr(b'"', &self.bytes[start..]).is_none() {
+            self.bytes.push(b'\n');
+            let is_endless = self.bytes.len() > MAX_HEADER || self.lines > self.row.line + MOST_LINES;
+            if is_endless || !self.append_line(text, MAX_HEADER)? {
+                return Err(self.row.fault("a cell begins with a quote that is never closed"));
             }
-            let start = self.bytes.len();
-            while memchr(b'"', &self.bytes[start..]).is_none() {
-                self.bytes.push(b'\n');
-                if self.bytes.len() > MAX_HEADER
-                    || self.last_line > self.line + 1000
-                    || !self.append_line(text, MAX_HEADER)?
-                {
-                    return Err(self.fault("a cell begins with a quote that is never closed"));
-                }
-            }
-        };
-        self.bytes = found.iter().map(|&(byte, _)| byte).collect();
-        split(&self.bytes, (0..found.len()).filter(|&at| found[at] == (separator, false)), &mut self.cells);
+        }
         Ok(())
     }
+}
 
-    /// A cell without its padding. Those beyond the row's end are empty.
-    #[inline]
-    pub fn cell(&self, column: usize) -> &[u8] {
-        self.cells.get(column).map_or(&[], |cell| self.bytes[cell.clone()].trim_ascii())
-    }
+/// The first bytes of a file, from which its layout is read.
+pub struct Start {
+    pub bytes: Vec<u8>,
+    /// Whether the file has no more.
+    pub is_whole: bool,
+}
 
-    pub fn cells(&self) -> impl Iterator<Item = &[u8]> + Clone {
-        (0..self.width()).map(|column| self.cell(column))
-    }
-
-    pub fn width(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// How many cells are not empty.
-    pub fn filled(&self) -> usize {
-        self.cells().filter(|cell| !cell.is_empty()).count()
-    }
-
-    /// Whether it begins with `;`, or with a `#` that numbers no name.
-    #[inline]
-    pub fn is_comment(&self) -> bool {
-        match self.cell(0) {
-            [b'#', rest @ ..] => !(rest.first().is_some_and(u8::is_ascii_digit) && self.filled() > 1),
-            cell => cell.starts_with(b";"),
+impl Start {
+    /// Takes some rows of `text`, however long, and leaves them unread.
+    pub fn of(text: &mut Text) -> io::Result<Self> {
+        const FEWEST_LINES: usize = 8;
+        const MOST_BYTES: usize = 32 << 20;
+        let mut start = Self { bytes: Vec::new(), is_whole: false };
+        let mut lines = 0;
+        while !start.is_whole && lines < FEWEST_LINES && start.bytes.len() < MOST_BYTES {
+            let window = text.fill(BUFFER)?;
+            let length = window.len();
+            lines += window.split(|byte| b"\n\r".contains(byte)).skip(1).filter(|line| !line.is_empty()).count();
+            start.bytes.extend_from_slice(window);
+            start.is_whole = length < BUFFER;
+            text.consume(length);
         }
+        let rest = std::mem::replace(text, Text::new(Box::new(io::empty())));
+        *text = Text::new(Box::new(io::Cursor::new(start.bytes.clone()).chain(rest)));
+        Ok(start)
     }
 
-    /// Its quoted cells that hold both a line end and the separator, and so may be rows that a stray quote has joined.
-    pub fn joined_cells(&self) -> impl Iterator<Item = &[u8]> {
-        let cells = if self.last_line > self.line { &self.cells[..] } else { &[] };
-        let cells = cells.iter().map(|cell| &self.bytes[cell.clone()]);
-        cells.filter(|cell| cell.contains(&b'\n') && cell.contains(&self.separator))
+    /// Its rows, without a last one that may be cut.
+    pub fn rows(&self, dialect: Dialect) -> Vec<Row> {
+        const MOST_ROWS: usize = 1000;
+        let mut text = Text::new(Box::new(io::Cursor::new(self.bytes.clone())));
+        let mut reader = Rows::new(dialect);
+        let mut rows = Vec::new();
+        while rows.len() < MOST_ROWS && reader.advance(&mut text, self.bytes.len()).is_ok_and(|found| found) {
+            // A sequence that is longer than any sample is known by its start.
+            let is_last = text.fill(1).is_ok_and(<[u8]>::is_empty) && reader.bytes.len() < self.bytes.len() / 2;
+            rows.extend((self.is_whole || !is_last).then(|| reader.row.clone()));
+        }
+        rows
     }
-
-    pub fn fault(&self, problem: impl Into<String>) -> Cause {
-        Cause::Line { line: self.line, problem: problem.into() }
-    }
-}
-
-#[inline]
-fn split(bytes: &[u8], separators: impl Iterator<Item = usize>, cells: &mut Vec<Range<usize>>) {
-    let mut start = 0;
-    for end in separators.chain([bytes.len()]) {
-        cells.push(start..end);
-        start = end + 1;
-    }
-}
-
-/// The first bytes of `text`, which stay unread, and whether they are all. They hold some rows, however long.
-pub fn start_of(text: &mut Text) -> io::Result<(Vec<u8>, bool)> {
-    const LINES: usize = 8;
-    const MOST: usize = 32 << 20;
-    let (mut start, mut lines, mut is_whole) = (Vec::new(), 0, false);
-    while !is_whole && lines < LINES && start.len() < MOST {
-        let window = text.fill(BUFFER)?;
-        let has_more = |line: &&[u8]| !line.is_empty();
-        lines += window.split(|byte| b"\n\r".contains(byte)).skip(1).filter(has_more).count();
-        start.extend_from_slice(window);
-        let length = window.len();
-        text.consume(length);
-        is_whole = length < BUFFER;
-    }
-    let rest = std::mem::replace(text, Text::new(Box::new(io::empty())));
-    *text = Text::new(Box::new(io::Cursor::new(start.clone()).chain(rest)));
-    Ok((start, is_whole))
-}
-
-/// The rows in the first bytes of a file. Unless those are `whole`, the last row may be cut and is left out.
-pub fn sample(start: &[u8], is_whole: bool, separator: u8) -> Vec<Row> {
-    const MOST: usize = 1000;
-    let (mut text, mut row) = (Text::new(Box::new(io::Cursor::new(start.to_vec()))), Row::new(separator));
-    let mut rows = Vec::new();
-    while rows.len() < MOST && row.read(&mut text, start.len()).is_ok_and(|found| found) {
-        // A sequence that is longer than any sample is known by its start.
-        let is_cut = !is_whole && text.fill(1).is_ok_and(<[u8]>::is_empty) && row.bytes.len() < start.len() / 2;
-        rows.extend((!is_cut).then(|| row.clone()));
-    }
-    rows
 }

@@ -20,9 +20,10 @@ const PAIRS: [[u8; 2]; 256] = {
     }
     table
 };
-/// The symbol that BAM would keep for each byte of SAM, and its complement.
+/// The symbol that BAM would keep for each byte of SAM, and the complement of that.
 const KEPT: [[u8; 256]; 2] = {
-    let (mut tables, mut code) = ([[b'N'; 256]; 2], 0);
+    let mut tables = [[b'N'; 256]; 2];
+    let mut code = 0;
     while code <= BASES.len() {
         let (symbol, own) = if code < BASES.len() { (BASES[code], code) } else { (b'U', 8) };
         let both = [BASES[own], BASES[(own as u8).reverse_bits() as usize >> 4]];
@@ -57,10 +58,11 @@ impl Raw {
         }
     }
 
-    /// 1 or 2 for a mate.
+    /// 1 or 2 for a mate. The two bits that tell mean nothing without the one for a pair.
     fn mate(&self) -> Option<u8> {
         let flags = self.flags();
-        (flags.is_first_segment() != flags.is_last_segment()).then(|| 1 + u8::from(flags.is_last_segment()))
+        let is_one_end = flags.is_segmented() && flags.is_first_segment() != flags.is_last_segment();
+        is_one_end.then(|| 1 + u8::from(flags.is_last_segment()))
     }
 
     fn is_mate_of(&self, other: &Self) -> bool {
@@ -126,14 +128,14 @@ impl Sam {
             record.extend_name(&[b'/', b'0' + mate]);
             let is_in_step = follows_mate || (self.is_mate_ahead && record.index().is_multiple_of(2));
             if options.interleaved && !is_in_step {
-                return Err(Cause::Sam(
+                return Err(Cause::Record(
                     "one file is read as pairs of mates, but this read is not paired with its own; \
                      put mates together with `samtools collate`, and remove lone reads",
                 ));
             }
         }
         if record.name().iter().any(u8::is_ascii_control) {
-            return Err(Cause::Sam("malformed record: its name holds a control character"));
+            return Err(Cause::Record("malformed record: its name holds a control character"));
         }
         write(raw, record, options).map(|()| true)
     }
@@ -148,7 +150,9 @@ impl Sam {
                     match *text.fill(4)? {
                         [] => return Ok(false),
                         [a, b, c, d, ..] if !(1..=limit).contains(&(u32::from_le_bytes([a, b, c, d]) as usize)) => {
-                            return Err(Cause::Sam("malformed BAM record: its size is 0, or far beyond --max-length"));
+                            return Err(Cause::Record(
+                                "malformed BAM record: its size is 0, or far beyond --max-length",
+                            ));
                         }
                         _ => {}
                     }
@@ -160,15 +164,18 @@ impl Sam {
                 Raw::Sam(record, flags) => {
                     let Some(first) = text.next_line()? else { return Ok(false) };
                     self.line.clear();
-                    if !text.line(limit, |piece| self.line.extend_from_slice(piece))? {
-                        return Err(Cause::LongSequence(options.max_length));
-                    }
                     if first == b'@' {
+                        text.line(usize::MAX, |_| {})?;
                         continue;
+                    } else if !text.line(limit, |piece| self.line.extend_from_slice(piece))? {
+                        return Err(Cause::Record("the line is too long; if it holds a sequence, raise --max-length"));
                     }
                     let read = noodles_sam::io::Reader::new(&self.line[..]).read_record(record);
-                    read.map_err(|_| Cause::Sam("truncated or malformed SAM record: it lacks one of its 11 fields"))?;
-                    *flags = record.flags().map_err(|_| Cause::Sam("malformed SAM record: its flags are no number"))?;
+                    read.map_err(|_| {
+                        Cause::Record("truncated or malformed SAM record: it lacks one of its 11 fields")
+                    })?;
+                    *flags =
+                        record.flags().map_err(|_| Cause::Record("malformed SAM record: its flags are no number"))?;
                 }
             }
             if !self.ahead.flags().intersects(Flags::SECONDARY | Flags::SUPPLEMENTARY) {
@@ -180,13 +187,14 @@ impl Sam {
 
 /// Words an early end of the bytes. A fault of their source or their compression has its own words.
 fn malformed(error: io::Error, words: &'static str) -> Cause {
-    if error.kind() == ErrorKind::UnexpectedEof { Cause::Sam(words) } else { error.into() }
+    if error.kind() == ErrorKind::UnexpectedEof { Cause::Record(words) } else { error.into() }
 }
 
 /// Appends the bases of `raw`, and its qualities if those are wanted.
 #[inline]
 fn write(raw: &Raw, record: &mut Builder, options: &ReadOptions) -> Result<(), Cause> {
-    let (is_reverse, bytes) = (raw.flags().is_reverse_complemented(), record.bytes());
+    let is_reverse = raw.flags().is_reverse_complemented();
+    let bytes = record.bytes();
     let start = bytes.len();
     match raw {
         Raw::Bam(own) => {
@@ -200,19 +208,16 @@ fn write(raw: &Raw, record: &mut Builder, options: &ReadOptions) -> Result<(), C
     }
     let length = record.end_sequence();
     if length == 0 {
-        return Err(Cause::Sam(
+        return Err(Cause::Record(
             "this primary record has no sequence; drop such with `samtools view -h -e 'length(seq) > 0'`",
         ));
     } else if length > options.max_length {
         return Err(Cause::LongSequence(options.max_length));
     } else if memchr::memchr(b'=', record.sequence()).is_some() {
-        return Err(Cause::Sam("this record has '=' for the bases of its reference; restore them first"));
+        return Err(Cause::Record("this record has '=' for the bases of its reference; restore them first"));
     }
-    if is_reverse {
-        record.sequence_mut().reverse();
-        record.sequence_mut().iter_mut().for_each(|symbol| *symbol = KEPT[1][usize::from(*symbol)]);
-    }
-    let (keep, bytes) = (options.keeps_qualities, record.bytes());
+    let keep = options.keeps_qualities;
+    let bytes = record.bytes();
     match raw {
         Raw::Bam(own) if keep => {
             bytes.extend(own.quality_scores().as_bytes().iter().map(|&score| score.min(b'~' - b'!') + b'!'))
@@ -221,15 +226,20 @@ fn write(raw: &Raw, record: &mut Builder, options: &ReadOptions) -> Result<(), C
         Raw::Sam(own, _) => {
             let scores = own.quality_scores();
             if !scores.is_empty() && scores.len() != length {
-                return Err(Cause::Sam("truncated or malformed SAM record: its bases and qualities differ in number"));
+                return Err(Cause::Record(
+                    "truncated or malformed SAM record: its bases and qualities differ in number",
+                ));
             } else if !super::scan::all(scores.as_ref(), super::scan::printable) {
-                return Err(Cause::Sam("malformed SAM record: a quality is not printable ASCII"));
+                return Err(Cause::Record("malformed SAM record: a quality is not printable ASCII"));
             }
             bytes.extend_from_slice(if keep { scores.as_ref() } else { &[] });
         }
     }
     if is_reverse {
-        bytes[start + length..].reverse();
+        let (sequence, qualities) = record.parts_mut();
+        sequence.reverse();
+        sequence.iter_mut().for_each(|symbol| *symbol = KEPT[1][usize::from(*symbol)]);
+        qualities.reverse();
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ pub fn is(bytes: i8x16, byte: u8) -> i8x16 {
 }
 
 #[inline]
-fn within(bytes: i8x16, first: u8, last: u8) -> i8x16 {
+pub fn within(bytes: i8x16, first: u8, last: u8) -> i8x16 {
     // The sum moves `last` to the largest signed byte, so what lies above it wraps round.
     (bytes + i8x16::splat((127 - last) as i8)).simd_gt(i8x16::splat((126 - (last - first)) as i8))
 }
@@ -24,6 +24,13 @@ pub fn printable(bytes: i8x16) -> i8x16 {
 #[inline]
 pub fn letter(bytes: i8x16) -> i8x16 {
     within(bytes | i8x16::splat(0x20), b'a', b'z')
+}
+
+/// The `letters`, in either case.
+#[inline(always)]
+pub fn among(letters: &'static [u8]) -> impl Fn(i8x16) -> i8x16 {
+    #[inline(always)]
+    move |bytes| letters.iter().fold(i8x16::ZERO, |any, letter| any | is(bytes | i8x16::splat(0x20), letter | 0x20))
 }
 
 /// Letters, stops and gaps.
@@ -45,6 +52,15 @@ pub fn prefix(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> usize {
         }
     }
     blocks.len() * 32 + rest.iter().take_while(|&&byte| members(&[byte; 16]) != 0).count()
+}
+
+/// How many bytes are of `class`, which must not hold 0.
+#[inline(always)]
+pub fn count(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> usize {
+    let (vectors, rest) = bytes.as_chunks::<16>();
+    let mut last = [0; 16];
+    last[..rest.len()].copy_from_slice(rest);
+    vectors.iter().chain([&last]).map(|vector| class(bytemuck::cast(*vector)).to_bitmask().count_ones() as usize).sum()
 }
 
 /// Folds vectors that cover `bytes`. They may overlap, or be filled up with `A`.
@@ -72,14 +88,14 @@ pub fn all_within(bytes: &[u8], bits: u8, first: u8, last: u8) -> bool {
     highest.saturating_sub(u8x16::splat(last - first)) == u8x16::ZERO
 }
 
-/// Whether `sequence` has only letters up to `last`, in either case, and `quality`, which is as long, is printable.
+/// Whether `sequence` has only letters up to T, in either case, and `quality`, which is as long, is printable.
 #[inline(always)]
-pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], last: u8, quality: &[u8]) -> bool {
-    let (count, splat) = (
-        B::Lanes::<u8>::COUNT,
+pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], quality: &[u8]) -> bool {
+    let count = B::Lanes::<u8>::COUNT;
+    let splat = {
         #[inline(always)]
-        |byte| B::Lanes::<u8>::splat(backend, byte),
-    );
+        |byte| B::Lanes::<u8>::splat(backend, byte)
+    };
     let above = {
         #[inline(always)]
         |letters: &[u8], values: &[u8]| {
@@ -93,7 +109,7 @@ pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], last: u8, quality:
         let next = above(letters, values);
         (letter, value) = (letter.max(next[0]), value.max(next[1]));
     }
-    letter.at_most(splat(last - b'a')) & value.at_most(splat(b'~' - b'!')) == u64::MAX >> (64 - count)
+    letter.at_most(splat(b't' - b'a')) & value.at_most(splat(b'~' - b'!')) == u64::MAX >> (64 - count)
 }
 
 #[cfg(test)]
@@ -112,9 +128,8 @@ mod tests {
                 assert_eq!(prefix(&line, printable), if byte.is_ascii_graphic() { length } else { at });
                 let plain = vec![b'A'; length];
                 for cpu in Cpu::available() {
-                    let is_usual =
-                        |read, quality| dispatch!(cpu, |backend| is_usual_read(backend, read, b'z', quality));
-                    assert_eq!(is_usual(&line, &plain), byte.is_ascii_alphabetic());
+                    let is_usual = |read, quality| dispatch!(cpu, |backend| is_usual_read(backend, read, quality));
+                    assert_eq!(is_usual(&line, &plain), matches!(byte | 0x20, b'a'..=b't'));
                     assert_eq!(is_usual(&plain, &line), byte.is_ascii_graphic());
                 }
                 assert_eq!(all(&line, residue), is_residue, "{byte} at {at}");

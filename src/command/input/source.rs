@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::decode::is_plain;
 use super::error::{Cause, InputError};
-use super::file::SharedFile;
+use super::file::{SharedFile, watched};
 use super::text::Bytes;
 use super::{gzip, pipes};
 
@@ -49,20 +48,31 @@ pub fn open_all(paths: &[&Path], threads: usize) -> Result<Vec<Source>, InputErr
 fn open(name: String, path: &Path, threads: usize, inflaters: usize) -> Result<Source, Cause> {
     let consumed = Arc::<AtomicU64>::default();
     let counted = |bytes: Bytes| -> Bytes { Box::new(Counted(bytes, Arc::clone(&consumed))) };
-    let (mut size, mut plain) = (None, None);
+    let mut size = None;
+    let mut plain = None;
     let bytes = match (path != "-").then(|| fs::metadata(path)).transpose()? {
-        None => counted(Box::new(io::stdin())),
+        None => counted(standard_input()?),
         Some(metadata) if metadata.is_dir() => return Err(Cause::Foreign("this is a folder; name a file in it")),
         Some(metadata) if metadata.is_file() => {
-            let (file, mut head) = (Arc::new(File::open(path)?), [0; 2]);
-            let shared = SharedFile { file: Arc::clone(&file), consumed: Arc::clone(&consumed) };
-            size = Some(metadata.len());
-            plain = (threads > 1 && shared.read_cached(0, &mut head) && is_plain(head)).then(|| shared.clone());
-            if gzip::suits(&file, inflaters) { gzip::open(shared, inflaters) } else { counted(Box::new(file)) }
+            let mut file = SharedFile::new(File::open(path)?)?;
+            let mut head = [0];
+            file.consumed = Arc::clone(&consumed);
+            size = Some(file.size);
+            // No compression and no byte-order mark begins as a header does.
+            plain = (threads > 1 && file.read_cached(0, &mut head) && b">@".contains(&head[0])).then(|| file.clone());
+            if gzip::suits(&file.file, inflaters) { gzip::open(file, inflaters) } else { counted(Box::new(file)) }
         }
         Some(_) => counted(Box::new(Fifo::Closed(path.to_owned()))),
     };
     Ok(Source { name, size, consumed, bytes, plain })
+}
+
+/// A shell may have made it a regular file.
+fn standard_input() -> io::Result<Bytes> {
+    #[cfg(unix)]
+    return watched(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?.into());
+    #[cfg(not(unix))]
+    Ok(Box::new(io::stdin()))
 }
 
 /// Opened at the first read, because opening waits for the writer.

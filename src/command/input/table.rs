@@ -1,190 +1,215 @@
 //! The records of a list or a table.
 
-use super::biology::{is_mostly_biological, share};
-use super::candidate::Content;
-use super::cell;
-use super::columns::Shape;
-use super::error::Cause;
-use super::findings::{Findings, ODD};
+use std::io;
+
+use super::alphabet::{has_foreign_letter, has_lower_case, is_bases, is_capitalised, is_nucleotides};
+use super::cell::{self, Evidence};
+use super::error::{Cause, Warning, quoted, warn};
+use super::layout::{Content, Field, Layout};
+use super::marks::Lines;
 use super::options::ReadOptions;
 use super::records::Builder;
-use super::rows::Row;
-use super::scan;
+use super::rows::{Row, Rows};
 use super::text::{MAX_HEADER, Text};
+use super::{letters, scan, sheet};
 
-const EMPTY: &str =
-    "this row has no sequence, and is read as an empty one; fill it in or remove it, or accept this with --raw";
+const SKIPPED: &str = "this is taken as a title or a header; if it is a record, mend it, and if not, start it with '#' or give --sequence-column its heading";
 const COMMENT: &str = "this row holds a sequence, but is skipped as a comment; remove the row or its mark";
-const SHIFTED: &str =
-    "the sequence of this row seems to be one cell further on; put a name that holds the separator in quotes";
-const JOINED: &str = "this row seems to hold a second one that `cat` joined to it, whose record is then lost; \
-                      give that a line of its own, or accept this with --raw";
-const WRAPPED: &str = "this looks like one wrapped sequence, but each line is read as its own; \
-                       put a '>name' line first, or accept this with --raw";
+const LIKE_WRAPPED: &str =
+    "each line is read as its own sequence; if they are one wrapped sequence, put a '>name' line first";
+const WRAPPED: &str =
+    "this looks like one wrapped sequence; put a '>name' line first, or read each line as its own with --raw";
+const MORE_CELLS: &str = "this row has more cells than the others, and a sequence among them; \
+                          give each row a line of its own, and put a name that holds the separator in quotes";
 
 pub struct Table {
-    shape: Shape,
-    row: Row,
-    /// The next of the row's records, or 0 once all are read.
+    layout: Layout,
+    rows: Rows,
+    /// The next of the row's fields, or 0 once all are read.
     next: usize,
-    lines: Lines,
-    /// The fewest cells of a row so far.
-    width: usize,
+    lengths: Lengths,
+    /// The sequence that is being read.
+    symbols: Vec<u8>,
 }
 
 /// The lengths of the sequences of a list, while they could be the lines of one.
 #[derive(Default)]
-struct Lines {
+struct Lengths {
     count: u64,
-    width: usize,
+    first: usize,
     last: usize,
     are_ragged: bool,
 }
 
-impl Lines {
+impl Lengths {
     fn add(&mut self, length: usize) {
-        self.width = if self.count == 0 { length } else { self.width };
-        self.are_ragged |= length > self.width || (self.count > 0 && self.last < self.width);
-        (self.count, self.last) = (self.count + 1, length);
+        self.first = if self.count == 0 { length } else { self.first };
+        self.are_ragged |= length > self.first || (self.count > 0 && self.last < self.first);
+        self.count += 1;
+        self.last = length;
     }
 
-    fn are_wrapped(&self) -> bool {
-        let is_usual = matches!(self.width, 60 | 70 | 80) || (self.width >= 40 && self.last < self.width);
-        self.count > 1 && !self.are_ragged && is_usual
+    fn check(&self, warnings: &mut Vec<Warning>) -> Result<(), Cause> {
+        let is_usual = matches!(self.first, 60 | 70 | 80);
+        if self.are_ragged || self.count < 2 {
+        } else if self.last < self.first && (is_usual || (self.first >= 40 && self.count > 2)) {
+            return Err(Cause::Table(WRAPPED.into()));
+        } else if is_usual {
+            warn(warnings, LIKE_WRAPPED, String::new);
+        }
+        Ok(())
     }
 }
 
 impl Table {
-    pub fn new(shape: Shape) -> Self {
-        Self { row: Row::new(shape.separator), shape, next: 0, lines: Lines::default(), width: usize::MAX }
+    pub fn new(layout: Layout, warnings: &mut Vec<Warning>) -> Self {
+        if let Some(row) = &layout.doubtful {
+            warn(warnings, SKIPPED, || {
+                format!(": line {} ({})", row.line, quoted(&Vec::from_iter(row.filled()).join(&b' ')))
+            });
+        }
+        Self { rows: Rows::new(layout.dialect), layout, next: 0, lengths: Lengths::default(), symbols: Vec::new() }
     }
 
-    /// Reads one record of `file`. False at its end.
+    /// Reads one record. False at the end.
     #[inline]
     pub fn record(
         &mut self,
         text: &mut Text,
         record: &mut Builder,
         options: &ReadOptions,
-        findings: &mut Findings,
-        file: &str,
+        warnings: &mut Vec<Warning>,
     ) -> Result<bool, Cause> {
-        if self.next == 0 && !self.next_row(text, options, findings, file)? {
-            if self.lines.are_wrapped() && !options.raw {
-                findings.doubt_at(WRAPPED, || file.into());
-            }
-            return Ok(false);
+        if self.next == 0 && !self.next_row(text, options, warnings)? {
+            return self.lengths.check(warnings).map(|()| false);
         }
-        let ((column, name), row) = (self.shape.records[self.next], &self.row);
-        self.next = (self.next + 1) % self.shape.records.len();
-        let cell = row.cell(column);
-        let is_plain = scan::all(cell, scan::printable) && (options.raw || scan::all(cell, scan::residue));
-        let tidied = (!is_plain).then(|| tidied(cell, options.raw));
-        let sequence = tidied.as_deref().unwrap_or(cell);
-        let name = name.map_or(sequence, |name| row.cell(name));
-        record.set_header(name, b"", record.index() + 1);
+        let field = &self.layout.fields[self.next];
+        let row = &self.rows.row;
+        self.next = (self.next + 1) % self.layout.fields.len();
+        if field.name.is_some_and(|name| row.cell(name).len() > MAX_HEADER) {
+            return Err(row.fault("the name is longer than 1 MiB"));
+        }
+        let gathered = gather(row, field, options.raw, &mut self.symbols);
+        record.set_header(field.name.map_or(&self.symbols, |name| row.cell(name)), b"", record.index() + 1);
         record.name_mut().iter_mut().for_each(|byte| *byte = if byte.is_ascii_control() { b' ' } else { *byte });
-        if let Some(at) = tidied.iter().flatten().position(|byte| !byte.is_ascii_graphic()) {
-            return Err(
-                row.fault(Cause::Unprintable { byte: sequence[at], position: at + 1, part: "sequence" }.to_string())
-            );
+        gathered.map_err(|cause| row.fault(cause))?;
+        if !letters::is_plain(&self.symbols) {
+            let is_joined = || field.is_barcode || (self.layout.header.is_none() && is_two_barcodes(&self.symbols));
+            let options = ReadOptions { keeps_gaps: options.keeps_gaps && !is_joined(), ..*options };
+            let length = letters::tidy(&mut self.symbols, None, &options).map_err(|cause| row.fault(cause))?;
+            self.symbols.truncate(length);
         }
-        if sequence.len() > options.max_length {
+        if self.symbols.len() > options.max_length {
             return Err(Cause::LongSequence(options.max_length));
+        } else if !options.raw && is_word(&self.symbols, field.content) {
+            let cell = quoted(row.cell(field.sequence[0]));
+            return Err(
+                row.fault(format!("{cell} is no sequence; fill it in or remove the row, or score it with --raw"))
+            );
+        } else if !options.raw && self.layout.is_list && self.layout.header.is_none() {
+            self.lengths.add(self.symbols.len());
         }
-        record.bytes().extend_from_slice(sequence);
+        record.bytes().extend_from_slice(&self.symbols);
         record.end_sequence();
-        if !options.raw && !self.suits(sequence) {
-            findings.doubt_at(if sequence.is_empty() { EMPTY } else { ODD }, || format!("{file}: line {}", row.line));
-        }
-        if self.shape.records[0].1.is_none() && self.shape.header.is_none() {
-            self.lines.add(sequence.len());
-        }
-        findings.review(file, b"", record, false, options);
         Ok(true)
     }
 
     /// Goes to the next row of records. False at the end.
     #[inline]
-    fn next_row(
-        &mut self,
-        text: &mut Text,
-        options: &ReadOptions,
-        findings: &mut Findings,
-        file: &str,
-    ) -> Result<bool, Cause> {
-        let (shape, row) = (&self.shape, &mut self.row);
-        let ((column, name), limit) =
-            (shape.records[0], options.max_length.saturating_mul(2).saturating_add(MAX_HEADER));
-        let is_sequence = |cell: &[u8]| cell.len() > 5 && !cell::is_heading(cell) && cell::tidied(cell).is_some();
-        while row.read(text, limit)? {
-            let is_comment = row.is_comment() && !(options.raw && shape.content == Content::Text);
-            if is_comment && name.is_some() && is_sequence(row.cell(column)) {
-                findings.doubt_at(COMMENT, || format!("{file}: line {}", row.line));
-            }
-            let hides_sequence =
-                |cell: &[u8]| cell.split(|&byte| byte == b'\n' || byte == shape.separator).any(is_sequence);
-            if row.joined_cells().any(hides_sequence) {
+    fn next_row(&mut self, text: &mut Text, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<bool, Cause> {
+        let layout = &self.layout;
+        let field = &layout.fields[0];
+        let column = field.sequence[0];
+        let is_sure = |cell: &[u8]| cell::evidence(cell) == Evidence::Sure;
+        while self.rows.advance(text, options.max_length.saturating_mul(2).saturating_add(MAX_HEADER))? {
+            let row = &self.rows.row;
+            let separator = layout.dialect.separator;
+            let hides_row = |cell: &[u8]| {
+                cell.contains(&separator) && cell.split(|&byte| byte == b'\n' || byte == separator).any(is_sure)
+            };
+            if self.rows.lines > row.line && row.cells.iter().any(hides_row) {
                 return Err(row.fault("a cell begins with a quote, which is closed only in a later row"));
-            }
-            // Tables that were joined repeat their header.
-            let is_header = shape.header.as_ref().is_some_and(|header| header.cells().eq(row.cells()));
-            if is_comment || is_header || row.line < shape.first_line {
+            } else if row.is_comment() && !(options.raw && field.content == Content::Text) {
+                if column > 0 && is_sure(row.cell(column)) && !layout.dialect.is_padded {
+                    warn(warnings, COMMENT, || format!(": line {}", row.line));
+                }
                 continue;
-            }
-            if row.width() == 1 && row.cell(0).starts_with(b">") && shape.content != Content::Text {
+            } else if row.line < layout.first_line
+                || layout.header.as_ref().is_some_and(|header| header.filled().eq(row.filled()))
+            {
+                // Tables that were joined repeat their header.
+                continue;
+            } else if layout.is_section && sheet::section(row).is_some() {
+                // The rest is read too, since it may show that the file is cut or has changed.
+                io::copy(text, &mut io::sink())?;
+                break;
+            } else if row.cell(0).starts_with(b">") && row.cells.len() == 1 && field.content != Content::Text {
                 return Err(
                     row.fault("a FASTA header follows sequences that have none; put a '>name' line before each")
                 );
+            } else if row.cells.len() > layout.width && hides_sequence(row, layout) {
+                return Err(row.fault(MORE_CELLS));
             }
-            if name.is_none() && row.filled() > shape.header.as_ref().map_or(0, Row::filled).max(shape.records.len()) {
-                return Err(row.fault(
-                    "this row has more cells than those before it; choose with --sequence-column and --name-column",
-                ));
-            }
-            let (own, next) = (row.cell(column), row.cell(column + 1));
-            if (1..=5).contains(&own.len())
-                && is_sequence(next)
-                && shape.header.as_ref().is_none_or(|header| row.width() > header.width())
-            {
-                findings.doubt_at(SHIFTED, || format!("{file}: line {}", row.line));
-            } else if row.width() > self.width && !options.raw && holds_two(row, shape, self.width) {
-                findings.doubt_at(JOINED, || format!("{file}: line {}", row.line));
-            }
-            self.width = self.width.min(row.width());
             return Ok(true);
         }
         Ok(false)
     }
+}
 
-    /// Whether `sequence` is like the others of its column.
-    #[inline]
-    fn suits(&self, sequence: &[u8]) -> bool {
-        let is_base = |bytes| b"ACGTN".iter().fold(scan::is(bytes, b'U'), |any, &base| any | scan::is(bytes, base));
-        let is_like = || match self.shape.content {
-            _ if !scan::all(sequence, scan::residue) => is_mostly_biological(sequence),
-            Content::Nucleotides => share(sequence, b"EFJLOPQZ").0 == 0 || sequence.len() >= 20,
-            _ => !sequence.iter().any(u8::is_ascii_lowercase) || cell::tidied(sequence).is_some(),
-        };
-        match self.shape.content {
-            Content::Text => !sequence.is_empty(),
-            _ => !cell::is_missing(sequence) && (scan::all(sequence, is_base) || is_like()),
+/// Replaces `symbols` with those of the cells of `field`, without their marks. A `+` stands between two cells.
+#[inline]
+fn gather(row: &Row, field: &Field, raw: bool, symbols: &mut Vec<u8>) -> Result<(), Cause> {
+    symbols.clear();
+    for &column in &field.sequence {
+        let cell = row.cell(column);
+        // A sample sheet leaves the second index of a single-indexed sample empty.
+        symbols.extend((!symbols.is_empty() && !cell.is_empty() && !raw).then_some(b'+'));
+        let start = symbols.len();
+        if scan::all(cell, scan::residue) {
+            symbols.extend_from_slice(cell);
+        } else if raw {
+            let mut text = Text::new(Box::new(io::Cursor::new(cell.to_vec())));
+            while text.next_line()?.is_some() {
+                text.symbols(&mut super::text::Symbols::sequence(usize::MAX), symbols)?;
+            }
+        } else {
+            let mut lines = Lines::default();
+            cell.split(|&byte| byte == b'\n').try_for_each(|line| lines.add(line, symbols))?;
+            lines.finish(&symbols[start..])?;
         }
     }
+    Ok(())
 }
 
-/// Whether a second row seems to begin in the last usual cell of `row`: one with a sequence, or the header.
-#[cold]
-fn holds_two(row: &Row, shape: &Shape, usual_width: usize) -> bool {
-    let ends_as = |header: &Row| header.cells().last() == row.cells().last().filter(|cell| !cell.is_empty());
-    let is_twice_as_wide = usual_width > 1 && row.width() + 1 >= 2 * usual_width;
-    is_twice_as_wide
-        && shape.header.iter().all(|header| row.width() > header.width())
-        && (is_mostly_biological(row.cell(shape.records[0].0 + usual_width - 1)) || shape.header.iter().any(ends_as))
+/// Whether a `-` stands between two runs of bases of one length, as between the indexes of a sample.
+fn is_two_barcodes(symbols: &[u8]) -> bool {
+    let halves = Vec::from_iter(symbols.split(|&symbol| symbol == b'-'));
+    matches!(halves[..], [first, second] if first.len() == second.len() && (6..=12).contains(&first.len()) && is_bases(symbols))
 }
 
+/// Whether `symbols` are a word such as `pending`, or nothing, in a column of this `content`.
+#[inline]
+fn is_word(symbols: &[u8], content: Content) -> bool {
+    let is_unlike = match content {
+        Content::Text => return symbols.is_empty(),
+        _ if cell::is_missing(symbols) => return true,
+        Content::Nucleotides if scan::all(symbols, scan::among(b"ACGTN")) => false,
+        Content::Nucleotides => {
+            has_foreign_letter(symbols) || (has_lower_case(symbols) && !is_nucleotides(symbols) && !is_bases(symbols))
+        }
+        Content::Capitals => is_capitalised(symbols) || !symbols.iter().any(u8::is_ascii_uppercase),
+    };
+    is_unlike && cell::evidence(symbols) < Evidence::Sure
+}
+
+/// Whether the cells that `row` has too many may have moved its sequence, or be a second row that `cat` joined to it.
 #[cold]
-fn tidied(cell: &[u8], raw: bool) -> Vec<u8> {
-    let biological = if raw { None } else { cell::tidied(cell) };
-    biological.map_or_else(|| cell.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect(), Vec::from)
+fn hides_sequence(row: &Row, layout: &Layout) -> bool {
+    let column = layout.fields[0].sequence[0];
+    let moved = row.cell(column + row.cells.len() - layout.width);
+    let last = row.cell(row.cells.len() - 1);
+    let ends_as_header = layout.header.as_ref().is_some_and(|header| header.filled().last() == Some(last));
+    let is_in_place = last.is_empty() && cell::evidence(row.cell(column)) == Evidence::Sure;
+    let is_sequence = cell::evidence(moved) >= Evidence::Likely || (cell::has_bases(moved) && !moved.contains(&b' '));
+    ends_as_header || (is_sequence && !is_in_place)
 }

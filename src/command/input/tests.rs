@@ -5,10 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::blocks::Blocks;
-use super::clean::Parser;
 use super::file::SharedFile;
-use super::findings::Findings;
 use super::{ReadOptions, Reader, Records, Source};
 
 /// Gives a few bytes at a time, so that little is read before the first block is cut.
@@ -35,10 +32,10 @@ fn open(text: &str, is_file: bool) -> Reader {
 fn saved(text: &str) -> SharedFile {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(text.as_bytes()).and_then(|()| file.rewind()).unwrap();
-    SharedFile { file: file.into(), consumed: Arc::default() }
+    SharedFile::new(file).unwrap()
 }
 
-/// The records, the findings or the fault, and how many chunks were blocks.
+/// The records, the warnings or the fault, and how many chunks were blocks.
 fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
     let (mut chunk, mut records, mut blocks) = (Records::default(), Vec::new(), 0);
     loop {
@@ -48,7 +45,7 @@ fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
         records.extend(chunk.iter().map(|record| format!("{record:?}")));
         match more {
             Ok(true) => {}
-            Ok(false) => return (records, format!("{:?}", reader.findings()), blocks),
+            Ok(false) => return (records, format!("{:?}", reader.warnings()), blocks),
             Err(fault) => return (records, fault.to_string(), blocks),
         }
     }
@@ -61,17 +58,19 @@ fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
     let [(front, back), (early, late)] = [&bases, &qualities].map(|line| line.split_at(length / 2));
     match (is_fastq, rng.u16(..400)) {
         (true, 0..8) => format!("@r{number}\n{front}\n{back}\n+\n{early}\n{late}\n"),
-        (true, 8..12) => format!("@r{number}\n{bases}\n+other\n{qualities}\n\n"),
+        (true, 8..12) => format!("@r{number}\n{front}-U.{back}\n+\n{early}123{late}\n\n"),
         (true, 12) => format!("@r{number}\n{bases}\n+\n{early}\n"),
+        (true, 100..120) => format!("@r{number}\n{bases}U\n+\n{qualities}I\n"),
         (true, 13..16) => "@\n\n+\n\n".into(),
         (true, 16..100) => format!("@r{number} x\n{bases}\n+r{number} x\n{qualities}\n"),
         (true, _) => format!("@r{number}\n{bases}\n+\n{qualities}\n"),
         (false, 0..4) => format!(">r{number}\n{bases}"),
         (false, 4..8) => format!(">r{number}\n{front}\n; note\n{back}U\n"),
         (false, 8..12) => format!(">\n{bases}\n>r{number}\n"),
-        (false, 12) => format!(">r{number}\n{front}\nPlasmid\n{back}\n"),
-        (false, 13) => format!(">r{number}\npromoter\n{bases}\n"),
-        (false, 14..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
+        (false, 12) if rng.u8(..4) == 0 => format!(">r{number}\n{front}\nPlasmid\n{back}\n"),
+        (false, 13..30) => format!(">r{number}\n{front}-u\n{back}*\n--\n"),
+        (false, 200..230) => format!(">r{number}\n{front}.U{back}*\n"),
+        (false, 30..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
         (false, _) => format!(">r{number}\n{bases}\n"),
     }
 }
@@ -95,17 +94,4 @@ fn records_and_faults_do_not_depend_on_the_cuts() {
         }
     }
     assert!(blocks > 4000, "only {blocks} blocks were taken");
-}
-
-#[test]
-fn a_block_that_was_stepped_over_and_is_gone_is_a_fault() {
-    let shared = saved(&">r\nACGT\n".repeat(1000));
-    let parser = Parser { is_fastq: false, seen: Findings::default().seen(), options: ReadOptions::default() };
-    let mut blocks = Blocks::new(parser, b"", 800, shared.clone().unread().ok());
-    // With no helper, a block is read only when its turn comes. Where none can be stepped over, the file just ends.
-    let is_stepped_over = blocks.step_over().is_some();
-    assert_eq!(is_stepped_over, shared.read_cached(0, &mut [0; 800]));
-    shared.file.set_len(0).unwrap();
-    let outcome = blocks.read(&mut io::empty(), &mut [0; 10]).map_err(|fault| fault.to_string());
-    assert_eq!(outcome, if is_stepped_over { Err("the file changed while it was read".into()) } else { Ok(0) });
 }

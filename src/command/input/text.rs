@@ -19,7 +19,7 @@ pub type Bytes = Box<dyn Read + Send>;
 
 pub const BUFFER: usize = 64 << 10;
 pub const MAX_HEADER: usize = 1 << 20;
-pub const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 pub struct Text {
     source: Bytes,
@@ -152,6 +152,17 @@ impl Text {
                 return Ok(true);
             }
         }
+    }
+
+    /// Appends the rest of a header, or of a comment, to `out`.
+    #[inline]
+    pub fn header_line(&mut self, out: &mut Vec<u8>) -> Result<(), Cause> {
+        if self.line(MAX_HEADER, |piece| out.extend_from_slice(piece))? { Ok(()) } else { Err(Cause::LongHeader) }
+    }
+
+    /// The next `count` bytes, or all that are left.
+    pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        self.fill(count).map(|window| &window[..window.len().min(count)])
     }
 
     /// Consumes the bytes of `class` that come next, appends them to `out`, and shows the byte after them.

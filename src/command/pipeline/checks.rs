@@ -1,20 +1,17 @@
-//! The warnings about one input: the reader's doubts, and what only the options or the other input make doubtful.
+//! The warnings about one input: the reader's, and those about names that the output format cannot hold.
 //!
 //! All records are checked, in order, so the warnings are the same for any threads and shards.
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use anyhow::Result;
-use pairlane::{Config, Scoring, Strands};
 
 use super::request::Request;
 use crate::command::input::{Reader, Records, locate};
 use crate::command::output::{Column, Layout, Warnings};
 use crate::command::summary::hash;
 
-const RNA_AND_DNA: &str = "this is RNA, and its U does not match the T of DNA; --rna reads U as T";
-const RNA_REVERSED: &str = "this is RNA, and its U does not match the T of a reverse strand; --rna reads U as T";
 const FORMULA: &str =
     "spreadsheets and CSV readers misread a name that starts with '\"' or '='; --format csv keeps it as text";
 const FORMULA_INITIALS: &[u8] = b"\"=";
@@ -26,14 +23,6 @@ const PHYLIP_SYMBOL: &str =
 
 /// The query names that are remembered for SAM, so that memory stays bounded.
 const RECENT: usize = 1 << 18;
-
-/// What an input has shown so far.
-#[derive(Default)]
-pub struct Alphabet {
-    /// The file, and the place of its first RNA.
-    rna: Option<(String, String)>,
-    has_t: bool,
-}
 
 /// What the output format asks of names.
 enum Names {
@@ -51,16 +40,10 @@ pub struct Checks {
     given: Vec<&'static str>,
     /// Whether the names of records with an even index matter, and those of the others.
     written: [bool; 2],
-    side: usize,
-    /// The side that this one is compared with.
-    other: usize,
-    /// Of both sides. `None` where the options say what U is.
-    alphabets: Option<Arc<Mutex<[Alphabet; 2]>>>,
-    reverses: bool,
 }
 
 impl Checks {
-    pub fn new(request: &Request, side: usize, interleaved: bool, alphabets: Arc<Mutex<[Alphabet; 2]>>) -> Self {
+    pub fn new(request: &Request, side: usize, interleaved: bool) -> Self {
         let other = request.inputs.len() - 1 - side;
         let (names, [query, reference]) = match &request.layout {
             Layout::Tsv(columns) => {
@@ -70,24 +53,19 @@ impl Checks {
             Layout::Phylip => (Names::Phylip(HashSet::new()), [true; 2]),
             _ => (Names::Any, [false; 2]),
         };
-        let is_settled = request.config.iupac || request.table_file.is_some() || scores_u_as_t(&request.config);
         Self {
             warnings: Arc::clone(&request.warnings),
             names,
             given: Vec::new(),
             written: if interleaved { [query, reference] } else { [side == 0 && query || other == 0 && reference; 2] },
-            side,
-            other,
-            alphabets: (!is_settled).then_some(alphabets),
-            reverses: request.config.strands != Strands::Forward,
         }
     }
 
     /// Takes the `records` that `reader` has just read.
     pub fn review(&mut self, reader: &Reader, records: &Records) -> Result<()> {
-        let (file, findings) = (reader.name(), reader.findings());
-        for (cause, place) in &findings.doubts {
-            self.warnings.add(file, place, cause)?;
+        let file = reader.name();
+        for warning in reader.warnings() {
+            self.warnings.add(file, format_args!("{file}{}", warning.place), warning.cause)?;
         }
         let may_have_faults = match self.names {
             Names::Any => false,
@@ -96,16 +74,6 @@ impl Checks {
         };
         if may_have_faults {
             self.review_names(file, records)?;
-        }
-        let Some(alphabets) = &self.alphabets else { return Ok(()) };
-        let mut alphabets = alphabets.lock().unwrap_or_else(PoisonError::into_inner);
-        let rna = findings.first_rna.clone().map(|place| (file.into(), place));
-        alphabets[self.side] = Alphabet { rna, has_t: findings.has_t };
-        for (one, other) in [(self.side, self.other), (self.other, self.side)] {
-            if let Some((file, place)) = alphabets[one].rna.as_ref().filter(|_| self.reverses || alphabets[other].has_t)
-            {
-                self.warnings.add(file, place, if self.reverses { RNA_REVERSED } else { RNA_AND_DNA })?;
-            }
         }
         Ok(())
     }
@@ -139,11 +107,4 @@ impl Names {
             ],
         }
     }
-}
-
-/// Whether the weights themselves take U for T, as most presets do.
-fn scores_u_as_t(config: &Config) -> bool {
-    let plain = Config::new().with_scoring(config.scoring.clone());
-    let score = |query| pairlane::align(query, "T", &plain).ok().flatten().map(|alignment| alignment.score());
-    matches!(config.scoring, Scoring::Scores(_)) && score("U").is_some_and(|found| Some(found) == score("T"))
 }

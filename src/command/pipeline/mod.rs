@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use pairlane::Scoring;
+use pairlane::{Mode, Scoring};
 
 use self::checks::Checks;
 use self::emit::Emitter;
@@ -70,19 +70,20 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
     let cross = matches!(request.comparison, Comparison::Cross { .. });
     let last = sources.len() - 1;
     let shares_writer = last > 0 && sources.iter().all(|source| source.size.is_none());
-    let alphabets = Arc::default();
     let feed = |(side, source): (usize, input::Source)| {
         let options = ReadOptions {
             keeps_qualities: side == 0 && matches!(request.layout, Layout::Sam),
             keeps_descriptions: side == 1 && request.comparison.rotated().is_some(),
             interleaved: !cross && last == 0,
             shares_writer,
+            has_patterns: side == 0 && matches!(request.config.mode, Mode::Prefix | Mode::Infix),
+            keeps_gaps: matches!(request.config.scoring, Scoring::Hamming),
             ..request.reading
         };
         // Every shard needs all of a side that is held.
         let holds_a_side = cross || request.comparison.list().is_some();
         let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));
-        let checks = Checks::new(request, side, options.interleaved, Arc::clone(&alphabets));
+        let checks = Checks::new(request, side, options.interleaved);
         let columns = if last == 0 { request.columns.clone() } else { request.columns.of_side(side) };
         let reader = Reader::open(source, options).with_columns(columns);
         let mut feed = Feed::new(reader, checks, shard, options.interleaved, request.summary.is_some());
