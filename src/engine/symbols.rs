@@ -2,6 +2,7 @@
 
 use crate::model::alphabet::{INVALID, SymbolTable};
 use crate::model::error::BadSymbol;
+use crate::model::task::Task;
 use crate::simd::{Backend, Cpu, Lanes, kernel};
 
 /// Fails where `table` refuses a byte of `sequence`.
@@ -13,6 +14,12 @@ pub fn check(cpu: Cpu, table: &SymbolTable, sequence: &[u8]) -> Result<(), BadSy
         #[inline(always)]
         |_, _| {}
     ))
+}
+
+/// Fails where `table` refuses a byte of either sequence of `task`.
+pub fn check_pair(cpu: Cpu, table: &SymbolTable, task: Task) -> Result<(), BadSymbol> {
+    check(cpu, table, task.query)?;
+    check(cpu, table, task.reference)
 }
 
 /// Appends the entry of `table` for each byte of `sequence`. Fails where it refuses one.

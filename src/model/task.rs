@@ -26,6 +26,15 @@ pub enum Metric {
 }
 
 impl Metric {
+    /// Whether a substitution is one edit. Otherwise it takes an insertion and a deletion.
+    #[inline]
+    pub fn substitutes(self) -> bool {
+        match self {
+            Self::Edit => true,
+            Self::Indel => false,
+        }
+    }
+
     /// The largest global distance between sequences of these lengths.
     pub fn largest(self, query: usize, reference: usize) -> u64 {
         match self {
@@ -44,6 +53,20 @@ pub struct Task<'a> {
     pub reference: &'a [u8],
     /// The largest cost that is wanted, at most [`UNBOUNDED`].
     pub bound: u64,
+}
+
+impl Task<'_> {
+    /// The length of the shorter sequence.
+    #[inline]
+    pub fn shorter(&self) -> usize {
+        self.query.len().min(self.reference.len())
+    }
+
+    /// The length of the longer sequence.
+    #[inline]
+    pub fn longer(&self) -> usize {
+        self.query.len().max(self.reference.len())
+    }
 }
 
 /// How a try under a work budget ended.
@@ -103,6 +126,15 @@ impl Outcomes {
     /// Whether alignments are wanted.
     pub fn traced(&self) -> bool {
         !self.spans.is_empty()
+    }
+
+    /// Records the cost of a task, and its alignment if that is wanted.
+    #[inline]
+    pub fn set(&mut self, task: usize, cost: u64, trace: &Trace) {
+        self.costs[task] = cost;
+        if self.traced() {
+            self.set_trace(task, trace);
+        }
     }
 
     /// Records the alignment of a task.

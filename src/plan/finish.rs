@@ -1,8 +1,10 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
-use super::planner::{Pair, Planner};
+use super::planner::{Engines, Pair, Planner};
+use crate::engine::index::Edits;
+use crate::model::cigar::Run;
 use crate::model::config::{Bound, GapPlace, Strands};
-use crate::model::ends::SemiGlobal;
+use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::BadSymbol;
 use crate::model::extent::Extent;
 use crate::model::results::{Results, Row};
@@ -23,6 +25,8 @@ impl Planner {
             && config.strands != Strands::Both
             && config.gaps == GapPlace::Left;
         self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
+        let may_lack_rows = self.rules.config.bound != Bound::None || self.rules.edits() == Some(Edits::Hamming);
+        assert!(may_lack_rows || results.len() == pairs.len(), "with no bound, every pair has a row");
         if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
     }
 
@@ -80,7 +84,7 @@ impl Planner {
             }
             if searches_start {
                 let search = Extent::SemiGlobal(SemiGlobal::BACK_TO_START);
-                engines.solve(search, &reversed(&tasks, &mut backwards), false, |end, _| {
+                engines.confirm(search, &reversed(&tasks, &mut backwards), false, |end, _| {
                     let (row, task) = (&mut rows[end.task], &mut tasks[end.task]);
                     row.in_reference.start = row.in_reference.end - end.position as u32;
                     task.reference = &task.reference[task.reference.len() - end.position..];
@@ -91,16 +95,35 @@ impl Planner {
             }
             if rules.config.cigar && rules.config.gaps == GapPlace::Right {
                 // A traceback leaves gaps as far back as they go, which on the reversed sequences is to the right.
-                let mut forwards = Vec::new();
-                engines.solve(Extent::Global, &reversed(&tasks, &mut backwards), true, |_, runs| {
-                    forwards.clear();
-                    forwards.extend(runs.unwrap_or_default().iter().rev());
-                    results.push_cigar(&forwards);
+                engines.confirm(Extent::Global, &reversed(&tasks, &mut backwards), true, |_, runs| {
+                    results.push_cigar(&Vec::from_iter(runs.iter().rev().copied()));
                 })?;
             } else if rules.config.cigar {
-                engines.solve(Extent::Global, &tasks, true, |_, runs| results.push_cigar(runs.unwrap_or_default()))?;
+                engines.confirm(Extent::Global, &tasks, true, |_, runs| results.push_cigar(runs))?;
             }
         }
+        Ok(())
+    }
+}
+
+impl Engines {
+    /// As [`solve`](Self::solve), for tasks whose costs are known to be their bounds.
+    ///
+    /// This pass takes another way than the first did, so it checks that one at no cost. Where the two disagree an engine
+    /// is at fault, and it is better to stop than to give a row that may be wrong.
+    fn confirm(
+        &mut self,
+        extent: Extent,
+        tasks: &[Task],
+        traced: bool,
+        mut take: impl FnMut(End, &[Run]),
+    ) -> Result<(), BadSymbol> {
+        let mut confirmed = 0;
+        self.solve(extent, tasks, traced, |end, runs| {
+            confirmed += usize::from(end.cost == tasks[end.task].bound);
+            take(end, runs.unwrap_or_default());
+        })?;
+        assert_eq!(confirmed, tasks.len(), "a row's start and its CIGAR have the row's score");
         Ok(())
     }
 }

@@ -41,12 +41,11 @@ impl Scorer for HammingPlanner {
             } else if let distance = self.hamming.distance(query, reference)?
                 && distance <= bound
             {
-                outcomes.costs[index] = distance;
                 if outcomes.traced() {
                     self.trace.clear();
                     self.hamming.trace(query, reference, &mut self.trace);
-                    outcomes.set_trace(index, &self.trace);
                 }
+                outcomes.set(index, distance, &self.trace);
             }
         }
         Ok(())

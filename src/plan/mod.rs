@@ -7,6 +7,7 @@
 //! finish   a free start, by a search back from the end; then the CIGAR of the placed stretches
 //! ```
 
+mod credit;
 pub mod cross;
 mod finish;
 mod hamming;
@@ -15,9 +16,8 @@ mod patterns;
 mod planner;
 mod reduction;
 pub mod rules;
+mod sample;
 mod scorer;
-mod strands;
-mod streak;
 mod unit;
 mod weighted;
 

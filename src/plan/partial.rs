@@ -4,8 +4,8 @@
 //! until it meets the score again, which is the start. The CIGAR is the global one of the two stretches.
 
 use super::rules::Rules;
+use super::sample;
 use super::scorer::Scorer;
-use super::strands;
 use crate::engine::weighted::local::{Goal, Local, Search};
 use crate::model::choice::Engine;
 use crate::model::ends::{Cell, End};
@@ -117,7 +117,7 @@ fn raise_by_global_scores(
         let search = &searches[place];
         let (rows, columns) = (search.query.len(), search.reference.len());
         rows.min(columns) >= SHORTEST_RAISED.max(LOPSIDED * rows.abs_diff(columns))
-            && strands::share_kmers(search.query, search.reference)
+            && sample::share_kmers(search.query, search.reference)
     };
     let mut alike = Vec::from_iter((0..searches.len()).filter(are_alike));
     if alike.is_empty() {

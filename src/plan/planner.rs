@@ -4,8 +4,8 @@ use super::hamming::HammingPlanner;
 use super::partial::PartialPlanner;
 use super::patterns::PatternPlanner;
 use super::rules::Rules;
+use super::sample;
 use super::scorer::Scorer;
-use super::strands;
 use super::unit::UnitPlanner;
 use super::weighted::WeightedPlanner;
 use crate::engine::UnitSetup;
@@ -97,6 +97,7 @@ impl Engines {
         for places in [first, rest] {
             let chosen: Vec<Task> = places.iter().map(|&place| tasks[place]).collect();
             counts.merge(&self.solve(extent, &chosen, false, |end, _| {
+                // Both strands have one best score, so the other can win only at no more than this cost.
                 tasks[places[end.task] ^ 1].bound = end.cost;
                 ends.push(End { task: places[end.task], ..end });
             })?);
@@ -174,7 +175,7 @@ impl Planner {
         if rules.extent.semi_global().is_some() {
             tasks.iter().try_for_each(|task| rules.check(task.query).and(rules.check(task.reference)))?;
         }
-        let likelier = if both && !rules.config.all_hits { strands::likelier(&tasks) } else { Vec::new() };
+        let likelier = if both && !rules.config.all_hits { sample::likelier_strands(&tasks) } else { Vec::new() };
         let mut rows = RowSink { rules, strands: rules.strands(), pairs, first: results.rows.len(), results };
         if likelier.is_empty() {
             let counts = self.engines.solve(

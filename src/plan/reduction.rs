@@ -57,16 +57,21 @@ impl Reduction {
     #[inline]
     pub fn cost(self, lengths: [usize; 2], distance: u64) -> u64 {
         let shared = ((lengths[0] + lengths[1]) as u64).checked_sub(distance);
-        shared.map_or(BEYOND, |shared| self.gaps(lengths) - self.gain * shared / 2)
+        shared.map_or(BEYOND, |shared| self.gaps(lengths).saturating_sub(self.gain * shared / 2))
     }
 
     /// The largest global distance whose cost is within `bound`, or 0 if none is.
     #[inline]
     pub fn bound(self, lengths: [usize; 2], bound: u64) -> u64 {
-        match self.gaps(lengths).saturating_sub(bound) {
-            0 => UNBOUNDED,
+        let distance = match self.gaps(lengths).saturating_sub(bound) {
+            0 => return UNBOUNDED,
             gain => ((lengths[0] + lengths[1]) as u64).saturating_sub((2 * gain).div_ceil(self.gain)),
-        }
+        };
+        debug_assert!(
+            self.cost(lengths, distance + 1) > bound,
+            "costs rise with the distance, so no larger one is wanted"
+        );
+        distance
     }
 
     #[inline]
@@ -101,8 +106,7 @@ impl ReducedPlanner {
 impl Scorer for ReducedPlanner {
     fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         if let Some(known) = &self.known {
-            let mut sequences = tasks.iter().flat_map(|task| [task.query, task.reference]);
-            sequences.try_for_each(|sequence| symbols::check(self.cpu, known, sequence))?;
+            tasks.iter().try_for_each(|&task| symbols::check_pair(self.cpu, known, task))?;
         }
         let in_units: Vec<Task> =
             tasks.iter().map(|&task| Task { bound: self.reduction.bound(lengths(task), task.bound), ..task }).collect();

@@ -25,9 +25,11 @@ use search::{GaveUp, RotationSearch};
 /// The largest dynamic table that is used where combing is possible too. Serves `scripts/rotate_benchmark.py`.
 const CACHED_TABLE_BYTES: u64 = 4 << 20;
 
-/// The cells of a search by bit vectors that take half as long as a comparison in combing, and the rotations of a
-/// batch where each is aligned on its own. Time `scripts/rotate_benchmark.py`.
-const BIT_CELLS_A_COMPARISON: u64 = 2;
+/// The cells of a search that take as long as a comparison in combing: by bit vectors, and by byte lanes.
+/// Time `cargo bench --bench dynamic -- rotate`.
+const BIT_CELLS_A_COMPARISON: u64 = 24;
+const BYTE_CELLS_A_COMPARISON: u64 = 2;
+/// The rotations of a batch, where each is aligned on its own.
 const ROTATIONS_A_BATCH: usize = 64;
 
 /// Aligns queries to circular references, such as plasmids, that were cut open at any point.
@@ -163,8 +165,9 @@ impl Rotator {
     }
 
     fn best(&mut self, circle: &Circle, bound: u64) -> Result<Option<Placing>, BadSymbol> {
-        // The search may take about half the time of combing. A forced engine makes all the passes.
-        let cells_a_comparison = if self.planner.rules.metric.is_some() { BIT_CELLS_A_COMPARISON } else { 1 };
+        // The search may take as long as combing would. A forced engine makes all the passes.
+        let cells_a_comparison =
+            if self.planner.rules.metric.is_some() { BIT_CELLS_A_COMPARISON } else { BYTE_CELLS_A_COMPARISON };
         let comb = self.comb.as_ref().filter(|_| self.plain.engine == Engine::Auto);
         let budget = comb.map_or(u64::MAX, |comb| {
             let comparisons = comb.comparisons(circle.query_length(), circle.length());

@@ -36,8 +36,10 @@ const SYMBOL_CELLS: u64 = 16;
 
 /// The diagonals of a pass's band besides those that its cost opens.
 const BAND_MARGIN: u64 = 64;
-/// Even alike sequences take about so many passes.
-const FEWEST_PASSES: u64 = 16;
+/// A search takes at least the work of so many passes, the first guess included.
+const FEWEST_PASSES: u64 = 100;
+/// The share of its budget that a search spends before it believes that its pace is too slow.
+const TRIAL_SHARE: u64 = 32;
 /// A pass may always look this many slopes above the best, for each unit of the length's square root.
 const MARGIN_SLOPES: u64 = 4;
 /// A piece is found about as well as the best if it costs at most a slope more for each so many symbols.
@@ -85,12 +87,12 @@ impl RotationSearch {
         results.engines.merge(&std::mem::take(&mut self.results.engines));
     }
 
-    /// The best placing, if one costs at most `bound`, unless finding it takes more than `budget` cells.
+    /// The best placing, if one costs at most `bound`, unless finding it takes more than `budget` cells, or is on course to.
     pub fn best(
         &mut self,
         circle: &Circle,
         bound: u64,
-        mut budget: u64,
+        budget: u64,
     ) -> Result<Result<Option<Placing>, GaveUp>, BadSymbol> {
         if budget < FEWEST_PASSES * PASS_CELLS {
             return Ok(Err(GaveUp));
@@ -100,7 +102,12 @@ impl RotationSearch {
         let slope = self.slope;
         // A pass reads both sequences, so very tight bounds, which rule out little each, do not pay.
         let least_margin = slope * MARGIN_SLOPES * circle.length().isqrt() as u64;
+        let open_rotations = |arcs: &[OpenArc], best: Placing| -> usize {
+            arcs.iter().map(|arc| arc.open(best, slope, circle.period).len()).sum()
+        };
+        let mut spent = 0;
         while !arcs.is_empty() {
+            let (open_before, spent_before) = (open_rotations(&arcs, best), spent);
             let (mut tried, mut pairs, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
             // The arcs that may hold the lowest costs go first, from the end.
             arcs.sort_unstable_by_key(|arc| std::cmp::Reverse(arc.floors[0] + arc.floors[1]));
@@ -115,13 +122,21 @@ impl RotationSearch {
                 let bound = best.cost + (slope * radius).min(best.cost.max(least_margin));
                 pairs.push(circle.pair(arc.strand, middle % circle.period));
                 bounds.push(bound);
-                tried.push((arc, middle));
+                tried.push((arc, middle, bound));
             }
-            for ((arc, middle), cost) in tried.into_iter().zip(self.costs(&pairs, &bounds)?) {
+            for ((arc, middle, bound), cost) in tried.into_iter().zip(self.costs(&pairs, &bounds)?) {
+                debug_assert!(
+                    cost > bound || cost + slope * (middle + 1 - arc.rotations.start) as u64 >= arc.floors[0]
+                );
                 best = best.min(Placing { cost, strand: arc.strand, rotation: middle % circle.period });
                 arcs.extend(arc.split(middle, cost));
-                let Some(rest) = budget.checked_sub(self.cells(circle, cost)) else { return Ok(Err(GaveUp)) };
-                budget = rest;
+                spent += self.cells(circle, cost);
+            }
+            let open = open_rotations(&arcs, best);
+            let still_needed =
+                (spent - spent_before) as f64 * open as f64 / open_before.saturating_sub(open).max(1) as f64;
+            if open > 0 && (spent > budget || (spent > budget / TRIAL_SHARE && still_needed > budget as f64)) {
+                return Ok(Err(GaveUp));
             }
         }
         Ok(Ok((best.strand != usize::MAX).then_some(best)))

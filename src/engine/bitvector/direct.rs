@@ -8,8 +8,7 @@
 //! A column's mismatches come from comparing its symbol with the rows a vector at a time. That is off the chain of
 //! steps that sets the pace, and spares a table of masks. The step is from Myers 1999, the band from Hyyrö 2003.
 //!
-//! Invariant: the band holds every path within its limit, so a cost within that is exact. Any cost lies between the
-//! difference of the lengths and their sum.
+//! Invariant: the band holds every path within its limit, so a cost within that is exact.
 
 use super::step::{Carry, Deltas, Edit, Indel, Step};
 use crate::engine::UnitSetup;
@@ -39,7 +38,6 @@ pub fn distance(setup: UnitSetup, query: &[u8], reference: &[u8], bound: u64) ->
     } else {
         enter!(backend, solve::<_, { LONGEST + 2 * WORD }>(backend, setup, pattern, text, bound))
     });
-    debug_assert!(distance.is_none_or(|cost| cost.abs_diff(pattern.len()) <= text.len()), "a cost that no path has");
     distance.map_or(
         Attempt::GaveUp,
         |cost| if cost as u64 <= bound { Attempt::Exact(cost as u64) } else { Attempt::Beyond },
@@ -69,9 +67,14 @@ fn solve<B: Backend, const SIZE: usize>(
         return Some(height - width);
     }
     let is_small = SIZE == 3 * WORD || height <= WORD;
-    if !is_small && setup.metric == Metric::Edit && height - width < WORD {
+    if !is_small && setup.metric.substitutes() && height - width < WORD {
         let limit = bound.min(WORD as u64 - 1);
         let cost = banded(backend, &rows, start, height - width, text, limit as usize);
+        debug_assert_eq!(
+            cost.min(limit as usize + 1),
+            whole::<B, Edit, WORDS>(backend, &rows[start..], height, text).min(limit as usize + 1),
+            "the band holds every path within its limit"
+        );
         if cost as u64 <= limit || limit == bound {
             return Some(cost);
         }

@@ -11,9 +11,6 @@ use crate::simd::{Backend, Buffer, Lanes, enter, prefetch, words_mut};
 /// How many pairs ahead the first symbols are fetched into the cache. Serves `edit/short`.
 const FETCH_AHEAD: usize = 6;
 
-/// The most planes for which 16-bit words have a copy of the loop, with a constant layout. Serves `edit/short`.
-const PLANES_FOR_OWN_COPY: usize = 3;
-
 /// A pattern, which gives the rows of a table, and a text, which gives its columns.
 pub type Sequences<'a> = [&'a [u8]; 2];
 
@@ -105,7 +102,10 @@ impl Transposer {
         let (fields, blocks) = (64 / V::BITS, lengths.map(|length| length.div_ceil(64)));
         let spread = fields * count.div_ceil(V::COUNT).next_power_of_two();
         let planes = loop {
-            let needed = self.write(backend, (pairs, sequences), count, blocks, [spread, fields])?;
+            let needed = with_planes!(self.planes, |PLANES| enter!(
+                backend,
+                self.write_planes::<_, P, PLANES>(backend, (pairs, sequences), count, blocks, [spread, fields])
+            ))?;
             if needed <= self.planes {
                 break needed;
             }
@@ -117,24 +117,6 @@ impl Transposer {
 
     /// Writes so many `blocks` of 64 symbols for the patterns and the texts, and gives the planes that they need.
     /// A plane of a block is `spread` over vectors, whose 64-bit words become `fields` lanes each.
-    fn write<'s, B: Backend, P>(
-        &mut self,
-        backend: B,
-        source: (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
-        count: usize,
-        blocks: [usize; 2],
-        [spread, fields]: [usize; 2],
-    ) -> Result<usize, BadSymbol> {
-        with_planes!(self.planes, |PLANES| enter!(
-            backend,
-            if const { PLANES <= PLANES_FOR_OWN_COPY } && fields == 4 {
-                self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [4, 4])
-            } else {
-                self.write_planes::<B, P, PLANES>(backend, source, count, blocks, [spread, fields])
-            }
-        ))
-    }
-
     #[inline(always)]
     fn write_planes<'s, B: Backend, P, const PLANES: usize>(
         &mut self,

@@ -36,6 +36,7 @@ impl Bounds {
             return Some(Attempt::GaveUp);
         }
         self.greedy.prove(pair, upper, upcoming);
+        debug_assert!(self.greedy.edits.len() as u64 <= upper, "the greedy path makes the edits that no path avoids");
         let unproven = upper as usize - self.greedy.edits.len();
         let find_alignment = |trace| {
             kernel!(pair.cpu(), |backend| backtrack::find_alignment(
@@ -71,8 +72,13 @@ impl Bounds {
                 search.history.offer(forward);
             }
             if forward.front(forward.level).row(goal.diagonal) == Some(pair.last_row()) {
+                debug_assert!(
+                    (upper - unproven..=upper).contains(&(forward.level as usize)),
+                    "it is within both bounds"
+                );
                 return Attempt::Exact(forward.level as u64);
             }
+            // A point above this edit's window has more edits to come than the upper bound leaves it.
             if let Some(made) = (forward.level as usize).checked_sub(unproven + 1) {
                 forward.drop_up_to(self.greedy.edits[made].start);
             }

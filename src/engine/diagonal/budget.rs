@@ -22,7 +22,8 @@ pub struct Budget {
     points: u64,
     metric: Metric,
     /// The least and the largest distance of these lengths.
-    distances: (u64, u64),
+    least: u64,
+    pub largest: u64,
     /// The rows that level 0 left, which says nothing of the rate of errors.
     rows_at_start: u64,
     next_review: u64,
@@ -32,15 +33,16 @@ impl Budget {
     /// About `points` for `task`, with the diagonals to `span` free, with or without an alignment.
     pub fn new(points: u64, metric: Metric, task: Task, span: u64, traced: bool) -> Self {
         let (query, reference) = (task.query.len(), task.reference.len());
-        let distances = (query.abs_diff(reference) as u64, metric.largest(query, reference));
+        let largest = metric.largest(query, reference);
         let next_review = if points == u64::MAX { u64::MAX } else { 0 };
         Self {
             points,
             metric,
             traced,
             span,
-            distances,
-            bound: task.bound.min(distances.1),
+            least: query.abs_diff(reference) as u64,
+            largest,
+            bound: task.bound.min(largest),
             rows_at_start: 0,
             next_review,
         }
@@ -49,14 +51,14 @@ impl Budget {
     /// The work of finding `distance`, or that the bound is passed, where extensions are short.
     fn work_for(&self, distance: u64) -> u64 {
         let levels = distance.min(self.bound) - self.span;
-        let sweeps = 2 + if self.metric == Metric::Edit { levels } else { levels / 2 };
+        let sweeps = 2 + if self.metric.substitutes() { levels } else { levels / 2 };
         let work = (levels * levels / 2).saturating_add((sweeps * self.span).saturating_mul(FREE_POINT_WORK));
         if self.traced && distance <= self.bound { work.saturating_add(work / 2) } else { work }
     }
 
     /// Whether the difference in length alone, which is within the bound, takes more than the budget.
     pub fn is_hopeless(&self) -> bool {
-        self.work_for(self.distances.0) > self.points
+        self.work_for(self.least) > self.points
     }
 
     /// Whether it is time for a [review](Self::review).
@@ -76,8 +78,7 @@ impl Budget {
         let levels_left = levels as f64 * rows_left as f64 / passed as f64;
         // The errors seen so far are a sample: allow for one standard deviation of luck.
         let hoped_left = levels_left * (1.0 - (levels as f64).sqrt().recip());
-        let hoped =
-            (self.span + levels + 1).saturating_add(hoped_left as u64).clamp(self.distances.0, self.distances.1);
+        let hoped = (self.span + levels + 1).saturating_add(hoped_left as u64).clamp(self.least, self.largest);
         let work_left = self.work_for(hoped).saturating_sub(self.work_for(self.span + levels));
         work > self.points || work_left > self.points
     }

@@ -2,7 +2,6 @@
 
 use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::cigar::Op;
-use crate::model::task::Metric;
 use crate::simd::Backend;
 
 /// A cell of the table.
@@ -40,7 +39,7 @@ impl DiagonalCell {
     /// The edits that can lead to any other cell, the preferred one first.
     #[inline(always)]
     pub fn edits(pair: &CodedPair) -> &'static [Op] {
-        &[Op::Mismatch, Op::Insertion, Op::Deletion][usize::from(pair.setup.metric == Metric::Indel)..]
+        &[Op::Mismatch, Op::Insertion, Op::Deletion][usize::from(!pair.setup.metric.substitutes())..]
     }
 
     /// The cell that `edit` comes from.

@@ -5,7 +5,6 @@
 use std::ops::Range;
 
 use super::pair::{CodedPair, FIRST_ROW};
-use crate::model::task::Metric;
 use crate::simd::Backend;
 use crate::simd::extend::Upcoming;
 
@@ -56,7 +55,7 @@ pub fn find_path<B: Backend>(
     upcoming: &mut Upcoming,
 ) -> Option<u64> {
     let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
-    let substitution = if pair.setup.metric == Metric::Edit { 1 } else { 2 };
+    let substitution = if pair.setup.metric.substitutes() { 1 } else { 2 };
     let (mut row, mut diagonal, mut cost) = (padded.extend::<B, false>(backend, FIRST_ROW as usize, 0), 0, 0);
     clusters.clear();
     while row < last_row && row as isize + diagonal < last_row as isize + last_diagonal {
@@ -90,7 +89,7 @@ pub fn find_path<B: Backend>(
 fn leave_cluster<B: Backend>(backend: B, pair: &CodedPair, row: usize, origin: isize) -> Option<Exit> {
     const MIDDLE: usize = MOST_EDITS + 1;
     let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
-    let substitution = u32::from(pair.setup.metric == Metric::Edit);
+    let substitution = u32::from(pair.setup.metric.substitutes());
     let mut rows = [0; 2 * MIDDLE + 1];
     rows[MIDDLE] = row as u32;
     for cost in 1..=MOST_EDITS {

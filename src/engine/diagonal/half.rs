@@ -9,7 +9,6 @@ use std::ops::Range;
 
 use super::front::{Front, GUARD};
 use super::pair::{CodedPair, FIRST_ROW};
-use crate::model::task::Metric;
 use crate::simd::extend::{PROBED, Padded};
 use crate::simd::{Backend, kernel};
 
@@ -111,7 +110,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
         let [front, previous, older] = self.fronts.get_disjoint_mut(places).expect("three levels have three places");
         front.reshape(diagonals.clone());
         let outer = if span == 0 { [diagonals.clone(), 0..0] } else { [diagonals.start..0, span + 1..diagonals.end] };
-        let substitution = u32::from(pair.setup.metric == Metric::Edit);
+        let substitution = u32::from(pair.setup.metric.substitutes());
         self.reach += PROBED;
         for diagonals in outer.into_iter().filter(|diagonals| !diagonals.is_empty()) {
             let (reach, work) = kernel!(pair.cpu(), |backend| front.compute::<_, BACK>(
@@ -136,7 +135,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
 
 /// Starts the `free` points of `level` from the two levels before it. Tells whether they are still to be extended.
 fn start_free(pair: &CodedPair, free: &mut [u32], [previous, older]: [&Front; 2], level: isize) -> bool {
-    let (span, substitution) = (free.len() as isize - 1, u32::from(pair.setup.metric == Metric::Edit));
+    let (span, substitution) = (free.len() as isize - 1, u32::from(pair.setup.metric.substitutes()));
     // Without substitutions a path on a free diagonal has an even level.
     if substitution == 0 && level % 2 == 1 {
         free.copy_from_slice(previous.rows(0..span + 1));

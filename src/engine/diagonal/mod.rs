@@ -98,8 +98,7 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
         let least = task.query.len().abs_diff(task.reference.len()) as u64;
         let budget = Budget::new(points, pair.setup.metric, task, if ONP { least } else { 0 }, trace.is_some());
         if least > task.bound || budget.is_hopeless() {
-            symbols::check(pair.cpu(), symbols, task.query)?;
-            symbols::check(pair.cpu(), symbols, task.reference)?;
+            symbols::check_pair(pair.cpu(), symbols, task)?;
             return Ok(if least > task.bound { Attempt::Beyond } else { Attempt::GaveUp });
         }
         pair.load(task)?;

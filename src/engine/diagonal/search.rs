@@ -39,7 +39,10 @@ impl BidirectionalSearch {
             }
             match self.meet(pair) {
                 Some(levels) if levels <= goal.level => return Attempt::Exact((levels + span) as u64),
-                _ if 2 * self.forward.level >= goal.level => return Attempt::Beyond,
+                _ if 2 * self.forward.level >= goal.level => {
+                    debug_assert!(budget.bound < budget.largest, "the halves meet by the largest distance");
+                    return Attempt::Beyond;
+                }
                 _ => {}
             }
             let work = self.forward.work + self.backward.work;

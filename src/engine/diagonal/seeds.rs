@@ -14,7 +14,6 @@ use std::ops::Range;
 
 use super::greedy::{Cluster, MOST_EDITS, find_path};
 use super::pair::{CodedPair, FIRST_ROW};
-use crate::model::task::Metric;
 use crate::simd::extend::Upcoming;
 use crate::simd::{Backend, Bits, Lanes, kernel, ternary};
 
@@ -150,7 +149,7 @@ fn edits_needed<B: Backend>(
     most: usize,
 ) -> (usize, usize) {
     let (padded, count) = (pair.padded(), B::Lanes::<u8>::COUNT);
-    let substitutes = if pair.setup.metric == Metric::Edit { u64::MAX } else { 0 };
+    let substitutes = if pair.setup.metric.substitutes() { u64::MAX } else { 0 };
     let (mut needed, mut end, mut first) = (most, window.start, band.start);
     while first < band.end && needed > 0 {
         // For each number of edits, the 64 diagonals from `first` on which the rows so far can end (Wu and Manber 1992).

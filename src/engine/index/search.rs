@@ -56,6 +56,7 @@ impl Searcher {
         bound: impl Fn(usize, usize) -> usize,
         hits: &mut Vec<Hit>,
     ) {
+        debug_assert!(patterns.len() <= 256, "a hit numbers its pattern in a byte");
         self.lookups.clear();
         self.probes.clear();
         let vector_bytes = index.cpu.vector_bytes();
@@ -106,6 +107,7 @@ impl Searcher {
                 continue;
             }
             let (start, has_pieces) = (self.probes.len(), !is_ambiguous && !tables[0].piece.is_empty());
+            debug_assert!(!has_pieces || tables.len() > bound, "some piece is left with no edit");
             for (piece, table) in tables.iter().enumerate().take(if has_pieces { bound + 1 } else { 0 }) {
                 let (own, before, after) = (table.piece.start, piece.min(shifts), (bound - piece).min(shifts));
                 let least = own.saturating_sub(before).max((own + length).saturating_sub(longest + after));

@@ -7,14 +7,22 @@
 
 pub mod boxes;
 
+use crate::engine::symbols;
 use crate::model::alphabet::Matching;
 use crate::model::ends::{End, EndPicker, SemiGlobal};
-use crate::model::error::Error;
+use crate::model::error::{BadSymbol, Error};
 use crate::model::task::Task;
 use crate::model::weights::Weights;
+use crate::simd::Cpu;
 use boxes::Boxes;
 
-/// The run-length engine. It finds no alignments, and takes only symbols that have been checked.
+// No benchmark row is aimed at these. They matter for pairs of long runs of one symbol.
+/// A sequence that is shorter than this cannot have runs long enough to pay.
+const SHORTEST: u64 = 400;
+/// The band that vectors are expected to need, as one part in this many of the shorter sequence.
+const BAND_SHARE: u64 = 4;
+
+/// The run-length engine. It finds no alignments.
 #[derive(Debug)]
 pub struct Runs {
     weights: Weights,
@@ -48,13 +56,18 @@ impl Runs {
         Ok(Self { weights, boxes, reference_runs: Vec::new(), row: Vec::new(), column: Vec::new() })
     }
 
-    /// Whether the engine is quicker than a vector kernel that would compute `cells` cells of the table.
+    /// Whether the engine is quicker than a vector kernel that takes so many cells in the time of one on a box's boundary.
+    /// That kernel takes a band of a `global` table, and all of any other.
     ///
     /// For usual sequences it looks at a few symbols only.
-    pub fn beats(matching: Matching, task: Task, cells: u64) -> bool {
-        /// How many cells of a vector kernel take the time of one on a box's boundary. It matters for long runs.
-        const CELLS_A_STEP: u64 = 300;
-        let mut steps = cells / CELLS_A_STEP;
+    #[inline]
+    pub fn beats(matching: Matching, task: Task, global: bool, cells_a_step: u64) -> bool {
+        let (shorter, longer) = (task.shorter() as u64, task.longer() as u64);
+        if shorter < SHORTEST {
+            return false;
+        }
+        let width = if global { longer - shorter + (shorter / BAND_SHARE).min(task.bound) } else { longer };
+        let mut steps = shorter * width / cells_a_step;
         [(task.query, task.reference), (task.reference, task.query)].into_iter().all(|(sequence, other)| {
             let affordable = steps / other.len().max(1) as u64;
             let runs = runs(matching, sequence).take(affordable as usize).count() as u64;
@@ -63,12 +76,13 @@ impl Runs {
         })
     }
 
-    /// The global cost, if it is within the bound.
-    pub fn solve(&mut self, task: Task) -> Option<u64> {
-        self.last_row(task, false).last().filter(|&cost| cost <= task.bound)
+    /// The global cost, if it is within the bound. Checks every symbol.
+    pub fn solve(&mut self, cpu: Cpu, task: Task) -> Result<Option<u64>, BadSymbol> {
+        symbols::check_pair(cpu, &self.weights.known(), task)?;
+        Ok(self.last_row(task, false).last().filter(|&cost| cost <= task.bound))
     }
 
-    /// Appends the ends of each task, ordered by task and then position.
+    /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
     pub fn ends(&mut self, tasks: &[Task], SemiGlobal { free_start, pick }: SemiGlobal, ends: &mut Vec<End>) {
         for (index, &task) in tasks.iter().enumerate() {
             let mut picker = EndPicker::new(pick, index, task.bound);

@@ -64,8 +64,6 @@ impl<B: Backend> SymbolCoder<B> {
         let (backend, side, lanes) = (self.largest.backend(), block_words::<W>(), B::Lanes::<W>::COUNT);
         staged.resize(lanes * STAGED, W::default());
         let staged = &mut staged[..lanes * STAGED];
-        let first = sequences.clone().next().unwrap_or_default();
-        let shared = sequences.clone().all(|sequence| std::ptr::eq(sequence, first));
         for (stage, vectors) in vectors.chunks_mut(STAGED).enumerate() {
             // Lanes without a sequence keep stale codes, and their results are not read.
             for (sequence, codes) in sequences.clone().zip(staged.chunks_exact_mut(STAGED)) {
@@ -76,15 +74,6 @@ impl<B: Backend> SymbolCoder<B> {
                 if written < vectors.len() {
                     codes[written..].fill(W::default());
                 }
-                if shared {
-                    break;
-                }
-            }
-            if shared {
-                for (vector, &code) in vectors.iter_mut().zip(&*staged) {
-                    *vector = Lanes::splat(backend, code);
-                }
-                continue;
             }
             let blocks: &[Block] = bytemuck::cast_slice(staged);
             for (block, vectors) in vectors.chunks_exact_mut(side).enumerate() {

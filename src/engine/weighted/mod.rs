@@ -3,5 +3,6 @@
 pub mod bitpal;
 pub mod bytes;
 mod encode;
+mod keys;
 pub mod local;
 mod pack;

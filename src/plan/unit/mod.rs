@@ -5,16 +5,15 @@
 //!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ anti-diagonal, or runs
 //! ```
 
-mod divergence;
 mod trials;
 
 use super::scorer::Scorer;
+use crate::engine::UnitSetup;
 use crate::engine::bitvector::antidiagonal::AntiDiagonal;
 use crate::engine::bitvector::lanes::{LaneBatch, PairLanes};
 use crate::engine::bitvector::search::SemiGlobalSearch;
 use crate::engine::diagonal::{Onp, Wavefront};
 use crate::engine::runs::Runs;
-use crate::engine::{UnitSetup, symbols};
 use crate::model::choice::Engine;
 use crate::model::cigar::Trace;
 use crate::model::config::Config;
@@ -24,6 +23,9 @@ use crate::model::extent::Extent;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
 use trials::{Trial, Trials};
+
+/// The cells of the bit vectors that take the time of one on the boundary of a box of runs. Serves `sweep/homopolymers`.
+const CELLS_A_STEP: u64 = 1200;
 
 /// The unit-cost engines.
 #[derive(Debug)]
@@ -35,6 +37,8 @@ pub struct UnitPlanner {
     search: SemiGlobalSearch,
     wavefront: Wavefront,
     onp: Onp,
+    /// Made when a pair first needs it.
+    runs: Option<Runs>,
     trials: Trials,
     trace: Trace,
 }
@@ -56,13 +60,12 @@ impl UnitPlanner {
             search: SemiGlobalSearch::new(setup),
             wavefront: Wavefront::new(setup),
             onp: Onp::new(setup),
+            runs: None,
             trials: Trials::new(setup),
             trace: Trace::default(),
         })
     }
-}
 
-impl UnitPlanner {
     /// Runs one engine on one task by itself. Tells whether that settled it.
     fn attempt(
         &mut self,
@@ -85,11 +88,9 @@ impl UnitPlanner {
                 self.onp.run(task, budget, trace, self.engine == Engine::Onp)?
             }
             Engine::Runs => {
-                let (cpu, weights) = (self.setup.cpu, Weights::of_metric(self.setup.metric, self.setup.matching));
-                symbols::check(cpu, &weights.known(), task.query)?;
-                symbols::check(cpu, &weights.known(), task.reference)?;
-                let mut runs = Runs::new(&weights).expect("unit costs suit the runs engine");
-                runs.solve(task).map_or(Attempt::Beyond, Attempt::Exact)
+                let UnitSetup { cpu, metric, matching } = self.setup;
+                let new = || Runs::new(&Weights::of_metric(metric, matching)).expect("unit costs suit the runs engine");
+                self.runs.get_or_insert_with(new).solve(cpu, task)?.map_or(Attempt::Beyond, Attempt::Exact)
             }
             Engine::Auto | Engine::Bitvector | Engine::Bytes | Engine::Bitpal => {
                 self.antidiagonal.solve(task, trace)?.map_or(Attempt::Beyond, Attempt::Exact)
@@ -99,12 +100,7 @@ impl UnitPlanner {
             Attempt::GaveUp => return Ok(false),
             Attempt::Beyond if is_capped => return Ok(false),
             Attempt::Beyond => {}
-            Attempt::Exact(cost) => {
-                outcomes.costs[index] = cost;
-                if outcomes.traced() {
-                    outcomes.set_trace(index, &self.trace);
-                }
-            }
+            Attempt::Exact(cost) => outcomes.set(index, cost, &self.trace),
         }
         outcomes.engines.add(engine, 1);
         Ok(true)
@@ -146,7 +142,7 @@ impl Scorer for UnitPlanner {
         for index in alone {
             let by_runs = self.engine == Engine::Auto
                 && !outcomes.traced()
-                && trials::suits_runs(self.setup.matching, tasks[index]);
+                && Runs::beats(self.setup.matching, tasks[index], true, CELLS_A_STEP);
             let engine = if by_runs { Engine::Runs } else { Engine::Bitvector };
             self.attempt(&Trial::unlimited(engine), tasks, index, outcomes)?;
         }

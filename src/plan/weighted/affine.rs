@@ -8,7 +8,7 @@ use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
-use crate::plan::streak::Streaks;
+use crate::plan::credit::{Credit, Terms};
 use crate::simd::Cpu;
 
 // Unless one names its own row, time `affine/rrna` and `affine/hifi` when it changes.
@@ -18,8 +18,7 @@ const SHORTEST_OUT_OF_LANES: usize = 1024;
 const FEWEST_IN_LANES: usize = 16;
 /// Fronts grow with the square of a difference in length, so it may be at most one part in this many of the shorter.
 const LOPSIDED: usize = 4;
-/// The failures in a row after which tries become rare. Set by `affine/rrna`.
-const PATIENCE: u32 = 6;
+const TERMS: Terms = Terms::patient(6);
 
 /// The cells of affine gaps in 512-bit vectors that take as long as a furthest-reaching point. Set by `affine/hifi`.
 const CELLS_PER_POINT: f64 = 25.0;
@@ -45,7 +44,7 @@ pub struct AffineTrials {
     forced: bool,
     /// The work of a cell of the byte lanes, in points.
     cell: f64,
-    streaks: Streaks,
+    credit: Credit,
     trace: Trace,
 }
 
@@ -56,33 +55,30 @@ impl AffineTrials {
         let (wavefront, takes) = taking(weights).or_else(|| taking(&weights.for_plain_dna()))?;
         let takes = Some(takes).filter(|takes| *takes != alphabet::table(|_| 0));
         let cell = CELL_WORK[weights.gaps.0.len()] * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
-        Some(Self { wavefront, cpu, takes, forced, cell, streaks: Streaks::new(PATIENCE), trace: Trace::default() })
+        Some(Self { wavefront, cpu, takes, forced, cell, credit: Credit::new(TERMS), trace: Trace::default() })
     }
 
     /// Fills in the outcomes of the tasks that the wavefront settles, and gives the places of those.
     pub fn settle(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<Vec<usize>, BadSymbol> {
-        let longer = |task: &Task| task.query.len().max(task.reference.len());
-        let (mut settled, mut classes) = (Vec::new(), [0; 32]);
+        let mut settled = Vec::new();
         if !self.forced
             && tasks.len() >= FEWEST_IN_LANES
-            && tasks.iter().all(|task| longer(task) < SHORTEST_OUT_OF_LANES)
+            && tasks.iter().all(|task| task.longer() < SHORTEST_OUT_OF_LANES)
         {
             return Ok(settled);
         }
-        tasks.iter().for_each(|task| classes[BandEstimate::class(longer(task))] += 1);
+        let classes = BandEstimate::count_by_class(tasks);
         let cell = self.cell * if outcomes.traced() { TRACED_WORK } else { 1.0 };
         for (index, &task) in tasks.iter().enumerate() {
-            let (length, next) = (longer(&task), tasks[(index + 1).min(tasks.len() - 1)]);
+            let (length, next) = (task.longer(), tasks[(index + 1).min(tasks.len() - 1)]);
             let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
-            let shorter = task.query.len().min(task.reference.len());
+            let shorter = task.shorter();
             let suits = !(in_lanes && length < SHORTEST_OUT_OF_LANES) && length - shorter <= shorter / LOPSIDED;
-            if !(self.forced || (suits && self.streaks.is_due(length))) {
+            if !(self.forced || (suits && self.credit.allows(length))) {
                 continue;
             }
-            let refuses = |takes| {
-                [task.query, task.reference].iter().any(|symbols| symbols::check(self.cpu, takes, symbols).is_err())
-            };
-            if self.takes.as_ref().is_some_and(refuses) {
+            if self.takes.as_ref().is_some_and(|takes| symbols::check_pair(self.cpu, takes, task).is_err()) {
+                self.credit.record(length, false);
                 continue;
             }
             let beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
@@ -92,13 +88,10 @@ impl AffineTrials {
             let trace = outcomes.traced().then_some(&mut self.trace);
             let attempt = self.wavefront.solve([task, next], (!self.forced).then_some(fallback), trace)?;
             if let Attempt::Exact(cost) = attempt {
-                outcomes.costs[index] = cost;
-                if outcomes.traced() {
-                    outcomes.set_trace(index, &self.trace);
-                }
+                outcomes.set(index, cost, &self.trace);
             }
+            self.credit.record(length, attempt != Attempt::GaveUp);
             if attempt != Attempt::GaveUp {
-                self.streaks.succeed(length);
                 settled.push(index);
             }
         }

@@ -16,10 +16,9 @@ use affine::AffineTrials;
 use super::reduction::{ReducedPlanner, Reduction};
 use super::scorer::Scorer;
 use crate::engine::runs::Runs;
-use crate::engine::symbols;
 use crate::engine::weighted::bitpal::Bitpal;
 use crate::engine::weighted::bytes::Bytes;
-use crate::model::alphabet::{Matching, SymbolTable};
+use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
 use crate::model::config::Config;
 use crate::model::ends::{End, SemiGlobal};
@@ -29,11 +28,8 @@ use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 use crate::simd::Cpu;
 
-// No benchmark row is aimed at these. They matter for weighted pairs of long runs of one symbol.
-/// A sequence that is shorter than this cannot have runs long enough to pay.
-const SHORTEST_FOR_RUNS: usize = 400;
-/// The band that vectors are expected to need, as one part in this many of the shorter sequence.
-const BAND_SHARE: u64 = 4;
+/// The cells of the byte lanes that take the time of one on the boundary of a box of runs. It matters for long runs.
+const CELLS_A_STEP: u64 = 300;
 
 /// A task that costs no work, in the place of one that needs none.
 const SKIPPED: Task = Task { query: &[], reference: &[], bound: 0 };
@@ -43,7 +39,6 @@ const SKIPPED: Task = Task { query: &[], reference: &[], bound: 0 };
 pub struct WeightedPlanner {
     cpu: Cpu,
     engine: Engine,
-    known: SymbolTable,
     matching: Matching,
     bytes: Bytes,
     reduced: Option<ReducedPlanner>,
@@ -83,17 +78,7 @@ impl WeightedPlanner {
         }
         let reduced = reduction.map(|reduction| ReducedPlanner::new(cpu, &weights, reduction, config)).transpose()?;
         let bytes = Bytes::new(cpu, &weights, global);
-        Ok(Self {
-            cpu,
-            engine,
-            known: weights.known(),
-            matching: weights.matching,
-            bytes,
-            reduced,
-            runs,
-            bitpal,
-            affine,
-        })
+        Ok(Self { cpu, engine, matching: weights.matching, bytes, reduced, runs, bitpal, affine })
     }
 
     /// Answers `tasks` by the unit-cost engines, the affine wavefront or bytes.
@@ -120,9 +105,7 @@ impl WeightedPlanner {
             outcomes.engines.add(Engine::Bitpal, tasks.len());
         } else if let Some(runs) = &mut self.runs {
             for (&task, cost) in tasks.iter().zip(&mut outcomes.costs) {
-                symbols::check(self.cpu, &self.known, task.query)?;
-                symbols::check(self.cpu, &self.known, task.reference)?;
-                *cost = runs.solve(task).unwrap_or(BEYOND);
+                *cost = runs.solve(self.cpu, task)?.unwrap_or(BEYOND);
             }
             outcomes.engines.add(Engine::Runs, tasks.len());
         }
@@ -144,7 +127,7 @@ impl Scorer for WeightedPlanner {
             return self.by_costs_alone(tasks, outcomes);
         }
         let matching = self.matching;
-        let for_runs = |task: &Task| suits_runs(matching, *task, true);
+        let for_runs = |task: &Task| Runs::beats(matching, *task, true, CELLS_A_STEP);
         if self.runs.is_none() || outcomes.traced() || !tasks.iter().any(for_runs) {
             return self.by_vectors(tasks, outcomes);
         }
@@ -155,7 +138,8 @@ impl Scorer for WeightedPlanner {
 
     fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {
         if let Some(runs) = &mut self.runs
-            && (self.engine == Engine::Runs || tasks.iter().all(|&task| suits_runs(self.matching, task, false)))
+            && (self.engine == Engine::Runs
+                || tasks.iter().all(|&task| Runs::beats(self.matching, task, false, CELLS_A_STEP)))
         {
             runs.ends(tasks, search, ends);
             return Engine::Runs;
@@ -166,13 +150,4 @@ impl Scorer for WeightedPlanner {
         self.bytes.ends(tasks, search, ends);
         Engine::Bytes
     }
-}
-
-/// Whether the runs engine is quicker than vectors, which take a band of a global table and all of any other.
-#[inline]
-fn suits_runs(matching: Matching, task: Task, global: bool) -> bool {
-    let (rows, columns) = (task.query.len(), task.reference.len());
-    let (shorter, longer) = (rows.min(columns), rows.max(columns));
-    let width = if global { longer - shorter + (shorter as u64 / BAND_SHARE).min(task.bound) as usize } else { longer };
-    shorter >= SHORTEST_FOR_RUNS && Runs::beats(matching, task, shorter as u64 * width as u64)
 }

@@ -74,9 +74,13 @@ impl DistanceSearch {
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
             seeds = Seeds::new(table, chain, bound, thresholds.segment);
         }
-        if !traced && team::size() > 1 && TIGHT * (bound - seeds.below(0)) < bound {
-            return halves::distance(table, &PassGoal { cell: corner, bound, seeds: &seeds }, thresholds);
-        }
-        run(table, pass, &seeds, bound).ok()
+        let distance = if !traced && team::size() > 1 && TIGHT * (bound - seeds.below(0)) < bound {
+            halves::distance(table, &PassGoal { cell: corner, bound, seeds: &seeds }, thresholds)
+        } else {
+            run(table, pass, &seeds, bound).ok()
+        };
+        debug_assert!(distance.is_some() || bound == task.bound as i64, "a pass keeps the path that gave its bound");
+        debug_assert!(distance.is_none_or(|distance| seeds.below(0) <= distance), "the seeds give a lower bound");
+        distance
     }
 }

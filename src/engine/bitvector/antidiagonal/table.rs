@@ -6,7 +6,6 @@
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::planes::{PlaneEncoder, Planes};
 use crate::model::error::BadSymbol;
-use crate::model::task::Metric;
 use crate::simd::Backend;
 
 /// A vector of 64-bit words.
@@ -82,7 +81,7 @@ impl PairTable {
 
     /// Whether the table needs the step [`FreeIndel`](crate::engine::bitvector::step::FreeIndel).
     pub fn is_free_indel(&self) -> bool {
-        self.free_start && self.setup.metric == Metric::Indel
+        self.free_start && !self.setup.metric.substitutes()
     }
 
     /// Under IUPAC matching, whether each symbol stands for one base, which is to say that it excludes three.

@@ -8,8 +8,8 @@ use crate::model::task::Outcomes;
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
 pub const LONGEST_IN_16_BITS: u32 = 400;
-/// The longest sequence whose values are sure to fit the 16-bit lanes of a sliding band.
-const LONGEST_SLIDING: u32 = 1 << 14;
+/// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
+pub const LONGEST_SLIDING: u32 = 1 << 14;
 /// The widest mean band that gets a sliding word of 16 bits, and of 32. They serve `edit/short` and `edit/short-noisy`.
 const WIDEST_SLIDING: [u32; 2] = [12, 28];
 /// The most cells of a pair's band whose checkpoints are kept, which makes them 32 MB.
@@ -154,15 +154,8 @@ mod tests {
 
     /// Whether a stream takes each of so many pairs of each shape, or none of them.
     fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
-        let pair = |rows, columns| LanePair {
-            task: 0,
-            swapped: false,
-            rows,
-            columns,
-            limit: columns,
-            guess: 0,
-            revisable: true,
-        };
+        let pair =
+            |rows, columns| LanePair { task: 0, swapped: false, rows, columns, limit: columns, guess: 0, least: 0 };
         let mut pairs = shapes.map(|(count, rows, columns)| vec![pair(rows, columns); count]).concat();
         let taken = Chooser::default().take_for_stream(&mut pairs, traced);
         assert_eq!(taken.len() + pairs.len(), shapes.iter().map(|shape| shape.0).sum::<usize>());

@@ -21,7 +21,7 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Lanes, Word, dispatch, enter};
-use choice::{Choice, Chooser, LONGEST_IN_16_BITS};
+use choice::{Choice, Chooser, LONGEST_IN_16_BITS, LONGEST_SLIDING};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::Stream;
@@ -32,8 +32,6 @@ pub const LONGEST: usize = 1 << 16;
 const SAMPLE: usize = 2 * MOST_LANES;
 /// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Serves `cigar/protein`.
 const WIDEST_TRACED_STREAM: usize = 32;
-/// Sliding bands are so quick that only one group in this many is learnt from. Serves `edit/short`.
-const LEARN_EVERY: u64 = 4;
 
 /// The bit-vector engine for pairs that fill the lanes together.
 #[derive(Debug)]
@@ -41,8 +39,8 @@ pub struct PairLanes {
     setup: UnitSetup,
     symbols: SymbolTable,
     chooser: Chooser,
-    /// How many groups have run.
-    groups: u64,
+    /// Whether any group has run, for the chooser to learn from.
+    has_run: bool,
     pairs: Vec<LanePair>,
     unsettled: Vec<LanePair>,
     transposer: Transposer,
@@ -66,7 +64,7 @@ impl PairLanes {
             setup,
             symbols: setup.matching.codes(),
             chooser: Chooser::default(),
-            groups: 0,
+            has_run: false,
             pairs: Vec::new(),
             unsettled: Vec::new(),
             transposer: Transposer::new(setup.matching),
@@ -77,7 +75,7 @@ impl PairLanes {
     /// Solves the `chosen` tasks, or hands them back. Checks the symbols of those that it keeps.
     pub fn solve(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         // A first batch learns from a sample of itself.
-        let (sample, rest) = chosen.split_at(if self.groups == 0 && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
+        let (sample, rest) = chosen.split_at(if !self.has_run && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
         self.settle(sample, batch)?;
         self.settle(rest, batch)
     }
@@ -147,11 +145,10 @@ impl PairLanes {
                 columns,
                 limit,
                 guess: limit,
-                revisable: true,
+                least: 0,
             };
             if pair.length_difference() > limit {
-                symbols::check(self.setup.cpu, &self.symbols, query)?;
-                symbols::check(self.setup.cpu, &self.symbols, reference)?;
+                symbols::check_pair(self.setup.cpu, &self.symbols, batch.tasks[index])?;
             } else if pair.rows == 0 || pair.columns as usize > LONGEST {
                 batch.alone.push(index);
             } else {
@@ -181,8 +178,8 @@ impl PairLanes {
                     true => self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
                     false => self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),
                 }))?;
-                self.groups += 1;
-                if first_round && (!sliding || self.groups % LEARN_EVERY == 1) {
+                self.has_run = true;
+                if first_round {
                     self.chooser.learn(&waiting[..count], self.memory.results.iter().map(|result| result.estimate));
                 }
                 self.record(&waiting[..count], batch.outcomes);
@@ -202,6 +199,7 @@ impl PairLanes {
     ) -> Result<(), BadSymbol> {
         let (pairs, upcoming) = waiting.split_at(count);
         let columns = pairs.iter().map(|pair| pair.columns).max().unwrap_or(0) as usize;
+        debug_assert!(W::BITS > 16 || columns <= LONGEST_SLIDING as usize, "a value must fit its lane");
         let words =
             if sliding { columns.div_ceil(W::BITS) + 1 } else { pruned::rows(pairs, columns).div_ceil(W::BITS) };
         let source = (waiting, LanePair::sequences(batch.tasks));
@@ -226,14 +224,18 @@ impl PairLanes {
     /// Records the pairs that the last pass has solved, and keeps those that need another.
     fn record(&mut self, pairs: &[LanePair], outcomes: &mut Outcomes) {
         for ((pair, result), traceback) in pairs.iter().zip(&self.memory.results).zip(&mut self.memory.tracebacks) {
+            debug_assert!(
+                result.upper_bound >= pair.least,
+                "a narrower band finds every distance that it says it does"
+            );
             if result.solves(pair) {
-                outcomes.costs[pair.task as usize] = result.upper_bound.into();
                 if outcomes.traced() {
                     traceback.finish();
-                    outcomes.set_trace(pair.task as usize, &traceback.trace);
                 }
+                outcomes.set(pair.task as usize, result.upper_bound.into(), &traceback.trace);
             } else if result.exact_up_to < pair.limit {
-                self.unsettled.push(LanePair { guess: choice::next_guess(pair, result), revisable: false, ..*pair });
+                let guess = choice::next_guess(pair, result);
+                self.unsettled.push(LanePair { guess, least: result.exact_up_to + 1, ..*pair });
             }
         }
     }

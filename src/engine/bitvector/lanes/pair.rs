@@ -24,8 +24,8 @@ pub struct LanePair {
     pub limit: u32,
     /// The distance that the next pruned band sets out to find: from the length difference to the limit.
     pub guess: u32,
-    /// Whether the band may lower the guess as it goes.
-    pub revisable: bool,
+    /// No smaller distance is possible, by the passes so far.
+    pub least: u32,
 }
 
 impl LanePair {

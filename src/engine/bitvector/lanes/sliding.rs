@@ -21,9 +21,6 @@ use crate::simd::{Backend, Lanes, Word, enter};
 /// The columns that share one shift of the planes. The last ones may be padding. Serves `edit/short`.
 const STRIDE: usize = 4;
 
-/// The most planes for which the sweep has a copy that cannot record moves. Serves `edit/short`.
-const PLANES_FOR_OWN_COPY: usize = 3;
-
 /// The band's diagonals down to the main one: a little over half, since no end diagonal is below it.
 const fn above(bits: usize) -> usize {
     bits / 2 + bits / 16 + 1
@@ -40,11 +37,7 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, upcomin
     let moves = memory.moves.vectors::<V>(backend, 2 * recorded).as_chunks_mut().0;
     let (top, column) = with_planes!(group.sequences.planes, |PLANES| enter!(
         backend,
-        if const { PLANES <= PLANES_FOR_OWN_COPY } && !traced {
-            sweep::<V, S, PLANES>(backend, group, upcoming, &mut [])
-        } else {
-            sweep::<V, S, PLANES>(backend, group, upcoming, moves)
-        }
+        sweep::<V, S, PLANES>(backend, group, upcoming, moves)
     ));
     for (lane, (pair, result)) in group.pairs.iter().zip(&mut memory.results).enumerate() {
         let word = |vector: &V| -> u64 { vector.lanes()[lane].into() };

@@ -125,6 +125,8 @@ impl Distances {
             let rate = GUESS_MARGIN * self.divergence.rate(columns).unwrap_or(0.0);
             band = band.min(length_difference.max(length_difference / 2 + (rate * symbols) as usize));
         }
+        debug_assert!(call.limit + group.longest + columns < 1 << 16, "a cost must fit a lane of 16 bits");
+        let mut is_sure = false;
         loop {
             let (mut worst, mut any) = (0, false);
             if table.sweep::<S>(call.text, band, band == call.limit) {
@@ -152,7 +154,9 @@ impl Distances {
                 }
                 return any;
             }
+            debug_assert!(!is_sure, "a band as wide as the cost of a real path holds the best one");
             band = worst;
+            is_sure = true;
         }
     }
 }

@@ -78,6 +78,7 @@ impl Filter {
             // One more than each bound, so that no cost is below that of an empty lane.
             let mut too_high = [zero; WIDTH];
             for (lane, &bound) in self.bounds[group.lanes.clone()].iter().enumerate() {
+                debug_assert!(W::BITS + bound as usize <= 2 * CHUNK, "the columns before `start` hold any alignment");
                 too_high[lane / lanes].lanes_mut()[lane % lanes] = W::truncate(bound + 1);
             }
             for vector in 0..WIDTH {

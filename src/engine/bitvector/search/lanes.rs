@@ -95,6 +95,7 @@ impl LaneSearch {
         let (mut pairs, mut columns, mut band) = ([[&[][..]; 2]; MOST_LANES], 0, 0..0);
         for (lane, window) in windows.iter().enumerate() {
             let (pair @ [query, text], limit) = (round.sequences(window), round.trials[window.trial].picker.limit());
+            debug_assert!(query.len() + text.len() < 1 << 31, "the top bit of a difference is its sign");
             (pairs[lane], columns) = (pair, columns.max(text.len()));
             band.end = band.end.max(words.min(limit as usize / WORD + 1));
             sizes.rows.lanes_mut()[lane] = query.len() as u32;

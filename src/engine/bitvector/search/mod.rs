@@ -151,6 +151,7 @@ impl SemiGlobalSearch {
             if columns == 0 || columns + trial.bound < rows {
                 continue;
             }
+            // An alignment within the bound covers at most `reach` columns, so it lies whole in the window of its end.
             let lead = reach.next_multiple_of(COLUMNS);
             let step = window_step(rows, columns, lead, all_columns, lanes);
             let size = (rows.div_ceil(WORD), columns.min(lead + step));

@@ -9,13 +9,20 @@ use crate::simd::extend::Upcoming;
 /// The rows on either side of a lone gap that show it to be needed. Serves `affine/hifi`.
 const GAP_FLANK: usize = 10;
 
+/// The levels that a path from a row, or from above it, has still to pay.
+#[derive(Debug)]
+pub struct Rest {
+    pub row: u32,
+    pub levels: usize,
+}
+
 /// What is known of a pair before the search.
 #[derive(Debug, Default)]
 pub struct LevelLimits {
     /// The highest level that is wanted.
     pub upper: usize,
-    /// Rows in rising order, each with the levels that a path from there, or from above it, has still to pay.
-    pub rest: Vec<(u32, usize)>,
+    /// By rising rows.
+    pub rest: Vec<Rest>,
     greedy: PathEdits,
 }
 
@@ -68,12 +75,13 @@ impl LevelLimits {
             // A gap that runs on from the window before is open already, but has paid for the rows between them.
             let between = rows.start - previous_end;
             let gaps = penalties.gaps.iter().map(|gap| edits * gap.extend + gap.open.min(between * gap.extend));
-            self.rest.push((rows.start as u32, gaps.fold(mismatches * penalties.mismatch, usize::min)));
+            self.rest
+                .push(Rest { row: rows.start as u32, levels: gaps.fold(mismatches * penalties.mismatch, usize::min) });
             previous_end = rows.end;
         }
-        self.rest.iter_mut().rev().fold(0, |later, (_, levels)| {
-            *levels += later;
-            *levels
+        self.rest.iter_mut().rev().fold(0, |later, rest| {
+            rest.levels += later;
+            rest.levels
         });
     }
 }

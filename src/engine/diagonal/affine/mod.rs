@@ -97,8 +97,12 @@ impl AffineWavefront {
                 Err(TooWide) => radius *= 4,
             }
         };
+        debug_assert!(attempt != Attempt::Beyond || self.limits.upper == upper, "the greedy path gives an upper bound");
         let Attempt::Exact(level) = attempt else { return Ok(attempt) };
-        debug_assert!(level as usize <= self.limits.upper, "no point beyond the upper bound is live");
+        debug_assert!(
+            self.limits.rest.iter().all(|rest| rest.levels <= level as usize),
+            "the windows give a lower bound"
+        );
         if let Some(trace) = trace {
             kernel!(self.pair.cpu(), |backend| traceback::run(
                 backend,
@@ -138,8 +142,9 @@ impl AffineWavefront {
         self.history.restart(0);
         for level in 0..=upper {
             upcoming.fetch();
-            while let Some(&(row, _)) = rest.first().filter(|(_, levels)| level + levels > upper + open) {
-                (dead, rest) = (row, &rest[1..]);
+            while let Some(passed) = rest.first().filter(|rest| level + rest.levels > upper + open) {
+                dead = passed.row;
+                rest = &rest[1..];
             }
             slack -= isize::from(slack as usize * extend > upper - level);
             let diagonals = (goal - slack).max(-pair.rows)..(goal + slack).min(pair.columns) + 1;

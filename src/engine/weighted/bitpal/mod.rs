@@ -74,8 +74,7 @@ impl<F: Form> Bitpal<F> {
     /// Sets the global cost of each task, or [`BEYOND`]. Checks every symbol.
     pub fn global(&mut self, tasks: &[Task], costs: &mut [u64]) -> Result<(), BadSymbol> {
         if let Some(known) = &self.known {
-            let mut sequences = tasks.iter().flat_map(|task| [task.query, task.reference]);
-            sequences.try_for_each(|sequence| symbols::check(self.cpu, known, sequence))?;
+            tasks.iter().try_for_each(|&task| symbols::check_pair(self.cpu, known, task))?;
         }
         let size = |(index, task)| {
             let [pattern, text] = pattern_and_text(task);

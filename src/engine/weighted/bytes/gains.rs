@@ -113,12 +113,10 @@ impl LaneGains {
         }
     }
 
-    /// The gain of two codes. The padding gains nothing against any other.
-    pub fn gain(&self, query: usize, reference: usize) -> i64 {
-        match (self.symbols[query], self.symbols[reference]) {
-            (0, _) | (_, 0) => 0,
-            (query, reference) => saving(&self.weights, query, reference).max(self.floor) / self.unit,
-        }
+    /// The gain of two codes, if both have weights.
+    pub fn known_gain(&self, query: usize, reference: usize) -> Option<i64> {
+        let (query, reference) = (self.symbols[query], self.symbols[reference]);
+        (query != 0 && reference != 0).then(|| saving(&self.weights, query, reference).max(self.floor) / self.unit)
     }
 
     /// Whether most sequences will have many symbols.

@@ -82,6 +82,8 @@ struct Known {
     gaps: i64,
     /// A smaller gain is beyond the bound, or less than one that was found.
     least: i64,
+    /// No path gains more, by the tries so far.
+    most: i64,
     /// Whether its alignment leaves the narrow band.
     strays: bool,
 }
@@ -142,11 +144,11 @@ impl Tries {
             if gaps - task.bound as i64 > least * gains.unit {
                 least = -(task.bound as i64 - gaps).div_euclid(gains.unit);
             }
-            self.known.resize(indices.end, Known { gaps, least, strays: false });
+            self.known
+                .resize(indices.end, Known { gaps, least, most: gains.largest * task.shorter() as i64, strays: false });
             let shorter = rows.min(columns);
             if least > gains.largest * shorter as i64 {
-                let mut sequences = alike.iter().flat_map(|task| [task.query, task.reference]);
-                sequences.try_for_each(|sequence| symbols::check(setup.cpu, &gains.codes, sequence))?;
+                alike.iter().try_for_each(|&task| symbols::check_pair(setup.cpu, &gains.codes, task))?;
                 continue;
             }
             let (mut slack, mut likely) = first_slack(&self.estimate, shorter, rows.max(columns));
@@ -217,18 +219,23 @@ impl Tries {
             for (lane, (&Member { index, .. }, &task)) in part.iter().zip(&group).enumerate() {
                 let (Known { gaps, least, .. }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
                 let reached = gain.max(least);
-                let is_proven = reached > outside(gains, task, slack).max(pruned[lane]);
+                let unseen = outside(gains, task, slack).max(pruned[lane]);
+                debug_assert!(
+                    gain <= known[index].most,
+                    "no path outside a narrower band gains more than it allowed for"
+                );
+                known[index].most = known[index].most.min(gain.max(unseen));
+                let is_proven = reached > unseen;
                 if !is_proven || (gain >= least && traced != outcomes.traced()) {
                     known[index].least = reached;
                     open.push(Member { index, shape: widened(task, slack, slack_for(gains, task, reached)) });
                     continue;
                 }
-                let shorter = task.query.len().min(task.reference.len());
+                let shorter = task.shorter();
                 if index & unsampled == 0 && shorter > 0 {
                     samples.push((shorter, slack_for(gains, task, reached) as f32 / shorter as f32));
                 }
                 if gain >= least {
-                    debug_assert!(gain <= gains.largest * shorter as i64, "a total is the gain of a real path");
                     outcomes.costs[index] = (gaps - gain * gains.unit) as u64;
                     solved |= u64::from(traced) << lane;
                 }
@@ -288,14 +295,16 @@ fn outside(gains: &LaneGains, task: Task, slack: usize) -> i64 {
 /// About the least slack whose band holds every path of `task` that has `gain`, and no less.
 #[inline]
 fn slack_for(gains: &LaneGains, task: Task, gain: i64) -> usize {
-    let shorter = task.query.len().min(task.reference.len());
+    let shorter = task.shorter();
     let with_openings = |length: usize| {
         let spare = shorter as i64 * gains.largest - gain - 2 * gains.openings.least(length);
         (spare / gains.largest).clamp(0, shorter as i64) as usize
     };
     // Gaps that leave a band are no shorter than a slack that is too small, and so open for no less.
     let most = with_openings(1);
-    if gains.openings.0.len() < 2 { most } else { with_openings(with_openings(most + 1) + 1) }
+    let slack = if gains.openings.0.len() < 2 { most } else { with_openings(with_openings(most + 1) + 1) };
+    debug_assert!(outside(gains, task, slack) < gain);
+    slack
 }
 
 #[inline]

@@ -40,6 +40,7 @@ impl<W: Word> PairTables<W> {
         free_start: bool,
     ) -> Result<(), BadSymbol> {
         self.shape = shape;
+        self.vectors.pairs = tasks.len();
         self.last_code = kernel!(setup.cpu, |backend| self.load_with(backend, setup, tasks, free_start))?;
         Ok(())
     }

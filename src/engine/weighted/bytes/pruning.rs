@@ -192,7 +192,9 @@ fn add_columns<B: Backend, W: Word>(
     for codes in vectors.columns.as_vectors::<B::Lanes<W>>(backend)[columns].chunks(setup.summable) {
         let mut sums = zero;
         for (codes, &difference) in codes.iter().zip(&mut slots) {
-            sums = sums.add(difference & !codes.equals(zero));
+            let difference = difference & !codes.equals(zero);
+            debug_assert!(setup.are_gentle(&difference.lanes()[..vectors.pairs]), "the sum of a chunk fits a word");
+            sums = sums.add(difference);
         }
         add(setup, totals, sums);
     }

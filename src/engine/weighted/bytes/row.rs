@@ -89,6 +89,7 @@ impl<W: Word> GainRow<W> {
 
     /// The gain in `column`, which it has.
     pub fn gain(&self, setup: &ByteSetup<W>, column: usize) -> i64 {
+        debug_assert!(setup.are_gentle(&self.sides[0][..column - self.left]), "no difference has wrapped");
         // Sums of 32 bits are twice as fast, and a chunk of narrower words cannot overflow one.
         let bias = setup.bias as u32;
         let sum = |chunk: &[W]| i64::from(chunk.iter().map(|&word| word.into() as u32 ^ bias).sum::<u32>());

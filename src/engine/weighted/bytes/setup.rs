@@ -3,8 +3,9 @@
 use super::gains::LaneGains;
 use super::kernel::{CodeCosts, GapWords, StripLoop};
 use super::moves;
-use super::sources::{Compared, Picked, SHORT_STRIP, Tabled, picks};
+use super::sources::{Compared, Picked, SHORT_STRIP, Tabled};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::Keys;
 use crate::engine::weighted::pack::Packing;
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
@@ -26,7 +27,9 @@ pub struct ByteSetup<W> {
     pub bias: u64,
     /// How many differences between neighbours can be summed in a word.
     pub summable: usize,
-    /// The gain of each query code and reference code.
+    /// Set where the back end looks up words `W` by shuffles.
+    keys: Option<Keys>,
+    /// The gain of each query code and reference code. Padding gains nothing.
     table: Vec<W>,
 }
 
@@ -48,7 +51,10 @@ impl<W: Word> ByteSetup<W> {
             deletions: CodeCosts::new(&gains.symbols, |symbol| in_units(gains.weights.deletion(symbol))),
             bias: u64::from(!model.is_empty()) << (W::BITS - 1),
             summable: ((W::MAX.into() >> u32::from(!model.is_empty())) / gains.steepest as u64) as usize,
-            table: (0..CODES * CODES).map(|pair| W::truncate(gains.gain(pair / CODES, pair % CODES) as u64)).collect(),
+            keys: Keys::new::<W>(cpu, |query, reference| gains.known_gain(query, reference)),
+            table: (0..CODES * CODES)
+                .map(|pair| W::truncate(gains.known_gain(pair / CODES, pair % CODES).unwrap_or(0) as u64))
+                .collect(),
             gains,
         }
     }
@@ -57,6 +63,11 @@ impl<W: Word> ByteSetup<W> {
     #[inline(always)]
     pub fn value(&self, word: W) -> i64 {
         (word.into() ^ self.bias) as i64 - self.bias as i64
+    }
+
+    /// Whether each of `differences` between neighbouring cells is as small as the width of the lanes was chosen for.
+    pub fn are_gentle(&self, differences: &[W]) -> bool {
+        differences.iter().all(|&word| self.value(word).abs() <= self.gains.steepest)
     }
 
     /// The size of the record of moves of one vector of cells.
@@ -72,7 +83,7 @@ impl<W: Word> ByteSetup<W> {
 
     /// Whether the gains of codes up to `last_code` are [`Picked`].
     fn picks(&self, last_code: u8) -> bool {
-        W::BITS == 8 && dispatch!(self.cpu, |backend| picks(backend, last_code))
+        self.keys.as_ref().is_some_and(|keys| last_code <= keys.last_code)
     }
 
     /// What is needed to group pairs, before their codes are known.
@@ -105,8 +116,10 @@ impl<W: Word> ByteSetup<W> {
         }
         dispatch!(self.cpu, |backend| if last_code <= self.gains.two.last_code {
             launch!(backend, Compared::new(backend, &self.gains))
-        } else if const { W::BITS == 8 } && self.picks(last_code) {
-            launch!(backend, Picked::new(backend, &self.table))
+        } else if const { W::BITS == 8 }
+            && let Some(keys) = self.keys.as_ref().filter(|_| self.picks(last_code))
+        {
+            launch!(backend, Picked::new(backend, keys))
         } else {
             launch!(backend, Tabled::new(backend, &self.table, last_code, profile))
         });

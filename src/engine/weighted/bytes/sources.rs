@@ -3,17 +3,13 @@
 use super::gains::LaneGains;
 use super::kernel::{GainSource, index, larger};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::{Keys, pick};
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
-use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Word, enter, words};
+use crate::simd::{Backend, Block, Buffer, Lanes, Word, enter, words};
 
 // Time `affine/short-noisy` when this changes.
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
-
-/// Whether [`Picked`] takes the codes up to `last_code`: those of A, C, G and T, or also of N and the no-calls.
-pub fn picks<B: Backend>(_: B, last_code: u8) -> bool {
-    B::PICKED > 0 && usize::from(last_code) < B::PICKED.isqrt().max(5)
-}
 
 /// The gain of `row`, or its floor.
 #[inline(always)]
@@ -70,21 +66,16 @@ impl<B: Backend, W: Word> GainSource<B, W> for Compared<B::Lanes<W>> {
     }
 }
 
-/// Gains of bytes among so few codes that one shuffle holds their table.
+/// Gains of bytes by one shuffle of the sum of two [`Keys`].
 pub struct Picked<V> {
-    table: [u8; 64],
-    /// What each row adds to a column's code to get a place in the table.
-    offsets: [V; SHORT_STRIP],
+    keys: Keys,
+    row_keys: [V; SHORT_STRIP],
 }
 
 impl<V: Lanes> Picked<V> {
     #[inline(always)]
-    pub fn new(backend: V::Backend, table: &[V::Word]) -> Self {
-        // A small table has no room for the padding.
-        let (side, first) = if V::Backend::PICKED < 64 { (4, 1) } else { (8, 0) };
-        let table =
-            std::array::from_fn(|place| table[(place / side + first) * CODES + place % side + first].into() as u8);
-        Self { table, offsets: [V::of(backend, 0); SHORT_STRIP] }
+    pub fn new(backend: V::Backend, keys: &Keys) -> Self {
+        Self { keys: *keys, row_keys: [V::of(backend, 0); SHORT_STRIP] }
     }
 }
 
@@ -92,12 +83,9 @@ impl<B: Backend, W: Word> GainSource<B, W> for Picked<B::Lanes<W>> {
     const ROWS: usize = SHORT_STRIP;
 
     #[inline(always)]
-    fn start(&mut self, backend: B, rows: &[B::Lanes<W>]) {
-        let zero = Lanes::of(backend, 0);
-        for (offsets, &codes) in self.offsets.iter_mut().zip(&rows[..SHORT_STRIP]) {
-            // In a small table, padding gets an offset that picks 0.
-            let small = codes.if_equal(zero, Lanes::of(backend, 0x80), codes.shl(2).sub(Lanes::of(backend, 5)));
-            *offsets = if B::PICKED < 64 { small } else { codes.shl(3) };
+    fn start(&mut self, _: B, rows: &[B::Lanes<W>]) {
+        for (key, &codes) in self.row_keys.iter_mut().zip(rows) {
+            *key = pick(&self.keys.of_rows, codes);
         }
     }
 
@@ -108,9 +96,10 @@ impl<B: Backend, W: Word> GainSource<B, W> for Picked<B::Lanes<W>> {
         codes: &[W],
         floors: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
-        let (codes, mut gains) = (B::Lanes::<W>::load(backend, codes), [B::Lanes::<W>::of(backend, 0); 16]);
-        for (row, (gain, offsets)) in gains.iter_mut().zip(&self.offsets).enumerate() {
-            *gain = floored::<_, P>(backend.pick(&self.table, offsets.add(codes).cast()).cast(), floors, row);
+        let column_key = pick(&self.keys.of_columns, B::Lanes::<W>::load(backend, codes));
+        let mut gains = [B::Lanes::<W>::of(backend, 0); 16];
+        for (row, (gain, &row_key)) in gains.iter_mut().zip(&self.row_keys).enumerate() {
+            *gain = floored::<_, P>(self.keys.value(row_key, column_key), floors, row);
         }
         gains
     }

@@ -21,6 +21,8 @@ const FETCHED: usize = 256;
 /// The vectors of the tables of a group.
 #[derive(Debug, Default)]
 pub struct Vectors {
+    /// How many lanes have a pair. The others hold leftovers, whose results are not read.
+    pub pairs: usize,
     /// The codes of the queries and of the references, a vector for each position.
     pub rows: Buffer,
     pub columns: Buffer,

@@ -81,7 +81,7 @@ impl<W: Word> Solver<W> {
         };
         // The ways to score a pair by itself, the quickest first, each with the largest code that it takes.
         let mut ways = [
-            (Scored::Keys, setup.picks.then_some(setup.keys.last_code)),
+            (Scored::Keys, setup.keys.as_ref().map(|keys| keys.last_code)),
             (Scored::Grid, setup.grid.as_ref().map(|grid| grid.last_code)),
             (Scored::QueryProfiles, Some(u8::MAX)),
         ]
@@ -93,7 +93,7 @@ impl<W: Word> Solver<W> {
         let mut alone = Vec::new();
         for alike in jobs.chunk_by_mut(|a, b| a.query == b.query) {
             let mut grouped = 0;
-            if setup.picks && pass.are_picked() && alike.len() >= 2 * setup.lanes {
+            if setup.keys.is_some() && pass.are_picked() && alike.len() >= 2 * setup.lanes {
                 grouped = order(setup, &pass, alike);
                 let shared_query: &[u8] = bytemuck::cast_slice(&codes[alike[0].query.clone()]);
                 let shared_codes = shared_query.iter().fold(0, |codes, code| codes | 1 << code);
@@ -121,6 +121,14 @@ impl<W: Word> Solver<W> {
         }
         alone.iter().for_each(|(pass, job)| window.run(setup, tables, pass, job, &mut cells[job.index]));
         cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
+        let is_possible = |(cell, search): (&Option<Cell>, &Search)| {
+            let most = setup.scores.unit * setup.scores.highest * search.query.len().min(search.reference.len()) as i64;
+            cell.is_none_or(|cell| (search.least..=if knows_score { search.least } else { most }).contains(&cell.score))
+        };
+        debug_assert!(
+            cells.iter().zip(searches).all(is_possible),
+            "a cell is wanted, and no pair scores above the highest"
+        );
         Ok(())
     }
 

@@ -3,8 +3,8 @@
 //! This is for proteins that each have a lane. Their profiles would not stay in the cache.
 
 use super::scores::{ROWS, UnitScores};
-use super::sources::{PICKED_CODES, pick};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::{PICKED_CODES, pick};
 use crate::simd::{Backend, Lanes, Word};
 
 /// The codes that have a rank, padding included, and those of them whose rows fit one table.

@@ -49,9 +49,11 @@ impl<'a> Group<'a> {
         rows: usize,
         cells: &mut [Option<Cell>],
     ) {
-        self.peak = 0;
+        let ceiling = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
         for lane in lanes_of(self.busy) {
             let (job, peak) = (self.held[lane], cursors.peak[lane].max(0));
+            // A path has at most a pair in each row, and may start afresh at 0. That also bounds the rows to come.
+            debug_assert!(peak <= ceiling, "the rows add no more than allowed for");
             let best = &mut cells[job.index];
             if cursors.found >> lane & 1 == 1 {
                 job.offer(cursors.best[lane], best);
@@ -104,7 +106,7 @@ pub fn run<W: Word>(
             tables.load(setup, pass, group.busy ^ before, columns, Some(&first_row));
         }
         let strips = fewest_left.div_ceil(ROWS).min(if pass.knows_score { STRIPS_TO_START } else { STRIPS });
-        // Any cell can be reached from a border by one gap.
+        // Any cell can be reached from a border by one gap, so no cell and no gap falls to this floor.
         let rows = most_done + strips * ROWS;
         let from_left = gap(rows, start.frees_reference()) + scores.gap(columns);
         let from_above = gap(columns, start.frees_query()) + scores.gap(rows);

@@ -12,7 +12,7 @@
 //! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
 //! matters stays in the windows, and all other cells have the scores of real paths.
 
-use super::height::{ceiling, low_bits};
+use super::height::low_bits;
 use super::scores::ROWS;
 use super::setup::{Job, LocalPass, LocalSetup};
 use super::step::StripStep;
@@ -80,10 +80,16 @@ impl<W: Word> RowWindow<W> {
             if rows - top < 2 * height {
                 height = rows - top;
             }
-            // What is alive further down is alive in this row too, as many columns to the left.
+            // No cell is more than the highest score above its diagonal neighbour. So what is alive further down is alive
+            // in this row too, as many columns to the left.
+            let ceiling = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
             let block = RowBlock { top, height, right: columns.min(last + height) };
             self.descend(setup, tables, pass, job, block, best);
             top += height;
+            debug_assert!(
+                top >= rows || self.cells.iter().all(|&cell| cell <= ceiling),
+                "the rows add no more than allowed for"
+            );
         }
     }
 
@@ -120,21 +126,14 @@ impl<W: Word> RowWindow<W> {
         cursors.column = std::array::from_fn(|lane| job.query.start + self.left + first_of(lane));
         let shortest = job.query.len() - self.left - first_of(0);
         tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
-        let highest_above = self.cells.iter().copied().fold(0, i64::max);
         let mut lanes = 0_u64;
-        // No cell on the upper or left side of the next turn's strips is higher.
-        let mut highest_input = 0;
         for turn in 0..strips + shares - 1 {
             if let Some(lane) = shares.checked_sub(turn + 1) {
                 self.write(setup, tables, lane, first_of(lane), columns);
                 tables.cursors.row[lane] = job.reference.start + top;
                 lanes |= 1 << lane;
-                highest_input = highest_input.max(highest_above);
             }
             tables.cursors.least = [job.least_after(top, *best); _];
-            // A path through a strip has at most a pair in each row. A best cell's column is kept in 16 bits.
-            let highest_cell = highest_input + ROWS as i64 * setup.scores.highest;
-            let fits = is_local && highest_cell < ceiling::<W>() && columns < 1 << 16;
             let free_border = self.left == 0 && pass.extent.start.frees_reference();
             let step = StripStep {
                 lanes,
@@ -142,7 +141,7 @@ impl<W: Word> RowWindow<W> {
                 left: 0,
                 right: columns,
                 shortest,
-                floor: fits.then_some(0),
+                floor: None,
                 free_border,
                 chained_to: Some(shares - 1),
             };
@@ -151,8 +150,6 @@ impl<W: Word> RowWindow<W> {
             lanes_of(cursors.found).for_each(|lane| job.offer(cursors.best[lane], best));
             let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
             let peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
-            // The sides are cells of this turn, but a strip's corner is its left neighbour's cell of the turn before.
-            highest_input = cursors.corner[in_flight.clone()].iter().copied().fold(peak, i64::max);
             cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
             if pass.takes_peak() && peak >= job.least_after(top, *best) {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });

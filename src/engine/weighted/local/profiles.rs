@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::scores::ROWS;
-use super::sources::{CodeScores, as_bytes, pick, picks};
+use super::sources::{CodeScores, as_bytes};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::{pick, picks};
 use crate::simd::transpose::{block_words, load_alone, transpose};
 use crate::simd::{Block, Lanes, words, words_mut};
 

@@ -6,7 +6,8 @@ use super::grid::{Grid, has_grid};
 use super::height::low_bits;
 use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
-use super::sources::{CodeScores, Keys, PICKED_CODES, Scored, picks};
+use super::sources::{CodeScores, Scored};
+use crate::engine::weighted::keys::{Keys, PICKED_CODES};
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Cpu, Lanes, Word, dispatch};
@@ -23,25 +24,23 @@ pub struct LocalSetup<W> {
     pub cpu: Cpu,
     /// The lanes of a vector.
     pub lanes: usize,
-    /// Whether the back end looks up scores by shuffles.
-    pub picks: bool,
     pub scores: UnitScores,
     pub tiling: Tiling,
     pub code_scores: CodeScores<W>,
-    pub keys: Keys,
-    /// Set where the back end can use it.
+    /// Each is set where the back end can use it.
+    pub keys: Option<Keys>,
     pub grid: Option<Grid>,
 }
 
 impl<W: Word> LocalSetup<W> {
     pub fn new(cpu: Cpu, scores: UnitScores, tiling: Tiling) -> Self {
-        fn shuffles<B: Backend, W: Word>(_: B) -> (bool, usize, bool) {
-            (picks::<B, W>(), B::PICKED, has_grid::<B, W>())
+        fn uses_grid<B: Backend, W: Word>(_: B) -> bool {
+            has_grid::<B, W>()
         }
-        let (picks, picked, has_grid) = dispatch!(cpu, |backend| shuffles::<_, W>(backend));
-        let (code_scores, keys) = (CodeScores::new(&scores), Keys::new(&scores, picked));
-        let grid = has_grid.then(|| Grid::new(&scores));
-        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), picks, scores, tiling, code_scores, keys, grid }
+        let keys = Keys::new::<W>(cpu, |row, column| scores.of(row, column));
+        let grid = dispatch!(cpu, |backend| uses_grid::<_, W>(backend)).then(|| Grid::new(&scores));
+        let code_scores = CodeScores::new(&scores);
+        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), scores, tiling, code_scores, keys, grid }
     }
 
     /// The vectors of a column's slot.

@@ -4,7 +4,8 @@ use super::height::low_bits;
 use super::kernel::ScoreSource;
 use super::scores::{ROWS, UnitScores};
 use crate::engine::weighted::encode::CODES;
-use crate::simd::{Backend, Lanes, Word};
+use crate::engine::weighted::keys::Keys;
+use crate::simd::{Lanes, Word};
 
 /// How the lanes of a run get their scores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,71 +20,9 @@ pub enum Scored {
     QueryProfiles,
 }
 
-/// The codes that [`pick`] takes.
-pub const PICKED_CODES: usize = 32;
-
-/// Whether the back end looks up words `W` by shuffles.
-pub const fn picks<B: Backend, W: Word>() -> bool {
-    B::PICKED > 0 && W::BITS == 8
-}
-
-/// The entry of a table of bytes for each of `codes`, which are below [`PICKED_CODES`].
-#[inline(always)]
-pub fn pick<V: Lanes>(table: &[u8; CODES], codes: V) -> V {
-    let (backend, [low, high]) = (codes.backend(), [0, 16].map(|at| table[at..].first_chunk().unwrap_or(&[0; 64])));
-    if V::Backend::PICKED >= PICKED_CODES {
-        return backend.pick(low, codes.cast()).same_bits();
-    }
-    let [first, second] = [codes.add(V::of(backend, 0x70)), codes.sub(V::of(backend, 16))];
-    (backend.pick(low, first.cast()) | backend.pick(high, second.cast())).same_bits()
-}
-
-/// Keys for the codes, whose sum is the place of their score in a table of 16.
-#[derive(Debug)]
-pub struct Keys {
-    /// The codes up to this one have keys.
-    pub last_code: u8,
-    pub of_rows: [u8; CODES],
-    pub of_columns: [u8; CODES],
-    pub table: [u8; 64],
-}
-
-impl Keys {
-    /// The keys that take the most codes, for a back end that picks among so many entries.
-    pub fn new(scores: &UnitScores, picked: usize) -> Self {
-        // By a code's rank: any 16 that only match or not; the four bases and all the rest as N; any four.
-        let schemes: [fn(u8) -> [u8; 2]; 3] = [
-            |rank| [rank.wrapping_neg() % 16, rank % 16],
-            |rank| if rank < 4 { [3 - rank, rank] } else { [7, 7] },
-            |rank| [rank % 4 * 4, rank % 4],
-        ];
-        let padding = if picked > 16 { 31 } else { 0xC0 };
-        let keys_by = |scheme: fn(u8) -> [u8; 2]| {
-            let key = |side: usize| {
-                std::array::from_fn(|code| (code as u8).checked_sub(1).map_or(padding, |rank| scheme(rank)[side]))
-            };
-            let (of_rows, of_columns, mut table): ([u8; CODES], [u8; CODES], _) = (key(0), key(1), [None; 16]);
-            let mut agrees = |row: usize, column: usize| {
-                let entry = &mut table[usize::from(of_rows[row] + of_columns[column]) % 16];
-                scores.of(row, column).is_none_or(|score| *entry.get_or_insert(score) == score)
-            };
-            let taken = (1..PICKED_CODES)
-                .take_while(|&code| (1..=code).all(|other| agrees(code, other) && agrees(other, code)));
-            let last_code = taken.count() as u8;
-            let table = std::array::from_fn(|sum| table[sum % 16].filter(|_| sum < 31).unwrap_or(0) as u8);
-            Self { last_code, of_rows, of_columns, table }
-        };
-        schemes
-            .map(keys_by)
-            .into_iter()
-            .reduce(|a, b| if b.last_code > a.last_code { b } else { a })
-            .expect("there are three")
-    }
-}
-
 /// The scores [by keys](Scored::Keys).
 pub struct Keyed<'a, V> {
-    pub table: [u8; 64],
+    pub keys: Keys,
     pub rows: &'a [V; ROWS],
     pub columns: &'a [V],
 }
@@ -93,7 +32,7 @@ impl<V: Lanes> ScoreSource<V> for Keyed<'_, V> {
     fn scores(&self, column: usize) -> [V; ROWS] {
         let (key, mut scores) = (self.columns[column], *self.rows);
         for score in &mut scores {
-            *score = key.backend().pick(&self.table, score.add(key).cast()).same_bits();
+            *score = self.keys.value(*score, key);
         }
         scores
     }

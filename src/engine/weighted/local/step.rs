@@ -9,9 +9,10 @@ use super::kernel::{BestCell, Edges, GapScores, LeftSide, Tile};
 use super::profiles::{IN_TURN, Places, Profiles, span};
 use super::scores::{NO_SCORE, ROWS};
 use super::setup::{LocalPass, LocalSetup};
-use super::sources::{Keyed, Scored, StoredScores, as_bytes, pick, picks};
+use super::sources::{Keyed, Scored, StoredScores, as_bytes};
 use super::tables::{Tables, gather, mask_of};
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::{pick, picks};
 use crate::model::extent::Overhang;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Bits, Lanes, Word, apart, kernel, lanes_of};
@@ -202,9 +203,12 @@ impl<V: Lanes> StripScores<'_, V> {
                     }
                 }
             }
-            Scored::Keys if const { picks::<V::Backend, V::Word>() } => {
+            Scored::Keys
+                if const { picks::<V::Backend, V::Word>() }
+                    && let Some(keys) = &setup.keys =>
+            {
                 for (key, &row) in self.row_keys.iter_mut().zip(rows) {
-                    *key = pick(&setup.keys.of_rows, row);
+                    *key = pick(&keys.of_rows, row);
                 }
             }
             Scored::Grid => self.row_keys.copy_from_slice(&rows[..ROWS]),
@@ -225,8 +229,10 @@ impl<V: Lanes> StripScores<'_, V> {
                 }
             };
         }
-        if const { picks::<V::Backend, V::Word>() } && pass.scored == Scored::Keys {
-            return sweep!(Keyed { table: setup.keys.table, rows: &self.row_keys, columns: self.column_keys });
+        if const { picks::<V::Backend, V::Word>() }
+            && let (Scored::Keys, Some(keys)) = (pass.scored, setup.keys)
+        {
+            return sweep!(Keyed { keys, rows: &self.row_keys, columns: self.column_keys });
         }
         let (mut first, mut places) = (0, pass.shared_query);
         if const { has_grid::<V::Backend, V::Word>() }

@@ -6,8 +6,9 @@ use super::floors::{Cursors, Floors};
 use super::height::low_bits;
 use super::profiles::{Profiles, span};
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
-use super::sources::{Scored, pick, picks};
+use super::sources::Scored;
 use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::keys::{pick, picks};
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, apart, kernel, lanes_of};
@@ -100,7 +101,7 @@ impl Tables {
             }
         }
         let keys = match pass.scored {
-            Scored::Keys => Some(&setup.keys.of_columns),
+            Scored::Keys => setup.keys.as_ref().map(|keys| &keys.of_columns),
             Scored::Grid => setup.grid.as_ref().map(|grid| &grid.ranks),
             Scored::RowProfile | Scored::QueryProfiles => None,
         };

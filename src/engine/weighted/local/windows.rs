@@ -58,6 +58,10 @@ impl Cut {
         let least = scores.units_from(search.least).max(-scores.gap(short));
         let overlap = scores.longest_cover(short, least)?;
         let step = overlap.saturating_mul(OVERLAPS_A_STEP).max(LEAST_STEP);
+        debug_assert!(
+            scores.highest * short as i64 - scores.gap(overlap + 1 - short) < least,
+            "a longer one scores less"
+        );
         (step <= length / FEWEST_WINDOWS).then_some(Self { side, length, step, overlap })
     }
 

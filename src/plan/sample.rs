@@ -1,0 +1,97 @@
+//! How alike two sequences are, from a sample of their k-mers. Only speed depends on it.
+
+use crate::model::task::Task;
+
+// No benchmark row is aimed at these. They matter for long pairs under `--strand both`, and in local mode.
+/// A shorter pair runs both strands side by side.
+const SHORTEST_FOR_STRANDS: usize = 1024;
+/// Related reads share some of so many k-mers of this length, however noisy they are. Unrelated ones all but never do.
+const NOISY_K: usize = 16;
+const NOISY_SAMPLES: usize = 256;
+
+// These serve `sweep/ratio50`.
+/// So many k-mers of this length tell the rate of edits between sequences that are nearly identical.
+const RATE_K: usize = 64;
+const RATE_SAMPLES: usize = 32;
+/// The samples that are taken as found in any case, to allow for luck.
+const ALLOWANCE: usize = 4;
+
+/// The longest run of k-mers that make one sample.
+const LONGEST_STRIDE: usize = 16;
+
+/// How many of about so many `samples`, spread over `sampled`, occur in `other` with all their `K` symbols.
+///
+/// Only one k-mer of `other` in each stride is looked up. So a sample is as many k-mers in a row, of which one is met.
+fn found<const K: usize>(sampled: &[u8], other: &[u8], samples: usize) -> usize {
+    let spacing = (sampled.len().saturating_sub(K) / samples).max(1);
+    let stride = (other.len() / samples).isqrt().clamp(1, LONGEST_STRIDE.min(spacing));
+    let mut slots = vec![0; (16 * samples * stride).next_power_of_two()];
+    let slot_bits = slots.len().ilog2();
+    // The slot of a k-mer in either case, and other bits of its hash, which leave the low ones for a sample's number.
+    let place = |kmer: &[u8; K]| {
+        let words = kmer.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word) | u64::from_le_bytes([0x20; 8]));
+        let sum = words.fold(0, |sum: u64, word| sum.rotate_left(13).wrapping_add(word));
+        let hash = sum.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> (64 - slot_bits)) as usize, (hash >> 16) as u32 & !(samples.next_power_of_two() as u32 - 1))
+    };
+    for (sample, start) in (0..samples as u32).zip((0..sampled.len()).step_by(spacing)) {
+        for (slot, mark) in sampled[start..].array_windows().take(stride).map(place) {
+            slots[slot] = mark | sample;
+        }
+    }
+    let mut is_found = vec![false; samples];
+    for (slot, mark) in other.array_windows().step_by(stride).map(place) {
+        if let Some(found) = is_found.get_mut((slots[slot] ^ mark) as usize) {
+            *found = true;
+        }
+    }
+    is_found.into_iter().filter(|&found| found).count()
+}
+
+/// Whether a sample of the k-mers of `query` has one of `reference`.
+pub fn share_kmers(query: &[u8], reference: &[u8]) -> bool {
+    found::<NOISY_K>(query, reference, NOISY_SAMPLES) > 0
+}
+
+/// The places of the likelier strands of the long pairs, in order. `tasks` has a forward and a reverse one for each pair.
+///
+/// The wrong strand is as costly as an unrelated pair, unless the right one has run first and bounds it.
+pub fn likelier_strands(tasks: &[Task]) -> Vec<usize> {
+    let of_pair = |(pair, strands): (usize, &[Task; 2])| {
+        if strands[0].query.len().min(strands[0].reference.len()) < SHORTEST_FOR_STRANDS {
+            return None;
+        }
+        let [forward, reverse] = strands.map(|task| found::<NOISY_K>(task.query, task.reference, NOISY_SAMPLES));
+        (forward != reverse).then_some(2 * pair + usize::from(reverse > forward))
+    };
+    tasks.as_chunks().0.iter().enumerate().filter_map(of_pair).collect()
+}
+
+/// About the time of [`least_edit_rate`], in nanoseconds.
+pub fn edit_rate_time(longer: usize) -> f64 {
+    (longer / LONGEST_STRIDE + RATE_SAMPLES * LONGEST_STRIDE) as f64 * 5.0
+}
+
+/// A rate of edits for each symbol of `shorter` that the true one is unlikely to be below, whatever long gaps there are.
+///
+/// A k-mer survives a rate r of edits with probability exp(−k r), so the share of the samples that are found tells r.
+pub fn least_edit_rate(shorter: &[u8], longer: &[u8]) -> f64 {
+    let survivors = (found::<RATE_K>(shorter, longer, RATE_SAMPLES) + ALLOWANCE).min(RATE_SAMPLES);
+    (RATE_SAMPLES as f64 / survivors as f64).ln() / RATE_K as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_gap_is_no_divergence_but_scattered_edits_are() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let longer = Vec::from_iter((0..40_000).map(|_| b"ACGT"[rng.usize(..4)]));
+        let mut shorter = [&longer[..7001], &longer[27_000..]].concat().to_ascii_lowercase();
+        assert_eq!(least_edit_rate(&shorter, &longer), 0.0);
+        (0..400).for_each(|_| shorter[rng.usize(..20_000)] = b'N');
+        assert!((0.008..0.025).contains(&least_edit_rate(&shorter, &longer)));
+        assert!(share_kmers(&shorter, &longer) && !share_kmers(&longer[..3000], &longer[3000..6000]));
+    }
+}
