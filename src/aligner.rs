@@ -31,7 +31,8 @@ impl Aligner {
     ///
     /// Settings that contradict each other, or a forced engine or instruction set that cannot do the job.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        let (planner, mut single) = (Planner::new(config)?, Results::new());
+        let planner = Planner::new(config)?;
+        let mut single = Results::new();
         let rules = &planner.rules;
         let is_plain = rules.extent.is_global()
             && (config.strands, config.engine, config.cigar) == (Strands::Forward, Engine::Auto, false);
@@ -124,7 +125,8 @@ impl Aligner {
         &mut self,
         pairs: impl IntoIterator<Item = (Q, R)>,
     ) -> Result<Results, Error> {
-        let (pairs, mut results) = (Vec::from_iter(pairs), Results::new());
+        let pairs = Vec::from_iter(pairs);
+        let mut results = Results::new();
         let bytes = Vec::from_iter(pairs.iter().map(|(query, reference)| (query.as_ref(), reference.as_ref())));
         self.align_batch(&bytes, &mut results).map(|()| results)
     }

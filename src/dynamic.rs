@@ -75,7 +75,8 @@ impl DynamicTable {
         }
         let rules = Rules::new(config)?;
         rules.diagnose_pairs([(query, reference)])?;
-        let (weights, pair) = (rules.weights(), [query, reference]);
+        let weights = rules.weights();
+        let pair = [query, reference];
         let gains = Gains::new(&weights)?;
         let matching = weights.matching;
         let shape =

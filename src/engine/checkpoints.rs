@@ -4,7 +4,7 @@
 //! the rows below a checkpoint where their moves fit in memory, and otherwise recomputes them for finer checkpoints.
 //! Only paths to the cell that it has reached are recomputed, which is a narrow band.
 
-/// Every so many of the rows `R` that a pass offers, the first among them.
+/// Evenly spaced rows `R` among those that a pass offers, from the first on.
 #[derive(Debug)]
 pub struct Checkpoints<R> {
     /// Each row, with its size in bytes.
@@ -17,7 +17,7 @@ pub struct Checkpoints<R> {
 }
 
 impl<R: Clone> Checkpoints<R> {
-    /// So many rows are kept whatever their size, so that each pass divides its part of the table.
+    /// This many rows are kept whatever their size, so that each pass divides its part of the table.
     const FEWEST: usize = 8;
 
     /// No rows yet, and room for `budget` bytes of them.

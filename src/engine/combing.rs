@@ -24,8 +24,8 @@ use crate::simd::{Backend, Cpu, kernel};
 const STRIP_BYTES: usize = 16 << 10;
 
 /// A label's place in the order of those of a tile, and how many places there are.
-type Rank = u16;
-const RANKS: usize = 1 << Rank::BITS;
+type LabelRank = u16;
+const RANKS: usize = 1 << LabelRank::BITS;
 
 /// Combs with one set of gains.
 #[derive(Debug)]
@@ -64,14 +64,14 @@ impl Comb {
             |&symbol: &u8| (symbol, doubled.iter().rev().map(|&other| gains.of(symbol, other) as u8).collect());
         let profiles: Vec<(u8, Vec<u8>)> = symbols.iter().map(profile).collect();
         let (height, width) = self.tile_size(doubled.len());
-        let mut ranking = Ranking::new(doubled.len());
+        let mut relabelling = Relabelling::new(doubled.len());
         for rows in query.chunks(height) {
             let mut left = vec![vec![0; rows.len()]; self.levels];
             for first in (0..doubled.len()).step_by(width).rev() {
                 let tile = first..doubled.len().min(first + width);
                 let edges = top.iter_mut().map(|labels| &mut labels[tile.clone()]);
                 let mut edges = Vec::from_iter(edges.chain(left.iter_mut().map(Vec::as_mut_slice)));
-                ranking.with_ranks(&mut edges, |ranks| {
+                relabelling.with_ranks(&mut edges, |ranks| {
                     let (top, left) = ranks.split_at_mut(self.levels);
                     kernel!(self.cpu, |backend| self.comb_tile(rows, &profiles, first, top, left));
                 });
@@ -94,7 +94,7 @@ impl Comb {
 
     /// The rows and columns of a tile, whose edges have no more different labels than there are ranks.
     fn tile_size(&self, columns: usize) -> (usize, usize) {
-        let height = (STRIP_BYTES / (2 * self.levels * size_of::<Rank>())).next_multiple_of(256);
+        let height = (STRIP_BYTES / (2 * self.levels * size_of::<LabelRank>())).next_multiple_of(256);
         if columns < RANKS {
             return (height, columns.max(1));
         }
@@ -110,8 +110,8 @@ impl Comb {
         rows: &[u8],
         profiles: &[(u8, Vec<u8>)],
         first: usize,
-        top: &mut [Vec<Rank>],
-        left: &mut [Vec<Rank>],
+        top: &mut [Vec<LabelRank>],
+        left: &mut [Vec<LabelRank>],
     ) {
         let width = top[0].len();
         let mut gains = vec![0; rows.len()];
@@ -146,30 +146,30 @@ impl Comb {
 }
 
 #[inline(always)]
-fn order(smaller: &mut [Rank], larger: &mut [Rank]) {
+fn order(smaller: &mut [LabelRank], larger: &mut [LabelRank]) {
     for (a, b) in smaller.iter_mut().zip(larger) {
-        (*a, *b) = (Rank::min(*a, *b), Rank::max(*a, *b));
+        (*a, *b) = (LabelRank::min(*a, *b), LabelRank::max(*a, *b));
     }
 }
 
 /// Turns the labels of a tile into ranks, and back.
-struct Ranking {
+struct Relabelling {
     /// For each label, whether the tile has it, and then its rank.
-    ranks: Vec<Rank>,
+    ranks: Vec<LabelRank>,
 }
 
-impl Ranking {
+impl Relabelling {
     fn new(last_label: usize) -> Self {
         Self { ranks: vec![0; last_label + 1] }
     }
 
     /// Lets `comb` exchange the labels of `edges`, as their ranks.
-    fn with_ranks(&mut self, edges: &mut [&mut [u32]], comb: impl FnOnce(&mut [Vec<Rank>])) {
+    fn with_ranks(&mut self, edges: &mut [&mut [u32]], comb: impl FnOnce(&mut [Vec<LabelRank>])) {
         self.ranks.fill(0);
         edges.iter().flat_map(|edge| edge.iter()).for_each(|&label| self.ranks[label as usize] = 1);
         let labels = Vec::from_iter((0..self.ranks.len() as u32).filter(|&label| self.ranks[label as usize] == 1));
         debug_assert!(labels.len() <= RANKS, "a tile's size keeps its ranks within 16 bits");
-        labels.iter().enumerate().for_each(|(rank, &label)| self.ranks[label as usize] = rank as Rank);
+        labels.iter().enumerate().for_each(|(rank, &label)| self.ranks[label as usize] = rank as LabelRank);
         let ranks_of = |edge: &&mut [u32]| Vec::from_iter(edge.iter().map(|&label| self.ranks[label as usize]));
         let mut ranks = Vec::from_iter(edges.iter().map(ranks_of));
         comb(&mut ranks);

@@ -32,10 +32,13 @@ impl Hamming {
 
     #[inline(always)]
     fn count<B: Backend>(&self, backend: B, query: &[u8], reference: &[u8]) -> Result<u64, BadSymbol> {
-        let (count, mut matches, mut furthest) = (B::Lanes::<u8>::COUNT, 0, B::Lanes::<u8>::of(backend, 0));
+        let count = B::Lanes::<u8>::COUNT;
+        let mut matches = 0;
+        let mut furthest = B::Lanes::<u8>::of(backend, 0);
         for start in (0..query.len()).step_by(count) {
             // The last vector overlaps the one before, or is padded.
-            let (at, end) = (start.min(query.len().saturating_sub(count)), query.len().min(start + count));
+            let at = start.min(query.len().saturating_sub(count));
+            let end = query.len().min(start + count);
             let [a, b] = [backend.load_padded(&query[at..], b'A'), backend.load_padded(&reference[at..], b'A')];
             let first = Lanes::of(backend, b'!'.into());
             furthest = furthest.max(a.sub(first)).max(b.sub(first));

@@ -11,7 +11,7 @@ thread_local! {
     static IDLE: RefCell<Option<Arc<AtomicUsize>>> = const { RefCell::new(None) };
 }
 
-/// Does `work`, during which so many threads of the current pool as `idle` says may help this one.
+/// Does `work`, during which the threads of the current pool that `idle` counts may help this one.
 #[cfg(any(test, feature = "parallel"))]
 pub fn lend<R>(idle: &Arc<AtomicUsize>, work: impl FnOnce() -> R) -> R {
     with_idle(Some(Arc::clone(idle)), work)
@@ -40,7 +40,7 @@ pub fn map<R: Send>(count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
     made.into_iter().flatten().collect()
 }
 
-/// The same on so many `threads`, each of which takes the next number when it is free.
+/// The same on `threads` threads, each of which takes the next number when it is free.
 pub fn share<R: Send>(threads: usize, count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
     let next = AtomicUsize::new(0);
     let numbers = || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&number| number < count);

@@ -151,9 +151,9 @@ pub enum Mode {
     Global,
     /// The whole query, and the reference's best prefix: `ACT` against `CGACTGAC` is 2.
     Prefix,
-    /// The whole query, and the reference's best stretch: `ACT` against `CGACTGAC` is 0.
+    /// The whole query, and the reference's best substring: `ACT` against `CGACTGAC` is 0.
     Infix,
-    /// The best pair of stretches (Smith–Waterman).
+    /// The best pair of substrings (Smith–Waterman).
     Local,
     /// Global, with all four [ends free](FreeEnds): for mates, dovetails and containment.
     Overlap,

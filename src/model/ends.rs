@@ -35,7 +35,7 @@ impl SemiGlobal {
     pub const BACK_TO_START: Self = Self { free_start: false, pick: Pick::Rightmost };
 }
 
-/// A cell where an alignment of stretches ends.
+/// A cell where an alignment of substrings ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
     /// The alignment's score.

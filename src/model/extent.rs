@@ -11,11 +11,11 @@ pub enum Extent {
     Global,
     /// The whole query, and the reference up to an end that is searched for.
     SemiGlobal(SemiGlobal),
-    /// A stretch of each, with both its start and its end searched for.
+    /// A substring of each, with both its start and its end searched for.
     Partial(Partial),
 }
 
-/// Where in the table an alignment of stretches may start, and where it may end.
+/// Where in the table an alignment of substrings may start, and where it may end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Partial {
     /// What may be left out before it.
@@ -114,7 +114,7 @@ impl Extent {
         }
     }
 
-    /// The overhangs, where a stretch of each sequence is aligned.
+    /// The overhangs, where a substring of each sequence is aligned.
     #[inline]
     pub fn partial(self) -> Option<Partial> {
         match self {
@@ -142,7 +142,7 @@ impl Extent {
         }
     }
 
-    /// Whether the whole query is aligned to any stretch of the reference.
+    /// Whether the whole query is aligned to any substring of the reference.
     #[inline]
     pub fn is_infix(self) -> bool {
         self.semi_global().is_some_and(|search| search.free_start)

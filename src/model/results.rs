@@ -19,7 +19,7 @@ pub enum Report {
     Score,
 }
 
-/// A stretch of a sequence: 0-based and half-open.
+/// A substring of a sequence: 0-based and half-open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Interval {
     /// The symbols before it.
@@ -144,7 +144,8 @@ impl Results {
         self.rows.clear();
         self.rotations.clear();
         self.engines = EngineCounts::default();
-        (self.report, self.per_reference) = (report, false);
+        self.report = report;
+        self.per_reference = false;
         self.runs.clear();
         self.run_ends.clear();
     }
@@ -227,7 +228,7 @@ impl<'a> Alignment<'a> {
         self.row().reverse
     }
 
-    /// The stretch of the query that is aligned: all of it in the global, prefix and infix modes.
+    /// The substring of the query that is aligned: all of it in the global, prefix and infix modes.
     ///
     /// It counts along the query as given, on the reverse strand too. An empty alignment has both ranges `0..0`.
     #[inline]
@@ -235,7 +236,7 @@ impl<'a> Alignment<'a> {
         self.row().in_query.range()
     }
 
-    /// The stretch of the reference that is aligned: all of it in global mode.
+    /// The substring of the reference that is aligned: all of it in global mode.
     #[inline]
     pub fn reference_range(self) -> Range<usize> {
         self.row().in_reference.range()

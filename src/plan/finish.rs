@@ -54,9 +54,11 @@ impl Planner {
         if engines.partial.is_some() && !is_partial {
             results.rows.iter_mut().for_each(|row| (row.in_query, row.in_reference) = Default::default());
         }
-        let (mut first, mut backwards) = (0, Vec::new());
+        let mut first = 0;
+        let mut backwards = Vec::new();
         while (searches_start || is_partial || rules.config.cigar) && first < results.rows.len() {
-            let (mut tasks, mut symbols) = (Vec::new(), 0);
+            let mut tasks = Vec::new();
+            let mut symbols = 0;
             complemented.clear();
             for (index, row) in results.rows.iter_mut().enumerate().skip(first) {
                 let (query, reference) = pair_of(index, row);
@@ -66,7 +68,7 @@ impl Planner {
                 let bound = if is_partial { 0 } else { (rules.best_score(query) - row.score) as u64 };
                 let mut task = Task { query, reference: &reference[row.in_reference.range()], bound };
                 if searches_start {
-                    row.in_reference.start = row.in_reference.end - rules.longest_stretch(task) as u32;
+                    row.in_reference.start = row.in_reference.end - rules.longest_cover(task) as u32;
                     task.reference = &reference[row.in_reference.range()];
                     symbols += task.reference.len();
                 }

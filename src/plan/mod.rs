@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! place    pair → a task for each strand → cost, and end → the better strand
-//! finish   a free start, by a search back from the end; then the CIGAR of the placed stretches
+//! finish   a free start, by a search back from the end; then the CIGAR of the placed substrings
 //! ```
 
 mod credit;

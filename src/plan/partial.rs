@@ -1,7 +1,7 @@
-//! Alignments of stretches: the local, overlap and extend modes, and free ends.
+//! Alignments of substrings: the local, overlap and extend modes, and free ends.
 //!
 //! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
-//! until it meets the score again, which is the start. The CIGAR is the global one of the two stretches.
+//! until it meets the score again, which is the start. The CIGAR is the global one of the two substrings.
 
 use super::rules::Rules;
 use super::sample;
@@ -24,7 +24,7 @@ const SHORTEST_RAISED: usize = 3000;
 const LOPSIDED: usize = 4;
 const RAISING_SHARE: i64 = 4;
 
-/// The engine for stretches, and what it is asked.
+/// The engine for substrings, and what it is asked.
 #[derive(Debug)]
 pub struct PartialPlanner {
     local: Local,
@@ -43,7 +43,8 @@ impl PartialPlanner {
             let engine = config.engine;
             return Err(Error::Unsupported(format!("the {engine} engine aligns whole queries; choose auto or bytes")));
         }
-        let (weights, locates) = (rules.weights(), config.cigar || !config.score_only);
+        let weights = rules.weights();
+        let locates = config.cigar || !config.score_only;
         Ok(Some(Self { local: Local::new(rules.cpu, &weights), weights, extent, locates, cells: Vec::new() }))
     }
 
@@ -73,7 +74,7 @@ impl PartialPlanner {
     }
 
     /// Gives `rows` their ranges. Each has a task with its whole query on its strand, and its reference up to its
-    /// end; that is left with the two stretches, and if a CIGAR is wanted their global cost.
+    /// end; that is left with the two substrings, and if a CIGAR is wanted their global cost.
     pub fn finish(&mut self, rules: &Rules, tasks: &mut [Task], rows: &mut [Row]) -> Result<(), BadSymbol> {
         let searches = tasks.iter().zip(&*rows).map(|(task, row)| Search {
             query: &task.query[row.in_query.range()],
@@ -89,7 +90,8 @@ impl PartialPlanner {
             }
         }
         for (task, row) in tasks.iter_mut().zip(rows) {
-            let (length, Interval { start, end }) = (task.query.len() as u32, row.in_query);
+            let length = task.query.len() as u32;
+            let Interval { start, end } = row.in_query;
             (task.query, task.reference) =
                 (&task.query[row.in_query.range()], &task.reference[row.in_reference.range()]);
             if rules.config.cigar {

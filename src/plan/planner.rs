@@ -212,7 +212,8 @@ impl RowSink<'_> {
     #[inline(always)]
     fn offer(&mut self, end: End, runs: Option<&[Run]>) {
         let both = usize::from(self.strands.len() > 1);
-        let (index, reverse) = (end.task >> both, self.strands[end.task & both]);
+        let index = end.task >> both;
+        let reverse = self.strands[end.task & both];
         let (query, reference) = self.pairs[index];
         let row = Row {
             query: index,

@@ -135,14 +135,14 @@ impl Rules {
     }
 
     /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
-    pub fn longest_stretch(&self, task: Task) -> usize {
+    pub fn longest_cover(&self, task: Task) -> usize {
         match &self.weights {
-            Some(weights) => weights.longest_stretch(task),
+            Some(weights) => weights.longest_cover(task),
             None => task.reference.len().min(task.query.len().saturating_add(task.bound as usize)),
         }
     }
 
-    /// Whether any stretch of a reference can be deleted at no cost.
+    /// Whether any substring of a reference can be deleted at no cost.
     pub fn deletes_freely(&self) -> bool {
         self.weights.as_ref().is_some_and(Weights::deletes_freely)
     }

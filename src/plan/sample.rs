@@ -5,12 +5,12 @@ use crate::model::task::Task;
 // No benchmark row is aimed at these. They matter for long pairs under `--strand both`, and in local mode.
 /// A shorter pair runs both strands side by side.
 const SHORTEST_FOR_STRANDS: usize = 1024;
-/// Related reads share some of so many k-mers of this length, however noisy they are. Unrelated ones all but never do.
+/// Related reads share some of these samples, however noisy they are. Unrelated ones all but never do.
 const NOISY_K: usize = 16;
 const NOISY_SAMPLES: usize = 256;
 
 // These serve `sweep/ratio50`.
-/// So many k-mers of this length tell the rate of edits between sequences that are nearly identical.
+/// These samples tell the rate of edits between sequences that are nearly identical.
 const RATE_K: usize = 64;
 const RATE_SAMPLES: usize = 32;
 /// The samples that are taken as found in any case, to allow for luck.
@@ -19,7 +19,7 @@ const ALLOWANCE: usize = 4;
 /// The longest run of k-mers that make one sample.
 const LONGEST_STRIDE: usize = 16;
 
-/// How many of about so many `samples`, spread over `sampled`, occur in `other` with all their `K` symbols.
+/// How many of `samples` k-mers, spread over `sampled`, occur in `other`.
 ///
 /// Only one k-mer of `other` in each stride is looked up. So a sample is as many k-mers in a row, of which one is met.
 fn found<const K: usize>(sampled: &[u8], other: &[u8], samples: usize) -> usize {

@@ -134,7 +134,9 @@ impl Rotator {
         results: &mut Results,
         place: impl Fn(&mut Self, &Circle, u64) -> Result<Vec<Placing>, BadSymbol>,
     ) -> Result<(), BadSymbol> {
-        let (mut doubled, mut rotations, cigar) = (Vec::new(), Vec::new(), self.planner.rules.config.cigar);
+        let mut doubled = Vec::new();
+        let mut rotations = Vec::new();
+        let cigar = self.planner.rules.config.cigar;
         for (index, &pair) in pairs.iter().enumerate() {
             let circle = Circle::new(&self.planner.rules, pair)?;
             let largest = self.planner.rules.largest_distance(pair.0.len(), circle.length());
@@ -143,7 +145,8 @@ impl Rotator {
             let gaps = circle.queries.iter().map(|query| self.weights.all_gaps(query, pair.1)).fold(0, u64::max);
             let bound = self.planner.rules.bound(pair.0, circle.length(), ANY_SCORE).unwrap_or(0).min(gaps);
             for Placing { cost, strand, rotation } in place(self, &circle, bound)? {
-                let (score, reverse) = (-(cost as i64), self.planner.rules.strands()[strand]);
+                let score = -(cost as i64);
+                let reverse = self.planner.rules.strands()[strand];
                 results.rows.push(Row {
                     query: index,
                     reference: index,

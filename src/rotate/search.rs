@@ -10,7 +10,7 @@
 //!                   \/
 //! ```
 //!
-//! Infix searches for pieces of the query say where to look first. They decide the speed, never the result.
+//! Infix searches for samples of the query say where to look first. They decide the speed, never the result.
 //! So do the constants, which serve `scripts/rotate_benchmark.py`.
 
 use std::ops::Range;
@@ -23,9 +23,9 @@ use crate::model::results::Results;
 use crate::model::task::ANY_SCORE;
 use crate::plan::{Pair, Planner};
 
-/// The length of a piece of the query, and how many are looked for.
-const PIECE: usize = 256;
-const PIECES: usize = 4;
+/// The length of a sample of the query, and how many are looked for.
+const SAMPLE_LENGTH: usize = 256;
+const SAMPLES: usize = 4;
 
 /// The most passes in a batch: enough to fill the lanes, and few enough that each batch learns from the last.
 const BATCH: usize = 32;
@@ -36,13 +36,13 @@ const SYMBOL_CELLS: u64 = 16;
 
 /// The diagonals of a pass's band besides those that its cost opens.
 const BAND_MARGIN: u64 = 64;
-/// A search takes at least the work of so many passes, the first guess included.
+/// A search takes at least the work of this many passes, the first guess included.
 const FEWEST_PASSES: u64 = 100;
 /// The share of its budget that a search spends before it believes that its pace is too slow.
 const TRIAL_SHARE: u64 = 32;
 /// A pass may always look this many slopes above the best, for each unit of the length's square root.
 const MARGIN_SLOPES: u64 = 4;
-/// A piece is found about as well as the best if it costs at most a slope more for each so many symbols.
+/// A sample is found about as well as the best if it costs at most a slope more for each this many symbols.
 const SYMBOLS_FOR_A_SLOPE: u64 = 16;
 
 /// The rotations between two that have been tried, as numbers that may pass the period.
@@ -107,8 +107,11 @@ impl RotationSearch {
         };
         let mut spent = 0;
         while !arcs.is_empty() {
-            let (open_before, spent_before) = (open_rotations(&arcs, best), spent);
-            let (mut tried, mut pairs, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
+            let open_before = open_rotations(&arcs, best);
+            let spent_before = spent;
+            let mut tried = Vec::new();
+            let mut pairs = Vec::new();
+            let mut bounds = Vec::new();
             // The arcs that may hold the lowest costs go first, from the end.
             arcs.sort_unstable_by_key(|arc| std::cmp::Reverse(arc.floors[0] + arc.floors[1]));
             while tried.len() < BATCH
@@ -118,7 +121,8 @@ impl RotationSearch {
                 if open.is_empty() {
                     continue;
                 }
-                let (middle, radius) = (open.start + open.len() / 2, (open.len() / 2) as u64);
+                let middle = open.start + open.len() / 2;
+                let radius = (open.len() / 2) as u64;
                 let bound = best.cost + (slope * radius).min(best.cost.max(least_margin));
                 pairs.push(circle.pair(arc.strand, middle % circle.period));
                 bounds.push(bound);
@@ -163,20 +167,20 @@ impl RotationSearch {
     /// For each strand a likely rotation, the likelier strand first.
     fn guesses(&mut self, circle: &Circle) -> Result<Vec<Placing>, BadSymbol> {
         let length = circle.query_length();
-        let piece = PIECE.min(length).min(circle.length());
-        let ends: Vec<usize> = (0..PIECES).map(|index| length - index * (length - piece) / PIECES).collect();
-        let text = &circle.doubled[..(circle.period + 2 * piece).min(circle.doubled.len())];
+        let sample = SAMPLE_LENGTH.min(length).min(circle.length());
+        let ends: Vec<usize> = (0..SAMPLES).map(|index| length - index * (length - sample) / SAMPLES).collect();
+        let text = &circle.doubled[..(circle.period + 2 * sample).min(circle.doubled.len())];
         let mut guesses = Vec::new();
         for (strand, query) in circle.queries.iter().enumerate() {
-            let pairs: Vec<Pair> = ends.iter().map(|&end| (&query[end - piece..end], text)).collect();
+            let pairs: Vec<Pair> = ends.iter().map(|&end| (&query[end - sample..end], text)).collect();
             let mut found = Results::new();
             self.infix.place(&pairs, |_| ANY_SCORE, &mut found)?;
-            // The piece nearest the query's end tells the rotation best, if it was found about as well as any.
+            // The sample nearest the query's end tells the rotation best, if it was found about as well as any.
             let least = found.rows.iter().map(|row| row.score.unsigned_abs()).min().unwrap_or(0);
             let row = found
                 .rows
                 .iter()
-                .find(|row| row.score.unsigned_abs() <= least + self.slope * piece as u64 / SYMBOLS_FOR_A_SLOPE);
+                .find(|row| row.score.unsigned_abs() <= least + self.slope * sample as u64 / SYMBOLS_FOR_A_SLOPE);
             let rotation =
                 row.map_or(0, |row| (row.in_reference.end as usize + length - ends[row.query]) % circle.period);
             guesses.push(Placing { cost: least, strand, rotation });

@@ -189,7 +189,10 @@ unsafe impl<W: Word> Lanes for Zmm<W> {
 
     #[inline(always)]
     fn if_equal(self, other: Self, equal: Self, unequal: Self) -> Self {
-        let (a, b, equal, unequal) = (self.0, other.0, equal.0, unequal.0);
+        let a = self.0;
+        let b = other.0;
+        let equal = equal.0;
+        let unequal = unequal.0;
         vector!(match W::BITS {
             8 => _mm512_mask_mov_epi8(equal, _mm512_cmpneq_epi8_mask(a, b), unequal),
             16 => _mm512_mask_mov_epi16(equal, _mm512_cmpneq_epi16_mask(a, b), unequal),
@@ -224,7 +227,8 @@ impl Backend for Avx512 {
 
     #[inline(always)]
     fn lookup(self, table: &SymbolTable, bytes: Zmm<u8>) -> Zmm<u8> {
-        let (entries, top) = (self.pick_wide(table, bytes), Zmm::splat(self, 0x80));
+        let entries = self.pick_wide(table, bytes);
+        let top = Zmm::splat(self, 0x80);
         ternary!(|entries, bytes, top| entries | (bytes & top))
     }
 
@@ -243,7 +247,8 @@ impl Backend for Avx512 {
 
     #[inline(always)]
     fn pick_wide(self, table: &[u8; 128], places: Zmm<u8>) -> Zmm<u8> {
-        let (low, high) = (Zmm::load(self, table), Zmm::load(self, &table[64..]));
+        let low = Zmm::load(self, table);
+        let high = Zmm::load(self, &table[64..]);
         vector!(_mm512_permutex2var_epi8(low.0, places.0, high.0))
     }
 

@@ -100,7 +100,8 @@ impl Padded<'_> {
             (self.short.len() as isize - MARGIN as isize, self.long.len() as isize - MARGIN as isize);
         assert!(0 <= last_row && last_row <= last_column && last_column <= i32::MAX as isize);
         assert!(-last_row <= first && first <= last_column - rows.len() as isize);
-        let (vectors, differences) = (rows.len() / count, &mut differences[..rows.len()]);
+        let vectors = rows.len() / count;
+        let differences = &mut differences[..rows.len()];
 
         // `differences` first holds where each word starts in the shorter sequence.
         let last_word = self.short.len() - PROBED as usize;
@@ -118,7 +119,8 @@ impl Padded<'_> {
         }
 
         let (step, shift) = if BACK { (-1, (self.long.len() - self.short.len()) as isize - first) } else { (1, first) };
-        let (short, mut long) = (self.short.as_ptr(), self.long.as_ptr().wrapping_offset(shift));
+        let short = self.short.as_ptr();
+        let mut long = self.long.as_ptr().wrapping_offset(shift);
         for vector in 0..vectors {
             for lane in 0..count {
                 // SAFETY: the index is within the whole vectors of `differences`. By the assertions each diagonal has a cell in

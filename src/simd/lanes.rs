@@ -80,7 +80,9 @@ macro_rules! ternary {
     (|$a:ident, $b:ident, $c:ident| $body:expr) => {
         $crate::simd::Bits::ternary::<
             {
-                let ($a, $b, $c) = (0xF0, 0xCC, 0xAA);
+                let $a = 0xF0;
+                let $b = 0xCC;
+                let $c = 0xAA;
                 ($body) & 0xFF
             },
         >([$a, $b, $c], $body)

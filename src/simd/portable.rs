@@ -132,8 +132,9 @@ unsafe impl<W: Word> Lanes for Xmm<W> {
 
     #[inline(always)]
     fn count_ones(self) -> Self {
-        let (pairs, nibbles, bytes) =
-            (Self::of(Portable, u64::MAX / 3), Self::of(Portable, u64::MAX / 5), Self::of(Portable, u64::MAX / 17));
+        let pairs = Self::of(Portable, u64::MAX / 3);
+        let nibbles = Self::of(Portable, u64::MAX / 5);
+        let bytes = Self::of(Portable, u64::MAX / 17);
         let counts = self.sub(self.shr(1) & pairs);
         let counts = (counts & nibbles).add(counts.shr(2) & nibbles);
         let mut counts = counts.add(counts.shr(4)) & bytes;
@@ -199,7 +200,8 @@ impl Backend for Portable {
 
     #[inline(always)]
     fn previous_lane<W: Word>(self, words: Xmm<W>, next: Xmm<W>) -> Xmm<W> {
-        let (mut moved, last) = (words, Xmm::<W>::COUNT - 1);
+        let mut moved = words;
+        let last = Xmm::<W>::COUNT - 1;
         moved.lanes_mut()[..last].copy_from_slice(&words.lanes()[1..]);
         moved.lanes_mut()[last] = next.lanes()[0];
         moved

@@ -51,7 +51,8 @@ pub fn transpose_blocks<B: Backend, W: Word>(backend: B, square: Square<B::Lanes
 /// One perfect shuffle of the words in each block of a square.
 #[inline(always)]
 fn shuffle<B: Backend, W: Word>(backend: B, square: Square<B::Lanes<W>>) -> Square<B::Lanes<W>> {
-    let (mut shuffled, half) = (square, block_words::<W>() / 2);
+    let mut shuffled = square;
+    let half = block_words::<W>() / 2;
     for index in 0..half {
         [shuffled[2 * index], shuffled[2 * index + 1]] = backend.interleave(square[index], square[index + half]);
     }

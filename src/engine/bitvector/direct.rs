@@ -113,12 +113,15 @@ fn without_common_ends<B: Backend>(
     (columns, width): (&[u8], usize),
 ) -> (usize, usize) {
     let count = B::Lanes::<u8>::COUNT;
-    let (mut prefix, mut run) = (0, count);
+    let mut prefix = 0;
+    let mut run = count;
     while run == count && prefix < width {
         run = same(backend, &rows[WORD + prefix..], &columns[WORD + prefix..]).trailing_ones() as usize;
         prefix += run;
     }
-    let (prefix, mut suffix, mut run) = (prefix.min(width), 0, count);
+    let prefix = prefix.min(width);
+    let mut suffix = 0;
+    let mut run = count;
     while run == count && prefix + suffix < width {
         let back = WORD - count;
         let equal = same(backend, &rows[back + height - suffix..], &columns[back + width - suffix..]);
@@ -150,7 +153,8 @@ fn whole<B: Backend, S: Step, const MOST: usize>(backend: B, rows: &[u8], height
     let rows = &rows.as_chunks::<WORD>().0[..if MOST == 1 { 1 } else { height.div_ceil(WORD).min(MOST) }];
     let mut column = [Deltas { plus: u64::MAX, minus: 0 }; MOST];
     for &symbol in text {
-        let (symbol, mut carry) = (B::Lanes::<u8>::splat(backend, symbol), Carry { not_plus: 0, minus: 0 });
+        let symbol = B::Lanes::<u8>::splat(backend, symbol);
+        let mut carry = Carry { not_plus: 0, minus: 0 };
         for (deltas, rows) in column.iter_mut().zip(rows) {
             carry = S::advance(deltas, !matches(rows, symbol), carry).below;
         }
@@ -171,12 +175,16 @@ fn whole<B: Backend, S: Step, const MOST: usize>(backend: B, rows: &[u8], height
 #[inline(always)]
 fn banded<B: Backend>(backend: B, rows: &[u8], start: usize, excess: usize, text: &[u8], limit: usize) -> usize {
     let above = (WORD - 1 - excess) / 2;
-    let (mut plus, mut minus, mut cost) = (u64::MAX << above, !(u64::MAX << above), excess);
+    let mut plus = u64::MAX << above;
+    let mut minus = !(u64::MAX << above);
+    let mut cost = excess;
     for (window, &symbol) in rows[start - above..].array_windows::<WORD>().zip(text) {
         let equal = matches(window, B::Lanes::<u8>::splat(backend, symbol));
         let level = ((equal & plus).wrapping_add(plus) ^ plus) | equal | minus;
-        let (rises, falls) = (minus | !(level | plus), level & plus);
-        (plus, minus) = (falls | !(level >> 1 | rises), level >> 1 & rises);
+        let rises = minus | !(level | plus);
+        let falls = level & plus;
+        plus = falls | !(level >> 1 | rises);
+        minus = level >> 1 & rises;
         cost += (!level >> (above + excess) & 1) as usize;
         if cost > limit {
             break;

@@ -10,6 +10,9 @@
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |
 //! | [`direct`] | One short global pair | not used: the words are scalar |
 //!
+//! As in the papers, the *pattern* gives the table's rows and the *text* its columns. The pattern is the query, but for
+//! `lanes` and `direct`, which choose by length, and `profile`, where it is the side with more sequences.
+//!
 //! The first three read sequences as bit [planes]. With a pair in each lane, [`transpose`] lays them out, and a
 //! [tile] is the inner loop.
 

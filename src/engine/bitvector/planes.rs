@@ -163,7 +163,8 @@ pub struct Planes {
 impl Planes {
     /// Checks `sequence`, and becomes its planes.
     pub fn load(&mut self, cpu: Cpu, encoder: &PlaneEncoder, sequence: &[u8]) -> Result<(), BadSymbol> {
-        let (words, mut written) = (sequence.len().div_ceil(64), self.count.max(encoder.fewest_planes()));
+        let words = sequence.len().div_ceil(64);
+        let mut written = self.count.max(encoder.fewest_planes());
         self.length = sequence.len();
         loop {
             self.words.resize(self.words.len().max(written * words), 0);

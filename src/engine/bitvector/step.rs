@@ -7,6 +7,13 @@
 //!              └─────┘
 //!             below: Carry (its top bits)
 //! ```
+//!
+//! | Here | In Myers (1999) and Hyyrö (2003) |
+//! |---|---|
+//! | [`Deltas`]: `plus`, `minus` | Pv, Mv |
+//! | [`Carry`]: `not_plus`, `minus`; within a step `not_rises`, `falls` | The complement of Ph; Mh |
+//! | `differs` | The complement of Eq |
+//! | `level`; `substitutes` | D0; its complement |
 
 use crate::simd::{Bits, Lanes, ternary};
 
@@ -50,7 +57,8 @@ pub trait Step: Copy + 'static {
     /// The same for a band of one word, which then moves down by a row. Also gives the column as it was before that move.
     #[inline(always)]
     fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
-        let (mut column, zero) = (*band, V::of(differs.backend(), 0));
+        let mut column = *band;
+        let zero = V::of(differs.backend(), 0);
         let stepped = Self::advance(&mut column, differs, Carry { not_plus: zero, minus: zero });
         *band = Deltas { plus: column.plus.shift_down(!zero), minus: column.minus.shr(1) };
         (stepped, column)
@@ -87,9 +95,11 @@ impl Step for Edit {
     #[inline(always)]
     fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
         let Deltas { plus, minus } = *band;
-        let (sum, known) = ((!differs & plus).add(plus), !minus & differs);
+        let sum = (!differs & plus).add(plus);
+        let known = !minus & differs;
         let substitutes = ternary!(|known, sum, plus| known & !(sum ^ plus));
-        let (falls, rises) = (!substitutes & plus, ternary!(|minus, substitutes, plus| minus | (substitutes & !plus)));
+        let falls = !substitutes & plus;
+        let rises = ternary!(|minus, substitutes, plus| minus | (substitutes & !plus));
         // The diagonal below the band is reached by a substitution.
         let below = substitutes.shift_down(V::of(differs.backend(), u64::MAX));
         *band = Deltas { plus: ternary!(|falls, below, rises| falls | (below & !rises)), minus: !below & rises };

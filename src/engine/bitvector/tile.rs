@@ -20,6 +20,9 @@ use crate::simd::{Backend, Buffer, Lanes, enter, ternary};
 /// The columns of a whole tile.
 pub const COLUMNS: usize = 32;
 
+/// The rows of a word in the lanes of 32 bits that most tiles have.
+pub const LANE_WORD: usize = 32;
+
 /// Several words in flight hide the step's latency and share the loads. That pays even where the 16 registers of AVX2
 /// cannot hold their patterns. The most planes for a strip of 3 or 4 words, which serves `edit/unrelated` and `edit/rrna`.
 const PLANES_FOR_TALL_STRIPS: usize = 5;
@@ -43,11 +46,12 @@ pub type WordMoves<V> = [Moves<V>; COLUMNS];
 /// a move up, except in the lanes whose sequences are `swapped`.
 #[inline(always)]
 pub fn moves<V: Lanes>(differs: V, stepped: &Stepped<V>, column: &Deltas<V>, swapped: V) -> Moves<V> {
-    let (gap, not_left) = (differs & !stepped.substitutes, swapped.select(stepped.below.not_plus, column.plus));
+    let gap = differs & !stepped.substitutes;
+    let not_left = swapped.select(stepped.below.not_plus, column.plus);
     [ternary!(|differs, gap, not_left| differs ^ (gap & not_left)), gap]
 }
 
-/// Room for the moves of a tile of so many `words`.
+/// Room for the moves of a tile that is `words` high.
 #[inline(always)]
 pub fn moves_in<V: Lanes>(buffer: &mut Buffer, backend: V::Backend, words: usize) -> &mut [WordMoves<V>] {
     buffer.vectors(backend, 2 * COLUMNS * words).as_chunks_mut().0.as_chunks_mut().0

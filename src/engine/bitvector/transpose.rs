@@ -48,18 +48,21 @@ impl<V: Lanes> Transposed<'_, V> {
     }
 }
 
-/// Fills one lane of `side`, which has so many `planes` for each word, with `sequence` from `start` on.
+/// Fills one lane of `side`, which has `planes` vectors for each word, with `sequence` from `start` on.
 #[inline(always)]
 pub fn fill_lane<V: Lanes<Word = u32>>(sequence: &Planes, start: i64, side: &mut [V], planes: usize, lane: usize) {
     for plane in 0..planes {
-        let (bits, mut at, mut start) = (sequence.plane(plane), plane, start);
+        let bits = sequence.plane(plane);
+        let mut at = plane;
+        let mut start = start;
         while at < side.len() {
             let both = window(bits, start);
             side[at].lanes_mut()[lane] = both as u32;
             if let Some(second) = side.get_mut(at + planes) {
                 second.lanes_mut()[lane] = (both >> 32) as u32;
             }
-            (at, start) = (at + 2 * planes, start + 64);
+            at = at + 2 * planes;
+            start = start + 64;
         }
     }
 }
@@ -99,7 +102,8 @@ impl Transposer {
     ) -> Result<Transposed<'_, V>, BadSymbol> {
         debug_assert!(count <= V::COUNT || V::BITS == 64);
         // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
-        let (fields, blocks) = (64 / V::BITS, lengths.map(|length| length.div_ceil(64)));
+        let fields = 64 / V::BITS;
+        let blocks = lengths.map(|length| length.div_ceil(64));
         let spread = fields * count.div_ceil(V::COUNT).next_power_of_two();
         let planes = loop {
             let needed = with_planes!(self.planes, |PLANES| enter!(
@@ -115,7 +119,7 @@ impl Transposer {
         Ok(Transposed { sides, stride: self.planes, planes })
     }
 
-    /// Writes so many `blocks` of 64 symbols for the patterns and the texts, and gives the planes that they need.
+    /// Writes the patterns and the texts, each in its number of `blocks` of 64 symbols, and gives the planes that they need.
     /// A plane of a block is `spread` over vectors, whose 64-bit words become `fields` lanes each.
     #[inline(always)]
     fn write_planes<'s, B: Backend, P, const PLANES: usize>(
@@ -127,7 +131,9 @@ impl Transposer {
         [spread, fields]: [usize; 2],
     ) -> Result<usize, BadSymbol> {
         let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, (blocks[0] + blocks[1]) * spread * PLANES);
-        let (lanes, encoder, mut seen) = (B::Lanes::<u64>::COUNT, self.encoder, Lanes::of(backend, 0));
+        let lanes = B::Lanes::<u64>::COUNT;
+        let encoder = self.encoder;
+        let mut seen = Lanes::of(backend, 0);
         let block_words = spread * PLANES * lanes;
         vectors.fill(Lanes::of(backend, 0));
         let (patterns, texts) = words_mut(vectors).split_at_mut(blocks[0] * block_words);

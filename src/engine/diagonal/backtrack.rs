@@ -35,7 +35,8 @@ pub fn find_alignment<B: Backend>(
     let (edits, mut cell) = (DiagonalCell::edits(pair), DiagonalCell::last(pair));
     path.clear();
     for _ in 0..=STEPS_PER_EDIT * windows.len() {
-        let (matches, left) = (cell.slide_back(backend, pair), windows.len() - path.len());
+        let matches = cell.slide_back(backend, pair);
+        let left = windows.len() - path.len();
         match cell.leading_gap(pair) {
             Some((op, length)) if length == left => {
                 for branch in &*path {

@@ -63,7 +63,8 @@ impl Bounds {
         budget: u64,
         traced: bool,
     ) -> Attempt {
-        let (forward, upper) = (&mut search.forward, self.greedy.edits.len() + unproven);
+        let forward = &mut search.forward;
+        let upper = self.greedy.edits.len() + unproven;
         let goal = LevelGoal { diagonal: pair.last_diagonal(), level: upper as isize };
         forward.restart(0);
         while forward.work <= budget {

@@ -22,8 +22,8 @@ impl DiagonalCell {
     /// Moves back over matches, which is always optimal, and counts them.
     #[inline(always)]
     pub fn slide_back<B: Backend>(&mut self, backend: B, pair: &CodedPair) -> usize {
-        let (start, diagonal) =
-            (FIRST_ROW as usize + (pair.rows - self.row) as usize, pair.last_diagonal() - self.diagonal);
+        let start = FIRST_ROW as usize + (pair.rows - self.row) as usize;
+        let diagonal = pair.last_diagonal() - self.diagonal;
         let matches = pair.padded().extend_short::<B, true>(backend, start, diagonal) - start;
         self.row -= matches as isize;
         matches

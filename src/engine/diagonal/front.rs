@@ -81,7 +81,8 @@ impl Front {
         differences: &mut Vec<u32>,
     ) -> (u32, u64) {
         let count = Rows::<B>::COUNT;
-        let (first, wanted) = (diagonals.start, diagonals.len());
+        let first = diagonals.start;
+        let wanted = diagonals.len();
         let whole = wanted.next_multiple_of(count);
         let previous = previous.rows(first - 1..first + whole as isize + 1);
         let rows = self.rows_mut(first..first + whole as isize);
@@ -95,7 +96,8 @@ impl Front {
             #[inline(always)]
             |at| {
                 let near = &previous[at..at + count + 2];
-                let (below, same) = (Rows::<B>::load(backend, near), Rows::<B>::load(backend, &near[1..]));
+                let below = Rows::<B>::load(backend, near);
+                let same = Rows::<B>::load(backend, &near[1..]);
                 below.max(same.add(substitution)).max(Rows::<B>::load(backend, &near[2..]).add(one))
             },
             (rows, wanted),
@@ -105,7 +107,7 @@ impl Front {
 }
 
 /// Fills `rows`, whole vectors for the diagonals from `first` on, with the ends of the matches from what `start` gives for
-/// each index. Only so many are `wanted`. Gives the end of the furthest long extension, and the work.
+/// each index. Only the first `wanted` count. Gives the end of the furthest long extension, and the work.
 #[inline(always)]
 pub fn extend_points<B: Backend, const BACK: bool>(
     backend: B,
@@ -115,17 +117,20 @@ pub fn extend_points<B: Backend, const BACK: bool>(
     (rows, wanted): (&mut [u32], usize),
     differences: &mut [u32],
 ) -> (u32, u64) {
-    let (count, whole) = (Rows::<B>::COUNT, rows.len());
+    let count = Rows::<B>::COUNT;
+    let whole = rows.len();
     // All points start together, and each compares its first few symbols.
     padded.probe::<B, BACK>(backend, first, start, rows, differences);
 
     // Most have met a mismatch by then. The others go on one by one.
-    let (mut reach, mut work) = (0, wanted as u64);
+    let mut reach = 0;
+    let mut work = wanted as u64;
     for block in 0..wanted.div_ceil(64) {
-        let (mut at, mut unfinished) = (64 * block, 0);
+        let mut at = 64 * block;
+        let mut unfinished = 0;
         while at < whole.min(64 * block + 64) {
-            let (rows, differences) =
-                (&mut rows[at..at + count], Rows::<B>::load(backend, &differences[at..at + count]));
+            let rows = &mut rows[at..at + count];
+            let differences = Rows::<B>::load(backend, &differences[at..at + count]);
             backend.skip_matches::<BACK>(Lanes::load(backend, rows), differences).store(rows);
             unfinished |= differences.equals(Lanes::splat(backend, 0)).top_bits() << (at % 64);
             at += count;

@@ -11,7 +11,7 @@ use crate::simd::extend::Upcoming;
 // Time `edit/hifi` and `sweep/equal` when one of these changes.
 /// The most edits between two long matches.
 pub const MOST_EDITS: usize = 32;
-/// The matches that end a cluster of several edits. Eight end a lone edit.
+/// The matches that end a cluster of several edits. Eight end an isolated edit.
 const LONG_MATCH: usize = 12;
 /// The fewest rows for each edit, on average, of a path that is worth following.
 const ROWS_PER_EDIT: usize = 32;
@@ -54,21 +54,26 @@ pub fn find_path<B: Backend>(
     clusters: &mut Vec<Cluster>,
     upcoming: &mut Upcoming,
 ) -> Option<u64> {
-    let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
+    let padded = pair.padded();
+    let last_row = pair.last_row() as usize;
+    let last_diagonal = pair.last_diagonal();
     let substitution = if pair.setup.metric.substitutes() { 1 } else { 2 };
-    let (mut row, mut diagonal, mut cost) = (padded.extend::<B, false>(backend, FIRST_ROW as usize, 0), 0, 0);
+    let mut row = padded.extend::<B, false>(backend, FIRST_ROW as usize, 0);
+    let mut diagonal = 0;
+    let mut cost = 0;
     clusters.clear();
     while row < last_row && row as isize + diagonal < last_row as isize + last_diagonal {
         upcoming.fetch();
         // Bit 0: a symbol only in the shorter sequence. Bit 1: a substitution. Bit 2: one only in the longer.
-        let mut lone = u32::from(padded.matches_of_eight::<false>(row + 1, diagonal - 1) == 8)
+        let mut isolated = u32::from(padded.matches_of_eight::<false>(row + 1, diagonal - 1) == 8)
             | u32::from(padded.matches_of_eight::<false>(row + 1, diagonal) == 8) << 1
             | u32::from(padded.matches_of_eight::<false>(row, diagonal + 1) == 8) << 2;
-        let mut best = if lone == 0 { leave_cluster(backend, pair, row, diagonal)? } else { Exit::default() };
-        while lone != 0 {
-            let edit = lone.trailing_zeros() as usize;
-            lone &= lone - 1;
-            let (start, diagonal) = (row + 1 - edit / 2, diagonal + edit as isize - 1);
+        let mut best = if isolated == 0 { leave_cluster(backend, pair, row, diagonal)? } else { Exit::default() };
+        while isolated != 0 {
+            let edit = isolated.trailing_zeros() as usize;
+            isolated &= isolated - 1;
+            let start = row + 1 - edit / 2;
+            let diagonal = diagonal + edit as isize - 1;
             let end = padded.extend::<B, false>(backend, start + 8, diagonal);
             let exit = Exit { cost: 1 + edit % 2 * (substitution - 1), diagonal, start, end };
             if exit.progress() > best.progress() {
@@ -76,7 +81,9 @@ pub fn find_path<B: Backend>(
             }
         }
         clusters.push(Cluster { rows: row..best.start, cost: best.cost, shift: best.diagonal - diagonal });
-        (row, diagonal, cost) = (best.end, best.diagonal, cost + best.cost);
+        row = best.end;
+        diagonal = best.diagonal;
+        cost = cost + best.cost;
         if cost as u64 > bound || cost > MOST_EDITS + row / ROWS_PER_EDIT {
             return None;
         }
@@ -88,12 +95,15 @@ pub fn find_path<B: Backend>(
 #[inline(always)]
 fn leave_cluster<B: Backend>(backend: B, pair: &CodedPair, row: usize, origin: isize) -> Option<Exit> {
     const MIDDLE: usize = MOST_EDITS + 1;
-    let (padded, last_row, last_diagonal) = (pair.padded(), pair.last_row() as usize, pair.last_diagonal());
+    let padded = pair.padded();
+    let last_row = pair.last_row() as usize;
+    let last_diagonal = pair.last_diagonal();
     let substitution = u32::from(pair.setup.metric.substitutes());
     let mut rows = [0; 2 * MIDDLE + 1];
     rows[MIDDLE] = row as u32;
     for cost in 1..=MOST_EDITS {
-        let (mut best, mut below) = (Exit::default(), 0);
+        let mut best = Exit::default();
+        let mut below = 0;
         for place in MIDDLE - cost..MIDDLE + cost + 1 {
             let diagonal = origin + place as isize - MIDDLE as isize;
             let start = (rows[place] + substitution).max(rows[place + 1] + 1).max(below) as usize;

@@ -45,7 +45,10 @@ pub struct HalfSearch<const BACK: bool> {
 impl<const BACK: bool> HalfSearch<BACK> {
     /// Goes to before level 0, which a point beside the first cell leads into.
     pub fn restart(&mut self, span: isize) {
-        (self.span, self.level, self.reach, self.work) = (span, -1, FIRST_ROW, 0);
+        self.span = span;
+        self.level = -1;
+        self.reach = FIRST_ROW;
+        self.work = 0;
         self.open = 0..span + 1;
         for front in &mut self.fronts[2..] {
             front.reshape(-1..span + 1);
@@ -71,7 +74,8 @@ impl<const BACK: bool> HalfSearch<BACK> {
         if self.open_level(pair, goal) {
             let free = self.fronts[self.level as usize % 4].rows_mut(0..self.span + 1);
             let row = kernel!(pair.cpu(), |backend| {
-                let (padded, mut row) = (pair.padded(), 0);
+                let padded = pair.padded();
+                let mut row = 0;
                 for (diagonal, point) in free.iter_mut().enumerate() {
                     row = follow::<_, BACK>(backend, padded, row, diagonal, point);
                 }
@@ -84,8 +88,10 @@ impl<const BACK: bool> HalfSearch<BACK> {
     /// Follows no more paths from the newest level's outermost points that have not passed `row`. Some point must have.
     pub fn drop_up_to(&mut self, row: u32) {
         let front = self.front(self.level);
-        let (rows, first) = (front.all_rows(), front.diagonals.start);
-        let (mut low, mut high) = (0, rows.len() - 1);
+        let rows = front.all_rows();
+        let first = front.diagonals.start;
+        let mut low = 0;
+        let mut high = rows.len() - 1;
         while rows[low] <= row {
             low += 1;
         }
@@ -120,7 +126,8 @@ impl<const BACK: bool> HalfSearch<BACK> {
                 diagonals,
                 &mut self.differences
             ));
-            (self.reach, self.work) = (self.reach.max(reach), self.work + work);
+            self.reach = self.reach.max(reach);
+            self.work = self.work + work;
         }
         front.rows_mut(diagonals.end..diagonals.end + GUARD)[..GUARD as usize].fill(0);
         span > 0 && start_free(pair, front.rows_mut(0..span + 1), [previous, older], level)
@@ -135,14 +142,17 @@ impl<const BACK: bool> HalfSearch<BACK> {
 
 /// Starts the `free` points of `level` from the two levels before it. Tells whether they are still to be extended.
 fn start_free(pair: &CodedPair, free: &mut [u32], [previous, older]: [&Front; 2], level: isize) -> bool {
-    let (span, substitution) = (free.len() as isize - 1, u32::from(pair.setup.metric.substitutes()));
+    let span = free.len() as isize - 1;
+    let substitution = u32::from(pair.setup.metric.substitutes());
     // Without substitutions a path on a free diagonal has an even level.
     if substitution == 0 && level % 2 == 1 {
         free.copy_from_slice(previous.rows(0..span + 1));
         return false;
     }
     // A step back to the diagonal on the left costs two levels, but only one from the outer diagonals.
-    let (last_row, same, above) = (pair.last_row(), previous.rows(0..span + 2), older.rows(1..span + 1));
+    let last_row = pair.last_row();
+    let same = previous.rows(0..span + 2);
+    let above = older.rows(1..span + 1);
     kernel!(pair.cpu(), |backend| for ((row, same), above) in free.iter_mut().zip(same).zip(above) {
         *row = (same + substitution).max(above + 1).min(last_row);
     });
@@ -160,10 +170,12 @@ pub fn advance_both(
     goal: LevelGoal,
 ) {
     if forward.open_level(pair, goal) & backward.open_level(pair, goal) {
-        let (place, free) = (forward.level as usize % 4, 0..forward.span + 1);
+        let place = forward.level as usize % 4;
+        let free = 0..forward.span + 1;
         let points = forward.fronts[place].rows_mut(free.clone()).iter_mut().zip(backward.fronts[place].rows_mut(free));
         let rows = kernel!(pair.cpu(), |backend| {
-            let (padded, mut rows) = (pair.padded(), (0, 0));
+            let padded = pair.padded();
+            let mut rows = (0, 0);
             for (diagonal, points) in points.enumerate() {
                 rows.0 = follow::<_, false>(backend, padded, rows.0, diagonal, points.0);
                 rows.1 = follow::<_, true>(backend, padded, rows.1, diagonal, points.1);

@@ -1,8 +1,9 @@
 //! Engines that follow furthest-reaching paths along diagonals: wavefronts and O(NP).
 //!
 //! Costs never fall along a diagonal of the table, so one row for each diagonal says which cells cost at
-//! most some amount (Ukkonen 1985, Myers 1986). The shorter sequence gives the rows, so the last cell is
-//! on a diagonal δ ≥ 0. Both engines are one search, which visits cells by their *level*:
+//! most some amount (Ukkonen 1985, Myers 1986). The shorter sequence gives the rows, be it query or
+//! reference, and a diagonal is a column less a row. So the last cell is on a diagonal δ ≥ 0.
+//! Both engines are one search, which visits cells by their *level*:
 //!
 //! ```text
 //! level = cost − clamp(diagonal, 0, span)
@@ -110,9 +111,11 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
             traceback::run(pair, distance, &mut search.forward, &mut search.history, trace);
             return Ok(attempt);
         }
-        let (short, long) = (search.middle.row as usize, (search.middle.row + search.middle.diagonal) as usize);
+        let short = search.middle.row as usize;
+        let long = (search.middle.row + search.middle.diagonal) as usize;
         let (in_query, in_reference) = if pair.swapped { (long, short) } else { (short, long) };
-        let (query, reference) = (task.query.split_at(in_query), task.reference.split_at(in_reference));
+        let query = task.query.split_at(in_query);
+        let reference = task.reference.split_at(in_reference);
         for (query, reference) in [(query.1, reference.1), (query.0, reference.0)] {
             self.solve(Task { query, reference, bound: distance }, u64::MAX, Some(trace))?;
         }

@@ -52,7 +52,8 @@ fn copy_symbols<B: Backend>(
         let at = vector * count;
         let symbols = B::Lanes::<u8>::load(backend, &sequence[at..at + count]);
         symbols.store(&mut target[at..at + count]);
-        (least, most) = (least.min(symbols), most.max(symbols));
+        least = least.min(symbols);
+        most = most.max(symbols);
     }
     if least.at_most(Lanes::splat(backend, b' ')) | B::Lanes::<u8>::splat(backend, b'~' + 1).at_most(most) != 0 {
         return Err(BadSymbol);

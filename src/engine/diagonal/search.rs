@@ -68,7 +68,8 @@ impl BidirectionalSearch {
         if self.forward.reach + self.backward.reach + 1 < pair.last_row() + FIRST_ROW {
             return None;
         }
-        let (new, old) = (self.forward.level, self.forward.level - 1);
+        let new = self.forward.level;
+        let old = self.forward.level - 1;
         for (ahead, behind, step) in [(new, old, 0), (old, new, 0), (new, new, 0), (old, old, 1)] {
             let forward = self.forward.front(ahead);
             let diagonals = if step == 0 { forward.diagonals.clone() } else { 1..self.forward.span + 1 };
@@ -97,7 +98,8 @@ fn overlap(
     if shared.is_empty() {
         return None;
     }
-    let (ahead, behind) = (forward.rows(shared.clone()), backward.rows(mirror - shared.end..mirror - shared.start));
+    let ahead = forward.rows(shared.clone());
+    let behind = backward.rows(mirror - shared.end..mirror - shared.start);
     let needed = pair.last_row() + FIRST_ROW - step as u32;
     let place = kernel!(pair.cpu(), |backend| {
         let behind = &behind[..ahead.len()];

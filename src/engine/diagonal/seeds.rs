@@ -17,7 +17,7 @@ use super::pair::{CodedPair, FIRST_ROW};
 use crate::simd::extend::Upcoming;
 use crate::simd::{Backend, Bits, Lanes, kernel, ternary};
 
-/// The rows of the window that is tried first for a lone edit, and how many of them are before the edit.
+/// The rows of the window that is tried first for an isolated edit, and how many of them are before the edit.
 /// They serve `edit/hifi`.
 const SEED: usize = 8;
 const SEED_BEFORE: usize = 3;
@@ -25,7 +25,7 @@ const SEED_BEFORE: usize = 3;
 /// The rows on either side of a cluster's window, and how many more for each edit. Time `edit/hifi`.
 const FLANK: usize = 20;
 const FLANK_PER_EDIT: usize = 2;
-/// How much dearer an edit in a cluster is than a lone one, and the diagonals that are tested for the work of a point.
+/// How much dearer an edit in a cluster is than an isolated one, and the diagonals that are tested for the work of a point.
 /// Time `planner/hifi`.
 const CLUSTERED_WORK: usize = 6;
 const DIAGONALS_PER_POINT: u64 = 64;
@@ -56,13 +56,13 @@ pub fn work(cost: u64, clusters: &[Cluster]) -> u64 {
     seeds as u64 * (cost / DIAGONALS_PER_POINT + 1) * SEED as u64
 }
 
-/// The diagonals of the paths that have at most so many symbols against a gap.
+/// The diagonals of the paths that have at most `gap_symbols` symbols against a gap.
 fn band(pair: &CodedPair, gap_symbols: u64) -> Range<isize> {
     let slack = (gap_symbols as isize - pair.last_diagonal()) / 2;
     -slack..pair.last_diagonal() + slack + 1
 }
 
-/// Whether every path with at most so many `gap_symbols` has a gap or two mismatches in the rows of `window`.
+/// Whether every path with at most `gap_symbols` in gaps has a gap or two mismatches in the rows of `window`.
 pub fn takes_more_than_a_mismatch(pair: &CodedPair, window: Range<usize>, gap_symbols: u64) -> bool {
     debug_assert!((2..=128).contains(&window.len()));
     kernel!(pair.cpu(), |backend| most_matches(backend, pair, window.clone(), band(pair, gap_symbols))) + 2
@@ -72,10 +72,13 @@ pub fn takes_more_than_a_mismatch(pair: &CodedPair, window: Range<usize>, gap_sy
 /// No diagonal of `band` has more matches in `window`.
 #[inline(always)]
 fn most_matches<B: Backend>(backend: B, pair: &CodedPair, window: Range<usize>, band: Range<isize>) -> usize {
-    let (padded, count, zero) = (pair.padded(), B::Lanes::<u8>::COUNT, B::Lanes::<u8>::splat(backend, 0));
+    let padded = pair.padded();
+    let count = B::Lanes::<u8>::COUNT;
+    let zero = B::Lanes::<u8>::splat(backend, 0);
     let mut most = zero;
     for diagonal in band.step_by(count) {
-        let (long, mut matches) = (columns(padded.long, window.start as isize + diagonal, count + window.len()), zero);
+        let long = columns(padded.long, window.start as isize + diagonal, count + window.len());
+        let mut matches = zero;
         for (&symbol, long) in padded.short[window.clone()].iter().zip(long.windows(count)) {
             matches = matches.sub(B::Lanes::<u8>::splat(backend, symbol).equals(Lanes::load(backend, long)));
         }
@@ -94,7 +97,8 @@ fn find_edits<B: Backend>(
     edits: &mut Vec<Range<u32>>,
     upcoming: &mut Upcoming,
 ) {
-    let (band, mut unused) = (band(pair, cost), FIRST_ROW as usize);
+    let band = band(pair, cost);
+    let mut unused = FIRST_ROW as usize;
     edits.clear();
     for index in 0..clusters.len() {
         upcoming.fetch();
@@ -123,14 +127,18 @@ fn columns(long: &[u8], column: isize, count: usize) -> &[u8] {
 /// Whether the seed from `row` may match on a diagonal of `band`.
 #[inline(always)]
 fn occurs<B: Backend>(backend: B, pair: &CodedPair, row: usize, band: Range<isize>) -> bool {
-    let (padded, count) = (pair.padded(), B::Lanes::<u8>::COUNT);
-    let (seed, zero) = (&padded.short[row..row + SEED], B::Lanes::<u8>::splat(backend, 0));
-    let (mut least, mut diagonal) = (!zero, band.start);
+    let padded = pair.padded();
+    let count = B::Lanes::<u8>::COUNT;
+    let seed = &padded.short[row..row + SEED];
+    let zero = B::Lanes::<u8>::splat(backend, 0);
+    let mut least = !zero;
+    let mut diagonal = band.start;
     while diagonal < band.end {
-        let (long, mut differs) = (columns(padded.long, row as isize + diagonal, count + SEED), zero);
+        let long = columns(padded.long, row as isize + diagonal, count + SEED);
+        let mut differs = zero;
         for place in 0..SEED {
-            let (wanted, found) =
-                (B::Lanes::<u8>::splat(backend, seed[place]), B::Lanes::<u8>::load(backend, &long[place..]));
+            let wanted = B::Lanes::<u8>::splat(backend, seed[place]);
+            let found = B::Lanes::<u8>::load(backend, &long[place..]);
             differs = ternary!(|differs, wanted, found| differs | (wanted ^ found));
         }
         least = least.min(differs);
@@ -148,16 +156,20 @@ fn edits_needed<B: Backend>(
     band: Range<isize>,
     most: usize,
 ) -> (usize, usize) {
-    let (padded, count) = (pair.padded(), B::Lanes::<u8>::COUNT);
+    let padded = pair.padded();
+    let count = B::Lanes::<u8>::COUNT;
     let substitutes = if pair.setup.metric.substitutes() { u64::MAX } else { 0 };
-    let (mut needed, mut end, mut first) = (most, window.start, band.start);
+    let mut needed = most;
+    let mut end = window.start;
+    let mut first = band.start;
     while first < band.end && needed > 0 {
         // For each number of edits, the 64 diagonals from `first` on which the rows so far can end (Wu and Manber 1992).
         let mut ends = [u64::MAX; MOST_EDITS];
-        let (ends, mut row) = (&mut ends[..needed], window.start);
+        let ends = &mut ends[..needed];
+        let mut row = window.start;
         while row < window.end && ends[needed - 1] != 0 {
-            let (wanted, long) =
-                (B::Lanes::<u8>::splat(backend, padded.short[row]), columns(padded.long, row as isize + first, 64));
+            let wanted = B::Lanes::<u8>::splat(backend, padded.short[row]);
+            let long = columns(padded.long, row as isize + first, 64);
             let (mut matches, mut edited) = (0, 0);
             for vector in 0..64 / count {
                 matches |= wanted.equals(Lanes::load(backend, &long[vector * count..])).top_bits() << (vector * count);
@@ -171,7 +183,8 @@ fn edits_needed<B: Backend>(
         }
         // A path with fewer than `needed` edits keeps to that many diagonals, so some 64 hold all of it.
         first += 65 - needed as isize;
-        (needed, end) = (ends.iter().position(|&ends| ends != 0).unwrap_or(needed), end.max(row));
+        needed = ends.iter().position(|&ends| ends != 0).unwrap_or(needed);
+        end = end.max(row);
     }
     (needed, end)
 }

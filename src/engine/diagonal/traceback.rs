@@ -104,7 +104,8 @@ impl LevelTraceback<'_> {
         if let Some((op, length)) = self.cell.leading_gap(self.pair) {
             debug_assert_eq!(length as isize, self.cost, "the path costs the distance");
             self.trace.prepend(op, length);
-            (self.cell, self.cost) = (DiagonalCell::default(), -1);
+            self.cell = DiagonalCell::default();
+            self.cost = -1;
             return;
         }
         self.cost -= 1;

@@ -90,8 +90,11 @@ impl<C: Word> Full<C> {
             Edge::Front => self.rows.start -= 1,
             Edge::Back => self.rows.end += 1,
         }
-        let (ring, gains, row) = (self.bands.ring(), &sequences.gains, edge.place(self.rows.len()));
-        let ((band, place), mut left) = (self.locate(row), 0);
+        let ring = self.bands.ring();
+        let gains = &sequences.gains;
+        let row = edge.place(self.rows.len());
+        let (band, place) = self.locate(row);
+        let mut left = 0;
         for (column, &reference) in sequences.symbols[1].iter().enumerate() {
             let top = above.map_or(0, |above| {
                 let (left, top) = self.entering(row - 1, column);
@@ -120,9 +123,11 @@ impl<C: Word> Full<C> {
     /// Adds the column of `symbol` at an edge. `beside` is the symbol of the column before it.
     fn push_column(&mut self, sequences: &FoldedPair, edge: Edge, symbol: u8, beside: Option<u8>) -> u64 {
         self.bands.lengthen(edge);
-        let (ring, gains) = (self.bands.ring(), &sequences.gains);
+        let ring = self.bands.ring();
+        let gains = &sequences.gains;
         let column = edge.place(self.bands.length());
-        let (slot, slot_before) = (ring.slot(column), ring.slot(column.saturating_sub(1)));
+        let slot = ring.slot(column);
+        let slot_before = ring.slot(column.saturating_sub(1));
         let mut top = 0;
         for (row, &query) in sequences.symbols[0].iter().enumerate() {
             let (band, place) = self.locate(row);
@@ -142,7 +147,8 @@ impl<C: Word> Full<C> {
 
     /// Updates the table for the line of `symbol` that has come to its front (`sign` 1) or gone from it (-1).
     fn edit_front(&mut self, sequences: &FoldedPair, side: Side, symbol: u8, sign: i32) {
-        let (first, others) = (usize::from(sign > 0), &sequences.symbols[1 - side as usize]);
+        let first = usize::from(sign > 0);
+        let others = &sequences.symbols[1 - side as usize];
         let gains = others.iter().map(|&other| sequences.gain(side, symbol, other));
         self.from_left.clear();
         self.from_above.clear();
@@ -161,7 +167,8 @@ impl<C: Word> Full<C> {
     fn sweep(&mut self, sequences: &FoldedPair, first_row: usize, first_column: usize) -> i64 {
         let ([queries, references], gains) = (&sequences.symbols, &sequences.gains);
         let (ring, width) = (self.bands.ring(), self.bands.length());
-        let (mut from_left, mut leaving) = (self.from_left.iter().peekable(), 0);
+        let mut from_left = self.from_left.iter().peekable();
+        let mut leaving = 0;
         for (row, &query) in queries.iter().enumerate().skip(first_row) {
             let mut sideways = from_left.next_if(|change| change.0 == row).map_or(0, |change| change.1);
             if sideways == 0 && self.from_above.is_empty() && from_left.peek().is_none() {
@@ -181,12 +188,15 @@ impl<C: Word> Full<C> {
                     break;
                 }
                 let downwards = from_above.next_if(|change| change.0 == column).map_or(0, |change| change.1);
-                let (gain, stored) = (gains.of(query, references[column]), &mut cells[ring.slot(column)][place]);
+                let gain = gains.of(query, references[column]);
+                let stored = &mut cells[ring.slot(column)][place];
                 let (left, top) = unpack(*stored);
-                let (new_left, new_top) = (left.wrapping_add_signed(sideways), top.wrapping_add_signed(downwards));
+                let new_left = left.wrapping_add_signed(sideways);
+                let new_top = top.wrapping_add_signed(downwards);
                 debug_assert!(new_left.max(new_top) <= gains.largest);
                 *stored = pack(new_left, new_top);
-                let (old, new) = (cell(gain, left, top), cell(gain, new_left, new_top));
+                let old = cell(gain, left, top);
+                let new = cell(gain, new_left, new_top);
                 sideways = new.0 as i32 - old.0 as i32;
                 if new.1 != old.1 {
                     self.passed_down.push((column, new.1 as i32 - old.1 as i32));

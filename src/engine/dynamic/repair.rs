@@ -46,7 +46,8 @@ impl<Read: Fn(usize) -> u32> Sides<'_, Read> {
     /// Computes the next difference of the far side, and gives the size of its change.
     #[inline(always)]
     fn step(far: &Read, leaving: &mut Vec<Change>, scan: &mut FarSide<&Read, &Read>, first: i64) -> u32 {
-        let (position, before) = (scan.row, scan.far - first);
+        let position = scan.row;
+        let before = scan.far - first;
         let value = scan.step();
         let size = value.abs_diff(far(position));
         if size != 0 {

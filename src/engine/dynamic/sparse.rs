@@ -29,7 +29,8 @@ impl<C: Word> RunAxis<C> {
     /// The differences of a line from `start` on. The table's edge, which is no line, has zeros.
     #[inline(always)]
     fn reader(&self, line: usize, start: usize) -> impl Fn(usize) -> u32 {
-        let (slots, ring) = (self.lines.slots(line), self.lines.ring());
+        let slots = self.lines.slots(line);
+        let ring = self.lines.ring();
         move |position| slots.get(ring.slot(start + position)).map_or(0, |&cell| widen(cell) as u32)
     }
 
@@ -136,7 +137,8 @@ impl<C: Word> Sparse<C> {
             let entrance = Entrance { gain: sequences.gain(side, symbol, other), along, across, width, across_total };
             let mut scan = FarSide::at(&entrance, &mut self.window, 0, 0);
             self.column.extend((0..height).map(|_| scan.step()));
-            (first_row, across_total) = (first_row + height, scan.far - scan.near);
+            first_row = first_row + height;
+            across_total = scan.far - scan.near;
         }
         columns.write(last, self.column.iter().copied().enumerate());
     }
@@ -153,7 +155,8 @@ impl<C: Word> Sparse<C> {
                 entering.changes.push(Change { position: 0, value: if new { size } else { 0 }, size, before: 0 });
                 entering.close(run, first_row);
             }
-            (best, first_row) = (best + size, first_row + height);
+            best = best + size;
+            first_row = first_row + height;
         }
         let mut first_column = usize::from(new);
         for column in usize::from(new)..columns.runs.len() {
@@ -162,7 +165,9 @@ impl<C: Word> Sparse<C> {
             from_above.clear();
             leaving.clear();
             let mut entered = entering.boxes.iter().peekable();
-            let (mut run, mut first_row, mut used) = (0, 0, 0);
+            let mut run = 0;
+            let mut first_row = 0;
+            let mut used = 0;
             while run < rows.runs.len() {
                 if from_above.is_empty() {
                     let Some(next) = entered.peek() else { break };
@@ -189,7 +194,9 @@ impl<C: Word> Sparse<C> {
                 columns.write(column, placed(leaving.close(run, first_row), first_row));
                 rows.write(run, placed(passed_down, first_column));
                 std::mem::swap(from_above, passed_down);
-                (run, first_row, used) = (run + 1, first_row + height, end);
+                run = run + 1;
+                first_row = first_row + height;
+                used = end;
             }
             std::mem::swap(entering, leaving);
             first_column += width;

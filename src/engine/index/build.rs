@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::class::{Class, Coded, Draft, Kind, PieceTable, REPEATED};
+use super::class::{Class, ClassKind, Coded, Draft, PartTable, REPEATED};
 use super::codes::{AMBIGUOUS, Coder};
 use super::verify::{self, Edits};
 use crate::model::alphabet::Matching;
@@ -38,7 +38,8 @@ impl Index {
         bound: impl Fn(usize) -> usize,
         threads: usize,
     ) -> Self {
-        let (coder, mut codes) = (Coder::new(cpu, matching, symbols), Vec::new());
+        let coder = Coder::new(cpu, matching, symbols);
+        let mut codes = Vec::new();
         coder.encode(symbols, &mut codes);
         let coded = Coded { codes: &codes, starts };
         let class_of = |reference: u32| {
@@ -64,18 +65,18 @@ impl Index {
             let bound = bound(lengths[1]);
             let planes =
                 if edits.are_verified(lengths[1], bound) { coder.planes + usize::from(is_ambiguous) } else { 0 };
-            (Kind { lengths, bound, is_ambiguous, planes }, members)
+            (ClassKind { lengths, bound, is_ambiguous, planes }, members)
         });
         let drafts = on_threads(threads, Vec::from_iter(kinds), |(kind, members)| Draft::new(kind, &members, coded));
-        let pieces = drafts.iter().flat_map(|draft| draft.pieces.iter().map(move |piece| (draft, piece.clone())));
-        let tables = on_threads(threads, Vec::from_iter(pieces), |(draft, piece)| {
-            PieceTable::new(draft, piece, coded, cpu.vector_bytes())
+        let parts = drafts.iter().flat_map(|draft| draft.parts.iter().map(move |part| (draft, part.clone())));
+        let tables = on_threads(threads, Vec::from_iter(parts), |(draft, part)| {
+            PartTable::new(draft, part, coded, cpu.vector_bytes())
         });
         let mut tables = tables.into_iter();
         let class = |draft: &Draft| Class {
             kind: draft.kind,
             entries: draft.entries.len(),
-            tables: Vec::from_iter(tables.by_ref().take(draft.pieces.len())),
+            tables: Vec::from_iter(tables.by_ref().take(draft.parts.len())),
         };
         let classes = Vec::from_iter(drafts.iter().map(class));
         let mut repeats = Vec::from_iter(drafts.into_iter().flat_map(|draft| draft.repeats));
@@ -116,7 +117,8 @@ fn lengths_like(length: usize) -> [usize; 2] {
 /// What `work` makes of each of `items`, on up to so many `threads`.
 fn on_threads<T: Send, R: Send>(threads: usize, items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let mut made = Vec::from_iter(items.iter().map(|_| None));
-    let (helpers, waiting) = (threads.min(items.len()).saturating_sub(1), Mutex::new(items.into_iter().zip(&mut made)));
+    let helpers = threads.min(items.len()).saturating_sub(1);
+    let waiting = Mutex::new(items.into_iter().zip(&mut made));
     let take_turns = || {
         while let Some((item, made)) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
             *made = Some(work(item));

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::codes::{AMBIGUOUS, at_least, hash, plane};
-use super::pieces;
+use super::parts;
 use crate::simd::{Buffer, Word, prefetch};
 
 /// Marks an entry that stands for several equal references. It has the number of the last.
 pub const REPEATED: u32 = 1 << 31;
 
-/// A class with fewer entries for each piece has no pieces: looking them up would take longer than trying all.
-const FEWEST_FOR_A_PIECE: usize = 8;
+/// A class with fewer entries for each part has no parts: looking them up would take longer than trying all.
+const FEWEST_FOR_A_PART: usize = 8;
 
 /// The mean entries of a bucket. Time `small/barcodes:1`.
 const BUCKET_ENTRIES: usize = 4;
@@ -39,19 +39,19 @@ impl<'a> Coded<'a> {
 
 /// What the references of a class have in common.
 #[derive(Clone, Copy, Debug)]
-pub struct Kind {
+pub struct ClassKind {
     /// The least length, and the largest.
     pub lengths: [usize; 2],
     /// The largest distance that is wanted of any.
     pub bound: usize,
-    /// Whether they have ambiguous codes, and so no pieces.
+    /// Whether they have ambiguous codes, and so no parts.
     pub is_ambiguous: bool,
     /// The bit planes that tables keep of each: those of its codes, and if it is ambiguous one more that marks the
     /// places where it is not. With none, candidates are left to the planner.
     pub planes: usize,
 }
 
-impl Kind {
+impl ClassKind {
     /// The bits of a word of the planes.
     #[inline(always)]
     pub fn word_bits(self) -> usize {
@@ -59,39 +59,39 @@ impl Kind {
     }
 }
 
-/// The references of one [`Kind`].
+/// The references of one [`ClassKind`].
 #[derive(Debug)]
 pub struct Class {
-    pub kind: Kind,
+    pub kind: ClassKind,
     /// How many distinct ones there are.
     pub entries: usize,
-    /// A table for each piece, or else one with a single bucket.
-    pub tables: Vec<PieceTable>,
+    /// A table for each part, or else one with a single bucket.
+    pub tables: Vec<PartTable>,
 }
 
 /// A class before it has its tables.
 pub struct Draft {
-    pub kind: Kind,
+    pub kind: ClassKind,
     /// The distinct references, in order.
     pub entries: Vec<u32>,
     /// For each reference that has an equal one: its entry, and itself.
     pub repeats: Vec<[u32; 2]>,
-    pub pieces: Vec<Range<usize>>,
+    pub parts: Vec<Range<usize>>,
 }
 
 impl Draft {
     /// The class of `members`, which are in order.
-    pub fn new(kind: Kind, members: &[u32], coded: Coded) -> Self {
+    pub fn new(kind: ClassKind, members: &[u32], coded: Coded) -> Self {
         // All ambiguous symbols have one code, so equal codes do not make such references equal.
         let (entries, repeats) =
             if kind.is_ambiguous { (members.to_vec(), Vec::new()) } else { distinct(members, coded) };
         let count = kind.bound + 1;
-        let cuts = if kind.is_ambiguous || count > kind.lengths[0] || entries.len() < FEWEST_FOR_A_PIECE * count {
+        let cuts = if kind.is_ambiguous || count > kind.lengths[0] || entries.len() < FEWEST_FOR_A_PART * count {
             vec![0, 0]
         } else {
-            pieces::cuts(|index| coded.from(entries[index]), entries.len(), kind.lengths[0], count)
+            parts::cuts(|index| coded.from(entries[index]), entries.len(), kind.lengths[0], count)
         };
-        Self { kind, entries, repeats, pieces: Vec::from_iter(cuts.windows(2).map(|ends| ends[0]..ends[1])) }
+        Self { kind, entries, repeats, parts: Vec::from_iter(cuts.windows(2).map(|ends| ends[0]..ends[1])) }
     }
 }
 
@@ -110,7 +110,8 @@ fn distinct(members: &[u32], coded: Coded) -> (Vec<u32>, Vec<[u32; 2]>) {
         while let Some(last) = (slots[slot] as usize).checked_sub(1) {
             if hashes[last] == hashes[place] && coded.of(members[last]) == coded.of(members[place]) {
                 repeats.extend((entries[last] & REPEATED == 0).then_some([members[last] | REPEATED, members[last]]));
-                (entries[last], is_repeat[place]) = (entries[last] | REPEATED, true);
+                entries[last] = entries[last] | REPEATED;
+                is_repeat[place] = true;
                 repeats.push([entries[last], members[place]]);
                 break;
             }
@@ -125,11 +126,11 @@ fn distinct(members: &[u32], coded: Coded) -> (Vec<u32>, Vec<[u32; 2]>) {
     (entries, repeats)
 }
 
-/// The entries of a class, in buckets by one piece.
+/// The entries of a class, in buckets by one part.
 #[derive(Debug)]
-pub struct PieceTable {
-    /// The places of the piece in a reference.
-    pub piece: Range<usize>,
+pub struct PartTable {
+    /// The places of the part in a reference.
+    pub part: Range<usize>,
     /// Where each bucket starts among the entries, and where the last ends.
     pub buckets: Vec<u32>,
     /// Each bucket's are in order. Copies of one fill the last vector.
@@ -138,13 +139,13 @@ pub struct PieceTable {
     pub planes: Buffer,
 }
 
-impl PieceTable {
-    /// The table of a `piece` of `draft`, for vectors of so many bytes.
-    pub fn new(draft: &Draft, piece: Range<usize>, coded: Coded, vector_bytes: usize) -> Self {
-        let count = if piece.is_empty() { 1 } else { draft.entries.len().div_ceil(BUCKET_ENTRIES) };
-        let mut table = Self { piece, buckets: vec![0; count + 1], entries: Vec::new(), planes: Buffer::default() };
+impl PartTable {
+    /// The table of a `part` of `draft`, for vectors of `vector_bytes`.
+    pub fn new(draft: &Draft, part: Range<usize>, coded: Coded, vector_bytes: usize) -> Self {
+        let count = if part.is_empty() { 1 } else { draft.entries.len().div_ceil(BUCKET_ENTRIES) };
+        let mut table = Self { part, buckets: vec![0; count + 1], entries: Vec::new(), planes: Buffer::default() };
         let mut places = Vec::from_iter(
-            draft.entries.iter().map(|&entry| table.bucket(&coded.from(entry)[table.piece.start..]) as u32),
+            draft.entries.iter().map(|&entry| table.bucket(&coded.from(entry)[table.part.start..]) as u32),
         );
         places.iter().for_each(|&bucket| table.buckets[bucket as usize] += 1);
         table.buckets.iter_mut().fold(0, |end, size| {
@@ -165,14 +166,15 @@ impl PieceTable {
 
     /// Writes each entry, and its planes, at its place.
     fn fill<W: Word>(&mut self, draft: &Draft, places: &[u32], coded: Coded, vector_bytes: usize) {
-        let (Kind { lengths: [_, length], is_ambiguous, planes, .. }, lanes) =
-            (draft.kind, vector_bytes / size_of::<W>());
+        let ClassKind { lengths: [_, length], is_ambiguous, planes, .. } = draft.kind;
+        let lanes = vector_bytes / size_of::<W>();
         self.entries.resize(places.len().next_multiple_of(lanes), 0);
         let words = self.planes.words::<W>(self.entries.len() * planes);
         let placed = places.iter().map(|&place| place as usize).zip(draft.entries.iter().copied());
         for (place, entry) in placed.chain((places.len()..self.entries.len()).map(|place| (place, draft.entries[0]))) {
             self.entries[place] = entry;
-            let (codes, first) = (coded.from(entry), (place & !(lanes - 1)) * planes + (place & (lanes - 1)));
+            let codes = coded.from(entry);
+            let first = (place & !(lanes - 1)) * planes + (place & (lanes - 1));
             for bit in 0..planes {
                 let is_mark = is_ambiguous && bit + 1 == planes;
                 words[first + bit * lanes] =
@@ -181,9 +183,9 @@ impl PieceTable {
         }
     }
 
-    /// The bucket of the piece that starts `codes`.
+    /// The bucket of the part that starts `codes`.
     #[inline(always)]
     pub fn bucket(&self, codes: &[u8]) -> usize {
-        (((hash(codes, self.piece.len()) >> 32) * (self.buckets.len() as u64 - 1)) >> 32) as usize
+        (((hash(codes, self.part.len()) >> 32) * (self.buckets.len() as u64 - 1)) >> 32) as usize
     }
 }

@@ -1,7 +1,7 @@
 //! An exact index of references for small distances: the pigeonhole filter of PassJoin (Li, Deng, Wang and Feng 2011).
 //!
-//! A reference is cut into one piece more than the edits that are allowed, so a query that is near it has one of the
-//! pieces unchanged. Each piece has a table, whose buckets hold the bit planes of short references side by side: a
+//! A reference is cut into one part more than the edits that are allowed, so a query that is near it has one of the
+//! parts unchanged. Each part has a table, whose buckets hold the bit planes of short references side by side: a
 //! bucket is verified where it lies, a vector at a time. Equal references share one entry.
 //!
 //! The invariant: every reference within the bound is a hit, and a hit's distance is exact unless it is unverified.
@@ -9,7 +9,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `codes` | Symbols as codes, hashes and planes |
-//! | `class`, `pieces` | The references of about one length, where they are cut, and their tables |
+//! | `class`, `parts` | The references of about one length, where they are cut, and their tables |
 //! | `build` | The classes of all references, made on several threads |
 //! | `search` | Which buckets a query meets |
 //! | `verify` | The distances within a bucket |
@@ -17,7 +17,7 @@
 mod build;
 mod class;
 mod codes;
-mod pieces;
+mod parts;
 mod search;
 mod verify;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::build::Index;
-use super::class::{Class, PieceTable};
+use super::class::{Class, PartTable};
 use super::codes::AMBIGUOUS;
 use super::verify::{Edits, Hit, QueryPlanes, Verifier};
 use crate::simd::{Backend, Lanes, apart, kernel, prefetch};
@@ -21,7 +21,7 @@ pub struct Pattern {
 
 /// A bucket, or a whole table, that may hold hits of a pattern.
 #[derive(Clone, Debug)]
-struct Probe {
+struct Bucket {
     table: usize,
     /// The bucket's number and the next, and later the places of its entries.
     places: Range<usize>,
@@ -43,7 +43,7 @@ pub struct Searcher {
     /// The codes of the patterns.
     pub codes: Vec<u8>,
     lookups: Vec<ClassLookup>,
-    probes: Vec<Probe>,
+    probes: Vec<Bucket>,
 }
 
 impl Searcher {
@@ -62,15 +62,17 @@ impl Searcher {
         let vector_bytes = index.cpu.vector_bytes();
         patterns.iter().enumerate().for_each(|(number, pattern)| self.meet(index, number, pattern, &bound));
         for lookup in &mut self.lookups {
-            let (class, mut candidates) = (&index.classes[lookup.class], 0);
-            for Probe { table, places } in &mut self.probes[lookup.probes.clone()] {
+            let class = &index.classes[lookup.class];
+            let mut candidates = 0;
+            for Bucket { table, places } in &mut self.probes[lookup.probes.clone()] {
                 let table = &class.tables[*table];
                 *places = table.buckets[places.start] as usize..table.buckets[places.end] as usize;
                 candidates += places.end - places.start;
                 fetch(class, table, places.clone(), vector_bytes);
             }
             if lookup.probes.is_empty() || candidates > class.entries {
-                (lookup.probes, candidates) = (0..0, class.entries);
+                lookup.probes = 0..0;
+                candidates = class.entries;
             }
             if class.kind.planes == 0 {
                 let allowance = &mut patterns[lookup.pattern].allowance;
@@ -89,11 +91,12 @@ impl Searcher {
 
     /// Lists the buckets that can hold a hit of `pattern`.
     ///
-    /// Of the first `k + 1` pieces of a reference within `k` edits, some piece `i` has none, with `i` edits before it.
+    /// Of the first `k + 1` parts of a reference within `k` edits, some part `i` has none, with `i` edits before it.
     /// So it lies in the query at most `i` places from its own, and at most `k − i` from that counted from the end.
     #[inline]
     fn meet(&mut self, index: &Index, number: usize, pattern: &Pattern, bound: impl Fn(usize, usize) -> usize) {
-        let (codes, length) = (&self.codes[pattern.codes.start..], pattern.codes.len());
+        let codes = &self.codes[pattern.codes.start..];
+        let length = pattern.codes.len();
         let is_ambiguous = index.coder.is_ambiguous && codes[..length].contains(&AMBIGUOUS);
         let first = index.classes.partition_point(|class| class.kind.lengths[1] + index.reach < length);
         for (place, Class { kind, tables, .. }) in index.classes.iter().enumerate().skip(first) {
@@ -106,19 +109,22 @@ impl Searcher {
             if length + shifts < shortest || longest + shifts < length {
                 continue;
             }
-            let (start, has_pieces) = (self.probes.len(), !is_ambiguous && !tables[0].piece.is_empty());
-            debug_assert!(!has_pieces || tables.len() > bound, "some piece is left with no edit");
-            for (piece, table) in tables.iter().enumerate().take(if has_pieces { bound + 1 } else { 0 }) {
-                let (own, before, after) = (table.piece.start, piece.min(shifts), (bound - piece).min(shifts));
+            let start = self.probes.len();
+            let has_parts = !is_ambiguous && !tables[0].part.is_empty();
+            debug_assert!(!has_parts || tables.len() > bound, "some part is left with no edit");
+            for (part, table) in tables.iter().enumerate().take(if has_parts { bound + 1 } else { 0 }) {
+                let own = table.part.start;
+                let before = part.min(shifts);
+                let after = (bound - part).min(shifts);
                 let least = own.saturating_sub(before).max((own + length).saturating_sub(longest + after));
                 let end = (own + before + 1).min((own + length + after + 1).saturating_sub(shortest));
-                for at in least..end.min((length + 1).saturating_sub(table.piece.len())) {
+                for at in least..end.min((length + 1).saturating_sub(table.part.len())) {
                     let bucket = table.bucket(&codes[at..]);
                     prefetch(&table.buckets, bucket);
-                    self.probes.push(Probe { table: piece, places: bucket..bucket + 1 });
+                    self.probes.push(Bucket { table: part, places: bucket..bucket + 1 });
                 }
             }
-            if !has_pieces || self.probes.len() > start {
+            if !has_parts || self.probes.len() > start {
                 self.lookups.push(ClassLookup {
                     pattern: number,
                     class: place,
@@ -131,9 +137,10 @@ impl Searcher {
 
     /// Gives `visit` each table of a lookup, and the places of its candidates.
     #[inline(always)]
-    fn candidates(&self, class: &Class, lookup: &ClassLookup, mut visit: impl FnMut(&PieceTable, Range<usize>)) {
-        let all = [Probe { table: 0, places: 0..class.entries }];
-        for Probe { table, places } in if lookup.probes.is_empty() { &all } else { &self.probes[lookup.probes.clone()] }
+    fn candidates(&self, class: &Class, lookup: &ClassLookup, mut visit: impl FnMut(&PartTable, Range<usize>)) {
+        let all = [Bucket { table: 0, places: 0..class.entries }];
+        for Bucket { table, places } in
+            if lookup.probes.is_empty() { &all } else { &self.probes[lookup.probes.clone()] }
         {
             if !places.is_empty() {
                 visit(&class.tables[*table], places.clone());
@@ -155,9 +162,11 @@ impl Searcher {
         let suits = |lookup: &&ClassLookup| kind_of(lookup).planes > 0 && kind_of(lookup).word_bits() == V::BITS;
         let Some(first) = self.lookups.iter().find(suits) else { return };
         let mut verifier = Verifier::<V>::new(backend, index.edits, index.coder.planes, kind_of(first));
-        let (mut number, mut query) = (usize::MAX, QueryPlanes::default());
+        let mut number = usize::MAX;
+        let mut query = QueryPlanes::default();
         for lookup in self.lookups.iter().filter(suits) {
-            let (pattern, class) = (&patterns[lookup.pattern], &index.classes[lookup.class]);
+            let pattern = &patterns[lookup.pattern];
+            let class = &index.classes[lookup.class];
             if std::mem::replace(&mut number, lookup.pattern) != lookup.pattern {
                 query = QueryPlanes::new(
                     &self.codes[pattern.codes.start..],
@@ -167,7 +176,7 @@ impl Searcher {
                 );
             }
             verifier.aim(&query, class.kind, lookup.bound);
-            let is_one_bucket = !lookup.probes.is_empty() || class.tables[0].piece.is_empty();
+            let is_one_bucket = !lookup.probes.is_empty() || class.tables[0].part.is_empty();
             let in_order = (is_one_bucket && pattern.first > 0).then_some(pattern.first);
             let hit = Hit { pattern: number as u8, entry: 0, distance: 0, length: class.kind.lengths[0] as u8 };
             self.candidates(
@@ -180,9 +189,9 @@ impl Searcher {
     }
 }
 
-/// Asks for the last vectors of a bucket, where its scan starts. They have so many `bytes`.
+/// Asks for the last vectors of a bucket, where its scan starts. A vector has `bytes` bytes.
 #[inline(always)]
-fn fetch(class: &Class, table: &PieceTable, places: Range<usize>, bytes: usize) {
+fn fetch(class: &Class, table: &PartTable, places: Range<usize>, bytes: usize) {
     const LINE: usize = 64;
     /// The most cache lines of a bucket that are fetched ahead. Time `small/cdr3:1` and `small/barcodes:2`.
     const MOST_LINES: usize = 10;

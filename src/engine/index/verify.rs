@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::class::{Kind, PieceTable, REPEATED};
+use super::class::{ClassKind, PartTable, REPEATED};
 use super::codes::{ABSENT, AMBIGUOUS, at_least, plane};
 use crate::simd::{Lanes, Word, lanes_of};
 
@@ -64,7 +64,7 @@ pub struct QueryPlanes {
 }
 
 impl QueryPlanes {
-    /// The first `length` of `codes`, in so many `planes`.
+    /// The first `length` of `codes`, as `planes` bit planes.
     #[inline(always)]
     pub fn new(codes: &[u8], length: usize, planes: usize, is_ambiguous: bool) -> Self {
         let ambiguous = if is_ambiguous { at_least(codes, length, AMBIGUOUS) } else { 0 };
@@ -80,7 +80,7 @@ impl QueryPlanes {
 /// A query against the references of one class.
 pub struct Verifier<V> {
     edits: Edits,
-    kind: Kind,
+    kind: ClassKind,
     /// The planes of the codes.
     planes: usize,
     /// The bound, and the diagonal of the table's last cell. The lowest diagonal is number 0.
@@ -96,18 +96,19 @@ pub struct Verifier<V> {
 
 impl<V: Lanes> Verifier<V> {
     #[inline(always)]
-    pub fn new(backend: V::Backend, edits: Edits, planes: usize, kind: Kind) -> Self {
+    pub fn new(backend: V::Backend, edits: Edits, planes: usize, kind: ClassKind) -> Self {
         let zero = V::of(backend, 0);
         Self { edits, kind, planes, bound: 0, last: 0, is_loose: false, query: [[zero; _]; _], rows: zero }
     }
 
     /// Turns to `query` and a class, whose lengths differ by at most `bound`.
     #[inline(always)]
-    pub fn aim(&mut self, query: &QueryPlanes, kind: Kind, bound: usize) {
-        let (backend, reach) = (self.rows.backend(), if self.edits == Edits::Hamming { 0 } else { bound });
+    pub fn aim(&mut self, query: &QueryPlanes, kind: ClassKind, bound: usize) {
+        let backend = self.rows.backend();
+        let reach = if self.edits == Edits::Hamming { 0 } else { bound };
         (self.kind, self.bound, self.last) = (kind, bound, reach + query.length - kind.lengths[0]);
-        (self.is_loose, self.rows) =
-            (kind.is_ambiguous || query.ambiguous != 0, V::of(backend, !(u64::MAX << kind.lengths[0])));
+        self.is_loose = kind.is_ambiguous || query.ambiguous != 0;
+        self.rows = V::of(backend, !(u64::MAX << kind.lengths[0]));
         for (diagonal, vectors) in self.query[..=2 * reach].iter_mut().enumerate() {
             let along = |plane: u64| plane.rotate_right((64 + diagonal - reach) as u32);
             for (vector, &plane) in vectors.iter_mut().zip(&query.planes[..self.planes]) {
@@ -121,7 +122,7 @@ impl<V: Lanes> Verifier<V> {
     /// Adds the hits among the entries of `table` at `places`, and some around them. Where those are `in_order`, it
     /// skips the references before that one.
     #[inline(always)]
-    pub fn scan(&self, table: &PieceTable, places: Range<usize>, in_order: Option<u32>, hit: Hit, hits: &mut Vec<Hit>) {
+    pub fn scan(&self, table: &PartTable, places: Range<usize>, in_order: Option<u32>, hit: Hit, hits: &mut Vec<Hit>) {
         macro_rules! unrolled {
             ($($bound:literal: $($last:literal)*),*) => {
                 match (self.bound, self.last) {
@@ -142,7 +143,7 @@ impl<V: Lanes> Verifier<V> {
         [bound, last]: [usize; 2],
         edits: Edits,
         is_loose: bool,
-        table: &PieceTable,
+        table: &PartTable,
         places: Range<usize>,
         in_order: Option<u32>,
         hit: Hit,
@@ -157,7 +158,8 @@ impl<V: Lanes> Verifier<V> {
                 Edits::Edit | Edits::Indel => self.distances(planes, [bound, last], edits == Edits::Edit, is_loose),
             };
             for lane in lanes_of(distances.at_most(V::splat(zero.backend(), Word::truncate(bound as u64)))) {
-                let (entry, distance) = (table.entries[first + lane], distances.lanes()[lane].into() as u8);
+                let entry = table.entries[first + lane];
+                let distance = distances.lanes()[lane].into() as u8;
                 hits.push(Hit { entry, distance: if is_loose { Hit::UNVERIFIED } else { distance }, ..hit });
             }
             if in_order.is_some_and(|wanted| table.entries[first.max(places.start)] & !REPEATED < wanted) {
@@ -228,7 +230,8 @@ impl<V: Lanes> BitFront<V> {
         mismatches: &[V; DIAGONALS],
         rows: V,
     ) {
-        let (zero, points) = (V::of(rows.backend(), 0), &mut self.points);
+        let zero = V::of(rows.backend(), 0);
+        let points = &mut self.points;
         let was_reached = |diagonal: usize| diagonal.abs_diff(bound) < cost;
         let first = (bound - cost).max((last + cost).saturating_sub(bound));
         let mut before = points[first.saturating_sub(1)];
@@ -242,7 +245,8 @@ impl<V: Lanes> BitFront<V> {
                 point = point & points[diagonal + 1].add(points[diagonal + 1]);
             }
             let ahead = point & mismatches[diagonal];
-            (points[diagonal], before) = (ahead | zero.sub(ahead), own);
+            points[diagonal] = ahead | zero.sub(ahead);
+            before = own;
         }
         if last.abs_diff(bound) <= cost {
             self.distances = self.distances.add((points[last] & rows).equals(zero));

@@ -76,7 +76,8 @@ impl<'a, Along: Fn(usize) -> u32, Across: Fn(usize) -> u32> FarSide<'a, Along, A
     /// A walk that has passed `row` rows, where the near side has the value `near`. It takes `min(row, width)` steps.
     #[inline(always)]
     pub fn at(entrance: &'a Entrance<Along, Across>, window: &'a mut SlidingMaximum, row: usize, near: i64) -> Self {
-        let (reach, total) = (row.min(entrance.width), entrance.across_total);
+        let reach = row.min(entrance.width);
+        let total = entrance.across_total;
         let near = near - (row - reach..row).map(|row| i64::from((entrance.along)(row))).sum::<i64>();
         window.0.clear();
         window.push(row - reach, near - i64::from(entrance.gain) * (row - reach) as i64);
@@ -99,7 +100,8 @@ impl<'a, Along: Fn(usize) -> u32, Across: Fn(usize) -> u32> FarSide<'a, Along, A
     /// Passes one row, where the T-zone has grown `grown` times.
     #[inline(always)]
     fn advance(&mut self, grown: usize) {
-        let (gain, width) = (i64::from(self.entrance.gain), self.entrance.width);
+        let gain = i64::from(self.entrance.gain);
+        let width = self.entrance.width;
         if grown < width {
             self.latest_across += gain - i64::from((self.entrance.across)(width - 1 - grown));
             self.best_across = self.best_across.max(self.latest_across);

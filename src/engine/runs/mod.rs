@@ -52,11 +52,12 @@ impl Runs {
                     .into(),
             ));
         }
-        let (weights, boxes) = (weights.clone(), Boxes::default());
+        let weights = weights.clone();
+        let boxes = Boxes::default();
         Ok(Self { weights, boxes, reference_runs: Vec::new(), row: Vec::new(), column: Vec::new() })
     }
 
-    /// Whether the engine is quicker than a vector kernel that takes so many cells in the time of one on a box's boundary.
+    /// Whether the engine is quicker than a vector kernel that takes `cells_a_step` cells in the time of one on a box's boundary.
     /// That kernel takes a band of a `global` table, and all of any other.
     ///
     /// For usual sequences it looks at a few symbols only.
@@ -104,7 +105,8 @@ impl Runs {
         for (query, height) in runs(weights.matching, task.query) {
             self.column.clear();
             self.column.resize(height, 0);
-            let (mut start, above) = (0, cfg!(debug_assertions).then(|| total(&self.row)));
+            let mut start = 0;
+            let above = cfg!(debug_assertions).then(|| total(&self.row));
             for &(reference, width) in &self.reference_runs {
                 self.boxes.cross(weights.gain(query, reference), &mut self.column, &mut self.row[start..][..width]);
                 start += width;

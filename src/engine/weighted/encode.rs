@@ -15,7 +15,8 @@ pub const CODES: usize = 128;
 
 /// The code of each symbol that has weights, the commonest first.
 pub fn codes_of(weights: &Weights) -> SymbolTable {
-    let (known, ranks) = (weights.known(), weights.matching.codes());
+    let known = weights.known();
+    let ranks = weights.matching.codes();
     alphabet::table(
         |symbol| if known[usize::from(symbol)] == INVALID { INVALID } else { ranks[usize::from(symbol)] + 1 },
     )
@@ -36,9 +37,11 @@ impl<B: Backend> SymbolCoder<B> {
     /// Writes the codes of `symbols` to the start of `codes`, and padding to the rest of their last vector of bytes.
     #[inline(always)]
     pub fn encode<W: Word>(&mut self, symbols: &[u8], codes: &mut [W]) {
-        let (backend, count) = (self.largest.backend(), B::Lanes::<u8>::COUNT);
+        let backend = self.largest.backend();
+        let count = B::Lanes::<u8>::COUNT;
         let Some(&first) = symbols.first() else { return };
-        let (whole, rest) = (symbols.len() / count * count, symbols.len() % count);
+        let whole = symbols.len() / count * count;
+        let rest = symbols.len() % count;
         for at in (0..whole).step_by(count) {
             self.put(backend.lookup(&self.table, Lanes::load(backend, &symbols[at..])), &mut codes[at..]);
         }
@@ -61,7 +64,9 @@ impl<B: Backend> SymbolCoder<B> {
         staged: &mut Vec<W>,
         vectors: &mut [B::Lanes<W>],
     ) {
-        let (backend, side, lanes) = (self.largest.backend(), block_words::<W>(), B::Lanes::<W>::COUNT);
+        let backend = self.largest.backend();
+        let side = block_words::<W>();
+        let lanes = B::Lanes::<W>::COUNT;
         staged.resize(lanes * STAGED, W::default());
         let staged = &mut staged[..lanes * STAGED];
         for (stage, vectors) in vectors.chunks_mut(STAGED).enumerate() {

@@ -17,7 +17,8 @@ pub const fn picks<B: Backend, W: Word>() -> bool {
 /// The entry of a table of bytes for each of `codes`, which are below [`PICKED_CODES`].
 #[inline(always)]
 pub fn pick<V: Lanes>(table: &[u8; CODES], codes: V) -> V {
-    let (backend, [low, high]) = (codes.backend(), [0, 16].map(|at| table[at..].first_chunk().unwrap_or(&[0; 64])));
+    let backend = codes.backend();
+    let [low, high] = [0, 16].map(|at| table[at..].first_chunk().unwrap_or(&[0; 64]));
     if V::Backend::PICKED >= PICKED_CODES {
         return backend.pick(low, codes.cast()).same_bits();
     }

@@ -19,9 +19,9 @@ const LARGEST_RECORD: u64 = 64 << 20;
 const STRIP: u64 = 8;
 /// The work of encoding a position of all lanes, or of starting a row.
 const POSITION_WORK: u64 = 4;
-/// The work of starting a group, and a lone pair.
+/// The work of starting a group, and a single pair.
 const GROUP_WORK: u64 = 200;
-const LONE_WORK: u64 = 100;
+const SINGLE_WORK: u64 = 100;
 /// Members are alike where their box wastes at most an eighth, and this much, of the work of their mean shape.
 const SPLIT_WORK: u64 = 800;
 /// A full group with less work than this is not searched for members that are cheaper alone.
@@ -29,7 +29,7 @@ const SORT_WORK: u64 = 16_000;
 
 /// A table's size, and the diagonals of it that are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Shape {
+pub struct BandedTable {
     pub rows: u32,
     pub columns: u32,
     /// How far the row may be ahead of the column.
@@ -38,7 +38,7 @@ pub struct Shape {
     pub above: u32,
 }
 
-impl Shape {
+impl BandedTable {
     /// The shape that holds every path that aligns at least `pairs` pairs of symbols.
     #[inline]
     pub fn with_pairs(rows: usize, columns: usize, pairs: usize) -> Self {
@@ -110,10 +110,10 @@ pub struct Packing {
 
 impl Packing {
     /// About how many vector steps a pair takes alone.
-    pub fn lone_work(self, shape: Shape) -> u64 {
+    pub fn single_work(self, shape: BandedTable) -> u64 {
         let (lanes, strip) = (self.lanes as u64, self.strip_rows as u64);
         u64::from(shape.rows).div_ceil(lanes * strip) * (strip + 2) * (shape.width(lanes * strip) + 2 * lanes)
-            + LONE_WORK
+            + SINGLE_WORK
     }
 }
 
@@ -122,7 +122,7 @@ impl Packing {
 pub struct Member {
     /// Its place in the caller's list.
     pub index: usize,
-    pub shape: Shape,
+    pub shape: BandedTable,
 }
 
 /// Reorders `members`, and cuts them into parts of at most a vector. A part of one is a pair that goes alone.
@@ -144,12 +144,12 @@ impl<'a> Packer<'a> {
         if members.len() <= self.lanes {
             return self.settle(members);
         }
-        let around = Shape::around(members);
+        let around = BandedTable::around(members);
         let sums = members.iter().fold([0; 4], |sums: [u64; 4], member| {
             std::array::from_fn(|side| sums[side] + u64::from(member.shape.sides()[side]))
         });
         let means = sums.map(|sum| (sum / members.len() as u64) as u32);
-        if around.work() <= Shape::of_sides(means).work() / 8 * 9 + SPLIT_WORK && self.fits(around) {
+        if around.work() <= BandedTable::of_sides(means).work() / 8 * 9 + SPLIT_WORK && self.fits(around) {
             let (full, rest) = members.split_at_mut(members.len() / self.lanes * self.lanes);
             self.parts.extend(full.chunks(self.lanes));
             return self.settle(rest);
@@ -157,7 +157,7 @@ impl<'a> Packer<'a> {
         let work_at_mean = |side: &usize| {
             let mut sides = around.sides();
             sides[*side] = means[*side];
-            Shape::of_sides(sides).work()
+            BandedTable::of_sides(sides).work()
         };
         let side = (0..4).min_by_key(work_at_mean).unwrap_or(0);
         let middle = members.len().div_ceil(self.lanes) / 2 * self.lanes;
@@ -169,17 +169,21 @@ impl<'a> Packer<'a> {
 
     /// Makes a group of as many of the smallest members as pays, and leaves the others alone.
     fn settle(&mut self, members: &'a mut [Member]) {
-        let around = Shape::around(members);
-        let lone_work = |member: &Member| self.packing.lone_work(member.shape);
+        let around = BandedTable::around(members);
+        let single_work = |member: &Member| self.packing.single_work(member.shape);
         let mut grouped = members.len();
         if around.work() > SORT_WORK || members.len() < self.lanes {
             members.sort_unstable_by_key(|member| member.shape.work());
-            let (mut shape, mut alone, mut best_saving) = (Shape::default(), 0, 0);
+            let mut shape = BandedTable::default();
+            let mut alone = 0;
+            let mut best_saving = 0;
             grouped = 0;
             for (count, member) in (1..).zip(members.iter()) {
-                (shape, alone) = (shape.union(member.shape), lone_work(member).saturating_add(alone));
+                shape = shape.union(member.shape);
+                alone = single_work(member).saturating_add(alone);
                 if self.fits(shape) && alone.saturating_sub(shape.work()) > best_saving {
-                    (grouped, best_saving) = (count, alone - shape.work());
+                    grouped = count;
+                    best_saving = alone - shape.work();
                 }
             }
         }
@@ -187,7 +191,7 @@ impl<'a> Packer<'a> {
         self.parts.extend(group.chunks(self.lanes).chain(alone.chunks(1)));
     }
 
-    fn fits(&self, shape: Shape) -> bool {
+    fn fits(&self, shape: BandedTable) -> bool {
         shape.rows.max(shape.columns) as usize <= LONGEST_IN_LANES
             && shape.work() * self.packing.record_bytes as u64 <= LARGEST_RECORD
     }

@@ -228,7 +228,7 @@ impl Weights {
     }
 
     /// The most symbols at the end of the reference that an alignment of the whole query within the bound can cover.
-    pub fn longest_stretch(&self, Task { query, reference, bound }: Task) -> usize {
+    pub fn longest_cover(&self, Task { query, reference, bound }: Task) -> usize {
         let Some(bound) = bound.checked_sub(self.gaps.least_opening()) else { return query.len().min(reference.len()) };
         let Some(cheapest) = self.cheapest_deletion else { return reference.len() };
         // Each symbol whose deletion costs anything is aligned with one of the query, or paid for.
@@ -240,7 +240,7 @@ impl Weights {
         costly.nth(most).map_or(reference.len(), |(length, _)| length)
     }
 
-    /// Whether any stretch of a reference can be deleted at no cost.
+    /// Whether any substring of a reference can be deleted at no cost.
     pub fn deletes_freely(&self) -> bool {
         self.cheapest_deletion.is_none() && self.gaps.is_linear()
     }
@@ -275,7 +275,7 @@ impl Weights {
         }
     }
 
-    /// A score that no stretch of `query` is above.
+    /// A score that no substring of `query` is above.
     #[inline]
     pub fn best_partial_score(&self, query: &[u8]) -> i64 {
         i64::from(self.highest) * query.len() as i64

@@ -74,8 +74,10 @@ impl UnitPlanner {
         index: usize,
         outcomes: &mut Outcomes,
     ) -> Result<bool, BadSymbol> {
-        let (task, next) = (tasks[index], tasks[(index + 1).min(tasks.len() - 1)]);
-        let (is_capped, task) = (most < task.bound, Task { bound: task.bound.min(most), ..task });
+        let task = tasks[index];
+        let next = tasks[(index + 1).min(tasks.len() - 1)];
+        let is_capped = most < task.bound;
+        let task = Task { bound: task.bound.min(most), ..task };
         self.trace.clear();
         let trace = outcomes.traced().then_some(&mut self.trace);
         let attempt = match engine {

@@ -17,7 +17,7 @@ use crate::plan::sample;
 /// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
 const SHORTEST_OUT_OF_LANES: usize = 384;
 /// A shorter pair leaves its lane only if it is nearly identical, since each edit costs as much as many columns do.
-/// It may have an edit in so many symbols, where lanes are 512 bits. They serve `sweep/equal` and `sweep/repeats`.
+/// The second is its share of edits, where lanes are 512 bits. They serve `sweep/equal` and `sweep/repeats`.
 const LONG: usize = 1024;
 const SYMBOLS_PER_EDIT: f64 = 400.0;
 /// Tries of such pairs go on only while three in four succeed.
@@ -46,7 +46,8 @@ const POINT_NANOSECONDS: f64 = 0.8;
 const CELLS_PER_NANOSECOND: f64 = 350.0;
 const LANE_COLUMN_NANOSECONDS: f64 = 0.55;
 /// For a pair alone: the time to start, and that of a column.
-const ALONE_NANOSECONDS: (f64, f64) = (300.0, 4.0);
+const ALONE_START_NANOSECONDS: f64 = 300.0;
+const ALONE_COLUMN_NANOSECONDS: f64 = 4.0;
 /// The most that a column of a similar pair adds to that, since seeds keep its band narrow. Serves `planner/megabase`.
 const SEEDED_COLUMN_NANOSECONDS: f64 = 25.0;
 /// The factors on those times for indel distance, for an alignment, and for the band across a long gap.
@@ -153,7 +154,8 @@ impl Trials {
         if !self.credits(engine).budgeted.allows(length) {
             return None;
         }
-        let (rows, length_difference) = ((length - length_difference) as f64, length_difference as f64);
+        let rows = (length - length_difference) as f64;
+        let length_difference = length_difference as f64;
         let fixed = time.start + time.column * length as f64;
         let budget = if lopsided {
             let affordable = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
@@ -199,7 +201,7 @@ impl Trials {
         if in_lanes {
             BitvectorTime { start: 0.0, column: scale * narrowness * LANE_COLUMN_NANOSECONDS, cell }
         } else {
-            BitvectorTime { start: ALONE_NANOSECONDS.0, column: scale * ALONE_NANOSECONDS.1, cell }
+            BitvectorTime { start: ALONE_START_NANOSECONDS, column: scale * ALONE_COLUMN_NANOSECONDS, cell }
         }
     }
 }

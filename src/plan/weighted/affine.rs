@@ -70,7 +70,8 @@ impl AffineTrials {
         let classes = BandEstimate::count_by_class(tasks);
         let cell = self.cell * if outcomes.traced() { TRACED_WORK } else { 1.0 };
         for (index, &task) in tasks.iter().enumerate() {
-            let (length, next) = (task.longer(), tasks[(index + 1).min(tasks.len() - 1)]);
+            let length = task.longer();
+            let next = tasks[(index + 1).min(tasks.len() - 1)];
             let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
             let shorter = task.shorter();
             let suits = !(in_lanes && length < SHORTEST_OUT_OF_LANES) && length - shorter <= shorter / LOPSIDED;

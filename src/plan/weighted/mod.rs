@@ -50,17 +50,22 @@ pub struct WeightedPlanner {
 impl WeightedPlanner {
     /// A planner for `weights`, unless the engine of `config` is forced and cannot do the job.
     pub fn new(cpu: Cpu, weights: Weights, config: &Config) -> Result<Self, Error> {
-        // Stretches have an engine of their own, and are aligned globally once they are placed.
-        let (engine, global) = (config.engine, Extent::of(config).semi_global().is_none());
+        // Substrings have an engine of their own, and are aligned globally once they are placed.
+        let engine = config.engine;
+        let global = Extent::of(config).semi_global().is_none();
         let refusal = |need| Error::Unsupported(format!("the {engine} engine needs {need}; choose auto or bytes"));
-        let (mut reduction, mut runs, mut bitpal, mut affine) = (None, None, None, None);
+        let mut reduction = None;
+        let mut runs = None;
+        let mut bitpal = None;
+        let mut affine = None;
         let reduced = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
         match engine {
             Engine::Bitvector | Engine::Onp | Engine::Bitpal if !weights.gaps.is_linear() => {
                 return Err(refusal("linear gaps"));
             }
             Engine::Auto => {
-                (reduction, runs) = (Reduction::of(&weights), Runs::new(&weights).ok());
+                reduction = Reduction::of(&weights);
+                runs = Runs::new(&weights).ok();
                 affine = AffineTrials::new(cpu, &weights, false);
             }
             Engine::Wavefront if reduced.is_none() => {

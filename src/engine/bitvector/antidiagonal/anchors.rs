@@ -1,6 +1,6 @@
 //! A guess at the best path: a chain of anchors, which are k-mers that the two sequences share.
 //!
-//! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved segments where
+//! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved regions where
 //! reaching them would cost more than they save. The constants serve `edit/strains` and `edit/ultralong`.
 
 use std::ops::Range;
@@ -15,9 +15,9 @@ use crate::simd::{lanes_of, prefetch};
 pub const K: i64 = 16;
 /// The symbols whose samples come from one read of the planes.
 const STRIDE: i64 = 48;
-/// The most diagonals between anchors that belong to one segment.
+/// The most diagonals between anchors that follow one path.
 const DRIFT: i64 = 40;
-/// The rows between the anchors that are kept of one segment.
+/// The rows between the anchors that are kept along one path.
 const SPACING: i64 = 128;
 /// How many anchors back a chain can link.
 const LOOK_BACK: usize = 4096;
@@ -26,7 +26,7 @@ const LOOK_BACK: usize = 4096;
 const BATCH: usize = 64;
 
 /// The position and the key of a k-mer.
-type Sample = (u32, u32);
+type SampledKmer = (u32, u32);
 
 /// The column of a key that has not been seen, and of one that has been seen twice.
 const UNSEEN: u32 = u32::MAX;
@@ -51,7 +51,7 @@ pub struct Anchors {
 }
 
 impl Anchors {
-    /// Cells from the table's first to its corner, none above or left of the one before. So many `threads` search.
+    /// Cells from the table's first to its corner, none above or left of the one before. `threads` share the search.
     pub fn chain(&mut self, table: &PairTable, threads: usize) -> &[TableCell] {
         self.index.clear();
         self.index.resize_with(table.reference.length / 8 + 1, || AtomicU64::new(UNSEEN.into()));
@@ -96,13 +96,14 @@ impl Anchors {
         });
     }
 
-    fn prefetch(&self, samples: &[Sample]) {
+    fn prefetch(&self, samples: &[SampledKmer]) {
         samples.iter().for_each(|&(_, key)| prefetch(&self.index, self.slot(key)));
     }
 
     /// The anchors that start in `rows`.
     fn look_up(&self, table: &PairTable, rows: Range<i64>) -> Vec<TableCell> {
-        let (mut anchors, mut hit_before) = (Vec::new(), TableCell::default());
+        let mut anchors = Vec::new();
+        let mut hit_before = TableCell::default();
         for_each_batch(Kmers::new(&table.query), rows, |samples| {
             self.prefetch(samples);
             for &(row, key) in samples {
@@ -128,7 +129,8 @@ impl Anchors {
         let look_back = if continues(last, cell) && cell.row < last.row + 8 * SPACING { 1 } else { LOOK_BACK };
         let candidates = (count.saturating_sub(look_back)..count).chain([0]).filter_map(|before| {
             let link = self.links[before];
-            let (rows, columns) = (cell.row - link.cell.row, cell.column - link.cell.column);
+            let rows = cell.row - link.cell.row;
+            let columns = cell.column - link.cell.column;
             (columns >= 0).then(|| Link { cell, cost: link.cost + likely_cost(rows, columns), before })
         });
         self.links.extend(candidates.min_by_key(|link| link.cost));
@@ -141,12 +143,13 @@ fn continues(from: TableCell, to: TableCell) -> bool {
 
 /// About the distance between two anchors. Far apart, what lies between them is unrelated DNA.
 fn likely_cost(rows: i64, columns: i64) -> i64 {
-    let (gap, unrelated) = ((rows - columns).abs(), (rows.min(columns) - 2 * SPACING).max(0));
+    let gap = (rows - columns).abs();
+    let unrelated = (rows.min(columns) - 2 * SPACING).max(0);
     (gap + unrelated / 8).max((gap + unrelated) / 2 + gap / 8)
 }
 
 /// Visits about one in 16 of the k-mers at `starts`, chosen by its content so that both sequences choose alike.
-fn for_each_batch(kmers: Kmers, starts: Range<i64>, mut visit: impl FnMut(&[Sample])) {
+fn for_each_batch(kmers: Kmers, starts: Range<i64>, mut visit: impl FnMut(&[SampledKmer])) {
     let mut samples = Vec::new();
     for start in starts.clone().step_by(STRIDE as usize) {
         let bits @ [low, high] = kmers.bits(start);

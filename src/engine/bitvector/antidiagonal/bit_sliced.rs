@@ -23,7 +23,7 @@ const RUN_WORDS: usize = RUN + 8;
 /// A part of one plane of the text, shifted by 0 to 7 bits, so that a load can start at any symbol.
 type Shifted = [[u64; RUN_WORDS]; 8];
 
-/// So many blocks of a boundary.
+/// [`RUN`] consecutive blocks of a boundary.
 pub type BlockRun = [RowBlock; RUN];
 
 /// Takes the blocks of the bottom boundary so far, and gives the next run of the top one.
@@ -44,7 +44,8 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
     bottom: &mut [RowBlock],
 ) -> i64 {
     enter!(backend, {
-        let (zeros, ones) = (WordVector::<B>::of(backend, 0), WordVector::<B>::of(backend, u64::MAX));
+        let zeros = WordVector::<B>::of(backend, 0);
+        let ones = WordVector::<B>::of(backend, u64::MAX);
         let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
             pattern: slice_pattern(backend, table, start.row),
             down: [Deltas { plus: ones, minus: zeros }; VECTORS],
@@ -87,7 +88,8 @@ impl<B: Backend, const PLANES: usize, const VECTORS: usize> SlicedRows<B, PLANES
         above: RowBlock,
     ) -> RowBlock {
         // A word for each column, its lowest bit the boundary's, lets loads and stores do what would take shifts.
-        let (mut plus, mut minus) = (spread(!above.not_plus), spread(above.minus));
+        let mut plus = spread(!above.not_plus);
+        let mut minus = spread(above.minus);
         for step in 0..WORD as usize {
             let mut symbols = self.pattern[0];
             for plane in 0..PLANES {
@@ -119,8 +121,8 @@ impl<B: Backend, const PLANES: usize, const VECTORS: usize> SlicedRows<B, PLANES
 /// From the differences along a cell's left and upper sides, those along its right and lower sides.
 #[inline(always)]
 fn cell<S: Step, V: Bits>(differs: V, left: Deltas<V>, upper: Deltas<V>) -> (Deltas<V>, Deltas<V>) {
-    let (Deltas { plus: left_plus, minus: left_minus }, Deltas { plus: upper_plus, minus: upper_minus }) =
-        (left, upper);
+    let Deltas { plus: left_plus, minus: left_minus } = left;
+    let Deltas { plus: upper_plus, minus: upper_minus } = upper;
     let lower_minus = ternary!(|upper_minus, differs, left_plus| !(differs & !upper_minus) & left_plus);
     if !S::HAS_ZEROS {
         let right_plus = ternary!(|left_plus, differs, upper_minus| (differs & !upper_minus) & left_plus | upper_minus);
@@ -202,7 +204,8 @@ fn deal<const COUNT: usize>(plane: &[u64], first: i64) -> [u64; COUNT] {
     let mut words: [u64; COUNT] = std::array::from_fn(|index| word_at(plane, first + index as i64));
     for _ in 0..COUNT.ilog2() {
         words = std::array::from_fn(|index| {
-            let (odd, pair) = (2 * index / COUNT, 2 * index % COUNT);
+            let odd = 2 * index / COUNT;
+            let pair = 2 * index % COUNT;
             even_bits(words[pair] >> odd) | even_bits(words[pair + 1] >> odd) << 32
         });
     }

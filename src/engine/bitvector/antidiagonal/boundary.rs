@@ -42,10 +42,12 @@ impl Boundary {
     /// The cells of each block in turn.
     #[inline(always)]
     pub fn spans(&self) -> impl Iterator<Item = BlockCells> {
-        let (mut column, mut cost) = (self.start.column - WORD, self.first_cost);
+        let mut column = self.start.column - WORD;
+        let mut cost = self.first_cost;
         self.blocks.iter().map(move |&block| {
             let costs = [cost, cost + rise(block, WORD)];
-            (column, cost) = (column + WORD, costs[1]);
+            column = column + WORD;
+            cost = costs[1];
             BlockCells { column, costs, block }
         })
     }
@@ -84,7 +86,8 @@ impl Boundary {
         }
         let Some(first) = self.spans().find(|&span| keep(span)) else { return false };
         self.blocks.drain(..((first.column - self.start.column) / WORD) as usize);
-        (self.start.column, self.first_cost) = (first.column, first.costs[0]);
+        self.start.column = first.column;
+        self.first_cost = first.costs[0];
         true
     }
 }

@@ -20,7 +20,7 @@ const TIGHT: i64 = 8;
 #[derive(Debug, Default)]
 pub struct DistanceSearch {
     pub pass: Pass,
-    /// Those of the last pass, if it was traced.
+    /// The checkpoints of the last pass, if it was traced.
     pub checkpoints: Option<Checkpoints<Boundary>>,
     anchors: Anchors,
 }
@@ -28,7 +28,8 @@ pub struct DistanceSearch {
 impl DistanceSearch {
     /// The distance of `task`, which `table` holds, if it is within the bound. That is at most the largest distance.
     pub fn distance(&mut self, table: &PairTable, task: Task, thresholds: &Thresholds, traced: bool) -> Option<i64> {
-        let (corner, bound) = (table.corner(), task.bound as i64);
+        let corner = table.corner();
+        let bound = task.bound as i64;
         let length_difference = corner.diagonal().abs();
         let Self { pass, checkpoints, anchors } = self;
         let mut run = |table: &PairTable, pass: &mut Pass, seeds: &Seeds, bound| {

@@ -10,7 +10,8 @@ use crate::engine::team;
 
 /// The cost of the corner, which is the `goal`, if it is within the bound.
 pub fn distance(table: &PairTable, goal: &PassGoal, thresholds: &Thresholds) -> Option<i64> {
-    let (corner, middle) = (goal.cell, goal.cell.row / WORD / 2 * WORD);
+    let corner = goal.cell;
+    let middle = goal.cell.row / WORD / 2 * WORD;
     let half = |row, table: &PairTable, goal: &PassGoal| {
         let mut pass = Pass::default();
         pass.run_to(row, table, goal, thresholds, None).ok().map(|()| pass.boundary)

@@ -30,7 +30,7 @@ pub fn key([low, high]: [u64; 2], offset: i64, length: i64) -> usize {
     ((high >> offset & mask) << length | low >> offset & mask) as usize
 }
 
-/// The place of a key among so many `buckets`, by Fibonacci hashing.
+/// The place of a key among `buckets` buckets, by Fibonacci hashing.
 #[inline]
 pub fn bucket(key: u32, buckets: usize) -> usize {
     ((u64::from(key.wrapping_mul(0x9E37_79B1)) * buckets as u64) >> 32) as usize

@@ -12,7 +12,7 @@ use super::thresholds::Thresholds;
 use crate::engine::checkpoints::Checkpoints;
 use crate::engine::team;
 
-/// Within so many vectors of rows from its cell, a traceback gets a checkpoint for each. Serves `cigar/ultralong`.
+/// Within this many vectors of rows from its cell, a traceback gets a checkpoint for each. Serves `cigar/ultralong`.
 const FINEST_VECTORS: i64 = 8;
 
 /// Where paths must end, and what they may cost.
@@ -29,11 +29,13 @@ impl PassGoal<'_> {
     /// Drops the ends of `boundary` that no path to the goal crosses. Tells whether anything is left.
     pub fn prune(&self, boundary: &mut Boundary) -> bool {
         let row = boundary.start.row;
-        let (straight, broken) = (row + self.cell.diagonal(), self.seeds.below(row));
+        let straight = row + self.cell.diagonal();
+        let broken = self.seeds.below(row);
         // The first row has no blocks, and all paths start in its first cell.
         row == 0
             || boundary.trim(|span| {
-                let (first, last) = (span.column, span.column + WORD);
+                let first = span.column;
+                let last = span.column + WORD;
                 // Costs change by at most one a column, so each side's sum is least at the end nearest `straight`.
                 let crossing = (span.costs[0] + first - straight).max(span.costs[1] + straight - last);
                 last >= 0 && first <= self.cell.column && crossing.max(span.floor() + broken) <= self.bound
@@ -42,7 +44,8 @@ impl PassGoal<'_> {
 
     /// The last column that a path to the goal can reach in the `rows` below `boundary`.
     pub fn reach(&self, boundary: &Boundary, rows: i64) -> i64 {
-        let (end, slack) = (boundary.end(), self.bound - boundary.last_cost);
+        let end = boundary.end();
+        let slack = self.bound - boundary.last_cost;
         let there_and_back = (slack + self.cell.diagonal() - end.diagonal()) >> 1;
         let deletions = there_and_back.min(slack - self.seeds.below(end.row + rows));
         (end.column + rows + deletions).min(self.cell.column)
@@ -116,7 +119,8 @@ impl Pass {
             }
             let rows = row - self.boundary.start.row;
             let stripe = goal.stripe(table, &self.boundary, rows);
-            let (height, width) = (stripe.rows(table), self.boundary.end().column - self.boundary.start.column);
+            let height = stripe.rows(table);
+            let width = self.boundary.end().column - self.boundary.start.column;
             let together = (1 + width / (height * thresholds.relayed_width).max(1)).min(rows / height);
             if matches!(stripe, Stripe::BitSliced(_)) && together > 1 && team::size() > 1 {
                 let reach = |stripes| goal.reach(&self.boundary, stripes * height);

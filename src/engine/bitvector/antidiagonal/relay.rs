@@ -18,7 +18,8 @@ use crate::engine::team;
 /// The boundary below as many bit-sliced stripes as there are `columns`, each of which reaches at least to its column.
 pub fn sweep(table: &PairTable, stripe: Stripe, top: &Boundary, columns: &[i64]) -> Boundary {
     // Where each boundary starts, and how long it is, does not depend on any cost.
-    let (mut outlines, mut runs) = (vec![Boundary { blocks: Vec::new(), ..*top }], Vec::new());
+    let mut outlines = vec![Boundary { blocks: Vec::new(), ..*top }];
+    let mut runs = Vec::new();
     for (above, &column) in columns.iter().enumerate() {
         let count = stripe.blocks(table, &outlines[above], column).div_ceil(RUN);
         runs.push(vec![OnceLock::<BlockRun>::new(); count]);

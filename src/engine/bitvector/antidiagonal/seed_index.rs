@@ -81,10 +81,12 @@ impl SeedIndex {
 
     #[inline]
     fn visit(&mut self, key: u32, mark: impl Fn(i64) -> u8) {
-        let (mut at, mut copies) = (self.buckets[self.bucket(key)], 0);
+        let mut at = self.buckets[self.bucket(key)];
+        let mut copies = 0;
         while let Some(seed) = self.seeds.get_mut(at as usize).filter(|_| copies <= MOST_COPIES) {
             if seed.key == key {
-                (seed.marks, copies) = (seed.marks | mark(seed.row.into()), copies + 1);
+                seed.marks = seed.marks | mark(seed.row.into());
+                copies = copies + 1;
             }
             at = seed.next;
         }

@@ -55,17 +55,19 @@ impl Seeds {
         }
     }
 
-    /// The same for the table of so many `rows`, turned round.
+    /// These bounds for a pass from the last row to the first, in a table of `rows` rows.
     pub fn reversed(&self, rows: i64) -> Self {
         Self { segment: self.segment, costs: self.costs.clone(), reversed: Some(rows) }
     }
 
-    /// The bounds for paths that cost at most `bound`, with so many rows in a `segment`. `chain` only affects how tight they are.
+    /// The bounds for paths that cost at most `bound`, by segments of `segment` rows.
+    /// `chain` only affects how tight they are.
     pub fn new(table: &PairTable, chain: &[TableCell], bound: i64, segment: i64) -> Self {
         if table.setup.matching.iupac && !table.has_only_bases() {
             return Self::default();
         }
-        let (segments, end_diagonal) = (table.rows() / segment, table.corner().diagonal());
+        let segments = table.rows() / segment;
+        let end_diagonal = table.corner().diagonal();
         let most_parts = (table.rows() / (ROWS_PER_DIAGONAL * bound).max(1)).max(1);
         let threads = most_parts.min(team::size() as i64);
         // The rows are taken in parts, whose seeds stay in the cache.
@@ -107,7 +109,8 @@ impl SeedSearch<'_> {
         let (mut costs, mut open) = (Vec::new(), Vec::new());
         for ((segment, core), seeds) in segments.zip(cores).zip(seeds.chunks((self.segment / self.length) as usize)) {
             let lacking = |places: u8| seeds.iter().filter(|&occurs| occurs & places == 0).count() as i64;
-            let (absent, off_core) = (lacking(IN_CORE | ELSEWHERE), lacking(ELSEWHERE));
+            let absent = lacking(IN_CORE | ELSEWHERE);
+            let off_core = lacking(ELSEWHERE);
             if absent < off_core {
                 // A path that touches the core and is cheaper than those that do not stays within that many diagonals of it.
                 let diagonals = core.start - off_core..core.end + off_core;
@@ -136,7 +139,8 @@ impl SeedSearch<'_> {
     /// Where each seed of `segments` occurs.
     fn find(&self, segments: Range<i64>, cores: &[Range<i64>]) -> Vec<u8> {
         let Self { table, segment, length, .. } = *self;
-        let (rows, query) = (segments.start * segment..segments.end * segment, Kmers::new(&table.query));
+        let rows = segments.start * segment..segments.end * segment;
+        let query = Kmers::new(&table.query);
         let starts = rows
             .clone()
             .step_by(segment as usize)
@@ -144,7 +148,8 @@ impl SeedSearch<'_> {
         let mut index = SeedIndex::new(query, starts, length);
         let columns = (rows.start + self.diagonals.start).max(0)..(rows.end + self.diagonals.end).min(table.columns());
         index.search(Kmers::new(&table.reference), columns, |row, column| {
-            let (core, diagonal) = (&cores[((row - rows.start) as u32 / segment as u32) as usize], column - row);
+            let core = &cores[((row - rows.start) as u32 / segment as u32) as usize];
+            let diagonal = column - row;
             match self.diagonals.contains(&diagonal) {
                 true if core.contains(&diagonal) => IN_CORE,
                 true => ELSEWHERE,

@@ -45,7 +45,8 @@ fn fill<S: Step, const PLANES: usize, const USED: usize>(table: &PairTable, move
                 let stepped = S::advance(&mut deltas[word], differs(&pattern[word], &symbol), carry);
                 carry = stepped.below;
                 if let Some([substitutes, inserts]) = steps.get_mut(column + word) {
-                    (substitutes[word], inserts[word]) = (stepped.substitutes, deltas[word].plus);
+                    substitutes[word] = stepped.substitutes;
+                    inserts[word] = deltas[word].plus;
                 }
             }
         }

@@ -36,7 +36,7 @@ macro_rules! with_kernel {
 /// The height and the kernel of a stripe.
 #[derive(Clone, Copy, Debug)]
 pub enum Stripe {
-    /// So many rows, at most those of one vector, by [`words`].
+    /// This number of rows, up to the bits of one vector, by [`words`].
     Words(i64),
     /// 4 or 8 vectors, by [`bit_sliced`].
     BitSliced(i64),
@@ -79,8 +79,8 @@ impl Stripe {
     /// The boundary below `top`, with no blocks yet.
     pub fn outline(self, table: &PairTable, top: &Boundary) -> Boundary {
         let (rows, lag) = (self.rows(table), self.lag(table));
-        let (start, cost) =
-            (TableCell { row: top.start.row + rows, column: top.start.column - lag }, top.first_cost + rows + lag);
+        let start = TableCell { row: top.start.row + rows, column: top.start.column - lag };
+        let cost = top.first_cost + rows + lag;
         Boundary { start, first_cost: cost, last_cost: cost, blocks: Vec::new() }
     }
 
@@ -109,7 +109,7 @@ impl Stripe {
     }
 }
 
-/// [`words::sweep`] for a table, the boundary on top and so many rows. Only this kernel can pause, or record `moves`.
+/// [`words::sweep`] for a table, the boundary on top and a number of rows. Only this kernel can pause, or record `moves`.
 pub fn sweep_words(
     stripe: (&PairTable, &Boundary, i64),
     paused: &mut Paused,

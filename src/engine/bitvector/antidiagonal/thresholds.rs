@@ -50,7 +50,7 @@ impl Thresholds {
         recorded_blocks: 32,
     };
 
-    /// The threads that are idle and worth using for so many `rows`.
+    /// The threads that are idle and worth using for a table of `rows` rows.
     pub fn threads(&self, rows: i64) -> usize {
         ((rows / self.shared_rows) as usize).clamp(1, team::size())
     }

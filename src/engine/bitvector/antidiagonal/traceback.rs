@@ -59,26 +59,31 @@ impl StripeTraceback<'_> {
         Some(finer)
     }
 
-    /// Goes up through so many `rows` below `top`. A wide stripe is recorded piece by piece, from the right.
+    /// Goes up through the `rows` rows below `top`. A wide stripe is recorded part by part, from the right.
     fn cross(&mut self, top: &Boundary, rows: i64) {
-        let (table, blocks) = (self.table, Stripe::Words(rows).blocks(self.table, top, self.cell.column));
-        let (piece, lanes) = (self.thresholds.recorded_blocks.min(blocks), (table.vector_rows() / WORD) as usize);
-        let (mut paused, mut pieces, mut bottom) = (UNSTARTED, vec![UNSTARTED], vec![RISING; piece]);
-        while paused.block + piece < blocks {
+        let table = self.table;
+        let blocks = Stripe::Words(rows).blocks(self.table, top, self.cell.column);
+        let part = self.thresholds.recorded_blocks.min(blocks);
+        let lanes = (table.vector_rows() / WORD) as usize;
+        let mut paused = UNSTARTED;
+        let mut parts = vec![UNSTARTED];
+        let mut bottom = vec![RISING; part];
+        while paused.block + part < blocks {
             sweep_words((table, top, rows), &mut paused, &mut bottom, &mut []);
-            pieces.push(paused);
+            parts.push(paused);
         }
-        self.moves.resize(self.moves.len().max(piece * WORD as usize * 2 * lanes), 0);
-        while let Some(mut paused) = pieces.pop().filter(|_| self.cell.row > top.start.row) {
+        self.moves.resize(self.moves.len().max(part * WORD as usize * 2 * lanes), 0);
+        while let Some(mut paused) = parts.pop().filter(|_| self.cell.row > top.start.row) {
             let first = paused.block;
-            sweep_words((table, top, rows), &mut paused, &mut bottom[..piece.min(blocks - first)], self.moves);
+            sweep_words((table, top, rows), &mut paused, &mut bottom[..part.min(blocks - first)], self.moves);
             with_planes!(table.plane_count(), |PLANES| self.follow::<PLANES>(top, first, lanes));
         }
     }
 
-    /// Goes on until it reaches `top`, or leaves the moves, which are recorded in so many `lanes` from block `first` on.
+    /// Goes on until it reaches `top`, or leaves the moves, which are recorded `lanes` wide from block `first` on.
     fn follow<const PLANES: usize>(&mut self, top: &Boundary, first: usize, lanes: usize) {
-        let (table, recorded) = (self.table, &self.moves[..]);
+        let table = self.table;
+        let recorded = &self.moves[..];
         let (query, reference) = (table.query.first::<PLANES>(), table.reference.first::<PLANES>());
         let leftmost = top.start.column.max(0);
         // The padding is all matches, and no part of the alignment.
@@ -86,8 +91,8 @@ impl StripeTraceback<'_> {
         while row > top.start.row {
             let (mut ours, mut theirs) = ([0; PLANES], [0; PLANES]);
             for plane in 0..PLANES {
-                (ours[plane], theirs[plane]) =
-                    (window(query[plane], row - WORD), window(reference[plane], column - WORD));
+                ours[plane] = window(query[plane], row - WORD);
+                theirs[plane] = window(reference[plane], column - WORD);
             }
             let room = (row - top.start.row).min(column - leftmost);
             let matches = room.min(differs(&ours, &theirs).leading_zeros().into());

@@ -62,12 +62,15 @@ fn through(table: &PairTable, task: Task, chain: &[TableCell], cuts: &[TableCell
         (rows <= MOST_LANE_ROWS).then_some(Task { query, reference, bound: (rows / ROWS_PER_EDIT) as u64 })
     };
     let parts = Vec::from_iter(cuts.array_windows().map(part));
-    let (tasks, mut outcomes) = (Vec::from_iter(parts.iter().flatten().copied()), Outcomes::default());
+    let tasks = Vec::from_iter(parts.iter().flatten().copied());
+    let mut outcomes = Outcomes::default();
     outcomes.reset(tasks.len(), false);
     let mut batch = LaneBatch { tasks: &tasks, outcomes: &mut outcomes, alone: &mut Vec::new() };
     PairLanes::new(table.setup).solve(&Vec::from_iter(0..tasks.len()), &mut batch).expect("the symbols were checked");
 
-    let (mut in_lanes, mut pass, mut sum) = (outcomes.costs.into_iter(), Pass::default(), 0);
+    let mut in_lanes = outcomes.costs.into_iter();
+    let mut pass = Pass::default();
+    let mut sum = 0;
     for (part, &ends) in parts.iter().zip(cuts.array_windows()) {
         sum += match part.and_then(|_| in_lanes.next()).unwrap_or(BEYOND) {
             BEYOND => along(table, chain, ends, (task.bound as i64 - sum).max(0), &mut pass),
@@ -101,7 +104,8 @@ pub fn crossing(chain: &[TableCell], row: i64) -> (i64, i64) {
     let next = chain.partition_point(|cell| cell.row <= row);
     let from = chain[next - 1];
     let Some(&to) = chain.get(next) else { return (from.column, 0) };
-    let (rows, columns) = (to.row - from.row, to.column - from.column);
+    let rows = to.row - from.row;
+    let columns = to.column - from.column;
     let middle = from.column + (row - from.row) * columns / rows;
     let margin = LEAST_MARGIN + (rows + columns).isqrt() + ((rows - columns).abs() / 2).min(rows / 16);
     (middle, margin)

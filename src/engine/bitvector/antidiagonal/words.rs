@@ -39,19 +39,22 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize>(
 ) -> i64 {
     debug_assert!(top.start.row % WORD == 0 && (1..=table.vector_rows()).contains(&rows));
     enter!(backend, {
-        let (lanes, last_lane, spare_bits) =
-            (WordVector::<B>::COUNT, ((rows - 1) / WORD) as usize, (-rows & 63) as usize);
+        let lanes = WordVector::<B>::COUNT;
+        let last_lane = ((rows - 1) / WORD) as usize;
+        let spare_bits = (-rows & 63) as usize;
         let mut pattern = [WordVector::<B>::of(backend, 0); PLANES];
         for (pattern, query) in pattern.iter_mut().zip(table.query.first::<PLANES>()) {
             for (lane, word) in pattern.lanes_mut().iter_mut().enumerate() {
                 *word = word_at(query, top.start.row / WORD + lane as i64);
             }
         }
-        let (reference, [plus, minus, not_rises, falls]) = (table.reference.first::<PLANES>(), &paused.vectors);
+        let reference = table.reference.first::<PLANES>();
+        let [plus, minus, not_rises, falls] = &paused.vectors;
         let mut deltas = Deltas { plus: WordVector::<B>::load(backend, plus), minus: Lanes::load(backend, minus) };
         let mut carry =
             Carry { not_plus: WordVector::<B>::load(backend, not_rises), minus: Lanes::load(backend, falls) };
-        let (mut total, mut moves) = (0, moves.chunks_exact_mut(2 * lanes));
+        let mut total = 0;
+        let mut moves = moves.chunks_exact_mut(2 * lanes);
         for (index, block) in (paused.block..).zip(&mut *bottom) {
             // In these words, the first column is in the top bit.
             let mut text = read_text(backend, &reference, top.start.column + index as i64 * WORD);
@@ -69,7 +72,8 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize>(
                 top = Carry { not_plus: top.not_plus.add(top.not_plus), minus: top.minus.add(top.minus) };
                 let mut symbols = text;
                 for plane in 0..PLANES {
-                    (symbols[plane], text[plane]) = (text[plane].spread_top(), text[plane].add(text[plane]));
+                    symbols[plane] = text[plane].spread_top();
+                    text[plane] = text[plane].add(text[plane]);
                 }
                 let stepped = S::advance(&mut deltas, differs(&pattern, &symbols), above);
                 if let Some(moves) = moves.next() {
@@ -103,7 +107,8 @@ fn read_text<B: Backend, const PLANES: usize>(
 ) -> [WordVector<B>; PLANES] {
     let mut text = [WordVector::<B>::of(backend, 0); PLANES];
     for (text, plane) in text.iter_mut().zip(planes) {
-        let (before, next) = (window(plane, column - WORD).reverse_bits(), window(plane, column).reverse_bits());
+        let before = window(plane, column - WORD).reverse_bits();
+        let next = window(plane, column).reverse_bits();
         for (lane, word) in text.lanes_mut().iter_mut().enumerate() {
             *word = next >> lane | before << 1 << (63 - lane);
         }

@@ -128,7 +128,8 @@ impl<V: Lanes> PrunedBand<'_, V> {
     /// Ends the band below the last cell that can be alive in the next tile.
     #[inline(always)]
     fn move_bottom(&mut self, bottom: V) {
-        let (backend, last_row) = (bottom.backend(), self.words.end * V::BITS);
+        let backend = bottom.backend();
+        let last_row = self.words.end * V::BITS;
         let through_last_row = bottom.add(self.targets.rows_below(last_row, self.swept));
         // Each diagonal further down costs one to get to, and one to come back from.
         let diagonals = largest_signed(self.targets.guess.sub(through_last_row)) >> 1;
@@ -149,7 +150,8 @@ impl<V: Lanes> PrunedBand<'_, V> {
     #[inline(always)]
     pub fn retire(&mut self, lane: usize, pair: &LanePair, values: &[V]) -> PassResult {
         let upper_bound = self.end_value(lane, pair, values).unwrap_or(u32::MAX);
-        let (least, exact_up_to) = (pair.length_difference(), of_lane(&self.outside, lane) as u32 - 1);
+        let least = pair.length_difference();
+        let exact_up_to = of_lane(&self.outside, lane) as u32 - 1;
         debug_assert!(upper_bound >= least, "a value is the cost of a real path");
         let mut estimate = upper_bound;
         if upper_bound > exact_up_to {
@@ -168,7 +170,8 @@ impl<V: Lanes> PrunedBand<'_, V> {
         let padding = self.swept.checked_sub(pair.columns as usize)?;
         let rows = (pair.rows as usize + padding).checked_sub(self.words.start * V::BITS)?;
         let place = (rows / V::BITS).min(self.words.len());
-        let (above, rest) = (of_lane(&values[place], lane) as u32, rows - place * V::BITS);
+        let above = of_lane(&values[place], lane) as u32;
+        let rest = rows - place * V::BITS;
         let count = |deltas| (of_lane(deltas, lane) & ((1 << rest) - 1)).count_ones();
         let word = self.column[self.words.clone()].get(place);
         Some(word.map_or(above + rest as u32, |[plus, minus]| above + count(plus) - count(minus)))

@@ -11,7 +11,8 @@ pub const LONGEST_IN_16_BITS: u32 = 400;
 /// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
 pub const LONGEST_SLIDING: u32 = 1 << 14;
 /// The widest mean band that gets a sliding word of 16 bits, and of 32. They serve `edit/short` and `edit/short-noisy`.
-const WIDEST_SLIDING: [u32; 2] = [12, 28];
+const WIDEST_IN_16_BITS: u32 = 12;
+const WIDEST_SLIDING: u32 = 28;
 /// The most cells of a pair's band whose checkpoints are kept, which makes them 32 MB.
 const MOST_TRACED_CELLS: u64 = 1 << 28;
 /// The cells that a pair alone pays to start, and the vectors of them that it adds to each column.
@@ -31,14 +32,14 @@ const FEWEST_STREAMED: usize = 4 * MOST_LANES;
 const LEAST_TRACED_SPREAD: f64 = 0.5;
 
 /// What is done with the first of the pairs that wait.
-pub enum Choice {
-    /// The one in this place is handed back: it would make its group slower than the pairs are one by one.
+pub enum NextRun {
+    /// The pair at this place goes to another engine, since it would make its group slower than the pairs are one by one.
     Alone(usize),
-    /// So many run together, in a sliding or a pruned band, in 16-bit or 32-bit words.
+    /// The first `count` pairs share a vector, in a sliding or a pruned band, in 16-bit or 32-bit words.
     Group { count: usize, sliding: bool, short_words: bool },
 }
 
-/// What recent groups were like.
+/// The divergence of recent groups, from which the next one gets its kernel and its band.
 #[derive(Debug, Default)]
 pub struct Chooser {
     /// The highest of a group: the distance beyond the length difference, for each row.
@@ -58,7 +59,8 @@ impl Chooser {
         }
     }
 
-    /// Takes those of `pairs` whose band would be most of their table, if a stream of them is likely to beat groups.
+    /// Removes from `pairs`, and gives, the ones for a [stream](super::stream). A band saves little on unrelated pairs, and
+    /// a stream wastes no lane on padding.
     pub fn take_for_stream(&self, pairs: &mut Vec<LanePair>, traced: bool) -> Vec<LanePair> {
         // The eighths of its table that a pair's band must pass. They serve `edit/protein` and `cigar/protein`.
         let eighths = if traced { 5 } else { 6 };
@@ -76,17 +78,20 @@ impl Chooser {
     }
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
-    pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> Choice {
+    pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> NextRun {
         let [many, few] = [bytes / 2, bytes / 4].map(|lanes| lanes.min(waiting.len()));
         let longest = waiting[..many].iter().map(|pair| pair.columns).max().unwrap_or(0);
         let columns = waiting[0].columns as usize;
         let width = (self.width.rate(columns).unwrap_or(FIRST_WIDTH) * columns as f32) as u32;
-        let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING[1];
+        let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING;
         let short_words =
-            many > few && if sliding { width <= WIDEST_SLIDING[0] } else { longest <= LONGEST_IN_16_BITS };
+            many > few && if sliding { width <= WIDEST_IN_16_BITS } else { longest <= LONGEST_IN_16_BITS };
         let count = if short_words { many } else { few };
         if !sliding {
-            let (guess, mut largest, mut place, mut one_by_one) = (self.guesser(&waiting[0]), 0, 0, 0);
+            let guess = self.guesser(&waiting[0]);
+            let mut largest = 0;
+            let mut place = 0;
+            let mut one_by_one = 0;
             for (at, pair) in waiting[..count].iter_mut().enumerate() {
                 if first_round {
                     pair.guess = guess(pair);
@@ -98,10 +103,10 @@ impl Chooser {
                 largest = largest.max(in_lane);
             }
             if largest * bytes as u64 / 4 > one_by_one || (traced && largest > MOST_TRACED_CELLS) {
-                return Choice::Alone(place);
+                return NextRun::Alone(place);
             }
         }
-        Choice::Group { count, sliding, short_words }
+        NextRun::Group { count, sliding, short_words }
     }
 
     /// Learns from the `pairs` that a stream ran. Unrelated sequences of very different lengths cost little more than
@@ -120,7 +125,9 @@ impl Chooser {
     /// Learns from the likely `distances` of a group.
     #[inline(always)]
     pub fn learn(&mut self, pairs: &[LanePair], distances: impl Iterator<Item = u32>) {
-        let (mut excess, mut widths, mut columns) = (0f32, 0, 0);
+        let mut excess = 0f32;
+        let mut widths = 0;
+        let mut columns = 0;
         for (pair, distance) in pairs.iter().zip(distances) {
             let distance = distance.min(pair.limit);
             // The added rows keep a tiny pair from setting the rate.
@@ -152,7 +159,7 @@ pub fn next_guess(pair: &LanePair, result: &PassResult) -> u32 {
 mod tests {
     use super::*;
 
-    /// Whether a stream takes each of so many pairs of each shape, or none of them.
+    /// Whether a stream takes each pair of each shape (a count, rows and columns), or none of them.
     fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
         let pair =
             |rows, columns| LanePair { task: 0, swapped: false, rows, columns, limit: columns, guess: 0, least: 0 };

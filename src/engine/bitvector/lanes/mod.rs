@@ -21,7 +21,7 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Lanes, Word, dispatch, enter};
-use choice::{Choice, Chooser, LONGEST_IN_16_BITS, LONGEST_SLIDING};
+use choice::{Chooser, LONGEST_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::Stream;
@@ -107,7 +107,7 @@ impl PairLanes {
         Ok(())
     }
 
-    /// Solves those of `pairs` that suit a stream.
+    /// Takes the pairs that suit a [`Stream`] out of `pairs`, and solves them.
     fn stream_unlike(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) {
         let mut unlike = self.chooser.take_for_stream(pairs, batch.outcomes.traced());
         if unlike.is_empty() {
@@ -133,7 +133,8 @@ impl PairLanes {
         pairs: &mut Vec<LanePair>,
     ) -> Result<bool, BadSymbol> {
         pairs.clear();
-        let (mut shortest, mut longest) = (u32::MAX, 0);
+        let mut shortest = u32::MAX;
+        let mut longest = 0;
         for &index in chosen {
             let Task { query, reference, bound } = batch.tasks[index];
             let limit = bound.min(self.setup.metric.largest(query.len(), reference.len())) as u32;
@@ -152,7 +153,8 @@ impl PairLanes {
             } else if pair.rows == 0 || pair.columns as usize > LONGEST {
                 batch.alone.push(index);
             } else {
-                (shortest, longest) = (shortest.min(pair.rows), longest.max(pair.columns));
+                shortest = shortest.min(pair.rows);
+                longest = longest.max(pair.columns);
                 pairs.push(pair);
             }
         }
@@ -168,12 +170,12 @@ impl PairLanes {
     ) -> Result<usize, BadSymbol> {
         let UnitSetup { cpu, metric, .. } = self.setup;
         match self.chooser.choose(cpu.vector_bytes(), waiting, first_round, batch.outcomes.traced()) {
-            Choice::Alone(place) => {
+            NextRun::Alone(place) => {
                 batch.alone.push(waiting[place].task as usize);
                 waiting[..=place].rotate_right(1);
                 Ok(1)
             }
-            Choice::Group { count, sliding, short_words } => {
+            NextRun::Group { count, sliding, short_words } => {
                 dispatch!(cpu, |backend| with_step!(metric, |S| match short_words {
                     true => self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
                     false => self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),

@@ -33,7 +33,8 @@ impl LanePair {
     #[inline(always)]
     pub fn sequences<'a>(tasks: &[Task<'a>]) -> impl Fn(&Self) -> Sequences<'a> + Copy {
         |pair: &Self| {
-            let (Task { query, reference, .. }, swapped) = (tasks[pair.task as usize], pair.swapped);
+            let Task { query, reference, .. } = tasks[pair.task as usize];
+            let swapped = pair.swapped;
             [select_unpredictable(swapped, reference, query), select_unpredictable(swapped, query, reference)]
         }
     }

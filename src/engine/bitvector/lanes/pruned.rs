@@ -42,7 +42,8 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
         band.targets.set(lane, pair.guess.into(), pair.end_diagonal().into());
         last_columns.lanes_mut()[lane] = Word::truncate(pair.columns.into());
     }
-    let (mut running, mut saved) = (u64::MAX >> (64 - group.pairs.len()), 0);
+    let mut running = u64::MAX >> (64 - group.pairs.len());
+    let mut saved = 0;
     memory.tiles.clear();
     values[0] = zero;
     while running != 0 {
@@ -83,7 +84,8 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
 /// Traces the solved lanes back, recomputing each tile's moves from its checkpoint: the value on top, and the words.
 #[inline(always)]
 fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: usize, memory: &mut LaneMemory) {
-    let (backend, tracebacks) = (swapped.backend(), &mut memory.tracebacks[..group.pairs.len()]);
+    let backend = swapped.backend();
+    let tracebacks = &mut memory.tracebacks[..group.pairs.len()];
     for ((traceback, pair), result) in tracebacks.iter_mut().zip(group.pairs).zip(&memory.results) {
         traceback.start(pair, result);
     }
@@ -92,7 +94,8 @@ fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: us
     for mut tile in memory.tiles.drain(..).rev() {
         saved -= 1 + tile.words.len();
         // Only the optimal paths to the cells that the tracebacks have reached matter, and they are close by.
-        let (mut targets, mut lowest) = (Targets::none(backend), 0);
+        let mut targets = Targets::none(backend);
+        let mut lowest = 0;
         cells[tile.words.clone()].fill(V::of(backend, 0));
         for (lane, (traceback, pair)) in tracebacks.iter().zip(group.pairs).enumerate() {
             if let Some(row) = traceback.row_in(tile.columns.end).filter(|_| pair.columns as usize > tile.columns.start)

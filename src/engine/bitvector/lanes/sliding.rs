@@ -97,15 +97,16 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize>(
     let (above, below) = (above(V::BITS), V::BITS - above(V::BITS));
     let (zero, one) = (V::of(backend, 0), V::of(backend, 1));
     let mut band = Deltas { plus: (!zero).shl(above - 1), minus: (!zero).shr(below + 1) };
-    let (mut rises, swapped) = (zero, group.traced.unwrap_or(zero));
+    let mut rises = zero;
+    let swapped = group.traced.unwrap_or(zero);
     let mut window = group.sequences.pattern::<PLANES>(0);
     for plane in &mut window {
         *plane = plane.shl(above);
     }
     for word in 0..group.columns.div_ceil(V::BITS) {
         let mut text = group.sequences.text::<PLANES>(word);
-        let (mut incoming, after) =
-            (group.sequences.pattern::<PLANES>(word), group.sequences.pattern::<PLANES>(word + 1));
+        let mut incoming = group.sequences.pattern::<PLANES>(word);
+        let after = group.sequences.pattern::<PLANES>(word + 1);
         for plane in 0..PLANES {
             incoming[plane] = incoming[plane].shr(below) | after[plane].shl(above);
         }
@@ -123,7 +124,8 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize>(
                     window[plane] = before[plane].shr(at + 1) | incoming[plane].shl(V::BITS - 1 - at);
                     symbol[plane] = text[plane].shl(V::BITS - 1 - at).spread_top();
                 }
-                let (differs, plus_before) = (differs(&window, &symbol), band.plus);
+                let differs = differs(&window, &symbol);
+                let plus_before = band.plus;
                 let (stepped, column) = S::slide(&mut band, differs);
                 rises = rises
                     .add(if S::SUBSTITUTES { stepped.substitutes } else { plus_before & !stepped.below.minus } & one);

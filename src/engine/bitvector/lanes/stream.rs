@@ -12,10 +12,9 @@ use std::cmp::Reverse;
 
 use super::memory::LaneMemory;
 use super::pair::LanePair;
-use super::recording::WORD;
 use crate::engine::bitvector::planes::{PlaneEncoder, Planes};
 use crate::engine::bitvector::step::Step;
-use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored};
+use crate::engine::bitvector::tile::{COLUMNS, LANE_WORD, LaneTile, Stored};
 use crate::engine::bitvector::transpose::{Transposed, fill_lane};
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Cpu, Lanes, prefetch};
@@ -44,7 +43,7 @@ fn padded_rows(pair: &LanePair) -> u32 {
 }
 
 fn words_of(pair: &LanePair) -> usize {
-    (padded_rows(pair) as usize).div_ceil(WORD)
+    (padded_rows(pair) as usize).div_ceil(LANE_WORD)
 }
 
 /// What a run works on.
@@ -94,14 +93,17 @@ impl Stream<'_> {
         memory: &mut LaneMemory,
     ) -> Vec<LanePair> {
         let LaneMemory { column, checkpoints: sides, tile: tile_memory, recording, .. } = memory;
-        let (planes, most_words) = (self.likely_planes(), self.pairs.first().map_or(0, words_of));
+        let planes = self.likely_planes();
+        let most_words = self.pairs.first().map_or(0, words_of);
         let (patterns, texts) =
-            sides.vectors(backend, (most_words + RING / WORD) * planes).split_at_mut(most_words * planes);
+            sides.vectors(backend, (most_words + RING / LANE_WORD) * planes).split_at_mut(most_words * planes);
         let column = column.vectors::<B::Lanes<u32>>(backend, 2 * most_words).as_chunks_mut().0;
         let mut tables =
             LaneTables { planes, patterns, texts, column, swapped: Lanes::of(backend, 0), loaded: Planes::default() };
         let mut lanes: Vec<Option<Running>> = vec![None; B::Lanes::<u32>::COUNT];
-        let (mut waiting, mut ran, mut tile) = (self.pairs, Vec::with_capacity(self.pairs.len()), 0);
+        let mut waiting = self.pairs;
+        let mut ran = Vec::with_capacity(self.pairs.len());
+        let mut tile = 0;
         loop {
             for (lane, running) in lanes.iter_mut().enumerate() {
                 if let Some(Running { pair, .. }) = running.take_if(|running| running.end() == tile)
@@ -159,8 +161,10 @@ impl Stream<'_> {
 
     /// Sets up `lane` for its next pair. Tells whether the planes were enough.
     fn load<V: Lanes<Word = u32>>(&self, next: Running, lane: usize, tables: &mut LaneTables<V>) -> bool {
-        let ([pattern, text], words) = (LanePair::sequences(self.tasks)(next.pair), words_of(next.pair));
-        let (planes, loaded) = (tables.planes, &mut tables.loaded);
+        let [pattern, text] = LanePair::sequences(self.tasks)(next.pair);
+        let words = words_of(next.pair);
+        let planes = tables.planes;
+        let loaded = &mut tables.loaded;
         let fits = |loaded: &mut Planes, sequence| {
             loaded.load(self.cpu, self.encoder, sequence).is_ok() && loaded.count <= planes
         };
@@ -171,18 +175,20 @@ impl Stream<'_> {
         if !fits(loaded, text) {
             return false;
         }
-        let (first, tiles) = (next.start % (RING / WORD), next.end() - next.start);
-        let before_wrap = tiles.min(RING / WORD - first);
+        let first = next.start % (RING / LANE_WORD);
+        let tiles = next.end() - next.start;
+        let before_wrap = tiles.min(RING / LANE_WORD - first);
         fill_lane(loaded, 0, &mut tables.texts[first * planes..][..before_wrap * planes], planes, lane);
         fill_lane(
             loaded,
-            (before_wrap * WORD) as i64,
+            (before_wrap * LANE_WORD) as i64,
             &mut tables.texts[..(tiles - before_wrap) * planes],
             planes,
             lane,
         );
         for [plus, minus] in &mut tables.column[..words] {
-            (plus.lanes_mut()[lane], minus.lanes_mut()[lane]) = (u32::MAX, 0);
+            plus.lanes_mut()[lane] = u32::MAX;
+            minus.lanes_mut()[lane] = 0;
         }
         tables.swapped.lanes_mut()[lane] = u32::MAX * u32::from(next.pair.swapped);
         true
@@ -193,8 +199,8 @@ impl Stream<'_> {
 fn read_lane<V: Lanes<Word = u32>>(column: &[Stored<V>], lane: usize, pair: &LanePair) -> u32 {
     let rows = padded_rows(pair);
     let mut value = pair.columns + rows - pair.rows;
-    for (above, [plus, minus]) in (0..rows).step_by(WORD).zip(column) {
-        let wanted = u32::MAX >> (above + WORD as u32).saturating_sub(rows);
+    for (above, [plus, minus]) in (0..rows).step_by(LANE_WORD).zip(column) {
+        let wanted = u32::MAX >> (above + LANE_WORD as u32).saturating_sub(rows);
         value = value + (plus.lanes()[lane] & wanted).count_ones() - (minus.lanes()[lane] & wanted).count_ones();
     }
     value

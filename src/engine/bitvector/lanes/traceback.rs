@@ -45,7 +45,8 @@ impl LaneTraceback {
     pub fn start(&mut self, pair: &LanePair, result: &PassResult) {
         (self.row, self.column) =
             if result.solves(pair) { (pair.rows as usize, pair.columns as usize) } else { (0, 0) };
-        (self.swapped, self.value) = (pair.swapped, result.upper_bound);
+        self.swapped = pair.swapped;
+        self.value = result.upper_bound;
         self.trace.clear();
     }
 
@@ -59,7 +60,9 @@ impl LaneTraceback {
     #[inline(always)]
     fn edit(&mut self, column: usize, code: usize, length: usize) {
         let Some(row) = self.row_in(column) else { return };
-        let ((up, left), ups, diagonal) = (gaps(self.swapped), code / UP, code & LEFT == 0);
+        let (up, left) = gaps(self.swapped);
+        let ups = code / UP;
+        let diagonal = code & LEFT == 0;
         let row = row - ups;
         let length = select_unpredictable(code.is_multiple_of(UP) | (row == 0), 0, length);
         let length = select_unpredictable(diagonal, length.min(row), length);
@@ -67,14 +70,16 @@ impl LaneTraceback {
         self.trace.prepend(up, ups);
         self.trace.prepend(select_unpredictable(diagonal, Op::Mismatch, left), length);
         self.value -= (ups + length) as u32;
-        (self.row, self.column) = (select_unpredictable(diagonal, row - length.min(row), row), column - length);
+        self.row = select_unpredictable(diagonal, row - length.min(row), row);
+        self.column = column - length;
     }
 
     /// Follows matches to the table's edge, and the edge to its corner.
     #[inline(always)]
     pub fn finish(&mut self) {
         debug_assert_eq!(self.value as usize, self.row.abs_diff(self.column), "only a gap is left to pay for");
-        let ((up, left), matches) = (gaps(self.swapped), self.row.min(self.column));
+        let (up, left) = gaps(self.swapped);
+        let matches = self.row.min(self.column);
         self.trace.prepend(Op::Match, matches);
         self.trace.prepend(up, self.row - matches);
         self.trace.prepend(left, self.column - matches);
@@ -94,15 +99,20 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
     tracebacks: &mut [LaneTraceback],
 ) {
     let backend = cells[0].backend();
-    let (zero, all_lanes) = (V::of(backend, 0), u64::MAX >> (64 - V::COUNT));
+    let zero = V::of(backend, 0);
+    let all_lanes = u64::MAX >> (64 - V::COUNT);
     // A bit for each column whose code is not 0, and for each that only repeats the move of the column after it.
-    let (mut codes, mut edited, mut repeated, mut leaving) = ([zero; COLUMNS], zero, zero, zero);
+    let mut codes = [zero; COLUMNS];
+    let mut edited = zero;
+    let mut repeated = zero;
+    let mut leaving = zero;
     for at in (0..count.min(COLUMNS)).rev() {
         let moves = &moves[at..];
         let code = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
         edited = edited.shift_up(!code.equals(zero));
         repeated = repeated.shift_up(code.equals(leaving));
-        (codes[at], leaving) = (code, code & V::of(backend, (EDIT | LEFT) as u64));
+        codes[at] = code;
+        leaving = code & V::of(backend, (EDIT | LEFT) as u64);
     }
     let mut lanes = !edited.at_most(zero) & all_lanes;
     while lanes != 0 {
@@ -129,10 +139,12 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     loop {
         let (mut moved, mut from_below) = (zero, zero);
         for (word, cell) in cells.iter_mut().enumerate().rev() {
-            let (here, [low, high]) = (*cell, moves[word * COLUMNS]);
+            let here = *cell;
+            let [low, high] = moves[word * COLUMNS];
             let up = ternary!(|here, low, high| here & !low & high);
             *cell = (here ^ up) | up.shift_down(from_below);
-            (moved, from_below) = (moved | up, up);
+            moved = moved | up;
+            from_below = up;
         }
         if moved.at_most(zero) == u64::MAX >> (64 - V::COUNT) {
             return code;
@@ -145,11 +157,15 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
 #[inline(always)]
 fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let zero = V::of(cells[0].backend(), 0);
-    let (mut edits, mut lefts, mut from_below) = (zero, zero, zero);
+    let mut edits = zero;
+    let mut lefts = zero;
+    let mut from_below = zero;
     for (word, cell) in cells.iter_mut().enumerate().rev() {
         let [low, high] = moves[word * COLUMNS];
-        let (left, diagonal) = (*cell & high, *cell & !high);
-        (edits, lefts) = (edits | (*cell & low), lefts | left);
+        let left = *cell & high;
+        let diagonal = *cell & !high;
+        edits = edits | (*cell & low);
+        lefts = lefts | left;
         *cell = if SLIDES { diagonal | left.add(left) } else { diagonal.shift_down(from_below) | left };
         from_below = diagonal;
     }

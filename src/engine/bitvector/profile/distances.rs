@@ -38,10 +38,10 @@ const UNBANDED_WORDS: usize = 3;
 /// A guess that is too low costs a second sweep, so it is this much above the mean. Serves `cross/cross1k`.
 const GUESS_MARGIN: f32 = 1.05;
 
-/// A band of more than so many words is narrowed as it goes. Time `cross/cross1k`.
+/// A wider band than this, in words, is narrowed as it goes. Time `cross/cross1k`.
 const UNNARROWED_WORDS: usize = 4;
-/// Whether all lanes are beyond the limit is asked after each of so many first chunks, and then once in so many.
-/// They matter under a bound, where most pairs are unrelated.
+/// A sweep asks whether all lanes are beyond the limit after each of its first chunks, and later at this interval.
+/// Under a bound most pairs are unrelated, and end at one of the first checks.
 const FIRST_CHECKS: usize = 3;
 const CHECK_EVERY: usize = 4;
 
@@ -89,7 +89,8 @@ impl Distances {
         enter!(backend, {
             let mut any = false;
             for group in &call.profile.groups {
-                let (columns, wanted) = (call.text.len(), &call.wanted);
+                let columns = call.text.len();
+                let wanted = &call.wanted;
                 let in_reach = group.shortest <= columns + call.limit && columns <= group.longest + call.limit;
                 if in_reach && group.numbers.start < wanted.end && wanted.start < group.numbers.end {
                     any |= match (call.profile.narrow, group.width) {
@@ -116,7 +117,8 @@ impl Distances {
         let mut table =
             GroupTable { group, masks, rows: &call.profile.rows, carries, column: column.as_chunks_mut().0 };
 
-        let (columns, numbers) = (call.text.len(), &call.profile.order[group.lanes.clone()]);
+        let columns = call.text.len();
+        let numbers = &call.profile.order[group.lanes.clone()];
         let length_difference = columns.abs_diff(group.shortest).max(columns.abs_diff(group.longest));
         let symbols = (group.longest + columns) as f32;
         let guesses = WIDTH == 1 && group.words > UNBANDED_WORDS;
@@ -128,7 +130,8 @@ impl Distances {
         debug_assert!(call.limit + group.longest + columns < 1 << 16, "a cost must fit a lane of 16 bits");
         let mut is_sure = false;
         loop {
-            let (mut worst, mut any) = (0, false);
+            let mut worst = 0;
+            let mut any = false;
             if table.sweep::<S>(call.text, band, band == call.limit) {
                 let sums = table.sums(group.words, true, group.longest);
                 let most = V::of(backend, (call.limit + group.longest - columns) as u64);
@@ -183,7 +186,8 @@ impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
         let end = |rows: usize| (rows as isize - text.len() as isize).clamp(-(band as isize), band as isize);
         let ends = [end(self.group.shortest), end(self.group.longest)];
         let mut diagonals = [(ends[0] - band as isize) / 2, (ends[1] + band as isize) / 2];
-        let (mut done, mut passed) = (0, (0, V::of(backend, 0)));
+        let mut done = 0;
+        let mut passed = (0, V::of(backend, 0));
         for chunk in text.chunks(CHUNK) {
             let first = usize::saturating_add_signed(done, diagonals[0]) / V::BITS;
             done += chunk.len();
@@ -224,7 +228,8 @@ impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
         for (deltas, &[plus, minus]) in column.as_flattened_mut().iter_mut().zip(stored.as_flattened()) {
             *deltas = Deltas { plus, minus };
         }
-        let (masks, stride) = (&self.masks[word..], self.group.words);
+        let masks = &self.masks[word..];
+        let stride = self.group.words;
         // Only single vectors have more than one strip.
         let rising = Carry { not_plus: zero, minus: zero };
         if first || WIDTH > 1 {

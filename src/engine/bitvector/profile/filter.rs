@@ -27,7 +27,8 @@ impl Filter {
     /// The shortest suffix that rules out nearly all places for a pattern of `length`, if any does.
     pub fn suffix_length(length: usize, bound: u64) -> Option<usize> {
         let selective = |&(suffix, most): &(usize, f64)| {
-            let (rows, edits) = (suffix.min(length) as u64, bound);
+            let rows = suffix.min(length) as u64;
+            let edits = bound;
             // There are about six ways to make each edit.
             let neighbours = || (0..edits).map(|edit| 6.0 * (rows - edit) as f64 / (edit + 1) as f64).product::<f64>();
             2 * edits < rows && neighbours() <= most * 4_f64.powi(rows as i32)
@@ -72,8 +73,10 @@ impl Filter {
     ) {
         enter!(backend, {
             let masks = &self.profile.masks.as_vectors::<B::Lanes<W>>(backend)[group.vectors.clone()];
-            let (masks, lanes) = (masks.as_chunks::<WIDTH>().0, B::Lanes::<W>::COUNT);
-            let (zero, ones) = (B::Lanes::<W>::of(backend, 0), B::Lanes::<W>::of(backend, u64::MAX));
+            let masks = masks.as_chunks::<WIDTH>().0;
+            let lanes = B::Lanes::<W>::COUNT;
+            let zero = B::Lanes::<W>::of(backend, 0);
+            let ones = B::Lanes::<W>::of(backend, u64::MAX);
             let (mut columns, mut costs) = ([Deltas { plus: zero, minus: zero }; WIDTH], [zero; WIDTH]);
             // One more than each bound, so that no cost is below that of an empty lane.
             let mut too_high = [zero; WIDTH];
@@ -82,7 +85,8 @@ impl Filter {
                 too_high[lane / lanes].lanes_mut()[lane % lanes] = W::truncate(bound + 1);
             }
             for vector in 0..WIDTH {
-                (columns[vector].plus, costs[vector]) = (masks[0][vector], masks[0][vector].count_ones());
+                columns[vector].plus = masks[0][vector];
+                costs[vector] = masks[0][vector].count_ones();
             }
             // No alignment of a suffix within its bound is longer than this.
             let mut done = start.saturating_sub(2 * CHUNK);

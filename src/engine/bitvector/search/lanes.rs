@@ -13,13 +13,11 @@ use super::round::{Round, TextWindow};
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::antidiagonal::boundary::{BlockCells, RowBlock};
 use crate::engine::bitvector::step::{Edit, FreeIndel, Step};
-use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, TileMemory};
+use crate::engine::bitvector::tile::{COLUMNS, LANE_WORD, LaneTile, Stored, TileMemory};
 use crate::engine::bitvector::transpose::Transposer;
 use crate::model::task::Metric;
 use crate::simd::{Backend, Buffer, Lanes, enter};
 
-/// The rows of a word.
-pub const WORD: usize = 32;
 /// The lanes of the widest vector.
 const MOST_LANES: usize = 16;
 
@@ -81,9 +79,11 @@ impl LaneSearch {
         round: &Round,
         windows: &[TextWindow],
     ) -> V {
-        debug_assert!(windows.is_sorted_by(|first, second| first.size.0 >= second.size.0));
-        let (zero, ones, last) = (V::of(backend, 0), V::of(backend, u64::MAX), &windows[windows.len() - 1]);
-        let words = windows[0].size.0;
+        debug_assert!(windows.is_sorted_by(|first, second| first.size.words >= second.size.words));
+        let zero = V::of(backend, 0);
+        let ones = V::of(backend, u64::MAX);
+        let last = &windows[windows.len() - 1];
+        let words = windows[0].size.words;
         // For each word: the bit of each lane's last row, the cost above it, and its differences.
         let (last_bits, rest) = self.vectors.vectors::<V>(backend, 4 * words + 1).split_at_mut(words);
         let (tops, column) = rest.split_at_mut(words + 1);
@@ -92,23 +92,27 @@ impl LaneSearch {
         tops[0] = zero;
 
         let mut sizes = Sizes { rows: zero, columns: zero, lead: zero, limit: zero };
-        let (mut pairs, mut columns, mut band) = ([[&[][..]; 2]; MOST_LANES], 0, 0..0);
+        let mut pairs = [[&[][..]; 2]; MOST_LANES];
+        let mut columns = 0;
+        let mut band = 0..0;
         for (lane, window) in windows.iter().enumerate() {
-            let (pair @ [query, text], limit) = (round.sequences(window), round.trials[window.trial].picker.limit());
+            let pair @ [query, text] = round.sequences(window);
+            let limit = round.trials[window.trial].picker.limit();
             debug_assert!(query.len() + text.len() < 1 << 31, "the top bit of a difference is its sign");
-            (pairs[lane], columns) = (pair, columns.max(text.len()));
-            band.end = band.end.max(words.min(limit as usize / WORD + 1));
+            pairs[lane] = pair;
+            columns = columns.max(text.len());
+            band.end = band.end.max(words.min(limit as usize / LANE_WORD + 1));
             sizes.rows.lanes_mut()[lane] = query.len() as u32;
             sizes.columns.lanes_mut()[lane] = text.len() as u32;
             sizes.lead.lanes_mut()[lane] = window.lead as u32;
             sizes.limit.lanes_mut()[lane] = limit as u32;
-            last_bits[(query.len() - 1) / WORD].lanes_mut()[lane] = 1 << ((query.len() - 1) % WORD);
+            last_bits[(query.len() - 1) / LANE_WORD].lanes_mut()[lane] = 1 << ((query.len() - 1) % LANE_WORD);
         }
         let sequences = self.transposer.transpose(
             backend,
             (&pairs[..windows.len()], Clone::clone),
             windows.len(),
-            [words * WORD, columns],
+            [words * LANE_WORD, columns],
         );
         let sequences = sequences.expect("the symbols have been checked");
         column[band.clone()].fill([ones, zero]);
@@ -128,8 +132,9 @@ impl LaneSearch {
             }
 
             // A tile ends at each word that has some lane's last row, which is then read from its carries.
-            let (mut next, mut row) = (band.start, LastRow { cost: ones, rises: zero, falls: zero });
-            for word in band.start.max(last.size.0 - 1).min(band.end - 1)..band.end {
+            let mut next = band.start;
+            let mut row = LastRow { cost: ones, rises: zero, falls: zero };
+            for word in band.start.max(last.size.words - 1).min(band.end - 1)..band.end {
                 let (bit, [plus, minus]) = (last_bits[word], column[word]);
                 let here = !bit.equals(zero);
                 if here.top_bits() != 0 || word + 1 == band.end {
@@ -169,9 +174,9 @@ fn live_words<V: Lanes<Word = u32>>(
         let [plus, minus] = column[word];
         let floor = tops[word].sub(minus.count_ones());
         tops[word + 1] = floor.add(plus.count_ones());
-        let first_row = V::of(backend, (word * WORD) as u64);
+        let first_row = V::of(backend, (word * LANE_WORD) as u64);
         // The rows that the rest of the text is too short for must be inserted.
-        let rows_left = sizes.rows.sub(first_row).sub(V::of(backend, WORD as u64));
+        let rows_left = sizes.rows.sub(first_row).sub(V::of(backend, LANE_WORD as u64));
         let at_end = tops[word + 1].add(rows_left).sub(columns_left);
         let beyond = sizes.limit.sub(floor) | sizes.limit.sub(at_end);
         if (running & first_row.sub(sizes.rows) & !beyond).top_bits() != 0 {
@@ -191,7 +196,8 @@ impl<V: Lanes<Word = u32>> LastRow<V> {
             falls = falls.add(falls).sub((minus & bit).equals(bit));
         }
         self.cost = lanes.select(cost, self.cost);
-        (self.rises, self.falls) = (lanes.select(!not_rises, self.rises), lanes.select(falls, self.falls));
+        self.rises = lanes.select(!not_rises, self.rises);
+        self.falls = lanes.select(falls, self.falls);
     }
 
     /// Keeps the row, which starts at column `first`, of each lane where it comes within the limit. With `only_best`
@@ -204,7 +210,8 @@ impl<V: Lanes<Word = u32>> LastRow<V> {
             return;
         }
         let least = self.least_cost(sizes.columns.sub(position)) | !counts;
-        let (mut within, unimproved) = (least.at_most(sizes.limit), sizes.limit.at_most(least));
+        let mut within = least.at_most(sizes.limit);
+        let unimproved = sizes.limit.at_most(least);
         if only_best && within != 0 {
             sizes.limit = sizes.limit.min(least);
             if one_trial {
@@ -235,14 +242,19 @@ impl<V: Lanes<Word = u32>> LastRow<V> {
         // Ones from the bit `columns` up, by a shift for each of its binary digits.
         let mut past_end = V::of(backend, u64::MAX);
         for digit in 0..=COLUMNS.ilog2() {
-            let shift = columns.min(V::of(backend, COLUMNS as u64)).shl(WORD - 1 - digit as usize).spread_top();
+            let shift = columns.min(V::of(backend, COLUMNS as u64)).shl(LANE_WORD - 1 - digit as usize).spread_top();
             past_end = shift.select(past_end.shl((1 << digit) - 1).shl(1), past_end);
         }
-        let (mut cost, mut rises, mut falls) = (self.cost, self.rises, self.falls & !past_end);
-        let (mut least, one) = (V::of(backend, u64::MAX), V::of(backend, 1));
+        let mut cost = self.cost;
+        let mut rises = self.rises;
+        let mut falls = self.falls & !past_end;
+        let mut least = V::of(backend, u64::MAX);
+        let one = V::of(backend, 1);
         for _ in 0..COLUMNS {
             cost = cost.add(rises & one).sub(falls & one);
-            (least, rises, falls) = (least.min(cost), rises.shr(1), falls.shr(1));
+            least = least.min(cost);
+            rises = rises.shr(1);
+            falls = falls.shr(1);
         }
         least
     }

@@ -4,30 +4,28 @@
 //! round    a bound for each long query, raised until it has an end within it
 //! window   a long reference is cut up; each window starts early enough for its costs to be exact
 //! lanes    windows of like size side by side, or
-//! lone     a window that has no such others, on the anti-diagonal kernels
+//! single   a window that has no such others, on the anti-diagonal kernels
 //! ```
 //!
 //! Invariant: both compute only cells that can be within the bound (Ukkonen 1985), and the rest are too high, never
 //! too low. So every cost within the bound is exact.
 
 mod lanes;
-mod lone;
 mod round;
+mod single;
 
 use std::cmp::Reverse;
 
 use super::antidiagonal::table::PairTable;
-use super::tile::COLUMNS;
+use super::tile::{COLUMNS, LANE_WORD};
 use crate::engine::UnitSetup;
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::task::Task;
 use crate::simd::{Cpu, dispatch};
-use lanes::{LaneSearch, WORD};
-use round::{BoundedTask, Round, TextWindow};
+use lanes::LaneSearch;
+use round::{BoundedTask, Round, TextWindow, WindowSize};
 
-// No benchmark row depends on these sizes: `probes/probes` searches only the few columns that pass its filter.
-
-// `probes/probes` times short queries. The other constants matter for long queries in prefix and infix mode.
+// No benchmark row is aimed at these. They matter for long queries and long references in prefix and infix mode.
 /// A query up to this long is searched with its whole bound at once, and always in a lane.
 const SHORT_QUERY: usize = 384;
 /// The columns of a window in a lane, unless its query needs more.
@@ -35,12 +33,12 @@ const LANE_WINDOW: usize = 1 << 14;
 /// The most rows or columns that a lane takes.
 const LANE_LIMIT: usize = 1 << 20;
 /// The columns of a window that runs alone, unless its query needs more.
-const LONE_WINDOW: usize = 1 << 22;
+const SINGLE_WINDOW: usize = 1 << 22;
 
-/// A long query's first bound is an edit for each so many symbols, within these limits. It grows by this factor
-/// while it is at most one part in so many of the length.
+/// A long query is first searched with a small bound, since a narrow band is cheap and often enough. The bound grows
+/// by a factor until it passes a share of the length, and then all of it is tried.
 const SYMBOLS_FOR_AN_EDIT: usize = 64;
-const FIRST_BOUND: [usize; 2] = [WORD, 8 * WORD];
+const LARGEST_FIRST_BOUND: usize = 8 * LANE_WORD;
 const BOUND_GROWTH: usize = 4;
 const GRADUAL_SHARE: usize = 3;
 
@@ -49,11 +47,12 @@ const GRADUAL_SHARE: usize = 3;
 const UNCUT_LEADS: usize = 2;
 const LEADS_FOR_A_LANE: usize = 4;
 const LANE_LEADS: usize = 15;
-const LONE_LEADS: usize = 8;
+const SINGLE_LEADS: usize = 8;
 
-/// The tenths of their lanes that long queries must use: below so many words, and from there on.
+/// Long queries run side by side only if they fill some tenths of the lanes: more, once they have many words.
 const MANY_WORDS: usize = 256;
-const USED_TENTHS: [usize; 2] = [3, 6];
+const USED_TENTHS: usize = 3;
+const USED_TENTHS_OF_MANY_WORDS: usize = 6;
 
 /// The bit-vector engine for the prefix and infix modes.
 #[derive(Debug)]
@@ -79,7 +78,8 @@ impl SemiGlobalSearch {
         // Inserting the whole query is an alignment, so no end that is picked costs more.
         let whole_bound = |task: &Task| task.bound.min(task.query.len() as u64) as usize;
         let trial = |task: usize, wanted: usize| {
-            let (length, whole) = (tasks[task].query.len(), whole_bound(&tasks[task]));
+            let length = tasks[task].query.len();
+            let whole = whole_bound(&tasks[task]);
             let gradual = pick == Pick::Best && length > SHORT_QUERY && wanted <= length / GRADUAL_SHARE;
             let bound = if gradual { wanted.min(whole) } else { whole };
             BoundedTask {
@@ -98,7 +98,7 @@ impl SemiGlobalSearch {
                 self.trials.push(trial(
                     index,
                     length.saturating_sub(task.reference.len())
-                        + (length / SYMBOLS_FOR_AN_EDIT).clamp(FIRST_BOUND[0], FIRST_BOUND[1]),
+                        + (length / SYMBOLS_FOR_AN_EDIT).clamp(LANE_WORD, LARGEST_FIRST_BOUND),
                 ));
             }
         }
@@ -127,13 +127,13 @@ impl SemiGlobalSearch {
         self.windows.sort_by_key(|window| Reverse(window.size));
         let mut windows = self.windows.as_slice();
         while let Some(largest) = windows.first() {
-            let fits = |window: &&TextWindow| (window.size.0 * WORD).max(window.size.1) <= LANE_LIMIT;
+            let fits = |window: &&TextWindow| (window.size.words * LANE_WORD).max(window.size.columns) <= LANE_LIMIT;
             let group = &windows[..windows.iter().take(lanes).take_while(fits).count()];
             if fill_lanes(group, lanes) {
                 dispatch!(self.cpu, |backend| self.lanes.search(backend, round, group));
                 windows = &windows[group.len()..];
             } else {
-                lone::search(&mut self.table, round, largest);
+                single::search(&mut self.table, round, largest);
                 windows = &windows[1..];
             }
         }
@@ -145,7 +145,8 @@ impl SemiGlobalSearch {
         let all_columns: usize = round.trials.iter().map(|trial| round.tasks[trial.task].reference.len()).sum();
         for (index, trial) in round.trials.iter_mut().enumerate() {
             let task = round.tasks[trial.task];
-            let (rows, reach) = (task.query.len(), task.query.len() + trial.bound);
+            let rows = task.query.len();
+            let reach = task.query.len() + trial.bound;
             trial.picker.offer(0, rows as u64, round.ends);
             let columns = task.reference.len().min(if round.free_start { usize::MAX } else { reach });
             if columns == 0 || columns + trial.bound < rows {
@@ -154,11 +155,11 @@ impl SemiGlobalSearch {
             // An alignment within the bound covers at most `reach` columns, so it lies whole in the window of its end.
             let lead = reach.next_multiple_of(COLUMNS);
             let step = window_step(rows, columns, lead, all_columns, lanes);
-            let size = (rows.div_ceil(WORD), columns.min(lead + step));
+            let size = WindowSize { words: rows.div_ceil(LANE_WORD), columns: columns.min(lead + step) };
             let mut start = 0;
             while start < columns {
                 let lead = if start == 0 { 0 } else { lead };
-                let end = columns.min(start - lead + size.1);
+                let end = columns.min(start - lead + size.columns);
                 self.windows.push(TextWindow { trial: index, columns: start - lead..end, lead, size });
                 start = end;
             }
@@ -173,7 +174,7 @@ fn window_step(rows: usize, columns: usize, lead: usize, all_columns: usize, lan
     }
     // A long query that matches in one lane makes all lanes go down its rows, which only a long reference repays.
     if rows > SHORT_QUERY && (columns < LEADS_FOR_A_LANE * lanes * lead || (LANE_LEADS + 1) * lead > LANE_LIMIT) {
-        return LONE_WINDOW.max(LONE_LEADS * lead);
+        return SINGLE_WINDOW.max(SINGLE_LEADS * lead);
     }
     let wanted = (all_columns / lanes).clamp(lead, LANE_WINDOW.max(LANE_LEADS * lead));
     let count = (columns - lead).div_ceil(wanted);
@@ -183,10 +184,10 @@ fn window_step(rows: usize, columns: usize, lead: usize, all_columns: usize, lan
 
 /// Whether `group`, the longest query first, are better off side by side than the first is alone.
 fn fill_lanes(group: &[TextWindow], lanes: usize) -> bool {
-    let Some(&TextWindow { size: (words, _), .. }) = group.first() else { return false };
-    let columns = group.iter().map(|window| window.size.1).max().unwrap_or(0);
-    let used: u64 = group.iter().map(|window| window.size.0 as u64 * window.size.1 as u64).sum();
-    // A lone window loses less at its edges the longer the query is.
-    let tenths = USED_TENTHS[usize::from(words >= MANY_WORDS)];
-    words * WORD <= SHORT_QUERY || 10 * used >= (tenths * lanes * words) as u64 * columns as u64
+    let Some(&TextWindow { size: WindowSize { words, .. }, .. }) = group.first() else { return false };
+    let columns = group.iter().map(|window| window.size.columns).max().unwrap_or(0);
+    let used: u64 = group.iter().map(|window| window.size.words as u64 * window.size.columns as u64).sum();
+    // A single window loses less at its edges the longer the query is.
+    let tenths = if words >= MANY_WORDS { USED_TENTHS_OF_MANY_WORDS } else { USED_TENTHS };
+    words * LANE_WORD <= SHORT_QUERY || 10 * used >= (tenths * lanes * words) as u64 * columns as u64
 }

@@ -24,8 +24,16 @@ pub struct TextWindow {
     pub columns: Range<usize>,
     /// How many columns at its start only lead up to those that count: a multiple of a tile's.
     pub lead: usize,
-    /// The words of the query, and the columns of the trial's longest window.
-    pub size: (usize, usize),
+    pub size: WindowSize,
+}
+
+/// What a window takes in a lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct WindowSize {
+    /// The words of the query.
+    pub words: usize,
+    /// The columns of the trial's longest window.
+    pub columns: usize,
 }
 
 /// What is searched in a round, and where the ends go.
@@ -44,10 +52,11 @@ impl<'a> Round<'a> {
         [task.query, &task.reference[window.columns.clone()]]
     }
 
-    /// Offers those of the `count` cells after the first of `span` that cost at most `limit`. It is of the last row of `window`.
+    /// Offers the picker of `window` each end that costs at most `limit`, among the `count` cells after the first of `span`.
     #[inline(always)]
     pub fn offer(&mut self, window: &TextWindow, span: BlockCells, count: i64, limit: i64) {
-        let (picker, mut cost) = (&mut self.trials[window.trial].picker, span.costs[0]);
+        let picker = &mut self.trials[window.trial].picker;
+        let mut cost = span.costs[0];
         for bit in 0..count.min(window.columns.len() as i64 - span.column) {
             cost += (!span.block.not_plus >> bit & 1) as i64 - (span.block.minus >> bit & 1) as i64;
             if cost <= limit && span.column + bit >= window.lead as i64 {

@@ -29,7 +29,7 @@ struct FrontRing {
 }
 
 impl FrontRing {
-    /// Empties it, and gives it lines of `width` for more than so many `levels`.
+    /// Empties the ring, and gives it more than `levels` lines of `width` rows.
     fn restart(&mut self, levels: usize, width: usize) {
         for (line, places) in self.written.drain(..).enumerate() {
             self.rows[line * self.width..][places].fill(0);
@@ -104,7 +104,8 @@ impl AffineFronts {
     /// The diagonals of `level` that are live, and their rows.
     #[inline(always)]
     pub fn front(&self, level: usize) -> (Range<isize>, &[u32]) {
-        let (live, origin) = (self.live[self.points.line(level)].clone(), self.origin as isize);
+        let live = self.live[self.points.line(level)].clone();
+        let origin = self.origin as isize;
         (live.start as isize - origin..live.end as isize - origin, &self.points.rows[self.points.start(level)..][live])
     }
 
@@ -123,7 +124,8 @@ impl AffineFronts {
         let mut reach_from = |back: usize, before: usize, after: usize| {
             let live = &self.live[self.points.line(level.wrapping_sub(back))];
             if !live.is_empty() {
-                (first, end) = (first.min(live.start - before), end.max(live.end + after));
+                first = first.min(live.start - before);
+                end = end.max(live.end + after);
             }
         };
         reach_from(penalties.mismatch, 0, 0);
@@ -179,9 +181,11 @@ impl AffineFronts {
             }
         }
 
-        let (mut live, mut work) = (Range { start: usize::MAX, end: 0 }, 0);
+        let mut live = Range { start: usize::MAX, end: 0 };
+        let mut work = 0;
         if !places.is_empty() {
-            let (starts, furthest) = (&self.starts[places.clone()], &mut self.furthest[places.clone()]);
+            let starts = &self.starts[places.clone()];
+            let furthest = &mut self.furthest[places.clone()];
             let rows = &mut self.points.rows[line..][places.clone()];
             let extended = extend_points::<B, false>(
                 backend,
@@ -206,7 +210,8 @@ impl AffineFronts {
                 }
             }
             self.reached = self.reached.start.min(places.start)..self.reached.end.max(places.end);
-            (self.reach, work) = (self.reach.max(extended.0), extended.1);
+            self.reach = self.reach.max(extended.0);
+            work = extended.1;
         }
         let line = self.points.line(level);
         self.live[line] = if live.is_empty() { 0..0 } else { live };

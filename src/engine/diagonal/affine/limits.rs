@@ -6,12 +6,12 @@ use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::engine::diagonal::seeds::{self, PathEdits};
 use crate::simd::extend::Upcoming;
 
-/// The rows on either side of a lone gap that show it to be needed. Serves `affine/hifi`.
+/// The rows on either side of an isolated gap that show it to be needed. Serves `affine/hifi`.
 const GAP_FLANK: usize = 10;
 
 /// The levels that a path from a row, or from above it, has still to pay.
 #[derive(Debug)]
-pub struct Rest {
+pub struct LevelsLeft {
     pub row: u32,
     pub levels: usize,
 }
@@ -22,7 +22,7 @@ pub struct LevelLimits {
     /// The highest level that is wanted.
     pub upper: usize,
     /// By rising rows.
-    pub rest: Vec<Rest>,
+    pub rest: Vec<LevelsLeft>,
     greedy: PathEdits,
 }
 
@@ -58,25 +58,30 @@ impl LevelLimits {
         let reach = self.gap_symbols(pair, penalties);
         self.greedy.prove(pair, reach, upcoming);
         let PathEdits { clusters, edits } = &self.greedy;
-        let mut lone_gaps = clusters.iter().filter(|cluster| cluster.cost == 1 && cluster.shift != 0).peekable();
-        let (mut windows, mut previous_end) = (edits.chunk_by(|a, b| a == b).peekable(), FIRST_ROW as usize);
+        let mut isolated_gaps = clusters.iter().filter(|cluster| cluster.cost == 1 && cluster.shift != 0).peekable();
+        let mut windows = edits.chunk_by(|a, b| a == b).peekable();
+        let mut previous_end = FIRST_ROW as usize;
         while let Some(same) = windows.next() {
-            let (edits, mut rows) = (same.len(), same[0].start as usize..same[0].end as usize);
+            let edits = same.len();
+            let mut rows = same[0].start as usize..same[0].end as usize;
             let mut mismatches = edits;
             // A gap that is dearer than a mismatch would leave slack, unless a wider window shows that no mismatch will do.
-            while let Some(gap) = lone_gaps.next_if(|gap| gap.rows.start < rows.end) {
+            while let Some(gap) = isolated_gaps.next_if(|gap| gap.rows.start < rows.end) {
                 let limit = windows.peek().map_or(pair.last_row(), |next| next[0].start) as usize;
                 let wider = previous_end.max(gap.rows.start - GAP_FLANK)..limit.min(gap.rows.start + GAP_FLANK);
                 let may_pay = mismatches == 1 && penalties.mismatch < penalties.any_gap(1) && wider.len() > GAP_FLANK;
                 if may_pay && seeds::takes_more_than_a_mismatch(pair, wider.clone(), reach) {
-                    (rows, mismatches) = (wider, 2);
+                    rows = wider;
+                    mismatches = 2;
                 }
             }
             // A gap that runs on from the window before is open already, but has paid for the rows between them.
             let between = rows.start - previous_end;
             let gaps = penalties.gaps.iter().map(|gap| edits * gap.extend + gap.open.min(between * gap.extend));
-            self.rest
-                .push(Rest { row: rows.start as u32, levels: gaps.fold(mismatches * penalties.mismatch, usize::min) });
+            self.rest.push(LevelsLeft {
+                row: rows.start as u32,
+                levels: gaps.fold(mismatches * penalties.mismatch, usize::min),
+            });
             previous_end = rows.end;
         }
         self.rest.iter_mut().rev().fold(0, |later, rest| {

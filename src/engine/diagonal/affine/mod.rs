@@ -77,8 +77,8 @@ impl AffineWavefront {
         trace: Option<&mut Trace>,
     ) -> Result<Attempt, BadSymbol> {
         self.pair.load(task)?;
-        let (lengths, upcoming) =
-            ([task.query.len(), task.reference.len()], &mut Upcoming::new([next.query, next.reference]));
+        let lengths = [task.query.len(), task.reference.len()];
+        let upcoming = &mut Upcoming::new([next.query, next.reference]);
         let Some(upper) = self.penalties.level_within(lengths, task.bound) else { return Ok(Attempt::Beyond) };
         let upper = upper.min(self.penalties.any_gap(lengths[0]) + self.penalties.any_gap(lengths[1]));
         if let Some(work) = self.limits.follow(&self.pair, &self.penalties, upper, upcoming) {
@@ -130,11 +130,18 @@ impl AffineWavefront {
         traced: bool,
         upcoming: &mut Upcoming,
     ) -> Result<Attempt, TooWide> {
-        let (pair, penalties, upper) = (&self.pair, &self.penalties, self.limits.upper);
-        let (goal, extend, longest_step) = (pair.last_diagonal(), penalties.least_extend(), penalties.longest_step());
+        let pair = &self.pair;
+        let penalties = &self.penalties;
+        let upper = self.limits.upper;
+        let goal = pair.last_diagonal();
+        let extend = penalties.least_extend();
+        let longest_step = penalties.longest_step();
         // A path that is in a gap has paid for its opening, which the rest may count again.
         let open = penalties.gaps.iter().map(|gap| gap.open).max().unwrap_or(0);
-        let (mut rest, mut dead, mut work, mut last_live) = (self.limits.rest.as_slice(), 0, 0, 0);
+        let mut rest = self.limits.rest.as_slice();
+        let mut dead = 0;
+        let mut work = 0;
+        let mut last_live = 0;
         let mut next_review = fallback.map_or(u64::MAX, |fallback| (fallback.fixed * TRIAL_SHARE) as u64);
         // The steps to another diagonal that the levels still to come can pay for.
         let mut slack = (upper / extend) as isize;
@@ -175,7 +182,8 @@ impl AffineWavefront {
 
     /// Whether the progress, after `level` and `work`, points to more work still than `fallback` would take.
     fn is_losing(&self, fallback: Fallback, level: usize, work: u64) -> bool {
-        let (rows, level) = (self.pair.rows as f64, level as f64 + 1.0);
+        let rows = self.pair.rows as f64;
+        let level = level as f64 + 1.0;
         // The edits so far are a sample, so allow for one that was chance.
         let paid = (level - self.penalties.longest_step() as f64).max(0.0);
         let last = (paid * rows / f64::from(self.fronts.reach - FIRST_ROW + 1))

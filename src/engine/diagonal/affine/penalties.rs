@@ -35,7 +35,8 @@ pub struct Penalties {
 impl Penalties {
     /// The penalties of `weights`, if they are the same for all symbols, above 0 and small.
     pub fn of(weights: &Weights) -> Option<Self> {
-        let (costs, symbol) = (weights.uniform()?, weights.symbols().next()?);
+        let costs = weights.uniform()?;
+        let symbol = weights.symbols().next()?;
         let gain = (costs.insertion + costs.deletion).checked_sub(costs.matched)?;
         let mismatch = 2 * costs.mismatched.checked_sub(costs.matched)?;
         let mut gaps = Vec::new();

@@ -17,7 +17,8 @@ pub fn run<B: Backend>(
     level: usize,
     trace: &mut Trace,
 ) {
-    let (mut cell, mut level) = (DiagonalCell::last(pair), level as isize);
+    let mut cell = DiagonalCell::last(pair);
+    let mut level = level as isize;
     loop {
         trace.prepend(Op::Match, cell.slide_back(backend, pair));
         if let Some((op, length)) = cell.leading_gap(pair) {
@@ -41,7 +42,8 @@ fn shortest_gap(
     mut level: isize,
 ) -> Option<(Op, usize, DiagonalCell, isize)> {
     for length in 1.. {
-        (cell, level) = (cell.before(pair, gap.op), level - gap.extend as isize);
+        cell = cell.before(pair, gap.op);
+        level = level - gap.extend as isize;
         if cell.row < 0 || cell.row + cell.diagonal < 0 {
             break;
         } else if history.reaches(level - gap.open as isize, cell) {

@@ -56,7 +56,8 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
     ) -> Result<Self, BadSymbol> {
         let lengths = [0, 1].map(|side| pairs.iter().map(|pair| pair[side].len()).fold(1, usize::max));
         let sequences = transposer.transpose(backend, (pairs, Clone::clone), pairs.len(), lengths)?;
-        let (words, values) = (lengths[0].div_ceil(64), form.values());
+        let words = lengths[0].div_ceil(64);
+        let values = form.values();
         let stacks = pairs.len().div_ceil(Words::<B>::COUNT).next_power_of_two();
         let cleared = stacks * (words * (1 + values.len()) + 2);
         let vectors = buffer.vectors(backend, cleared + MATCHES.next_multiple_of(stacks * words));
@@ -66,7 +67,8 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
         let (text_lengths, vectors) = vectors.split_at_mut(stacks);
         let (totals, state) = vectors.split_at_mut(stacks);
         for (index, &[pattern, text]) in pairs.iter().enumerate() {
-            let (stack, lane) = (index % stacks, index / stacks);
+            let stack = index % stacks;
+            let lane = index / stacks;
             for word in 0..pattern.len().div_ceil(64) {
                 within[stack * words + word].lanes_mut()[lane] =
                     u64::MAX >> (64 * word + 64).saturating_sub(pattern.len());
@@ -95,7 +97,9 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
         carries: &mut [Words<B>],
         mut step: impl FnMut(&mut [Words<B>], Words<B>, &mut [Words<B>]),
     ) {
-        let (zero, size, words) = (Words::<B>::of(self.backend, 0), self.values.len(), self.words);
+        let zero = Words::<B>::of(self.backend, 0);
+        let size = self.values.len();
+        let words = self.words;
         let mut row = 0;
         while let Some(rows) = self.prepare_rows(row) {
             for matches in self.matches.chunks_exact(self.within.len()).take(rows) {
@@ -141,7 +145,9 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
 
     #[inline(always)]
     fn find_matches<const PLANES: usize>(&mut self, first_row: usize, rows: usize) {
-        let (words, stacks, sequences) = (self.words, self.totals.len(), self.sequences);
+        let words = self.words;
+        let stacks = self.totals.len();
+        let sequences = self.sequences;
         for (row, matches) in (first_row..first_row + rows).zip(self.matches.chunks_exact_mut(self.within.len())) {
             for stack in 0..self.totals.len() {
                 let mut symbol = sequences.text::<PLANES>(row / 64 * stacks + stack);

@@ -32,7 +32,8 @@ pub struct Packed {
 impl Packed {
     /// The form for these gains of a match and a mismatch.
     pub fn new(max: u32, mid: u32) -> Self {
-        let (levels, digits) = ((max - mid) as usize, (u32::BITS - max.leading_zeros()) as usize);
+        let levels = (max - mid) as usize;
+        let digits = (u32::BITS - max.leading_zeros()) as usize;
         let unrolled = UNROLLED.iter().position(|&size| levels <= size.0 && digits <= size.1);
         let digits = unrolled.map_or(digits, |place| UNROLLED[place].1);
         Self { max, levels, unrolled, values: (0..digits).map(|digit| 1 << digit).collect() }
@@ -72,7 +73,8 @@ impl Packed {
 
     #[inline(always)]
     fn sweep_any<B: Backend>(&self, group: &mut BitpalGroup<B>) {
-        let (zero, digits) = (Words::<B>::of(group.backend(), 0), self.values.len());
+        let zero = Words::<B>::of(group.backend(), 0);
+        let digits = self.values.len();
         let (mut max, mut unused) = (vec![zero; digits], vec![zero; self.levels]);
         self.set_constants(group.backend(), &mut max, &mut unused);
         let (levels, digits) = (&mut vec![[zero; 2]; self.levels], &mut max.clone());
@@ -118,7 +120,8 @@ impl<V: Lanes> PackedStep<'_, V> {
     /// Replaces the digits of `h` with those of `h'`.
     #[inline(always)]
     fn take(mut self, state: &mut [V], matches: V, carries: &mut [V]) {
-        let (h, zero) = (&mut state[..self.digits.len()], V::of(matches.backend(), 0));
+        let h = &mut state[..self.digits.len()];
+        let zero = V::of(matches.backend(), 0);
         let (level_carries, digit_carries) = carries.split_at_mut(self.levels.len());
         self.find_levels(h, matches, level_carries);
         self.pack_levels(zero);
@@ -150,10 +153,12 @@ impl<V: Lanes> PackedStep<'_, V> {
             let runs = self.levels[0][0];
             let mut starts = runs & matches;
             for drop in (1..level + 1).rev() {
-                let (drops, high) = (self.levels[drop][0], self.levels[level - drop][1]);
+                let drops = self.levels[drop][0];
+                let high = self.levels[level - drop][1];
                 starts = ternary!(|starts, drops, high| starts | (drops & high));
             }
-            let (reached, unused) = (carry_through(starts, runs, carry), self.unused[level]);
+            let reached = carry_through(starts, runs, carry);
+            let unused = self.unused[level];
             self.levels[level][1] = ternary!(|reached, matches, unused| reached | matches | unused);
         }
     }

@@ -84,7 +84,8 @@ impl<W: Word> Sweeper<W> {
 
     /// Takes `steps`.
     pub fn sweep(&mut self, setup: &ByteSetup<W>, steps: Steps<W>) {
-        let (rows, codes) = (&self.query[steps.top..], &self.reference[MOST_LANES + 1 - setup.lanes + steps.left..]);
+        let rows = &self.query[steps.top..];
+        let codes = &self.reference[MOST_LANES + 1 - setup.lanes + steps.left..];
         let padded = steps.top + self.stripe_rows > self.query_length;
         setup.launch(self.last_code, !steps.record.is_empty(), &mut self.profile, Sweep { rows, codes, padded, steps });
     }
@@ -107,7 +108,8 @@ impl<W: Word> StripLoop<W> for Sweep<'_, W> {
         mut source: S,
         gaps: &GapWords<W>,
     ) {
-        let (lanes, zero) = (B::Lanes::<W>::COUNT, B::Lanes::<W>::of(backend, 0));
+        let lanes = B::Lanes::<W>::COUNT;
+        let zero = B::Lanes::<W>::of(backend, 0);
         let Steps { steps, above, below, paused, record, .. } = self.steps;
         let mut rows = [zero; 16];
         for (lane, strip) in self.rows.chunks_exact(S::ROWS).take(lanes).rev().enumerate() {
@@ -124,7 +126,9 @@ impl<W: Word> StripLoop<W> for Sweep<'_, W> {
         let mut lower: CellSide<B::Lanes<W>, P> = resume(backend, paused, S::ROWS);
 
         // The words of the pieces that the gaps do not have are the differences again, and are never used.
-        let (size, count, mut started) = (S::ROWS * moves::vector_bytes(lanes, P), steps.len(), zero);
+        let size = S::ROWS * moves::vector_bytes(lanes, P);
+        let count = steps.len();
+        let mut started = zero;
         let above = [&above[0][steps.clone()], &above[P.min(1)][steps.clone()], &above[P][steps.clone()]];
         let [differences, first, second] = below;
         let below = [&mut differences[..count], &mut first[..count * P.min(1)], &mut second[..count * (P / 2)]];

@@ -4,13 +4,13 @@
 //!
 //! ```text
 //!   window 0  ████████
-//!   window 1        ░░██████          ░ the longest stretch that an alignment within the bound covers
+//!   window 1        ░░██████          ░ the most columns that an alignment within the bound covers
 //!   window 2              ░░██████    █ the ends that the window reports
 //! ```
 
 use super::pruning::MOST_LANES;
 use super::solver::ByteSolver;
-use crate::engine::weighted::pack::{LONGEST_IN_LANES, Member, Shape, pack};
+use crate::engine::weighted::pack::{BandedTable, LONGEST_IN_LANES, Member, pack};
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 use crate::model::error::Side;
 use crate::model::task::Task;
@@ -18,24 +18,33 @@ use crate::simd::Word;
 
 // No benchmark row is aimed at these. They matter for weighted infix searches of long references.
 /// The fewest and the most ends of a window, where the query is short.
-const WINDOW_ENDS: [usize; 2] = [256, 4096];
+const FEWEST_ENDS: usize = 256;
+const MOST_ENDS: usize = 4096;
 
-/// A query and a stretch of its reference. Costs are in units, counted from those of the query's symbols against a gap.
+/// A query and a part of its reference. Costs are in units, counted from those of the query's symbols against a gap.
 #[derive(Debug)]
 struct EndsWindow<'a> {
     /// The place of its task.
     owner: usize,
     task: Task<'a>,
-    /// Where the stretch starts in the reference.
+    /// Where the window starts in the reference.
     offset: usize,
-    /// The first position in the stretch that it reports.
+    /// The first position in the window that it reports.
     first: usize,
     /// The costs of the query's symbols against a gap.
     inserted: u64,
     /// The largest cost that is still wanted.
     limit: i64,
-    /// The ends that may be picked: runs of positions in the stretch, from and to, with their cost.
-    found: Vec<(u32, u32, i64)>,
+    /// The ends that may be picked.
+    found: Vec<EqualEnds>,
+}
+
+/// Consecutive positions of a window that have one cost.
+#[derive(Debug)]
+struct EqualEnds {
+    first: u32,
+    last: u32,
+    cost: i64,
 }
 
 impl EndsWindow<'_> {
@@ -53,8 +62,8 @@ impl EndsWindow<'_> {
             self.limit = cost;
         }
         match self.found.last_mut() {
-            Some(run) if (run.1 + 1, run.2) == (position, cost) => run.1 = position,
-            _ => self.found.push((position, position, cost)),
+            Some(run) if run.last + 1 == position && run.cost == cost => run.last = position,
+            _ => self.found.push(EqualEnds { first: position, last: position, cost }),
         }
         self.limit
     }
@@ -69,13 +78,13 @@ impl<W: Word> ByteSolver<W> {
         let setup = &self.setup;
         let mut group = Vec::with_capacity(setup.lanes);
         for part in pack(&mut members, setup.packing(false)) {
-            let shape = Shape::around(part);
+            let shape = BandedTable::around(part);
             group.clear();
             group.extend(part.iter().map(|member| windows[member.index].task));
             if let [task] = group[..] {
-                let Some((row, codes)) = self.lone.last_row(setup, task, shape, free_start) else { continue };
-                let (window, deleted) =
-                    (&mut windows[part[0].index], |code: &W| setup.deletions.of_code(*code).into() as i64);
+                let Some((row, codes)) = self.single.last_row(setup, task, shape, free_start) else { continue };
+                let window = &mut windows[part[0].index];
+                let deleted = |code: &W| setup.deletions.of_code(*code).into() as i64;
                 let mut cost = codes[..row.left].iter().map(deleted).sum::<i64>() - row.first;
                 if cost <= window.limit {
                     window.note(pick, row.left, cost);
@@ -97,9 +106,9 @@ impl<W: Word> ByteSolver<W> {
         for windows in windows.chunk_by(|a, b| a.owner == b.owner) {
             let mut picker = EndPicker::new(pick, windows[0].owner, windows[0].task.bound);
             for window in windows {
-                for &(from, to, cost) in &window.found {
+                for &EqualEnds { first, last, cost } in &window.found {
                     let cost = window.inserted.wrapping_add_signed(cost * setup.gains.unit);
-                    (from..=to).for_each(|position| picker.offer(window.offset + position as usize, cost, ends));
+                    (first..=last).for_each(|position| picker.offer(window.offset + position as usize, cost, ends));
                 }
             }
             picker.finish(ends);
@@ -113,27 +122,35 @@ impl<W: Word> ByteSolver<W> {
         let share = tasks.iter().map(|task| task.reference.len()).sum::<usize>() / self.setup.lanes;
         let (mut windows, mut members) = (Vec::with_capacity(tasks.len()), Vec::with_capacity(tasks.len()));
         for (owner, &task) in tasks.iter().enumerate() {
-            let (rows, inserted) = (task.query.len(), gains.gap_cost(task.query, &[]));
+            let rows = task.query.len();
+            let inserted = gains.gap_cost(task.query, &[]);
             // The best end costs no more than the first, and in infix mode no end does.
             let bound = task.bound.min(inserted + gains.weights.gaps.opening(Side::Query, task.query));
             let limit = (bound as i64 - inserted as i64).div_euclid(gains.unit);
             let most = |gap: u64, length: usize| bound.checked_div(gap).unwrap_or(u64::MAX).min(length as u64) as usize;
-            let (below, deleted) = (most(insertion, rows), most(deletion, task.reference.len()));
-            let stretch = rows + deleted;
-            let (length, step) = match (free_start, (4 * stretch).max(share.clamp(WINDOW_ENDS[0], WINDOW_ENDS[1]))) {
-                (true, step) if stretch + step <= LONGEST_IN_LANES => (task.reference.len(), step),
+            let below = most(insertion, rows);
+            let deleted = most(deletion, task.reference.len());
+            // The bound pays for no more gaps than these, so an alignment covers no more columns than this.
+            let cover = rows + deleted;
+            let (length, step) = match (free_start, (4 * cover).max(share.clamp(FEWEST_ENDS, MOST_ENDS))) {
+                (true, step) if cover + step <= LONGEST_IN_LANES => (task.reference.len(), step),
                 (true, _) => (task.reference.len(), task.reference.len()),
-                _ => (task.reference.len().min(stretch), stretch),
+                _ => (task.reference.len().min(cover), cover),
             };
             for start in (0..length.max(1)).step_by(step.max(1)) {
-                let offset = start.saturating_sub(stretch);
+                let offset = start.saturating_sub(cover);
                 let reference = &task.reference[offset..length.min(start + step)];
                 let columns = reference.len();
                 // An infix alignment must leave room for the rest of the query.
                 let above = if free_start { (columns + below).saturating_sub(rows) } else { deleted };
-                let shape = Shape { below: below as u32, above: above as u32, ..Shape::with_pairs(rows, columns, 0) };
+                let shape = BandedTable {
+                    below: below as u32,
+                    above: above as u32,
+                    ..BandedTable::with_pairs(rows, columns, 0)
+                };
                 members.push(Member { index: windows.len(), shape });
-                let (task, first) = (Task { reference, ..task }, start - offset + usize::from(start > 0));
+                let task = Task { reference, ..task };
+                let first = start - offset + usize::from(start > 0);
                 windows.push(EndsWindow { owner, task, offset, first, inserted, limit, found: Vec::new() });
             }
         }

@@ -58,7 +58,9 @@ impl LaneGains {
         let codes = codes_of(weights);
         let floor = -2 * Openings::new(weights, 1).most(1);
         let (mut symbols, mut pairings) = ([0; CODES], vec![None; CODES * CODES]);
-        let (mut unit, mut gains, mut deletion) = (0, [0, 0], 0);
+        let mut unit = 0;
+        let mut gains = [0, 0];
+        let mut deletion = 0;
         let mut divide = |value: u32| unit = greatest_common_divisor(value, unit);
         for a in weights.symbols() {
             symbols[usize::from(codes[usize::from(a)])] = a;
@@ -79,8 +81,10 @@ impl LaneGains {
                 deletion = deletion.max(weights.deletion(a));
             }
         }
-        let (openings, unit) = (Openings::new(weights, unit.max(1)), i64::from(unit.max(1)));
-        let (least, largest) = (gains[0] / unit, (gains[1] / unit).max(1));
+        let openings = Openings::new(weights, unit.max(1));
+        let unit = i64::from(unit.max(1));
+        let least = gains[0] / unit;
+        let largest = (gains[1] / unit).max(1);
         let extra = openings.0.iter().flat_map(|piece| piece.extras).map(|extras| extras[1]).max().unwrap_or(0);
         let steepest = (largest + extra.max(openings.most(1))).max(i64::from(deletion) / unit);
         // The lowest values are a gap that opens at a cell of the least gain, and a gap after a fall in the other direction.
@@ -151,7 +155,9 @@ fn saving(weights: &Weights, query: u8, reference: u8) -> i64 {
 /// The longest start of the codes that has one gain for equal codes, which is not negative, and one for the rest.
 fn two_gains(gain: impl Fn(u8, u8) -> i64, symbols: &[u8; CODES]) -> TwoGains {
     let known = || (0u8..).zip(symbols.iter().copied()).filter(|&(_, symbol)| symbol != 0);
-    let (mut equal, mut unequal, mut last_code) = (None, None, 0);
+    let mut equal = None;
+    let mut unequal = None;
+    let mut last_code = 0;
     for (code, a) in known() {
         let others = known().take_while(|other| other.0 < code);
         let mut gains = others.flat_map(|(_, b)| [gain(a, b), gain(b, a)]);

@@ -1,7 +1,7 @@
 //! Global costs: guess a band, verify it, and retry.
 //!
-//! A path with a gain of `g` aligns at least `g / largest` pairs of symbols, so it has only so many
-//! gaps, and stays in a band. Whatever gain a try finds is a real one. If it is more than any path
+//! A path with a gain of `g` aligns at least `g / largest` pairs of symbols, which limits its
+//! gaps and so keeps it in a band. Whatever gain a try finds is a real one. If it is more than any path
 //! outside the band could gain, it is the best, and all the best paths were seen.
 
 use super::gains::LaneGains;
@@ -12,7 +12,7 @@ use super::solver::ByteSolver;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
-use crate::engine::weighted::pack::{Member, Shape, pack};
+use crate::engine::weighted::pack::{BandedTable, Member, pack};
 use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
@@ -33,15 +33,15 @@ const RETRIED: usize = 16;
 /// again. A record that stays in the cache is worth a quarter of `affine-cigar/rrna`.
 const STRAYS: i64 = 16;
 
-/// Groups whose paths stay in the narrow band offset at most so many that leave it, and that band is recorded only if
-/// it is narrower than this fraction of the whole. Time `affine-cigar/rrna`.
+/// The most credit that paths within the narrow band save up against those that leave it. Time `affine-cigar/rrna`.
 const MOST_CREDIT: i64 = 256;
-const NARROW_SHARE: (u32, u32) = (2, 3);
+/// The narrow band is recorded only if it has less than this many thirds of the whole. Time `affine-cigar/rrna`.
+const NARROW_THIRDS: u32 = 2;
 /// The slack of the narrow band besides about the root of the length. Time `affine/short-noisy` and `affine/rrna`.
 const NARROW_SLACK: usize = 8;
-/// A first batch of more than so many groups learns from one of them first. Time `scores/short-noisy:2,-3,-5`.
+/// A first batch of more than this many groups learns from one of them first. Time `scores/short-noisy:2,-3,-5`.
 const GROUPS_FOR_A_PILOT: usize = 8;
-/// A band that failed grows by this factor and by so much slack. Time `affine/nanopore`.
+/// A band that failed grows by this factor and by this much slack. Time `affine/nanopore`.
 const WIDENING: usize = 4;
 const WIDENING_SLACK: usize = 256;
 
@@ -130,13 +130,14 @@ impl Tries {
         Ok(())
     }
 
-    /// Opens those of `tasks` that are new, unless the lengths alone put them beyond their bounds.
+    /// Gives each of `tasks` that is new its first band, unless the lengths alone put it beyond its bound.
     fn enter<W>(&mut self, setup: &ByteSetup<W>, tasks: &[Task], may_swap: bool) -> Result<(), BadSymbol> {
         let gains = &setup.gains;
         let size = |task: &Task| (task.query.len(), task.reference.len(), task.bound);
         let by_length = gains.gaps_are_equal == [true; 2];
         for alike in tasks[self.known.len()..].chunk_by(|a, b| by_length && size(a) == size(b)) {
-            let (task, indices) = (oriented(alike[0], may_swap), self.known.len()..self.known.len() + alike.len());
+            let task = oriented(alike[0], may_swap);
+            let indices = self.known.len()..self.known.len() + alike.len();
             let gaps = gains.gap_cost(alike[0].query, alike[0].reference) as i64;
             let (rows, columns) = (task.query.len(), task.reference.len());
             // One gap for each sequence is a path.
@@ -153,9 +154,10 @@ impl Tries {
             }
             let (mut slack, mut likely) = first_slack(&self.estimate, shorter, rows.max(columns));
             if outside(gains, task, slack + slack / 4) < least {
-                (slack, likely) = (slack_for(gains, task, least), true);
+                slack = slack_for(gains, task, least);
+                likely = true;
             }
-            let shape = Shape::with_pairs(rows, columns, shorter - slack);
+            let shape = BandedTable::with_pairs(rows, columns, shorter - slack);
             let waiting = if likely { &mut self.open } else { &mut self.probes };
             waiting.extend(indices.map(|index| Member { index, shape }));
         }
@@ -172,9 +174,12 @@ impl Tries {
     ) -> Result<(), BadSymbol> {
         let Self { samples, known, probes, open, tried, traces, straying, .. } = self;
         traces.resize_with(solver.setup.lanes, Trace::default);
-        let (setup, probing) = (&solver.setup, !probes.is_empty());
-        let (gains, traced) = (&setup.gains, outcomes.traced() && !probing);
-        let (packing, unsampled) = (setup.packing(traced), (tasks.len() / SAMPLES).next_power_of_two() - 1);
+        let setup = &solver.setup;
+        let probing = !probes.is_empty();
+        let gains = &setup.gains;
+        let traced = outcomes.traced() && !probing;
+        let packing = setup.packing(traced);
+        let unsampled = (tasks.len() / SAMPLES).next_power_of_two() - 1;
         tried.clear();
         std::mem::swap(if probing { probes } else { open }, tried);
         let parts = pack(tried, packing);
@@ -184,15 +189,17 @@ impl Tries {
         };
         let mut next = tasks_of(0);
         for (place, part) in parts.iter().enumerate() {
-            let (shape, group) = (Shape::around(part), std::mem::replace(&mut next, tasks_of(place + 1)));
+            let shape = BandedTable::around(part);
+            let group = std::mem::replace(&mut next, tasks_of(place + 1));
             let (totals, pruned) = if let [task] = group[..] {
-                let swap = may_swap && packing.lone_work(shape.swapped()) < packing.lone_work(shape);
+                let swap = may_swap && packing.single_work(shape.swapped()) < packing.single_work(shape);
                 let (task, shape) = if swap { (swapped(task), shape.swapped()) } else { (task, shape) };
-                let (least, proof) = (known[part[0].index].least, outside(gains, task, slack_of(shape, task)) + 1);
+                let least = known[part[0].index].least;
+                let proof = outside(gains, task, slack_of(shape, task)) + 1;
                 // Pruning would leave a try that fails with nothing to go by, so it is for a band that is sure.
                 let target = Target { shape, gain: if least >= proof { least } else { NO_GAIN } };
                 let traceback = traced.then(|| (Traceback::new(task, &mut traces[0]), proof));
-                let Some(gain) = solver.lone.global(setup, task, target, traceback)? else { continue };
+                let Some(gain) = solver.single.global(setup, task, target, traceback)? else { continue };
                 ([gain; _], [NO_GAIN; _])
             } else {
                 let prunes =
@@ -206,10 +213,10 @@ impl Tries {
                 });
                 solver.group.load(setup, &group, shape, false)?;
                 let recorded = traced.then(|| {
-                    let narrow = group.iter().map(|&task| narrow_shape(task)).fold(Shape::default(), Shape::union);
+                    let narrow =
+                        group.iter().map(|&task| narrow_shape(task)).fold(BandedTable::default(), BandedTable::union);
                     let pays = *straying <= 0
-                        && NARROW_SHARE.1 * (narrow.below + narrow.above)
-                            < NARROW_SHARE.0 * (shape.below + shape.above);
+                        && 3 * (narrow.below + narrow.above) < NARROW_THIRDS * (shape.below + shape.above);
                     if pays && !part.iter().any(|member| known[member.index].strays) { narrow } else { shape }
                 });
                 let mut band = solver.group.fill(setup, &group, cutoffs.as_ref(), &next, recorded);
@@ -217,7 +224,9 @@ impl Tries {
             };
             let mut solved = 0_u64;
             for (lane, (&Member { index, .. }, &task)) in part.iter().zip(&group).enumerate() {
-                let (Known { gaps, least, .. }, gain, slack) = (known[index], totals[lane], slack_of(shape, task));
+                let Known { gaps, least, .. } = known[index];
+                let gain = totals[lane];
+                let slack = slack_of(shape, task);
                 let reached = gain.max(least);
                 let unseen = outside(gains, task, slack).max(pruned[lane]);
                 debug_assert!(
@@ -244,7 +253,8 @@ impl Tries {
                 let tracebacks = group.iter().zip(&mut *traces).map(|(&task, trace)| Traceback::new(task, trace));
                 let strays = solver.group.trace_back(setup, &mut Vec::from_iter(tracebacks), solved);
                 for lane in lanes_of(strays) {
-                    let (known, task) = (&mut known[part[lane].index], group[lane]);
+                    let known = &mut known[part[lane].index];
+                    let task = group[lane];
                     assert!(!known.strays, "a proven band holds every optimal path");
                     (known.least, known.strays) = (totals[lane], true);
                     let shape = widened(task, slack_of(shape, task), slack_for(gains, task, totals[lane]));
@@ -260,22 +270,22 @@ impl Tries {
     }
 }
 
-fn narrow_shape(task: Task) -> Shape {
+fn narrow_shape(task: Task) -> BandedTable {
     let (rows, columns) = (task.query.len(), task.reference.len());
-    Shape::with_pairs(rows, columns, rows.min(columns).saturating_sub(narrow_slack(rows.min(columns))))
+    BandedTable::with_pairs(rows, columns, rows.min(columns).saturating_sub(narrow_slack(rows.min(columns))))
 }
 
 /// The band to try after one with the slack `tried`, where a slack of `enough` is sure.
-fn widened(task: Task, tried: usize, enough: usize) -> Shape {
+fn widened(task: Task, tried: usize, enough: usize) -> BandedTable {
     let (rows, columns) = (task.query.len(), task.reference.len());
     // A band that missed the best path gives a poor bound, so a long pair widens by steps.
     let wider = WIDENING * tried + rows.abs_diff(columns) + WIDENING_SLACK;
-    Shape::with_pairs(rows, columns, rows.min(columns) - if enough <= WIDENING * wider { enough } else { wider })
+    BandedTable::with_pairs(rows, columns, rows.min(columns) - if enough <= WIDENING * wider { enough } else { wider })
 }
 
 /// The slack that the band of `shape` gives `task` on both sides.
 #[inline]
-fn slack_of(shape: Shape, task: Task) -> usize {
+fn slack_of(shape: BandedTable, task: Task) -> usize {
     let (rows, columns) = (task.query.len(), task.reference.len());
     let (below, above) = (shape.below as usize, shape.above as usize);
     (below - rows.saturating_sub(columns)).min(above - columns.saturating_sub(rows))

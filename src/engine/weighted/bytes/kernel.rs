@@ -228,7 +228,8 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
         let backend = above.difference.backend();
         let extras: [V; P] = self.gaps.extras(1, V::load(backend, codes));
         // Where openings are even, a gap from the left gains no more than a pair can, and a source takes it in at no cost.
-        let (mut floors, floored) = (self.real, !TRACED && (P == 0 || V::BITS == 8));
+        let mut floors = self.real;
+        let floored = !TRACED && (P == 0 || V::BITS == 8);
         for (left, floor) in self.left[..S::ROWS].iter_mut().zip(&mut floors) {
             for (gap, extra) in left.gaps.iter_mut().zip(extras) {
                 *gap = gap.sub(extra);
@@ -237,7 +238,8 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
         }
         let gains = source.gains::<P>(backend, codes, floored.then_some(&floors));
         for row in 0..S::ROWS {
-            let (left, mut best) = (&mut self.left[row], gains[row]);
+            let left = &mut self.left[row];
+            let mut best = gains[row];
             if !floored {
                 best = larger::<V, P>(best, floors[row]);
             }

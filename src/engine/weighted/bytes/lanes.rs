@@ -2,11 +2,11 @@
 
 use super::pruning::{self, Cutoffs, GroupBand, MOST_LANES, PerLane};
 use super::setup::ByteSetup;
-use super::strips::{Span, Strips, Vectors};
+use super::strips::{StripColumns, Strips, Vectors};
 use super::together::{GroupRecord, GroupTraceback};
 use super::traceback::Traceback;
 use crate::engine::weighted::encode::SymbolCoder;
-use crate::engine::weighted::pack::Shape;
+use crate::engine::weighted::pack::BandedTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, words, words_mut};
@@ -19,10 +19,10 @@ const PRUNED_EVERY: usize = 32;
 /// The tables of up to a vector of pairs.
 #[derive(Debug, Default)]
 pub struct PairTables<W> {
-    shape: Shape,
+    shape: BandedTable,
     last_code: u8,
     vectors: Vectors,
-    spans: Vec<Span>,
+    spans: Vec<StripColumns>,
     /// Aligned, so that no cell's moves lie in two cache lines.
     record: Buffer,
     together: GroupTraceback,
@@ -36,7 +36,7 @@ impl<W: Word> PairTables<W> {
         &mut self,
         setup: &ByteSetup<W>,
         tasks: &[Task],
-        shape: Shape,
+        shape: BandedTable,
         free_start: bool,
     ) -> Result<(), BadSymbol> {
         self.shape = shape;
@@ -53,7 +53,8 @@ impl<W: Word> PairTables<W> {
         tasks: &[Task],
         free_start: bool,
     ) -> Result<u8, BadSymbol> {
-        let (mut coder, Self { shape, vectors, staged, .. }) = (SymbolCoder::new(backend, &setup.gains.codes), self);
+        let mut coder = SymbolCoder::new(backend, &setup.gains.codes);
+        let Self { shape, vectors, staged, .. } = self;
         for (is_query, buffer, length) in
             [(true, &mut vectors.rows, shape.rows), (false, &mut vectors.columns, shape.columns)]
         {
@@ -61,7 +62,9 @@ impl<W: Word> PairTables<W> {
             let sequences = tasks.iter().map(|task| if is_query { task.query } else { task.reference });
             coder.encode_lanes(sequences, staged, codes);
         }
-        let (stride, zero, first_row) = (1 + setup.pieces, B::Lanes::<W>::of(backend, 0), shape.columns_of(0..1).end);
+        let stride = 1 + setup.pieces;
+        let zero = B::Lanes::<W>::of(backend, 0);
+        let first_row = shape.columns_of(0..1).end;
         let opens: [B::Lanes<W>; 2] = setup.gaps.opens(backend);
         let slots = vectors.slots.vectors::<B::Lanes<W>>(backend, (shape.columns as usize + 1) * stride);
         if setup.pieces == 0 {
@@ -95,42 +98,37 @@ impl<W: Word> PairTables<W> {
         tasks: &[Task],
         cutoffs: Option<&Cutoffs>,
         mut next: &[Task],
-        traced: Option<Shape>,
+        traced: Option<BandedTable>,
     ) -> GroupBand {
         let height = setup.strip_rows(self.last_code);
         let count = (self.shape.rows as usize).div_ceil(height);
         // A strip needs no column past the longest reference of the queries that reach it.
         self.spans.clear();
-        self.spans.resize(count + 1, Span::default());
+        self.spans.resize(count + 1, StripColumns::default());
         for task in tasks {
             let longest = &mut self.spans[(task.query.len() + height - 1) >> height.ilog2()].columns.end;
             *longest = task.reference.len().max(*longest);
         }
         self.spans.remove(0);
-        self.spans.iter_mut().rev().fold(0, |longest, Span { columns, .. }| {
+        self.spans.iter_mut().rev().fold(0, |longest, StripColumns { columns, .. }| {
             columns.end = columns.end.max(longest);
             columns.end
         });
         let unpadded = tasks.iter().map(|task| task.query.len()).min().unwrap_or(0);
-        let (mut band, mut used) = (GroupBand::new(self.shape), 0);
+        let mut band = GroupBand::new(self.shape);
+        let mut used = 0;
         let column_bytes = height * setup.record_bytes();
         let step = if cutoffs.is_some() { PRUNED_EVERY / height } else { count.max(1) };
         for (first, spans) in (0..).step_by(step).zip(self.spans.chunks_mut(step)) {
             if let Some(cutoffs) = cutoffs.filter(|_| first > 0) {
-                kernel!(setup.cpu, |backend| band.prune(
-                    backend,
-                    setup,
-                    &self.vectors,
-                    cutoffs,
-                    [first, first * height]
-                ));
+                kernel!(setup.cpu, |backend| band.prune(backend, setup, &self.vectors, cutoffs, first, first * height));
             }
             for (strip, span) in (first..).zip(spans.iter_mut()) {
                 let rows = strip * height..(strip + 1) * height;
                 let columns = band.columns_of(rows.clone(), self.vectors.filled, span.columns.end);
                 let wanted = traced.map_or(0..0, |traced| traced.columns_of(rows));
                 let [start, end] = [wanted.start, wanted.end].map(|column| column.clamp(columns.start, columns.end));
-                *span = Span { columns, recorded: start..end, start: used };
+                *span = StripColumns { columns, recorded: start..end, start: used };
                 used += (end - start) * column_bytes;
             }
             let record = words_mut::<ByteVector>(self.record.vectors(Portable, used.div_ceil(ByteVector::COUNT)));
@@ -206,7 +204,9 @@ impl<W: Word> PairTables<W> {
         tracebacks: &mut [Traceback],
         wanted: u64,
     ) -> u64 {
-        let (together, gains, strip_rows) = (&mut self.together, &setup.gains, setup.strip_rows(self.last_code));
+        let together = &mut self.together;
+        let gains = &setup.gains;
+        let strip_rows = setup.strip_rows(self.last_code);
         let record = GroupRecord {
             bytes: words::<ByteVector>(self.record.as_vectors(Portable)),
             vectors: &self.vectors,

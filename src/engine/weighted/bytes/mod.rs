@@ -1,5 +1,11 @@
 //! The difference recurrence in byte lanes, for any weights (Suzuki and Kasahara 2018).
 //!
+//! ```text
+//!             reference →          A *strip* is the 8 or 16 rows that a kernel holds in registers. With a pair in each
+//!   query   ██████░░░░░░░          lane, the strips follow each other down the band. A single pair has a strip in each
+//!     ↓     ░░░██████░░░░          lane, and those together are a *stripe*.
+//! ```
+//!
 //! An alignment's cost is that of every symbol against a gap, less the *gain* of each pair of symbols that it
 //! aligns, and plus the openings of its gaps. With linear gaps, the table of the largest total gain is
 //!
@@ -19,7 +25,7 @@
 //! | `gains`, `openings` | The weights as gains between codes |
 //! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
 //! | `lanes`, `strips`, `pruning` | A pair in each lane |
-//! | `lone`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
+//! | `single`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
 //! | `moves`, `traceback`, `together` | The record of moves, and the way back through it for one pair and for a group |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
@@ -30,12 +36,12 @@ mod gains;
 mod global;
 mod kernel;
 mod lanes;
-mod lone;
 mod moves;
 mod openings;
 mod pruning;
 mod row;
 mod setup;
+mod single;
 mod solver;
 mod sources;
 mod strips;

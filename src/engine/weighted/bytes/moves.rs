@@ -48,7 +48,8 @@ impl MoveMasks {
     /// each by the first piece first.
     #[inline(always)]
     pub fn next<const P: usize>(self, plane: impl Fn(usize) -> u64, may_pair: impl Fn(u64) -> u64) -> Self {
-        let (mut next, mut free) = (Self::default(), self.diagonal);
+        let mut next = Self::default();
+        let mut free = self.diagonal;
         for piece in 0..P.max(1) {
             if P > 0 {
                 next.insertions[piece] = self.insertions[piece] & !plane(opens(true, piece));

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::setup::ByteSetup;
 use super::strips::Vectors;
-use crate::engine::weighted::pack::Shape;
+use crate::engine::weighted::pack::BandedTable;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Lanes, Word};
 
@@ -60,7 +60,7 @@ impl Cutoffs {
 
 impl GroupBand {
     /// The band of `shape`, at the first row.
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(shape: BandedTable) -> Self {
         let (below, above) = (shape.below.into(), shape.above.into());
         Self { below, above, corner: [0; _], left: 0, strips: 0, pruned: [NO_GAIN; _] }
     }
@@ -104,7 +104,7 @@ impl GroupBand {
         totals
     }
 
-    /// Drops diagonals below `row`, which so many `strips` have reached.
+    /// Drops diagonals below `row`, which the first `strips` strips have reached.
     #[inline(always)]
     pub fn prune<B: Backend, W: Word>(
         &mut self,
@@ -112,32 +112,41 @@ impl GroupBand {
         setup: &ByteSetup<W>,
         vectors: &Vectors,
         cutoffs: &Cutoffs,
-        [strips, row]: [usize; 2],
+        strips: usize,
+        row: usize,
     ) {
-        let (lanes, row, largest) = (B::Lanes::<W>::COUNT, row as i64, setup.gains.largest);
+        let lanes = B::Lanes::<W>::COUNT;
+        let row = row as i64;
+        let largest = setup.gains.largest;
         // A cell gains at most this more than one to its right, or than one to its left and the pairs between them.
         let margin = setup.gains.openings.most(i32::MAX as usize);
-        let (mut by_rows, mut by_columns, mut ends) = ([0; MOST_LANES], [0; MOST_LANES], [i64::MAX, i64::MIN]);
+        let (mut by_rows, mut by_columns) = ([0; MOST_LANES], [0; MOST_LANES]);
+        // The diagonals of the last cells of the lanes that are still running.
+        let (mut lowest_end, mut highest_end) = (i64::MAX, i64::MIN);
         for lane in 0..lanes {
-            let (rows, columns, running) = (cutoffs.rows[lane], cutoffs.columns[lane], cutoffs.rows[lane] > row);
+            let rows = cutoffs.rows[lane];
+            let columns = cutoffs.columns[lane];
+            let running = cutoffs.rows[lane] > row;
             by_rows[lane] = if running { margin + largest * (rows - row) } else { NO_GAIN };
             by_columns[lane] = if running { margin + largest * (columns - row - 1) } else { NO_GAIN };
-            ends[0] = ends[0].min(if running { columns - rows } else { i64::MAX });
-            ends[1] = ends[1].max(if running { columns - rows } else { i64::MIN });
+            lowest_end = lowest_end.min(if running { columns - rows } else { i64::MAX });
+            highest_end = highest_end.max(if running { columns - rows } else { i64::MIN });
         }
         let start = (row - self.below).max(self.left as i64) as usize;
         self.corner(backend, setup, vectors, strips);
         add_columns(backend, setup, vectors, self.left..start, &mut self.corner);
         self.left = start;
 
-        let (step, furthest) = (TESTED_EVERY, (row + ends[0] - KEPT).min(vectors.filled as i64));
+        let step = TESTED_EVERY;
+        let furthest = (row + lowest_end - KEPT).min(vectors.filled as i64);
         while (self.left + step) as i64 <= furthest {
             let mut gains = self.corner;
             add_columns(backend, setup, vectors, self.left..self.left + step, &mut gains);
             if most_over(lanes, &gains, &by_rows, &cutoffs.targets) >= 0 {
                 break;
             }
-            (self.corner, self.left) = (gains, self.left + step);
+            self.corner = gains;
+            self.left = self.left + step;
         }
         if self.left > start {
             self.below = row - self.left as i64;
@@ -148,7 +157,7 @@ impl GroupBand {
 
         let totals = self.totals(backend, setup, vectors, strips);
         let above =
-            (most_over(lanes, &totals, &by_columns, &cutoffs.targets).div_euclid(largest) + 1).max(ends[1] + KEPT);
+            (most_over(lanes, &totals, &by_columns, &cutoffs.targets).div_euclid(largest) + 1).max(highest_end + KEPT);
         if above < self.above {
             self.above = above;
             for ((pruned, total), rest) in self.pruned[..lanes].iter_mut().zip(totals).zip(by_columns) {
@@ -186,7 +195,8 @@ fn add_columns<B: Backend, W: Word>(
     columns: Range<usize>,
     totals: &mut PerLane,
 ) {
-    let (stride, zero) = (1 + setup.pieces, B::Lanes::<W>::of(backend, 0));
+    let stride = 1 + setup.pieces;
+    let zero = B::Lanes::<W>::of(backend, 0);
     let mut slots =
         vectors.slots.as_vectors::<B::Lanes<W>>(backend)[(columns.start + 1) * stride..].iter().step_by(stride);
     for codes in vectors.columns.as_vectors::<B::Lanes<W>>(backend)[columns].chunks(setup.summable) {

@@ -1,16 +1,16 @@
-//! A stretch of one row of a lone pair's table: what one stripe hands to the next, and what a checkpoint keeps.
+//! A part of one row of a single pair's table: what one stripe hands to the next, and what a checkpoint keeps.
 //!
 //! A cell is kept only while its gain, with the largest gain for each pair of symbols that is still to come, reaches
 //! the target (Fickett 1984, Spouge 1989). So every path that reaches the target is kept, and exact.
 
 use super::setup::ByteSetup;
-use crate::engine::weighted::pack::Shape;
+use crate::engine::weighted::pack::BandedTable;
 use crate::simd::Word;
 
 /// The paths that are wanted: those in the band of `shape` that reach its last cell with at least `gain`.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
-    pub shape: Shape,
+    pub shape: BandedTable,
     pub gain: i64,
 }
 
@@ -99,7 +99,8 @@ impl<W: Word> GainRow<W> {
 
     /// Makes `end` its last column: by gaps along the `reference`, or for good by dropping cells.
     pub fn end_at(&mut self, setup: &ByteSetup<W>, reference: &[W], end: usize) {
-        let (count, known) = (end - self.left, self.sides[0].len());
+        let count = end - self.left;
+        let known = self.sides[0].len();
         self.sides[..=setup.pieces]
             .iter_mut()
             .zip(Border::flat(setup))
@@ -113,8 +114,10 @@ impl<W: Word> GainRow<W> {
     /// Drops the first cells that are outside the band, or cannot reach `target`. Gives the last column that
     /// the next `rows` can need, unless no cell is left.
     pub fn prune(&mut self, setup: &ByteSetup<W>, target: Target, rows: usize) -> Option<usize> {
-        let (band, width) = (target.shape.columns_of(self.top..self.top + rows), target.shape.columns as usize);
-        let (largest, rows_left) = (setup.gains.largest, target.shape.rows as usize - self.top);
+        let band = target.shape.columns_of(self.top..self.top + rows);
+        let width = target.shape.columns as usize;
+        let largest = setup.gains.largest;
+        let rows_left = target.shape.rows as usize - self.top;
         let reaches = |column: usize, gain: i64| gain + largest * rows_left.min(width - column) as i64 >= target.gain;
         let end = Some(self.end().min(band.end)).filter(|&end| end >= self.left)?;
         let mut start = band.start.clamp(self.left, end);
@@ -134,7 +137,8 @@ impl<W: Word> GainRow<W> {
             self.down = Border::at_end_of(setup, |part| self.sides[part][place]);
             self.sides[..=setup.pieces].iter_mut().for_each(|words| drop(words.drain(..=place)));
         }
-        (self.left, self.first) = (start, first);
+        self.left = start;
+        self.first = first;
         let pairs_needed = ((target.gain - most).max(0) as u64).div_ceil(largest as u64) as usize;
         Some(band.end.min(width - pairs_needed + rows))
     }

@@ -35,7 +35,8 @@ pub struct ByteSetup<W> {
 
 impl<W: Word> ByteSetup<W> {
     pub fn new(cpu: Cpu, gains: LaneGains) -> Self {
-        let (model, in_units) = (&gains.weights.gaps.0, |cost: u32| i64::from(cost) / gains.unit);
+        let model = &gains.weights.gaps.0;
+        let in_units = |cost: u32| i64::from(cost) / gains.unit;
         let pieces = [model.first(), model.last()];
         let extras = |side| {
             pieces.map(|piece| {

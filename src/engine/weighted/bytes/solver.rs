@@ -2,8 +2,8 @@
 
 use super::gains::LaneGains;
 use super::lanes::PairTables;
-use super::lone::LonePair;
 use super::setup::ByteSetup;
+use super::single::SinglePair;
 use crate::simd::{Cpu, Word};
 
 /// The two kernels, for lanes of words `W`.
@@ -11,11 +11,11 @@ use crate::simd::{Cpu, Word};
 pub struct ByteSolver<W> {
     pub setup: ByteSetup<W>,
     pub group: PairTables<W>,
-    pub lone: LonePair<W>,
+    pub single: SinglePair<W>,
 }
 
 impl<W: Word> ByteSolver<W> {
     pub fn new(cpu: Cpu, gains: LaneGains) -> Self {
-        Self { setup: ByteSetup::new(cpu, gains), group: Default::default(), lone: Default::default() }
+        Self { setup: ByteSetup::new(cpu, gains), group: Default::default(), single: Default::default() }
     }
 }

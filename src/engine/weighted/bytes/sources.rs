@@ -45,7 +45,8 @@ impl<B: Backend, W: Word> GainSource<B, W> for Compared<B::Lanes<W>> {
         for (row, &codes) in rows[..SHORT_STRIP].iter().enumerate() {
             // A compiler that sees through `least` spends a mask on it, and an instruction in each cell.
             let least = std::hint::black_box(self.unequal & !codes.equals(Lanes::of(backend, 0)));
-            (self.codes[row], self.least[row]) = (codes, least);
+            self.codes[row] = codes;
+            self.least[row] = least;
         }
     }
 
@@ -137,9 +138,10 @@ impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
         codes: &[W],
         floors: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
-        let (lanes, side) = (B::Lanes::<W>::COUNT, block_words::<W>());
-        let (codes, blocks) =
-            (&codes[..lanes], &bytemuck::cast_slice::<W, Block>(words(self.profile))[..CODES * lanes]);
+        let lanes = B::Lanes::<W>::COUNT;
+        let side = block_words::<W>();
+        let codes = &codes[..lanes];
+        let blocks = &bytemuck::cast_slice::<W, Block>(words(self.profile))[..CODES * lanes];
         let mut gains = transpose::<B, W>(
             backend,
             #[inline(always)]

@@ -55,9 +55,9 @@ impl Vectors {
 
 /// The part of the table that a strip takes.
 #[derive(Clone, Debug, Default)]
-pub struct Span {
+pub struct StripColumns {
     pub columns: Range<usize>,
-    /// Those of them whose moves are kept, and where in the record.
+    /// The columns whose moves are kept, and where they start in the record.
     pub recorded: Range<usize>,
     pub start: usize,
 }
@@ -67,7 +67,7 @@ pub struct Strips<'a> {
     pub vectors: &'a mut Vectors,
     /// The number of the first, and each one's span.
     pub first: usize,
-    pub spans: &'a [Span],
+    pub spans: &'a [StripColumns],
     /// The rows that every query has.
     pub unpadded: usize,
     pub record: &'a mut [u8],
@@ -85,7 +85,7 @@ impl<W: Word> StripLoop<W> for Strips<'_> {
     ) {
         let size = S::ROWS * moves::vector_bytes(B::Lanes::<W>::COUNT, P);
         let mut next = self.next.chunks(self.next.len() / self.spans.len().max(1) + 1);
-        for (number, Span { columns, recorded, start }) in (self.first..).zip(self.spans) {
+        for (number, StripColumns { columns, recorded, start }) in (self.first..).zip(self.spans) {
             for sequence in next.next().unwrap_or_default().iter().flat_map(|task| [task.query, task.reference]) {
                 (0..sequence.len().min(FETCHED) + 63).step_by(64).for_each(|at| prefetch(sequence, at));
             }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::gains::LaneGains;
 use super::moves::{self, MoveMasks};
-use super::strips::{Span, Vectors};
+use super::strips::{StripColumns, Vectors};
 use super::traceback::Traceback;
 use crate::model::cigar::Op;
 use crate::simd::{Lanes, lanes_of, prefetch};
@@ -38,20 +38,21 @@ struct Arrival {
 pub struct GroupRecord<'a> {
     pub bytes: &'a [u8],
     pub vectors: &'a Vectors,
-    pub spans: &'a [Span],
+    pub spans: &'a [StripColumns],
     pub strip_rows: usize,
 }
 
 impl<'a> GroupRecord<'a> {
     #[inline(always)]
-    fn span_of(self, row: usize) -> &'a Span {
+    fn span_of(self, row: usize) -> &'a StripColumns {
         &self.spans[(row - 1) >> self.strip_rows.ilog2()]
     }
 
     /// Where the cell of each column of `row` lies, given the `size` of a vector's record.
     #[inline(always)]
     fn cells_of(self, row: usize, size: usize) -> impl Fn(usize) -> usize {
-        let (Span { recorded, start, .. }, rows) = (self.span_of(row), self.strip_rows);
+        let StripColumns { recorded, start, .. } = self.span_of(row);
+        let rows = self.strip_rows;
         let first = (start + ((row - 1) & (rows - 1)) * size).wrapping_sub((recorded.start + 1) * rows * size);
         move |column| first.wrapping_add(column.wrapping_mul(rows * size))
     }
@@ -78,15 +79,20 @@ impl GroupTraceback {
         tracebacks: &mut [Traceback],
         wanted: u64,
     ) -> u64 {
-        let (size, plane_size) = (moves::vector_bytes(V::COUNT, P), V::COUNT.div_ceil(8));
+        let size = moves::vector_bytes(V::COUNT, P);
+        let plane_size = V::COUNT.div_ceil(8);
         let (rows, columns) =
             (record.vectors.rows.as_vectors::<V>(backend), record.vectors.columns.as_vectors::<V>(backend));
         let mut waiting: Vec<usize> = lanes_of(wanted).collect();
         waiting.sort_unstable_by_key(|&lane| Reverse(tracebacks[lane].row));
         let width = waiting.iter().map(|&lane| tracebacks[lane].column).max().unwrap_or(0);
         self.edits.resize(self.edits.len().max(NOTED + width), EditedLanes::default());
-        let (mut here, mut above, edits) = (&mut self.here, &mut self.above, self.edits.as_mut_slice());
-        let (mut waiting, mut noted, mut strays) = (waiting.as_slice(), 0, 0);
+        let mut here = &mut self.here;
+        let mut above = &mut self.above;
+        let edits = self.edits.as_mut_slice();
+        let mut waiting = waiting.as_slice();
+        let mut noted = 0;
+        let mut strays = 0;
         above.clear();
         for row in (1..=waiting.first().map_or(0, |&lane| tracebacks[lane].row)).rev() {
             (here, above) = (above, here);
@@ -100,8 +106,10 @@ impl GroupTraceback {
                 waiting = &waiting[1..];
             }
             let [cells, ahead] = [row, row.saturating_sub(FETCHED_AHEAD).max(1)].map(|row| record.cells_of(row, size));
-            let (leftmost, recorded) = (record.span_of(row).recorded.start + 1, record.span_of(row).recorded.len());
-            let (mut arrivals, codes) = (here.iter().peekable(), rows[row - 1]);
+            let leftmost = record.span_of(row).recorded.start + 1;
+            let recorded = record.span_of(row).recorded.len();
+            let mut arrivals = here.iter().peekable();
+            let codes = rows[row - 1];
             while let Some(&Arrival { mut column, diagonal, insertions }) = arrivals.next() {
                 let mut moves = MoveMasks { diagonal, insertions, deletions: [0; 2] };
                 // Each turn is a cell. Only deletions lead to another in the same row.
@@ -161,7 +169,8 @@ impl GroupTraceback {
 fn hand_on(gains: &LaneGains, edits: &[EditedLanes], tracebacks: &mut [Traceback]) {
     for &EditedLanes { row, lanes: [unequal, insertions, deletions] } in edits {
         for lane in lanes_of(unequal | insertions | deletions) {
-            let (traceback, kind) = (&mut tracebacks[lane], (insertions >> lane & 1) + 2 * (deletions >> lane & 1));
+            let traceback = &mut tracebacks[lane];
+            let kind = (insertions >> lane & 1) + 2 * (deletions >> lane & 1);
             // Only nucleotide codes let unequal symbols match.
             let pairing = if gains.weights.matching.has_codes() { traceback.pairing(gains, row) } else { None };
             traceback.edit(row, [pairing.unwrap_or(Op::Mismatch), Op::Insertion, Op::Deletion][kind as usize % 3]);

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::lone::RowWindow;
 use super::order::order;
-use super::setup::{Job, LocalPass, LocalSetup, PADDING};
+use super::setup::{LocalPair, LocalPass, LocalSetup, PADDING};
+use super::single::RowWindow;
 use super::sources::Scored;
 use super::tables::Tables;
 use super::{banded, group};
@@ -43,12 +43,12 @@ pub struct Solver<W> {
     tables: Tables,
     window: RowWindow<W>,
     codes: Vec<W>,
-    jobs: Vec<Job>,
+    pairs: Vec<LocalPair>,
 }
 
 impl<W: Word> Solver<W> {
     pub fn new(setup: LocalSetup<W>) -> Self {
-        Self { setup, tables: Tables::default(), window: RowWindow::default(), codes: Vec::new(), jobs: Vec::new() }
+        Self { setup, tables: Tables::default(), window: RowWindow::default(), codes: Vec::new(), pairs: Vec::new() }
     }
 
     /// Replaces `cells` with the best cell of each search, from its whole table.
@@ -60,14 +60,16 @@ impl<W: Word> Solver<W> {
         cells: &mut Vec<Option<Cell>>,
     ) -> Result<(), BadSymbol> {
         let last_code = kernel!(self.setup.cpu, |backend| self.encode(backend, searches, goal == Goal::Start))?;
-        let Self { setup, tables, window, codes, jobs } = self;
+        let Self { setup, tables, window, codes, pairs } = self;
         let knows_score = goal == Goal::Start;
         cells.clear();
-        jobs.retain(|job| {
-            let best = on_border(setup, extent, job);
+        pairs.retain(|pair| {
+            let best = on_border(setup, extent, pair);
             cells.push(best);
-            let (least, pairs) = (job.least_after(0, best), job.query.len().min(job.reference.len()));
-            pairs > 0 && least <= setup.scores.highest * pairs as i64 && !(knows_score && least > job.least)
+            let least = pair.least_after(0, best);
+            let shorter = pair.query.len().min(pair.reference.len());
+            // An alignment has no more pairs of symbols than the shorter sequence has symbols.
+            shorter > 0 && least <= setup.scores.highest * shorter as i64 && !(knows_score && least > pair.least)
         });
         let pass = LocalPass {
             codes,
@@ -86,12 +88,13 @@ impl<W: Word> Solver<W> {
             (Scored::QueryProfiles, Some(u8::MAX)),
         ]
         .map(|(scored, most)| (scored, most, Vec::new()));
-        let is_within = |job: &Job, most: u8| {
+        let is_within = |pair: &LocalPair, most: u8| {
             let largest = |sequence: &Range<usize>| codes[sequence.clone()].iter().copied().fold(W::default(), W::max);
-            last_code <= most || [&job.query, &job.reference].into_iter().all(|own| largest(own).into() <= most.into())
+            last_code <= most
+                || [&pair.query, &pair.reference].into_iter().all(|own| largest(own).into() <= most.into())
         };
         let mut alone = Vec::new();
-        for alike in jobs.chunk_by_mut(|a, b| a.query == b.query) {
+        for alike in pairs.chunk_by_mut(|a, b| a.query == b.query) {
             let mut grouped = 0;
             if setup.keys.is_some() && pass.are_picked() && alike.len() >= 2 * setup.lanes {
                 grouped = order(setup, &pass, alike);
@@ -105,21 +108,21 @@ impl<W: Word> Solver<W> {
                     cells,
                 );
             }
-            for job in &alike[grouped..] {
-                let way = ways.iter_mut().find(|(_, most, _)| most.is_some_and(|most| is_within(job, most)));
-                way.expect("profiles take all codes").2.push(job.clone());
+            for pair in &alike[grouped..] {
+                let way = ways.iter_mut().find(|(_, most, _)| most.is_some_and(|most| is_within(pair, most)));
+                way.expect("profiles take all codes").2.push(pair.clone());
             }
         }
-        for (scored, _, jobs) in &mut ways {
+        for (scored, _, pairs) in &mut ways {
             let pass = LocalPass { scored: *scored, ..pass };
             if knows_score {
-                banded::run(setup, tables, &pass, jobs, cells);
+                banded::run(setup, tables, &pass, pairs, cells);
             }
-            let grouped = order(setup, &pass, jobs);
-            group::run(setup, tables, &pass, &jobs[..grouped], cells);
-            alone.extend(jobs[grouped..].iter().map(|job| (pass, job.clone())));
+            let grouped = order(setup, &pass, pairs);
+            group::run(setup, tables, &pass, &pairs[..grouped], cells);
+            alone.extend(pairs[grouped..].iter().map(|pair| (pass, pair.clone())));
         }
-        alone.iter().for_each(|(pass, job)| window.run(setup, tables, pass, job, &mut cells[job.index]));
+        alone.iter().for_each(|(pass, pair)| window.run(setup, tables, pass, pair, &mut cells[pair.index]));
         cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
         let is_possible = |(cell, search): (&Option<Cell>, &Search)| {
             let most = setup.scores.unit * setup.scores.highest * search.query.len().min(search.reference.len()) as i64;
@@ -132,11 +135,13 @@ impl<W: Word> Solver<W> {
         Ok(())
     }
 
-    /// Makes a job of each search, and gives the largest code. Neighbours that have one query share its codes.
+    /// Encodes each search as a pair, and gives the largest code. Neighbours that have one query share its codes.
     #[inline(always)]
     fn encode<B: Backend>(&mut self, backend: B, searches: &[Search], backwards: bool) -> Result<u8, BadSymbol> {
-        let (mut coder, mut used) = (SymbolCoder::new(backend, &self.setup.scores.codes), 0);
-        let (scores, codes) = (&self.setup.scores, &mut self.codes);
+        let mut coder = SymbolCoder::new(backend, &self.setup.scores.codes);
+        let mut used = 0;
+        let scores = &self.setup.scores;
+        let codes = &mut self.codes;
         let mut encode = {
             #[inline(always)]
             |sequence: &[u8]| {
@@ -154,14 +159,14 @@ impl<W: Word> Solver<W> {
                 place
             }
         };
-        self.jobs.clear();
+        self.pairs.clear();
         let mut query = 0..0;
         for (index, search) in searches.iter().enumerate() {
             if index == 0 || !std::ptr::eq(search.query, searches[index - 1].query) {
                 query = encode(search.query);
             }
             let least = scores.units_from(search.least);
-            self.jobs.push(Job { index, query: query.clone(), reference: encode(search.reference), least });
+            self.pairs.push(LocalPair { index, query: query.clone(), reference: encode(search.reference), least });
         }
         coder.last_code()
     }
@@ -169,10 +174,11 @@ impl<W: Word> Solver<W> {
 
 /// The best cell of the first row and the first column where an alignment may end, if it is wanted.
 #[inline]
-fn on_border<W>(setup: &LocalSetup<W>, Partial { start, end }: Partial, job: &Job) -> Option<Cell> {
+fn on_border<W>(setup: &LocalSetup<W>, Partial { start, end }: Partial, pair: &LocalPair) -> Option<Cell> {
     let gap = |length: usize, is_free: bool| if is_free { 0 } else { -setup.scores.gap(length) };
-    let (rows, columns) = (job.reference.len(), job.query.len());
-    let (skips_rows, skips_columns) = (end.frees_reference() || rows == 0, end.frees_query() || columns == 0);
+    let (rows, columns) = (pair.reference.len(), pair.query.len());
+    let skips_rows = end.frees_reference() || rows == 0;
+    let skips_columns = end.frees_query() || columns == 0;
     let best = if end == Overhang::Both || (skips_rows && columns == 0) || (skips_columns && rows == 0) {
         Some(Cell { score: 0, reference: 0, query: 0 })
     } else {
@@ -183,5 +189,5 @@ fn on_border<W>(setup: &LocalSetup<W>, Partial { start, end }: Partial, job: &Jo
         let both = first_row.zip(first_column).map(|(a, b)| std::cmp::min_by_key(a, b, |cell| cell.preference()));
         both.or(first_row).or(first_column)
     };
-    best.filter(|best| best.score >= job.least)
+    best.filter(|best| best.score >= pair.least)
 }

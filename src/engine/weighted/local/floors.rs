@@ -1,4 +1,4 @@
-//! What each lane is at, in whole scores, and the floors that turn those into heights and back.
+//! Each lane's place and scores between two steps, and the floors that turn scores into heights and back.
 
 use super::height::{ceiling, height, shift, word};
 use super::kernel::BestCell;
@@ -8,7 +8,7 @@ use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Lanes, lanes_of};
 
-/// What each lane is at. Scores are in units.
+/// The place of each lane in its table. Scores are in units.
 #[derive(Debug)]
 pub struct Cursors {
     /// The places among the codes of its next row, and of the end of its reference.
@@ -67,7 +67,7 @@ impl<V: Lanes> Floors<V> {
         }
     }
 
-    /// Those of `lanes` whose floor lies below every score, and is not the 0 of a local table.
+    /// The lanes among `lanes` whose floor lies below every score, and is not the 0 of a local table.
     #[inline(always)]
     pub fn below_all_scores(&self, pass: &LocalPass<V::Word>, lanes: u64) -> u64 {
         let is_zero = |&lane: &usize| pass.extent.start == Overhang::Both && self.scores[lane] == 0;

@@ -50,7 +50,8 @@ impl Grid {
     /// Writes the scores of the codes of `rows` against the ranks of each of `columns`.
     #[inline(always)]
     pub fn look_up<V: Lanes>(&self, rows: &[V; ROWS], columns: &[V], out: &mut [[V; ROWS]]) {
-        let (backend, tables) = (rows[0].backend(), self.tables);
+        let backend = rows[0].backend();
+        let tables = self.tables;
         for (row, &codes) in rows.iter().enumerate() {
             let (own_table, start) = (pick(&self.tables_of_rows, codes), pick(&self.starts, codes));
             for (&rank, out) in columns.iter().zip(&mut *out) {

@@ -3,7 +3,7 @@
 use super::floors::Cursors;
 use super::height::{ceiling, low_bits};
 use super::scores::ROWS;
-use super::setup::{Job, LocalPass, LocalSetup, MOST_LANES};
+use super::setup::{LocalPair, LocalPass, LocalSetup, MOST_LANES};
 use super::step::StripStep;
 use super::tables::Tables;
 use crate::model::ends::Cell;
@@ -16,7 +16,7 @@ pub const STRIPS_TO_START: usize = 2;
 
 /// The pairs in the lanes.
 pub struct Group<'a> {
-    held: [&'a Job; MOST_LANES],
+    held: [&'a LocalPair; MOST_LANES],
     /// The lanes that have one.
     pub busy: u64,
     /// No cell of their last rows is higher.
@@ -25,21 +25,22 @@ pub struct Group<'a> {
 
 impl<'a> Group<'a> {
     /// A group with no pair yet, for `any` and others.
-    pub fn new(cursors: &mut Cursors, any: &'a Job) -> Self {
+    pub fn new(cursors: &mut Cursors, any: &'a LocalPair) -> Self {
         cursors.clear(any.query.end);
         Self { held: [any; _], busy: 0, peak: 0 }
     }
 
-    /// Gives `job` the idle `lane`.
+    /// Gives `pair` the idle `lane`.
     #[inline]
-    pub fn start(&mut self, cursors: &mut Cursors, lane: usize, job: &'a Job, cells: &[Option<Cell>]) {
-        (cursors.row[lane], cursors.last_row[lane]) = (job.reference.start, job.reference.end);
-        (cursors.column[lane], cursors.last_column[lane]) = (job.query.start, job.query.end);
-        (cursors.corner[lane], cursors.least[lane]) = (0, job.least_after(0, cells[job.index]));
-        (self.held[lane], self.busy) = (job, self.busy | 1 << lane);
+    pub fn start(&mut self, cursors: &mut Cursors, lane: usize, pair: &'a LocalPair, cells: &[Option<Cell>]) {
+        (cursors.row[lane], cursors.last_row[lane]) = (pair.reference.start, pair.reference.end);
+        (cursors.column[lane], cursors.last_column[lane]) = (pair.query.start, pair.query.end);
+        (cursors.corner[lane], cursors.least[lane]) = (0, pair.least_after(0, cells[pair.index]));
+        self.held[lane] = pair;
+        self.busy = self.busy | 1 << lane;
     }
 
-    /// Takes what a step of so many `rows` found, and frees the lanes that are done.
+    /// Takes what the last step found in its `rows` rows, and frees the lanes that are done.
     #[inline]
     pub fn advance<W>(
         &mut self,
@@ -51,56 +52,65 @@ impl<'a> Group<'a> {
     ) {
         let ceiling = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
         for lane in lanes_of(self.busy) {
-            let (job, peak) = (self.held[lane], cursors.peak[lane].max(0));
+            let pair = self.held[lane];
+            let peak = cursors.peak[lane].max(0);
             // A path has at most a pair in each row, and may start afresh at 0. That also bounds the rows to come.
             debug_assert!(peak <= ceiling, "the rows add no more than allowed for");
-            let best = &mut cells[job.index];
+            let best = &mut cells[pair.index];
             if cursors.found >> lane & 1 == 1 {
-                job.offer(cursors.best[lane], best);
+                pair.offer(cursors.best[lane], best);
             } else if pass.takes_peak() && peak >= cursors.least[lane] {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });
             }
-            cursors.row[lane] = job.reference.end.min(cursors.row[lane] + rows);
-            let least = job.least_after(cursors.row[lane] - job.reference.start, *best);
-            let pairs_left = (job.reference.end - cursors.row[lane]).min(job.query.end - job.query.start) as i64;
+            cursors.row[lane] = pair.reference.end.min(cursors.row[lane] + rows);
+            let least = pair.least_after(cursors.row[lane] - pair.reference.start, *best);
+            let pairs_left = (pair.reference.end - cursors.row[lane]).min(pair.query.end - pair.query.start) as i64;
             if pairs_left == 0
                 || peak + setup.scores.highest * pairs_left < least
-                || (pass.knows_score && least > job.least)
+                || (pass.knows_score && least > pair.least)
             {
                 self.busy ^= 1 << lane;
             } else {
-                (cursors.least[lane], self.peak) = (least, self.peak.max(peak));
+                cursors.least[lane] = least;
+                self.peak = self.peak.max(peak);
             }
         }
     }
 }
 
-/// Finds the best cells of `jobs`, whose queries come longest first.
+/// Finds the best cells of `pairs`, whose queries come longest first.
 pub fn run<W: Word>(
     setup: &LocalSetup<W>,
     tables: &mut Tables,
     pass: &LocalPass<W>,
-    jobs: &[Job],
+    pairs: &[LocalPair],
     cells: &mut [Option<Cell>],
 ) {
-    let Some(first) = jobs.first() else { return };
-    let (scores, start) = (&setup.scores, pass.extent.start);
+    let Some(first) = pairs.first() else { return };
+    let scores = &setup.scores;
+    let start = pass.extent.start;
     let gap = |length: usize, is_free: bool| if is_free { 0 } else { scores.gap(length) };
     let first_row = Vec::from_iter((0..=first.query.len()).map(|column| low_bits(-gap(column, start.frees_query()))));
-    let (mut waiting, mut group) = (jobs.iter(), Group::new(&mut tables.cursors, first));
+    let mut waiting = pairs.iter();
+    let mut group = Group::new(&mut tables.cursors, first);
     loop {
         let before = group.busy;
-        for (lane, job) in lanes_of(!before & u64::MAX >> (64 - setup.lanes)).zip(&mut waiting) {
-            group.start(&mut tables.cursors, lane, job, cells);
+        for (lane, pair) in lanes_of(!before & u64::MAX >> (64 - setup.lanes)).zip(&mut waiting) {
+            group.start(&mut tables.cursors, lane, pair, cells);
         }
         if group.busy == 0 {
             return;
         }
-        let (mut shortest, mut columns, mut most_done, mut fewest_left) = (usize::MAX, 0, 0, usize::MAX);
+        let mut shortest = usize::MAX;
+        let mut columns = 0;
+        let mut most_done = 0;
+        let mut fewest_left = usize::MAX;
         for lane in lanes_of(group.busy) {
-            let (Job { query, reference, .. }, row) = (group.held[lane], tables.cursors.row[lane]);
+            let LocalPair { query, reference, .. } = group.held[lane];
+            let row = tables.cursors.row[lane];
             (shortest, columns) = (shortest.min(query.end - query.start), columns.max(query.end - query.start));
-            (most_done, fewest_left) = (most_done.max(row - reference.start), fewest_left.min(reference.end - row));
+            most_done = most_done.max(row - reference.start);
+            fewest_left = fewest_left.min(reference.end - row);
         }
         if group.busy != before {
             tables.load(setup, pass, group.busy ^ before, columns, Some(&first_row));

@@ -69,14 +69,16 @@ impl<V: Lanes> BestCell<V> {
     #[inline(always)]
     fn offer(&mut self, cells: &[V; ROWS], top: V, first_row: V, column: usize) {
         let backend = top.backend();
-        let (mut row, mut seen) = (first_row.add(V::of(backend, ROWS as u64 - 1)), V::of(backend, 0));
+        let mut row = first_row.add(V::of(backend, ROWS as u64 - 1));
+        let mut seen = V::of(backend, 0);
         for cell in &cells[..ROWS - 1] {
             seen = seen | cell.equals(top);
             row = row.add(seen);
         }
         let is_no_better = top.equals(self.best) & row.max(self.row).equals(row);
         let better = reaches(top, self.best) & !is_no_better;
-        (self.best, self.row) = (higher(self.best, top), better.select(row, self.row));
+        self.best = higher(self.best, top);
+        self.row = better.select(row, self.row);
         self.wanted = higher(self.wanted, top);
         for (byte, kept) in self.column.iter_mut().enumerate() {
             *kept = better.select(V::of(backend, u64::from((column >> (8 * byte)) as u8)), *kept);
@@ -110,8 +112,11 @@ impl<V: Lanes> Tile<'_, V> {
     #[inline(always)]
     pub fn sweep<const P: usize>(self, source: impl ScoreSource<V>) {
         let Self { slots, shift, front, best_cell, .. } = self;
-        let (GapScores { open, extend }, mut peak) = (*self.gaps, best_cell.peak);
-        let (mut corner, mut cells, mut across) = (front.corner.sub(shift), [shift; ROWS], [[shift; P]; ROWS]);
+        let GapScores { open, extend } = *self.gaps;
+        let mut peak = best_cell.peak;
+        let mut corner = front.corner.sub(shift);
+        let mut cells = [shift; ROWS];
+        let mut across = [[shift; P]; ROWS];
         for (row, [cell, gaps @ ..]) in front.sides.iter().enumerate() {
             cells[row] = cell.sub(shift);
             debug_assert_eq!(wraps(if row == 0 { corner } else { cells[row - 1] }, cells[row]) & self.lanes, 0);
@@ -120,7 +125,9 @@ impl<V: Lanes> Tile<'_, V> {
             }
         }
         for (column, slot) in (self.first_column..).zip(slots.chunks_exact_mut(1 + P)) {
-            let (scores, mut diagonal, mut down) = (source.scores(column), corner, [shift; P]);
+            let scores = source.scores(column);
+            let mut diagonal = corner;
+            let mut down = [shift; P];
             corner = slot[0].sub(shift);
             debug_assert_eq!(wraps(diagonal, corner) & self.lanes, 0, "the row above leaves the lanes' range");
             for piece in 0..P {
@@ -155,7 +162,8 @@ impl<V: Lanes> Tile<'_, V> {
                 best_cell.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
             }
         }
-        (best_cell.peak, front.corner) = (peak, corner.add(shift));
+        best_cell.peak = peak;
+        front.corner = corner.add(shift);
         for (row, [cell, gaps @ ..]) in front.sides.iter_mut().enumerate() {
             *cell = cells[row].add(shift);
             for (gap, own) in gaps.iter_mut().zip(&across[row]) {
@@ -169,8 +177,10 @@ impl<V: Lanes> Edges<'_, V> {
     /// Lowers to the floor those `cells` of a column where no alignment ends, and gives the highest.
     #[inline(always)]
     fn keep(&self, cells: &mut [V; ROWS], column: usize) -> V {
-        let (zero, floor) = (V::of(cells[0].backend(), 0), V::splat(cells[0].backend(), word(0)));
-        let (is_real, mut top) = (!self.codes[column].equals(zero), floor);
+        let zero = V::of(cells[0].backend(), 0);
+        let floor = V::splat(cells[0].backend(), word(0));
+        let is_real = !self.codes[column].equals(zero);
+        let mut top = floor;
         let is_last = is_real & self.codes[column + 1].equals(zero);
         for (cell, [in_last, in_any]) in cells.iter_mut().zip(self.rows) {
             *cell = ((is_last & in_last) | (is_real & in_any)).select(*cell, floor);

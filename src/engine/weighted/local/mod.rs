@@ -1,19 +1,25 @@
-//! The best cell of Gotoh's table (1982), for alignments of stretches: local (Smith and Waterman 1981), with free
+//! The best cell of Gotoh's table (1982), for alignments of substrings: local (Smith and Waterman 1981), with free
 //! ends, or extended. The mode is only the table's borders, its floor, and the cells where an alignment may end.
 //!
-//! The reference gives the rows, and the query the columns. Neighbouring cells differ by little, so a tile's cells fit
+//! ```text
+//!               query →            A *strip* is 8 rows, and a *tile* some columns of a strip. The reference gives the rows
+//!   reference  ┌───┬───┬───┐       here, unlike in the other engines: ties go to its smallest end, which rows in order
+//!       ↓      ├───┼───┼───┤       meet first, and in `cross` all lanes can then share one query's columns.
+//! ```
+//!
+//! Neighbouring cells differ by little, so a tile's cells fit
 //! in bytes as heights above a floor that moves from tile to tile (Liu and Steinegger 2023), however high they score.
-//! Only steep weights need wider lanes. While all cells are low, whole strips share one floor.
+//! Only steep weights need wider lanes. While all cells of a group are low, whole strips share one floor.
 //!
 //! The invariant: every cell of a tile is below the ceiling, and above the floor unless that is a local table's 0.
 //!
-//! | File | Job |
+//! | File | LocalPair |
 //! |---|---|
 //! | `scores`, `setup` | The weights as scores between codes |
 //! | `height`, `floors` | Scores as words, and words as scores |
 //! | `kernel`, `sources`, `grid`, `profiles` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
-//! | `group`, `banded`, `lone` | A pair in each lane, the same within a band, and one pair over all lanes |
+//! | `group`, `banded`, `single` | A pair in each lane, the same within a band, and one pair over all lanes |
 //! | `windows`, `batch`, `order` | The parts of a very long sequence, and which pairs go which way |
 
 mod banded;
@@ -23,11 +29,11 @@ mod grid;
 mod group;
 mod height;
 mod kernel;
-mod lone;
 mod order;
 mod profiles;
 mod scores;
 mod setup;
+mod single;
 mod sources;
 mod step;
 mod tables;

@@ -10,7 +10,7 @@ use crate::simd::transpose::{block_words, load_alone, transpose};
 use crate::simd::{Block, Lanes, words, words_mut};
 
 /// A cache line of a profile: the scores of one code against a *span* of columns.
-type Line = [Block; 4];
+type ProfileLine = [Block; 4];
 
 /// For each row of a strip and each lane, the place of its line among those of a span.
 pub type Places = [[u16; 64]; ROWS];
@@ -19,14 +19,15 @@ pub type Places = [[u16; 64]; ROWS];
 pub const IN_TURN: [u8; 64] = {
     let (mut places, mut place) = ([0; 64], 0);
     while place < 64 {
-        (places[place], place) = (place as u8, place + 1);
+        places[place] = place as u8;
+        place = place + 1;
     }
     places
 };
 
 /// The columns of a span.
 pub const fn span<W>() -> usize {
-    size_of::<Line>() / size_of::<W>()
+    size_of::<ProfileLine>() / size_of::<W>()
 }
 
 /// The profiles of all lanes: for each span, lane and code, a line. A span takes as many `vectors` for each code as
@@ -85,8 +86,10 @@ impl<V: Lanes> Profiles<&[V]> {
     /// Writes the scores of those `columns` that lie in the span of the first, for the rows with these `places`.
     #[inline(always)]
     pub fn transpose(&self, backend: V::Backend, columns: Range<usize>, places: &Places, out: &mut [[V; ROWS]; CODES]) {
-        let (side, count, index) = (block_words::<V::Word>(), V::COUNT * self.codes, columns.start / span::<V::Word>());
-        let lines = &bytemuck::cast_slice::<_, Line>(words(self.vectors))[index * count..][..count];
+        let side = block_words::<V::Word>();
+        let count = V::COUNT * self.codes;
+        let index = columns.start / span::<V::Word>();
+        let lines = &bytemuck::cast_slice::<_, ProfileLine>(words(self.vectors))[index * count..][..count];
         for block in columns.start / side % 4..(columns.end.div_ceil(side) - 4 * index).min(4) {
             for (row, places) in places.iter().enumerate() {
                 let square = transpose::<V::Backend, V::Word>(

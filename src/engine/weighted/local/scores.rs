@@ -1,5 +1,7 @@
 //! The weights as scores between codes, and how large a tile they allow.
 
+use std::ops::RangeInclusive;
+
 use crate::engine::weighted::encode::{CODES, codes_of};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::Side;
@@ -10,7 +12,7 @@ use crate::model::weights::{Weights, greatest_common_divisor};
 pub const ROWS: usize = 8;
 
 /// The fewest columns of a tile that pay for moving the floor, and the most that save anything.
-const TILE_COLUMNS: [usize; 2] = [8, 1024];
+const TILE_COLUMNS: RangeInclusive<usize> = 8..=1024;
 
 /// A score below all others.
 pub const NO_SCORE: i64 = i64::MIN / 2;
@@ -48,7 +50,8 @@ pub struct Tiling {
 
 impl UnitScores {
     pub fn new(weights: &Weights) -> Self {
-        let (codes, any) = (codes_of(weights), weights.symbols().next().unwrap_or(0));
+        let codes = codes_of(weights);
+        let any = weights.symbols().next().unwrap_or(0);
         let piece =
             |open: u32, extra: u32| Penalty { open: open.into(), extend: (weights.deletion(any) + extra).into() };
         let mut pieces =
@@ -103,13 +106,12 @@ impl UnitScores {
     ///
     /// A cell `k` steps from the corner is at most two gaps below it. It is at most `k` pairs and a gap above it,
     /// since its path, cut where it passes the corner, reaches the corner by a gap. Either may take an opening
-    /// more where a lone pair's window has grown.
+    /// more where a single pair's window has grown.
     pub fn tiling(&self, ceiling: i64) -> Option<Tiling> {
         let opening = self.pieces.iter().map(|piece| piece.open).fold(0, i64::max);
         let fall = |columns| self.gap(ROWS) + self.gap(columns) + opening + self.dearest_gap() + 1;
         let rise = |columns| self.highest * columns as i64 + self.gap(columns) + opening;
-        let fitting =
-            (TILE_COLUMNS[0]..=TILE_COLUMNS[1]).take_while(|&columns| fall(columns) + rise(columns) < ceiling);
+        let fitting = TILE_COLUMNS.take_while(|&columns| fall(columns) + rise(columns) < ceiling);
         let columns = fitting.last().filter(|_| 2 * self.dearest_gap() <= ceiling / 2)?;
         Some(Tiling { columns, fall: fall(columns) })
     }

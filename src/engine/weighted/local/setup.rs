@@ -59,7 +59,8 @@ impl<W: Word> LocalSetup<W> {
     /// The gaps' scores in all lanes. One piece stands twice.
     #[inline(always)]
     pub fn gap_scores<V: Lanes<Word = W>>(&self, backend: V::Backend) -> GapScores<V> {
-        let (pieces, open) = (&self.scores.pieces, self.openings());
+        let pieces = &self.scores.pieces;
+        let open = self.openings();
         let extend = [pieces[0], pieces[pieces.len() - 1]].map(|piece| low_bits(-piece.extend));
         GapScores {
             open: [V::splat(backend, open[0]), V::splat(backend, open[1])],
@@ -107,7 +108,7 @@ impl<W> LocalPass<'_, W> {
 
 /// A pair that is not empty.
 #[derive(Clone, Debug)]
-pub struct Job {
+pub struct LocalPair {
     /// Its place in the batch.
     pub index: usize,
     /// The places of its sequences among the codes.
@@ -117,7 +118,7 @@ pub struct Job {
     pub least: i64,
 }
 
-impl Job {
+impl LocalPair {
     /// Lets `cell`, whose place is among the codes, replace a worse `best`.
     #[inline]
     pub fn offer(&self, cell: Cell, best: &mut Option<Cell>) {

@@ -30,7 +30,8 @@ pub struct Keyed<'a, V> {
 impl<V: Lanes> ScoreSource<V> for Keyed<'_, V> {
     #[inline(always)]
     fn scores(&self, column: usize) -> [V; ROWS] {
-        let (key, mut scores) = (self.columns[column], *self.rows);
+        let key = self.columns[column];
+        let mut scores = *self.rows;
         for score in &mut scores {
             *score = self.keys.value(*score, key);
         }

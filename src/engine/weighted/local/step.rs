@@ -55,7 +55,9 @@ impl StripStep {
         tables: &mut Tables,
     ) -> usize {
         let Tables { cursors, slots, front: last_front, rows, codes, keys, profiles, scores } = tables;
-        let (zero, stride, gaps) = (B::Lanes::<W>::of(backend, 0), setup.stride(), setup.gap_scores(backend));
+        let zero = B::Lanes::<W>::of(backend, 0);
+        let stride = setup.stride();
+        let gaps = setup.gap_scores(backend);
         let slots = slots.vectors::<B::Lanes<W>>(backend, (self.right + 1) * stride);
         let rows = rows.vectors(backend, (self.strips * ROWS + 1).next_multiple_of(block_words::<W>()));
         apart!(backend, gather::<B::Lanes<W>>(pass.codes, [&cursors.row, &cursors.last_row], rows));
@@ -72,7 +74,8 @@ impl StripStep {
                 .expect("there are so many"),
         };
         (cursors.found, cursors.peak) = (0, [NO_SCORE; _]);
-        let (is_level, mut floors) = (self.floor.is_some(), Floors::level(backend, self.floor.unwrap_or(0)));
+        let is_level = self.floor.is_some();
+        let mut floors = Floors::level(backend, self.floor.unwrap_or(0));
         let mut best_cell = BestCell::new(if is_level { floors.wanted(cursors) } else { zero });
         // A strip's cells are at most this far above those of the one before.
         let too_high = Lanes::splat(backend, word(ceiling::<W>() - ROWS as i64 * setup.scores.highest));
@@ -88,8 +91,8 @@ impl StripStep {
             let border = &mut slots[self.left * stride..][..stride];
             let mut front = follow_border(border, floors.shift, &gaps, self.free_border);
             if let Some(first) = self.chained_to {
-                let (is_first, last) =
-                    (mask_of::<B::Lanes<W>>(backend, 1 << first), last_front.vectors(backend, 3 * ROWS));
+                let is_first = mask_of::<B::Lanes<W>>(backend, 1 << first);
+                let last = last_front.vectors(backend, 3 * ROWS);
                 for (own, &last) in front.sides.as_flattened_mut().iter_mut().zip(&*last) {
                     *own = is_first.select(*own, backend.previous_lane(last, last));
                 }
@@ -161,7 +164,8 @@ impl StripStep {
         rows: &[V; ROWS + 1],
         codes: &'a [V],
     ) -> (Option<Edges<'a, V>>, usize) {
-        let (end, zero) = (pass.extent.end, V::of(rows[0].backend(), 0));
+        let end = pass.extent.end;
+        let zero = V::of(rows[0].backend(), 0);
         if end == Overhang::Both {
             return (None, if pass.locates { 0 } else { usize::MAX });
         }
@@ -234,15 +238,18 @@ impl<V: Lanes> StripScores<'_, V> {
         {
             return sweep!(Keyed { keys, rows: &self.row_keys, columns: self.column_keys });
         }
-        let (mut first, mut places) = (0, pass.shared_query);
+        let mut first = 0;
+        let mut places = pass.shared_query;
         if const { has_grid::<V::Backend, V::Word>() }
             && let (Scored::Grid, Some(grid)) = (pass.scored, &setup.grid)
         {
-            (first, places) = (tile.first_column, &IN_TURN);
+            first = tile.first_column;
+            places = &IN_TURN;
             let columns = &self.column_keys[first..][..tile.slots.len() / setup.stride()];
             apart!(backend, grid.look_up(&self.row_keys, columns, self.stored));
         } else if pass.scored == Scored::QueryProfiles {
-            (first, places) = (tile.first_column / span::<V::Word>() * span::<V::Word>(), &IN_TURN);
+            first = tile.first_column / span::<V::Word>() * span::<V::Word>();
+            places = &IN_TURN;
             if tile.first_column == first.max(step.left) {
                 apart!(
                     backend,
@@ -261,7 +268,8 @@ fn follow_border<V: Lanes>(border: &mut [V], shift: V, gaps: &GapScores<V>, is_f
     if is_free {
         return front;
     }
-    let (mut cell, last) = (border[0].sub(shift), border.len() - 1);
+    let mut cell = border[0].sub(shift);
+    let last = border.len() - 1;
     let mut down = [plus(cell, border[1]), plus(cell, border[last])];
     for [low_bits, ..] in &mut front.sides {
         cell = higher(down[0], down[1]);

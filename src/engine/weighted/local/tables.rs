@@ -13,7 +13,7 @@ use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, apart, kernel, lanes_of};
 
-/// Up to so many fresh lanes get their keys one by one, which is quicker than gathering all again. Serves `local/protein`.
+/// Up to this many fresh lanes get their keys one by one, which is quicker than gathering all again. Serves `local/protein`.
 const MOST_ONE_BY_ONE: u32 = 6;
 
 /// The memory of the lanes.
@@ -37,7 +37,8 @@ pub struct Tables {
 /// Fills `vectors` with the codes of each lane, from its place in `starts`, with padding from `ends`.
 #[inline(always)]
 pub fn gather<V: Lanes>(codes: &[V::Word], [starts, ends]: [&[usize; MOST_LANES]; 2], vectors: &mut [V]) {
-    let (backend, side) = (vectors[0].backend(), block_words::<V::Word>());
+    let backend = vectors[0].backend();
+    let side = block_words::<V::Word>();
     for (block, vectors) in vectors.chunks_exact_mut(side).enumerate() {
         let square = transpose::<V::Backend, V::Word>(
             backend,
@@ -64,7 +65,7 @@ pub fn mask_of<V: Lanes>(backend: V::Backend, lanes: u64) -> V {
 }
 
 impl Tables {
-    /// Prepares so many `columns` for the lanes that are `fresh`, whose cursors are set. They get the `first_row`, if
+    /// Prepares the first `columns` columns for the lanes that are `fresh`, whose cursors are set. They get the `first_row`, if
     /// there is one: the low bits of its cells, through which no gap runs downwards.
     pub fn load<W: Word>(
         &mut self,
@@ -89,7 +90,8 @@ impl Tables {
     ) {
         let Cursors { column, last_column, .. } = &self.cursors;
         if let Some(first_row) = first_row {
-            let (mask, stride) = (mask_of::<B::Lanes<W>>(backend, fresh), setup.stride());
+            let mask = mask_of::<B::Lanes<W>>(backend, fresh);
+            let stride = setup.stride();
             let open: [B::Lanes<W>; 2] = setup.gap_scores(backend).open;
             let slots = self.slots.vectors::<B::Lanes<W>>(backend, (columns + 1) * stride);
             for (slot, &cell) in slots.chunks_exact_mut(stride).zip(first_row) {
@@ -150,7 +152,8 @@ impl Tables {
         from: Range<usize>,
         to: Range<usize>,
     ) {
-        let (stride, open) = (setup.stride(), setup.gap_scores::<B::Lanes<W>>(backend).open);
+        let stride = setup.stride();
+        let open = setup.gap_scores::<B::Lanes<W>>(backend).open;
         let slots = self.slots.vectors::<B::Lanes<W>>(backend, (to.end + 1) * stride);
         let last = slots[from.end * stride];
         for (length, slot) in slots.chunks_exact_mut(stride).skip(from.end).enumerate().skip(1) {

@@ -20,10 +20,10 @@ use crate::model::extent::{Overhang, Partial};
 use crate::simd::Word;
 
 // No benchmark row is aimed at these. They matter for a read or a probe against a chromosome.
-/// A sequence is cut from this length on, if that gives it at least so many windows.
+/// A sequence is cut from this length on, if that gives it enough windows.
 const SHORTEST_CUT: usize = 1 << 16;
 const FEWEST_WINDOWS: usize = 4;
-/// Windows start at least this far apart, and at least so many times their overlap.
+/// Windows start at least this far apart, and several times their overlap, which is computed twice.
 const LEAST_STEP: usize = 4096;
 const OVERLAPS_A_STEP: usize = 8;
 /// About the symbols of the windows that are searched together.

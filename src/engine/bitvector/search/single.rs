@@ -22,9 +22,12 @@ pub fn search(table: &mut PairTable, round: &mut Round, window: &TextWindow) {
     table.load(query, text).expect("the symbols have been checked");
     table.free_start = round.free_start;
     let trial = &mut round.trials[window.trial];
-    let (rows, columns, limit) = (table.rows(), table.columns(), trial.picker.limit() as i64);
+    let rows = table.rows();
+    let columns = table.columns();
+    let limit = trial.picker.limit() as i64;
     let blocks = if round.free_start { vec![FLAT; text.len().div_ceil(WORD as usize)] } else { vec![RISING] };
-    let (mut bands, mut row) = (vec![Boundary { blocks, ..Boundary::default() }], 0);
+    let mut bands = vec![Boundary { blocks, ..Boundary::default() }];
+    let mut row = 0;
     let width = if limit < LIMIT_FOR_TALL_STRIPES { 0 } else { 2 * (limit + table.vector_rows()) };
     while row < rows {
         let stripe = Stripe::choose(table, rows - row, width);
@@ -36,7 +39,8 @@ pub fn search(table: &mut PairTable, round: &mut Round, window: &TextWindow) {
         // The top of each band of this stripe, and the last column of that row that a path can reach.
         let mut tops: Vec<(Boundary, i64)> = Vec::new();
         for band in &bands {
-            let (earlier, block) = (tops.len(), |column| ((column - band.start.column) / WORD) as usize);
+            let earlier = tops.len();
+            let block = |column| ((column - band.start.column) / WORD) as usize;
             for span in band.spans().filter(live) {
                 if tops[earlier..].last().is_none_or(|(top, _)| span.column - top.end().column > 2 * limit + height) {
                     let start = TableCell { row, column: span.column };

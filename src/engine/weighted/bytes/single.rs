@@ -8,33 +8,34 @@ use super::row::{Border, GainRow, Target};
 use super::setup::ByteSetup;
 use super::traceback::Traceback;
 use crate::engine::checkpoints::Checkpoints;
-use crate::engine::weighted::pack::Shape;
+use crate::engine::weighted::pack::BandedTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::Word;
 
 // Time `affine-cigar/nanopore` and `memory/ultralong:map-ont` when one of these changes.
 /// How many bytes the checkpoints of one pass may take for each symbol, and in all.
-const CHECKPOINT_BYTES: [usize; 2] = [16, 16 << 20];
+const CHECKPOINT_BYTES_A_SYMBOL: usize = 16;
+const MOST_CHECKPOINT_BYTES: usize = 16 << 20;
 
 /// How many steps have their moves recorded at a time, so that the record stays near the second-level cache.
 const RECORDED_STEPS: usize = 2048;
 
 fn checkpoints_for<W: Word>(target: Target) -> Checkpoints<GainRow<W>> {
     let symbols = target.shape.rows as usize + target.shape.columns as usize;
-    Checkpoints::new((CHECKPOINT_BYTES[0] * symbols).min(CHECKPOINT_BYTES[1]))
+    Checkpoints::new((CHECKPOINT_BYTES_A_SYMBOL * symbols).min(MOST_CHECKPOINT_BYTES))
 }
 
 /// The engine for one pair.
 #[derive(Debug, Default)]
-pub struct LonePair<W> {
+pub struct SinglePair<W> {
     sweeper: Sweeper<W>,
     paused: PausedSweep<W>,
     below: [Vec<W>; 3],
     record: Vec<u8>,
 }
 
-impl<W: Word> LonePair<W> {
+impl<W: Word> SinglePair<W> {
     /// The best gain that `target` wants, if any path has it. Also takes a `traceback` along the path,
     /// if the gain is at least the one that comes with it.
     pub fn global(
@@ -67,11 +68,12 @@ impl<W: Word> LonePair<W> {
         &mut self,
         setup: &ByteSetup<W>,
         task: Task,
-        shape: Shape,
+        shape: BandedTable,
         free_start: bool,
     ) -> Option<(GainRow<W>, &[W])> {
         self.sweeper.load(setup, task).ok()?;
-        let (mut row, first_row) = (GainRow::new(setup), shape.columns_of(0..1).end);
+        let mut row = GainRow::new(setup);
+        let first_row = shape.columns_of(0..1).end;
         if free_start {
             let deletions =
                 self.sweeper.reference()[..first_row].iter().map(|&code| setup.deletions.of_code(code).into());
@@ -93,14 +95,18 @@ impl<W: Word> LonePair<W> {
         target: Target,
         mut checkpoints: Option<&mut Checkpoints<GainRow<W>>>,
     ) -> Option<GainRow<W>> {
-        let (height, lag, parts) = (self.sweeper.stripe_rows, setup.lanes - 1, 1 + setup.pieces);
+        let height = self.sweeper.stripe_rows;
+        let lag = setup.lanes - 1;
+        let parts = 1 + setup.pieces;
         while row.top < target.shape.rows as usize {
             let right = row.prune(setup, target, height)?;
             if let Some(checkpoints) = &mut checkpoints {
                 checkpoints.offer(&row, row.bytes());
             }
             let steps = self.start_stripe(setup, &mut row, right, usize::MAX);
-            let (above, below, paused) = (&row.sides, &mut self.below, &mut self.paused);
+            let above = &row.sides;
+            let below = &mut self.below;
+            let paused = &mut self.paused;
             let steps = Steps { top: row.top, left: row.left, steps: 0..steps, above, below, paused, record: &mut [] };
             self.sweeper.sweep(setup, steps);
             for (words, below) in row.sides[..parts].iter_mut().zip(&self.below) {
@@ -116,7 +122,9 @@ impl<W: Word> LonePair<W> {
     /// Readies `row` for the steps that take the stripe below it to the column `right`, at most `at_once` at a time,
     /// and gives their number. The left border becomes the paused state, and the row's first cell moves to its bottom.
     fn start_stripe(&mut self, setup: &ByteSetup<W>, row: &mut GainRow<W>, right: usize, at_once: usize) -> usize {
-        let (lanes, parts, strip_rows) = (setup.lanes, 1 + setup.pieces, self.sweeper.strip_rows);
+        let lanes = setup.lanes;
+        let parts = 1 + setup.pieces;
+        let strip_rows = self.sweeper.strip_rows;
         let steps = right - row.left + lanes - 1;
         row.end_at(setup, self.sweeper.reference(), right);
         for (above, below) in row.sides[..parts].iter_mut().zip(&mut self.below) {
@@ -129,7 +137,8 @@ impl<W: Word> LonePair<W> {
         }
         for (place, &code) in self.sweeper.query(row.top).iter().take(self.sweeper.stripe_rows).enumerate() {
             let Some(side) = row.down.pass(setup, 0, code) else { break };
-            let (lane, vector) = (lanes - 1 - place / strip_rows, place % strip_rows * parts);
+            let lane = lanes - 1 - place / strip_rows;
+            let vector = place % strip_rows * parts;
             (0..parts).for_each(|part| self.paused[(vector + part) * lanes + lane] = side[part]);
             row.first += setup.value(side[0]);
         }
@@ -146,7 +155,7 @@ impl<W: Word> LonePair<W> {
     ) -> Option<Checkpoints<GainRow<W>>> {
         const ON_THE_PATH: &str = "pruning keeps every optimal path";
         let height = self.sweeper.stripe_rows;
-        let target = Target { shape: Shape::with_pairs(traceback.row, traceback.column, 0), gain: *gain };
+        let target = Target { shape: BandedTable::with_pairs(traceback.row, traceback.column, 0), gain: *gain };
         if traceback.row - row.top > height {
             let mut finer = checkpoints_for(target);
             self.descend(setup, row, target, Some(&mut finer)).expect(ON_THE_PATH);
@@ -164,7 +173,9 @@ impl<W: Word> LonePair<W> {
 
     /// Takes `traceback` up through the stripe below `row`, recording a part of its steps at a time.
     fn trace_stripe(&mut self, setup: &ByteSetup<W>, row: &mut GainRow<W>, traceback: &mut Traceback) {
-        let (rows, top, left) = (self.sweeper.strip_rows, row.top, row.left);
+        let rows = self.sweeper.strip_rows;
+        let top = row.top;
+        let left = row.left;
         let size = rows * setup.record_bytes();
         let step = [Traceback::step::<0>, Traceback::step::<1>, Traceback::step::<2>][setup.pieces];
         // The strip of the traceback's cell, and the step that computes it.
@@ -178,7 +189,8 @@ impl<W: Word> LonePair<W> {
         }
         let mut sweep = |part: usize, paused: &mut PausedSweep<W>, record: &mut [u8]| {
             let steps = part * RECORDED_STEPS..count.min((part + 1) * RECORDED_STEPS);
-            let (above, below) = (&row.sides, &mut self.below);
+            let above = &row.sides;
+            let below = &mut self.below;
             self.sweeper.sweep(setup, Steps { top, left, steps, above, below, paused, record });
         };
         let mut paused = vec![self.paused.clone()];

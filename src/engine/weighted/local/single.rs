@@ -14,7 +14,7 @@
 
 use super::height::low_bits;
 use super::scores::ROWS;
-use super::setup::{Job, LocalPass, LocalSetup};
+use super::setup::{LocalPair, LocalPass, LocalSetup};
 use super::step::StripStep;
 use super::tables::Tables;
 use crate::model::ends::Cell;
@@ -38,7 +38,7 @@ pub struct RowWindow<W> {
 
 /// The part of the table that the lanes take together.
 #[derive(Clone, Copy)]
-struct RowBlock {
+struct Slab {
     top: usize,
     height: usize,
     /// The last column that it needs.
@@ -46,28 +46,32 @@ struct RowBlock {
 }
 
 impl<W: Word> RowWindow<W> {
-    /// Finds the best cell of `job`.
+    /// Finds the best cell of `pair`.
     pub fn run(
         &mut self,
         setup: &LocalSetup<W>,
         tables: &mut Tables,
         pass: &LocalPass<W>,
-        job: &Job,
+        pair: &LocalPair,
         best: &mut Option<Cell>,
     ) {
         let pass = &if pass.knows_score { pass.anchored() } else { *pass };
         let start = pass.extent.start;
-        let (rows, columns, mut top) = (job.reference.len(), job.query.len(), 0);
-        (self.left, self.cells, self.gaps) = (0, vec![0], vec![setup.openings()]);
+        let rows = pair.reference.len();
+        let columns = pair.query.len();
+        let mut top = 0;
+        self.left = 0;
+        self.cells = vec![0];
+        self.gaps = vec![setup.openings()];
         self.end_at(setup, columns, start.frees_query());
         while top < rows {
-            let least = job.least_after(top, *best);
+            let least = pair.least_after(top, *best);
             let is_alive = |&(&cell, column): &(&i64, usize)| {
                 cell + setup.scores.highest * (rows - top).min(columns - column) as i64 >= least
             };
             let mut alive =
                 self.cells.iter().zip(self.left..self.left + self.cells.len()).filter(is_alive).map(|cell| cell.1);
-            let Some(first) = alive.next().filter(|_| !pass.knows_score || least == job.least) else { return };
+            let Some(first) = alive.next().filter(|_| !pass.knows_score || least == pair.least) else { return };
             let last = alive.next_back().unwrap_or(first);
             // No end is looked for on the border, so that is the column before.
             let left = first.saturating_sub(1).max(self.left).min(columns - 1);
@@ -83,8 +87,8 @@ impl<W: Word> RowWindow<W> {
             // No cell is more than the highest score above its diagonal neighbour. So what is alive further down is alive
             // in this row too, as many columns to the left.
             let ceiling = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
-            let block = RowBlock { top, height, right: columns.min(last + height) };
-            self.descend(setup, tables, pass, job, block, best);
+            let block = Slab { top, height, right: columns.min(last + height) };
+            self.descend(setup, tables, pass, pair, block, best);
             top += height;
             debug_assert!(
                 top >= rows || self.cells.iter().all(|&cell| cell <= ceiling),
@@ -95,8 +99,10 @@ impl<W: Word> RowWindow<W> {
 
     /// Makes `column` the last: by dropping cells, or by a gap, which `is_floored` at 0.
     fn end_at(&mut self, setup: &LocalSetup<W>, column: usize, is_floored: bool) {
-        let (count, known) = (column + 1 - self.left, self.cells.len());
-        let (last, lowest) = (self.cells[known - 1], if is_floored { 0 } else { i64::MIN });
+        let count = column + 1 - self.left;
+        let known = self.cells.len();
+        let last = self.cells[known - 1];
+        let lowest = if is_floored { 0 } else { i64::MIN };
         self.cells.extend((known..count).map(|place| (last - setup.scores.gap(place + 1 - known)).max(lowest)));
         self.cells.truncate(count);
         self.gaps.resize(count, setup.openings());
@@ -108,11 +114,12 @@ impl<W: Word> RowWindow<W> {
         setup: &LocalSetup<W>,
         tables: &mut Tables,
         pass: &LocalPass<W>,
-        job: &Job,
-        RowBlock { top, height, right }: RowBlock,
+        pair: &LocalPair,
+        Slab { top, height, right }: Slab,
         best: &mut Option<Cell>,
     ) {
-        let (count, strips) = (right - self.left, height.div_ceil(ROWS));
+        let count = right - self.left;
+        let strips = height.div_ceil(ROWS);
         let columns = count.div_ceil(setup.lanes);
         let shares = count.div_ceil(columns);
         let is_local = pass.extent.start == Overhang::Both;
@@ -121,19 +128,19 @@ impl<W: Word> RowWindow<W> {
         // The share `s` is in lane `shares − 1 − s`.
         let first_of = |lane: usize| (shares - 1).saturating_sub(lane) * columns;
         let cursors = &mut tables.cursors;
-        cursors.clear(job.reference.end);
-        cursors.last_column = [job.query.end; _];
-        cursors.column = std::array::from_fn(|lane| job.query.start + self.left + first_of(lane));
-        let shortest = job.query.len() - self.left - first_of(0);
+        cursors.clear(pair.reference.end);
+        cursors.last_column = [pair.query.end; _];
+        cursors.column = std::array::from_fn(|lane| pair.query.start + self.left + first_of(lane));
+        let shortest = pair.query.len() - self.left - first_of(0);
         tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
         let mut lanes = 0_u64;
         for turn in 0..strips + shares - 1 {
             if let Some(lane) = shares.checked_sub(turn + 1) {
                 self.write(setup, tables, lane, first_of(lane), columns);
-                tables.cursors.row[lane] = job.reference.start + top;
+                tables.cursors.row[lane] = pair.reference.start + top;
                 lanes |= 1 << lane;
             }
-            tables.cursors.least = [job.least_after(top, *best); _];
+            tables.cursors.least = [pair.least_after(top, *best); _];
             let free_border = self.left == 0 && pass.extent.start.frees_reference();
             let step = StripStep {
                 lanes,
@@ -147,25 +154,25 @@ impl<W: Word> RowWindow<W> {
             };
             step.take(setup, pass, tables);
             let cursors = &mut tables.cursors;
-            lanes_of(cursors.found).for_each(|lane| job.offer(cursors.best[lane], best));
+            lanes_of(cursors.found).for_each(|lane| pair.offer(cursors.best[lane], best));
             let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
             let peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
             cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
-            if pass.takes_peak() && peak >= job.least_after(top, *best) {
+            if pass.takes_peak() && peak >= pair.least_after(top, *best) {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });
             }
             if let Some(share) = (turn + 1).checked_sub(strips) {
                 let lane = shares - 1 - share;
-                if top + height < job.reference.len() {
+                if top + height < pair.reference.len() {
                     self.read(setup, tables, lane, first_of(lane), columns);
                 }
                 lanes ^= 1 << lane;
             }
         }
-        self.end_at(setup, job.query.len().min(self.left + shares * columns), is_local);
+        self.end_at(setup, pair.query.len().min(self.left + shares * columns), is_local);
     }
 
-    /// Gives `lane` the cell at `first` as its corner, and so many `columns` after it.
+    /// Gives `lane` the cell at `first` as its corner, and the `columns` cells after it.
     fn write(&self, setup: &LocalSetup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
         let size = setup.stride() * setup.lanes;
         let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact_mut(size);
@@ -178,12 +185,14 @@ impl<W: Word> RowWindow<W> {
 
     /// Takes back what [`write`](Self::write) gave, from the lane's last row. Only the border's lane has its corner's gaps.
     fn read(&mut self, setup: &LocalSetup<W>, tables: &mut Tables, lane: usize, first: usize, columns: usize) {
-        let (size, mut cell) = (setup.stride() * setup.lanes, tables.cursors.corner[lane]);
+        let size = setup.stride() * setup.lanes;
+        let mut cell = tables.cursors.corner[lane];
         let slots = tables.slots.words::<W>((columns + 1) * size).chunks_exact(size);
         for (place, slot) in (first..).zip(slots).skip(usize::from(first > 0)) {
             let floor = cell - setup.tiling.fall;
             cell = floor + low_bits::<W>((slot[lane].into() as i64).wrapping_sub(floor)).into() as i64;
-            (self.cells[place], self.gaps[place]) = (cell, [slot[setup.lanes + lane], slot[size - setup.lanes + lane]]);
+            self.cells[place] = cell;
+            self.gaps[place] = [slot[setup.lanes + lane], slot[size - setup.lanes + lane]];
         }
     }
 }
