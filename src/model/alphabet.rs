@@ -32,7 +32,8 @@ impl Matching {
     #[inline]
     pub fn fold(self, symbol: u8) -> u8 {
         let symbol = if self.case_sensitive { symbol } else { symbol.to_ascii_uppercase() };
-        symbol - u8::from(self.uracil && symbol.eq_ignore_ascii_case(&b'U')) * (b'U' - b'T')
+        // T is the letter before U.
+        symbol - u8::from(self.uracil && symbol.eq_ignore_ascii_case(&b'U'))
     }
 
     /// Whether two symbols match.

@@ -37,7 +37,9 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
 
 /// Pairs of about one length, with about so many `symbols` on each side in all.
 pub fn soak_pairs(rng: &mut Rng, alphabet: &[u8], symbols: usize) -> Vec<OwnedPair> {
-    let limit = pick(rng, &LIMITS[..LIMITS.partition_point(|&limit| limit <= symbols).max(1)]);
+    // A long pair takes long, so the later limits come up less often.
+    let limits = LIMITS.partition_point(|&limit| limit <= symbols).max(1);
+    let limit = LIMITS[rng.usize(..limits).min(rng.usize(..limits + 2))];
     let lengths = match rng.u8(..8) {
         0 => limit - 2..=limit + 2,
         1 => 0..=limit.min(1024),
