@@ -61,8 +61,8 @@ pub fn fill_lane<V: Lanes<Word = u32>>(sequence: &Planes, start: i64, side: &mut
             if let Some(second) = side.get_mut(at + planes) {
                 second.lanes_mut()[lane] = (both >> 32) as u32;
             }
-            at = at + 2 * planes;
-            start = start + 64;
+            at += 2 * planes;
+            start += 64;
         }
     }
 }

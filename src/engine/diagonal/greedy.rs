@@ -83,7 +83,7 @@ pub fn find_path<B: Backend>(
         clusters.push(Cluster { rows: row..best.start, cost: best.cost, shift: best.diagonal - diagonal });
         row = best.end;
         diagonal = best.diagonal;
-        cost = cost + best.cost;
+        cost += best.cost;
         if cost as u64 > bound || cost > MOST_EDITS + row / ROWS_PER_EDIT {
             return None;
         }

@@ -127,7 +127,7 @@ impl<const BACK: bool> HalfSearch<BACK> {
                 &mut self.differences
             ));
             self.reach = self.reach.max(reach);
-            self.work = self.work + work;
+            self.work += work;
         }
         front.rows_mut(diagonals.end..diagonals.end + GUARD)[..GUARD as usize].fill(0);
         span > 0 && start_free(pair, front.rows_mut(0..span + 1), [previous, older], level)

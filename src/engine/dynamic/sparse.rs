@@ -137,7 +137,7 @@ impl<C: Word> Sparse<C> {
             let entrance = Entrance { gain: sequences.gain(side, symbol, other), along, across, width, across_total };
             let mut scan = FarSide::at(&entrance, &mut self.window, 0, 0);
             self.column.extend((0..height).map(|_| scan.step()));
-            first_row = first_row + height;
+            first_row += height;
             across_total = scan.far - scan.near;
         }
         columns.write(last, self.column.iter().copied().enumerate());
@@ -155,8 +155,8 @@ impl<C: Word> Sparse<C> {
                 entering.changes.push(Change { position: 0, value: if new { size } else { 0 }, size, before: 0 });
                 entering.close(run, first_row);
             }
-            best = best + size;
-            first_row = first_row + height;
+            best += size;
+            first_row += height;
         }
         let mut first_column = usize::from(new);
         for column in usize::from(new)..columns.runs.len() {
@@ -194,8 +194,8 @@ impl<C: Word> Sparse<C> {
                 columns.write(column, placed(leaving.close(run, first_row), first_row));
                 rows.write(run, placed(passed_down, first_column));
                 std::mem::swap(from_above, passed_down);
-                run = run + 1;
-                first_row = first_row + height;
+                run += 1;
+                first_row += height;
                 used = end;
             }
             std::mem::swap(entering, leaving);

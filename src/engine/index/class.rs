@@ -110,7 +110,7 @@ fn distinct(members: &[u32], coded: Coded) -> (Vec<u32>, Vec<[u32; 2]>) {
         while let Some(last) = (slots[slot] as usize).checked_sub(1) {
             if hashes[last] == hashes[place] && coded.of(members[last]) == coded.of(members[place]) {
                 repeats.extend((entries[last] & REPEATED == 0).then_some([members[last] | REPEATED, members[last]]));
-                entries[last] = entries[last] | REPEATED;
+                entries[last] |= REPEATED;
                 is_repeat[place] = true;
                 repeats.push([entries[last], members[place]]);
                 break;

@@ -26,8 +26,8 @@ pub fn cuts<'a>(sequence: impl Fn(usize) -> &'a [u8], sequences: usize, length: 
         let slot = |codes: &&[u8]| (hash(&codes[start..], end - start) >> 50) as usize;
         let mut agreeing = 1.0;
         for slot in sample.iter().map(slot) {
-            agreeing = agreeing + f32::from(counts[slot]);
-            counts[slot] = counts[slot] + 1;
+            agreeing += f32::from(counts[slot]);
+            counts[slot] += 1;
         }
         sample.iter().for_each(|codes| counts[slot(codes)] = 0);
         -agreeing.log2()

@@ -46,7 +46,7 @@ impl Boundary {
         let mut cost = self.first_cost;
         self.blocks.iter().map(move |&block| {
             let costs = [cost, cost + rise(block, WORD)];
-            column = column + WORD;
+            column += WORD;
             cost = costs[1];
             BlockCells { column, costs, block }
         })

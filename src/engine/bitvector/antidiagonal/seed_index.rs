@@ -85,8 +85,8 @@ impl SeedIndex {
         let mut copies = 0;
         while let Some(seed) = self.seeds.get_mut(at as usize).filter(|_| copies <= MOST_COPIES) {
             if seed.key == key {
-                seed.marks = seed.marks | mark(seed.row.into());
-                copies = copies + 1;
+                seed.marks |= mark(seed.row.into());
+                copies += 1;
             }
             at = seed.next;
         }

@@ -77,8 +77,8 @@ impl Path {
             // Moves up are rare, since the pattern is the shorter side. As a branch, they keep no load waiting.
             if high > low {
                 std::hint::cold_path();
-                cell = cell >> 1;
-                lows = 2 * lows;
+                cell >>= 1;
+                lows *= 2;
                 highs = 2 * highs + 1;
             } else {
                 (lows, highs) = (2 * lows + u64::from(low != 0), 2 * highs + u64::from(high != 0));

@@ -200,8 +200,8 @@ fn groups(
             longest: longest(width),
             numbers: numbers.clone().min().unwrap_or(0)..numbers.clone().max().unwrap_or(0) + 1,
         });
-        first = first + numbers.len();
-        vector = vector + rows * words * width;
+        first += numbers.len();
+        vector += rows * words * width;
     }
     groups
 }

@@ -43,7 +43,7 @@ fn shortest_gap(
 ) -> Option<(Op, usize, DiagonalCell, isize)> {
     for length in 1.. {
         cell = cell.before(pair, gap.op);
-        level = level - gap.extend as isize;
+        level -= gap.extend as isize;
         if cell.row < 0 || cell.row + cell.diagonal < 0 {
             break;
         } else if history.reaches(level - gap.open as isize, cell) {

@@ -146,7 +146,7 @@ impl GroupBand {
                 break;
             }
             self.corner = gains;
-            self.left = self.left + step;
+            self.left += step;
         }
         if self.left > start {
             self.below = row - self.left as i64;

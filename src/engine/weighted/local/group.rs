@@ -37,7 +37,7 @@ impl<'a> Group<'a> {
         (cursors.column[lane], cursors.last_column[lane]) = (pair.query.start, pair.query.end);
         (cursors.corner[lane], cursors.least[lane]) = (0, pair.least_after(0, cells[pair.index]));
         self.held[lane] = pair;
-        self.busy = self.busy | 1 << lane;
+        self.busy |= 1 << lane;
     }
 
     /// Takes what the last step found in its `rows` rows, and frees the lanes that are done.

@@ -42,8 +42,8 @@ pub fn order<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pairs: &mut [L
         let rows = rows_of(pair);
         let columns = pair.query.len();
         while let Some(shorter) = pairs.get(alike.end).filter(|other| ALIKE_HALVES * other.query.len() >= 2 * columns) {
-            alike.end = alike.end + 1;
-            rows_of_alike = rows_of_alike + rows_of(shorter);
+            alike.end += 1;
+            rows_of_alike += rows_of(shorter);
         }
         while 2 * pairs[alike.start].query.len() > ALIKE_HALVES * columns {
             (alike.start, rows_of_alike) = (alike.start + 1, rows_of_alike - rows_of(&pairs[alike.start]));
