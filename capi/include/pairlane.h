@@ -32,7 +32,7 @@ enum {
 enum {
     PAIRLANE_GLOBAL = 0,
     PAIRLANE_PREFIX = 1, /* the whole query against a prefix of the reference: edlib's SHW */
-    PAIRLANE_INFIX = 2,  /* the whole query against any stretch of it: edlib's HW */
+    PAIRLANE_INFIX = 2,  /* the whole query against any substring of it: edlib's HW */
     PAIRLANE_LOCAL = 3,  /* this mode and the next two need a score */
     PAIRLANE_OVERLAP = 4,
     PAIRLANE_EXTEND = 5

@@ -81,7 +81,7 @@ fn is_null(name: &str) -> Failure {
 
 /// # Safety
 ///
-/// Unless it is null or `length` is 0, `start` points to so many items, which do not change during `'a`.
+/// Unless it is null or `length` is 0, `start` points to that many items, which do not change during `'a`.
 unsafe fn slice<'a, T>(start: *const T, length: usize, name: &str) -> Result<&'a [T], Failure> {
     match length {
         0 => Ok(&[]),

@@ -211,12 +211,19 @@ class Aligner(_native.Scorer):
             raise ValueError(
                 "the references were prepared with another iupac, case_sensitive, ungap, rna or simd"
             )
-        return sequences._prepared
+        copies = sequences._copies
+        if self._bases() not in copies:
+            copies[self._bases()] = self._prepared(list(sequences), what)
+        return copies[self._bases()]
 
     def _reading(self) -> list[bool]:
         return [
             bool(self._options.get(name)) for name in ("iupac", "case_sensitive", "ungap", "rna")
         ]
+
+    def _bases(self) -> tuple[object, object]:
+        """The options that can make U a T. References are prepared for the one or the other."""
+        return self._options.get("strand"), self._options.get("preset")
 
 
 class References:
@@ -225,6 +232,7 @@ class References:
     def __init__(self, aligner: Aligner, sequences: Many) -> None:
         self._aligner = aligner
         self._prepared: _native.Prepared = aligner._prepared(sequences, "reference")
+        self._copies = {aligner._bases(): self._prepared}
 
     def __reduce__(self) -> tuple[type[References], tuple[Aligner, list[str]]]:
         return References, (self._aligner, list(self))

@@ -51,7 +51,7 @@ class Alignment:
     gap_compressed_identity: float | None = field(repr=False)
 
     def gapped(self) -> tuple[str, str]:
-        """The aligned stretches with "-" for gaps: the query on its strand, the reference rotated.
+        """The aligned parts with "-" for gaps: the query on its strand, the reference rotated.
 
         >>> import pairlane
         >>> pairlane.align("GATTACA", "GATACA").gapped()

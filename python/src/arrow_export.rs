@@ -37,7 +37,8 @@ impl Buffer {
     ///
     /// `view` is one that Python asks to have filled.
     unsafe fn __getbuffer__(this: Bound<Self>, view: *mut pyo3::ffi::Py_buffer, flags: c_int) -> PyResult<()> {
-        let (bytes, length) = (this.get().0.as_ptr().cast_mut().cast(), this.get().0.len().cast_signed());
+        let bytes = this.get().0.as_ptr().cast_mut().cast();
+        let length = this.get().0.len().cast_signed();
         // SAFETY: the view is marked read-only and gets a reference to `this`, which keeps the bytes.
         let code = unsafe { pyo3::ffi::PyBuffer_FillInfo(view, this.as_ptr(), bytes, length, 1, flags) };
         if code == 0 { Ok(()) } else { Err(PyErr::fetch(this.py())) }

@@ -17,7 +17,7 @@ use crate::references::Prepared;
 use crate::scorer::{Scorer, cells};
 use crate::sequences::Sequences;
 use crate::settings;
-use crate::table::{Row, Table};
+use crate::table::{IndexedRow, Table};
 use crate::work::{Work, Workers};
 
 /// A rotation takes at most about this many times as long as an alignment with bit vectors.
@@ -32,8 +32,12 @@ fn only_pair(sequences: &[Py<Sequences>; 2]) -> PyResult<(&[u8], &[u8])> {
 }
 
 /// The row of a call for one pair.
-fn only_row<'a>((query, reference): (&'a [u8], &'a [u8]), rotation: usize, hit: Option<Alignment<'a>>) -> Row<'a> {
-    Row { query: 0, reference: 0, pair: columns::Row { query, reference, rotation: Some(rotation), hit } }
+fn only_row<'a>(
+    (query, reference): (&'a [u8], &'a [u8]),
+    rotation: usize,
+    hit: Option<Alignment<'a>>,
+) -> IndexedRow<'a> {
+    IndexedRow { query: 0, reference: 0, pair: columns::Row { query, reference, rotation: Some(rotation), hit } }
 }
 
 /// The fields of `pairlane.Alignment` after the two sequences.
@@ -157,7 +161,7 @@ pub fn pairs(
     let work = scorer.work(queries.len() as f64, all_cells);
     let job = move |workers: Workers| {
         let [queries, references] = sequences.each_ref().map(|side| side.get().slices());
-        let row = |index: usize| Row {
+        let row = |index: usize| IndexedRow {
             query: index,
             reference: index,
             ..only_row((queries[index], references[index]), 0, None)
@@ -242,7 +246,7 @@ pub fn cross(
         let keep = |results: &Results| {
             table.extend(results.iter().map(|hit| {
                 let pair = (sequence(hit.query(), per_reference), sequence(hit.reference(), !per_reference));
-                Row { query: hit.query(), reference: hit.reference(), ..only_row(pair, 0, Some(hit)) }
+                IndexedRow { query: hit.query(), reference: hit.reference(), ..only_row(pair, 0, Some(hit)) }
             }))
         };
         variant.with_runner(work, &workers, |runner| match streamed {

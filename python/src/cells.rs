@@ -54,7 +54,7 @@ pub fn lend<T>(array: &Bound<PyAny>, count: usize, borrower: impl FnOnce(Loan) -
             self.0.detach(|| *loan.write().unwrap_or_else(PoisonError::into_inner) = None);
         }
     }
-    fn typed<T: Cell>(buffer: &PyUntypedBuffer) -> Option<Box<dyn Cells>> {
+    fn typed<T: Element>(buffer: &PyUntypedBuffer) -> Option<Box<dyn Cells>> {
         let cells = Typed::<T> { start: buffer.buf_ptr().cast(), count: buffer.item_count() };
         (buffer.item_size() == size_of::<T>()).then(|| Box::new(cells) as _)
     }
@@ -79,7 +79,7 @@ pub fn lend<T>(array: &Bound<PyAny>, count: usize, borrower: impl FnOnce(Loan) -
     borrower(Arc::clone(&lender.1))
 }
 
-trait Cell: Copy + 'static {
+trait Element: Copy + 'static {
     /// All bits of a distance that is sure to fit.
     const MOST: u32;
     fn of_distance(distance: u32) -> Self;
@@ -89,7 +89,7 @@ trait Cell: Copy + 'static {
 
 macro_rules! cells {
     ($most:expr, |$real:ident| $fraction:expr, $($kind:ty),*) => {$(
-        impl Cell for $kind {
+        impl Element for $kind {
             const MOST: u32 = $most;
 
             #[inline]
@@ -130,11 +130,11 @@ struct Typed<T> {
 }
 
 // SAFETY: the cells are plain numbers, and those who write them promise not to meet.
-unsafe impl<T: Cell> Send for Typed<T> {}
+unsafe impl<T: Element> Send for Typed<T> {}
 // SAFETY: as above.
-unsafe impl<T: Cell> Sync for Typed<T> {}
+unsafe impl<T: Element> Sync for Typed<T> {}
 
-impl<T: Cell> Cells for Typed<T> {
+impl<T: Element> Cells for Typed<T> {
     unsafe fn fill(&self, places: Range<usize>, value: Value) -> bool {
         assert!(places.end <= self.count);
         let Some(cell) = T::of(value) else { return false };

@@ -91,7 +91,8 @@ fn directly(
         [most] if keywords?.get_borrowed_item(0).ok()?.is(intern!(most.py(), "max_distance")) => most.extract().ok()?,
         _ => return None,
     };
-    let (query, reference) = (borrowed(query)?, borrowed(reference)?);
+    let query = borrowed(query)?;
+    let reference = borrowed(reference)?;
     let distance =
         (query.len().max(reference.len()) <= DIRECT_LENGTH).then(|| pairlane::distance(query, reference))?.ok()?;
     Some((distance <= most).then_some(distance))

@@ -93,12 +93,12 @@ pub fn matrix_dtype(
 
 /// The place of each pair's cell. In a triangle, a query has only the references after it.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Grid {
     references: usize,
     triangular: bool,
 }
 
-impl Shape {
+impl Grid {
     fn place(self, query: usize, reference: usize) -> usize {
         query * self.references + reference - if self.triangular { (query + 1) * (query + 2) / 2 } else { 0 }
     }
@@ -107,7 +107,7 @@ impl Shape {
 /// Writes rows that come in order, and between them the pairs that are beyond the bound.
 struct Cursor<'a> {
     content: Content,
-    shape: Shape,
+    grid: Grid,
     stop: &'a AtomicBool,
     next: usize,
 }
@@ -134,7 +134,7 @@ impl Cursor<'_> {
 
     fn write(&mut self, cells: &dyn Cells, results: &Results) -> PyResult<()> {
         for hit in results.iter() {
-            let place = self.shape.place(hit.query(), hit.reference());
+            let place = self.grid.place(hit.query(), hit.reference());
             let value = self.content.of(hit);
             self.skip_to(cells, place)?;
             self.next = place + 1;
@@ -164,16 +164,16 @@ pub fn fill_matrix(
     let prepared = references.share()?;
     let (count, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared.references);
     let variant = scorer.variant_for(&[content.column]);
-    let shape = Shape { references: prepared.references.len(), triangular: queries.is_none() };
+    let grid = Grid { references: prepared.references.len(), triangular: queries.is_none() };
     let job = move |workers: Workers, loan: Loan| {
-        let own = if shape.triangular { slices(&prepared)? } else { Vec::new() };
+        let own = if grid.triangular { slices(&prepared)? } else { Vec::new() };
         let queries = queries.as_ref().map_or(&own[..], |queries| queries.get().slices());
         variant.with_runner(work, &workers, |runner| {
             let densely = |cells: &dyn Cells| {
                 let misfit = OnceLock::new();
-                let done = runner.distances(queries, &prepared, shape.triangular, &|query, first, distances| {
+                let done = runner.distances(queries, &prepared, grid.triangular, &|query, first, distances| {
                     // SAFETY: each pair comes once, and has a cell of its own.
-                    if let Some(at) = unsafe { cells.copy(shape.place(query, first), distances) } {
+                    if let Some(at) = unsafe { cells.copy(grid.place(query, first), distances) } {
                         misfit.get_or_init(|| content.misfit(Value::Whole(distances[at].into()), query, first + at));
                         workers.stop.store(true, Ordering::Relaxed);
                     }
@@ -183,9 +183,9 @@ pub fn fill_matrix(
             if content.column == Column::Distance && with_cells(&loan, densely)? {
                 return Ok(());
             }
-            let mut cursor = Cursor { content, shape, stop: workers.stop, next: 0 };
+            let mut cursor = Cursor { content, grid, stop: workers.stop, next: 0 };
             let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
-            if shape.triangular {
+            if grid.triangular {
                 gather(&workers, |take| runner.cross_within(&prepared.references, Wanted::default(), take), keep)?;
             } else {
                 gather(&workers, |take| runner.cross(queries, &prepared.references, Wanted::default(), take), keep)?;

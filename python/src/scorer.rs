@@ -119,7 +119,7 @@ impl Scorer {
         self.config().bound != pairlane::Bound::None || matches!(self.config().scoring, Scoring::Hamming)
     }
 
-    /// The size of a call for so many `pairs`, whose tables have so many `cells` together.
+    /// The size of a call for this many `pairs`, whose tables have this many `cells` together.
     #[inline]
     pub fn work(&self, pairs: f64, cells: f64) -> Work {
         let config = self.config();
@@ -161,6 +161,7 @@ impl Scorer {
     #[new]
     fn new(keywords: &Bound<PyDict>) -> PyResult<Self> {
         let options = settings::read(keywords, settings::set_weights)?;
+        options.check_matrix_name().map_err(refuse)?;
         let config = options.config().map_err(refuse)?.with_cigar(false);
         let variant = |config, idle| Arc::new(Variant { config, idle: Mutex::new(idle) });
         let score_only = config.clone().with_score_only(true);

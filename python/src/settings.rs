@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use pairlane::internals::input::decode;
 use pairlane::internals::weights_text;
 use pairlane::options::{Choice, OptionSet, Options, Shape, Spec};
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -39,7 +40,8 @@ pub fn set_weights(options: &mut Options, name: &str, bytes: &[u8]) -> Result<()
         "matrix" => Options::set_matrix_table,
         _ => return no_table(options, name, bytes),
     };
-    let text = weights_text(Box::new(Cursor::new(bytes.to_vec()))).map_err(|error| error.to_string())?;
+    let file = decode(Box::new(Cursor::new(bytes.to_vec()))).map_err(|error| error.to_string())?;
+    let text = weights_text(file).map_err(|error| error.to_string())?;
     set(options, &text).map_err(|error| error.to_string())
 }
 

@@ -17,7 +17,7 @@ const SMALL_BYTES: usize = 64 << 20;
 
 /// A pair with its place in the lists, and its alignment unless it is beyond the bound.
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
+pub struct IndexedRow<'a> {
     pub query: usize,
     pub reference: usize,
     pub pair: columns::Row<'a, Alignment<'a>>,
@@ -51,7 +51,7 @@ impl Values {
     }
 
     /// There is room in `words` already.
-    fn append_numbers(&mut self, rows: &[Row], scale: u32) {
+    fn append_numbers(&mut self, rows: &[IndexedRow], scale: u32) {
         let missing = if self.dtype == Dtype::Float64 { f64::NAN.to_bits() } else { 0 };
         let start = self.words.len();
         self.words.resize(start + rows.len(), missing);
@@ -69,7 +69,7 @@ impl Values {
         });
     }
 
-    fn append_texts(&mut self, rows: &[Row]) -> PyResult<()> {
+    fn append_texts(&mut self, rows: &[IndexedRow]) -> PyResult<()> {
         // The texts pass through a buffer, so that the column's own growth can fail without ending the process.
         let mut texts = Vec::new();
         for row in rows {
@@ -100,7 +100,7 @@ impl Table {
         Self { columns, scale, rows: 0, room: 0, present }
     }
 
-    /// Makes room for so many rows in all.
+    /// Makes room for this many `rows` in all.
     pub fn expect(&mut self, rows: usize) -> PyResult<()> {
         if rows > self.room {
             self.room = rows.max(self.room + self.room / 2);
@@ -113,7 +113,7 @@ impl Table {
         Ok(())
     }
 
-    pub fn extend<'a>(&mut self, mut rows: impl Iterator<Item = Row<'a>>) -> PyResult<()> {
+    pub fn extend<'a>(&mut self, mut rows: impl Iterator<Item = IndexedRow<'a>>) -> PyResult<()> {
         let mut chunk = Vec::with_capacity(CHUNK);
         loop {
             chunk.clear();
@@ -125,7 +125,7 @@ impl Table {
         }
     }
 
-    pub fn append(&mut self, rows: &[Row]) -> PyResult<()> {
+    pub fn append(&mut self, rows: &[IndexedRow]) -> PyResult<()> {
         self.expect(self.rows + rows.len())?;
         self.rows += rows.len();
         for values in &mut self.columns {

@@ -204,6 +204,8 @@ def test_prepared_references() -> None:
     assert pa.table(pairlane.cross(queries, known, top=2)) == pa.table(
         pairlane.cross(queries, sequences, top=2)
     )
+    rna = pairlane.Aligner().references(["AACU"])
+    assert [pairlane.cdist(["AACT"], rna, strand=s)[0, 0] for s in ("forward", "both")] == [1, 0]
     with pytest.raises(ValueError, match="prepared with another"):
         pairlane.cross(queries, known, iupac=True)
     with pytest.raises(IndexError):

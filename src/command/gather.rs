@@ -11,14 +11,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
-use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::command::args::check_outputs;
-use crate::command::input::decode;
+use crate::command::input::read_file;
 use crate::command::output::{Compression, Destination, Warnings};
 use crate::command::summary::{self, Rows, Shard, Summary};
 use crate::model::error::MAX_LENGTH;
@@ -96,7 +95,7 @@ enum Part<'a> {
 
 /// Opens a file as what its first byte says that it is.
 fn open(path: &Path) -> Result<Part<'_>> {
-    let mut reader = BufReader::with_capacity(1 << 16, decode(Box::new(File::open(path)?))?);
+    let mut reader = BufReader::with_capacity(1 << 16, read_file(path)?);
     Ok(match reader.fill_buf()?.first() {
         Some(b'{') => Part::Summary(Box::new(Summary::read(reader)?)),
         None | Some(b'i' | b'0'..=b'9') => {

@@ -22,7 +22,7 @@ use self::spec::options;
 pub use self::spec::{OptionSet, Recorded, Setting, Shape, Spec, Use};
 pub use self::values::{Choice, Given, MAX_THREADS};
 use self::values::{choice, flag, free_ends, number, positive, threads, whole};
-use self::weights::{CostsSource, MatrixSource, Metric};
+use self::weights::{CostsSource, MatrixSource, UnitCosts};
 use crate::model::choice::{Engine, Simd};
 use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 
@@ -39,13 +39,13 @@ const CROSS: Use = Use::of(&["cross"]);
 options! {
     /// What is computed for a pair, as users give it.
     pub struct Options {
-        /// Drop `-` and `.`, as aligned FASTA needs
+        /// Drop `-` and `.` also under --metric hamming, and the no-calls of reads
         ungap: bool = flag, INPUT;
-        /// Read U as T, on either strand
+        /// Read U as T in every record, also under --raw
         rna: bool = flag, INPUT;
 
         /// Levenshtein distance, insertions and deletions only, or substitutions only [default: edit]
-        metric: Option<Metric> = choice::<Metric>, SCORING.choice::<Metric>("METRIC");
+        metric: Option<UnitCosts> = choice::<UnitCosts>, SCORING.choice::<UnitCosts>("METRIC");
         /// Weighted edit distance: three costs, or a file with a cost for each pair of symbols
         costs: Option<CostsSource> = weights::costs, SCORING.value("SUB,INS,DEL|FILE");
         /// A score, maximised, such as 2,-3,-5; GAP is for each symbol of a gap. Scores may have two decimals

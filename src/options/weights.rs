@@ -12,13 +12,13 @@ use crate::model::weights::{Costs, Scores, as_whole};
 
 /// A distance with unit costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Metric {
+pub enum UnitCosts {
     Edit,
     Indel,
     Hamming,
 }
 
-impl Choice for Metric {
+impl Choice for UnitCosts {
     fn choices() -> Vec<(&'static str, Self)> {
         vec![("edit", Self::Edit), ("indel", Self::Indel), ("hamming", Self::Hamming)]
     }
@@ -37,6 +37,7 @@ pub enum CostsSource {
 /// The value of `matrix`.
 #[derive(Clone, Debug)]
 pub enum MatrixSource {
+    /// A name, in the case in which it was typed.
     Named(String),
     /// A file that has not been read.
     File(PathBuf),
@@ -51,7 +52,7 @@ impl ToSetting for CostsSource {
 
 impl ToSetting for MatrixSource {
     fn to_setting(&self) -> Option<Setting> {
-        if let Self::Named(name) = self { name.to_setting() } else { None }
+        if let Self::Named(name) = self { name.to_lowercase().to_setting() } else { None }
     }
 }
 
@@ -64,6 +65,16 @@ impl Options {
     /// The file that `matrix` names, whose text goes to [`Self::set_matrix_table`].
     pub fn matrix_file(&self) -> Option<&Path> {
         if let Some(MatrixSource::File(path)) = &self.matrix { Some(path) } else { None }
+    }
+
+    /// For a client that reads files: refuses a name that is a file too, since tools differ in what they hold under one.
+    pub fn check_matrix_name(&self) -> Result<(), Mistake> {
+        match &self.matrix {
+            Some(MatrixSource::Named(name)) if Path::new(name).is_file() => Err(Mistake::new(format!(
+                "--matrix: {name} is both a file and a built-in matrix; write ./{name} for the file, or the name in another case"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// Sets `costs` to the table in `text`.
@@ -97,9 +108,9 @@ impl Options {
             self.with_gap_costs(costs.costs()?)
         } else {
             Ok(match self.metric {
-                None | Some(Metric::Edit) => Scoring::Edit,
-                Some(Metric::Indel) => Scoring::Indel,
-                Some(Metric::Hamming) => Scoring::Hamming,
+                None | Some(UnitCosts::Edit) => Scoring::Edit,
+                Some(UnitCosts::Indel) => Scoring::Indel,
+                Some(UnitCosts::Hamming) => Scoring::Hamming,
             })
         }
     }
@@ -205,8 +216,8 @@ pub(super) fn preset(given: Given) -> Result<String, String> {
 }
 
 pub(super) fn matrix(given: Given) -> Result<MatrixSource, String> {
-    let name = given.text.to_lowercase();
-    Ok(if matrix_names().contains(&&*name) { MatrixSource::Named(name) } else { MatrixSource::File(given.path.into()) })
+    let is_named = matrix_names().iter().any(|name| name.eq_ignore_ascii_case(given.text));
+    Ok(if is_named { MatrixSource::Named(given.text.into()) } else { MatrixSource::File(given.path.into()) })
 }
 
 pub(super) fn costs(given: Given) -> Result<CostsSource, String> {

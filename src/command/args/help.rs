@@ -68,7 +68,8 @@ Examples:
 pub fn man_page(cli: clap::Command) -> io::Result<Vec<u8>> {
     let mut cli = cli.disable_help_subcommand(true);
     cli.build();
-    let (mut page, man) = (Vec::new(), Man::new(cli.clone()));
+    let mut page = Vec::new();
+    let man = Man::new(cli.clone());
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
     man.render_synopsis_section(&mut page)?;

@@ -1,12 +1,11 @@
 //! `pairlane report`: shows summaries as one HTML page, or as a MultiQC section.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::command::input::decode;
+use crate::command::input::read_file;
 use crate::command::output::{Compression, Destination, Warnings};
 use crate::command::report::{multiqc, page, sample};
 use crate::command::summary::Summary;
@@ -43,7 +42,7 @@ enum ReportFormat {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let read = |path| Summary::read(decode(Box::new(File::open(path)?))?);
+        let read = |path| Summary::read(read_file(path)?);
         let summaries = self.summaries.iter().map(|path| read(path).with_context(|| path.display().to_string()));
         let samples = sample::group(&self.summaries, &summaries.collect::<Result<Vec<_>>>()?)?;
         let report = match self.format {

@@ -1,13 +1,12 @@
 //! Cost tables and matrices from files.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use pairlane::Error;
 
-use crate::command::input::decode;
+use crate::command::input::read_file;
 use crate::command::summary::digest;
 use crate::options::{Options, Setting};
 
@@ -23,6 +22,7 @@ pub struct TableFile {
 
 /// Reads the file that `--costs` or `--matrix` names, if either does, into `options`.
 pub fn load(options: &mut Options) -> Result<Option<TableFile>> {
+    options.check_matrix_name()?;
     if let Some(path) = options.cost_file().map(Path::to_owned) {
         return read(path, "cost_table", |text| options.set_cost_table(text)).map(Some);
     }
@@ -32,19 +32,17 @@ pub fn load(options: &mut Options) -> Result<Option<TableFile>> {
 }
 
 fn read(path: PathBuf, name: &'static str, set: impl FnOnce(&[u8]) -> Result<(), Error>) -> Result<TableFile> {
-    let digest = (|| {
-        let text = weights_text(Box::new(File::open(&path).context("cannot open the table of weights")?))?;
-        set(&text)?;
-        anyhow::Ok(digest(&text))
-    })();
-    let digest = digest.with_context(|| path.display().to_string())?;
-    Ok(TableFile { path, setting: (name, Setting::Name(digest)) })
+    let place = || path.display().to_string();
+    let file = read_file(&path).context("cannot open the table of weights").with_context(place)?;
+    let text = weights_text(file).with_context(place)?;
+    set(&text).with_context(place)?;
+    Ok(TableFile { path, setting: (name, Setting::Name(digest(&text))) })
 }
 
-/// The text of a file of weights, which may be compressed.
-pub fn weights_text(file: Box<dyn Read + Send>) -> Result<Vec<u8>> {
+/// The text of a file of weights.
+pub fn weights_text(file: impl Read) -> Result<Vec<u8>> {
     let mut text = Vec::new();
-    decode(file)?.take(MAX_BYTES).read_to_end(&mut text)?;
+    file.take(MAX_BYTES).read_to_end(&mut text)?;
     ensure!((text.len() as u64) < MAX_BYTES, "this file is too large to be a table of weights");
     Ok(text)
 }

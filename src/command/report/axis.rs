@@ -24,7 +24,8 @@ impl Axis {
 
     /// The same axis with a margin at both ends, of at least `least` if it is linear.
     pub fn padded(self, least: f64) -> Self {
-        let (low, high) = (self.warp(self.low), self.warp(self.high));
+        let low = self.warp(self.low);
+        let high = self.warp(self.high);
         let margin = (high - low) * 0.03;
         let (low, high) = if self.is_logarithmic {
             (0.5 * (low - margin).sinh(), 0.5 * (high + margin).sinh())

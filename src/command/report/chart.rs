@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 
 use super::axis::{Axis, round_step};
 use super::text::{count, number, short};
-use crate::command::summary::{Cell, Distribution, MILLION};
+use crate::command::summary::{Distribution, GridBin, MILLION};
 
 const SIZE: [f64; 2] = [520.0, 310.0];
 const LEFT: f64 = 74.0;
@@ -13,7 +13,7 @@ const RIGHT: f64 = SIZE[0] - 24.0;
 const TOP: f64 = 10.0;
 const BOTTOM: f64 = SIZE[1] - 46.0;
 const MOST_BARS: f64 = 60.0;
-/// A histogram has room for at least this many bars, so that a lone one is not a wall.
+/// A histogram has room for at least this many bars, so that a single one is not a wall.
 const FEWEST_BARS: f64 = 10.0;
 /// A cell of the heat map is drawn at least this wide and high, so that one outlier shows.
 const SMALLEST_CELL: f64 = 4.0;
@@ -22,7 +22,7 @@ const WIDE_RANGE: f64 = 100.0;
 
 /// Bars for a distribution whose values are shown divided by `unit`.
 pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: f64) -> fmt::Result {
-    let bins = || values.histogram.iter().map(|&(low, high, count)| (low as f64, high as f64, count));
+    let bins = || values.histogram.iter().map(|bin| (bin.least as f64, bin.greatest as f64, bin.count));
     let widest_bin = bins().map(|(low, high, _)| high - low + 1.0).fold(unit / 1000.0, f64::max);
     let least_width = widest_bin.max((values.max as f64 - values.min as f64) / MOST_BARS);
     let is_similarity = unit == MILLION as f64;
@@ -66,11 +66,11 @@ pub fn histogram(out: &mut Formatter, title: &str, values: &Distribution, unit: 
 }
 
 /// A heat map of values, shown divided by `unit`, against query lengths.
-pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell], unit: f64) -> fmt::Result {
+pub fn heat_map(out: &mut Formatter, title: &str, cells: &[GridBin], unit: f64) -> fmt::Result {
     let edges = |[low, high]: [f64; 2]| [low - 0.5, high + 0.5];
-    let lengths = |cell: &Cell| cell.0.map(|length| length as f64);
-    let values = |cell: &Cell| cell.1.map(|value| value as f64);
-    let value_edges = |cell: &Cell| edges(values(cell)).map(|edge| edge / unit);
+    let lengths = |cell: &GridBin| cell.lengths.map(|length| length as f64);
+    let values = |cell: &GridBin| cell.values.map(|value| value as f64);
+    let value_edges = |cell: &GridBin| edges(values(cell)).map(|edge| edge / unit);
     let x_range = extent(cells.iter().flat_map(|cell| edges(lengths(cell))));
     let y_range = extent(cells.iter().flat_map(value_edges));
     let is_wide = x_range[1] > WIDE_RANGE * x_range[0].max(10.0);
@@ -85,7 +85,7 @@ pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell], unit: f64) -> 
     let plot = Plot { x: axis("Query length", x_range), y: axis(title, y_range) };
     plot.open(out)?;
 
-    let fullest = cells.iter().map(|cell| cell.2).max().unwrap_or(1).max(2) as f64;
+    let fullest = cells.iter().map(|cell| cell.count).max().unwrap_or(1).max(2) as f64;
     let visible = |[low, high]: [f64; 2]| {
         let growth = (SMALLEST_CELL - (high - low)).max(0.0) / 2.0;
         [low - growth, high + growth]
@@ -97,12 +97,12 @@ pub fn heat_map(out: &mut Formatter, title: &str, cells: &[Cell], unit: f64) -> 
     for cell in cells {
         let sides = edges(lengths(cell)).map(|edge| plot.x(edge));
         let [bottom, top] = value_edges(cell).map(|edge| plot.y(edge));
-        let opacity = 0.22 + 0.78 * (cell.2 as f64).ln() / fullest.ln();
+        let opacity = 0.22 + 0.78 * (cell.count as f64).ln() / fullest.ln();
         let tip = format!(
             "Length {}, {title} {}: {}",
             span(lengths(cell)),
             span(values(cell).map(|value| value / unit)),
-            count(cell.2)
+            count(cell.count)
         );
         mark(out, visible(sides), visible([top, bottom]), opacity, &tip)?;
     }
@@ -119,7 +119,8 @@ fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
 }
 
 fn mark(out: &mut Formatter, [left, right]: [f64; 2], [top, bottom]: [f64; 2], opacity: f64, tip: &str) -> fmt::Result {
-    let (width, height) = (right - left, bottom - top);
+    let width = right - left;
+    let height = bottom - top;
     write!(out, r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" "#)?;
     writeln!(out, r#"opacity="{opacity:.2}"><title>{tip}</title></rect>"#)
 }
@@ -140,18 +141,23 @@ impl Plot {
 
     /// Starts the picture, and draws its grid, labels and titles.
     fn open(&self, out: &mut Formatter) -> fmt::Result {
-        let ([width, height], x_title, y_title) = (SIZE, &self.x.title, &self.y.title);
+        let [width, height] = SIZE;
+        let x_title = &self.x.title;
+        let y_title = &self.y.title;
         writeln!(out, r#"<svg viewBox="0 0 {width} {height}" role="img" aria-label="{y_title} by {x_title}">"#)?;
         for (fraction, label) in self.y.ticks() {
-            let (x, y) = (LEFT - 6.0, between(BOTTOM, TOP, fraction));
+            let x = LEFT - 6.0;
+            let y = between(BOTTOM, TOP, fraction);
             write!(out, r#"<path class="grid" d="M{LEFT} {y:.1}H{RIGHT}"/>"#)?;
             writeln!(out, r#"<text class="y" x="{x}" y="{y:.1}">{label}</text>"#)?;
         }
         for (fraction, label) in self.x.ticks() {
-            let (x, y) = (between(LEFT, RIGHT, fraction), BOTTOM + 18.0);
+            let x = between(LEFT, RIGHT, fraction);
+            let y = BOTTOM + 18.0;
             writeln!(out, r#"<path d="M{x:.1} {BOTTOM}v5"/><text x="{x:.1}" y="{y}">{label}</text>"#)?;
         }
-        let (x, y) = (between(LEFT, RIGHT, 0.5), between(BOTTOM, TOP, 0.5));
+        let x = between(LEFT, RIGHT, 0.5);
+        let y = between(BOTTOM, TOP, 0.5);
         writeln!(out, r#"<path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}"/>"#)?;
         writeln!(out, r#"<text x="{x}" y="{}">{x_title}</text>"#, height - 6.0)?;
         writeln!(out, r#"<text transform="translate(12 {y}) rotate(-90)">{y_title}</text>"#)

@@ -6,11 +6,11 @@ use serde_json::{Map, Value, json};
 
 use super::sample::Sample;
 use super::text::Escaped;
-use super::totals::{Column, columns};
+use super::totals::{Total, columns};
 
 pub fn section(samples: &[Sample]) -> String {
-    let key = |column: &Column| column.title.to_lowercase().replace(' ', "_");
-    let header = |(position, column): (usize, &Column)| {
+    let key = |column: &Total| column.title.to_lowercase().replace(' ', "_");
+    let header = |(position, column): (usize, &Total)| {
         let decimals = column.decimals(samples);
         let header = json!({
             "title": column.title,
@@ -21,7 +21,7 @@ pub fn section(samples: &[Sample]) -> String {
         (key(column), header)
     };
     let row = |sample: &Sample| {
-        let cell = |column: &Column| Some((key(column), json!((column.value)(&sample.summary)?)));
+        let cell = |column: &Total| Some((key(column), json!((column.value)(&sample.summary)?)));
         Value::Object(columns(samples).filter_map(cell).collect())
     };
     let mut rows = Map::new();

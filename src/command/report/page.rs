@@ -97,7 +97,8 @@ fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
         _ => writeln!(out, "<dt>{term}</dt><dd>{}</dd>", Escaped(text)),
     };
     for (position, input) in run.inputs.iter().enumerate() {
-        let (records, symbols) = (count(input.content.records), count(input.content.symbols));
+        let records = count(input.content.records);
+        let symbols = count(input.content.symbols);
         let term = match (position, run.inputs.len()) {
             (_, 1) => "Input",
             (0, _) => "Query",
@@ -116,7 +117,10 @@ fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
     fact("Settings", &settings.collect::<Vec<_>>().join(" · "))?;
     let engines = statistics.engines.iter().map(|(name, &pairs)| format!("{name} {}", count(pairs)));
     fact("Pairs per engine", &engines.collect::<Vec<_>>().join(" · "))?;
-    let (command, simd, threads, seconds) = (&run.command, &run.simd, run.threads, number(run.seconds, 2));
+    let command = &run.command;
+    let simd = &run.simd;
+    let threads = run.threads;
+    let seconds = number(run.seconds, 2);
     fact("Run", &format!("pairlane {version} {command} · simd {simd} · threads {threads} · {seconds} s"))?;
     writeln!(out, "</dl>")
 }

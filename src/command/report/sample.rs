@@ -13,7 +13,7 @@ pub struct Sample {
 }
 
 /// The summaries of one run, with their paths.
-type Run<'a> = Vec<(&'a Path, &'a Summary)>;
+type Summaries<'a> = Vec<(&'a Path, &'a Summary)>;
 type AreAlike = fn(&Summary, &Summary) -> bool;
 
 /// One sample for each whole run, and one for each set of shards, in the order given.
@@ -34,7 +34,7 @@ pub fn group(paths: &[PathBuf], summaries: &[Summary]) -> Result<Vec<Sample>> {
     runs.sort_by_key(|run| paths.iter().position(|path| path == run[0].0));
 
     let names: Vec<_> = runs.iter().map(|run| name(run)).collect();
-    let sample = |(run, name): (&Run, &String)| {
+    let sample = |(run, name): (&Summaries, &String)| {
         let (path, first) = run[0];
         let is_shared = names.iter().filter(|&other| other == name).count() > 1;
         Ok(Sample {
@@ -45,8 +45,8 @@ pub fn group(paths: &[PathBuf], summaries: &[Summary]) -> Result<Vec<Sample>> {
     runs.iter().zip(&names).map(sample).collect()
 }
 
-fn partition(all: Run, are_alike: AreAlike) -> Vec<Run> {
-    let mut runs: Vec<Run> = Vec::new();
+fn partition(all: Summaries, are_alike: AreAlike) -> Vec<Summaries> {
+    let mut runs: Vec<Summaries> = Vec::new();
     for (path, summary) in all {
         match runs.iter_mut().find(|run| are_alike(run[0].1, summary)) {
             Some(run) => run.push((path, summary)),
@@ -56,7 +56,7 @@ fn partition(all: Run, are_alike: AreAlike) -> Vec<Run> {
     runs
 }
 
-fn repeats_a_shard(run: &Run) -> bool {
+fn repeats_a_shard(run: &Summaries) -> bool {
     let mut numbers = HashSet::new();
     !run.iter().all(|(_, summary)| numbers.insert(summary.run.shard.map(|shard| shard.number)))
 }

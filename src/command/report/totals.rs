@@ -5,14 +5,15 @@ use crate::command::summary::{Distribution, MILLION, Measure, Summary};
 use super::sample::Sample;
 use super::text::decimals;
 
-pub struct Column {
+/// A column of the table.
+pub struct Total {
     pub title: &'static str,
     pub description: &'static str,
     decimals: usize,
     pub value: fn(&Summary) -> Option<f64>,
 }
 
-impl Column {
+impl Total {
     /// Those that are shown. A column of whole numbers gets as many as a median score needs.
     pub fn decimals(&self, samples: &[Sample]) -> usize {
         let values = samples.iter().filter_map(|sample| (self.value)(&sample.summary));
@@ -21,8 +22,8 @@ impl Column {
 }
 
 /// The columns in which at least one sample has a value.
-pub fn columns(samples: &[Sample]) -> impl Iterator<Item = &'static Column> + Clone {
-    let is_used = |column: &&Column| samples.iter().any(|sample| (column.value)(&sample.summary).is_some());
+pub fn columns(samples: &[Sample]) -> impl Iterator<Item = &'static Total> + Clone {
+    let is_used = |column: &&Total| samples.iter().any(|sample| (column.value)(&sample.summary).is_some());
     COLUMNS.iter().filter(is_used)
 }
 
@@ -38,82 +39,83 @@ fn aligned_lengths(summary: &Summary) -> Option<&Distribution> {
     summary.statistics.histograms.aligned_length.as_ref()
 }
 
-static COLUMNS: [Column; 13] = [
-    Column {
+static COLUMNS: [Total; 13] = [
+    Total {
         title: "Queries",
         description: "Query sequences, or with --per reference the references",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.queries as f64),
     },
-    Column {
+    Total {
         title: "Pairs",
         description: "Pairs of a query and a reference",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.pairs as f64),
     },
-    Column {
+    Total {
         title: "Results",
         description: "Rows that have a distance or a score",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.results as f64),
     },
-    Column {
+    Total {
         title: "No result",
         description: "Queries with no result, as when all their pairs are beyond the bound",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.queries_without_result as f64),
     },
-    Column {
+    Total {
         title: "Nothing aligned",
         description: "Results that align no symbol of the query",
         decimals: 0,
         value: |summary| {
-            Some(aligned_lengths(summary)?.histogram.iter().find(|bin| bin.1 == 0).map_or(0, |bin| bin.2) as f64)
+            Some(aligned_lengths(summary)?.histogram.iter().find(|bin| bin.greatest == 0).map_or(0, |bin| bin.count)
+                as f64)
         },
     },
-    Column {
+    Total {
         title: "Mean distance",
         description: "Mean distance of the results",
         decimals: 2,
         value: |summary| Some(values(summary, Measure::Distance)?.mean()),
     },
-    Column {
+    Total {
         title: "Median distance",
         description: "Median distance of the results: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(values(summary, Measure::Distance)?.quantile(50) as f64),
     },
-    Column {
+    Total {
         title: "Mean score",
         description: "Mean score of the results",
         decimals: 2,
         value: |summary| Some(values(summary, Measure::Score)?.mean() / f64::from(summary.run.scale)),
     },
-    Column {
+    Total {
         title: "Median score",
         description: "Median score of the results: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(values(summary, Measure::Score)?.quantile(50) as f64 / f64::from(summary.run.scale)),
     },
-    Column {
+    Total {
         title: "Mean aligned length",
         description: "Mean length of the aligned stretch of the query: for mates, their overlap",
         decimals: 1,
         value: |summary| Some(aligned_lengths(summary)?.mean()),
     },
-    Column {
+    Total {
         title: "Median aligned length",
         description: "Median length of the aligned stretch of the query: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(aligned_lengths(summary)?.quantile(50) as f64),
     },
-    Column {
+    Total {
         title: "Mean similarity",
         description: "Mean similarity of the results, from 0 to 1",
         decimals: 4,
         value: |summary| Some(similarities(summary)?.mean() / MILLION as f64),
     },
-    Column {
+    Total {
         title: "Median similarity",
         description: "Median similarity of the results, to within 0.001",
         decimals: 3,

@@ -56,7 +56,8 @@ impl<const BITS: u32> ScaledBins<BITS> {
     /// The position of a value's bin.
     #[inline]
     pub fn of(self, value: i64) -> usize {
-        let (magnitude, scale) = (value.unsigned_abs(), u64::from(self.0));
+        let magnitude = value.unsigned_abs();
+        let scale = u64::from(self.0);
         let bin = if magnitude < scale << BITS {
             magnitude as usize
         } else {
@@ -67,7 +68,8 @@ impl<const BITS: u32> ScaledBins<BITS> {
 
     /// The least and greatest value in a bin.
     pub fn range(self, bin: usize) -> [i64; 2] {
-        let (position, scale) = (bin / 2, u64::from(self.0));
+        let position = bin / 2;
+        let scale = u64::from(self.0);
         if (position as u64) < scale << BITS {
             return signed([position as u64; 2], bin);
         }

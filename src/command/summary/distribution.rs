@@ -3,8 +3,20 @@
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-/// The least value of a bin, its greatest, and how many fell in it.
-pub type Bin = (i64, i64, u64);
+/// A range of values, and how many fell in it. In JSON it is `[least, greatest, count]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(into = "(i64, i64, u64)")]
+pub struct Bin {
+    pub least: i64,
+    pub greatest: i64,
+    pub count: u64,
+}
+
+impl From<Bin> for (i64, i64, u64) {
+    fn from(bin: Bin) -> Self {
+        (bin.least, bin.greatest, bin.count)
+    }
+}
 
 /// At least one value, binned.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,7 +30,7 @@ pub struct Distribution {
 
 impl Distribution {
     pub fn count(&self) -> u128 {
-        self.histogram.iter().map(|bin| u128::from(bin.2)).sum()
+        self.histogram.iter().map(|bin| u128::from(bin.count)).sum()
     }
 
     pub fn mean(&self) -> f64 {
@@ -30,10 +42,10 @@ impl Distribution {
         let rank = (self.count() * u128::from(percent)).div_ceil(100);
         let mut seen = 0;
         let bin = self.histogram.iter().find(|bin| {
-            seen += u128::from(bin.2);
+            seen += u128::from(bin.count);
             seen >= rank
         });
-        bin.map_or(self.max, |bin| bin.0.max(self.min))
+        bin.map_or(self.max, |bin| bin.least.max(self.min))
     }
 
     pub(super) fn merge(into: &mut Option<Self>, other: Option<&Self>) -> Result<()> {
@@ -46,8 +58,8 @@ impl Distribution {
         into.min = into.min.min(other.min);
         into.max = into.max.max(other.max);
         let bins = into.histogram.iter().chain(&other.histogram);
-        let merged = total_by_key(bins.map(|&(low, high, count)| ((low, high), count)))?;
-        into.histogram = merged.map(|((low, high), count)| (low, high, count)).collect();
+        let merged = total_by_key(bins.map(|bin| ([bin.least, bin.greatest], bin.count)))?;
+        into.histogram = merged.map(|([least, greatest], count)| Bin { least, greatest, count }).collect();
         Ok(())
     }
 
@@ -56,11 +68,11 @@ impl Distribution {
         let bins = &self.histogram;
         ensure!(self.count() == u128::from(count), "a histogram does not add up to the results");
         ensure!(
-            bins.iter().all(|&(low, high, count)| low <= high && count > 0)
-                && bins.is_sorted_by(|before, after| before.1 < after.0),
+            bins.iter().all(|bin| bin.least <= bin.greatest && bin.count > 0)
+                && bins.is_sorted_by(|before, after| before.greatest < after.least),
             "a histogram's bins are out of order"
         );
-        let holds = |bin: Option<&Bin>, value| bin.is_some_and(|bin| (bin.0..=bin.1).contains(value));
+        let holds = |bin: Option<&Bin>, value| bin.is_some_and(|bin| (bin.least..=bin.greatest).contains(value));
         let sums = i128::from(self.min) * i128::from(count)..=i128::from(self.max) * i128::from(count);
         ensure!(
             holds(bins.first(), &self.min) && holds(bins.last(), &self.max) && sums.contains(&self.sum),

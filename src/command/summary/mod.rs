@@ -21,5 +21,5 @@ pub use digest::{Fingerprint, Rows, digest, hash};
 pub use distribution::Distribution;
 pub use document::{Measure, Run, Shard, Summary};
 pub use shards::join;
-pub use statistics::{Cell, MILLION, millionths};
+pub use statistics::{GridBin, MILLION, millionths};
 pub use tally::Tally;

@@ -23,8 +23,20 @@ pub fn millionths(value: f64) -> u32 {
     if (scaled - f64::from(nearest)).abs() > 0.499_999 { near_tie(value) } else { nearest }
 }
 
-/// A range of query lengths, a range of values, and how many results lie in both.
-pub type Cell = ([u64; 2], [i64; 2], u64);
+/// A range of query lengths, a range of values, and how many results lie in both. In JSON it is a list of the three.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "([u64; 2], [i64; 2], u64)")]
+pub struct GridBin {
+    pub lengths: [u64; 2],
+    pub values: [i64; 2],
+    pub count: u64,
+}
+
+impl From<GridBin> for ([u64; 2], [i64; 2], u64) {
+    fn from(bin: GridBin) -> Self {
+        (bin.lengths, bin.values, bin.count)
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Counts {
@@ -39,10 +51,10 @@ pub struct Histograms {
     /// Distances or scores.
     pub value: Option<Distribution>,
     pub similarity_millionths: Option<Distribution>,
-    /// The lengths of the queries' aligned stretches, where some of a query may be left out.
+    /// The lengths of the queries' aligned parts, where some of a query may be left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub aligned_length: Option<Distribution>,
-    pub value_by_query_length: Vec<Cell>,
+    pub value_by_query_length: Vec<GridBin>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -54,7 +66,8 @@ pub struct Statistics {
 
 impl Statistics {
     pub(super) fn merge(&mut self, other: &Self) -> Result<()> {
-        let (ours, theirs) = (&mut self.counts, &other.counts);
+        let ours = &mut self.counts;
+        let theirs = &other.counts;
         add(&mut ours.queries, theirs.queries)?;
         add(&mut ours.queries_without_result, theirs.queries_without_result)?;
         add(&mut ours.pairs, theirs.pairs)?;
@@ -63,13 +76,15 @@ impl Statistics {
             add(self.engines.entry(engine.clone()).or_default(), pairs)?;
         }
 
-        let (ours, theirs) = (&mut self.histograms, &other.histograms);
+        let ours = &mut self.histograms;
+        let theirs = &other.histograms;
         Distribution::merge(&mut ours.value, theirs.value.as_ref())?;
         Distribution::merge(&mut ours.similarity_millionths, theirs.similarity_millionths.as_ref())?;
         Distribution::merge(&mut ours.aligned_length, theirs.aligned_length.as_ref())?;
         let cells = ours.value_by_query_length.iter().chain(&theirs.value_by_query_length);
-        let cells = total_by_key(cells.map(|&(lengths, values, count)| ((lengths, values), count)))?;
-        ours.value_by_query_length = cells.map(|((lengths, values), count)| (lengths, values, count)).collect();
+        let cells = total_by_key(cells.map(|cell| ((cell.lengths, cell.values), cell.count)))?;
+        ours.value_by_query_length =
+            cells.map(|((lengths, values), count)| GridBin { lengths, values, count }).collect();
         Ok(())
     }
 
@@ -84,17 +99,17 @@ impl Statistics {
         if let Some(similarities) = &histograms.similarity_millionths {
             similarities.check(counts.results)?;
             ensure!(
-                similarities.histogram.iter().all(|bin| 0 <= bin.0 && bin.1 <= MILLION),
+                similarities.histogram.iter().all(|bin| 0 <= bin.least && bin.greatest <= MILLION),
                 "a similarity is not between 0 and 1"
             );
         }
         if let Some(lengths) = &histograms.aligned_length {
             lengths.check(counts.results)?;
-            ensure!(lengths.histogram.iter().all(|bin| bin.0 >= 0), "an aligned length is negative");
+            ensure!(lengths.histogram.iter().all(|bin| bin.least >= 0), "an aligned length is negative");
         }
         let cells = &histograms.value_by_query_length;
-        let total: u128 = cells.iter().map(|cell| u128::from(cell.2)).sum();
-        let is_sound = |(lengths, values, count): &Cell| lengths.is_sorted() && values.is_sorted() && *count > 0;
+        let total: u128 = cells.iter().map(|cell| u128::from(cell.count)).sum();
+        let is_sound = |cell: &GridBin| cell.lengths.is_sorted() && cell.values.is_sorted() && cell.count > 0;
         ensure!(
             total == u128::from(counts.results) && cells.iter().all(is_sound),
             "the histogram by length does not fit the results"

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use super::bins::{Bins, ScaledBins};
 use super::digest::{GOLDEN_RATIO, Rows};
-use super::distribution::Distribution;
-use super::statistics::{Counts, Histograms, MILLION, Statistics, millionths};
+use super::distribution::{Bin, Distribution};
+use super::statistics::{Counts, GridBin, Histograms, MILLION, Statistics, millionths};
 
 /// Exact below 1,024, and within 0.2% above.
 type ValueBins = ScaledBins<10>;
@@ -64,7 +64,8 @@ impl Tally {
     /// Counts a row that has a distance or a score.
     #[inline]
     pub fn add_result(&mut self, query_length: usize, value: i64, similarity: Option<f64>) {
-        let (query_length, similarity) = (query_length as u64, similarity.unwrap_or(f64::NAN).to_bits());
+        let query_length = query_length as u64;
+        let similarity = similarity.unwrap_or(f64::NAN).to_bits();
         let outcome = Outcome { query_length, value, similarity };
         let hash = (similarity ^ (query_length << 20) ^ value as u64).wrapping_mul(GOLDEN_RATIO);
         let entry = &mut self.cache.0[(hash >> (u64::BITS - CACHE_BITS)) as usize];
@@ -126,7 +127,11 @@ impl Tally {
     pub(super) fn finish(mut self) -> Statistics {
         std::mem::take(&mut self.cache).0.iter().for_each(|&entry| self.bin(entry));
         let cells = self.grid.iter().enumerate().flat_map(|(length, column)| {
-            used(column).map(move |(value, count)| (GridBins::range(length), GridBins::signed_range(value), count))
+            used(column).map(move |(value, count)| GridBin {
+                lengths: GridBins::range(length),
+                values: GridBins::signed_range(value),
+                count,
+            })
         });
         let similarity_range = |bin| {
             let low = bin as i64 * SIMILARITY_BIN;
@@ -168,7 +173,7 @@ impl Binned {
 
     fn finish(self, range: impl Fn(usize) -> [i64; 2]) -> Option<Distribution> {
         let Self { sum, min, max, counts } = self;
-        let bins = used(&counts).map(|(bin, count)| (range(bin)[0], range(bin)[1], count));
+        let bins = used(&counts).map(|(bin, count)| Bin { least: range(bin)[0], greatest: range(bin)[1], count });
         let mut histogram: Vec<_> = bins.collect();
         histogram.sort_unstable();
         (!histogram.is_empty()).then_some(Distribution { sum, min, max, histogram })

@@ -28,7 +28,8 @@ impl Gains {
         if !weights.gaps.is_linear() {
             return Err(Error::Unsupported("rotations and dynamic tables need linear gaps, with no opening".into()));
         }
-        let (mut multiples, mut unit) = (vec![0; 128 * 128], 0);
+        let mut multiples = vec![0; 128 * 128];
+        let mut unit = 0;
         let symbols: Vec<u8> = weights.symbols().collect();
         for &query in &symbols {
             for &reference in &symbols {

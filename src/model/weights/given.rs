@@ -280,7 +280,8 @@ impl Scores {
     /// use pairlane::{Bound, Config, Scores};
     ///
     /// let scores = Scores::uniform(5, -4, 0)?.with_gap(-0.5)?.with_gap_open(10)?;
-    /// let (scale, least) = (scores.scale(), scores.scale_bound(12.25));
+    /// let scale = scores.scale();
+    /// let least = scores.scale_bound(12.25);
     /// assert_eq!((scale, least), (10, 123));
     /// let config = Config::new().with_scoring(scores).with_bound(Bound::MinScore(least));
     /// let score = pairlane::align("GATTACA", "GATACA", &config)?.unwrap().score();

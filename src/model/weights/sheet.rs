@@ -1,6 +1,8 @@
-//! Text as editors and spreadsheets save it, cut into numbered rows of cells.
+//! The text of a table of weights, as editors and spreadsheets save it, cut into numbered rows of cells.
 
-use crate::model::cells::{SEPARATORS, unquote};
+use std::io::Read;
+
+use crate::model::cells::{Cells, SEPARATORS, Splitter, to_utf8};
 
 /// A line that has cells.
 #[derive(Debug)]
@@ -20,67 +22,71 @@ impl SheetRow {
 
 /// The rows of `text`, without blank rows and comments, and if it `has_remarks` without their last column.
 pub fn rows(text: &[u8], has_remarks: bool) -> Vec<SheetRow> {
-    let text = decode(text).replace("\r\n", "\n");
-    let rows = text.split(['\n', '\r']).zip(1..).map(|(text, line)| SheetRow { line, cells: cells(text, has_remarks) });
-    // A spreadsheet quotes a comment that holds its separator.
-    rows.filter(|row| row.cells.first().is_some_and(|first| first == "#" || !first.starts_with('#'))).collect()
-}
-
-fn decode(text: &[u8]) -> String {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
-    };
-    match text {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
-    }
-}
-
-fn is_text(&(character, _): &(char, bool)) -> bool {
-    !character.is_whitespace()
-}
-
-fn cells(line: &str, has_remarks: bool) -> Vec<String> {
-    let (mut characters, _) = unquote(line.chars(), |_| true);
-    characters.truncate(has_remarks.then(|| remark(&characters)).flatten().unwrap_or(usize::MAX));
-    let first_filled = characters.iter().position(is_text);
-    // Within a row, `#N/A` is a spreadsheet's error, not a comment.
-    let stands_alone = |place: usize| characters.get(place + 1).is_none_or(|next| next.0.is_whitespace());
-    let begins_comment =
-        |&place: &usize| characters[place] == ('#', false) && (stands_alone(place) || Some(place) == first_filled);
-    characters.truncate((0..characters.len()).find(begins_comment).unwrap_or(usize::MAX));
-    let last_filled = characters.iter().rposition(is_text).unwrap_or(0);
-    let separator = SEPARATORS.map(char::from).into_iter().find(|&separator| {
+    let mut utf8 = Vec::new();
+    to_utf8(text).read_to_end(&mut utf8).expect("reading from memory cannot fail");
+    let is_odd_blank = |character: char| character.is_whitespace() && !"\t\r\n".contains(character);
+    let text = String::from_utf8_lossy(&utf8).replace("\r\n", "\n").replace(is_odd_blank, " ");
+    let [mut by_semicolon, mut by_comma, mut by_space] = b";, ".map(Splitter::new);
+    let mut cells = Cells::default();
+    let mut rows = Vec::new();
+    for (text, line) in text.split(['\n', '\r']).zip(1..) {
+        let mut outline = outline(text);
+        outline.truncate(has_remarks.then(|| remark(&outline)).flatten().unwrap_or(usize::MAX));
+        outline.truncate(comment(&outline).unwrap_or(usize::MAX));
+        let text = &text[..outline.len()];
         // A tab before a trailing comment is padding.
-        characters.iter().take(last_filled + 1).any(|&found| found == (separator, false))
-    });
-    let separates = |&(character, quoted): &(char, bool)| {
-        let is_space = character.is_whitespace() && matches!(separator, None | Some('\t'));
-        !quoted && (is_space || Some(character) == separator)
+        match SEPARATORS.into_iter().find(|separator| outline.trim_end().as_bytes().contains(separator)) {
+            Some(b';') => by_semicolon.split(text.as_bytes(), &mut cells),
+            Some(b',') => by_comma.split(text.as_bytes(), &mut cells),
+            _ => by_space.split(text.replace('\t', " ").as_bytes(), &mut cells),
+        };
+        let cells = cells.iter().skip_while(|cell| cell.is_empty());
+        rows.push(SheetRow { line, cells: cells.map(|cell| String::from_utf8_lossy(cell).into()).collect() });
+    }
+    // A spreadsheet quotes a comment that holds its separator.
+    rows.retain(|row| row.cells.first().is_some_and(|first| first == "#" || !first.starts_with('#')));
+    rows
+}
+
+/// `line` with `_` for each separator, space and `#` in quotes, so that those that remain give its layout.
+fn outline(line: &str) -> String {
+    let is_quoted = [false, true].into_iter().cycle();
+    let part = |(part, is_quoted): (&str, bool)| {
+        if is_quoted { part.replace(['\t', ';', ',', ' ', '#'], "_") } else { part.into() }
     };
-    let cell = |cell: &[(char, bool)]| String::from_iter(cell.iter().map(|found| found.0)).trim().to_owned();
-    characters.split(separates).map(cell).skip_while(String::is_empty).collect()
+    Vec::from_iter(line.split('"').zip(is_quoted).map(part)).join("\"")
+}
+
+/// Where the comment of a line starts. Within a row its `#` must stand alone, since `#N/A` is a spreadsheet's error.
+fn comment(outline: &str) -> Option<usize> {
+    outline.match_indices('#').map(|(place, _)| place).find(|&place| {
+        outline[..place].trim().is_empty() || outline[place + 1..].chars().next().is_none_or(char::is_whitespace)
+    })
 }
 
 /// Where the remark of a row starts: at the first word after two labels or numbers.
-fn remark(line: &[(char, bool)]) -> Option<usize> {
-    let (mut start, mut short, mut after_number, mut is_spaced) = (0, 0, false, true);
-    for end in 0..=line.len() {
-        let (character, quoted) = line.get(end).copied().unwrap_or(('\t', false));
-        let is_separator = !quoted && SEPARATORS.map(char::from).contains(&character);
-        if !(is_separator || (is_spaced && !quoted && character.is_whitespace())) {
+fn remark(outline: &str) -> Option<usize> {
+    let mut start = 0;
+    let mut short_cells = 0;
+    let mut follows_number = false;
+    // Spaces end cells until another separator has been seen.
+    let mut is_spaced = true;
+    for (end, byte) in outline.bytes().chain(*b"\t").enumerate() {
+        let is_separator = SEPARATORS.contains(&byte);
+        if !(is_separator || (is_spaced && byte == b' ')) {
             continue;
         }
-        let cell = String::from_iter(line[start..end].iter().map(|found| found.0));
-        let (length, is_number) =
-            (cell.trim().chars().count(), cell.trim().replace(['−', ','], "").parse::<f64>().is_ok());
-        if short >= 2 && !is_number && cell.contains(char::is_alphabetic) && (length > 1 || after_number) {
+        let cell = outline[start..end].trim_matches([' ', '"']);
+        let length = cell.chars().count();
+        let is_number = cell.replace(['−', ',', '_'], "").parse::<f64>().is_ok();
+        if short_cells >= 2 && !is_number && cell.contains(char::is_alphabetic) && (length > 1 || follows_number) {
             return Some(start);
         } else if length > 0 {
-            (short, after_number) = (if length == 1 || is_number { short + 1 } else { 0 }, is_number);
+            short_cells = if length == 1 || is_number { short_cells + 1 } else { 0 };
+            follows_number = is_number;
         }
-        (start, is_spaced) = (end + 1, is_spaced && !is_separator);
+        start = end + 1;
+        is_spaced &= !is_separator;
     }
     None
 }
