@@ -74,13 +74,17 @@ fn place(row: &SheetRow, labels: &[u8]) -> Result<usize, String> {
 
 /// The weights in `row`, which is that of the label at `place`.
 fn weights(row: &SheetRow, place: usize, labels: &[u8], kind: Kind) -> Result<Vec<f64>, String> {
-    let mut cells: Vec<&str> = row.cells[1..].iter().map(String::as_str).collect();
+    let mut cells = row.filled().split_off(1);
     // A gap against a gap means nothing, so people leave that cell empty or strike it out.
-    if let Some(unused) = cells.get_mut(place).filter(|cell| labels[place] == GAP && !is_number(cell)) {
-        let is_padding = unused.is_empty() && row.filled().len() > labels.len();
-        *unused = if is_padding { "" } else { "0" };
+    if labels[place] == GAP {
+        // Where separators also pad the cells, an empty one cannot be told from a weight that is missing.
+        let is_empty = row.cells[1..].iter().position(String::is_empty) == Some(place);
+        if is_empty && cells.len() < labels.len() {
+            cells.insert(place, "0");
+        } else if let Some(unused) = cells.get_mut(place).filter(|cell| !is_number(cell)) {
+            *unused = "0";
+        }
     }
-    cells.retain(|cell| !cell.is_empty());
     // Where every score has three digits after its mark, they are decimals.
     let has_format = kind == Kind::Scores && cells.iter().all(|cell| before_three_digits(cell).is_some());
     let weights = cells.into_iter().map(|cell| weight(cell, kind, has_format)).collect::<Result<Vec<_>, _>>()?;
