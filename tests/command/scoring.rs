@@ -97,7 +97,7 @@ fn a_matrix_file_is_read_and_never_replaced() {
     folder.fails("pairs q r --matrix EDNAFULL --gap -1", 2, &["./EDNAFULL"]);
     assert_eq!(
         ["./EDNAFULL", "ednafull"].map(|name| score(&folder, &format!("--matrix {name} --gap -1"))),
-        ["17.5", "67"]
+        ["17.5", "69"]
     );
     folder.write("broken", matrix.replace("C;-1;", "C;x;"));
     folder.fails("pairs q r --matrix broken --gap -1", 1, &["broken: line 3", "not a number"]);

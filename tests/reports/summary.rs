@@ -60,15 +60,15 @@ fn cross_counts_every_pair() {
 #[test]
 fn warnings_are_counted_once_for_all_shards() {
     let folder = Folder::new();
-    folder.write("aligned.fa", ">=a\nAC-GT\n>b\nACCGT\n>c\nAC-GT\n");
+    let doubtful = "cross probes.fa --preset wfa --mode local";
     for shard in [1, 2] {
-        let run = folder.run(&format!("cross aligned.fa --shard {shard}/2 -o {shard}.tsv --summary {shard}.json"));
-        assert_eq!((run.status.code(), String::from_utf8(run.stderr).unwrap().lines().count()), (Some(0), 2));
+        let run = folder.run(&format!("{doubtful} --shard {shard}/2 -o {shard}.tsv --summary {shard}.json"));
+        assert_eq!((run.status.code(), String::from_utf8(run.stderr).unwrap().lines().count()), (Some(0), 1));
     }
     folder.ok("gather 1.tsv 2.tsv 1.json 2.json --summary whole.json");
     folder.ok("cross amplicons.fa --summary clean.json");
     let counts = ["1.json", "2.json", "whole.json", "clean.json"].map(|name| folder.json(name)["warnings"].clone());
-    assert_eq!(counts, [2, 2, 2, 0]);
+    assert_eq!(counts, [1, 1, 1, 0]);
 }
 
 #[test]
