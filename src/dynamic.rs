@@ -7,7 +7,7 @@ use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{Error, Side};
 use crate::model::extent::Extent;
 use crate::model::weights::{Gains, Weights};
-use crate::options::Choice;
+use crate::options::choices;
 use crate::plan::rules::Rules;
 
 /// The settings of a [`DynamicTable`].
@@ -173,14 +173,5 @@ fn check_memory(needed: u64, limit: u64) -> Result<(), Error> {
     if needed > limit { Err(Error::MemoryLimit { needed, limit }) } else { Ok(()) }
 }
 
-impl Choice for Edge {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("front", Self::Front), ("back", Self::Back)]
-    }
-}
-
-impl Choice for TableForm {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("full", Self::Full), ("sparse", Self::Sparse)]
-    }
-}
+choices! { Edge { Front: "front", Back: "back" } }
+choices! { TableForm { Full: "full", Sparse: "sparse" } }

@@ -54,11 +54,12 @@ fn text<T>(spec: &Spec<T>, value: &Bound<PyAny>) -> PyResult<String> {
     if let Ok(items) = value.cast::<PyTuple>() {
         return Ok(items.iter().map(|item| text(spec, &item)).collect::<PyResult<Vec<_>>>()?.join(","));
     }
-    match value.cast::<PyFloat>() {
+    if let Ok(number) = value.cast::<PyFloat>() {
         // Python would write small and large ones with an exponent, which could be the name of a file.
-        Ok(number) => Ok(number.value().to_string()),
-        Err(_) => Ok(value.str()?.to_string()),
+        return Ok(number.value().to_string());
     }
+    // A member of an enum of strings prints as its name, and not as the string that it is.
+    value.extract().or_else(|_| Ok(value.str()?.to_string()))
 }
 
 /// The value called `name`, which the argument `what` has been given.

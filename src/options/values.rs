@@ -12,7 +12,7 @@ use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 use crate::model::error::Side;
 
 /// The most threads that may be asked for.
-pub const MAX_THREADS: usize = 1024;
+const MAX_THREADS: usize = 1024;
 
 const ENDS: [&str; 4] = ["query-start", "query-end", "reference-start", "reference-end"];
 
@@ -62,42 +62,23 @@ pub(super) fn not_among(name: &str, names: &[&str]) -> String {
     format!("cannot be '{name}'; choose among {}", names.join(", "))
 }
 
-impl Choice for Mode {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![
-            ("global", Self::Global),
-            ("prefix", Self::Prefix),
-            ("infix", Self::Infix),
-            ("local", Self::Local),
-            ("overlap", Self::Overlap),
-            ("extend", Self::Extend),
-        ]
-    }
+/// Makes an enum a [`Choice`], with a name for each variant.
+macro_rules! choices {
+    ($type:ty { $($variant:ident: $name:literal),+ }) => {
+        impl $crate::options::Choice for $type {
+            fn choices() -> Vec<(&'static str, Self)> {
+                vec![$(($name, Self::$variant)),+]
+            }
+        }
+    };
 }
+pub(crate) use choices;
 
-impl Choice for Strands {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("forward", Self::Forward), ("reverse", Self::Reverse), ("both", Self::Both)]
-    }
-}
-
-impl Choice for GapPlace {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("left", Self::Left), ("right", Self::Right)]
-    }
-}
-
-impl Choice for Side {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("query", Self::Query), ("reference", Self::Reference)]
-    }
-}
-
-impl Choice for Per {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("query", Self::Query), ("reference", Self::Reference)]
-    }
-}
+choices! { Mode { Global: "global", Prefix: "prefix", Infix: "infix", Local: "local", Overlap: "overlap", Extend: "extend" } }
+choices! { Strands { Forward: "forward", Reverse: "reverse", Both: "both" } }
+choices! { GapPlace { Left: "left", Right: "right" } }
+choices! { Side { Query: "query", Reference: "reference" } }
+choices! { Per { Query: "query", Reference: "reference" } }
 
 impl Choice for Engine {
     fn choices() -> Vec<(&'static str, Self)> {
@@ -179,32 +160,21 @@ impl<const N: usize> ToSetting for [f64; N] {
     }
 }
 
-impl ToSetting for bool {
-    fn to_setting(&self) -> Option<Setting> {
-        Some(Setting::Flag(*self))
-    }
+macro_rules! settings {
+    ($($type:ty: |$value:ident| $setting:expr;)+) => {$(
+        impl ToSetting for $type {
+            fn to_setting(&self) -> Option<Setting> {
+                let $value = self;
+                Some($setting)
+            }
+        }
+    )+};
 }
 
-impl ToSetting for u64 {
-    fn to_setting(&self) -> Option<Setting> {
-        Some(Setting::Whole(*self))
-    }
-}
-
-impl ToSetting for NonZeroUsize {
-    fn to_setting(&self) -> Option<Setting> {
-        Some(Setting::Whole(self.get() as u64))
-    }
-}
-
-impl ToSetting for f64 {
-    fn to_setting(&self) -> Option<Setting> {
-        Some(Setting::Number(*self))
-    }
-}
-
-impl ToSetting for String {
-    fn to_setting(&self) -> Option<Setting> {
-        Some(Setting::Name(self.clone()))
-    }
+settings! {
+    bool: |flag| Setting::Flag(*flag);
+    u64: |count| Setting::Whole(*count);
+    NonZeroUsize: |count| Setting::Whole(count.get() as u64);
+    f64: |number| Setting::Number(*number);
+    String: |name| Setting::Name(name.clone());
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Options;
 use super::mistake::Mistake;
 use super::spec::{Setting, ToSetting};
-use super::values::{Choice, Given, not_among};
+use super::values::{Given, choices, not_among};
 use crate::model::config::Scoring;
 use crate::model::error::Error;
 use crate::model::weights::{Costs, Scores, as_whole};
@@ -18,11 +18,7 @@ pub enum UnitCosts {
     Hamming,
 }
 
-impl Choice for UnitCosts {
-    fn choices() -> Vec<(&'static str, Self)> {
-        vec![("edit", Self::Edit), ("indel", Self::Indel), ("hamming", Self::Hamming)]
-    }
-}
+choices! { UnitCosts { Edit: "edit", Indel: "indel", Hamming: "hamming" } }
 
 /// The value of `costs`.
 #[derive(Clone, Debug)]
