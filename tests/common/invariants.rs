@@ -114,12 +114,17 @@ impl<'a> Baseline<'a> {
         let at_a_time = if rng.u8(..4) == 0 { 1 } else { any_batch(rng) };
         self.is_repeated_by(&config.clone().with_bound(bound_at(&config, score)), at_a_time);
 
-        // The other engines take time in the square of the distance or of the weights, or in the number of runs.
-        let is_short = self.pairs.iter().all(|pair| pair.0.len().max(pair.1.len()) <= 2000);
-        let engines = if is_short && rng.u8(..4) == 0 { Engine::FORCED } else { &[Engine::Bytes, Engine::Bitvector] };
-        let forced = any_config(rng).with_engine(pick(rng, engines));
+        let forced = any_config(rng).with_engine(pick(rng, &[Engine::Bytes, Engine::Bitvector]));
         if Aligner::new(&forced).is_ok() {
             self.is_repeated_by(&forced, any_batch(rng));
+        }
+        // The other engines take time in the square of the distance or of the weights, so they get a few short pairs.
+        let forced = any_config(rng).with_engine(pick(rng, Engine::FORCED));
+        let most = if forced.engine == Engine::Bitpal { 70 } else { 2000 };
+        let few = self.pairs.iter().take(20).take_while(|pair| pair.0.len().max(pair.1.len()) <= most).count();
+        if Aligner::new(&forced).is_ok() {
+            let head = Self { oracle: self.oracle, pairs: self.pairs[..few].to_vec(), rows: self.rows[..few].to_vec() };
+            head.is_repeated_by(&forced, any_batch(rng));
         }
 
         let config = any_config(rng).with_cigar(false);

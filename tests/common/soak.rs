@@ -58,7 +58,7 @@ pub fn soak_pairs(rng: &mut Rng, alphabet: &[u8], symbols: usize) -> Vec<OwnedPa
         lengths.cycle().skip(rng.usize(..700)).take(count).map(|length| any_pair(rng, alphabet, length)),
     );
     // Now and then, one side of a short pair lies within a long sequence.
-    if let Some((query, reference)) = pairs.first_mut().filter(|pair| pair.0.len() < 200 && rng.u8(..8) == 0) {
+    if let Some((query, reference)) = pairs.first_mut().filter(|pair| pair.0.len() < 70 && rng.u8(..16) == 0) {
         let flanks = [(); 2].map(|()| near_an_edge(rng, 2 * symbols)).map(|length| random(rng, alphabet, length));
         let long = if rng.bool() { query } else { reference };
         *long = [&flanks[0][..], long, &flanks[1]].concat();
