@@ -9,7 +9,7 @@ use crate::model::results::{Alignment, Interval, Results, Row};
 use crate::model::task::{ANY_SCORE, Attempt};
 use crate::model::weights::is_plainly_nucleotides;
 use crate::plan::Planner;
-use crate::plan::cross::{CrossPlanner, References, Selection};
+use crate::plan::cross::{CrossPlanner, Crossing, References, Selection};
 
 /// Scores pairs of sequences. It keeps its buffers, so make one for each thread and reuse it.
 ///
@@ -161,7 +161,12 @@ impl Aligner {
         selection: &Selection,
         results: &mut Results,
     ) -> Result<(), Error> {
-        let done = self.cross.align(&mut self.planner, queries, references, selection, results);
+        self.cross_until_stopped(Crossing { streamed: queries, held: references, selection, stop: None }, results)
+    }
+
+    /// The same for a caller that may stop it.
+    pub(crate) fn cross_until_stopped(&mut self, crossing: Crossing, results: &mut Results) -> Result<(), Error> {
+        let done = self.cross.align(&mut self.planner, crossing, results);
         done.inspect_err(|_| results.reset(self.planner.rules.report))?;
         self.planner.enforce_bound(results);
         Ok(())

@@ -82,6 +82,8 @@ columns! {
     Index: "index", Whole, Files;
     Query: "query", Whole, Pair;
     Reference: "reference", Whole, Pair;
+    QueryDescription: "query_description", Text, Files;
+    ReferenceDescription: "reference_description", Text, Files;
     QueryLength: "query_length", Whole, Pair;
     ReferenceLength: "reference_length", Whole, Pair;
     Distance: "distance", Whole, Score;
@@ -272,6 +274,8 @@ pub enum Cell {
     Index,
     /// Which record is on this side: in the command its name, and in Python its index.
     Record(Side),
+    /// The rest of that record's header, which the command knows.
+    Description(Side),
     /// A count or a distance.
     Whole(i64),
     /// A score, times the [scale](crate::Scores::scale) of the weights.
@@ -283,6 +287,11 @@ pub enum Cell {
 }
 
 impl Column {
+    /// The column of the descriptions of `side`.
+    pub fn description(side: Side) -> Self {
+        if side == Side::Query { Self::QueryDescription } else { Self::ReferenceDescription }
+    }
+
     /// The column's value in `row`.
     #[inline(always)]
     pub fn cell<A: Aligned>(self, row: &Row<A>) -> Cell {
@@ -292,6 +301,8 @@ impl Column {
             (Self::Index, _) => Cell::Index,
             (Self::Query, _) => Cell::Record(Side::Query),
             (Self::Reference, _) => Cell::Record(Side::Reference),
+            (Self::QueryDescription, _) => Cell::Description(Side::Query),
+            (Self::ReferenceDescription, _) => Cell::Description(Side::Reference),
             (Self::QueryLength, _) => whole(row.query.len()),
             (Self::ReferenceLength, _) => whole(row.reference.len()),
             (Self::Rotation, _) => row.rotation.map_or(Cell::Missing, whole),

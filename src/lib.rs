@@ -85,10 +85,13 @@ pub mod internals {
     #[cfg(feature = "cli")]
     pub use crate::command::args::{main as command, weights_text};
 
+    /// What lets the command report a lack of memory.
+    #[cfg(feature = "cli")]
+    pub use crate::command::output::Allocator;
+
     /// The scheduler, for inputs and results that stream.
     #[cfg(feature = "parallel")]
     pub mod parallel {
-        pub use crate::parallel::matrix::MatrixReferences;
         pub use crate::parallel::memory::{Runner, Take};
         pub use crate::parallel::stream::*;
     }

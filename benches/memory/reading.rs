@@ -9,56 +9,25 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use pairlane::internals::input::{BLOCK, ReadOptions, Reader, Record, Records, open_all};
-use pairlane::internals::parallel::{Delivery, InputEnd, Io, Queue};
+use pairlane::internals::input::{BLOCK, ReadOptions, Reader, Records, open_all};
+use pairlane::internals::parallel::{Delivery, Queue};
 
 use crate::Fallible;
 
 /// Several times what a block takes to inflate and parse.
 const PAUSE: Duration = Duration::from_millis(1);
 
-/// Records that go nowhere.
-struct Unused;
-
-impl Io for Unused {
-    type Chunk = Records;
-    type Source = ();
-    type Piece = ();
-    type Sink = ();
-    type Error = ();
-
-    fn count(chunk: &Records) -> usize {
-        chunk.len()
-    }
-
-    fn record(chunk: &Records, at: usize) -> Record<'_> {
-        chunk.get(at)
-    }
-
-    fn read((): &mut ()) -> (Arc<Records>, Option<InputEnd<Self>>) {
-        (Arc::default(), Some(Ok(0)))
-    }
-
-    fn size((): &()) -> usize {
-        0
-    }
-
-    fn write((): &mut (), (): &mut ()) -> Result<(), ()> {
-        Ok(())
-    }
-}
-
 /// The time for reading, cutting and queueing the records of `path`, and how many they are.
 fn serial_time(path: &Path) -> Result<(Duration, u64), String> {
     let source = open_all(&[path], 2).map_err(|error| error.to_string())?.remove(0);
     let options = ReadOptions { max_length: 1 << 30, ..ReadOptions::default() };
-    let (mut reader, mut queue) = (Reader::open(source, options), Queue::<Unused>::default());
+    let (mut reader, mut queue) = (Reader::open(source, options), Queue::default());
     let (mut chunk, mut busy, mut has_more) = (Arc::new(Records::default()), Duration::ZERO, true);
     while has_more {
         let start = Instant::now();
         let records = Arc::get_mut(&mut chunk).ok_or("the queue still holds the chunk")?;
         has_more = reader.read(records, BLOCK).map_err(|error| error.to_string())?;
-        queue.add(Delivery::new((Arc::clone(&chunk), None)));
+        queue.add(Delivery::new(Arc::clone(&chunk)));
         queue.take(chunk.len());
         busy += start.elapsed();
         let paused = Instant::now();

@@ -41,7 +41,7 @@ fn read_in_steps(
     let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),
         sequence: record.sequence.to_vec(),
-        quality: record.extra.to_vec(),
+        quality: record.qualities.to_vec(),
     };
     let (mut chunk, mut records, mut has_more) = (Records::default(), Vec::new(), true);
     while has_more {

@@ -97,6 +97,8 @@ def cross(
 ) -> Table:
     """A row for each query with each reference, or with no references for each pair i < j.
 
+    With no references and `top`, each query gets its best among all the others.
+
     `query` and `reference` are indices. A pair beyond the bound has no row. `top` keeps only so
     many references for each query: the best first, and the earlier on a tie. `ties` adds all that
     are as good as the last of them. With `per="reference"`, the rows are ordered and ranked for

@@ -232,13 +232,13 @@ pub fn cross(
     let variant = scorer.variant_for(&columns);
     let mut table = Table::new(scorer, &columns, false);
     let prepared = held.share()?;
-    let (pairs, work) = crossing(scorer, streamed.as_ref().map(Py::get), &prepared.references);
+    let (pairs, work) = crossing(scorer, streamed.as_ref().map(Py::get), &prepared);
     if top.is_none() && !scorer.drops_pairs() {
         table.expect(pairs)?;
     }
     let job = move |workers: Workers| {
         let streamed = streamed.as_ref().map(|streamed| streamed.get().slices());
-        let held = &prepared.references;
+        let held = &*prepared;
         let sequence = |index: usize, is_held: bool| match streamed {
             Some(streamed) if !is_held => streamed[index],
             _ => held.get(index).unwrap_or_default(),

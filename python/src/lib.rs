@@ -21,6 +21,10 @@ mod work;
 
 use pyo3::prelude::*;
 
+// It changes nothing until the command starts.
+#[global_allocator]
+static ALLOCATOR: pairlane::internals::Allocator = pairlane::internals::Allocator;
+
 /// Runs the command, and ends the process.
 #[pyfunction]
 fn command(arguments: Vec<std::ffi::OsString>) {

@@ -162,9 +162,9 @@ pub fn fill_matrix(
 ) -> PyResult<()> {
     let content = Content::new(scorer, column)?;
     let prepared = references.share()?;
-    let (count, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared.references);
+    let (count, work) = crossing(scorer, queries.as_ref().map(Py::get), &prepared);
     let variant = scorer.variant_for(&[content.column]);
-    let grid = Grid { references: prepared.references.len(), triangular: queries.is_none() };
+    let grid = Grid { references: prepared.len(), triangular: queries.is_none() };
     let job = move |workers: Workers, loan: Loan| {
         let own = if grid.triangular { slices(&prepared)? } else { Vec::new() };
         let queries = queries.as_ref().map_or(&own[..], |queries| queries.get().slices());
@@ -186,9 +186,9 @@ pub fn fill_matrix(
             let mut cursor = Cursor { content, grid, stop: workers.stop, next: 0 };
             let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
             if grid.triangular {
-                gather(&workers, |take| runner.cross_within(&prepared.references, Wanted::default(), take), keep)?;
+                gather(&workers, |take| runner.cross_within(&prepared, Wanted::default(), take), keep)?;
             } else {
-                gather(&workers, |take| runner.cross(queries, &prepared.references, Wanted::default(), take), keep)?;
+                gather(&workers, |take| runner.cross(queries, &prepared, Wanted::default(), take), keep)?;
             }
             with_cells(&loan, |cells| cursor.skip_to(cells, count))
         })

@@ -4,7 +4,7 @@ use std::process;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pairlane::Config;
-use pairlane::internals::parallel::MatrixReferences;
+use pairlane::References;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
@@ -23,16 +23,16 @@ pub struct Prepared {
 struct Made {
     /// The process that last used the references.
     maker: u32,
-    references: Arc<MatrixReferences>,
+    references: Arc<References>,
 }
 
 impl Prepared {
     /// The references, for one call.
-    pub fn share(&self) -> PyResult<Arc<MatrixReferences>> {
+    pub fn share(&self) -> PyResult<Arc<References>> {
         let Made { maker, references } = &mut *self.made.lock().unwrap_or_else(PoisonError::into_inner);
         // A call that was under way at a fork may have left a profile half made, which no thread here would finish.
         if *maker != process::id() && Arc::strong_count(references) > 1 {
-            *references = Arc::new(MatrixReferences::new(&self.config, &slices(references)?).map_err(raise)?);
+            *references = Arc::new(References::of(&self.config, &slices(references)?).map_err(raise)?);
         }
         *maker = process::id();
         Ok(Arc::clone(references))
@@ -40,10 +40,10 @@ impl Prepared {
 }
 
 /// Each of `prepared`.
-pub fn slices(prepared: &MatrixReferences) -> PyResult<Vec<&[u8]>> {
+pub fn slices(prepared: &References) -> PyResult<Vec<&[u8]>> {
     let mut slices = Vec::new();
-    reserve(&mut slices, prepared.references.len())?;
-    slices.extend((0..).map_while(|index| prepared.references.get(index)));
+    reserve(&mut slices, prepared.len())?;
+    slices.extend((0..).map_while(|index| prepared.get(index)));
     Ok(slices)
 }
 
@@ -57,18 +57,18 @@ impl Prepared {
         Work { nanoseconds: bytes as f64, threads: 1 }.run(py, move |_| {
             // The copy grows by doubling.
             afford(bytes.saturating_mul(2))?;
-            let references = MatrixReferences::new(&config, sequences.get().slices())
+            let references = References::of(&config, sequences.get().slices())
                 .map_err(|error| PyValueError::new_err(error.to_string().replacen("reference", &what, 1)))?;
             Ok(Self { config, made: Mutex::new(Made { maker: process::id(), references: Arc::new(references) }) })
         })
     }
 
     fn __len__(&self) -> PyResult<usize> {
-        Ok(self.share()?.references.len())
+        Ok(self.share()?.len())
     }
 
     fn get(&self, index: usize) -> PyResult<String> {
-        let sequence = self.share()?.references.get(index).map(|bytes| String::from_utf8_lossy(bytes).into());
+        let sequence = self.share()?.get(index).map(|bytes| String::from_utf8_lossy(bytes).into());
         sequence.ok_or_else(|| PyIndexError::new_err("no reference has this index"))
     }
 }

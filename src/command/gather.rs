@@ -18,7 +18,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::command::args::check_outputs;
 use crate::command::input::read_file;
-use crate::command::output::{Compression, Destination, Warnings};
+use crate::command::output::{Destination, Encoding, Format};
 use crate::command::summary::{self, Rows, Shard, Summary};
 use crate::model::error::MAX_LENGTH;
 
@@ -53,6 +53,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         check_outputs(self.output.as_deref(), &Vec::from_iter(self.summary.as_deref()))?;
+        Format::refuse_other_ending(self.output.as_deref(), "TSV")?;
+        Format::refuse_other_ending(self.summary.as_deref(), "JSON")?;
         let mut tables = Vec::new();
         let mut summaries = Vec::new();
         for path in &self.files {
@@ -72,19 +74,14 @@ impl Args {
         let tables = assign(tables, &shards)?;
 
         let inputs: Vec<_> = self.files.iter().map(PathBuf::as_path).collect();
-        let (mut output, [mut summary]) =
-            Destination::create_all(self.output.as_deref(), [self.summary.as_deref()], &inputs)?;
-        let warnings = Warnings::default();
-        warnings.check_name(self.output.as_deref(), "tsv")?;
-        warnings.check_name(self.summary.as_deref(), "json")?;
-
-        let compression = Compression::of(self.output.as_deref());
-        merge(header, tables, |piece| Ok(output.write_all(&compression.pack(piece)?)?))?;
-        if let Some(summary) = &mut summary {
-            summary.write_all(&Compression::of(self.summary.as_deref()).pack(whole.to_json())?)?;
+        let paths = Vec::from_iter([self.output.as_deref()].into_iter().chain(self.summary.as_deref().map(Some)));
+        let mut files = Destination::create_all(paths.iter().copied(), &inputs)?;
+        let encodings = Vec::from_iter(paths.into_iter().map(Encoding::of));
+        merge(header, tables, |piece| Ok(files[0].write_all(&encodings[0].encode(piece)?)?))?;
+        if let Some(summary) = files.get_mut(1) {
+            summary.write_all(&encodings[1].encode(whole.to_json())?)?;
         }
-        warnings.show();
-        Destination::commit_all([output].into_iter().chain(summary).collect())
+        Destination::commit_all(files)
     }
 }
 

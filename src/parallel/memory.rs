@@ -1,18 +1,21 @@
-//! Runs from sequences in memory to [`Results`]: all at once, or a job at a time.
+//! Runs from sequences in memory to [`Results`]: all at once, or a batch at a time.
 
 use std::marker::PhantomData;
+use std::mem;
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::stream::{
-    self, Cutter, InputEnd, Io, JOB_LOAD, PairCutter, Pairs, Parts, Record, TileCutter, TileJob, Wanted, Work,
+    self, BATCH_LOAD, Batcher, Chunk, Io, Job, Meets, PairBatcher, Pairs, Parts, Record, Tile, TileBatcher, Wanted,
 };
 use crate::aligner::Aligner;
 use crate::model::config::Config;
 use crate::model::error::{Error, Side};
 use crate::model::results::{Results, Row};
-use crate::plan::cross::References;
+use crate::plan::cross::{Crossing, Dense, References};
+use crate::plan::rules::Rules;
 
 // No benchmark row is aimed at this. It matters for many short sequences given to `parallel` or to Python.
 /// The sequences of a chunk.
@@ -45,7 +48,8 @@ pub fn cross<Q: AsRef<[u8]> + Sync>(
     gathered(config, |runner, take| runner.cross(queries, references, Wanted { top, ..Wanted::default() }, take))
 }
 
-/// As [`cross`], with each of `sequences` as the query of those after it: each pair once.
+/// As [`cross`], with each of `sequences` as the query of those after it: each pair once. With `top`, each gets its
+/// best among all the others.
 ///
 /// # Errors
 ///
@@ -56,17 +60,18 @@ pub fn cross_within(config: &Config, sequences: &References, top: Option<NonZero
 
 /// All the results of `run` on the current pool.
 fn gathered(config: &Config, run: impl FnOnce(&mut Runner, Take) -> Result<(), Error>) -> Result<Results, Error> {
-    // The aligner is made here, since no job may come to check the settings.
-    let (stop, aligners) = (&AtomicBool::new(false), vec![Aligner::new(config)?]);
+    // The aligner is made here, since no batch may come to check the settings.
+    let aligners = vec![Aligner::new(config)?];
+    let stop = &AtomicBool::new(false);
     let mut all = Results::new();
-    run(&mut Runner { config, threads: rayon::current_num_threads(), stop, aligners }, &mut |piece| {
-        all.engines.merge(&piece.engines);
-        piece.iter().for_each(|alignment| all.push(alignment));
+    run(&mut Runner { config, threads: rayon::current_num_threads(), stop, aligners }, &mut |results| {
+        all.engines.merge(&results.engines);
+        results.iter().for_each(|alignment| all.push(alignment));
     })?;
     Ok(all)
 }
 
-/// Gets the results of each job, in order.
+/// Gets the results of each batch, in order.
 pub type Take<'a> = &'a mut (dyn FnMut(&Results) + Send);
 
 /// The functions of this module for a binding, which keeps results in a form of its own and must be able to stop.
@@ -76,7 +81,7 @@ pub struct Runner<'a> {
     pub config: &'a Config,
     /// 1 for the caller's own thread, with no pool, or else those of the current pool.
     pub threads: usize,
-    /// Once it is set no job starts, and the call ends with no error and only some of the results.
+    /// Once it is set the call ends soon, with no error and only some of the results.
     pub stop: &'a AtomicBool,
     /// Aligners for the same settings, to be used before any is made. A call that succeeds leaves its own here.
     pub aligners: Vec<Aligner>,
@@ -89,17 +94,21 @@ impl Runner<'_> {
         Q: AsRef<[u8]> + Sync,
         R: AsRef<[u8]> + Sync,
     {
-        let uneven = |_: &[u64]| {
-            let (queries, references) = (queries.len(), references.len());
-            Some(Error::Unsupported(format!("{queries} queries cannot be paired with {references} references")))
+        if queries.len() != references.len() {
+            let problem = format!("{} queries cannot be paired with {} references", queries.len(), references.len());
+            return Err(Error::Unsupported(problem));
+        }
+        let sources = vec![Source::new(queries.iter().map(Q::as_ref)), Source::new(references.iter().map(R::as_ref))];
+        let align = |aligner: &mut Aligner, pairs: Pairs<Sequences>, results: &mut Results| {
+            let first = pairs.iter().next().map_or(0, |pair| pair.index as usize);
+            aligner.align_batch(&pairs.sequences(), results).map_err(|error| renumbered(error, None, first))?;
+            for row in &mut results.rows {
+                row.query += first;
+                row.reference += first;
+            }
+            Ok(())
         };
-        let sources = [source(queries.iter().map(Q::as_ref)), source(references.iter().map(R::as_ref))];
-        let cutter = PairCutter::new(2, JOB_LOAD, self.threads, uneven);
-        let align = |aligner: &mut Aligner, job: Pairs<_>, results: &mut Results| {
-            let first = job.iter().next().map_or(0, |pair| pair.index as usize);
-            renumber(aligner.align_batch(&job.sequences(), results), results, first, None)
-        };
-        self.run(&align, cutter, sources, take)
+        self.run(&align, PairBatcher::new(2, BATCH_LOAD, self.threads), sources, take)
     }
 
     /// As [`cross`]. Per reference, the references are `streamed` and the queries are `held`.
@@ -110,129 +119,181 @@ impl Runner<'_> {
         wanted: Wanted,
         take: Take,
     ) -> Result<(), Error> {
-        self.tiles(source(streamed.iter().map(S::as_ref)), held, wanted, take)
+        self.tiles(Source::new(streamed.iter().map(S::as_ref)), held, wanted, take)
     }
 
     /// As [`cross_within`].
     pub fn cross_within(&mut self, sequences: &References, wanted: Wanted, take: Take) -> Result<(), Error> {
-        let wanted = Wanted { triangular: true, ..wanted };
-        self.tiles(source((0..).map_while(|index| sequences.get(index))), sequences, wanted, take)
+        self.tiles(Source::new((0..).map_while(|index| sequences.get(index))), sequences, wanted.within(), take)
+    }
+
+    /// Gives `write` a query, a reference, and the distances from that reference on, until it has had every pair once, in
+    /// no order. A pair beyond the bound has the bound and 1. If `triangular`, a query meets only the references after
+    /// its index.
+    ///
+    /// Gives false, and does nothing, unless the settings and the sequences suit a dense matrix.
+    pub fn distances(
+        &mut self,
+        queries: &[&[u8]],
+        references: &References,
+        triangular: bool,
+        write: &(dyn Fn(usize, usize, &[u32]) + Sync),
+    ) -> Result<bool, Error> {
+        let Some(dense) = Dense::of(&Rules::new(self.config)?, queries, references)? else { return Ok(false) };
+        let stop = self.stop;
+        let measure = |_: &mut Aligner, tile: Tile<Sequences>, _: &mut Results| {
+            let records = Vec::from_iter(tile.queries.iter());
+            let first = records[0].index as usize;
+            let _ = dense.measure(
+                &queries[first..][..records.len()],
+                references,
+                &tile.selection(&records),
+                |query, reference, distances| {
+                    write(first + query, reference, distances);
+                    if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                },
+            );
+            Ok(())
+        };
+        let wanted =
+            Wanted { meets: if triangular { Meets::Later } else { Meets::All }, is_dense: true, ..Wanted::default() };
+        let batcher = TileBatcher::new(self.config, references, wanted, self.threads)?;
+        self.run(&measure, batcher, vec![Source::new(queries.iter().copied())], &mut |_| {}).map(|()| true)
     }
 
     fn tiles<'a>(
         &mut self,
-        streamed: Unread<'a>,
+        source: Source<'a>,
         held: &References,
         wanted: Wanted,
         take: Take<'a>,
     ) -> Result<(), Error> {
-        let cutter = TileCutter::new(self.config, held, wanted, self.threads)?;
-        let align = |aligner: &mut Aligner, tile: TileJob<_>, results: &mut Results| {
-            let first = tile.queries.iter().next().map_or(0, |query| query.index as usize);
-            renumber(tile.align(aligner, held, results).map(drop), results, first, Some(tile.streamed()))
+        let stop = Some(self.stop);
+        let side = if wanted.per_reference { Side::Reference } else { Side::Query };
+        let align = |aligner: &mut Aligner, tile: Tile<Sequences>, results: &mut Results| {
+            let records = Vec::from_iter(tile.queries.iter());
+            let first = records[0].index as usize;
+            let streamed = &Vec::from_iter(records.iter().map(|record| record.sequence));
+            let selection = &tile.selection(&records);
+            let crossed = aligner.cross_until_stopped(Crossing { streamed, held, selection, stop }, results);
+            crossed.map_err(|error| renumbered(error, Some(side), first))?;
+            tile.finish(selection, results);
+            results.rows.iter_mut().for_each(|row| row.query += first);
+            Ok(())
         };
-        self.run(&align, cutter, [streamed], take)
+        self.run(&align, TileBatcher::new(self.config, held, wanted, self.threads)?, vec![source], take)
     }
 
-    fn run<'a, J: Send>(
+    fn run<'a, B: Batcher<Sequences<'a>>>(
         &mut self,
-        align: Align<J>,
-        cutter: impl Cutter<Memory<'a>, J>,
-        sources: impl IntoIterator<Item = Unread<'a>>,
+        align: Align<B::Batch>,
+        batcher: B,
+        sources: Vec<Source<'a>>,
         take: Take<'a>,
     ) -> Result<(), Error> {
-        let parts = Parts { workers: std::mem::take(&mut self.aligners), ..Parts::new(sources, take) };
-        let (work, failure) = (Aligning { config: self.config, stop: self.stop, align }, OnceLock::new());
-        let parts = stream::run(self.threads, &work, cutter, parts, &|error| drop(failure.set(error)));
+        let parts = Parts::<Memory, _> { sources, sink: take, workers: mem::take(&mut self.aligners) };
+        let job = Aligning { config: self.config, stop: self.stop, align };
+        let halt = OnceLock::new();
+        let parts = stream::run(self.threads, &job, batcher, parts, &|reason| drop(halt.set(reason)));
         self.aligners = parts.map(|parts| parts.workers).unwrap_or_default();
-        failure.into_inner().flatten().map_or(Ok(()), Err)
+        match halt.into_inner() {
+            Some(Halt::Failed(error)) => Err(error),
+            Some(Halt::Stopped) | None => Ok(()),
+        }
     }
 }
 
-/// Why a run ends early: an error, or with none that it was stopped.
-type Halt = Option<Error>;
+/// The `error` of a batch, with the side that `streams` counted from `first`, or with no such side both.
+fn renumbered(mut error: Error, streams: Option<Side>, first: usize) -> Error {
+    if let Error::Symbol { side, index, .. } | Error::TooLong { side, index } = &mut error
+        && streams.is_none_or(|streams| streams == *side)
+    {
+        *index += first;
+    }
+    error
+}
 
-/// How many sequences have been read, and the others.
-type Unread<'a> = (usize, Box<dyn Iterator<Item = &'a [u8]> + Send + 'a>);
+/// Why a run ends early.
+enum Halt {
+    Stopped,
+    Failed(Error),
+}
 
-fn source<'a>(sequences: impl Iterator<Item = &'a [u8]> + Send + 'a) -> Unread<'a> {
-    (0, Box::new(sequences))
+struct Source<'a> {
+    /// How many sequences have been read.
+    count: usize,
+    unread: Box<dyn Iterator<Item = &'a [u8]> + Send + 'a>,
+}
+
+impl<'a> Source<'a> {
+    fn new(sequences: impl Iterator<Item = &'a [u8]> + Send + 'a) -> Self {
+        Self { count: 0, unread: Box::new(sequences) }
+    }
+}
+
+struct Sequences<'a> {
+    first: usize,
+    sequences: Vec<&'a [u8]>,
+}
+
+impl Chunk for Sequences<'_> {
+    fn count(&self) -> usize {
+        self.sequences.len()
+    }
+
+    #[inline]
+    fn record(&self, at: usize) -> Record<'_> {
+        Record { index: (self.first + at) as u64, sequence: self.sequences[at], ..Record::default() }
+    }
 }
 
 struct Memory<'a>(PhantomData<&'a [u8]>);
 
 impl<'a> Io for Memory<'a> {
-    /// The index of the first sequence, and the sequences.
-    type Chunk = (usize, Vec<&'a [u8]>);
-    type Source = Unread<'a>;
-    type Piece = Results;
+    type Source = Source<'a>;
+    type Chunk = Sequences<'a>;
+    type Output = Results;
     type Sink = Take<'a>;
     type Error = Halt;
 
-    fn count(chunk: &Self::Chunk) -> usize {
-        chunk.1.len()
+    fn read(source: &mut Source<'a>) -> (Arc<Sequences<'a>>, Result<bool, Halt>) {
+        let chunk = Sequences { first: source.count, sequences: source.unread.by_ref().take(CHUNK).collect() };
+        source.count += chunk.count();
+        let has_more = chunk.count() == CHUNK;
+        (Arc::new(chunk), Ok(has_more))
     }
 
-    #[inline]
-    fn record((first, sequences): &Self::Chunk, at: usize) -> Record<'_> {
-        Record { index: (first + at) as u64, sequence: sequences[at], ..Record::default() }
+    fn size(results: &Results) -> usize {
+        results.len() * size_of::<Row>()
     }
 
-    fn read((read, rest): &mut Unread<'a>) -> (Arc<Self::Chunk>, Option<InputEnd<Self>>) {
-        let (first, sequences) = (*read, Vec::from_iter(rest.take(CHUNK)));
-        *read += sequences.len();
-        let end = (sequences.len() < CHUNK).then_some(Ok(*read as u64));
-        (Arc::new((first, sequences)), end)
-    }
-
-    fn size(piece: &Results) -> usize {
-        piece.len() * size_of::<Row>()
-    }
-
-    fn write(take: &mut Take<'a>, piece: &mut Results) -> Result<(), Halt> {
-        take(piece);
-        piece.reset(Default::default());
+    fn write(take: &mut Take<'a>, results: Results) -> Result<(), Halt> {
+        take(&results);
         Ok(())
     }
 }
 
-/// Counts the side that streams from `first` in a job's outcome, or with no such side both.
-fn renumber(
-    outcome: Result<(), Error>,
-    results: &mut Results,
-    first: usize,
-    streamed: Option<Side>,
-) -> Result<(), Halt> {
-    let paired = streamed.is_none();
-    for row in &mut results.rows {
-        (row.query, row.reference) = (row.query + first, row.reference + if paired { first } else { 0 });
-    }
-    outcome.map_err(|mut error| {
-        if let Error::Symbol { side, index, .. } | Error::TooLong { side, index } = &mut error {
-            *index += if paired || Some(*side) == streamed { first } else { 0 };
-        }
-        Some(error)
-    })
-}
-
-/// Does each job of type `J` by `align`, until it is stopped.
-struct Aligning<'c, J> {
+/// Does each batch by `align`, until it is stopped.
+struct Aligning<'c, Batch> {
     config: &'c Config,
     stop: &'c AtomicBool,
-    align: Align<'c, J>,
+    align: Align<'c, Batch>,
 }
 
-type Align<'c, J> = &'c (dyn Fn(&mut Aligner, J, &mut Results) -> Result<(), Halt> + Sync);
+type Align<'c, Batch> = &'c (dyn Fn(&mut Aligner, Batch, &mut Results) -> Result<(), Error> + Sync);
 
-impl<J: Send> Work<Memory<'_>> for Aligning<'_, J> {
-    type Job = J;
+impl<Batch> Job<Memory<'_>, Batch> for Aligning<'_, Batch> {
     type Worker = Aligner;
 
     fn worker(&self) -> Result<Aligner, Halt> {
-        Aligner::new(self.config).map_err(Some)
+        Aligner::new(self.config).map_err(Halt::Failed)
     }
 
-    fn run(&self, aligner: &mut Aligner, job: J, results: &mut Results) -> Result<(), Halt> {
-        if self.stop.load(Ordering::Relaxed) { Err(None) } else { (self.align)(aligner, job, results) }
+    fn run(&self, aligner: &mut Aligner, batch: Batch, results: &mut Results) -> Result<(), Halt> {
+        let go_on = || if self.stop.load(Ordering::Relaxed) { Err(Halt::Stopped) } else { Ok(()) };
+        go_on()?;
+        (self.align)(aligner, batch, results).map_err(Halt::Failed)?;
+        // A batch that was stopped halfway lacks some of its rows.
+        go_on()
     }
 }

@@ -16,8 +16,6 @@
 //! # Ok::<(), pairlane::Error>(())
 //! ```
 
-#[allow(missing_docs, reason = "no part of the API")]
-pub(crate) mod matrix;
 pub(crate) mod memory;
 #[allow(missing_docs, reason = "no part of the API")]
 pub(crate) mod stream;

@@ -15,8 +15,19 @@ fn expanded(queries: &[String], references: &[String], wanted: fn(usize, usize) 
     folder
 }
 
+/// The rows of a run that must succeed, with no warning but that of lengths that have no Hamming distance.
+fn rows(folder: &Folder, run: &str) -> String {
+    let output = folder.command(run).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.success() && message.lines().all(|line| line.contains("unequal lengths")),
+        "{run}: {message}"
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
 /// Asserts that `cross` gives the rows of `pairs` by either side, and that `--top` gives the best of them.
-fn assert_like_pairs(folder: &Folder, inputs: &str, options: &str) {
+fn assert_like_pairs(folder: &Folder, inputs: &str, options: &str, tops: &[&str]) {
     let table = folder.run(&format!("pairs expanded --no-header {options}"));
     let mut all: Vec<_> = table.lines().filter(|row| !row.contains("\tNA")).collect();
     let number = |row: &str, at| row.split('\t').nth(at).unwrap().trim_start_matches('s').parse::<i64>().unwrap();
@@ -33,9 +44,12 @@ fn assert_like_pairs(folder: &Folder, inputs: &str, options: &str) {
             all.chunk_by(|a, b| number(a, side) == number(b, side)).flat_map(of_one).collect()
         };
         for (top, expected) in [("--top 3", best(false)), ("--top 3 --ties", best(true)), ("", all.clone())] {
+            if !tops.contains(&top) {
+                continue;
+            }
             for threads in [1, 4] {
                 let run = format!("cross {inputs} --no-header {options} {top} --per {per} -t {threads}");
-                assert!(folder.run(&run).lines().eq(expected.iter().copied()), "{run}");
+                assert!(rows(folder, &run).lines().eq(expected.iter().copied()), "{run}");
             }
         }
     }
@@ -54,18 +68,20 @@ fn two_files_of_any_shape() {
     for (queries, references) in [(1, 700), (300, 1), (6, 600), (3, 0), (0, 3)] {
         let folder = expanded(&related(queries, 8..20).0, &related(references, 0..30).1, |_, _| true);
         for options in OPTIONS {
-            assert_like_pairs(&folder, "q r", options);
+            assert_like_pairs(&folder, "q r", options, &["", "--top 3", "--top 3 --ties"]);
         }
     }
 }
 
 #[test]
-fn one_file_gives_each_pair_once() {
+fn one_file_gives_each_pair_once_or_the_best_of_the_others() {
     for size in [1, 2, 50] {
         let sequences = related(size, 5..25).0;
         let folder = expanded(&sequences, &sequences, |i, j| i < j);
+        let others = expanded(&sequences, &sequences, |i, j| i != j);
         for options in OPTIONS {
-            assert_like_pairs(&folder, "q", options);
+            assert_like_pairs(&folder, "q", options, &[""]);
+            assert_like_pairs(&others, "q", options, &["--top 3", "--top 3 --ties"]);
         }
     }
 }
@@ -120,10 +136,10 @@ fn the_index_writes_the_bytes_of_the_sweep() {
         "q r -k 2 --top 2 --per reference --metric indel",
         "q r -k 1 --format sam",
     ] {
-        let swept = folder.run(&format!("cross {options} --engine bitvector"));
+        let swept = rows(&folder, &format!("cross {options} --engine bitvector"));
         assert!(swept.lines().count() > 1000, "{options}");
         for threads in [1, 3] {
-            assert!(folder.run(&format!("cross {options} -t {threads}")) == swept, "{options}");
+            assert!(rows(&folder, &format!("cross {options} -t {threads}")) == swept, "{options}");
         }
     }
 }
@@ -175,4 +191,19 @@ fn options_that_lack_their_partner_say_what_to_add() {
     folder.fails("pairs q r --metric hamming --mode infix", 2, &["--costs"]);
     folder.fails("rotate q r --metric hamming", 2, &["Hamming"]);
     folder.fails("pairs q r --ties", 2, &["`pairlane cross`"]);
+}
+
+#[test]
+fn all_hits_in_a_satellite_are_complete_when_they_fill_many_tiles() {
+    let probes = [vec!["AC".repeat(10); 8], vec!["GT".repeat(5) + "GGGGGGGGGG"]].concat();
+    let folder = Folder::with(fasta("p", &probes), fasta("s", &["AC".repeat(70_000), "T".repeat(50)]));
+    for per in ["query", "reference"] {
+        let run =
+            format!("cross q r --mode infix -k 0 --all-hits --no-header --columns query,reference_start --per {per}");
+        let rows = folder.run(&format!("{run} -t 3 --summary s"));
+        let expected = (0..8).flat_map(|probe| (0..=69_990).map(move |unit| format!("p{probe}\t{}", 2 * unit)));
+        assert!(rows.lines().eq(expected), "{run}");
+        let counts = &folder.read("s").parse::<serde_json::Value>().unwrap()["counts"];
+        assert_eq!([&counts["pairs"], &counts["queries_without_result"]], [18, 1], "{run}");
+    }
 }

@@ -79,6 +79,7 @@ fn a_full_disk_is_an_error() {
         ("pairlane pairs q > /dev/full", "standard output: cannot write"),
         ("pairlane completions bash > /dev/full", "standard output: cannot write"),
         ("ulimit -f 16; pairlane pairs q -o r", "r: cannot write"),
+        ("exec 3> gone; rm gone; ulimit -f 16; pairlane pairs q >&3", "standard output: cannot write"),
     ] {
         assert_failure(script, &folder.try_shell(script), 1, &[name]);
     }
@@ -202,4 +203,20 @@ fn a_cut_in_bgzf_is_found_at_the_same_record_on_any_threads() {
     let [one, five] = [1, 5].map(|threads| folder.try_shell(&format!("pairlane pairs cut r -t {threads}")));
     assert_failure("cut", &one, 1, &["truncated"]);
     assert_eq!(String::from_utf8_lossy(&one.stderr), String::from_utf8_lossy(&five.stderr));
+}
+
+#[test]
+fn a_lack_of_memory_is_an_error_that_names_its_cause() {
+    let folder = Folder::with(PAIR, "earlier");
+    let record = format!(">r\n{}\n", "ACGT".repeat(250));
+    folder.write("record", record.trim_end());
+    for (input, purpose) in [
+        ("(echo '>long'; yes ACGTACGTACGTACGTACGTACGTACGTACGT 2>&-)", "reading "),
+        ("yes \"$(cat record)\" 2>&-", "the records of "),
+    ] {
+        let script = format!("ulimit -v 200000; pairlane cross q <({input}) -t 1 -o r --summary s");
+        assert_failure(&script, &folder.try_shell(&script), 1, &["out of memory", purpose, "/dev/fd/"]);
+        assert_eq!(folder.read("r"), "earlier");
+        assert_eq!(folder.names(), ["q", "r", "record"]);
+    }
 }

@@ -1,6 +1,6 @@
 //! CSV, SAM, PAF, pretty and PHYLIP.
 
-use crate::support::{Folder, fasta, fastq, related};
+use crate::support::{Folder, fasta, fastq, folder_of_pairs, related};
 
 fn records(sam: &str) -> Vec<Vec<&str>> {
     let lines = sam.lines().filter(|line| !line.starts_with('@'));
@@ -12,7 +12,7 @@ fn records(sam: &str) -> Vec<Vec<&str>> {
 fn samtools_accepts_sam_without_a_warning() {
     let (mut queries, mut references) = related(40, 10..90);
     for (query, reference) in [
-        ("ACNNGT.ARYacgt", "ACNAGT.ARCACGT"),
+        ("ACNNGT.ARYacgt", "ACNAGTARCACGT"),
         ("", "ACGT"),
         ("AAAA", "CCCC"),
         ("AAAAAAAACCCCGGGT", "ACCCGGGGTTTTTTTT"),
@@ -117,7 +117,7 @@ fn pretty_wraps_and_gives_coordinates() {
     let pretty = folder.run("pairs q r --format pretty");
     assert!(pretty.starts_with(&expected), "{pretty}");
     assert!(pretty.ends_with("reference 60 GTGACTGTT 69\n\n"), "{pretty}");
-    let reverse = folder.run("pairs q r --format pretty --strand reverse");
+    let reverse = folder.warns("pairs q r --format pretty --strand reverse", &["forward strand"]);
     assert!(reverse.contains("query     64 ") && reverse.contains(" 0\n"), "{reverse}");
 }
 
@@ -138,4 +138,55 @@ fn phylip_builds_a_tree() {
     let folder = Folder::with("", fasta("s", &related(70, 20..40).0));
     let tree = folder.shell("pairlane cross r --format phylip -o matrix; quicktree -in m matrix");
     assert!((0..70).all(|leaf| tree.contains(&format!("s{leaf}:"))), "{tree}");
+}
+
+#[test]
+fn bam_holds_the_reads_in_whole_blocks() {
+    let folder = folder_of_pairs(4000, 80..120);
+    folder.run("pairs q r -o out.bam");
+    let lengths = "--no-header --columns query,query_length,distance";
+    assert_eq!(folder.run(&format!("pairs out.bam r {lengths}")), folder.run(&format!("pairs q r {lengths}")));
+    assert!(folder.shell("pairlane pairs q r --format bam | cmp - out.bam").is_empty());
+    folder.write("protein", ">p\nMKVLEEF\n");
+    folder.fails("cross protein r -o x.bam", 1, &["protein: record 1 (p)", "'L'", "--format sam"]);
+}
+
+#[test]
+#[ignore = "needs samtools"]
+fn samtools_reads_bam_as_it_does_the_sam() {
+    let folder = folder_of_pairs(3000, 60..120);
+    let long = related(1, 400_000..400_001);
+    folder.write("long", fasta("s", &[long.0, long.1].concat()));
+    folder.write("none", "");
+    folder.write("list", "q1\tr1\nq1\tr2\nq7\tr7\n");
+    for run in [
+        "pairs q r -k 9",
+        "pairs q r --scores 1.5,-3,-5 --mode local --strand both",
+        "cross q r --top 2 -k 8",
+        "rotate q r",
+        "pairs q r --from list",
+        "pairs long",
+        "pairs none",
+    ] {
+        let script =
+            format!("pairlane {run} -o out.bam; samtools quickcheck -u out.bam; samtools view -h --no-PG out.bam");
+        let sorted = |text: String| {
+            let (mut header, records): (Vec<_>, Vec<_>) =
+                text.lines().map(String::from).partition(|line| line.starts_with('@'));
+            header.sort();
+            (header, records)
+        };
+        assert!(sorted(folder.shell(&script)) == sorted(folder.run(&format!("{run} --format sam"))), "{run}");
+    }
+}
+
+#[test]
+fn a_compressed_file_is_the_same_for_any_threads() {
+    let folder = folder_of_pairs(20_000, 40..80);
+    for name in ["out.sam.gz", "out.tsv.zst", "out.bam"] {
+        folder.shell(&format!(
+            "pairlane pairs q r -t 1 -o {name}; pairlane pairs q r -t 5 -o 5{name}; cmp {name} 5{name}"
+        ));
+    }
+    assert!(folder.shell("gzip -dc out.sam.gz") == folder.run("pairs q r --format sam"));
 }

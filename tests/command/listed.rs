@@ -116,7 +116,7 @@ fn a_query_has_one_primary_record() {
     let header = "qname\tqlen\tqstart\tqend\tstrand\ttname\ttlen\ttstart\ttend\tnmatch\talen\tmapq\n";
     assert_eq!(records(&format!("{header}{}", lines.concat()).replace('\t', ","), ""), all);
     folder.write("list", lines[1].repeat(2));
-    folder.warns(FROM, &["list: line 2", "mates"]);
+    folder.fails(FROM, 1, &["list: line 2", "mates"]);
     assert_eq!(records("", ""), [""; 0]);
     let twice = records("a r\na r\n", "--mode infix");
     assert!(twice[0].starts_with("0 r ") && twice[1].starts_with("256 r "), "{twice:?}");
@@ -140,7 +140,9 @@ fn a_table_of_names_chooses_whole_sequences() {
     }
     assert_eq!(folder.run(&format!("{FROM} {show} --strand both")), "a\ty\t2\na\tx\t0\nc\ty\t0\n");
     folder.write("list", "#a\tx\nc\ty\n");
-    assert_eq!(folder.warns(&format!("{FROM} {show}"), &["list: line 1", "comment"]), "c\ty\t4\n");
+    assert_eq!(folder.run(&format!("{FROM} {show}")), "c\ty\t4\n");
+    folder.write("marked", folder.read("q").replacen('a', "#a", 1));
+    assert_eq!(folder.run(&format!("pairs marked r --from list {show}")), "#a\tx\t0\nc\ty\t4\n");
     folder.write("list", "b\ta\n");
     assert_eq!(folder.run(&format!("pairs q --from list {show}")), "b\ta\t2\n");
 }

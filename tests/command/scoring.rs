@@ -89,9 +89,8 @@ fn a_matrix_file_is_read_and_never_replaced() {
     for file in ["m.csv", "m.gz"] {
         assert_eq!(score(&folder, &format!("--matrix {file} --gap -1 --gap-open 3 --strand both")), "14.5");
     }
-    for output in ["-o m.csv", "--summary ./m.csv"] {
-        folder.fails(&format!("pairs q r --matrix m.csv --gap -1 --format csv {output}"), 1, &["m.csv", "input"]);
-    }
+    folder.fails("pairs q r --matrix m.csv --gap -1 -o m.csv", 1, &["m.csv", "input"]);
+    folder.fails("pairs q r --matrix m.gz --gap -1 --summary ./m.gz", 1, &["m.gz", "input"]);
     assert_eq!(folder.read("m.csv"), matrix);
     folder.write("EDNAFULL", matrix);
     folder.fails("pairs q r --matrix EDNAFULL --gap -1", 2, &["./EDNAFULL"]);

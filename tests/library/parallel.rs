@@ -53,7 +53,7 @@ fn tiles_merge_to_the_rows_of_one_call() {
             });
 
             let references = References::of(&config, &own).unwrap();
-            selection.after = Some((0..own.len()).collect());
+            *(if top == 0 { &mut selection.after } else { &mut selection.itself }) = Some((0..own.len()).collect());
             aligner
                 .cross(&Vec::from_iter(own.iter().map(Vec::as_slice)), &references, &selection, &mut results)
                 .unwrap();

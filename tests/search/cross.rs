@@ -45,6 +45,7 @@ fn selected(all: &[Vec<Found>], references: usize, selection: &Selection) -> Vec
             own == streamed
                 && selection.references.as_ref().is_none_or(|range| range.contains(&held))
                 && selection.after.as_ref().is_none_or(|after| held > after[streamed])
+                && selection.itself.as_ref().is_none_or(|itself| held != itself[streamed])
         });
         if let Some(top) = selection.top {
             let loss = |rows: &&[Found]| rows.iter().map(|row| -row.2.score).min();
@@ -72,6 +73,7 @@ fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[Vec<
         let start = rng.usize(..=held / 2);
         selection.references = rng.bool().then(|| start..rng.usize(start..=held));
         selection.after = (held > 0 && rng.bool()).then(|| (0..streamed).map(|_| rng.usize(..held)).collect());
+        selection.itself = (held > 0 && rng.bool()).then(|| (0..streamed).map(|_| rng.usize(..held)).collect());
         (selection.top, selection.ties) = (NonZeroUsize::new(pick(rng, &[0, 0, 1, 3])), rng.bool());
     }
     let mut results = Results::new();
@@ -269,4 +271,24 @@ fn what_does_not_fit_is_refused() {
     assert!(refusal(&plain, b"A", |selection| selection.after = Some(vec![usize::MAX])).contains("only 2"));
     assert!(refusal(&config(|config| config.iupac = true), b"A", |_| ()).contains("other settings"));
     assert!(refusal(&plain, b"A\n", |_| ()).contains("query 0, position 1"));
+}
+
+#[test]
+fn lengths_rule_out_only_pairs_beyond_the_bound() {
+    let rng = &mut Rng::with_seed(26);
+    let long = random(rng, b"ACGT", 60);
+    // Each pair scores just what its lengths allow, so the bounds meet it exactly.
+    let parts = Vec::from_iter((0..=60).step_by(5).map(|length| long[..length].to_vec()));
+    let scorings = [Scores::uniform(2, -3, -5).unwrap(), Scores::preset("map-ont").unwrap()];
+    for mode in [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend] {
+        for (scores, least) in scorings.iter().flat_map(|scores| [-25, 0, 20, 55, 120].map(|least| (scores, least))) {
+            let config = Config::new().with_scoring(scores.clone()).with_mode(mode).with_bound(Bound::MinScore(least));
+            check(rng, &config, &parts, &parts);
+        }
+    }
+    for (mode, most) in [(Mode::Global, 10), (Mode::Prefix, 4), (Mode::Prefix, 5), (Mode::Infix, 15)] {
+        let config = Config::new().with_mode(mode).with_bound(Bound::MaxDistance(most));
+        check(rng, &config, &parts[..6], &parts[..6]);
+        check(rng, &config.with_scoring(Costs::uniform(2, 1, 3).unwrap()), &parts, &parts);
+    }
 }

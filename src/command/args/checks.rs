@@ -6,8 +6,8 @@ use anyhow::Result;
 use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Scoring, Side, Strands};
 
 use super::inputs::is_standard;
-use super::options::{CommandOptions, Format};
-use crate::command::output::Warnings;
+use super::options::CommandOptions;
+use crate::command::output::{Format, Warnings};
 use crate::command::pipeline::Comparison;
 use crate::model::error::MAX_WEIGHT;
 use crate::model::extent::Extent;
@@ -19,29 +19,32 @@ pub fn check_outputs(table: Option<&Path>, others: &[&Path]) -> Result<(), Mista
     Mistake::refuse(
         outputs.iter().filter(|&&path| is_standard(path)).count() > 1,
         "standard output can be only one of the outputs; give the table a file with -o",
-    )?;
-    let mut endings = outputs.iter().filter_map(|&path| path?.extension());
-    Mistake::refuse(
-        endings.any(|ending| ending == "bz2" || ending == "xz" || ending == "bgz"),
-        "output is compressed as gzip or zstd only; end its name in .gz or .zst",
     )
 }
 
-pub fn outputs(comparison: &Comparison, own: &CommandOptions) -> Result<(), Mistake> {
+pub fn outputs(comparison: &Comparison, own: &CommandOptions, format: Format) -> Result<(), Mistake> {
     check_outputs(
         own.output.as_deref(),
         &Vec::from_iter(own.summary.as_deref().into_iter().chain(comparison.rotated())),
     )?;
+    Format::refuse_other_ending(own.summary.as_deref(), "JSON")?;
+    Format::refuse_other_ending(comparison.rotated(), "FASTA")?;
+    let is_sam = matches!(format, Format::Sam | Format::Bam);
     Mistake::refuse(
-        own.format == Format::Sam && comparison.streamed() == Side::Reference,
+        is_sam && matches!(comparison, Comparison::Rotate { all_rotations: true, .. }),
+        "SAM cannot hold a record for each rotation; with --all-rotations use --format=tsv",
+    )?;
+    Mistake::refuse(format == Format::Bam && own.no_header, "BAM needs its header, so it cannot go with --no-header")?;
+    Mistake::refuse(
+        is_sam && comparison.streamed() == Side::Reference,
         "SAM needs all the rows of a query to choose its primary one; with --per=reference use --format=paf",
     )?;
     Mistake::refuse(
-        !matches!(own.format, Format::Tsv | Format::Csv) && !own.columns.is_empty(),
+        !matches!(format, Format::Tsv | Format::Csv) && !own.columns.is_empty(),
         "--columns chooses the columns of --format=tsv and csv; the other formats have fixed fields",
     )?;
     Mistake::refuse(
-        own.format != Format::Tsv && own.shard.is_some(),
+        format != Format::Tsv && own.shard.is_some(),
         "--shard needs --format=tsv, whose `index` column puts the shards back in order",
     )
 }

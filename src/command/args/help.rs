@@ -22,7 +22,7 @@ Examples:
   Where mates overlap, with NA if they score less than 20:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset bwa --min-score 20
   Each read placed within its reference, as BAM:
-    pairlane pairs reads.fq windows.fa --mode infix --format sam | samtools view -b -o reads.bam
+    pairlane pairs reads.fq windows.fa --mode infix -o reads.bam
   Alignments with minimap2's weights for nanopore reads:
     pairlane pairs reads.fq windows.fa --preset map-ont --format sam
   The optimal alignment of each of minimap2's mappings:
@@ -45,7 +45,7 @@ Examples:
   The ten best Smith-Waterman hits of each protein, with BLAST's weights:
     pairlane cross queries.fa database.fa --mode local --preset blastp --top 10
   A distance matrix for a tree builder:
-    pairlane cross genes.fa --format phylip -o genes.phy";
+    pairlane cross genes.fa -o genes.phy";
 
 pub const ROTATE: &str = "\
 rotate gives edit or indel distance, or a distance under --costs, of whole sequences. Of the options

@@ -25,8 +25,8 @@ use self::options::CommandOptions;
 use self::shared::Shared;
 pub use self::tables::weights_text;
 use crate::command::gather;
-use crate::command::output::{Closed, Destination, discard_unfinished_and};
-use crate::command::pipeline::Comparison;
+use crate::command::output::{Closed, Destination, discard_unfinished_and, watch_memory};
+use crate::command::pipeline::{Comparison, NameRule};
 use crate::options::{CrossOptions, Mistake, OptionSet, Options, Per, Setting};
 
 /// Fast, exact distances, scores and alignments for pairs of sequences
@@ -49,6 +49,9 @@ enum Command {
         /// Fail where two names differ beyond a /1 /2 or .1 .2 suffix
         #[arg(long)]
         check_names: bool,
+        /// Pair the records as they stand, even where their names show that they are out of step
+        #[arg(long, conflicts_with_all = ["check_names", "from"])]
+        by_position: bool,
         /// Compare the pairs that LIST names: a mapper's PAF, or a table of query name and reference name
         #[arg(long, value_name = "LIST", conflicts_with = "check_names")]
         from: Option<PathBuf>,
@@ -62,7 +65,7 @@ enum Command {
     Cross {
         /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
-        /// The same; without it, each record of QUERY meets those after it
+        /// The same; without it, each record of QUERY meets those after it, or with --top all the others
         reference: Option<PathBuf>,
         #[command(flatten)]
         ranking: Shared<CrossOptions>,
@@ -78,6 +81,9 @@ enum Command {
         query: PathBuf,
         /// The circular sequences, cut open anywhere
         reference: PathBuf,
+        /// Pair the records as they stand, even where their names show that they are out of step
+        #[arg(long)]
+        by_position: bool,
         /// A row for every rotation, not only the best
         #[arg(long)]
         all_rotations: bool,
@@ -103,8 +109,9 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, from, options, own } => {
-                request::run(Comparison::Pairs { check_names, from }, query, reference, options.0, &own, Vec::new())
+            Self::Pairs { query, reference, check_names, by_position, from, options, own } => {
+                let names = if check_names { NameRule::Equal } else { name_rule(by_position) };
+                request::run(Comparison::Pairs { names, from }, query, reference, options.0, &own, Vec::new())
             }
             Self::Cross { query, reference, ranking: Shared(ranking), options, own } => {
                 ranking.check(reference.is_none())?;
@@ -112,10 +119,10 @@ impl Command {
                 let comparison = Comparison::Cross { top: ranking.top, ties: ranking.ties, per };
                 request::run(comparison, query, reference, options.0, &own, ranking.settings(false))
             }
-            Self::Rotate { query, reference, all_rotations, rotated, options, own } => {
+            Self::Rotate { query, reference, by_position, all_rotations, rotated, options, own } => {
                 let settings = vec![("all_rotations", Setting::Flag(all_rotations))];
                 request::run(
-                    Comparison::Rotate { all_rotations, rotated },
+                    Comparison::Rotate { names: name_rule(by_position), all_rotations, rotated },
                     query,
                     Some(reference),
                     options.0,
@@ -135,6 +142,10 @@ impl Command {
     }
 }
 
+fn name_rule(by_position: bool) -> NameRule {
+    if by_position { NameRule::Ignored } else { NameRule::InStep }
+}
+
 fn print(text: &[u8]) -> Result<()> {
     let mut output = Destination::create(None, &[])?;
     output.write_all(text)?;
@@ -143,6 +154,7 @@ fn print(text: &[u8]) -> Result<()> {
 
 /// Runs the command, whose name is the first of `arguments`. It ends the process itself, so as not to wait for jobs that an error made moot.
 pub fn main(arguments: Vec<OsString>) -> ! {
+    watch_memory("the run".into());
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         report(panic);

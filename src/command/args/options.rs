@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use crate::columns::Column;
+use crate::command::output::Format;
 use crate::command::pipeline::Shard;
 use crate::model::error::MAX_LENGTH;
 
@@ -29,10 +30,11 @@ pub struct CommandOptions {
     #[serde(skip)]
     pub strict: bool,
 
-    /// csv is for spreadsheets; paf, sam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
-    #[arg(long, default_value = "tsv", ignore_case = true, help_heading = "Output")]
+    /// csv is for spreadsheets; paf, sam, bam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
+    /// [default: by the ending of --output, or else tsv]
+    #[arg(long, ignore_case = true, help_heading = "Output")]
     #[serde(skip)]
-    pub format: Format,
+    pub format: Option<Format>,
     /// Choose the TSV or CSV columns; one that needs an alignment turns that on
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', help_heading = "Output")]
     #[serde(skip)]
@@ -62,22 +64,6 @@ pub struct CommandOptions {
     #[arg(short, long, help_heading = "Running")]
     #[serde(skip)]
     pub quiet: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Tsv,
-    Csv,
-    Paf,
-    Sam,
-    Pretty,
-    Phylip,
-}
-
-impl Format {
-    pub fn name(self) -> String {
-        self.to_possible_value().map_or_else(String::new, |value| value.get_name().into())
-    }
 }
 
 impl ValueEnum for Column {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use crate::command::input::read_file;
-use crate::command::output::{Compression, Destination, Warnings};
+use crate::command::output::{Destination, Encoding, Format};
 use crate::command::report::{multiqc, page, sample};
 use crate::command::summary::Summary;
 
@@ -50,11 +50,9 @@ impl Args {
             ReportFormat::Multiqc => multiqc::section(&samples),
         };
         let inputs: Vec<_> = self.summaries.iter().map(PathBuf::as_path).collect();
-        let warnings = Warnings::new(false);
-        warnings.check_name(self.output.as_deref(), "html")?;
+        Format::refuse_other_ending(self.output.as_deref(), "a report")?;
         let mut output = Destination::create(self.output.as_deref(), &inputs)?;
-        output.write_all(&Compression::of(self.output.as_deref()).pack(report.into_bytes())?)?;
-        warnings.show();
+        output.write_all(&Encoding::of(self.output.as_deref()).encode(report.into_bytes())?)?;
         output.commit()
     }
 }

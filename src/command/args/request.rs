@@ -7,15 +7,15 @@ use std::path::PathBuf;
 use std::{env, thread};
 
 use anyhow::Result;
-use pairlane::{Aligner, Rotator};
+use pairlane::{Aligner, Mode, Rotator};
 use serde_json::{Value, json};
 
 use super::inputs::is_standard;
-use super::options::{CommandOptions, Format};
+use super::options::CommandOptions;
 use super::{checks, inputs, progress, tables};
 use crate::columns::{self, Column, Needs, Run};
 use crate::command::input::{Columns, List, ReadOptions};
-use crate::command::output::{Layout, Style, Warnings};
+use crate::command::output::{Format, Layout, Style, Table, Warnings};
 use crate::command::pipeline::{self, Comparison, Request, SummaryRequest};
 use crate::options::{Mistake, OptionSet, Options, Setting, check_config, check_rotation};
 
@@ -36,8 +36,9 @@ pub fn run(
         check_rotation(&config)?;
     }
     check_config(&config)?;
-    checks::outputs(&comparison, own)?;
-    if own.format == Format::Phylip {
+    let format = Format::choose(own.format, own.output.as_deref())?;
+    checks::outputs(&comparison, own, format)?;
+    if format == Format::Phylip {
         checks::phylip(&comparison, inputs.len(), &config, own)?;
     }
     inputs::check(&comparison, &inputs, own)?;
@@ -46,12 +47,13 @@ pub fn run(
     let run = Run { config: &config, rotates, is_mapped: list.as_ref().is_some_and(List::is_paf) };
     let has_aligned_lengths = run.clips_queries();
     let to_terminal = is_standard(own.output.as_deref()) && io::stdout().is_terminal();
-    let layout = layout(run, own, to_terminal)?;
+    let layout = layout(run, own, format, to_terminal)?;
     let needs = match &layout {
-        Layout::Tsv(columns) | Layout::Csv(columns) => columns::needs(columns),
+        Layout::Tsv(table) | Layout::Csv(table) => columns::needs(&table.columns),
         Layout::Phylip => Needs::Score,
         _ => Needs::Cigar,
     };
+    config.pattern_codes = !own.raw && matches!(config.mode, Mode::Prefix | Mode::Infix);
     config.cigar = needs == Needs::Cigar;
     config.score_only = needs == Needs::Score && own.summary.is_none();
     // What a forced engine or instruction set cannot do is a mistake too, and is found before any input is read.
@@ -59,17 +61,16 @@ pub fn run(
 
     let warnings = Warnings::new(own.strict);
     checks::weights(&config, &warnings)?;
-    warnings.check_name(own.output.as_deref(), &own.format.name())?;
-    warnings.check_name(own.summary.as_deref(), "json")?;
-    warnings.check_name(comparison.rotated(), "fasta")?;
-    if matches!((&comparison, &layout), (Comparison::Rotate { all_rotations: true, .. }, Layout::Sam)) {
-        warnings.add("", "--all-rotations", "SAM cannot hold a record for each rotation; use --format tsv")?;
+    if let Some(path) = &own.output
+        && Format::of(Some(path))?.is_some_and(|named| named != format)
+    {
+        warnings.add("", path.display(), "this file gets the format of --format, not the one that its name says")?;
     }
 
     settings.extend(options.settings(config.cigar));
     settings.extend(options.has_default_scoring().then(|| ("metric", Setting::Name("edit".into()))));
     settings.extend(table_file.as_ref().map(|file| file.setting.clone()));
-    let settings = record(settings, own, &layout);
+    let settings = record(settings, own, format, &layout);
     let request = Request {
         comparison,
         inputs,
@@ -96,14 +97,15 @@ pub fn run(
     pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
 }
 
-fn layout(run: Run, own: &CommandOptions, to_terminal: bool) -> Result<Layout, Mistake> {
-    Ok(match own.format {
+fn layout(run: Run, own: &CommandOptions, format: Format, to_terminal: bool) -> Result<Layout, Mistake> {
+    let table = |columns| Table { columns, is_raw: own.raw };
+    Ok(match format {
         Format::Tsv => {
-            Layout::Tsv(own.shard.map(|_| Column::Index).into_iter().chain(run.columns(&own.columns)?).collect())
+            Layout::Tsv(table(own.shard.map(|_| Column::Index).into_iter().chain(run.columns(&own.columns)?).collect()))
         }
-        Format::Csv => Layout::Csv(run.columns(&own.columns)?),
+        Format::Csv => Layout::Csv(table(run.columns(&own.columns)?)),
         Format::Paf => Layout::Paf,
-        Format::Sam => Layout::Sam,
+        Format::Sam | Format::Bam => Layout::Sam { is_bam: format == Format::Bam },
         Format::Pretty => Layout::Pretty(Style {
             colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
             overhangs: run.clips_queries(),
@@ -113,10 +115,15 @@ fn layout(run: Run, own: &CommandOptions, to_terminal: bool) -> Result<Layout, M
 }
 
 /// A summary's record of every option that changes the table, apart from the shard.
-fn record(shared: Vec<(&str, Setting)>, own: &CommandOptions, layout: &Layout) -> BTreeMap<String, Value> {
+fn record(
+    shared: Vec<(&str, Setting)>,
+    own: &CommandOptions,
+    format: Format,
+    layout: &Layout,
+) -> BTreeMap<String, Value> {
     let Value::Object(mut record) = json!(own) else { unreachable!("a struct is an object") };
     record.retain(|_, value| ![Value::Null, json!(false), json!([])].contains(value));
-    record.insert("format".into(), own.format.name().into());
+    record.insert("format".into(), format.name().into());
     if let Some(columns) = layout.columns() {
         let unsharded = &columns[usize::from(own.shard.is_some())..];
         record.insert("columns".into(), unsharded.iter().map(|column| column.name()).collect());

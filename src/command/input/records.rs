@@ -100,7 +100,7 @@ impl Records {
                 length => part(span.name + span.name_length as usize, length),
             },
             sequence: part(span.sequence, span.length),
-            extra: match span.to_qualities {
+            qualities: match span.to_qualities {
                 0 => &[],
                 distance => part(span.name + distance as usize, span.length),
             },
@@ -145,7 +145,7 @@ impl Records {
         copy.set_header(record.name, record.description, record.index + 1);
         copy.bytes().extend_from_slice(record.sequence);
         copy.end_sequence();
-        copy.bytes().extend_from_slice(record.extra);
+        copy.bytes().extend_from_slice(record.qualities);
         copy.finish();
     }
 

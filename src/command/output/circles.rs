@@ -3,47 +3,46 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry::Vacant;
 
-use super::sam::Entry;
-
-/// A name, with the length and the checksum of a sequence.
-type Circle = (Box<[u8]>, u32, u32);
+use super::sam::{Content, SamReference};
 
 #[derive(Default)]
 pub struct Circles {
-    suffixes: HashMap<Circle, String>,
+    /// What each sequence that has come under a name gets after that name.
+    suffixes: HashMap<(Box<[u8]>, Content), String>,
     /// Each name in use, with the last number that was tried after it.
     taken: HashMap<Box<[u8]>, u64>,
 }
 
 impl Circles {
-    /// Gives `_2`, `_3` and so on to later rotations. Each entry has one line of `sam`, and two of `fasta` if any.
-    pub fn rename(&mut self, entries: &mut [Entry], sam: &mut Vec<u8>, fasta: &mut Vec<u8>) {
-        let (old_sam, old_fasta) = (std::mem::take(sam), std::mem::take(fasta));
+    /// Gives `_2`, `_3` and so on to later rotations. Each circle has one line of `sam`, and two of `fasta` if any.
+    pub fn rename(&mut self, circles: &mut [SamReference], sam: &mut Vec<u8>, fasta: &mut Vec<u8>) {
+        let old_sam = std::mem::take(sam);
+        let old_fasta = std::mem::take(fasta);
         let mut fasta_lines = old_fasta.split_inclusive(|&byte| byte == b'\n');
-        for (entry, line) in entries.iter_mut().zip(old_sam.split_inclusive(|&byte| byte == b'\n')) {
-            let name = [&entry.name, self.suffix(entry).as_bytes()].concat();
+        for (circle, line) in circles.iter_mut().zip(old_sam.split_inclusive(|&byte| byte == b'\n')) {
+            let name = [&circle.name, self.suffix(circle).as_bytes()].concat();
             let mut fields: Vec<_> = line.splitn(4, |&byte| byte == b'\t').collect();
             if fields[2] != b"*" {
                 fields[2] = &name;
             }
             sam.extend(fields.join(&b'\t'));
             if let Some((header, sequence)) = fasta_lines.next().zip(fasta_lines.next()) {
-                fasta.extend([b">", &name[..], &header[1 + entry.name.len()..], sequence].concat());
+                fasta.extend([b">", &name[..], &header[1 + circle.name.len()..], sequence].concat());
             }
-            entry.name = name.into();
+            circle.name = name.into();
         }
     }
 
-    fn suffix(&mut self, entry: &Entry) -> &str {
-        self.suffixes.entry((entry.name.clone(), entry.length, entry.checksum)).or_insert_with(|| {
+    fn suffix(&mut self, circle: &SamReference) -> &str {
+        self.suffixes.entry((circle.name.clone(), circle.content)).or_insert_with(|| {
             let mut suffix = String::new();
             loop {
-                let name = [&entry.name, suffix.as_bytes()].concat().into_boxed_slice();
+                let name = [&circle.name, suffix.as_bytes()].concat().into_boxed_slice();
                 if let Vacant(free) = self.taken.entry(name) {
                     free.insert(1);
                     return suffix;
                 }
-                let number = self.taken.entry(entry.name.clone()).or_default();
+                let number = self.taken.entry(circle.name.clone()).or_default();
                 *number += 1;
                 suffix = format!("_{number}");
             }

@@ -3,6 +3,7 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -24,13 +25,14 @@ pub struct Destination {
     pending: Option<(Unfinished, PathBuf)>,
     /// That of the regular file that was there before.
     identity: Option<Identity>,
-    /// What messages call the other outputs of the run.
-    others: Vec<String>,
+    /// What messages call all the outputs of the run.
+    all_names: Arc<[String]>,
 }
 
 impl Destination {
     /// Opens `path`, or standard output for `None` and `-`. Refuses a file that is one of `inputs`.
     pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+        system::report_size_limit();
         let path = path.filter(|&path| path != "-" && path != "/dev/stdout");
         let name = path.map_or(STANDARD_OUTPUT.into(), |path| path.display().to_string());
         let earlier = identity(path.unwrap_or(Path::new("/dev/stdout")));
@@ -41,30 +43,21 @@ impl Destination {
             }
         }
         let (file, pending) = path.map(open).transpose().with_context(|| format!("{name}: cannot write"))?.unzip();
-        Ok(Self { name, file, pending: pending.flatten(), identity: earlier, others: Vec::new() })
+        Ok(Self { name, file, pending: pending.flatten(), identity: earlier, all_names: Arc::default() })
     }
 
-    /// Opens the outputs of a run: its table, and those of `more` that are wanted.
-    pub fn create_all<const N: usize>(
-        table: Option<&Path>,
-        more: [Option<&Path>; N],
-        inputs: &[&Path],
-    ) -> Result<(Self, [Option<Self>; N])> {
-        let mut all = vec![Self::create(table, inputs)?];
-        for path in more.into_iter().flatten() {
-            let mut new = Self::create(Some(path), inputs)?;
-            for earlier in &mut all {
-                ensure!(
-                    !new.collides_with(earlier),
-                    "{}: two outputs name the same file; choose another for one",
-                    new.name
-                );
-                earlier.others.push(new.name.clone());
-                new.others.push(earlier.name.clone());
-            }
+    /// Opens all the outputs of a run.
+    pub fn create_all<'a>(paths: impl IntoIterator<Item = Option<&'a Path>>, inputs: &[&Path]) -> Result<Vec<Self>> {
+        let mut all = Vec::<Self>::new();
+        for path in paths {
+            let new = Self::create(path, inputs)?;
+            let collides = all.iter().any(|earlier| new.collides_with(earlier));
+            ensure!(!collides, "{}: two outputs name the same file; choose another for one", new.name);
             all.push(new);
         }
-        Ok((all.remove(0), more.map(|path| path.map(|_| all.remove(0)))))
+        let names: Arc<[String]> = all.iter().map(|output| output.name.clone()).collect();
+        all.iter_mut().for_each(|output| output.all_names = Arc::clone(&names));
+        Ok(all)
     }
 
     /// Whether one would take the place of the other. Two that are written directly follow each other instead.
@@ -105,8 +98,10 @@ impl Destination {
     fn named(&self, error: io::Error) -> io::Error {
         let mut message = format!("{}: cannot write: {error}", self.name);
         if error.kind() == ErrorKind::BrokenPipe {
-            if !self.others.is_empty() {
-                message += &format!("; its reader left early, so the run did not finish {}", self.others.join(" or "));
+            if self.all_names.len() > 1 {
+                let others =
+                    Vec::from_iter(self.all_names.iter().map(String::as_str).filter(|&name| name != self.name));
+                message += &format!("; its reader left early, so the run did not finish {}", others.join(" or "));
             } else if self.name == STANDARD_OUTPUT {
                 return io::Error::other(Closed);
             }

@@ -1,13 +1,15 @@
 //! Results to text, and text to files.
 //!
 //! ```text
-//! Row ──Layout──> Piece ──────────> Sink ──> Destination
-//!     in a worker       in job order
+//! Row ──Layout──> Parcel ──> Sink ──Encoding──> Destination
+//!     in a worker          in input order
 //! ```
 
 mod circles;
-mod compression;
 mod destination;
+mod encoding;
+mod format;
+mod memory;
 mod number;
 mod paf;
 mod phylip;
@@ -21,59 +23,68 @@ mod unfinished;
 mod warnings;
 
 pub use circles::Circles;
-pub use compression::Compression;
 pub use destination::{Closed, Destination};
+pub use encoding::Encoding;
+pub use format::Format;
+pub use memory::{Allocator, Purpose, watch_memory};
 pub use phylip::Matrix;
 pub use pretty::Style;
 pub use row::{Hit, Role, Row, Unwritable};
-pub use sam::Dictionary;
-pub use sink::{Head, Piece, Sink};
+pub use sam::{Dictionary, SamReference};
+pub use sink::{Parcel, Sink};
+pub use table::{Table, without_apostrophe};
 pub use unfinished::discard_unfinished_and;
 pub use warnings::Warnings;
-
-pub use crate::columns::Column;
 
 /// A format with its settings.
 #[derive(Clone, Debug)]
 pub enum Layout {
-    Tsv(Vec<Column>),
-    Csv(Vec<Column>),
+    Tsv(Table),
+    Csv(Table),
     Paf,
-    Sam,
+    /// The text of BAM is SAM too, until it is [encoded](Encoding::Bam).
+    Sam {
+        is_bam: bool,
+    },
     Pretty(Style),
+    /// Bare distances, of which a [`Matrix`] makes its text.
     Phylip,
 }
 
 impl Layout {
-    /// Appends `row` to `piece`. Its score is written divided by `scale`.
+    /// Appends `row`. Its score is written divided by `scale`.
     #[inline(always)]
-    pub fn write(&self, row: &Row, scale: u32, piece: &mut Piece) -> Result<(), Unwritable> {
+    pub fn write(&self, row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
         // Only TSV is inlined. The others get a copy, so that the row itself can stay in registers.
         match self {
-            Self::Tsv(columns) => table::write_tsv(columns, row, scale, &mut piece.text),
-            Self::Csv(columns) => table::write_each::<b','>(columns, &{ *row }, scale, &mut piece.text),
-            Self::Paf => paf::write(&{ *row }, scale, &mut piece.text),
-            Self::Sam => sam::write(&{ *row }, scale, &mut piece.text)?,
-            Self::Pretty(style) => pretty::write(&{ *row }, scale, *style, &mut piece.text)?,
-            Self::Phylip => piece.distances.extend(row.hit.map(|hit| hit.value as u64)),
+            Self::Tsv(table) => table.write_tsv(row, scale, out),
+            Self::Csv(table) => table.write::<b','>(&{ *row }, scale, out),
+            Self::Paf => paf::write(&{ *row }, scale, out),
+            Self::Sam { is_bam } => sam::write(&{ *row }, scale, *is_bam, out)?,
+            Self::Pretty(style) => pretty::write(&{ *row }, scale, *style, out)?,
+            Self::Phylip => row.hit.iter().for_each(|hit| out.extend_from_slice(&hit.value.to_ne_bytes())),
         }
         Ok(())
     }
 
-    /// The line above the rows, in a format that has one.
-    pub fn header(&self) -> Vec<u8> {
+    /// The line above the rows, in a format that is a table.
+    pub fn header(&self) -> Option<Vec<u8>> {
         match self {
-            Self::Tsv(columns) => table::header(columns, "\t"),
-            Self::Csv(columns) => table::header(columns, ","),
-            _ => Vec::new(),
+            Self::Tsv(table) => Some(table.header("\t")),
+            Self::Csv(table) => Some(table.header(",")),
+            _ => None,
         }
     }
 
     /// The columns, in a format that is a table.
-    pub fn columns(&self) -> Option<&[Column]> {
+    pub fn columns(&self) -> Option<&[crate::columns::Column]> {
         match self {
-            Self::Tsv(columns) | Self::Csv(columns) => Some(columns),
+            Self::Tsv(table) | Self::Csv(table) => Some(&table.columns),
             _ => None,
         }
+    }
+
+    pub fn is_sam(&self) -> bool {
+        matches!(self, Self::Sam { .. })
     }
 }

@@ -8,7 +8,8 @@ use crate::digits::{ZEROS, four_digits, short};
 #[inline(always)]
 pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u8>) {
     const ROOM: usize = 32;
-    let (start, mut end) = (out.len(), 0);
+    let start = out.len();
+    let mut end = 0;
     out.extend_from_slice(&[b'\n'; ROOM]);
     let room = &mut out[start..][..ROOM];
     for count in counts {
@@ -28,7 +29,8 @@ pub fn decimal(value: i64, scale: u32, out: &mut Vec<u8>) {
     if scale == 1 {
         return integer(value, out);
     }
-    let (whole, rest) = (value / i64::from(scale), (value % i64::from(scale)).unsigned_abs() as u32);
+    let whole = value / i64::from(scale);
+    let rest = (value % i64::from(scale)).unsigned_abs() as u32;
     out.extend((value < 0).then_some(b'-'));
     integer(whole.abs(), out);
     match (four_digits(rest * 100 / scale) | ZEROS).to_le_bytes() {

@@ -15,9 +15,10 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
             number::count(value, out);
         }
     };
-    let (length, matches, columns) = (row.query.sequence.len(), hit.count(Op::Match), hit.length());
+    let matches = hit.count(Op::Match);
+    let columns = hit.length();
     out.extend_from_slice(row.query.name);
-    counts(&[length, hit.query_start, hit.query_end], out);
+    counts(&[row.query.sequence.len(), hit.query_start, hit.query_end], out);
     out.extend_from_slice(&[b'\t', hit.strand(), b'\t']);
     out.extend_from_slice(row.reference.name);
     counts(&[row.reference.sequence.len(), hit.start, hit.end], out);

@@ -13,10 +13,10 @@ const NAME_WIDTH: usize = 10;
 pub struct Matrix {
     names: Vec<Vec<u8>>,
     /// For each row to come, its distances to the rows that have been written.
-    mirrored: Vec<Vec<u64>>,
+    mirrored: Vec<Vec<i64>>,
     next_row: usize,
     /// The distances of the next row that have arrived.
-    arrived: Vec<u64>,
+    arrived: Vec<i64>,
 }
 
 impl Matrix {
@@ -29,15 +29,17 @@ impl Matrix {
         Self { mirrored: vec![Vec::new(); names.len()], names, next_row: 0, arrived: Vec::new() }
     }
 
-    /// Takes the next distances, in row order, and gives the text of the rows that they complete.
-    pub fn advance(&mut self, mut distances: &[u64]) -> Vec<u8> {
-        let (size, mut out) = (self.names.len(), Vec::new());
+    /// Takes the next distances in row order, as the bytes of `i64`s, and gives the text of the rows that they complete.
+    pub fn advance(&mut self, distances: &[u8]) -> Vec<u8> {
+        let mut distances = distances.as_chunks().0;
+        let size = self.names.len();
+        let mut out = Vec::new();
         while self.next_row < size {
             let row = self.next_row;
             let first = if Self::is_mirrored(size) { row + 1 } else { 0 };
             let lacking = size - first - self.arrived.len();
             let (taken, rest) = distances.split_at(lacking.min(distances.len()));
-            self.arrived.extend_from_slice(taken);
+            self.arrived.extend(taken.iter().copied().map(i64::from_ne_bytes));
             if taken.len() < lacking {
                 break;
             }
@@ -51,18 +53,20 @@ impl Matrix {
                 }
             }
             write_row(&self.names[row], &cells, &mut out);
-            (distances, self.next_row) = (rest, row + 1);
+            distances = rest;
+            self.next_row += 1;
         }
         out
     }
 }
 
-fn write_row(name: &[u8], cells: &[u64], out: &mut Vec<u8>) {
-    out.extend_from_slice(name);
+fn write_row(name: &[u8], cells: &[i64], out: &mut Vec<u8>) {
+    // A blank ends a name here. In a tree, `_` stands for one.
+    out.extend(name.iter().map(|&byte| if byte == b' ' { b'_' } else { byte }));
     out.extend(repeat_n(b' ', NAME_WIDTH.saturating_sub(name.len())));
     for &cell in cells {
         out.push(b' ');
-        number::integer(cell as i64, out);
+        number::integer(cell, out);
     }
     out.push(b'\n');
 }
@@ -72,12 +76,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_large_matrix_takes_whole_rows_in_any_pieces() {
+    fn a_large_matrix_takes_whole_rows_in_any_parts() {
         let size = MIRROR_LIMIT + 1;
         let mut matrix = Matrix::new(vec![b"name".to_vec(); size]);
-        assert!(matrix.advance(&vec![7; size - 1]).is_empty());
+        assert!(matrix.advance(&7_i64.to_ne_bytes().repeat(size - 1)).is_empty());
         let rest = " 7".repeat(size - 2);
         let rows = format!("name       0 7{rest}\nname       7 0{rest}\n");
-        assert!(matrix.advance(&vec![7; size + 5]) == rows.as_bytes());
+        assert!(matrix.advance(&7_i64.to_ne_bytes().repeat(size + 5)) == rows.as_bytes());
     }
 }

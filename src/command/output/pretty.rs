@@ -23,13 +23,13 @@ const OVERHANG: usize = WIDTH;
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
     pub colour: bool,
-    /// Whether to show what lies before and after the aligned stretches.
+    /// Whether to show what lies before and after the aligned ranges.
     pub overhangs: bool,
 }
 
-/// A column of the picture.
+/// What one column of the picture shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Column {
+enum Position {
     Aligned(Op),
     /// Outside the alignment, with a symbol of the query, of the reference or of both.
     Overhang {
@@ -41,26 +41,27 @@ enum Column {
 pub fn write(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     write_title(row, scale, style, out);
     let Some(hit) = row.hit.as_ref().filter(|hit| hit.length() > 0) else { return Ok(()) };
-    let (query, reference) = (hit.oriented(row.query.sequence)?, row.reference.sequence);
+    let query = hit.oriented(row.query.sequence)?;
+    let reference = row.reference.sequence;
     let [clipped_before, clipped_after] = hit.clips(query.len());
     let shown = |length: usize| if style.overhangs { length.min(OVERHANG) } else { 0 };
-    let (before, after) =
-        ([clipped_before, hit.start].map(shown), [clipped_after, reference.len() - hit.end].map(shown));
+    let before = [clipped_before, hit.start].map(shown);
+    let after = [clipped_after, reference.len() - hit.end].map(shown);
     let digits = query.len().max(hit.end + after[1]).to_string().len();
     let mut lines = [
         Line { side: Side::Query, sequence: &query, at: clipped_before - before[0], counts_down: hit.reverse },
         Line { side: Side::Reference, sequence: reference, at: hit.start - before[1], counts_down: false },
     ];
-    let aligned = hit.runs().flat_map(|(op, length)| repeat_n(Column::Aligned(op), length));
+    let aligned = hit.runs().flat_map(|(op, length)| repeat_n(Position::Aligned(op), length));
     let mut columns = overhang(before).rev().chain(aligned).chain(overhang(after)).peekable();
     while columns.peek().is_some() {
         let block: Vec<_> = columns.by_ref().take(WIDTH).collect();
         lines[0].write(&block, digits, style.colour, out);
         out.extend(repeat_n(b' ', LABEL + digits + 1));
         out.extend(block.iter().map(|&column| match column {
-            Column::Aligned(Op::Match) => b'|',
-            Column::Aligned(Op::Mismatch) => b'.',
-            Column::Aligned(Op::Insertion | Op::Deletion) | Column::Overhang { .. } => b' ',
+            Position::Aligned(Op::Match) => b'|',
+            Position::Aligned(Op::Mismatch) => b'.',
+            Position::Aligned(Op::Insertion | Op::Deletion) | Position::Overhang { .. } => b' ',
         }));
         out.push(b'\n');
         lines[1].write(&block, digits, style.colour, out);
@@ -70,12 +71,13 @@ pub fn write(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) -> Result<(
 }
 
 /// The columns of two overhangs of these lengths, from the alignment outwards.
-fn overhang([query, reference]: [usize; 2]) -> impl DoubleEndedIterator<Item = Column> {
-    (0..query.max(reference)).map(move |at| Column::Overhang { query: at < query, reference: at < reference })
+fn overhang([query, reference]: [usize; 2]) -> impl DoubleEndedIterator<Item = Position> {
+    (0..query.max(reference)).map(move |at| Position::Overhang { query: at < query, reference: at < reference })
 }
 
 fn write_title(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) {
-    let (query, reference) = (row.query.sequence.len(), row.reference.sequence.len());
+    let query = row.query.sequence.len();
+    let reference = row.reference.sequence.len();
     let (in_query, in_reference, result) = match &row.hit {
         Some(hit) => (
             match char::from(hit.strand()) {
@@ -119,25 +121,25 @@ impl Line<'_> {
     }
 
     /// What stands in `column` if this sequence has no symbol there.
-    fn filler(&self, column: Column) -> Option<u8> {
+    fn filler(&self, column: Position) -> Option<u8> {
         match (self.side, column) {
-            (Side::Query, Column::Aligned(Op::Deletion)) | (Side::Reference, Column::Aligned(Op::Insertion)) => {
+            (Side::Query, Position::Aligned(Op::Deletion)) | (Side::Reference, Position::Aligned(Op::Insertion)) => {
                 Some(b'-')
             }
-            (Side::Query, Column::Overhang { query: false, .. })
-            | (Side::Reference, Column::Overhang { reference: false, .. }) => Some(b' '),
+            (Side::Query, Position::Overhang { query: false, .. })
+            | (Side::Reference, Position::Overhang { reference: false, .. }) => Some(b' '),
             _ => None,
         }
     }
 
-    fn write(&mut self, block: &[Column], digits: usize, colour: bool, out: &mut Vec<u8>) {
+    fn write(&mut self, block: &[Position], digits: usize, colour: bool, out: &mut Vec<u8>) {
         let label = if self.side == Side::Query { "query" } else { "reference" };
         out.extend(format!("{label:LABEL$}{:digits$} ", self.coordinate()).bytes());
-        for run in block.chunk_by(Column::eq) {
+        for run in block.chunk_by(Position::eq) {
             let (before, after): (&[u8], &[u8]) = match run[0] {
-                Column::Aligned(Op::Mismatch) if colour => (b"\x1B[1;31m", b"\x1B[0m"),
-                Column::Aligned(Op::Insertion | Op::Deletion) if colour => (b"\x1B[1;36m", b"\x1B[0m"),
-                Column::Overhang { .. } if colour => (b"\x1B[2m", b"\x1B[0m"),
+                Position::Aligned(Op::Mismatch) if colour => (b"\x1B[1;31m", b"\x1B[0m"),
+                Position::Aligned(Op::Insertion | Op::Deletion) if colour => (b"\x1B[1;36m", b"\x1B[0m"),
+                Position::Overhang { .. } if colour => (b"\x1B[2m", b"\x1B[0m"),
                 _ => (b"", b""),
             };
             out.extend_from_slice(before);
@@ -146,8 +148,8 @@ impl Line<'_> {
             } else {
                 let symbols = &self.sequence[self.at..][..run.len()];
                 match run[0] {
-                    Column::Aligned(_) => out.extend_from_slice(symbols),
-                    Column::Overhang { .. } => out.extend(symbols.iter().map(u8::to_ascii_lowercase)),
+                    Position::Aligned(_) => out.extend_from_slice(symbols),
+                    Position::Overhang { .. } => out.extend(symbols.iter().map(u8::to_ascii_lowercase)),
                 }
                 self.at += run.len();
             }

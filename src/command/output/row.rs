@@ -27,6 +27,12 @@ pub struct Row<'a> {
     pub hit: Option<Hit<'a>>,
 }
 
+impl<'a> Row<'a> {
+    pub fn record(&self, side: Side) -> Record<'a> {
+        if side == Side::Query { self.query } else { self.reference }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Hit<'a> {
     /// The distance, or else the score.
@@ -34,7 +40,7 @@ pub struct Hit<'a> {
     pub is_score: bool,
     pub similarity: Option<f64>,
     pub reverse: bool,
-    /// The aligned stretch of the query, on its forward strand.
+    /// The aligned range of the query, on its forward strand.
     pub query_start: usize,
     pub query_end: usize,
     /// That of the reference.
@@ -61,9 +67,10 @@ pub enum Role {
 impl<'a> From<Alignment<'a>> for Hit<'a> {
     #[inline]
     fn from(alignment: Alignment<'a>) -> Self {
-        let (score, in_query, range) = (alignment.score(), alignment.query_range(), alignment.reference_range());
+        let in_query = alignment.query_range();
+        let range = alignment.reference_range();
         Self {
-            value: alignment.distance().map_or(score, |distance| distance as i64),
+            value: alignment.distance().map_or(alignment.score(), |distance| distance as i64),
             is_score: alignment.distance().is_none(),
             similarity: alignment.similarity(),
             reverse: alignment.is_reverse(),
@@ -119,7 +126,8 @@ impl Hit<'_> {
 
     /// How much of a query of `length` lies before the alignment and after it, in the direction in which it is aligned.
     pub fn clips(&self, length: usize) -> [usize; 2] {
-        let (head, tail) = (self.query_start, length - self.query_end);
+        let head = self.query_start;
+        let tail = length - self.query_end;
         if self.reverse { [tail, head] } else { [head, tail] }
     }
 

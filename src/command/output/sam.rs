@@ -14,14 +14,31 @@ const REVERSE: usize = 0x10;
 const SECONDARY: usize = 0x100;
 const SUPPLEMENTARY: usize = 0x800;
 
-pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable> {
+/// The nucleotide codes other than N, in either case.
+const IS_BASE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut codes: &[u8] = b"ACGTRYSWKMBDHVacgtryswkmbdhv";
+    while let [code, rest @ ..] = codes {
+        table[*code as usize] = true;
+        codes = rest;
+    }
+    table
+};
+
+pub fn write(row: &Row, scale: u32, is_bam: bool, out: &mut Vec<u8>) -> Result<(), Unwritable> {
     let query = row.query;
-    let bases = bases_of(query).map_err(|reason| Unwritable { side: Side::Query, reason })?;
+    let unwritable = |reason| Unwritable { side: Side::Query, reason };
+    let bases = bases_of(query).map_err(unwritable)?;
+    if is_bam
+        && let Some(&symbol) = bases.iter().find(|&&symbol| !IS_BASE[usize::from(symbol)] && !b"Nn.".contains(&symbol))
+    {
+        return Err(unwritable(format!("BAM holds only nucleotides, not '{}'; use --format sam", char::from(symbol))));
+    }
     let Some(hit) = row.hit.filter(Hit::is_mapped) else {
         if row.hit.is_none_or(|hit| hit.role == Role::Primary) {
             out.extend_from_slice(query.name);
             out.extend_from_slice(b"\t4\t*\t0\t0\t*");
-            write_bases(&bases, query.extra, out);
+            write_bases(&bases, query.qualities, out);
             out.push(b'\n');
         }
         return Ok(());
@@ -46,9 +63,9 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) -> Result<(), Unwritable>
     hit.write_cigar(out);
     write_clip(after, out);
     let sequence = hit.oriented(&bases)?;
-    write_bases(&sequence, query.extra, out);
+    write_bases(&sequence, query.qualities, out);
     if hit.reverse {
-        let qualities = out.len() - query.extra.len();
+        let qualities = out.len() - query.qualities.len();
         out[qualities..].reverse();
     }
     hit.write_tags(differences(&hit, &sequence[before..], row.reference.sequence), scale, row.rotation, out);
@@ -94,18 +111,9 @@ fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
 }
 
 /// `NM` as samtools counts it: whatever the options, only equal nucleotide codes other than N match.
-fn differences(hit: &Hit, query: &[u8], reference: &[u8]) -> usize {
-    const MATCHABLE: [bool; 256] = {
-        let (mut table, codes, mut at) = ([false; 256], b"ACGTRYSWKMBDHV", 0);
-        while at < codes.len() {
-            table[codes[at] as usize] = true;
-            table[codes[at].to_ascii_lowercase() as usize] = true;
-            at += 1;
-        }
-        table
-    };
-    let same = |(a, b): &(&u8, &u8)| MATCHABLE[usize::from(**a)] & a.eq_ignore_ascii_case(b);
-    let (mut query, mut reference) = (query, &reference[hit.start..]);
+fn differences(hit: &Hit, mut query: &[u8], reference: &[u8]) -> usize {
+    let same = |(a, b): &(&u8, &u8)| IS_BASE[usize::from(**a)] & a.eq_ignore_ascii_case(b);
+    let mut reference = &reference[hit.start..];
     let mut differences = 0;
     for (op, length) in hit.runs() {
         differences += length;
@@ -114,7 +122,8 @@ fn differences(hit: &Hit, query: &[u8], reference: &[u8]) -> usize {
             Op::Deletion => reference = &reference[length..],
             Op::Match | Op::Mismatch => {
                 differences -= query[..length].iter().zip(reference).filter(same).count();
-                (query, reference) = (&query[length..], &reference[length..]);
+                query = &query[length..];
+                reference = &reference[length..];
             }
         }
     }
@@ -122,22 +131,27 @@ fn differences(hit: &Hit, query: &[u8], reference: &[u8]) -> usize {
 }
 
 /// What the header needs of a reference.
-pub struct Entry {
+pub struct SamReference {
     pub index: u64,
     pub name: Box<[u8]>,
-    pub(super) length: u32,
-    pub(super) checksum: u32,
+    pub(super) content: Content,
 }
 
-impl From<Record<'_>> for Entry {
+/// Stands for a sequence.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Content {
+    length: u32,
+    checksum: u32,
+}
+
+impl From<Record<'_>> for SamReference {
     fn from(reference: Record) -> Self {
         let mut checksum = flate2::Crc::new();
         checksum.update(reference.sequence);
         Self {
             index: reference.index,
             name: reference.name.into(),
-            length: checksum.amount(),
-            checksum: checksum.sum(),
+            content: Content { length: checksum.amount(), checksum: checksum.sum() },
         }
     }
 }
@@ -146,7 +160,7 @@ impl From<Record<'_>> for Entry {
 pub struct Dictionary {
     /// What messages call the file of references.
     file: String,
-    known: HashMap<Box<[u8]>, (u32, u32)>,
+    known: HashMap<Box<[u8]>, Content>,
     header: Vec<u8>,
 }
 
@@ -158,29 +172,29 @@ impl Dictionary {
     }
 
     /// A name may come again with the same sequence. An empty reference has no place in SAM.
-    pub fn add(&mut self, entry: Entry) -> anyhow::Result<()> {
-        let content = (entry.length, entry.checksum);
+    pub fn add(&mut self, reference: SamReference) -> anyhow::Result<()> {
+        let content = reference.content;
         let allowed = |byte: &u8| byte.is_ascii_graphic() && !br#"\,"'`()[]{}<>"#.contains(byte);
-        let fault = match self.known.get(&entry.name) {
-            _ if entry.length == 0 => return Ok(()),
+        let fault = match self.known.get(&reference.name) {
+            _ if content.length == 0 => return Ok(()),
             Some(known) if *known == content => return Ok(()),
             Some(_) => "an earlier reference has this name and another sequence, which SAM cannot express",
-            None if matches!(*entry.name, [b'*' | b'=', ..]) || !entry.name.iter().all(allowed) => {
+            None if matches!(*reference.name, [b'*' | b'=', ..]) || !reference.name.iter().all(allowed) => {
                 "SAM takes only reference names of printable ASCII without brackets, quotes, ',' and '\\', and not starting with '*' or '='"
             }
             None => {
-                self.header.extend([b"@SQ\tSN:", &*entry.name, b"\tLN:"].into_iter().flatten());
-                number::integer(entry.length.into(), &mut self.header);
+                self.header.extend([b"@SQ\tSN:", &*reference.name, b"\tLN:"].into_iter().flatten());
+                number::integer(content.length.into(), &mut self.header);
                 self.header.push(b'\n');
-                self.known.insert(entry.name, content);
+                self.known.insert(reference.name, content);
                 return Ok(());
             }
         };
-        let place = crate::command::input::locate(&self.file, entry.index, &entry.name);
+        let place = crate::command::input::locate(&self.file, reference.index, &reference.name);
         anyhow::bail!("{place}: {fault}; rename it, or use --format paf")
     }
 
-    pub fn into_header(self) -> Vec<u8> {
-        self.header
+    pub fn take_header(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.header)
     }
 }

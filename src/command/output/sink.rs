@@ -1,123 +1,204 @@
-//! Takes the pieces of output in order, and writes them to the run's files.
+//! The outputs of a run: takes the bytes of each batch in order, encodes them and writes them.
+//!
+//! A batch may have only a few bytes for each of many outputs. So bytes are not compressed batch by batch: each output
+//! gathers them into blocks, which all idle threads compress. The blocks depend on the bytes alone, so a compressed file
+//! is the same for any number of threads.
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, mpsc};
 use std::{env, mem};
 
 use anyhow::{Context, Result};
 
-use super::circles::Circles;
-use super::compression::Compression;
 use super::destination::Destination;
-use super::phylip::Matrix;
-use super::sam::{Dictionary, Entry};
+use super::encoding::Encoding;
 
-/// The output of one job.
+/// The bytes that are compressed together, where the outputs are few.
+const BLOCK: usize = 256 << 10;
+/// With many outputs, blocks shrink so that the unfinished ones hold about so many bytes, but not below the next.
+const ALL_BLOCKS: usize = 64 << 20;
+const SMALLEST_BLOCK: usize = 16 << 10;
+/// Blocks wait until each thread can have so many.
+const BLOCKS_FOR_A_THREAD: usize = 4;
+
+type OrderedStep = Box<dyn FnOnce(&mut Parcel) -> Result<()> + Send>;
+
+/// What a job makes of one batch: bytes for each of a list of outputs.
 #[derive(Default)]
-pub struct Piece {
-    pub text: Vec<u8>,
-    /// FASTA for `--rotated`.
-    pub rotated: Vec<u8>,
-    /// The job's references, where SAM's header is still to be made, or they are to be named.
-    pub references: Vec<Entry>,
-    /// The job's cells of a PHYLIP matrix.
-    pub distances: Vec<u64>,
+pub struct Parcel {
+    bytes: Vec<Vec<u8>>,
+    step: Option<OrderedStep>,
+    step_bytes: usize,
 }
 
-impl Piece {
-    pub fn bytes(&self) -> usize {
-        let lists = size_of_val(&self.references[..]) + size_of_val(&self.distances[..]);
-        self.text.len() + self.rotated.len() + lists
+impl Parcel {
+    /// The bytes for the output with this number.
+    pub fn to(&mut self, output: usize) -> &mut Vec<u8> {
+        self.bytes.resize_with(self.bytes.len().max(output + 1), Vec::new);
+        &mut self.bytes[output]
     }
 
-    pub fn clear(&mut self) {
-        self.text.clear();
-        self.rotated.clear();
-        self.references.clear();
-        self.distances.clear();
+    /// Leaves the work that depends on earlier batches to `step`, which runs just before the parcel is written.
+    /// It holds about so many `bytes`.
+    pub fn in_order(&mut self, bytes: usize, step: impl FnOnce(&mut Self) -> Result<()> + Send + 'static) {
+        self.step = Some(Box::new(step));
+        self.step_bytes = bytes;
+    }
+
+    pub fn size(&self) -> usize {
+        self.bytes.iter().map(Vec::len).sum::<usize>() + self.step_bytes
     }
 }
 
-/// What goes above the rows.
-pub enum Head {
-    /// Written with the first rows, so that a run that fails at once prints nothing.
-    Text(Vec<u8>),
-    /// SAM's header, while its references are still being read. The rows wait in a nameless file.
-    Pending { dictionary: Dictionary, rows: File, folder: PathBuf },
+struct Output {
+    destination: Destination,
+    encoding: Encoding,
+    /// The encoded header. It is written with the first rows, so that a run that fails at once prints nothing.
+    header: Vec<u8>,
+    /// The bytes that are too few to be written or compressed yet.
+    pending: Vec<u8>,
+    /// A nameless file and its folder, which hold the bytes until the header is known.
+    spool: Option<(File, PathBuf)>,
 }
 
-impl Head {
-    pub fn pending(dictionary: Dictionary, table: &Destination) -> Result<Self> {
-        let beside_output = table.target().and_then(Path::parent);
-        let folder = beside_output.map_or_else(env::temp_dir, Path::to_owned);
-        let rows = tempfile::tempfile_in(&folder).with_context(|| spool_fault(&folder))?;
-        Ok(Self::Pending { dictionary, rows, folder })
+impl Output {
+    fn write(&mut self, encoded: &[u8]) -> io::Result<()> {
+        self.destination.write_all(&mem::take(&mut self.header))?;
+        self.destination.write_all(encoded)
+    }
+}
+
+/// Bytes that wait to be encoded.
+struct Block {
+    output: usize,
+    encoding: Encoding,
+    bytes: Vec<u8>,
+}
+
+pub struct Sink {
+    outputs: Vec<Output>,
+    blocks: Vec<Block>,
+}
+
+impl Sink {
+    pub fn new(outputs: impl IntoIterator<Item = (Destination, Encoding)>) -> Self {
+        let output = |(destination, encoding)| Output {
+            destination,
+            encoding,
+            header: Vec::new(),
+            pending: Vec::new(),
+            spool: None,
+        };
+        Self { outputs: outputs.into_iter().map(output).collect(), blocks: Vec::new() }
+    }
+
+    /// Holds the bytes of an output back until [its header](Self::set_header) is known.
+    pub fn await_header(&mut self, output: usize) -> Result<()> {
+        let output = &mut self.outputs[output];
+        let folder = output.destination.target().and_then(Path::parent).map_or_else(env::temp_dir, Path::to_owned);
+        output.spool = Some((tempfile::tempfile_in(&folder).with_context(|| spool_fault(&folder))?, folder));
+        Ok(())
+    }
+
+    /// Puts `text` above all the bytes of an output. None has come yet, unless they have awaited it.
+    pub fn set_header(&mut self, output: usize, text: Vec<u8>) -> Result<()> {
+        let own = &mut self.outputs[output];
+        own.header = own.encoding.start(text)?;
+        let Some((mut spool, _)) = own.spool.take() else { return Ok(()) };
+        spool.rewind()?;
+        let mut bytes = vec![0; 1 << 20];
+        loop {
+            match spool.read(&mut bytes)? {
+                0 => return Ok(()),
+                length => self.add(output, &bytes[..length])?,
+            }
+        }
+    }
+
+    pub fn write(&mut self, mut parcel: Parcel) -> Result<()> {
+        if let Some(step) = parcel.step.take() {
+            step(&mut parcel)?;
+        }
+        parcel.bytes.iter().enumerate().try_for_each(|(output, bytes)| self.add(output, bytes))
+    }
+
+    fn add(&mut self, number: usize, mut bytes: &[u8]) -> Result<()> {
+        let block_size = (ALL_BLOCKS / self.outputs.len()).clamp(SMALLEST_BLOCK, BLOCK);
+        let output = &mut self.outputs[number];
+        if let Some((spool, folder)) = &mut output.spool {
+            return spool.write_all(bytes).with_context(|| spool_fault(folder));
+        }
+        if matches!(output.encoding, Encoding::Plain) {
+            // Nobody reads a regular file before it is whole, so a few bytes can wait for more.
+            if output.destination.target().is_some() && output.pending.len() + bytes.len() < SMALLEST_BLOCK {
+                output.pending.extend_from_slice(bytes);
+                return Ok(());
+            }
+            let pending = mem::take(&mut output.pending);
+            return Ok(output.write(&pending).and_then(|()| output.write(bytes))?);
+        }
+        // A block ends with the line that fills it, since BAM is made of whole lines of SAM.
+        while let Some(room) = Some(block_size.saturating_sub(output.pending.len())).filter(|&room| room < bytes.len())
+            && let Some(line_end) = memchr::memchr(b'\n', &bytes[room..])
+        {
+            let (last, rest) = bytes.split_at(room + line_end + 1);
+            output.pending.extend_from_slice(last);
+            self.blocks.push(Block {
+                output: number,
+                encoding: output.encoding.clone(),
+                bytes: mem::take(&mut output.pending),
+            });
+            bytes = rest;
+        }
+        output.pending.extend_from_slice(bytes);
+        if self.blocks.len() >= BLOCKS_FOR_A_THREAD * rayon::current_num_threads() {
+            self.write_blocks()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Encodes the blocks, with the help of any thread of the pool that is idle, and writes them.
+    ///
+    /// This thread waits on a channel. In a parallel iterator it would take up a batch while it waited, and the writing
+    /// would stand still meanwhile.
+    fn write_blocks(&mut self) -> Result<()> {
+        let helpers = rayon::current_num_threads().min(self.blocks.len()).saturating_sub(1);
+        let count = self.blocks.len();
+        let waiting = Arc::new(Mutex::new(mem::take(&mut self.blocks).into_iter().enumerate()));
+        let (sender, receiver) = mpsc::channel();
+        let encode_all = move || {
+            while let Some((place, block)) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
+                sender
+                    .send((place, block.output, block.encoding.encode(block.bytes)))
+                    .expect("the writer waits for each");
+            }
+        };
+        (0..helpers).for_each(|_| rayon::spawn(encode_all.clone()));
+        encode_all();
+        let mut encoded = Vec::from_iter(receiver.iter().take(count));
+        encoded.sort_by_key(|&(place, ..)| place);
+        encoded.into_iter().try_for_each(|(_, output, bytes)| Ok(self.outputs[output].write(&bytes?)?))
+    }
+
+    /// Writes what is left, and gives the files to commit.
+    pub fn finish(mut self) -> Result<Vec<Destination>> {
+        // Each output gets a last block, even an empty one, so that a compressed file with no rows is valid.
+        for (output, own) in self.outputs.iter_mut().enumerate() {
+            self.blocks.push(Block { output, encoding: own.encoding.clone(), bytes: mem::take(&mut own.pending) });
+        }
+        self.write_blocks()?;
+        let finish = |mut output: Output| {
+            output.write(&output.encoding.end()?)?;
+            Ok(output.destination)
+        };
+        self.outputs.into_iter().map(finish).collect()
     }
 }
 
 fn spool_fault(folder: &Path) -> String {
     let folder = folder.display();
     format!("{folder}: cannot hold the SAM records until their header is known (-o or TMPDIR names another folder)")
-}
-
-pub struct Sink {
-    pub table: Destination,
-    pub compression: Compression,
-    pub head: Head,
-    pub matrix: Option<Matrix>,
-    /// For the SAM of `rotate`.
-    pub circles: Option<Circles>,
-    pub rotated: Option<(Destination, Compression)>,
-}
-
-impl Sink {
-    /// The piece's text and FASTA are compressed already, unless it has circles to name.
-    pub fn write(&mut self, piece: &mut Piece) -> Result<()> {
-        if let Some(matrix) = &mut self.matrix {
-            piece.text = self.compression.pack(matrix.advance(&piece.distances))?;
-        }
-        if let Some(circles) = &mut self.circles {
-            circles.rename(&mut piece.references, &mut piece.text, &mut piece.rotated);
-            piece.text = self.compression.pack(mem::take(&mut piece.text))?;
-            if let Some((_, compression)) = self.rotated {
-                piece.rotated = compression.pack(mem::take(&mut piece.rotated))?;
-            }
-        }
-        match &mut self.head {
-            Head::Text(text) => {
-                if !text.is_empty() {
-                    self.table.write_all(&self.compression.pack(mem::take(text))?)?;
-                }
-                self.table.write_all(&piece.text)?;
-            }
-            Head::Pending { dictionary, rows, folder } => {
-                piece.references.drain(..).try_for_each(|entry| dictionary.add(entry))?;
-                rows.write_all(&piece.text).with_context(|| spool_fault(folder))?;
-            }
-        }
-        if let Some((rotated, _)) = &mut self.rotated {
-            rotated.write_all(&piece.rotated)?;
-        }
-        Ok(())
-    }
-
-    /// Writes what is left, and gives the files to commit.
-    pub fn finish(mut self) -> Result<Vec<Destination>> {
-        // Each file gets at least one piece here, so that a compressed one with no rows is valid.
-        match self.head {
-            Head::Text(text) => self.table.write_all(&self.compression.pack(text)?)?,
-            Head::Pending { dictionary, mut rows, .. } => {
-                self.table.write_all(&self.compression.pack(dictionary.into_header())?)?;
-                rows.rewind()?;
-                io::copy(&mut io::BufReader::with_capacity(1 << 20, rows), &mut self.table)?;
-            }
-        }
-        let mut files = vec![self.table];
-        if let Some((mut rotated, compression)) = self.rotated {
-            rotated.write_all(&compression.pack(Vec::new())?)?;
-            files.push(rotated);
-        }
-        Ok(files)
-    }
 }

@@ -1,4 +1,4 @@
-//! What the standard library does not ask of the system: a checked close, and how a signal is handled.
+//! What the standard library does not ask of the system: a checked close, and how signals are handled.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -14,6 +14,15 @@ pub fn close(file: File) -> io::Result<()> {
     #[cfg(not(unix))]
     drop(file);
     Ok(())
+}
+
+/// Lets a write past the limit on a file's size fail as one to a full disk does. Its signal would end the run with no word.
+pub fn report_size_limit() {
+    #[cfg(unix)]
+    // SAFETY: to ignore a signal installs no handler.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
 }
 
 /// False for a signal that is ignored, as under `nohup`, or that a profiler handles.

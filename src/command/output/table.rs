@@ -6,72 +6,109 @@ use super::number;
 use super::row::{Hit, Row};
 use crate::columns::{self, Cell, Column};
 
-pub fn header(columns: &[Column], separator: &str) -> Vec<u8> {
-    let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
-    (names.join(separator) + "\n").into()
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub columns: Vec<Column>,
+    /// Whether names keep their bytes even where a spreadsheet would misread them.
+    pub is_raw: bool,
 }
 
-#[inline(always)]
-pub fn write_tsv(columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
-    // The default columns are written with no look at each, since rows are a good part of a run on short reads.
-    use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
-    if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = columns
-        && let Some(Hit { value, similarity: Some(similarity), .. }) = row.hit
-        && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
-        && counts.iter().all(|&count| count < number::SHORT)
-    {
-        out.extend_from_slice(row.query.name);
-        out.push(b'\t');
-        out.extend_from_slice(row.reference.name);
-        number::end_of_row(counts, similarity, b'\t', out);
-    } else {
-        write_each::<b'\t'>(columns, &{ *row }, scale, out);
+impl Table {
+    pub(super) fn header(&self, separator: &str) -> Vec<u8> {
+        (Vec::from_iter(self.columns.iter().map(|column| column.name())).join(separator) + "\n").into()
     }
-}
 
-#[inline(never)]
-pub fn write_each<const SEPARATOR: u8>(mut columns: &[Column], row: &Row, scale: u32, out: &mut Vec<u8>) {
-    let name =
-        |name, out: &mut Vec<u8>| if SEPARATOR == b',' { csv_name(name, out) } else { out.extend_from_slice(name) };
-    if let [Column::Query, Column::Reference, Column::QueryLength, Column::ReferenceLength, rest @ ..] = columns {
-        name(row.query.name, out);
-        out.push(SEPARATOR);
-        name(row.reference.name, out);
-        for record in [row.query, row.reference] {
+    #[inline(always)]
+    pub(super) fn write_tsv(&self, row: &Row, scale: u32, out: &mut Vec<u8>) {
+        // The default columns are written with no look at each, since rows are a good part of a run on short reads.
+        use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
+        if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = self.columns[..]
+            && let Some(Hit { value, similarity: Some(similarity), .. }) = row.hit
+            && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
+            && counts.iter().all(|&count| count < number::SHORT)
+        {
+            self.write_name::<b'\t'>(row.query.name, out);
+            out.push(b'\t');
+            self.write_name::<b'\t'>(row.reference.name, out);
+            number::end_of_row(counts, similarity, b'\t', out);
+        } else {
+            self.write::<b'\t'>(&{ *row }, scale, out);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn write<const SEPARATOR: u8>(&self, row: &Row, scale: u32, out: &mut Vec<u8>) {
+        let Row { query, reference, rotation, .. } = row;
+        let pair = columns::Row {
+            query: query.sequence,
+            reference: reference.sequence,
+            rotation: *rotation,
+            hit: row.hit.as_ref(),
+        };
+        for column in &self.columns {
+            match column.cell(&pair) {
+                Cell::Missing => out.extend_from_slice(b"NA"),
+                Cell::Index => number::integer(row.index as i64, out),
+                Cell::Record(Side::Query) => self.write_name::<SEPARATOR>(query.name, out),
+                Cell::Record(Side::Reference) => self.write_name::<SEPARATOR>(reference.name, out),
+                Cell::Description(side) => self.write_text(row.record(side).description.trim_ascii(), SEPARATOR, out),
+                Cell::Whole(whole) => number::integer(whole, out),
+                Cell::Score(score) => number::decimal(score, scale, out),
+                Cell::Fraction(fraction) => number::fraction(fraction, out),
+                Cell::Text => column.write_text(&pair, out),
+            }
             out.push(SEPARATOR);
-            number::count(record.sequence.len(), out);
         }
-        out.push(SEPARATOR);
-        columns = rest;
-    }
-    let (query, reference) = (row.query.sequence, row.reference.sequence);
-    let pair = columns::Row { query, reference, rotation: row.rotation, hit: row.hit.as_ref() };
-    for column in columns {
-        match column.cell(&pair) {
-            Cell::Missing => out.extend_from_slice(b"NA"),
-            Cell::Index => number::integer(row.index as i64, out),
-            Cell::Record(Side::Query) => name(row.query.name, out),
-            Cell::Record(Side::Reference) => name(row.reference.name, out),
-            Cell::Whole(whole) => number::integer(whole, out),
-            Cell::Score(score) => number::decimal(score, scale, out),
-            Cell::Fraction(fraction) => number::fraction(fraction, out),
-            Cell::Text => column.write_text(&pair, out),
+        if let Some(last) = out.last_mut() {
+            *last = b'\n';
         }
-        out.push(SEPARATOR);
     }
-    if let Some(last) = out.last_mut() {
-        *last = b'\n';
+
+    #[inline(always)]
+    fn write_name<const SEPARATOR: u8>(&self, name: &[u8], out: &mut Vec<u8>) {
+        if SEPARATOR == b'\t' && !matches!(name, [b'"' | b'=' | b'+' | b'-' | b'@', ..]) {
+            out.extend_from_slice(name);
+        } else {
+            self.write_text(name, SEPARATOR, out);
+        }
+    }
+
+    /// Writes a cell that stays one cell of text. Quotes are as in RFC 4180, and an apostrophe marks what is no formula.
+    #[inline(never)]
+    fn write_text(&self, text: &[u8], separator: u8, out: &mut Vec<u8>) {
+        let is_csv = separator == b',';
+        // In many languages, spreadsheets split CSV at semicolons.
+        let is_quoted = if is_csv {
+            memchr::memchr3(b',', b';', b'"', text).is_some()
+        } else {
+            !self.is_raw && text.starts_with(b"\"")
+        };
+        let needs_apostrophe = if is_csv { starts_as_formula(text) } else { is_formula(text) };
+        out.extend(is_quoted.then_some(b'"'));
+        out.extend((needs_apostrophe && !self.is_raw).then_some(b'\''));
+        for &byte in text {
+            out.extend((is_quoted && byte == b'"').then_some(byte));
+            out.push(if byte == b'\t' && !is_csv { b' ' } else { byte });
+        }
+        out.extend(is_quoted.then_some(b'"'));
     }
 }
 
-/// Quotes as in RFC 4180. An apostrophe keeps a spreadsheet from running the name as a formula.
-fn csv_name(name: &[u8], out: &mut Vec<u8>) {
-    // In many languages, spreadsheets split at semicolons.
-    let quote = memchr::memchr3(b',', b';', b'"', name).map(|_| b'"');
-    out.extend(quote);
-    out.extend(matches!(name, [b'=' | b'+' | b'-' | b'@', ..]).then_some(b'\''));
-    for &byte in name {
-        out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
+fn starts_as_formula(text: &[u8]) -> bool {
+    matches!(text, [b'=' | b'+' | b'-' | b'@', ..])
+}
+
+/// Whether a spreadsheet would run `text`. It takes a sign before a number, and `@` before anything but a call, as they are.
+fn is_formula(text: &[u8]) -> bool {
+    match text {
+        [b'=', ..] => true,
+        [b'+' | b'-', rest @ ..] => !rest.iter().all(|byte| byte.is_ascii_digit() || *byte == b'.'),
+        [b'@', rest @ ..] => rest.iter().any(|byte| b"(!".contains(byte)),
+        _ => false,
     }
-    out.extend(quote);
+}
+
+/// A name as it was before a table marked it as text.
+pub fn without_apostrophe(name: &[u8]) -> &[u8] {
+    name.strip_prefix(b"'").filter(|name| starts_as_formula(name)).unwrap_or(name)
 }

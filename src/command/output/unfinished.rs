@@ -4,22 +4,36 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
 
 /// Creating, renaming and removing all hold this lock, so a signal cannot fall between their steps.
 static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn files() -> MutexGuard<'static, Vec<PathBuf>> {
+type Files = MutexGuard<'static, Vec<PathBuf>>;
+
+fn files() -> Files {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Removes every unfinished file, then calls `end`, which must end the process.
 pub fn discard_unfinished_and<T>(end: impl FnOnce() -> T) -> T {
-    let files = files();
+    let _files = discard(files());
+    end()
+}
+
+/// The same for a thread that is out of memory, and may hold the lock itself. It keeps what this gives until the end.
+pub fn discard_unfinished_now() -> Option<Files> {
+    let mut tries = (0..1000).map(|_| FILES.try_lock().inspect_err(|_| thread::sleep(Duration::from_millis(1))));
+    tries.find_map(Result::ok).map(discard)
+}
+
+fn discard(files: Files) -> Files {
     for path in files.iter() {
         // The run is ending for another reason, which is the one to report.
         let _ = fs::remove_file(path);
     }
-    end()
+    files
 }
 
 pub struct Unfinished(PathBuf);
@@ -69,11 +83,10 @@ mod signals {
         if STARTED.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU, SIGXFSZ];
+        let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU];
         let mut signals = Signals::new(fatal.into_iter().filter(|&signal| has_default_action(signal)))?;
         thread::Builder::new().spawn(move || {
-            // With SIGXFSZ caught, a write past the size limit fails as one to a full disk does.
-            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+            if let Some(signal) = signals.forever().next() {
                 super::discard_unfinished_and(|| {
                     let _ = emulate_default_handler(signal);
                     process::exit(128 + signal)

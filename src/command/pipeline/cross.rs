@@ -1,182 +1,240 @@
-//! `pairlane cross`: loads one side, as a rule the references, then streams the other past it.
+//! `pairlane cross`: holds one side, as a rule the references, and streams the other past it.
 
-use std::num::NonZeroUsize;
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::mem;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, bail};
-use pairlane::{Alignment, Config, Error, References, Results, Scoring, Side};
+use pairlane::{Alignment, Config, Error, References, Results, Scoring, Selection, Side};
 
-use super::emit::{Counts, Emitter, Output, Worker};
-use super::feed::Feed;
-use super::stage::{Done, Files, Stage, schedule};
+use super::aligners::{Aligners, HasQualities, has_qualities, is_mixed};
+use super::files::{Files, Pipeline};
+use super::request::Request;
+use super::rows::{Counts, RowFormat, RowWriter, TABLE, Worker};
+use super::{Done, checks};
 use crate::command::input::{Record, Records};
-use crate::command::output::{Head, Layout, Matrix, Piece};
-use crate::parallel::stream::{Delivery, Parts, Queue, TileCutter, TileJob, Wanted, Work};
-use crate::simd::prefetch;
+use crate::command::output::{Layout, Matrix, Parcel, watch_memory};
+use crate::parallel::stream::{Job, Meets, Tile, TileBatcher, TileEnd, Wanted};
+use crate::plan::cross::merge;
 
-/// How many rows ahead the names of the held side are asked for. Set by `small/barcodes`.
-const AHEAD: usize = 8;
-
-pub(super) fn run(mut stage: Stage, top: Option<NonZeroUsize>, ties: bool) -> Result<Done> {
-    let request = stage.request;
-    let (held, held_input) = match request.comparison.streamed() {
-        Side::Query => (Side::Reference, stage.feeds.len() - 1),
-        Side::Reference => (Side::Query, 0),
-    };
-    let mut held_feed = stage.feeds.remove(held_input);
-    let one_file = stage.feeds.is_empty();
-    let mut queries = Queue::default();
-    let collection = stage.pool.install(|| {
-        Collection::load(&mut held_feed, held, &request.config, &stage.emitter, |chunk| {
-            if one_file {
-                let share = request.shard.map_or(chunk.clone(), |shard| {
-                    let mut share = Records::default();
-                    chunk.iter().filter(|record| shard.holds(record.index)).for_each(|record| share.push(record));
-                    Arc::new(share)
-                });
-                queries.add(Delivery::new((share, Some(Ok(0)))));
-            }
+pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mut wanted: Wanted) -> Result<Done> {
+    let is_one_file = pipeline.feeds.len() == 1;
+    let held_input = if wanted.per_reference { 0 } else { pipeline.feeds.len() - 1 };
+    let mut held_feed = pipeline.feeds.remove(held_input);
+    let mut held = Held::new(request, if wanted.per_reference { Side::Query } else { Side::Reference })?;
+    let mut chunks = VecDeque::new();
+    pipeline.pool.install(|| {
+        held_feed.read_all(|chunk| {
+            chunk.iter().try_for_each(|record| held.push(record, &rows))?;
+            chunks.extend(is_one_file.then_some(chunk));
+            Ok(())
         })
     })?;
-    let size = collection.sequences.len();
-    let records = || (0..size).map(|at| collection.get(at));
-
-    if let Some(mut dictionary) = stage.sam_dictionary() {
-        records().try_for_each(|record| dictionary.add(record.into()))?;
-        stage.sink.head = Head::Text(dictionary.into_header());
+    watch_memory(format!("preparing the records of {} for the search", held_feed.name()));
+    if is_one_file {
+        wanted = wanted.within();
     }
-    let mut triangular = one_file;
+    if let Some(mut dictionary) = request.sam_dictionary(held_feed.name()) {
+        held.iter().try_for_each(|record| dictionary.add(record.into()))?;
+        pipeline.sink.set_header(TABLE, dictionary.take_header())?;
+    }
+    let mut matrix = None;
     if matches!(request.layout, Layout::Phylip) {
-        let is_uneven = |record: &Record| record.sequence.len() != collection.get(0).sequence.len();
-        if let (Scoring::Hamming, Some(record)) = (&request.config.scoring, records().find(is_uneven)) {
-            let place = stage.emitter.place(held, record);
-            bail!("{place}: a matrix of Hamming distances needs sequences of one length; use --metric edit");
-        }
-        stage.sink.head = Head::Text(format!("{size}\n").into());
-        stage.sink.matrix = Some(Matrix::new(records().map(|record| record.name.into()).collect()));
-        triangular = Matrix::is_mirrored(size);
+        matrix = Some(Arc::new(Mutex::new(held.matrix(&request.config, &rows)?)));
+        pipeline.sink.set_header(TABLE, format!("{}\n", held.len()).into())?;
+        wanted.meets = if Matrix::is_mirrored(held.len()) { Meets::Later } else { Meets::All };
+    }
+    checks::lengths::add(request, held.iter(), held_feed.name(), wanted.meets, pipeline.feeds.first_mut())?;
+    let mut set_aside = None;
+    if is_one_file {
+        held_feed.replay(chunks);
+        held_feed.shard = request.shard;
+        pipeline.feeds.push(held_feed);
+    } else {
+        set_aside = Some(held_feed);
     }
 
-    let whole_queries = matches!(request.layout, Layout::Sam);
-    let wanted = Wanted { top, ties, per_reference: held == Side::Query, triangular, whole_queries };
-    let cutter = TileCutter::new(&request.config, Arc::clone(&collection.sequences), wanted, request.threads)?;
-    let task = Crosser { config: request.config.clone(), emitter: stage.emitter, collection, triangular };
-    let parts = Parts { queues: vec![queries], sources: vec![stage.feeds.pop()], ..Parts::new([], stage.sink) };
-    let parts = schedule(&stage.pool, task, cutter, parts)?;
-    let mut done = Done::new(parts, |worker| worker.tally)?;
-    done.feeds.insert(held_input, held_feed);
-    Ok(done)
+    wanted.whole_queries = request.layout.is_sam();
+    let batcher = TileBatcher::new(&request.config, Arc::clone(&held.sequences), wanted, request.threads)?;
+    let job = CrossJob { config: request.config.clone(), rows, held, meets: wanted.meets, matrix };
+    let (mut pipeline, workers) = pipeline.run(batcher, job)?;
+    pipeline.feeds.splice(held_input..held_input, set_aside);
+    Ok(Done::new(pipeline, workers))
 }
 
-/// The side that is held, with its names.
-struct Collection {
+/// Byte strings in one buffer.
+struct Texts {
+    bytes: Vec<u8>,
+    /// Where each starts, and where the last one ends.
+    bounds: Vec<usize>,
+}
+
+impl Texts {
+    fn new() -> Self {
+        Self { bytes: Vec::new(), bounds: vec![0] }
+    }
+
+    fn push(&mut self, text: &[u8]) {
+        self.bytes.extend_from_slice(text);
+        self.bounds.push(self.bytes.len());
+    }
+
+    #[inline]
+    fn get(&self, at: usize) -> &[u8] {
+        &self.bytes[self.bounds[at]..self.bounds[at + 1]]
+    }
+}
+
+/// The side that is held.
+struct Held {
     side: Side,
     sequences: Arc<References>,
-    names: Vec<u8>,
-    /// Where each name starts, and where the last one ends.
-    name_bounds: Vec<usize>,
+    names: Texts,
+    /// Kept only for their column.
+    descriptions: Option<Texts>,
+    /// Kept only for queries that may be patterns.
+    qualities: Option<Vec<HasQualities>>,
 }
 
-impl Collection {
-    fn load(
-        feed: &mut Feed,
-        side: Side,
-        config: &Config,
-        emitter: &Emitter,
-        mut each_chunk: impl FnMut(&Arc<Records>),
-    ) -> Result<Self> {
-        let (mut sequences, mut names, mut name_bounds) = (References::new(config)?, Vec::new(), vec![0]);
-        loop {
-            let (chunk, end) = feed.read();
-            for record in chunk.iter() {
-                sequences.push(record.sequence).map_err(|mut error| {
-                    if let Error::Symbol { side: own, .. } | Error::TooLong { side: own, .. } = &mut error {
-                        *own = side;
-                    }
-                    emitter.explain(error, |_, _| Some(record))
-                })?;
-                names.extend_from_slice(record.name);
-                name_bounds.push(names.len());
-            }
-            each_chunk(&chunk);
-            if let Some(end) = end {
-                return end.map(|_| Self { side, sequences: Arc::new(sequences), names, name_bounds });
-            }
-        }
+impl Held {
+    fn new(request: &Request, side: Side) -> Result<Self> {
+        Ok(Self {
+            side,
+            sequences: Arc::new(References::new(&request.config)?),
+            names: Texts::new(),
+            descriptions: request.shows_descriptions(side).then(Texts::new),
+            qualities: (side == Side::Query && request.config.pattern_codes).then(Vec::new),
+        })
     }
 
-    /// Asks for the memory of a record that is needed `soon`, and for the bounds of a `later` one. The rows of an index
-    /// lie all over the collection, and waiting for each would take as long as finding it.
-    #[inline]
-    fn prefetch(&self, soon: usize, later: usize) {
-        prefetch(&self.names, self.name_bounds[soon]);
-        prefetch(&self.name_bounds, later);
-        self.sequences.prefetch(later);
+    fn push(&mut self, record: Record, rows: &RowFormat) -> Result<()> {
+        let sequences = Arc::get_mut(&mut self.sequences).expect("they are shared only once they are whole");
+        sequences.push(record.sequence).map_err(|mut error| {
+            if let Error::Symbol { side, .. } | Error::TooLong { side, .. } = &mut error {
+                *side = self.side;
+            }
+            rows.explain(error, |_, _| Some(record))
+        })?;
+        self.names.push(record.name);
+        self.descriptions.iter_mut().for_each(|descriptions| descriptions.push(record.description));
+        self.qualities.iter_mut().for_each(|qualities| qualities.push(has_qualities(record)));
+        Ok(())
+    }
+
+    fn len(&self) -> usize {
+        self.sequences.len()
     }
 
     #[inline]
     fn get(&self, at: usize) -> Record<'_> {
         Record {
             index: at as u64,
-            name: &self.names[self.name_bounds[at]..self.name_bounds[at + 1]],
+            name: self.names.get(at),
+            description: self.descriptions.as_ref().map_or(&[], |descriptions| descriptions.get(at)),
             sequence: self.sequences.get(at).unwrap_or_default(),
-            ..Record::default()
+            qualities: &[],
         }
     }
+
+    fn iter(&self) -> impl Iterator<Item = Record<'_>> {
+        (0..self.len()).map(|at| self.get(at))
+    }
+
+    /// The PHYLIP matrix of the records, which has no way to leave a distance out.
+    fn matrix(&self, config: &Config, rows: &RowFormat) -> Result<Matrix> {
+        if matches!(config.scoring, Scoring::Hamming)
+            && let Some(record) = self.iter().find(|record| record.sequence.len() != self.get(0).sequence.len())
+        {
+            let place = rows.place(self.side, record);
+            bail!("{place}: a matrix of Hamming distances needs sequences of one length; use --metric edit");
+        }
+        Ok(Matrix::new(self.iter().map(|record| record.name.into()).collect()))
+    }
 }
 
-struct Crosser {
+struct CrossJob {
     config: Config,
-    emitter: Emitter,
-    collection: Collection,
-    triangular: bool,
+    rows: RowFormat,
+    held: Held,
+    meets: Meets,
+    matrix: Option<Arc<Mutex<Matrix>>>,
 }
 
-impl Work<Files> for Crosser {
-    type Job = TileJob<Files>;
-    type Worker = Worker;
+impl Job<Files, Tile<Records>> for CrossJob {
+    type Worker = Worker<Aligners>;
 
-    fn worker(&self) -> Result<Worker> {
-        self.emitter.worker(&self.config)
+    fn worker(&self) -> Result<Self::Worker> {
+        Ok(self.rows.worker(Aligners::new(&self.config)?))
     }
 
-    fn run(&self, worker: &mut Worker, tile: TileJob<Files>, piece: &mut Piece) -> Result<()> {
-        let (streamed, held) = (Vec::from_iter(tile.queries.iter()), &self.collection);
-        let scored = tile.align(&mut worker.aligner, &held.sequences, &mut worker.results);
-        let find = |side, at| if side == held.side { Some(held.get(at)) } else { streamed.get(at).copied() };
-        let is_last = scored.map_err(|error| self.emitter.explain(error, find))?;
-        let mut output = self.emitter.output(piece, &mut worker.tally);
-        output.count_engines(&worker.results);
-        let counts = is_last.map(|_| self.write(&streamed, &worker.results, &mut output)).transpose()?;
-        // A record whose tiles are written one by one is counted with the last of them.
-        output.finish(counts.filter(|_| is_last == Some(true)).unwrap_or_default())
+    fn run(&self, worker: &mut Self::Worker, tile: Tile<Records>, parcel: &mut Parcel) -> Result<()> {
+        let Worker { scorer, results, tally } = worker;
+        let streamed = Vec::from_iter(tile.queries.iter());
+        let side = if self.held.side == Side::Query { Side::Reference } else { Side::Query };
+        let _purpose = self.rows.purpose(side, streamed.first().copied());
+        let selection = tile.selection(&streamed);
+        let find = |own, at| if own == side { streamed.get(at).copied() } else { Some(self.held.get(at)) };
+        self.align(scorer, &streamed, &selection, results).map_err(|error| self.rows.explain(error, find))?;
+        let end = tile.finish(&selection, results);
+
+        let mut writer = self.rows.writer(parcel.to(TABLE), tally);
+        let counts = self.write(&streamed, results, end, &mut writer)?;
+        writer.finish(results, counts);
+        if let Some(matrix) = self.matrix.clone() {
+            parcel.in_order(0, move |parcel| {
+                let distances = mem::take(parcel.to(TABLE));
+                *parcel.to(TABLE) = matrix.lock().unwrap_or_else(PoisonError::into_inner).advance(&distances);
+                Ok(())
+            });
+        }
+        Ok(())
     }
 }
 
-impl Crosser {
-    /// Writes the rows of each `streamed` record.
-    fn write(&self, streamed: &[Record], results: &Results, output: &mut Output) -> Result<Counts> {
-        let (mut counts, mut rows, mut unwritten) = (Counts::default(), Vec::new(), results.iter().peekable());
-        let (held, per_reference) = (&self.collection, self.collection.side == Side::Query);
-        let places = |row: Alignment| {
-            if per_reference { [row.reference(), row.query()] } else { [row.query(), row.reference()] }
-        };
-        let mut ahead = results.iter().skip(AHEAD).zip(results.iter().skip(2 * AHEAD));
-        let is_scattered = results.len() < streamed.len() * held.sequences.len() / 16;
+impl CrossJob {
+    fn align(
+        &self,
+        aligners: &mut Aligners,
+        streamed: &[Record],
+        selection: &Selection,
+        results: &mut Results,
+    ) -> Result<(), Error> {
+        let sequences = Vec::from_iter(streamed.iter().map(|record| record.sequence));
+        let held = &*self.held.sequences;
+        match &self.held.qualities {
+            // Reads and patterns compete for each reference, so they are ranked only once both have their rows.
+            Some(queries) if is_mixed(queries) => {
+                let all = Selection { top: None, ..selection.clone() };
+                aligners.align(queries, results, |aligner, results| aligner.cross(&sequences, held, &all, results))?;
+                *results = merge(&[mem::take(results)], streamed.len(), selection);
+                Ok(())
+            }
+            held_queries => {
+                let streamed_queries = aligners.describe(streamed.iter().copied());
+                let queries = held_queries.as_ref().unwrap_or(&streamed_queries);
+                aligners.align(queries, results, |aligner, results| aligner.cross(&sequences, held, selection, results))
+            }
+        }
+    }
+
+    /// Writes the rows of each `streamed` record, and counts those that have no tile left.
+    fn write(&self, streamed: &[Record], results: &Results, end: TileEnd, writer: &mut RowWriter) -> Result<Counts> {
+        let mut counts = Counts::default();
         for (at, &record) in streamed.iter().enumerate() {
-            rows.clear();
-            rows.extend(std::iter::from_fn(|| unwritten.next_if(|&row| places(row)[0] == at)));
-            output.alignments(record.index, &rows, |row| {
-                if is_scattered && let Some((soon, later)) = ahead.next() {
-                    held.prefetch(places(soon)[1], places(later)[1]);
-                }
-                let other = held.get(places(row)[1]);
-                if per_reference { [other, record] } else { [record, other] }
-            })?;
-            let skipped = if self.triangular { record.index + 1 } else { 0 };
-            counts.queries += 1;
-            counts.without_result += u64::from(rows.is_empty());
-            counts.pairs += self.collection.sequences.len() as u64 - skipped;
+            let pair = |row: Alignment| match self.held.side {
+                Side::Query => [self.held.get(row.query()), record],
+                Side::Reference => [record, self.held.get(row.reference())],
+            };
+            let own = results.of_query(at);
+            if let TileEnd::Last { others_had_rows } = end {
+                let unmet = match self.meets {
+                    Meets::All => 0,
+                    Meets::Later => record.index + 1,
+                    Meets::Others => 1,
+                };
+                counts.add(self.held.len() as u64 - unmet, others_had_rows || own.len() > 0);
+            }
+            writer.alignments(record.index, own, pair)?;
         }
         Ok(counts)
     }

@@ -1,88 +1,141 @@
-//! Reads one input in chunks, and keeps the records of this run's shard.
+//! Reads one input in chunks, has all its records checked, and keeps those of this run's shard.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::checks::Checks;
 use super::meter::Meter;
 use super::request::Shard;
-use super::roll_call::RollCall;
 use crate::command::input::{BLOCK, Reader, Records};
+use crate::command::output::{Purpose, Warnings};
 use crate::command::summary::Fingerprint;
+
+/// Takes each chunk of an input, and whether it is the last. It sees the records of all shards, in order, so what it
+/// finds is the same for any threads and shards.
+type Check = Box<dyn FnMut(&Arc<Records>, bool) -> Result<()> + Send>;
 
 pub struct Feed {
     reader: Reader,
-    checks: Checks,
-    shard: Option<Shard>,
+    warnings: Arc<Warnings>,
+    checks: Vec<Check>,
+    pub shard: Option<Shard>,
     /// 2 in an interleaved file, else 1.
-    records_per_query: u64,
+    pub records_per_query: u64,
     /// Of every record in the file, if a summary needs it.
     pub fingerprint: Option<Fingerprint>,
     /// Told of the queries that are read.
     pub meter: Option<Arc<Meter>>,
-    /// Told of every record, where a list names some.
-    pub roll_call: Option<RollCall>,
-    /// Chunks that were handed out, to be filled again once no job holds them.
-    chunks: Vec<Arc<Records>>,
-    unsharded: Records,
+    /// Chunks that were handed out, to be filled again once nothing else holds them.
+    lent: Vec<Arc<Records>>,
+    /// The chunks that are left of an input that is given a second time.
+    replayed: Option<VecDeque<Arc<Records>>>,
 }
 
 impl Feed {
-    pub fn new(reader: Reader, checks: Checks, shard: Option<Shard>, interleaved: bool, summary: bool) -> Self {
+    pub fn new(reader: Reader, warnings: Arc<Warnings>) -> Self {
         Self {
             reader,
-            checks,
-            shard,
-            records_per_query: if interleaved { 2 } else { 1 },
-            fingerprint: summary.then(|| Fingerprint::new(shard.is_some())),
+            warnings,
+            checks: Vec::new(),
+            shard: None,
+            records_per_query: 1,
+            fingerprint: None,
             meter: None,
-            roll_call: None,
-            chunks: Vec::new(),
-            unsharded: Records::default(),
+            lent: Vec::new(),
+            replayed: None,
         }
     }
 
-    pub fn read(&mut self) -> (Arc<Records>, Option<Result<u64>>) {
-        let free = self.chunks.iter().position(|chunk| Arc::strong_count(chunk) == 1);
-        let reused = free.and_then(|at| Arc::into_inner(self.chunks.swap_remove(at)));
-        let mut chunk = reused.unwrap_or_default();
-        let end = match self.fill(&mut chunk) {
-            Ok(true) => None,
-            Ok(false) => Some(Ok(self.reader.count())),
-            Err(fault) => Some(Err(fault)),
-        };
+    /// What messages call the input.
+    pub fn name(&self) -> &str {
+        self.reader.name()
+    }
+
+    /// How many records have been read, in all shards.
+    pub fn count(&self) -> u64 {
+        self.reader.count()
+    }
+
+    pub fn add_check(&mut self, check: impl FnMut(&Arc<Records>, bool) -> Result<()> + Send + 'static) {
+        self.checks.push(Box::new(check));
+    }
+
+    /// Gives `take` all the chunks that are left.
+    pub fn read_all(&mut self, mut take: impl FnMut(Arc<Records>) -> Result<()>) -> Result<()> {
+        let _purpose = Purpose::new(format!("holding all the records of {}", self.name()));
+        loop {
+            let (chunk, has_more) = self.read();
+            take(chunk)?;
+            if !has_more? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Starts again with the `chunks` that it has given. They are not checked or counted a second time.
+    pub fn replay(&mut self, chunks: VecDeque<Arc<Records>>) {
+        self.replayed = Some(chunks);
+        self.meter = None;
+    }
+
+    /// The next records of the shard, and whether more follow.
+    pub fn read(&mut self) -> (Arc<Records>, Result<bool>) {
+        let _purpose = Purpose::new(format!("reading {}, from record {} on,", self.name(), self.count() + 1));
+        let (mut chunk, mut has_more) = self.read_unsharded();
+        if let Some(shard) = self.shard {
+            let mut own = self.free_chunk();
+            own.clear();
+            loop {
+                let records = chunk.iter().filter(|record| shard.holds(record.index / self.records_per_query));
+                records.for_each(|record| own.push(record));
+                if !matches!(has_more, Ok(true)) || own.footprint() >= BLOCK {
+                    break;
+                }
+                (chunk, has_more) = self.read_unsharded();
+            }
+            chunk = self.lend(own);
+        }
         if let Some(meter) = &self.meter {
             meter.add_read(chunk.len() as u64 / self.records_per_query);
         }
-        let chunk = Arc::new(chunk);
-        if chunk.footprint() <= 8 * BLOCK {
-            self.chunks.push(Arc::clone(&chunk));
-        }
-        (chunk, end)
+        (chunk, has_more)
     }
 
-    fn fill(&mut self, chunk: &mut Records) -> Result<bool> {
-        if self.shard.is_some() {
-            chunk.clear();
+    fn read_unsharded(&mut self) -> (Arc<Records>, Result<bool>) {
+        if let Some(chunks) = &mut self.replayed {
+            return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
         }
-        loop {
-            let all = if self.shard.is_some() { &mut self.unsharded } else { &mut *chunk };
-            let more = self.reader.read(all, BLOCK);
-            self.checks.review(&self.reader, all).inspect_err(|_| all.clear())?;
-            if let Some(roll_call) = &mut self.roll_call {
-                roll_call.review(self.reader.name(), all, matches!(more, Ok(false))).inspect_err(|_| all.clear())?;
-            }
-            if let Some(fingerprint) = &mut self.fingerprint {
-                all.iter().for_each(|record| fingerprint.add(record.name, record.description, record.sequence));
-            }
-            if let Some(shard) = self.shard {
-                let mine = self.unsharded.iter().filter(|record| shard.holds(record.index / self.records_per_query));
-                mine.for_each(|record| chunk.push(record));
-            }
-            if !matches!(more, Ok(true)) || self.shard.is_none() || chunk.footprint() >= BLOCK {
-                return Ok(more?);
-            }
+        let mut chunk = self.free_chunk();
+        let has_more = self.reader.read(&mut chunk, BLOCK);
+        let chunk = self.lend(chunk);
+        match self.check(&chunk, matches!(has_more, Ok(false))) {
+            Ok(()) => (chunk, has_more.map_err(Into::into)),
+            Err(fault) => (Arc::default(), Err(fault)),
         }
+    }
+
+    fn check(&mut self, chunk: &Arc<Records>, is_last: bool) -> Result<()> {
+        let file = self.reader.name();
+        for warning in self.reader.warnings() {
+            self.warnings.add(file, format_args!("{file}{}", warning.place), warning.cause)?;
+        }
+        if let Some(fingerprint) = &mut self.fingerprint {
+            chunk.iter().for_each(|record| fingerprint.add(record.name, record.description, record.sequence));
+        }
+        self.checks.iter_mut().try_for_each(|check| check(chunk, is_last))
+    }
+
+    /// A chunk to fill. One that has been used is still in the cache, and needs no new pages.
+    fn free_chunk(&mut self) -> Records {
+        let free = self.lent.iter().position(|chunk| Arc::strong_count(chunk) == 1);
+        free.and_then(|at| Arc::into_inner(self.lent.swap_remove(at))).unwrap_or_default()
+    }
+
+    fn lend(&mut self, chunk: Records) -> Arc<Records> {
+        let chunk = Arc::new(chunk);
+        // The memory of a long record is not kept.
+        self.lent.extend((chunk.footprint() <= 8 * BLOCK).then(|| Arc::clone(&chunk)));
+        chunk
     }
 }

@@ -1,35 +1,55 @@
 //! One run of `pairs`, `cross` or `rotate`: from the names of files to committed outputs.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `files`, `feed`, `meter` | The pipeline, which takes any job and knows nothing of alignments |
+//! | `pairs`, `listed`, `cross`, `rotate` | The jobs |
+//! | `rows`, `aligners`, `pairing`, `checks` | What those share |
 
+mod aligners;
 mod checks;
 mod cross;
-mod emit;
 mod feed;
+mod files;
 mod listed;
 mod meter;
 mod pairing;
 mod pairs;
 mod request;
-mod roll_call;
 mod rotate;
-mod stage;
+mod rows;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
-use pairlane::{Mode, Scoring};
+use anyhow::Result;
+use pairlane::{Mode, Scoring, Side};
 
-use self::checks::Checks;
-use self::emit::Emitter;
 use self::feed::Feed;
+use self::files::Pipeline;
 pub use self::meter::Meter;
-pub use self::request::{Comparison, Request, Shard, SummaryRequest};
-use self::stage::Stage;
+pub use self::request::{Comparison, NameRule, Request, Shard, SummaryRequest};
+use self::rows::{RowFormat, TABLE, Worker};
 use crate::command::input::{self, List, ReadOptions, Reader};
-use crate::command::output::{Circles, Compression, Destination, Head, Layout, Sink};
-use crate::command::summary::{self, Summary, Tally};
+use crate::command::output::{Destination, Encoding, Layout, Sink, watch_memory};
+use crate::command::summary::{self, Fingerprint, Summary, Tally};
+use crate::parallel::stream::Wanted;
+
+/// What a job ends with.
+struct Done {
+    pipeline: Pipeline,
+    tallies: Vec<Tally>,
+    /// The digest of the list of `--from`.
+    list: Option<String>,
+}
+
+impl Done {
+    fn new<S>(pipeline: Pipeline, workers: Vec<Worker<S>>) -> Self {
+        Self { pipeline, tallies: workers.into_iter().filter_map(|worker| worker.tally).collect(), list: None }
+    }
+}
 
 /// Does the run, on the pairs of `list` if there is one. `watch` gets a meter before the work starts, and what it returns lasts until the end.
 pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
@@ -39,27 +59,27 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
     let (sink, summary_file) = open_outputs(request, &inputs)?;
     let meter = Arc::new(Meter::new(&sources[request.streamed_input()]));
     let _watching = watch(Arc::clone(&meter));
-    let files = [0, sources.len() - 1].map(|side| sources[side].name.clone());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(request.threads).stack_size(8 << 20);
-    let stage = Stage {
-        request,
-        feeds: feeds(request, sources, &meter),
-        emitter: Emitter::new(request, files, meter),
-        sink,
-        pool: pool.build().context("cannot start the threads; try fewer --threads")?,
-    };
-    let done = match request.comparison {
-        Comparison::Pairs { check_names, .. } => match list {
-            Some(list) => listed::run(stage, list),
-            None => pairs::run(stage, check_names),
+    let files = [0, sources.len() - 1].map(|input| sources[input].name.clone());
+    watch_memory(format!("comparing the records of {} with those of {}", files[0], files[1]));
+    let pipeline = Pipeline::new(request.threads, feeds(request, sources, &meter), sink)?;
+    let rows = RowFormat::new(request, files, meter);
+    let Done { pipeline: Pipeline { pool, feeds, sink }, tallies, list } = match request.comparison {
+        Comparison::Pairs { .. } => match list {
+            Some(list) => listed::run(request, pipeline, rows, list),
+            None => pairs::run(request, pipeline, rows),
         },
-        Comparison::Cross { top, ties, .. } => cross::run(stage, top, ties),
-        Comparison::Rotate { all_rotations, .. } => rotate::run(stage, all_rotations),
+        Comparison::Cross { top, ties, per } => cross::run(
+            request,
+            pipeline,
+            rows,
+            Wanted { top, ties, per_reference: per == Side::Reference, ..Wanted::default() },
+        ),
+        Comparison::Rotate { all_rotations, .. } => rotate::run(request, pipeline, rows, all_rotations),
     }?;
-    let mut files = done.sink.finish()?;
+    let mut files = pool.install(|| sink.finish())?;
     if let Some((mut file, wanted)) = summary_file.zip(request.summary.as_ref()) {
-        let json = summarise(request, wanted, done.feeds, done.tallies, done.list, started)?;
-        file.write_all(&Compression::of(Some(&wanted.path)).pack(json)?)?;
+        let json = summarise(request, wanted, feeds, tallies, list, started)?;
+        file.write_all(&Encoding::of(Some(&wanted.path)).encode(json)?)?;
         files.push(file);
     }
     request.warnings.show();
@@ -67,47 +87,61 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
 }
 
 fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> Vec<Feed> {
-    let cross = matches!(request.comparison, Comparison::Cross { .. });
-    let last = sources.len() - 1;
-    let shares_writer = last > 0 && sources.iter().all(|source| source.size.is_none());
-    let feed = |(side, source): (usize, input::Source)| {
+    let is_cross = matches!(request.comparison, Comparison::Cross { .. });
+    let is_one_file = sources.len() == 1;
+    let shares_writer = !is_one_file && sources.iter().all(|source| source.size.is_none());
+    let interleaved = is_one_file && !is_cross;
+    let mut feeds = Vec::new();
+    for (input, source) in sources.into_iter().enumerate() {
+        let sides =
+            if is_one_file { &[Side::Query, Side::Reference] } else { &[Side::Query, Side::Reference][input..=input] };
+        let has_queries = sides.contains(&Side::Query);
+        let needs_descriptions = |&side: &Side| {
+            let is_rotated = side == Side::Reference && request.comparison.rotated().is_some();
+            is_rotated || request.shows_descriptions(side) || checks::names::needs_descriptions(request, side)
+        };
         let options = ReadOptions {
-            keeps_qualities: side == 0 && matches!(request.layout, Layout::Sam),
-            keeps_descriptions: side == 1 && request.comparison.rotated().is_some(),
-            interleaved: !cross && last == 0,
-            shares_writer,
-            has_patterns: side == 0 && matches!(request.config.mode, Mode::Prefix | Mode::Infix),
+            keeps_qualities: has_queries && (request.layout.is_sam() || request.config.pattern_codes),
+            keeps_descriptions: sides.iter().any(needs_descriptions),
+            has_patterns: has_queries && matches!(request.config.mode, Mode::Prefix | Mode::Infix),
             keeps_gaps: matches!(request.config.scoring, Scoring::Hamming),
+            interleaved,
+            shares_writer,
             ..request.reading
         };
+        let columns = if is_one_file { request.columns.clone() } else { request.columns.of_side(input) };
+        let mut feed = Feed::new(Reader::open(source, options).with_columns(columns), Arc::clone(&request.warnings));
+        let streams = input == request.streamed_input();
         // Every shard needs all of a side that is held.
-        let holds_a_side = cross || request.comparison.list().is_some();
-        let shard = request.shard.filter(|_| !holds_a_side || (last > 0 && side == request.streamed_input()));
-        let checks = Checks::new(request, side, options.interleaved);
-        let columns = if last == 0 { request.columns.clone() } else { request.columns.of_side(side) };
-        let reader = Reader::open(source, options).with_columns(columns);
-        let mut feed = Feed::new(reader, checks, shard, options.interleaved, request.summary.is_some());
-        feed.meter = (side == request.streamed_input()).then(|| Arc::clone(meter));
-        feed
-    };
-    sources.into_iter().enumerate().map(feed).collect()
+        let is_held = if is_cross { is_one_file || !streams } else { request.comparison.list().is_some() && !streams };
+        feed.shard = request.shard.filter(|_| !is_held);
+        feed.records_per_query = if interleaved { 2 } else { 1 };
+        feed.fingerprint = request.summary.is_some().then(|| Fingerprint::new(feed.shard.is_some()));
+        feed.meter = streams.then(|| Arc::clone(meter));
+        sides.iter().for_each(|&side| checks::names::add(request, side, &mut feed));
+        feeds.push(feed);
+    }
+    checks::strand::add(request, &mut feeds);
+    feeds
 }
 
 /// Opens every output before any work is done, and gives the summary's file beside the sink.
 fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<Destination>)> {
-    let inputs: Vec<_> =
-        inputs.iter().copied().chain(request.table_file.as_deref()).chain(request.comparison.list()).collect();
-    let more = [request.comparison.rotated(), request.summary.as_ref().map(|summary| &*summary.path)];
-    let (table, [rotated, summary]) = Destination::create_all(request.output.as_deref(), more, &inputs)?;
-    let sink = Sink {
-        table,
-        compression: Compression::of(request.output.as_deref()),
-        head: Head::Text(if request.header { request.layout.header() } else { Vec::new() }),
-        matrix: None,
-        circles: request.names_circles().then(Circles::default),
-        rotated: rotated.map(|file| (file, Compression::of(request.comparison.rotated()))),
-    };
-    Ok((sink, summary))
+    let inputs =
+        Vec::from_iter(inputs.iter().copied().chain(request.table_file.as_deref()).chain(request.comparison.list()));
+    let paths = Vec::from_iter([request.output.as_deref()].into_iter().chain(request.comparison.rotated().map(Some)));
+    let summary = request.summary.as_ref().map(|summary| Some(&*summary.path));
+    let mut files = Destination::create_all(paths.iter().copied().chain(summary), &inputs)?;
+    let summary_file = summary.and_then(|_| files.pop());
+    let mut encodings = Vec::from_iter(paths.into_iter().map(Encoding::of));
+    if matches!(request.layout, Layout::Sam { is_bam: true }) {
+        encodings[TABLE] = Encoding::Bam(Arc::default());
+    }
+    let mut sink = Sink::new(files.into_iter().zip(encodings));
+    if let Some(header) = request.layout.header().filter(|_| request.header) {
+        sink.set_header(TABLE, header)?;
+    }
+    Ok((sink, summary_file))
 }
 
 fn summarise(

@@ -1,59 +1,101 @@
 //! What `pairs` and `rotate` share: a run on pairs of records, and each pair's alignments.
 
-use anyhow::{Result, anyhow};
-use pairlane::{Alignment, Results, Side};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::emit::{Counts, Emitter};
-use super::stage::{Files, Stage, schedule};
-use crate::command::output::Head;
-use crate::parallel::stream::{PairCutter, Pairs, Parts, RecordPair, Work};
+use anyhow::{Result, bail};
+use pairlane::{Alignment, Error, Results, Side};
+
+use super::feed::Feed;
+use super::files::{Files, Pipeline};
+use super::request::Request;
+use super::rows::{Counts, RowFormat, TABLE, Worker};
+use super::{Done, checks};
+use crate::command::input::Records;
+use crate::command::output::{Dictionary, SamReference};
+use crate::parallel::stream::{Job, PairBatcher, Pairs, RecordPair};
+
+/// SAM's header, whose references are known only once the last pair is read.
+#[derive(Clone)]
+pub struct GrowingHeader(Arc<Mutex<Dictionary>>);
+
+impl GrowingHeader {
+    pub fn new(request: &Request, rows: &RowFormat) -> Option<Self> {
+        request.sam_dictionary(rows.file(Side::Reference)).map(|dictionary| Self(Arc::new(Mutex::new(dictionary))))
+    }
+
+    /// Takes the references of the next batch.
+    pub fn add(&self, references: Vec<SamReference>) -> Result<()> {
+        let mut dictionary = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        references.into_iter().try_for_each(|reference| dictionary.add(reference))
+    }
+}
+
+/// Does `job` with batches of pairs, which have about this `load` on each side.
+pub fn run<S: Send + 'static>(
+    request: &Request,
+    mut pipeline: Pipeline,
+    load: u64,
+    header: Option<GrowingHeader>,
+    job: impl Job<Files, Pairs<Records>, Worker = Worker<S>> + Send + 'static,
+) -> Result<Done> {
+    checks::in_step::add(request, &mut pipeline.feeds);
+    if header.is_some() {
+        pipeline.sink.await_header(TABLE)?;
+    }
+    let batcher = PairBatcher::new(pipeline.feeds.len(), load, request.threads);
+    let (mut pipeline, workers) = pipeline.run(batcher, job)?;
+    check_counts(&pipeline.feeds)?;
+    if let Some(GrowingHeader(dictionary)) = header {
+        let text = dictionary.lock().unwrap_or_else(PoisonError::into_inner).take_header();
+        pipeline.pool.install(|| pipeline.sink.set_header(TABLE, text))?;
+    }
+    Ok(Done::new(pipeline, workers))
+}
+
+/// Fails if the run has ended at a record with no partner.
+fn check_counts(feeds: &[Feed]) -> Result<()> {
+    match feeds {
+        [feed] if feed.count() % 2 == 1 => bail!(
+            "{}: an odd number of records ({}), so the last has no mate; one file is read as interleaved pairs",
+            feed.name(),
+            feed.count()
+        ),
+        [first, second] if first.count() != second.count() => {
+            let [shorter, longer] = if first.count() < second.count() { [first, second] } else { [second, first] };
+            let plural = if shorter.count() == 1 { "" } else { "s" };
+            bail!(
+                "{} ends after {} record{plural}, but {} has more; `pairlane cross` compares every query with every reference",
+                shorter.name(),
+                shorter.count(),
+                longer.name()
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Words an `error` of the library about one of `pairs`.
+pub fn explain(rows: &RowFormat, error: Error, pairs: &Pairs<Records>) -> anyhow::Error {
+    rows.explain(error, |side, at| {
+        pairs.iter().nth(at).map(|pair| if side == Side::Query { pair.query } else { pair.reference })
+    })
+}
 
 /// Calls `write` with each of `pairs` and its alignments among `results`.
 #[inline]
-pub fn each(
-    pairs: &Pairs<Files>,
-    results: &Results,
-    mut write: impl FnMut(RecordPair, &[Alignment]) -> Result<()>,
+pub fn each<'a>(
+    pairs: &'a Pairs<Records>,
+    results: &'a Results,
+    mut write: impl FnMut(RecordPair<'a>, &[Alignment<'a>]) -> Result<()>,
 ) -> Result<Counts> {
-    let alignments: Vec<_> = results.iter().collect();
-    let (mut rest, mut counts) = (&alignments[..], Counts::default());
-    for pair in pairs.iter() {
-        let count = rest.iter().take_while(|alignment| alignment.query() as u64 == counts.queries).count();
-        (counts.queries, counts.without_result) = (counts.queries + 1, counts.without_result + u64::from(count == 0));
-        write(pair, &rest[..count])?;
-        rest = &rest[count..];
+    let alignments = Vec::from_iter(results.iter());
+    let mut unwritten = &alignments[..];
+    let mut counts = Counts::default();
+    for (at, pair) in pairs.iter().enumerate() {
+        let count = unwritten.iter().take_while(|alignment| alignment.query() == at).count();
+        counts.add(1, count > 0);
+        write(pair, &unwritten[..count])?;
+        unwritten = &unwritten[count..];
     }
-    Ok(Counts { pairs: counts.queries, ..counts })
-}
-
-/// Runs a task on pairs. `task` learns whether it must list its references for SAM's header.
-pub fn run<T: Work<Files, Job = Pairs<Files>> + Send + 'static>(
-    mut stage: Stage,
-    job_load: u64,
-    task: impl FnOnce(Emitter, bool) -> T,
-) -> Result<Parts<Files, T::Worker>> {
-    let dictionary = stage.sam_dictionary();
-    let lists_references = dictionary.is_some();
-    if let Some(dictionary) = dictionary {
-        stage.sink.head = Head::pending(dictionary, &stage.sink.table)?;
-    }
-    let files = [Side::Query, Side::Reference].map(|side| stage.emitter.file(side).to_owned());
-    let cutter = PairCutter::new(stage.feeds.len(), job_load, stage.request.threads, move |totals: &[u64]| {
-        uneven(&files, totals)
-    });
-    schedule(&stage.pool, task(stage.emitter, lists_references), cutter, Parts::new(stage.feeds, stage.sink))
-}
-
-fn uneven(files: &[String; 2], totals: &[u64]) -> anyhow::Error {
-    let shorter = usize::from(totals.last() < totals.first());
-    let (file, other, total) = (&files[shorter], &files[1 - shorter], totals[shorter]);
-    let plural = if total == 1 { "" } else { "s" };
-    match totals.len() {
-        1 => anyhow!(
-            "{file}: an odd number of records ({total}), so the last has no mate; one file is read as interleaved pairs"
-        ),
-        _ => anyhow!(
-            "{file} ends after {total} record{plural}, but {other} has more; `pairlane cross` compares every query with every reference"
-        ),
-    }
+    Ok(counts)
 }

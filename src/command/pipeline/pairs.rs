@@ -1,78 +1,58 @@
-//! `pairlane pairs`: each job is one batch for the aligner.
+//! `pairlane pairs`: record i against record i.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use pairlane::{Config, Side};
 
-use super::emit::{Emitter, Worker};
-use super::pairing;
-use super::stage::{Done, Files, Stage};
-use crate::command::input::stem;
-use crate::command::output::{Piece, Row};
-use crate::parallel::stream::{JOB_LOAD, Pairs, RecordPair, Work};
+use super::Done;
+use super::aligners::Aligners;
+use super::files::{Files, Pipeline};
+use super::pairing::{self, GrowingHeader};
+use super::request::Request;
+use super::rows::{RowFormat, TABLE, Worker};
+use crate::command::input::Records;
+use crate::command::output::{Parcel, Row, SamReference};
+use crate::parallel::stream::{BATCH_LOAD, Job, Pairs, RecordPair};
 
-pub(super) fn run(stage: Stage, check_names: bool) -> Result<Done> {
-    let config = stage.request.config.clone();
-    let parts = pairing::run(stage, JOB_LOAD, |emitter, lists_references| PairsWork {
-        config,
-        emitter,
-        check_names,
-        lists_references,
-    })?;
-    Done::new(parts, |worker| worker.tally)
+pub(super) fn run(request: &Request, pipeline: Pipeline, rows: RowFormat) -> Result<Done> {
+    let header = GrowingHeader::new(request, &rows);
+    let job = PairsJob { config: request.config.clone(), rows, header: header.clone() };
+    pairing::run(request, pipeline, BATCH_LOAD, header, job)
 }
 
-struct PairsWork {
+struct PairsJob {
     config: Config,
-    emitter: Emitter,
-    check_names: bool,
-    lists_references: bool,
+    rows: RowFormat,
+    header: Option<GrowingHeader>,
 }
 
-impl Work<Files> for PairsWork {
-    type Job = Pairs<Files>;
-    type Worker = Worker;
+impl Job<Files, Pairs<Records>> for PairsJob {
+    type Worker = Worker<Aligners>;
 
-    fn worker(&self) -> Result<Worker> {
-        self.emitter.worker(&self.config)
+    fn worker(&self) -> Result<Self::Worker> {
+        Ok(self.rows.worker(Aligners::new(&self.config)?))
     }
 
-    fn run(&self, worker: &mut Worker, job: Pairs<Files>, piece: &mut Piece) -> Result<()> {
-        if self.check_names {
-            job.iter().try_for_each(|pair| self.check_names(&pair))?;
-        }
-        if self.lists_references {
-            piece.references.extend(job.iter().map(|pair| pair.reference.into()));
-        }
-        let scored = worker.aligner.align_batch(&job.sequences(), &mut worker.results);
-        scored.map_err(|error| self.emitter.explain(error, |side, at| job.find(side, at)))?;
+    fn run(&self, worker: &mut Self::Worker, pairs: Pairs<Records>, parcel: &mut Parcel) -> Result<()> {
+        let Worker { scorer, results, tally } = worker;
+        let _purpose = self.rows.purpose(Side::Query, pairs.iter().next().map(|pair| pair.query));
+        let sequences = pairs.sequences();
+        let queries = scorer.describe(pairs.iter().map(|pair| pair.query));
+        let aligned = scorer.align(&queries, results, |aligner, results| aligner.align_batch(&sequences, results));
+        aligned.map_err(|error| pairing::explain(&self.rows, error, &pairs))?;
 
-        let mut output = self.emitter.output(piece, &mut worker.tally);
-        let counts = pairing::each(&job, &worker.results, |RecordPair { index, query, reference }, own| match own {
+        let mut writer = self.rows.writer(parcel.to(TABLE), tally);
+        let counts = pairing::each(&pairs, results, |RecordPair { index, query, reference }, own| match own {
             [] | [_] => {
                 let hit = own.first().map(|&alignment| alignment.into());
-                output.row(&Row { index, query, reference, rotation: None, hit })
+                writer.row(&Row { index, query, reference, rotation: None, hit })
             }
-            _ => output.alignments(index, own, |_| [query, reference]),
+            _ => writer.alignments(index, own.iter().copied(), |_| [query, reference]),
         })?;
-        output.count_engines(&worker.results);
-        output.finish(counts)
-    }
-}
-
-impl PairsWork {
-    fn check_names(&self, pair: &RecordPair) -> Result<()> {
-        let (query, reference) = (pair.query.name, pair.reference.name);
-        // A record with no name is called by its number, which differs within an interleaved pair.
-        let nameless = |name: &[u8], index: u64| name == (index + 1).to_string().as_bytes();
-        if stem(query) == stem(reference)
-            || (nameless(query, pair.query.index) && nameless(reference, pair.reference.index))
-        {
-            return Ok(());
+        writer.finish(results, counts);
+        if let Some(header) = self.header.clone() {
+            let references = Vec::from_iter(pairs.iter().map(|pair| SamReference::from(pair.reference)));
+            parcel.in_order(size_of_val(&references[..]), move |_| header.add(references));
         }
-        bail!(
-            "{} is paired with {}, but the names differ; the files may be out of step",
-            self.emitter.place(Side::Query, pair.query),
-            self.emitter.place(Side::Reference, pair.reference)
-        )
+        Ok(())
     }
 }

@@ -6,18 +6,37 @@ use std::sync::Arc;
 
 use pairlane::{Config, Side};
 
+use crate::columns::Column;
 use crate::command::input::{Columns, ReadOptions};
-use crate::command::output::{Layout, Warnings};
+use crate::command::output::{Dictionary, Layout, Warnings};
 
 /// What is compared with what.
 #[derive(Clone, Debug)]
 pub enum Comparison {
-    Pairs { check_names: bool, from: Option<PathBuf> },
+    Pairs { names: NameRule, from: Option<PathBuf> },
     Cross { top: Option<std::num::NonZeroUsize>, ties: bool, per: Side },
-    Rotate { all_rotations: bool, rotated: Option<PathBuf> },
+    Rotate { names: NameRule, all_rotations: bool, rotated: Option<PathBuf> },
+}
+
+/// What is asked of the names of records that are paired by position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameRule {
+    /// They must not show that the records are out of step.
+    InStep,
+    /// `--check-names`
+    Equal,
+    /// `--by-position`
+    Ignored,
 }
 
 impl Comparison {
+    pub(super) fn name_rule(&self) -> NameRule {
+        match self {
+            Self::Pairs { names, .. } | Self::Rotate { names, .. } => *names,
+            Self::Cross { .. } => NameRule::Ignored,
+        }
+    }
+
     /// The file of `--rotated`.
     pub fn rotated(&self) -> Option<&Path> {
         match self {
@@ -82,9 +101,13 @@ impl Request {
         if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }
     }
 
-    /// Whether the rows are SAM records, each against a circle at its best rotation.
-    pub(super) fn names_circles(&self) -> bool {
-        matches!((&self.comparison, &self.layout), (Comparison::Rotate { all_rotations: false, .. }, Layout::Sam))
+    pub(super) fn shows_descriptions(&self, side: Side) -> bool {
+        self.layout.columns().is_some_and(|columns| columns.contains(&Column::description(side)))
+    }
+
+    /// An empty header for the references of `file`, if the run writes SAM with one.
+    pub(super) fn sam_dictionary(&self, file: &str) -> Option<Dictionary> {
+        (self.layout.is_sam() && self.header).then(|| Dictionary::new(file))
     }
 }
 

@@ -1,115 +1,137 @@
 //! `pairlane rotate`: each query against the best rotation of its circular reference, or all of them.
 
 use std::mem;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, anyhow};
-use pairlane::{Alignment, Config, Results, Rotator, Side};
+use pairlane::{Alignment, Config, Rotator, Side};
 
-use super::emit::{Emitter, Output};
-use super::pairing;
-use super::stage::{Done, Files, Stage};
-use crate::command::input::Record;
-use crate::command::output::{Compression, Hit, Piece, Row};
-use crate::command::summary::Tally;
-use crate::parallel::stream::{JOB_LOAD, Pairs, RecordPair, Work};
+use super::Done;
+use super::files::{Files, Pipeline};
+use super::pairing::{self, GrowingHeader};
+use super::request::Request;
+use super::rows::{RowFormat, RowWriter, TABLE, Worker};
+use crate::command::input::{Record, Records};
+use crate::command::output::{Circles, Hit, Parcel, Row, SamReference};
+use crate::parallel::stream::{BATCH_LOAD, Job, Pairs, RecordPair};
 
-/// With `--all-rotations` each symbol of a reference gives a row, so a job takes few of them.
-const PROFILE_LOAD: u64 = 32 << 10;
+/// The number of the output of `--rotated`.
+const ROTATED: usize = 1;
+/// With `--all-rotations` each symbol of a reference gives a row, so a batch takes few of them.
+const ALL_ROTATIONS_LOAD: u64 = 32 << 10;
 
-pub(super) fn run(stage: Stage, all_rotations: bool) -> Result<Done> {
-    let config = stage.request.config.clone();
-    let names_circles = stage.request.names_circles();
-    let rotated = stage.sink.rotated.as_ref().map(|file| if names_circles { Compression::Plain } else { file.1 });
-    let shows_reference = stage.request.layout.columns().is_none();
-    let job_load = if all_rotations { PROFILE_LOAD } else { JOB_LOAD / 4 };
-    let parts = pairing::run(stage, job_load, |emitter, _| Rotations {
-        config,
-        emitter,
+pub(super) fn run(request: &Request, pipeline: Pipeline, rows: RowFormat, all_rotations: bool) -> Result<Done> {
+    let header = GrowingHeader::new(request, &rows);
+    let job = RotateJob {
+        config: request.config.clone(),
         all_rotations,
-        rotated,
-        shows_reference,
-        names_circles,
-    })?;
-    Done::new(parts, |worker| worker.tally)
+        writes_rotated: request.comparison.rotated().is_some(),
+        circles: rows.layout.is_sam().then(Arc::default),
+        header: header.clone(),
+        rows,
+    };
+    pairing::run(request, pipeline, if all_rotations { ALL_ROTATIONS_LOAD } else { BATCH_LOAD / 4 }, header, job)
 }
 
-struct Rotations {
+struct RotateJob {
     config: Config,
-    emitter: Emitter,
+    rows: RowFormat,
     all_rotations: bool,
-    /// How a job compresses its part of `--rotated`, if there is such a file.
-    rotated: Option<Compression>,
-    /// Whether the format needs the symbols of the rotated reference.
-    shows_reference: bool,
-    names_circles: bool,
+    writes_rotated: bool,
+    /// For SAM, in which each rotation of a circle is a reference with a name of its own.
+    circles: Option<Arc<Mutex<Circles>>>,
+    header: Option<GrowingHeader>,
 }
 
-struct Worker {
-    rotator: Rotator,
-    results: Results,
-    tally: Option<Tally>,
+/// The references of a batch at their best rotations.
+#[derive(Default)]
+struct Rotated {
+    fasta: Vec<u8>,
+    for_sam: Vec<SamReference>,
 }
 
-impl Work<Files> for Rotations {
-    type Job = Pairs<Files>;
-    type Worker = Worker;
+impl Job<Files, Pairs<Records>> for RotateJob {
+    type Worker = Worker<Rotator>;
 
-    fn worker(&self) -> Result<Worker> {
-        Ok(Worker { rotator: Rotator::new(&self.config)?, results: Results::new(), tally: self.emitter.tally() })
+    fn worker(&self) -> Result<Self::Worker> {
+        Ok(self.rows.worker(Rotator::new(&self.config)?))
     }
 
-    fn run(&self, worker: &mut Worker, job: Pairs<Files>, piece: &mut Piece) -> Result<()> {
-        let score = if self.all_rotations { Rotator::all_rotations } else { Rotator::rotate_batch };
-        let scored = score(&mut worker.rotator, &job.sequences(), &mut worker.results);
-        scored.map_err(|error| self.emitter.explain(error, |side, at| job.find(side, at)))?;
-        let mut output = self.emitter.output(piece, &mut worker.tally);
-        let counts = pairing::each(&job, &worker.results, |pair, own| self.write(pair, own, &mut output))?;
-        if let Some(compression) = self.rotated {
-            output.piece.rotated = compression.pack(mem::take(&mut output.piece.rotated))?;
-        }
-        output.count_engines(&worker.results);
-        output.finish(counts)
+    fn run(&self, worker: &mut Self::Worker, pairs: Pairs<Records>, parcel: &mut Parcel) -> Result<()> {
+        let Worker { scorer, results, tally } = worker;
+        let _purpose = self.rows.purpose(Side::Query, pairs.iter().next().map(|pair| pair.query));
+        let rotate = if self.all_rotations { Rotator::all_rotations } else { Rotator::rotate_batch };
+        rotate(scorer, &pairs.sequences(), results).map_err(|error| pairing::explain(&self.rows, error, &pairs))?;
+
+        let mut rotated = Rotated::default();
+        let mut writer = self.rows.writer(parcel.to(TABLE), tally);
+        let counts = pairing::each(&pairs, results, |pair, own| self.write(pair, own, &mut writer, &mut rotated))?;
+        writer.finish(results, counts);
+        let Rotated { mut fasta, mut for_sam } = rotated;
+        let circles = self.circles.clone();
+        let header = self.header.clone();
+        parcel.in_order(fasta.len(), move |parcel| {
+            if let Some(circles) = circles {
+                circles.lock().unwrap_or_else(PoisonError::into_inner).rename(
+                    &mut for_sam,
+                    parcel.to(TABLE),
+                    &mut fasta,
+                );
+            }
+            if !fasta.is_empty() {
+                *parcel.to(ROTATED) = fasta;
+            }
+            header.map_or(Ok(()), |header| header.add(for_sam))
+        });
+        Ok(())
     }
 }
 
-impl Rotations {
-    fn write(&self, pair: RecordPair, alignments: &[Alignment], output: &mut Output) -> Result<()> {
+impl RotateJob {
+    fn write(
+        &self,
+        pair: RecordPair,
+        alignments: &[Alignment],
+        writer: &mut RowWriter,
+        rotated: &mut Rotated,
+    ) -> Result<()> {
         let RecordPair { index, query, reference } = pair;
         let best = alignments.iter().min_by_key(|row| (-row.score(), row.is_reverse())).copied();
         let rotation = best.map(Alignment::rotation);
+        let shows_symbols = self.rows.layout.columns().is_none();
         let mut circle = Vec::new();
-        if self.shows_reference || self.rotated.is_some() {
+        if shows_symbols || self.writes_rotated {
             circle.extend_from_slice(reference.sequence);
             circle.rotate_left(rotation.unwrap_or(0));
         }
         let mut hit = best.map(Hit::from);
-        if self.rotated.is_some() {
-            let mut turned = Vec::new();
-            if let Some(hit) = hit.as_mut().filter(|hit| hit.reverse) {
-                pairlane::reverse_complement(&circle, &mut turned).map_err(|_| {
-                    let place = self.emitter.place(Side::Reference, reference);
-                    anyhow!("{place}: not nucleotides, so it has no reverse strand for --rotated")
-                })?;
-                // SAM is against the circle as the file has it.
-                (hit.reverse, hit.turned) = (!self.names_circles, self.names_circles);
-            }
-            write_fasta(reference, if turned.is_empty() { &circle } else { &turned }, best, &mut output.piece.rotated);
-            if hit.is_some_and(|hit| hit.turned) {
-                circle = turned;
+        if self.writes_rotated {
+            match hit.as_mut().filter(|hit| hit.reverse) {
+                None => write_fasta(reference, &circle, best, &mut rotated.fasta),
+                Some(hit) => {
+                    let mut turned = Vec::new();
+                    pairlane::reverse_complement(&circle, &mut turned).map_err(|_| {
+                        let place = self.rows.place(Side::Reference, reference);
+                        anyhow!("{place}: not nucleotides, so it has no reverse strand for --rotated")
+                    })?;
+                    write_fasta(reference, &turned, best, &mut rotated.fasta);
+                    // SAM is against the circle as that file has it.
+                    if self.circles.is_some() {
+                        hit.turned = mem::take(&mut hit.reverse);
+                        circle = turned;
+                    }
+                }
             }
         }
         if !self.all_rotations {
-            let sequence = if self.shows_reference { &circle } else { reference.sequence };
-            let reference = Record { sequence, ..reference };
-            if self.names_circles {
-                output.piece.references.push(reference.into());
-            }
-            return output.row(&Row { index, query, reference, rotation, hit });
+            let reference = Record { sequence: if shows_symbols { &circle } else { reference.sequence }, ..reference };
+            rotated.for_sam.extend(self.circles.is_some().then(|| reference.into()));
+            return writer.row(&Row { index, query, reference, rotation, hit });
         }
-        let mut within = alignments.iter().peekable();
+        let mut within_bound = alignments.iter().peekable();
         for rotation in 0..reference.sequence.len().max(1) {
-            let hit = within.next_if(|row| row.rotation() == rotation).map(|&row| row.into());
-            output.row(&Row { index, query, reference, rotation: Some(rotation), hit })?;
+            let hit = within_bound.next_if(|row| row.rotation() == rotation).map(|&row| row.into());
+            writer.row(&Row { index, query, reference, rotation: Some(rotation), hit })?;
         }
         Ok(())
     }

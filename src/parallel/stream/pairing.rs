@@ -1,9 +1,7 @@
-//! Jobs of record i against record i, from two inputs or one interleaved.
+//! Batches of record i against record i, from two inputs or one interleaved.
 
-use super::io::{Io, Record};
-use super::queue::{BatchIter, JOB_LOAD, Queue, RecordBatch, Tail};
-use super::schedule::Cutter;
-use crate::model::error::Side;
+use super::queue::{BatchIter, Chunk, Queue, Record, RecordBatch, Tail};
+use super::schedule::{Batcher, Demand, Next};
 
 pub struct RecordPair<'a> {
     /// Position in the input, from 0.
@@ -12,34 +10,33 @@ pub struct RecordPair<'a> {
     pub reference: Record<'a>,
 }
 
-pub struct Pairs<I: Io> {
+pub struct Pairs<C> {
     count: usize,
-    queries: RecordBatch<I>,
+    queries: RecordBatch<C>,
     /// `None` where the references lie between the queries.
-    references: Option<RecordBatch<I>>,
+    references: Option<RecordBatch<C>>,
 }
 
-pub struct PairIter<'a, I: Io> {
-    queries: BatchIter<'a, I>,
-    references: Option<BatchIter<'a, I>>,
+pub struct PairIter<'a, C> {
+    queries: BatchIter<'a, C>,
+    references: Option<BatchIter<'a, C>>,
 }
 
-impl<'a, I: Io> Iterator for PairIter<'a, I> {
+impl<'a, C: Chunk> Iterator for PairIter<'a, C> {
     type Item = RecordPair<'a>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<RecordPair<'a>> {
         let query = self.queries.next()?;
-        let (index, reference) = match &mut self.references {
-            Some(references) => (query.index, references.next()?),
-            None => (query.index / 2, self.queries.next()?),
-        };
-        Some(RecordPair { index, query, reference })
+        Some(match &mut self.references {
+            Some(references) => RecordPair { index: query.index, query, reference: references.next()? },
+            None => RecordPair { index: query.index / 2, query, reference: self.queries.next()? },
+        })
     }
 }
 
-impl<I: Io> Pairs<I> {
-    pub fn iter(&self) -> PairIter<'_, I> {
+impl<C: Chunk> Pairs<C> {
+    pub fn iter(&self) -> PairIter<'_, C> {
         PairIter { queries: self.queries.iter(), references: self.references.as_ref().map(RecordBatch::iter) }
     }
 
@@ -50,60 +47,41 @@ impl<I: Io> Pairs<I> {
         }
         sequences
     }
-
-    pub fn find(&self, side: Side, at: usize) -> Option<Record<'_>> {
-        let pair = self.iter().nth(at)?;
-        Some(if side == Side::Query { pair.query } else { pair.reference })
-    }
 }
 
-/// Makes [`Pairs`] of one queue or two.
-pub struct PairCutter<F> {
-    /// The records that a pair takes from each queue.
-    stride: usize,
-    /// The most load that a job takes from each queue.
-    job_load: u64,
+/// Makes [`Pairs`] of one queue or two. It ends at the first record that has no partner.
+pub struct PairBatcher {
+    demand: Demand,
     threads: usize,
     tail: Tail,
-    uneven: F,
 }
 
-impl<F> PairCutter<F> {
-    /// A cutter for so many `inputs` and `threads`. Where a record has no partner, `uneven` makes the error from each
-    /// input's number of records, which is `u64::MAX` if it has not ended.
-    pub fn new(inputs: usize, job_load: u64, threads: usize, uneven: F) -> Self {
-        let stride = if inputs == 1 { 2 } else { 1 };
-        Self { stride, job_load: job_load.min(JOB_LOAD) * stride as u64, threads, tail: Tail::default(), uneven }
+impl PairBatcher {
+    /// A batcher for so many `inputs` and `threads`, whose batches have about this `load` on each side.
+    pub fn new(inputs: usize, load: u64, threads: usize) -> Self {
+        let records = if inputs == 1 { 2 } else { 1 };
+        Self { demand: Demand { records, load: load * records as u64 }, threads, tail: Tail::default() }
     }
 }
 
-impl<I: Io, F: Fn(&[u64]) -> I::Error + Send> Cutter<I, Pairs<I>> for PairCutter<F> {
-    fn holds(&self, queue: &Queue<I>, jobs: usize) -> bool {
-        queue.len() >= self.stride && queue.load() >= self.job_load * jobs as u64
+impl<C: Chunk> Batcher<C> for PairBatcher {
+    type Batch = Pairs<C>;
+
+    fn demand(&self) -> Demand {
+        self.demand
     }
 
-    fn cut(&mut self, queues: &mut [Queue<I>]) -> Result<Option<Pairs<I>>, I::Error> {
-        let available = queues.iter().map(|queue| queue.len() / self.stride).min().unwrap_or(0);
+    fn next(&mut self, queues: &mut [Queue<C>]) -> Next<Pairs<C>> {
+        let Demand { records, mut load } = self.demand;
+        let available = queues.iter().map(|queue| queue.count() / records).min().unwrap_or(0);
         if available == 0 {
-            queues.iter_mut().filter(|queue| queue.len() < self.stride).try_for_each(Queue::take_fault)?;
-            let total = |queue: &Queue<I>| {
-                queue.end.as_ref().and_then(|end| end.as_ref().ok()).map_or(u64::MAX, |total| *total)
-            };
-            let totals: Vec<u64> = queues.iter().map(total).collect();
-            let is_even = totals.iter().all(|&total| total == totals[0] && total.is_multiple_of(self.stride as u64));
-            return if is_even { Ok(None) } else { Err((self.uneven)(&totals)) };
+            return Next::End;
         }
-        let mut limit = self.job_load;
-        if queues.iter().all(|queue| queue.end.is_some()) {
-            let remaining = queues.iter().map(|queue| queue.load()).max().unwrap_or(0);
-            limit = limit.min(self.tail.share(remaining, self.threads));
+        if queues.iter().all(|queue| queue.has_ended) {
+            load = load.min(self.tail.share(queues.iter().map(Queue::load).max().unwrap_or(0), self.threads));
         }
-        let fitting = queues.iter().map(|queue| queue.fitting(limit).div_ceil(self.stride));
-        let count = fitting.fold(available, usize::min) * self.stride;
-        Ok(Some(Pairs {
-            count: count / self.stride,
-            queries: queues[0].take(count),
-            references: queues.get_mut(1).map(|queue| queue.take(count)),
-        }))
+        let count = queues.iter().map(|queue| queue.fitting(load).div_ceil(records)).fold(available, usize::min);
+        let queries = queues[0].take(count * records);
+        Next::Batch(Pairs { count, queries, references: queues.get_mut(1).map(|queue| queue.take(count)) })
     }
 }

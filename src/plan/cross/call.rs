@@ -1,87 +1,106 @@
-//! One call of `cross`: what its routes share, and the route of pairs that go to the planner one by one.
+//! One call of `cross`: the choice of routes, and what they share.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::batch::{Origin, PendingPairs};
+use super::indexed::Lookups;
+use super::lengths::LengthBound;
+use super::pairwise::PendingPairs;
 use super::ranking::Ranking;
 use super::references::References;
 use crate::engine::bitvector::profile::Distances;
 use crate::model::choice::Engine;
-use crate::model::error::BadSymbol;
+use crate::model::extent::Extent;
 use crate::model::task::EngineCounts;
 use crate::plan::planner::Planner;
+
+/// Why no engine refuses a symbol during a call.
+pub const CHECKED: &str = "both sides have been checked";
+
+/// The index is used where at least one reference in this many is selected, since a look-up finds the hits among all.
+const SELECTED_FOR_INDEX: usize = 4;
 
 /// One call's arguments and unfinished work.
 pub struct Call<'a> {
     pub planner: &'a mut Planner,
     pub distances: &'a mut Distances,
+    pub length_bound: LengthBound,
     pub queries: &'a [&'a [u8]],
     pub references: &'a References,
+    /// The references that are selected.
     pub range: Range<usize>,
     pub after: Option<&'a [usize]>,
+    pub stop: Option<&'a AtomicBool>,
     pub batch: PendingPairs<'a>,
     pub ranking: Ranking<'a>,
     pub engines: &'a mut EngineCounts,
 }
 
 impl<'a> Call<'a> {
-    /// The first reference that `query` meets, or the end of the range.
-    pub fn first_reference(&self, query: usize) -> usize {
-        self.after.map_or(0, |after| after[query] + 1).clamp(self.range.start, self.range.end)
+    /// Ranks the rows of all queries. Each route answers the queries that it suits, and leaves the others open.
+    pub fn run(mut self, lookups: &mut Lookups) {
+        let mut open = Vec::from_iter(0..self.queries.len());
+        if SELECTED_FOR_INDEX * self.range.len() >= self.references.len()
+            && let Some(index) = self.references.index(&self.planner.rules, self.ranking.top().is_some(), open.len(), 1)
+        {
+            open = self.indexed(index, lookups);
+        }
+        let rules = &self.planner.rules;
+        if matches!(rules.config.engine, Engine::Auto | Engine::Bitvector) {
+            open = match (rules.extent, rules.metric.or(rules.reduction.map(|reduction| reduction.metric))) {
+                (Extent::Global, Some(metric)) => self.profiled(metric, open),
+                (Extent::SemiGlobal(search), _) if search.free_start && rules.metric.is_some() => self.filtered(open),
+                (Extent::Global | Extent::SemiGlobal(_) | Extent::Partial(_), _) => open,
+            };
+        }
+        self.in_rounds(&open);
+        self.ranking.finish();
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed))
+    }
+
+    /// The references that `query` meets.
+    pub fn met(&self, query: usize) -> Range<usize> {
+        self.after.map_or(0, |after| after[query] + 1).clamp(self.range.start, self.range.end)..self.range.end
     }
 
     /// The largest cost that matters to `query` with the references from `first` on, of up to `length` symbols.
+    /// `None` where none does.
+    ///
+    /// It covers all of those references: a bound on the similarity allows no fewer edits for a longer one, and the
+    /// [floor](Ranking::floor) is no lower for a later one.
     #[inline]
     pub fn limit(&self, query: usize, first: usize, length: usize) -> Option<u64> {
         self.planner.rules.bound(self.queries[query], length, self.ranking.floor(query, first))
     }
 
     /// The sequences of `queries` on one strand. Those of the reverse one are made in the empty `complemented`.
-    pub fn on_strand<'b>(
-        &self,
-        queries: &[usize],
-        reverse: bool,
-        complemented: &'b mut Vec<u8>,
-    ) -> Result<Vec<&'b [u8]>, BadSymbol>
+    pub fn on_strand<'b>(&self, queries: &[usize], reverse: bool, complemented: &'b mut Vec<u8>) -> Vec<&'b [u8]>
     where
         'a: 'b,
     {
         let forward = queries.iter().map(|&query| self.queries[query]);
         if !reverse {
-            return Ok(forward.collect());
+            return forward.collect();
         }
-        forward.clone().try_for_each(|query| self.planner.rules.reverse_complement(query, complemented))?;
+        for query in forward.clone() {
+            self.planner.rules.reverse_complement(query, complemented).expect(CHECKED);
+        }
         let mut unused = complemented.as_slice();
-        Ok(forward.map(|query| unused.split_off(..query.len()).unwrap_or_default()).collect())
+        forward.map(|query| unused.split_off(..query.len()).unwrap_or_default()).collect()
     }
 
-    /// Counts pairs that were answered, or ruled out, without the planner.
+    /// Counts pairs that were answered, or ruled out, without the planner: for the engine that is forced, if any is.
     pub fn count(&mut self, pairs: usize) {
-        self.engines.add(Engine::Bitvector, pairs * self.planner.rules.strands().len());
-    }
-
-    /// Leaves `query` and each of `references` to the planner.
-    pub fn pairwise(&mut self, query: usize, references: impl Iterator<Item = usize>) -> Result<(), BadSymbol> {
-        for reference in references {
-            let (rules, pair) = (&self.planner.rules, (self.queries[query], self.references.sequence(reference)));
-            // The planner applies the bound. Even a pair that cannot matter goes to it, to be counted for an engine.
-            let floor = self.ranking.floor(query, reference);
-            let mut columns = 0..pair.1.len();
-            if rules.metric.is_some() && rules.extent.semi_global().is_some_and(|search| !search.free_start) {
-                columns.end = columns.end.min(2 * pair.0.len());
-            }
-            if self.batch.push(pair, Origin { query, reference, columns, floor }) {
-                self.flush()?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Ranks the whole pairs that wait.
-    pub fn flush(&mut self) -> Result<(), BadSymbol> {
-        let (rows, engines) = self.batch.place(self.planner)?;
-        self.engines.merge(engines);
-        self.ranking.offer_pairs(rows);
-        Ok(())
+        let rules = &self.planner.rules;
+        let has_unit_costs = rules.metric.is_some() || rules.edits().is_some() || rules.reduction.is_some();
+        let engine = match rules.config.engine {
+            Engine::Auto if has_unit_costs && rules.extent.partial().is_none() => Engine::Bitvector,
+            Engine::Auto => Engine::Bytes,
+            forced => forced,
+        };
+        self.engines.add(engine, pairs * rules.strands().len());
     }
 }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::call::Call;
+use super::call::{CHECKED, Call};
 use crate::engine::bitvector::profile::{BLOCK, BlockCosts, LONGEST, Profile};
-use crate::model::error::BadSymbol;
 use crate::model::results::{Interval, Row};
 use crate::model::task::{ANY_SCORE, BEYOND, Metric, UNBOUNDED};
 use crate::plan::reduction::Reduction;
@@ -16,93 +15,124 @@ const FEW: usize = 12;
 /// With this many references, their stored profiles are used however many queries there are.
 const MANY: usize = 64;
 
-/// The costs of a block on the forward and on the reverse strand.
+/// The distances of a block on the forward and on the reverse strand.
 type StrandCosts = [BlockCosts; 2];
 
 const NOT_MEASURED: u32 = u32::MAX;
 const NO_COSTS: StrandCosts = [[NOT_MEASURED; BLOCK]; 2];
 
+/// Whether so many `references` are the side to put in the lanes, against so many `queries`.
+pub fn fills_lanes(references: usize, queries: usize) -> bool {
+    references >= queries.clamp(FEW, MANY)
+}
+
+/// The number of each block that has some of `references`, and those.
+pub fn blocks(references: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let Range { start, end } = references;
+    let members = move |block: usize| (block, start.max(block * BLOCK)..end.min((block + 1) * BLOCK));
+    (start / BLOCK..end.div_ceil(BLOCK)).map(members).filter(|(_, members)| !members.is_empty())
+}
+
 impl Call<'_> {
     /// Answers those of the `open` queries that profiles suit, and gives the others.
-    pub(super) fn profiled(&mut self, metric: Metric, open: Vec<usize>) -> Result<Vec<usize>, BadSymbol> {
-        let (queries, references) = (open.len(), self.range.len());
-        let suited = |&query: &usize| queries.max(references) >= FEW && self.queries[query].len() <= LONGEST;
-        let (suited, rest): (Vec<usize>, _) = open.into_iter().partition(suited);
-        if references >= MANY.min(queries) {
-            suited.into_iter().try_for_each(|query| self.references_in_lanes(metric, query))?;
-        } else {
-            suited.chunks(BLOCK).try_for_each(|block| self.queries_in_lanes(metric, block))?;
+    pub(super) fn profiled(&mut self, metric: Metric, open: Vec<usize>) -> Vec<usize> {
+        let queries = open.len();
+        if queries.max(self.range.len()) < FEW {
+            return open;
         }
-        Ok(rest)
+        let (suited, rest): (Vec<usize>, _) = open.into_iter().partition(|&query| self.queries[query].len() <= LONGEST);
+        if fills_lanes(self.range.len(), queries) {
+            suited.into_iter().for_each(|query| self.references_in_lanes(metric, query));
+        } else {
+            suited.chunks(BLOCK).for_each(|block| self.queries_in_lanes(metric, block));
+        }
+        rest
     }
 
-    fn references_in_lanes(&mut self, metric: Metric, query: usize) -> Result<(), BadSymbol> {
-        let (forward, references) = (self.queries[query], self.references);
-        let (kernel, strands) = ((self.planner.rules.cpu, metric), self.planner.rules.strands());
+    fn references_in_lanes(&mut self, metric: Metric, query: usize) {
+        let references = self.references;
+        let forward = self.queries[query];
+        let strands = self.planner.rules.strands();
         let mut complemented = Vec::new();
         if strands.contains(&true) {
-            self.planner.rules.reverse_complement(forward, &mut complemented)?;
+            self.planner.rules.reverse_complement(forward, &mut complemented).expect(CHECKED);
         }
         let mut costs = NO_COSTS;
-        let mut range = 0..self.first_reference(query);
-        while range.end < self.range.end {
-            let block = range.end / BLOCK;
-            range = range.end..self.range.end.min((block + 1) * BLOCK);
-            let wanted = range.start - block * BLOCK..range.end - block * BLOCK;
-            let longest = references.longest(block);
-            self.leave_long(query, range.clone(), longest)?;
-            let Some(limit) = self.limit(query, range.start, longest.min(LONGEST)) else { continue };
-            let distance = self.distance_within(limit, query, longest);
-            let mut any = false;
-            for &reverse in strands {
-                let (text, costs) = (if reverse { &complemented } else { forward }, &mut costs[usize::from(reverse)]);
-                any |=
-                    self.distances.measure(kernel, (references.profile(block), wanted.clone()), text, distance, costs);
+        for (block, members) in blocks(self.met(query)) {
+            if self.is_stopped() {
+                return;
             }
-            if any {
+            let lanes = members.start - block * BLOCK..members.end - block * BLOCK;
+            let longest = references.longest(block);
+            self.leave_long(query, members.clone(), longest);
+            let Some(limit) = self.limit(query, members.start, longest.min(LONGEST)) else { continue };
+            debug_assert!(self.covers(limit, query, members.end - 1));
+            let distance = self.distance_within(limit, query, longest);
+            let mut any_within = false;
+            for &reverse in strands {
+                let text = if reverse { &complemented } else { forward };
+                let patterns = (references.profile(block), lanes.clone());
+                let costs = &mut costs[usize::from(reverse)];
+                any_within |= self.distances.measure((self.planner.rules.cpu, metric), patterns, text, distance, costs);
+            }
+            if any_within {
                 let maker = self.row_maker(metric, query);
-                let both = costs[0][wanted.clone()].iter().zip(&costs[1][wanted]);
-                let pairs = range.clone().zip(references.lengths(range.clone())).zip(both);
-                let rows = pairs.map(move |(reference, (&a, &b))| maker.row(reference, [a, b]));
-                // Rows of a known number are written with no checks, which counts for short sequences.
+                let both = costs[0][lanes.clone()].iter().zip(&costs[1][lanes]);
+                let pairs = members.clone().zip(references.lengths(members)).zip(both);
+                let rows = pairs.map(move |((reference, length), (&a, &b))| maker.row(reference, length, [a, b]));
+                // With no limit, every reference that has a profile has its row. Rows of a known number are written
+                // with no checks, which counts for short sequences.
                 if limit == UNBOUNDED && longest <= LONGEST {
-                    self.ranking.extend(rows);
+                    self.ranking.extend(rows.inspect(|row| debug_assert_ne!(row.score, ANY_SCORE)));
                 } else {
                     self.ranking.extend(rows.filter(|row| maker.is_wanted(&self.planner.rules, row, limit)));
                 }
             }
         }
-        Ok(())
     }
 
-    fn queries_in_lanes(&mut self, metric: Metric, block: &[usize]) -> Result<(), BadSymbol> {
-        let (rules, references) = (&self.planner.rules, self.references);
+    fn queries_in_lanes(&mut self, metric: Metric, block: &[usize]) {
+        if self.is_stopped() {
+            return;
+        }
+        let rules = &self.planner.rules;
+        let references = self.references;
         let longest = references.lengths(self.range.clone()).max().unwrap_or(0);
-        let limit_of = |query: usize| self.limit(query, 0, longest.min(LONGEST)).unwrap_or(0);
-        let limit = block.iter().map(|&query| limit_of(query)).max().unwrap_or(0);
+        // The lanes share one limit, which is the widest of theirs.
+        let limit = block.iter().filter_map(|&query| self.limit(query, 0, longest.min(LONGEST))).max().unwrap_or(0);
         let distance = block.iter().map(|&query| self.distance_within(limit, query, longest)).max().unwrap_or(0);
         let mut costs = vec![NO_COSTS; self.range.len()];
         for &reverse in rules.strands() {
             let mut complemented = Vec::new();
-            let patterns = self.on_strand(block, reverse, &mut complemented)?;
+            let patterns = self.on_strand(block, reverse, &mut complemented);
             let profile = Profile::new(rules.cpu, references.alphabet(), patterns.into_iter().enumerate());
             for (reference, costs) in self.range.clone().zip(&mut costs) {
-                let (text, costs) = (references.sequence(reference), &mut costs[usize::from(reverse)]);
+                let text = references.sequence(reference);
                 if text.len() <= LONGEST {
+                    let costs = &mut costs[usize::from(reverse)];
                     self.distances.measure((rules.cpu, metric), (&profile, 0..BLOCK), text, distance, costs);
                 }
             }
         }
-        for (number, &query) in block.iter().enumerate() {
-            let range = self.first_reference(query)..self.range.end;
-            self.leave_long(query, range.clone(), longest)?;
+        for (lane, &query) in block.iter().enumerate() {
+            let met = self.met(query);
+            debug_assert!(met.clone().all(|reference| self.covers(limit, query, reference)));
+            self.leave_long(query, met.clone(), longest);
             let maker = self.row_maker(metric, query);
-            let both = costs[range.start - self.range.start..].iter().map(|[a, b]| [a[number], b[number]]);
-            let pairs = range.clone().zip(references.lengths(range)).zip(both);
-            let rows = pairs.map(|(reference, costs)| maker.row(reference, costs));
+            let both = costs[met.start - self.range.start..].iter().map(|[a, b]| [a[lane], b[lane]]);
+            let pairs = met.clone().zip(references.lengths(met)).zip(both);
+            let rows = pairs.map(|((reference, length), costs)| maker.row(reference, length, costs));
             self.ranking.extend(rows.filter(|row| maker.is_wanted(&self.planner.rules, row, limit)));
         }
-        Ok(())
+    }
+
+    /// Whether the `limit` of a block, as a cost and as a distance, is as wide as one pair of it needs.
+    fn covers(&self, limit: u64, query: usize, reference: usize) -> bool {
+        let length = self.references.sequence(reference).len();
+        let longest = self.references.longest(reference / BLOCK);
+        length > LONGEST
+            || (self.limit(query, reference, length) <= Some(limit)
+                && self.distance_within(limit, query, length) <= self.distance_within(limit, query, longest))
     }
 
     /// The largest distance whose cost can be within `limit`, with a reference of up to `longest` symbols.
@@ -110,34 +140,28 @@ impl Call<'_> {
     fn distance_within(&self, limit: u64, query: usize, longest: usize) -> u32 {
         let distance = self.planner.rules.reduction.map_or(limit, |reduction| {
             // The bound is linear in the reference's length, so it is largest at one end.
-            let [shortest, longest] =
-                [0, longest].map(|length| reduction.bound([self.queries[query].len(), length], limit));
-            shortest.max(longest)
+            let with = |length| reduction.bound([self.queries[query].len(), length], limit);
+            with(0).max(with(longest))
         });
         distance.min(u64::from(NOT_MEASURED - 1)) as u32
     }
 
     fn row_maker(&self, metric: Metric, query: usize) -> RowMaker {
-        let (rules, sequence) = (&self.planner.rules, self.queries[query]);
-        RowMaker {
-            metric,
-            reduction: rules.reduction,
-            best_score: rules.best_score(sequence),
-            query,
-            length: sequence.len(),
-        }
+        let rules = &self.planner.rules;
+        let sequence = self.queries[query];
+        let best_score = rules.best_score(sequence);
+        RowMaker { metric, reduction: rules.reduction, best_score, query, length: sequence.len() }
     }
 
     /// Leaves the references in `range` that no profile takes to the planner, and counts the others.
-    fn leave_long(&mut self, query: usize, range: Range<usize>, longest: usize) -> Result<(), BadSymbol> {
+    fn leave_long(&mut self, query: usize, range: Range<usize>, longest: usize) {
         let mut profiled = range.len();
         if longest > LONGEST {
             let references = self.references;
             let long = range.filter(|&reference| references.sequence(reference).len() > LONGEST);
-            self.pairwise(query, long.inspect(|_| profiled -= 1))?;
+            self.pairwise(query, long.inspect(|_| profiled -= 1));
         }
         self.count(profiled);
-        Ok(())
     }
 }
 
@@ -155,7 +179,7 @@ struct RowMaker {
 impl RowMaker {
     /// The row of the better strand with a reference of some length. It has [`ANY_SCORE`] where that is beyond the limit.
     #[inline(always)]
-    fn row(self, (reference, length): (usize, usize), [forward, reverse]: [u32; 2]) -> Row {
+    fn row(self, reference: usize, length: usize, [forward, reverse]: [u32; 2]) -> Row {
         let distance = forward.min(reverse);
         let cost = match self.reduction {
             _ if distance == NOT_MEASURED => BEYOND,

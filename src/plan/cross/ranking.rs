@@ -5,29 +5,61 @@ use std::num::NonZeroUsize;
 use super::selection::Selection;
 use crate::model::results::Row;
 use crate::model::task::ANY_SCORE;
+use crate::plan::rules::Rules;
 
-/// A reference's place among those of a query: the [preference](Row::preference) of its best row.
-type Rank = (i64, usize, bool);
+/// A reference's place among those of a query, the best one least. It is the [preference](Row::preference) of its best row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// Minus the score.
+    loss: i64,
+    reference: usize,
+}
 
-/// The best references of one query so far.
-#[derive(Debug, Default)]
-struct Leaders {
-    rows: Vec<(Rank, Row)>,
+/// The rows of the best references of one query so far.
+#[derive(Debug)]
+struct Leaders<T> {
+    top: usize,
+    ties: bool,
+    rows: Vec<(Rank, T)>,
     /// How many rows the last trim left.
     kept: usize,
-    /// The last that is wanted, once there have been enough.
+    /// The last rank that is wanted, once there have been enough references.
     last: Option<Rank>,
 }
 
-impl Leaders {
-    /// Orders the rows, and drops those past the first `top` references, unless they are `ties` of the last.
-    fn trim(&mut self, top: usize, ties: bool) {
+impl<T: Copy> Leaders<T> {
+    fn new(top: NonZeroUsize, ties: bool) -> Self {
+        Self { top: top.get(), ties, rows: Vec::new(), kept: 0, last: None }
+    }
+
+    /// Takes all the `rows` of one reference, each of which `row_of` gives.
+    #[inline]
+    fn offer(&mut self, rows: &[T], row_of: impl Fn(&T) -> &Row) {
+        let ranks = rows.iter().map(row_of).map(|row| Rank { loss: -row.score, reference: row.reference });
+        if let Some(rank) = ranks.min().filter(|&rank| self.last.is_none_or(|last| rank < last)) {
+            self.rows.extend(rows.iter().map(|&row| (rank, row)));
+            // Trimming only once the rows have grown by a quarter keeps the time of the sorts linear.
+            if self.rows.len() >= self.top.max(self.kept + self.kept / 4 + 1) {
+                self.trim();
+            }
+        }
+    }
+
+    /// Orders the rows, and drops those that are not wanted.
+    fn trim(&mut self) {
         self.rows.sort_by_key(|&(rank, _)| rank);
-        let mut references = self.rows.chunk_by(|a, b| a.0 == b.0).map(|rows| rows[0].0);
+        let last = self.rows.chunk_by(|a, b| a.0 == b.0).map(|rows| rows[0].0).nth(self.top - 1);
         // Where ties are kept, no reference of the last score is too late.
-        self.last = references.nth(top - 1).map(|last| if ties { (last.0, usize::MAX, true) } else { last });
-        self.rows.truncate(self.rows.partition_point(|&(rank, _)| self.last.is_none_or(|last| rank <= last)));
+        let last = last.map(|last| if self.ties { Rank { reference: usize::MAX, ..last } } else { last });
+        debug_assert!(self.last.is_none() || (last.is_some() && last <= self.last), "the floor never falls");
+        self.last = last;
+        self.rows.truncate(self.rows.partition_point(|&(rank, _)| last.is_none_or(|last| rank <= last)));
         self.kept = self.rows.len();
+    }
+
+    fn into_rows(mut self) -> impl Iterator<Item = T> {
+        self.trim();
+        self.rows.into_iter().map(|(_, row)| row)
     }
 }
 
@@ -35,110 +67,93 @@ impl Leaders {
 #[derive(Debug)]
 pub struct Ranking<'a> {
     rows: &'a mut Vec<Row>,
-    top: Option<NonZeroUsize>,
-    ties: bool,
+    selection: &'a Selection,
     all_hits: bool,
-    leaders: Vec<Leaders>,
-    in_order: bool,
+    /// For each query, or none where all references are wanted.
+    leaders: Vec<Leaders<Row>>,
 }
 
 impl<'a> Ranking<'a> {
     /// A ranking for this many queries, which ends up in the empty `rows`.
-    pub fn new(
-        rows: &'a mut Vec<Row>,
-        queries: usize,
-        &Selection { top, ties, .. }: &Selection,
-        all_hits: bool,
-    ) -> Self {
-        let leaders = (0..top.map_or(0, |_| queries)).map(|_| Leaders::default()).collect();
-        Self { rows, top, ties, all_hits, leaders, in_order: true }
+    pub fn new(rows: &'a mut Vec<Row>, queries: usize, selection: &'a Selection, rules: &Rules) -> Self {
+        let leaders = (0..queries).map_while(|_| Some(Leaders::new(selection.top?, selection.ties))).collect();
+        Self { rows, selection, all_hits: rules.config.all_hits, leaders }
     }
 
     /// How many references each query needs, if not all.
     pub fn top(&self) -> Option<usize> {
-        self.top.map(NonZeroUsize::get)
+        self.selection.top.map(NonZeroUsize::get)
     }
 
-    /// How many of some equal references can be wanted.
+    /// How many of some equal references can be wanted. They score alike, so the earliest rank first.
     pub fn most_of_equal(&self) -> usize {
-        self.top().filter(|_| !self.ties).unwrap_or(usize::MAX)
+        self.top().filter(|_| !self.selection.ties).unwrap_or(usize::MAX)
     }
 
-    /// Whether rows can raise the [floor](Self::floor).
+    /// Whether rows can raise the [floor](Self::floor). With all hits they cannot: every hit of a reference is wanted if
+    /// its best one is.
     pub fn tightens(&self) -> bool {
-        // Every hit of a reference is wanted if its best one is.
-        self.top.is_some() && !self.all_hits
+        self.top().is_some() && !self.all_hits
     }
 
     /// The least score that can still matter to `query` from `reference` on.
+    ///
+    /// Enough references have the last rank or a better one, and are only ever replaced by better ones. To displace the
+    /// last, an earlier reference must score as much, and a later one more.
     #[inline]
     pub fn floor(&self, query: usize, reference: usize) -> i64 {
         match self.leaders.get(query).and_then(|leaders| leaders.last).filter(|_| self.tightens()) {
-            Some((loss, last, _)) => i64::from(reference > last) - loss,
+            Some(last) => i64::from(reference > last.reference) - last.loss,
             None => ANY_SCORE,
         }
     }
 
-    /// Takes the rows of one query with some references, in their order. A reference has at most one.
+    /// Takes rows of which no two are of one pair.
     #[inline]
     pub fn extend(&mut self, rows: impl Iterator<Item = Row>) {
-        if self.top.is_some() {
-            rows.for_each(|row| self.offer(&[row]));
+        if self.top().is_some() {
+            rows.for_each(|row| self.leaders[row.query].offer(&[row], |row| row));
         } else {
-            let first = self.rows.len();
             self.rows.extend(rows);
-            self.note_order(first);
         }
     }
 
     /// Takes the rows of any pairs, where those of one pair lie together.
     pub fn offer_pairs(&mut self, rows: &[Row]) {
-        if self.top.is_some() {
-            return rows.chunk_by(same_pair).for_each(|rows| self.offer(rows));
-        }
-        self.in_order &= rows.is_sorted_by_key(|row| (row.query, row.reference));
-        self.rows.extend_from_slice(rows);
-        self.note_order(self.rows.len() - rows.len());
-    }
-
-    /// Takes all the rows of one pair.
-    #[inline]
-    pub fn offer(&mut self, rows: &[Row]) {
-        let Some(best) = rows.iter().min_by_key(|row| row.preference()) else { return };
-        let Some(top) = self.top.map(NonZeroUsize::get) else {
+        if self.top().is_some() {
+            rows.chunk_by(same_pair).for_each(|rows| self.leaders[rows[0].query].offer(rows, |row| row));
+        } else {
             self.rows.extend_from_slice(rows);
-            return self.note_order(self.rows.len() - rows.len());
-        };
-        let (leaders, rank) = (&mut self.leaders[best.query], best.preference());
-        if leaders.last.is_none_or(|last| rank < last) {
-            leaders.rows.extend(rows.iter().map(|&row| (rank, row)));
-            if leaders.rows.len() >= top.max(leaders.kept + leaders.kept / 4 + 1) {
-                leaders.trim(top, self.ties);
-            }
-        }
-    }
-
-    /// Notes whether the rows from `first` on belong after those before them.
-    #[inline]
-    fn note_order(&mut self, first: usize) {
-        if let Some([before, next, ..]) = self.rows.get(first.wrapping_sub(1)..) {
-            self.in_order &= (before.query, before.reference) < (next.query, next.reference);
         }
     }
 
     /// Leaves the rows by query, and then by reference or rank.
     pub fn finish(self) {
-        if !self.in_order {
-            self.rows.sort_by_key(|row| (row.query, row.reference));
-        }
-        for mut leaders in self.leaders {
-            leaders.trim(self.top.map_or(1, NonZeroUsize::get), self.ties);
-            self.rows.extend(leaders.rows.into_iter().map(|(_, row)| row));
-        }
+        self.rows.sort_by_key(|row| (row.query, row.reference));
+        self.rows.extend(self.leaders.into_iter().flat_map(Leaders::into_rows));
     }
+}
+
+/// Joins the finished `parts` of so many `queries`, each for the next range of references, into what one call gives.
+///
+/// A reference that is among the best of all is so among those of its range, so the parts lack none that is wanted.
+#[cfg(feature = "parallel")]
+pub fn merge(parts: &[crate::Results], queries: usize, selection: &Selection) -> crate::Results {
+    let mut merged = crate::Results::new();
+    parts.iter().for_each(|part| merged.engines.merge(&part.engines));
+    for query in 0..queries {
+        let mut rows = Vec::from_iter(parts.iter().flat_map(|part| part.of_query(query)));
+        if let Some(top) = selection.top {
+            let mut leaders = Leaders::new(top, selection.ties);
+            rows.chunk_by(|a, b| same_pair(a.row(), b.row())).for_each(|rows| leaders.offer(rows, |row| row.row()));
+            rows = leaders.into_rows().collect();
+        }
+        rows.into_iter().for_each(|row| merged.push(row));
+    }
+    merged
 }
 
 /// Whether two rows are of one query and one reference.
 pub fn same_pair(a: &Row, b: &Row) -> bool {
-    (a.query, a.reference) == (b.query, b.reference)
+    a.query == b.query && a.reference == b.reference
 }

@@ -6,13 +6,16 @@ use crate::model::config::Bound;
 use crate::plan::rules::Rules;
 
 // Time `small/umis:2` and `index/amplicons` when one of these changes.
-/// With fewer references, a sweep is as quick as any look-up.
+/// With fewer references, a sweep is as quick as a look-up.
 const FEWEST_REFERENCES: usize = 512;
+/// The same for Hamming distance, which has no profiles, and for one edit in a short reference.
+const FEWEST_FOR_QUICK_LOOKUPS: usize = 16;
 /// With no bound, the best references are first looked for within this distance.
 pub const TRIED: usize = 2;
-/// Longer references need pieces of this many symbols, and no more than so many.
-const SHORTEST_PIECE: usize = 6;
-const MOST_PIECES: usize = 32;
+/// The index cuts a reference into one seed more than it allows edits. A long one needs seeds of this many symbols, and
+/// no more seeds than so many.
+const SHORTEST_SEED: usize = 6;
+const MOST_SEEDS: usize = 32;
 
 /// The distances that the index for some rules covers.
 #[derive(Clone, Copy)]
@@ -25,13 +28,17 @@ impl<'a> Reach<'a> {
     /// The reach for so many `references` of so many `symbols`, unless an index would not help the usual one.
     pub fn of(rules: &'a Rules, references: usize, symbols: usize) -> Option<Self> {
         let reach = Self { rules, edits: rules.edits()? };
-        let length =
-            symbols.checked_div(references).filter(|_| (FEWEST_REFERENCES..Index::CAPACITY).contains(&references))?;
+        let length = symbols.checked_div(references)?;
         let bound = reach.of_reference(length);
-        (reach.edits.are_verified(length, bound) || bound < MOST_PIECES.min(length / SHORTEST_PIECE)).then_some(reach)
+        let is_verified = reach.edits.are_verified(length, bound);
+        let is_quick =
+            is_verified && (bound <= 1 || reach.edits == Edits::Hamming && rules.config.bound != Bound::None);
+        let fewest = if is_quick { FEWEST_FOR_QUICK_LOOKUPS } else { FEWEST_REFERENCES };
+        let has_seeds = is_verified || bound < MOST_SEEDS.min(length / SHORTEST_SEED);
+        (has_seeds && (fewest..Index::CAPACITY).contains(&references)).then_some(reach)
     }
 
-    /// Whether a search that has no bound needs more than the index, unless that finds enough.
+    /// Whether the index is only tried: with no bound it covers [`TRIED`] edits, and a query that needs more is swept.
     pub fn is_a_try(rules: &Rules) -> bool {
         rules.config.bound == Bound::None && rules.edits() != Some(Edits::Hamming)
     }
@@ -53,11 +60,20 @@ impl<'a> Reach<'a> {
         if Self::is_a_try(rules) { TRIED } else { least.unsigned_abs().min((query + reference) as u64) as usize }
     }
 
+    /// Whether the index has every reference of this length that is within `bound` of a query of that.
+    pub fn covers(self, query: usize, reference: usize, bound: usize) -> bool {
+        match self.edits {
+            Edits::Hamming => query != reference || bound.min(reference) <= self.of_reference(reference),
+            Edits::Edit | Edits::Indel => query.abs_diff(reference) > bound || bound <= self.of_reference(reference),
+        }
+    }
+
     /// The largest distance that is looked for between a reference of this `length` and any query.
     pub fn of_reference(self, length: usize) -> usize {
         match self.rules.config.bound {
             _ if self.edits == Edits::Hamming => Self::between(self.rules, length, length).min(length),
-            // A longer query has more edits, and may have more. This is above where the two meet.
+            // A query is at most d symbols longer than a reference that is d away. So with the similarity s,
+            // d ≤ (1 − s)(length + d) for edit distance, and d ≤ (1 − s)(2 length + d) for indel distance.
             Bound::MinSimilarity(least) => {
                 let shares = if self.edits == Edits::Indel { 2.0 } else { 1.0 };
                 (shares * length as f64 * (1.0 - least) / least + 1e-6).min(f64::from(u32::MAX)) as usize

@@ -55,9 +55,16 @@ impl References {
     }
 
     pub(super) fn with_rules(rules: Rules) -> Self {
-        let (alphabet, (symbols, blocks, index, waiting, reversible)) =
-            (Alphabet::new(rules.config.pattern_matching()), Default::default());
-        Self { rules, alphabet, symbols, starts: vec![0], blocks, index, waiting, reversible }
+        Self {
+            alphabet: Alphabet::new(rules.config.pattern_matching()),
+            rules,
+            symbols: Vec::new(),
+            starts: vec![0],
+            blocks: Vec::new(),
+            index: OnceLock::new(),
+            waiting: AtomicUsize::new(0),
+            reversible: OnceLock::new(),
+        }
     }
 
     /// A collection of `sequences`, which may be anything that holds bytes.
@@ -84,8 +91,8 @@ impl References {
         self.blocks.resize_with(index / BLOCK + 1, Block::default);
         let block = &mut self.blocks[index / BLOCK];
         *block = Block { longest: block.longest.max(sequence.len()), profile: OnceLock::new() };
-        if self.index.get().is_some() {
-            (self.index, self.waiting) = Default::default();
+        if self.index.take().is_some() {
+            *self.waiting.get_mut() = 0;
         }
         self.reversible.take();
         Ok(())
@@ -109,13 +116,6 @@ impl References {
     #[inline]
     pub(super) fn sequence(&self, index: usize) -> &[u8] {
         &self.symbols[self.starts[index]..self.starts[index + 1]]
-    }
-
-    /// Asks for the memory that says where the reference at `index` is.
-    #[cfg(feature = "cli")]
-    #[inline]
-    pub(crate) fn prefetch(&self, index: usize) {
-        crate::simd::prefetch(&self.starts, index);
     }
 
     /// The lengths of the references in `range`.
@@ -147,17 +147,22 @@ impl References {
         })
     }
 
+    /// The distances that their index covers, if they can have one.
+    pub(super) fn reach(&self) -> Option<Reach<'_>> {
+        Reach::of(&self.rules, self.len(), self.symbols.len())
+    }
+
     /// The index for so many more `queries` of an aligner with `rules`, if it serves them and they repay it. The first
     /// call that wants it builds it, on so many `threads`. With `ranks`, only the best references are wanted.
     pub(crate) fn index(&self, rules: &Rules, ranks: bool, queries: usize, threads: usize) -> Option<&Index> {
-        let reach =
-            Reach::of(&self.rules, self.len(), self.symbols.len()).filter(|reach| reach.serves(rules, ranks))?;
+        let reach = self.reach().filter(|reach| reach.serves(rules, ranks))?;
         if self.index.get().is_none()
             && self.waiting.fetch_add(queries, Ordering::Relaxed) + queries < QUERIES_FOR_AN_INDEX
         {
             return None;
         }
-        let (kind, bound) = ((reach.edits, self.rules.config.matching()), |length| reach.of_reference(length));
+        let kind = (reach.edits, self.rules.config.matching());
+        let bound = |length| reach.of_reference(length);
         Some(self.index.get_or_init(|| Index::new(self.rules.cpu, kind, &self.symbols, &self.starts, bound, threads)))
     }
 
@@ -168,10 +173,14 @@ impl References {
 
     /// Fails unless an aligner with `rules` can use the profiles, and has weights for the references in `range`.
     pub(super) fn check_fit(&self, rules: &Rules, range: Range<usize>) -> Result<(), Error> {
-        let settings = |rules: &Rules| (rules.config.pattern_matching(), rules.cpu.simd());
+        let own = &self.rules.config;
+        // A search uses the alphabet only in its filter, which misses nothing if more symbols match there.
+        let filters_more_widely =
+            rules.extent.semi_global().is_some() && own.matching() == rules.config.pattern_matching();
+        let matches_alike = own.pattern_matching() == rules.config.pattern_matching() || filters_more_widely;
         let symbols = &self.symbols[self.starts[range.start]..self.starts[range.end]];
-        if settings(&self.rules) == settings(rules) && (self.rules.known == rules.known || rules.check(symbols).is_ok())
-        {
+        let has_weights = || self.rules.known == rules.known || rules.check(symbols).is_ok();
+        if matches_alike && self.rules.cpu.simd() == rules.cpu.simd() && has_weights() {
             return Ok(());
         }
         Err(Error::Unsupported(

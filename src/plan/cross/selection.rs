@@ -13,8 +13,10 @@ pub struct Selection {
     pub references: Option<Range<usize>>,
     /// For a collection against itself: the reference that each query is. A query then meets only those after it.
     pub after: Option<Vec<usize>>,
+    /// The same, where a query meets all the others. With [`top`](Self::top), this gives its nearest neighbours.
+    pub itself: Option<Vec<usize>>,
     /// Only this many references for each query: the best first, and the earlier on a tie. With
-    /// [`Config::all_hits`], a reference is as good as its best hit, and all of its hits are reported.
+    /// [`Config::all_hits`](crate::Config::all_hits), a reference is as good as its best hit, and all of its hits are reported.
     pub top: Option<NonZeroUsize>,
     /// With [`top`](Self::top), also every reference that is as good as the last of those.
     pub ties: bool,
@@ -24,19 +26,30 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// The range of references, unless the selection does not fit this many queries and references.
-    pub(super) fn checked_range(&self, queries: usize, references: usize) -> Result<Range<usize>, Error> {
-        let range = self.references.clone().unwrap_or(0..references);
-        let after = self.after.as_deref();
-        let problem = if range.start > range.end || range.end > references {
-            format!("the selected range {range:?} is not a range of the {references} references")
-        } else if let Some(after) = after.filter(|after| after.len() != queries) {
-            format!("`after` has {} entries for {queries} queries; give one for each", after.len())
-        } else if let Some(index) = after.into_iter().flatten().find(|&&index| index >= references) {
-            format!("`after` names reference {index}, but there are only {references}")
-        } else {
-            return Ok(range);
-        };
-        Err(Error::Unsupported(problem))
+    /// The selected ones of so many references.
+    pub(crate) fn range(&self, references: usize) -> Range<usize> {
+        self.references.clone().unwrap_or(0..references)
+    }
+
+    /// Fails unless the selection fits this many queries and references.
+    pub(super) fn check(&self, queries: usize, references: usize) -> Result<(), Error> {
+        let refuse = |problem| Err(Error::Unsupported(problem));
+        let range = self.range(references);
+        if range.start > range.end || range.end > references {
+            return refuse(format!("the selected range {range:?} is not a range of the {references} references"));
+        }
+        for (field, places) in [("after", &self.after), ("itself", &self.itself)] {
+            let Some(places) = places else { continue };
+            if places.len() != queries {
+                return refuse(format!(
+                    "`{field}` has {} entries for {queries} queries; give one for each",
+                    places.len()
+                ));
+            }
+            if let Some(place) = places.iter().find(|&&place| place >= references) {
+                return refuse(format!("`{field}` names reference {place}, but there are only {references}"));
+            }
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! `pairlane pairs --from`: holds the references and the list, and streams the queries past them.
 
+mod pair_list;
 mod roles;
 
 use std::ops::Range;
@@ -8,78 +9,77 @@ use std::sync::Arc;
 use anyhow::Result;
 use pairlane::{Alignment, Config, Error, Side};
 
-use super::emit::{Counts, Emitter, Output, Worker};
-use super::roll_call::{Entry, Plan, RollCall};
-use super::stage::{Done, Files, Stage, schedule};
+use self::pair_list::{Entry, PairList, QueryCheck};
+use super::Done;
+use super::aligners::Aligners;
+use super::files::{Files, Pipeline};
+use super::request::Request;
+use super::rows::{Counts, RowFormat, RowWriter, TABLE, Worker};
 use crate::command::input::{List, Record, Records};
-use crate::command::output::{Head, Hit, Layout, Piece, Row};
-use crate::parallel::stream::{Cutter, JOB_LOAD, Parts, Queue, RecordBatch, Tail, Work, load_of};
+use crate::command::output::{Hit, Layout, Parcel, Row};
+use crate::parallel::stream::{BATCH_LOAD, Batcher, Demand, Job, Next, Queue, RecordBatch, Tail, load_of};
 
-pub(super) fn run(mut stage: Stage, list: List) -> Result<Done> {
-    let (request, mut held) = (stage.request, stage.feeds.remove(1));
-    let references = stage.pool.install(|| -> Result<_> {
-        let mut all = Records::default();
-        loop {
-            let (chunk, end) = held.read();
-            all.append(chunk);
-            if let Some(end) = end {
-                return end.map(|_| all);
-            }
-        }
+pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, list: List) -> Result<Done> {
+    let mut held = pipeline.feeds.remove(1);
+    let mut references = Records::default();
+    pipeline.pool.install(|| {
+        held.read_all(|chunk| {
+            references.append(chunk);
+            Ok(())
+        })
     })?;
-    if let Some(mut dictionary) = stage.sam_dictionary() {
+    if let Some(mut dictionary) = request.sam_dictionary(held.name()) {
         references.iter().try_for_each(|record| dictionary.add(record.into()))?;
-        stage.sink.head = Head::Text(dictionary.into_header());
+        pipeline.sink.set_header(TABLE, dictionary.take_header())?;
     }
-    let plan = Arc::new(Plan::new(list, references, stage.emitter.file(Side::Reference), &request.warnings)?);
-    stage.feeds[0].roll_call = Some(RollCall::new(Arc::clone(&plan)));
-    let cutter = QueryCutter { plan: Arc::clone(&plan), threads: request.threads, tail: Tail::default() };
-    let (config, layout, digest) = (request.config.clone(), request.layout.clone(), plan.digest.clone());
-    let task = ListedWork { config, layout, emitter: stage.emitter, plan };
-    let parts = schedule(&stage.pool, task, cutter, Parts::new(stage.feeds, stage.sink))?;
-    let mut done = Done::new(parts, |worker| worker.tally)?;
-    done.feeds.push(held);
-    done.list = Some(digest);
-    Ok(done)
+    let list = Arc::new(PairList::new(list, references, held.name())?);
+    let mut check = QueryCheck::new(Arc::clone(&list), rows.file(Side::Query));
+    pipeline.feeds[0].add_check(move |queries, is_last| check.take(queries, is_last));
+    let batcher = QueryBatcher { list: Arc::clone(&list), threads: request.threads, tail: Tail::default() };
+    let job = ListedJob { config: request.config.clone(), rows, list: Arc::clone(&list) };
+    let (mut pipeline, workers) = pipeline.run(batcher, job)?;
+    pipeline.feeds.push(held);
+    Ok(Done { list: Some(list.digest.clone()), ..Done::new(pipeline, workers) })
 }
 
-/// Makes jobs of whole queries, by the work of their pairs.
-struct QueryCutter {
-    plan: Arc<Plan>,
+/// Makes batches of whole queries, by the work of their pairs.
+struct QueryBatcher {
+    list: Arc<PairList>,
     threads: usize,
     tail: Tail,
 }
 
-impl QueryCutter {
+impl QueryBatcher {
     fn load(&self, query: Record) -> u64 {
         let of_pair = |entry: &Entry| {
-            let lengths = [query, self.plan.references.get(entry.reference)].map(|record| record.sequence.len());
-            let [in_query, in_reference] = entry.stretches(lengths);
+            let [in_query, in_reference] = entry.ranges(query, self.list.references.get(entry.reference));
             load_of(in_query.len().max(in_reference.len()), 0)
         };
-        self.plan.entries(query.name).iter().map(of_pair).fold(0, u64::saturating_add)
+        self.list.entries(query.name).iter().map(of_pair).fold(0, u64::saturating_add)
     }
 }
 
-impl Cutter<Files, RecordBatch<Files>> for QueryCutter {
-    fn holds(&self, queue: &Queue<Files>, jobs: usize) -> bool {
-        queue.load() >= JOB_LOAD * jobs as u64
+impl Batcher<Records> for QueryBatcher {
+    type Batch = RecordBatch<Records>;
+
+    fn demand(&self) -> Demand {
+        Demand { records: 1, load: BATCH_LOAD }
     }
 
-    fn cut(&mut self, queues: &mut [Queue<Files>]) -> Result<Option<RecordBatch<Files>>> {
+    fn next(&mut self, queues: &mut [Queue<Records>]) -> Next<Self::Batch> {
         let queue = &mut queues[0];
-        if queue.iter().next().is_none() {
-            return queue.take_fault().map(|()| None);
+        if queue.count() == 0 {
+            return Next::End;
         }
-        let share = if queue.end.is_some() { self.tail.share(queue.load(), self.threads) } else { JOB_LOAD };
+        let share = if queue.has_ended { self.tail.share(queue.load(), self.threads) } else { BATCH_LOAD };
+        let upcoming = queue.peek(queue.fitting(share.min(BATCH_LOAD)));
         let mut load = 0_u64;
-        let fitting = queue.iter().take(queue.fitting(share.min(JOB_LOAD))).take_while(|&query| {
+        let fitting = upcoming.iter().take_while(|&query| {
             let before = load;
             load = load.saturating_add(self.load(query));
-            before < 2 * JOB_LOAD
+            before < 2 * BATCH_LOAD
         });
-        let count = fitting.count();
-        Ok(Some(queue.take(count)))
+        Next::Batch(queue.take(fitting.count()))
     }
 }
 
@@ -89,7 +89,7 @@ struct ListedPair<'a> {
     query: Record<'a>,
     reference: Record<'a>,
     /// In the query and in the reference.
-    stretches: [Range<usize>; 2],
+    ranges: [Range<usize>; 2],
 }
 
 impl<'a> ListedPair<'a> {
@@ -97,9 +97,10 @@ impl<'a> ListedPair<'a> {
         self.entry.mapping.is_some_and(|mapping| mapping.is_reverse)
     }
 
-    /// An alignment of the stretches, as one of the whole sequences.
+    /// An alignment of the ranges, as one of the whole sequences.
     fn place(&self, alignment: Alignment<'a>) -> Hit<'a> {
-        let (hit, [in_query, in_reference]) = (Hit::from(alignment), &self.stretches);
+        let hit = Hit::from(alignment);
+        let [in_query, in_reference] = &self.ranges;
         let (query_start, query_end) = match self.is_reverse() {
             true => (in_query.end - hit.query_end, in_query.end - hit.query_start),
             false => (in_query.start + hit.query_start, in_query.start + hit.query_end),
@@ -116,78 +117,74 @@ impl<'a> ListedPair<'a> {
     }
 }
 
-struct ListedWork {
+struct ListedJob {
     config: Config,
-    layout: Layout,
-    emitter: Emitter,
-    plan: Arc<Plan>,
+    rows: RowFormat,
+    list: Arc<PairList>,
 }
 
-impl Work<Files> for ListedWork {
-    type Job = RecordBatch<Files>;
-    type Worker = Worker;
+impl Job<Files, RecordBatch<Records>> for ListedJob {
+    type Worker = Worker<Aligners>;
 
-    fn worker(&self) -> Result<Worker> {
-        self.emitter.worker(&self.config)
+    fn worker(&self) -> Result<Self::Worker> {
+        Ok(self.rows.worker(Aligners::new(&self.config)?))
     }
 
-    fn run(&self, worker: &mut Worker, queries: RecordBatch<Files>, piece: &mut Piece) -> Result<()> {
+    fn run(&self, worker: &mut Self::Worker, queries: RecordBatch<Records>, parcel: &mut Parcel) -> Result<()> {
+        let Worker { scorer, results, tally } = worker;
+        let _purpose = self.rows.purpose(Side::Query, queries.iter().next());
         let pairs = Vec::from_iter(queries.iter().flat_map(|query| {
-            self.plan.entries(query.name).iter().map(move |entry| {
-                let reference = self.plan.references.get(entry.reference);
-                ListedPair {
-                    entry,
-                    query,
-                    reference,
-                    stretches: entry.stretches([query.sequence.len(), reference.sequence.len()]),
-                }
+            self.list.entries(query.name).iter().map(move |entry| {
+                let reference = self.list.references.get(entry.reference);
+                ListedPair { entry, query, reference, ranges: entry.ranges(query, reference) }
             })
         }));
         let mut reversed = Vec::new();
         for pair in pairs.iter().filter(|pair| pair.is_reverse()) {
-            let stretch = &pair.query.sequence[pair.stretches[0].clone()];
-            pairlane::reverse_complement(stretch, &mut reversed).map_err(|error| self.explain(error, pair, false))?;
+            let range = &pair.query.sequence[pair.ranges[0].clone()];
+            pairlane::reverse_complement(range, &mut reversed).map_err(|error| self.explain(error, pair, false))?;
         }
         let mut rest = &reversed[..];
         let batch = Vec::from_iter(pairs.iter().map(|pair| {
-            let [in_query, in_reference] = pair.stretches.clone();
+            let [in_query, in_reference] = pair.ranges.clone();
             let turned =
                 rest.split_off(..if pair.is_reverse() { in_query.len() } else { 0 }).filter(|_| pair.is_reverse());
             (turned.unwrap_or(&pair.query.sequence[in_query]), &pair.reference.sequence[in_reference])
         }));
-        worker.aligner.align_batch(&batch, &mut worker.results).map_err(|error| match error {
+        let described = scorer.describe(pairs.iter().map(|pair| pair.query));
+        let aligned = scorer.align(&described, results, |aligner, results| aligner.align_batch(&batch, results));
+        aligned.map_err(|error| match error {
             Error::Symbol { index, .. } | Error::TooLong { index, .. } => {
                 self.explain(error, &pairs[index], pairs[index].is_reverse())
             }
             other => other.into(),
         })?;
 
-        let mut output = self.emitter.output(piece, &mut worker.tally);
-        let (mut alignments, mut hits, mut first) = (worker.results.iter().peekable(), Vec::new(), 0);
-        let mut counts =
-            Counts { queries: queries.iter().count() as u64, pairs: pairs.len() as u64, without_result: 0 };
-        counts.without_result = counts.queries;
-        for own in pairs.chunk_by(|a, b| a.query.index == b.query.index) {
+        let mut writer = self.rows.writer(parcel.to(TABLE), tally);
+        let mut counts = Counts::default();
+        let mut unwritten = pairs.iter().enumerate().peekable();
+        let mut hits = Vec::new();
+        for query in queries.iter() {
             hits.clear();
-            for (at, pair) in (first..).zip(own) {
-                let before = hits.len();
-                let found = std::iter::from_fn(|| alignments.next_if(|alignment| alignment.query() == at));
-                hits.extend(found.map(|alignment| (pair.entry, Some(pair.place(alignment)))));
-                hits.extend((hits.len() == before).then_some((pair.entry, None)));
+            let mut listed = 0;
+            while let Some((at, pair)) = unwritten.next_if(|(_, pair)| pair.query.index == query.index) {
+                let own = results.of_query(at);
+                hits.extend((own.len() == 0).then_some((pair.entry, None)));
+                hits.extend(own.map(|alignment| (pair.entry, Some(pair.place(alignment)))));
+                listed += 1;
             }
-            first += own.len();
-            counts.without_result -= u64::from(hits.iter().any(|(_, hit)| hit.is_some()));
-            self.write(own[0].query, &mut hits, &mut output)?;
+            counts.add(listed, hits.iter().any(|(_, hit)| hit.is_some()));
+            self.write(query, &mut hits, &mut writer)?;
         }
-        output.count_engines(&worker.results);
-        output.finish(counts)
+        writer.finish(results, counts);
+        Ok(())
     }
 }
 
-impl ListedWork {
+impl ListedJob {
     /// Writes the rows of one query.
-    fn write(&self, query: Record, hits: &mut Vec<(&Entry, Option<Hit>)>, output: &mut Output) -> Result<()> {
-        if matches!(self.layout, Layout::Sam | Layout::Paf) {
+    fn write(&self, query: Record, hits: &mut Vec<(&Entry, Option<Hit>)>, writer: &mut RowWriter) -> Result<()> {
+        if matches!(self.rows.layout, Layout::Sam { .. } | Layout::Paf) {
             roles::assign(hits);
             // A query with no alignment is unmapped once.
             if hits.iter().any(|(_, hit)| hit.is_some()) {
@@ -197,18 +194,18 @@ impl ListedWork {
             }
         }
         hits.iter().try_for_each(|&(entry, hit)| {
-            let reference = self.plan.references.get(entry.reference);
-            output.row(&Row { index: query.index, query, reference, rotation: None, hit })
+            let reference = self.list.references.get(entry.reference);
+            writer.row(&Row { index: query.index, query, reference, rotation: None, hit })
         })
     }
 
-    /// Words an `error` in a stretch of `pair` with its place in the whole record. The query may have been `turned`.
+    /// Words an `error` in a range of `pair` with its place in the whole record. The query may have been `turned`.
     fn explain(&self, mut error: Error, pair: &ListedPair, turned: bool) -> anyhow::Error {
         if let Error::Symbol { side, position, .. } = &mut error {
-            let stretch = &pair.stretches[usize::from(*side == Side::Reference)];
+            let range = &pair.ranges[usize::from(*side == Side::Reference)];
             *position =
-                if turned && *side == Side::Query { stretch.end - 1 - *position } else { stretch.start + *position };
+                if turned && *side == Side::Query { range.end - 1 - *position } else { range.start + *position };
         }
-        self.emitter.explain(error, |side, _| Some(if side == Side::Query { pair.query } else { pair.reference }))
+        self.rows.explain(error, |side, _| Some(if side == Side::Query { pair.query } else { pair.reference }))
     }
 }

@@ -1,10 +1,11 @@
 //! Which of a query's alignments is its primary one, and which are supplementary or secondary.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
+use super::pair_list::Entry;
 use crate::columns::Aligned;
 use crate::command::output::{Hit, Role};
-use crate::command::pipeline::roll_call::Entry;
 
 /// Gives each mapped one of `hits` its role. The others are secondary, but for the first where none is mapped.
 ///
@@ -17,11 +18,11 @@ pub fn assign(hits: &mut [(&Entry, Option<Hit>)]) {
         let merit = (mapping.map(|mapping| mapping.matches), hit.score());
         (!hit.is_mapped(), tag == Some(true), Reverse(tag.is_none().then_some(merit)))
     });
-    let mut covered = Vec::<(usize, usize)>::new();
+    let mut covered = Vec::<Range<usize>>::new();
     for (at, (mapping, hit)) in order.into_iter().enumerate() {
-        let (start, end) = (hit.query_start, hit.query_end);
-        let overlaps = |&(from, to): &(usize, usize)| {
-            2 * end.min(to).saturating_sub(start.max(from)) >= (end - start).min(to - from)
+        let own = hit.query_start..hit.query_end;
+        let overlaps = |other: &Range<usize>| {
+            2 * own.end.min(other.end).saturating_sub(own.start.max(other.start)) >= own.len().min(other.len())
         };
         let is_secondary = match mapping {
             Some(mapping) if hit.is_mapped() => mapping.is_secondary.unwrap_or_else(|| covered.iter().any(overlaps)),
@@ -32,6 +33,6 @@ pub fn assign(hits: &mut [(&Entry, Option<Hit>)]) {
             (_, true) => Role::Secondary,
             (_, false) => Role::Supplementary,
         };
-        covered.extend((hit.role != Role::Secondary).then_some((start, end)));
+        covered.extend((hit.role != Role::Secondary).then_some(own));
     }
 }

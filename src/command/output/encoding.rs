@@ -1,0 +1,74 @@
+//! How the text of an output is stored. It is encoded block by block, and such blocks, joined, are a valid file.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use noodles_bam as bam;
+use noodles_sam as sam;
+use noodles_sam::alignment::io::Write as _;
+
+#[derive(Clone, Debug)]
+pub enum Encoding {
+    Plain,
+    Gzip,
+    Zstd,
+    /// The text is SAM, whose header numbers the references.
+    Bam(Arc<sam::Header>),
+}
+
+impl Encoding {
+    /// The compression that a file's name asks for.
+    pub fn of(path: Option<&Path>) -> Self {
+        match path.and_then(Path::extension) {
+            Some(extension) if extension.eq_ignore_ascii_case("gz") => Self::Gzip,
+            Some(extension) if extension.eq_ignore_ascii_case("zst") => Self::Zstd,
+            _ => Self::Plain,
+        }
+    }
+
+    /// Encodes the header of a file.
+    pub fn start(&mut self, text: Vec<u8>) -> io::Result<Vec<u8>> {
+        let Self::Bam(header) = self else { return self.encode(text) };
+        *header = Arc::new(sam::io::Reader::new(&text[..]).read_header()?);
+        let mut writer = bam::io::Writer::new(Vec::new());
+        writer.write_header(header)?;
+        writer.get_mut().flush()?;
+        Ok(writer.into_inner().into_inner())
+    }
+
+    /// Encodes whole lines as one gzip member, one zstd frame, or BGZF blocks of BAM records.
+    pub fn encode(&self, text: Vec<u8>) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Plain => Ok(text),
+            Self::Gzip => {
+                let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(3));
+                encoder.write_all(&text)?;
+                encoder.finish()
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                encoder.include_checksum(true)?;
+                encoder.compress(&text)
+            }
+            Self::Bam(header) => {
+                let mut reader = sam::io::Reader::new(&text[..]);
+                let mut writer = bam::io::Writer::new(Vec::new());
+                let mut record = sam::Record::default();
+                while reader.read_record(&mut record)? > 0 {
+                    writer.write_alignment_record(header, &record)?;
+                }
+                writer.get_mut().flush()?;
+                Ok(writer.into_inner().into_inner())
+            }
+        }
+    }
+
+    /// What ends a file: in BAM, the empty block that shows that it is whole.
+    pub fn end(&self) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Bam(_) => bam::io::Writer::new(Vec::new()).into_inner().finish(),
+            Self::Plain | Self::Gzip | Self::Zstd => Ok(Vec::new()),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Warns of names that the output cannot tell apart, or that its readers stumble over.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use pairlane::Side;
+
+use crate::columns::Column;
+use crate::command::input::{Record, locate};
+use crate::command::output::Layout;
+use crate::command::pipeline::feed::Feed;
+use crate::command::pipeline::request::{Comparison, Request};
+use crate::command::summary::hash;
+
+const SAM_REPEAT: &str = "an earlier query has this name, so SAM gets two primary records for it; rename it, or give the query once, to `pairlane cross`";
+const PHYLIP_REPEAT: &str =
+    "an earlier record has this name, and tree builders need each once; a name ends at its first blank, so rename it";
+const PHYLIP_SYMBOL: &str = "a name with one of ()[]:;,' breaks the tree that is built from PHYLIP; rename it";
+
+/// The query names that are remembered for SAM, so that memory stays bounded.
+const RECENT: usize = 1 << 18;
+/// Of a side that streams, so many first records are checked for names that only their descriptions tell apart.
+const STREAMED: u64 = 1 << 13;
+
+/// Adds the checks of the records that `feed` has for `side`.
+pub fn add(request: &Request, side: Side, feed: &mut Feed) {
+    let mut add = |records: u64, cause: String, is_faulty: Box<dyn FnMut(Record) -> bool + Send>| {
+        warn_at_first(request, side, feed, records, cause, is_faulty)
+    };
+    match &request.layout {
+        Layout::Sam { .. } if side == Side::Query => {
+            let mut recent = vec![0; RECENT];
+            let is_repeated = move |record: Record| {
+                let hash = hash(record.name);
+                std::mem::replace(&mut recent[hash as usize % RECENT], hash) == hash
+            };
+            add(u64::MAX, SAM_REPEAT.into(), Box::new(is_repeated));
+        }
+        Layout::Phylip if side == Side::Query => {
+            let mut names = HashSet::new();
+            let is_repeated =
+                move |record: Record| !names.insert(String::from_utf8_lossy(record.name).replace(' ', "_"));
+            add(u64::MAX, PHYLIP_REPEAT.into(), Box::new(is_repeated));
+            add(
+                u64::MAX,
+                PHYLIP_SYMBOL.into(),
+                Box::new(|record| record.name.iter().any(|byte| b"()[]:;,'".contains(byte))),
+            );
+        }
+        _ if needs_descriptions(request, side) => {
+            let column = Column::description(side).name();
+            let cause = format!(
+                "an earlier record has this name too, since a name ends at its first blank; the column {column} has the rest"
+            );
+            let mut descriptions = HashMap::new();
+            let is_another = move |record: Record| {
+                let description = hash(record.description);
+                !record.description.is_empty()
+                    && *descriptions.entry(hash(record.name)).or_insert(description) != description
+            };
+            let is_held =
+                matches!(request.comparison, Comparison::Cross { .. }) && side != request.comparison.streamed();
+            add(if is_held { u64::MAX } else { STREAMED }, cause, Box::new(is_another));
+        }
+        _ => {}
+    }
+}
+
+/// Whether the descriptions of `side` are checked: its names are shown without them. One file is checked once.
+pub fn needs_descriptions(request: &Request, side: Side) -> bool {
+    let is_bare = |side| {
+        let name = if side == Side::Query { Column::Query } else { Column::Reference };
+        request.layout.columns().is_some_and(|columns| columns.contains(&name)) && !request.shows_descriptions(side)
+    };
+    let is_one_collection = matches!(request.comparison, Comparison::Cross { .. }) && request.inputs.len() == 1;
+    is_bare(side) && !(is_one_collection && side == Side::Query && is_bare(Side::Reference))
+}
+
+/// Warns of the first record of `side` that is faulty, among so many first `records`.
+fn warn_at_first(
+    request: &Request,
+    side: Side,
+    feed: &mut Feed,
+    mut records: u64,
+    cause: String,
+    mut is_faulty: impl FnMut(Record) -> bool + Send + 'static,
+) {
+    let warnings = Arc::clone(&request.warnings);
+    let file = feed.name().to_owned();
+    let is_interleaved = feed.records_per_query == 2;
+    let is_own = move |record: &Record| !is_interleaved || record.index.is_multiple_of(2) == (side == Side::Query);
+    feed.add_check(move |chunk, _| {
+        let mut own = chunk.iter().take_while(|record| record.index < records).filter(is_own);
+        let Some(record) = own.find(|&record| is_faulty(record)) else { return Ok(()) };
+        records = 0;
+        warnings.add(&file, locate(&file, record.index, record.name), &cause)
+    });
+}

@@ -1,0 +1,161 @@
+//! Warns where many pairs match far better on the strand that was not asked for.
+//!
+//! To align a long pair on both strands could take far longer than the run. So a probe from the middle of one sequence
+//! is searched for in the other, on each strand, and only for the first records.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::Result;
+use pairlane::{Aligner, Config, Mode, Results, Strands};
+
+use crate::command::output::Warnings;
+use crate::command::pipeline::feed::Feed;
+use crate::command::pipeline::request::{Comparison, Request};
+
+/// A probe fills at most one word of a bit vector. A shorter one than this is found anywhere.
+const LONGEST_PROBE: usize = 64;
+const SHORTEST_PROBE: usize = 8;
+/// At least one probe in this many must match far better on the other strand.
+const MANY: usize = 8;
+
+/// The middles of the first sequences of an input.
+#[derive(Clone, Default)]
+struct Sample {
+    sequences: Vec<Vec<u8>>,
+    /// The records and the symbols that it may still take.
+    records: usize,
+    symbols: usize,
+    /// The most symbols that it takes of a sequence.
+    longest: usize,
+}
+
+impl Sample {
+    fn new(records: usize, symbols: usize, longest: usize) -> Self {
+        Self { sequences: Vec::new(), records, symbols, longest }
+    }
+
+    fn is_full(&self) -> bool {
+        self.records == 0 || self.symbols == 0
+    }
+}
+
+fn middle(sequence: &[u8], length: usize) -> &[u8] {
+    &sequence[sequence.len().saturating_sub(length) / 2..][..length.min(sequence.len())]
+}
+
+struct StrandCheck {
+    file: String,
+    asked: Strands,
+    /// Whether each query meets all references. Otherwise records are paired, and in one file with their neighbours.
+    crosses: bool,
+    /// Those of each input, once they are whole.
+    samples: Vec<Option<Vec<Vec<u8>>>>,
+    warnings: Arc<Warnings>,
+}
+
+/// Adds the check to the `feeds` of a run. A list names pairs that the first records know nothing of, so it has none.
+pub fn add(request: &Request, feeds: &mut [Feed]) {
+    if request.config.strands == Strands::Both || request.comparison.list().is_some() {
+        return;
+    }
+    let crosses = matches!(request.comparison, Comparison::Cross { .. }) && feeds.len() == 2;
+    // These sizes keep the search to about a millisecond.
+    let samples = match feeds.len() {
+        _ if crosses => vec![Sample::new(16, usize::MAX, LONGEST_PROBE), Sample::new(384, 32 << 10, 32 << 10)],
+        1 => vec![Sample::new(64, 256 << 10, 64 << 10)],
+        _ => vec![Sample::new(32, 128 << 10, 64 << 10); 2],
+    };
+    let shared = Arc::new(Mutex::new(StrandCheck {
+        file: feeds[0].name().into(),
+        asked: request.config.strands,
+        crosses,
+        samples: vec![None; feeds.len()],
+        warnings: Arc::clone(&request.warnings),
+    }));
+    for (input, (feed, sample)) in feeds.iter_mut().zip(samples).enumerate() {
+        let shared = Arc::clone(&shared);
+        let mut growing = Some(sample);
+        feed.add_check(move |chunk, is_last| {
+            let Some(sample) = &mut growing else { return Ok(()) };
+            let mut records = chunk.iter();
+            while let Some(record) = records.next().filter(|_| !sample.is_full()) {
+                let part = middle(record.sequence, sample.longest);
+                sample.records -= 1;
+                sample.symbols = sample.symbols.saturating_sub(part.len());
+                sample.sequences.push(part.into());
+            }
+            let Some(sample) = growing.take_if(|sample| is_last || sample.is_full()) else { return Ok(()) };
+            let mut check = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            check.samples[input] = Some(sample.sequences);
+            check.judge()
+        });
+    }
+}
+
+/// A probe, and the sequences that it is searched for in.
+struct Search<'a> {
+    probe: &'a [u8],
+    texts: &'a [Vec<u8>],
+}
+
+impl<'a> Search<'a> {
+    /// A probe of the shorter sequence of a pair, in the longer.
+    fn of_pair(first: &'a Vec<u8>, second: &'a Vec<u8>) -> Self {
+        let [shorter, longer] = if first.len() <= second.len() { [first, second] } else { [second, first] };
+        Self { probe: middle(shorter, LONGEST_PROBE), texts: std::slice::from_ref(longer) }
+    }
+}
+
+impl StrandCheck {
+    fn judge(&self) -> Result<()> {
+        let mut searches: Vec<Search> = match &self.samples[..] {
+            [Some(queries), Some(texts)] if self.crosses => {
+                queries.iter().map(|probe| Search { probe, texts }).collect()
+            }
+            [Some(queries), Some(references)] => {
+                queries.iter().zip(references).map(|(a, b)| Search::of_pair(a, b)).collect()
+            }
+            [Some(both)] => both.as_chunks().0.iter().map(|[a, b]| Search::of_pair(a, b)).collect(),
+            _ => return Ok(()),
+        };
+        let is_base = |symbol: &u8| b"ACGTURYSWKMBDHVN".contains(&symbol.to_ascii_uppercase());
+        searches.retain(|search| search.probe.len() >= SHORTEST_PROBE && search.probe.iter().all(is_base));
+        let (other, name) = match self.asked {
+            Strands::Forward => (Strands::Reverse, "reverse"),
+            _ => (Strands::Forward, "forward"),
+        };
+        // The run itself reports a symbol that cannot be scored.
+        let (Ok(on_asked), Ok(on_other)) = (distances(&searches, self.asked), distances(&searches, other)) else {
+            return Ok(());
+        };
+        // Up to a quarter of a probe may differ, after its first 8 symbols. Each edit more makes a chance match some 20
+        // times as likely, so with a lead of 3, about one unrelated probe in a thousand passes.
+        let is_far_better = |&at: &usize| {
+            let length = searches[at].probe.len();
+            on_other[at] <= (length - SHORTEST_PROBE) / 4 && on_asked[at] >= on_other[at] + 3 + length / 16
+        };
+        let count = (0..searches.len()).filter(is_far_better).count();
+        if count == 0 || count * MANY < searches.len() {
+            return Ok(());
+        }
+        let cause = format!(
+            "a sample matches far better on the {name} strand, which was not asked for ({count} of {} sequences); \
+             --strand both takes the better strand of each pair",
+            searches.len()
+        );
+        self.warnings.add(&self.file, &self.file, &cause)
+    }
+}
+
+/// The least edit distance of each probe, on one strand, to any part of its texts.
+fn distances(searches: &[Search], strands: Strands) -> Result<Vec<usize>, pairlane::Error> {
+    let pairs = searches.iter().flat_map(|search| search.texts.iter().map(|text| (search.probe, &text[..])));
+    let mut results = Results::new();
+    Aligner::new(&Config::new().with_mode(Mode::Infix).with_strands(strands))?
+        .align_batch(&Vec::from_iter(pairs), &mut results)?;
+    let mut all = results.iter().map(|row| row.score().unsigned_abs() as usize);
+    Ok(searches
+        .iter()
+        .map(|search| all.by_ref().take(search.texts.len()).fold(search.probe.len(), usize::min))
+        .collect())
+}

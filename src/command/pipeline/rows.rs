@@ -1,0 +1,155 @@
+//! Turns the alignments of a batch into its rows and its counts, and the library's errors into messages.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use pairlane::{Alignment, Error, Results, Side};
+
+use super::meter::Meter;
+use super::request::Request;
+use crate::command::input::{Record, locate};
+use crate::command::output::{Hit, Layout, Purpose, Role, Row, Warnings};
+use crate::command::summary::Tally;
+
+/// The number of the output that gets the rows.
+pub const TABLE: usize = 0;
+
+/// How a run writes and counts its rows.
+pub struct RowFormat {
+    pub layout: Layout,
+    scale: u32,
+    /// What messages call the file of queries and that of references.
+    files: [String; 2],
+    has_summary: bool,
+    has_aligned_lengths: bool,
+    is_shard: bool,
+    meter: Arc<Meter>,
+    warnings: Arc<Warnings>,
+}
+
+/// What a thread keeps from batch to batch. Its `scorer` makes the `results`.
+pub struct Worker<S> {
+    pub scorer: S,
+    pub results: Results,
+    pub tally: Option<Tally>,
+}
+
+/// What a batch has covered.
+#[derive(Default)]
+pub struct Counts {
+    pub queries: u64,
+    pub without_result: u64,
+    pub pairs: u64,
+}
+
+impl Counts {
+    /// Counts a query that has so many `pairs`.
+    pub fn add(&mut self, pairs: u64, has_result: bool) {
+        self.queries += 1;
+        self.without_result += u64::from(!has_result);
+        self.pairs += pairs;
+    }
+}
+
+/// The rows of one batch, while they are written.
+pub struct RowWriter<'a> {
+    format: &'a RowFormat,
+    out: &'a mut Vec<u8>,
+    tally: Option<&'a mut Tally>,
+}
+
+impl RowFormat {
+    pub fn new(request: &Request, files: [String; 2], meter: Arc<Meter>) -> Self {
+        Self {
+            layout: request.layout.clone(),
+            scale: request.scale(),
+            files,
+            has_summary: request.summary.is_some(),
+            has_aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
+            is_shard: request.shard.is_some(),
+            meter,
+            warnings: Arc::clone(&request.warnings),
+        }
+    }
+
+    pub fn worker<S>(&self, scorer: S) -> Worker<S> {
+        Worker { scorer, results: Results::new(), tally: self.has_summary.then(|| Tally::with_scale(self.scale)) }
+    }
+
+    pub fn writer<'a>(&'a self, out: &'a mut Vec<u8>, tally: &'a mut Option<Tally>) -> RowWriter<'a> {
+        RowWriter { format: self, out, tally: tally.as_mut() }
+    }
+
+    pub fn file(&self, side: Side) -> &str {
+        &self.files[usize::from(side == Side::Reference)]
+    }
+
+    pub fn place(&self, side: Side, record: Record) -> String {
+        locate(self.file(side), record.index, record.name)
+    }
+
+    /// Says that this thread needs its memory for the batch whose `first` record is on `side`.
+    pub fn purpose(&self, side: Side, first: Option<Record>) -> Purpose {
+        Purpose::new(format!("aligning the batch that starts at {}", self.place(side, first.unwrap_or_default())))
+    }
+
+    /// Words `error` with the file and record at fault, which `find` looks up by its place in the batch.
+    pub fn explain<'r>(&self, error: Error, find: impl FnOnce(Side, usize) -> Option<Record<'r>>) -> anyhow::Error {
+        let (side, index, cause) = match error {
+            Error::Symbol { side, index, position, byte, problem, .. } => {
+                (side, index, format!("'{}' at position {} {problem}", byte.escape_ascii(), position + 1))
+            }
+            Error::TooLong { side, index, .. } => (side, index, "the sequence is too long".into()),
+            other => return other.into(),
+        };
+        let place = find(side, index).map(|record| self.place(side, record));
+        anyhow!("{}: {cause}", place.as_deref().unwrap_or(self.file(side)))
+    }
+}
+
+impl RowWriter<'_> {
+    #[inline(always)]
+    pub fn row(&mut self, row: &Row) -> Result<()> {
+        if let (Some(tally), Some(hit)) = (&mut self.tally, &row.hit) {
+            tally.add_result(row.query.sequence.len(), hit.value, hit.similarity);
+            if self.format.has_aligned_lengths {
+                tally.add_aligned_length(hit.query_end - hit.query_start);
+            }
+        }
+        let written = self.format.layout.write(row, self.format.scale, self.out);
+        written.map_err(|fault| anyhow!("{}: {}", self.format.place(fault.side, row.record(fault.side)), fault.reason))
+    }
+
+    /// Writes all the alignments of one streamed record. `pair` gives the query and the reference of each.
+    #[inline]
+    pub fn alignments<'r>(
+        &mut self,
+        index: u64,
+        alignments: impl Iterator<Item = Alignment<'r>> + Clone,
+        pair: impl Fn(Alignment) -> [Record<'r>; 2],
+    ) -> Result<()> {
+        // A mapped alignment comes before any that is not.
+        let rank = |&(_, alignment): &(_, Alignment)| (!Hit::from(alignment).is_mapped(), Reverse(alignment.score()));
+        let primary = self.format.layout.is_sam().then(|| alignments.clone().enumerate().min_by_key(rank)).flatten();
+        for (at, alignment) in alignments.enumerate() {
+            let role = if primary.is_some_and(|(primary, _)| primary != at) { Role::Secondary } else { Role::Primary };
+            let [query, reference] = pair(alignment);
+            self.row(&Row { index, query, reference, rotation: None, hit: Some(Hit { role, ..alignment.into() }) })?;
+        }
+        Ok(())
+    }
+
+    /// Ends the batch whose rows were of these `results`.
+    pub fn finish(self, results: &Results, counts: Counts) {
+        if let Some(tally) = self.tally {
+            results.engine_counts().for_each(|(engine, pairs)| tally.add_engine(engine.name(), pairs));
+            tally.add_queries(counts.queries, counts.without_result, counts.pairs);
+            if self.format.is_shard {
+                tally.add_rows(self.out);
+            }
+        }
+        self.format.warnings.show();
+        self.format.meter.add_done(counts.queries);
+    }
+}
