@@ -20,7 +20,7 @@
 use crate::model::weights::Gains;
 use crate::simd::{Backend, Cpu, kernel};
 
-/// About the bytes of labels that one strip of rows keeps in the first-level cache. Serves `scripts/rotate_benchmark.py`.
+/// About the bytes of labels that one strip of rows keeps in the first-level cache. Tuned on `scripts/rotate_benchmark.py`.
 const STRIP_BYTES: usize = 16 << 10;
 
 /// A label's place in the order of those of a tile, and how many places there are.

@@ -11,7 +11,7 @@ pub struct BandEstimate {
 }
 
 impl BandEstimate {
-    /// The weight of a new observation. Set by `edit/nanopore`, whose rate varies from group to group.
+    /// The weight of a new observation. Tuned on `edit/nanopore`, whose rate varies from group to group.
     const LEARNING_RATE: f32 = 0.25;
 
     /// How many classes of lengths there are.

@@ -15,7 +15,7 @@ pub struct Terms {
 
 impl Terms {
     /// For tries that waste little: any success pays for this many `failures` in a row. After those, one pair in 32 is tried.
-    /// Time `edit/rrna` and `planner/rrna`.
+    /// Tuned on `edit/rrna` and `planner/rrna`.
     pub const fn patient(failures: i32) -> Self {
         Self { reward: 32 * failures, penalty: 32, most: 32 * (failures - 1) }
     }

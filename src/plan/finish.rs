@@ -10,7 +10,7 @@ use crate::model::extent::Extent;
 use crate::model::results::{Results, Row};
 use crate::model::task::{ANY_SCORE, Task};
 
-// No benchmark row is aimed at this. It matters for many CIGARs or starts of long queries in one batch.
+// No benchmark covers this. It matters for many CIGARs or starts of long queries in one batch.
 /// About how many symbols are copied at a time, so that many rows of long pairs take little memory.
 const CHUNK_SYMBOLS: usize = 1 << 22;
 

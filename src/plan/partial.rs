@@ -15,12 +15,12 @@ use crate::model::results::{Interval, Row};
 use crate::model::task::{BEYOND, Outcomes, Task};
 use crate::model::weights::Weights;
 
-/// Shorter pairs are faster in a lane each, unpruned. Set by `memory/nanopore:local`.
+/// Shorter pairs are faster in a lane each, unpruned. Tuned on `memory/nanopore:local`.
 const SHORTEST_RAISED: usize = 3000;
 
 /// A pair is raised only if its lengths differ by at most one part in this many of the shorter, and by a score of at
 /// least one part in this many of the best: less would prune too little to repay its band.
-/// Time `memory/nanopore:local`.
+/// Tuned on `memory/nanopore:local`.
 const LOPSIDED: usize = 4;
 const RAISING_SHARE: i64 = 4;
 

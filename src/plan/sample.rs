@@ -2,14 +2,14 @@
 
 use crate::model::task::Task;
 
-// No benchmark row is aimed at these. They matter for long pairs under `--strand both`, and in local mode.
+// No benchmark covers these. They matter for long pairs under `--strand both`, and in local mode.
 /// A shorter pair runs both strands side by side.
 const SHORTEST_FOR_STRANDS: usize = 1024;
 /// Related reads share some of these samples, however noisy they are. Unrelated ones all but never do.
 const NOISY_K: usize = 16;
 const NOISY_SAMPLES: usize = 256;
 
-// These serve `sweep/ratio50`.
+// Tuned on `sweep/ratio50`.
 /// These samples tell the rate of edits between sequences that are nearly identical.
 const RATE_K: usize = 64;
 const RATE_SAMPLES: usize = 32;

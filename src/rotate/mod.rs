@@ -22,11 +22,11 @@ use crate::plan::{Pair, Planner};
 use circle::{Circle, Placing};
 use search::{GaveUp, RotationSearch};
 
-/// The largest dynamic table that is used where combing is possible too. Serves `scripts/rotate_benchmark.py`.
+/// The largest dynamic table that is used where combing is possible too. Tuned on `scripts/rotate_benchmark.py`.
 const CACHED_TABLE_BYTES: u64 = 4 << 20;
 
 /// The cells of a search that take as long as a comparison in combing: by bit vectors, and by byte lanes.
-/// Time `cargo bench --bench dynamic -- rotate`.
+/// Tuned on `cargo bench --bench dynamic -- rotate`.
 const BIT_CELLS_A_COMPARISON: u64 = 24;
 const BYTE_CELLS_A_COMPARISON: u64 = 2;
 /// The rotations of a batch, where each is aligned on its own.

@@ -15,7 +15,7 @@ use crate::engine::UnitSetup;
 use crate::model::task::{Attempt, Metric};
 use crate::simd::{Backend, Bits, Lanes, dispatch, enter};
 
-// No benchmark row is aimed at these. They matter for single calls on pairs of up to a few hundred symbols.
+// No benchmark covers these. They matter for single calls on pairs of up to a few hundred symbols.
 /// The rows of a word, and the bytes of the widest vector.
 const WORD: usize = 64;
 /// The most words of a sequence. A longer pair that leaves the band is quicker along anti-diagonals.

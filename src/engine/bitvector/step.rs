@@ -8,6 +8,8 @@
 //!             below: Carry (its top bits)
 //! ```
 //!
+//! Bit 0 is the first row, so `shift_up` moves bits down the table.
+//!
 //! | Here | In Myers (1999) and Hyyrö (2003) |
 //! |---|---|
 //! | [`Deltas`]: `plus`, `minus` | Pv, Mv |
@@ -40,7 +42,8 @@ pub struct Carry<V> {
 pub struct Stepped<V> {
     /// The carry for the word below.
     pub below: Carry<V>,
-    /// The rows whose cell is one more than its diagonal neighbour, so that a substitution is optimal.
+    /// The rows whose cell is one more than its diagonal neighbour, so that a substitution is optimal. Indel distance
+    /// has none, and gives `!x & x` for zeros.
     pub substitutes: V,
 }
 

@@ -66,7 +66,8 @@ pub struct TileMemory {
 
 impl TileMemory {
     /// The `not_plus` and `minus` of each column's [`Carry`]: [`COLUMNS`] for the bottom row of the last sweep,
-    /// and as many for the top row. That rises by 1 a column until it is written.
+    /// and as many for the top row. The top row starts as zeros, which mean +1 in each column, as in the first
+    /// row of a global table.
     #[inline(always)]
     pub fn rows<V: Lanes>(&mut self, backend: V::Backend) -> &mut [[V; 2]] {
         self.rows.vectors(backend, 4 * COLUMNS).as_chunks_mut().0

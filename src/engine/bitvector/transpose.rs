@@ -8,7 +8,7 @@ use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Buffer, Lanes, enter, prefetch, words_mut};
 
-/// How many pairs ahead the first symbols are fetched into the cache. Serves `edit/short`.
+/// How many pairs ahead the first symbols are fetched into the cache. Tuned on `edit/short`.
 const FETCH_AHEAD: usize = 6;
 
 /// A pattern, which gives the rows of a table, and a text, which gives its columns.

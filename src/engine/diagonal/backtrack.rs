@@ -10,7 +10,7 @@ use super::pair::{CodedPair, FIRST_ROW};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Backend;
 
-/// The steps that may be tried for each edit. A cluster of e edits can take 3^e. Serves `cigar/hifi`.
+/// The steps that may be tried for each edit. A cluster of e edits can take 3^e. Tuned on `cigar/hifi`.
 const STEPS_PER_EDIT: usize = 32;
 
 /// A mismatch on the path so far.

@@ -1,7 +1,7 @@
 //! The distance of a near-identical pair from an upper and a lower bound, which mostly agree.
 //!
 //! Where they do not, one forward search follows. It drops each point that is too far behind to make
-//! the edits still to come within the upper bound, and so stays a few diagonals wide. It serves `sweep/equal`.
+//! the edits still to come within the upper bound, and so stays a few diagonals wide. Tuned on `sweep/equal`.
 
 use super::backtrack::{self, Branch};
 use super::half::LevelGoal;

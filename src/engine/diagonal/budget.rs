@@ -4,10 +4,10 @@ use super::half::FREE_POINT_WORK;
 use crate::model::task::{Metric, Task};
 
 /// The share of the budget that is spent before the progress is believed. Reads are often noisiest at their ends.
-/// Serves `planner/nanopore`.
+/// Tuned on `planner/nanopore`.
 const TRIAL_SHARE: u64 = 32;
 /// The same with free diagonals, where chance matches carry a false path far ahead of the true one at first.
-/// Serves `sweep/ratio50`.
+/// Tuned on `sweep/ratio50`.
 const FREE_TRIAL_SHARE: u64 = 3;
 
 /// What is wanted of one search, and the work allowed for it.

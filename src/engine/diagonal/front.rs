@@ -18,7 +18,7 @@ pub const GUARD: isize = 2;
 const WIDEST: usize = 16;
 
 /// The work of starting a long extension, and the symbols that it passes for the work of one point.
-/// They serve `sweep/repeats`.
+/// Tuned on `sweep/repeats`.
 const EXTENSION_WORK: u64 = 8;
 const SYMBOLS_PER_POINT: usize = 32;
 

@@ -1,6 +1,6 @@
 //! An upper bound for a near-identical pair: a path that leaves each mismatch for the nearest long match.
 //!
-//! The constants serve `edit/hifi`.
+//! Tuned on `edit/hifi`.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use super::pair::{CodedPair, FIRST_ROW};
 use crate::simd::Backend;
 use crate::simd::extend::Upcoming;
 
-// Time `edit/hifi` and `sweep/equal` when one of these changes.
+// Tuned on `edit/hifi` and `sweep/equal`.
 /// The most edits between two long matches.
 pub const MOST_EDITS: usize = 32;
 /// The matches that end a cluster of several edits. Eight end an isolated edit.

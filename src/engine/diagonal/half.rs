@@ -12,7 +12,7 @@ use super::pair::{CodedPair, FIRST_ROW};
 use crate::simd::extend::{PROBED, Padded};
 use crate::simd::{Backend, kernel};
 
-/// The work of a point on a free diagonal, in outer points. Serves `sweep/ratio90`.
+/// The work of a point on a free diagonal, in outer points. Tuned on `sweep/ratio90`.
 pub const FREE_POINT_WORK: u64 = 3;
 
 /// The cell that paths are wanted to: diagonals that cannot lead there in time are left out.

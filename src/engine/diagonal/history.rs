@@ -7,7 +7,7 @@ use super::front::Front;
 use super::half::HalfSearch;
 use super::pair::FIRST_ROW;
 
-// Time `cigar/hifi` and `memory/strains:cigar` when this changes.
+// Tuned on `cigar/hifi` and `memory/strains:cigar`.
 /// The most points that are stored, unless a few levels have more: 16 MB.
 pub const MOST_POINTS: usize = 1 << 22;
 

@@ -18,15 +18,15 @@ use crate::simd::extend::Upcoming;
 use crate::simd::{Backend, Bits, Lanes, kernel, ternary};
 
 /// The rows of the window that is tried first for an isolated edit, and how many of them are before the edit.
-/// They serve `edit/hifi`.
+/// Tuned on `edit/hifi`.
 const SEED: usize = 8;
 const SEED_BEFORE: usize = 3;
 
-/// The rows on either side of a cluster's window, and how many more for each edit. Time `edit/hifi`.
+/// The rows on either side of a cluster's window, and how many more for each edit. Tuned on `edit/hifi`.
 const FLANK: usize = 20;
 const FLANK_PER_EDIT: usize = 2;
 /// How much dearer an edit in a cluster is than an isolated one, and the diagonals that are tested for the work of a point.
-/// Time `planner/hifi`.
+/// Tuned on `planner/hifi`.
 const CLUSTERED_WORK: usize = 6;
 const DIAGONALS_PER_POINT: u64 = 64;
 

@@ -11,7 +11,7 @@ use crate::engine::checkpoints::Checkpoints;
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Backend, kernel};
 
-// Time `memory/strains:cigar` when one of these changes.
+// Tuned on `memory/strains:cigar`.
 /// The levels that are stored together however wide they are.
 const FEWEST_LEVELS: isize = 4;
 /// The memory for one set of checkpoints.

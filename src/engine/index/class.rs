@@ -12,7 +12,7 @@ pub const REPEATED: u32 = 1 << 31;
 /// A class with fewer entries for each part has no parts: looking them up would take longer than trying all.
 const FEWEST_FOR_A_PART: usize = 8;
 
-/// The mean entries of a bucket. Time `small/barcodes:1`.
+/// The mean entries of a bucket. Tuned on `small/barcodes:1`.
 const BUCKET_ENTRIES: usize = 4;
 
 /// The codes of all references, with padding after the last, and where each starts.

@@ -4,7 +4,7 @@
 
 use super::codes::hash;
 
-// Time `index/adapter` and `index/amplicons` when one of these changes.
+// Tuned on `index/adapter` and `index/amplicons`.
 /// About how many symbols are looked at, and the fewest and the most sequences.
 const SAMPLED_SYMBOLS: usize = 1 << 14;
 const FEWEST_SAMPLES: usize = 64;

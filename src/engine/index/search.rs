@@ -193,7 +193,7 @@ impl Searcher {
 #[inline(always)]
 fn fetch(class: &Class, table: &PartTable, places: Range<usize>, bytes: usize) {
     const LINE: usize = 64;
-    /// The most cache lines of a bucket that are fetched ahead. Time `small/cdr3:1` and `small/barcodes:2`.
+    /// The most cache lines of a bucket that are fetched ahead. Tuned on `small/cdr3:1` and `small/barcodes:2`.
     const MOST_LINES: usize = 10;
     if !places.is_empty() {
         prefetch(&table.entries, places.end - 1);

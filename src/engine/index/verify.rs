@@ -46,7 +46,7 @@ impl Hit {
     pub const UNVERIFIED: u8 = u8::MAX;
 }
 
-// Time `small/cdr3:2` when one of these changes.
+// Tuned on `small/cdr3:2`.
 /// The longest reference that is verified here, and the largest bound, but for Hamming distance.
 pub const LONGEST: usize = 56;
 pub const MOST_EDITS: usize = 5;

@@ -122,7 +122,7 @@ pub struct Boxes {
     sides: [Vec<u32>; 2],
 }
 
-// No benchmark row is aimed at this. It matters for sequences that mix short runs with long ones.
+// No benchmark covers this. It matters for sequences that mix short runs with long ones.
 /// The thickness up to which a box is quicker cell by cell.
 const THIN: usize = 4;
 

@@ -16,7 +16,7 @@ use crate::model::weights::Weights;
 use crate::simd::Cpu;
 use boxes::Boxes;
 
-// No benchmark row is aimed at these. They matter for pairs of long runs of one symbol.
+// No benchmark covers these. They matter for pairs of long runs of one symbol.
 /// A sequence that is shorter than this cannot have runs long enough to pay.
 const SHORTEST: u64 = 400;
 /// The band that vectors are expected to need, as one part in this many of the shorter sequence.

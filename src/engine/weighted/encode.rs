@@ -6,7 +6,7 @@ use crate::model::weights::Weights;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Block, Lanes, Word};
 
-// Time `affine/short` when one of these changes.
+// Tuned on `affine/short`.
 /// How many symbols of each lane are encoded before they are transposed.
 const STAGED: usize = 256;
 

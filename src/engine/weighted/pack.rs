@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
-// Time `affine/protein` and `affine/nanopore` when one of these changes.
+// Tuned on `affine/protein` and `affine/nanopore`.
 /// The longest sequence in a group, which bounds its memory.
 pub const LONGEST_IN_LANES: usize = 1 << 16;
 
-/// The largest record of moves of a group, in bytes, before pruning takes about half. Set by `affine-cigar/rrna`.
+/// The largest record of moves of a group, in bytes, before pruning takes about half. Tuned on `affine-cigar/rrna`.
 const LARGEST_RECORD: u64 = 64 << 20;
 
 // Work is in vector steps. `scores/short-noisy` is the row that feels the fixed parts, and `scores/nanopore` the rest.

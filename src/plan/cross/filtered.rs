@@ -19,7 +19,7 @@ use super::ranking::same_pair;
 use crate::engine::bitvector::profile::Filter;
 use crate::model::results::Row;
 
-/// The columns that are scanned before what passed is made into windows. Time `probes/probes`.
+/// The columns that are scanned before what passed is made into windows. Tuned on `probes/probes`.
 const SEGMENT: usize = 1 << 16;
 
 /// A query that the filter suits.

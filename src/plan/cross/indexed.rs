@@ -9,13 +9,13 @@ use crate::engine::index::{Edits, Hit, Index, Pattern, Searcher};
 use crate::model::config::Bound;
 use crate::model::results::{Interval, Row};
 
-/// The queries that are searched at once. Set by `small/barcodes`.
+/// The queries that are searched at once. Tuned on `small/barcodes`.
 const TOGETHER: usize = 16;
-/// A hit takes as long as sweeping this many references. Set by `index/amplicons`.
+/// A hit takes as long as sweeping this many references. Tuned on `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
 
 /// A query is swept once its candidates, or the entries that it hits, are so many times the hits that pay.
-/// Time `index/low-complexity` and `index/repeated`.
+/// Tuned on `index/low-complexity` and `index/repeated`.
 const CANDIDATES_FOR_A_HIT: usize = 2;
 const ENTRIES_FOR_A_HIT: usize = 4;
 

@@ -6,7 +6,7 @@ use super::call::{CHECKED, Call};
 use crate::model::results::{Results, Row};
 use crate::plan::planner::{Pair, Planner};
 
-// Time `local/protein-search` and `cross-scores/cross150` when one of these changes.
+// Tuned on `local/protein-search` and `cross-scores/cross150`.
 const MOST_PAIRS: usize = 4096;
 /// A batch is full at this many symbols if it has the pairs to fill some vectors, and at 8 times as many anyway.
 const ENOUGH_SYMBOLS: usize = 1 << 22;

@@ -5,7 +5,7 @@ use crate::model::choice::Engine;
 use crate::model::config::Bound;
 use crate::plan::rules::Rules;
 
-// Time `small/umis:2` and `index/amplicons` when one of these changes.
+// Tuned on `small/umis:2` and `index/amplicons`.
 /// With fewer references, a sweep is as quick as a look-up.
 const FEWEST_REFERENCES: usize = 512;
 /// The same for Hamming distance, which has no profiles, and for one edit in a short reference.

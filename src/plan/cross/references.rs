@@ -34,7 +34,7 @@ pub struct References {
     reversible: OnceLock<bool>,
 }
 
-/// Building the index takes about as long as sweeping this many queries. Set by `small/barcodes`.
+/// Building the index takes about as long as sweeping this many queries. Tuned on `small/barcodes`.
 const QUERIES_FOR_AN_INDEX: usize = 48;
 
 /// [`BLOCK`] consecutive references, or the last ones.

@@ -24,7 +24,7 @@ use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
 use trials::{Trial, Trials};
 
-/// The cells of the bit vectors that take the time of one on the boundary of a box of runs. Serves `sweep/homopolymers`.
+/// The cells of the bit vectors that take the time of one on the boundary of a box of runs. Tuned on `sweep/homopolymers`.
 const CELLS_A_STEP: u64 = 1200;
 
 /// The unit-cost engines.

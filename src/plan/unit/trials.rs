@@ -14,10 +14,10 @@ use crate::model::task::{Task, UNBOUNDED};
 use crate::plan::credit::{Credit, Terms};
 use crate::plan::sample;
 
-/// Shorter pairs are faster in lanes, however similar they are. Serves `sweep/equal`.
+/// Shorter pairs are faster in lanes, however similar they are. Tuned on `sweep/equal`.
 const SHORTEST_OUT_OF_LANES: usize = 384;
 /// A shorter pair leaves its lane only if it is nearly identical, since each edit costs as much as many columns do.
-/// The second is its share of edits, where lanes are 512 bits. They serve `sweep/equal` and `sweep/repeats`.
+/// The second is its share of edits, where lanes are 512 bits. Tuned on `sweep/equal` and `sweep/repeats`.
 const LONG: usize = 1024;
 const SYMBOLS_PER_EDIT: f64 = 400.0;
 /// Tries of such pairs go on only while three in four succeed.
@@ -28,19 +28,19 @@ const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 const FEWEST_ROWS: usize = 256;
 /// The most points that O(NP) gets for an alignment. Beyond them it would recompute its fronts, at many times the cost.
 const MOST_TRACED_POINTS: f64 = 4e6;
-/// The least length difference that O(NP) is tried for. Serves `sweep/ratio90`.
+/// The least length difference that O(NP) is tried for. Tuned on `sweep/ratio90`.
 const LEAST_LENGTH_DIFFERENCE: usize = 64;
 /// O(NP) shows late that it will lose. So the divergence is sampled first, if that takes at most one in this many of the
-/// budget. Serves `sweep/ratio90`.
+/// budget. Tuned on `sweep/ratio90`.
 const SAMPLING_SHARE: f64 = 8.0;
-/// How many pairs of about one length fill the lanes. Serves `planner/mix`.
+/// How many pairs of about one length fill the lanes. Tuned on `planner/mix`.
 const FEWEST_IN_LANES: usize = 6;
-/// The terms of tries under a budget. The progress of O(NP) says less, so its failures cost more. They serve `planner/nanopore`.
+/// The terms of tries under a budget. The progress of O(NP) says less, so its failures cost more. Tuned on `planner/nanopore`.
 const WAVEFRONT_TERMS: Terms = Terms::patient(12);
 const ONP_TERMS: Terms = Terms::patient(4);
 
 /// The time of a furthest-reaching point, on the CPU that [`BitvectorTime`] is for. Only their ratios matter.
-/// The times serve the rows of `sweep`.
+/// Tuned on `sweep`.
 const POINT_NANOSECONDS: f64 = 0.8;
 /// Edit distance by 512-bit vectors: the cells in a nanosecond, and the time of a column in a lane.
 const CELLS_PER_NANOSECOND: f64 = 350.0;
@@ -48,7 +48,7 @@ const LANE_COLUMN_NANOSECONDS: f64 = 0.55;
 /// For a pair alone: the time to start, and that of a column.
 const ALONE_START_NANOSECONDS: f64 = 300.0;
 const ALONE_COLUMN_NANOSECONDS: f64 = 4.0;
-/// The most that a column of a similar pair adds to that, since seeds keep its band narrow. Serves `planner/megabase`.
+/// The most that a column of a similar pair adds to that, since seeds keep its band narrow. Tuned on `planner/megabase`.
 const SEEDED_COLUMN_NANOSECONDS: f64 = 25.0;
 /// The factors on those times for indel distance, for an alignment, and for the band across a long gap.
 const INDEL_FACTOR: f64 = 0.7;

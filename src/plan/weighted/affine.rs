@@ -20,15 +20,15 @@ const FEWEST_IN_LANES: usize = 16;
 const LOPSIDED: usize = 4;
 const TERMS: Terms = Terms::patient(6);
 
-/// The cells of affine gaps in 512-bit vectors that take as long as a furthest-reaching point. Set by `affine/hifi`.
+/// The cells of affine gaps in 512-bit vectors that take as long as a furthest-reaching point. Tuned on `affine/hifi`.
 const CELLS_PER_POINT: f64 = 25.0;
-/// The work of a cell by the pieces of a gap's cost, where linear gaps have none. Set by `scores/hifi`.
+/// The work of a cell by the pieces of a gap's cost, where linear gaps have none. Tuned on `scores/hifi`.
 const CELL_WORK: [f64; 3] = [0.6, 1.0, 2.0];
 /// The cells of a row besides those of the band: in a lane, and for a pair alone.
 const CELLS_IN_A_LANE: f64 = 30.0;
 const CELLS_ALONE: f64 = 700.0;
 
-/// The cells that a unit of slack adds to a row, and how much dearer a CIGAR makes a cell. Time `affine/hifi` and
+/// The cells that a unit of slack adds to a row, and how much dearer a CIGAR makes a cell. Tuned on `affine/hifi` and
 /// `affine-cigar/hifi`.
 const CELLS_PER_SLACK: f64 = 1.5;
 const TRACED_WORK: f64 = 2.0;

@@ -1,7 +1,7 @@
 //! A guess at the best path: a chain of anchors, which are k-mers that the two sequences share.
 //!
 //! Only speed depends on the guess. It jumps long gaps, and passes by repeats and moved regions where
-//! reaching them would cost more than they save. The constants serve `edit/strains` and `edit/ultralong`.
+//! reaching them would cost more than they save. Tuned on `edit/strains` and `edit/ultralong`.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -22,7 +22,7 @@ const SPACING: i64 = 128;
 /// How many anchors back a chain can link.
 const LOOK_BACK: usize = 4096;
 
-/// The samples whose places in the index are fetched together. Serves `edit/chromosome`.
+/// The samples whose places in the index are fetched together. Tuned on `edit/chromosome`.
 const BATCH: usize = 64;
 
 /// The position and the key of a k-mer.

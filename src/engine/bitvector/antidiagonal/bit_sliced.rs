@@ -15,7 +15,7 @@ use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
 use crate::simd::{Backend, Bits, Lanes, enter, ternary};
 
-/// The blocks for which the text is prepared, and the boundary fetched, at once. Serves `edit/strains`.
+/// The blocks for which the text is prepared, and the boundary fetched, at once. Tuned on `edit/strains`.
 pub const RUN: usize = 16;
 /// The words of a plane that a run reads: its own, and those under the widest vector.
 const RUN_WORDS: usize = RUN + 8;

@@ -13,7 +13,7 @@ use crate::engine::checkpoints::Checkpoints;
 use crate::engine::team;
 use crate::model::task::Task;
 
-/// Where the seeds leave less than one in this many of the bound to spare, the band is narrow. Serves `command/chromosome`.
+/// Where the seeds leave less than one in this many of the bound to spare, the band is narrow. Tuned on `command/chromosome`.
 const TIGHT: i64 = 8;
 
 /// The memory of the search.

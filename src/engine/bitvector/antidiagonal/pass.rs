@@ -12,7 +12,7 @@ use super::thresholds::Thresholds;
 use crate::engine::checkpoints::Checkpoints;
 use crate::engine::team;
 
-/// Within this many vectors of rows from its cell, a traceback gets a checkpoint for each. Serves `cigar/ultralong`.
+/// Within this many vectors of rows from its cell, a traceback gets a checkpoint for each. Tuned on `cigar/ultralong`.
 const FINEST_VECTORS: i64 = 8;
 
 /// Where paths must end, and what they may cost.

@@ -1,4 +1,4 @@
-//! Finds where some k-mers of the query, its seeds, occur in the reference. The constants serve `edit/chromosome`.
+//! Finds where some k-mers of the query, its seeds, occur in the reference. Tuned on `edit/chromosome`.
 
 use std::ops::Range;
 

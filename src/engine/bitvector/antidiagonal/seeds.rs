@@ -21,7 +21,7 @@ use super::table::{PairTable, TableCell};
 use super::upper_bound::crossing;
 use crate::engine::team;
 
-// The constants serve `edit/megabase` and `edit/chromosome`.
+// Tuned on `edit/megabase` and `edit/chromosome`.
 /// The longest seed.
 const LONGEST: i64 = 15;
 /// The diagonals of the core on either side of the chain, and how far it follows the chain from where a segment starts.

@@ -13,7 +13,7 @@ use crate::engine::bitvector::step::{FreeIndel, Step, with_step};
 use crate::simd::dispatch;
 
 /// The width of a band, in vectors, from which stripes of 4 vectors pay, and of 8.
-/// They serve `edit/megabase` and `edit/strains`.
+/// Tuned on `edit/megabase` and `edit/strains`.
 const WIDTH_FOR_4: i64 = 2;
 const WIDTH_FOR_8: i64 = 24;
 /// The most planes for which stripes of 8 vectors are compiled: those of nucleotide codes and proteins.

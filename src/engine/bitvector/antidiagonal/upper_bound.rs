@@ -14,7 +14,7 @@ use crate::engine::bitvector::lanes::{LaneBatch, PairLanes};
 use crate::engine::team;
 use crate::model::task::{BEYOND, Outcomes, Task};
 
-// The constants serve `edit/megabase` and `edit/ultralong`.
+// Tuned on `edit/megabase` and `edit/ultralong`.
 /// The fewest columns on either side of the chain.
 const LEAST_MARGIN: i64 = 32;
 /// The fewest matches on either side of a cut, so that the best path is all but sure to pass through it.

@@ -10,9 +10,9 @@
 //! ```
 //!
 //! Invariant: `outside` is at most g + h of every cell that was left out. A result below it is exact, and in a
-//! shared band that is often well past the lane's own guess. Any other result is still the cost of a real path.
+//! shared band that is often well past the lane's own guess. Any other result is still no less than the distance.
 //!
-//! The arithmetic is signed, in wrapping words.
+//! Guesses and diagonals are signed, in wrapping words. `outside` is unsigned, and all ones until a cell is left out.
 
 use std::ops::Range;
 
@@ -150,15 +150,15 @@ impl<V: Lanes> PrunedBand<'_, V> {
     #[inline(always)]
     pub fn retire(&mut self, lane: usize, pair: &LanePair, values: &[V]) -> PassResult {
         let upper_bound = self.end_value(lane, pair, values).unwrap_or(u32::MAX);
-        let least = pair.length_difference();
+        let difference = pair.length_difference();
         let exact_up_to = of_lane(&self.outside, lane) as u32 - 1;
-        debug_assert!(upper_bound >= least, "a value is the cost of a real path");
+        debug_assert!(upper_bound >= difference, "no value is below the distance");
         let mut estimate = upper_bound;
         if upper_bound > exact_up_to {
             // The guess lasted for the columns swept, at most.
             let columns = u64::from(pair.columns);
-            let excess = u64::from(exact_up_to - least + 1) * columns / columns.min(self.swept as u64);
-            estimate = upper_bound.min(least + (excess + excess / 4).min(pair.limit.into()) as u32);
+            let excess = u64::from(exact_up_to - difference + 1) * columns / columns.min(self.swept as u64);
+            estimate = upper_bound.min(difference + (excess + excess / 4).min(pair.limit.into()) as u32);
         }
         self.targets.set(lane, Targets::<V>::NONE, 0);
         PassResult { exact_up_to, upper_bound, estimate }

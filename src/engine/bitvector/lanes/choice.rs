@@ -7,28 +7,28 @@ use crate::model::task::Outcomes;
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
-pub const LONGEST_IN_16_BITS: u32 = 400;
+pub const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
 /// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
 pub const LONGEST_SLIDING: u32 = 1 << 14;
-/// The widest mean band that gets a sliding word of 16 bits, and of 32. They serve `edit/short` and `edit/short-noisy`.
-const WIDEST_IN_16_BITS: u32 = 12;
+/// The widest mean band that gets a sliding word of 16 bits, and of 32. Tuned on `edit/short` and `edit/short-noisy`.
+const WIDEST_SLIDING_IN_16_BITS: u32 = 12;
 const WIDEST_SLIDING: u32 = 28;
 /// The most cells of a pair's band whose checkpoints are kept, which makes them 32 MB.
 const MOST_TRACED_CELLS: u64 = 1 << 28;
 /// The cells that a pair alone pays to start, and the vectors of them that it adds to each column.
-/// They serve `edit/nanopore`, whose longest reads are near the tie.
+/// Tuned on `edit/nanopore`, whose longest reads are near the tie.
 const ALONE_START_CELLS: u64 = 100_000;
 const ALONE_COLUMN_VECTORS: u64 = 6;
 /// The cells that a pair in a lane adds to each column: a word at either end of the band.
 const LANE_COLUMN_CELLS: u64 = 64;
-/// The rates that stand until a group has run, and the edits that a guess adds for luck. That serves `edit/short-noisy`.
+/// The rates that stand until a group has run, and the edits that a guess adds for luck. Tuned on `edit/short-noisy`.
 const FIRST_EXCESS: f32 = 0.06;
 const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
-/// The fewest pairs that keep the lanes of a stream busy. Serves `edit/protein`.
+/// The fewest pairs that keep the lanes of a stream busy. Tuned on `edit/protein`.
 const FEWEST_STREAMED: usize = 4 * MOST_LANES;
 /// A stream records all its moves, which pays only where groups would be much padded: from this [`spread`] on.
-/// Serves `cigar/protein`.
+/// Tuned on `cigar/protein`.
 const LEAST_TRACED_SPREAD: f64 = 0.5;
 
 /// What is done with the first of the pairs that wait.
@@ -62,19 +62,19 @@ impl Chooser {
     /// Removes from `pairs`, and gives, the ones for a [stream](super::stream). A band saves little on unrelated pairs, and
     /// a stream wastes no lane on padding.
     pub fn take_for_stream(&self, pairs: &mut Vec<LanePair>, traced: bool) -> Vec<LanePair> {
-        // The eighths of its table that a pair's band must pass. They serve `edit/protein` and `cigar/protein`.
+        // The eighths of its table that a pair's band must pass. Tuned on `edit/protein` and `cigar/protein`.
         let eighths = if traced { 5 } else { 6 };
         let suits =
             |pair: &LanePair| stream::holds(pair, traced) && 8 * self.guesser(pair)(pair) > eighths * pair.columns;
-        let mut unlike = Vec::from_iter(pairs.extract_if(.., |pair| suits(pair)));
+        let mut divergent = Vec::from_iter(pairs.extract_if(.., |pair| suits(pair)));
         // A pair that is much of one lane's work would have all lanes sweep its rows.
         let cells = |pair: &LanePair| u64::from(pair.rows) * u64::from(pair.columns);
-        let most_cells = unlike.iter().map(cells).sum::<u64>() / MOST_LANES as u64;
-        pairs.extend(unlike.extract_if(.., |pair| cells(pair) > most_cells));
-        if unlike.len() < FEWEST_STREAMED || traced && spread(&unlike) < LEAST_TRACED_SPREAD {
-            pairs.append(&mut unlike);
+        let most_cells = divergent.iter().map(cells).sum::<u64>() / MOST_LANES as u64;
+        pairs.extend(divergent.extract_if(.., |pair| cells(pair) > most_cells));
+        if divergent.len() < FEWEST_STREAMED || traced && spread(&divergent) < LEAST_TRACED_SPREAD {
+            pairs.append(&mut divergent);
         }
-        unlike
+        divergent
     }
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
@@ -84,8 +84,8 @@ impl Chooser {
         let columns = waiting[0].columns as usize;
         let width = (self.width.rate(columns).unwrap_or(FIRST_WIDTH) * columns as f32) as u32;
         let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING;
-        let short_words =
-            many > few && if sliding { width <= WIDEST_IN_16_BITS } else { longest <= LONGEST_IN_16_BITS };
+        let short_words = many > few
+            && if sliding { width <= WIDEST_SLIDING_IN_16_BITS } else { longest <= LONGEST_PRUNED_IN_16_BITS };
         let count = if short_words { many } else { few };
         if !sliding {
             let guess = self.guesser(&waiting[0]);
@@ -148,10 +148,14 @@ fn spread(pairs: &[LanePair]) -> f64 {
 
 /// The guess for another pass over `pair`. The margins serve `edit/nanopore`.
 pub fn next_guess(pair: &LanePair, result: &PassResult) -> u32 {
-    let least = pair.length_difference();
-    let excess = result.estimate - least + 4 * SPARE_EDITS;
+    let difference = pair.length_difference();
+    let excess = result.estimate - difference + 4 * SPARE_EDITS;
     // A path that was met bounds the distance for sure, and is worth a somewhat wider band.
-    let guess = if result.upper_bound - least <= 2 * excess { result.upper_bound } else { least + excess + excess / 4 };
+    let guess = if result.upper_bound - difference <= 2 * excess {
+        result.upper_bound
+    } else {
+        difference + excess + excess / 4
+    };
     guess.min(pair.limit)
 }
 
@@ -161,8 +165,15 @@ mod tests {
 
     /// Whether a stream takes each pair of each shape (a count, rows and columns), or none of them.
     fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
-        let pair =
-            |rows, columns| LanePair { task: 0, swapped: false, rows, columns, limit: columns, guess: 0, least: 0 };
+        let pair = |rows, columns| LanePair {
+            task: 0,
+            swapped: false,
+            rows,
+            columns,
+            limit: columns,
+            guess: 0,
+            lower_bound: 0,
+        };
         let mut pairs = shapes.map(|(count, rows, columns)| vec![pair(rows, columns); count]).concat();
         let taken = Chooser::default().take_for_stream(&mut pairs, traced);
         assert_eq!(taken.len() + pairs.len(), shapes.iter().map(|shape| shape.0).sum::<usize>());

@@ -1,8 +1,19 @@
 //! Global distances of a batch, with one pair in each lane: Myers (1999) in the band of Ukkonen (1985).
 //!
-//! Pairs are sorted by shape and cut into groups. A group runs in a band that is only as wide as its distances
-//! are expected to need. Invariant: a cost in a band is that of a real path, and counts as the distance only if no
-//! path that leaves the band can cost less. Any other pair runs again, with a larger guess.
+//! Pairs are sorted by shape and cut into groups. A group runs in a band that is only as wide as its distances are
+//! expected to need. The pattern is the shorter sequence. Both are padded with symbols that match, which leaves the distance
+//! as it is, so a lane is read on its end diagonal after its last column.
+//!
+//! Invariant: a cost in a band is never below the distance, and counts as the distance only if no path that leaves the
+//! band can cost less. Any other pair runs again, with a larger guess.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `sliding` | The kernel for a band of one word |
+//! | `pruned`, `band` | The kernel for a band of any width |
+//! | `stream`, `recording` | The kernel for whole tables, and its traceback |
+//! | `traceback` | The traceback of a group |
+//! | `choice` | Which kernel the next pairs get, and how wide a band |
 
 mod band;
 mod choice;
@@ -21,16 +32,16 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Lanes, Word, dispatch, enter};
-use choice::{Chooser, LONGEST_IN_16_BITS, LONGEST_SLIDING, NextRun};
+use choice::{Chooser, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::Stream;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
-/// The pairs that a first batch learns from, if it has eight times as many. Serves `edit/protein`.
+/// The pairs that a first batch learns from, if it has eight times as many. Tuned on `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
-/// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Serves `cigar/protein`.
+/// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Tuned on `cigar/protein`.
 const WIDEST_TRACED_STREAM: usize = 32;
 
 /// The bit-vector engine for pairs that fill the lanes together.
@@ -83,15 +94,15 @@ impl PairLanes {
     /// Runs rounds of groups until every task is settled or handed back.
     fn settle(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         let mut pairs = std::mem::take(&mut self.pairs);
-        let alike = self.make_pairs(chosen, batch, &mut pairs)?;
+        let are_of_one_length = self.make_pairs(chosen, batch, &mut pairs)?;
         self.unsettled.clear();
-        if !alike && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
-            self.stream_unlike(&mut pairs, batch);
+        if !are_of_one_length && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
+            self.stream_divergent(&mut pairs, batch);
         }
         self.transposer.forget();
         let mut first_round = true;
         while !pairs.is_empty() {
-            if !alike {
+            if !are_of_one_length {
                 sort_by_shape(&mut pairs);
             }
             let mut waiting = pairs.as_mut_slice();
@@ -108,14 +119,14 @@ impl PairLanes {
     }
 
     /// Takes the pairs that suit a [`Stream`] out of `pairs`, and solves them.
-    fn stream_unlike(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) {
-        let mut unlike = self.chooser.take_for_stream(pairs, batch.outcomes.traced());
-        if unlike.is_empty() {
+    fn stream_divergent(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) {
+        let mut divergent = self.chooser.take_for_stream(pairs, batch.outcomes.traced());
+        if divergent.is_empty() {
             return;
         }
-        stream::sort(&mut unlike);
+        stream::sort(&mut divergent);
         let stream =
-            Stream { cpu: self.setup.cpu, encoder: &self.transposer.encoder, tasks: batch.tasks, pairs: &unlike };
+            Stream { cpu: self.setup.cpu, encoder: &self.transposer.encoder, tasks: batch.tasks, pairs: &divergent };
         let ran = dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
             backend,
             batch.outcomes,
@@ -146,7 +157,7 @@ impl PairLanes {
                 columns,
                 limit,
                 guess: limit,
-                least: 0,
+                lower_bound: 0,
             };
             if pair.length_difference() > limit {
                 symbols::check_pair(self.setup.cpu, &self.symbols, batch.tasks[index])?;
@@ -158,7 +169,7 @@ impl PairLanes {
                 pairs.push(pair);
             }
         }
-        Ok(longest <= LONGEST_IN_16_BITS && shortest >= longest - longest / 4)
+        Ok(longest <= LONGEST_PRUNED_IN_16_BITS && shortest >= longest - longest / 4)
     }
 
     /// Runs the first of the `waiting` pairs with as many others as suit it, or hands one back. Gives their number.
@@ -227,7 +238,7 @@ impl PairLanes {
     fn record(&mut self, pairs: &[LanePair], outcomes: &mut Outcomes) {
         for ((pair, result), traceback) in pairs.iter().zip(&self.memory.results).zip(&mut self.memory.tracebacks) {
             debug_assert!(
-                result.upper_bound >= pair.least,
+                result.upper_bound >= pair.lower_bound,
                 "a narrower band finds every distance that it says it does"
             );
             if result.solves(pair) {
@@ -237,7 +248,7 @@ impl PairLanes {
                 outcomes.set(pair.task as usize, result.upper_bound.into(), &traceback.trace);
             } else if result.exact_up_to < pair.limit {
                 let guess = choice::next_guess(pair, result);
-                self.unsettled.push(LanePair { guess, least: result.exact_up_to + 1, ..*pair });
+                self.unsettled.push(LanePair { guess, lower_bound: result.exact_up_to + 1, ..*pair });
             }
         }
     }

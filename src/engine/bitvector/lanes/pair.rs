@@ -25,7 +25,7 @@ pub struct LanePair {
     /// The distance that the next pruned band sets out to find: from the length difference to the limit.
     pub guess: u32,
     /// No smaller distance is possible, by the passes so far.
-    pub least: u32,
+    pub lower_bound: u32,
 }
 
 impl LanePair {
@@ -53,7 +53,7 @@ impl LanePair {
 }
 
 /// Orders `pairs` so that neighbours waste little: down through slices of text lengths, and down through the
-/// pattern lengths within them. The longest texts differ most, so the slices start thin. Serves `cigar/protein`.
+/// pattern lengths within them. The longest texts differ most, so the slices start thin. Tuned on `cigar/protein`.
 pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
     pairs.sort_unstable_by_key(|pair| Reverse(pair.columns));
     let mut groups = 2;

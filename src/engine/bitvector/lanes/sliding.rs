@@ -18,10 +18,10 @@ use crate::engine::bitvector::transpose::fetch;
 use crate::model::task::Task;
 use crate::simd::{Backend, Lanes, Word, enter};
 
-/// The columns that share one shift of the planes. The last ones may be padding. Serves `edit/short`.
+/// The columns that share one shift of the planes. The last ones may be padding. Tuned on `edit/short`.
 const STRIDE: usize = 4;
 
-/// The band's diagonals down to the main one: a little over half, since no end diagonal is below it.
+/// How many of the band's diagonals are on or above the main one. It is over half, since the pattern is the shorter sequence.
 const fn above(bits: usize) -> usize {
     bits / 2 + bits / 16 + 1
 }

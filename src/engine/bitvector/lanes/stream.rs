@@ -1,4 +1,4 @@
-//! Whole tables, for pairs so unlike that no band would save much.
+//! Whole tables, for pairs so divergent that no band would save much.
 //!
 //! With no band, lanes need not be at the same column. A lane whose text ends takes the next pair at the
 //! next tile, so texts of very different lengths waste nothing; the pairs come by falling pattern length.
@@ -19,7 +19,7 @@ use crate::engine::bitvector::transpose::{Transposed, fill_lane};
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Cpu, Lanes, prefetch};
 
-// Time `edit/protein` and `cigar/protein` when one of these changes.
+// Tuned on `edit/protein` and `cigar/protein`.
 /// The longest text. The texts lie in a ring of this many columns.
 const RING: usize = 1 << 13;
 /// The longest pattern whose moves are recorded. They take about 25 MB at most.

@@ -1,13 +1,13 @@
 //! The traceback of all lanes at once through recorded [`Moves`], which gives the canonical alignments.
 //!
 //! A lane's cell is a single set bit among the words of a column, so a move is a few operations for all lanes.
-//! What a lane does in a column is its *code*:
+//! What a lane does in a column is its *action*:
 //!
 //! ```text
-//! code = 4 × the moves up  +  the move that leaves the column: 0 a match, 1 a mismatch, 3 left
+//! action = 4 × the moves up  +  the move that leaves the column: 0 a match, 1 a mismatch, 3 left
 //! ```
 //!
-//! Most codes are 0, and only the others are then read one by one, into each lane's CIGAR.
+//! Most actions are 0, and only the others are then read one by one, into each lane's CIGAR.
 
 use std::hint::select_unpredictable;
 
@@ -16,10 +16,10 @@ use crate::engine::bitvector::tile::{COLUMNS, Moves};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Lanes, ternary};
 
-/// The parts of a code: the move that leaves is an edit, it is to the left, and each move up.
-const EDIT: usize = 1;
-const LEFT: usize = 2;
-const UP: usize = 4;
+/// The parts of an action: the move that leaves is an edit, it is to the left, and each move up. A move left sets both bits.
+const EDIT_BIT: usize = 1;
+const LEFT_BIT: usize = 2;
+const PER_MOVE_UP: usize = 4;
 
 /// What a move up and a move left are, in a pair that is [`swapped`](LanePair::swapped) or not.
 #[inline(always)]
@@ -56,15 +56,15 @@ impl LaneTraceback {
         (self.row + column).checked_sub(self.column).filter(|&row| row > 0 && self.row > 0)
     }
 
-    /// Follows matches back to `column`, and there does what `code` says, leaving it by a run of `length` moves.
+    /// Follows matches back to `column`, and there does what `action` says, leaving it by a run of `length` moves.
     #[inline(always)]
-    fn edit(&mut self, column: usize, code: usize, length: usize) {
+    fn edit(&mut self, column: usize, action: usize, length: usize) {
         let Some(row) = self.row_in(column) else { return };
         let (up, left) = gaps(self.swapped);
-        let ups = code / UP;
-        let diagonal = code & LEFT == 0;
+        let ups = action / PER_MOVE_UP;
+        let diagonal = action & LEFT_BIT == 0;
         let row = row - ups;
-        let length = select_unpredictable(code.is_multiple_of(UP) | (row == 0), 0, length);
+        let length = select_unpredictable(action.is_multiple_of(PER_MOVE_UP) | (row == 0), 0, length);
         let length = select_unpredictable(diagonal, length.min(row), length);
         self.trace.prepend(Op::Match, self.column - column);
         self.trace.prepend(up, ups);
@@ -101,18 +101,18 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
     let backend = cells[0].backend();
     let zero = V::of(backend, 0);
     let all_lanes = u64::MAX >> (64 - V::COUNT);
-    // A bit for each column whose code is not 0, and for each that only repeats the move of the column after it.
-    let mut codes = [zero; COLUMNS];
+    // A bit for each column whose action is not 0, and for each that only repeats the move of the column after it.
+    let mut actions = [zero; COLUMNS];
     let mut edited = zero;
     let mut repeated = zero;
     let mut leaving = zero;
     for at in (0..count.min(COLUMNS)).rev() {
         let moves = &moves[at..];
-        let code = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
-        edited = edited.shift_up(!code.equals(zero));
-        repeated = repeated.shift_up(code.equals(leaving));
-        codes[at] = code;
-        leaving = code & V::of(backend, (EDIT | LEFT) as u64);
+        let action = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
+        edited = edited.shift_up(!action.equals(zero));
+        repeated = repeated.shift_up(action.equals(leaving));
+        actions[at] = action;
+        leaving = action & V::of(backend, (EDIT_BIT | LEFT_BIT) as u64);
     }
     let mut lanes = !edited.at_most(zero) & all_lanes;
     while lanes != 0 {
@@ -126,16 +126,16 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
             edited ^= 1 << at;
             // A run of mismatches, or a gap along the row, is read in one go.
             let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
-            tracebacks[lane].edit(first + at + 1, codes[at % COLUMNS].lanes()[lane].into() as usize, length);
+            tracebacks[lane].edit(first + at + 1, actions[at % COLUMNS].lanes()[lane].into() as usize, length);
         }
     }
 }
 
-/// Moves each lane's cell up its column for as long as the moves say so. Gives that part of the codes.
+/// Moves each lane's cell up its column for as long as the moves say so. Gives that part of the actions.
 #[inline(always)]
 fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let zero = V::of(cells[0].backend(), 0);
-    let mut code = zero;
+    let mut action = zero;
     loop {
         let (mut moved, mut from_below) = (zero, zero);
         for (word, cell) in cells.iter_mut().enumerate().rev() {
@@ -147,13 +147,13 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
             from_below = up;
         }
         if moved.at_most(zero) == u64::MAX >> (64 - V::COUNT) {
-            return code;
+            return action;
         }
-        code = code.add(where_any(moved, UP));
+        action = action.add(where_any(moved, PER_MOVE_UP));
     }
 }
 
-/// Moves each lane's cell to the column before, along a diagonal or a row. Gives that part of the codes.
+/// Moves each lane's cell to the column before, along a diagonal or a row. Gives that part of the actions.
 #[inline(always)]
 fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let zero = V::of(cells[0].backend(), 0);
@@ -169,7 +169,7 @@ fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>
         *cell = if SLIDES { diagonal | left.add(left) } else { diagonal.shift_down(from_below) | left };
         from_below = diagonal;
     }
-    where_any(edits, EDIT) | where_any(lefts, LEFT)
+    where_any(edits, EDIT_BIT) | where_any(lefts, LEFT_BIT)
 }
 
 /// `part` in the lanes that have any of `bits`, and 0 in the others.

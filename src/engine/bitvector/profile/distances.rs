@@ -28,17 +28,17 @@ pub type BlockCosts = [u32; BLOCK];
 /// The columns that are taken through all words at a time.
 const CHUNK: usize = 32;
 
-/// The most words that are held in registers. Serves `cross/cross150`.
+/// The most words that are held in registers. Tuned on `cross/cross150`.
 const STRIP: usize = 5;
 
 /// The most words for which the whole table is as quick as a guessed band. `cross/cross63` has fewer, and
 /// `cross/cross150` more.
 const UNBANDED_WORDS: usize = 3;
 
-/// A guess that is too low costs a second sweep, so it is this much above the mean. Serves `cross/cross1k`.
+/// A guess that is too low costs a second sweep, so it is this much above the mean. Tuned on `cross/cross1k`.
 const GUESS_MARGIN: f32 = 1.05;
 
-/// A wider band than this, in words, is narrowed as it goes. Time `cross/cross1k`.
+/// A wider band than this, in words, is narrowed as it goes. Tuned on `cross/cross1k`.
 const UNNARROWED_WORDS: usize = 4;
 /// A sweep asks whether all lanes are beyond the limit after each of its first chunks, and later at this interval.
 /// Under a bound most pairs are unrelated, and end at one of the first checks.

@@ -12,7 +12,7 @@ use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch, enter};
 /// The columns that are judged together.
 const CHUNK: usize = 32;
 
-/// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through. Serves `probes/probes`.
+/// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through. Tuned on `probes/probes`.
 const MOST_PASSING: [(usize, f64); 2] = [(16, 1e-4), (32, 1e-3)];
 
 /// The suffixes of some patterns, each with its bound.

@@ -25,7 +25,7 @@ use crate::simd::{Cpu, dispatch};
 use lanes::LaneSearch;
 use round::{BoundedTask, Round, TextWindow, WindowSize};
 
-// No benchmark row is aimed at these. They matter for long queries and long references in prefix and infix mode.
+// No benchmark covers these. They matter for long queries and long references in prefix and infix mode.
 /// A query up to this long is searched with its whole bound at once, and always in a lane.
 const SHORT_QUERY: usize = 384;
 /// The columns of a window in a lane, unless its query needs more.

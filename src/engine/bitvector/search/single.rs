@@ -12,7 +12,7 @@ use crate::engine::bitvector::antidiagonal::boundary::{BlockCells, Boundary, FLA
 use crate::engine::bitvector::antidiagonal::stripe::Stripe;
 use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD};
 
-// No benchmark row is aimed at this. It matters for a long query in infix mode.
+// No benchmark covers this. It matters for a long query in infix mode.
 /// A band within a smaller limit is narrow or ends early, so its stripes are of one vector.
 const LIMIT_FOR_TALL_STRIPES: i64 = 128;
 

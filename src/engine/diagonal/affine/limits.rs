@@ -6,7 +6,7 @@ use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::engine::diagonal::seeds::{self, PathEdits};
 use crate::simd::extend::Upcoming;
 
-/// The rows on either side of an isolated gap that show it to be needed. Serves `affine/hifi`.
+/// The rows on either side of an isolated gap that show it to be needed. Tuned on `affine/hifi`.
 const GAP_FLANK: usize = 10;
 
 /// The levels that a path from a row, or from above it, has still to pay.

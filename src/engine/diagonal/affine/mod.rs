@@ -28,7 +28,7 @@ use crate::simd::{Backend, Cpu, kernel};
 /// The diagonals on either side of the main one that a search starts with room for.
 const FIRST_RADIUS: usize = 512;
 
-/// The work of a level besides its points, in points. Set by `affine/hifi`.
+/// The work of a level besides its points, in points. Tuned on `affine/hifi`.
 const LEVEL_WORK: f64 = 30.0;
 
 /// The share of the fallback's work that is spent before the progress is believed.

@@ -7,7 +7,7 @@ use crate::model::cigar::Op;
 use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
 
-// No benchmark row is aimed at this. It matters for steep weights on near-identical pairs.
+// No benchmark covers this. It matters for steep weights on near-identical pairs.
 /// The most levels that one edit may span. The search keeps that many fronts, and visits every level.
 const LONGEST_STEP: usize = 1000;
 

@@ -16,7 +16,7 @@ use crate::model::error::Side;
 use crate::model::task::Task;
 use crate::simd::Word;
 
-// No benchmark row is aimed at these. They matter for weighted infix searches of long references.
+// No benchmark covers these. They matter for weighted infix searches of long references.
 /// The fewest and the most ends of a window, where the query is short.
 const FEWEST_ENDS: usize = 256;
 const MOST_ENDS: usize = 4096;
@@ -124,7 +124,7 @@ impl<W: Word> ByteSolver<W> {
         for (owner, &task) in tasks.iter().enumerate() {
             let rows = task.query.len();
             let inserted = gains.gap_cost(task.query, &[]);
-            // The best end costs no more than the first, and in infix mode no end does.
+            // The best end costs no more than the first. Only infix mode may want other ends, and there none does.
             let bound = task.bound.min(inserted + gains.weights.gaps.opening(Side::Query, task.query));
             let limit = (bound as i64 - inserted as i64).div_euclid(gains.unit);
             let most = |gap: u64, length: usize| bound.checked_div(gap).unwrap_or(u64::MAX).min(length as u64) as usize;

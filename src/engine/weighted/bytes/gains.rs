@@ -31,7 +31,7 @@ pub struct LaneGains {
     /// What gaps cost.
     pub openings: Openings,
     /// The least gain. Below it two gaps are better than a pair, so smaller gains are raised to it.
-    floor: i64,
+    least_gain: i64,
     /// Whether any was.
     pub has_raised_gains: bool,
     /// No difference between neighbouring cells is further from 0.
@@ -56,7 +56,7 @@ impl LaneGains {
     /// Outside global mode, lanes also hold the costs of deletions.
     pub fn new(weights: &Weights, global: bool) -> Self {
         let codes = codes_of(weights);
-        let floor = -2 * Openings::new(weights, 1).most(1);
+        let least_gain = -2 * Openings::new(weights, 1).most(1);
         let (mut symbols, mut pairings) = ([0; CODES], vec![None; CODES * CODES]);
         let mut unit = 0;
         let mut gains = [0, 0];
@@ -65,7 +65,7 @@ impl LaneGains {
         for a in weights.symbols() {
             symbols[usize::from(codes[usize::from(a)])] = a;
             for b in weights.symbols() {
-                let gain = saving(weights, a, b).max(floor);
+                let gain = saving(weights, a, b).max(least_gain);
                 divide(gain.unsigned_abs() as u32);
                 gains = [gain.min(gains[0]), gain.max(gains[1])];
                 let op = if weights.matching.matches(a, b) { Op::Match } else { Op::Mismatch };
@@ -85,22 +85,22 @@ impl LaneGains {
         let unit = i64::from(unit.max(1));
         let least = gains[0] / unit;
         let largest = (gains[1] / unit).max(1);
-        let extra = openings.0.iter().flat_map(|piece| piece.extras).map(|extras| extras[1]).max().unwrap_or(0);
+        let extra = openings.0.iter().flat_map(|piece| piece.extras).map(|extras| extras.most).max().unwrap_or(0);
         let steepest = (largest + extra.max(openings.most(1))).max(i64::from(deletion) / unit);
         // The lowest values are a gap that opens at a cell of the least gain, and a gap after a fall in the other direction.
         let bits = match openings.0.iter().map(|piece| piece.open).max() {
             None => steepest.ilog2() + 1,
             Some(open) => {
                 let lowest = (open - least).max(open + extra + openings.most(1)).max(openings.most(16));
-                (steepest.max(lowest - 1).ilog2() + 2).max(if openings.are_usual() { 0 } else { 16 })
+                (steepest.max(lowest - 1).ilog2() + 2).max(if openings.suit_8_bits() { 0 } else { 16 })
             }
         };
         let gaps = [Weights::insertion, Weights::deletion].map(|gap| weights.symbols().map(move |a| gap(weights, a)));
-        let gain = |a, b| saving(weights, a, b).max(floor) / unit;
+        let gain = |a, b| saving(weights, a, b).max(least_gain) / unit;
         Self {
             symmetric: weights.symbols().all(|a| weights.symbols().all(|b| gain(a, b) == gain(b, a)))
                 && weights.gaps.0.iter().all(|piece| piece.extra[0] == piece.extra[1]),
-            has_raised_gains: weights.symbols().any(|a| weights.symbols().any(|b| saving(weights, a, b) < floor)),
+            has_raised_gains: weights.symbols().any(|a| weights.symbols().any(|b| saving(weights, a, b) < least_gain)),
             cheapest_gaps: gaps.clone().map(|costs| costs.min().unwrap_or(0).into()),
             gaps_are_equal: gaps.map(|costs| costs.clone().min() == costs.max()),
             two: two_gains(gain, &symbols),
@@ -109,7 +109,7 @@ impl LaneGains {
             unit,
             largest,
             openings,
-            floor,
+            least_gain,
             steepest,
             bits,
             symbols,
@@ -120,7 +120,7 @@ impl LaneGains {
     /// The gain of two codes, if both have weights.
     pub fn known_gain(&self, query: usize, reference: usize) -> Option<i64> {
         let (query, reference) = (self.symbols[query], self.symbols[reference]);
-        (query != 0 && reference != 0).then(|| saving(&self.weights, query, reference).max(self.floor) / self.unit)
+        (query != 0 && reference != 0).then(|| saving(&self.weights, query, reference).max(self.least_gain) / self.unit)
     }
 
     /// Whether most sequences will have many symbols.

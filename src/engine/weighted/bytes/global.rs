@@ -3,11 +3,16 @@
 //! A path with a gain of `g` aligns at least `g / largest` pairs of symbols, which limits its
 //! gaps and so keeps it in a band. Whatever gain a try finds is a real one. If it is more than any path
 //! outside the band could gain, it is the best, and all the best paths were seen.
+//!
+//! A band's *slack* is its diagonals on each side beyond those between the first and the last cell. A *probe* is a try
+//! in a narrow band, only for a lower bound. A traced group may record its moves in that narrow band alone: an
+//! alignment that leaves the record *strays*, and is computed again.
 
 use super::gains::LaneGains;
 use super::pruning::{Cutoffs, NO_GAIN};
 use super::row::Target;
 use super::setup::ByteSetup;
+use super::single::TraceRequest;
 use super::solver::ByteSolver;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
@@ -20,34 +25,32 @@ use crate::simd::Word;
 use crate::simd::lanes_of;
 
 /// The least slack at which pruning a group pays, by the pieces of a gap's cost: linear gaps have cheaper cells.
-/// Set by `cross-scores/cross150` and `affine/short-noisy`.
+/// Tuned on `cross-scores/cross150` and `affine/short-noisy`.
 const PRUNED_SLACK: [u32; 3] = [96, 20, 20];
 
 /// How many pairs of a batch the estimate learns from. More would show on `scores/short-noisy`.
 const SAMPLES: usize = 256;
 
-/// One pair in this many may need a wider band than the estimate. Set by `scores/short-noisy`.
+/// One pair in this many may need a wider band than the estimate. Tuned on `scores/short-noisy`.
 const RETRIED: usize = 16;
 
 /// A group's moves are kept in the narrow band alone while at most one path in this many leaves it, and is computed
 /// again. A record that stays in the cache is worth a quarter of `affine-cigar/rrna`.
 const STRAYS: i64 = 16;
 
-/// The most credit that paths within the narrow band save up against those that leave it. Time `affine-cigar/rrna`.
+/// The most credit that paths within the narrow band save up against those that leave it. Tuned on `affine-cigar/rrna`.
 const MOST_CREDIT: i64 = 256;
-/// The narrow band is recorded only if it has less than this many thirds of the whole. Time `affine-cigar/rrna`.
+/// The narrow band is recorded only if it has less than this many thirds of the whole. Tuned on `affine-cigar/rrna`.
 const NARROW_THIRDS: u32 = 2;
-/// The slack of the narrow band besides about the root of the length. Time `affine/short-noisy` and `affine/rrna`.
+/// The slack of the narrow band besides about the root of the length. Tuned on `affine/short-noisy` and `affine/rrna`.
 const NARROW_SLACK: usize = 8;
-/// A first batch of more than this many groups learns from one of them first. Time `scores/short-noisy:2,-3,-5`.
+/// A first batch of more than this many groups learns from one of them first. Tuned on `scores/short-noisy:2,-3,-5`.
 const GROUPS_FOR_A_PILOT: usize = 8;
-/// A band that failed grows by this factor and by this much slack. Time `affine/nanopore`.
+/// A band that failed grows by this factor and by this much slack. Tuned on `affine/nanopore`.
 const WIDENING: usize = 4;
 const WIDENING_SLACK: usize = 256;
 
 /// Learns the slack that is enough for nearly all of `samples`, each a length and the slack that it needed for each symbol.
-///
-/// A band's *slack* is the shorter length less the pairs of symbols that its paths must align.
 fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
     let class = |sample: &(usize, f32)| BandEstimate::class(sample.0);
     samples.sort_unstable_by_key(|sample| (class(sample), sample.1.to_bits()));
@@ -80,7 +83,7 @@ fn first_slack(estimate: &BandEstimate, shorter: usize, longer: usize) -> (usize
 struct Known {
     /// The cost at no gain.
     gaps: i64,
-    /// A smaller gain is beyond the bound, or less than one that was found.
+    /// The least gain that is of use: within the bound, and no less than any found so far.
     least: i64,
     /// No path gains more, by the tries so far.
     most: i64,
@@ -195,15 +198,20 @@ impl Tries {
                 let swap = may_swap && packing.single_work(shape.swapped()) < packing.single_work(shape);
                 let (task, shape) = if swap { (swapped(task), shape.swapped()) } else { (task, shape) };
                 let least = known[part[0].index].least;
-                let proof = outside(gains, task, slack_of(shape, task)) + 1;
-                // Pruning would leave a try that fails with nothing to go by, so it is for a band that is sure.
-                let target = Target { shape, gain: if least >= proof { least } else { NO_GAIN } };
-                let traceback = traced.then(|| (Traceback::new(task, &mut traces[0]), proof));
+                let least_proven = outside(gains, task, slack_of(shape, task)) + 1;
+                // A pruned try that fails gives no gain to size the next band by. So it prunes only where this band holds
+                // every path that is wanted.
+                let target = Target { shape, gain: if least >= least_proven { least } else { NO_GAIN } };
+                let traceback = traced.then(|| TraceRequest {
+                    traceback: Traceback::new(task, &mut traces[0]),
+                    least_gain: least_proven,
+                });
                 let Some(gain) = solver.single.global(setup, task, target, traceback)? else { continue };
                 ([gain; _], [NO_GAIN; _])
             } else {
-                let prunes =
-                    !probing && shape.below.min(shape.above) >= PRUNED_SLACK[setup.pieces] && gains.openings.are_even();
+                let prunes = !probing
+                    && shape.below.min(shape.above) >= PRUNED_SLACK[setup.pieces]
+                    && gains.openings.ignore_symbols();
                 let cutoffs = prunes.then(|| {
                     let mut targets = [0; _];
                     for ((target, member), &task) in targets.iter_mut().zip(*part).zip(&group) {
@@ -260,7 +268,7 @@ impl Tries {
                     let shape = widened(task, slack_of(shape, task), slack_for(gains, task, totals[lane]));
                     open.push(Member { shape, ..part[lane] });
                 }
-                // A group that strays whole turns the narrow record off for the next `STRAYS` groups.
+                // Each stray adds `STRAYS`, and each pair takes off 1. The narrow record is off while the sum is positive.
                 *straying = (*straying + STRAYS * i64::from(strays.count_ones()) - part.len() as i64).max(-MOST_CREDIT);
                 solved &= !strays;
             }

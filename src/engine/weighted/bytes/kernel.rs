@@ -169,13 +169,14 @@ pub trait GainSource<B: Backend, W: Word> {
     /// Starts a strip with these codes.
     fn start(&mut self, backend: B, rows: &[B::Lanes<W>]);
 
-    /// For each row, the gain against the first vector of `codes`, or its floor if that is [`larger`]. No floor may be
-    /// above the largest gain of the codes at hand. With linear gaps, a row of padding must gain 0.
+    /// For each row, the gain against the first vector of `codes`, or that of the gap `from_left` if it is [`larger`].
+    /// No such gap may be above the largest gain of the codes at hand.
+    /// With linear gaps, a row of padding must gain 0.
     fn gains<const P: usize>(
         &self,
         backend: B,
         codes: &[W],
-        floors: Option<&Square<B::Lanes<W>>>,
+        from_left: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>>;
 }
 
@@ -227,21 +228,22 @@ impl<'a, V: Lanes, const P: usize> Strip<'a, V, P> {
     {
         let backend = above.difference.backend();
         let extras: [V; P] = self.gaps.extras(1, V::load(backend, codes));
-        // Where openings are even, a gap from the left gains no more than a pair can, and a source takes it in at no cost.
-        let mut floors = self.real;
-        let floored = !TRACED && (P == 0 || V::BITS == 8);
-        for (left, floor) in self.left[..S::ROWS].iter_mut().zip(&mut floors) {
+        // Where openings ignore the symbols, a gap from the left never beats the largest gain. So the source takes that
+        // maximum, and `Compared` can skip it for equal codes.
+        let mut from_left = self.real;
+        let source_takes_gaps = !TRACED && (P == 0 || V::BITS == 8);
+        for (left, gap_gain) in self.left[..S::ROWS].iter_mut().zip(&mut from_left) {
             for (gap, extra) in left.gaps.iter_mut().zip(extras) {
                 *gap = gap.sub(extra);
             }
-            *floor = if P == 0 { left.difference } else { left.gaps[0].max_signed(left.gaps[P - 1]) };
+            *gap_gain = if P == 0 { left.difference } else { left.gaps[0].max_signed(left.gaps[P - 1]) };
         }
-        let gains = source.gains::<P>(backend, codes, floored.then_some(&floors));
+        let gains = source.gains::<P>(backend, codes, source_takes_gaps.then_some(&from_left));
         for row in 0..S::ROWS {
             let left = &mut self.left[row];
             let mut best = gains[row];
-            if !floored {
-                best = larger::<V, P>(best, floors[row]);
+            if !source_takes_gaps {
+                best = larger::<V, P>(best, from_left[row]);
             }
             if P == 0 {
                 best = best.max(above.difference);

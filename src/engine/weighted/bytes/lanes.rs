@@ -13,7 +13,7 @@ use crate::simd::{Backend, Bits, Block, Buffer, Lanes, Portable, Word, kernel, w
 
 type ByteVector = <Portable as Backend>::Lanes<u8>;
 
-/// The rows between two prunings. Set by `affine/short-noisy`.
+/// The rows between two prunings. Tuned on `affine/short-noisy`.
 const PRUNED_EVERY: usize = 32;
 
 /// The tables of up to a vector of pairs.

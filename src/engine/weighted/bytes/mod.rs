@@ -1,7 +1,7 @@
 //! The difference recurrence in byte lanes, for any weights (Suzuki and Kasahara 2018).
 //!
 //! ```text
-//!             reference →          A *strip* is the 8 or 16 rows that a kernel holds in registers. With a pair in each
+//!             reference →          A *strip* is the 4 to 16 rows that a kernel holds in registers. With a pair in each
 //!   query   ██████░░░░░░░          lane, the strips follow each other down the band. A single pair has a strip in each
 //!     ↓     ░░░██████░░░░          lane, and those together are a *stripe*.
 //! ```
@@ -18,7 +18,7 @@
 //! them, and totals are summed in 64 bits.
 //!
 //! The invariant: a band is computed as if it were the whole table, with paths that follow its borders by gaps. So
-//! every total is the gain of a real path, and it is exact once the band holds all the paths that reach it.
+//! no total is above the best gain. A total is the best gain once it is above the most that a path outside the band can gain.
 //!
 //! | File | Job |
 //! |---|---|

@@ -20,7 +20,7 @@ pub type PerLane = [i64; MOST_LANES];
 /// Less than any gain, and far from overflow.
 pub const NO_GAIN: i64 = i64::MIN / 2;
 
-/// The columns between two cells that are tested. Set by `affine/short-noisy`.
+/// The columns between two cells that are tested. Tuned on `affine/short-noisy`.
 const TESTED_EVERY: usize = 8;
 
 /// The diagonals that are kept around each last cell's, so that a lane that misses its target still finds a good path.
@@ -118,17 +118,19 @@ impl GroupBand {
         let lanes = B::Lanes::<W>::COUNT;
         let row = row as i64;
         let largest = setup.gains.largest;
-        // A cell gains at most this more than one to its right, or than one to its left and the pairs between them.
+        // For columns a < b of a row, G[a] ≤ G[b] + margin, and G[b] ≤ G[a] + margin + largest × (b − a). The first bounds
+        // the paths that cross this row left of the new border, and the second those that reach a dropped diagonal later.
+        debug_assert!(setup.gains.openings.ignore_symbols(), "the second bound needs it");
         let margin = setup.gains.openings.most(i32::MAX as usize);
-        let (mut by_rows, mut by_columns) = ([0; MOST_LANES], [0; MOST_LANES]);
+        let (mut rest_by_rows, mut rest_by_columns) = ([0; MOST_LANES], [0; MOST_LANES]);
         // The diagonals of the last cells of the lanes that are still running.
         let (mut lowest_end, mut highest_end) = (i64::MAX, i64::MIN);
         for lane in 0..lanes {
             let rows = cutoffs.rows[lane];
             let columns = cutoffs.columns[lane];
             let running = cutoffs.rows[lane] > row;
-            by_rows[lane] = if running { margin + largest * (rows - row) } else { NO_GAIN };
-            by_columns[lane] = if running { margin + largest * (columns - row - 1) } else { NO_GAIN };
+            rest_by_rows[lane] = if running { margin + largest * (rows - row) } else { NO_GAIN };
+            rest_by_columns[lane] = if running { margin + largest * (columns - row - 1) } else { NO_GAIN };
             lowest_end = lowest_end.min(if running { columns - rows } else { i64::MAX });
             highest_end = highest_end.max(if running { columns - rows } else { i64::MIN });
         }
@@ -142,7 +144,7 @@ impl GroupBand {
         while (self.left + step) as i64 <= furthest {
             let mut gains = self.corner;
             add_columns(backend, setup, vectors, self.left..self.left + step, &mut gains);
-            if most_over(lanes, &gains, &by_rows, &cutoffs.targets) >= 0 {
+            if most_over(lanes, &gains, &rest_by_rows, &cutoffs.targets) >= 0 {
                 break;
             }
             self.corner = gains;
@@ -150,17 +152,17 @@ impl GroupBand {
         }
         if self.left > start {
             self.below = row - self.left as i64;
-            for ((pruned, corner), rest) in self.pruned[..lanes].iter_mut().zip(self.corner).zip(by_rows) {
+            for ((pruned, corner), rest) in self.pruned[..lanes].iter_mut().zip(self.corner).zip(rest_by_rows) {
                 *pruned = (corner + rest).max(*pruned);
             }
         }
 
         let totals = self.totals(backend, setup, vectors, strips);
-        let above =
-            (most_over(lanes, &totals, &by_columns, &cutoffs.targets).div_euclid(largest) + 1).max(highest_end + KEPT);
+        let above = (most_over(lanes, &totals, &rest_by_columns, &cutoffs.targets).div_euclid(largest) + 1)
+            .max(highest_end + KEPT);
         if above < self.above {
             self.above = above;
-            for ((pruned, total), rest) in self.pruned[..lanes].iter_mut().zip(totals).zip(by_columns) {
+            for ((pruned, total), rest) in self.pruned[..lanes].iter_mut().zip(totals).zip(rest_by_columns) {
                 *pruned = (total + rest - largest * above).max(*pruned);
             }
         }

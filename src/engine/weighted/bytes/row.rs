@@ -44,7 +44,7 @@ impl Border {
         let difference = gaps[0].max(gaps[1]);
         self.0 = [0, 1].map(|piece| (gaps[piece] - difference).max(-opens[piece]));
         let side = [difference, difference - opens[0], difference - opens[1]].map(|value| W::truncate(value as u64));
-        (difference < 0 || !setup.gains.openings.are_even()).then_some(side)
+        (difference < 0 || !setup.gains.openings.ignore_symbols()).then_some(side)
     }
 }
 

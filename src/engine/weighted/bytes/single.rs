@@ -13,7 +13,7 @@ use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::Word;
 
-// Time `affine-cigar/nanopore` and `memory/ultralong:map-ont` when one of these changes.
+// Tuned on `affine-cigar/nanopore` and `memory/ultralong:map-ont`.
 /// How many bytes the checkpoints of one pass may take for each symbol, and in all.
 const CHECKPOINT_BYTES_A_SYMBOL: usize = 16;
 const MOST_CHECKPOINT_BYTES: usize = 16 << 20;
@@ -26,6 +26,12 @@ fn checkpoints_for<W: Word>(target: Target) -> Checkpoints<GainRow<W>> {
     Checkpoints::new((CHECKPOINT_BYTES_A_SYMBOL * symbols).min(MOST_CHECKPOINT_BYTES))
 }
 
+/// A traceback to take along the best path, if that has at least a gain.
+pub struct TraceRequest<'a> {
+    pub traceback: Traceback<'a>,
+    pub least_gain: i64,
+}
+
 /// The engine for one pair.
 #[derive(Debug, Default)]
 pub struct SinglePair<W> {
@@ -36,24 +42,23 @@ pub struct SinglePair<W> {
 }
 
 impl<W: Word> SinglePair<W> {
-    /// The best gain that `target` wants, if any path has it. Also takes a `traceback` along the path,
-    /// if the gain is at least the one that comes with it.
+    /// The best gain that `target` wants, if any path has it. Also serves a `request` for its alignment.
     pub fn global(
         &mut self,
         setup: &ByteSetup<W>,
         task: Task,
         target: Target,
-        traceback: Option<(Traceback, i64)>,
+        request: Option<TraceRequest>,
     ) -> Result<Option<i64>, BadSymbol> {
         self.sweeper.load(setup, task)?;
-        let mut checkpoints = traceback.is_some().then(|| checkpoints_for(target));
+        let mut checkpoints = request.is_some().then(|| checkpoints_for(target));
         let Some(mut last) = self.descend(setup, GainRow::new(setup), target, checkpoints.as_mut()) else {
             return Ok(None);
         };
         last.end_at(setup, self.sweeper.reference(), task.reference.len());
         let gain = last.gain(setup, task.reference.len());
-        if let Some((checkpoints, (mut traceback, least))) = checkpoints.zip(traceback)
-            && gain >= least.max(target.gain)
+        if let Some((checkpoints, TraceRequest { mut traceback, least_gain })) = checkpoints.zip(request)
+            && gain >= least_gain.max(target.gain)
         {
             let mut reached = gain;
             checkpoints.trace_back(&mut |row| self.climb(setup, row, &mut reached, &mut traceback));

@@ -7,15 +7,15 @@ use crate::engine::weighted::keys::{Keys, pick};
 use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
 use crate::simd::{Backend, Block, Buffer, Lanes, Word, enter, words};
 
-// Time `affine/short-noisy` when this changes.
+// Tuned on `affine/short-noisy`.
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
 pub const SHORT_STRIP: usize = 8;
 
-/// The gain of `row`, or its floor.
+/// The gain of `row`, or that of its gap from the left if that is larger.
 #[inline(always)]
-fn floored<V: Lanes, const P: usize>(gain: V, floors: Option<&Square<V>>, row: usize) -> V {
-    match floors {
-        Some(floors) => larger::<V, P>(gain, floors[row]),
+fn or_from_left<V: Lanes, const P: usize>(gain: V, from_left: Option<&Square<V>>, row: usize) -> V {
+    match from_left {
+        Some(from_left) => larger::<V, P>(gain, from_left[row]),
         None => gain,
     }
 }
@@ -55,12 +55,12 @@ impl<B: Backend, W: Word> GainSource<B, W> for Compared<B::Lanes<W>> {
         &self,
         backend: B,
         codes: &[W],
-        floors: Option<&Square<B::Lanes<W>>>,
+        from_left: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
         let (codes, mut gains) = (B::Lanes::<W>::load(backend, codes), [B::Lanes::<W>::of(backend, 0); 16]);
         for (row, gain) in gains[..SHORT_STRIP].iter_mut().enumerate() {
-            // No floor is above the gain of equal codes, which is the largest.
-            let unequal = floored::<_, P>(if P == 0 { self.least[row] } else { self.unequal }, floors, row);
+            // No gap from the left is above the gain of equal codes, which is the largest.
+            let unequal = or_from_left::<_, P>(if P == 0 { self.least[row] } else { self.unequal }, from_left, row);
             *gain = self.codes[row].if_equal(codes, self.equal, unequal);
         }
         gains
@@ -95,12 +95,12 @@ impl<B: Backend, W: Word> GainSource<B, W> for Picked<B::Lanes<W>> {
         &self,
         backend: B,
         codes: &[W],
-        floors: Option<&Square<B::Lanes<W>>>,
+        from_left: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
         let column_key = pick(&self.keys.of_columns, B::Lanes::<W>::load(backend, codes));
         let mut gains = [B::Lanes::<W>::of(backend, 0); 16];
         for (row, (gain, &row_key)) in gains.iter_mut().zip(&self.row_keys).enumerate() {
-            *gain = floored::<_, P>(self.keys.value(row_key, column_key), floors, row);
+            *gain = or_from_left::<_, P>(self.keys.value(row_key, column_key), from_left, row);
         }
         gains
     }
@@ -136,7 +136,7 @@ impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
         &self,
         backend: B,
         codes: &[W],
-        floors: Option<&Square<B::Lanes<W>>>,
+        from_left: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
         let lanes = B::Lanes::<W>::COUNT;
         let side = block_words::<W>();
@@ -148,7 +148,7 @@ impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
             |lane| blocks[index(load_alone(&codes[lane])) * lanes + lane % side * (lanes / side) + lane / side],
         );
         for (row, gain) in gains[..side].iter_mut().enumerate() {
-            *gain = floored::<_, P>(*gain, floors, row);
+            *gain = or_from_left::<_, P>(*gain, from_left, row);
         }
         gains
     }

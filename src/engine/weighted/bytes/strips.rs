@@ -14,7 +14,7 @@ use super::moves;
 use crate::model::task::Task;
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, prefetch};
 
-// Time `affine/short` when this changes.
+// Tuned on `affine/short`.
 /// How many symbols of each sequence are fetched ahead. The CPU finds the rest by itself.
 const FETCHED: usize = 256;
 

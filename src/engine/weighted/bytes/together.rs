@@ -15,7 +15,7 @@ use crate::simd::{Lanes, lanes_of, prefetch};
 /// How many cells with edits are noted before they are handed on, so that the notes stay in the first-level cache.
 const NOTED: usize = 512;
 
-/// How many cells up its diagonal a path's record is fetched. Set by `affine-cigar/rrna`.
+/// How many cells up its diagonal a path's record is fetched. Tuned on `affine-cigar/rrna`.
 const FETCHED_AHEAD: usize = 6;
 
 /// The lanes that leave one cell of `row` by unequal symbols, by an insertion and by a deletion.

@@ -10,19 +10,20 @@ use crate::engine::weighted::pack::{BandedTable, Member, Packing, pack};
 use crate::model::ends::Cell;
 use crate::simd::Word;
 
-/// A wider band takes more strips in a step, since sliding it costs more. Time `local/short-noisy:cigar`.
+/// A wider band takes more strips in a step, since sliding it costs more. Tuned on `local/short-noisy:cigar`.
 const DIAGONALS_FOR_A_STRIP: usize = 64;
 const MOST_STRIPS: usize = 8;
 
 /// The band that holds every path from the corner that has the pair's known score.
 ///
-/// A path that is `d` columns ahead of its rows has a gap of `d`, and `d` columns fewer for its pairs.
+/// A path that is `d` columns ahead has gaps of `d` symbols in all, which cost no less than one gap of `d`. It has at most
+/// `min(columns − d, rows)` diagonal moves, and each of those two limits bounds `d`.
 #[inline]
 fn band_of(scores: &UnitScores, pair: &LocalPair) -> BandedTable {
     let (rows, columns) = (pair.reference.len(), pair.query.len());
     let ahead = |own: usize, other: usize| {
         let by_piece = scores.pieces.iter().map(|piece| {
-            let spare = |pairs: usize| (scores.highest * pairs as i64 - pair.least - piece.open).max(0);
+            let spare = |moves: usize| (scores.highest * moves as i64 - pair.least - piece.open).max(0);
             (spare(own) / (scores.highest + piece.extend))
                 .min(spare(other).checked_div(piece.extend).unwrap_or(i64::MAX))
         });
@@ -73,7 +74,7 @@ pub fn run<W: Word>(
             let left = window.start;
             let right = window.end;
             let step =
-                StripStep { lanes, strips, left, right, shortest, floor: None, free_border: false, chained_to: None };
+                StripStep { lanes, strips, left, right, shortest, floor: None, free_border: false, border_lane: None };
             top += step.take(setup, pass, tables);
             group.advance(setup, pass, &mut tables.cursors, strips * ROWS, cells);
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::order::order;
 use super::setup::{LocalPair, LocalPass, LocalSetup, PADDING};
 use super::single::RowWindow;
-use super::sources::Scored;
+use super::sources::ScoreLookup;
 use super::tables::Tables;
 use super::{banded, group};
 use crate::engine::weighted::encode::SymbolCoder;
@@ -32,7 +32,8 @@ pub enum Goal {
     Score,
     /// The best cell.
     End,
-    /// The best cell of the reversed sequences, which is known to score the least that is wanted.
+    /// The start of a best alignment. Both sequences are cut at the end that [`Goal::End`] gave, and `least` is its
+    /// score. No earlier cell has that score, so on the reversed sequences every path with it starts in the corner.
     Start,
 }
 
@@ -68,7 +69,7 @@ impl<W: Word> Solver<W> {
             cells.push(best);
             let least = pair.least_after(0, best);
             let shorter = pair.query.len().min(pair.reference.len());
-            // An alignment has no more pairs of symbols than the shorter sequence has symbols.
+            // An alignment has no more diagonal moves than the shorter sequence has symbols.
             shorter > 0 && least <= setup.scores.highest * shorter as i64 && !(knows_score && least > pair.least)
         });
         let pass = LocalPass {
@@ -77,17 +78,17 @@ impl<W: Word> Solver<W> {
             extent,
             locates: goal != Goal::Score,
             knows_score,
-            scored: Scored::QueryProfiles,
+            lookup: ScoreLookup::QueryProfiles,
             shared_query: &[],
             shared_codes: 0,
         };
         // The ways to score a pair by itself, the quickest first, each with the largest code that it takes.
         let mut ways = [
-            (Scored::Keys, setup.keys.as_ref().map(|keys| keys.last_code)),
-            (Scored::Grid, setup.grid.as_ref().map(|grid| grid.last_code)),
-            (Scored::QueryProfiles, Some(u8::MAX)),
+            (ScoreLookup::Keys, setup.keys.as_ref().map(|keys| keys.last_code)),
+            (ScoreLookup::Grid, setup.grid.as_ref().map(|grid| grid.last_code)),
+            (ScoreLookup::QueryProfiles, Some(u8::MAX)),
         ]
-        .map(|(scored, most)| (scored, most, Vec::new()));
+        .map(|(lookup, most)| (lookup, most, Vec::new()));
         let is_within = |pair: &LocalPair, most: u8| {
             let largest = |sequence: &Range<usize>| codes[sequence.clone()].iter().copied().fold(W::default(), W::max);
             last_code <= most
@@ -103,7 +104,7 @@ impl<W: Word> Solver<W> {
                 group::run(
                     setup,
                     tables,
-                    &LocalPass { scored: Scored::RowProfile, shared_query, shared_codes, ..pass },
+                    &LocalPass { lookup: ScoreLookup::RowProfile, shared_query, shared_codes, ..pass },
                     &alike[..grouped],
                     cells,
                 );
@@ -113,8 +114,8 @@ impl<W: Word> Solver<W> {
                 way.expect("profiles take all codes").2.push(pair.clone());
             }
         }
-        for (scored, _, pairs) in &mut ways {
-            let pass = LocalPass { scored: *scored, ..pass };
+        for (lookup, _, pairs) in &mut ways {
+            let pass = LocalPass { lookup: *lookup, ..pass };
             if knows_score {
                 banded::run(setup, tables, &pass, pairs, cells);
             }

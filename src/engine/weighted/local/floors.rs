@@ -53,7 +53,7 @@ pub struct Floors<V> {
 impl<V: Lanes> Floors<V> {
     /// One `floor` for all lanes.
     #[inline(always)]
-    pub fn level(backend: V::Backend, floor: i64) -> Self {
+    pub fn shared(backend: V::Backend, floor: i64) -> Self {
         Self { scores: [floor; _], shift: V::splat(backend, shift(floor)) }
     }
 

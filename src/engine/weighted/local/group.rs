@@ -10,7 +10,7 @@ use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
 
-/// The strips between two looks at the lanes, and those where a search may end in any row. Set by `local/illumina`.
+/// The strips between two looks at the lanes, and those where a search may end in any row. Tuned on `local/illumina`.
 const STRIPS: usize = 16;
 pub const STRIPS_TO_START: usize = 2;
 
@@ -50,12 +50,12 @@ impl<'a> Group<'a> {
         rows: usize,
         cells: &mut [Option<Cell>],
     ) {
-        let ceiling = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
+        let highest_possible = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
         for lane in lanes_of(self.busy) {
             let pair = self.held[lane];
             let peak = cursors.peak[lane].max(0);
-            // A path has at most a pair in each row, and may start afresh at 0. That also bounds the rows to come.
-            debug_assert!(peak <= ceiling, "the rows add no more than allowed for");
+            // A path has at most one diagonal move in each row, and may start afresh at 0. That also bounds the rows to come.
+            debug_assert!(peak <= highest_possible, "the rows add no more than allowed for");
             let best = &mut cells[pair.index];
             if cursors.found >> lane & 1 == 1 {
                 pair.offer(cursors.best[lane], best);
@@ -64,9 +64,9 @@ impl<'a> Group<'a> {
             }
             cursors.row[lane] = pair.reference.end.min(cursors.row[lane] + rows);
             let least = pair.least_after(cursors.row[lane] - pair.reference.start, *best);
-            let pairs_left = (pair.reference.end - cursors.row[lane]).min(pair.query.end - pair.query.start) as i64;
-            if pairs_left == 0
-                || peak + setup.scores.highest * pairs_left < least
+            let moves_left = (pair.reference.end - cursors.row[lane]).min(pair.query.end - pair.query.start) as i64;
+            if moves_left == 0
+                || peak + setup.scores.highest * moves_left < least
                 || (pass.knows_score && least > pair.least)
             {
                 self.busy ^= 1 << lane;
@@ -129,7 +129,7 @@ pub fn run<W: Word>(
             shortest,
             floor: Some(floor).filter(|floor| group.peak + ROWS as i64 * scores.highest - floor < ceiling::<W>()),
             free_border: start.frees_reference(),
-            chained_to: None,
+            border_lane: None,
         };
         let rows = step.take(setup, pass, tables);
         group.advance(setup, pass, &mut tables.cursors, rows, cells);

@@ -1,7 +1,9 @@
 //! Gotoh's recurrence for one tile: a strip of rows against some columns, in each lane.
 //!
 //! ```text
-//! H = max(diagonal + score, E, F)        E, F = max(E, F − extend, H − open − extend), for each of P pieces
+//! H = max(diagonal + score, E, F)
+//! E = max(E − extend, H − open − extend)      from the left, for each of the P pieces of a gap's cost
+//! F = max(F − extend, H − open − extend)      from above
 //! ```
 //!
 //! Sums stop at the floor, so where that is 0 this is Smith and Waterman's table.
@@ -15,10 +17,10 @@ pub trait ScoreSource<V> {
     fn scores(&self, column: usize) -> [V; ROWS];
 }
 
-/// What each piece adds to a cell to open a gap, and to a gap to extend it.
+/// What each piece adds to a cell for a gap's first symbol, and to a gap for each further one.
 #[derive(Clone, Copy)]
 pub struct GapScores<V> {
-    pub open: [V; 2],
+    pub first_symbol: [V; 2],
     pub extend: [V; 2],
 }
 
@@ -32,11 +34,17 @@ pub struct LeftSide<V> {
 }
 
 /// The cells of a strip where an alignment may end, if not all.
-pub struct Edges<'a, V> {
+pub struct AllowedEnds<'a, V> {
     /// The code of each column, and of the one after.
     pub codes: &'a [V],
-    /// For each row, the masks of the lanes where it may end in the last column, and in any other.
-    pub rows: [[V; 2]; ROWS],
+    pub rows: [EndMasks<V>; ROWS],
+}
+
+/// The masks of the lanes where an alignment may end in one row.
+#[derive(Clone, Copy)]
+pub struct EndMasks<V> {
+    pub in_last_column: V,
+    pub in_any_column: V,
 }
 
 /// The search for the best cell, in heights.
@@ -97,12 +105,12 @@ pub struct Tile<'a, V> {
     /// The low bits of a score, less its word.
     pub shift: V,
     pub gaps: &'a GapScores<V>,
-    pub front: &'a mut LeftSide<V>,
+    pub left_side: &'a mut LeftSide<V>,
     pub best_cell: &'a mut BestCell<V>,
     /// The lanes that are watched, and the first column that is.
     pub lanes: u64,
     pub watched: usize,
-    pub edges: Option<&'a Edges<'a, V>>,
+    pub allowed_ends: Option<&'a AllowedEnds<'a, V>>,
     /// The lanes whose floor is no local table's 0, so that no sum may stop at it. Only assertions read it.
     pub above_floor: u64,
 }
@@ -111,13 +119,13 @@ impl<V: Lanes> Tile<'_, V> {
     /// Computes the tile for gaps of `P` pieces.
     #[inline(always)]
     pub fn sweep<const P: usize>(self, source: impl ScoreSource<V>) {
-        let Self { slots, shift, front, best_cell, .. } = self;
-        let GapScores { open, extend } = *self.gaps;
+        let Self { slots, shift, left_side, best_cell, .. } = self;
+        let GapScores { first_symbol, extend } = *self.gaps;
         let mut peak = best_cell.peak;
-        let mut corner = front.corner.sub(shift);
+        let mut corner = left_side.corner.sub(shift);
         let mut cells = [shift; ROWS];
         let mut across = [[shift; P]; ROWS];
-        for (row, [cell, gaps @ ..]) in front.sides.iter().enumerate() {
+        for (row, [cell, gaps @ ..]) in left_side.sides.iter().enumerate() {
             cells[row] = cell.sub(shift);
             debug_assert_eq!(wraps(if row == 0 { corner } else { cells[row - 1] }, cells[row]) & self.lanes, 0);
             for (own, &gap) in across[row].iter_mut().zip(gaps) {
@@ -142,7 +150,7 @@ impl<V: Lanes> Tile<'_, V> {
                 diagonal = std::mem::replace(&mut cells[row], cell);
                 top = if row == 0 { cell } else { higher(top, cell) };
                 for piece in 0..P {
-                    let opened = plus(cell, open[piece]);
+                    let opened = plus(cell, first_symbol[piece]);
                     debug_assert_eq!(on_floor(opened) & self.above_floor, 0, "a gap falls to the floor");
                     across[row][piece] = higher(plus(across[row][piece], extend[piece]), opened);
                     down[piece] = higher(plus(down[piece], extend[piece]), opened);
@@ -156,15 +164,15 @@ impl<V: Lanes> Tile<'_, V> {
             if column >= self.watched && reaches(top, best_cell.wanted).top_bits() & self.lanes != 0 {
                 std::hint::cold_path();
                 let mut ends = cells;
-                if let Some(edges) = self.edges {
-                    top = edges.keep(&mut ends, column);
+                if let Some(allowed_ends) = self.allowed_ends {
+                    top = allowed_ends.keep(&mut ends, column);
                 }
                 best_cell.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
             }
         }
         best_cell.peak = peak;
-        front.corner = corner.add(shift);
-        for (row, [cell, gaps @ ..]) in front.sides.iter_mut().enumerate() {
+        left_side.corner = corner.add(shift);
+        for (row, [cell, gaps @ ..]) in left_side.sides.iter_mut().enumerate() {
             *cell = cells[row].add(shift);
             for (gap, own) in gaps.iter_mut().zip(&across[row]) {
                 *gap = own.sub(cells[row]);
@@ -173,7 +181,7 @@ impl<V: Lanes> Tile<'_, V> {
     }
 }
 
-impl<V: Lanes> Edges<'_, V> {
+impl<V: Lanes> AllowedEnds<'_, V> {
     /// Lowers to the floor those `cells` of a column where no alignment ends, and gives the highest.
     #[inline(always)]
     fn keep(&self, cells: &mut [V; ROWS], column: usize) -> V {
@@ -182,8 +190,8 @@ impl<V: Lanes> Edges<'_, V> {
         let is_real = !self.codes[column].equals(zero);
         let mut top = floor;
         let is_last = is_real & self.codes[column + 1].equals(zero);
-        for (cell, [in_last, in_any]) in cells.iter_mut().zip(self.rows) {
-            *cell = ((is_last & in_last) | (is_real & in_any)).select(*cell, floor);
+        for (cell, EndMasks { in_last_column, in_any_column }) in cells.iter_mut().zip(self.rows) {
+            *cell = ((is_last & in_last_column) | (is_real & in_any_column)).select(*cell, floor);
             top = higher(top, *cell);
         }
         top

@@ -2,18 +2,20 @@
 //! ends, or extended. The mode is only the table's borders, its floor, and the cells where an alignment may end.
 //!
 //! ```text
-//!               query →            A *strip* is 8 rows, and a *tile* some columns of a strip. The reference gives the rows
-//!   reference  ┌───┬───┬───┐       here, unlike in the other engines: ties go to its smallest end, which rows in order
-//!       ↓      ├───┼───┼───┤       meet first, and in `cross` all lanes can then share one query's columns.
+//!               query →            A *strip* is 8 rows, and a *tile* some columns of a strip. The reference gives the
+//!   reference  ┌───┬───┬───┐       rows: ties go to its smallest end, so the first row to reach a score wins. In `cross`,
+//!       ↓      ├───┼───┼───┤       all lanes can then share one query's columns.
 //! ```
 //!
 //! Neighbouring cells differ by little, so a tile's cells fit
 //! in bytes as heights above a floor that moves from tile to tile (Liu and Steinegger 2023), however high they score.
 //! Only steep weights need wider lanes. While all cells of a group are low, whole strips share one floor.
 //!
-//! The invariant: every cell of a tile is below the ceiling, and above the floor unless that is a local table's 0.
+//! The *ceiling* is the largest height that a word holds. `UnitScores::tiling` keeps every cell of a tile between floor and
+//! ceiling, so only a local table's 0 clamps a sum. A cell is skipped only if no path through it can reach the least
+//! score that is wanted. So the result is exact.
 //!
-//! | File | LocalPair |
+//! | File | Job |
 //! |---|---|
 //! | `scores`, `setup` | The weights as scores between codes |
 //! | `height`, `floors` | Scores as words, and words as scores |

@@ -10,13 +10,13 @@ use crate::simd::Word;
 /// The longest query in a lane of its own. A longer one gives all lanes enough to do, and alone it is pruned.
 pub const LONGEST_IN_A_LANE: usize = 8192;
 
-/// The rows that a search for a start is expected to take, for each of the fewest pairs that make its score.
-/// Time `local/short-noisy:cigar`.
-const ROWS_FOR_A_PAIR: usize = 8;
-/// Queries are of about one length if the longer is at most this many halves of the shorter. Time `local/protein`.
+/// The rows that a search for a start is expected to take, for each of the fewest diagonal moves that make its score.
+/// Tuned on `local/short-noisy:cigar`.
+const ROWS_PER_DIAGONAL_MOVE: usize = 8;
+/// Queries are of about one length if the longer is at most this many halves of the shorter. Tuned on `local/protein`.
 const ALIKE_HALVES: usize = 3;
 /// A single pair is expected to be pruned beyond this many columns. Its cells take more work than in a group.
-/// Time `local/rrna`.
+/// Tuned on `local/rrna`.
 const LONGEST_UNPRUNED: usize = 1024;
 const SINGLE_CELL_WORK: f32 = 1.25;
 
@@ -26,11 +26,11 @@ const SINGLE_CELL_WORK: f32 = 1.25;
 /// lanes the queries of about its length keep busy for as long as it takes.
 pub fn order<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pairs: &mut [LocalPair]) -> usize {
     pairs.sort_unstable_by_key(|pair| Reverse((pair.query.len() as u64) << 32 | pair.reference.len() as u64));
-    let sure_pairs = |pair: &LocalPair| (pair.least.max(0) / setup.scores.highest) as usize;
-    // A start is seldom much further than the fewest pairs that make its score.
+    let fewest_moves = |pair: &LocalPair| (pair.least.max(0) / setup.scores.highest) as usize;
+    // A start is seldom much further than the fewest diagonal moves that make its score.
     let rows_of = |pair: &LocalPair| {
         if pass.knows_score {
-            pair.reference.len().min(ROWS_FOR_A_PAIR * sure_pairs(pair) + ROWS)
+            pair.reference.len().min(ROWS_PER_DIAGONAL_MOVE * fewest_moves(pair) + ROWS)
         } else {
             pair.reference.len()
         }
@@ -51,7 +51,7 @@ pub fn order<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pairs: &mut [L
         let lanes = setup.lanes as f32;
         let busy = (rows_of_alike as f32 / rows as f32).min(setup.lanes as f32);
         let in_a_lane = rows as f32 * columns as f32 / busy;
-        let alive = if columns > LONGEST_UNPRUNED { columns - sure_pairs(pair).min(columns) } else { columns };
+        let alive = if columns > LONGEST_UNPRUNED { columns - fewest_moves(pair).min(columns) } else { columns };
         let alone =
             (rows as f32 + lanes * ROWS as f32) * (alive as f32 / lanes + STEP_COLUMNS as f32) * SINGLE_CELL_WORK;
         is_alone.push(columns > LONGEST_IN_A_LANE || alone < in_a_lane);

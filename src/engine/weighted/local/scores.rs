@@ -7,12 +7,13 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
 
-// Time `local/illumina` and `local/protein` when one of these changes.
+// Tuned on `local/illumina` and `local/protein`.
 /// The rows of a strip.
 pub const ROWS: usize = 8;
 
-/// The fewest columns of a tile that pay for moving the floor, and the most that save anything.
-const TILE_COLUMNS: RangeInclusive<usize> = 8..=1024;
+/// The fewest columns of a tile that pay for moving the floor, and the most that save anything. The rise
+/// within a tile is counted by its columns, so they must be no fewer than its rows.
+const TILE_COLUMNS: RangeInclusive<usize> = ROWS..=1024;
 
 /// A score below all others.
 pub const NO_SCORE: i64 = i64::MIN / 2;
@@ -35,7 +36,8 @@ pub struct UnitScores {
     pub highest: i64,
     /// One piece or two. A linear gap opens at no cost.
     pub pieces: Vec<Penalty>,
-    /// The score of each code of a reference and each of a query, if both have weights. None is below two gaps.
+    /// The score of each code of a reference and each of a query, if both have weights. A score below that of two gaps
+    /// is raised to it, which changes no best score and keeps all within a word.
     table: Vec<Option<i64>>,
 }
 
@@ -104,7 +106,7 @@ impl UnitScores {
 
     /// The largest tile whose cells are all above the floor and below `ceiling`, if it is of use.
     ///
-    /// A cell `k` steps from the corner is at most two gaps below it. It is at most `k` pairs and a gap above it,
+    /// A cell `k` steps from the corner is at most two gaps below it. It is at most `k` diagonal moves and a gap above it,
     /// since its path, cut where it passes the corner, reaches the corner by a gap. Either may take an opening
     /// more where a single pair's window has grown.
     pub fn tiling(&self, ceiling: i64) -> Option<Tiling> {

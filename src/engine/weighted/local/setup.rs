@@ -6,7 +6,7 @@ use super::grid::{Grid, has_grid};
 use super::height::low_bits;
 use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
-use super::sources::{CodeScores, Scored};
+use super::sources::{CodeScores, ScoreLookup};
 use crate::engine::weighted::keys::{Keys, PICKED_CODES};
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
@@ -49,9 +49,9 @@ impl<W: Word> LocalSetup<W> {
         1 + self.scores.pieces.len()
     }
 
-    /// What the first piece and the last add to a cell to open a gap.
+    /// What the first piece and the last add to a cell for a gap's first symbol.
     #[inline(always)]
-    pub fn openings(&self) -> [W; 2] {
+    pub fn first_symbol_scores(&self) -> [W; 2] {
         let pieces = &self.scores.pieces;
         [pieces[0], pieces[pieces.len() - 1]].map(|piece| low_bits(-piece.open - piece.extend))
     }
@@ -60,10 +60,10 @@ impl<W: Word> LocalSetup<W> {
     #[inline(always)]
     pub fn gap_scores<V: Lanes<Word = W>>(&self, backend: V::Backend) -> GapScores<V> {
         let pieces = &self.scores.pieces;
-        let open = self.openings();
+        let open = self.first_symbol_scores();
         let extend = [pieces[0], pieces[pieces.len() - 1]].map(|piece| low_bits(-piece.extend));
         GapScores {
-            open: [V::splat(backend, open[0]), V::splat(backend, open[1])],
+            first_symbol: [V::splat(backend, open[0]), V::splat(backend, open[1])],
             extend: [V::splat(backend, extend[0]), V::splat(backend, extend[1])],
         }
     }
@@ -81,8 +81,8 @@ pub struct LocalPass<'a, W> {
     pub locates: bool,
     /// Whether no cell scores more than the least that is wanted, so that the first row to do so ends the search.
     pub knows_score: bool,
-    pub scored: Scored,
-    /// Where scores are [by rows](Scored::RowProfile): the codes of the query, and a bit for each that it has.
+    pub lookup: ScoreLookup,
+    /// Where scores are [by rows](ScoreLookup::RowProfile): the codes of the query, and a bit for each that it has.
     pub shared_query: &'a [u8],
     pub shared_codes: u64,
 }
@@ -94,7 +94,8 @@ impl<W> LocalPass<'_, W> {
         !self.locates && self.extent.end == Overhang::Both
     }
 
-    /// The same pass where the score is known: its paths start in the corner, so that cells off them fall.
+    /// The same pass for [`Goal::Start`](super::Goal::Start), whose paths all start in the corner. Cells off them then
+    /// fall, and can be dropped.
     pub fn anchored(self) -> Self {
         Self { extent: Partial { start: Overhang::Neither, ..self.extent }, ..self }
     }
@@ -106,7 +107,7 @@ impl<W> LocalPass<'_, W> {
     }
 }
 
-/// A pair that is not empty.
+/// An encoded search. Empty ones are removed before any pass.
 #[derive(Clone, Debug)]
 pub struct LocalPair {
     /// Its place in the batch.

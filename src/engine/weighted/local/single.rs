@@ -8,9 +8,9 @@
 //!        │███│▒▒▒│   │   │
 //! ```
 //!
-//! A block has only a window of the columns. A cell is dead once the highest score for each pair that is still to
+//! A block has only a window of the columns. A cell is dead once the highest score for each diagonal move still to
 //! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
-//! matters stays in the windows, and all other cells have the scores of real paths.
+//! matters stays in the windows, and all other cells score no more than they truly do.
 
 use super::height::low_bits;
 use super::scores::ROWS;
@@ -21,7 +21,7 @@ use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
 
-// Time `local/rrna` when this changes.
+// Tuned on `local/rrna`.
 /// The work of a step beside its cells, as columns of a lane.
 pub const STEP_COLUMNS: usize = 24;
 
@@ -62,7 +62,7 @@ impl<W: Word> RowWindow<W> {
         let mut top = 0;
         self.left = 0;
         self.cells = vec![0];
-        self.gaps = vec![setup.openings()];
+        self.gaps = vec![setup.first_symbol_scores()];
         self.end_at(setup, columns, start.frees_query());
         while top < rows {
             let least = pair.least_after(top, *best);
@@ -84,14 +84,14 @@ impl<W: Word> RowWindow<W> {
             if rows - top < 2 * height {
                 height = rows - top;
             }
-            // No cell is more than the highest score above its diagonal neighbour. So what is alive further down is alive
-            // in this row too, as many columns to the left.
-            let ceiling = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
+            let highest_possible = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
+            // H[i][j] ≤ H[i − 1][j − 1] + highest. So a live cell `d` rows down has a live cell in this row, `d` columns to
+            // its left, and no column past `last + height` is needed.
             let block = Slab { top, height, right: columns.min(last + height) };
             self.descend(setup, tables, pass, pair, block, best);
             top += height;
             debug_assert!(
-                top >= rows || self.cells.iter().all(|&cell| cell <= ceiling),
+                top >= rows || self.cells.iter().all(|&cell| cell <= highest_possible),
                 "the rows add no more than allowed for"
             );
         }
@@ -105,7 +105,7 @@ impl<W: Word> RowWindow<W> {
         let lowest = if is_floored { 0 } else { i64::MIN };
         self.cells.extend((known..count).map(|place| (last - setup.scores.gap(place + 1 - known)).max(lowest)));
         self.cells.truncate(count);
-        self.gaps.resize(count, setup.openings());
+        self.gaps.resize(count, setup.first_symbol_scores());
     }
 
     /// Takes the window from the row `top` down by `height` rows.
@@ -150,7 +150,7 @@ impl<W: Word> RowWindow<W> {
                 shortest,
                 floor: None,
                 free_border,
-                chained_to: Some(shares - 1),
+                border_lane: Some(shares - 1),
             };
             step.take(setup, pass, tables);
             let cursors = &mut tables.cursors;

@@ -1,4 +1,6 @@
-//! Four ways to get the scores of a strip's rows against a column, the quickest first. Padding scores 0.
+//! Four ways to get the scores of a strip's rows against a column, the quickest first.
+//!
+//! Padding scores 0. So a cell of padding can only tie with a real cell above it or to its left, which the tie rule prefers.
 
 use super::height::low_bits;
 use super::kernel::ScoreSource;
@@ -9,7 +11,7 @@ use crate::simd::{Lanes, Word};
 
 /// How the lanes of a run get their scores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scored {
+pub enum ScoreLookup {
     /// All lanes have one query, so each strip has a profile of its rows (Rognes 2011).
     RowProfile,
     /// One shuffle of the sum of two keys.
@@ -20,7 +22,7 @@ pub enum Scored {
     QueryProfiles,
 }
 
-/// The scores [by keys](Scored::Keys).
+/// The scores [by keys](ScoreLookup::Keys).
 pub struct Keyed<'a, V> {
     pub keys: Keys,
     pub rows: &'a [V; ROWS],

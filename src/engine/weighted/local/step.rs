@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::floors::Floors;
 use super::grid::has_grid;
 use super::height::{ceiling, higher, plus, reaches, word};
-use super::kernel::{BestCell, Edges, GapScores, LeftSide, Tile};
+use super::kernel::{AllowedEnds, BestCell, EndMasks, GapScores, LeftSide, Tile};
 use super::profiles::{IN_TURN, Places, Profiles, span};
 use super::scores::{NO_SCORE, ROWS};
 use super::setup::{LocalPass, LocalSetup};
-use super::sources::{Keyed, Scored, StoredScores, as_bytes};
+use super::sources::{Keyed, ScoreLookup, StoredScores, as_bytes};
 use super::tables::{Tables, gather, mask_of};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
@@ -31,12 +31,14 @@ pub struct StripStep {
     pub right: usize,
     /// The fewest columns after which a query ends.
     pub shortest: usize,
-    /// A floor that the first strip is known to fit above, in all columns. The step ends early where it stops fitting.
+    /// One floor for all lanes and columns, if the first strip fits between it and the ceiling. The step ends early
+    /// once a strip might not.
     pub floor: Option<i64>,
     /// Whether the cells left of the first column keep their score from row to row, and do not follow a gap.
     pub free_border: bool,
-    /// The lane whose left side is the border, if each other lane goes on from the next lane's last step.
-    pub chained_to: Option<usize>,
+    /// Set where the lanes share one pair: the lane at the table's left border. Any other lane `k` starts from the
+    /// right side that lane `k + 1` left in the last step.
+    pub border_lane: Option<usize>,
 }
 
 impl StripStep {
@@ -54,7 +56,7 @@ impl StripStep {
         pass: &LocalPass<W>,
         tables: &mut Tables,
     ) -> usize {
-        let Tables { cursors, slots, front: last_front, rows, codes, keys, profiles, scores } = tables;
+        let Tables { cursors, slots, right_side, rows, codes, keys, profiles, scores } = tables;
         let zero = B::Lanes::<W>::of(backend, 0);
         let stride = setup.stride();
         let gaps = setup.gap_scores(backend);
@@ -74,40 +76,42 @@ impl StripStep {
                 .expect("there are so many"),
         };
         (cursors.found, cursors.peak) = (0, [NO_SCORE; _]);
-        let is_level = self.floor.is_some();
-        let mut floors = Floors::level(backend, self.floor.unwrap_or(0));
-        let mut best_cell = BestCell::new(if is_level { floors.wanted(cursors) } else { zero });
+        let has_shared_floor = self.floor.is_some();
+        let mut floors = Floors::shared(backend, self.floor.unwrap_or(0));
+        let mut best_cell = BestCell::new(if has_shared_floor { floors.wanted(cursors) } else { zero });
         // A strip's cells are at most this far above those of the one before.
         let too_high = Lanes::splat(backend, word(ceiling::<W>() - ROWS as i64 * setup.scores.highest));
         let mut done = 0;
-        while done < self.strips * ROWS && !(is_level && reaches(best_cell.peak, too_high).top_bits() & self.lanes != 0)
+        while done < self.strips * ROWS
+            && !(has_shared_floor && reaches(best_cell.peak, too_high).top_bits() & self.lanes != 0)
         {
             let rows = rows[done..].first_chunk().expect("they are gathered");
             source.start(setup, pass, rows);
-            let (edges, watched) = self.watched(pass, rows, codes.as_vectors(backend));
-            if !is_level {
+            let (allowed_ends, watched) = self.watched(pass, rows, codes.as_vectors(backend));
+            if !has_shared_floor {
                 floors.lay(setup, pass, &cursors.corner);
             }
             let border = &mut slots[self.left * stride..][..stride];
-            let mut front = follow_border(border, floors.shift, &gaps, self.free_border);
-            if let Some(first) = self.chained_to {
+            let mut left_side = follow_border(border, floors.shift, &gaps, self.free_border);
+            if let Some(first) = self.border_lane {
                 let is_first = mask_of::<B::Lanes<W>>(backend, 1 << first);
-                let last = last_front.vectors(backend, 3 * ROWS);
-                for (own, &last) in front.sides.as_flattened_mut().iter_mut().zip(&*last) {
+                let last = right_side.vectors(backend, 3 * ROWS);
+                for (own, &last) in left_side.sides.as_flattened_mut().iter_mut().zip(&*last) {
                     *own = is_first.select(*own, backend.previous_lane(last, last));
                 }
             }
-            border[0] = front.sides[ROWS - 1][0];
-            if !is_level {
+            border[0] = left_side.sides[ROWS - 1][0];
+            if !has_shared_floor {
                 cursors.corner = floors.scores_of(border[0]);
             }
+            // The mask is −1 where a lane has a best cell, so this adds 1: a later strip must beat it, as ties go to the first row.
             best_cell.wanted = best_cell.best.sub(best_cell.found());
             let mut columns = self.left..self.left;
             while columns.end < self.right {
                 columns = self.tile_after(setup, pass, columns);
-                if !is_level {
+                if !has_shared_floor {
                     if columns.start > self.left {
-                        floors.lay(setup, pass, &floors.scores_of(front.corner));
+                        floors.lay(setup, pass, &floors.scores_of(left_side.corner));
                     }
                     best_cell = BestCell::new(if columns.end > watched { floors.wanted(cursors) } else { zero });
                 }
@@ -117,11 +121,11 @@ impl StripStep {
                     first_row: done,
                     shift: floors.shift,
                     gaps: &gaps,
-                    front: &mut front,
+                    left_side: &mut left_side,
                     best_cell: &mut best_cell,
                     lanes: self.lanes,
                     watched,
-                    edges: edges.as_ref(),
+                    allowed_ends: allowed_ends.as_ref(),
                     above_floor: if cfg!(debug_assertions) { floors.below_all_scores(pass, self.lanes) } else { 0 },
                 };
                 source.sweep(setup, pass, self, tile);
@@ -130,16 +134,16 @@ impl StripStep {
                     0,
                     "a cell reaches the ceiling"
                 );
-                if !is_level {
+                if !has_shared_floor {
                     floors.collect(&best_cell, cursors, self.lanes, columns.start);
                 }
             }
-            if self.chained_to.is_some() {
-                last_front.vectors(backend, 3 * ROWS).copy_from_slice(front.sides.as_flattened());
+            if self.border_lane.is_some() {
+                right_side.vectors(backend, 3 * ROWS).copy_from_slice(left_side.sides.as_flattened());
             }
             done += ROWS;
         }
-        if is_level {
+        if has_shared_floor {
             floors.collect(&best_cell, cursors, self.lanes, self.left);
             cursors.corner = floors.scores_of(slots[self.left * stride]);
         }
@@ -150,7 +154,7 @@ impl StripStep {
     #[inline(always)]
     fn tile_after<W: Word>(self, setup: &LocalSetup<W>, pass: &LocalPass<W>, before: Range<usize>) -> Range<usize> {
         let mut end = if self.floor.is_some() { self.right } else { self.right.min(before.end + setup.tiling.columns) };
-        if matches!(pass.scored, Scored::Grid | Scored::QueryProfiles) {
+        if matches!(pass.lookup, ScoreLookup::Grid | ScoreLookup::QueryProfiles) {
             end = end.min((before.end + 1).next_multiple_of(span::<W>()));
         }
         before.end..end
@@ -163,18 +167,19 @@ impl StripStep {
         pass: &LocalPass<V::Word>,
         rows: &[V; ROWS + 1],
         codes: &'a [V],
-    ) -> (Option<Edges<'a, V>>, usize) {
+    ) -> (Option<AllowedEnds<'a, V>>, usize) {
         let end = pass.extent.end;
         let zero = V::of(rows[0].backend(), 0);
         if end == Overhang::Both {
             return (None, if pass.locates { 0 } else { usize::MAX });
         }
-        let mut edges = Edges { codes, rows: [[zero; 2]; ROWS] };
-        for (row, masks) in edges.rows.iter_mut().enumerate() {
+        let mut allowed_ends =
+            AllowedEnds { codes, rows: [EndMasks { in_last_column: zero, in_any_column: zero }; ROWS] };
+        for (row, masks) in allowed_ends.rows.iter_mut().enumerate() {
             let is_real = !rows[row].equals(zero);
             let is_last = is_real & rows[row + 1].equals(zero);
-            *masks =
-                [if end.frees_reference() { is_real } else { is_last }, if end.frees_query() { is_last } else { zero }];
+            masks.in_last_column = if end.frees_reference() { is_real } else { is_last };
+            masks.in_any_column = if end.frees_query() { is_last } else { zero };
         }
         let has_last_row = rows[ROWS].equals(zero).top_bits() & self.lanes != 0;
         let first = match has_last_row {
@@ -182,11 +187,11 @@ impl StripStep {
             false if !end.frees_reference() => usize::MAX,
             _ => self.shortest - 1,
         };
-        (Some(edges), first)
+        (Some(allowed_ends), first)
     }
 }
 
-/// What the [ways](Scored) to get a strip's scores keep.
+/// What the [ways](ScoreLookup) to get a strip's scores keep.
 struct StripScores<'a, V> {
     row_keys: [V; ROWS],
     column_keys: &'a [V],
@@ -199,15 +204,15 @@ impl<V: Lanes> StripScores<'_, V> {
     /// Starts a strip of these codes.
     #[inline(always)]
     fn start(&mut self, setup: &LocalSetup<V::Word>, pass: &LocalPass<V::Word>, rows: &[V; ROWS + 1]) {
-        match pass.scored {
-            Scored::RowProfile if const { picks::<V::Backend, V::Word>() } => {
+        match pass.lookup {
+            ScoreLookup::RowProfile if const { picks::<V::Backend, V::Word>() } => {
                 for code in lanes_of(pass.shared_codes) {
                     for (score, &row) in self.stored[code].iter_mut().zip(rows) {
                         *score = pick(as_bytes(&setup.code_scores.of_column[code]), row);
                     }
                 }
             }
-            Scored::Keys
+            ScoreLookup::Keys
                 if const { picks::<V::Backend, V::Word>() }
                     && let Some(keys) = &setup.keys =>
             {
@@ -215,7 +220,7 @@ impl<V: Lanes> StripScores<'_, V> {
                     *key = pick(&keys.of_rows, row);
                 }
             }
-            Scored::Grid => self.row_keys.copy_from_slice(&rows[..ROWS]),
+            ScoreLookup::Grid => self.row_keys.copy_from_slice(&rows[..ROWS]),
             _ => self.profiles.place(rows, &mut self.places),
         }
     }
@@ -234,20 +239,20 @@ impl<V: Lanes> StripScores<'_, V> {
             };
         }
         if const { picks::<V::Backend, V::Word>() }
-            && let (Scored::Keys, Some(keys)) = (pass.scored, setup.keys)
+            && let (ScoreLookup::Keys, Some(keys)) = (pass.lookup, setup.keys)
         {
             return sweep!(Keyed { keys, rows: &self.row_keys, columns: self.column_keys });
         }
         let mut first = 0;
         let mut places = pass.shared_query;
         if const { has_grid::<V::Backend, V::Word>() }
-            && let (Scored::Grid, Some(grid)) = (pass.scored, &setup.grid)
+            && let (ScoreLookup::Grid, Some(grid)) = (pass.lookup, &setup.grid)
         {
             first = tile.first_column;
             places = &IN_TURN;
             let columns = &self.column_keys[first..][..tile.slots.len() / setup.stride()];
             apart!(backend, grid.look_up(&self.row_keys, columns, self.stored));
-        } else if pass.scored == Scored::QueryProfiles {
+        } else if pass.lookup == ScoreLookup::QueryProfiles {
             first = tile.first_column / span::<V::Word>() * span::<V::Word>();
             places = &IN_TURN;
             if tile.first_column == first.max(step.left) {
@@ -264,20 +269,21 @@ impl<V: Lanes> StripScores<'_, V> {
 /// The left side of a strip, below the `border`'s slot. Takes that slot's gaps past the strip.
 #[inline(always)]
 fn follow_border<V: Lanes>(border: &mut [V], shift: V, gaps: &GapScores<V>, is_free: bool) -> LeftSide<V> {
-    let mut front = LeftSide { corner: border[0], sides: [[border[0], gaps.open[0], gaps.open[1]]; ROWS] };
+    let mut left_side =
+        LeftSide { corner: border[0], sides: [[border[0], gaps.first_symbol[0], gaps.first_symbol[1]]; ROWS] };
     if is_free {
-        return front;
+        return left_side;
     }
     let mut cell = border[0].sub(shift);
     let last = border.len() - 1;
     let mut down = [plus(cell, border[1]), plus(cell, border[last])];
-    for [low_bits, ..] in &mut front.sides {
+    for [low_bits, ..] in &mut left_side.sides {
         cell = higher(down[0], down[1]);
         *low_bits = cell.add(shift);
         for (piece, gap) in down.iter_mut().enumerate() {
-            *gap = higher(plus(*gap, gaps.extend[piece]), plus(cell, gaps.open[piece]));
+            *gap = higher(plus(*gap, gaps.extend[piece]), plus(cell, gaps.first_symbol[piece]));
         }
     }
     (border[1], border[last]) = (down[0].sub(cell), down[1].sub(cell));
-    front
+    left_side
 }

@@ -6,14 +6,14 @@ use super::floors::{Cursors, Floors};
 use super::height::low_bits;
 use super::profiles::{Profiles, span};
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
-use super::sources::Scored;
+use super::sources::ScoreLookup;
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Bits, Buffer, Lanes, Word, apart, kernel, lanes_of};
 
-/// Up to this many fresh lanes get their keys one by one, which is quicker than gathering all again. Serves `local/protein`.
+/// Up to this many fresh lanes get their keys one by one, which is quicker than gathering all again. Tuned on `local/protein`.
 const MOST_ONE_BY_ONE: u32 = 6;
 
 /// The memory of the lanes.
@@ -23,7 +23,7 @@ pub struct Tables {
     /// The slots of the border and of each column, as a [`Tile`](super::kernel::Tile) has them.
     pub slots: Buffer,
     /// The right side of the last strip.
-    pub front: Buffer,
+    pub right_side: Buffer,
     /// The code of each row of a step, and of the one after.
     pub rows: Buffer,
     /// The code of each column, and its key.
@@ -92,7 +92,7 @@ impl Tables {
         if let Some(first_row) = first_row {
             let mask = mask_of::<B::Lanes<W>>(backend, fresh);
             let stride = setup.stride();
-            let open: [B::Lanes<W>; 2] = setup.gap_scores(backend).open;
+            let open: [B::Lanes<W>; 2] = setup.gap_scores(backend).first_symbol;
             let slots = self.slots.vectors::<B::Lanes<W>>(backend, (columns + 1) * stride);
             for (slot, &cell) in slots.chunks_exact_mut(stride).zip(first_row) {
                 slot[0] = mask.select(Lanes::splat(backend, cell), slot[0]);
@@ -102,10 +102,10 @@ impl Tables {
                 }
             }
         }
-        let keys = match pass.scored {
-            Scored::Keys => setup.keys.as_ref().map(|keys| &keys.of_columns),
-            Scored::Grid => setup.grid.as_ref().map(|grid| &grid.ranks),
-            Scored::RowProfile | Scored::QueryProfiles => None,
+        let keys = match pass.lookup {
+            ScoreLookup::Keys => setup.keys.as_ref().map(|keys| &keys.of_columns),
+            ScoreLookup::Grid => setup.grid.as_ref().map(|grid| &grid.ranks),
+            ScoreLookup::RowProfile | ScoreLookup::QueryProfiles => None,
         };
         let needs_codes = pass.extent.end != Overhang::Both;
         if let Some(keys) = keys.filter(|_| !needs_codes && fresh.count_ones() <= MOST_ONE_BY_ONE) {
@@ -127,7 +127,7 @@ impl Tables {
                 }
             }
         }
-        if pass.scored == Scored::QueryProfiles {
+        if pass.lookup == ScoreLookup::QueryProfiles {
             let size = columns.next_multiple_of(span::<W>()) * pass.code_count;
             let mut profiles =
                 Profiles { vectors: self.profiles.vectors::<B::Lanes<W>>(backend, size), codes: pass.code_count };
@@ -153,14 +153,14 @@ impl Tables {
         to: Range<usize>,
     ) {
         let stride = setup.stride();
-        let open = setup.gap_scores::<B::Lanes<W>>(backend).open;
+        let open = setup.gap_scores::<B::Lanes<W>>(backend).first_symbol;
         let slots = self.slots.vectors::<B::Lanes<W>>(backend, (to.end + 1) * stride);
         let last = slots[from.end * stride];
         for (length, slot) in slots.chunks_exact_mut(stride).skip(from.end).enumerate().skip(1) {
             (slot[0], slot[stride - 1], slot[1]) =
                 (last.sub(Lanes::splat(backend, low_bits(setup.scores.gap(length)))), open[1], open[0]);
         }
-        let mut floors = Floors::level(backend, 0);
+        let mut floors = Floors::shared(backend, 0);
         for left in (from.start..to.start).step_by(setup.tiling.columns) {
             floors.lay(setup, pass, &self.cursors.corner);
             self.cursors.corner = floors.scores_of(slots[to.start.min(left + setup.tiling.columns) * stride]);

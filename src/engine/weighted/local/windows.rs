@@ -19,7 +19,7 @@ use crate::model::error::{BadSymbol, Side};
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::Word;
 
-// No benchmark row is aimed at these. They matter for a read or a probe against a chromosome.
+// No benchmark covers these. They matter for a read or a probe against a chromosome.
 /// A sequence is cut from this length on, if that gives it enough windows.
 const SHORTEST_CUT: usize = 1 << 16;
 const FEWEST_WINDOWS: usize = 4;
