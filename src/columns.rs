@@ -69,7 +69,7 @@ macro_rules! columns {
 
             /// Gives `take` the cell of each of `rows`. Each column has a loop of its own, with no test of which it is.
             #[inline]
-            pub fn cells<'a, A: Aligned>(self, rows: impl Iterator<Item = Row<'a, A>>, mut take: impl FnMut(Cell)) {
+            pub fn cells<'a, A: Aligned>(self, rows: impl Iterator<Item = ScoredPair<'a, A>>, mut take: impl FnMut(Cell)) {
                 match self {
                     $(Self::$column => rows.for_each(|row| take(Self::$column.cell(&row))),)+
                 }
@@ -113,9 +113,9 @@ impl Choice for Column {
     }
 }
 
-/// The run that a table is of.
+/// What decides which columns a run's table can have.
 #[derive(Clone, Copy)]
-pub struct Run<'a> {
+pub struct Scope<'a> {
     /// Its settings.
     pub config: &'a Config,
     /// Whether the references are circles.
@@ -124,7 +124,7 @@ pub struct Run<'a> {
     pub is_mapped: bool,
 }
 
-impl Run<'_> {
+impl Scope<'_> {
     /// Whether some of a query may be left out of its alignment.
     pub fn clips_queries(self) -> bool {
         self.is_mapped || Extent::of(self.config).partial().is_some()
@@ -254,7 +254,7 @@ impl Aligned for Alignment<'_> {
 
 /// A pair and its result.
 #[derive(Clone, Copy)]
-pub struct Row<'a, A> {
+pub struct ScoredPair<'a, A> {
     /// The whole query, on its forward strand.
     pub query: &'a [u8],
     /// The whole reference.
@@ -294,7 +294,7 @@ impl Column {
 
     /// The column's value in `row`.
     #[inline(always)]
-    pub fn cell<A: Aligned>(self, row: &Row<A>) -> Cell {
+    pub fn cell<A: Aligned>(self, row: &ScoredPair<A>) -> Cell {
         let whole = |count: usize| Cell::Whole(count as i64);
         let share = |part: usize, all: usize| Cell::Fraction(if all == 0 { 1.0 } else { part as f64 / all as f64 });
         match (self, row.hit) {
@@ -332,7 +332,7 @@ impl Column {
 
     /// Appends the value of a column of text, or nothing for a pair beyond the bound.
     #[inline]
-    pub fn write_text<A: Aligned>(self, row: &Row<A>, out: &mut Vec<u8>) {
+    pub fn write_text<A: Aligned>(self, row: &ScoredPair<A>, out: &mut Vec<u8>) {
         match (self, row.hit) {
             (Self::Strand, Some(hit)) => out.push(if hit.is_reverse() { b'-' } else { b'+' }),
             (Self::Cigar, Some(hit)) => hit.write_cigar(out),

@@ -37,7 +37,7 @@ fn only_row<'a>(
     rotation: usize,
     hit: Option<Alignment<'a>>,
 ) -> IndexedRow<'a> {
-    IndexedRow { query: 0, reference: 0, pair: columns::Row { query, reference, rotation: Some(rotation), hit } }
+    IndexedRow { query: 0, reference: 0, pair: columns::ScoredPair { query, reference, rotation: Some(rotation), hit } }
 }
 
 /// The fields of `pairlane.Alignment` after the two sequences.
@@ -59,7 +59,7 @@ pub fn align<'py>(
 ) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {
     let is_whole = only.is_none();
     let most = if scorer.cigar == Some(false) { Needs::Ranges } else { Needs::Cigar };
-    let applies = |column: &Column| column.needs() <= most && scorer.run(rotates).can_have(*column);
+    let applies = |column: &Column| column.needs() <= most && scorer.scope(rotates).can_have(*column);
     let columns = if is_whole {
         scorer.require_one_row()?;
         fields().filter(applies).collect()

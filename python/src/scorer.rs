@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use pairlane::columns::{self, Column, Needs, Run};
+use pairlane::columns::{self, Column, Needs, Scope};
 use pairlane::internals::parallel::Runner;
 use pairlane::{Aligner, Config, Error, Scoring};
 use pyo3::IntoPyObjectExt;
@@ -93,8 +93,8 @@ impl Scorer {
         if self.cigar == Some(true) { &self.with_cigar.config } else { &self.with_ranges.config }
     }
 
-    pub fn run(&self, rotates: bool) -> Run<'_> {
-        Run { config: self.config(), rotates, is_mapped: false }
+    pub fn scope(&self, rotates: bool) -> Scope<'_> {
+        Scope { config: self.config(), rotates, is_mapped: false }
     }
 
     /// The columns with these `names`, or else the default ones.
@@ -107,7 +107,7 @@ impl Scorer {
             check(asked.contains(&column), "columns has a name twice")?;
             asked.push(column);
         }
-        self.run(rotates).columns(&asked).map_err(refuse)
+        self.scope(rotates).columns(&asked).map_err(refuse)
     }
 
     pub fn require_one_row(&self) -> PyResult<()> {

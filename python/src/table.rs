@@ -20,7 +20,7 @@ const SMALL_BYTES: usize = 64 << 20;
 pub struct IndexedRow<'a> {
     pub query: usize,
     pub reference: usize,
-    pub pair: columns::Row<'a, Alignment<'a>>,
+    pub pair: columns::ScoredPair<'a, Alignment<'a>>,
 }
 
 /// The type of a column's values.

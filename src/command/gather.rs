@@ -168,7 +168,7 @@ impl ShardTable<'_> {
         let found = self.read.rows;
         let written = expected.rows.rows;
         ensure!(found == written, "{path}: has {found} rows, but {summary} says {written}; {FOREIGN}");
-        ensure!(self.read.has_checksum_of(&expected.rows), "{path}: its rows are not those of {summary}; {FOREIGN}");
+        ensure!(self.read.are(&expected.rows), "{path}: its rows are not those of {summary}; {FOREIGN}");
         Ok(())
     }
 }

@@ -132,9 +132,22 @@ fn one_changed_symbol_anywhere_is_another_input() {
     let records = String::from_iter((0..2000).map(|number| format!(">r{number}\nACGT\n")));
     folder.write("one.fa", &records);
     folder.write("other.fa", records.replace(">r1999\nACGT", ">r1999\nACGA"));
-    folder.shards("pairs one.fa", 2, "a", "tsv");
-    folder.shards("pairs other.fa", 2, "b", "tsv");
-    folder.refuses("gather a1.tsv a1.json b2.tsv b2.json", "the input differs");
+    for command in ["pairs", "cross probes.fa"] {
+        folder.shards(&format!("{command} one.fa"), 2, "a", "tsv");
+        folder.shards(&format!("{command} other.fa"), 2, "b", "tsv");
+        folder.refuses("gather a1.tsv a1.json b2.tsv b2.json", "the input differs");
+    }
+}
+
+#[test]
+fn the_rows_of_one_query_keep_their_order() {
+    let folder = Folder::new();
+    let parts = folder.shards("cross probes.fa amplicons.fa --top 2", 1, "a", "tsv");
+    let table = folder.read("a1.tsv");
+    let mut lines = Vec::from_iter(table.split_inclusive('\n'));
+    lines.swap(1, 2);
+    folder.write("a1.tsv", lines.concat());
+    folder.refuses(&format!("gather {parts}"), "its rows are not those");
 }
 
 #[test]

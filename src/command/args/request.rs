@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::inputs::is_standard;
 use super::options::CommandOptions;
 use super::{checks, inputs, progress, tables};
-use crate::columns::{self, Column, Needs, Run};
+use crate::columns::{self, Column, Needs, Scope};
 use crate::command::input::{Columns, List, ReadOptions};
 use crate::command::output::{Format, Layout, Style, Table, Warnings};
 use crate::command::pipeline::{self, Comparison, Request, SummaryRequest};
@@ -44,10 +44,10 @@ pub fn run(
     inputs::check(&comparison, &inputs, own)?;
     let list = inputs::open_list(&comparison, &mut inputs, config.strands)?;
 
-    let run = Run { config: &config, rotates, is_mapped: list.as_ref().is_some_and(List::is_paf) };
-    let has_aligned_lengths = run.clips_queries();
+    let scope = Scope { config: &config, rotates, is_mapped: list.as_ref().is_some_and(List::is_paf) };
+    let has_aligned_lengths = scope.clips_queries();
     let to_terminal = is_standard(own.output.as_deref()) && io::stdout().is_terminal();
-    let layout = layout(run, own, format, to_terminal)?;
+    let layout = layout(scope, own, format, to_terminal)?;
     let needs = match &layout {
         Layout::Tsv(table) | Layout::Csv(table) => columns::needs(&table.columns),
         Layout::Phylip => Needs::Score,
@@ -97,18 +97,18 @@ pub fn run(
     pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
 }
 
-fn layout(run: Run, own: &CommandOptions, format: Format, to_terminal: bool) -> Result<Layout, Mistake> {
+fn layout(scope: Scope, own: &CommandOptions, format: Format, to_terminal: bool) -> Result<Layout, Mistake> {
     let table = |columns| Table { columns, is_raw: own.raw };
     Ok(match format {
-        Format::Tsv => {
-            Layout::Tsv(table(own.shard.map(|_| Column::Index).into_iter().chain(run.columns(&own.columns)?).collect()))
-        }
-        Format::Csv => Layout::Csv(table(run.columns(&own.columns)?)),
+        Format::Tsv => Layout::Tsv(table(
+            own.shard.map(|_| Column::Index).into_iter().chain(scope.columns(&own.columns)?).collect(),
+        )),
+        Format::Csv => Layout::Csv(table(scope.columns(&own.columns)?)),
         Format::Paf => Layout::Paf,
         Format::Sam | Format::Bam => Layout::Sam { is_bam: format == Format::Bam },
         Format::Pretty => Layout::Pretty(Style {
             colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            overhangs: run.clips_queries(),
+            overhangs: scope.clips_queries(),
         }),
         Format::Phylip => Layout::Phylip,
     })

@@ -14,6 +14,7 @@ use anyhow::{Context, Result};
 
 use super::destination::Destination;
 use super::encoding::Encoding;
+use crate::command::summary::Rows;
 
 /// The bytes that are compressed together, where the outputs are few.
 const BLOCK: usize = 256 << 10;
@@ -80,6 +81,8 @@ struct Block {
 pub struct Sink {
     outputs: Vec<Output>,
     blocks: Vec<Block>,
+    /// For a shard, what its summary says of the rows of the first output.
+    pub rows: Option<Rows>,
 }
 
 impl Sink {
@@ -91,7 +94,7 @@ impl Sink {
             pending: Vec::new(),
             spool: None,
         };
-        Self { outputs: outputs.into_iter().map(output).collect(), blocks: Vec::new() }
+        Self { outputs: outputs.into_iter().map(output).collect(), blocks: Vec::new(), rows: None }
     }
 
     /// Holds the bytes of an output back until [its header](Self::set_header) is known.
@@ -120,6 +123,9 @@ impl Sink {
     pub fn write(&mut self, mut parcel: Parcel) -> Result<()> {
         if let Some(step) = parcel.step.take() {
             step(&mut parcel)?;
+        }
+        if let Some((rows, bytes)) = self.rows.as_mut().zip(parcel.bytes.first()) {
+            rows.add_all(bytes);
         }
         parcel.bytes.iter().enumerate().try_for_each(|(output, bytes)| self.add(output, bytes))
     }

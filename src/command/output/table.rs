@@ -39,7 +39,7 @@ impl Table {
     #[inline(never)]
     pub(super) fn write<const SEPARATOR: u8>(&self, row: &Row, scale: u32, out: &mut Vec<u8>) {
         let Row { query, reference, rotation, .. } = row;
-        let pair = columns::Row {
+        let pair = columns::ScoredPair {
             query: query.sequence,
             reference: reference.sequence,
             rotation: *rotation,

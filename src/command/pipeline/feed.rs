@@ -121,7 +121,7 @@ impl Feed {
             self.warnings.add(file, format_args!("{file}{}", warning.place), warning.cause)?;
         }
         if let Some(fingerprint) = &mut self.fingerprint {
-            chunk.iter().for_each(|record| fingerprint.add(record.name, record.description, record.sequence));
+            chunk.iter().for_each(|record| fingerprint.add(record));
         }
         self.checks.iter_mut().try_for_each(|check| check(chunk, is_last))
     }

@@ -34,7 +34,7 @@ pub use self::request::{Comparison, NameRule, Request, Shard, SummaryRequest};
 use self::rows::{RowFormat, TABLE, Worker};
 use crate::command::input::{self, List, ReadOptions, Reader};
 use crate::command::output::{Destination, Encoding, Layout, Sink, watch_memory};
-use crate::command::summary::{self, Fingerprint, Summary, Tally};
+use crate::command::summary::{self, Fingerprint, Rows, Summary, Tally};
 use crate::parallel::stream::Wanted;
 
 /// What a job ends with.
@@ -76,9 +76,10 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
         ),
         Comparison::Rotate { all_rotations, .. } => rotate::run(request, pipeline, rows, all_rotations),
     }?;
+    let table = sink.rows;
     let mut files = pool.install(|| sink.finish())?;
     if let Some((mut file, wanted)) = summary_file.zip(request.summary.as_ref()) {
-        let json = summarise(request, wanted, feeds, tallies, list, started)?;
+        let json = Summary { table, ..summarise(request, wanted, feeds, tallies, list, started)? }.to_json();
         file.write_all(&Encoding::of(Some(&wanted.path)).encode(json)?)?;
         files.push(file);
     }
@@ -116,7 +117,7 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
         let is_held = if is_cross { is_one_file || !streams } else { request.comparison.list().is_some() && !streams };
         feed.shard = request.shard.filter(|_| !is_held);
         feed.records_per_query = if interleaved { 2 } else { 1 };
-        feed.fingerprint = request.summary.is_some().then(|| Fingerprint::new(feed.shard.is_some()));
+        feed.fingerprint = request.summary.is_some().then(|| Fingerprint::new(request.shard.is_some()));
         feed.meter = streams.then(|| Arc::clone(meter));
         sides.iter().for_each(|&side| checks::names::add(request, side, &mut feed));
         feeds.push(feed);
@@ -138,6 +139,7 @@ fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<Des
         encodings[TABLE] = Encoding::Bam(Arc::default());
     }
     let mut sink = Sink::new(files.into_iter().zip(encodings));
+    sink.rows = request.shard.and(summary).map(|_| Rows::default());
     if let Some(header) = request.layout.header().filter(|_| request.header) {
         sink.set_header(TABLE, header)?;
     }
@@ -151,7 +153,7 @@ fn summarise(
     tallies: Vec<Tally>,
     list: Option<String>,
     started: Instant,
-) -> Result<Vec<u8>> {
+) -> Result<Summary> {
     let prints = feeds.into_iter().filter_map(|feed| feed.fingerprint);
     let run = summary::Run {
         command: request.comparison.name().into(),
@@ -176,5 +178,5 @@ fn summarise(
         simd: pairlane::Aligner::new(&request.config)?.simd().name().into(),
         seconds: started.elapsed().as_secs_f64(),
     };
-    Ok(Summary { warnings: request.warnings.count(), ..Summary::new(run, tallies)? }.to_json())
+    Ok(Summary { warnings: request.warnings.count(), ..Summary::new(run, tallies)? })
 }

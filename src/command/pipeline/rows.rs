@@ -23,7 +23,6 @@ pub struct RowFormat {
     files: [String; 2],
     has_summary: bool,
     has_aligned_lengths: bool,
-    is_shard: bool,
     meter: Arc<Meter>,
     warnings: Arc<Warnings>,
 }
@@ -67,7 +66,6 @@ impl RowFormat {
             files,
             has_summary: request.summary.is_some(),
             has_aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
-            is_shard: request.shard.is_some(),
             meter,
             warnings: Arc::clone(&request.warnings),
         }
@@ -145,9 +143,6 @@ impl RowWriter<'_> {
         if let Some(tally) = self.tally {
             results.engine_counts().for_each(|(engine, pairs)| tally.add_engine(engine.name(), pairs));
             tally.add_queries(counts.queries, counts.without_result, counts.pairs);
-            if self.format.is_shard {
-                tally.add_rows(self.out);
-            }
         }
         self.format.warnings.show();
         self.format.meter.add_done(counts.queries);

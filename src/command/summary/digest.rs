@@ -7,6 +7,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::command::input::Record;
+
 /// The multiplier of Fibonacci hashing.
 pub(super) const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -76,9 +78,9 @@ impl Fingerprint {
 
     /// Takes the next record of the file, whichever shard it belongs to.
     #[inline]
-    pub fn add(&mut self, name: &[u8], description: &[u8], sequence: &[u8]) {
+    pub fn add(&mut self, Record { name, description, sequence, qualities, .. }: Record) {
         if let Some(full) = &mut self.full_checksum {
-            *full = full.then(name).then(description).then(sequence);
+            *full = full.then(name).then(description).then(sequence).then(qualities);
         }
         if self.records < Self::FIRST_HASHED || self.records.is_multiple_of(Self::THEN_ONE_IN) {
             let start = &sequence[..sequence.len().min(Self::SYMBOLS_HASHED)];
@@ -108,31 +110,43 @@ pub struct Input {
     pub content: Fingerprint,
 }
 
-/// Identifies the rows of a table, in whatever order the workers made them.
+/// Identifies the rows of a shard's table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rows {
     pub rows: u64,
+    /// The sum of the rows' hashes.
     checksum: Checksum,
-    /// The bytes of the longest row, which is as much of a line as `gather` reads. Some stored summaries lack it.
+    /// The hash of those in their order. Some stored summaries lack this and the next.
+    #[serde(default)]
+    order_checksum: Option<Checksum>,
+    /// The bytes of the longest row, which is as much of a line as `gather` reads.
     #[serde(default)]
     pub longest_row: Option<u64>,
 }
 
 impl Rows {
-    /// Takes one row, with its line end.
+    /// Takes the next row, with its line end.
     #[inline]
     pub fn add(&mut self, row: &[u8]) {
-        self.merge(Self { rows: 1, checksum: Checksum::default().then(row), longest_row: Some(row.len() as u64) });
+        let hash = hash(row);
+        self.rows += 1;
+        self.checksum.0 = self.checksum.0.wrapping_add(hash);
+        self.order_checksum = Some(self.order_checksum.unwrap_or_default().then(&hash.to_le_bytes()));
+        self.longest_row = self.longest_row.max(Some(row.len() as u64));
     }
 
-    #[inline]
-    pub(super) fn merge(&mut self, other: Self) {
-        self.rows += other.rows;
-        self.checksum.0 = self.checksum.0.wrapping_add(other.checksum.0);
-        self.longest_row = self.longest_row.max(other.longest_row);
+    /// Takes the next whole `rows`.
+    pub fn add_all(&mut self, rows: &[u8]) {
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', rows) {
+            self.add(&rows[start..=end]);
+            start = end + 1;
+        }
     }
 
-    pub fn has_checksum_of(&self, other: &Self) -> bool {
-        self.checksum == other.checksum
+    /// Whether these are the rows that a summary says were `written`.
+    pub fn are(&self, written: &Self) -> bool {
+        self.checksum == written.checksum
+            && written.order_checksum.is_none_or(|order| self.order_checksum == Some(order))
     }
 }

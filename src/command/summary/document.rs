@@ -116,16 +116,14 @@ impl<T> Overview<T> {
 }
 
 impl Summary {
-    /// Sums up a finished run from the tallies of its workers.
+    /// Sums up a finished run from the tallies of its workers. The caller adds the warnings, and the rows of a shard.
     pub fn new(run: Run, tallies: impl IntoIterator<Item = Tally>) -> Result<Self> {
         let mut statistics = Statistics::default();
-        let mut rows = Rows::default();
         for tally in tallies {
-            rows.merge(tally.rows);
             statistics.merge(&tally.finish())?;
         }
         let version = env!("CARGO_PKG_VERSION").to_owned();
-        Ok(Self { version, table: run.shard.map(|_| rows), run, statistics, warnings: 0 })
+        Ok(Self { version, table: run.shard.map(|_| Rows::default()), run, statistics, warnings: 0 })
     }
 
     pub fn to_json(&self) -> Vec<u8> {

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::bins::{Bins, ScaledBins};
-use super::digest::{GOLDEN_RATIO, Rows};
+use super::digest::GOLDEN_RATIO;
 use super::distribution::{Bin, Distribution};
 use super::statistics::{Counts, GridBin, Histograms, MILLION, Statistics, millionths};
 
@@ -52,7 +52,6 @@ pub struct Tally {
     aligned_lengths: Binned,
     /// Counts by the bin of the query's length, then by the bin of the value.
     grid: Vec<Vec<u64>>,
-    pub(super) rows: Rows,
 }
 
 impl Tally {
@@ -112,15 +111,6 @@ impl Tally {
             *total += pairs;
         } else if pairs > 0 {
             self.engines.insert(name.to_owned(), pairs);
-        }
-    }
-
-    /// Adds whole rows of a shard's table to the checksum that `gather` verifies.
-    pub fn add_rows(&mut self, rows: &[u8]) {
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', rows) {
-            self.rows.add(&rows[start..=end]);
-            start = end + 1;
         }
     }
 
