@@ -67,11 +67,18 @@ macro_rules! columns {
                 [$(Needs::$needs),+][self as usize]
             }
 
-            /// Gives `take` the cell of each of `rows`. Each column has a loop of its own, with no test of which it is.
+            /// Appends what `convert` makes of the cell of each of `rows`, whose pair `pair` gives. Each column has a
+            /// loop of its own, with no test of which it is.
             #[inline]
-            pub fn cells<'a, A: Aligned>(self, rows: impl Iterator<Item = ScoredPair<'a, A>>, mut take: impl FnMut(Cell)) {
+            pub fn extend<'a, R, A: Aligned, T>(
+                self,
+                out: &mut Vec<T>,
+                rows: &'a [R],
+                pair: impl Fn(&'a R) -> ScoredPair<'a, A>,
+                convert: impl Fn(Cell, &R) -> T,
+            ) {
                 match self {
-                    $(Self::$column => rows.for_each(|row| take(Self::$column.cell(&row))),)+
+                    $(Self::$column => out.extend(rows.iter().map(|row| convert(Self::$column.cell(&pair(row)), row))),)+
                 }
             }
         }

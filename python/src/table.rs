@@ -53,20 +53,15 @@ impl Values {
     /// There is room in `words` already.
     fn append_numbers(&mut self, rows: &[IndexedRow], scale: u32) {
         let missing = if self.dtype == Dtype::Float64 { f64::NAN.to_bits() } else { 0 };
-        let start = self.words.len();
-        self.words.resize(start + rows.len(), missing);
-        let mut places = self.words[start..].iter_mut().zip(rows);
-        self.column.cells(rows.iter().map(|row| row.pair), |cell| {
-            let Some((word, row)) = places.next() else { return };
-            *word = match cell {
-                Cell::Record(Side::Query) => row.query as u64,
-                Cell::Record(Side::Reference) => row.reference as u64,
-                Cell::Score(score) if scale > 1 => (score as f64 / f64::from(scale)).to_bits(),
-                Cell::Whole(whole) | Cell::Score(whole) => whole.cast_unsigned(),
-                Cell::Fraction(fraction) => fraction.to_bits(),
-                _ => missing,
-            };
-        });
+        let bits = |cell, row: &IndexedRow| match cell {
+            Cell::Record(Side::Query) => row.query as u64,
+            Cell::Record(Side::Reference) => row.reference as u64,
+            Cell::Score(score) if scale > 1 => (score as f64 / f64::from(scale)).to_bits(),
+            Cell::Whole(whole) | Cell::Score(whole) => whole.cast_unsigned(),
+            Cell::Fraction(fraction) => fraction.to_bits(),
+            _ => missing,
+        };
+        self.column.extend(&mut self.words, rows, |row| row.pair, bits);
     }
 
     fn append_texts(&mut self, rows: &[IndexedRow]) -> PyResult<()> {

@@ -51,7 +51,9 @@ def flags(options: dict[str, Any]) -> list[str]:
         text = ",".join(map(str, value)) if isinstance(value, tuple) else value
         return "--" + name.replace("_", "-") + ("" if value is True else f"={text}")
 
-    return [flag(name, value) for name, value in options.items()]
+    # A call has no patterns: it scores its strings as they are given.
+    raw = ["--raw"] if options.get("mode") in ("prefix", "infix") else []
+    return [flag(name, value) for name, value in options.items()] + raw
 
 
 def numbered(folder: Path, *sides: list[str]) -> list[Path]:
