@@ -28,6 +28,7 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    #[inline]
     pub fn record(&self, side: Side) -> Record<'a> {
         if side == Side::Query { self.query } else { self.reference }
     }

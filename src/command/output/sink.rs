@@ -5,7 +5,7 @@
 //! is the same for any number of threads.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, mpsc};
 use std::{env, mem};
@@ -16,8 +16,8 @@ use super::destination::Destination;
 use super::encoding::Encoding;
 use crate::command::summary::Rows;
 
-/// The bytes that are compressed together, where the outputs are few.
-const BLOCK: usize = 256 << 10;
+/// The bytes that are compressed together, where the outputs are few. Beyond 128 KiB, zstd takes larger, slower tables.
+const BLOCK: usize = 120 << 10;
 /// With many outputs, blocks shrink so that the unfinished ones hold about so many bytes, but not below the next.
 const ALL_BLOCKS: usize = 64 << 20;
 const SMALLEST_BLOCK: usize = 16 << 10;
@@ -60,14 +60,17 @@ struct Output {
     header: Vec<u8>,
     /// The bytes that are too few to be written or compressed yet.
     pending: Vec<u8>,
-    /// A nameless file and its folder, which hold the bytes until the header is known.
+    /// A nameless file and its folder, which hold the rows until the header is known: encoded, or for BAM as text.
     spool: Option<(File, PathBuf)>,
 }
 
 impl Output {
-    fn write(&mut self, encoded: &[u8]) -> io::Result<()> {
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some((spool, folder)) = &mut self.spool {
+            return spool.write_all(bytes).with_context(|| spool_fault(folder));
+        }
         self.destination.write_all(&mem::take(&mut self.header))?;
-        self.destination.write_all(encoded)
+        Ok(self.destination.write_all(bytes)?)
     }
 }
 
@@ -110,12 +113,14 @@ impl Sink {
         let own = &mut self.outputs[output];
         own.header = own.encoding.start(text)?;
         let Some((mut spool, _)) = own.spool.take() else { return Ok(()) };
+        let is_text = matches!(own.encoding, Encoding::Bam(_));
         spool.rewind()?;
         let mut bytes = vec![0; 1 << 20];
         loop {
             match spool.read(&mut bytes)? {
                 0 => return Ok(()),
-                length => self.add(output, &bytes[..length])?,
+                length if is_text => self.add(output, &bytes[..length])?,
+                length => self.outputs[output].write(&bytes[..length])?,
             }
         }
     }
@@ -133,8 +138,8 @@ impl Sink {
     fn add(&mut self, number: usize, mut bytes: &[u8]) -> Result<()> {
         let block_size = (ALL_BLOCKS / self.outputs.len()).clamp(SMALLEST_BLOCK, BLOCK);
         let output = &mut self.outputs[number];
-        if let Some((spool, folder)) = &mut output.spool {
-            return spool.write_all(bytes).with_context(|| spool_fault(folder));
+        if output.spool.is_some() && matches!(output.encoding, Encoding::Bam(_)) {
+            return output.write(bytes);
         }
         if matches!(output.encoding, Encoding::Plain) {
             // Nobody reads a regular file before it is whole, so a few bytes can wait for more.
@@ -143,10 +148,10 @@ impl Sink {
                 return Ok(());
             }
             let pending = mem::take(&mut output.pending);
-            return Ok(output.write(&pending).and_then(|()| output.write(bytes))?);
+            return output.write(&pending).and_then(|()| output.write(bytes));
         }
         // A block ends with the line that fills it, since BAM is made of whole lines of SAM.
-        while let Some(room) = Some(block_size.saturating_sub(output.pending.len())).filter(|&room| room < bytes.len())
+        while let room = block_size.saturating_sub(output.pending.len()).min(bytes.len())
             && let Some(line_end) = memchr::memchr(b'\n', &bytes[room..])
         {
             let (last, rest) = bytes.split_at(room + line_end + 1);
@@ -154,7 +159,7 @@ impl Sink {
             self.blocks.push(Block {
                 output: number,
                 encoding: output.encoding.clone(),
-                bytes: mem::take(&mut output.pending),
+                bytes: mem::replace(&mut output.pending, Vec::with_capacity(block_size + block_size / 8)),
             });
             bytes = rest;
         }
@@ -186,7 +191,7 @@ impl Sink {
         encode_all();
         let mut encoded = Vec::from_iter(receiver.iter().take(count));
         encoded.sort_by_key(|&(place, ..)| place);
-        encoded.into_iter().try_for_each(|(_, output, bytes)| Ok(self.outputs[output].write(&bytes?)?))
+        encoded.into_iter().try_for_each(|(_, output, bytes)| self.outputs[output].write(&bytes?))
     }
 
     /// Writes what is left, and gives the files to commit.

@@ -220,21 +220,23 @@ impl CrossJob {
     /// Writes the rows of each `streamed` record, and counts those that have no tile left.
     fn write(&self, streamed: &[Record], results: &Results, end: TileEnd, writer: &mut RowWriter) -> Result<Counts> {
         let mut counts = Counts::default();
+        let mut written = 0;
         for (at, &record) in streamed.iter().enumerate() {
             let pair = |row: Alignment| match self.held.side {
                 Side::Query => [self.held.get(row.query()), record],
                 Side::Reference => [record, self.held.get(row.reference())],
             };
-            let own = results.of_query(at);
+            let count = results.rows[written..].iter().take_while(|row| row.query == at).count();
             if let TileEnd::Last { others_had_rows } = end {
                 let unmet = match self.meets {
                     Meets::All => 0,
                     Meets::Later => record.index + 1,
                     Meets::Others => 1,
                 };
-                counts.add(self.held.len() as u64 - unmet, others_had_rows || own.len() > 0);
+                counts.add(self.held.len() as u64 - unmet, others_had_rows || count > 0);
             }
-            writer.alignments(record.index, own, pair)?;
+            writer.alignments(record.index, (written..written + count).filter_map(|row| results.get(row)), pair)?;
+            written += count;
         }
         Ok(counts)
     }

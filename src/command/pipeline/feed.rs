@@ -82,19 +82,14 @@ impl Feed {
     /// The next records of the shard, and whether more follow.
     pub fn read(&mut self) -> (Arc<Records>, Result<bool>) {
         let _purpose = Purpose::new(format!("reading {}, from record {} on,", self.name(), self.count() + 1));
-        let (mut chunk, mut has_more) = self.read_unsharded();
+        let (mut chunk, has_more) = self.read_unsharded();
         if let Some(shard) = self.shard {
-            let mut own = self.free_chunk();
-            own.clear();
-            loop {
-                let records = chunk.iter().filter(|record| shard.holds(record.index / self.records_per_query));
-                records.for_each(|record| own.push(record));
-                if !matches!(has_more, Ok(true)) || own.footprint() >= BLOCK {
-                    break;
-                }
-                (chunk, has_more) = self.read_unsharded();
-            }
-            chunk = self.lend(own);
+            let mut own = Records::default();
+            chunk
+                .iter()
+                .filter(|record| shard.holds(record.index / self.records_per_query))
+                .for_each(|record| own.push(record));
+            chunk = Arc::new(own);
         }
         if let Some(meter) = &self.meter {
             meter.add_read(chunk.len() as u64 / self.records_per_query);
@@ -106,9 +101,12 @@ impl Feed {
         if let Some(chunks) = &mut self.replayed {
             return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
         }
-        let mut chunk = self.free_chunk();
+        // A chunk that has been used is still in the cache, and needs no new pages. That of a long record is not kept.
+        let free = self.lent.iter().position(|chunk| Arc::strong_count(chunk) == 1);
+        let mut chunk = free.and_then(|at| Arc::into_inner(self.lent.swap_remove(at))).unwrap_or_default();
         let has_more = self.reader.read(&mut chunk, BLOCK);
-        let chunk = self.lend(chunk);
+        let chunk = Arc::new(chunk);
+        self.lent.extend((chunk.footprint() <= 8 * BLOCK).then(|| Arc::clone(&chunk)));
         match self.check(&chunk, matches!(has_more, Ok(false))) {
             Ok(()) => (chunk, has_more.map_err(Into::into)),
             Err(fault) => (Arc::default(), Err(fault)),
@@ -124,18 +122,5 @@ impl Feed {
             chunk.iter().for_each(|record| fingerprint.add(record));
         }
         self.checks.iter_mut().try_for_each(|check| check(chunk, is_last))
-    }
-
-    /// A chunk to fill. One that has been used is still in the cache, and needs no new pages.
-    fn free_chunk(&mut self) -> Records {
-        let free = self.lent.iter().position(|chunk| Arc::strong_count(chunk) == 1);
-        free.and_then(|at| Arc::into_inner(self.lent.swap_remove(at))).unwrap_or_default()
-    }
-
-    fn lend(&mut self, chunk: Records) -> Arc<Records> {
-        let chunk = Arc::new(chunk);
-        // The memory of a long record is not kept.
-        self.lent.extend((chunk.footprint() <= 8 * BLOCK).then(|| Arc::clone(&chunk)));
-        chunk
     }
 }

@@ -91,8 +91,8 @@ pub fn each<'a>(
     let alignments = Vec::from_iter(results.iter());
     let mut unwritten = &alignments[..];
     let mut counts = Counts::default();
-    for (at, pair) in pairs.iter().enumerate() {
-        let count = unwritten.iter().take_while(|alignment| alignment.query() == at).count();
+    for pair in pairs.iter() {
+        let count = unwritten.iter().take_while(|alignment| alignment.query() as u64 == counts.queries).count();
         counts.add(1, count > 0);
         write(pair, &unwritten[..count])?;
         unwritten = &unwritten[count..];

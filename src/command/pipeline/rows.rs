@@ -44,6 +44,7 @@ pub struct Counts {
 
 impl Counts {
     /// Counts a query that has so many `pairs`.
+    #[inline]
     pub fn add(&mut self, pairs: u64, has_result: bool) {
         self.queries += 1;
         self.without_result += u64::from(!has_result);

@@ -1,5 +1,5 @@
-//! Infix search within a tight bound: one pass over a reference finds where any of the queries may end, and the planner
-//! searches only there.
+//! Infix search for many queries within a tight bound: one pass over a reference finds where any may end, and the
+//! planner searches only there.
 //!
 //! ```text
 //! reference   ─────────────────────────────────────────────
@@ -19,7 +19,10 @@ use super::ranking::same_pair;
 use crate::engine::bitvector::profile::Filter;
 use crate::model::results::Row;
 
-/// The columns that are scanned before what passed is made into windows. Tuned on `probes/probes`.
+// These are tuned on `probes/probes`.
+/// With fewer patterns than this, each does better with all the lanes to itself.
+const FEW: usize = 8;
+/// The columns that are scanned before what passed is made into windows.
 const SEGMENT: usize = 1 << 16;
 
 /// A query that the filter suits.
@@ -38,8 +41,11 @@ impl Call<'_> {
         // In infix mode the bound does not depend on the reference, and later rows can only tighten it.
         let bound = |query: usize| self.limit(query, 0, 0).unwrap_or(0);
         let suits = |&query: &usize| Filter::suffix_length(self.queries[query].len(), bound(query)).is_some();
-        let (suited, rest): (Vec<usize>, _) = open.into_iter().partition(suits);
-        let Some(first) = suited.iter().map(|&query| self.met(query).start).min() else { return rest };
+        let (suited, rest): (Vec<usize>, _) = open.iter().copied().partition(suits);
+        if suited.len() * rules.strands().len() < FEW {
+            return open;
+        }
+        let first = suited.iter().map(|&query| self.met(query).start).fold(self.range.end, usize::min);
         let mut probes = Vec::from_iter(suited.iter().map(|&query| Probe { query, bound: bound(query), window: None }));
         let mut complemented = [Vec::new(), Vec::new()];
         let mut patterns = Vec::new();

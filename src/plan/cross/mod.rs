@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Global edit, indel or Hamming distance within a small bound | [`indexed`]: only the candidates of an index |
 //! | Global edit or indel distance, or weights that reduce to one, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
-//! | Infix with a tight bound | [`filtered`]: the queries' suffixes in the lanes |
+//! | Infix with a tight bound, several queries | [`filtered`]: the queries' suffixes in the lanes |
 //! | All others | [`pairwise`]: batches for the planner, of the pairs that their [`lengths`] do not rule out |
 //!
 //! All routes hand their rows to a [`Ranking`], and only the rows that it keeps get a start and a CIGAR. A [`dense`]

@@ -21,6 +21,8 @@ const SAMPLED: u64 = 16;
 const SAMPLE_PERIOD: u64 = 2048;
 /// The most names that are remembered of each side.
 const REMEMBERED: usize = 1 << 16;
+/// A shard may read far ahead in one input for its few records. Beyond so many chunks, only their names wait.
+const WHOLE_CHUNKS: usize = 8;
 
 #[derive(Default)]
 struct SideNames {
@@ -51,11 +53,11 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
     let shared = Arc::new(Mutex::new(InStep { rule, is_interleaved, sides, next_pair: 0, differing: 0 }));
     for (input, feed) in feeds.iter_mut().enumerate() {
         let shared = Arc::clone(&shared);
-        // A shard reads far ahead for its few records, and should not hold all the others meanwhile.
-        let keeps_only_names = feed.shard.is_some() && !is_interleaved;
+        let is_shard = feed.shard.is_some();
         feed.add_check(move |chunk, _| {
-            let chunk = if keeps_only_names { Arc::new(names_of(chunk)) } else { Arc::clone(chunk) };
             let mut check = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let is_far_ahead = is_shard && check.sides[input].waiting.len() >= WHOLE_CHUNKS;
+            let chunk = if is_far_ahead { Arc::new(names_of(chunk)) } else { Arc::clone(chunk) };
             let sides = if is_interleaved { &mut check.sides[..] } else { &mut check.sides[input..=input] };
             sides.iter_mut().filter(|_| !chunk.is_empty()).for_each(|side| side.waiting.push_back(Arc::clone(&chunk)));
             check.advance()

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-use pairlane::{Aligner, Config, Mode, Results, Strands};
+use pairlane::{Aligner, Bound, Config, Error, Mode, Results, Strands};
 
 use crate::command::output::Warnings;
 use crate::command::pipeline::feed::Feed;
@@ -59,11 +59,11 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
         return;
     }
     let crosses = matches!(request.comparison, Comparison::Cross { .. }) && feeds.len() == 2;
-    // These sizes keep the search to about a millisecond.
+    // These sizes keep the search below a millisecond.
     let samples = match feeds.len() {
-        _ if crosses => vec![Sample::new(16, usize::MAX, LONGEST_PROBE), Sample::new(384, 32 << 10, 32 << 10)],
-        1 => vec![Sample::new(64, 256 << 10, 64 << 10)],
-        _ => vec![Sample::new(32, 128 << 10, 64 << 10); 2],
+        _ if crosses => vec![Sample::new(16, usize::MAX, LONGEST_PROBE), Sample::new(384, 16 << 10, 16 << 10)],
+        1 => vec![Sample::new(64, 128 << 10, 32 << 10)],
+        _ => vec![Sample::new(32, 64 << 10, 32 << 10); 2],
     };
     let shared = Arc::new(Mutex::new(StrandCheck {
         file: feeds[0].name().into(),
@@ -124,38 +124,47 @@ impl StrandCheck {
             Strands::Forward => (Strands::Reverse, "reverse"),
             _ => (Strands::Forward, "forward"),
         };
+        let sampled = searches.len();
         // The run itself reports a symbol that cannot be scored.
-        let (Ok(on_asked), Ok(on_other)) = (distances(&searches, self.asked), distances(&searches, other)) else {
-            return Ok(());
-        };
-        // Up to a quarter of a probe may differ, after its first 8 symbols. Each edit more makes a chance match some 20
-        // times as likely, so with a lead of 3, about one unrelated probe in a thousand passes.
-        let is_far_better = |&at: &usize| {
-            let length = searches[at].probe.len();
-            on_other[at] <= (length - SHORTEST_PROBE) / 4 && on_asked[at] >= on_other[at] + 3 + length / 16
-        };
-        let count = (0..searches.len()).filter(is_far_better).count();
-        if count == 0 || count * MANY < searches.len() {
+        let count = count_far_better(searches, self.asked, other).unwrap_or(0);
+        if count == 0 || count * MANY < sampled {
             return Ok(());
         }
         let cause = format!(
-            "a sample matches far better on the {name} strand, which was not asked for ({count} of {} sequences); \
-             --strand both takes the better strand of each pair",
-            searches.len()
+            "a sample matches far better on the {name} strand, which was not asked for ({count} of {sampled} sequences); \
+             --strand both takes the better strand of each pair"
         );
         self.warnings.add(&self.file, &self.file, &cause)
     }
 }
 
-/// The least edit distance of each probe, on one strand, to any part of its texts.
-fn distances(searches: &[Search], strands: Strands) -> Result<Vec<usize>, pairlane::Error> {
-    let pairs = searches.iter().flat_map(|search| search.texts.iter().map(|text| (search.probe, &text[..])));
+/// How many probes match far better on the `other` strand than on the one that was `asked` for.
+///
+/// Up to a quarter of a probe may differ, after its first 8 symbols. Each edit more makes a chance match some 20 times as
+/// likely, so a lead of 3 edits or more is seldom chance.
+fn count_far_better(searches: Vec<Search>, asked: Strands, other: Strands) -> Result<usize, Error> {
+    let most_edits = |search: &Search| (search.probe.len() - SHORTEST_PROBE) / 4;
+    let lead = |search: &Search| 3 + search.probe.len() / 16;
+    let widest = searches.iter().map(most_edits).max().unwrap_or(0);
+    let on_other = distances(&searches, other, Bound::MaxDistance(widest as u64))?;
+    let (matching, on_other): (Vec<_>, Vec<_>) =
+        searches.into_iter().zip(on_other).filter(|(search, distance)| *distance <= most_edits(search)).unzip();
+    let on_asked = distances(&matching, asked, Bound::None)?;
+    Ok((0..matching.len()).filter(|&at| on_asked[at] >= on_other[at] + lead(&matching[at])).count())
+}
+
+/// The least edit distance of each probe, on one strand, to any part of its texts. Beyond the `bound`, it is its length.
+fn distances(searches: &[Search], strands: Strands, bound: Bound) -> Result<Vec<usize>, Error> {
+    let numbered = searches.iter().enumerate();
+    let (owners, pairs): (Vec<_>, Vec<_>) =
+        numbered.flat_map(|(at, search)| search.texts.iter().map(move |text| (at, (search.probe, &text[..])))).unzip();
     let mut results = Results::new();
-    Aligner::new(&Config::new().with_mode(Mode::Infix).with_strands(strands))?
-        .align_batch(&Vec::from_iter(pairs), &mut results)?;
-    let mut all = results.iter().map(|row| row.score().unsigned_abs() as usize);
-    Ok(searches
-        .iter()
-        .map(|search| all.by_ref().take(search.texts.len()).fold(search.probe.len(), usize::min))
-        .collect())
+    Aligner::new(&Config::new().with_mode(Mode::Infix).with_strands(strands).with_bound(bound))?
+        .align_batch(&pairs, &mut results)?;
+    let mut least = Vec::from_iter(searches.iter().map(|search| search.probe.len()));
+    for row in results.iter() {
+        let own = &mut least[owners[row.query()]];
+        *own = (*own).min(row.score().unsigned_abs() as usize);
+    }
+    Ok(least)
 }
