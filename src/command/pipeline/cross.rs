@@ -226,7 +226,12 @@ impl CrossJob {
                 Side::Query => [self.held.get(row.query()), record],
                 Side::Reference => [record, self.held.get(row.reference())],
             };
-            let count = results.rows[written..].iter().take_while(|row| row.query == at).count();
+            let unwritten = &results.rows[written..];
+            // A few rows are walked sooner than searched.
+            let count = match unwritten.iter().take(16).position(|row| row.query != at) {
+                Some(few) => few,
+                None => unwritten.partition_point(|row| row.query == at),
+            };
             if let TileEnd::Last { others_had_rows } = end {
                 let unmet = match self.meets {
                     Meets::All => 0,

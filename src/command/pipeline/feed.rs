@@ -15,6 +15,24 @@ use crate::command::summary::Fingerprint;
 /// finds is the same for any threads and shards.
 type Check = Box<dyn FnMut(&Arc<Records>, bool) -> Result<()> + Send>;
 
+/// Chunks that were handed out, to be filled again once nothing else holds them. Those need no new pages.
+#[derive(Default)]
+struct ChunkPool(VecDeque<Arc<Records>>);
+
+impl ChunkPool {
+    fn take(&mut self) -> Records {
+        let free = self.0.iter().position(|chunk| Arc::strong_count(chunk) == 1);
+        free.and_then(|at| Arc::into_inner(self.0.remove(at)?)).unwrap_or_default()
+    }
+
+    fn lend(&mut self, chunk: Records) -> Arc<Records> {
+        let chunk = Arc::new(chunk);
+        // The memory of a long record is not kept.
+        self.0.extend((chunk.footprint() <= 8 * BLOCK).then(|| Arc::clone(&chunk)));
+        chunk
+    }
+}
+
 pub struct Feed {
     reader: Reader,
     warnings: Arc<Warnings>,
@@ -26,8 +44,8 @@ pub struct Feed {
     pub fingerprint: Option<Fingerprint>,
     /// Told of the queries that are read.
     pub meter: Option<Arc<Meter>>,
-    /// Chunks that were handed out, to be filled again once nothing else holds them.
-    lent: Vec<Arc<Records>>,
+    chunks: ChunkPool,
+    shard_chunks: ChunkPool,
     /// The chunks that are left of an input that is given a second time.
     replayed: Option<VecDeque<Arc<Records>>>,
 }
@@ -42,7 +60,8 @@ impl Feed {
             records_per_query: 1,
             fingerprint: None,
             meter: None,
-            lent: Vec::new(),
+            chunks: ChunkPool::default(),
+            shard_chunks: ChunkPool::default(),
             replayed: None,
         }
     }
@@ -84,12 +103,13 @@ impl Feed {
         let _purpose = Purpose::new(format!("reading {}, from record {} on,", self.name(), self.count() + 1));
         let (mut chunk, has_more) = self.read_unsharded();
         if let Some(shard) = self.shard {
-            let mut own = Records::default();
+            let mut own = self.shard_chunks.take();
+            own.clear();
             chunk
                 .iter()
                 .filter(|record| shard.holds(record.index / self.records_per_query))
                 .for_each(|record| own.push(record));
-            chunk = Arc::new(own);
+            chunk = self.shard_chunks.lend(own);
         }
         if let Some(meter) = &self.meter {
             meter.add_read(chunk.len() as u64 / self.records_per_query);
@@ -101,12 +121,9 @@ impl Feed {
         if let Some(chunks) = &mut self.replayed {
             return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
         }
-        // A chunk that has been used is still in the cache, and needs no new pages. That of a long record is not kept.
-        let free = self.lent.iter().position(|chunk| Arc::strong_count(chunk) == 1);
-        let mut chunk = free.and_then(|at| Arc::into_inner(self.lent.swap_remove(at))).unwrap_or_default();
+        let mut chunk = self.chunks.take();
         let has_more = self.reader.read(&mut chunk, BLOCK);
-        let chunk = Arc::new(chunk);
-        self.lent.extend((chunk.footprint() <= 8 * BLOCK).then(|| Arc::clone(&chunk)));
+        let chunk = self.chunks.lend(chunk);
         match self.check(&chunk, matches!(has_more, Ok(false))) {
             Ok(()) => (chunk, has_more.map_err(Into::into)),
             Err(fault) => (Arc::default(), Err(fault)),

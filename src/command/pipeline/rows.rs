@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Result, anyhow};
 use pairlane::{Alignment, Error, Results, Side};
@@ -14,6 +15,8 @@ use crate::command::summary::Tally;
 
 /// The number of the output that gets the rows.
 pub const TABLE: usize = 0;
+/// The most room that the rows of a batch get before they are written.
+const MOST_RESERVED: usize = 16 << 20;
 
 /// How a run writes and counts its rows.
 pub struct RowFormat {
@@ -23,6 +26,8 @@ pub struct RowFormat {
     files: [String; 2],
     has_summary: bool,
     has_aligned_lengths: bool,
+    /// The bytes of the latest batch's rows. The next has about as many, and gets their room at once.
+    latest_bytes: AtomicUsize,
     meter: Arc<Meter>,
     warnings: Arc<Warnings>,
 }
@@ -67,6 +72,7 @@ impl RowFormat {
             files,
             has_summary: request.summary.is_some(),
             has_aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
+            latest_bytes: AtomicUsize::new(0),
             meter,
             warnings: Arc::clone(&request.warnings),
         }
@@ -77,6 +83,7 @@ impl RowFormat {
     }
 
     pub fn writer<'a>(&'a self, out: &'a mut Vec<u8>, tally: &'a mut Option<Tally>) -> RowWriter<'a> {
+        out.reserve(self.latest_bytes.load(Relaxed) / 8 * 9);
         RowWriter { format: self, out, tally: tally.as_mut() }
     }
 
@@ -145,6 +152,7 @@ impl RowWriter<'_> {
             results.engine_counts().for_each(|(engine, pairs)| tally.add_engine(engine.name(), pairs));
             tally.add_queries(counts.queries, counts.without_result, counts.pairs);
         }
+        self.format.latest_bytes.store(self.out.len().min(MOST_RESERVED), Relaxed);
         self.format.warnings.show();
         self.format.meter.add_done(counts.queries);
     }

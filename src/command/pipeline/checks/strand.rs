@@ -61,7 +61,7 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
     let crosses = matches!(request.comparison, Comparison::Cross { .. }) && feeds.len() == 2;
     // These sizes keep the search below a millisecond.
     let samples = match feeds.len() {
-        _ if crosses => vec![Sample::new(16, usize::MAX, LONGEST_PROBE), Sample::new(384, 16 << 10, 16 << 10)],
+        _ if crosses => vec![Sample::new(16, usize::MAX, LONGEST_PROBE), Sample::new(128, 16 << 10, 16 << 10)],
         1 => vec![Sample::new(64, 128 << 10, 32 << 10)],
         _ => vec![Sample::new(32, 64 << 10, 32 << 10); 2],
     };
