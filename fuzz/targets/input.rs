@@ -12,6 +12,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let rng = &mut generator(data);
     read_with_any_options(rng, data, false);
     check_marks(rng);
+    check_letters(rng, data);
     let is_fastq = rng.bool();
     // Mostly clean files take the fast path, and leave it now and then.
     let untidiness = [0.05, 0.5][rng.usize(..2)];
@@ -44,20 +45,31 @@ fn check_marks(rng: &mut Rng) {
             2 => format!(">r{at}\n5'-{bases}-3'\n"),
             3 => format!(">r{at},,\n{bases},,\n,,\n"),
             4 => format!("\">r{at} a, b\";\n\"{bases}\";\n"),
-            // Just two symbols shorter than the first record, this could be a line of an alignment.
-            5 if records.first().is_none_or(|first: &Record| first.sequence.len() != bases.len() + 2) => {
-                format!("> r{at}\n{bases}\n--\n")
-            }
+            5 => format!("> r{at}\n{bases}\n--\n"),
             6 => format!(">r{at}\n{bases}"),
             7 => {
                 quality = "I".repeat(bases.len());
                 format!("@r{at}\n{bases}\n+\n{quality}\n")
             }
+            8 => format!(">r{at}\n..{front}--\n-{back}*\n"),
+            9 => format!(">r{at}\n{}\n", bases.replace('T', "U")),
             _ => format!(">r{at}\n{bases}\n"),
         };
         records.push(Record { name: format!("r{at}").into(), sequence: bases.into(), quality: quality.into() });
     }
     check_lines(rng, &text.lines().map(Vec::from).collect::<Vec<_>>(), false, &records);
+}
+
+/// Whatever is read without `--raw` is letters, stops and no-calls, and a record reads the same after any others.
+fn check_letters(rng: &mut Rng, data: &[u8]) {
+    let record = [b">x\n", data].concat();
+    let alone = read(&record, false);
+    let is_sequence = |symbol: &u8| symbol.is_ascii_alphabetic() || b"*.".contains(symbol);
+    assert!(alone.iter().flatten().all(|record| record.sequence.iter().all(is_sequence)));
+    let others = [">a\nACGT\n", ">a\nMKVLE\n", ">a\nAC-U\n", ">a\nkitten\n"][rng.usize(..4)].repeat(3);
+    let later = read(&[others.as_bytes(), &record].concat(), false);
+    let sequences = |records: &[Record]| Vec::from_iter(records.iter().map(|record| record.sequence.clone()));
+    assert_eq!(alone.ok().map(|all| sequences(&all)), later.ok().map(|all| sequences(&all[3..])));
 }
 
 fn write(rng: &mut Rng, record: &Record, is_fastq: bool, is_untidy: bool, lines: &mut Vec<Vec<u8>>) {

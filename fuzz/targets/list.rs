@@ -4,7 +4,11 @@
 use pairlane::internals::input::List;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Ok(mut list) = List::open("list".into(), Box::new(std::io::Cursor::new(data.to_vec()))) else { return };
+    let Ok(mut list) =
+        List::open("list".into(), Box::new(std::io::Cursor::new(data.to_vec())), data.len().is_multiple_of(2))
+    else {
+        return;
+    };
     let (is_paf, mut line) = (list.is_paf(), 0);
     while let Ok(Some(listed)) = list.read() {
         assert!(listed.line > line && !listed.query.is_empty() && !listed.reference.is_empty());

@@ -10,8 +10,11 @@ use reading::{Record, check_lines, generator, read_with_any_options};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let rng = &mut generator(data);
     read_with_any_options(rng, data, false);
-    let mut some =
-        || Vec::from_iter((0..rng.usize(..3)).map(|_| ["1", "2", "9", "seq", "name", ""][rng.usize(..6)].to_owned()));
+    let mut some = || {
+        Vec::from_iter(
+            (0..rng.usize(..3)).map(|_| ["1", "2", "9", "seq", "name", "", "1+2", "seq+3"][rng.usize(..8)].to_owned()),
+        )
+    };
     let columns = Columns { sequences: some(), names: some() };
     let (options, source) =
         (ReadOptions { max_length: 1000, ..ReadOptions::default() }, std::io::Cursor::new(data.to_vec()));

@@ -44,6 +44,7 @@ impl Cells {
     }
 
     /// Makes each run of separators count as one.
+    #[cfg(feature = "cli")]
     pub fn drop_empty(&mut self) {
         self.ends.dedup();
         self.ends.retain(|&end| end > 0);
@@ -56,7 +57,12 @@ pub struct Splitter(csv_core::Reader);
 impl Splitter {
     /// A splitter takes some microseconds to make, so one should serve many rows.
     pub fn new(separator: u8) -> Self {
-        Self(ReaderBuilder::new().delimiter(separator).terminator(Terminator::Any(b'\n')).build())
+        Self::with_quotes(separator, true)
+    }
+
+    /// The same, but unless it `has_quotes`, a quote is a byte like any other.
+    pub fn with_quotes(separator: u8, has_quotes: bool) -> Self {
+        Self(ReaderBuilder::new().delimiter(separator).quoting(has_quotes).terminator(Terminator::Any(b'\n')).build())
     }
 
     /// Replaces `cells` with those of `row`, which has line ends only within quotes. False if a quote is still open.

@@ -73,6 +73,7 @@ fn other_formats_are_named() {
         (gzip(b"LOCUS       X 5 bp\n"), "GenBank"),
         (b"ACGTACGT\n>b\nACGT\n".to_vec(), "no header"),
         (b"+\nFF:F\n@b\nA\n+\nF\n".to_vec(), "no header"),
+        (b">P1;CRAB\nCRYSTALLIN\nMDITIHNPLIRR*\n".to_vec(), "PIR"),
         (vec![0; 100], "binary"),
         (b">ACGTA\n<ACGTA\n".to_vec(), ".seq"),
     ] {

@@ -11,7 +11,7 @@ fn tsv_keeps_names_as_text_and_a_list_reads_them_back() {
     let rows = |names: [&str; 10]| names.map(|name| format!("{name}\t{name}\t4\t4\t0\t1.000000\n")).concat();
     assert_eq!(folder.run("pairs q r --no-header"), rows(text));
     assert_eq!(folder.run("pairs q r --no-header --raw"), rows(names));
-    for table in ["-o list", "--format csv -o list"] {
+    for table in ["-o list", "--raw -o list", "--format csv -o list"] {
         folder.run(&format!("pairs q r {table}"));
         let raw = if table.contains("--raw") { "--raw" } else { "" };
         let whole = folder.run(&format!("pairs q r {raw}"));

@@ -140,6 +140,7 @@ fn two_columns_can_be_joined() {
 fn a_skipped_line_that_could_be_a_record_is_named() {
     for (text, words, count) in [
         ("bc1,\nbc2,ACGTTGCC\nbc3,ACGTTGCC\n", ["line 1 ('bc1')", "title"], 2),
+        ("no template,\nbc2,ACGTTGCC\n", ["line 1 ('no template')", "title"], 1),
         ("control,pending\nbc2,ACGTTGCC\n", ["line 1 ('control pending')", "header"], 1),
         ("bc1,ACGTTGCA\nname,seq\nbc2,ACGTTGCC\n", ["line 1", "title"], 1),
         ("siinfekl\nNLVPMVATV\nGILGFVFTL\n", ["line 1 ('siinfekl')", "title"], 2),
@@ -204,4 +205,25 @@ fn a_file_of_something_else_is_named() {
     ] {
         Folder::with(content, REFERENCE).fails(SHOW, 1, &["q: not FASTA or FASTQ", what]);
     }
+}
+
+#[test]
+fn the_log_of_minimap2_is_skipped_unless_it_cuts_a_line_or_tells_of_an_error() {
+    let folder = Folder::with(">a\nACGTACGT\n", ">x\nTACGTACGTC\n");
+    let paf = "a\t8\t0\t8\t+\tx\t10\t1\t9\t8\t8\t60\n";
+    let log = "[M::main::0.003*1.40] loaded the index\n[WARNING]\x1B[1;31m For a multi-part index\x1B[0m\n";
+    let run = "pairs q r --from list --no-header --columns query,reference,distance";
+    folder.write("list", [log, log, paf, log, paf, log].concat());
+    assert_eq!(folder.run(run), "a\tx\t0\n".repeat(2));
+    for list in [[log, paf, &paf[..9], log, &paf[9..]].concat(), [log, paf, "[ERROR] failed to map\n"].concat()] {
+        folder.write("list", list);
+        folder.fails(run, 1, &["list: line 4", "log lines"]);
+    }
+}
+
+#[test]
+fn a_quote_in_paf_is_part_of_a_name() {
+    let folder = Folder::with(">\"a\nACGTACGT\n", ">x\nTACGTACGTC\n");
+    folder.write("list", "\"a\t8\t0\t8\t+\tx\t10\t1\t9\t8\t8\t60\n".repeat(2));
+    assert_eq!(folder.run("pairs q r --from list --no-header --columns reference,distance"), "x\t0\n".repeat(2));
 }

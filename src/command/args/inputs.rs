@@ -43,14 +43,14 @@ pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) 
 }
 
 /// Opens the list of `--from`, if there is one. A single input then holds both the queries and the references.
-pub fn open_list(comparison: &Comparison, inputs: &mut Vec<PathBuf>, strands: Strands) -> Result<Option<List>> {
+pub fn open_list(comparison: &Comparison, inputs: &mut Vec<PathBuf>, strands: Strands, raw: bool) -> Result<Option<List>> {
     let Some(path) = comparison.list() else { return Ok(None) };
     inputs.resize(2, inputs[0].clone());
     // The list may come from a mapper that is still running, and a misspelt input should not wait for it.
     let missing = inputs.iter().map(PathBuf::as_path).filter(|&path| !is_standard(Some(path)) && !path.exists());
     input::open_all(&Vec::from_iter(missing), 1)?;
     let source = input::open_all(&[path], 1)?.remove(0);
-    let list = List::open(source.name, source.bytes)?;
+    let list = List::open(source.name, source.bytes, raw)?;
     Mistake::refuse(
         list.is_paf() && !list.is_empty() && strands != Strands::Forward,
         "PAF gives the strand of each pair, so it cannot go with --strand",

@@ -42,7 +42,7 @@ pub fn run(
         checks::phylip(&comparison, inputs.len(), &config, own)?;
     }
     inputs::check(&comparison, &inputs, own)?;
-    let list = inputs::open_list(&comparison, &mut inputs, config.strands)?;
+    let list = inputs::open_list(&comparison, &mut inputs, config.strands, own.raw)?;
 
     let scope = Scope { config: &config, rotates, is_mapped: list.as_ref().is_some_and(List::is_paf) };
     let has_aligned_lengths = scope.clips_queries();

@@ -1,7 +1,6 @@
 //! Tells nucleotides from amino acids and words. Only letters count, in either case.
 
 use super::scan::{self, among};
-use crate::model::alphabet::are_nucleotides;
 
 fn bases(symbols: &[u8]) -> usize {
     scan::count(symbols, among(b"ACGTUN"))
@@ -13,9 +12,7 @@ pub fn letters(symbols: &[u8]) -> usize {
 
 /// Whether the letters are all IUPAC codes, and at least half of them A, C, G, T, U or N.
 pub fn is_nucleotides(symbols: &[u8]) -> bool {
-    let count = letters(symbols);
-    let own = || Vec::from_iter(symbols.iter().copied().filter(u8::is_ascii_alphabetic));
-    count > 0 && (bases(symbols) == count || (!has_foreign_letter(symbols) && are_nucleotides(&own())))
+    scan::all(symbols, |bytes| !among(b"EFIJLOPQXZ")(bytes)) && 2 * bases(symbols) >= letters(symbols).max(1)
 }
 
 /// Whether four letters in five are A, C, G, T, U or N, and none is foreign. Few words are like that, whereas `away`
@@ -26,7 +23,7 @@ pub fn is_bases(symbols: &[u8]) -> bool {
 
 /// Whether a letter is no nucleotide code, nor the I of inosine or the X of a mask.
 pub fn has_foreign_letter(symbols: &[u8]) -> bool {
-    scan::count(symbols, among(b"EFJLOPQZ")) > 0
+    !symbols.chunks(64).all(|chunk| scan::all(chunk, |bytes| !among(b"EFJLOPQZ")(bytes)))
 }
 
 pub fn has_lower_case(symbols: &[u8]) -> bool {

@@ -16,8 +16,9 @@ const QUALIFIERS: &str = "aa nt to cell linker";
 const SAMPLE: usize = 1000;
 
 /// How surely a cell is a sequence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Evidence {
+    #[default]
     None,
     /// Letters, such as `kitten`. They are a sequence under a heading that says so.
     Word,
@@ -26,6 +27,16 @@ pub enum Evidence {
     /// A few bases, a short peptide, or bases among other symbols. They are a sequence where no column is surer.
     Likely,
     Sure,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Content {
+    #[default]
+    Numbers,
+    Text,
+    /// As peptides are written.
+    Capitals,
+    Nucleotides,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +82,28 @@ pub fn evidence(cell: &[u8]) -> Evidence {
         _ if is_upper_case => Evidence::Capitals,
         _ => Evidence::Word,
     }
+}
+
+pub fn content(cell: &[u8]) -> Content {
+    let cell = &cell[..cell.len().min(SAMPLE)];
+    // `GATA1` is a name.
+    let is_named = cell.iter().any(u8::is_ascii_digit) && evidence(cell) < Evidence::Sure;
+    match letters(cell) {
+        0 => Content::Numbers,
+        3.. if !is_named && (is_bases(cell) || (is_nucleotides(cell) && evidence(cell) >= Evidence::Likely)) => {
+            Content::Nucleotides
+        }
+        _ if has_lower_case(cell) || evidence(cell) == Evidence::None => Content::Text,
+        _ => Content::Capitals,
+    }
+}
+
+/// Whether a `-` in `cell` joins two barcodes, and is no gap. Without a `heading` to say so, the two are of one length.
+pub fn joins_barcodes(heading: &[u8], cell: &[u8]) -> bool {
+    let heading = String::from_utf8_lossy(heading).to_lowercase();
+    let is_halved =
+        (13..=25).contains(&cell.len()) && 2 * cell.iter().take_while(|&&byte| byte != b'-').count() + 1 == cell.len();
+    heading.contains("index") || heading.contains("barcode") || (heading.is_empty() && is_halved && is_bases(cell))
 }
 
 /// Whether `text` has bases among whatever else, as `ACG?T` and `/5Phos/ACGTTGCA` do.

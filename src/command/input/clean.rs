@@ -4,15 +4,17 @@
 //! sequences. So a vector scan confirms that each record is plain, or else a copy of it is tidied. From the first
 //! that needs more, the block is left to the tolerant parsers, which accept it or word the error.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use memchr::{memchr_iter, memchr2, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
+use super::ahead::claim;
 use super::marks::{Lines, may_be_mark};
 use super::names::{description_of, name_of};
 use super::options::ReadOptions;
-use super::records::{Parts, Records, Spans};
+use super::records::{Records, Span};
 use super::{letters, scan};
 use crate::simd::{Backend, Cpu, kernel};
 
@@ -70,7 +72,7 @@ impl Parser {
     }
 
     #[inline(always)]
-    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], room: &mut Room, spans: &mut Spans) -> usize {
+    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], room: &mut Room, spans: &mut Vec<Span>) -> usize {
         self.take(
             FastqReader::with_capacity(raw, CAPACITY),
             raw,
@@ -95,7 +97,7 @@ impl Parser {
         )
     }
 
-    fn fasta(&self, raw: &[u8], room: &mut Room, spans: &mut Spans) -> usize {
+    fn fasta(&self, raw: &[u8], room: &mut Room, spans: &mut Vec<Span>) -> usize {
         self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
             let lines = Some(parsed.raw_seq()).filter(|lines| !lines.is_empty())?;
             let is_plain = !room.is_wrapped && letters::is_plain(lines) && !may_be_mark(lines);
@@ -111,11 +113,11 @@ impl Parser {
         &self,
         mut parser: impl FastxReader,
         raw: &[u8],
-        spans: &mut Spans,
+        spans: &mut Vec<Span>,
         mut body: impl FnMut(&SequenceRecord, usize) -> Option<[Range<usize>; 2]>,
     ) -> usize {
         let mut used = 0;
-        spans.claim();
+        claim(spans.spare_capacity_mut(), MaybeUninit::zeroed());
         while let Some(Ok(parsed)) = parser.next() {
             let mut name = parsed.id();
             let end = used + parsed.all().len();
@@ -130,11 +132,9 @@ impl Parser {
                 name = if name[printable] == b' ' { &name[..printable] } else { name_of(name) };
             }
             let Some([sequence, qualities]) = body(&parsed, used) else { break };
-            let description_length = description_of(parsed.id(), name, &self.options).len();
-            spans.push(
-                name[0],
-                Parts { name: used + 1..used + 1 + name.len(), description_length, sequence, qualities },
-            );
+            let header = used + 1..used + 1 + name.len() + description_of(parsed.id(), name, &self.options).len();
+            let qualities = (!qualities.is_empty()).then_some(qualities.start);
+            spans.push(Span::new(spans.len() as u64, header, name.len(), sequence, qualities));
             used = end + 1;
         }
         used

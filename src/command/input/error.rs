@@ -38,8 +38,8 @@ pub enum Cause {
     LongSequence(usize),
     #[error("byte 0x{byte:02X} at position {position} of the {part} is not printable ASCII")]
     Unprintable { byte: u8, position: usize, part: &'static str },
-    #[error("truncated FASTQ record: {0}")]
-    Truncated(&'static str),
+    #[error("{0} is no sequence; fill it in or remove the row, or score it with --raw")]
+    NoSequence(String),
     #[error("truncated or malformed FASTQ record: {symbols} bases but {qualities} quality values{hint}")]
     QualityCount { symbols: usize, qualities: usize, hint: &'static str },
     #[error("expected a line that starts with '{expected}', but found '{}'", found.escape_ascii())]
@@ -55,9 +55,9 @@ pub struct Warning {
 }
 
 /// Adds a warning, unless an earlier one has this cause.
-pub fn warn(warnings: &mut Vec<Warning>, cause: &'static str, place: impl FnOnce() -> String) {
+pub fn warn(warnings: &mut Vec<Warning>, cause: &'static str, place: impl ToString) {
     if warnings.iter().all(|earlier| earlier.cause != cause) {
-        warnings.push(Warning { place: place(), cause });
+        warnings.push(Warning { place: place.to_string(), cause });
     }
 }
 

@@ -6,43 +6,42 @@ use super::error::Cause;
 use super::marks::{self, Lines};
 use super::options::ReadOptions;
 use super::scan;
-use super::text::{MAX_HEADER, Symbols, Text};
+use super::text::{MAX_HEADER, Text};
 
 /// How far to look for what follows a header.
 const LOOKAHEAD: usize = 16 << 10;
 /// No `--max-length` allows a longer sequence.
 const LONGEST_SEQUENCE: usize = 1 << 30;
-const JOINED: &str = "a '>' within a line may be a header that `cat` joined to it; give a header a line of its own, or score the '>' with --raw";
+const JOINED: &str = "a '>' or '@' is no part of a sequence, but may be a header that `cat` joined to it; \
+                      give a header a line of its own, or score the symbol with --raw";
 
-/// Appends the symbols after a header to `out`, and tells whether a spreadsheet's separators ended their lines.
+/// Reads the symbols after a header into `out`, and tells whether a spreadsheet's separators ended their lines.
 #[inline]
 pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions) -> Result<bool, Cause> {
-    let start = out.len();
-    let mut symbols = Symbols::sequence(options.max_length);
+    let limit = options.max_length;
     let mut lines = Lines::default();
     while let Some(initial) = text.next_line()?.filter(|&initial| initial != b'>') {
-        let line_start = out.len();
+        let start = out.len();
         if options.raw {
-            text.symbols(&mut symbols, out)?;
-        } else if initial == b'@' || (initial == b'"' && matches!(text.fill(2)?, [_, b'>' | b'@', ..])) {
+            text.symbols("sequence", limit, out)?;
+        } else if b"@\"".contains(&initial) && is_header(text.peek(LOOKAHEAD)?) {
             break;
-        } else if matches!(text.run(scan::residue, &mut symbols, out)?, None | Some(b'\n' | b'\r'))
-            && !marks::may_be_mark(&out[line_start..])
+        } else if matches!(text.run(scan::residue, limit, out)?, None | Some(b'\n' | b'\r'))
+            && !marks::may_be_mark(&out[start..])
             && !lines.has_ended
         {
-            lines.note(&out[start..]);
+            lines.note(out);
         } else {
-            let mut line = out.split_off(line_start);
-            rest_of_line(text, &mut line, line_start > start, options.max_length)?;
+            let mut line = out.split_off(start);
+            rest_of_line(text, &mut line, start > 0, limit)?;
             lines.add(&line, out)?;
-            symbols.count = out.len() - start;
-            if symbols.count > symbols.limit {
-                return Err(Cause::LongSequence(symbols.limit));
-            }
+        }
+        if out.len() > limit {
+            return Err(Cause::LongSequence(limit));
         }
     }
     let is_separated = lines.is_separated;
-    lines.finish(&out[start..]).map(|()| is_separated)
+    lines.finish(out).map(|()| is_separated)
 }
 
 /// Completes a `line` that has marks, up to its end or to a header that `cat` joined to it.
@@ -56,19 +55,28 @@ fn rest_of_line(text: &mut Text, line: &mut Vec<u8>, follows_symbols: bool, limi
         return if is_joined && goes_on { Err(Cause::Record(JOINED)) } else { Ok(()) };
     }
     // Marks and blanks do not count towards the limit, but they too must end somewhere.
-    let mut bytes = Symbols::sequence(limit.saturating_mul(2).saturating_add(MAX_HEADER));
-    let ends_line = |bytes| b"\n\r>".iter().fold(scan::is(bytes, b'@'), |any, &end| any | scan::is(bytes, end));
-    let stop = text.run(|bytes| !ends_line(bytes), &mut bytes, line);
-    if stop.map_err(|cause| if bytes.count > bytes.limit { Cause::LongSequence(limit) } else { cause })? == Some(b'>') {
-        let mut below = text.peek(LOOKAHEAD)?[1..].split(|byte| b"\n\r".contains(byte));
-        // `A>G` within a sequence is no header.
-        let is_named =
-            below.next().is_some_and(|header| header.is_empty() || header.iter().any(|byte| !b"ACGT".contains(byte)));
-        if !is_named || below.find(|line| !line.is_empty()).is_none_or(|line| line[0] == b'>') {
-            return Err(Cause::Record(JOINED));
-        }
+    let longest = limit.saturating_mul(2).saturating_add(MAX_HEADER);
+    let goes_on = |bytes| !b"\n\r>".iter().fold(scan::is(bytes, b'@'), |any, &end| any | scan::is(bytes, end));
+    match text.run(goes_on, longest, line)? {
+        _ if line.len() > longest => Err(Cause::LongSequence(limit)),
+        Some(b'>' | b'@') if !is_header(text.peek(LOOKAHEAD)?) => Err(Cause::Record(JOINED)),
+        _ => Ok(()),
     }
-    Ok(())
+}
+
+/// Whether `ahead` begins with a header in quotes, one that `cat` joined to a line, or one of FASTQ.
+fn is_header(ahead: &[u8]) -> bool {
+    let mut lines = ahead.split(|byte| b"\n\r".contains(byte)).filter(|line| !line.is_empty());
+    match lines.next().unwrap_or_default() {
+        [b'"', b'>', ..] => true,
+        // `A>G` within a sequence is none.
+        [b'>', name @ ..] if !name.is_empty() && name.iter().all(|byte| b"ACGT".contains(byte)) => false,
+        [b'>', ..] => lines.next().is_some_and(|line| line[0] != b'>'),
+        [b'@', ..] | [b'"', b'@', ..] => {
+            lines.find(|line| b"+>".contains(&line[0])).map_or(ahead.len() == LOOKAHEAD, |line| line[0] == b'+')
+        }
+        _ => false,
+    }
 }
 
 /// Fails where a header shows that a record is not what it seems, as when a spreadsheet's cells stand side by side.
@@ -78,6 +86,9 @@ pub fn check_header(header: &[u8], sequence: &[u8]) -> Result<(), Cause> {
         return Err(Cause::Record(
             "two headers stand side by side; put one record below the other, or accept this with --raw",
         ));
+    }
+    if matches!(header, [b'A'..=b'Z', _, b';', ..]) && !header.contains(&b'=') && sequence.ends_with(b"*") {
+        return Err(Cause::Foreign("this is PIR, whose second line is a description; convert it to FASTA"));
     }
     let is_separator = |byte: &u8| b" \t,;\"".contains(byte);
     let holds_sequence = || {

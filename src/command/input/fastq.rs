@@ -4,82 +4,59 @@ use super::error::Cause;
 use super::marks::without_separators;
 use super::names::{name_of, stem};
 use super::options::ReadOptions;
-use super::records::Builder;
+use super::records::Draft;
 use super::scan;
-use super::text::{MAX_HEADER, Symbols, Text};
+use super::text::{MAX_HEADER, Text};
 
 /// Reads what follows a header. It may be wrapped, and hold blanks and blank lines.
 #[inline]
-pub fn body(text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<(), Cause> {
-    let mut sequence = Symbols::sequence(options.max_length);
-    let mut line = Vec::new();
-    if text.next_line()? == Some(b'+') {
-        // The sequence is empty, unless it begins with the symbol `+` and a `+` line follows.
-        read_line(text, &mut line, options.max_length.max(MAX_HEADER))?;
-        let separator_follows = matches!(text.fill(3)?, [_, b'+', ..] | [b'\r', b'\n', b'+', ..]);
-        if !scan::all(&line, scan::printable) || !separator_follows {
-            record.end_sequence();
-            return check_plus_line(&line, record.name(), options);
-        }
-        sequence.count = line.len();
-        record.bytes().append(&mut line);
-        if sequence.count > sequence.limit {
-            return Err(Cause::LongSequence(sequence.limit));
-        }
-    }
+pub fn body(text: &mut Text, draft: &mut Draft, options: &ReadOptions) -> Result<(), Cause> {
+    let Draft { header, sequence, qualities } = draft;
+    let mut plus_line = Vec::new();
     loop {
         match text.next_line()? {
-            Some(b'+') => break,
-            Some(b'@') if sequence.count > 0 => return Err(Cause::Truncated("it has no '+' line")),
-            Some(_) => text.symbols(&mut sequence, record.bytes())?,
-            None => return Err(Cause::Truncated("the file ends before its '+' line")),
+            Some(b'+') if matches!(text.window(), [_, b'\n' | b'\r', ..]) && !sequence.is_empty() => {
+                break text.consume(2);
+            }
+            Some(b'+') => {
+                let is_whole =
+                    text.line(options.max_length.max(MAX_HEADER), |piece| plus_line.extend_from_slice(piece))?;
+                is_whole.then_some(()).ok_or(Cause::LongHeader)?;
+                // The sequence itself may begin with the symbol `+`, if a `+` line follows.
+                let has_another = matches!(text.fill(3)?, [_, b'+', ..] | [b'\r', b'\n', b'+', ..]);
+                if !(sequence.is_empty() && has_another && scan::all(&plus_line, scan::printable)) {
+                    break;
+                }
+                sequence.append(&mut plus_line);
+            }
+            Some(b'@') if !sequence.is_empty() => {
+                return Err(Cause::Record("truncated FASTQ record: it has no '+' line"));
+            }
+            Some(_) => text.symbols("sequence", options.max_length, sequence)?,
+            None => return Err(Cause::Record("truncated FASTQ record: the file ends before its '+' line")),
         }
-    }
-    let length = record.end_sequence();
-    if matches!(text.window(), [b'+', b'\n' | b'\r', ..]) {
-        text.consume(2);
-    } else {
-        read_line(text, &mut line, MAX_HEADER)?;
     }
 
     // Qualities may begin with `@` or `+`, so only their number tells where they end.
-    let keep = options.keeps_qualities;
-    let mut quality = Symbols { part: "qualities", keep, ..Symbols::sequence(options.max_length) };
-    let mut complete_lines = 0;
-    let mut first = None;
-    while quality.count < length && text.next_line()?.is_some() {
-        complete_lines = quality.count;
-        first = text.window().first().copied();
-        text.symbols(&mut quality, record.bytes())?;
+    let mut last_line = 0;
+    while qualities.len() < sequence.len() && text.next_line()?.is_some() {
+        last_line = qualities.len();
+        text.symbols("qualities", options.max_length, qualities)?;
     }
-    let mut qualities = quality.count;
-    if qualities == length {
-        return check_plus_line(&line, record.name(), options);
+    if qualities.len() != sequence.len() {
+        // A later line that overshoots may be the next header, not more qualities.
+        let is_header = qualities.len() > sequence.len() && last_line > 0 && qualities[last_line] == b'@';
+        let qualities = if is_header { last_line } else { qualities.len() };
+        let hint = if qualities > sequence.len() { "; were files with no final newline joined?" } else { "" };
+        return Err(Cause::QualityCount { symbols: sequence.len(), qualities, hint });
     }
-    // A later line that overshoots may be the next header, not more qualities.
-    if qualities > length && complete_lines > 0 && first == Some(b'@') {
-        qualities = complete_lines;
-    }
-    let hint = if qualities > length { "; were files with no final newline joined?" } else { "" };
-    Err(Cause::QualityCount { symbols: length, qualities, hint })
-}
-
-/// Consumes the rest of a line, and keeps enough of it to show that it is longer than `limit`.
-fn read_line(text: &mut Text, line: &mut Vec<u8>, limit: usize) -> Result<bool, Cause> {
-    text.line(usize::MAX, |piece| line.extend(if line.len() <= limit { piece } else { &[] }))
-}
-
-/// Fails if the `+` line names another read, since lines may then be lost between the two.
-#[inline]
-fn check_plus_line(line: &[u8], name: &[u8], options: &ReadOptions) -> Result<(), Cause> {
-    let [_, header @ ..] = without_separators(line) else { return Ok(()) };
-    let other = without_separators(name_of(header));
-    let name = without_separators(name);
+    let [_, repeated @ ..] = without_separators(&plus_line) else { return Ok(()) };
+    let [own, other] = [&header[..], repeated].map(|header| without_separators(name_of(header.trim_ascii_start())));
     // One of the two may lack the suffix of a mate.
-    if other.is_empty() || other == name || other == stem(name) || stem(other) == name || options.raw {
+    if other.is_empty() || other == own || other == stem(own) || stem(other) == own || options.raw {
         return Ok(());
     }
     Err(Cause::Record(
-        "the '+' line names another read, so lines may be missing; check the file, or accept this with --raw",
+        "the '+' line names another read, so lines may be missing; check the file, or accept it with --raw",
     ))
 }

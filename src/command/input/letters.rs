@@ -21,13 +21,29 @@ const END_GROUPS: [&[u8]; 4] = [b"OH", b"COOH", b"amide", b"Biotin"];
 #[inline(always)]
 pub fn is_plain(sequence: &[u8]) -> bool {
     let is_prefix = |bytes| among(PREFIXES)(bytes) & scan::within(bytes, b'a', b'z');
-    scan::all_within(sequence, 0, b'A', b'T')
-        || scan::all(sequence, |bytes| scan::letter(bytes) & !among(b"UX")(bytes) & !is_prefix(bytes))
+    let is_letters = || {
+        scan::all(sequence, |bytes| scan::within(bytes, b'A', b'Z') & !scan::is(bytes, b'U'))
+            || scan::all(sequence, |bytes| scan::letter(bytes) & !among(b"U")(bytes) & !is_prefix(bytes))
+    };
+    scan::all_within(sequence, 0, b'A', b'T') || (!matches!(sequence, [b'X', ..] | [.., b'X']) && is_letters())
 }
 
 /// Moves the symbols that are sequence to the front, and gives their number. `qualities` is `None` unless this is a
 /// read. Those that it holds move with their symbols.
 pub fn tidy(sequence: &mut [u8], mut qualities: Option<&mut [u8]>, options: &ReadOptions) -> Result<usize, Cause> {
+    // Whole files are RNA, or proteins with their stop.
+    match &*sequence {
+        _ if options.raw || options.rna => {}
+        [protein @ .., b'*'] if is_plain(protein) => return Ok(protein.len()),
+        _ if scan::all(sequence, among(b"ACGTUN")) => {
+            as_dna(sequence);
+            return Ok(sequence.len());
+        }
+        _ => {}
+    }
+    if let Some(&byte) = sequence.get(scan::prefix(sequence, scan::printable)) {
+        return Err(Cause::Unprintable { byte, position: scan::prefix(sequence, scan::printable) + 1, part: "sequence" });
+    }
     let mut length = sequence.len();
     if !options.raw {
         length = without_gem_well(sequence).len();
@@ -75,10 +91,9 @@ fn check(symbols: &[u8], is_read: bool, options: &ReadOptions) -> Result<(), Cau
         match symbols.get(at) {
             None => break,
             // Between nucleotides, a star is a phosphorothioate bond.
-            Some(b'*') if !*is_dna || symbols[at + 1..].iter().all(|symbol| b"-.".contains(symbol)) => {}
+            Some(b'*') if symbols[at + 1..].iter().all(|symbol| b"-.".contains(symbol)) || !*is_dna => {}
             Some(b'+') if *is_dna && is_base(at.checked_sub(1)) && is_base(Some(at + 1)) => {}
-            Some(&byte) if byte.is_ascii_graphic() => return Err(Cause::Symbol { byte, position: at + 1 }),
-            Some(&byte) => return Err(Cause::Unprintable { byte, position: at + 1, part: "sequence" }),
+            Some(&byte) => return Err(Cause::Symbol { byte, position: at + 1 }),
         }
         at += 1;
     }

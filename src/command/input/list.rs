@@ -2,11 +2,10 @@
 
 use super::decode::decode;
 use super::error::{Cause, InputError};
-use super::rows::{Dialect, Row, Rows, Start};
+use super::rows::{Dialect, Row, Rows, Start, data};
 use super::sam::BAM_MAGIC;
-use super::sheet::data;
-use super::sniff;
 use super::text::{BUFFER, Bytes, Text};
+use super::{foreign, sniff};
 
 /// A line of PAF may hold the alignment of a chromosome.
 const LONGEST_LINE: usize = 1 << 30;
@@ -60,20 +59,21 @@ pub struct List {
 }
 
 impl List {
-    /// Reads enough to tell what kind of list this is. `name` is what messages call it.
-    pub fn open(name: String, source: Bytes) -> Result<Self, InputError> {
-        Self::start(&name, source).map_err(|cause| InputError { place: name, cause })
+    /// Reads enough to tell what kind of list this is. `name` is what messages call it. Under `raw`, names between tabs
+    /// have no quotes.
+    pub fn open(name: String, source: Bytes, raw: bool) -> Result<Self, InputError> {
+        Self::start(&name, source, raw).map_err(|cause| InputError { place: name, cause })
     }
 
-    fn start(name: &str, source: Bytes) -> Result<Self, Cause> {
+    fn start(name: &str, source: Bytes, raw: bool) -> Result<Self, Cause> {
         let mut text = Text::new(decode(source)?);
         let start = Start { bytes: text.fill(BUFFER)?.into(), is_whole: true };
         if sniff::is_sam(&start.bytes) || start.bytes.starts_with(BAM_MAGIC) {
-            return Err(foreign("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
+            return Err(not_a_list("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
         }
-        sniff::archive(&start.bytes).map_or(Ok(()), |what| Err(foreign(what)))?;
+        foreign::binary(&start.bytes).map_or(Ok(()), |what| Err(not_a_list(what)))?;
         let sheet = |dialect| (dialect, Vec::from_iter(start.rows(dialect).into_iter().filter(|row| !is_log(row))));
-        let sheets = Vec::from_iter(Dialect::all().map(sheet));
+        let sheets = Vec::from_iter([Dialect::VERBATIM].into_iter().chain(Dialect::all()).map(sheet));
         let paf = |dialect, first_line| Self {
             name: name.into(),
             text,
@@ -91,21 +91,19 @@ impl List {
             if let Some(row) = data(rows).find(|row| sniff::is_paf(row.cells.iter())) {
                 let is_header =
                     |row: &&Row| row.cells.len() >= PAF_FIELDS && !row.cell(1).iter().any(u8::is_ascii_digit);
-                return Ok(paf(
-                    *dialect,
-                    data(rows).next().filter(is_header).map_or(0, |header| header.line + 1).min(row.line),
-                ));
+                let header = data(rows).next().filter(is_header);
+                return Ok(paf(*dialect, header.map_or(0, |header| row.line.min(header.line + 1))));
             }
         }
         if start.bytes.starts_with(b">") {
-            return Err(foreign("this is FASTA"));
+            return Err(not_a_list("this is FASTA"));
         }
         let fit = |(dialect, rows): &&(Dialect, Vec<Row>)| {
-            let pairs = data(rows).filter(|row| row.filled().count() > 1).count();
+            let pairs = data(rows).filter(|row| row.lone_cell().is_none()).count();
             (pairs > 0 && !dialect.is_padded, pairs)
         };
-        let (dialect, rows) = sheets.iter().rev().max_by_key(fit).unwrap_or(&sheets[0]);
-        let is_title = |row: &Row| row.filled().count() == 1 && row.cell(0).iter().any(|byte| b" =".contains(byte));
+        let (dialect, rows) = sheets[usize::from(!raw)..].iter().rev().max_by_key(fit).unwrap_or(&sheets[0]);
+        let is_title = |row: &Row| row.lone_cell().is_some() && row.cell(0).iter().any(|byte| b" =".contains(byte));
         let first = rows.iter().position(|row| !row.is_comment() && !is_title(row)).unwrap_or(0);
         let headed = |row: &Row| Some([column_of(row, HEADINGS[0])?, column_of(row, HEADINGS[1])?]);
         let (header, columns) =
@@ -174,7 +172,7 @@ fn is_log(row: &Row) -> bool {
     row.cell(0).starts_with(b"[M::") || row.cell(0).starts_with(b"[WARNING]")
 }
 
-fn foreign(what: &str) -> Cause {
+fn not_a_list(what: &str) -> Cause {
     Cause::Table(format!("not PAF, nor a table of two names: {what}"))
 }
 

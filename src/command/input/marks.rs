@@ -117,6 +117,9 @@ impl Lines {
             self.has_ended |= inner == b"//";
             self.dropped = self.dropped.or((is_comment(inner) && !inner.contains(&b' ')).then(|| inner[0]));
             return Ok(());
+        } else if inner[0] == b'+' {
+            // Only within a line does it join barcodes. Here qualities may follow.
+            return Err(Cause::Symbol { byte: b'+', position: self.length + 1 });
         } else if self.has_ended {
             return Err(Cause::Record("a second sequence follows the end of the first; give each a header of its own"));
         }

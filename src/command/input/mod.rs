@@ -19,6 +19,7 @@ mod error;
 mod fasta;
 mod fastq;
 mod file;
+mod foreign;
 mod gzip;
 mod layout;
 mod letters;

@@ -1,6 +1,7 @@
 //! Tells an input's format from its content, and reads it a chunk of records at a time.
 
-use std::{io, mem};
+use std::io::{self, Read};
+use std::mem;
 
 use super::clean::Parser;
 use super::decode::decode;
@@ -8,13 +9,13 @@ use super::error::{Cause, InputError, Warning, locate};
 use super::file::SharedFile;
 use super::names::split_header;
 use super::options::{Columns, ReadOptions};
-use super::records::{Builder, Records};
+use super::records::{Draft, Record, Records};
 use super::rows::Start;
 use super::sam::{BAM_MAGIC, Sam};
 use super::source::Source;
 use super::table::Table;
-use super::text::{BUFFER, Bytes, Symbols, Text};
-use super::{fasta, fastq, layout, letters, marks, sniff};
+use super::text::{Bytes, Text};
+use super::{fasta, fastq, foreign, layout, letters, marks, sniff};
 use crate::model::cells::{Cells, Splitter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,8 +42,9 @@ pub struct Reader {
     text: Text,
     /// That of the last record: FASTA and FASTQ may follow each other.
     format: Format,
-    /// The header of the record that is being read.
-    header: Vec<u8>,
+    draft: Draft,
+    /// For headers in quotes, made at the first.
+    splitter: Option<Box<Splitter>>,
     warnings: Vec<Warning>,
     count: u64,
 }
@@ -59,7 +61,8 @@ impl Reader {
             plain: None,
             text: Text::new(Box::new(io::empty())),
             format: Format::Fasta,
-            header: Vec::new(),
+            draft: Draft::default(),
+            splitter: None,
             warnings: Vec::new(),
             count: 0,
         }
@@ -100,27 +103,31 @@ impl Reader {
         }
         out.clear();
         if let Some(source) = self.unread.take() {
-            self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
+            self.other =
+                self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?.map(Box::new);
         }
         while out.is_empty() || out.footprint() < size && !self.is_near_block(size) {
-            let mut record = Builder::new(out, self.count);
+            let Draft { header, sequence, qualities } = &mut self.draft;
+            [header, sequence, qualities].into_iter().for_each(Vec::clear);
+            let Self { text, draft, options, .. } = self;
             let read = match self.other.as_deref_mut() {
-                Some(Other::Table(table)) => {
-                    table.record(&mut self.text, &mut record, &self.options, &mut self.warnings)
-                }
-                Some(Other::Sam(sam)) => sam.record(&mut self.text, &mut record, &self.options),
-                None => self.record(&mut record),
+                Some(Other::Table(table)) => table.record(text, draft, options, &mut self.warnings),
+                Some(Other::Sam(sam)) => sam.record(text, draft, self.count, options),
+                None => self.record(),
             };
+            let Draft { header, sequence, qualities } = &mut self.draft;
+            let (name, description) =
+                if self.other.is_some() { (&header[..], &[][..]) } else { split_header(header, &self.options) };
+            let qualities = if self.options.keeps_qualities { &qualities[..] } else { &[] };
             match read {
-                Ok(true) => record.finish(),
+                Ok(true) => {
+                    out.push_with(Record { index: self.count, name, description, sequence: &[], qualities }, sequence)
+                }
                 Ok(false) => return Ok(false),
                 Err(cause @ (Cause::Line { .. } | Cause::Table(_))) => {
                     return Err(InputError { place: self.name.clone(), cause });
                 }
-                Err(cause) => {
-                    let place = locate(&self.name, self.count, record.name());
-                    return Err(InputError { place, cause });
-                }
+                Err(cause) => return Err(InputError { place: locate(&self.name, self.count, name), cause }),
             }
             self.count += 1;
         }
@@ -134,84 +141,79 @@ impl Reader {
         self.count >= 2 && self.other.is_none() && self.format != Format::Seq && self.text.is_near_block(parser, size)
     }
 
-    fn start(&mut self, source: Bytes) -> Result<(), Cause> {
+    /// Tells the format, and makes its parser unless that is FASTA, FASTQ or `.seq`.
+    fn start(&mut self, source: Bytes) -> Result<Option<Other>, Cause> {
         self.text = Text::new(decode(source)?);
         self.text.plain = self.plain.take();
-        self.other = self.other_format()?.map(Box::new);
-        if self.other.is_none() {
-            while self.text.next_line()?.is_some_and(|initial| b";#".contains(&initial)) {
-                self.text.header_line(&mut Vec::new())?;
-            }
-            let title = sniff::title(self.text.peek(sniff::WINDOW)?).map_err(Cause::Foreign)?;
-            self.text.consume(title);
-        }
-        Ok(())
-    }
-
-    fn other_format(&mut self) -> Result<Option<Other>, Cause> {
         // Only as much is waited for as the format needs, since the writer of a pipe may be waiting too.
-        for size in [sniff::WINDOW, BUFFER] {
-            let start = self.text.peek(size)?;
-            if start.starts_with(BAM_MAGIC) {
-                return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam)));
-            } else if sniff::is_sam(start) {
-                return Ok(Some(Other::Sam(Sam::text())));
-            } else if sniff::has_header(start) {
-                return Ok(None);
-            }
+        let start = self.text.peek(sniff::WINDOW)?;
+        if start.starts_with(BAM_MAGIC) {
+            return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam)));
+        } else if sniff::is_sam(start) {
+            return Ok(Some(Other::Sam(Sam::text())));
+        } else if let Some(title) = sniff::title(start) {
+            self.text.consume(title);
+            return Ok(None);
         }
         let start = Start::of(&mut self.text)?;
-        let is_chosen = !self.columns.sequences.is_empty();
-        if let Some(what) = sniff::no_table(&start.bytes).or(sniff::alignment(&start.bytes).filter(|_| !is_chosen)) {
+        if let Some(title) = sniff::title(&start.bytes) {
+            io::copy(&mut (&mut self.text).take(title as u64), &mut io::sink())?;
+            return Ok(None);
+        } else if let Some(what) =
+            foreign::binary(&start.bytes).or(foreign::text(&start.bytes, !self.columns.sequences.is_empty()))
+        {
             return Err(Cause::Foreign(what));
         }
-        let layout = layout::find(&start, &self.columns, self.options.raw)?;
-        Ok(layout.map(|layout| Other::Table(Table::new(layout, &mut self.warnings))))
+        match layout::find(&start, &self.columns, self.options.raw)? {
+            Some(layout) => Ok(Some(Other::Table(Table::new(layout, &self.options, &mut self.warnings)))),
+            None if sniff::lines(&start.bytes).all(|line| b";#".contains(&line[0])) => {
+                while self.text.next_line()?.is_some_and(|initial| b";#".contains(&initial)) {
+                    self.text.header_line(&mut Vec::new())?;
+                }
+                Ok(None)
+            }
+            None => Err(Cause::Foreign(foreign::unknown(&start.bytes))),
+        }
     }
 
     /// Reads one record of FASTA, FASTQ or `.seq`. False at the end of the input.
     #[inline]
-    fn record(&mut self, record: &mut Builder) -> Result<bool, Cause> {
+    fn record(&mut self) -> Result<bool, Cause> {
         let was_fastq = self.format == Format::Fastq;
         if !self.header()? {
             return Ok(false);
         }
-        let Self { text, options, header, .. } = self;
+        let Self { text, options, draft, .. } = self;
         let mut is_separated = false;
-        if self.format == Format::Seq {
-            // Both records of a pair are called by the pair's number.
-            record.set_header(b"", b"", self.count / 2 + 1);
-            let mut first = (self.count == 0).then(|| Text::new(Box::new(io::Cursor::new(mem::take(header)))));
-            first.as_mut().unwrap_or(text).symbols(&mut Symbols::sequence(options.max_length), record.bytes())?;
-            record.end_sequence();
-        } else {
-            let (name, description) = split_header(header, options);
-            record.set_header(name, description, self.count + 1);
-        }
-        if self.format == Format::Fasta {
-            is_separated = fasta::sequence(text, record.bytes(), options)?;
-            // Qualities that no record accounts for may begin with `>` too.
-            if record.end_sequence() == 0 && was_fastq {
-                return Err(Cause::Marker { expected: '@', found: b'>' });
-            } else if !options.raw {
-                fasta::check_header(header, record.sequence())?;
+        match self.format {
+            Format::Seq => {
+                // Both records of a pair are called by the pair's number. The first was read as if it were a header.
+                let line = mem::replace(&mut draft.header, (self.count / 2 + 1).to_string().into());
+                let mut first = (self.count == 0).then(|| Text::new(Box::new(io::Cursor::new(line))));
+                first.as_mut().unwrap_or(text).symbols("sequence", options.max_length, &mut draft.sequence)?;
             }
-        } else if self.format == Format::Fastq {
-            fastq::body(text, record, options)?;
-        }
-        if !letters::is_plain(record.sequence()) {
-            let length = marks::without_separators(record.sequence()).len();
-            if length < record.sequence().len() && !options.raw {
-                is_separated = true;
-                record.truncate(length);
+            Format::Fasta => {
+                is_separated = fasta::sequence(text, &mut draft.sequence, options)?;
+                // Qualities that no record accounts for may begin with `>` too.
+                if was_fastq && matches!(draft.sequence[..], [] | [b'@', ..]) {
+                    return Err(Cause::Marker { expected: '@', found: b'>' });
+                } else if !options.raw {
+                    fasta::check_header(&draft.header, &draft.sequence)?;
+                }
             }
-            let (sequence, qualities) = record.parts_mut();
-            let length = letters::tidy(sequence, (self.format == Format::Fastq).then_some(qualities), options)?;
-            record.truncate(length);
+            Format::Fastq => fastq::body(text, draft, options)?,
         }
-        if is_separated && self.format != Format::Seq {
-            let (name, description) = split_header(marks::without_separators(header), options);
-            record.replace_header(name, description, self.count + 1);
+        let Draft { header, sequence, qualities } = draft;
+        if !letters::is_plain(sequence) {
+            let length = if options.raw { sequence.len() } else { marks::without_separators(sequence).len() };
+            is_separated |= length < sequence.len();
+            let length =
+                letters::tidy(&mut sequence[..length], (self.format == Format::Fastq).then_some(qualities), options)?;
+            sequence.truncate(length);
+            qualities.truncate(length);
+        }
+        if is_separated {
+            header.truncate(marks::without_separators(header).len());
         }
         Ok(true)
     }
@@ -219,7 +221,6 @@ impl Reader {
     /// Consumes the next header, or the marker of a `.seq` line, and sets the format. False at the end of the input.
     #[inline]
     fn header(&mut self) -> Result<bool, Cause> {
-        self.header.clear();
         let expected = match self.format {
             Format::Fastq => b'@',
             Format::Seq if self.count % 2 == 1 => b'<',
@@ -243,20 +244,19 @@ impl Reader {
             };
             break found;
         };
+        let header = &mut self.draft.header;
+        self.text.consume(usize::from(found != b'"'));
         if found == b'"' {
             let mut cells = Cells::default();
-            self.text.header_line(&mut self.header)?;
-            Splitter::new(b'\t').split(&self.header, &mut cells);
-            self.header = marks::without_separators(&cells.get(0)[1..]).into();
-            return Ok(true);
-        }
-        self.text.consume(1);
-        if self.count == 0 && self.format == Format::Fasta {
-            if fasta::first_line(&mut self.text, &mut self.header, &self.options)? {
-                self.format = Format::Seq;
-            }
+            self.text.header_line(header)?;
+            let splitter = self.splitter.get_or_insert_with(|| Splitter::new(b'\t').into());
+            splitter.split(marks::without_separators(header), &mut cells);
+            *header = cells.get(0)[1..].into();
+        } else if self.count == 0 && self.format == Format::Fasta {
+            self.format =
+                if fasta::first_line(&mut self.text, header, &self.options)? { Format::Seq } else { Format::Fasta };
         } else if self.format != Format::Seq {
-            self.text.header_line(&mut self.header)?;
+            self.text.header_line(header)?;
         }
         Ok(true)
     }

@@ -15,12 +15,20 @@ pub struct Dialect {
     pub separator: u8,
     /// Whether a run of separators counts as one, as where they line up the columns.
     pub is_padded: bool,
+    pub has_quotes: bool,
 }
 
 impl Dialect {
+    /// As programs write PAF, with names byte for byte.
+    pub const VERBATIM: Self = Self { separator: b'\t', is_padded: false, has_quotes: false };
+
     /// The likeliest first. Spaces are the last resort, since any cell may hold them.
-    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
-        SEPARATORS.into_iter().chain([b' ']).map(|separator| Self { separator, is_padded: separator == b' ' })
+    pub fn all() -> impl Iterator<Item = Self> {
+        SEPARATORS.into_iter().chain([b' ']).map(|separator| Self {
+            separator,
+            is_padded: separator == b' ',
+            has_quotes: true,
+        })
     }
 }
 
@@ -42,16 +50,30 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty())
     }
 
+    /// The only cell that is not empty.
+    pub fn lone_cell(&self) -> Option<&[u8]> {
+        self.filled().next().filter(|_| self.filled().nth(1).is_none())
+    }
+
+    pub fn last_cell(&self) -> &[u8] {
+        self.cell(self.cells.len().saturating_sub(1))
+    }
+
     /// Whether it begins as a comment does, but for a `#` that numbers a name.
     #[inline]
     pub fn is_comment(&self) -> bool {
-        let is_numbered = || matches!(self.cell(0), [b'#', b'0'..=b'9', ..]) && self.filled().count() > 1;
+        let is_numbered = || matches!(self.cell(0), [b'#', b'0'..=b'9', ..]) && self.lone_cell().is_none();
         marks::is_comment(self.cell(0)) && !is_numbered()
     }
 
     pub fn fault(&self, problem: impl ToString) -> Cause {
         Cause::Line { line: self.line, problem: problem.to_string() }
     }
+}
+
+/// The rows that are no comments.
+pub fn data(rows: &[Row]) -> impl Iterator<Item = &Row> + Clone {
+    rows.iter().filter(|row| !row.is_comment())
 }
 
 pub struct Rows {
@@ -66,7 +88,13 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, splitter: Splitter::new(dialect.separator), row: Row::default(), bytes: Vec::new(), lines: 0 }
+        Self {
+            dialect,
+            splitter: Splitter::with_quotes(dialect.separator, dialect.has_quotes),
+            row: Row::default(),
+            bytes: Vec::new(),
+            lines: 0,
+        }
     }
 
     /// Reads the next row that is not empty, of up to `limit` bytes. False at the end of `text`.

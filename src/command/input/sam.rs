@@ -6,7 +6,8 @@ use noodles_sam::alignment::record::Flags;
 
 use super::error::Cause;
 use super::options::ReadOptions;
-use super::records::Builder;
+use super::records::Draft;
+use super::scan;
 use super::text::Text;
 
 pub const BAM_MAGIC: &[u8] = b"BAM\x01";
@@ -107,9 +108,15 @@ impl Sam {
         Self { current: empty(), ahead: empty(), is_ahead: false, is_mate_ahead: false, line: Vec::new() }
     }
 
-    /// Reads one read. False at the end. Of mates that follow each other, the first comes first.
+    /// Reads the read at `index`. False at the end. Of mates that follow each other, the first comes first.
     #[inline]
-    pub fn record(&mut self, text: &mut Text, record: &mut Builder, options: &ReadOptions) -> Result<bool, Cause> {
+    pub fn record(
+        &mut self,
+        text: &mut Text,
+        draft: &mut Draft,
+        index: u64,
+        options: &ReadOptions,
+    ) -> Result<bool, Cause> {
         if !std::mem::take(&mut self.is_ahead) && !self.read_ahead(text, options)? {
             return Ok(false);
         }
@@ -123,10 +130,13 @@ impl Sam {
             }
         }
         let raw = &self.current;
-        record.set_header(raw.name(), b"", record.index() + 1);
+        draft.header.extend_from_slice(raw.name());
         if let Some(mate) = raw.mate() {
-            record.extend_name(&[b'/', b'0' + mate]);
-            let is_in_step = follows_mate || (self.is_mate_ahead && record.index().is_multiple_of(2));
+            if draft.header.is_empty() {
+                draft.header.extend((index + 1).to_string().bytes());
+            }
+            draft.header.extend([b'/', b'0' + mate]);
+            let is_in_step = follows_mate || (self.is_mate_ahead && index.is_multiple_of(2));
             if options.interleaved && !is_in_step {
                 return Err(Cause::Record(
                     "one file is read as pairs of mates, but this read is not paired with its own; \
@@ -134,10 +144,10 @@ impl Sam {
                 ));
             }
         }
-        if record.name().iter().any(u8::is_ascii_control) {
+        if draft.header.iter().any(u8::is_ascii_control) {
             return Err(Cause::Record("malformed record: its name holds a control character"));
         }
-        write(raw, record, options).map(|()| true)
+        write(raw, draft, options).map(|()| true)
     }
 
     /// Puts the next primary record in `ahead`. False at the end.
@@ -190,56 +200,41 @@ fn malformed(error: io::Error, words: &'static str) -> Cause {
     if error.kind() == ErrorKind::UnexpectedEof { Cause::Record(words) } else { error.into() }
 }
 
-/// Appends the bases of `raw`, and its qualities if those are wanted.
+/// Gives the draft the bases of `raw`, and its qualities if those are wanted.
 #[inline]
-fn write(raw: &Raw, record: &mut Builder, options: &ReadOptions) -> Result<(), Cause> {
-    let is_reverse = raw.flags().is_reverse_complemented();
-    let bytes = record.bytes();
-    let start = bytes.len();
+fn write(raw: &Raw, Draft { sequence, qualities, .. }: &mut Draft, options: &ReadOptions) -> Result<(), Cause> {
     match raw {
         Raw::Bam(own) => {
-            let sequence = own.sequence();
-            bytes.resize(start + 2 * sequence.as_bytes().len(), 0);
-            let pairs = bytes[start..].as_chunks_mut().0.iter_mut().zip(sequence.as_bytes());
+            let bases = own.sequence();
+            sequence.resize(2 * bases.as_bytes().len(), 0);
+            let pairs = sequence.as_chunks_mut().0.iter_mut().zip(bases.as_bytes());
             pairs.for_each(|(pair, &byte)| *pair = PAIRS[usize::from(byte)]);
-            bytes.truncate(start + sequence.len());
-        }
-        Raw::Sam(own, _) => bytes.extend(own.sequence().as_ref().iter().map(|&symbol| KEPT[0][usize::from(symbol)])),
-    }
-    let length = record.end_sequence();
-    if length == 0 {
-        return Err(Cause::Record(
-            "this primary record has no sequence; drop such with `samtools view -h -e 'length(seq) > 0'`",
-        ));
-    } else if length > options.max_length {
-        return Err(Cause::LongSequence(options.max_length));
-    } else if memchr::memchr(b'=', record.sequence()).is_some() {
-        return Err(Cause::Record("this record has '=' for the bases of its reference; restore them first"));
-    }
-    let keep = options.keeps_qualities;
-    let bytes = record.bytes();
-    match raw {
-        Raw::Bam(own) if keep => {
-            bytes.extend(own.quality_scores().as_bytes().iter().map(|&score| score.min(b'~' - b'!') + b'!'))
-        }
-        Raw::Bam(_) => {}
-        Raw::Sam(own, _) => {
-            let scores = own.quality_scores();
-            if !scores.is_empty() && scores.len() != length {
-                return Err(Cause::Record(
-                    "truncated or malformed SAM record: its bases and qualities differ in number",
-                ));
-            } else if !super::scan::all(scores.as_ref(), super::scan::printable) {
-                return Err(Cause::Record("malformed SAM record: a quality is not printable ASCII"));
+            sequence.truncate(bases.len());
+            if options.keeps_qualities {
+                qualities.extend(own.quality_scores().as_bytes().iter().map(|&score| score.min(b'~' - b'!') + b'!'));
             }
-            bytes.extend_from_slice(if keep { scores.as_ref() } else { &[] });
+        }
+        Raw::Sam(own, _) => {
+            sequence.extend(own.sequence().as_ref().iter().map(|&symbol| KEPT[0][usize::from(symbol)]));
+            qualities.extend_from_slice(own.quality_scores().as_ref());
         }
     }
-    if is_reverse {
-        let (sequence, qualities) = record.parts_mut();
+    if raw.flags().is_reverse_complemented() {
         sequence.reverse();
         sequence.iter_mut().for_each(|symbol| *symbol = KEPT[1][usize::from(*symbol)]);
         qualities.reverse();
     }
-    Ok(())
+    Err(Cause::Record(if sequence.is_empty() {
+        "this primary record has no sequence; drop such with `samtools view -h -e 'length(seq) > 0'`"
+    } else if sequence.len() > options.max_length {
+        return Err(Cause::LongSequence(options.max_length));
+    } else if memchr::memchr(b'=', sequence).is_some() {
+        "this record has '=' for the bases of its reference; restore them first"
+    } else if !qualities.is_empty() && qualities.len() != sequence.len() {
+        "truncated or malformed SAM record: its bases and qualities differ in number"
+    } else if !scan::all(qualities, scan::printable) {
+        "malformed SAM record: a quality is not printable ASCII"
+    } else {
+        return Ok(());
+    }))
 }

@@ -42,16 +42,20 @@ pub fn residue(bytes: i8x16) -> i8x16 {
 /// How many leading bytes are of `class`. One scan both finds a line's end and checks the line.
 #[inline]
 pub fn prefix(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> usize {
-    let members = |vector: &[u8; 16]| class(bytemuck::cast(*vector)).to_bitmask();
+    let members = |block: &[u8; 32]| {
+        let [low, high]: [i8x16; 2] = bytemuck::cast(*block);
+        class(low).to_bitmask() | class(high).to_bitmask() << 16
+    };
     let (blocks, rest) = bytes.as_chunks::<32>();
     for (at, block) in blocks.iter().enumerate() {
-        let halves = block.as_chunks::<16>().0;
-        let mask = members(&halves[0]) | members(&halves[1]) << 16;
+        let mask = members(block);
         if mask != u32::MAX {
             return at * 32 + mask.trailing_ones() as usize;
         }
     }
-    blocks.len() * 32 + rest.iter().take_while(|&&byte| members(&[byte; 16]) != 0).count()
+    let mut last = [0; 32];
+    last[..rest.len()].copy_from_slice(rest);
+    blocks.len() * 32 + (members(&last).trailing_ones() as usize).min(rest.len())
 }
 
 /// How many bytes are of `class`, which must not hold 0.

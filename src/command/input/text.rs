@@ -33,22 +33,6 @@ pub struct Text {
     blocks: Option<Box<Blocks>>,
 }
 
-/// A sequence or quality string that is being gathered from one line or several.
-pub struct Symbols {
-    /// What to call it in a message.
-    pub part: &'static str,
-    pub count: usize,
-    pub limit: usize,
-    /// Whether the symbols are stored, or only counted.
-    pub keep: bool,
-}
-
-impl Symbols {
-    pub fn sequence(limit: usize) -> Self {
-        Self { part: "sequence", count: 0, limit, keep: true }
-    }
-}
-
 impl Text {
     pub fn new(source: Bytes) -> Self {
         Self { source, buffer: vec![0; BUFFER].into(), start: 0, end: 0, exhausted: false, plain: None, blocks: None }
@@ -165,44 +149,33 @@ impl Text {
         self.fill(count).map(|window| &window[..window.len().min(count)])
     }
 
-    /// Consumes the bytes of `class` that come next, appends them to `out`, and shows the byte after them.
+    /// Consumes the bytes of `class` that come next, appends them to `out`, and shows the byte after them. Stops early
+    /// once `out` is longer than `limit`.
     #[inline(always)]
-    pub fn run(
-        &mut self,
-        class: impl Fn(i8x16) -> i8x16,
-        symbols: &mut Symbols,
-        out: &mut Vec<u8>,
-    ) -> Result<Option<u8>, Cause> {
+    pub fn run(&mut self, class: impl Fn(i8x16) -> i8x16, limit: usize, out: &mut Vec<u8>) -> io::Result<Option<u8>> {
         loop {
             let window = self.fill(1)?;
             let run = scan::prefix(window, &class);
-            symbols.count += run;
-            if symbols.count > symbols.limit {
-                return Err(Cause::LongSequence(symbols.limit));
-            }
-            if symbols.keep {
-                out.extend_from_slice(&window[..run]);
-            }
+            out.extend_from_slice(&window[..run]);
             let stop = window.get(run).copied();
             self.consume(run);
-            if stop.is_some() || run == 0 {
+            if stop.is_some() || run == 0 || out.len() > limit {
                 return Ok(stop);
             }
         }
     }
 
-    /// Consumes the rest of the line and appends its symbols, without blanks, to `out`.
+    /// Consumes the rest of the line and appends its symbols, without blanks, to `out`. A message calls them `part`.
     #[inline(always)]
-    pub fn symbols(&mut self, symbols: &mut Symbols, out: &mut Vec<u8>) -> Result<(), Cause> {
-        while let Some(byte) = self.run(scan::printable, symbols, out)? {
-            self.consume(1);
-            match byte {
-                b'\n' | b'\r' => break,
-                b' ' | b'\t' => {}
-                _ => return Err(Cause::Unprintable { byte, position: symbols.count + 1, part: symbols.part }),
+    pub fn symbols(&mut self, part: &'static str, limit: usize, out: &mut Vec<u8>) -> Result<(), Cause> {
+        loop {
+            match self.run(scan::printable, limit, out)? {
+                _ if out.len() > limit => return Err(Cause::LongSequence(limit)),
+                None | Some(b'\n' | b'\r') => return Ok(()),
+                Some(b' ' | b'\t') => self.consume(1),
+                Some(byte) => return Err(Cause::Unprintable { byte, position: out.len() + 1, part }),
             }
         }
-        Ok(())
     }
 }
 
