@@ -44,7 +44,7 @@ fn check_marks(rng: &mut Rng) {
             1 => format!(">r{at}\nORIGIN\n  1 {front}\n {} {back}\n//\n", front.len() + 1),
             2 => format!(">r{at}\n5'-{bases}-3'\n"),
             3 => format!(">r{at},,\n{bases},,\n,,\n"),
-            4 => format!("\">r{at} a, b\";\n\"{bases}\";\n"),
+            4 if text.ends_with('\n') => format!("\">r{at} a, b\";\n\"{bases}\";\n"),
             5 => format!("> r{at}\n{bases}\n--\n"),
             6 => format!(">r{at}\n{bases}"),
             7 => {

@@ -28,7 +28,7 @@ impl Read for Trickle {
     }
 }
 
-/// The records, and what the reader found in them.
+/// The records, and the warnings.
 fn read_in_steps(
     file: &[u8],
     interleaved: bool,
@@ -36,7 +36,13 @@ fn read_in_steps(
     step: usize,
 ) -> Result<(Vec<Record>, String), String> {
     let source = Box::new(Trickle { bytes: Cursor::new(file.to_vec()), step });
-    let options = ReadOptions { max_length: MAX_LENGTH, keeps_qualities: true, interleaved, ..settings };
+    let options = ReadOptions {
+        max_length: MAX_LENGTH,
+        keeps_qualities: true,
+        keeps_descriptions: true,
+        interleaved,
+        ..settings
+    };
     let mut reader = Reader::new("file".into(), source, options);
     let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),
@@ -49,7 +55,7 @@ fn read_in_steps(
         assert!(chunk.iter().zip(records.len() as u64..).all(|(record, index)| record.index == index));
         records.extend(chunk.iter().map(own));
     }
-    Ok((records, format!("{:?}", reader.findings())))
+    Ok((records, format!("{:?}", reader.warnings())))
 }
 
 /// Reads any bytes. The outcome must not depend on how they arrive, and an error is one line.
@@ -57,9 +63,16 @@ pub fn read(file: &[u8], interleaved: bool) -> Result<Vec<Record>, String> {
     read_with(file, interleaved, ReadOptions::default())
 }
 
-/// The same with any of `--ungap`, `--rna` and `--raw`.
+/// The same with any of the options that say what a sequence is.
 pub fn read_with_any_options(rng: &mut Rng, file: &[u8], interleaved: bool) {
-    let settings = ReadOptions { ungap: rng.bool(), rna: rng.bool(), raw: rng.bool(), ..ReadOptions::default() };
+    let settings = ReadOptions {
+        ungap: rng.bool(),
+        rna: rng.bool(),
+        raw: rng.bool(),
+        keeps_gaps: rng.bool(),
+        has_patterns: rng.bool(),
+        ..ReadOptions::default()
+    };
     let _ = read_with(file, interleaved, settings);
 }
 
@@ -108,10 +121,11 @@ pub fn generator(data: &[u8]) -> Rng {
     Rng::with_seed(data.iter().fold(0, |seed: u64, &byte| seed.wrapping_mul(257).wrapping_add(byte.into())))
 }
 
-/// Letters, so that no wrapped line can be taken for a header.
+/// Bases, or amino acids that are no bases, so that no line can be taken for a word beside a sequence.
 pub fn sequence(rng: &mut Rng) -> Vec<u8> {
     let longest = [0, 3, 40, 200][rng.usize(..4)];
-    (0..rng.usize(..=longest)).map(|_| rng.alphabetic() as u8).collect()
+    let letters = [b"ACGTNacgtn", b"EFLPQMKVWX"][rng.usize(..2)];
+    (0..rng.usize(..=longest)).map(|_| letters[rng.usize(..10)]).collect()
 }
 
 /// Sometimes adds a space or a tab.

@@ -43,7 +43,12 @@ pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) 
 }
 
 /// Opens the list of `--from`, if there is one. A single input then holds both the queries and the references.
-pub fn open_list(comparison: &Comparison, inputs: &mut Vec<PathBuf>, strands: Strands, raw: bool) -> Result<Option<List>> {
+pub fn open_list(
+    comparison: &Comparison,
+    inputs: &mut Vec<PathBuf>,
+    strands: Strands,
+    raw: bool,
+) -> Result<Option<List>> {
     let Some(path) = comparison.list() else { return Ok(None) };
     inputs.resize(2, inputs[0].clone());
     // The list may come from a mapper that is still running, and a misspelt input should not wait for it.

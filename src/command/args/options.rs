@@ -15,14 +15,14 @@ use crate::model::error::MAX_LENGTH;
 // change no row, and those that are recorded in another form.
 #[derive(Args, Serialize)]
 pub struct CommandOptions {
-    /// For text that is not biological: no symbol is tidied away or warned of
+    /// Take every printable symbol as it is, and write names byte for byte
     #[arg(long, help_heading = "Input")]
     pub raw: bool,
-    /// The column of a table that holds the sequences: its heading, or its number from 1. Twice: of the queries, then of
-    /// the references
+    /// The column of a table that holds the sequences: its heading, or its number from 1; A+B joins two. Twice: of the
+    /// queries, then of the references
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub sequence_column: Vec<String>,
-    /// The same for their names [default: the first other column]
+    /// The same for their names [default: a column headed name or id, or else the first of text]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub name_column: Vec<String>,
     /// Make every warning an error

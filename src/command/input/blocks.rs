@@ -60,9 +60,9 @@ impl Blocks {
     /// The first block begins with `start`, and each takes `size` bytes from the source, or from its `file`.
     pub fn new(parser: Parser, start: &[u8], size: usize, file: Option<Rest>) -> Self {
         // To wait for more of one pipe than is needed would fill the other, which its writer may be waiting on.
-        let (ahead, size) =
-            if parser.options.shares_writer { (0, size.min(BLOCK / 2)) } else { (BLOCKS_PER_THREAD, size) };
-        let (ahead, current) = (Ahead::new(ahead), Block::default());
+        let size = if parser.options.shares_writer { size.min(BLOCK / 2) } else { size };
+        let ahead = Ahead::new(if parser.options.shares_writer { 0 } else { BLOCKS_PER_THREAD });
+        let current = Block::default();
         Self { parser, size, file, ahead, carry: start.into(), end: None, current, handed: 0, spare: Vec::new() }
     }
 
@@ -88,7 +88,8 @@ impl Blocks {
         }
         let Block { records, length, clean, .. } = mem::take(&mut self.current);
         let mut spent = mem::replace(out, records);
-        (self.current.length, self.handed) = (length - clean, 0);
+        self.current.length = length - clean;
+        self.handed = 0;
         if clean < length {
             spent.buffer(length - clean).copy_from_slice(&out.raw()[clean..length]);
             self.current.records = spent;
@@ -140,18 +141,22 @@ impl Blocks {
 
     /// A buffer that begins with the carry, which is then empty, and the carry's length.
     fn begin(&mut self) -> (Records, usize) {
-        let (mut records, carried) = (self.spare.pop().unwrap_or_default(), self.carry.len());
+        let mut records = self.spare.pop().unwrap_or_default();
+        let carried = self.carry.len();
         records.buffer(carried + self.size)[..carried].copy_from_slice(&self.carry);
         self.carry.clear();
         (records, carried)
     }
 
     /// Cuts a block without reading it, if its last lines are in memory and have a cut.
-    pub(super) fn step_over(&mut self) -> Option<()> {
-        let (file, parser, before_tail) = (self.file.as_mut()?, self.parser, self.size.saturating_sub(TAIL));
+    fn step_over(&mut self) -> Option<()> {
+        let file = self.file.as_mut()?;
+        let parser = self.parser;
+        let before_tail = self.size.saturating_sub(TAIL);
         let tail = &mut [0; TAIL][..self.size - before_tail];
         file.file.read_cached(file.offset + before_tail as u64, tail).then_some(())?;
-        let (mut unread, count) = (file.clone(), before_tail + parser.last_start(tail)?);
+        let count = before_tail + parser.last_start(tail)?;
+        let mut unread = file.clone();
         file.offset += count as u64;
         let (mut records, carried) = self.begin();
         self.ahead.push(move || {
@@ -163,8 +168,10 @@ impl Blocks {
 
     /// Reads a block, and cuts it.
     fn cut(&mut self, source: &mut dyn Read) {
-        let ((mut records, mut filled), parser) = (self.begin(), self.parser);
-        let (raw, source) = (records.buffer(filled + self.size), self.file.as_mut().map_or(source, |file| file));
+        let parser = self.parser;
+        let (mut records, mut filled) = self.begin();
+        let raw = records.buffer(filled + self.size);
+        let source = self.file.as_mut().map_or(source, |file| file);
         while filled < raw.len() && self.end.is_none() {
             match source.read(&mut raw[filled..]) {
                 Ok(0) => self.end = Some(Ok(())),

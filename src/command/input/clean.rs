@@ -54,14 +54,7 @@ impl Parser {
         let mut with_room = |size| {
             let (buffer, spans) = records.cleared(length + size);
             let (raw, bytes) = buffer.split_at_mut(length);
-            let mut room = Room {
-                bytes,
-                offset: length,
-                filled: 0,
-                lines: Lines::default(),
-                is_lacking: false,
-                is_wrapped: false,
-            };
+            let mut room = Room { bytes, offset: length, ..Room::default() };
             let clean = match self.is_fastq {
                 true => kernel!(Cpu::best(), |backend| self.fastq(backend, raw, &mut room, spans)),
                 false => self.fasta(raw, &mut room, spans),
@@ -90,9 +83,14 @@ impl Parser {
                 if scan::is_usual_read(backend, sequence, qualities) {
                     return Some([place(sequence, all, start), kept]);
                 }
+                scan::all_within(qualities, 0, b'!', b'~').then_some(())?;
+                if !self.options.ungap
+                    && scan::all(sequence, |bytes| scan::among(b"ACGTN")(bytes) | scan::is(bytes, b'.'))
+                {
+                    return Some([place(sequence, all, start), kept]);
+                }
                 // A read that loses symbols loses qualities too, which is left to the tolerant parser.
-                let copy = room.copy(sequence, true, &self.options).filter(|copy| copy.len() == sequence.len())?;
-                scan::all_within(qualities, 0, b'!', b'~').then_some([copy, kept])
+                Some([room.copy(sequence, true, &self.options).filter(|copy| copy.len() == sequence.len())?, kept])
             },
         )
     }
@@ -142,6 +140,7 @@ impl Parser {
 }
 
 /// The part of a block's buffer after its text, for the sequences that cannot stay as they lie.
+#[derive(Default)]
 struct Room<'a> {
     bytes: &'a mut [u8],
     /// Where `bytes` begin in the buffer.

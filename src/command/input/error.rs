@@ -38,7 +38,7 @@ pub enum Cause {
     LongSequence(usize),
     #[error("byte 0x{byte:02X} at position {position} of the {part} is not printable ASCII")]
     Unprintable { byte: u8, position: usize, part: &'static str },
-    #[error("{0} is no sequence; fill it in or remove the row, or score it with --raw")]
+    #[error("the cell {0} is no sequence; fill it in or remove the row, or score it with --raw")]
     NoSequence(String),
     #[error("truncated or malformed FASTQ record: {symbols} bases but {qualities} quality values{hint}")]
     QualityCount { symbols: usize, qualities: usize, hint: &'static str },

@@ -1,6 +1,7 @@
 //! A sequence is its letters: what becomes of gaps, stops, joiners and U, and which symbols are errors.
 //!
-//! Every format passes each record through here. The outcome follows from that record and the options alone.
+//! Every format but SAM, which has only bases, passes each record through here.
+//! The outcome follows from that record and the options alone.
 
 use memchr::{memchr2, memchr3};
 
@@ -31,7 +32,7 @@ pub fn is_plain(sequence: &[u8]) -> bool {
 /// Moves the symbols that are sequence to the front, and gives their number. `qualities` is `None` unless this is a
 /// read. Those that it holds move with their symbols.
 pub fn tidy(sequence: &mut [u8], mut qualities: Option<&mut [u8]>, options: &ReadOptions) -> Result<usize, Cause> {
-    // Whole files are RNA, or proteins with their stop.
+    // These two get a short cut, since every record of a file may be RNA, or a protein with its stop.
     match &*sequence {
         _ if options.raw || options.rna => {}
         [protein @ .., b'*'] if is_plain(protein) => return Ok(protein.len()),
@@ -41,8 +42,9 @@ pub fn tidy(sequence: &mut [u8], mut qualities: Option<&mut [u8]>, options: &Rea
         }
         _ => {}
     }
-    if let Some(&byte) = sequence.get(scan::prefix(sequence, scan::printable)) {
-        return Err(Cause::Unprintable { byte, position: scan::prefix(sequence, scan::printable) + 1, part: "sequence" });
+    let printable = scan::prefix(sequence, scan::printable);
+    if let Some(&byte) = sequence.get(printable) {
+        return Err(Cause::Unprintable { byte, position: printable + 1, part: "sequence" });
     }
     let mut length = sequence.len();
     if !options.raw {

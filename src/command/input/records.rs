@@ -140,8 +140,8 @@ impl Records {
         let mut number = itoa::Buffer::new();
         let name = if record.name.is_empty() { number.format(record.index + 1).as_bytes() } else { record.name };
         for part in [name, record.description, record.qualities].into_iter().filter(|part| !part.is_empty()) {
-self.bytes.extend_from_slice(part);
-}
+            self.bytes.extend_from_slice(part);
+        }
         let header = start..start + name.len() + record.description.len();
         let qualities = (!record.qualities.is_empty()).then_some(header.end);
         self.spans.push(Span::new(record.index - self.first, header, name.len(), start - length..start, qualities));

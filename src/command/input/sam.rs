@@ -15,9 +15,11 @@ pub const BAM_MAGIC: &[u8] = b"BAM\x01";
 const BASES: &[u8; 16] = b"=ACMGRSVTWYHKDBN";
 /// The two symbols of each byte of BAM.
 const PAIRS: [[u8; 2]; 256] = {
-    let (mut table, mut byte) = ([[0; 2]; 256], 0);
+    let mut table = [[0; 2]; 256];
+    let mut byte = 0;
     while byte < 256 {
-        (table[byte], byte) = ([BASES[byte >> 4], BASES[byte & 15]], byte + 1);
+        table[byte] = [BASES[byte >> 4], BASES[byte & 15]];
+        byte += 1;
     }
     table
 };

@@ -103,7 +103,8 @@ pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], quality: &[u8]) ->
     let above = {
         #[inline(always)]
         |letters: &[u8], values: &[u8]| {
-            let (letters, values) = (backend.load_padded(letters, b'a'), backend.load_padded(values, b'!'));
+            let letters = backend.load_padded(letters, b'a');
+            let values = backend.load_padded(values, b'!');
             [(letters | splat(0x20)).sub(splat(b'a')), values.sub(splat(b'!'))]
         }
     };
@@ -111,7 +112,8 @@ pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], quality: &[u8]) ->
     let [mut letter, mut value] = above(&sequence[last_vector..], &quality[last_vector..]);
     for (letters, values) in sequence.chunks_exact(count).zip(quality.chunks_exact(count)) {
         let next = above(letters, values);
-        (letter, value) = (letter.max(next[0]), value.max(next[1]));
+        letter = letter.max(next[0]);
+        value = value.max(next[1]);
     }
     letter.at_most(splat(b't' - b'a')) & value.at_most(splat(b'~' - b'!')) == u64::MAX >> (64 - count)
 }

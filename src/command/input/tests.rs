@@ -25,8 +25,11 @@ fn open(text: &str, is_file: bool) -> Reader {
         return Reader::new("file".into(), Box::new(Trickle(Cursor::new(text.to_owned()))), options);
     }
     let shared = saved(text);
-    let (bytes, consumed) = (Box::new(Trickle(Arc::clone(&shared.file))), Arc::clone(&shared.consumed));
-    Reader::open(Source { name: "file".into(), size: None, consumed, bytes, plain: Some(shared) }, options)
+    let bytes = Box::new(Trickle(Arc::clone(&shared.file)));
+    Reader::open(
+        Source { name: "file".into(), size: None, consumed: Arc::default(), bytes, plain: Some(shared) },
+        options,
+    )
 }
 
 fn saved(text: &str) -> SharedFile {
@@ -37,7 +40,9 @@ fn saved(text: &str) -> SharedFile {
 
 /// The records, the warnings or the fault, and how many chunks were blocks.
 fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
-    let (mut chunk, mut records, mut blocks) = (Records::default(), Vec::new(), 0);
+    let mut chunk = Records::default();
+    let mut records = Vec::new();
+    let mut blocks = 0;
     loop {
         let more = reader.read(&mut chunk, size);
         // Only a block keeps the marker of its first header.
@@ -77,7 +82,8 @@ fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
 
 #[test]
 fn records_and_faults_do_not_depend_on_the_cuts() {
-    let (rng, mut blocks) = (&mut Rng::with_seed(1), 0);
+    let rng = &mut Rng::with_seed(1);
+    let mut blocks = 0;
     let pools = [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     for round in 0..100 {
         let switch = if round % 5 == 0 { 200 } else { usize::MAX };

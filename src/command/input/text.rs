@@ -61,7 +61,8 @@ impl Text {
         let unread = self.end - self.start;
         let is_taken = self.blocks.as_mut().is_some_and(|blocks| blocks.take(&mut self.source, unread, out));
         if is_taken {
-            (self.start, self.exhausted) = (self.end, false);
+            self.start = self.end;
+            self.exhausted = false;
         }
         is_taken
     }
@@ -89,7 +90,8 @@ impl Text {
     #[cold]
     fn refill(&mut self, count: usize) -> io::Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         while self.end < count && !self.exhausted {
             let room = &mut self.buffer[self.end..];
             let read = match &mut self.blocks {
