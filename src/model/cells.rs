@@ -22,6 +22,7 @@ pub struct Cells {
 
 impl Cells {
     /// How many cells there are, the empty ones included.
+    #[allow(clippy::len_without_is_empty, reason = "a row is empty where its cells are, however many")]
     pub fn len(&self) -> usize {
         self.ends.len()
     }

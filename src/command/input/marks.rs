@@ -179,7 +179,8 @@ impl Lines {
         let length: usize = others.clone().map(<[u8]>::len).sum();
         let is_beside_bases = others.clone().all(is_bases);
         // The last line of a wrapped protein may be in lower case, as a mask leaves it.
-        let is_wrapped = length % self.longest == 0 && (length > self.longest || USUAL_WIDTHS.contains(&length));
+        let is_wrapped =
+            length.is_multiple_of(self.longest) && (length > self.longest || USUAL_WIDTHS.contains(&length));
         let is_beside_capitals = has_lower_case(word) && !is_wrapped && !others.clone().any(has_lower_case);
         (length >= 8 && (is_beside_bases || is_beside_capitals)).then_some(word)
     }

@@ -27,15 +27,15 @@ enum Format {
 
 /// The parser of a file that is not FASTA, FASTQ or `.seq`.
 enum Other {
-    Sam(Sam),
-    Table(Table),
+    Sam(Box<Sam>),
+    Table(Box<Table>),
 }
 
 pub struct Reader {
     name: String,
     options: ReadOptions,
     columns: Columns,
-    other: Option<Box<Other>>,
+    other: Option<Other>,
     /// The source until the first read, so that making a reader never waits.
     unread: Option<Bytes>,
     plain: Option<SharedFile>,
@@ -103,14 +103,13 @@ impl Reader {
         }
         out.clear();
         if let Some(source) = self.unread.take() {
-            self.other =
-                self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?.map(Box::new);
+            self.other = self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
         }
         while out.is_empty() || out.footprint() < size && !self.is_near_block(size) {
             let Draft { header, sequence, qualities } = &mut self.draft;
             [header, sequence, qualities].into_iter().for_each(Vec::clear);
             let Self { text, draft, options, .. } = self;
-            let read = match self.other.as_deref_mut() {
+            let read = match &mut self.other {
                 Some(Other::Table(table)) => table.record(text, draft, options, &mut self.warnings),
                 Some(Other::Sam(sam)) => sam.record(text, draft, self.count, options),
                 None => self.record(),
@@ -148,9 +147,9 @@ impl Reader {
         // Only as much is waited for as the format needs, since the writer of a pipe may be waiting too.
         let start = self.text.peek(sniff::WINDOW)?;
         if start.starts_with(BAM_MAGIC) {
-            return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam)));
+            return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam.into())));
         } else if sniff::is_sam(start) {
-            return Ok(Some(Other::Sam(Sam::text())));
+            return Ok(Some(Other::Sam(Sam::text().into())));
         } else if let Some(title) = sniff::title(start) {
             self.text.consume(title);
             return Ok(None);
@@ -165,7 +164,7 @@ impl Reader {
             return Err(Cause::Foreign(what));
         }
         match layout::find(&start, &self.columns, self.options.raw)? {
-            Some(layout) => Ok(Some(Other::Table(Table::new(layout, &self.options, &mut self.warnings)))),
+            Some(layout) => Ok(Some(Other::Table(Table::new(layout, &self.options, &mut self.warnings).into()))),
             None if sniff::lines(&start.bytes).all(|line| b";#".contains(&line[0])) => {
                 while self.text.next_line()?.is_some_and(|initial| b";#".contains(&initial)) {
                     self.text.header_line(&mut Vec::new())?;
