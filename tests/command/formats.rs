@@ -32,8 +32,10 @@ fn samtools_accepts_sam_without_a_warning() {
         "cross q r --top 3 --mode infix --strand both",
     ] {
         // `shell` fails on any word on standard error, such as calmd's on an NM that it would change.
+        // Only the warning about the strand is expected, where the reverse one is asked for.
         let script = format!(
-            "pairlane {run} --format sam > out.sam; samtools view -b out.sam | samtools sort | samtools calmd - r"
+            "pairlane {run} --format sam > out.sam 2> log; sed '/on the forward strand/d' log >&2; \
+             samtools view -b out.sam | samtools sort | samtools calmd - r"
         );
         let (checked, written) = (folder.shell(&script), folder.read("out.sam"));
         assert_eq!(records(&checked).len(), records(&written).len(), "{run}");
