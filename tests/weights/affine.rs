@@ -95,6 +95,22 @@ fn every_lane_width_holds_at_its_limit() {
     }
 }
 
+/// Where a gap's opening depends on its symbols, a cell can gain much more than the one to its left. Pruning then ends
+/// right beside the best path, and a gap on that path must stay one gap from stripe to stripe.
+#[test]
+fn a_gap_across_two_stripes_stays_whole_under_a_table_with_two_pieces() {
+    let rng = &mut Rng::with_seed(8);
+    for _ in 0..40 {
+        let config = Config::new().with_cigar(true).with_engine(Engine::Bytes);
+        let oracle = with_table(rng, DNA, 9000, config).with_gaps(1380, Some((22_508, 674)));
+        let batches = [14, 15, 31, 63, 127].repeat(4).into_iter().map(|before| {
+            let [head, gap, tail] = [before, 3, 12].map(|length| random(rng, DNA, length));
+            [([&head[..], &gap, &tail].concat(), [head, tail].concat())]
+        });
+        oracle.check_batches(&Vec::from_iter(batches));
+    }
+}
+
 #[test]
 fn gaps_around_the_length_where_the_second_piece_takes_over() {
     let rng = &mut Rng::with_seed(4);

@@ -53,6 +53,16 @@ fn long_pairs_equal_the_plain_table() {
 }
 
 #[test]
+fn every_lane_width_holds_at_its_limit() {
+    let rng = &mut Rng::with_seed(9);
+    let pairs = Vec::from_iter((0..20).map(|length| pair(rng, DNA, 3 * length)));
+    for gain in [255, 256, 257, 65_535, 65_536, 65_537] {
+        let config = Config::new().with_cigar(true).with_engine(Engine::Bytes);
+        with_scores([gain - 2, -1, -1], config).check_batches(&[&pairs[..], &pairs[19..]]);
+    }
+}
+
+#[test]
 fn a_wrong_guess_of_the_band_changes_nothing() {
     let rng = &mut Rng::with_seed(4);
     let identical: Vec<OwnedPair> = (0..70).map(|_| random(rng, DNA, 100)).map(|read| (read.clone(), read)).collect();

@@ -20,6 +20,13 @@ use super::pair::{LanePair, PassResult};
 use crate::engine::bitvector::tile::{COLUMNS, Stored, value_below};
 use crate::simd::{Lanes, Word};
 
+// The rate of edits varies along a read, so these trade a wider band against second passes. Tuned on `edit/nanopore`.
+/// A lane's cost so far is projected to its last column with this many edits added, at this many tenths of its rate, and
+/// with this many edits to spare.
+const UNSEEN_EDITS: u64 = 24;
+const RATE_TENTHS: u64 = 13;
+const SPARE_EDITS: u64 = 48;
+
 /// One column of a pruned band.
 pub struct PrunedBand<'a, V> {
     /// The differences of all words, of which only `words` mean anything.
@@ -143,6 +150,33 @@ impl<V: Lanes> PrunedBand<'_, V> {
         if end < self.column.len() {
             let first_left_out = ((end * V::BITS + 1) as u64).wrapping_sub((last_row + COLUMNS) as u64);
             self.outside = self.outside.min(through_last_row.add(V::of(backend, first_left_out.wrapping_mul(2))));
+        }
+    }
+
+    /// Lowers each first guess that is well above what the lane's rate of edits so far leads to.
+    #[inline(always)]
+    pub fn revise_guesses(&mut self, pairs: &[LanePair], values: &[V]) {
+        // The least g and the least g + h in the column.
+        let mut spent = self.top;
+        let mut committed = self.targets.guess;
+        for (word, &value) in (self.words.start..).zip(values) {
+            let below = self.targets.rows_below(word * V::BITS, self.swept);
+            let either_way = (below ^ below.spread_top()).sub(below.spread_top());
+            spent = spent.min(value);
+            committed = committed.min(value.add(either_way));
+        }
+        for (lane, pair) in pairs.iter().enumerate() {
+            // A later pass keeps its guess, so that every pair comes to an end.
+            if pair.lower_bound > 0 || pair.columns as usize <= self.swept {
+                continue;
+            }
+            let swept = self.swept as u64;
+            let left = u64::from(pair.columns) - swept;
+            let projected = |so_far: u64| so_far + (so_far + UNSEEN_EDITS) * left / swept * RATE_TENTHS / 10;
+            let least = u64::from(pair.length_difference());
+            let likely = projected(of_lane(&spent, lane)).max(least + projected(of_lane(&committed, lane) - least));
+            let guess = (likely + SPARE_EDITS).min(of_lane(&self.targets.guess, lane));
+            self.targets.set(lane, guess as i64, pair.end_diagonal().into());
         }
     }
 

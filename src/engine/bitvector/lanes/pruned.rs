@@ -16,6 +16,9 @@ use crate::engine::bitvector::step::Step;
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, moves_in};
 use crate::simd::{Lanes, Word};
 
+/// The columns between two revisions of the guesses. Tuned on `edit/nanopore`.
+const REVISE_EVERY: usize = 16 * COLUMNS;
+
 /// The rows that hold each lane's end diagonal, up to the end of its last tile.
 pub fn rows(pairs: &[LanePair], columns: usize) -> usize {
     let last_row = |pair: &LanePair| {
@@ -67,6 +70,9 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
             band.top = band.top.add(V::of(backend, tile.columns.len() as u64));
             band.swept = tile.columns.end;
             band.sum_up(values);
+            if band.swept.is_multiple_of(REVISE_EVERY) {
+                band.revise_guesses(group.pairs, &values[..=band.words.len()]);
+            }
             retiring &= last_columns.at_most(V::of(backend, band.swept as u64));
         }
         running ^= retiring;

@@ -122,8 +122,13 @@ impl<W: Word> GainRow<W> {
         let end = Some(self.end().min(band.end)).filter(|&end| end >= self.left)?;
         let mut start = band.start.clamp(self.left, end);
         let mut first = self.gain(setup, start);
+        // The last cell that falls short stays as the border. No moves are recorded there, so no wanted path may follow it.
         while !reaches(start, first) {
-            first += setup.value(*self.sides[0][..end - self.left].get(start - self.left)?);
+            let next = first + setup.value(*self.sides[0][..end - self.left].get(start - self.left)?);
+            if reaches(start + 1, next) {
+                break;
+            }
+            first = next;
             start += 1;
         }
         // No cell that is kept gains more than the last, and what a gap to that costs.

@@ -55,8 +55,9 @@ impl<'a> Traceback<'a> {
         self.row = row - usize::from(op != Op::Deletion);
     }
 
-    /// Goes straight up the first column to the row `top`.
+    /// Goes straight up the table's first column to the row `top`.
     pub fn climb(&mut self, top: usize) {
+        assert!(self.column == 0 || self.row == top, "no best path follows the border of a pruned row");
         self.trace.prepend(Op::Insertion, self.row - top);
         self.row = top;
     }
