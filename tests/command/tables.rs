@@ -165,6 +165,7 @@ fn a_row_that_would_be_misread_is_an_error() {
         ("ACGTTGCA\n#N/A\nACGTTGCC\n", ["line 2", "'#'"]),
         ("cdr3\nCASSLGQAYEQYF\nNone\nCASSPGTGGYEQYF\n", ["line 3", "no sequence"]),
         ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal\n", ["line 4", "no sequence"]),
+        ("name seq\nBC 1 ACGTTGCA\nBC 2 ACGTTGCC\n", ["line 2", "more cells"]),
         ("name,seq\nb,ACGTTGCA\nmutant, A,ACGTTGCC\nc,ACGTTGCC\n", ["line 3", "more cells"]),
         (
             "name,seq,well\nbc1,ACGTTGCA,A01\nbc2,ACGTTGCC,A02bc3,TTGGCCAA,A03\nbc4,GGTTGGCC,A04\n",

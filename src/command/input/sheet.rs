@@ -1,6 +1,7 @@
 //! The first rows of a list or a table: its separator, its header, and what each column holds.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use super::cell::{self, Content, Evidence, Topic};
 use super::marks;
@@ -127,7 +128,7 @@ impl Sheet {
         self.header = Some(at);
     }
 
-    /// The cells of the row `at` as headings, one for each column. R writes none for its column of row names.
+    /// The cells of the row `at` as headings, one for each column. R writes none for its row names, which all differ.
     fn headings(&self, at: usize) -> impl Iterator<Item = &[u8]> {
         let cells = &self.rows[at].cells;
         let agreement = |shift: usize| -> isize {
@@ -137,6 +138,7 @@ impl Sheet {
         };
         let mut below = data(&self.rows[at + 1..]);
         let is_short = below.clone().all(|row| row.cells.len() == cells.len() + 1)
+            && HashSet::<_>::from_iter(below.clone().map(|row| row.cell(0))).len() == below.clone().count()
             && below.any(|row| !row.last_cell().is_empty())
             && agreement(1) >= agreement(0) + isize::from(self.holds(0, Evidence::Likely));
         let headings = cells.iter().map(|cell| cell.strip_prefix(b"#").unwrap_or(cell).trim_ascii());

@@ -127,7 +127,10 @@ impl Table {
         let column = fields[0].sequence[0];
         let header = sheet.header.map(|at| &sheet.rows[at]);
         let last_above = sheet.rows[..*first].last().map(|row| row.line).or(sheet.section_line);
-        let width = sheet.width.max(header.map_or(0, |header| header.cells.len()));
+        let headed = header.map_or(0, |header| header.cells.len());
+        // Where spaces set the cells apart, one in a name moves the sequence from under its heading.
+        let is_moved = header.is_some() && sheet.dialect.is_padded && sheet.columns[column].heading.is_empty();
+        let width = if is_moved { headed } else { sheet.width.max(headed) };
         let is_sure = |cell: &[u8]| cell::evidence(cell) == Evidence::Sure;
         let is_separator = |byte: &u8| *byte == sheet.dialect.separator;
         let hides_row = |cell: &[u8]| {
@@ -155,7 +158,7 @@ impl Table {
                 );
             } else if row.cells.len() > width {
                 // The extra cells may have moved the sequence, or be a second row that `cat` joined to this one.
-                let moved = row.cell(column + row.cells.len() - width);
+                let moved = row.cell(if is_moved { column } else { column + row.cells.len() - width });
                 let is_in_place = row.last_cell().is_empty() && is_sure(row.cell(column));
                 let is_sequence =
                     cell::evidence(moved) >= Evidence::Likely || (cell::has_bases(moved) && !moved.contains(&b' '));
