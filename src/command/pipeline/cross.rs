@@ -16,6 +16,10 @@ use crate::command::input::{Record, Records};
 use crate::command::output::{Layout, Matrix, Parcel, watch_memory};
 use crate::parallel::stream::{Job, Meets, Tile, TileBatcher, TileEnd, Wanted};
 use crate::plan::cross::merge;
+use crate::simd::prefetch;
+
+/// How many rows ahead the names of the held side are asked for. Tuned on `small/barcodes`.
+const AHEAD: usize = 8;
 
 pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mut wanted: Wanted) -> Result<Done> {
     let is_one_file = pipeline.feeds.len() == 1;
@@ -125,7 +129,16 @@ impl Held {
         self.sequences.len()
     }
 
+    /// Asks for the name of a record that is needed `soon`, and for the bounds of a `later` one. The rows of an index
+    /// lie all over the collection, and to wait for each would take a tenth of the run.
     #[inline]
+    fn prefetch(&self, soon: usize, later: usize) {
+        prefetch(&self.names.bytes, self.names.bounds[soon]);
+        prefetch(&self.names.bounds, later);
+        self.sequences.prefetch(later);
+    }
+
+    #[inline(always)]
     fn get(&self, at: usize) -> Record<'_> {
         Record {
             index: at as u64,
@@ -221,10 +234,15 @@ impl CrossJob {
     fn write(&self, streamed: &[Record], results: &Results, end: TileEnd, writer: &mut RowWriter) -> Result<Counts> {
         let mut counts = Counts::default();
         let mut written = 0;
+        let is_scattered = results.len() < streamed.len() * self.held.len() / 16;
+        let mut ahead = results.rows.windows(AHEAD + 1).skip(AHEAD);
         for (at, &record) in streamed.iter().enumerate() {
-            let pair = |row: Alignment| match self.held.side {
-                Side::Query => [self.held.get(row.query()), record],
-                Side::Reference => [record, self.held.get(row.reference())],
+            let pair = |row: Alignment| {
+                if is_scattered && let Some([soon, .., later]) = ahead.next() {
+                    self.held.prefetch(soon.reference, later.reference);
+                }
+                let held = self.held.get(row.row().reference);
+                if self.held.side == Side::Query { [held, record] } else { [record, held] }
             };
             let unwritten = &results.rows[written..];
             // A few rows are walked sooner than searched.

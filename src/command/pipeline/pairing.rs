@@ -88,14 +88,16 @@ pub fn each<'a>(
     results: &'a Results,
     mut write: impl FnMut(RecordPair<'a>, &[Alignment<'a>]) -> Result<()>,
 ) -> Result<Counts> {
-    let alignments = Vec::from_iter(results.iter());
-    let mut unwritten = &alignments[..];
+    let mut unwritten = results.iter().peekable();
+    let mut own = Vec::new();
     let mut counts = Counts::default();
     for pair in pairs.iter() {
-        let count = unwritten.iter().take_while(|alignment| alignment.query() as u64 == counts.queries).count();
-        counts.add(1, count > 0);
-        write(pair, &unwritten[..count])?;
-        unwritten = &unwritten[count..];
+        own.clear();
+        while let Some(alignment) = unwritten.next_if(|alignment| alignment.query() as u64 == counts.queries) {
+            own.push(alignment);
+        }
+        counts.add(1, !own.is_empty());
+        write(pair, &own)?;
     }
     Ok(counts)
 }

@@ -133,7 +133,7 @@ impl RowWriter<'_> {
         &mut self,
         index: u64,
         alignments: impl Iterator<Item = Alignment<'r>> + Clone,
-        pair: impl Fn(Alignment) -> [Record<'r>; 2],
+        mut pair: impl FnMut(Alignment) -> [Record<'r>; 2],
     ) -> Result<()> {
         // A mapped alignment comes before any that is not.
         let rank = |&(_, alignment): &(_, Alignment)| (!Hit::from(alignment).is_mapped(), Reverse(alignment.score()));

@@ -109,8 +109,16 @@ impl References {
     }
 
     /// The reference at `index`, as it was added.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<&[u8]> {
         (index < self.len()).then(|| self.sequence(index))
+    }
+
+    /// Asks for the memory that says where the reference at `index` is.
+    #[cfg(feature = "cli")]
+    #[inline]
+    pub(crate) fn prefetch(&self, index: usize) {
+        crate::simd::prefetch(&self.starts, index);
     }
 
     #[inline]
