@@ -33,6 +33,10 @@ const LEAST_LENGTH_DIFFERENCE: usize = 64;
 /// O(NP) shows late that it will lose. So the divergence is sampled first, if that takes at most one in this many of the
 /// budget. Tuned on `sweep/ratio90`.
 const SAMPLING_SHARE: f64 = 8.0;
+/// From this length on it is sampled for the wavefront too, whose try starts with a copy of the pair. The wavefront takes at
+/// least so many points for each square of the distance. Tuned on `command/chromosome`, where it saves a third of the memory.
+const SHORTEST_SAMPLED: usize = 1 << 19;
+const PROOF_POINTS: f64 = 1.0 / 8.0;
 /// How many pairs of about one length fill the lanes. Tuned on `planner/mix`.
 const FEWEST_IN_LANES: usize = 6;
 /// The terms of tries under a budget. The progress of O(NP) says less, so its failures cost more. Tuned on `planner/nanopore`.
@@ -88,6 +92,8 @@ struct BitvectorTime {
 struct Credits {
     budgeted: Credit,
     capped: Credit,
+    /// Whether the last try under a budget settled its pair. The next is then not sampled.
+    has_won: bool,
 }
 
 /// The record of trials.
@@ -99,8 +105,6 @@ pub struct Trials {
     pairs: [usize; BandEstimate::CLASSES],
     wavefront: Credits,
     onp: Credits,
-    /// Whether the last try of O(NP) under a budget settled its pair.
-    onp_has_won: bool,
 }
 
 /// A number of edits, apart from long gaps, that `task` is unlikely to be below.
@@ -113,9 +117,12 @@ fn least_edits(task: &Task) -> f64 {
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
-        let [wavefront, onp] = [WAVEFRONT_TERMS, ONP_TERMS]
-            .map(|terms| Credits { budgeted: Credit::new(terms), capped: Credit::new(CAPPED_TERMS) });
-        Self { setup, traced: false, pairs: [0; _], wavefront, onp, onp_has_won: false }
+        let [wavefront, onp] = [WAVEFRONT_TERMS, ONP_TERMS].map(|terms| Credits {
+            budgeted: Credit::new(terms),
+            capped: Credit::new(CAPPED_TERMS),
+            has_won: false,
+        });
+        Self { setup, traced: false, pairs: [0; _], wavefront, onp }
     }
 
     /// A quick test that spares a batch of short pairs all planning.
@@ -159,33 +166,39 @@ impl Trials {
         let fixed = time.start + time.column * length as f64;
         let budget = if lopsided {
             let affordable = if self.traced { MOST_TRACED_POINTS * POINT_NANOSECONDS } else { f64::INFINITY };
-            let budget = affordable.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference);
-            // Each edit takes one more sweep of the free diagonals.
-            let sweep = length_difference * FREE_POINT_WORK as f64 * POINT_NANOSECONDS;
-            if !self.onp_has_won
-                && budget > SAMPLING_SHARE * sample::edit_rate_time(length)
-                && least_edits(task) * sweep > budget
-            {
-                self.onp.budgeted.record(length, false);
-                return None;
-            }
-            budget
+            affordable.min(fixed + LONG_GAP_FACTOR * time.cell * rows * length_difference)
         } else {
             // The two tie at the distance d for which d²/2 points take fixed + slope × d.
             let slope = time.cell * length as f64;
             let tie = (slope + (slope * slope + 2.0 * POINT_NANOSECONDS * fixed).sqrt()) / POINT_NANOSECONDS;
             fixed + (slope * tie).min(SEEDED_COLUMN_NANOSECONDS * length as f64)
         };
+        let is_sampled = if lopsided {
+            budget > SAMPLING_SHARE * sample::edit_rate_time(length)
+        } else {
+            length >= SHORTEST_SAMPLED
+        };
+        if is_sampled && !self.credits(engine).has_won {
+            let edits = least_edits(task);
+            // In O(NP), each edit takes one more sweep of the free diagonals.
+            let points =
+                edits * if lopsided { length_difference * FREE_POINT_WORK as f64 } else { edits * PROOF_POINTS };
+            if points * POINT_NANOSECONDS > budget {
+                self.credits(engine).budgeted.record(length, false);
+                return None;
+            }
+        }
         Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, most: UNBOUNDED, length })
     }
 
     /// Notes how a trial ended.
     pub fn learn(&mut self, trial: &Trial, settled: bool) {
-        let is_capped = trial.most != UNBOUNDED;
-        let Credits { budgeted, capped } = self.credits(trial.engine);
-        if is_capped { capped } else { budgeted }.record(trial.length, settled);
-        if !is_capped && trial.engine == Engine::Onp {
-            self.onp_has_won = settled;
+        let credits = self.credits(trial.engine);
+        if trial.most == UNBOUNDED {
+            credits.budgeted.record(trial.length, settled);
+            credits.has_won = settled;
+        } else {
+            credits.capped.record(trial.length, settled);
         }
     }
 
