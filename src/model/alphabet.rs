@@ -99,8 +99,8 @@ pub fn bases(symbol: u8) -> u8 {
 
 /// Whether all of `symbols` are nucleotide codes, and at least half of them A, C, G, T, U or N. A peptide seldom is.
 pub fn are_nucleotides(symbols: &[u8]) -> bool {
-    let usual = symbols.iter().filter(|symbol| b"ACGTUN".contains(&symbol.to_ascii_uppercase())).count();
-    2 * usual >= symbols.len() && symbols.iter().all(|&symbol| bases(symbol) != 0)
+    let is_usual = |symbol: &&u8| matches!(symbol.to_ascii_uppercase(), b'A' | b'C' | b'G' | b'T' | b'U' | b'N');
+    symbols.iter().all(|&symbol| bases(symbol) != 0) && 2 * symbols.iter().filter(is_usual).count() >= symbols.len()
 }
 
 /// The nucleotide code of each set of bases from 1 to 15.

@@ -7,7 +7,9 @@ use crate::model::task::Task;
 const SHORTEST_FOR_STRANDS: usize = 1024;
 /// Related reads share some of these samples, however noisy they are. Unrelated ones all but never do.
 const NOISY_K: usize = 16;
-const NOISY_SAMPLES: usize = 256;
+const NOISY_SAMPLES: usize = 128;
+/// A forward strand that shares so many is taken for the likelier, with no look at the other.
+const DECISIVE: usize = 4;
 
 // Tuned on `sweep/ratio50`.
 /// These samples tell the rate of edits between sequences that are nearly identical.
@@ -61,7 +63,9 @@ pub fn likelier_strands(tasks: &[Task]) -> Vec<usize> {
         if strands[0].query.len().min(strands[0].reference.len()) < SHORTEST_FOR_STRANDS {
             return None;
         }
-        let [forward, reverse] = strands.map(|task| found::<NOISY_K>(task.query, task.reference, NOISY_SAMPLES));
+        let shared = |task: Task| found::<NOISY_K>(task.query, task.reference, NOISY_SAMPLES);
+        let forward = shared(strands[0]);
+        let reverse = if forward >= DECISIVE { 0 } else { shared(strands[1]) };
         (forward != reverse).then_some(2 * pair + usize::from(reverse > forward))
     };
     tasks.as_chunks().0.iter().enumerate().filter_map(of_pair).collect()

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Result, bail};
 use pairlane::{Alignment, Config, Error, References, Results, Scoring, Selection, Side};
 
-use super::aligners::{Aligners, HasQualities, has_qualities, is_mixed};
+use super::aligners::{Aligners, QueryKind, is_mixed};
 use super::files::{Files, Pipeline};
 use super::request::Request;
 use super::rows::{Counts, RowFormat, RowWriter, TABLE, Worker};
@@ -97,7 +97,7 @@ struct Held {
     /// Kept only for their column.
     descriptions: Option<Texts>,
     /// Kept only for queries that may be patterns.
-    qualities: Option<Vec<HasQualities>>,
+    kinds: Option<Vec<QueryKind>>,
 }
 
 impl Held {
@@ -107,7 +107,7 @@ impl Held {
             sequences: Arc::new(References::new(&request.config)?),
             names: Texts::new(),
             descriptions: request.shows_descriptions(side).then(Texts::new),
-            qualities: (side == Side::Query && request.config.pattern_codes).then(Vec::new),
+            kinds: (side == Side::Query && request.config.pattern_codes).then(Vec::new),
         })
     }
 
@@ -121,7 +121,7 @@ impl Held {
         })?;
         self.names.push(record.name);
         self.descriptions.iter_mut().for_each(|descriptions| descriptions.push(record.description));
-        self.qualities.iter_mut().for_each(|qualities| qualities.push(has_qualities(record)));
+        self.kinds.iter_mut().for_each(|kinds| kinds.push(QueryKind::of(record)));
         Ok(())
     }
 
@@ -214,7 +214,7 @@ impl CrossJob {
     ) -> Result<(), Error> {
         let sequences = Vec::from_iter(streamed.iter().map(|record| record.sequence));
         let held = &*self.held.sequences;
-        match &self.held.qualities {
+        match &self.held.kinds {
             // Reads and patterns compete for each reference, so they are ranked only once both have their rows.
             Some(queries) if is_mixed(queries) => {
                 let all = Selection { top: None, ..selection.clone() };
