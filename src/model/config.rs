@@ -30,6 +30,11 @@ pub struct Config {
     /// In the prefix and infix modes, the codes of a primer, probe or guide match their bases: those of any query of up
     /// to 100 nucleotides. A code in the reference stays no wildcard, and matches only the codes that have all its bases.
     pub pattern_codes: bool,
+    /// In the prefix and infix modes, so many of the query's first symbols must match with no edit. It is the query as
+    /// given, on either strand. A pair that has no such alignment has no result.
+    pub exact_prefix: usize,
+    /// The same for its last symbols, such as a PAM or a primer's 3' end.
+    pub exact_suffix: usize,
     /// Upper and lower case differ.
     pub case_sensitive: bool,
     /// Also find an alignment: see [`Alignment::cigar`](crate::Alignment::cigar).
@@ -68,6 +73,7 @@ impl Config {
     setters!(with_cigar: cigar bool, with_all_hits: all_hits bool, with_engine: engine Engine, with_simd: simd Simd);
     setters!(with_free_ends: free_ends FreeEnds, with_score_only: score_only bool);
     setters!(with_pattern_codes: pattern_codes bool, with_gaps: gaps GapPlace);
+    setters!(with_exact_prefix: exact_prefix usize, with_exact_suffix: exact_suffix usize);
 
     /// What the weights are for, if they are a preset's.
     pub(crate) fn alphabet(&self) -> Option<Alphabet> {
@@ -114,7 +120,7 @@ pub enum Scoring {
     Costs(Costs),
     /// A score, maximised.
     Scores(Scores),
-    /// Substitutions only, at 1 each, in global mode. A pair of unequal lengths is beyond every bound.
+    /// Substitutions only, at 1 each. A pair that cannot be aligned without a gap is beyond every bound.
     Hamming,
 }
 
