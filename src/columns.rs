@@ -4,9 +4,10 @@
 
 use std::ops::Range;
 
+pub use crate::differences::{Difference, Differences, MatchRule};
 use crate::digits;
 use crate::model::cigar::{Cigar, Op};
-use crate::model::config::{Config, Strands};
+use crate::model::config::{Config, Scoring, Strands};
 use crate::model::error::Side;
 use crate::model::extent::Extent;
 use crate::model::results::Alignment;
@@ -112,6 +113,9 @@ columns! {
     Identity: "identity", Fraction, Cigar;
     GapOpens: "gap_opens", Whole, Cigar;
     GapCompressedIdentity: "gap_compressed_identity", Fraction, Cigar;
+    Md: "md", Text, Cigar;
+    Cs: "cs", Text, Cigar;
+    Mutations: "mutations", Text, Cigar;
 }
 
 impl Choice for Column {
@@ -166,6 +170,9 @@ impl Scope<'_> {
                 "only edit, indel and Hamming distance have a similarity; try `identity`"
             }
             Column::Rotation if !self.rotates => "only rotate has the column rotation",
+            Column::Mutations if !scoring.has_gap_openings() && !matches!(scoring, Scoring::Hamming) => {
+                "mutations needs affine gaps, since linear ones break a long gap up; use --preset=map-ont, or add --gap-open"
+            }
             _ => return None,
         })
     }
@@ -272,6 +279,13 @@ pub struct ScoredPair<'a, A> {
     pub hit: Option<A>,
 }
 
+impl<'a, A: Aligned> ScoredPair<'a, A> {
+    /// The differences of the alignment, which has a CIGAR. `None` for a pair beyond the bound.
+    pub fn differences(&self) -> Option<Differences<'a, A>> {
+        Some(Differences::new(self.hit?, self.query, self.reference, self.rotation.unwrap_or(0)))
+    }
+}
+
 /// The value of a column in a row.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell {
@@ -317,7 +331,7 @@ impl Column {
             (Self::Distance, Some(hit)) => Cell::Whole(-hit.score()),
             (Self::Similarity, Some(hit)) => hit.similarity().map_or(Cell::Missing, Cell::Fraction),
             (Self::Score, Some(hit)) => Cell::Score(hit.score()),
-            (Self::Strand | Self::Cigar, Some(_)) => Cell::Text,
+            (Self::Strand | Self::Cigar | Self::Md | Self::Cs | Self::Mutations, Some(_)) => Cell::Text,
             (Self::QueryStart, Some(hit)) => whole(hit.range(Side::Query).start),
             (Self::QueryEnd, Some(hit)) => whole(hit.range(Side::Query).end),
             (Self::ReferenceStart, Some(hit)) => whole(hit.range(Side::Reference).start),
@@ -343,6 +357,21 @@ impl Column {
         match (self, row.hit) {
             (Self::Strand, Some(hit)) => out.push(if hit.is_reverse() { b'-' } else { b'+' }),
             (Self::Cigar, Some(hit)) => hit.write_cigar(out),
+            _ => self.write_differences(row, out),
+        }
+    }
+
+    /// Whether the column lists the symbols that differ, so that its text may need quotes.
+    pub fn lists_differences(self) -> bool {
+        matches!(self, Self::Md | Self::Cs | Self::Mutations)
+    }
+
+    fn write_differences<A: Aligned>(self, row: &ScoredPair<A>, out: &mut Vec<u8>) {
+        let Some(differences) = row.differences() else { return };
+        match self {
+            Self::Md => _ = differences.write_md(differences.rule_of_alphabet(), out),
+            Self::Cs => differences.write_cs(out),
+            Self::Mutations => differences.write_mutations(out),
             _ => {}
         }
     }

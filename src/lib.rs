@@ -33,6 +33,7 @@ pub mod columns;
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "no part of the API")]
 mod command;
+mod differences;
 mod digits;
 mod dynamic;
 mod engine;

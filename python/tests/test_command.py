@@ -16,7 +16,9 @@ from support import COMMAND, DATA, PATIENCE, read
 PLACED = (
     "strand,query_start,query_end,reference_start,reference_end,query_coverage,reference_coverage"
 )
-TRACED = "cigar,matches,mismatches,insertions,deletions,identity,gap_opens,gap_compressed_identity"
+TRACED = (
+    "cigar,matches,mismatches,insertions,deletions,identity,gap_opens,gap_compressed_identity,md,cs"
+)
 DISTANCES: list[dict[str, Any]] = [
     {},
     {"metric": "indel", "min_similarity": 0.6, "cigar": True},
@@ -34,6 +36,7 @@ OPTIONS: list[dict[str, Any]] = [
     {"scores": (1, -2, -0.25), "gap_open": 2.5, "long_gap": (9, 0.1), "min_score": 20.5},
     {"matrix": "EDNAFULL", "gap": -1, "gap_open": 10, "mode": "infix"},
     {"preset": "blastn", "mode": "local", "strand": "both", "columns": f"score,{PLACED},{TRACED}"},
+    {"preset": "sr", "strand": "both", "columns": "mutations"},
     {"preset": "bwa", "mode": "local", "min_score": 30, "columns": "score"},
     {"preset": "emboss", "mode": "overlap", "cigar": True},
     {"preset": "map-ont", "mode": "extend"},

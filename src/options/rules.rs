@@ -137,6 +137,15 @@ impl Scoring {
         matches!(self, Self::Scores(_))
     }
 
+    /// Whether a gap costs something to open.
+    pub(crate) fn has_gap_openings(&self) -> bool {
+        match self {
+            Self::Costs(costs) => costs.gaps.open > 0,
+            Self::Scores(scores) => scores.gaps.open > 0,
+            Self::Edit | Self::Indel | Self::Hamming => false,
+        }
+    }
+
     /// Whether results have a [similarity](crate::Alignment::similarity).
     pub fn has_similarity(&self) -> bool {
         matches!(self, Self::Edit | Self::Indel | Self::Hamming)

@@ -49,8 +49,11 @@ fn sam_reverses_qualities_and_leaves_far_pairs_unmapped() {
     let queries = "@a\nAACCG\n+\n12345\n@b\nAAAAA\n+\nabcde\n@c\nA\n+\nI\n";
     let folder = Folder::with(queries, ">r\nGGCGGTTGG\n>r\nGGCGGTTGG\n>empty\n");
     let sam = folder.run("pairs q r --format sam --strand both --mode infix -k 1");
-    let expected =
-        ["a 16 r 3 255 5= * 0 0 CGGTT 54321 NM:i:0 AS:i:0", "b 4 * 0 0 * * 0 0 AAAAA abcde", "c 4 * 0 0 * * 0 0 A I"];
+    let expected = [
+        "a 16 r 3 255 5= * 0 0 CGGTT 54321 NM:i:0 AS:i:0 MD:Z:5",
+        "b 4 * 0 0 * * 0 0 AAAAA abcde",
+        "c 4 * 0 0 * * 0 0 A I",
+    ];
     assert!(records(&sam).iter().map(|fields| fields.join(" ")).eq(expected), "{sam}");
     assert!(sam.starts_with("@HD\tVN:1.6\t"));
     assert!(sam.lines().filter(|line| line.starts_with("@SQ")).eq(["@SQ\tSN:r\tLN:9"]));
@@ -100,8 +103,18 @@ fn csv_quotes_names_and_keeps_formulas_as_text() {
 fn paf_has_twelve_columns_and_tags() {
     let folder = Folder::with(">a\nAACCGATT\n>b\nCCCCCCCC\n", ">r\nGGAATCAGGTTGG\n".repeat(2));
     let paf = folder.run("pairs q r --format paf --strand both --mode infix -k 1");
-    let expected = "a 8 0 8 - r 13 2 11 8 9 255 NM:i:1 AS:i:-1 cg:Z:4=1D4=\n";
+    let expected = "a 8 0 8 - r 13 2 11 8 9 255 NM:i:1 AS:i:-1 tp:A:P s2:i:0 cs:Z::4-a:4 cg:Z:4M1D4M\n";
     assert_eq!(paf, expected.replace(' ', "\t"));
+}
+
+#[test]
+fn paf_counts_n_as_sam_does() {
+    let folder = Folder::with(">a\nACNTG\n", ">r\nACNAC\n>s\nACNTG\n");
+    let expected = "a 5 0 5 + r 5 0 5 2 5 255 NM:i:3 AS:i:-2 tp:A:P s2:i:0 cs:Z::3*at*cg cg:Z:5M\n\
+                    a 5 0 5 + s 5 0 5 4 5 255 NM:i:1 AS:i:0 tp:A:P s2:i:0 cs:Z::5 cg:Z:5M\n";
+    assert_eq!(folder.run("cross q r --format paf"), expected.replace(' ', "\t"));
+    let proteins = Folder::with(">p\nMKNLE\n", ">s\nMKNLE\n").run("pairs q r --format paf");
+    assert!(proteins.contains("\t5\t5\t255\tNM:i:0\t"), "{proteins}");
 }
 
 #[test]

@@ -123,6 +123,16 @@ fn a_query_has_one_primary_record() {
 }
 
 #[test]
+fn paf_keeps_the_mapper_s_kind_of_each_line() {
+    let folder = Folder::with(">a\nACGTACGT\n", ">r\nACGTACGT\n");
+    for tags in ["tp:A:S\t", "tp:A:i\t", "tp:A:I\ts2:i:0\t", "tp:A:P\ts2:i:31\t"] {
+        folder.write("list", format!("a\t8\t0\t8\t+\tr\t8\t0\t8\t8\t8\t7\t{tags}cm:i:1\n"));
+        let paf = folder.run(&format!("{FROM} --format paf"));
+        assert!(paf.ends_with(&format!("\t7\tNM:i:0\tAS:i:0\t{tags}cs:Z::8\tcg:Z:8M\n")), "{paf}");
+    }
+}
+
+#[test]
 fn a_table_of_names_chooses_whole_sequences() {
     let folder = Folder::with(">a\nAAAA\n>b\nAACC\n>c\nGGTT\n", ">x\nAAAA\n>y\nAACC\n");
     let show = "--no-header --columns query,reference,distance";

@@ -3,6 +3,7 @@
 
 mod bam;
 mod cross;
+mod differences;
 mod errors;
 #[cfg(target_os = "linux")]
 mod faults;

@@ -110,9 +110,9 @@ fn cross_ranks_by_score_and_takes_iupac_codes() {
 #[test]
 fn paf_has_the_query_s_range() {
     let expected = [
-        "f 12 3 11 + r 12 1 9 8 8 255 NM:i:0 AS:i:16 cg:Z:8=",
-        "b 12 1 9 - r 12 1 9 8 8 255 NM:i:0 AS:i:16 cg:Z:8=",
-        "n 4 0 0 + s 4 0 0 0 0 255 NM:i:0 AS:i:0",
+        "f 12 3 11 + r 12 1 9 8 8 255 NM:i:0 AS:i:16 tp:A:P s2:i:0 cs:Z::8 cg:Z:8M",
+        "b 12 1 9 - r 12 1 9 8 8 255 NM:i:0 AS:i:16 tp:A:P s2:i:0 cs:Z::8 cg:Z:8M",
+        "n 4 0 0 + s 4 0 0 0 0 255 NM:i:0 AS:i:0 tp:A:P s2:i:0",
     ];
     assert_eq!(lines(&shared_stretch().run(&format!("{LOCAL} --format paf"))), expected);
 }
@@ -120,8 +120,8 @@ fn paf_has_the_query_s_range() {
 #[test]
 fn sam_has_soft_clips_and_leaves_the_empty_alignment_unmapped() {
     let expected = [
-        "f 0 r 2 255 3S8=1S * 0 0 CCCGATTACAGC abcdefghijkl NM:i:0 AS:i:16",
-        "b 16 r 2 255 3S8=1S * 0 0 CCCGATTACAGC lkjihgfedcba NM:i:0 AS:i:16",
+        "f 0 r 2 255 3S8=1S * 0 0 CCCGATTACAGC abcdefghijkl NM:i:0 AS:i:16 MD:Z:8",
+        "b 16 r 2 255 3S8=1S * 0 0 CCCGATTACAGC lkjihgfedcba NM:i:0 AS:i:16 MD:Z:8",
         "n 4 * 0 0 * * 0 0 CCCC IIII",
     ];
     assert_eq!(lines(&shared_stretch().run(&format!("{LOCAL} --format sam"))), expected);

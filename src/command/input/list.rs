@@ -29,9 +29,24 @@ pub struct Mapping {
     pub stretches: [Stretch; 2],
     pub is_reverse: bool,
     pub matches: u32,
+    pub mapper: MapperFields,
+}
+
+/// What only the mapper knows of a mapping, and the output keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MapperFields {
     pub quality: u8,
-    /// By the tag `tp`, if the line has it.
-    pub is_secondary: Option<bool>,
+    /// The letter of the tag `tp`: `P` or `S`, or for an inversion `I` or `i`.
+    pub kind: Option<u8>,
+    /// The tag `s2`, which is the score of the best secondary chain, or 0.
+    pub second_score: u32,
+}
+
+impl Mapping {
+    /// What the tag `tp` says, if the line has it.
+    pub fn is_secondary(&self) -> Option<bool> {
+        self.mapper.kind.map(|kind| matches!(kind, b'S' | b'i'))
+    }
 }
 
 /// A line that names a pair.
@@ -187,8 +202,8 @@ fn column_of(header: &Row, words: &str) -> Option<usize> {
 
 fn mapping(row: &Row) -> Result<Mapping, Cause> {
     let number = |column: usize| {
-        let number = str::from_utf8(row.cell(column)).ok().and_then(|cell| cell.parse::<u32>().ok());
-        number.ok_or_else(|| row.fault(format!("malformed PAF: field {} is not a whole number below 2³²", column + 1)))
+        whole(row.cell(column))
+            .ok_or_else(|| row.fault(format!("malformed PAF: field {} is not a whole number below 2³²", column + 1)))
     };
     let stretch = |first: usize, side: &str| {
         let [length, start, end] = [number(first)?, number(first + 1)?, number(first + 2)?];
@@ -199,7 +214,7 @@ fn mapping(row: &Row) -> Result<Mapping, Cause> {
         };
         Err(row.fault(format!("the stretch {start}..{end} of the {side} {problem}")))
     };
-    let kind = row.cells.iter().skip(PAF_FIELDS).find_map(|tag| tag.strip_prefix(b"tp:A:"));
+    let tag = |start: &[u8]| row.cells.iter().skip(PAF_FIELDS).find_map(|tag| tag.strip_prefix(start));
     Ok(Mapping {
         stretches: [stretch(1, "query")?, stretch(6, "reference")?],
         is_reverse: match row.cell(4) {
@@ -209,7 +224,14 @@ fn mapping(row: &Row) -> Result<Mapping, Cause> {
         },
         // Some mappers have no count of matches and no quality to give.
         matches: number(9).unwrap_or(0),
-        quality: number(11).map_or(u8::MAX, |quality| quality.try_into().unwrap_or(u8::MAX)),
-        is_secondary: kind.map(|kind| matches!(kind, b"S" | b"i")),
+        mapper: MapperFields {
+            quality: number(11).map_or(u8::MAX, |quality| quality.try_into().unwrap_or(u8::MAX)),
+            kind: tag(b"tp:A:").and_then(|kind| kind.first().copied()).filter(u8::is_ascii_alphabetic),
+            second_score: tag(b"s2:i:").and_then(whole).unwrap_or(0),
+        },
     })
+}
+
+fn whole(text: &[u8]) -> Option<u32> {
+    str::from_utf8(text).ok()?.parse().ok()
 }

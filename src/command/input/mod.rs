@@ -46,7 +46,7 @@ pub use blocks::BLOCK;
 pub use decode::decode;
 pub use error::locate;
 pub use file::read_file;
-pub use list::{List, Mapping, Stretch};
+pub use list::{List, MapperFields, Mapping, Stretch};
 pub use names::stem;
 pub use options::{Columns, ReadOptions};
 pub use reader::Reader;

@@ -3,8 +3,8 @@
 use pairlane::Op;
 
 use super::number;
-use super::row::{Role, Row};
-use crate::columns::Aligned;
+use super::row::{Hit, Role, Row};
+use crate::columns::{Aligned, Differences};
 
 /// A pair beyond the bound has no line, since PAF has no unmapped records.
 pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
@@ -15,21 +15,47 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
             number::count(value, out);
         }
     };
-    let matches = hit.count(Op::Match);
+    let differences = Differences::new(hit, row.query.sequence, row.reference.sequence, 0);
+    let differing = differences.count(differences.rule_of_alphabet());
     let columns = hit.length();
     out.extend_from_slice(row.query.name);
     counts(&[row.query.sequence.len(), hit.query_start, hit.query_end], out);
     out.extend_from_slice(&[b'\t', hit.strand(), b'\t']);
     out.extend_from_slice(row.reference.name);
     counts(&[row.reference.sequence.len(), hit.start, hit.end], out);
-    counts(&[matches, columns, hit.mapping_quality()], out);
-    hit.write_tags(columns - matches, scale, row.rotation, out);
-    if hit.quality.is_some() {
-        out.extend_from_slice(if hit.role == Role::Secondary { b"\ttp:A:S" } else { b"\ttp:A:P" });
-    }
+    counts(&[columns - differing, columns, hit.mapping_quality()], out);
+    hit.write_tags(differing, scale, row.rotation, out);
+    write_role(hit, out);
     if columns > 0 {
+        out.extend_from_slice(b"\tcs:Z:");
+        differences.write_cs(out);
         out.extend_from_slice(b"\tcg:Z:");
-        hit.write_cigar(out);
+        write_cigar(hit, out);
     }
     out.push(b'\n');
+}
+
+/// paftools.js tells a primary line by `tp` in some of its commands, and in others by having `s2`.
+fn write_role(hit: &Hit, out: &mut Vec<u8>) {
+    let given = hit.mapper.unwrap_or_default();
+    let kind = given.kind.unwrap_or(if hit.role == Role::Secondary { b'S' } else { b'P' });
+    out.extend_from_slice(b"\ttp:A:");
+    out.push(kind);
+    if matches!(kind, b'P' | b'I') {
+        out.extend_from_slice(b"\ts2:i:");
+        number::count(given.second_score as usize, out);
+    }
+}
+
+/// Writes `M` for both `=` and `X`, which the readers of PAF skip without a word.
+fn write_cigar(hit: &Hit, out: &mut Vec<u8>) {
+    let is_diagonal = |op| matches!(op, Op::Match | Op::Mismatch);
+    let mut runs = hit.runs().peekable();
+    while let Some((op, mut length)) = runs.next() {
+        while let Some((_, more)) = runs.next_if(|&(next, _)| is_diagonal(op) && is_diagonal(next)) {
+            length += more;
+        }
+        number::count(length, out);
+        out.push(if is_diagonal(op) { b'M' } else { op.symbol() });
+    }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use pairlane::{Alignment, Cigar, Error, Op, Side};
 
 use crate::columns::Aligned;
-use crate::command::input::Record;
+use crate::command::input::{MapperFields, Record};
 
 /// A record that the format has no valid way to write.
 #[derive(Debug)]
@@ -49,8 +49,8 @@ pub struct Hit<'a> {
     pub end: usize,
     pub cigar: Option<Cigar<'a>>,
     pub role: Role,
-    /// The mapping quality, where a mapper's PAF gave the pair.
-    pub quality: Option<u8>,
+    /// Set where a mapper gave the pair.
+    pub mapper: Option<MapperFields>,
     /// Whether the row's reference is the reverse complement of the one aligned, so that `cigar` reads backwards.
     pub turned: bool,
 }
@@ -81,7 +81,7 @@ impl<'a> From<Alignment<'a>> for Hit<'a> {
             end: range.end,
             cigar: alignment.cigar(),
             role: Role::Primary,
-            quality: None,
+            mapper: None,
             turned: false,
         }
     }
@@ -117,7 +117,7 @@ impl Hit<'_> {
 
     /// The mapping quality as SAM and PAF write it, where 255 stands for none.
     pub fn mapping_quality(&self) -> usize {
-        self.quality.unwrap_or(u8::MAX).into()
+        self.mapper.map_or(u8::MAX, |mapper| mapper.quality).into()
     }
 
     /// Whether the alignment has a symbol of each sequence, as a mapped SAM record needs.

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use pairlane::{Op, Side};
+use pairlane::Side;
 
 use super::number;
 use super::row::{Hit, Role, Row, Unwritable};
-use crate::columns::Aligned;
+use crate::columns::{Aligned, Differences, MatchRule};
 use crate::command::input::{Record, as_dna, is_nucleotides};
 
 const REVERSE: usize = 0x10;
@@ -68,7 +68,14 @@ pub fn write(row: &Row, scale: u32, is_bam: bool, out: &mut Vec<u8>) -> Result<(
         let qualities = out.len() - query.qualities.len();
         out[qualities..].reverse();
     }
-    hit.write_tags(differences(&hit, &sequence[before..], row.reference.sequence), scale, row.rotation, out);
+    // One walk gives both `MD` and `NM`, so `MD` is written first and then moved behind the other tags.
+    let tags = out.len();
+    out.extend_from_slice(b"\tMD:Z:");
+    let aligned = &sequence[before..sequence.len() - after];
+    let differences = Differences::of_oriented(&hit, aligned, row.reference.sequence).write_md(MatchRule::Bases, out);
+    let md_length = out.len() - tags;
+    hit.write_tags(differences, scale, row.rotation, out);
+    out[tags..].rotate_left(md_length);
     out.push(b'\n');
     Ok(())
 }
@@ -108,26 +115,6 @@ fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
         Some(b'-') => Err("SAM cannot hold the symbol '-'; drop gaps with --ungap, or use --format paf".into()),
         Some(&symbol) => Err(format!("SAM cannot hold the symbol '{}'; use --format paf", char::from(symbol))),
     }
-}
-
-/// `NM` as samtools counts it: whatever the options, only equal nucleotide codes other than N match.
-fn differences(hit: &Hit, mut query: &[u8], reference: &[u8]) -> usize {
-    let same = |(a, b): &(&u8, &u8)| IS_BASE[usize::from(**a)] & a.eq_ignore_ascii_case(b);
-    let mut reference = &reference[hit.start..];
-    let mut differences = 0;
-    for (op, length) in hit.runs() {
-        differences += length;
-        match op {
-            Op::Insertion => query = &query[length..],
-            Op::Deletion => reference = &reference[length..],
-            Op::Match | Op::Mismatch => {
-                differences -= query[..length].iter().zip(reference).filter(same).count();
-                query = &query[length..];
-                reference = &reference[length..];
-            }
-        }
-    }
-    differences
 }
 
 /// What the header needs of a reference.

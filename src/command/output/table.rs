@@ -55,6 +55,11 @@ impl Table {
                 Cell::Whole(whole) => number::integer(whole, out),
                 Cell::Score(score) => number::decimal(score, scale, out),
                 Cell::Fraction(fraction) => number::fraction(fraction, out),
+                Cell::Text if SEPARATOR == b',' && column.lists_differences() => {
+                    let mut text = Vec::new();
+                    column.write_text(&pair, &mut text);
+                    self.write_text(&text, SEPARATOR, out);
+                }
                 Cell::Text => column.write_text(&pair, out),
             }
             out.push(SEPARATOR);

@@ -26,14 +26,14 @@ pub struct Uniform {
 
 /// The penalties of a gap beyond the weight of each symbol against a gap.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Gaps {
+pub(crate) struct Gaps {
     pub open: u32,
     pub long: Option<LongGap>,
 }
 
 /// The second piece of a gap's penalty.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct LongGap {
+pub(crate) struct LongGap {
     pub open: u32,
     /// The penalty for each symbol.
     pub extend: u32,
@@ -43,7 +43,7 @@ pub(super) struct LongGap {
 #[derive(Clone, Debug)]
 pub struct Costs {
     pub(super) kind: CostsKind,
-    pub(super) gaps: Gaps,
+    pub(crate) gaps: Gaps,
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +120,7 @@ impl Costs {
 pub struct Scores {
     pub(super) kind: ScoresKind,
     pub(super) gap: i32,
-    pub(super) gaps: Gaps,
+    pub(crate) gaps: Gaps,
     /// What the weights above have been multiplied by.
     scale: u32,
     /// For a preset, what its weights are for.

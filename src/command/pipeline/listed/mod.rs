@@ -111,7 +111,7 @@ impl<'a> ListedPair<'a> {
             start: in_reference.start + hit.start,
             end: in_reference.start + hit.end,
             reverse: hit.reverse || self.is_reverse(),
-            quality: self.entry.mapping.map(|mapping| mapping.quality),
+            mapper: self.entry.mapping.map(|mapping| mapping.mapper),
             ..hit
         }
     }

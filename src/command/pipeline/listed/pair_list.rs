@@ -121,7 +121,7 @@ fn ambiguity(name: &[u8], [first, second]: [u64; 2], file: &str) -> String {
 /// Among the `entries` of a query, one that is tagged as primary for nearly the same range as the one before it.
 fn second_primary(entries: &[Entry]) -> Option<&Entry> {
     let primaries = entries.iter().filter_map(|entry| {
-        let [in_query, _] = entry.mapping.filter(|mapping| mapping.is_secondary == Some(false))?.stretches;
+        let [in_query, _] = entry.mapping.filter(|mapping| mapping.is_secondary() == Some(false))?.stretches;
         Some((entry, in_query))
     });
     primaries.clone().zip(primaries.skip(1)).find_map(|((_, a), (second, b))| {

@@ -14,7 +14,7 @@ use crate::command::output::{Hit, Role};
 pub fn assign(hits: &mut [(&Entry, Option<Hit>)]) {
     let mut order = Vec::from_iter(hits.iter_mut().filter_map(|(entry, hit)| Some((entry.mapping, hit.as_mut()?))));
     order.sort_by_key(|(mapping, hit)| {
-        let tag = mapping.and_then(|mapping| mapping.is_secondary);
+        let tag = mapping.and_then(|mapping| mapping.is_secondary());
         let merit = (mapping.map(|mapping| mapping.matches), hit.score());
         (!hit.is_mapped(), tag == Some(true), Reverse(tag.is_none().then_some(merit)))
     });
@@ -25,7 +25,7 @@ pub fn assign(hits: &mut [(&Entry, Option<Hit>)]) {
             2 * own.end.min(other.end).saturating_sub(own.start.max(other.start)) >= own.len().min(other.len())
         };
         let is_secondary = match mapping {
-            Some(mapping) if hit.is_mapped() => mapping.is_secondary.unwrap_or_else(|| covered.iter().any(overlaps)),
+            Some(mapping) if hit.is_mapped() => mapping.is_secondary().unwrap_or_else(|| covered.iter().any(overlaps)),
             _ => true,
         };
         hit.role = match (at, is_secondary) {
