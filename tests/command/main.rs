@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod bam;
+mod by_name;
 mod cross;
 mod differences;
 mod errors;

@@ -20,7 +20,7 @@ fn reverse_complement(sequence: &str) -> String {
 fn the_same_names_in_another_order_are_an_error() {
     let folder = Folder::with(">g1\nAAAA\n>g2\nCCCC\n>g3\nGGGG\n", ">g2\nCCCC\n>g3\nGGGG\n>g1\nAAAA\n");
     for run in ["pairs q r", "rotate q r", "pairs q r --shard 3/3"] {
-        folder.fails(&format!("{run} -o out"), 1, &["q: record 2 (g2)", "record 1 of r", "--by-position"]);
+        folder.fails(&format!("{run} -o out"), 1, &["q: record 2 (g2)", "record 1 of r", "--by-name", "--by-position"]);
         assert_eq!(folder.names(), ["q", "r"]);
     }
     for command in ["pairs", "rotate"] {

@@ -52,6 +52,9 @@ enum Command {
         /// Pair the records as they stand, even where their names show that they are out of step
         #[arg(long, conflicts_with_all = ["check_names", "from"])]
         by_position: bool,
+        /// Pair each query with the reference of its name, in any order; one that has none gets NA
+        #[arg(long, conflicts_with_all = ["check_names", "by_position", "from"])]
+        by_name: bool,
         /// Compare the pairs that LIST names: a mapper's PAF, or a table of query name and reference name
         #[arg(long, value_name = "LIST", conflicts_with = "check_names")]
         from: Option<PathBuf>,
@@ -109,7 +112,12 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Pairs { query, reference, check_names, by_position, from, options, own } => {
+            Self::Pairs { query, reference, by_name: true, options, own, .. } => {
+                Mistake::refuse(reference.is_none(), "--by-name needs two files: the queries and the references")?;
+                let comparison = Comparison::Pairs { names: NameRule::Decisive, from: None };
+                request::run(comparison, query, reference, options.0, &own, vec![("by_name", Setting::Flag(true))])
+            }
+            Self::Pairs { query, reference, check_names, by_position, from, options, own, .. } => {
                 let names = if check_names { NameRule::Equal } else { name_rule(by_position) };
                 request::run(Comparison::Pairs { names, from }, query, reference, options.0, &own, Vec::new())
             }

@@ -60,6 +60,11 @@ pub struct Records {
 }
 
 impl Records {
+    /// No records, which will take the memory of an empty `buffer`.
+    pub fn in_buffer(buffer: Vec<u8>) -> Self {
+        Self { bytes: buffer, ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }

@@ -32,6 +32,7 @@ pub use pretty::Style;
 pub use row::{Hit, Role, Row, Unwritable};
 pub use sam::{Dictionary, SamReference};
 pub use sink::{Parcel, Sink};
+pub use system::prefer_huge_pages;
 pub use table::{Table, without_apostrophe};
 pub use unfinished::discard_unfinished_and;
 pub use warnings::Warnings;

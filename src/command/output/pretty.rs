@@ -93,6 +93,9 @@ fn write_title(row: &Row, scale: u32, style: Style, out: &mut Vec<u8>) {
         None => (String::new(), String::new(), "beyond the bound".into()),
     };
     out.extend_from_slice(row.query.name);
+    if !row.has_reference() {
+        return out.extend(format!(" (length {query}): no reference has its name\n\n").bytes());
+    }
     out.extend(format!(" (length {query}{in_query}) against ").bytes());
     out.extend_from_slice(row.reference.name);
     out.extend(format!(" (length {reference}{in_reference}): {result}\n\n").bytes());

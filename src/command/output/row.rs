@@ -28,6 +28,12 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// False for a query that has no partner under `--by-name`. Its reference has no name, as every record of a file has.
+    #[inline]
+    pub fn has_reference(&self) -> bool {
+        !self.reference.name.is_empty()
+    }
+
     #[inline]
     pub fn record(&self, side: Side) -> Record<'a> {
         if side == Side::Query { self.query } else { self.reference }

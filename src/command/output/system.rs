@@ -1,4 +1,4 @@
-//! What the standard library does not ask of the system: a checked close, and how signals are handled.
+//! What the standard library does not ask of the system: a checked close, huge pages, and how signals are handled.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -32,5 +32,20 @@ pub fn has_default_action(signal: i32) -> bool {
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
+    }
+}
+
+/// Asks for huge pages for the room of a large `buffer` that is about to be filled. They take far fewer faults.
+pub fn prefer_huge_pages(buffer: &mut Vec<u8>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let room = buffer.spare_capacity_mut();
+    let start = room.as_ptr().align_offset(HUGE_PAGE).min(room.len());
+    let length = (room.len() - start) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the pages lie within the buffer, and this advice changes none of their bytes. It may fail with no harm.
+        unsafe {
+            libc::madvise(room[start..].as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE);
+        }
     }
 }

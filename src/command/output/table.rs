@@ -46,7 +46,9 @@ impl Table {
             hit: row.hit.as_ref(),
         };
         for column in &self.columns {
-            match column.cell(&pair) {
+            let is_of_reference =
+                matches!(column, Column::Reference | Column::ReferenceDescription | Column::ReferenceLength);
+            match if is_of_reference && !row.has_reference() { Cell::Missing } else { column.cell(&pair) } {
                 Cell::Missing => out.extend_from_slice(b"NA"),
                 Cell::Index => number::integer(row.index as i64, out),
                 Cell::Record(Side::Query) => self.write_name::<SEPARATOR>(query.name, out),

@@ -14,6 +14,8 @@ type Messages = BTreeMap<(String, String), Option<String>>;
 pub struct Warnings {
     strict: bool,
     messages: Mutex<Messages>,
+    /// What a run has to say that is no warning, until it is shown.
+    notes: Mutex<Vec<String>>,
 }
 
 impl Warnings {
@@ -29,11 +31,19 @@ impl Warnings {
         Ok(())
     }
 
-    /// Shows the new warnings. They wait for rows, so that a run that fails at once gives only its error.
+    /// Adds a line that is neither counted nor an error under `strict`.
+    pub fn note(&self, note: String) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note);
+    }
+
+    /// Shows the new warnings and notes. They wait for rows, so that a run that fails at once gives only its error.
     pub fn show(&self) {
-        for message in self.messages().values_mut().filter_map(Option::take) {
+        let mut messages = self.messages();
+        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+        let warnings = messages.values_mut().filter_map(Option::take).map(|message| format!("warning: {message}"));
+        for message in warnings.chain(notes.drain(..)) {
             let clear_bar = if io::stderr().is_terminal() { "\r\x1B[K" } else { "" };
-            let line = format!("{clear_bar}pairlane: warning: {}\n", message.replace(char::is_control, " "));
+            let line = format!("{clear_bar}pairlane: {}\n", message.replace(char::is_control, " "));
             // With standard error closed, the summary still counts it.
             let _ = io::stderr().write_all(line.as_bytes());
         }

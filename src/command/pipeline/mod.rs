@@ -3,10 +3,11 @@
 //! | Files | Job |
 //! |---|---|
 //! | `files`, `feed`, `meter` | The pipeline, which takes any job and knows nothing of alignments |
-//! | `pairs`, `listed`, `cross`, `rotate` | The jobs |
+//! | `pairs`, `by_name`, `listed`, `cross`, `rotate` | The jobs |
 //! | `rows`, `aligners`, `pairing`, `checks` | What those share |
 
 mod aligners;
+mod by_name;
 mod checks;
 mod cross;
 mod feed;
@@ -64,6 +65,7 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
     let pipeline = Pipeline::new(request.threads, feeds(request, sources, &meter), sink)?;
     let rows = RowFormat::new(request, files, meter);
     let Done { pipeline: Pipeline { pool, feeds, sink }, tallies, list } = match request.comparison {
+        Comparison::Pairs { names: NameRule::Decisive, .. } => by_name::run(request, pipeline, rows),
         Comparison::Pairs { .. } => match list {
             Some(list) => listed::run(request, pipeline, rows, list),
             None => pairs::run(request, pipeline, rows),

@@ -10,8 +10,8 @@ use super::files::{Files, Pipeline};
 use super::request::Request;
 use super::rows::{Counts, RowFormat, TABLE, Worker};
 use super::{Done, checks};
-use crate::command::input::Records;
-use crate::command::output::{Dictionary, SamReference};
+use crate::command::input::{Record, Records};
+use crate::command::output::{Dictionary, Parcel, SamReference};
 use crate::parallel::stream::{Job, PairBatcher, Pairs, RecordPair};
 
 /// SAM's header, whose references are known only once the last pair is read.
@@ -27,6 +27,19 @@ impl GrowingHeader {
     pub fn add(&self, references: Vec<SamReference>) -> Result<()> {
         let mut dictionary = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         references.into_iter().try_for_each(|reference| dictionary.add(reference))
+    }
+
+    /// Takes the `references` of a batch, once it is the turn of its `parcel`.
+    pub fn add_in_order<'a>(&self, references: impl Iterator<Item = Record<'a>>, parcel: &mut Parcel) {
+        let header = self.clone();
+        let references = Vec::from_iter(references.map(SamReference::from));
+        parcel.in_order(size_of_val(&references[..]), move |_| header.add(references));
+    }
+
+    /// Puts the header above the rows, which have awaited it.
+    pub fn write(self, pipeline: &mut Pipeline) -> Result<()> {
+        let text = self.0.lock().unwrap_or_else(PoisonError::into_inner).take_header();
+        pipeline.pool.install(|| pipeline.sink.set_header(TABLE, text))
     }
 }
 
@@ -45,9 +58,8 @@ pub fn run<S: Send + 'static>(
     let batcher = PairBatcher::new(pipeline.feeds.len(), load, request.threads);
     let (mut pipeline, workers) = pipeline.run(batcher, job)?;
     check_counts(&pipeline.feeds)?;
-    if let Some(GrowingHeader(dictionary)) = header {
-        let text = dictionary.lock().unwrap_or_else(PoisonError::into_inner).take_header();
-        pipeline.pool.install(|| pipeline.sink.set_header(TABLE, text))?;
+    if let Some(header) = header {
+        header.write(&mut pipeline)?;
     }
     Ok(Done::new(pipeline, workers))
 }
@@ -64,7 +76,8 @@ fn check_counts(feeds: &[Feed]) -> Result<()> {
             let [shorter, longer] = if first.count() < second.count() { [first, second] } else { [second, first] };
             let plural = if shorter.count() == 1 { "" } else { "s" };
             bail!(
-                "{} ends after {} record{plural}, but {} has more; `pairlane cross` compares every query with every reference",
+                "{} ends after {} record{plural}, but {} has more; `pairlane pairs --by-name` pairs records by their names, and \
+                 `pairlane cross` compares every query with every reference",
                 shorter.name(),
                 shorter.count(),
                 longer.name()

@@ -10,7 +10,7 @@ use super::pairing::{self, GrowingHeader};
 use super::request::Request;
 use super::rows::{RowFormat, TABLE, Worker};
 use crate::command::input::Records;
-use crate::command::output::{Parcel, Row, SamReference};
+use crate::command::output::{Parcel, Row};
 use crate::parallel::stream::{BATCH_LOAD, Job, Pairs, RecordPair};
 
 pub(super) fn run(request: &Request, pipeline: Pipeline, rows: RowFormat) -> Result<Done> {
@@ -49,9 +49,8 @@ impl Job<Files, Pairs<Records>> for PairsJob {
             _ => writer.alignments(index, own.iter().copied(), |_| [query, reference]),
         })?;
         writer.finish(results, counts);
-        if let Some(header) = self.header.clone() {
-            let references = Vec::from_iter(pairs.iter().map(|pair| SamReference::from(pair.reference)));
-            parcel.in_order(size_of_val(&references[..]), move |_| header.add(references));
+        if let Some(header) = &self.header {
+            header.add_in_order(pairs.iter().map(|pair| pair.reference), parcel);
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ pub enum Comparison {
     Rotate { names: NameRule, all_rotations: bool, rotated: Option<PathBuf> },
 }
 
-/// What is asked of the names of records that are paired by position.
+/// What is asked of the names of records that are paired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NameRule {
     /// They must not show that the records are out of step.
@@ -27,6 +27,8 @@ pub enum NameRule {
     Equal,
     /// `--by-position`
     Ignored,
+    /// `--by-name`: they say which records are paired.
+    Decisive,
 }
 
 impl Comparison {

@@ -56,6 +56,12 @@ pub fn hash(bytes: &[u8]) -> u64 {
     Checksum::default().then(bytes).0
 }
 
+/// Two hashes of a name, for where one would not tell billions of names apart. Their seeds are digits of π.
+#[inline]
+pub fn wide_hash(bytes: &[u8]) -> [u64; 2] {
+    [0x243f_6a88_85a3_08d3, 0x1319_8a2e_0370_7344].map(|seed| Checksum(seed).then(bytes).0)
+}
+
 /// Identifies an input file by its records: all are counted, and a sample is hashed, at no cost that shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fingerprint {

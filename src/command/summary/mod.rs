@@ -17,7 +17,7 @@ mod shards;
 mod statistics;
 mod tally;
 
-pub use digest::{Fingerprint, Rows, digest, hash};
+pub use digest::{Fingerprint, Rows, digest, hash, wide_hash};
 pub use distribution::Distribution;
 pub use document::{Measure, Run, Shard, Summary};
 pub use shards::join;

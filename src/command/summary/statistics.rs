@@ -44,6 +44,12 @@ pub struct Counts {
     pub queries_without_result: u64,
     pub pairs: u64,
     pub results: u64,
+    /// With `--by-name`, the queries that have no partner. They are among those without a result.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub queries_without_reference: Option<u64>,
+    /// The same for the references. They belong to no shard, so each shard counts them all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub references_without_query: Option<u64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,6 +78,10 @@ impl Statistics {
         add(&mut ours.queries_without_result, theirs.queries_without_result)?;
         add(&mut ours.pairs, theirs.pairs)?;
         add(&mut ours.results, theirs.results)?;
+        if let Some(queries) = theirs.queries_without_reference {
+            add(ours.queries_without_reference.get_or_insert(0), queries)?;
+        }
+        ours.references_without_query = ours.references_without_query.max(theirs.references_without_query);
         for (engine, &pairs) in &other.engines {
             add(self.engines.entry(engine.clone()).or_default(), pairs)?;
         }

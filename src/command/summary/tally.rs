@@ -60,6 +60,16 @@ impl Tally {
         Self { value_bins: ScaledBins(scale), ..Self::default() }
     }
 
+    /// The counts of the records that have no partner of their name.
+    pub fn of_unmatched(queries: u64, references: u64) -> Self {
+        let counts = Counts {
+            queries_without_reference: Some(queries),
+            references_without_query: Some(references),
+            ..Counts::default()
+        };
+        Self { counts, ..Self::default() }
+    }
+
     /// Counts a row that has a distance or a score.
     #[inline]
     pub fn add_result(&mut self, query_length: usize, value: i64, similarity: Option<f64>) {

@@ -57,7 +57,7 @@ impl<C: Chunk> RecordBatch<C> {
     }
 
     /// Removes the first `count` records, and gives them.
-    fn take(&mut self, mut count: usize) -> Self {
+    pub fn take(&mut self, mut count: usize) -> Self {
         let mut first = VecDeque::new();
         while count > 0
             && let Some((chunk, range)) = self.0.front_mut()

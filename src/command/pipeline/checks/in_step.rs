@@ -132,9 +132,14 @@ impl InStep {
         let hashes = pair.map(|record| counts(record).then(|| hash(stem(record.name))));
         for (side, other) in [(0, 1), (1, 0)] {
             if let Some(index) = hashes[side].and_then(|hash| self.sides[other].unmatched.get(&hash)) {
+                let remedy = if self.is_interleaved {
+                    "--by-name pairs mates that are in two files"
+                } else {
+                    "`pairlane pairs --by-name` pairs them by their names"
+                };
                 bail!(
                     "{} is paired with {}, but record {} of {} has its name: the records are out of step, as after a \
-                     dropped read or in another order; put them in one order, or give --by-position to pair them as they stand",
+                     dropped read or in another order; {remedy}, and --by-position pairs them as they stand",
                     place(side),
                     place(other),
                     index + 1,

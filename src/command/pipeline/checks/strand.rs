@@ -8,9 +8,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::Result;
 use pairlane::{Aligner, Bound, Config, Error, Mode, Results, Strands};
 
+use crate::command::input::stem;
 use crate::command::output::Warnings;
 use crate::command::pipeline::feed::Feed;
-use crate::command::pipeline::request::{Comparison, Request};
+use crate::command::pipeline::request::{Comparison, NameRule, Request};
+use crate::command::summary::hash;
 
 /// A probe fills at most one word of a bit vector. A shorter one than this is found anywhere.
 const LONGEST_PROBE: usize = 64;
@@ -22,6 +24,8 @@ const MANY: usize = 8;
 #[derive(Clone, Default)]
 struct Sample {
     sequences: Vec<Vec<u8>>,
+    /// The hash of each one's name, without the suffix of a mate.
+    names: Vec<u64>,
     /// The records and the symbols that it may still take.
     records: usize,
     symbols: usize,
@@ -31,7 +35,7 @@ struct Sample {
 
 impl Sample {
     fn new(records: usize, symbols: usize, longest: usize) -> Self {
-        Self { sequences: Vec::new(), records, symbols, longest }
+        Self { sequences: Vec::new(), names: Vec::new(), records, symbols, longest }
     }
 
     fn is_full(&self) -> bool {
@@ -48,8 +52,9 @@ struct StrandCheck {
     asked: Strands,
     /// Whether each query meets all references. Otherwise records are paired, and in one file with their neighbours.
     crosses: bool,
+    is_by_name: bool,
     /// Those of each input, once they are whole.
-    samples: Vec<Option<Vec<Vec<u8>>>>,
+    samples: Vec<Option<Sample>>,
     warnings: Arc<Warnings>,
 }
 
@@ -69,6 +74,7 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
         file: feeds[0].name().into(),
         asked: request.config.strands,
         crosses,
+        is_by_name: request.comparison.name_rule() == NameRule::Decisive,
         samples: vec![None; feeds.len()],
         warnings: Arc::clone(&request.warnings),
     }));
@@ -83,10 +89,11 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
                 sample.records -= 1;
                 sample.symbols = sample.symbols.saturating_sub(part.len());
                 sample.sequences.push(part.into());
+                sample.names.push(hash(stem(record.name)));
             }
             let Some(sample) = growing.take_if(|sample| is_last || sample.is_full()) else { return Ok(()) };
             let mut check = shared.lock().unwrap_or_else(PoisonError::into_inner);
-            check.samples[input] = Some(sample.sequences);
+            check.samples[input] = Some(sample);
             check.judge()
         });
     }
@@ -110,12 +117,19 @@ impl StrandCheck {
     fn judge(&self) -> Result<()> {
         let mut searches: Vec<Search> = match &self.samples[..] {
             [Some(queries), Some(texts)] if self.crosses => {
-                queries.iter().map(|probe| Search { probe, texts }).collect()
+                queries.sequences.iter().map(|probe| Search { probe, texts: &texts.sequences }).collect()
+            }
+            [Some(queries), Some(references)] if self.is_by_name => {
+                let search = |(name, query)| {
+                    let partner = references.names.iter().position(|other| other == name)?;
+                    Some(Search::of_pair(query, &references.sequences[partner]))
+                };
+                queries.names.iter().zip(&queries.sequences).filter_map(search).collect()
             }
             [Some(queries), Some(references)] => {
-                queries.iter().zip(references).map(|(a, b)| Search::of_pair(a, b)).collect()
+                queries.sequences.iter().zip(&references.sequences).map(|(a, b)| Search::of_pair(a, b)).collect()
             }
-            [Some(both)] => both.as_chunks().0.iter().map(|[a, b]| Search::of_pair(a, b)).collect(),
+            [Some(both)] => both.sequences.as_chunks().0.iter().map(|[a, b]| Search::of_pair(a, b)).collect(),
             _ => return Ok(()),
         };
         let is_base = |symbol: &u8| b"ACGTURYSWKMBDHVN".contains(&symbol.to_ascii_uppercase());

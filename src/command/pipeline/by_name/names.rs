@@ -1,0 +1,90 @@
+//! Which names are the same, and what is known of each.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
+
+use crate::command::input::{Record, stem};
+use crate::command::summary::wide_hash;
+
+/// So many first records of each file tell whether the files are of mates.
+pub const TELLING_RECORDS: usize = 2;
+
+/// Stands for a name, in 96 bits. The odds that two of a billion names have one key are below 10⁻¹¹.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Key([u32; 3]);
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u64::from(self.0[0]) << 32 | u64::from(self.0[1]));
+    }
+}
+
+/// Passes on a [`Key`], which is a hash already.
+#[derive(Default)]
+pub struct KeyHasher(u64);
+
+impl Hasher for KeyHasher {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("a key is hashed as one word")
+    }
+
+    #[inline]
+    fn write_u64(&mut self, word: u64) {
+        self.0 = word;
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+pub type KeyMap<T> = HashMap<Key, T, BuildHasherDefault<KeyHasher>>;
+
+/// What is known of a name.
+#[derive(Clone, Copy, Default)]
+pub struct Known {
+    /// Whether the run has come to a query of this name, in any shard.
+    pub has_query: bool,
+    /// The same for a reference.
+    pub has_reference: bool,
+    /// Whether a query of this shard has the name, here or further on.
+    pub is_wanted: bool,
+    /// Whether a look ahead has found it among the references.
+    pub is_coming: bool,
+}
+
+/// How the names of one file become keys.
+#[derive(Clone, Copy, Default)]
+pub struct Spelling {
+    drops_suffix: bool,
+}
+
+impl Spelling {
+    /// Those of the queries and of the references, from the first records of each.
+    ///
+    /// The suffix of a mate is no part of a name where each file has its own, as `/1` and `/2`, or one has none. Anywhere else
+    /// it tells records apart: the mates in an interleaved file, or the reads `SRR1.1` and `SRR1.2`.
+    pub fn of(queries: &[Record], references: &[Record]) -> [Self; 2] {
+        match [queries, references].map(common_suffix) {
+            [Some(ours), Some(theirs)] if ours != theirs => {
+                [ours, theirs].map(|suffix| Self { drops_suffix: !suffix.is_empty() })
+            }
+            _ => [Self::default(); 2],
+        }
+    }
+
+    #[inline]
+    pub fn key(self, name: &[u8]) -> Key {
+        let [first, second] = wide_hash(if self.drops_suffix { stem(name) } else { name });
+        Key([(first >> 32) as u32, first as u32, second as u32])
+    }
+}
+
+/// The suffix of a mate that all the `records` have, which is empty if none has one.
+fn common_suffix<'a>(records: &[Record<'a>]) -> Option<&'a [u8]> {
+    let suffix = |record: &Record<'a>| record.name[stem(record.name).len()..].get(..2).unwrap_or_default();
+    let first = suffix(records.first()?);
+    records.iter().all(|record| suffix(record) == first).then_some(first)
+}

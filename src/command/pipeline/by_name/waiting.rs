@@ -1,0 +1,118 @@
+//! The references that are read before their queries.
+//!
+//! They are copied out of their chunks, since one record that waits for ever would keep a whole chunk in memory. They lie
+//! in a few large buffers, which the system can back with huge pages. To fault in small ones would add a quarter to the
+//! time of a run on shuffled files.
+
+use super::names::{Key, KeyMap};
+use crate::command::input::{Record, Records};
+use crate::command::output::prefer_huge_pages;
+
+// Time `command/shuffled` when one of these changes.
+const SMALLEST_BUFFER: usize = 1 << 20;
+const LARGEST_BUFFER: usize = 64 << 20;
+/// What a record takes besides its text.
+const OVERHEAD: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    buffer: u32,
+    record: u32,
+}
+
+#[derive(Default)]
+pub struct Waiting {
+    places: KeyMap<Place>,
+    buffers: Buffers,
+    bytes: usize,
+}
+
+/// Records that are only ever added to.
+#[derive(Default)]
+struct Buffers {
+    all: Vec<Records>,
+    /// The bytes that the last still has room for.
+    room: usize,
+    bytes: usize,
+}
+
+/// The memory that a record takes while it waits.
+#[inline]
+pub fn bytes_of(record: Record) -> usize {
+    record.name.len() + record.description.len() + record.sequence.len() + OVERHEAD
+}
+
+impl Buffers {
+    #[inline]
+    fn push(&mut self, record: Record) -> Place {
+        let bytes = bytes_of(record);
+        if bytes > self.room {
+            self.room = (4 * self.bytes).clamp(SMALLEST_BUFFER, LARGEST_BUFFER).max(bytes);
+            let mut buffer = Vec::with_capacity(self.room);
+            prefer_huge_pages(&mut buffer);
+            self.all.push(Records::in_buffer(buffer));
+        }
+        self.room -= bytes;
+        self.bytes += bytes;
+        let buffer = self.all.len() - 1;
+        let records = &mut self.all[buffer];
+        records.push(record);
+        Place { buffer: buffer as u32, record: records.len() as u32 - 1 }
+    }
+
+    #[inline]
+    fn get(&self, place: Place) -> Record<'_> {
+        self.all[place.buffer as usize].get(place.record as usize)
+    }
+}
+
+impl Waiting {
+    /// The memory that the records take.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    #[inline]
+    pub fn add(&mut self, key: Key, record: Record) {
+        self.bytes += bytes_of(record);
+        self.places.insert(key, self.buffers.push(record));
+    }
+
+    /// Ends the wait of a record. It keeps its place until the next [`compact`](Self::compact).
+    #[inline]
+    pub fn take(&mut self, key: Key) -> Option<Place> {
+        let place = self.places.remove(&key)?;
+        self.bytes -= bytes_of(self.buffers.get(place));
+        Some(place)
+    }
+
+    #[inline]
+    pub fn get(&self, place: Place) -> Record<'_> {
+        self.buffers.get(place)
+    }
+
+    pub fn peek(&self, key: Key) -> Option<Record<'_>> {
+        self.places.get(&key).map(|&place| self.get(place))
+    }
+
+    pub fn retain(&mut self, is_wanted: impl Fn(&Key) -> bool) {
+        self.places.retain(|key, _| is_wanted(key));
+        self.bytes = self.places.values().map(|&place| bytes_of(self.buffers.get(place))).sum();
+    }
+
+    /// Frees the memory of the records that wait no more, once that is most of it.
+    pub fn compact(&mut self) {
+        if self.buffers.bytes <= 2 * self.bytes {
+            return;
+        }
+        let mut places = Vec::from_iter(self.places.values_mut());
+        places.sort_unstable();
+        let mut unmoved = places.into_iter().peekable();
+        // Each old buffer is freed before the next is copied.
+        for (buffer, old) in (0..).zip(std::mem::take(&mut self.buffers).all) {
+            while let Some(place) = unmoved.next_if(|place| place.buffer == buffer) {
+                *place = self.buffers.push(old.get(place.record as usize));
+            }
+        }
+    }
+}
