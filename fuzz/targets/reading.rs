@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read, Write};
 
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
-use pairlane::internals::input::{ReadOptions, Reader, Records};
+use pairlane::internals::input::{ReadOptions, Reader, Records, Source};
 
 const MAX_LENGTH: usize = 100_000;
 
@@ -43,7 +43,7 @@ fn read_in_steps(
         interleaved,
         ..settings
     };
-    let mut reader = Reader::new("file".into(), source, options);
+    let mut reader = Reader::open(Source { name: "file".into(), bytes: source, file: None }, options);
     let own = |record: pairlane::internals::input::Record| Record {
         name: record.name.to_vec(),
         sequence: record.sequence.to_vec(),

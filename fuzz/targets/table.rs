@@ -4,7 +4,7 @@
 #[allow(dead_code, reason = "the targets share it")]
 mod reading;
 
-use pairlane::internals::input::{Columns, ReadOptions, Reader, Records};
+use pairlane::internals::input::{Columns, ReadOptions, Reader, Records, Source};
 use reading::{Record, check_lines, generator, read_with_any_options};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let columns = Columns { sequences: some(), names: some() };
     let (options, source) =
         (ReadOptions { max_length: 1000, ..ReadOptions::default() }, std::io::Cursor::new(data.to_vec()));
-    let _ = Reader::new("file".into(), Box::new(source), options)
+    let _ = Reader::open(Source { name: "file".into(), bytes: Box::new(source), file: None }, options)
         .with_columns(columns)
         .read(&mut Records::default(), 1 << 20);
 

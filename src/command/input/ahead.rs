@@ -24,7 +24,8 @@ pub struct Ahead<T> {
     depth: usize,
 }
 
-fn helpers() -> usize {
+/// How many other threads may take steps.
+pub fn helpers() -> usize {
     rayon::current_thread_index().map_or(0, |_| MAX_HELPERS.min(rayon::current_num_threads() - 1))
 }
 
@@ -32,9 +33,9 @@ fn helpers() -> usize {
 ///
 /// The first store to each cache line waits for the other core to give that line up, which takes some 200 ns between
 /// chiplets. Scattered stores wait one after another, and a fill waits for many at once. Serves `compressed/short`.
-pub fn claim<T: Copy>(buffer: &mut [T], filler: T) {
+pub fn claim(buffer: &mut [u8]) {
     if helpers() > 0 {
-        buffer.fill(filler);
+        buffer.fill(0);
     }
 }
 
@@ -57,11 +58,6 @@ impl<T: Send + 'static> Ahead<T> {
             let waiting = Arc::clone(&self.waiting);
             rayon::spawn(move || waiting.try_iter().for_each(|step| step()));
         }
-    }
-
-    /// Gives up all results.
-    pub fn clear(&mut self) {
-        self.results.clear();
     }
 
     /// The result of the oldest step, if there is one.

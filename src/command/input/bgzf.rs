@@ -31,19 +31,14 @@ pub struct NoEndBlock;
 fn inflate(block: &[u8]) -> io::Result<Vec<u8>> {
     let size = block.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize);
     let mut plain = vec![0; size.min(MAX_INFLATED)];
-    let (data, trailer) = block[HEADER..].split_at(block.len() - HEADER - TRAILER);
-    let inflated = Decompressor::new().deflate_decompress(data, &mut plain).map_err(io::Error::other)?;
-    if inflated != size {
-        Err(io::Error::other("a block is not of its stated size"))
-    } else if !trailer.starts_with(&libdeflater::crc32(&plain).to_le_bytes()) {
-        Err(io::Error::other("a block does not match its checksum"))
-    } else {
-        Ok(plain)
-    }
+    // This checks the block's checksum and its stated size too.
+    let inflated = Decompressor::new().gzip_decompress(block, &mut plain).map_err(io::Error::other)?;
+    if inflated == size { Ok(plain) } else { Err(io::Error::other("a block is not of its stated size")) }
 }
 
 pub struct Decoder {
-    source: Text,
+    /// At the end, what follows the blocks.
+    pub source: Text,
     ahead: Ahead<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
     /// Whether the last block cut was the empty one that ends every BGZF file.
@@ -60,11 +55,6 @@ impl Decoder {
             at_end_marker: false,
             has_ended: false,
         }
-    }
-
-    /// What follows the blocks.
-    pub fn into_inner(self) -> Text {
-        self.source
     }
 
     /// False after the last block.

@@ -1,27 +1,22 @@
-//! The clean FASTA or FASTQ records at the start of a block, parsed by needletail and left where they lie.
+//! The clean FASTA or FASTQ records at the start of a block, parsed by needletail.
 //!
-//! needletail refuses blank lines and wrapped FASTQ, and keeps blanks, marks and control bytes in
-//! sequences. So a vector scan confirms that each record is plain, or else a copy of it is tidied. From the first
-//! that needs more, the block is left to the tolerant parsers, which accept it or word the error.
+//! needletail refuses blank lines and wrapped FASTQ, and keeps blanks, marks and control bytes in sequences. So one vector
+//! pass checks each part of a record while it copies what is kept. From the first record that needs more than
+//! [`letters::tidy`], the block is left to the tolerant parsers, which accept it or word the error.
 
-use std::mem::MaybeUninit;
-use std::ops::Range;
-
-use memchr::{memchr_iter, memchr2, memrchr_iter};
+use memchr::{memchr_iter, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::ahead::claim;
 use super::marks::{Lines, may_be_mark};
 use super::names::{description_of, name_of};
 use super::options::ReadOptions;
-use super::records::{Records, Span};
-use super::{letters, scan};
-use crate::simd::{Backend, Cpu, kernel};
+use super::records::Records;
+use super::text::Buffer;
+use super::{fasta, letters, scan};
+use crate::simd::{Backend, Bits, Cpu, Lanes, kernel};
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
 const CAPACITY: usize = 8 << 10;
-/// A job holds whole blocks, but counts only names and sequences. To bound its memory, a longer header is not clean.
-const LONGEST_HEADER: usize = 2 << 10;
 
 #[derive(Clone, Copy)]
 pub struct Parser {
@@ -45,160 +40,182 @@ impl Parser {
         })
     }
 
-    /// Finds the clean records in the first `length` bytes of the buffer of `records`, and gives the bytes that they span.
-    ///
-    /// The text must end where a record does.
-    pub fn parse(&self, records: &mut Records, length: usize) -> usize {
-        // Room for copies doubles a block's memory, so it is made only once it is needed.
-        let has_room = records.raw().len() >= 2 * length;
-        let mut with_room = |size| {
-            let (buffer, spans) = records.cleared(length + size);
-            let (raw, bytes) = buffer.split_at_mut(length);
-            let mut room = Room { bytes, offset: length, ..Room::default() };
-            let clean = match self.is_fastq {
-                true => kernel!(Cpu::best(), |backend| self.fastq(backend, raw, &mut room, spans)),
-                false => self.fasta(raw, &mut room, spans),
-            };
-            (!room.is_lacking).then_some(clean)
-        };
-        with_room(if has_room { length } else { 0 }).or_else(|| with_room(length)).unwrap_or(0)
-    }
-
-    #[inline(always)]
-    fn fastq<B: Backend>(&self, backend: B, raw: &[u8], room: &mut Room, spans: &mut Vec<Span>) -> usize {
-        self.take(
-            FastqReader::with_capacity(raw, CAPACITY),
-            raw,
-            spans,
-            #[inline(always)]
-            |parsed, start| {
-                let all = parsed.all();
-                let sequence = parsed.raw_seq();
-                let qualities = parsed.qual().unwrap_or_default();
-                // Besides its fields, the usual record has only the marker, the `+` and its line ends.
-                let fields = parsed.id().len() + sequence.len();
-                let is_bare = all.len() == fields + qualities.len() + 5 || all[fields + 3..].starts_with(b"\r\n+\r\n");
-                (is_bare || has_own_plus_line(all, parsed.id())).then_some(())?;
-                let kept = place(if self.options.keeps_qualities { qualities } else { &qualities[..0] }, all, start);
-                if scan::is_usual_read(backend, sequence, qualities) {
-                    return Some([place(sequence, all, start), kept]);
-                }
-                scan::all_within(qualities, 0, b'!', b'~').then_some(())?;
-                if !self.options.ungap
-                    && scan::all(sequence, |bytes| scan::among(b"ACGTN")(bytes) | scan::is(bytes, b'.'))
-                {
-                    return Some([place(sequence, all, start), kept]);
-                }
-                // A read that loses symbols loses qualities too, which is left to the tolerant parser.
-                Some([room.copy(sequence, true, &self.options).filter(|copy| copy.len() == sequence.len())?, kept])
-            },
-        )
-    }
-
-    fn fasta(&self, raw: &[u8], room: &mut Room, spans: &mut Vec<Span>) -> usize {
-        self.take(FastaReader::with_capacity(raw, CAPACITY), raw, spans, |parsed, start| {
-            let lines = Some(parsed.raw_seq()).filter(|lines| !lines.is_empty())?;
-            let is_plain = !room.is_wrapped && letters::is_plain(lines) && !may_be_mark(lines);
-            let sequence =
-                if is_plain { place(lines, parsed.all(), start) } else { room.copy(lines, false, &self.options)? };
-            (!sequence.is_empty()).then_some([sequence, 0..0])
+    /// Replaces `records` with the clean ones at the start of `text`, which ends where a record does. Gives the bytes
+    /// that they span.
+    pub fn parse(&self, text: &Buffer, records: &mut Records) -> usize {
+        let raw = text.window();
+        records.clear();
+        kernel!(Cpu::best(), |backend| match self.is_fastq {
+            true => self.take(backend, FastqReader::with_capacity(raw, CAPACITY), text, records),
+            false => self.take(backend, FastaReader::with_capacity(raw, CAPACITY), text, records),
         })
     }
 
-    /// `body` gives the places of the sequence and the qualities of a record that begins at the given byte, if it is plain.
     #[inline(always)]
-    fn take(
+    fn take<B: Backend>(
         &self,
+        backend: B,
         mut parser: impl FastxReader,
-        raw: &[u8],
-        spans: &mut Vec<Span>,
-        mut body: impl FnMut(&SequenceRecord, usize) -> Option<[Range<usize>; 2]>,
+        text: &Buffer,
+        records: &mut Records,
     ) -> usize {
+        let ReadOptions { raw, rna, ungap, max_length, .. } = self.options;
+        let mut table = [0; 64];
+        for &base in &b"acgtnu"[..if raw && !rna { 5 } else { 6 }] {
+            table[usize::from(base % 16)] = base;
+        }
+        let bases = Class::Bases { table: &table, no_call: if self.is_fastq && !ungap { b'.' } else { b'A' } };
+        let mut lines = Lines::default();
         let mut used = 0;
-        claim(spans.spare_capacity_mut(), MaybeUninit::zeroed());
         while let Some(Ok(parsed)) = parser.next() {
-            let mut name = parsed.id();
+            // With its line end in the block, no run of the record goes on into the padding.
             let end = used + parsed.all().len();
-            let is_long = parsed.raw_seq().len() > self.options.max_length || name.len() > LONGEST_HEADER;
-            if is_long || parsed.position().byte() != used as u64 || end >= raw.len() {
+            let is_whole = parsed.position().byte() == used as u64 && end < text.window().len();
+            let is_sized = (1..=max_length).contains(&parsed.raw_seq().len());
+            let record = &text.padded()[used..];
+            if !is_whole || !is_sized || self.add(backend, bases, &parsed, record, &mut lines, records).is_none() {
                 break;
             }
-            let printable = scan::prefix(&raw[used + 1..], scan::printable);
-            if printable == 0 || printable < name.len() && memchr2(b'\r', b'\t', name).is_some_and(|_| is_odd(name)) {
-                break;
-            } else if printable < name.len() {
-                name = if name[printable] == b' ' { &name[..printable] } else { name_of(name) };
-            }
-            let Some([sequence, qualities]) = body(&parsed, used) else { break };
-            let header = used + 1..used + 1 + name.len() + description_of(parsed.id(), name, &self.options).len();
-            let qualities = (!qualities.is_empty()).then_some(qualities.start);
-            spans.push(Span::new(spans.len() as u64, header, name.len(), sequence, qualities));
             used = end + 1;
         }
+        records.drop_unfinished();
         used
     }
-}
 
-/// The part of a block's buffer after its text, for the sequences that cannot stay as they lie.
-#[derive(Default)]
-struct Room<'a> {
-    bytes: &'a mut [u8],
-    /// Where `bytes` begin in the buffer.
-    offset: usize,
-    filled: usize,
-    lines: Lines,
-    /// Whether a copy was wanted, and there are no bytes.
-    is_lacking: bool,
-    /// Whether the last copy had several lines, as the next sequence then may.
-    is_wrapped: bool,
-}
+    /// Adds the `parsed` record, with which `text` begins, if it is clean.
+    #[inline(always)]
+    fn add<B: Backend>(
+        &self,
+        backend: B,
+        bases: Class,
+        parsed: &SequenceRecord,
+        text: &[u8],
+        lines: &mut Lines,
+        records: &mut Records,
+    ) -> Option<()> {
+        let from = |part: &[u8]| &text[part.as_ptr().addr() - parsed.all().as_ptr().addr()..];
+        let header = parsed.id();
+        let symbols = parsed.raw_seq();
+        let out = &mut records.bytes;
+        let start = out.len();
+        if append_lines(backend, bases, from(symbols), symbols.len(), None, out).is_none() {
+            out.truncate(start);
+            append_lines(backend, PRINTABLE, from(symbols), symbols.len(), Some(lines), out)?;
+            let length = self.tidy(header, &mut out[start..], lines)?;
+            out.truncate(start + length);
+        }
+        let sequence_end = Some(out.len()).filter(|&end| end > start)?;
 
-impl Room<'_> {
-    /// The place of a tidied copy of `lines`, unless they hold a mark or a fault.
-    fn copy(&mut self, lines: &[u8], is_read: bool, options: &ReadOptions) -> Option<Range<usize>> {
-        self.is_lacking = self.bytes.is_empty();
-        let copy = self.bytes.get_mut(self.filled..self.filled + lines.len())?;
-        let mut length = 0;
-        let mut start = 0;
-        for end in memchr_iter(b'\n', lines).chain([lines.len()]) {
-            let line = Some(without_return(&lines[start..end])).filter(|line| !may_be_mark(line))?;
-            copy[length..][..line.len()].copy_from_slice(line);
-            length += line.len();
-            start = end + 1;
-            self.lines.note(&copy[..length]);
+        let mut name = Some(append_run(backend, PRINTABLE, &text[1..], out)).filter(|&length| length > 0)?;
+        if name < header.len() {
+            let seen = name + append_run(backend, Class::Range(b' ', u8::MAX), &text[1 + name..], out);
+            // What is left may hide a line end, or a second header beside this one.
+            if seen < header.len() {
+                (!header.contains(&b'\r') && !fasta::is_two_headers(header)).then_some(())?;
+                out.extend_from_slice(&header[seen..]);
+            }
+            name = if header[name] == b' ' { name } else { name_of(header).len() };
+            out.truncate(sequence_end + name + description_of(header, &header[..name], &self.options).len());
         }
-        self.is_wrapped = length < lines.len();
-        let copy = &mut copy[..length];
-        self.lines.finish(copy).ok()?;
-        if !letters::is_plain(copy) {
-            scan::all(copy, scan::residue).then_some(())?;
-            length = letters::tidy(copy, is_read.then_some(&mut []), options).ok()?;
+        let header_end = out.len();
+
+        if let Some(qualities) = parsed.qual() {
+            // Besides its fields, the usual record has only the marker, the `+` and three line ends.
+            let is_bare = parsed.all().len() == header.len() + 2 * symbols.len() + 5;
+            (is_bare || has_own_plus_line(from(symbols), header)).then_some(())?;
+            // A read that loses symbols loses qualities too, which is left to the tolerant parser.
+            (append_run(backend, PRINTABLE, from(qualities), out) == sequence_end - start).then_some(())?;
+            (qualities.len() == sequence_end - start).then_some(())?;
+            out.truncate(if self.options.keeps_qualities { usize::MAX } else { header_end });
         }
-        self.filled += length;
-        Some(self.offset + self.filled - length..self.offset + self.filled)
+        records.finish(records.len() as u64, start, [sequence_end, sequence_end + name, header_end]);
+        Some(())
+    }
+
+    /// The length of a `sequence` that is more than bases once it is tidied, unless it holds a mark or a fault.
+    fn tidy(&self, header: &[u8], sequence: &mut [u8], lines: &mut Lines) -> Option<usize> {
+        lines.finish(sequence).ok()?;
+        if letters::is_plain(sequence) {
+            return Some(sequence.len());
+        }
+        (scan::all(sequence, scan::residue) && !fasta::is_pir(header, sequence)).then_some(())?;
+        letters::tidy(sequence, self.is_fastq.then_some(&mut []), &self.options).ok()
     }
 }
 
-/// Whether a header hides a line end, or a second header beside it.
-fn is_odd(header: &[u8]) -> bool {
-    header.contains(&b'\r') || memchr::memmem::find(header, b"\t>").is_some()
+/// Some bytes, none of which is a line end.
+#[derive(Clone, Copy)]
+enum Class<'a> {
+    Range(u8, u8),
+    /// The letters that the `table` has by their low four bits, in either case, and the `no_call`. U is copied as T.
+    Bases {
+        table: &'a [u8; 64],
+        no_call: u8,
+    },
 }
 
-/// Where `part` of a `record` in needletail's buffer lies in the block, in which the record begins at `start`.
-#[inline]
-fn place(part: &[u8], record: &[u8], start: usize) -> Range<usize> {
-    let first = start + (part.as_ptr().addr() - record.as_ptr().addr());
-    first..first + part.len()
+const PRINTABLE: Class = Class::Range(b'!', b'~');
+
+/// Appends the bytes of `class` with which the padded `text` begins, and gives their number.
+#[inline(always)]
+fn append_run<B: Backend>(backend: B, class: Class, text: &[u8], out: &mut Vec<u8>) -> usize {
+    let count = B::Lanes::<u8>::COUNT;
+    let splat = B::Lanes::<u8>::splat;
+    let mut length = 0;
+    loop {
+        let mut bytes = B::Lanes::<u8>::load(backend, &text[length..]);
+        let members = match class {
+            Class::Range(first, last) => bytes.sub(splat(backend, first)).at_most(splat(backend, last - first)),
+            Class::Bases { table, no_call } => {
+                let lower = bytes | splat(backend, 0x20);
+                let is_base = backend.pick(table, bytes & splat(backend, 15)).equals(lower);
+                bytes = bytes.add(lower.equals(splat(backend, b'u')));
+                (is_base | bytes.equals(splat(backend, no_call))).top_bits()
+            }
+        };
+        out.extend_from_slice(bytes.lanes());
+        let run = members.trailing_ones() as usize;
+        if run < count {
+            out.truncate(out.len() - count + run);
+            return length + run;
+        }
+        length += count;
+    }
 }
 
-/// Whether the third line of a record is a `+`, alone or with the header.
-fn has_own_plus_line(record: &[u8], header: &[u8]) -> bool {
-    let mut ends = memchr_iter(b'\n', record).skip(1);
-    let line = ends.next().zip(ends.next()).map(|(before, end)| without_return(&record[before + 2..end]));
-    line.is_some_and(|line| line.is_empty() || line == header)
+/// Appends the first `length` bytes of `text` without their line ends, if all are of `class`. With `lines`, each line is
+/// noted, and none may be a mark.
+#[inline(always)]
+fn append_lines<B: Backend>(
+    backend: B,
+    class: Class,
+    text: &[u8],
+    length: usize,
+    mut lines: Option<&mut Lines>,
+    out: &mut Vec<u8>,
+) -> Option<()> {
+    let start = out.len();
+    let mut at = 0;
+    while at < length {
+        let run = append_run(backend, class, &text[at..], out);
+        if let Some(lines) = &mut lines {
+            (!may_be_mark(&text[at..at + run])).then_some(())?;
+            // A word strays only beside other lines.
+            if run < length {
+                lines.note(&out[start..]);
+            }
+        }
+        at += run;
+        at += usize::from(text[at] == b'\r');
+        (text[at] == b'\n').then_some(())?;
+        at += 1;
+    }
+    Some(())
 }
 
-#[inline]
-fn without_return(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\r").unwrap_or(line)
+/// Whether the line after the first of `text` is a `+`, alone or with the header.
+fn has_own_plus_line(text: &[u8], header: &[u8]) -> bool {
+    let mut ends = memchr_iter(b'\n', text);
+    let line = ends.next().zip(ends.next()).map(|(before, end)| &text[before + 2..end]);
+    line.is_some_and(|line| matches!(line.strip_prefix(header).unwrap_or(line), b"" | b"\r"))
 }

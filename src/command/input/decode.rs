@@ -1,6 +1,8 @@
 //! Undoes compression and UTF-16, going by the first bytes and never by a file's name.
 
 use std::io::{self, Cursor, ErrorKind, Read};
+use std::mem;
+use std::ops::ControlFlow;
 
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
@@ -21,11 +23,8 @@ pub fn decode(mut source: Bytes) -> io::Result<Bytes> {
         let mut head = Vec::new();
         (&mut source).take(bgzf::HEADER as u64).read_to_end(&mut head)?;
         source = Box::new(Cursor::new(head.clone()).chain(source));
-        source = match Format::of(&head) {
-            Some(_) if bgzf::block_size(&head).is_some() => Streams::open(Format::Bgzf, source)?,
-            Some(format) => Streams::open(format, source)?,
-            None => break,
-        };
+        let Some(format) = Format::of(&head) else { break };
+        source = Streams::open(format, source)?;
     }
     Ok(Box::new(to_utf8(source)))
 }
@@ -45,10 +44,11 @@ enum Format {
 }
 
 impl Format {
-    /// The format of a stream that begins with `head`, or is cut within its first bytes. BGZF is gzip here.
+    /// The format of a stream that begins with `head`, or is cut within its first bytes.
     fn of(head: &[u8]) -> Option<Self> {
         let begins = |magic: &[u8]| !head.is_empty() && head.iter().zip(magic).all(|(a, b)| a == b);
         match head {
+            _ if bgzf::block_size(head).is_some() => Some(Self::Bgzf),
             _ if begins(b"\x1F\x8B") => Some(Self::Gzip),
             // pzstd begins its files with a skippable frame.
             [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
@@ -82,35 +82,26 @@ impl Format {
     }
 }
 
-/// The decoder of one stream, which gives back what follows it.
-struct Stream<D>(D, fn(D) -> Text);
+/// Reads one stream. At its end, it gives back what follows.
+type Decoder = Box<dyn FnMut(&mut [u8]) -> io::Result<ControlFlow<Text, usize>> + Send>;
 
-trait Decoder: Send {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
-    fn rest(self: Box<Self>) -> Text;
-}
-
-impl<D: Read + Send> Decoder for Stream<D> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+fn decoder(format: Format, source: Text) -> io::Result<Decoder> {
+    fn boxed<D: Read + Send + 'static>(mut decoder: D, source_of: fn(&mut D) -> &mut Text) -> Decoder {
+        Box::new(move |buffer| match decoder.read(buffer)? {
+            0 => Ok(ControlFlow::Break(mem::replace(source_of(&mut decoder), Text::new(Box::new(io::empty()))))),
+            count => Ok(ControlFlow::Continue(count)),
+        })
     }
-
-    fn rest(self: Box<Self>) -> Text {
-        self.1(self.0)
-    }
-}
-
-fn decoder(format: Format, source: Text) -> io::Result<Box<dyn Decoder>> {
     Ok(match format {
-        Format::Gzip => Box::new(Stream(GzDecoder::new(source), GzDecoder::into_inner)),
-        Format::Bgzf => Box::new(Stream(bgzf::Decoder::new(source), bgzf::Decoder::into_inner)),
-        Format::Xz => Box::new(Stream(XzDecoder::new(source), XzDecoder::into_inner)),
-        Format::Bzip2 => Box::new(Stream(BzDecoder::new(source), BzDecoder::into_inner)),
+        Format::Gzip => boxed(GzDecoder::new(source), GzDecoder::get_mut),
+        Format::Bgzf => boxed(bgzf::Decoder::new(source), |decoder| &mut decoder.source),
+        Format::Xz => boxed(XzDecoder::new(source), XzDecoder::get_mut),
+        Format::Bzip2 => boxed(BzDecoder::new(source), BzDecoder::get_mut),
         Format::Zstd => {
             let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
             // Sequence archives are often made with `zstd --long`.
             decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
-            Box::new(Stream(decoder, zstd::Decoder::finish))
+            boxed(decoder, zstd::Decoder::get_mut)
         }
     })
 }
@@ -119,7 +110,7 @@ fn decoder(format: Format, source: Text) -> io::Result<Box<dyn Decoder>> {
 struct Streams {
     format: Format,
     /// `None` after the last.
-    current: Option<Box<dyn Decoder>>,
+    current: Option<Decoder>,
     /// The bytes that it has given.
     given: u64,
 }
@@ -130,16 +121,15 @@ impl Streams {
     }
 
     fn open_next(&mut self, mut rest: Text) -> io::Result<()> {
+        self.current = None;
         while let zeros @ 1.. = rest.fill(1)?.iter().take_while(|&&byte| byte == 0).count() {
             rest.consume(zeros);
         }
-        if !rest.fill(bgzf::HEADER)?.is_empty() {
-            let Some(format) = Format::of(rest.window()) else {
-                let format = self.format.name();
-                return Err(io::Error::other(format!(
-                    "other bytes follow the end of the {format} stream; was something appended to the file?"
-                )));
-            };
+        if let head @ [_, ..] = rest.fill(bgzf::HEADER)? {
+            let name = self.format.name();
+            let appended =
+                || format!("other bytes follow the end of the {name} stream; was something appended to the file?");
+            let format = Format::of(head).ok_or_else(|| io::Error::other(appended()))?;
             *self = Self { format, current: Some(decoder(format, rest)?), given: 0 };
         }
         Ok(())
@@ -148,18 +138,14 @@ impl Streams {
 
 impl Read for Streams {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut current) = self.current.take_if(|_| !buffer.is_empty()) {
+        while let Some(current) = self.current.as_mut().filter(|_| !buffer.is_empty()) {
             // The other decoders work in a window of their own, and copy from it. A short stream would not fill the buffer.
             if matches!(self.format, Format::Gzip) && self.given >= buffer.len() as u64 {
-                claim(buffer, 0);
+                claim(buffer);
             }
-            match current.read(buffer) {
-                Ok(0) => self.open_next(current.rest())?,
-                read => {
-                    self.current = Some(current);
-                    self.given += read.as_ref().map_or(0, |&count| count as u64);
-                    return read.map_err(|error| self.format.explain(error));
-                }
+            match current(buffer).map_err(|error| self.format.explain(error))? {
+                ControlFlow::Break(rest) => self.open_next(rest)?,
+                ControlFlow::Continue(count) => return Ok(count).inspect(|_| self.given += count as u64),
             }
         }
         Ok(0)

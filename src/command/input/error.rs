@@ -34,6 +34,8 @@ pub enum Cause {
     Cutadapt(&'static str),
     #[error("the header is longer than 1 MiB")]
     LongHeader,
+    #[error("the line is too long; if it holds a sequence, raise --max-length")]
+    LongLine,
     #[error("the sequence is longer than --max-length {0}; raise that limit if this is intended")]
     LongSequence(usize),
     #[error("byte 0x{byte:02X} at position {position} of the {part} is not printable ASCII")]

@@ -10,8 +10,6 @@ use super::text::{MAX_HEADER, Text};
 
 /// How far to look for what follows a header.
 const LOOKAHEAD: usize = 16 << 10;
-/// No `--max-length` allows a longer sequence.
-const LONGEST_SEQUENCE: usize = 1 << 30;
 const JOINED: &str = "a '>' or '@' is no part of a sequence, but may be a header that `cat` joined to it; \
                       give a header a line of its own, or score the symbol with --raw";
 
@@ -48,7 +46,7 @@ pub fn sequence(text: &mut Text, out: &mut Vec<u8>, options: &ReadOptions) -> Re
 #[cold]
 fn rest_of_line(text: &mut Text, line: &mut Vec<u8>, follows_symbols: bool, limit: usize) -> Result<(), Cause> {
     if line.is_empty() && matches!(text.window(), [b';' | b'#', ..]) {
-        text.header_line(line)?;
+        line.extend_from_slice(text.header_line()?);
         // In a comment, `a > b` and `->` are prose.
         let is_joined = line.windows(2).any(|two| two[1] == b'>' && !b" -".contains(&two[0]));
         let goes_on = follows_symbols && text.next_line()?.is_some_and(|initial| initial != b'>');
@@ -82,12 +80,12 @@ fn is_header(ahead: &[u8]) -> bool {
 /// Fails where a header shows that a record is not what it seems, as when a spreadsheet's cells stand side by side.
 #[inline]
 pub fn check_header(header: &[u8], sequence: &[u8]) -> Result<(), Cause> {
-    if memchr::memmem::find(header, b"\t>").is_some() {
+    if is_two_headers(header) {
         return Err(Cause::Record(
             "two headers stand side by side; put one record below the other, or accept this with --raw",
         ));
     }
-    if matches!(header, [b'A'..=b'Z', _, b';', ..]) && !header.contains(&b'=') && sequence.ends_with(b"*") {
+    if is_pir(header, sequence) {
         return Err(Cause::Foreign("this is PIR, whose second line is a description; convert it to FASTA"));
     }
     let is_separator = |byte: &u8| b" \t,;\"".contains(byte);
@@ -107,22 +105,24 @@ pub fn check_header(header: &[u8], sequence: &[u8]) -> Result<(), Cause> {
     Ok(())
 }
 
-/// Reads the first line of a file that starts with `>`, and tells whether the file is `.seq`.
-///
-/// Only the second line shows whether the first was a header or a sequence, and so which limit holds for it.
-pub fn first_line(text: &mut Text, line: &mut Vec<u8>, options: &ReadOptions) -> Result<bool, Cause> {
-    let mut keep =
-        |piece: &[u8]| line.extend(if line.len() <= options.max_length.max(MAX_HEADER) { piece } else { &[] });
-    let longest = if options.interleaved { LONGEST_SEQUENCE } else { MAX_HEADER };
-    let seq_follows = text.line(longest, &mut keep)? && text.next_line()? == Some(b'<');
-    if seq_follows && options.interleaved {
-        return if line.len() > options.max_length.max(MAX_HEADER) {
-            Err(Cause::LongSequence(options.max_length))
-        } else {
-            Ok(true)
-        };
-    } else if seq_follows && line.len() > 3 && is_bases(line) {
+pub fn is_two_headers(header: &[u8]) -> bool {
+    memchr::memchr_iter(b'>', header).any(|at| header[..at].ends_with(b"\t"))
+}
+
+pub fn is_pir(header: &[u8], sequence: &[u8]) -> bool {
+    matches!(header, [b'A'..=b'Z', _, b';', ..]) && !header.contains(&b'=') && sequence.ends_with(b"*")
+}
+
+/// Whether a file whose `text` begins with `>` is `.seq`. Only its second line shows that the first is no header.
+pub fn is_seq(text: &mut Text, options: &ReadOptions) -> Result<bool, Cause> {
+    let longest = if options.interleaved { options.max_length.max(MAX_HEADER) } else { MAX_HEADER };
+    let too_long = Cause::Record("the first line is longer than the 1 MiB of a header, and than --max-length");
+    let length =
+        text.line_length(longest + 1)?.ok_or(if options.interleaved { too_long } else { Cause::LongHeader })?;
+    let (line, rest) = text.peek(length + 256)?.split_at(length);
+    let is_seq = rest.trim_ascii_start().starts_with(b"<");
+    if is_seq && !options.interleaved && line.len() > 4 && is_bases(line) {
         return Err(Cause::Foreign("this is a .seq file of pairs; give it alone to `pairlane pairs`"));
     }
-    if line.len() > MAX_HEADER { Err(Cause::LongHeader) } else { Ok(false) }
+    Ok(is_seq && options.interleaved)
 }

@@ -19,9 +19,7 @@ pub fn body(text: &mut Text, draft: &mut Draft, options: &ReadOptions) -> Result
                 break text.consume(2);
             }
             Some(b'+') => {
-                let is_whole =
-                    text.line(options.max_length.max(MAX_HEADER), |piece| plus_line.extend_from_slice(piece))?;
-                is_whole.then_some(()).ok_or(Cause::LongHeader)?;
+                plus_line = text.line(options.max_length.max(MAX_HEADER))?.ok_or(Cause::LongHeader)?.into();
                 // The sequence itself may begin with the symbol `+`, if a `+` line follows.
                 let has_another = matches!(text.fill(3)?, [_, b'+', ..] | [b'\r', b'\n', b'+', ..]);
                 if !(sequence.is_empty() && has_another && scan::all(&plus_line, scan::printable)) {

@@ -1,10 +1,10 @@
 //! A regular file that must not change while it is read, by one thread in order or by several at places of their own.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::SystemTime;
 
 use rapidgzip_core::ReadAt;
@@ -18,11 +18,13 @@ pub struct Changed;
 
 #[derive(Clone)]
 pub struct SharedFile {
-    pub file: Arc<File>,
+    file: Arc<File>,
+    /// Where it is read next. Without one, that is the file's own position, which a shell may have set.
+    offset: Option<u64>,
     /// The size and the time of the last write, when it was opened.
     pub size: u64,
     modified: Option<SystemTime>,
-    /// Told how far the file has been read at places.
+    /// How far the file has been read.
     pub consumed: Arc<AtomicU64>,
 }
 
@@ -39,22 +41,20 @@ pub fn watched(file: File) -> io::Result<Bytes> {
 impl SharedFile {
     pub fn new(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        Ok(Self {
-            file: file.into(),
-            size: metadata.len(),
-            modified: metadata.modified().ok(),
-            consumed: Arc::default(),
-        })
+        let modified = metadata.modified().ok();
+        Ok(Self { file: file.into(), offset: None, size: metadata.len(), modified, consumed: Arc::default() })
+    }
+
+    /// The same file, read from `offset` on.
+    pub fn at(&self, offset: u64) -> Self {
+        Self { offset: Some(offset), ..self.clone() }
     }
 
     /// Follows every read, so that no byte of another version of the file is ever parsed.
     fn check(&self) -> io::Result<()> {
         let now = self.file.metadata()?;
-        if now.len() == self.size && now.modified().ok() == self.modified {
-            Ok(())
-        } else {
-            Err(io::Error::other(Changed))
-        }
+        let is_same = now.len() == self.size && now.modified().ok() == self.modified;
+        if is_same { Ok(()) } else { Err(io::Error::other(Changed)) }
     }
 
     /// Fills `buffer` from `offset` on, if the system has all of that in memory.
@@ -69,16 +69,16 @@ impl SharedFile {
     pub fn read_cached(&self, _offset: u64, _buffer: &mut [u8]) -> bool {
         false
     }
-
-    /// What has not been read in order yet.
-    pub fn unread(self) -> io::Result<Rest> {
-        Ok(Rest { offset: (&*self.file).stream_position()?, file: self })
-    }
 }
 
 impl Read for SharedFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer).and_then(|count| self.check().map(|()| count))
+        if let Some(offset) = self.offset {
+            return self.read_at(offset, buffer).inspect(|&count| self.offset = Some(offset + count as u64));
+        }
+        let count = self.file.read(buffer)?;
+        self.consumed.fetch_add(count as u64, Relaxed);
+        self.check().map(|()| count)
     }
 }
 
@@ -89,20 +89,7 @@ impl ReadAt for SharedFile {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read_at(offset, buffer)?;
-        self.consumed.fetch_max(offset + count as u64, Ordering::Relaxed);
+        self.consumed.fetch_max(offset + count as u64, Relaxed);
         self.check().map(|()| count)
-    }
-}
-
-/// A file from some byte on.
-#[derive(Clone)]
-pub struct Rest {
-    pub file: SharedFile,
-    pub offset: u64,
-}
-
-impl Read for Rest {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read_at(self.offset, buffer).inspect(|&count| self.offset += count as u64)
     }
 }

@@ -3,14 +3,13 @@
 //! The crate takes only plain gzip members. At its first error the file is read again by the one-thread decoder, from the
 //! same place on. So what is accepted, and how a fault is worded, do not depend on the threads.
 
-use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 
-use rapidgzip_core::{Decoder, DecoderReader, ReadAt};
+use rapidgzip_core::Decoder;
 
 use super::bgzf;
 use super::decode::gunzip;
-use super::file::{Rest, SharedFile};
+use super::file::SharedFile;
 use super::text::Bytes;
 
 /// A thread that starts in the middle of a stream is about half as fast as one that starts at its beginning.
@@ -20,61 +19,37 @@ const MOST_THREADS: usize = 16;
 /// The crate does not divide a smaller file.
 pub const LEAST_BYTES: u64 = 16 << 20;
 
-/// Whether `file` is worth so many `threads`.
-pub fn suits(file: &File, threads: usize) -> bool {
+/// The bytes of `file`: inflated if it is worth so many `threads`, and otherwise as they are.
+pub fn open(file: SharedFile, threads: usize) -> io::Result<Bytes> {
+    if threads < FEWEST_THREADS || file.size < LEAST_BYTES {
+        return Ok(Box::new(file));
+    }
     let mut head = [0; bgzf::HEADER];
-    threads >= FEWEST_THREADS
-        && ReadAt::len(file).is_ok_and(|size| size >= LEAST_BYTES)
-        && file.read_at(0, &mut head).is_ok()
-        // On Windows, that has moved the file's position.
-        && { file }.rewind().is_ok()
-        && head.starts_with(b"\x1F\x8B")
-        && bgzf::block_size(&head).is_none()
+    file.at(0).read_exact(&mut head)?;
+    let is_ordinary = head.starts_with(b"\x1F\x8B") && bgzf::block_size(&head).is_none();
+    if is_ordinary { inflate(file.at(0), threads) } else { Ok(Box::new(file.at(0))) }
 }
 
-/// The inflated bytes of `file`.
-pub fn open(file: SharedFile, threads: usize) -> Bytes {
-    Box::new(Inflated { file, state: State::Unread(threads), delivered: 0 })
-}
-
-enum State {
-    /// So many threads start at the first read.
-    Unread(usize),
-    Parallel(Box<DecoderReader>),
-    Failed,
-    Serial(Bytes),
+fn inflate(file: SharedFile, threads: usize) -> io::Result<Bytes> {
+    let decoder = Decoder::builder().decoder_threads(threads.min(MOST_THREADS)).build().map_err(io::Error::other)?;
+    let Ok(reader) = decoder.reader(file.clone()) else { return gunzip(Box::new(file)) };
+    Ok(Box::new(Inflated { bytes: Box::new(reader), delivered: 0, unread: Some(file) }))
 }
 
 struct Inflated {
-    file: SharedFile,
-    state: State,
+    bytes: Bytes,
     delivered: u64,
+    /// For the one-thread decoder, until that has taken over.
+    unread: Option<SharedFile>,
 }
 
 impl Read for Inflated {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            self.state = match &mut self.state {
-                State::Unread(threads) => {
-                    let decoder = Decoder::builder().decoder_threads(MOST_THREADS.min(*threads)).build();
-                    let reader = decoder.map_err(io::Error::other)?.reader(self.file.clone());
-                    reader.map_or(State::Failed, |reader| State::Parallel(Box::new(reader)))
-                }
-                State::Parallel(reader) => match reader.read(buffer) {
-                    Ok(count) => {
-                        self.delivered += count as u64;
-                        return Ok(count);
-                    }
-                    Err(_) => State::Failed,
-                },
-                State::Failed => {
-                    let mut serial = gunzip(Box::new(Rest { file: self.file.clone(), offset: 0 }))?;
-                    io::copy(&mut (&mut serial).take(self.delivered), &mut io::sink())?;
-                    State::Serial(serial)
-                }
-                State::Serial(serial) => return serial.read(buffer),
-            }
-        }
+        let read = self.bytes.read(buffer).inspect(|&count| self.delivered += count as u64);
+        let Some(file) = self.unread.take_if(|_| read.is_err()) else { return read };
+        self.bytes = gunzip(Box::new(file))?;
+        io::copy(&mut (&mut self.bytes).take(self.delivered), &mut io::sink())?;
+        self.bytes.read(buffer)
     }
 }
 
@@ -110,7 +85,7 @@ mod tests {
         ] {
             let mut file = tempfile::tempfile().unwrap();
             file.write_all(&content).unwrap();
-            let found = outcome(open(SharedFile::new(file).unwrap(), 4));
+            let found = outcome(inflate(SharedFile::new(file).unwrap().at(0), 4).unwrap());
             assert_eq!(found.as_ref().ok().map(Vec::len), length);
             assert!(found == outcome(gunzip(Box::new(io::Cursor::new(content))).unwrap()));
         }

@@ -26,7 +26,8 @@ pub fn is_plain(sequence: &[u8]) -> bool {
         scan::all(sequence, |bytes| scan::within(bytes, b'A', b'Z') & !scan::is(bytes, b'U'))
             || scan::all(sequence, |bytes| scan::letter(bytes) & !among(b"U")(bytes) & !is_prefix(bytes))
     };
-    scan::all_within(sequence, 0, b'A', b'T') || (!matches!(sequence, [b'X', ..] | [.., b'X']) && is_letters())
+    scan::all(sequence, |bytes| scan::within(bytes, b'A', b'T'))
+        || (!matches!(sequence, [b'X', ..] | [.., b'X']) && is_letters())
 }
 
 /// Moves the symbols that are sequence to the front, and gives their number. `qualities` is `None` unless this is a

@@ -147,7 +147,7 @@ impl Lines {
     #[inline]
     pub fn note(&mut self, sequence: &[u8]) {
         let run = &sequence[self.length..];
-        if run.len() <= LONGEST_WORD && (has_foreign_letter(run) || (is_capitalised(run) && !is_bases(run))) {
+        if run.len() <= LONGEST_WORD && (is_unlike_bases(run) || spells_word(run)) {
             self.suspects.push(self.length..sequence.len());
         }
         self.longest = self.longest.max(run.len());
@@ -172,7 +172,7 @@ impl Lines {
         let has_upper_case = sequence.iter().any(u8::is_ascii_uppercase);
         self.suspects
             .retain(|run| run.len() < self.longest || (has_upper_case && has_lower_case(&sequence[run.clone()])));
-        let word = &sequence[self.suspects.first()?.clone()];
+        self.suspects.first()?;
         let starts = [0].into_iter().chain(self.suspects.iter().map(|run| run.end));
         let ends = self.suspects.iter().map(|run| run.start).chain([sequence.len()]);
         let others = starts.zip(ends).map(|(start, end)| &sequence[start..end]).filter(|run| !run.is_empty());
@@ -181,7 +181,24 @@ impl Lines {
         // The last line of a wrapped protein may be in lower case, as a mask leaves it.
         let is_wrapped =
             length.is_multiple_of(self.longest) && (length > self.longest || USUAL_WIDTHS.contains(&length));
-        let is_beside_capitals = has_lower_case(word) && !is_wrapped && !others.clone().any(has_lower_case);
-        (length >= 8 && (is_beside_bases || is_beside_capitals)).then_some(word)
+        let has_u = |run: &[u8]| memchr::memchr2(b'U', b'u', run).is_some();
+        let is_stray = |word: &&[u8]| {
+            let is_beside_capitals = has_lower_case(word) && !is_wrapped && !others.clone().any(has_lower_case);
+            is_beside_capitals
+                || (is_beside_bases && (is_unlike_bases(word) || (has_u(word) && !others.clone().any(has_u))))
+        };
+        // The others are searched for each word, so only the first few are looked at.
+        self.suspects.iter().take(8).map(|run| &sequence[run.clone()]).find(is_stray).filter(|_| length >= 8)
     }
+}
+
+fn is_unlike_bases(run: &[u8]) -> bool {
+    has_foreign_letter(run) || (is_capitalised(run) && !is_bases(run))
+}
+
+/// Whether codes could be a word, as `mutant` and `HUMAN` are: it has a vowel, and a code of several bases. Only its
+/// case, or a U beside DNA, sets such a word apart from a degenerate stretch.
+fn spells_word(run: &[u8]) -> bool {
+    let has = |letters: &[u8]| run.iter().any(|symbol| letters.contains(&symbol.to_ascii_uppercase()));
+    (3..=12).contains(&run.len()) && has(b"AU") && has(b"BDHKMRSVWY") && run.iter().all(u8::is_ascii_alphabetic)
 }

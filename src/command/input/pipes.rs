@@ -4,103 +4,71 @@
 //! deadlock. A thread for each pipe therefore moves its bytes into a queue. A queue is short until
 //! the other pipe has given nothing for a while, which is how a deadlock looks from here.
 
-use std::io::{self, Cursor, ErrorKind, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::io::{self, Cursor, Read};
 use std::time::Duration;
-use std::{mem, thread};
+use std::{iter, mem, thread};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
-use super::text::Bytes;
+use super::text::{Bytes, Text};
 
-const PIECE: usize = 64 << 10;
 /// The bytes that a queue may hold at first, and what it gains in each period of starvation.
 const ALLOWANCE: usize = 4 << 20;
 const PATIENCE: Duration = Duration::from_millis(250);
 const MAX_ALLOWANCE: usize = 512 << 20;
 
-/// The room in one pipe's queue.
-struct Room {
-    queued: AtomicUsize,
-    allowed: AtomicUsize,
-    /// Wakes the pipe's thread.
-    changed: Sender<()>,
-}
-
-impl Room {
-    fn wake(&self) {
-        // A full channel means that a wake-up is already on its way.
-        let _ = self.changed.try_send(());
-    }
-}
-
-/// Replaces each of two pipes with a queue that a thread fills from it.
+/// Replaces each of two pipes with a queue that a thread fills from it. The thread reads as many bytes as it is granted.
 pub fn drain_side_by_side(pipes: [&mut Bytes; 2]) {
-    let rooms = [(); 2].map(|()| {
-        let (changed, wakeups) = bounded(1);
-        let room = Room { queued: 0.into(), allowed: ALLOWANCE.into(), changed };
-        (Arc::new(room), wakeups)
-    });
+    let grants = [unbounded(), unbounded()];
     for (side, pipe) in pipes.into_iter().enumerate() {
         let (queue, pieces) = unbounded();
-        let (room, wakeups) = rooms[side].clone();
-        let drained = Drained {
-            pieces,
-            current: Cursor::default(),
-            room: Arc::clone(&room),
-            other: Arc::clone(&rooms[1 - side].0),
-        };
-        let source = mem::replace(pipe, Box::new(drained));
-        thread::spawn(move || pump(source, &queue, &room, &wakeups));
+        let (own, granted) = grants[side].clone();
+        let other = grants[1 - side].0.clone();
+        let drained = Drained { pieces, current: Cursor::default(), own, other, other_allowance: ALLOWANCE };
+        let source = Text::new(mem::replace(pipe, Box::new(drained)));
+        thread::spawn(move || pump(source, &queue, &granted).map_err(|fault| queue.send(Err(fault))).is_ok());
     }
 }
 
-fn pump(mut pipe: Bytes, queue: &Sender<io::Result<Vec<u8>>>, room: &Room, wakeups: &Receiver<()>) {
-    let mut buffer = vec![0; PIECE];
-    loop {
-        while room.queued.load(Relaxed) >= room.allowed.load(Relaxed) && wakeups.recv().is_ok() {}
-        let piece = match pipe.read(&mut buffer) {
-            Ok(0) => return,
-            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-            read => read.map(|length| buffer[..length].to_vec()),
-        };
-        let failed = piece.is_err();
-        room.queued.fetch_add(piece.as_ref().map_or(0, Vec::len), Relaxed);
-        if queue.send(piece).is_err() || failed {
-            return;
+fn pump(mut pipe: Text, queue: &Sender<io::Result<Vec<u8>>>, granted: &Receiver<usize>) -> io::Result<()> {
+    for mut room in iter::once(ALLOWANCE).chain(granted) {
+        while room > 0 {
+            let window = pipe.fill(1)?;
+            let piece = window[..window.len().min(room)].to_vec();
+            pipe.consume(piece.len());
+            room -= piece.len();
+            if piece.is_empty() || queue.send(Ok(piece)).is_err() {
+                return Ok(());
+            }
         }
     }
+    Ok(())
 }
 
 struct Drained {
     pieces: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
-    room: Arc<Room>,
-    other: Arc<Room>,
-}
-
-impl Drained {
-    /// Lets the other pipe run further ahead, if it is full.
-    fn relieve_other(&self) {
-        let allowed = self.other.allowed.load(Relaxed);
-        if allowed < MAX_ALLOWANCE && self.other.queued.load(Relaxed) >= allowed {
-            self.other.allowed.store(allowed + ALLOWANCE, Relaxed);
-            self.other.wake();
-        }
-    }
+    /// For the grants to this pipe's thread and to the other's.
+    own: Sender<usize>,
+    other: Sender<usize>,
+    other_allowance: usize,
 }
 
 impl Read for Drained {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // A grant finds no taker only once its pipe has ended.
         while self.current.position() == self.current.get_ref().len() as u64 {
             match self.pieces.recv_timeout(PATIENCE) {
                 Ok(piece) => {
                     self.current = Cursor::new(piece?);
-                    self.room.queued.fetch_sub(self.current.get_ref().len(), Relaxed);
-                    self.room.wake();
+                    let _ = self.own.send(self.current.get_ref().len());
                 }
-                Err(RecvTimeoutError::Timeout) => self.relieve_other(),
+                // The other thread has taken all its grants, so its queue is full or soon will be.
+                Err(RecvTimeoutError::Timeout) if self.other.is_empty() && self.other_allowance < MAX_ALLOWANCE => {
+                    self.other_allowance += ALLOWANCE;
+                    let _ = self.other.send(ALLOWANCE);
+                }
+                Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),
             }
         }

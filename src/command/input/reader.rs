@@ -1,8 +1,6 @@
 //! Tells an input's format from its content, and reads it a chunk of records at a time.
 
-use std::io::{self, Read};
-use std::mem;
-
+use super::ahead::helpers;
 use super::clean::Parser;
 use super::decode::decode;
 use super::error::{Cause, InputError, Warning, locate};
@@ -12,21 +10,18 @@ use super::options::{Columns, ReadOptions};
 use super::records::{Draft, Record, Records};
 use super::rows::Start;
 use super::sam::{BAM_MAGIC, Sam};
-use super::source::Source;
+use super::source::{Source, lazy};
 use super::table::Table;
-use super::text::{Bytes, Text};
+use super::text::Text;
 use super::{fasta, fastq, foreign, layout, letters, marks, sniff};
 use crate::model::cells::{Cells, Splitter};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
+    /// Nothing is read before it is needed, so that making a reader never waits.
+    Unknown,
     Fasta,
     Fastq,
     Seq,
-}
-
-/// The parser of a file that is not FASTA, FASTQ or `.seq`.
-enum Other {
     Sam(Box<Sam>),
     Table(Box<Table>),
 }
@@ -35,10 +30,8 @@ pub struct Reader {
     name: String,
     options: ReadOptions,
     columns: Columns,
-    other: Option<Other>,
-    /// The source until the first read, so that making a reader never waits.
-    unread: Option<Bytes>,
-    plain: Option<SharedFile>,
+    /// The file that blocks may be read straight from.
+    file: Option<SharedFile>,
     text: Text,
     /// That of the last record: FASTA and FASTQ may follow each other.
     format: Format,
@@ -50,27 +43,19 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// `name` is what messages call the input.
-    pub fn new(name: String, source: Bytes, options: ReadOptions) -> Self {
+    pub fn open(Source { name, bytes, file }: Source, options: ReadOptions) -> Self {
         Self {
             name,
             options,
             columns: Columns::default(),
-            other: None,
-            unread: Some(source),
-            plain: None,
-            text: Text::new(Box::new(io::empty())),
-            format: Format::Fasta,
+            file,
+            text: Text::new(lazy(|| decode(bytes))),
+            format: Format::Unknown,
             draft: Draft::default(),
             splitter: None,
             warnings: Vec::new(),
             count: 0,
         }
-    }
-
-    /// The same for a source that has been opened.
-    pub fn open(source: Source, options: ReadOptions) -> Self {
-        Self { plain: source.plain, ..Self::new(source.name, source.bytes, options) }
     }
 
     /// The same, with the columns to take if the input is a table.
@@ -96,89 +81,102 @@ impl Reader {
     ///
     /// After an error, `out` holds the records before the faulty one.
     pub fn read(&mut self, out: &mut Records, size: usize) -> Result<bool, InputError> {
-        if self.is_near_block(size) && self.text.take_block(out) {
+        out.clear();
+        if matches!(self.format, Format::Unknown) {
+            self.format = self.start().map_err(|cause| InputError { place: self.name.clone(), cause })?;
+            if matches!(self.format, Format::Fasta | Format::Fastq) {
+                // No compression and no byte-order mark begins as a header does.
+                let mut head = [0];
+                let is_plain = |file: &SharedFile| file.read_cached(0, &mut head) && b">@".contains(&head[0]);
+                let file = self.file.take().filter(|_| helpers() > 0).filter(is_plain);
+                self.text.cut_blocks(self.parser(), size, file);
+            }
+        }
+        self.read_into(out, size).map_err(|cause| match cause {
+            Cause::Line { .. } | Cause::Table(_) => InputError { place: self.name.clone(), cause },
+            _ => InputError {
+                place: locate(&self.name, self.count, split_header(&self.draft.header, &self.options).0),
+                cause,
+            },
+        })
+    }
+
+    fn parser(&self) -> Parser {
+        Parser { is_fastq: matches!(self.format, Format::Fastq), options: self.options }
+    }
+
+    fn read_into(&mut self, out: &mut Records, size: usize) -> Result<bool, Cause> {
+        while out.is_empty() || out.footprint() < size {
+            self.draft.clear();
+            let is_read = match &mut self.format {
+                Format::Table(table) => {
+                    table.record(&mut self.text, &mut self.draft, &self.options, &mut self.warnings)
+                }
+                Format::Sam(sam) => sam.record(&mut self.text, &mut self.draft, self.count, &self.options),
+                _ => {
+                    if self.text.is_at_block(self.parser())? {
+                        break;
+                    }
+                    self.record()
+                }
+            };
+            if !is_read? {
+                return Ok(false);
+            }
+            let Draft { header, sequence, qualities } = &mut self.draft;
+            let is_name = matches!(self.format, Format::Table(_) | Format::Sam(_));
+            let (name, description) =
+                if is_name { (&header[..], &[][..]) } else { split_header(header, &self.options) };
+            let qualities = if self.options.keeps_qualities { &qualities[..] } else { &[] };
+            out.push_with(Record { index: self.count, name, description, sequence: &[], qualities }, sequence);
+            self.count += 1;
+        }
+        if out.is_empty() {
+            self.text.take_block(out);
             out.first = self.count;
             self.count += out.len() as u64;
-            return Ok(true);
-        }
-        out.clear();
-        if let Some(source) = self.unread.take() {
-            self.other = self.start(source).map_err(|cause| InputError { place: self.name.clone(), cause })?;
-        }
-        while out.is_empty() || out.footprint() < size && !self.is_near_block(size) {
-            let Draft { header, sequence, qualities } = &mut self.draft;
-            [header, sequence, qualities].into_iter().for_each(Vec::clear);
-            let Self { text, draft, options, .. } = self;
-            let read = match &mut self.other {
-                Some(Other::Table(table)) => table.record(text, draft, options, &mut self.warnings),
-                Some(Other::Sam(sam)) => sam.record(text, draft, self.count, options),
-                None => self.record(),
-            };
-            let Draft { header, sequence, qualities } = &mut self.draft;
-            let (name, description) =
-                if self.other.is_some() { (&header[..], &[][..]) } else { split_header(header, &self.options) };
-            let qualities = if self.options.keeps_qualities { &qualities[..] } else { &[] };
-            match read {
-                Ok(true) => {
-                    out.push_with(Record { index: self.count, name, description, sequence: &[], qualities }, sequence)
-                }
-                Ok(false) => return Ok(false),
-                Err(cause @ (Cause::Line { .. } | Cause::Table(_))) => {
-                    return Err(InputError { place: self.name.clone(), cause });
-                }
-                Err(cause) => return Err(InputError { place: locate(&self.name, self.count, name), cause }),
-            }
-            self.count += 1;
         }
         Ok(true)
     }
 
-    /// The first two records are never left to needletail: they tell what kind of file this is.
-    #[inline]
-    fn is_near_block(&mut self, size: usize) -> bool {
-        let parser = Parser { is_fastq: self.format == Format::Fastq, options: self.options };
-        self.count >= 2 && self.other.is_none() && self.format != Format::Seq && self.text.is_near_block(parser, size)
-    }
-
-    /// Tells the format, and makes its parser unless that is FASTA, FASTQ or `.seq`.
-    fn start(&mut self, source: Bytes) -> Result<Option<Other>, Cause> {
-        self.text = Text::new(decode(source)?);
-        self.text.plain = self.plain.take();
+    /// Tells the format, and consumes any title.
+    fn start(&mut self) -> Result<Format, Cause> {
+        let text = &mut self.text;
         // Only as much is waited for as the format needs, since the writer of a pipe may be waiting too.
-        let start = self.text.peek(sniff::WINDOW)?;
-        if start.starts_with(BAM_MAGIC) {
-            return Sam::binary(&mut self.text).map(|bam| Some(Other::Sam(bam.into())));
-        } else if sniff::is_sam(start) {
-            return Ok(Some(Other::Sam(Sam::text().into())));
-        } else if let Some(title) = sniff::title(start) {
-            self.text.consume(title);
-            return Ok(None);
+        let start = text.peek(sniff::WINDOW)?;
+        if start.starts_with(BAM_MAGIC) || sniff::is_sam(start) {
+            return Ok(Format::Sam(Sam::new(text)?.into()));
         }
-        let start = Start::of(&mut self.text)?;
+        let start = if sniff::title(start).is_some() {
+            Start { bytes: start.into(), is_whole: false }
+        } else {
+            Start::of(text)?
+        };
         if let Some(title) = sniff::title(&start.bytes) {
-            io::copy(&mut (&mut self.text).take(title as u64), &mut io::sink())?;
-            return Ok(None);
+            text.consume(title);
         } else if let Some(what) =
             foreign::binary(&start.bytes).or(foreign::text(&start.bytes, !self.columns.sequences.is_empty()))
         {
             return Err(Cause::Foreign(what));
+        } else if let Some(layout) = layout::find(&start, &self.columns, self.options.raw)? {
+            return Ok(Format::Table(Table::new(layout, &self.options, &mut self.warnings).into()));
+        } else if !sniff::lines(&start.bytes).all(|line| b";#".contains(&line[0])) {
+            return Err(Cause::Foreign(foreign::unknown(&start.bytes)));
         }
-        match layout::find(&start, &self.columns, self.options.raw)? {
-            Some(layout) => Ok(Some(Other::Table(Table::new(layout, &self.options, &mut self.warnings).into()))),
-            None if sniff::lines(&start.bytes).all(|line| b";#".contains(&line[0])) => {
-                while self.text.next_line()?.is_some_and(|initial| b";#".contains(&initial)) {
-                    self.text.header_line(&mut Vec::new())?;
-                }
-                Ok(None)
+        loop {
+            match text.next_line()? {
+                Some(b';' | b'#') => _ = text.header_line()?,
+                Some(b'>') if fasta::is_seq(text, &self.options)? => return Ok(Format::Seq),
+                Some(b'@') => return Ok(Format::Fastq),
+                _ => return Ok(Format::Fasta),
             }
-            None => Err(Cause::Foreign(foreign::unknown(&start.bytes))),
         }
     }
 
     /// Reads one record of FASTA, FASTQ or `.seq`. False at the end of the input.
     #[inline]
     fn record(&mut self) -> Result<bool, Cause> {
-        let was_fastq = self.format == Format::Fastq;
+        let was_fastq = matches!(self.format, Format::Fastq);
         if !self.header()? {
             return Ok(false);
         }
@@ -186,12 +184,12 @@ impl Reader {
         let mut is_separated = false;
         match self.format {
             Format::Seq => {
-                // Both records of a pair are called by the pair's number. The first was read as if it were a header.
-                let line = mem::replace(&mut draft.header, (self.count / 2 + 1).to_string().into());
-                let mut first = (self.count == 0).then(|| Text::new(Box::new(io::Cursor::new(line))));
-                first.as_mut().unwrap_or(text).symbols("sequence", options.max_length, &mut draft.sequence)?;
+                // Both records of a pair are called by the pair's number.
+                draft.header.extend((self.count / 2 + 1).to_string().bytes());
+                text.symbols("sequence", options.max_length, &mut draft.sequence)?;
             }
-            Format::Fasta => {
+            Format::Fastq => fastq::body(text, draft, options)?,
+            _ => {
                 is_separated = fasta::sequence(text, &mut draft.sequence, options)?;
                 // Qualities that no record accounts for may begin with `>` too.
                 if was_fastq && matches!(draft.sequence[..], [] | [b'@', ..]) {
@@ -200,14 +198,16 @@ impl Reader {
                     fasta::check_header(&draft.header, &draft.sequence)?;
                 }
             }
-            Format::Fastq => fastq::body(text, draft, options)?,
         }
         let Draft { header, sequence, qualities } = draft;
         if !letters::is_plain(sequence) {
             let length = if options.raw { sequence.len() } else { marks::without_separators(sequence).len() };
             is_separated |= length < sequence.len();
-            let length =
-                letters::tidy(&mut sequence[..length], (self.format == Format::Fastq).then_some(qualities), options)?;
+            let length = letters::tidy(
+                &mut sequence[..length],
+                matches!(self.format, Format::Fastq).then_some(qualities),
+                options,
+            )?;
             sequence.truncate(length);
             qualities.truncate(length);
         }
@@ -223,7 +223,7 @@ impl Reader {
         let expected = match self.format {
             Format::Fastq => b'@',
             Format::Seq if self.count % 2 == 1 => b'<',
-            Format::Fasta | Format::Seq => b'>',
+            _ => b'>',
         };
         let found = loop {
             let Some(found) = self.text.next_line()? else {
@@ -231,31 +231,26 @@ impl Reader {
                 return if expected == b'<' { Err(lone) } else { Ok(false) };
             };
             let marker = if found == b'"' { self.text.fill(2)?.get(1).copied() } else { Some(found) };
-            self.format = match (self.format, marker) {
+            self.format = match (&self.format, marker) {
                 (Format::Seq, _) if found == expected => Format::Seq,
                 (Format::Fasta | Format::Fastq, Some(b'>')) => Format::Fasta,
                 (Format::Fasta | Format::Fastq, Some(b'@')) => Format::Fastq,
                 _ if !self.options.raw && sniff::is_filler(self.text.peek(sniff::WINDOW)?) => {
-                    self.text.header_line(&mut Vec::new())?;
+                    self.text.header_line()?;
                     continue;
                 }
                 _ => return Err(Cause::Marker { expected: expected.into(), found }),
             };
             break found;
         };
-        let header = &mut self.draft.header;
         self.text.consume(usize::from(found != b'"'));
         if found == b'"' {
             let mut cells = Cells::default();
-            self.text.header_line(header)?;
             let splitter = self.splitter.get_or_insert_with(|| Splitter::new(b'\t').into());
-            splitter.split(marks::without_separators(header), &mut cells);
-            *header = cells.get(0)[1..].into();
-        } else if self.count == 0 && self.format == Format::Fasta {
-            self.format =
-                if fasta::first_line(&mut self.text, header, &self.options)? { Format::Seq } else { Format::Fasta };
-        } else if self.format != Format::Seq {
-            self.text.header_line(header)?;
+            splitter.split(marks::without_separators(self.text.header_line()?), &mut cells);
+            self.draft.header.extend_from_slice(&cells.get(0)[1..]);
+        } else if !matches!(self.format, Format::Seq) {
+            self.draft.header.extend_from_slice(self.text.header_line()?);
         }
         Ok(true)
     }

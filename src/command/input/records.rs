@@ -1,46 +1,18 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::text::BUFFER;
 pub use crate::parallel::stream::Record;
 
-/// Where a record's parts lie in the buffer. No part is longer than a sequence may be, so 32 bits hold a length.
+/// Where a record lies in the buffer: its sequence, name, description and qualities, in this order.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+struct Span {
     /// Counted from [`Records::first`].
     index: u64,
-    name: usize,
-    sequence: usize,
-    name_length: u32,
-    /// The description follows the name.
-    description_length: u32,
-    length: u32,
-    /// From the start of the name to the qualities, or 0 if there are none.
-    to_qualities: u32,
-}
-
-impl Span {
-    /// The `header` is the name and the description. `qualities` is where those begin, somewhere after it.
-    #[inline]
-    pub fn new(
-        index: u64,
-        header: Range<usize>,
-        name_length: usize,
-        sequence: Range<usize>,
-        qualities: Option<usize>,
-    ) -> Self {
-        Self {
-            index,
-            name: header.start,
-            sequence: sequence.start,
-            name_length: name_length as u32,
-            description_length: (header.len() - name_length) as u32,
-            length: sequence.len() as u32,
-            to_qualities: qualities.map_or(0, |start| (start - header.start) as u32),
-        }
-    }
+    start: usize,
+    /// The end of each part, counted from `start`. Two parts have at most 1 GiB each, so 32 bits hold it.
+    ends: [u32; 4],
 }
 
 /// The record that a tolerant parser is reading.
@@ -51,9 +23,15 @@ pub(super) struct Draft {
     pub qualities: Vec<u8>,
 }
 
+impl Draft {
+    pub fn clear(&mut self) {
+        [&mut self.header, &mut self.sequence, &mut self.qualities].into_iter().for_each(Vec::clear);
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Records {
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
     spans: Vec<Span>,
     /// A block is parsed before it is known how many records precede it.
     pub(super) first: u64,
@@ -80,43 +58,20 @@ impl Records {
 
     #[inline(always)]
     pub fn get(&self, at: usize) -> Record<'_> {
-        let span = &self.spans[at];
+        let Span { index, start, ends } = self.spans[at];
         // Since this cannot panic, the compiler drops the parts that a caller does not use.
-        let part = |start: usize, length: u32| self.bytes.get(start..start + length as usize).unwrap_or_default();
-        let qualities = if span.to_qualities > 0 { span.length } else { 0 };
+        let part = |from: u32, to: u32| self.bytes.get(start + from as usize..start + to as usize).unwrap_or_default();
         Record {
-            index: self.first + span.index,
-            name: part(span.name, span.name_length),
-            description: part(span.name + span.name_length as usize, span.description_length),
-            sequence: part(span.sequence, span.length),
-            qualities: part(span.name + span.to_qualities as usize, qualities),
+            index: self.first + index,
+            sequence: part(0, ends[0]),
+            name: part(ends[0], ends[1]),
+            description: part(ends[1], ends[2]),
+            qualities: part(ends[2], ends[3]),
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Record<'_>> {
         (0..self.len()).map(|at| self.get(at))
-    }
-
-    /// Drops the records, and gives so many bytes of the buffer for raw text. They are not zeroed again.
-    pub(super) fn buffer(&mut self, length: usize) -> &mut [u8] {
-        self.cleared(length).0
-    }
-
-    /// The same, with the spans that make records of them.
-    pub(super) fn cleared(&mut self, length: usize) -> (&mut [u8], &mut Vec<Span>) {
-        self.spans.clear();
-        self.first = 0;
-        if self.bytes.len() < length {
-            // Blocks differ a little in length. To grow by steps would move them, and to double would scatter them.
-            let wanted = if self.bytes.capacity() < length { length + length / 4 } else { length };
-            self.bytes.reserve_exact(wanted - self.bytes.len());
-            self.bytes.resize(length, 0);
-        }
-        (&mut self.bytes[..length], &mut self.spans)
-    }
-
-    pub(super) fn raw(&self) -> &[u8] {
-        &self.bytes
     }
 
     pub fn push(&mut self, record: Record) {
@@ -141,15 +96,26 @@ impl Records {
     /// Adds the rest of a record whose sequence ends the buffer. One without a name is called by its number.
     #[inline]
     fn push_after_sequence(&mut self, record: Record, length: usize) {
-        let start = self.bytes.len();
+        let end = self.bytes.len();
         let mut number = itoa::Buffer::new();
         let name = if record.name.is_empty() { number.format(record.index + 1).as_bytes() } else { record.name };
         for part in [name, record.description, record.qualities].into_iter().filter(|part| !part.is_empty()) {
             self.bytes.extend_from_slice(part);
         }
-        let header = start..start + name.len() + record.description.len();
-        let qualities = (!record.qualities.is_empty()).then_some(header.end);
-        self.spans.push(Span::new(record.index - self.first, header, name.len(), start - length..start, qualities));
+        let ends = [end, end + name.len(), end + name.len() + record.description.len()];
+        self.finish(record.index - self.first, end - length, ends);
+    }
+
+    /// Makes a record of the bytes from `start` on, in which its sequence, name and description have these `ends`.
+    #[inline(always)]
+    pub(super) fn finish(&mut self, index: u64, start: usize, [sequence, name, description]: [usize; 3]) {
+        let ends = [sequence, name, description, self.bytes.len()].map(|end| (end - start) as u32);
+        self.spans.push(Span { index, start, ends });
+    }
+
+    /// Drops the bytes after the last record.
+    pub(super) fn drop_unfinished(&mut self) {
+        self.bytes.truncate(self.spans.last().map_or(0, |span| span.start + span.ends[3] as usize));
     }
 
     /// Adds all of `chunk`. The first needs no copy, which spares the memory of a genome that is one record.
@@ -163,6 +129,7 @@ impl Records {
 
     pub fn clear(&mut self) {
         self.bytes.clear();
-        self.cleared(0);
+        self.spans.clear();
+        self.first = 0;
     }
 }

@@ -1,12 +1,12 @@
 //! Text cut into rows of cells, one row at a time.
 
-use std::io::{self, Read};
+use std::io;
 
 use memchr::memchr;
 
 use super::error::Cause;
-use super::marks;
 use super::text::{BUFFER, MAX_HEADER, Text};
+use super::{marks, sniff};
 use crate::model::cells::{Cells, SEPARATORS, Splitter};
 
 /// How a table's cells are set apart.
@@ -125,9 +125,7 @@ impl Rows {
             return Ok(false);
         }
         self.lines += 1;
-        if !text.line(limit, |piece| self.bytes.extend_from_slice(piece))? {
-            return Err(self.row.fault("the line is too long; if it holds a sequence, raise --max-length"));
-        }
+        self.bytes.extend_from_slice(text.line(limit)?.ok_or_else(|| self.row.fault(Cause::LongLine))?);
         let end = text.fill(2)?;
         let length = if end.starts_with(b"\r\n") { 2 } else { end.len().min(1) };
         text.consume(length);
@@ -161,19 +159,14 @@ impl Start {
     pub fn of(text: &mut Text) -> io::Result<Self> {
         const FEWEST_LINES: usize = 8;
         const MOST_BYTES: usize = 32 << 20;
-        let mut start = Self { bytes: Vec::new(), is_whole: false };
-        let mut lines = 0;
-        while !start.is_whole && lines < FEWEST_LINES && start.bytes.len() < MOST_BYTES {
-            let window = text.fill(BUFFER)?;
-            let length = window.len();
-            lines += window.split(|byte| b"\n\r".contains(byte)).skip(1).filter(|line| !line.is_empty()).count();
-            start.bytes.extend_from_slice(window);
-            start.is_whole = length < BUFFER;
-            text.consume(length);
+        let mut length = BUFFER;
+        while length < MOST_BYTES
+            && text.peek(length)?.len() == length
+            && sniff::lines(text.peek(length)?).nth(FEWEST_LINES).is_none()
+        {
+            length *= 2;
         }
-        let rest = std::mem::replace(text, Text::new(Box::new(io::empty())));
-        *text = Text::new(Box::new(io::Cursor::new(start.bytes.clone()).chain(rest)));
-        Ok(start)
+        text.peek(length).map(|bytes| Self { bytes: bytes.into(), is_whole: bytes.len() < length })
     }
 
     /// Its rows, without a last one that may be cut.

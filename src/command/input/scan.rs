@@ -1,9 +1,6 @@
 //! Vector scans for classes of bytes. A class is a function that gives all ones in the lanes of its members.
 
-use bytemuck::Pod;
-use wide::{i8x16, u8x16};
-
-use crate::simd::{Backend, Bits, Lanes};
+use wide::i8x16;
 
 #[inline]
 pub fn is(bytes: i8x16, byte: u8) -> i8x16 {
@@ -67,79 +64,32 @@ pub fn count(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> usize {
     vectors.iter().chain([&last]).map(|vector| class(bytemuck::cast(*vector)).to_bitmask().count_ones() as usize).sum()
 }
 
-/// Folds vectors that cover `bytes`. They may overlap, or be filled up with `A`.
-#[inline(always)]
-fn fold<V: Pod>(bytes: &[u8], map: impl Fn(V) -> V, join: impl Fn(V, V) -> V) -> V {
-    let last = bytes.last_chunk::<16>().copied().unwrap_or_else(|| {
-        let mut padded = [b'A'; 16];
-        padded[..bytes.len()].copy_from_slice(bytes);
-        padded
-    });
-    let map = |vector: &[u8; 16]| map(bytemuck::cast(*vector));
-    bytes.as_chunks().0.iter().fold(map(&last), |all, vector| join(all, map(vector)))
-}
-
 /// Whether all bytes are of `class`, which must hold `A`.
 #[inline(always)]
 pub fn all(bytes: &[u8], class: impl Fn(i8x16) -> i8x16) -> bool {
-    fold(bytes, class, |a, b| a & b).to_bitmask() == 0xFFFF
-}
-
-/// The same, but quicker, for the bytes that lie from `first` to `last` once `bits` are set in them.
-#[inline(always)]
-pub fn all_within(bytes: &[u8], bits: u8, first: u8, last: u8) -> bool {
-    let highest = fold(bytes, |vector: u8x16| (vector | u8x16::splat(bits)) - u8x16::splat(first), u8x16::max);
-    highest.saturating_sub(u8x16::splat(last - first)) == u8x16::ZERO
-}
-
-/// Whether `sequence` has only letters up to T, in either case, and `quality`, which is as long, is printable.
-#[inline(always)]
-pub fn is_usual_read<B: Backend>(backend: B, sequence: &[u8], quality: &[u8]) -> bool {
-    let count = B::Lanes::<u8>::COUNT;
-    let splat = {
-        #[inline(always)]
-        |byte| B::Lanes::<u8>::splat(backend, byte)
+    // The last vector overlaps the others, or itself.
+    let last = match (bytes.last_chunk::<16>(), bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>())) {
+        (Some(&last), _) => last,
+        (None, Some((&first, &last))) => bytemuck::cast([first, last]),
+        (None, None) => std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(b'A')),
     };
-    let above = {
-        #[inline(always)]
-        |letters: &[u8], values: &[u8]| {
-            let letters = backend.load_padded(letters, b'a');
-            let values = backend.load_padded(values, b'!');
-            [(letters | splat(0x20)).sub(splat(b'a')), values.sub(splat(b'!'))]
-        }
-    };
-    let last_vector = sequence.len().saturating_sub(count);
-    let [mut letter, mut value] = above(&sequence[last_vector..], &quality[last_vector..]);
-    for (letters, values) in sequence.chunks_exact(count).zip(quality.chunks_exact(count)) {
-        let next = above(letters, values);
-        letter = letter.max(next[0]);
-        value = value.max(next[1]);
-    }
-    letter.at_most(splat(b't' - b'a')) & value.at_most(splat(b'~' - b'!')) == u64::MAX >> (64 - count)
+    let members = |vector: &[u8; 16]| class(bytemuck::cast(*vector));
+    bytes.as_chunks().0.iter().fold(members(&last), |all, vector| all & members(vector)).to_bitmask() == 0xFFFF
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{Cpu, dispatch};
 
     #[test]
     fn scans_stop_at_exactly_the_bytes_outside_the_class() {
         for byte in 0..=u8::MAX {
             let is_residue = byte.is_ascii_alphabetic() || b"*-.".contains(&byte);
-            for (at, length) in [(0, 1), (14, 15), (0, 70), (15, 70), (16, 70), (31, 70), (32, 70), (64, 70), (69, 70)]
-            {
+            for (at, length) in [(6, 7), (0, 15), (14, 15), (0, 70), (16, 70), (31, 70), (32, 70), (64, 70), (69, 70)] {
                 let mut line = vec![b'A'; length];
                 line[at] = byte;
                 assert_eq!(prefix(&line, printable), if byte.is_ascii_graphic() { length } else { at });
-                let plain = vec![b'A'; length];
-                for cpu in Cpu::available() {
-                    let is_usual = |read, quality| dispatch!(cpu, |backend| is_usual_read(backend, read, quality));
-                    assert_eq!(is_usual(&line, &plain), matches!(byte | 0x20, b'a'..=b't'));
-                    assert_eq!(is_usual(&plain, &line), byte.is_ascii_graphic());
-                }
                 assert_eq!(all(&line, residue), is_residue, "{byte} at {at}");
-                assert_eq!(all_within(&line, 0x20, b'a', b'z'), byte.is_ascii_alphabetic(), "{byte} at {at}");
             }
         }
     }

@@ -55,6 +55,9 @@ impl Sheet {
             sheets[0] = Self::new(start, Dialect { is_padded: true, ..sheets[0].dialect });
         }
         sheets.sort_by_cached_key(|sheet| Reverse(sheet.fit()));
+        if sheets[0].may_be_columns_of_ten() {
+            sheets.sort_by_key(|sheet| sheet.dialect.separator != b' ');
+        }
         sheets
     }
 
@@ -88,6 +91,16 @@ impl Sheet {
         let is_spaced = self.dialect.separator == b' ';
         // A title may hold a sequence among its words, so spaces must find many more.
         (evidence, if is_spaced { count / 2 } else { count }, !is_spaced, self.width > 1)
+    }
+
+    /// Whether this is a list in blocks of ten that may as well be columns, as dual indexes of ten bases are: each row
+    /// has two blocks, or as many full ones as the others. One word as its heading says that it is one column.
+    fn may_be_columns_of_ten(&self) -> bool {
+        let lengths = |row: &Row| Vec::from_iter(marks::words(row.lone_cell().unwrap_or_default()).map(<[u8]>::len));
+        let Some(first) = data(self.body()).next().map(lengths) else { return false };
+        let is_even = |own: Vec<usize>| matches!(own[..], [10, _] | [10, .., 10]) && own.len() == first.len();
+        data(self.body()).map(lengths).all(is_even)
+            && self.usual_header().is_none_or(|at| lengths(&self.rows[at]).len() > 1)
     }
 
     /// The rows from the first that holds a sequence.

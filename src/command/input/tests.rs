@@ -1,7 +1,6 @@
 //! Blocks of any size, on any threads, read as the tolerant parsers alone do.
 
-use std::io::{self, Cursor, Read, Seek, Write};
-use std::sync::Arc;
+use std::io::{self, Read, Write};
 
 use fastrand::Rng;
 
@@ -21,21 +20,11 @@ impl<R: Read> Read for Trickle<R> {
 fn open(text: &str, is_file: bool) -> Reader {
     let options =
         ReadOptions { max_length: 1000, keeps_descriptions: true, keeps_qualities: true, ..ReadOptions::default() };
-    if !is_file {
-        return Reader::new("file".into(), Box::new(Trickle(Cursor::new(text.to_owned()))), options);
-    }
-    let shared = saved(text);
-    let bytes = Box::new(Trickle(Arc::clone(&shared.file)));
-    Reader::open(
-        Source { name: "file".into(), size: None, consumed: Arc::default(), bytes, plain: Some(shared) },
-        options,
-    )
-}
-
-fn saved(text: &str) -> SharedFile {
     let mut file = tempfile::tempfile().unwrap();
-    file.write_all(text.as_bytes()).and_then(|()| file.rewind()).unwrap();
-    SharedFile::new(file).unwrap()
+    file.write_all(text.as_bytes()).unwrap();
+    let file = SharedFile::new(file).unwrap();
+    let bytes = Box::new(Trickle(file.at(0)));
+    Reader::open(Source { name: "file".into(), bytes, file: is_file.then_some(file) }, options)
 }
 
 /// The records, the warnings or the fault, and how many chunks were blocks.
@@ -45,8 +34,8 @@ fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
     let mut blocks = 0;
     loop {
         let more = reader.read(&mut chunk, size);
-        // Only a block keeps the marker of its first header.
-        blocks += usize::from(!chunk.is_empty() && matches!(chunk.raw(), [b'>' | b'@', b'r', ..]));
+        // Only a block counts its records from its first.
+        blocks += usize::from(chunk.first > 0);
         records.extend(chunk.iter().map(|record| format!("{record:?}")));
         match more {
             Ok(true) => {}
@@ -58,7 +47,8 @@ fn read(mut reader: Reader, size: usize) -> (Vec<String>, String, usize) {
 
 fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
     let length = if rng.u8(..50) == 0 { 700 } else { rng.usize(2..60) };
-    let bases = String::from_iter((0..length).map(|_| ['A', 'C', 'g', 'T'][rng.usize(..4)]));
+    let symbols = rng.usize(4..=6);
+    let bases = String::from_iter((0..length).map(|_| ['A', 'C', 'g', 'T', 'n', 'R'][rng.usize(..symbols)]));
     let qualities = String::from_iter((0..length).map(|_| ['@', '+', '>', 'I'][rng.usize(..4)]));
     let [(front, back), (early, late)] = [&bases, &qualities].map(|line| line.split_at(length / 2));
     match (is_fastq, rng.u16(..400)) {

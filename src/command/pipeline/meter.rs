@@ -14,7 +14,9 @@ pub struct Meter {
 
 impl Meter {
     pub(super) fn new(queries: &Source) -> Self {
-        Self { size: queries.size, consumed: Arc::clone(&queries.consumed), read: 0.into(), done: 0.into() }
+        let size = queries.file.as_ref().map(|file| file.size);
+        let consumed = queries.file.as_ref().map(|file| Arc::clone(&file.consumed)).unwrap_or_default();
+        Self { size, consumed, read: 0.into(), done: 0.into() }
     }
 
     pub(super) fn add_read(&self, queries: u64) {

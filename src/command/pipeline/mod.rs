@@ -92,7 +92,7 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
 fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> Vec<Feed> {
     let is_cross = matches!(request.comparison, Comparison::Cross { .. });
     let is_one_file = sources.len() == 1;
-    let shares_writer = !is_one_file && sources.iter().all(|source| source.size.is_none());
+    let shares_writer = !is_one_file && sources.iter().all(|source| source.file.is_none());
     let interleaved = is_one_file && !is_cross;
     let mut feeds = Vec::new();
     for (input, source) in sources.into_iter().enumerate() {
