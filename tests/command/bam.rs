@@ -96,6 +96,7 @@ fn a_fault_names_its_record_and_leaves_no_output() {
         (bgzf(&[&whole[..], &[0; 4], &whole[26..]].concat()), ["record 3", "size"]),
         (bgzf(&whole).split_last_chunk::<28>().unwrap().0.to_vec(), ["q: ", "truncated"]),
         (format!("{}b\t4\t*\t0", sam(&[good])).into(), ["record 2", "11 fields"]),
+        (sam(&[good, ("b", 4, "MKVLE", "*")]).into(), ["record 2 (b)", "more than nucleotides"]),
         (sam(&[good, ("b", 4, "ACGT", "II")]).into(), ["record 2 (b)", "differ in number"]),
     ];
     faults.extend(forms(&[good, ("b", 4, "*", "*")]).map(|form| (form, ["record 2 (b)", "no sequence"])));

@@ -100,6 +100,11 @@ fn any_other_symbol_is_an_error_that_names_it() {
         ("promoter\nACGTTGCA", "'promoter'"),
         ("ACGTTGCAACGTTGCA\nPLASMID\nACGTTGCA", "'PLASMID'"),
         ("ACGTTGCA\nBatch", "'Batch'"),
+        ("ACGTTGCAAC\nmutant", "'mutant'"),
+        ("Mutant\nACGTTGCAAC", "'Mutant'"),
+        ("ACGTTGCAAC cDNA", "'cDNA'"),
+        ("acgttgcaac\nhuman", "'human'"),
+        ("ACGTTGCAAC\nMUTANT\nACGTTGCAAC", "'MUTANT'"),
         ("ACGTTGCAAC\tforward", "'forward'"),
         ("MKWVTFISLLFLFSSAYSRG\nProteins", "'Proteins'"),
         ("Met Lys Val Leu", "'Met Lys Val Leu'"),
@@ -141,8 +146,13 @@ fn a_record_that_may_be_two_or_none_is_an_error() {
 
 #[test]
 fn what_only_resembles_a_fault_is_read() {
+    let degenerate =
+        ["ACGTTGCAAC nnk GGTTAC", "ACGTTGCAAC\nGAYTGY", "ACGUUGCAAC\nGAUMGR", "TCGTCGGCAG\ngtgycagcmgccgcgg"];
     let masked = format!("{}\nmkvle", "MKVLEEFPQL".repeat(6));
-    for text in ["MKVLEEFPQL\nGGGGAGGGGA", "NNNNNNNNNN\nMKVLEEFPQL\nMKV", "MKVLAAG IVGLLLAQ", "GTGyCAGCmGCC", &masked] {
+    for text in ["MKVLEEFPQL\nGGGGAGGGGA", "NNNNNNNNNN\nMKVLEEFPQL\nMKV", "MKVLAAG IVGLLLAQ", "GTGyCAGCmGCC", &masked]
+        .into_iter()
+        .chain(degenerate)
+    {
         let folder = Folder::with(format!(">x\n{text}\n").repeat(20_000), ">r\n");
         let length = text.replace([' ', '\n'], "").len();
         assert!(folder.run(&format!("cross q r {DISTANCES}")) == format!("{length}\n").repeat(20_000), "{text:?}");

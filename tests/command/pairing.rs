@@ -34,12 +34,16 @@ fn files_that_are_out_of_step_anywhere_give_one_error_on_any_threads_and_shards(
     let mut shuffled = Vec::from_iter(0..count);
     fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
     let unrelated_first = |prefix: &str| named((0..20_000).map(|at| format!("{prefix}{at}")));
+    let half_alike = |prefix: &str| named((0..70_000).flat_map(|at| [format!("{prefix}{at}"), format!("both{at}")]));
+    let swapped = |at: usize| if at / 2 == 4000 { at ^ 1 } else { at };
     for (queries, references) in [
         (reads(0..count, ""), reads(shuffled, "")),
         (reads(0..count, " a"), reads((0..count).rev(), " b")),
         (reads((0..count).filter(|&at| at != 50_001), "/1"), reads((0..count).filter(|&at| at != 50_003), "/2")),
         (reads(0..count, ".1"), reads((0..count).filter(|&at| at != 7), ".2")),
         (unrelated_first("q") + &reads(0..9000, ""), unrelated_first("r") + &reads(1..9001, "")),
+        (unrelated_first("q") + &reads(0..9000, ""), unrelated_first("r") + &reads((0..9000).map(swapped), "")),
+        (half_alike("q") + &reads(0..9000, ""), half_alike("r") + &reads((0..9000).map(swapped), "")),
     ] {
         let folder = Folder::with(queries, references);
         let messages = ["-t 1", "-t 4", "--shard 2/7"].map(|options| {

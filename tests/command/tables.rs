@@ -126,6 +126,18 @@ fn a_column_that_is_not_evident_must_be_named() {
 }
 
 #[test]
+fn columns_of_ten_bases_are_not_taken_for_blocks_of_one_sequence() {
+    let columns = "ACGTTGCAAC TTGGCCAATT\nACGTTGCAAG GGTTAACCGG\n";
+    for text in [columns.into(), format!("i7 i5\n{columns}"), columns.replace('\n', " ACACACACAC\n")] {
+        Folder::with(&text, REFERENCE).fails(SHOW, 1, &["q: several columns", "A+B"]);
+        assert_eq!(rows(&text, "--sequence-column 1"), "ACGTTGCAAC\t10\t2\nACGTTGCAAG\t10\t2\n");
+    }
+    let joined = "ACGTTGCAACTTGGCCAATT\t20\t12\nACGTTGCAAGGGTTAACCGG\t20\t12\n";
+    assert_eq!(rows(format!("sequence\n{columns}"), ""), joined);
+    assert_eq!(rows(format!("{columns}ACGTTGCAAC TTGGCCAATT GG\n"), "").lines().count(), 3);
+}
+
+#[test]
 fn two_columns_can_be_joined() {
     let folder = Folder::with("[Data]\nSample_ID,Index,Index2\nbc1,ACGTT,GCAAA\nbc2,ACGTT,\n", ">r\nACGTTGCAAA\n");
     folder.fails(SHOW, 1, &["'Index' (2), 'Index2' (3)", "A+B"]);

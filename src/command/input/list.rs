@@ -82,7 +82,7 @@ impl List {
 
     fn start(name: &str, source: Bytes, raw: bool) -> Result<Self, Cause> {
         let mut text = Text::new(decode(source)?);
-        let start = Start { bytes: text.fill(BUFFER)?.into(), is_whole: true };
+        let start = Start { bytes: text.peek(BUFFER)?.into(), is_whole: true };
         if sniff::is_sam(&start.bytes) || start.bytes.starts_with(BAM_MAGIC) {
             return Err(not_a_list("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
         }

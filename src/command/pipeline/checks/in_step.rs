@@ -13,13 +13,14 @@ use crate::command::pipeline::feed::Feed;
 use crate::command::pipeline::request::{NameRule, Request};
 use crate::command::summary::hash;
 
-/// Every pair is looked at until so many have had names that differ. After that, the files' names are unrelated or far
-/// apart, and a sample is enough: it meets some of those first names, wherever the other file has them.
-const FIRST_DIFFERING: u64 = 4096;
+/// Every pair is looked at until so many in a row have had names that differ. The files' names are then unrelated or far
+/// apart, and a sample is enough: it meets some of those first names, wherever the other file has them. Where the sample
+/// finds names that are alike, every pair is looked at again.
+const UNLIKE_RUN: usize = 4096;
 /// The sample is a run of so many pairs in each so many, so that it also shows a shift by a few records.
 const SAMPLED: u64 = 16;
 const SAMPLE_PERIOD: u64 = 2048;
-/// The most names that are remembered of each side.
+/// The most names that are remembered of each side. The first of them stay, and the others make room for later ones.
 const REMEMBERED: usize = 1 << 16;
 /// A shard may read far ahead in one input for its few records. Beyond so many chunks, only their names wait.
 const WHOLE_CHUNKS: usize = 8;
@@ -31,6 +32,19 @@ struct SideNames {
     waiting: VecDeque<Arc<Records>>,
     /// The index of each record whose partner had another name, by the hash of its own.
     unmatched: HashMap<u64, u64>,
+    /// The index of the last of them that stays.
+    last_kept: u64,
+}
+
+impl SideNames {
+    fn remember(&mut self, hash: u64, index: u64) {
+        if self.unmatched.len() < UNLIKE_RUN {
+            self.last_kept = index;
+        } else if self.unmatched.len() == REMEMBERED {
+            self.unmatched.retain(|_, index| *index <= self.last_kept);
+        }
+        self.unmatched.entry(hash).or_insert(index);
+    }
 }
 
 struct InStep {
@@ -38,7 +52,8 @@ struct InStep {
     is_interleaved: bool,
     sides: [SideNames; 2],
     next_pair: u64,
-    differing: u64,
+    /// How many of the pairs that were looked at last have had names that differ.
+    differing: usize,
 }
 
 /// Adds the check to the two `feeds` of a run, or to its one interleaved.
@@ -97,14 +112,20 @@ impl InStep {
             let end = end_of(&queries, 0).min(end_of(&references, 1));
             let first_query = queries.get(0).index;
             let first_reference = references.get(0).index;
-            for pair in self.next_pair..end {
-                if self.differing < FIRST_DIFFERING || pair % SAMPLE_PERIOD < SAMPLED {
-                    let query = queries.get((stride * pair - first_query) as usize);
-                    let reference = references.get((stride * pair + offsets[1] - first_reference) as usize);
-                    if !are_alike(query.name, reference.name) {
-                        self.note_difference([query, reference])?;
-                    }
+            let mut pair = self.next_pair;
+            while pair < end {
+                if self.differing >= UNLIKE_RUN && pair % SAMPLE_PERIOD >= SAMPLED {
+                    pair = pair.next_multiple_of(SAMPLE_PERIOD);
+                    continue;
                 }
+                let query = (stride * pair - first_query) as usize;
+                let reference = (stride * pair + offsets[1] - first_reference) as usize;
+                if are_alike(queries.get(query).name, references.get(reference).name) {
+                    self.differing = 0;
+                } else {
+                    self.note_difference([queries.get(query), references.get(reference)])?;
+                }
+                pair += 1;
             }
             self.next_pair = end;
         }
@@ -148,9 +169,7 @@ impl InStep {
             }
         }
         for ((side, record), hash) in self.sides.iter_mut().zip(pair).zip(hashes) {
-            if let Some(hash) = hash.filter(|_| side.unmatched.len() < REMEMBERED) {
-                side.unmatched.entry(hash).or_insert(record.index);
-            }
+            hash.into_iter().for_each(|hash| side.remember(hash, record.index));
         }
         Ok(())
     }
