@@ -1,118 +1,91 @@
 #!/usr/bin/env bash
-# Runs the workflows on data/ and compares their tables with the direct command's.
+# Runs the workflows that `pairlane workflow` writes on data/, and compares their tables with the direct command's.
 #
-# Usage: workflows/test.sh [PAIRLANE]
-# Needs groovy and the packages of workflows/requirements.txt on PATH.
+# Usage: workflows/test.sh [PAIRLANE [PATTERN]]    with a PATTERN, only the tests whose names match it
+# Needs nextflow and the packages of workflows/requirements.txt on PATH.
 set -euo pipefail
 
 here=$(realpath "$(dirname "$0")")
 pairlane=$(realpath "$(command -v "${1:-${PAIRLANE:-pairlane}}")")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-mkdir "$work/bin" "$work/a project"
+mkdir "$work/bin"
 ln -s "$pairlane" "$work/bin/pairlane"
 export PATH=$work/bin:$PATH
-cd "$work/a project"
-cp -r "$here/../data" "my data"
-: > "my data/empty.fq"
 
 query="my data/sample.query.fq"
 reference="my data/sample.reference.fa"
 
 row() { (IFS=$'\t' && echo "$*"); }
 
-snakemake_equals_the_direct_command() {
-    local overlap=(--mode overlap --strand reverse --preset bwa)
+# enter_project MANAGER: makes a folder with that workflow and some data, and enters it.
+enter_project() {
+    local folder
+    folder=$(mktemp -d "$work/a project XXXX")
+    pairlane workflow "$1" "$folder"
+    cd "$folder"
+    cp -r "$here/../data" "my data"
+    mkdir expected
+}
+
+# add_sample NAME QUERY [REFERENCE [FROM [COMMAND [ARGS]]]]: adds a row to the sheet, and the direct command's table to
+# expected/. The workflow's own options are `-k 5`.
+add_sample() {
+    row "$@" >> samples.tsv
+    xargs pairlane "${5:-pairs}" "$2" ${3:+"$3"} ${4:+--from "$4"} -o "expected/$1.tsv" <<< "${6:--k 5}"
+}
+
+# The samples that both workflows are to score.
+add_every_kind_of_sample() {
     local reads=("my data/reads.fa" "my data/amplicons.fa")
+    : > "my data/empty.fq"
     pairlane cross "${reads[@]}" --top 2 --format paf -o "my data/reads.paf"
-    {
-        row sample query reference command args from
-        row mapped "${reads[@]}" pairs --cigar "my data/reads.paf"
-        row "liver 1" "$query" "$reference"
-        row 001 "my data/empty.fq" "my data/empty.fq"
-        row "R&D" "my data/reads.fa" "my data/amplicons.fa" cross "--top 2 --strand both"
-        row mates "my data/mates_R1.fq" "my data/mates_R2.fq" pairs "${overlap[*]}"
-    } > "sample sheet.tsv"
-    snakemake --snakefile "$here/snakemake/Snakefile" --cores 2 \
-        --config samples="sample sheet.tsv" outdir="my results" shards=3 threads=1 args="-k 5"
-    pairlane pairs "$query" "$reference" -k 5 | cmp - "my results/tables/liver 1.tsv"
-    pairlane pairs "my data/empty.fq" "my data/empty.fq" -k 5 | cmp - "my results/tables/001.tsv"
-    pairlane cross "my data/reads.fa" "my data/amplicons.fa" --top 2 --strand both |
-        cmp - "my results/tables/R&D.tsv"
-    pairlane pairs "my data"/mates_R[12].fq "${overlap[@]}" | cmp - "my results/tables/mates.tsv"
-    pairlane pairs "${reads[@]}" --from "my data/reads.paf" --cigar | cmp - "my results/tables/mapped.tsv"
-    grep -q "<figcaption>Aligned length" "my results/report.html"
-    grep -q "<h2>liver 1</h2>" "my results/report.html"
+    tail -n +9 "$query" > "my data/later.fq"
+    head -n 8 "$query" >> "my data/later.fq"
+    head -n -4 "$query" > "my data/fewer.fq"
+    add_sample "by name" "my data/later.fq" "my data/fewer.fq" "" pairs "--by-name --cigar"
+    add_sample "liver 1" "$query" "$reference"
+    add_sample 001 "my data/empty.fq" "my data/empty.fq"
+    add_sample mapped "${reads[@]}" "my data/reads.paf" pairs --cigar
+    add_sample "R&D" "${reads[@]}" "" cross "--top 2 --strand both"
+    add_sample mates "my data"/mates_R[12].fq "" pairs "--mode overlap --strand reverse --preset bwa"
 }
 
-multiqc_reads_the_section() {
-    multiqc --no-version-check --no-ai --strict --outdir multiqc "my results"
-    cut -f 1 multiqc/multiqc_data/multiqc_pairlane*.txt | tail -n +2 | LC_ALL=C sort |
-        diff - <(printf '%s\n' 001 "R&amp;D" "liver 1" mapped mates)
-}
-
-multiqc_loses_no_sample() {
-    mkdir alike && cd alike
-    pairlane pairs "../$query" "../$reference" -o /dev/null --summary S1_R1.fastq.json
-    cp S1_R1.fastq.json S1_R1.trimmed.json
-    pairlane report S1_R1.*.json --format multiqc -o pairlane_mqc.json
-    multiqc --no-version-check --no-ai --strict pairlane_mqc.json
-    cut -f 1 multiqc_data/multiqc_pairlane*.txt | tail -n +2 | diff - <(printf '%s\n' S1_R1.fastq S1_R1.trimmed)
-    python3 "$here/tests/multiqc_names.py" S1_R1.fastq.json
-}
-
-# on_slurm JOBS ARGUMENT...: runs Snakemake's Slurm executor against stand-ins, and expects it to submit JOBS jobs.
-on_slurm() {
-    local command
-    mkdir -p slurm
-    for command in sacct sbatch scontrol sinfo squeue srun; do
-        ln -sf "$here/tests/fake_slurm.sh" "slurm/$command"
-    done
-    : > fake-jobs
-    PATH=$PWD/slurm:$PATH snakemake --profile "$here/slurm" --retries 0 --slurm-no-account \
-        --slurm-status-command squeue --slurm-init-seconds-before-status-checks 1 \
-        --seconds-between-status-checks 1 "${@:2}"
-    (($(wc -l < fake-jobs) == $1))
-}
-
-odd_names_pass_through_the_slurm_executor() {
-    local name names=(plain "a,b x\$USER q\`echo hi\` \"it's\" 5%j \\n")
-    {
-        row sample query
-        for name in "${names[@]}"; do row "$name" "my data/amplicons.fa"; done
-    } > odd.tsv
-    # Two jobs score, and one gathers the plain name.
-    on_slurm 3 --snakefile "$here/snakemake/Snakefile" --config samples=odd.tsv outdir=odd threads=1
-    for name in "${names[@]}"; do
-        pairlane pairs "my data/amplicons.fa" | cmp - "odd/tables/$name.tsv"
-    done
-}
-
-another_workflow_imports_the_rules() {
-    # One job makes the reads, and one scores them. The other rules must stay local.
-    on_slurm 2 --snakefile "$here/tests/Importer.smk" --config query="$query"
-    pairlane cross made.fq -k 60 | cmp - <(gzip -dc imported/tables/made,1.tsv.gz)
-}
-
-the_schema_refuses_a_misspelt_key() {
-    if snakemake --snakefile "$here/snakemake/Snakefile" --dry-run \
-        --config samples="sample sheet.tsv" shard=3 &> refusal; then
-        return 1
+# write_changing_samples FIRST SECOND GAP: a new sheet, of which one sample has before/ and after/ in the order given,
+# one has a cost table with the cost GAP, and one never changes.
+write_changing_samples() {
+    if [[ ! -d before ]]; then
+        mkdir before after
+        printf '>a\nACGTACGT\n>b\nGATTACA\n' > before/reads.fa
+        printf '>a\nACGTAC\n>b\nGATACA\n' > after/reads.fa
     fi
-    grep "'shard' was unexpected" refusal
+    printf '%s\n' ,A,C,G,T,- "A,0,1,1,1,$3" "C,1,0,1,1,$3" "G,1,1,0,1,$3" "T,1,1,1,0,$3" "-,$3,$3,$3,$3,0" > costs.new
+    cmp -s costs.new "my data/my costs.csv" || mv costs.new "my data/my costs.csv"
+    sed -i '2,$d' samples.tsv
+    add_sample swapped "$1/reads.fa" "$2/reads.fa"
+    add_sample weighted {before,after}/reads.fa "" pairs "--costs 'my data/my costs.csv'"
+    add_sample steady {before,after}/reads.fa
 }
 
-nextflow_module_commands_equal_the_direct_command() {
-    # Debian's groovy looks only for Debian's default Java.
-    export JAVA_HOME=${JAVA_HOME:-$(dirname "$(dirname "$(realpath "$(command -v java)")")")}
-    groovy "$here/tests/nextflow.groovy" "$here/nextflow" "$query" "$reference"
+# tables_are_as_expected FOLDER SUFFIX
+tables_are_as_expected() {
+    local table count=0
+    shopt -s dotglob
+    for table in expected/*.tsv; do
+        gzip -dcf "$1/$(basename "$table" .tsv).$2" | cmp - "$table"
+        count=$((count + 1))
+    done
+    ((count == $(wc -l < samples.tsv) - 1))
 }
+
+# shellcheck source=workflows/tests/snakemake.sh
+source "$here/tests/snakemake.sh"
+# shellcheck source=workflows/tests/nextflow.sh
+source "$here/tests/nextflow.sh"
 
 passed=0
 failed=0
-for test in snakemake_equals_the_direct_command multiqc_reads_the_section multiqc_loses_no_sample \
-    odd_names_pass_through_the_slurm_executor another_workflow_imports_the_rules \
-    the_schema_refuses_a_misspelt_key nextflow_module_commands_equal_the_direct_command; do
+for test in $(compgen -A function test_ | grep -- "${2:-}"); do
     # Bash ignores `set -e` inside a condition, but not in a background job that is waited for.
     "$test" &> "$work/log" &
     if wait $!; then
@@ -125,4 +98,4 @@ for test in snakemake_equals_the_direct_command multiqc_reads_the_section multiq
     fi
 done
 echo "workflows: $passed passed, $failed failed"
-((failed == 0))
+((passed > 0 && failed == 0))

@@ -12,7 +12,7 @@ flags=(-Wall -Wextra -Wpedantic -Werror -Iinclude)
 checked=(valgrind --quiet --error-exitcode=1 --leak-check=full)
 
 c++ "${flags[@]}" -fsyntax-only -x c++ examples/align.c
-cc -std=c99 "${flags[@]}" examples/align.c "$library/libpairlane.a" -lm -Wl,--gc-sections -o "$scratch/align"
+cc -std=c99 "${flags[@]}" examples/align.c "$library/libpairlane.a" -lm -lpthread -ldl -Wl,--gc-sections -o "$scratch/align"
 "${checked[@]}" "$scratch/align" > "$scratch/output"
 diff - "$scratch/output" << END
 distance 3

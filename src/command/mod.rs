@@ -7,3 +7,4 @@ pub mod output;
 mod pipeline;
 pub mod report;
 pub mod summary;
+mod workflow;

@@ -23,3 +23,4 @@ mod scoring;
 mod support;
 mod tables;
 mod warnings;
+mod workflow;

@@ -1,4 +1,4 @@
-# A Snakemake profile for snakemake-executor-plugin-slurm: `snakemake --profile workflows/slurm`.
+# A Snakemake profile for snakemake-executor-plugin-slurm: give its folder to `snakemake --profile`.
 # Threads, memory and time come from the workflow's configuration.
 executor: slurm
 jobs: 100

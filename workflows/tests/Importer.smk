@@ -1,4 +1,4 @@
-"""A workflow that makes a file, and has pairlane's rules score it."""
+"""A workflow that makes a file, and has pairlane's rules score it. It runs beside their Snakefile."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ Path("made.tsv").write_text("sample\tquery\nmade,1\tmade.fq\n")
 
 module pairlane:
     snakefile:
-        "../snakemake/Snakefile"
+        "Snakefile"
     config:
         {"samples": "made.tsv", "outdir": "imported", "command": "cross", "args": "-k 60", "suffix": "tsv.gz"}
 

@@ -24,9 +24,9 @@ pub use self::checks::check_outputs;
 use self::options::CommandOptions;
 use self::shared::Shared;
 pub use self::tables::weights_text;
-use crate::command::gather;
 use crate::command::output::{Closed, Destination, discard_unfinished_and, watch_memory};
 use crate::command::pipeline::{Comparison, NameRule};
+use crate::command::{gather, workflow};
 use crate::options::{CrossOptions, Mistake, OptionSet, Options, Per, Setting};
 
 /// Fast, exact distances, scores and alignments for pairs of sequences
@@ -102,6 +102,8 @@ enum Command {
     Gather(gather::Args),
     /// Show --summary files as an HTML page or a MultiQC section
     Report(report::Args),
+    /// Write a Snakemake or Nextflow workflow, with a sample sheet to fill in
+    Workflow(workflow::Args),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -140,6 +142,7 @@ impl Command {
             }
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),
+            Self::Workflow(args) => args.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "pairlane", &mut script);

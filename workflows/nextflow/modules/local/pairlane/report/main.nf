@@ -2,8 +2,9 @@ process PAIRLANE_REPORT {
     tag "${meta.id}"
     label 'process_single'
 
+    // Each summary has a folder of its own: in one folder, the shell that stages `a*` would take it for `ab`.
     input:
-    tuple val(meta), path(summaries, stageAs: 'summaries/*')
+    tuple val(meta), path(summaries, stageAs: 'summary?/*')
 
     output:
     tuple val(meta), path("*.html", hidden: true), emit: html

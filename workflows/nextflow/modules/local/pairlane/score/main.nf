@@ -2,8 +2,9 @@ process PAIRLANE_SCORE {
     tag "${meta.id}"
     label 'process_medium'
 
+    // The query and the reference are two inputs, since `-resume` takes no note of the order of one input's files.
     input:
-    tuple val(meta), path(sequences, stageAs: 'input?/*'), val(command), val(shard)
+    tuple val(meta), path(query, stageAs: 'query/*'), path(reference, stageAs: 'reference/*'), path(option_files), val(command), val(shard)
 
     output:
     tuple val(meta), path("*.tsv.gz", hidden: true), emit: table
@@ -18,9 +19,7 @@ process PAIRLANE_SCORE {
     def shard_option = shard ? "--shard ${shard}" : ''
     def prefix = task.ext.prefix ?: "${meta.id}"
     def name = shard ? "${prefix}.${shard.replace('/', '-of-')}" : prefix
-    def files = [sequences].flatten()
-    def inputs = files.size() > 2 ? files.take(2) + ['--from'] + files.drop(2) : files
-    def words = (command.tokenize() + inputs).collect { word -> shellQuote(word) }.join(' ')
+    def words = [command, query, reference].flatten().collect { word -> shellQuote(word) }.join(' ')
     """
     pairlane ${words} \\
         ${args} \\

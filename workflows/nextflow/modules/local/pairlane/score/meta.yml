@@ -14,10 +14,19 @@ input:
   - - meta:
         type: map
         description: Sample information, such as `[ id:'liver' ]`
-    - sequences:
+    - query:
         type: file
-        description: The query file and, unless the one-file form is meant, the reference file. A third is the list of `--from`
-        pattern: "*.{fa,fasta,fq,fastq,seq,bam,sam,txt,tsv,csv,paf}{,.gz,.zst,.bz2,.xz}"
+        description: The queries
+        pattern: "*.{fa,fasta,fq,fastq,seq,bam,sam,txt,tsv,csv}{,.gz,.zst,.bz2,.xz}"
+        ontologies: []
+    - reference:
+        type: file
+        description: The references, or `[]` for the one-file form of the command
+        pattern: "*.{fa,fasta,fq,fastq,seq,bam,sam,txt,tsv,csv}{,.gz,.zst,.bz2,.xz}"
+        ontologies: []
+    - option_files:
+        type: file
+        description: The files that `ext.args` names, such as a cost table or the list of `--from`, or `[]`. They keep their names
         ontologies: []
     - command:
         type: string
