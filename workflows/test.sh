@@ -39,7 +39,7 @@ add_sample() {
 add_every_kind_of_sample() {
     local reads=("my data/reads.fa" "my data/amplicons.fa")
     : > "my data/empty.fq"
-    pairlane cross "${reads[@]}" --top 2 --format paf -o "my data/reads.paf"
+    pairlane cross "${reads[@]}" --top 1 --format paf -o "my data/reads.paf"
     tail -n +9 "$query" > "my data/later.fq"
     head -n 8 "$query" >> "my data/later.fq"
     head -n -4 "$query" > "my data/fewer.fq"

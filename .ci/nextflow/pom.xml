@@ -19,7 +19,7 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <!-- The parser of the strict syntax, for `nextflow lint`. Maven does not find its 25.04.4. -->
+    <!-- The parser of the strict syntax. Maven does not find its 25.04.4. -->
     <dependency>
       <groupId>io.nextflow</groupId>
       <artifactId>nf-lang</artifactId>

@@ -58,16 +58,11 @@ test_nextflow_runs_the_stubs() {
     diff <(LC_ALL=C ls results) <(printf '%s\n' "it's".{summary.json,tsv.gz} pairlane.html pairlane_mqc.json)
 }
 
-# nextflow.config is left out: the parser of 25.04.0 does not let it name a task's inputs, as later ones do.
-test_nextflow_scripts_keep_to_the_strict_syntax() {
-    enter_project nextflow
-    nextflow lint main.nf sheet.nf modules | tee lint.log
-    grep "5 files had no errors" lint.log
-}
-
-test_nextflow_reads_sheets() {
+test_nextflow_reads_sheets_under_the_strict_syntax() {
     enter_project nextflow
     cp "$here/tests/sheets.nf" .
-    nextflow run sheets.nf | tee run.log
+    # The strict parser of 25.04.0 does not let a configuration name a task's inputs, as later ones do.
+    rm nextflow.config
+    NXF_SYNTAX_PARSER=v2 nextflow run sheets.nf | tee run.log
     grep "all sheets were read as expected" run.log
 }

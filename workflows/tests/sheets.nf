@@ -1,6 +1,8 @@
 // Checks what sheet.nf, beside this file, makes of sample sheets. One run has them all, since Nextflow starts slowly.
 
 include { readSamples } from './sheet'
+// With this, the parser checks the workflow and its modules too.
+include { PAIRLANE    } from './main'
 
 // The samples of a sheet with these lines, in which `|` stands for a tab. Or else its error.
 def read(lines, args) {
