@@ -41,6 +41,8 @@ class Options(TypedDict, total=False):
     strand          "forward", "reverse" or "both"
     iupac           nucleotide codes match where their sets meet
     case_sensitive  tell upper case from lower case
+    exact_prefix, exact_suffix      in prefix or infix mode, so many of the query's first or last
+                    symbols must match with no edit
     ungap, rna      drop "-" and "."; read U as T
     max_distance, min_similarity, min_score     an inclusive bound, which saves work
     all_hits        in infix mode with a bound, a row for each local minimum
@@ -63,6 +65,8 @@ class Options(TypedDict, total=False):
     strand: Literal["forward", "reverse", "both"] | None
     iupac: bool | None
     case_sensitive: bool | None
+    exact_prefix: int | None
+    exact_suffix: int | None
     ungap: bool | None
     rna: bool | None
     max_distance: int | None

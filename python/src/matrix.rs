@@ -77,15 +77,17 @@ pub fn matrix_dtype(
 ) -> PyResult<&'static str> {
     let content = Content::new(scorer, column)?;
     let mut has_nan = matches!(content.beyond, Some(Value::Real(_)));
-    // With no bound, only the Hamming distance of unequal lengths is missing.
-    if has_nan && scorer.config().bound == pairlane::Bound::None {
+    // With no conditions, only a Hamming distance is missing, where the lengths would need a gap.
+    if has_nan && !scorer.has_conditions() {
         let prepared = references.share()?;
         let held = slices(&prepared)?;
         let queries = queries.as_ref().map_or(&held[..], |queries| queries.get().slices());
-        has_nan = queries
-            .first()
-            .zip(held.first())
-            .is_some_and(|(first, _)| queries.iter().chain(&held).any(|sequence| sequence.len() != first.len()));
+        let has_longer = |these: &[&[u8]], those: &[&[u8]]| {
+            let shortest = those.iter().map(|sequence| sequence.len()).min();
+            shortest.is_some_and(|shortest| these.iter().any(|sequence| sequence.len() > shortest))
+        };
+        let is_global = scorer.config().mode == pairlane::Mode::Global;
+        has_nan = has_longer(queries, &held) || (is_global && has_longer(&held, queries));
     }
     let is_real = content.column == Column::Similarity || content.scale > 1 || has_nan;
     Ok(if is_real { "float64" } else { "int32" })

@@ -116,7 +116,13 @@ impl Scorer {
 
     /// Whether a pair can be beyond the bound, as one of unequal lengths is under the Hamming distance.
     pub fn drops_pairs(&self) -> bool {
-        self.config().bound != pairlane::Bound::None || matches!(self.config().scoring, Scoring::Hamming)
+        self.has_conditions() || matches!(self.config().scoring, Scoring::Hamming)
+    }
+
+    /// Whether a bound or exact ends can leave out a pair, whatever its lengths.
+    pub fn has_conditions(&self) -> bool {
+        let config = self.config();
+        config.bound != pairlane::Bound::None || config.exact_prefix > 0 || config.exact_suffix > 0
     }
 
     /// The size of a call for this many `pairs`, whose tables have this many `cells` together.

@@ -1,4 +1,4 @@
-//! The algorithms. They know nothing of files, strands or the planner. Only the index starts threads, to build itself.
+//! The algorithms. They know nothing of files, strands or the planner. Only the indexes start threads, to build themselves.
 
 pub mod bitvector;
 mod checkpoints;
@@ -6,11 +6,14 @@ pub mod combing;
 pub mod diagonal;
 pub mod dynamic;
 pub mod estimate;
+pub mod exact_ends;
 pub mod hamming;
 pub mod index;
 pub mod runs;
+pub mod seed_index;
 pub mod symbols;
 pub mod team;
+mod threads;
 pub mod weighted;
 
 use crate::model::alphabet::Matching;

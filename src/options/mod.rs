@@ -35,6 +35,7 @@ const BOUNDS: Use = EVERY_COMMAND.under("Bounds");
 const OUTPUT: Use = EVERY_COMMAND.under("Output");
 const RUNNING: Use = EVERY_COMMAND.under("Running").recorded(Recorded::Never);
 const AFFINE: Use = Use::of(&["pairs", "cross"]).under("Scoring");
+const SEARCH: Use = Use::of(&["pairs", "cross"]).under("Matching");
 const CROSS: Use = Use::of(&["cross"]);
 
 options! {
@@ -76,6 +77,10 @@ options! {
         iupac: bool = flag, MATCHING.recorded(Recorded::Always);
         /// Tell upper case from lower case
         case_sensitive: bool = flag, MATCHING.recorded(Recorded::Always);
+        /// With `--mode prefix` or `infix`: the query's first N symbols must match with no edit
+        exact_prefix: u64 = whole, SEARCH.value("N");
+        /// The same for its last N symbols, such as a PAM or a primer's 3' end
+        exact_suffix: u64 = whole, SEARCH.value("N");
 
         /// Inclusive bound that saves work; beyond it a pair gets NA, or in `cross` no row
         max_distance: Option<u64> = whole, BOUNDS.value("K").short('k');

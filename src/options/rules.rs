@@ -17,6 +17,8 @@ impl Options {
             free_ends: self.free_ends,
             strands: self.strand,
             iupac: self.iupac,
+            exact_prefix: self.exact_prefix.try_into().unwrap_or(usize::MAX),
+            exact_suffix: self.exact_suffix.try_into().unwrap_or(usize::MAX),
             case_sensitive: self.case_sensitive,
             cigar: self.cigar == Some(true),
             gaps: self.gaps,
@@ -97,9 +99,8 @@ fn check_mode(config: &Config) -> Result<(), Mistake> {
             extent_option(config),
             if bounds_distance { ", and bound it with --min-score" } else { "" }
         )
-    } else if matches!(config.scoring, Scoring::Hamming) && !is_global_mode {
-        "--metric=hamming compares whole sequences of one length; to search without gaps, use --costs=1,1000,1000"
-            .into()
+    } else if (config.exact_prefix > 0 || config.exact_suffix > 0) && Extent::of(config).semi_global().is_none() {
+        "--exact-prefix and --exact-suffix are for a search; add --mode=prefix or --mode=infix".into()
     } else {
         return Ok(());
     };

@@ -1,7 +1,6 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
 use super::planner::{Engines, Pair, Planner};
-use crate::engine::index::Edits;
 use crate::model::cigar::Run;
 use crate::model::config::{Bound, GapPlace, Strands};
 use crate::model::ends::{End, SemiGlobal};
@@ -25,7 +24,7 @@ impl Planner {
             && config.strands != Strands::Both
             && config.gaps == GapPlace::Left;
         self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
-        let may_lack_rows = self.rules.config.bound != Bound::None || self.rules.edits() == Some(Edits::Hamming);
+        let may_lack_rows = self.rules.config.bound != Bound::None || !self.rules.aligns_any_pair();
         assert!(may_lack_rows || results.len() == pairs.len(), "with no bound, every pair has a row");
         if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
     }
@@ -48,8 +47,8 @@ impl Planner {
         results: &mut Results,
     ) -> Result<(), BadSymbol> {
         let Self { rules, engines, complemented } = self;
-        // Where deletions are free, the smallest start is 0.
-        let searches_start = rules.extent.is_infix() && !rules.deletes_freely();
+        // Where deletions are free, the smallest start is 0, unless the query's start must be exact.
+        let searches_start = rules.extent.is_infix() && (!rules.deletes_freely() || rules.has_exact_ends());
         let is_partial = engines.partial.as_ref().is_some_and(|partial| partial.locates);
         if engines.partial.is_some() && !is_partial {
             results.rows.iter_mut().for_each(|row| (row.in_query, row.in_reference) = Default::default());
@@ -86,6 +85,7 @@ impl Planner {
             }
             if searches_start {
                 let search = Extent::SemiGlobal(SemiGlobal::BACK_TO_START);
+                engines.scorer.orient(tasks.len(), &|task| !rows[task].reverse);
                 engines.confirm(search, &reversed(&tasks, &mut backwards), false, |end, _| {
                     let (row, task) = (&mut rows[end.task], &mut tasks[end.task]);
                     row.in_reference.start = row.in_reference.end - end.position as u32;
@@ -95,7 +95,9 @@ impl Planner {
             if let Some(partial) = &mut engines.partial {
                 partial.finish(rules, &mut tasks, rows)?;
             }
-            if rules.config.cigar && rules.config.gaps == GapPlace::Right {
+            let traces_backwards = rules.config.gaps == GapPlace::Right;
+            engines.scorer.orient(tasks.len(), &|task| rows[task].reverse != traces_backwards);
+            if rules.config.cigar && traces_backwards {
                 // A traceback leaves gaps as far back as they go, which on the reversed sequences is to the right.
                 engines.confirm(Extent::Global, &reversed(&tasks, &mut backwards), true, |_, runs| {
                     results.push_cigar(&Vec::from_iter(runs.iter().rev().copied()));

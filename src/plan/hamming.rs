@@ -1,31 +1,36 @@
-//! Hamming distance, which has one engine and one mode.
+//! Hamming distance, which has one engine for whole sequences and one for searches.
 
 use super::rules::Rules;
 use super::scorer::Scorer;
-use crate::engine::hamming::Hamming;
+use crate::engine::exact_ends::ExactEnds;
+use crate::engine::hamming::{Hamming, HammingSearch};
+use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
 use crate::model::cigar::Trace;
 use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::task::{Outcomes, Task};
 
-/// The engine, and the rules that check the pairs that it does not take.
+/// The engines, and the rules that check the pairs that they do not take.
 #[derive(Debug)]
 pub struct HammingPlanner {
     hamming: Hamming,
+    /// Set in the prefix and infix modes.
+    search: Option<HammingSearch>,
     rules: Rules,
     trace: Trace,
 }
 
 impl HammingPlanner {
-    /// A planner for `rules`, unless they force another engine.
-    pub fn new(rules: &Rules) -> Result<Self, Error> {
+    /// A planner for symbols that match by `matching`, unless the `rules` force another engine.
+    pub fn new(rules: &Rules, matching: Matching, exact: ExactEnds) -> Result<Self, Error> {
         let engine = rules.config.engine;
         if !matches!(engine, Engine::Auto | Engine::Bitvector) {
             return Err(Error::Unsupported(format!("the {engine} engine needs gaps; choose auto or bitvector")));
         }
         Ok(Self {
-            hamming: Hamming::new(rules.cpu, rules.config.matching()),
+            hamming: Hamming::new(rules.cpu, matching),
+            search: rules.extent.semi_global().map(|_| HammingSearch::new(rules.cpu, matching, exact)),
             rules: rules.clone(),
             trace: Trace::default(),
         })
@@ -51,7 +56,8 @@ impl Scorer for HammingPlanner {
         Ok(())
     }
 
-    fn ends(&mut self, _: &[Task], _: SemiGlobal, _: &mut Vec<End>) -> Engine {
-        unreachable!("the rules refuse every mode but global")
+    fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) -> Engine {
+        self.search.as_mut().expect("it is made for the extent").ends(tasks, search, ends);
+        Engine::Bitvector
     }
 }

@@ -9,6 +9,7 @@
 
 mod credit;
 pub mod cross;
+mod exact_ends;
 mod finish;
 mod hamming;
 mod partial;

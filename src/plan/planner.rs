@@ -1,15 +1,9 @@
 //! The first stage of a batch: the score, the strand and the end of each pair.
 
-use super::hamming::HammingPlanner;
 use super::partial::PartialPlanner;
-use super::patterns::PatternPlanner;
 use super::rules::Rules;
 use super::sample;
-use super::scorer::Scorer;
-use super::unit::UnitPlanner;
-use super::weighted::WeightedPlanner;
-use crate::engine::UnitSetup;
-use crate::engine::index::Edits;
+use super::scorer::{self, Scorer};
 use crate::model::choice::Engine;
 use crate::model::cigar::Run;
 use crate::model::config::{Bound, Config, Strands};
@@ -35,7 +29,7 @@ pub struct Planner {
 /// A scorer, and the memory for its answers.
 #[derive(Debug)]
 pub(super) struct Engines {
-    scorer: Box<dyn Scorer>,
+    pub scorer: Box<dyn Scorer>,
     outcomes: Outcomes,
     ends: Vec<End>,
     /// Set where the extent is partial.
@@ -96,6 +90,7 @@ impl Engines {
         let mut ends = Vec::new();
         for places in [first, rest] {
             let chosen: Vec<Task> = places.iter().map(|&place| tasks[place]).collect();
+            self.scorer.orient(chosen.len(), &|task| places[task] % 2 == 1);
             counts.merge(&self.solve(extent, &chosen, false, |end, _| {
                 // Both strands have one best score, so the other can win only at no more than this cost.
                 tasks[places[end.task] ^ 1].bound = end.cost;
@@ -112,18 +107,7 @@ impl Planner {
     pub fn new(config: &Config) -> Result<Self, Error> {
         let rules = Rules::new(config)?;
         let partial = PartialPlanner::new(&rules)?;
-        let mut scorer: Box<dyn Scorer> = match (rules.metric, config.engine) {
-            (Some(metric), Engine::Auto | Engine::Bitvector | Engine::Wavefront | Engine::Onp) => {
-                Box::new(UnitPlanner::new(UnitSetup { cpu: rules.cpu, metric, matching: config.matching() }, config)?)
-            }
-            (None, _) if rules.edits() == Some(Edits::Hamming) => Box::new(HammingPlanner::new(&rules)?),
-            (None, _) | (Some(_), Engine::Bytes | Engine::Bitpal | Engine::Runs) => {
-                Box::new(WeightedPlanner::new(rules.cpu, rules.weights(), config)?)
-            }
-        };
-        if config.pattern_matching().query_codes {
-            scorer = Box::new(PatternPlanner::new(&rules, scorer)?);
-        }
+        let scorer = scorer::for_rules(&rules)?;
         let engines = Engines { scorer, outcomes: Outcomes::default(), ends: Vec::new(), partial };
         Ok(Self { rules, engines, complemented: Vec::new() })
     }
@@ -178,6 +162,7 @@ impl Planner {
         let likelier = if both && !rules.config.all_hits { sample::likelier_strands(&tasks) } else { Vec::new() };
         let mut rows = RowSink { rules, strands: rules.strands(), pairs, first: results.rows.len(), results };
         if likelier.is_empty() {
+            self.engines.scorer.orient(tasks.len(), &|task| rows.strands[task % rows.strands.len()]);
             let counts = self.engines.solve(
                 rules.extent,
                 &tasks,

@@ -3,9 +3,11 @@
 use std::sync::LazyLock;
 
 use super::reduction::Reduction;
+use crate::engine::exact_ends::ExactEnds;
 use crate::engine::index::Edits;
 use crate::engine::symbols;
-use crate::model::alphabet::{self, SymbolTable};
+use crate::model::alphabet::{self, Matching, SymbolTable};
+use crate::model::choice::Engine;
 use crate::model::config::{Bound, Config, Scoring, Strands};
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH, Side, SymbolProblem};
 use crate::model::extent::Extent;
@@ -63,18 +65,46 @@ impl Rules {
         })
     }
 
-    /// The edits that are counted, where the scoring is a global distance of unit costs.
+    /// The edits that are counted, where the scoring is a distance of unit costs.
+    #[inline]
     pub fn edits(&self) -> Option<Edits> {
-        let edits = match self.config.scoring {
+        match self.config.scoring {
             Scoring::Edit => Some(Edits::Edit),
             Scoring::Indel => Some(Edits::Indel),
             Scoring::Hamming => Some(Edits::Hamming),
             Scoring::Costs(_) | Scoring::Scores(_) => None,
-        };
-        edits.filter(|_| self.extent.is_global())
+        }
     }
 
-    /// The scoring as weights, unless it is Hamming distance.
+    /// The distance that gives the global costs, where profiles can find it.
+    pub fn profiled_metric(&self) -> Option<Metric> {
+        let may_profile = self.extent.is_global() && matches!(self.config.engine, Engine::Auto | Engine::Bitvector);
+        self.metric.or(self.reduction.map(|reduction| reduction.metric)).filter(|_| may_profile)
+    }
+
+    /// Whether some symbols of a query must match with no edit.
+    #[inline]
+    pub fn has_exact_ends(&self) -> bool {
+        ExactEnds::of(&self.config).any()
+    }
+
+    /// Whether any two sequences have an alignment.
+    pub fn aligns_any_pair(&self) -> bool {
+        self.edits() != Some(Edits::Hamming) && !self.has_exact_ends()
+    }
+
+    /// The [weights](Self::weights) for symbols that match by `matching`.
+    pub fn weights_for(&self, matching: Matching) -> Result<Weights, Error> {
+        match &self.config.scoring {
+            Scoring::Costs(costs) => Weights::of_costs(costs, matching),
+            Scoring::Scores(scores) => Weights::of_scores(scores, matching),
+            Scoring::Edit | Scoring::Indel | Scoring::Hamming => {
+                Ok(Weights::of_metric(self.metric.unwrap_or(Metric::Edit), matching))
+            }
+        }
+    }
+
+    /// The scoring as weights. For Hamming distance they are those of edit distance, which is never more.
     pub fn weights(&self) -> Weights {
         self.weights
             .clone()
@@ -163,6 +193,26 @@ impl Rules {
             return self.reverse_complement(query, out);
         }
         out.extend_from_slice(query);
+        Ok(())
+    }
+
+    /// Replaces `symbols` with each of `queries` as it reads on each strand, and `starts` with where each starts, and
+    /// where the last ends.
+    pub fn on_each_strand<'q>(
+        &self,
+        queries: impl Iterator<Item = &'q [u8]>,
+        symbols: &mut Vec<u8>,
+        starts: &mut Vec<usize>,
+    ) -> Result<(), BadSymbol> {
+        symbols.clear();
+        starts.clear();
+        starts.push(0);
+        for query in queries {
+            for &reverse in self.strands() {
+                self.on_strand(query, reverse, symbols)?;
+                starts.push(symbols.len());
+            }
+        }
         Ok(())
     }
 

@@ -174,6 +174,27 @@ fn an_error_names_its_file_whichever_side_streams() {
 }
 
 #[test]
+fn guides_with_their_pam_on_both_strands() {
+    let genome = ">g\nTTGATTACACTGGTTTCCTGTGTTATCTTTGATTACACTGATT\n";
+    let folder = Folder::with(">a\nGATTACACNGG\n", genome);
+    let run = "cross q r --mode infix --strand both --metric hamming -k 1 --all-hits --no-header \
+               --columns strand,reference_start,distance";
+    assert_eq!(folder.run(run), "+\t2\t0\n-\t16\t1\n+\t30\t1\n");
+    assert_eq!(folder.run(&format!("{run} --exact-suffix 3")), "+\t2\t0\n-\t16\t1\n");
+    assert_eq!(folder.run(&format!("{run} --exact-prefix 4")), "+\t2\t0\n+\t30\t1\n");
+    folder.fails("cross q r --exact-suffix 3", 2, &["--mode infix"]);
+}
+
+#[test]
+fn blast6_leaves_out_the_gaps_at_the_ends() {
+    let queries = ">a\nGATTACAGGTCTAACC\n>b\nGGTTAGACTGTTATC\n>c\nCCCCCCCCCCCCCCC\n";
+    let folder = Folder::with(queries, ">r\nCCGATTACAGGTCTAACCGG\n");
+    let rows = folder.run("cross q r --mode infix --strand both -k 2 --format blast6");
+    assert_eq!(rows, "a\tr\t100.0\t16\t0\t0\t1\t16\t3\t18\t-1\t0\nb\tr\t87.5\t16\t1\t1\t15\t1\t3\t18\t-1\t0\n");
+    assert_eq!(folder.run("cross q r -k 4 --format blast6"), "a\tr\t100.0\t16\t0\t0\t1\t16\t1\t20\t-1\t0\n");
+}
+
+#[test]
 fn hamming_distance_has_no_value_for_unequal_lengths() {
     let folder = Folder::with(">a\nGATTACA\n>b\nGATTACA\n", ">c\nATTACAG\n>d\nGATTAC\n");
     let rows = folder.run("pairs q r --metric hamming --no-header --columns distance,similarity,cigar");
@@ -188,7 +209,6 @@ fn options_that_lack_their_partner_say_what_to_add() {
     folder.fails("cross q r --ties", 2, &["--top 1"]);
     folder.fails("cross q --per reference", 2, &["two files"]);
     folder.fails("cross q r --per reference --format sam", 2, &["--format paf"]);
-    folder.fails("pairs q r --metric hamming --mode infix", 2, &["--costs"]);
     folder.fails("rotate q r --metric hamming", 2, &["Hamming"]);
     folder.fails("pairs q r --ties", 2, &["`pairlane cross`"]);
 }

@@ -38,7 +38,7 @@ pub fn bound_at(config: &Config, score: i64) -> Bound {
     }
 }
 
-fn is_within(bound: Bound, score: i64) -> bool {
+pub fn is_within(bound: Bound, score: i64) -> bool {
     match bound {
         Bound::MinScore(least) => score >= least,
         Bound::MaxDistance(most) => score.unsigned_abs() <= most,

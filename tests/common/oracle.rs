@@ -139,7 +139,8 @@ impl Oracle {
         self
     }
 
-    fn value(&self, a: u8, b: u8) -> i64 {
+    /// The value of a column, with byte 0 as the gap.
+    pub fn value(&self, a: u8, b: u8) -> i64 {
         self.values[usize::from(a)][usize::from(b)]
     }
 

@@ -59,7 +59,7 @@ fn selected(all: &[Vec<Found>], references: usize, selection: &Selection) -> Vec
 }
 
 /// Compares all pairs and a few random selections, on every back end.
-fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[Vec<u8>]) {
+pub fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[Vec<u8>]) {
     let sides = [queries, references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
     let all = expanded(config, &sides[0], references);
     let count = references.len();
@@ -186,10 +186,18 @@ fn sequences_too_long_for_a_profile_among_short_ones() {
 fn probes_in_reads() {
     let rng = &mut Rng::with_seed(3);
     for (length, distance) in [(8, 0), (12, 1), (16, 3), (24, 3), (24, 5), (33, 8), (70, 2), (20, 9)] {
-        for count in [8, 40, 100] {
+        for count in [8, 8, 40, 100] {
             let mut config = any_unit_config(rng, Mode::Infix, length);
             config.bound = if rng.u8(..4) == 0 { Bound::MinSimilarity(0.88) } else { Bound::MaxDistance(distance) };
             config.all_hits = rng.bool();
+            config.pattern_codes = rng.bool();
+            if rng.bool() {
+                config.scoring = Scoring::Hamming;
+            }
+            if rng.u8(..3) == 0 {
+                config.exact_prefix = rng.usize(..3);
+                config.exact_suffix = rng.usize(..4);
+            }
             let alphabet = if rng.bool() { DNA } else { any_alphabet(rng, &config) };
             let [probes, sources] = families(rng, alphabet, length, [count, 6]);
             let mut reads: Vec<_> = sources.iter().map(|source| planted(rng, alphabet, source, 500, 4)).collect();
@@ -206,11 +214,40 @@ fn probes_all_along_a_long_reference() {
     let probes: Vec<_> = (0..9).map(|_| mutate(rng, DNA, &probe, 0.04)).collect();
     let mut reference = planted(rng, DNA, &probe, 140_000, 900);
     reference.splice(65_525..65_525, probe);
-    for all_hits in [false, true] {
+    for (all_hits, scoring) in [(false, Scoring::Edit), (true, Scoring::Edit), (true, Scoring::Hamming)] {
         let config = config(|config| {
+            config.scoring = scoring;
             (config.mode, config.bound, config.all_hits) = (Mode::Infix, Bound::MaxDistance(2), all_hits);
         });
         check(rng, &config, &probes, &[reference.clone(), probes[0].clone()]);
+    }
+}
+
+#[test]
+fn the_longest_alignment_of_a_probe_ends_anywhere_in_a_chunk() {
+    let rng = &mut Rng::with_seed(6);
+    let probes = Vec::from_iter((0..8).map(|_| random(rng, b"ACG", 16)));
+    // Its two gaps are all that the bound allows, so a window that started one symbol later would lose it.
+    let site = [&probes[0][..5], b"T", &probes[0][5..10], b"T", &probes[0][10..]].concat();
+    let reads = Vec::from_iter(
+        (40..104).map(|before| [&vec![b'T'; before][..], &site, &[b'T'; 64][..(150 - before) % 32]].concat()),
+    );
+    for read in reads {
+        check(rng, &Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(2)), &probes, &[read]);
+    }
+}
+
+#[test]
+fn the_best_probes_and_reads_with_no_bound() {
+    let rng = &mut Rng::with_seed(7);
+    for scoring in [Scoring::Edit, Scoring::Indel, Scoring::Hamming] {
+        for length in [10, 24, 40] {
+            let config = Config::new().with_mode(Mode::Infix).with_scoring(scoring.clone());
+            let config = config.with_strands(pick(rng, &[Strands::Forward, Strands::Both]));
+            let probes = Vec::from_iter((0..30).map(|_| random(rng, DNA, length)));
+            let reads = Vec::from_iter((0..25).map(|read| planted(rng, DNA, &probes[read % 20], 100, 2)));
+            (0..3).for_each(|_| check(rng, &config, &probes, &reads));
+        }
     }
 }
 
@@ -232,7 +269,7 @@ fn other_modes_weights_and_forced_engines() {
             2 if mode == Mode::Global => {
                 (config.engine, config.iupac) = (pick(rng, &[Engine::Wavefront, Engine::Bytes]), false);
             }
-            3 if mode == Mode::Global => config.scoring = Scoring::Hamming,
+            3 => config.scoring = Scoring::Hamming,
             _ => {}
         }
         let [queries, mut references] = families(rng, DNA, length, [3, 110]);

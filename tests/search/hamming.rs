@@ -33,6 +33,32 @@ fn every_length_strand_and_bound() {
 }
 
 #[test]
+fn a_query_at_the_start_of_a_reference_or_anywhere_in_it() {
+    let rng = &mut Rng::with_seed(3);
+    for _ in 0..40 {
+        let config = config(|config| {
+            config.scoring = Scoring::Hamming;
+            config.mode = pick(rng, &[Mode::Prefix, Mode::Infix, Mode::Infix]);
+            config.strands = pick(rng, &[Strands::Forward, Strands::Reverse, Strands::Both]);
+            config.bound = pick(rng, &[Bound::None, Bound::MaxDistance(3), Bound::MinSimilarity(0.7)]);
+            config.all_hits = config.mode == Mode::Infix && config.bound != Bound::None && rng.bool();
+            config.iupac = rng.u8(..3) == 0;
+            config.pattern_codes = rng.bool();
+            config.case_sensitive = rng.bool();
+            config.cigar = rng.bool();
+        });
+        let alphabet = if config.pattern_codes { b"ACGTacgtNNR" } else { pick(rng, &NUCLEOTIDES) };
+        let lengths: &[usize] = if config.pattern_codes { &[16, 17, 33, 100] } else { &[0, 1, 15, 16, 17, 65, 290] };
+        let pair = |&length: &usize| {
+            let (query, site) = substituted(rng, alphabet, length);
+            let [before, after] = [(); 2].map(|()| pick(rng, &[0, 0, 1, 15, 31, 63, 64, 130]));
+            (query, [random(rng, alphabet, before), site, random(rng, alphabet, after)].concat())
+        };
+        Oracle::new(&config).check(&Vec::from_iter(lengths.iter().map(pair)));
+    }
+}
+
+#[test]
 fn it_equals_that_of_bio() {
     let rng = &mut Rng::with_seed(2);
     let mut aligner = Aligner::new(&Config::new().with_scoring(Scoring::Hamming)).unwrap();
@@ -61,7 +87,6 @@ fn a_bad_symbol_is_found_anywhere() {
 #[test]
 fn what_needs_gaps_is_refused() {
     let hamming = Config::new().with_scoring(Scoring::Hamming);
-    assert!(Aligner::new(&hamming.clone().with_mode(Mode::Infix)).is_err());
     assert!(Aligner::new(&hamming.clone().with_engine(Engine::Wavefront)).is_err());
     assert!(Rotator::new(&hamming).is_err());
 }

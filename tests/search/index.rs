@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use pairlane::{Aligner, Bound, Config, Engine, References, Results, Scoring, Selection, Simd, Strands};
+use pairlane::{Aligner, Bound, Config, Engine, Mode, References, Results, Scoring, Selection, Simd, Strands};
 
 use crate::common::*;
 use crate::cross::{Found, found};
@@ -11,7 +11,7 @@ use crate::cross::{Found, found};
 const REFERENCES: usize = 1200;
 const QUERIES: usize = 70;
 
-fn rows(config: &Config, queries: &[Vec<u8>], references: &References, selection: &Selection) -> Vec<Found> {
+pub fn rows(config: &Config, queries: &[Vec<u8>], references: &References, selection: &Selection) -> Vec<Found> {
     let (queries, mut results) = (Vec::from_iter(queries.iter().map(Vec::as_slice)), Results::new());
     Aligner::new(config).unwrap().cross(&queries, references, selection, &mut results).unwrap();
     results.iter().map(|row| found(row.query(), row.reference(), row)).collect()
@@ -131,6 +131,42 @@ fn the_best_references_with_no_bound() {
         let [queries, references] = neighbours(rng, alphabet, length, 4);
         assert!(check(rng, &config, &queries, &references) > 0);
     }
+}
+
+#[test]
+fn barcodes_at_the_start_of_reads() {
+    let rng = &mut Rng::with_seed(7);
+    for turn in 0..120 {
+        let length = pick(rng, &[2, 6, 8, 12, 12, 15, 16, 17, 24, 32, 33, 56, 57, 70]);
+        let most = rng.u64(..=3);
+        let bound =
+            pick(rng, &[Bound::MaxDistance(most), Bound::MaxDistance(1), Bound::MinSimilarity(0.85), Bound::None]);
+        let (mut config, alphabet) = any_config(rng, bound);
+        config.mode = Mode::Prefix;
+        config.pattern_codes = rng.bool();
+        if turn % 4 == 0 {
+            config.exact_prefix = rng.usize(..3);
+            config.exact_suffix = rng.usize(..3);
+        }
+        let count = pick(rng, &[1, 5, 40, 130]);
+        let [_, mut barcodes] = neighbours(rng, alphabet, length, 2);
+        barcodes.truncate(count);
+        let read = |_| {
+            let barcode = &barcodes[rng.usize(..count)];
+            let barcode = if rng.u8(..3) == 0 { &reverse_complement(barcode) } else { barcode };
+            let edits = rng.usize(..4);
+            let insert = pick(rng, &[0, 1, 2, 90]);
+            [edited(rng, alphabet, barcode, edits), random(rng, alphabet, insert)].concat()
+        };
+        let reads = Vec::from_iter((0..QUERIES).map(read));
+        crate::cross::check(rng, &config, &barcodes, &reads);
+    }
+    let config = Config::new().with_mode(Mode::Prefix).with_bound(Bound::MaxDistance(1));
+    let barcodes = References::of(&config, ["GATTACAG", "CCGGTTAA"]).unwrap();
+    let mut per_read = Selection::default();
+    per_read.per_reference = true;
+    assert_eq!(rows(&config, &vec![b"GATACAGTTTT".to_vec(); QUERIES], &barcodes, &per_read).len(), QUERIES);
+    assert!(format!("{barcodes:?}").contains("is_indexed: true"));
 }
 
 #[test]

@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod cross;
+mod exact_ends;
 mod hamming;
 mod index;
 mod modes;
+mod seeds;

@@ -30,7 +30,7 @@ pub struct CommandOptions {
     #[serde(skip)]
     pub strict: bool,
 
-    /// csv is for spreadsheets; paf, sam, bam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
+    /// csv is for spreadsheets; paf, blast6, sam, bam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
     /// [default: by the ending of --output, or else tsv]
     #[arg(long, ignore_case = true, help_heading = "Output")]
     #[serde(skip)]

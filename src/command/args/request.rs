@@ -105,6 +105,7 @@ fn layout(scope: Scope, own: &CommandOptions, format: Format, to_terminal: bool)
         )),
         Format::Csv => Layout::Csv(table(scope.columns(&own.columns)?)),
         Format::Paf => Layout::Paf,
+        Format::Blast6 => Layout::Blast6,
         Format::Sam | Format::Bam => Layout::Sam { is_bam: format == Format::Bam },
         Format::Pretty => Layout::Pretty(Style {
             colour: to_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),

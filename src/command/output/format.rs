@@ -12,6 +12,7 @@ pub enum Format {
     Tsv,
     Csv,
     Paf,
+    Blast6,
     Sam,
     Bam,
     Pretty,
@@ -31,6 +32,7 @@ impl Format {
         let problem = match &*uncompressed.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
             "csv" => return Ok(Some(Self::Csv)),
             "paf" => return Ok(Some(Self::Paf)),
+            "b6" | "blast6" => return Ok(Some(Self::Blast6)),
             "sam" => return Ok(Some(Self::Sam)),
             "bam" if !is_compressed => return Ok(Some(Self::Bam)),
             "phy" | "phylip" => return Ok(Some(Self::Phylip)),

@@ -5,6 +5,7 @@
 //!     in a worker          in input order
 //! ```
 
+mod blast6;
 mod circles;
 mod destination;
 mod encoding;
@@ -43,6 +44,7 @@ pub enum Layout {
     Tsv(Table),
     Csv(Table),
     Paf,
+    Blast6,
     /// The text of BAM is SAM too, until it is [encoded](Encoding::Bam).
     Sam {
         is_bam: bool,
@@ -61,6 +63,7 @@ impl Layout {
             Self::Tsv(table) => table.write_tsv(row, scale, out),
             Self::Csv(table) => table.write::<b','>(&{ *row }, scale, out),
             Self::Paf => paf::write(&{ *row }, scale, out),
+            Self::Blast6 => blast6::write(&{ *row }, out),
             Self::Sam { is_bam } => sam::write(&{ *row }, scale, *is_bam, out)?,
             Self::Pretty(style) => pretty::write(&{ *row }, scale, *style, out)?,
             Self::Phylip => row.hit.iter().for_each(|hit| out.extend_from_slice(&hit.value.to_ne_bytes())),

@@ -223,8 +223,10 @@ impl CrossJob {
                 Ok(())
             }
             held_queries => {
-                let streamed_queries = aligners.describe(streamed.iter().copied());
-                let queries = held_queries.as_ref().unwrap_or(&streamed_queries);
+                let queries = match held_queries {
+                    Some(queries) => queries,
+                    None => &aligners.describe(streamed.iter().copied()),
+                };
                 aligners.align(queries, results, |aligner, results| aligner.cross(&sequences, held, selection, results))
             }
         }

@@ -1,19 +1,31 @@
 //! The index, and how it is built.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 
 use super::class::{Class, ClassKind, Coded, Draft, PartTable, REPEATED};
 use super::codes::{AMBIGUOUS, Coder};
 use super::verify::{self, Edits};
+use crate::engine::threads::on_threads;
 use crate::model::alphabet::Matching;
 use crate::simd::Cpu;
+
+/// What an index is searched for.
+#[derive(Clone, Copy, Debug)]
+pub struct IndexKind {
+    /// The edits that are counted.
+    pub edits: Edits,
+    /// Which symbols match. Its query is the index's reference, where that differs.
+    pub matching: Matching,
+    /// Whether a reference is aligned to a prefix of the query, as a barcode is to a read, and not to all of it.
+    pub takes_prefixes: bool,
+}
 
 /// The index.
 #[derive(Debug)]
 pub struct Index {
     pub(super) cpu: Cpu,
     pub(super) edits: Edits,
+    pub(super) takes_prefixes: bool,
     pub(super) coder: Coder,
     /// By their lengths.
     pub(super) classes: Vec<Class>,
@@ -32,7 +44,7 @@ impl Index {
     /// largest distance that is wanted of a reference of some length, and grows with it.
     pub fn new(
         cpu: Cpu,
-        (edits, matching): (Edits, Matching),
+        IndexKind { edits, matching, takes_prefixes }: IndexKind,
         symbols: &[u8],
         starts: &[usize],
         bound: impl Fn(usize) -> usize,
@@ -84,7 +96,13 @@ impl Index {
         let (repeated, repeats) = repeats.into_iter().map(|[entry, reference]| (entry, reference)).unzip();
         let reach =
             if edits == Edits::Hamming { 0 } else { classes.iter().map(|class| class.kind.bound).fold(0, usize::max) };
-        Self { cpu, edits, coder, classes, reach, repeats, repeated }
+        Self { cpu, edits, takes_prefixes, coder, classes, reach, repeats, repeated }
+    }
+
+    /// How many of a query's first symbols can matter.
+    pub fn longest_query(&self) -> usize {
+        let longest = self.classes.last().map_or(0, |class| class.kind.lengths[1]);
+        if self.takes_prefixes { longest + self.reach } else { usize::MAX }
     }
 
     /// The references of a hit's `entry`, in order.
@@ -112,23 +130,4 @@ fn lengths_like(length: usize) -> [usize; 2] {
     }
     let spread = (1 << (length.ilog2() - 3)) - 1;
     [(length & !spread).max(verify::LONGEST + 1), length | spread]
-}
-
-/// What `work` makes of each of `items`, on up to so many `threads`.
-fn on_threads<T: Send, R: Send>(threads: usize, items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let mut made = Vec::from_iter(items.iter().map(|_| None));
-    let helpers = threads.min(items.len()).saturating_sub(1);
-    let waiting = Mutex::new(items.into_iter().zip(&mut made));
-    let take_turns = || {
-        while let Some((item, made)) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
-            *made = Some(work(item));
-        }
-    };
-    // Threads of its own, since those of a pool may all be waiting for the index. Any that fails to start is not missed.
-    std::thread::scope(|scope| {
-        (0..helpers).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, take_turns)));
-        take_turns();
-    });
-    drop(waiting);
-    made.into_iter().flatten().collect()
 }

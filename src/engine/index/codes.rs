@@ -4,7 +4,7 @@ use crate::engine::symbols;
 use crate::model::alphabet::{self, Matching, SymbolTable};
 use crate::simd::Cpu;
 
-/// The code of a symbol that no reference has, and that of an ambiguous one under IUPAC matching.
+/// The code of a symbol that no reference has, and that of an ambiguous one where codes match their bases.
 pub const ABSENT: u8 = 0x7E;
 pub const AMBIGUOUS: u8 = 0x7F;
 
@@ -25,9 +25,16 @@ pub struct Coder {
 impl Coder {
     /// The codes for references with these `symbols`, which have been checked.
     pub fn new(cpu: Cpu, matching: Matching, symbols: &[u8]) -> Self {
-        let is_ambiguous = |symbol: u8| matching.iupac && alphabet::bases(symbol).count_ones() > 1;
         let mut present = [false; 256];
         symbols.iter().for_each(|&symbol| present[usize::from(symbol)] = true);
+        // Only some sequences are patterns, whose codes match their bases and whose U matches T. The planner tells which.
+        let is_code = |symbol: u8| alphabet::bases(symbol) != 0 && !b"ACGTacgt".contains(&matching.fold(symbol));
+        let has_patterns =
+            matching.query_codes && (0..128).any(|symbol| present[usize::from(symbol)] && is_code(symbol));
+        let matching = Matching { query_codes: false, ..matching };
+        let is_ambiguous = |symbol: u8| {
+            (matching.iupac && alphabet::bases(symbol).count_ones() > 1) || (has_patterns && is_code(symbol))
+        };
         let mut distinct = Vec::new();
         for symbol in (0..128).filter(|&symbol| present[usize::from(symbol)] && !is_ambiguous(symbol)) {
             if !distinct.iter().any(|&other| matching.matches(symbol, other)) {
@@ -42,7 +49,7 @@ impl Coder {
             cpu,
             table,
             planes: distinct.len().next_power_of_two().ilog2().max(1) as usize,
-            is_ambiguous: matching.iupac,
+            is_ambiguous: matching.iupac || has_patterns,
         }
     }
 

@@ -4,6 +4,9 @@
 //! parts unchanged. Each part has a table, whose buckets hold the bit planes of short references side by side: a
 //! bucket is verified where it lies, a vector at a time. Equal references share one entry.
 //!
+//! For the prefix mode it holds the barcodes, and is searched with the start of each read. So here a "reference" is
+//! whatever it holds, and a "query" whatever is looked up.
+//!
 //! The invariant: every reference within the bound is a hit, and a hit's distance is exact unless it is unverified.
 //!
 //! | File | Job |
@@ -21,6 +24,6 @@ mod parts;
 mod search;
 mod verify;
 
-pub use build::Index;
+pub use build::{Index, IndexKind};
 pub use search::{Pattern, Searcher};
 pub use verify::{Edits, Hit};

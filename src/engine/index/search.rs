@@ -93,12 +93,14 @@ impl Searcher {
     ///
     /// Of the first `k + 1` parts of a reference within `k` edits, some part `i` has none, with `i` edits before it.
     /// So it lies in the query at most `i` places from its own, and at most `k − i` from that counted from the end.
+    /// Where the reference is aligned to a prefix, that end may be anywhere up to the query's own.
     #[inline]
     fn meet(&mut self, index: &Index, number: usize, pattern: &Pattern, bound: impl Fn(usize, usize) -> usize) {
         let codes = &self.codes[pattern.codes.start..];
         let length = pattern.codes.len();
         let is_ambiguous = index.coder.is_ambiguous && codes[..length].contains(&AMBIGUOUS);
-        let first = index.classes.partition_point(|class| class.kind.lengths[1] + index.reach < length);
+        let least_length = if index.takes_prefixes { 0 } else { length };
+        let first = index.classes.partition_point(|class| class.kind.lengths[1] + index.reach < least_length);
         for (place, Class { kind, tables, .. }) in index.classes.iter().enumerate().skip(first) {
             let [shortest, longest] = kind.lengths;
             if shortest > length + index.reach {
@@ -106,7 +108,7 @@ impl Searcher {
             }
             let bound = bound(length, longest).min(kind.bound);
             let shifts = if index.edits == Edits::Hamming { 0 } else { bound };
-            if length + shifts < shortest || longest + shifts < length {
+            if length + shifts < shortest || longest + shifts < least_length {
                 continue;
             }
             let start = self.probes.len();
@@ -116,7 +118,7 @@ impl Searcher {
                 let own = table.part.start;
                 let before = part.min(shifts);
                 let after = (bound - part).min(shifts);
-                let least = own.saturating_sub(before).max((own + length).saturating_sub(longest + after));
+                let least = own.saturating_sub(before).max((own + least_length).saturating_sub(longest + after));
                 let end = (own + before + 1).min((own + length + after + 1).saturating_sub(shortest));
                 for at in least..end.min((length + 1).saturating_sub(table.part.len())) {
                     let bucket = table.bucket(&codes[at..]);
@@ -161,7 +163,7 @@ impl Searcher {
         let kind_of = |lookup: &ClassLookup| index.classes[lookup.class].kind;
         let suits = |lookup: &&ClassLookup| kind_of(lookup).planes > 0 && kind_of(lookup).word_bits() == V::BITS;
         let Some(first) = self.lookups.iter().find(suits) else { return };
-        let mut verifier = Verifier::<V>::new(backend, index.edits, index.coder.planes, kind_of(first));
+        let mut verifier = Verifier::<V>::new(backend, index, kind_of(first));
         let mut number = usize::MAX;
         let mut query = QueryPlanes::default();
         for lookup in self.lookups.iter().filter(suits) {

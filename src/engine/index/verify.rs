@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::build::Index;
 use super::class::{ClassKind, PartTable, REPEATED};
 use super::codes::{ABSENT, AMBIGUOUS, at_least, plane};
 use crate::simd::{Lanes, Word, lanes_of};
@@ -37,7 +38,7 @@ pub struct Hit {
     pub pattern: u8,
     /// Their distance, or [`Self::UNVERIFIED`].
     pub distance: u8,
-    /// The reference's length, unless the hit is unverified.
+    /// The reference's length, or that of the prefix that it is aligned to, unless the hit is unverified.
     pub length: u8,
 }
 
@@ -67,6 +68,8 @@ impl QueryPlanes {
     /// The first `length` of `codes`, as `planes` bit planes.
     #[inline(always)]
     pub fn new(codes: &[u8], length: usize, planes: usize, is_ambiguous: bool) -> Self {
+        // A longer query is one whose prefixes are wanted, and no reference that is verified here reaches further.
+        let length = length.min(LONGEST + MOST_EDITS);
         let ambiguous = if is_ambiguous { at_least(codes, length, AMBIGUOUS) } else { 0 };
         let mut query =
             Self { length, planes: [0; _], absent: at_least(codes, length, ABSENT) & !ambiguous, ambiguous };
@@ -80,6 +83,7 @@ impl QueryPlanes {
 /// A query against the references of one class.
 pub struct Verifier<V> {
     edits: Edits,
+    takes_prefixes: bool,
     kind: ClassKind,
     /// The planes of the codes.
     planes: usize,
@@ -96,17 +100,32 @@ pub struct Verifier<V> {
 
 impl<V: Lanes> Verifier<V> {
     #[inline(always)]
-    pub fn new(backend: V::Backend, edits: Edits, planes: usize, kind: ClassKind) -> Self {
+    pub fn new(backend: V::Backend, index: &Index, kind: ClassKind) -> Self {
         let zero = V::of(backend, 0);
-        Self { edits, kind, planes, bound: 0, last: 0, is_loose: false, query: [[zero; _]; _], rows: zero }
+        let Index { edits, takes_prefixes, .. } = *index;
+        let planes = index.coder.planes;
+        Self {
+            edits,
+            takes_prefixes,
+            kind,
+            planes,
+            bound: 0,
+            last: 0,
+            is_loose: false,
+            query: [[zero; _]; _],
+            rows: zero,
+        }
     }
 
-    /// Turns to `query` and a class, whose lengths differ by at most `bound`.
+    /// Turns to `query` and a class, whose references are at most `bound` longer. Unless they are aligned to its prefixes,
+    /// they are also at most that much shorter.
     #[inline(always)]
     pub fn aim(&mut self, query: &QueryPlanes, kind: ClassKind, bound: usize) {
         let backend = self.rows.backend();
         let reach = if self.edits == Edits::Hamming { 0 } else { bound };
-        (self.kind, self.bound, self.last) = (kind, bound, reach + query.length - kind.lengths[0]);
+        self.kind = kind;
+        self.bound = bound;
+        self.last = (reach + query.length - kind.lengths[0]).min(2 * reach);
         self.is_loose = kind.is_ambiguous || query.ambiguous != 0;
         self.rows = V::of(backend, !(u64::MAX << kind.lengths[0]));
         for (diagonal, vectors) in self.query[..=2 * reach].iter_mut().enumerate() {
@@ -123,6 +142,15 @@ impl<V: Lanes> Verifier<V> {
     /// skips the references before that one.
     #[inline(always)]
     pub fn scan(&self, table: &PartTable, places: Range<usize>, in_order: Option<u32>, hit: Hit, hits: &mut Vec<Hit>) {
+        if self.takes_prefixes && self.edits != Edits::Hamming {
+            return match (self.bound, self.last, self.edits, self.is_loose) {
+                (0, 0, Edits::Edit, false) => self.scan_prefixes([0, 0], true, false, table, places, hit, hits),
+                (1, 2, Edits::Edit, false) => self.scan_prefixes([1, 2], true, false, table, places, hit, hits),
+                (bound, last, edits, is_loose) => {
+                    self.scan_prefixes([bound, last], edits == Edits::Edit, is_loose, table, places, hit, hits)
+                }
+            };
+        }
         macro_rules! unrolled {
             ($($bound:literal: $($last:literal)*),*) => {
                 match (self.bound, self.last) {
@@ -168,6 +196,50 @@ impl<V: Lanes> Verifier<V> {
         }
     }
 
+    /// The same for references that may end on any diagonal up to the `last`.
+    #[inline(always)]
+    #[allow(clippy::too_many_arguments, reason = "the first are constants where they are common")]
+    fn scan_prefixes(
+        &self,
+        [bound, last]: [usize; 2],
+        substitutes: bool,
+        is_loose: bool,
+        table: &PartTable,
+        places: Range<usize>,
+        hit: Hit,
+        hits: &mut Vec<Hit>,
+    ) {
+        let zero = V::of(self.rows.backend(), 0);
+        let vectors = table.planes.as_vectors::<V>(zero.backend());
+        for vector in places.start / V::COUNT..places.end.div_ceil(V::COUNT) {
+            let planes = &vectors[vector * self.kind.planes..][..self.kind.planes];
+            let mismatches = self.mismatches(planes, 0..2 * bound + 1, is_loose);
+            let mut front = BitFront::new(zero);
+            let mut distances = [V::of(zero.backend(), bound as u64 + 1); DIAGONALS];
+            let mut least = distances[0];
+            for cost in 0..bound + 1 {
+                front.advance(cost, bound, bound - cost..bound + cost + 1, substitutes, &mismatches);
+                let ends = distances[..(bound + cost).min(last) + 1].iter_mut().enumerate();
+                for (diagonal, distance) in ends.skip(bound - cost) {
+                    *distance = distance.add(front.has_ended(diagonal, self.rows));
+                    least = least.min(*distance);
+                }
+            }
+            for lane in lanes_of(least.at_most(V::of(zero.backend(), bound as u64))) {
+                let distance = least.lanes()[lane];
+                // The rule of `Pick::Best`: the last of the first run of best ends.
+                let is_best = |diagonal: &usize| distances[*diagonal].lanes()[lane] == distance;
+                let best = (0..last + 1).skip_while(|diagonal| !is_best(diagonal)).take_while(is_best).last();
+                hits.push(Hit {
+                    entry: table.entries[vector * V::COUNT + lane],
+                    distance: if is_loose { Hit::UNVERIFIED } else { distance.into() as u8 },
+                    length: (self.kind.lengths[0] + best.unwrap_or(bound) - bound) as u8,
+                    ..hit
+                });
+            }
+        }
+    }
+
     /// The mismatches of references with these `planes` along some `diagonals`.
     #[inline(always)]
     fn mismatches(&self, planes: &[V], diagonals: Range<usize>, is_loose: bool) -> [V; DIAGONALS] {
@@ -195,47 +267,65 @@ impl<V: Lanes> Verifier<V> {
         let zero = V::of(self.rows.backend(), 0);
         // A diagonal that is left and regained within the bound.
         let mismatches = self.mismatches(planes, last.div_ceil(2)..(2 * bound + last) / 2 + 1, is_loose);
-        let mut front = BitFront { points: [!zero; _], distances: V::of(zero.backend(), bound as u64 + 1) };
+        let mut front = BitFront::new(zero);
+        let mut distances = V::of(zero.backend(), bound as u64 + 1);
         // Written out, so that a constant bound leaves no loop and the front stays in registers.
         macro_rules! advance {
-            ($($cost:expr),*) => {$(
-                if $cost <= bound {
-                    front.advance($cost, [bound, last], substitutes, &mismatches, self.rows);
+            ($cost:expr) => {
+                let cost: usize = $cost;
+                if cost <= bound {
+                    // Those from which the last can be reached within the bound.
+                    let first = (bound - cost).max((last + cost).saturating_sub(bound));
+                    let diagonals = first..(bound + cost).min(last + bound - cost) + 1;
+                    front.advance(cost, bound, diagonals, substitutes, &mismatches);
+                    if last.abs_diff(bound) <= cost {
+                        distances = distances.add(front.has_ended(last, self.rows));
+                    }
                 }
-            )*};
+            };
         }
-        front.advance(0, [bound, last], substitutes, &mismatches, self.rows);
-        advance!(1, 2);
+        advance!(0);
+        advance!(1);
+        advance!(2);
         for cost in 3..bound + 1 {
             advance!(cost);
         }
-        front.distances
+        distances
     }
 }
 
-/// The furthest-reaching point of each diagonal, and the distances as far as they are known.
+/// The furthest-reaching point of each diagonal.
 struct BitFront<V> {
     points: [V; DIAGONALS],
-    distances: V,
 }
 
 impl<V: Lanes> BitFront<V> {
-    /// Goes on to `cost`, on the diagonals from which the `last` can be reached within `bound`.
+    #[inline(always)]
+    fn new(zero: V) -> Self {
+        Self { points: [!zero; _] }
+    }
+
+    /// The mask of the lanes whose point on `diagonal` is past all `rows`. As a number, it is −1.
+    #[inline(always)]
+    fn has_ended(&self, diagonal: usize, rows: V) -> V {
+        (self.points[diagonal] & rows).equals(V::of(rows.backend(), 0))
+    }
+
+    /// Goes on to `cost` on some `diagonals`. The table starts on the one whose number is `bound`.
     #[inline(always)]
     fn advance(
         &mut self,
         cost: usize,
-        [bound, last]: [usize; 2],
+        bound: usize,
+        diagonals: Range<usize>,
         substitutes: bool,
         mismatches: &[V; DIAGONALS],
-        rows: V,
     ) {
-        let zero = V::of(rows.backend(), 0);
+        let zero = V::of(mismatches[0].backend(), 0);
         let points = &mut self.points;
         let was_reached = |diagonal: usize| diagonal.abs_diff(bound) < cost;
-        let first = (bound - cost).max((last + cost).saturating_sub(bound));
-        let mut before = points[first.saturating_sub(1)];
-        for diagonal in first..(bound + cost).min(last + bound - cost) + 1 {
+        let mut before = points[diagonals.start.saturating_sub(1)];
+        for diagonal in diagonals {
             let own = points[diagonal];
             let mut point = if diagonal > 0 { before & own } else { own };
             if substitutes && was_reached(diagonal) {
@@ -247,9 +337,6 @@ impl<V: Lanes> BitFront<V> {
             let ahead = point & mismatches[diagonal];
             points[diagonal] = ahead | zero.sub(ahead);
             before = own;
-        }
-        if last.abs_diff(bound) <= cost {
-            self.distances = self.distances.add((points[last] & rows).equals(zero));
         }
     }
 }

@@ -6,9 +6,9 @@
 use super::queue::Record;
 use super::tiles::Wanted;
 use crate::aligner::Aligner;
-use crate::model::config::{Bound, Config, Strands};
+use crate::model::config::{Bound, Config};
 use crate::model::results::Results;
-use crate::plan::cross::{References, Selection};
+use crate::plan::cross::{IndexRequest, References, SeedSearch, Selection};
 use crate::plan::rules::Rules;
 
 // Time `cross/cross150` and `memory/barcodes:near` when one of these changes.
@@ -20,7 +20,7 @@ const BOUNDED_PAIRS: usize = 4 * ROWS;
 const CELLS: u64 = 20_000_000_000;
 /// So many queries fill the lanes, and repay a pass over the references.
 pub const LANE_QUERIES: usize = 128;
-/// A pilot takes one part in this many: of the queries with an index, and of the references' symbols in a search.
+/// A pilot takes one part in this many: of the queries, or of the references' symbols in a search.
 const PILOTED: usize = 64;
 /// The pilot of a search takes windows of at least so many symbols.
 const WINDOW: usize = 1024;
@@ -41,6 +41,7 @@ pub struct GroupSizer {
     wanted: Wanted,
     threads: usize,
     pilot: Aligner,
+    seeds: SeedSearch,
     /// The most references that are equal, once they have an index.
     most_equal: Option<usize>,
 }
@@ -48,7 +49,7 @@ pub struct GroupSizer {
 impl GroupSizer {
     pub fn new(config: &Config, wanted: Wanted, threads: usize) -> Result<Self, crate::Error> {
         let pilot = Aligner::new(&config.clone().with_cigar(false))?;
-        Ok(Self { rules: Rules::new(config)?, wanted, threads, pilot, most_equal: None })
+        Ok(Self { rules: Rules::new(config)?, wanted, threads, pilot, seeds: SeedSearch::default(), most_equal: None })
     }
 
     /// The group that starts `upcoming`, which are the first of so many `queued` records. The first call that can use
@@ -57,10 +58,13 @@ impl GroupSizer {
         if self.wanted.is_dense {
             return Group { queries: within_time(upcoming, references), ..Group::default() };
         }
-        let can_swap_sides = || self.rules.config.strands == Strands::Forward || references.are_reversible();
-        let index = (!self.wanted.per_reference || can_swap_sides())
-            .then(|| references.index(&self.rules, self.wanted.top.is_some(), queued, self.threads));
-        let Some(index) = index.flatten() else {
+        let ranks = self.wanted.top.is_some();
+        let holds_queries = self.wanted.per_reference;
+        let request = IndexRequest { rules: &self.rules, ranks, holds_queries, threads: self.threads };
+        let Some(index) = references.index(request, queued) else {
+            if !holds_queries || self.rules.extent.is_global() {
+                self.seeds.index(request, references, &Vec::from_iter(upcoming.iter().map(|record| record.sequence)));
+            }
             let group = self.within_rows(upcoming, references);
             return Group { queries: group.queries.clamp(1, within_time(upcoming, references)), ..group };
         };
@@ -68,7 +72,7 @@ impl GroupSizer {
             Some(_) => self.within_rows(upcoming, references).queries,
             None => {
                 let most_equal = *self.most_equal.get_or_insert_with(|| index.most_equal());
-                self.within_looked_up_rows(upcoming, references).min(REPEATED_PAIRS.div_ceil(most_equal))
+                self.within_piloted_rows(upcoming, references).min(REPEATED_PAIRS.div_ceil(most_equal))
             }
         };
         Group { queries: queries.clamp(1, upcoming.len()), rows: 0, is_indexed: true }
@@ -85,8 +89,8 @@ impl GroupSizer {
         self.pilot.cross(queries, references, selection, &mut results).map_or(0, |()| results.len())
     }
 
-    /// How many of `upcoming` have few enough rows, where an index makes it cheap to count those of some.
-    fn within_looked_up_rows(&mut self, upcoming: &[Record], references: &References) -> usize {
+    /// How many of `upcoming` have few enough rows, by those of a sample.
+    fn within_piloted_rows(&mut self, upcoming: &[Record], references: &References) -> usize {
         let mut room = ROWS;
         for (at, query) in upcoming.iter().enumerate().step_by(PILOTED) {
             let selection = self.wanted.selection(&[*query], 0..references.len());
@@ -106,6 +110,11 @@ impl GroupSizer {
             return Group { queries: ROWS / pairs_each, rows: pairs_each, is_indexed: false };
         }
         let certain = BOUNDED_PAIRS / pairs_each;
+        let is_for_ties = self.wanted.ties && !self.wanted.per_reference && !self.rules.config.all_hits;
+        if is_for_ties && self.rules.extent.semi_global().is_some() && certain < LANE_QUERIES.min(upcoming.len()) {
+            let queries = self.within_piloted_rows(&upcoming[..within_time(upcoming, references)], references);
+            return Group { queries: queries.max(certain), ..Group::default() };
+        }
         let streamed_symbols: usize = upcoming.iter().map(|record| record.sequence.len()).sum();
         let needs_pilot = if self.rules.config.all_hits {
             // On each strand, a pair has at most one hit for every two symbols of its reference.
@@ -116,7 +125,9 @@ impl GroupSizer {
             searched / 2 * self.rules.strands().len() > BOUNDED_PAIRS
         } else {
             // A search pays a pass over the references for each group, so its groups should be large if the rows allow.
-            self.rules.extent.is_infix() && self.certain_top().is_none() && certain < LANE_QUERIES.min(upcoming.len())
+            let is_search = self.rules.extent.is_infix()
+                || (self.rules.extent.semi_global().is_some() && !self.wanted.per_reference);
+            is_search && self.certain_top().is_none() && certain < LANE_QUERIES.min(upcoming.len())
         };
         if !needs_pilot {
             return Group { queries: certain, ..Group::default() };

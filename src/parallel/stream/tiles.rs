@@ -204,9 +204,12 @@ impl<C: Chunk, R: Deref<Target = References>> TileBatcher<C, R> {
         let tiles = tiles.min(references).max(1);
         let parts = vec![Results::new(); if tiles == 1 || is_in_order { 0 } else { tiles }];
         let split = Arc::new(Mutex::new(Split { unfinished: tiles, has_rows: false, parts }));
+        // Each tile ends where the next starts, so every reference is in just one, as the merge needs.
+        let start = |place| references * place / tiles;
+        debug_assert_eq!(start(0)..start(tiles), 0..references, "the tiles cover the references");
         self.waiting.extend((0..tiles).map(|place| Tile {
             queries: queries.clone(),
-            references: references * place / tiles..references * (place + 1) / tiles,
+            references: start(place)..start(place + 1),
             wanted,
             place,
             split: Arc::clone(&split),

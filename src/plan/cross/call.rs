@@ -1,24 +1,28 @@
-//! One call of `cross`: the choice of routes, and what they share.
+//! One call of `cross`: what its routes share.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::indexed::Lookups;
+use super::Crossing;
 use super::lengths::LengthBound;
 use super::pairwise::PendingPairs;
 use super::ranking::Ranking;
-use super::references::References;
+use super::references::{IndexRequest, References};
 use crate::engine::bitvector::profile::Distances;
 use crate::model::choice::Engine;
-use crate::model::extent::Extent;
+use crate::model::results::Results;
 use crate::model::task::EngineCounts;
-use crate::plan::planner::Planner;
+use crate::plan::planner::{Pair, Planner};
 
 /// Why no engine refuses a symbol during a call.
 pub const CHECKED: &str = "both sides have been checked";
 
-/// The index is used where at least one reference in this many is selected, since a look-up finds the hits among all.
-const SELECTED_FOR_INDEX: usize = 4;
+/// What a call borrows from those before it.
+#[derive(Debug, Default)]
+pub struct CallMemory {
+    distances: Distances,
+    length_bound: Option<LengthBound>,
+}
 
 /// One call's arguments and unfinished work.
 pub struct Call<'a> {
@@ -27,6 +31,8 @@ pub struct Call<'a> {
     pub length_bound: LengthBound,
     pub queries: &'a [&'a [u8]],
     pub references: &'a References,
+    /// Whether the planner is to take the `references` as its queries. Only the index and pairs know of that.
+    pub is_swapped: bool,
     /// The references that are selected.
     pub range: Range<usize>,
     pub after: Option<&'a [usize]>,
@@ -37,24 +43,57 @@ pub struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// Ranks the rows of all queries. Each route answers the queries that it suits, and leaves the others open.
-    pub fn run(mut self, lookups: &mut Lookups) {
-        let mut open = Vec::from_iter(0..self.queries.len());
-        if SELECTED_FOR_INDEX * self.range.len() >= self.references.len()
-            && let Some(index) = self.references.index(&self.planner.rules, self.ranking.top().is_some(), open.len(), 1)
-        {
-            open = self.indexed(index, lookups);
+    /// A call whose rows end up in the empty `results`.
+    pub fn new(
+        planner: &'a mut Planner,
+        memory: &'a mut CallMemory,
+        crossing: Crossing<'a>,
+        results: &'a mut Results,
+    ) -> Self {
+        Self {
+            ranking: Ranking::new(&mut results.rows, crossing.streamed.len(), crossing.selection, &planner.rules),
+            engines: &mut results.engines,
+            length_bound: *memory.length_bound.get_or_insert_with(|| LengthBound::new(&planner.rules)),
+            planner,
+            distances: &mut memory.distances,
+            queries: crossing.streamed,
+            references: crossing.held,
+            is_swapped: false,
+            range: crossing.selection.range(crossing.held.len()),
+            after: crossing.selection.after.as_deref(),
+            stop: crossing.stop,
+            batch: PendingPairs::default(),
         }
-        let rules = &self.planner.rules;
-        if matches!(rules.config.engine, Engine::Auto | Engine::Bitvector) {
-            open = match (rules.extent, rules.metric.or(rules.reduction.map(|reduction| reduction.metric))) {
-                (Extent::Global, Some(metric)) => self.profiled(metric, open),
-                (Extent::SemiGlobal(search), _) if search.free_start && rules.metric.is_some() => self.filtered(open),
-                (Extent::Global | Extent::SemiGlobal(_) | Extent::Partial(_), _) => open,
-            };
-        }
+    }
+
+    /// Answers the `open` queries by comparing them with every reference.
+    pub fn sweep(&mut self, open: Vec<usize>) {
+        let open = match self.planner.rules.profiled_metric() {
+            Some(metric) => self.profiled(metric, open),
+            None if self.planner.rules.extent.is_infix() => self.filtered(open),
+            None => open,
+        };
         self.in_rounds(&open);
+    }
+
+    /// Leaves the rows in their order.
+    pub fn finish(mut self) {
+        self.flush();
         self.ranking.finish();
+    }
+
+    /// What it wants of an index.
+    pub fn index_request(&self) -> IndexRequest<'_> {
+        let ranks = self.ranking.top().is_some();
+        IndexRequest { rules: &self.planner.rules, ranks, holds_queries: self.is_swapped, threads: 1 }
+    }
+
+    /// The sequences of `query` and `reference`, as the planner takes them.
+    #[inline]
+    pub fn pair(&self, query: usize, reference: usize) -> Pair<'a> {
+        let streamed = self.queries[query];
+        let held = self.references.sequence(reference);
+        if self.is_swapped { (held, streamed) } else { (streamed, held) }
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -95,7 +134,7 @@ impl<'a> Call<'a> {
     /// Counts pairs that were answered, or ruled out, without the planner: for the engine that is forced, if any is.
     pub fn count(&mut self, pairs: usize) {
         let rules = &self.planner.rules;
-        let has_unit_costs = rules.metric.is_some() || rules.edits().is_some() || rules.reduction.is_some();
+        let has_unit_costs = rules.edits().is_some() || rules.reduction.is_some();
         let engine = match rules.config.engine {
             Engine::Auto if has_unit_costs && rules.extent.partial().is_none() => Engine::Bitvector,
             Engine::Auto => Engine::Bytes,

@@ -1,4 +1,4 @@
-//! Infix search for many queries within a tight bound: one pass over a reference finds where any may end, and the
+//! Infix search for many queries within a tight bound: one pass over the references finds where any may end, and the
 //! planner searches only there.
 //!
 //! ```text
@@ -10,20 +10,59 @@
 //! An alignment of m symbols with up to k edits covers at most m + k of the reference, so a window starts that far
 //! before its first possible end. Windows that touch are joined, on both strands, so every end within the bound lies in
 //! just one, with the cost that it has in the whole reference.
+//!
+//! The filter takes the references as one text. What comes before a reference can only lower a cost there, and so
+//! only lets more pass.
 
 use std::ops::Range;
 
 use super::call::Call;
-use super::pairwise::Origin;
+use super::pairwise::{NO_CEILING, Origin};
 use super::ranking::same_pair;
-use crate::engine::bitvector::profile::Filter;
+use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, SoughtPattern};
+use crate::engine::exact_ends::ExactEnds;
+use crate::engine::index::Edits;
+use crate::model::choice::Engine;
 use crate::model::results::Row;
+use crate::model::task::ANY_SCORE;
+use crate::plan::rules::Rules;
 
 // These are tuned on `probes/probes`.
 /// With fewer patterns than this, each does better with all the lanes to itself.
 const FEW: usize = 8;
 /// The columns that are scanned before what passed is made into windows.
 const SEGMENT: usize = 1 << 16;
+/// A small bound is tried first for at least so many patterns, of up to so many symbols. Where the try fails, it has
+/// then added little to the sweep.
+const FEWEST_TRIED: usize = 24;
+const LONGEST_TRIED: usize = 64;
+
+/// Whether a filter rules out nearly all places for a query of some `length` within `bound`.
+pub fn suits_filter(rules: &Rules, length: usize, bound: u64) -> bool {
+    let may_filter = rules.extent.is_infix() && matches!(rules.config.engine, Engine::Auto | Engine::Bitvector);
+    match rules.edits().filter(|_| may_filter) {
+        Some(Edits::Edit | Edits::Indel) => Filter::suffix_length(length, bound).is_some(),
+        Some(Edits::Hamming) => MismatchFilter::suits(length, bound),
+        None => false,
+    }
+}
+
+/// The bound within which the best references of `queries` are first looked for, if the rules' own is too wide for the
+/// filter: the largest that suits the narrowest lanes.
+pub fn tried_bound<'q>(rules: &Rules, queries: impl Iterator<Item = &'q [u8]> + Clone) -> Option<u64> {
+    let shortest = queries.clone().min_by_key(|query| query.len())?;
+    let is_worth_trying = queries.clone().count() * rules.strands().len() >= FEWEST_TRIED
+        && queries.clone().all(|query| query.len() <= LONGEST_TRIED)
+        && !suits_filter(rules, shortest.len(), rules.bound(shortest, 0, ANY_SCORE)?);
+    let suited = (0..).take_while(|&bound| suits_filter(rules, shortest.len().min(Filter::NARROW_SUFFIX), bound));
+    suited.last().filter(|_| is_worth_trying)
+}
+
+/// The filter for the edits that are counted.
+enum AnyFilter {
+    Edits(Box<Filter>),
+    Mismatches(MismatchFilter),
+}
 
 /// A query that the filter suits.
 struct Probe {
@@ -33,59 +72,135 @@ struct Probe {
     window: Option<Range<usize>>,
 }
 
+/// The windows of one pass.
+struct Windows {
+    probes: Vec<Probe>,
+    /// The reference at hand, and the probes that have a window in it.
+    reference: usize,
+    open: Vec<usize>,
+    /// The rows that have yet to be ranked.
+    found: Vec<Row>,
+}
+
 impl Call<'_> {
     /// Answers those of the `open` queries that the filter suits, and gives the others.
     pub(super) fn filtered(&mut self, open: Vec<usize>) -> Vec<usize> {
         let rules = &self.planner.rules;
-        let references = self.references;
-        // In infix mode the bound does not depend on the reference, and later rows can only tighten it.
-        let bound = |query: usize| self.limit(query, 0, 0).unwrap_or(0);
-        let suits = |&query: &usize| Filter::suffix_length(self.queries[query].len(), bound(query)).is_some();
+        let suits = |&query: &usize| suits_filter(rules, self.queries[query].len(), self.filter_bound(query));
         let (suited, rest): (Vec<usize>, _) = open.iter().copied().partition(suits);
         if suited.len() * rules.strands().len() < FEW {
-            return open;
+            return self.tried(open);
         }
-        let first = suited.iter().map(|&query| self.met(query).start).fold(self.range.end, usize::min);
-        let mut probes = Vec::from_iter(suited.iter().map(|&query| Probe { query, bound: bound(query), window: None }));
+        self.pass(&suited);
+        self.count(suited.iter().map(|&query| self.met(query).len()).sum());
+        self.tried(rest)
+    }
+
+    /// Answers those of the `open` queries that have enough references within a small bound, and gives the others.
+    fn tried(&mut self, mut open: Vec<usize>) -> Vec<usize> {
+        let has_no_floor = |&query: &usize| self.ranking.floor(query, 0) == ANY_SCORE;
+        let queries = open.iter().map(|&query| self.queries[query]);
+        let may_try = self.ranking.tightens() && open.iter().all(has_no_floor);
+        let Some(bound) = tried_bound(&self.planner.rules, queries).filter(|_| may_try) else { return open };
+        open.iter().for_each(|&query| self.ranking.restart(query, -(bound as i64)));
+        self.pass(&open);
+        open.retain(|&query| {
+            let is_answered = self.ranking.has_enough(query);
+            if is_answered {
+                self.count(self.met(query).len())
+            } else {
+                self.ranking.restart(query, ANY_SCORE)
+            }
+            !is_answered
+        });
+        open
+    }
+
+    /// In infix mode the bound does not depend on the reference, and later rows can only tighten it.
+    fn filter_bound(&self, query: usize) -> u64 {
+        self.limit(query, 0, 0).unwrap_or(0)
+    }
+
+    /// Ranks the rows of `queries`, which the filter suits.
+    fn pass(&mut self, queries: &[usize]) {
+        let references = self.references;
+        let first = queries.iter().map(|&query| self.met(query).start).fold(self.range.end, usize::min);
+        let probes = queries.iter().map(|&query| Probe { query, bound: self.filter_bound(query), window: None });
+        let mut windows = Windows { probes: probes.collect(), reference: first, open: Vec::new(), found: Vec::new() };
+        let mut filter = self.filter(queries);
+        let mut passed = Vec::new();
+        let all = references.places(first..self.range.end);
+        for start in all.clone().step_by(SEGMENT) {
+            if self.is_stopped() {
+                return;
+            }
+            let columns = start..all.end.min(start + SEGMENT);
+            passed.clear();
+            match &mut filter {
+                AnyFilter::Edits(filter) => filter.scan(references.symbols(), columns, &mut passed),
+                AnyFilter::Mismatches(filter) => filter.scan(references.symbols(), columns, &mut passed),
+            }
+            passed.sort_unstable_by_key(|passed| passed.columns.start);
+            passed.chunk_by(|a, b| a.columns == b.columns).for_each(|passed| self.add_ends(passed, &mut windows));
+        }
+        self.close_windows(&mut windows);
+        self.search_windows(self.range.end, &mut windows.found);
+    }
+
+    /// The filter of `queries`: all on one strand, and then on the other.
+    fn filter(&self, queries: &[usize]) -> AnyFilter {
+        let rules = &self.planner.rules;
         let mut complemented = [Vec::new(), Vec::new()];
         let mut patterns = Vec::new();
         for (&reverse, complemented) in rules.strands().iter().zip(&mut complemented) {
-            let bounds = probes.iter().map(|probe| probe.bound);
-            patterns.extend(self.on_strand(&suited, reverse, complemented).into_iter().zip(bounds));
+            let exact = ExactEnds::of(&rules.config);
+            let exact = if reverse { exact.turned() } else { exact };
+            let own = self.on_strand(queries, reverse, complemented).into_iter().zip(queries);
+            patterns.extend(own.map(|(symbols, &query)| SoughtPattern {
+                symbols,
+                bound: self.filter_bound(query),
+                exact,
+            }));
         }
-        let filter = Filter::new(rules.cpu, references.alphabet(), &patterns);
+        if rules.edits() == Some(Edits::Hamming) {
+            AnyFilter::Mismatches(MismatchFilter::new(rules.cpu, self.references.alphabet(), &patterns))
+        } else {
+            AnyFilter::Edits(Box::new(Filter::new(rules.cpu, self.references.alphabet(), &patterns)))
+        }
+    }
 
-        let mut passed = Vec::new();
-        let mut with_window = Vec::new();
-        let mut found = Vec::new();
-        for reference in first..self.range.end {
-            let text = references.sequence(reference);
-            for start in (0..text.len()).step_by(SEGMENT) {
-                if self.is_stopped() {
-                    return Vec::new();
-                }
-                filter.scan(text, start..text.len().min(start + SEGMENT), &mut passed);
-                passed.sort_unstable_by_key(|(_, ends)| ends.start);
-                for (pattern, ends) in passed.drain(..) {
-                    let probe = &mut probes[pattern % suited.len()];
-                    let longest = self.queries[probe.query].len() + probe.bound as usize;
-                    let mut window = ends.start.saturating_sub(longest)..ends.end;
-                    match &probe.window {
-                        Some(last) if window.start <= last.end => {
-                            debug_assert!(last.start <= window.start && last.end <= window.end, "ends come in order");
-                            window.start = last.start;
-                        }
-                        Some(_) => self.close_window(probe, reference, &mut found),
-                        None => with_window.push(pattern % suited.len()),
+    /// Gives windows to the patterns that have `passed` in the same columns, which may lie in several references.
+    fn add_ends(&mut self, passed: &[Passed], windows: &mut Windows) {
+        let columns = &passed[0].columns;
+        loop {
+            let own = self.references.places(windows.reference..windows.reference + 1);
+            let shared = columns.start.max(own.start)..columns.end.min(own.end);
+            for Passed { pattern, .. } in passed.iter().take_while(|_| !shared.is_empty()) {
+                let place = pattern % windows.probes.len();
+                let probe = &mut windows.probes[place];
+                let longest = self.queries[probe.query].len() + probe.bound as usize;
+                let first_end = shared.start - own.start + 1;
+                let mut window = first_end.saturating_sub(longest)..shared.end - own.start;
+                match &probe.window {
+                    Some(last) if window.start <= last.end => {
+                        debug_assert!(last.start <= window.start && last.end <= window.end, "ends come in order");
+                        window.start = last.start;
                     }
-                    probe.window = Some(window);
+                    Some(_) => self.close_window(probe, windows.reference, &mut windows.found),
+                    None => windows.open.push(place),
                 }
+                probe.window = Some(window);
             }
-            with_window.drain(..).for_each(|probe| self.close_window(&mut probes[probe], reference, &mut found));
+            if own.end >= columns.end {
+                return;
+            }
+            self.close_windows(windows);
+            windows.reference += 1;
         }
-        self.search_windows(self.range.end, &mut found);
-        self.count(suited.iter().map(|&query| self.met(query).len()).sum());
-        rest
+    }
+
+    fn close_windows(&mut self, Windows { probes, reference, open, found }: &mut Windows) {
+        open.drain(..).for_each(|place| self.close_window(&mut probes[place], *reference, found));
     }
 
     /// Leaves the last window of `probe` to the planner.
@@ -98,7 +213,7 @@ impl Call<'_> {
             debug_assert!(limit <= probe.bound, "the filter has passed every end that is wanted");
             let floor = self.ranking.floor(query, reference);
             let pair = (self.queries[query], self.references.sequence(reference));
-            if self.batch.push(pair, Origin { query, reference, window, floor }) {
+            if self.batch.push(pair, Origin { query, reference, window, is_cut: false, floor, ceiling: NO_CEILING }) {
                 self.search_windows(reference, found);
             }
         }

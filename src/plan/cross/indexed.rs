@@ -1,7 +1,9 @@
-//! Small global distances through the index of the references.
+//! Small distances through the index of the references: global ones, and those of barcodes to the starts of reads.
 //!
-//! A query that the index cannot narrow down is left to the sweep. Where only the best references are wanted, the
+//! A query that the index cannot narrow down is left to the other routes. Where only the best references are wanted, the
 //! bound rises from 0 until there are enough.
+
+use std::ops::Range;
 
 use super::call::{CHECKED, Call};
 use super::reach::{Reach, TRIED};
@@ -9,6 +11,8 @@ use crate::engine::index::{Edits, Hit, Index, Pattern, Searcher};
 use crate::model::config::Bound;
 use crate::model::results::{Interval, Row};
 
+/// The index is used where at least one reference in this many is selected, since a look-up finds the hits among all.
+const SELECTED_FOR_INDEX: usize = 4;
 /// The queries that are searched at once. Tuned on `small/barcodes`.
 const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Tuned on `index/amplicons`.
@@ -19,23 +23,23 @@ const SWEPT_FOR_A_HIT: usize = 8;
 const CANDIDATES_FOR_A_HIT: usize = 2;
 const ENTRIES_FOR_A_HIT: usize = 4;
 
-/// A reference, its length and its distance on one strand. They are packed, since sorting them is much of a look-up's
-/// time, and in an order that puts a reference's better strand first.
+/// A reference, its distance on one strand, and the [length](Hit::length) of its hit. They are packed, since sorting them
+/// is much of a look-up's time, and in an order that puts a reference's better strand first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Found(u64);
 
 impl Found {
     fn new(Hit { entry, distance, length, .. }: Hit, reverse: bool) -> Self {
-        Self(u64::from(entry) << 32 | u64::from(length) << 16 | u64::from(distance) << 1 | u64::from(reverse))
+        Self(u64::from(entry) << 32 | u64::from(distance) << 16 | u64::from(reverse) << 8 | u64::from(length))
     }
 
-    /// The same for an equal `reference`.
-    fn of(self, reference: u32) -> Self {
-        Self(u64::from(reference) << 32 | u64::from(self.0 as u32))
+    /// The same for an equal `reference`, which the index may hold on its `reverse` strand.
+    fn of(self, reference: u32, reverse: bool) -> Self {
+        Self(u64::from(reference) << 32 | u64::from(reverse) << 8 | u64::from(self.0 as u32))
     }
 
     fn length(self) -> usize {
-        usize::from((self.0 >> 16) as u8)
+        usize::from(self.0 as u8)
     }
 
     fn reference(self) -> u32 {
@@ -43,7 +47,7 @@ impl Found {
     }
 
     fn distance(self) -> u8 {
-        (self.0 >> 1) as u8
+        (self.0 >> 16) as u8
     }
 
     fn is_verified(self) -> bool {
@@ -51,7 +55,7 @@ impl Found {
     }
 
     fn is_reverse(self) -> bool {
-        self.0 & 1 == 1
+        self.0 >> 8 & 1 == 1
     }
 }
 
@@ -59,7 +63,9 @@ impl Found {
 #[derive(Debug, Default)]
 pub struct Lookups {
     searcher: Searcher,
+    /// Each query on each strand that is looked up, where each starts, and where the last ends.
     symbols: Vec<u8>,
+    starts: Vec<usize>,
     patterns: Vec<Pattern>,
     hits: Vec<Hit>,
     /// The entries that each query of a search has hit, and the references of one.
@@ -67,31 +73,31 @@ pub struct Lookups {
     found: Vec<Found>,
 }
 
+/// The one strand of a side that is not turned.
+const FORWARD: &[bool] = &[false];
+
 impl Call<'_> {
-    /// Answers the queries that `index` suits, and gives the others.
-    pub(super) fn indexed(&mut self, index: &Index, lookups: &mut Lookups) -> Vec<usize> {
-        let strands = self.planner.rules.strands();
-        let mut starts = vec![0];
-        lookups.symbols.clear();
-        for query in self.queries {
-            for &reverse in strands {
-                self.planner.rules.on_strand(query, reverse, &mut lookups.symbols).expect(CHECKED);
-                starts.push(lookups.symbols.len());
-            }
-        }
-        index.encode(&lookups.symbols, &mut lookups.searcher);
+    /// Answers the queries that the index suits, and gives the others.
+    pub(super) fn indexed(&mut self, lookups: &mut Lookups) -> Vec<usize> {
         let mut open = Vec::from_iter(0..self.queries.len());
+        let references = self.references;
+        let has_enough_selected = SELECTED_FOR_INDEX * self.range.len() >= references.len();
+        let index = has_enough_selected.then(|| references.index(self.index_request(), open.len()));
+        let Some(index) = index.flatten() else { return open };
+        self.encode(index, lookups);
+        let strands = self.query_strands().len();
         let mut to_sweep = Vec::new();
-        let ranks = self.ranking.top().is_some();
-        for most in (0..=TRIED).filter(|_| ranks).chain([usize::MAX]) {
+        // With exact ends no hit is verified, so none could end the search early.
+        let rises = self.ranking.top().is_some() && !self.planner.rules.has_exact_ends();
+        for most in (0..=TRIED).filter(|_| rises).chain([usize::MAX]) {
             for queries in std::mem::take(&mut open).chunks(TOGETHER) {
                 if self.is_stopped() {
                     return Vec::new();
                 }
-                self.look_up(index, lookups, queries, &starts, most);
+                self.look_up(index, lookups, queries, most);
                 for (place, &query) in queries.iter().enumerate() {
                     // A pattern that has used up its allowance has only some of its hits.
-                    let patterns = &lookups.patterns[place * strands.len()..][..strands.len()];
+                    let patterns = &lookups.patterns[place * strands..][..strands];
                     let has_all_hits = patterns.iter().all(|pattern| pattern.allowance.is_some());
                     if !(has_all_hits && self.list(index, query, &mut lookups.entries[place], &mut lookups.found)) {
                         to_sweep.push(query);
@@ -110,24 +116,61 @@ impl Call<'_> {
         to_sweep
     }
 
-    /// The most hits for which the index is quicker than a sweep.
+    /// The strands on which a query is looked up. It is always the planner's query that is turned.
+    #[inline]
+    fn query_strands(&self) -> &'static [bool] {
+        if self.is_swapped { FORWARD } else { self.planner.rules.strands() }
+    }
+
+    /// The strands on which the index holds each reference.
+    #[inline]
+    fn held_strands(&self) -> &'static [bool] {
+        if self.is_swapped { self.planner.rules.strands() } else { FORWARD }
+    }
+
+    /// The numbers in the index of the references that `query` meets.
+    #[inline]
+    fn met_in_index(&self, query: usize) -> Range<usize> {
+        let met = self.met(query);
+        met.start * self.held_strands().len()..met.end * self.held_strands().len()
+    }
+
+    /// Gives the searcher the codes of all queries.
+    fn encode(&self, index: &Index, Lookups { searcher, symbols, starts, .. }: &mut Lookups) {
+        if self.is_swapped {
+            let longest = index.longest_query();
+            symbols.clear();
+            starts.clear();
+            starts.push(0);
+            for read in self.queries {
+                symbols.extend_from_slice(&read[..read.len().min(longest)]);
+                starts.push(symbols.len());
+            }
+        } else {
+            self.planner.rules.on_each_strand(self.queries.iter().copied(), symbols, starts).expect(CHECKED);
+        }
+        index.encode(symbols, searcher);
+    }
+
+    /// The most hits for which the index is quicker than a sweep. Without profiles it always is.
+    #[inline]
     fn most_hits(&self, query: usize) -> usize {
-        if self.planner.rules.edits() == Some(Edits::Hamming) {
+        if self.is_swapped || self.planner.rules.edits() == Some(Edits::Hamming) {
             usize::MAX / 2
         } else {
             self.met(query).len() / SWEPT_FOR_A_HIT
         }
     }
 
-    /// Gives each of `queries` the entries within its bound, and within `most`. Their strands lie between `starts`.
-    fn look_up(&self, index: &Index, lookups: &mut Lookups, queries: &[usize], starts: &[usize], most: usize) {
+    /// Gives each of `queries` the entries within its bound, and within `most`.
+    fn look_up(&self, index: &Index, lookups: &mut Lookups, queries: &[usize], most: usize) {
         let rules = &self.planner.rules;
-        let strands = rules.strands();
+        let strands = self.query_strands();
         lookups.patterns.clear();
         for &query in queries {
-            let first = self.met(query).start as u32;
+            let first = self.met_in_index(query).start as u32;
             let allowance = Some(CANDIDATES_FOR_A_HIT * self.most_hits(query));
-            let places = starts[query * strands.len()..][..=strands.len()].windows(2);
+            let places = lookups.starts[query * strands.len()..][..=strands.len()].windows(2);
             lookups.patterns.extend(places.map(|ends| Pattern { codes: ends[0]..ends[1], first, allowance }));
         }
         let bound = |query, reference| {
@@ -137,6 +180,10 @@ impl Call<'_> {
         };
         lookups.searcher.search(index, &mut lookups.patterns, bound, &mut lookups.hits);
         lookups.entries.iter_mut().for_each(Vec::clear);
+        // The index knows no exact ends. They only take alignments away, so its hits are the candidates.
+        if rules.has_exact_ends() {
+            lookups.hits.iter_mut().for_each(|hit| hit.distance = Hit::UNVERIFIED);
+        }
         for hit in lookups.hits.drain(..) {
             let pattern = usize::from(hit.pattern);
             let place = pattern >> (strands.len() - 1);
@@ -153,20 +200,41 @@ impl Call<'_> {
         }
         entries.sort_unstable();
         entries.dedup_by_key(|entry| entry.reference());
-        let met = self.met(query);
+        let met = self.met_in_index(query);
+        let strands = self.held_strands();
+        let shift = strands.len() - 1;
         for entry in &*entries {
             let number = entry.reference();
             let mut equal = index.references(&number);
             let before = |limit: usize| equal.partition_point(|&reference| (reference as usize) < limit);
             equal = &equal[before(met.start)..before(met.end)];
-            equal = &equal[..equal.len().min(self.ranking.most_of_equal())];
+            // Barcodes that are equal on different strands have their exact ends in different places.
+            if shift == 0 || entry.is_verified() {
+                let kept = equal.len().min(self.ranking.most_of_equal().saturating_mul(strands.len()));
+                debug_assert!(self.are_outranked(equal, kept), "equal references rank in their order");
+                equal = &equal[..kept];
+            }
             if found.len() + equal.len() > self.most_hits(query) {
                 return false;
             }
-            found.extend(equal.iter().map(|&reference| entry.of(reference)));
+            found.extend(equal.iter().map(|&held| entry.of(held >> shift, strands[held as usize & shift])));
         }
         found.sort_unstable();
+        if shift > 0 {
+            found.dedup_by_key(|found| found.reference());
+        }
         true
+    }
+
+    /// Whether the first so many `kept` of some `equal` entries of the index are enough references that come before the next.
+    fn are_outranked(&self, equal: &[u32], kept: usize) -> bool {
+        let reference = |&held: &u32| held as usize / self.held_strands().len();
+        let length = |held: &u32| self.references.sequence(reference(held)).len();
+        equal.get(kept).is_none_or(|next| {
+            let earlier = equal[..kept].chunk_by(|a, b| reference(a) == reference(b));
+            earlier.filter(|own| own[0] < *next && length(&own[0]) == length(next)).count()
+                >= self.ranking.most_of_equal()
+        })
     }
 
     /// Whether the references `found` within `most` are all that a query needs. They are if that is its whole bound, or if
@@ -174,21 +242,26 @@ impl Call<'_> {
     fn is_complete(&self, most: usize, found: &[Found]) -> bool {
         let has_all = match self.planner.rules.config.bound {
             Bound::MaxDistance(bound) => bound <= most as u64,
-            _ => most == usize::MAX,
+            _ => most == usize::MAX && !Reach::is_a_try(&self.planner.rules),
         };
-        let verified = || found.iter().filter(|found| found.is_verified()).count();
-        has_all || self.ranking.top().is_some_and(|top| verified() >= top)
+        let verified = || found.iter().filter(|found| found.is_verified());
+        debug_assert!(verified().all(|found| usize::from(found.distance()) <= most), "those not found are further");
+        has_all || self.ranking.top().is_some_and(|top| verified().count() >= top)
     }
 
     /// Ranks the references that were `found` for `query`, and leaves the unverified ones to the planner.
     fn offer(&mut self, query: usize, found: &[Found]) {
         let rules = &self.planner.rules;
-        let length = self.queries[query].len();
+        let references = self.references;
+        let is_swapped = self.is_swapped;
+        let streamed_length = self.queries[query].len();
         let row = |found: &Found| {
-            debug_assert_eq!(found.length(), self.references.sequence(found.reference() as usize).len());
+            let reference = found.reference() as usize;
+            debug_assert!(is_swapped || found.length() == references.sequence(reference).len());
+            let length = if is_swapped { references.sequence(reference).len() } else { streamed_length };
             Row {
                 query,
-                reference: found.reference() as usize,
+                reference,
                 score: -i64::from(found.distance()),
                 largest: rules.largest_distance(length, found.length()),
                 in_query: Interval::prefix(length),
@@ -196,9 +269,14 @@ impl Call<'_> {
                 reverse: found.is_reverse(),
             }
         };
-        self.ranking.extend(found.iter().filter(|found| found.is_verified()).map(row));
         let unverified = found.iter().filter(|found| !found.is_verified());
-        self.count(self.met(query).len() - unverified.clone().count());
-        self.pairwise(query, unverified.map(|found| found.reference() as usize));
+        let unverified_count = unverified.clone().count();
+        if unverified_count == 0 {
+            self.ranking.settle(found.iter().map(row));
+        } else {
+            self.ranking.extend(found.iter().filter(|found| found.is_verified()).map(row));
+            self.pairwise(query, unverified.map(|found| found.reference() as usize));
+        }
+        self.count(self.met(query).len() - unverified_count);
     }
 }

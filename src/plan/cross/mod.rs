@@ -1,11 +1,17 @@
 //! Every query against every reference.
 //!
+//! Each route answers the queries that it suits, and leaves the others to those below it.
+//!
 //! | Pairs | Route |
 //! |---|---|
-//! | Global edit, indel or Hamming distance within a small bound | [`indexed`]: only the candidates of an index |
+//! | Global edit, indel or Hamming distance within a small bound, and barcodes in prefix mode | [`indexed`]: only the candidates of an index of parts |
+//! | Any query that has come before | [`repeats`]: the same rows |
+//! | The whole query, under a bound or for its best references | [`seeded`]: only the references that lack few of its seeds |
 //! | Global edit or indel distance, or weights that reduce to one, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
-//! | Infix with a tight bound, several queries | [`filtered`]: the queries' suffixes in the lanes |
+//! | Infix with a tight bound, several queries | [`filtered`]: only the places where their suffixes may end |
 //! | All others | [`pairwise`]: batches for the planner, of the pairs that their [`lengths`] do not rule out |
+//!
+//! Where the side that streams is the better one to prepare, a call is answered from the [`other_side`].
 //!
 //! All routes hand their rows to a [`Ranking`], and only the rows that it keeps get a start and a CIGAR. A [`dense`]
 //! matrix takes the distances of the profiles with no rows at all.
@@ -16,34 +22,38 @@ mod dense;
 mod filtered;
 mod indexed;
 mod lengths;
+mod other_side;
 mod pairwise;
 mod profiled;
 mod ranking;
 mod reach;
 mod references;
+mod repeats;
+mod seeded;
 mod selection;
 
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::planner::{Pair, Planner};
-use crate::engine::bitvector::profile::Distances;
 use crate::model::config::Strands;
 use crate::model::error::{Error, Side};
 use crate::model::results::{Results, Row};
-use call::{CHECKED, Call};
+use crate::model::task::ANY_SCORE;
+use call::{CHECKED, Call, CallMemory};
 #[cfg(feature = "parallel")]
 pub use dense::Dense;
 use indexed::Lookups;
-use lengths::LengthBound;
-use ranking::Ranking;
 #[cfg(feature = "parallel")]
 pub use ranking::merge;
+use ranking::{Ranking, same_pair};
+#[cfg(feature = "parallel")]
+pub use references::IndexRequest;
 pub use references::References;
+use repeats::Repeats;
+pub use seeded::SeedSearch;
 pub use selection::Selection;
 
-/// About how many rows are held before they are ranked, where the references stream past the queries.
-const UNRANKED_ROWS: usize = 1 << 18;
 /// A call that can be stopped finds the starts and CIGARs of about so many symbols at a time.
 const FINISHED_SYMBOLS: usize = 1 << 22;
 
@@ -76,9 +86,10 @@ impl<'a> Crossing<'a> {
 /// What `cross` keeps from one call to the next.
 #[derive(Debug, Default)]
 pub struct CrossPlanner {
-    distances: Distances,
+    shared: CallMemory,
     lookups: Lookups,
-    length_bound: Option<LengthBound>,
+    seeds: SeedSearch,
+    repeats: Repeats,
 }
 
 impl CrossPlanner {
@@ -95,7 +106,10 @@ impl CrossPlanner {
             let one_more = Selection { top: selection.top.map(|top| top.saturating_add(1)), ..selection.clone() };
             self.place_either_way(planner, Crossing { selection: &one_more, ..crossing }, results)?;
             let mut others = mem::take(&mut results.rows);
-            others.retain(|row| row.reference != itself[row.query]);
+            let is_itself = |row: &Row| row.reference == itself[row.query];
+            let own_places = || others.chunk_by(same_pair).map(|rows| rows[0]).filter(is_itself);
+            debug_assert!(own_places().is_sorted_by(|a, b| a.query < b.query), "a query takes at most one place");
+            others.retain(|row| !is_itself(row));
             let mut ranking = Ranking::new(&mut results.rows, streamed.len(), selection, &planner.rules);
             ranking.offer_pairs(&others);
             ranking.finish();
@@ -119,62 +133,56 @@ impl CrossPlanner {
         // reverse complement of both, which keeps the distance if it can be undone.
         let are_reversible =
             || crossing.held.are_reversible() && crossing.streamed.iter().all(|sequence| rules.is_reversible(sequence));
-        if !crossing.selection.per_reference {
-            self.place(planner, crossing, results);
-        } else if rules.edits().is_some() && (rules.config.strands == Strands::Forward || are_reversible()) {
-            self.place(planner, crossing, results);
+        let is_symmetric = rules.edits().is_some() && rules.extent.is_global();
+        if other_side::has_barcodes(rules, crossing) {
+            let all = Vec::from_iter(0..crossing.streamed.len());
+            self.place_from_other_side(planner, crossing, &all, ANY_SCORE, results)?;
+        } else if !crossing.selection.per_reference {
+            self.place(planner, crossing, ANY_SCORE, results);
+        } else if is_symmetric && (rules.config.strands == Strands::Forward || are_reversible()) {
+            self.place(planner, crossing, ANY_SCORE, results);
             results.rows.iter_mut().for_each(|row| mem::swap(&mut row.in_query, &mut row.in_reference));
+            debug_assert!(is_placed_alike(planner, crossing, &results.rows), "the sides can change places");
         } else {
             self.place_per_reference(planner, crossing, results)?;
         }
         Ok(())
     }
 
-    /// The same, with the streamed sequences as the queries.
-    fn place(&mut self, planner: &mut Planner, crossing: Crossing, results: &mut Results) {
-        let call = Call {
-            ranking: Ranking::new(&mut results.rows, crossing.streamed.len(), crossing.selection, &planner.rules),
-            engines: &mut results.engines,
-            length_bound: *self.length_bound.get_or_insert_with(|| LengthBound::new(&planner.rules)),
-            planner,
-            distances: &mut self.distances,
-            queries: crossing.streamed,
-            references: crossing.held,
-            range: crossing.selection.range(crossing.held.len()),
-            after: crossing.selection.after.as_deref(),
-            stop: crossing.stop,
-            batch: Default::default(),
-        };
-        call.run(&mut self.lookups);
+    /// The same, with the streamed sequences as the queries. Rows below the `floor` are not needed.
+    fn place(&mut self, planner: &mut Planner, crossing: Crossing, floor: i64, results: &mut Results) {
+        let mut call = Call::new(planner, &mut self.shared, crossing, results);
+        call.ranking.raise_floor(floor);
+        let open = call.indexed(&mut self.lookups);
+        let open_count = open.len();
+        let sifted = self.repeats.sift(crossing, open);
+        call.count((open_count - sifted.fresh.len()) * call.range.len());
+        let open = call.seeded(&mut self.seeds, sifted.fresh.clone());
+        call.sweep(open);
+        call.finish();
+        self.repeats.complete(crossing, sifted, &mut results.rows);
     }
 
-    /// The same for references that stream, where the sides cannot simply change places.
-    fn place_per_reference(
-        &mut self,
-        planner: &mut Planner,
-        Crossing { streamed, held, selection, stop }: Crossing,
-        results: &mut Results,
-    ) -> Result<(), Error> {
-        let mut references = References::with_rules(planner.rules.clone());
-        streamed.iter().try_for_each(|reference| references.push(reference))?;
-        let mut ranking = Ranking::new(&mut results.rows, streamed.len(), selection, &planner.rules);
-        let mut placed = Results::new();
-        let range = selection.range(held.len());
-        let count = UNRANKED_ROWS.div_ceil(streamed.len().max(1));
-        for first in range.clone().step_by(count) {
-            let queries = Vec::from_iter((first..range.end).take(count).map(|query| held.sequence(query)));
-            (first..).zip(&queries).try_for_each(|(index, query)| planner.rules.diagnose(Side::Query, index, query))?;
-            placed.reset(planner.rules.report);
-            let all = Crossing { streamed: &queries, held: &references, selection: &Selection::default(), stop };
-            self.place(planner, all, &mut placed);
-            results.engines.merge(&placed.engines);
-            placed.rows.iter_mut().for_each(|row| (row.query, row.reference) = (row.reference, first + row.query));
-            placed.rows.retain(|row| selection.after.as_ref().is_none_or(|after| row.reference > after[row.query]));
-            ranking.offer_pairs(&placed.rows);
+    /// The same for those streamed references that an index of the held queries answers. Gives the others.
+    fn look_up_references(&mut self, planner: &mut Planner, crossing: Crossing, results: &mut Results) -> Vec<usize> {
+        if planner.rules.extent.is_global() {
+            return Vec::from_iter(0..crossing.streamed.len());
         }
-        ranking.finish();
-        Ok(())
+        let mut call = Call::new(planner, &mut self.shared, crossing, results);
+        call.is_swapped = true;
+        let open = call.indexed(&mut self.lookups);
+        call.finish();
+        open
     }
+}
+
+/// Whether the first of `rows` has the score and the strand that its pair has with each side in its own place.
+fn is_placed_alike(planner: &mut Planner, crossing: Crossing, rows: &[Row]) -> bool {
+    rows.first().is_none_or(|row| {
+        let mut placed = Results::new();
+        planner.place(&[crossing.pair(row)], |_| ANY_SCORE, &mut placed).expect(CHECKED);
+        placed.rows.first().is_some_and(|own| own.score == row.score && own.reverse == row.reverse)
+    })
 }
 
 /// Gives the rows their starts and CIGARs. That can take longer than placing them, so it can be stopped too.

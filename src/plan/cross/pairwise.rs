@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::call::{CHECKED, Call};
-use crate::model::results::{Results, Row};
+use crate::model::config::Bound;
+use crate::model::results::Results;
+use crate::model::task::ANY_SCORE;
 use crate::plan::planner::{Pair, Planner};
 
 // Tuned on `local/protein-search` and `cross-scores/cross150`.
@@ -24,8 +26,28 @@ pub struct Origin {
     pub reference: usize,
     /// The part of the reference that is searched.
     pub window: Range<usize>,
+    /// Whether the window leaves out prefixes of over twice the query's length.
+    pub is_cut: bool,
     /// The least score that is wanted.
     pub floor: i64,
+    /// A score that the pair is trusted not to pass.
+    pub ceiling: i64,
+}
+
+/// A reference that a query is to meet, unless the most that it can score is too little.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub reference: usize,
+    pub ceiling: i64,
+}
+
+/// The ceiling of a pair of which nothing is known.
+pub const NO_CEILING: i64 = i64::MAX;
+
+impl From<usize> for Candidate {
+    fn from(reference: usize) -> Self {
+        Self { reference, ceiling: NO_CEILING }
+    }
 }
 
 /// The pairs that wait for the planner.
@@ -53,6 +75,10 @@ impl<'a> PendingPairs<'a> {
         self.placed.reset(planner.rules.report);
         if !self.pairs.is_empty() {
             planner.place(&self.pairs, |pair| self.origins[pair].floor, &mut self.placed).expect(CHECKED);
+            let wants_all = planner.rules.config.bound == Bound::None
+                && planner.rules.aligns_any_pair()
+                && self.origins.iter().all(|origin| origin.floor == ANY_SCORE);
+            assert!(!wants_all || self.placed.len() == self.pairs.len(), "with no bound, every pair has a row");
         }
         for row in &mut self.placed.rows {
             let origin = &self.origins[row.query];
@@ -60,6 +86,11 @@ impl<'a> PendingPairs<'a> {
                 origin.window.start == 0 || i64::from(row.in_reference.end) >= i64::from(row.in_query.end) - row.score,
                 "a window holds the longest alignment that its row can have"
             );
+            debug_assert!(
+                !origin.is_cut || -row.score <= i64::from(row.in_query.end),
+                "a longer prefix would cost more than this row"
+            );
+            debug_assert!(row.score <= origin.ceiling, "no pair scores more than its lengths and its seeds allow");
             row.query = origin.query;
             row.reference = origin.reference;
             row.in_reference.end += origin.window.start as u32;
@@ -86,27 +117,29 @@ impl Call<'_> {
         }
     }
 
-    /// Leaves `query` and each of `references` to the planner, unless their lengths rule the pair out.
-    pub(super) fn pairwise(&mut self, query: usize, references: impl Iterator<Item = usize>) {
-        let sequence = self.queries[query];
-        // Under unit costs, a prefix of over twice the query's length costs more than the empty one.
-        let is_prefix = self.planner.rules.extent.semi_global().is_some_and(|search| !search.free_start);
-        let longest = if is_prefix && self.planner.rules.metric.is_some() { 2 * sequence.len() } else { usize::MAX };
+    /// Leaves `query` and each of `candidates` to the planner, unless the pair's ceiling is below what is wanted.
+    pub(super) fn pairwise(&mut self, query: usize, candidates: impl Iterator<Item: Into<Candidate>>) {
+        let rules = &self.planner.rules;
+        // Under unit costs, a prefix of over twice the query's length costs more than the empty one, if that is allowed.
+        let is_prefix = rules.extent.semi_global().is_some_and(|search| !search.free_start);
+        let cuts_prefixes = is_prefix && rules.edits().is_some() && !rules.has_exact_ends();
         let mut ruled_out = 0;
-        for reference in references {
+        for Candidate { reference, ceiling } in candidates.map(Into::into) {
             if self.is_stopped() {
                 return;
             }
             let rules = &self.planner.rules;
-            let text = self.references.sequence(reference);
+            let pair @ (sequence, text) = self.pair(query, reference);
             let floor = self.ranking.floor(query, reference);
             let least = rules.least_score(rules.largest_distance(sequence.len(), text.len())).max(floor);
-            if self.length_bound.best_score(sequence.len(), text.len()).is_none_or(|best| best < least) {
+            let ceiling = self.length_bound.best_score(sequence.len(), text.len()).map(|best| best.min(ceiling));
+            let Some(ceiling) = ceiling.filter(|&ceiling| ceiling >= least) else {
                 ruled_out += 1;
-            } else if self
-                .batch
-                .push((sequence, text), Origin { query, reference, window: 0..text.len().min(longest), floor })
-            {
+                continue;
+            };
+            let is_cut = cuts_prefixes && text.len() > 2 * sequence.len();
+            let window = 0..if is_cut { 2 * sequence.len() } else { text.len() };
+            if self.batch.push(pair, Origin { query, reference, window, is_cut, floor, ceiling }) {
                 self.flush();
             }
         }
@@ -114,13 +147,8 @@ impl Call<'_> {
     }
 
     /// Ranks the pairs that wait.
-    fn flush(&mut self) {
+    pub(super) fn flush(&mut self) {
         let placed = self.batch.place(self.planner);
-        let is_possible = |row: &Row| {
-            let reference = self.references.sequence(row.reference);
-            self.length_bound.best_score(self.queries[row.query].len(), reference.len()) >= Some(row.score)
-        };
-        debug_assert!(placed.rows.iter().all(is_possible), "no pair scores more than its lengths allow");
         self.engines.merge(&placed.engines);
         self.ranking.offer_pairs(&placed.rows);
     }

@@ -23,7 +23,7 @@ struct Leaders<T> {
     rows: Vec<(Rank, T)>,
     /// How many rows the last trim left.
     kept: usize,
-    /// The last rank that is wanted, once there have been enough references.
+    /// The last rank that is wanted, once there have been enough references, or from the start where it is given.
     last: Option<Rank>,
 }
 
@@ -45,21 +45,35 @@ impl<T: Copy> Leaders<T> {
         }
     }
 
-    /// Orders the rows, and drops those that are not wanted.
-    fn trim(&mut self) {
+    /// Orders the rows, drops those that are not wanted, and tells whether they are of enough references.
+    fn trim(&mut self) -> bool {
         self.rows.sort_by_key(|&(rank, _)| rank);
         let last = self.rows.chunk_by(|a, b| a.0 == b.0).map(|rows| rows[0].0).nth(self.top - 1);
         // Where ties are kept, no reference of the last score is too late.
         let last = last.map(|last| if self.ties { Rank { reference: usize::MAX, ..last } } else { last });
-        debug_assert!(self.last.is_none() || (last.is_some() && last <= self.last), "the floor never falls");
-        self.last = last;
+        debug_assert!(self.last.is_none() || last <= self.last, "the floor never falls");
+        self.last = last.or(self.last);
         self.rows.truncate(self.rows.partition_point(|&(rank, _)| last.is_none_or(|last| rank <= last)));
         self.kept = self.rows.len();
+        last.is_some()
     }
 
-    fn into_rows(mut self) -> impl Iterator<Item = T> {
-        self.trim();
-        self.rows.into_iter().map(|(_, row)| row)
+    /// Forgets the rows, and from now on takes only those that score at least `floor`.
+    fn restart(&mut self, floor: i64) {
+        self.rows.clear();
+        self.kept = 0;
+        self.last = (floor != ANY_SCORE).then(|| Rank { loss: -floor, reference: usize::MAX });
+    }
+
+    /// Takes out the rows that are wanted, in order, and starts anew.
+    #[inline]
+    fn drain(&mut self) -> impl Iterator<Item = T> {
+        if self.rows.len() > self.kept {
+            self.trim();
+        }
+        self.kept = 0;
+        self.last = None;
+        self.rows.drain(..).map(|(_, row)| row)
     }
 }
 
@@ -71,13 +85,36 @@ pub struct Ranking<'a> {
     all_hits: bool,
     /// For each query, or none where all references are wanted.
     leaders: Vec<Leaders<Row>>,
+    /// For a query whose rows come all at once, which then needs no memory of its own.
+    spare: Option<Leaders<Row>>,
+    /// The floor of all queries.
+    floor: i64,
 }
 
 impl<'a> Ranking<'a> {
     /// A ranking for this many queries, which ends up in the empty `rows`.
     pub fn new(rows: &'a mut Vec<Row>, queries: usize, selection: &'a Selection, rules: &Rules) -> Self {
         let leaders = (0..queries).map_while(|_| Some(Leaders::new(selection.top?, selection.ties))).collect();
-        Self { rows, selection, all_hits: rules.config.all_hits, leaders }
+        let spare = selection.top.map(|top| Leaders::new(top, selection.ties));
+        Self { rows, selection, all_hits: rules.config.all_hits, leaders, spare, floor: ANY_SCORE }
+    }
+
+    /// Says that no query needs rows below `floor`.
+    pub fn raise_floor(&mut self, floor: i64) {
+        self.floor = floor;
+    }
+
+    /// Forgets the best rows of `query`, so that another route can find them. It then wants only those that score at least
+    /// `floor`: that is safe for a floor that it had, and else once it [has enough](Self::has_enough).
+    pub fn restart(&mut self, query: usize, floor: i64) {
+        if let Some(leaders) = self.leaders.get_mut(query) {
+            leaders.restart(floor);
+        }
+    }
+
+    /// Whether `query` has as many references as it needs. All that are below its floor are then worse than those.
+    pub fn has_enough(&mut self, query: usize) -> bool {
+        self.leaders[query].trim()
     }
 
     /// How many references each query needs, if not all.
@@ -104,7 +141,7 @@ impl<'a> Ranking<'a> {
     pub fn floor(&self, query: usize, reference: usize) -> i64 {
         match self.leaders.get(query).and_then(|leaders| leaders.last).filter(|_| self.tightens()) {
             Some(last) => i64::from(reference > last.reference) - last.loss,
-            None => ANY_SCORE,
+            None => self.floor,
         }
     }
 
@@ -118,6 +155,18 @@ impl<'a> Ranking<'a> {
         }
     }
 
+    /// The same for all the rows of one query.
+    #[inline]
+    pub fn settle(&mut self, rows: impl ExactSizeIterator<Item = Row>) {
+        match &mut self.spare {
+            Some(leaders) if rows.len() > 1 => {
+                rows.for_each(|row| leaders.offer(&[row], |row| row));
+                self.rows.extend(leaders.drain());
+            }
+            _ => self.rows.extend(rows),
+        }
+    }
+
     /// Takes the rows of any pairs, where those of one pair lie together.
     pub fn offer_pairs(&mut self, rows: &[Row]) {
         if self.top().is_some() {
@@ -128,9 +177,13 @@ impl<'a> Ranking<'a> {
     }
 
     /// Leaves the rows by query, and then by reference or rank.
-    pub fn finish(self) {
-        self.rows.sort_by_key(|row| (row.query, row.reference));
-        self.rows.extend(self.leaders.into_iter().flat_map(Leaders::into_rows));
+    pub fn finish(mut self) {
+        if self.top().is_some() {
+            self.leaders.iter_mut().filter(|own| !own.rows.is_empty()).for_each(|own| self.rows.extend(own.drain()));
+            self.rows.sort_by_key(|row| row.query);
+        } else {
+            self.rows.sort_by_key(|row| (row.query, row.reference));
+        }
     }
 }
 
@@ -143,10 +196,18 @@ pub fn merge(parts: &[crate::Results], queries: usize, selection: &Selection) ->
     parts.iter().for_each(|part| merged.engines.merge(&part.engines));
     for query in 0..queries {
         let mut rows = Vec::from_iter(parts.iter().flat_map(|part| part.of_query(query)));
+        let references = || rows.iter().map(|row| row.row().reference);
+        debug_assert!(selection.top.is_some() || references().is_sorted(), "the ranges follow each other");
         if let Some(top) = selection.top {
+            let pairs = || rows.chunk_by(|a, b| same_pair(a.row(), b.row())).count();
+            debug_assert_eq!(
+                pairs(),
+                std::collections::BTreeSet::from_iter(references()).len(),
+                "no reference is in two parts"
+            );
             let mut leaders = Leaders::new(top, selection.ties);
             rows.chunk_by(|a, b| same_pair(a.row(), b.row())).for_each(|rows| leaders.offer(rows, |row| row.row()));
-            rows = leaders.into_rows().collect();
+            rows = leaders.drain().collect();
         }
         rows.into_iter().for_each(|row| merged.push(row));
     }

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use super::reach::Reach;
 use crate::engine::bitvector::profile::{Alphabet, BLOCK, LONGEST, Profile};
 use crate::engine::index::Index;
-use crate::model::config::Config;
+use crate::engine::seed_index::{SeedIndex, SeedShape, Seeding};
+use crate::model::config::{Config, Strands};
 use crate::model::error::{Error, Side};
 use crate::plan::rules::Rules;
 
@@ -19,20 +20,51 @@ use crate::plan::rules::Rules;
 /// five bits for plain DNA. References of over 8,192 symbols have no profile.
 ///
 /// Under a small bound, they get an index once enough queries have come to repay it. For a bound of k, it takes about
-/// 9 × (k + 1) bytes for each distinct 16-mer.
+/// 9 × (k + 1) bytes for each distinct 16-mer. Under a wider bound, or for each query's best references, they get
+/// an index of seeds in the same way, which takes up to two bytes a symbol.
 pub struct References {
+    /// No other collection of the process has this number.
+    number: u64,
     rules: Rules,
     alphabet: Alphabet,
     symbols: Vec<u8>,
     /// Where each reference starts in `symbols`, and where the last ends.
     starts: Vec<usize>,
+    longest: usize,
     blocks: Vec<Block>,
     index: OnceLock<Index>,
     /// How many queries would have used the index, while there is none.
     waiting: AtomicUsize,
+    seed_shape: OnceLock<SeedShape>,
+    seed_index: OnceLock<SeedIndex>,
+    /// The work that it would have saved while there is none, in parts of [`WHOLE_WORK`].
+    unsaved: AtomicUsize,
     /// Whether all are [reversible](Rules::is_reversible).
     reversible: OnceLock<bool>,
 }
+
+/// A collection as it is at one time. References are only ever added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Version {
+    number: u64,
+    len: usize,
+}
+
+/// What an aligner wants of an index.
+#[derive(Clone, Copy)]
+pub struct IndexRequest<'a> {
+    /// The aligner's rules.
+    pub rules: &'a Rules,
+    /// Whether only the best references are wanted.
+    pub ranks: bool,
+    /// Whether the collection holds the planner's queries.
+    pub holds_queries: bool,
+    /// The threads that may build it.
+    pub threads: usize,
+}
+
+/// The work of building the seed index, in the units in which it is counted.
+const WHOLE_WORK: usize = 1 << 20;
 
 /// Building the index takes about as long as sweeping this many queries. Tuned on `small/barcodes`.
 const QUERIES_FOR_AN_INDEX: usize = 48;
@@ -55,14 +87,20 @@ impl References {
     }
 
     pub(super) fn with_rules(rules: Rules) -> Self {
+        static COLLECTIONS: AtomicU64 = AtomicU64::new(0);
         Self {
+            number: COLLECTIONS.fetch_add(1, Ordering::Relaxed),
             alphabet: Alphabet::new(rules.config.pattern_matching()),
             rules,
             symbols: Vec::new(),
             starts: vec![0],
+            longest: 0,
             blocks: Vec::new(),
             index: OnceLock::new(),
             waiting: AtomicUsize::new(0),
+            seed_shape: OnceLock::new(),
+            seed_index: OnceLock::new(),
+            unsaved: AtomicUsize::new(0),
             reversible: OnceLock::new(),
         }
     }
@@ -94,7 +132,12 @@ impl References {
         if self.index.take().is_some() {
             *self.waiting.get_mut() = 0;
         }
+        if self.seed_index.take().is_some() {
+            *self.unsaved.get_mut() = 0;
+        }
+        self.seed_shape.take();
         self.reversible.take();
+        self.longest = self.longest.max(sequence.len());
         Ok(())
     }
 
@@ -137,6 +180,26 @@ impl References {
         self.symbols.len()
     }
 
+    /// All the references, one after the other.
+    pub(super) fn symbols(&self) -> &[u8] {
+        &self.symbols
+    }
+
+    /// Where the references in `range` lie among the [symbols](Self::symbols).
+    #[inline]
+    pub(super) fn places(&self, range: Range<usize>) -> Range<usize> {
+        self.starts[range.start]..self.starts[range.end]
+    }
+
+    pub(super) fn version(&self) -> Version {
+        Version { number: self.number, len: self.len() }
+    }
+
+    /// The length of the longest reference.
+    pub(super) fn longest_of_all(&self) -> usize {
+        self.longest
+    }
+
     pub(super) fn alphabet(&self) -> &Alphabet {
         &self.alphabet
     }
@@ -160,18 +223,51 @@ impl References {
         Reach::of(&self.rules, self.len(), self.symbols.len())
     }
 
-    /// The index for so many more `queries` of an aligner with `rules`, if it serves them and they repay it. The first
-    /// call that wants it builds it, on so many `threads`. With `ranks`, only the best references are wanted.
-    pub(crate) fn index(&self, rules: &Rules, ranks: bool, queries: usize, threads: usize) -> Option<&Index> {
-        let reach = self.reach().filter(|reach| reach.serves(rules, ranks))?;
-        if self.index.get().is_none()
-            && self.waiting.fetch_add(queries, Ordering::Relaxed) + queries < QUERIES_FOR_AN_INDEX
+    /// The index for so many more `queries`, if it serves the `request` and they repay it. The first call that wants it
+    /// builds it.
+    ///
+    /// For prefixes, its references are the barcodes on each strand: number `i × strands + strand`.
+    pub(crate) fn index(&self, request: IndexRequest, queries: usize) -> Option<&Index> {
+        let reach = self.reach().filter(|reach| reach.serves(request.rules, request.ranks))?;
+        let is_forward = request.rules.config.strands == Strands::Forward;
+        let suits_sides =
+            if request.holds_queries { is_forward || self.are_reversible() } else { !reach.takes_prefixes() };
+        if !suits_sides
+            || (self.index.get().is_none()
+                && self.waiting.fetch_add(queries, Ordering::Relaxed) + queries < QUERIES_FOR_AN_INDEX)
         {
             return None;
         }
-        let kind = (reach.edits, self.rules.config.matching());
         let bound = |length| reach.of_reference(length);
-        Some(self.index.get_or_init(|| Index::new(self.rules.cpu, kind, &self.symbols, &self.starts, bound, threads)))
+        let build = |symbols: &[u8], starts: &[usize]| {
+            Index::new(self.rules.cpu, reach.kind(), symbols, starts, bound, request.threads)
+        };
+        Some(self.index.get_or_init(|| {
+            if is_forward || !reach.takes_prefixes() {
+                return build(&self.symbols, &self.starts);
+            }
+            let mut symbols = Vec::new();
+            let mut starts = Vec::new();
+            let barcodes = (0..self.len()).map(|index| self.sequence(index));
+            self.rules.on_each_strand(barcodes, &mut symbols, &mut starts).expect("they are reversible");
+            build(&symbols, &starts)
+        }))
+    }
+
+    /// The shape of their seeds.
+    pub(super) fn seed_shape(&self) -> SeedShape {
+        *self.seed_shape.get_or_init(|| SeedShape::of(&self.symbols, self.len()))
+    }
+
+    /// The seed index, if it serves `seeding` and has been repaid. It would now save this share of the `work` of building
+    /// it. The first call that wants it builds it, on so many `threads`.
+    pub(super) fn seed_index(&self, seeding: Seeding, work: f64, threads: usize) -> Option<&SeedIndex> {
+        let work = (work.min(1.0) * WHOLE_WORK as f64) as usize;
+        if self.seed_index.get().is_none() && self.unsaved.fetch_add(work, Ordering::Relaxed) + work < WHOLE_WORK {
+            return None;
+        }
+        let build = || SeedIndex::new(self.rules.cpu, seeding, &self.symbols, &self.starts, threads);
+        Some(self.seed_index.get_or_init(build)).filter(|index| index.serves(seeding))
     }
 
     /// Whether all are [reversible](Rules::is_reversible).
@@ -186,7 +282,7 @@ impl References {
         let filters_more_widely =
             rules.extent.semi_global().is_some() && own.matching() == rules.config.pattern_matching();
         let matches_alike = own.pattern_matching() == rules.config.pattern_matching() || filters_more_widely;
-        let symbols = &self.symbols[self.starts[range.start]..self.starts[range.end]];
+        let symbols = &self.symbols[self.places(range)];
         let has_weights = || self.rules.known == rules.known || rules.check(symbols).is_ok();
         if matches_alike && self.rules.cpu.simd() == rules.cpu.simd() && has_weights() {
             return Ok(());
@@ -201,6 +297,7 @@ impl fmt::Debug for References {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("References");
         fields.field("len", &self.len()).field("symbols", &self.symbols.len());
-        fields.field("is_indexed", &self.index.get().is_some()).finish()
+        fields.field("is_indexed", &self.index.get().is_some());
+        fields.field("has_seed_index", &self.seed_index.get().is_some()).finish()
     }
 }

@@ -29,8 +29,8 @@ pub fn add<'a>(
     let warn = move |file: &str, pairs: u64| {
         let have = if pairs == 1 { "pair has" } else { "pairs have" };
         let cause = format!(
-            "{pairs} {have} unequal lengths, and so no Hamming distance and no row; --mode prefix, with the edit distance, \
-             compares a query with the start of a longer reference"
+            "{pairs} {have} unequal lengths, and so no Hamming distance and no row; --mode prefix compares \
+             a query with the start of a longer reference"
         );
         if pairs > 0 { warnings.add(file, file, &cause) } else { Ok(()) }
     };

@@ -7,13 +7,41 @@ use std::ops::Range;
 
 use super::masks::{Alphabet, PatternGroup, Placement, Profile};
 use crate::engine::bitvector::step::{Carry, Deltas, Edit, Step};
+use crate::engine::exact_ends::ExactEnds;
 use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch, enter};
 
 /// The columns that are judged together.
 const CHUNK: usize = 32;
 
 /// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through. Tuned on `probes/probes`.
-const MOST_PASSING: [(usize, f64); 2] = [(16, 1e-4), (32, 1e-3)];
+const MOST_PASSING: [(usize, f64); 2] = [(Filter::NARROW_SUFFIX, 1e-4), (32, 1e-3)];
+
+/// One strand of a query that a filter looks for.
+#[derive(Clone, Copy, Debug)]
+pub struct SoughtPattern<'a> {
+    /// Its symbols.
+    pub symbols: &'a [u8],
+    /// The most edits that are wanted.
+    pub bound: u64,
+    /// A filter may use these to pass fewer places.
+    pub exact: ExactEnds,
+}
+
+/// Where a pattern may end.
+#[derive(Clone, Debug)]
+pub struct Passed {
+    /// Its place among those of the filter.
+    pub pattern: usize,
+    /// The symbols of the text that may be the last of its alignment.
+    pub columns: Range<usize>,
+}
+
+/// Whether at `most` this share of the places in random DNA is within so many `edits` of so many `rows`, where there are
+/// so many `ways` to make each.
+pub(super) fn is_selective(rows: usize, edits: u64, ways: f64, most: f64) -> bool {
+    let neighbours = || (0..edits).map(|edit| ways * (rows as u64 - edit) as f64 / (edit + 1) as f64).product::<f64>();
+    2 * edits < rows as u64 && neighbours() <= most * 4_f64.powi(rows as i32)
+}
 
 /// The suffixes of some patterns, each with its bound.
 #[derive(Debug)]
@@ -24,30 +52,28 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// The suffix that takes the narrowest lanes.
+    pub const NARROW_SUFFIX: usize = 16;
+
     /// The shortest suffix that rules out nearly all places for a pattern of `length`, if any does.
     pub fn suffix_length(length: usize, bound: u64) -> Option<usize> {
-        let selective = |&(suffix, most): &(usize, f64)| {
-            let rows = suffix.min(length) as u64;
-            let edits = bound;
-            // There are about six ways to make each edit.
-            let neighbours = || (0..edits).map(|edit| 6.0 * (rows - edit) as f64 / (edit + 1) as f64).product::<f64>();
-            2 * edits < rows && neighbours() <= most * 4_f64.powi(rows as i32)
-        };
+        // There are about six ways to make each edit.
+        let selective = |&(suffix, most): &(usize, f64)| is_selective(suffix.min(length), bound, 6.0, most);
         MOST_PASSING.into_iter().find(selective).map(|(suffix, _)| suffix)
     }
 
-    /// A filter for `patterns`, each with its bound and a [`Self::suffix_length`]. The symbols have been checked.
-    pub fn new(cpu: Cpu, alphabet: &Alphabet, patterns: &[(&[u8], u64)]) -> Self {
-        let lengths = patterns.iter().filter_map(|&(pattern, bound)| Self::suffix_length(pattern.len(), bound));
+    /// A filter for `patterns` that have a [`Self::suffix_length`]. The symbols have been checked.
+    pub fn new(cpu: Cpu, alphabet: &Alphabet, patterns: &[SoughtPattern]) -> Self {
+        let lengths = patterns.iter().filter_map(|pattern| Self::suffix_length(pattern.symbols.len(), pattern.bound));
         let length = lengths.max().unwrap_or(0);
-        let suffixes = patterns.iter().map(|(pattern, _)| &pattern[pattern.len().saturating_sub(length)..]);
+        let suffixes = patterns.iter().map(|pattern| &pattern.symbols[pattern.symbols.len().saturating_sub(length)..]);
         let profile = Profile::laid_out(cpu, alphabet, suffixes.enumerate().collect(), Placement::Suffix);
-        let bounds = profile.order.iter().map(|&number| patterns[number as usize].1).collect();
+        let bounds = profile.order.iter().map(|&number| patterns[number as usize].bound).collect();
         Self { cpu, profile, bounds }
     }
 
-    /// Appends a pattern's number and a few columns of `text`, wherever it may end in them. Covers `columns`.
-    pub fn scan(&self, text: &[u8], columns: Range<usize>, passed: &mut Vec<(usize, Range<usize>)>) {
+    /// Appends the parts of the `columns` of `text` where a pattern may end.
+    pub fn scan(&self, text: &[u8], columns: Range<usize>, passed: &mut Vec<Passed>) {
         for group in &self.profile.groups {
             dispatch!(self.cpu, |backend| {
                 let scan = match (self.profile.narrow, group.width) {
@@ -69,7 +95,7 @@ impl Filter {
         group: &PatternGroup,
         text: &[u8],
         start: usize,
-        passed: &mut Vec<(usize, Range<usize>)>,
+        passed: &mut Vec<Passed>,
     ) {
         enter!(backend, {
             let masks = &self.profile.masks.as_vectors::<B::Lanes<W>>(backend)[group.vectors.clone()];
@@ -110,7 +136,8 @@ impl Filter {
                     let mut within = least[vector].sub(too_high[vector]).top_bits();
                     while within != 0 && done > start {
                         let lane = group.lanes.start + vector * lanes + within.trailing_zeros() as usize;
-                        passed.push((self.profile.order[lane] as usize, start.max(done - chunk.len())..done));
+                        let pattern = self.profile.order[lane] as usize;
+                        passed.push(Passed { pattern, columns: start.max(done - chunk.len())..done });
                         within &= within - 1;
                     }
                 }

@@ -13,7 +13,7 @@ use crate::model::alphabet::{self, Matching, SymbolTable};
 use crate::simd::{Backend, Buffer, Cpu, Lanes, Word, dispatch, enter, words_mut};
 
 /// The rows of masks that one table look-up gives: all bits of a byte but the one that marks a refusal.
-const ROWS_AT_ONCE: usize = 7;
+pub(super) const ROWS_AT_ONCE: usize = 7;
 
 /// Which symbols match: for each symbol of a text, the set of those of a pattern.
 #[derive(Clone, Debug)]
@@ -27,6 +27,11 @@ impl Alphabet {
             others.fold(0, |set, other| set | 1 << other)
         };
         Self(Box::new(std::array::from_fn(|symbol| partners(symbol as u8))))
+    }
+
+    /// Whether a pattern's `own` symbol matches an `other` of a text.
+    pub(super) fn matches(&self, own: u8, other: u8) -> bool {
+        self.0[usize::from(other)] >> own & 1 == 1
     }
 }
 
@@ -139,7 +144,7 @@ impl Profile {
 
 /// For each bit of the entries of `table`, which of 1 to 64 `symbols` have it.
 #[inline(always)]
-fn block_masks<B: Backend>(backend: B, table: &SymbolTable, symbols: &[u8]) -> [u64; ROWS_AT_ONCE] {
+pub(super) fn block_masks<B: Backend>(backend: B, table: &SymbolTable, symbols: &[u8]) -> [u64; ROWS_AT_ONCE] {
     let lanes = B::Lanes::<u8>::COUNT;
     let present = u64::MAX >> (64 - symbols.len());
     let mut masks = [0; ROWS_AT_ONCE];

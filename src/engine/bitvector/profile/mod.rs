@@ -3,13 +3,16 @@
 //! A [`Profile`] holds, for each symbol, the rows of its patterns that mismatch it. A column then costs one
 //! load and the bare step, whatever the alphabet. [`Distances`] gives global distances that way, and
 //! [`Filter`] the places where a pattern may end. The masks are the `Peq` of Myers (1999), inverted.
+//! [`MismatchFilter`] does the job of the filter for Hamming distance.
 //!
-//! Invariant: a cost within the limit is exact, and the filter passes every end within its bound.
+//! Invariant: a cost within the limit is exact, and a filter passes every end within its bound.
 
 mod distances;
 mod filter;
 mod masks;
+mod mismatches;
 
 pub use distances::{BLOCK, BlockCosts, Distances, LONGEST};
-pub use filter::Filter;
+pub use filter::{Filter, Passed, SoughtPattern};
 pub use masks::{Alphabet, Profile};
+pub use mismatches::MismatchFilter;

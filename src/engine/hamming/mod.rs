@@ -2,6 +2,10 @@
 //!
 //! Invariant: each place is counted once, although the last vector overlaps the one before or is padded.
 
+mod search;
+
+pub use search::HammingSearch;
+
 use crate::model::alphabet::{Matching, SymbolTable};
 use crate::model::cigar::{Op, Trace};
 use crate::model::error::BadSymbol;
@@ -12,7 +16,7 @@ use crate::simd::{Backend, Bits, Cpu, Lanes, kernel};
 pub struct Hamming {
     cpu: Cpu,
     matching: Matching,
-    /// Symbols of different classes never match. Under IUPAC matching, those of one class must also share a base.
+    /// Symbols of different classes never match. Where codes match, those of one class must also agree in their bases.
     classes: SymbolTable,
     absent_bases: SymbolTable,
 }
@@ -20,7 +24,7 @@ pub struct Hamming {
 impl Hamming {
     /// An engine for symbols that match by `matching`.
     pub fn new(cpu: Cpu, matching: Matching) -> Self {
-        let classes = if matching.iupac { matching.classes() } else { matching.codes() };
+        let classes = if matching.has_codes() { matching.classes() } else { matching.codes() };
         Self { cpu, matching, classes, absent_bases: matching.absent_bases() }
     }
 
@@ -53,12 +57,17 @@ impl Hamming {
     #[inline(always)]
     fn matches<B: Backend>(&self, backend: B, a: B::Lanes<u8>, b: B::Lanes<u8>) -> B::Lanes<u8> {
         let same_class = backend.lookup(&self.classes, a).equals(backend.lookup(&self.classes, b));
-        if !self.matching.iupac {
+        if !self.matching.has_codes() {
             return same_class;
         }
         let all_bases = B::Lanes::<u8>::of(backend, 0xF);
-        let absent = backend.lookup(&self.absent_bases, a) | backend.lookup(&self.absent_bases, b);
-        same_class & !(absent & all_bases).equals(all_bases)
+        let absent_from_a = backend.lookup(&self.absent_bases, a) & all_bases;
+        let absent_from_b = backend.lookup(&self.absent_bases, b) & all_bases;
+        if self.matching.iupac {
+            same_class & !(absent_from_a | absent_from_b).equals(all_bases)
+        } else {
+            same_class & (absent_from_a | absent_from_b).equals(absent_from_b)
+        }
     }
 
     /// Puts the alignment of two checked sequences of one length in the empty `trace`.
