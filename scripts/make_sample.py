@@ -39,7 +39,29 @@ def amplicons(rng: random.Random) -> Files:
         site = gene[start : start + 24]
         strand, probe = ("+", site) if number % 2 else ("-", reverse_complement(site))
         probes.append((f"probe{number} from={name} start={start} strand={strand}", probe))
-    return {"amplicons.fa": genes, "reads.fa": reads, "probes.fa": probes}
+    sources = dict(genes)
+    corrected = [
+        (header, mutate(rng, sources[header.partition("from=")[2]], 0.002))
+        for header, _ in rng.sample(reads, 57)
+    ]
+    return {
+        "amplicons.fa": genes,
+        "reads.fa": reads,
+        "probes.fa": probes,
+        "corrected.fa": corrected,
+    }
+
+
+def edits(rng: random.Random) -> Files:
+    """Reads of an amplicon that was cut after base 120. Half are repaired with a gap."""
+    target = random_dna(rng, 240)
+    reads = []
+    for number in range(1, 101):
+        lost = rng.choice((0, 0, 0, 0, 0, 0, 1, 3, 7, 12))
+        gained = "A" if lost == 0 and rng.random() < 0.2 else ""
+        repaired = target[: 120 - lost // 2] + gained + target[120 + lost - lost // 2 :]
+        reads.append((f"edit{number}", mutate(rng, repaired, 0.003)))
+    return {"edits.target.fa": [("target", target)], "edits.read.fa": reads}
 
 
 def circles(rng: random.Random) -> Files:
@@ -96,7 +118,7 @@ def main() -> None:
     parser.add_argument("out", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
     out: Path = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
-    for make in (pairs, amplicons, circles, mates, proteins, barcodes):
+    for make in (pairs, amplicons, edits, circles, mates, proteins, barcodes):
         for name, records in make(random.Random(make.__name__)).items():
             write(out / name, records)
 

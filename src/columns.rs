@@ -22,6 +22,8 @@ pub enum Kind {
     Score,
     /// Numbers from 0 to 1.
     Fraction,
+    /// Numbers from 0 to 60.
+    Quality,
     /// ASCII text.
     Text,
 }
@@ -113,6 +115,7 @@ columns! {
     Identity: "identity", Fraction, Cigar;
     GapOpens: "gap_opens", Whole, Cigar;
     GapCompressedIdentity: "gap_compressed_identity", Fraction, Cigar;
+    Qv: "qv", Quality, Cigar;
     Md: "md", Text, Cigar;
     Cs: "cs", Text, Cigar;
     Mutations: "mutations", Text, Cigar;
@@ -193,6 +196,12 @@ impl Scope<'_> {
 /// What must be known for all of `columns`.
 pub fn needs(columns: &[Column]) -> Needs {
     columns.iter().map(|column| column.needs()).fold(Needs::Score, Needs::max)
+}
+
+/// The error rate of an `identity` on Phred's scale. It is at most 60, since no errors would give infinity.
+pub fn qv(identity: f64) -> f64 {
+    // With the reciprocal, an identity of 0 gives 0 and not −0.
+    (10.0 * (1.0 - identity).recip().log10()).min(60.0)
 }
 
 /// A result, as columns see it: an [`Alignment`], or one that the command has moved to its place in a genome.
@@ -303,6 +312,8 @@ pub enum Cell {
     Score(i64),
     /// A number from 0 to 1.
     Fraction(f64),
+    /// What [`qv`] gives.
+    Quality(f64),
     /// What [`Column::write_text`] gives.
     Text,
 }
@@ -317,7 +328,8 @@ impl Column {
     #[inline(always)]
     pub fn cell<A: Aligned>(self, row: &ScoredPair<A>) -> Cell {
         let whole = |count: usize| Cell::Whole(count as i64);
-        let share = |part: usize, all: usize| Cell::Fraction(if all == 0 { 1.0 } else { part as f64 / all as f64 });
+        let ratio = |part: usize, all: usize| if all == 0 { 1.0 } else { part as f64 / all as f64 };
+        let share = |part, all| Cell::Fraction(ratio(part, all));
         match (self, row.hit) {
             (Self::Index, _) => Cell::Index,
             (Self::Query, _) => Cell::Record(Side::Query),
@@ -343,6 +355,7 @@ impl Column {
             (Self::Insertions, Some(hit)) => whole(hit.count(Op::Insertion)),
             (Self::Deletions, Some(hit)) => whole(hit.count(Op::Deletion)),
             (Self::Identity, Some(hit)) => share(hit.count(Op::Match), hit.length()),
+            (Self::Qv, Some(hit)) => Cell::Quality(qv(ratio(hit.count(Op::Match), hit.length()))),
             (Self::GapOpens, Some(hit)) => whole(hit.gap_opens()),
             (Self::GapCompressedIdentity, Some(hit)) => {
                 let matches = hit.count(Op::Match);

@@ -49,6 +49,7 @@ class Alignment:
     identity: float | None = field(repr=False)
     gap_opens: int | None = field(repr=False)
     gap_compressed_identity: float | None = field(repr=False)
+    qv: float | None = field(repr=False)
     md: str | None = field(repr=False)
     cs: str | None = field(repr=False)
     mutations: str | None = field(repr=False)

@@ -44,7 +44,7 @@ impl Values {
         let dtype = match column.kind() {
             Kind::Score if scale > 1 => Dtype::Float64,
             Kind::Whole | Kind::Score => Dtype::Int64,
-            Kind::Fraction => Dtype::Float64,
+            Kind::Fraction | Kind::Quality => Dtype::Float64,
             Kind::Text => Dtype::Text,
         };
         Self { column, dtype, words: Vec::from_iter((dtype == Dtype::Text).then_some(0)), text: Vec::new() }
@@ -58,7 +58,7 @@ impl Values {
             Cell::Record(Side::Reference) => row.reference as u64,
             Cell::Score(score) if scale > 1 => (score as f64 / f64::from(scale)).to_bits(),
             Cell::Whole(whole) | Cell::Score(whole) => whole.cast_unsigned(),
-            Cell::Fraction(fraction) => fraction.to_bits(),
+            Cell::Fraction(number) | Cell::Quality(number) => number.to_bits(),
             _ => missing,
         };
         self.column.extend(&mut self.words, rows, |row| row.pair, bits);

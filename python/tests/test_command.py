@@ -36,7 +36,7 @@ OPTIONS: list[dict[str, Any]] = [
     {"scores": (1, -2, -0.25), "gap_open": 2.5, "long_gap": (9, 0.1), "min_score": 20.5},
     {"matrix": "EDNAFULL", "gap": -1, "gap_open": 10, "mode": "infix"},
     {"preset": "blastn", "mode": "local", "strand": "both", "columns": f"score,{PLACED},{TRACED}"},
-    {"preset": "sr", "strand": "both", "columns": "mutations"},
+    {"preset": "sr", "strand": "both", "columns": "mutations,qv"},
     {"preset": "bwa", "mode": "local", "min_score": 30, "columns": "score"},
     {"preset": "emboss", "mode": "overlap", "cigar": True},
     {"preset": "map-ont", "mode": "extend"},

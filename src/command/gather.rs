@@ -22,8 +22,8 @@ use crate::command::output::{Destination, Encoding, Format};
 use crate::command::summary::{self, Rows, Shard, Summary};
 use crate::model::error::MAX_LENGTH;
 
-/// Output is written, and compressed, in pieces of this many bytes.
-const PIECE: usize = 1 << 20;
+/// Output is written, and compressed, in blocks of this many bytes.
+const OUTPUT_BLOCK: usize = 1 << 20;
 
 /// Room in a line for the header, or for the names and numbers of a row.
 const SPARE_BYTES: u64 = 4 << 20;
@@ -77,7 +77,7 @@ impl Args {
         let paths = Vec::from_iter([self.output.as_deref()].into_iter().chain(self.summary.as_deref().map(Some)));
         let mut files = Destination::create_all(paths.iter().copied(), &inputs)?;
         let encodings = Vec::from_iter(paths.into_iter().map(Encoding::of));
-        merge(header, tables, |piece| Ok(files[0].write_all(&encodings[0].encode(piece)?)?))?;
+        merge(header, tables, |block| Ok(files[0].write_all(&encodings[0].encode(block)?)?))?;
         if let Some(summary) = files.get_mut(1) {
             summary.write_all(&encodings[1].encode(whole.to_json())?)?;
         }
@@ -227,13 +227,13 @@ fn assign<'a>(tables: Vec<ShardTable<'a>>, shards: &'a [Expected<'a>]) -> Result
 
 /// Hands `write` the header and then the rows of all the tables, in the order of their indexes.
 fn merge(header: Vec<u8>, mut cursors: Vec<Cursor>, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
-    let mut piece = header;
+    let mut block = header;
     let indexes = cursors.iter().map(|cursor| cursor.index);
     let mut queue: BinaryHeap<_> = indexes.zip(0..).map(Reverse).collect();
     while let Some(mut earliest) = queue.peek_mut() {
         let Reverse((_, position)) = *earliest;
         let Cursor { table, expected, index }: &mut Cursor = &mut cursors[position];
-        piece.extend_from_slice(table.split().1);
+        block.extend_from_slice(table.split().1);
         if let Some(next) = table.next_row()? {
             ensure!(next >= *index, "{}: row {} is out of order; {FOREIGN}", table.path.display(), table.read.rows);
             *index = next;
@@ -242,9 +242,9 @@ fn merge(header: Vec<u8>, mut cursors: Vec<Cursor>, mut write: impl FnMut(Vec<u8
             table.check(expected)?;
             PeekMut::pop(earliest);
         }
-        if piece.len() >= PIECE {
-            write(std::mem::take(&mut piece))?;
+        if block.len() >= OUTPUT_BLOCK {
+            write(std::mem::take(&mut block))?;
         }
     }
-    write(piece)
+    write(block)
 }

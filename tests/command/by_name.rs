@@ -73,6 +73,7 @@ fn the_suffixes_of_mates_count_only_where_they_tell_records_apart() {
         ("a b", "b/1 a/1", "a/1 b/1"),
         ("a/1 a/2 b/1 b/2", "b/2 a/2 a/1", "a/1 a/2 NA b/2"),
         ("a/2 b/2", "a/1 a/2 b/1", "a/2 NA"),
+        ("A.1 B.1", "X.3 Y.3 A.1", "A.1 NA"),
         ("SRR1.1 SRR1.3", "SRR1.2 SRR1.3", "NA SRR1.3"),
     ] {
         let folder = Folder::with(named(queries), named(references));

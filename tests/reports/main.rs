@@ -1,6 +1,7 @@
 //! `--summary`, `gather` and `report`, through the command.
 #![cfg(feature = "cli")]
 
+mod accuracy;
 mod decimals;
 mod folder;
 mod gather;

@@ -35,9 +35,10 @@ fn names_stay_text() {
     let name = "<img&\"é'>";
     folder.write(name, folder.read("amplicons.fa"));
     folder.ok(&format!("pairs {name} --summary {name}.json"));
-    let (page, escaped) = (folder.ok(&format!("report {name}.json")), "&lt;img&amp;&quot;é&#39;&gt;");
+    let page = folder.ok(&format!("report {name}.json"));
+    let escaped = "&lt;img&amp;&quot;é&#39;&gt;";
     assert!(!page.contains("<img"));
-    assert_eq!(page.matches(escaped).count(), 3);
+    assert!(page.contains(&format!("<h2>{escaped}</h2>")));
     assert!(multiqc_rows(&folder, &format!("{name}.json")).contains_key(escaped));
 }
 

@@ -108,8 +108,11 @@ fn settings_and_checksums_are_as_in_a_stored_summary() {
     folder.write("stored.json", include_str!("version2/shard.json"));
     folder.ok("cross probes.fa amplicons.fa --preset emboss --mode local --top 1 --cigar --shard 1/1 --summary s.json");
     let [new, stored] = ["s.json", "stored.json"].map(|name| folder.json(name));
-    for field in ["/run/settings", "/run/scale", "/run/inputs/1/checksum", "/table/checksum", "/score", "/histograms"] {
+    for field in ["/run/settings", "/run/scale", "/run/inputs/1/checksum", "/table/checksum", "/score"] {
         assert_eq!(new.pointer(field).unwrap(), stored.pointer(field).unwrap(), "{field}");
+    }
+    for (name, histogram) in stored["histograms"].as_object().unwrap() {
+        assert_eq!(new["histograms"][name], *histogram, "{name}");
     }
 }
 

@@ -20,7 +20,7 @@ Examples:
   Mates, checked by name, with NA beyond distance 10:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --check-names -k 10 -o mates.tsv.gz
   Reads before and after a step that reorders them and drops some:
-    pairlane pairs raw.fq.gz corrected.fa.gz --by-name --cigar --summary step.json
+    pairlane pairs raw.fq.gz corrected.fa.gz --by-name --columns query,identity,qv --summary step.json
   Where mates overlap, with NA if they score less than 20:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset bwa --min-score 20
   Each read placed within its reference, as BAM:

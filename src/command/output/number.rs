@@ -46,6 +46,13 @@ pub fn fraction(value: f64, out: &mut Vec<u8>) {
     out.extend_from_slice(&six_decimals(value));
 }
 
+/// A number that is not negative, with six decimals.
+pub fn quality(value: f64, out: &mut Vec<u8>) {
+    let [carry, decimals @ ..] = six_decimals(value.fract());
+    count(value as usize + usize::from(carry - b'0'), out);
+    out.extend_from_slice(&decimals);
+}
+
 #[inline(always)]
 fn six_decimals(value: f64) -> [u8; 8] {
     let millionths = millionths(value);

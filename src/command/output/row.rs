@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pairlane::{Alignment, Cigar, Error, Op, Side};
 
-use crate::columns::Aligned;
+use crate::columns::{Aligned, ScoredPair};
 use crate::command::input::{MapperFields, Record};
 
 /// A record that the format has no valid way to write.
@@ -32,6 +32,13 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn has_reference(&self) -> bool {
         !self.reference.name.is_empty()
+    }
+
+    /// The row as the columns see it.
+    #[inline]
+    pub fn pair(&self) -> ScoredPair<'a, &Hit<'a>> {
+        let Self { query, reference, rotation, .. } = *self;
+        ScoredPair { query: query.sequence, reference: reference.sequence, rotation, hit: self.hit.as_ref() }
     }
 
     #[inline]

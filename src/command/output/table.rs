@@ -4,7 +4,7 @@ use pairlane::Side;
 
 use super::number;
 use super::row::{Hit, Row};
-use crate::columns::{self, Cell, Column};
+use crate::columns::{Cell, Column};
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -38,13 +38,8 @@ impl Table {
 
     #[inline(never)]
     pub(super) fn write<const SEPARATOR: u8>(&self, row: &Row, scale: u32, out: &mut Vec<u8>) {
-        let Row { query, reference, rotation, .. } = row;
-        let pair = columns::ScoredPair {
-            query: query.sequence,
-            reference: reference.sequence,
-            rotation: *rotation,
-            hit: row.hit.as_ref(),
-        };
+        let Row { query, reference, .. } = row;
+        let pair = row.pair();
         for column in &self.columns {
             let is_of_reference =
                 matches!(column, Column::Reference | Column::ReferenceDescription | Column::ReferenceLength);
@@ -57,6 +52,7 @@ impl Table {
                 Cell::Whole(whole) => number::integer(whole, out),
                 Cell::Score(score) => number::decimal(score, scale, out),
                 Cell::Fraction(fraction) => number::fraction(fraction, out),
+                Cell::Quality(quality) => number::quality(quality, out),
                 Cell::Text if SEPARATOR == b',' && column.lists_differences() => {
                     let mut text = Vec::new();
                     column.write_text(&pair, &mut text);

@@ -64,7 +64,9 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
     watch_memory(format!("comparing the records of {} with those of {}", files[0], files[1]));
     let pipeline = Pipeline::new(request.threads, feeds(request, sources, &meter), sink)?;
     let rows = RowFormat::new(request, files, meter);
-    let Done { pipeline: Pipeline { pool, feeds, sink }, tallies, list } = match request.comparison {
+    // With this, a run that has no batch still has all the parts of its summary.
+    let empty_tally = rows.tally();
+    let Done { pipeline: Pipeline { pool, feeds, sink }, mut tallies, list } = match request.comparison {
         Comparison::Pairs { names: NameRule::Decisive, .. } => by_name::run(request, pipeline, rows),
         Comparison::Pairs { .. } => match list {
             Some(list) => listed::run(request, pipeline, rows, list),
@@ -78,6 +80,7 @@ pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Mete
         ),
         Comparison::Rotate { all_rotations, .. } => rotate::run(request, pipeline, rows, all_rotations),
     }?;
+    tallies.extend(empty_tally);
     let table = sink.rows;
     let mut files = pool.install(|| sink.finish())?;
     if let Some((mut file, wanted)) = summary_file.zip(request.summary.as_ref()) {

@@ -105,6 +105,9 @@ impl RotateJob {
             circle.rotate_left(rotation.unwrap_or(0));
         }
         let mut hit = best.map(Hit::from);
+        if !self.all_rotations {
+            writer.count(&Row { index, query, reference, rotation, hit });
+        }
         if self.writes_rotated {
             match hit.as_mut().filter(|hit| hit.reverse) {
                 None => write_fasta(reference, &circle, best, &mut rotated.fasta),
@@ -126,7 +129,7 @@ impl RotateJob {
         if !self.all_rotations {
             let reference = Record { sequence: if shows_symbols { &circle } else { reference.sequence }, ..reference };
             rotated.for_sam.extend(self.circles.is_some().then(|| reference.into()));
-            return writer.row(&Row { index, query, reference, rotation, hit });
+            return writer.write(&Row { index, query, reference, rotation, hit });
         }
         let mut within_bound = alignments.iter().peekable();
         for rotation in 0..reference.sequence.len().max(1) {

@@ -26,6 +26,8 @@ pub struct RowFormat {
     files: [String; 2],
     has_summary: bool,
     has_aligned_lengths: bool,
+    has_alignments: bool,
+    is_case_sensitive: bool,
     /// The bytes of the latest batch's rows. The next has about as many, and gets their room at once.
     latest_bytes: AtomicUsize,
     meter: Arc<Meter>,
@@ -72,6 +74,8 @@ impl RowFormat {
             files,
             has_summary: request.summary.is_some(),
             has_aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
+            has_alignments: request.config.cigar,
+            is_case_sensitive: request.config.case_sensitive,
             latest_bytes: AtomicUsize::new(0),
             meter,
             warnings: Arc::clone(&request.warnings),
@@ -79,7 +83,13 @@ impl RowFormat {
     }
 
     pub fn worker<S>(&self, scorer: S) -> Worker<S> {
-        Worker { scorer, results: Results::new(), tally: self.has_summary.then(|| Tally::with_scale(self.scale)) }
+        Worker { scorer, results: Results::new(), tally: self.tally() }
+    }
+
+    /// An empty tally of all that the run's summary counts, if it has one.
+    pub fn tally(&self) -> Option<Tally> {
+        let tally = self.has_summary.then(|| Tally::with_scale(self.scale))?;
+        Some(if self.has_alignments { tally.with_differences(self.is_case_sensitive) } else { tally })
     }
 
     pub fn writer<'a>(&'a self, out: &'a mut Vec<u8>, tally: &'a mut Option<Tally>) -> RowWriter<'a> {
@@ -117,12 +127,31 @@ impl RowFormat {
 impl RowWriter<'_> {
     #[inline(always)]
     pub fn row(&mut self, row: &Row) -> Result<()> {
+        self.count(row);
+        self.write(row)
+    }
+
+    /// The first half of [`row`](Self::row). The reference must be as it was given, not rotated or turned.
+    #[inline(always)]
+    pub fn count(&mut self, row: &Row) {
+        #[inline(never)]
+        fn count_alignment(tally: &mut Tally, row: Row) {
+            tally.add_alignment(&row.pair(), row.reference);
+        }
         if let (Some(tally), Some(hit)) = (&mut self.tally, &row.hit) {
             tally.add_result(row.query.sequence.len(), hit.value, hit.similarity);
             if self.format.has_aligned_lengths {
                 tally.add_aligned_length(hit.query_end - hit.query_start);
             }
+            if self.format.has_alignments {
+                count_alignment(tally, *row);
+            }
         }
+    }
+
+    /// The second half of [`row`](Self::row).
+    #[inline(always)]
+    pub fn write(&mut self, row: &Row) -> Result<()> {
         let written = self.format.layout.write(row, self.format.scale, self.out);
         written.map_err(|fault| anyhow!("{}: {}", self.format.place(fault.side, row.record(fault.side)), fault.reason))
     }

@@ -2,7 +2,15 @@
 
 use super::text::number;
 
+/// A labelled value of an axis.
+pub struct Tick {
+    /// As [`Axis::fraction`] gives it.
+    pub fraction: f64,
+    pub label: String,
+}
+
 pub struct Axis {
+    /// As HTML.
     pub title: String,
     low: f64,
     high: f64,
@@ -27,10 +35,10 @@ impl Axis {
         let low = self.warp(self.low);
         let high = self.warp(self.high);
         let margin = (high - low) * 0.03;
-        let (low, high) = if self.is_logarithmic {
-            (0.5 * (low - margin).sinh(), 0.5 * (high + margin).sinh())
+        let [low, high] = if self.is_logarithmic {
+            [low - margin, high + margin].map(|end| 0.5 * end.sinh())
         } else {
-            (low - margin.max(least), high + margin.max(least))
+            [low - margin.max(least), high + margin.max(least)]
         };
         // Lengths and distances are never negative, so their axes get no negative label.
         let floor = if self.low >= -0.5 { -0.9 } else { f64::MIN };
@@ -47,8 +55,8 @@ impl Axis {
         (self.warp(value) - self.warp(self.low)) / (self.warp(self.high) - self.warp(self.low))
     }
 
-    /// The fraction and the label of each tick.
-    pub fn ticks(&self) -> Vec<(f64, String)> {
+    /// Few enough for their labels to fit the width of a phone.
+    pub fn ticks(&self) -> Vec<Tick> {
         let step = round_step((self.high - self.low) / 6.0);
         let mut values: Vec<f64> = if self.is_logarithmic {
             let powers = (0..20).map(|exponent| 10f64.powi(exponent));
@@ -59,9 +67,14 @@ impl Axis {
         values.retain(|value| (self.low..=self.high).contains(value));
         values.sort_by(f64::total_cmp);
         let decimals = (self.unit / step).log10().ceil().max(0.0) as usize;
-        let tick = |&value: &f64| (self.fraction(value), label(value / self.unit, decimals));
-        values.iter().step_by(values.len().div_ceil(8).max(1)).map(tick).collect()
+        let tick = |&value: &f64| Tick { fraction: self.fraction(value), label: label(value / self.unit, decimals) };
+        values.iter().step_by(values.len().div_ceil(7).max(1)).map(tick).collect()
     }
+}
+
+/// The least and the greatest of some `values`.
+pub fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
 /// The least of 1, 2, 5, 10, 20, 50, … that is at least `least`.

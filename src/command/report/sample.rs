@@ -18,7 +18,8 @@ type AreAlike = fn(&Summary, &Summary) -> bool;
 
 /// One sample for each whole run, and one for each set of shards, in the order given.
 pub fn group(paths: &[PathBuf], summaries: &[Summary]) -> Result<Vec<Sample>> {
-    if let Some(path) = paths.iter().enumerate().find_map(|(at, path)| paths[..at].contains(path).then_some(path)) {
+    let mut given = HashSet::new();
+    if let Some(path) = paths.iter().find(|&path| !given.insert(path)) {
         bail!("{}: the summary is given twice", path.display());
     }
     let all = paths.iter().map(PathBuf::as_path).zip(summaries).collect();

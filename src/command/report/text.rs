@@ -26,7 +26,7 @@ pub fn number(value: f64, decimals: usize) -> String {
     for at in (1..digits).rev().skip(2).step_by(3) {
         text.insert(at, ',');
     }
-    if value < 0.0 {
+    if value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit)) {
         text.insert(0, '−');
     }
     text
@@ -42,8 +42,18 @@ pub fn short(value: f64) -> String {
     number(value, decimals(value))
 }
 
+/// A share from 0 to 1, such as `12.5%`.
+pub fn percent(share: f64, decimals: usize) -> String {
+    number(100.0 * share, decimals) + "%"
+}
+
 pub fn count(value: u64) -> String {
     number(value as f64, 0)
+}
+
+/// Such as `1 record` or `1,200 records`.
+pub fn counted(value: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(value), if value == 1 { "" } else { "s" })
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The columns of the table of totals, which the page and the MultiQC section share.
 
-use crate::command::summary::{Distribution, MILLION, Measure, Summary};
+use crate::command::summary::{Differences, Distribution, MILLION, Measure, Summary};
 
 use super::sample::Sample;
 use super::text::decimals;
@@ -9,12 +9,12 @@ use super::text::decimals;
 pub struct Total {
     pub title: &'static str,
     pub description: &'static str,
-    decimals: usize,
+    pub decimals: usize,
     pub value: fn(&Summary) -> Option<f64>,
 }
 
 impl Total {
-    /// Those that are shown. A column of whole numbers gets as many as a median score needs.
+    /// The decimals that are shown. A column of whole numbers gets as many as a median score needs.
     pub fn decimals(&self, samples: &[Sample]) -> usize {
         let values = samples.iter().filter_map(|sample| (self.value)(&sample.summary));
         if self.decimals > 0 { self.decimals } else { values.map(decimals).max().unwrap_or(0) }
@@ -39,7 +39,56 @@ fn aligned_lengths(summary: &Summary) -> Option<&Distribution> {
     summary.statistics.histograms.aligned_length.as_ref()
 }
 
-static COLUMNS: [Total; 13] = [
+fn identities(summary: &Summary) -> Option<&Distribution> {
+    summary.statistics.histograms.identity_millionths.as_ref()
+}
+
+fn differences(summary: &Summary) -> Option<&Differences> {
+    summary.statistics.differences.as_ref()
+}
+
+/// How many of each 1,000 columns of the alignments so many `columns` are.
+pub fn per_kilobase(differences: &Differences, columns: u64) -> Option<f64> {
+    Some(1000.0 * differences.share(columns)?)
+}
+
+static COLUMNS: [Total; 21] = [
+    Total {
+        title: "Mean identity",
+        description: "Mean of the alignments' identities, from 0 to 1",
+        decimals: 5,
+        value: |summary| Some(identities(summary)?.mean() / MILLION as f64),
+    },
+    Total {
+        title: "Median identity",
+        description: "Median of the alignments' identities, to within 0.001, and closer above 0.99",
+        decimals: 5,
+        value: |summary| Some(identities(summary)?.quantile(50) as f64 / MILLION as f64),
+    },
+    Total {
+        title: "QV",
+        description: "Phred-scaled error rate of all the alignments together, at most 60",
+        decimals: 1,
+        value: |summary| differences(summary)?.qv(),
+    },
+    Total {
+        title: "Mismatches per kb",
+        description: "Mismatches in 1,000 columns of the alignments",
+        decimals: 2,
+        value: |summary| differences(summary).and_then(|own| per_kilobase(own, own.mismatches)),
+    },
+    Total {
+        title: "Insertions per kb",
+        description: "Inserted symbols in 1,000 columns of the alignments",
+        decimals: 2,
+        value: |summary| differences(summary).and_then(|own| per_kilobase(own, own.insertions)),
+    },
+    Total {
+        title: "Deletions per kb",
+        description: "Deleted symbols in 1,000 columns of the alignments",
+        decimals: 2,
+        value: |summary| differences(summary).and_then(|own| per_kilobase(own, own.deletions)),
+    },
     Total {
         title: "Queries",
         description: "Query sequences, or with --per reference the references",
@@ -65,12 +114,24 @@ static COLUMNS: [Total; 13] = [
         value: |summary| Some(summary.statistics.counts.queries_without_result as f64),
     },
     Total {
+        title: "Unmatched queries",
+        description: "With --by-name, queries whose name no reference has",
+        decimals: 0,
+        value: |summary| Some(summary.statistics.counts.queries_without_reference? as f64),
+    },
+    Total {
+        title: "Unmatched references",
+        description: "With --by-name, references whose name no query has",
+        decimals: 0,
+        value: |summary| Some(summary.statistics.counts.references_without_query? as f64),
+    },
+    Total {
         title: "Nothing aligned",
         description: "Results that align no symbol of the query",
         decimals: 0,
         value: |summary| {
-            Some(aligned_lengths(summary)?.histogram.iter().find(|bin| bin.greatest == 0).map_or(0, |bin| bin.count)
-                as f64)
+            let empty = aligned_lengths(summary)?.histogram.iter().find(|bin| bin.greatest == 0);
+            Some(empty.map_or(0.0, |bin| bin.count as f64))
         },
     },
     Total {

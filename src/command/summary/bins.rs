@@ -23,17 +23,6 @@ impl<const BITS: u32> Bins<BITS> {
         let low = ((bin - (dropped << (BITS - 1))) as u64) << dropped;
         [low, low + ((1 << dropped) - 1)]
     }
-
-    /// The position of a signed value's bin. The signs alternate, to keep small values in front.
-    #[inline]
-    pub fn of_signed(value: i64) -> usize {
-        2 * Self::of(value.unsigned_abs()) + usize::from(value < 0)
-    }
-
-    /// The least and greatest value in a bin of [`Self::of_signed`].
-    pub fn signed_range(bin: usize) -> [i64; 2] {
-        signed(Self::range(bin / 2), bin)
-    }
 }
 
 /// Signed bins for values that have been multiplied by a scale. They end where [`Bins`] of the unscaled values do,
@@ -53,7 +42,7 @@ impl<const BITS: u32> ScaledBins<BITS> {
         (self.0 as usize - 1) << BITS
     }
 
-    /// The position of a value's bin.
+    /// The position of a value's bin. The signs alternate, to keep small values in front.
     #[inline]
     pub fn of(self, value: i64) -> usize {
         let magnitude = value.unsigned_abs();
@@ -110,15 +99,6 @@ mod tests {
                 assert_eq!([low, high].map(|end| bins.of(end)), [bins.of(value); 2]);
                 assert_eq!(low == high, value.abs() < 32 * i64::from(bins.0));
             }
-        }
-    }
-
-    #[test]
-    fn a_signed_value_lies_in_its_bin() {
-        for value in (-5000..5000).chain([i64::MAX, -i64::MAX]) {
-            let [low, high] = Bins::<10>::signed_range(Bins::<10>::of_signed(value));
-            assert!((low..=high).contains(&value));
-            assert_eq!(low == high, value.abs() < 1024);
         }
     }
 }

@@ -1,7 +1,15 @@
 //! The distribution of one integer quantity: a histogram, with its exact sum and extremes.
 
+use std::collections::{BTreeMap, btree_map};
+use std::ops::RangeInclusive;
+
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
+
+use super::bins::Bins;
+
+/// Exact below 1,024, and within 0.2% above.
+type LengthBins = Bins<10>;
 
 /// A range of values, and how many fell in it. In JSON it is `[least, greatest, count]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -63,6 +71,14 @@ impl Distribution {
         Ok(())
     }
 
+    /// Checks a distribution read from a file, which should hold at most `most` values, all within `range`.
+    pub(super) fn check_within(&self, range: RangeInclusive<i64>, most: u64) -> Result<()> {
+        self.check(self.count().min(most.into()) as u64)?;
+        let is_within = |bin: &Bin| range.contains(&bin.least) && range.contains(&bin.greatest);
+        ensure!(self.histogram.iter().all(is_within), "a histogram has values that cannot be");
+        Ok(())
+    }
+
     /// Checks a distribution read from a file, which should hold `count` values.
     pub(super) fn check(&self, count: u64) -> Result<()> {
         let bins = &self.histogram;
@@ -89,12 +105,72 @@ pub(super) fn add(total: &mut u64, count: u64) -> Result<()> {
 }
 
 /// The total count of each key, in ascending order of keys.
-pub(super) fn total_by_key<K: Ord, I: Iterator<Item = (K, u64)>>(
-    counts: I,
-) -> Result<std::collections::btree_map::IntoIter<K, u64>> {
-    let mut totals = std::collections::BTreeMap::new();
+pub(super) fn total_by_key<K: Ord, I: Iterator<Item = (K, u64)>>(counts: I) -> Result<btree_map::IntoIter<K, u64>> {
+    let mut totals = BTreeMap::new();
     for (key, count) in counts {
         add(totals.entry(key).or_default(), count)?;
     }
     Ok(totals.into_iter())
+}
+
+/// A [`Distribution`] in the making.
+#[derive(Debug)]
+pub(super) struct GrowingDistribution {
+    sum: i128,
+    min: i64,
+    max: i64,
+    counts: Vec<u64>,
+}
+
+impl Default for GrowingDistribution {
+    fn default() -> Self {
+        Self { sum: 0, min: i64::MAX, max: i64::MIN, counts: Vec::new() }
+    }
+}
+
+impl GrowingDistribution {
+    #[inline]
+    pub fn add(&mut self, value: i64, bin: usize, count: u64) {
+        self.sum += i128::from(value) * i128::from(count);
+        self.min = self.min.min(value);
+        self.max = self.max.max(value);
+        *slot(&mut self.counts, bin) += count;
+    }
+
+    /// Adds a length or a count. Such values are binned alike, and go with [`finish_lengths`](Self::finish_lengths).
+    #[inline]
+    pub fn add_length(&mut self, length: u64) {
+        self.add(length as i64, LengthBins::of(length), 1);
+    }
+
+    pub fn finish_lengths(self) -> Option<Distribution> {
+        self.finish(|bin| LengthBins::range(bin).map(u64::cast_signed))
+    }
+
+    /// `range` gives the least and the greatest value of a bin.
+    pub fn finish(self, range: impl Fn(usize) -> [i64; 2]) -> Option<Distribution> {
+        let Self { sum, min, max, counts } = self;
+        let bins = used(&counts).map(|(bin, count)| Bin { least: range(bin)[0], greatest: range(bin)[1], count });
+        let mut histogram: Vec<_> = bins.collect();
+        histogram.sort_unstable();
+        (!histogram.is_empty()).then_some(Distribution { sum, min, max, histogram })
+    }
+}
+
+/// The item at `index`, after growing `items` to hold it.
+#[inline]
+pub(super) fn slot<T: Default>(items: &mut Vec<T>, index: usize) -> &mut T {
+    #[cold]
+    fn grow<T: Default>(items: &mut Vec<T>, length: usize) {
+        items.resize_with(length, T::default);
+    }
+    if index >= items.len() {
+        grow(items, index + 1);
+    }
+    &mut items[index]
+}
+
+/// The position and count of each bin that is not empty.
+pub(super) fn used(counts: &[u64]) -> impl Iterator<Item = (usize, u64)> {
+    counts.iter().copied().enumerate().filter(|&(_, count)| count > 0)
 }

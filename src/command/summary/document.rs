@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::Value;
 
+use super::differences::Differences;
 use super::digest::{Input, Rows};
 use super::distribution::Distribution;
 use super::statistics::{Counts, Histograms, MILLION, Statistics};
@@ -89,8 +90,12 @@ struct Document {
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     similarity: Option<Overview<f64>>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    identity: Option<Overview<f64>>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     aligned_length: Option<Overview<i64>>,
     pairs_per_engine: BTreeMap<String, u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    differences: Option<Differences>,
     histograms: Histograms,
 }
 
@@ -122,12 +127,16 @@ impl Summary {
         for tally in tallies {
             statistics.merge(&tally.finish())?;
         }
+        let has_one_reference = matches!(&run.inputs[..], [_, references] if references.content.records == 1);
+        if let Some(differences) = statistics.differences.as_mut().filter(|_| !has_one_reference) {
+            differences.by_position = None;
+        }
         let version = env!("CARGO_PKG_VERSION").to_owned();
         Ok(Self { version, table: run.shard.map(|_| Rows::default()), run, statistics, warnings: 0 })
     }
 
     pub fn to_json(&self) -> Vec<u8> {
-        let Statistics { counts, engines, histograms } = self.statistics.clone();
+        let Statistics { counts, engines, histograms, differences } = self.statistics.clone();
         let overview = |measure| {
             let values = histograms.value.as_ref().filter(|_| self.run.measure == measure)?;
             let scale = i64::from(self.run.scale);
@@ -136,10 +145,7 @@ impl Summary {
             };
             Some(Overview::new(values, scale, divide))
         };
-        let similarity = histograms
-            .similarity_millionths
-            .as_ref()
-            .map(|similarities| Overview::new(similarities, MILLION, |value| value as f64 / MILLION as f64));
+        let of_shares = |shares: &Distribution| Overview::new(shares, MILLION, |value| value as f64 / MILLION as f64);
         let document = Document {
             format_version: FORMAT_VERSION,
             pairlane_version: self.version.clone(),
@@ -149,12 +155,14 @@ impl Summary {
             counts,
             distance: overview(Measure::Distance),
             score: overview(Measure::Score),
-            similarity,
+            similarity: histograms.similarity_millionths.as_ref().map(of_shares),
+            identity: histograms.identity_millionths.as_ref().map(of_shares),
             aligned_length: histograms
                 .aligned_length
                 .as_ref()
                 .map(|lengths| Overview::new(lengths, 1, |length| length)),
             pairs_per_engine: engines,
+            differences: differences.map(Differences::with_qv),
             histograms,
         };
         let mut json = serde_json::to_vec_pretty(&document).expect("a summary has only text keys");
@@ -179,15 +187,16 @@ impl Summary {
     }
 
     fn from_known_version(json: &[u8]) -> Result<Self> {
-        let Document { pairlane_version, run, table, warnings, counts, pairs_per_engine, histograms, .. } =
-            serde_json::from_slice(json)?;
+        let Document {
+            pairlane_version, run, table, warnings, counts, pairs_per_engine, differences, histograms, ..
+        } = serde_json::from_slice(json)?;
         if let Some(Shard { number, count, .. }) = run.shard {
             ensure!((1..=count).contains(&number), "there is no shard {number}/{count}");
         }
         ensure!(run.shard.is_some() == table.is_some(), "`shard` and `table` come together");
         ensure!(matches!(run.scale, 1 | 10 | 100), "there is no scale of {}", run.scale);
         ensure!((0.0..1e15).contains(&run.seconds), "its time is out of range");
-        let statistics = Statistics { counts, engines: pairs_per_engine, histograms };
+        let statistics = Statistics { counts, engines: pairs_per_engine, histograms, differences };
         statistics.check()?;
         Ok(Self { version: pairlane_version, run, table, statistics, warnings })
     }

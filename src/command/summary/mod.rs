@@ -10,16 +10,20 @@
 //! shards. `docs/summary.md` defines the format.
 
 mod bins;
+mod differences;
 mod digest;
 mod distribution;
 mod document;
+mod positions;
 mod shards;
 mod statistics;
 mod tally;
 
+pub use differences::Differences;
 pub use digest::{Fingerprint, Rows, digest, hash, wide_hash};
-pub use distribution::Distribution;
+pub use distribution::{Bin, Distribution};
 pub use document::{Measure, Run, Shard, Summary};
+pub use positions::ByPosition;
 pub use shards::join;
 pub use statistics::{GridBin, MILLION, millionths};
 pub use tally::Tally;

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::differences::Differences;
 use super::distribution::{Distribution, add, total_by_key};
 
-/// Similarities are held in millionths, the precision of the table, so that they add exactly.
+/// Similarities and identities are held in millionths, the precision of the table, so that they add exactly.
 pub const MILLION: i64 = 1_000_000;
 
 /// A number from 0 to 1 in millionths, rounded just as `{:.6}` rounds it.
@@ -57,6 +58,9 @@ pub struct Histograms {
     /// Distances or scores.
     pub value: Option<Distribution>,
     pub similarity_millionths: Option<Distribution>,
+    /// Of the alignments that are not empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub identity_millionths: Option<Distribution>,
     /// The lengths of the queries' aligned parts, where some of a query may be left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub aligned_length: Option<Distribution>,
@@ -68,6 +72,8 @@ pub struct Statistics {
     pub counts: Counts,
     pub engines: BTreeMap<String, u64>,
     pub histograms: Histograms,
+    /// Only for a run that finds alignments.
+    pub differences: Option<Differences>,
 }
 
 impl Statistics {
@@ -86,10 +92,15 @@ impl Statistics {
             add(self.engines.entry(engine.clone()).or_default(), pairs)?;
         }
 
+        if let Some(theirs) = &other.differences {
+            self.differences.get_or_insert_default().merge(theirs)?;
+        }
+
         let ours = &mut self.histograms;
         let theirs = &other.histograms;
         Distribution::merge(&mut ours.value, theirs.value.as_ref())?;
         Distribution::merge(&mut ours.similarity_millionths, theirs.similarity_millionths.as_ref())?;
+        Distribution::merge(&mut ours.identity_millionths, theirs.identity_millionths.as_ref())?;
         Distribution::merge(&mut ours.aligned_length, theirs.aligned_length.as_ref())?;
         let cells = ours.value_by_query_length.iter().chain(&theirs.value_by_query_length);
         let cells = total_by_key(cells.map(|cell| ((cell.lengths, cell.values), cell.count)))?;
@@ -106,16 +117,18 @@ impl Statistics {
             Some(values) => values.check(counts.results)?,
             None => ensure!(counts.results == 0, "it has results but no histogram"),
         }
-        if let Some(similarities) = &histograms.similarity_millionths {
-            similarities.check(counts.results)?;
-            ensure!(
-                similarities.histogram.iter().all(|bin| 0 <= bin.least && bin.greatest <= MILLION),
-                "a similarity is not between 0 and 1"
-            );
+        let of_results = [(&histograms.similarity_millionths, MILLION), (&histograms.aligned_length, i64::MAX)];
+        for (distribution, greatest) in of_results {
+            if let Some(distribution) = distribution {
+                distribution.check(counts.results)?;
+                distribution.check_within(0..=greatest, counts.results)?;
+            }
         }
-        if let Some(lengths) = &histograms.aligned_length {
-            lengths.check(counts.results)?;
-            ensure!(lengths.histogram.iter().all(|bin| bin.least >= 0), "an aligned length is negative");
+        if let Some(identities) = &histograms.identity_millionths {
+            identities.check_within(0..=MILLION, counts.results)?;
+        }
+        if let Some(differences) = &self.differences {
+            differences.check()?;
         }
         let cells = &histograms.value_by_query_length;
         let total: u128 = cells.iter().map(|cell| u128::from(cell.count)).sum();

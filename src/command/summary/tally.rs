@@ -7,16 +7,19 @@
 use std::collections::BTreeMap;
 
 use super::bins::{Bins, ScaledBins};
+use super::differences::DifferenceTally;
 use super::digest::GOLDEN_RATIO;
-use super::distribution::{Bin, Distribution};
+use super::distribution::{GrowingDistribution, slot, used};
 use super::statistics::{Counts, GridBin, Histograms, MILLION, Statistics, millionths};
+use crate::columns::{Aligned, ScoredPair};
+use crate::command::input::Record;
 
 /// Exact below 1,024, and within 0.2% above.
 type ValueBins = ScaledBins<10>;
-/// As exact as the values.
-type LengthBins = Bins<10>;
 /// Exact below 32, and within 7% above: fine enough for a picture.
 type GridBins = Bins<5>;
+/// The same for values, which may be negative.
+const GRID_VALUE_BINS: ScaledBins<5> = ScaledBins(1);
 /// In millionths.
 const SIMILARITY_BIN: i64 = 1000;
 const CACHE_BITS: u32 = 10;
@@ -46,18 +49,25 @@ pub struct Tally {
     cache: Cache,
     counts: Counts,
     engines: BTreeMap<String, u64>,
-    values: Binned,
+    values: GrowingDistribution,
     value_bins: ValueBins,
-    similarities: Binned,
-    aligned_lengths: Binned,
+    similarities: GrowingDistribution,
+    aligned_lengths: GrowingDistribution,
     /// Counts by the bin of the query's length, then by the bin of the value.
     grid: Vec<Vec<u64>>,
+    /// Only in a run that finds alignments.
+    differences: Option<DifferenceTally>,
 }
 
 impl Tally {
     /// For scores that have been multiplied by `scale`.
     pub fn with_scale(scale: u32) -> Self {
         Self { value_bins: ScaledBins(scale), ..Self::default() }
+    }
+
+    /// The same, for a run that finds alignments.
+    pub fn with_differences(self, is_case_sensitive: bool) -> Self {
+        Self { differences: Some(DifferenceTally::new(is_case_sensitive)), ..self }
     }
 
     /// The counts of the records that have no partner of their name.
@@ -94,7 +104,7 @@ impl Tally {
         self.counts.results += count;
         self.values.add(value, self.value_bins.of(value), count);
         let column = slot(&mut self.grid, GridBins::of(query_length));
-        *slot(column, GridBins::of_signed(value)) += count;
+        *slot(column, GRID_VALUE_BINS.of(value)) += count;
         let similarity = f64::from_bits(similarity);
         if !similarity.is_nan() {
             let millionths = i64::from(millionths(similarity.clamp(0.0, 1.0)));
@@ -105,7 +115,14 @@ impl Tally {
     /// Counts the query symbols in a result's alignment. A run does so for all its results, or for none.
     #[inline]
     pub fn add_aligned_length(&mut self, length: usize) {
-        self.aligned_lengths.add(length as i64, LengthBins::of(length as u64), 1);
+        self.aligned_lengths.add_length(length as u64);
+    }
+
+    /// Counts the alignment of `pair`, which is against `reference`, if this tally is [for that](Self::with_differences).
+    pub fn add_alignment<A: Aligned>(&mut self, pair: &ScoredPair<A>, reference: Record) {
+        if let Some(differences) = &mut self.differences {
+            differences.add(pair, reference);
+        }
     }
 
     /// Counts a batch of queries, those of them that got no result, and the pairs that they form.
@@ -129,7 +146,7 @@ impl Tally {
         let cells = self.grid.iter().enumerate().flat_map(|(length, column)| {
             used(column).map(move |(value, count)| GridBin {
                 lengths: GridBins::range(length),
-                values: GridBins::signed_range(value),
+                values: GRID_VALUE_BINS.range(value),
                 count,
             })
         });
@@ -137,63 +154,14 @@ impl Tally {
             let low = bin as i64 * SIMILARITY_BIN;
             [low, (low + SIMILARITY_BIN - 1).min(MILLION)]
         };
+        let (differences, identities) = self.differences.map(DifferenceTally::finish).unzip();
         let histograms = Histograms {
+            identity_millionths: identities.flatten(),
             value: self.values.finish(|bin| self.value_bins.range(bin)),
             similarity_millionths: self.similarities.finish(similarity_range),
-            aligned_length: self.aligned_lengths.finish(|bin| LengthBins::range(bin).map(u64::cast_signed)),
+            aligned_length: self.aligned_lengths.finish_lengths(),
             value_by_query_length: cells.collect(),
         };
-        Statistics { counts: self.counts, engines: self.engines, histograms }
+        Statistics { counts: self.counts, engines: self.engines, histograms, differences }
     }
-}
-
-/// A [`Distribution`] in the making.
-#[derive(Debug)]
-struct Binned {
-    sum: i128,
-    min: i64,
-    max: i64,
-    counts: Vec<u64>,
-}
-
-impl Default for Binned {
-    fn default() -> Self {
-        Self { sum: 0, min: i64::MAX, max: i64::MIN, counts: Vec::new() }
-    }
-}
-
-impl Binned {
-    #[inline]
-    fn add(&mut self, value: i64, bin: usize, count: u64) {
-        self.sum += i128::from(value) * i128::from(count);
-        self.min = self.min.min(value);
-        self.max = self.max.max(value);
-        *slot(&mut self.counts, bin) += count;
-    }
-
-    fn finish(self, range: impl Fn(usize) -> [i64; 2]) -> Option<Distribution> {
-        let Self { sum, min, max, counts } = self;
-        let bins = used(&counts).map(|(bin, count)| Bin { least: range(bin)[0], greatest: range(bin)[1], count });
-        let mut histogram: Vec<_> = bins.collect();
-        histogram.sort_unstable();
-        (!histogram.is_empty()).then_some(Distribution { sum, min, max, histogram })
-    }
-}
-
-/// The item at `index`, after growing `items` to hold it.
-#[inline]
-fn slot<T: Default>(items: &mut Vec<T>, index: usize) -> &mut T {
-    #[cold]
-    fn grow<T: Default>(items: &mut Vec<T>, length: usize) {
-        items.resize_with(length, T::default);
-    }
-    if index >= items.len() {
-        grow(items, index + 1);
-    }
-    &mut items[index]
-}
-
-/// The position and count of each bin that is not empty.
-fn used(counts: &[u64]) -> impl Iterator<Item = (usize, u64)> {
-    counts.iter().copied().enumerate().filter(|&(_, count)| count > 0)
 }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 
 use super::names::{Key, KeyMap, Known, Spelling, TELLING_RECORDS};
-use super::waiting::{Place, Waiting, bytes_of};
+use super::waiting::{Place, Shared, Waiting, bytes_of};
 use crate::command::input::{self, BLOCK, Columns, ReadOptions, Reader, Record, Records, locate};
 use crate::command::output::Purpose;
 use crate::command::pipeline::feed::Feed;
@@ -37,7 +37,7 @@ const MOST_WAITING: usize = 16 << 20;
 pub struct NamedPairs {
     queries: RecordBatch<Records>,
     partners: Vec<Partner>,
-    references: Records,
+    references: Shared,
 }
 
 #[derive(Clone, Copy)]
@@ -51,9 +51,8 @@ enum Partner {
 impl NamedPairs {
     /// The queries of this shard, each with its reference.
     pub fn iter(&self) -> impl Iterator<Item = (Record<'_>, Option<Record<'_>>)> {
-        let mut references = self.references.iter();
-        self.queries.iter().zip(&self.partners).filter_map(move |(query, partner)| match partner {
-            Partner::Found(_) => Some((query, references.next())),
+        self.queries.iter().zip(&self.partners).filter_map(|(query, &partner)| match partner {
+            Partner::Found(place) => Some((query, Some(self.references.get(place)))),
             Partner::Missing => Some((query, None)),
             Partner::Elsewhere => None,
         })
@@ -116,7 +115,6 @@ impl SecondReading {
 struct Input {
     /// What messages call it.
     file: String,
-    spelling: Spelling,
     /// `None` for a pipe, and once it has been used.
     second_reading: Option<SecondReading>,
     /// Whether all the file's names are known, by a look ahead.
@@ -129,10 +127,10 @@ impl Input {
         anyhow!("{place}: an earlier record has this name, and --by-name needs each once; rename or drop one of them")
     }
 
-    /// Reads all the names ahead of the run, if that can be done and has not been. `note` gets each with its record's index.
-    fn foresee(&mut self, names: &mut KeyMap<Known>, note: impl Fn(&mut Known, u64)) -> Result<()> {
+    /// Reads all the names ahead of the run, if that can be done and has not been. `note` gets each record.
+    fn foresee(&mut self, note: impl FnMut(Record)) -> Result<()> {
         let Some(reading) = self.second_reading.take() else { return Ok(()) };
-        reading.for_each(|record| note(names.entry(self.spelling.key(record.name)).or_default(), record.index))?;
+        reading.for_each(note)?;
         self.is_foreseen = true;
         Ok(())
     }
@@ -145,6 +143,7 @@ pub struct Join {
     has_more_references: bool,
     shard: Option<Shard>,
     meter: Option<Arc<Meter>>,
+    spelling: Spelling,
     names: KeyMap<Known>,
     waiting: Waiting,
     /// The queries that have been offered, and are in no batch yet.
@@ -163,7 +162,6 @@ impl Join {
     pub fn new(request: &Request, queries: &mut Feed, references: Feed) -> Self {
         let input = |input, feed: &Feed| Input {
             file: feed.name().into(),
-            spelling: Spelling::default(),
             second_reading: SecondReading::of(request, input),
             is_foreseen: false,
         };
@@ -174,6 +172,7 @@ impl Join {
             has_more_references: true,
             shard: request.shard,
             meter: queries.meter.take(),
+            spelling: Spelling::default(),
             names: KeyMap::default(),
             waiting: Waiting::default(),
             offered: None,
@@ -202,34 +201,25 @@ impl Join {
         if self.keys.is_empty() {
             self.expect(&offered)?;
         }
-        if self.has_more_references && !self.is_shuffled {
+        if self.has_more_references {
             self.waiting.compact();
         }
         let mut partners = Vec::with_capacity(self.keys.len());
         let mut load = 0;
-        let mut bytes = 0;
         while load < 2 * BATCH_LOAD
             && let Some(key) = self.keys.pop_front()
         {
             let partner = key.map_or(Ok(Partner::Elsewhere), |key| self.find(key))?;
-            if let Partner::Found(place) = partner {
-                let reference = self.waiting.get(place);
-                load += load_of(reference.sequence.len(), 0);
-                bytes += bytes_of(reference);
-            }
-            partners.push(partner);
-        }
-        let mut references = Records::in_buffer(Vec::with_capacity(bytes));
-        for &partner in &partners {
             match partner {
-                Partner::Found(place) => references.push(self.waiting.get(place)),
+                Partner::Found(place) => load += load_of(self.waiting.get(place).sequence.len(), 0),
                 Partner::Missing => self.unmatched_queries += 1,
                 Partner::Elsewhere => {}
             }
+            partners.push(partner);
         }
         let queries = offered.take(partners.len());
         self.offered = (!self.keys.is_empty()).then_some(offered);
-        Ok(NamedPairs { queries, partners, references })
+        Ok(NamedPairs { queries, partners, references: self.waiting.share() })
     }
 
     /// Notes the names of the next `queries`.
@@ -239,7 +229,7 @@ impl Join {
         }
         let earlier = self.own_queries;
         for query in queries.iter() {
-            let key = self.queries.spelling.key(query.name);
+            let key = self.spelling.key(query.name);
             let known = self.names.entry(key).or_default();
             if known.has_query {
                 return Err(self.queries.repeat(query));
@@ -264,7 +254,7 @@ impl Join {
         }
         let first_queries = Vec::from_iter(queries.iter().take(TELLING_RECORDS));
         let first_references = Vec::from_iter(chunks.iter().flat_map(|chunk| chunk.iter()).take(TELLING_RECORDS));
-        [self.queries.spelling, self.references.spelling] = Spelling::of(&first_queries, &first_references);
+        self.spelling = Spelling::of(&first_queries, &first_references);
         chunks.iter().try_for_each(|chunk| self.add_references(chunk))
     }
 
@@ -276,8 +266,10 @@ impl Join {
         let steps_back = upcoming.windows(2).filter(|step| step[1] + self.feed.count() / 4 < step[0]).count();
         self.is_shuffled = steps_back > upcoming.len() / 10;
         if !self.is_shuffled {
-            let shard = self.shard;
-            self.queries.foresee(&mut self.names, |known, index| known.is_wanted |= is_own(shard, index))?;
+            self.queries.foresee(|query| {
+                self.names.entry(self.spelling.key(query.name)).or_default().is_wanted |=
+                    is_own(self.shard, query.index);
+            })?;
             self.waiting.retain(|key| self.names[key].is_wanted);
         }
         Ok(())
@@ -291,7 +283,9 @@ impl Join {
                 return Ok(Partner::Found(place));
             }
             if self.has_more_references && self.missed > LONGEST_MISS {
-                self.references.foresee(&mut self.names, |known, _| known.is_coming = true)?;
+                self.references.foresee(|reference| {
+                    self.names.entry(self.spelling.key(reference.name)).or_default().is_coming = true;
+                })?;
             }
             if !self.has_more_references || self.references.is_foreseen && !self.names[&key].is_coming {
                 return Ok(Partner::Missing);
@@ -313,7 +307,7 @@ impl Join {
     /// Notes the names of the next references, and keeps those that a query may want.
     fn add_references(&mut self, chunk: &Records) -> Result<()> {
         for reference in chunk.iter() {
-            let key = self.references.spelling.key(reference.name);
+            let key = self.spelling.key(reference.name);
             let known = self.names.entry(key).or_default();
             if known.has_reference {
                 return Err(self.references.repeat(reference));

@@ -55,24 +55,20 @@ pub struct Known {
     pub is_coming: bool,
 }
 
-/// How the names of one file become keys.
+/// How names become keys. It is the same for both files, so equal names always pair.
 #[derive(Clone, Copy, Default)]
 pub struct Spelling {
     drops_suffix: bool,
 }
 
 impl Spelling {
-    /// Those of the queries and of the references, from the first records of each.
+    /// The spelling that suits the first records of each file.
     ///
     /// The suffix of a mate is no part of a name where each file has its own, as `/1` and `/2`, or one has none. Anywhere else
     /// it tells records apart: the mates in an interleaved file, or the reads `SRR1.1` and `SRR1.2`.
-    pub fn of(queries: &[Record], references: &[Record]) -> [Self; 2] {
-        match [queries, references].map(common_suffix) {
-            [Some(ours), Some(theirs)] if ours != theirs => {
-                [ours, theirs].map(|suffix| Self { drops_suffix: !suffix.is_empty() })
-            }
-            _ => [Self::default(); 2],
-        }
+    pub fn of(queries: &[Record], references: &[Record]) -> Self {
+        let suffixes = [queries, references].map(common_suffix);
+        Self { drops_suffix: matches!(suffixes, [Some(ours), Some(theirs)] if ours != theirs) }
     }
 
     #[inline]

@@ -2,7 +2,9 @@
 //!
 //! They are copied out of their chunks, since one record that waits for ever would keep a whole chunk in memory. They lie
 //! in a few large buffers, which the system can back with huge pages. To fault in small ones would add a quarter to the
-//! time of a run on shuffled files.
+//! time of a run on shuffled files. A batch shares the buffers, so a record is not copied again.
+
+use std::sync::Arc;
 
 use super::names::{Key, KeyMap};
 use crate::command::input::{Record, Records};
@@ -30,10 +32,25 @@ pub struct Waiting {
 /// Records that are only ever added to.
 #[derive(Default)]
 struct Buffers {
-    all: Vec<Records>,
-    /// The bytes that the last still has room for.
+    full: Shared,
+    /// The buffer that comes after those, and is being filled.
+    open: Records,
+    /// The bytes that it still has room for.
     room: usize,
     bytes: usize,
+    /// The bytes that were there when the buffers were last shared. Those added since say how large the next should be.
+    shared_bytes: usize,
+}
+
+/// The buffers that a batch reads its references from.
+#[derive(Clone, Default)]
+pub struct Shared(Vec<Arc<Records>>);
+
+impl Shared {
+    #[inline]
+    pub fn get(&self, place: Place) -> Record<'_> {
+        self.0[place.buffer as usize].get(place.record as usize)
+    }
 }
 
 /// The memory that a record takes while it waits.
@@ -47,22 +64,28 @@ impl Buffers {
     fn push(&mut self, record: Record) -> Place {
         let bytes = bytes_of(record);
         if bytes > self.room {
-            self.room = (4 * self.bytes).clamp(SMALLEST_BUFFER, LARGEST_BUFFER).max(bytes);
+            self.close();
+            self.room = (4 * (self.bytes - self.shared_bytes)).clamp(SMALLEST_BUFFER, LARGEST_BUFFER).max(bytes);
             let mut buffer = Vec::with_capacity(self.room);
             prefer_huge_pages(&mut buffer);
-            self.all.push(Records::in_buffer(buffer));
+            self.open = Records::in_buffer(buffer);
         }
         self.room -= bytes;
         self.bytes += bytes;
-        let buffer = self.all.len() - 1;
-        let records = &mut self.all[buffer];
-        records.push(record);
-        Place { buffer: buffer as u32, record: records.len() as u32 - 1 }
+        self.open.push(record);
+        Place { buffer: self.full.0.len() as u32, record: self.open.len() as u32 - 1 }
+    }
+
+    fn close(&mut self) {
+        if !self.open.is_empty() {
+            self.full.0.push(Arc::new(std::mem::take(&mut self.open)));
+            self.room = 0;
+        }
     }
 
     #[inline]
     fn get(&self, place: Place) -> Record<'_> {
-        self.all[place.buffer as usize].get(place.record as usize)
+        self.full.0.get(place.buffer as usize).map_or(&self.open, |full| full).get(place.record as usize)
     }
 }
 
@@ -91,6 +114,13 @@ impl Waiting {
         self.buffers.get(place)
     }
 
+    /// The records at all the places that have been given out.
+    pub fn share(&mut self) -> Shared {
+        self.buffers.close();
+        self.buffers.shared_bytes = self.buffers.bytes;
+        self.buffers.full.clone()
+    }
+
     pub fn peek(&self, key: Key) -> Option<Record<'_>> {
         self.places.get(&key).map(|&place| self.get(place))
     }
@@ -108,8 +138,9 @@ impl Waiting {
         let mut places = Vec::from_iter(self.places.values_mut());
         places.sort_unstable();
         let mut unmoved = places.into_iter().peekable();
-        // Each old buffer is freed before the next is copied.
-        for (buffer, old) in (0..).zip(std::mem::take(&mut self.buffers).all) {
+        self.buffers.close();
+        // Each old buffer is let go before the next is copied.
+        for (buffer, old) in (0..).zip(std::mem::take(&mut self.buffers).full.0) {
             while let Some(place) = unmoved.next_if(|place| place.buffer == buffer) {
                 *place = self.buffers.push(old.get(place.record as usize));
             }
