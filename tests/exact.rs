@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use pairlane::{Bound, Config, FreeEnds, Mode, Simd};
+use pairlane::{Bound, Config, Engine, FreeEnds, Mode, Simd};
 
 const MODES: [Mode; 6] = [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];
 
@@ -31,7 +31,8 @@ fn identical_pairs_of_every_length_score_all_their_matches() {
         Vec::from_iter((0..=symbols.len()).map(|length| (symbols[..length].to_vec(), symbols[..length].to_vec())));
     for mode in MODES {
         for (preset, matched) in [("blastn", 2), ("map-hifi", 1)] {
-            let oracle = with_preset(preset, Config::new().with_mode(mode));
+            // The wavefront would take a lone pair.
+            let oracle = with_preset(preset, Config::new().with_mode(mode).with_engine(Engine::Bytes));
             check_scores(&oracle, &pairs, (0..pairs.len() as i64).map(|length| matched * length));
         }
     }
@@ -48,11 +49,14 @@ fn one_substitution_at_any_place_costs_just_that() {
     // Nearer to an end, the modes that may leave it out would.
     let pairs = Vec::from_iter((3..symbols.len() - 3).map(with_substitution));
     for mode in MODES {
-        check_scores(&with_preset("blastn", Config::new().with_mode(mode)), &pairs, vec![2 * 289 - 3; pairs.len()]);
+        for engine in [Engine::Auto, Engine::Bytes] {
+            let oracle = with_preset("blastn", Config::new().with_mode(mode).with_engine(engine));
+            check_scores(&oracle, &pairs, vec![2 * 289 - 3; pairs.len()]);
+        }
     }
 }
 
-/// Such a pair's search starts from its global score, so that a score too low would leave it with no row at all.
+/// Such a pair's search starts from the score of a global alignment, so that a score too low would leave it with no row at all.
 #[test]
 fn long_pairs_that_are_alike_have_their_rows() {
     let rng = &mut Rng::with_seed(3);
@@ -62,7 +66,10 @@ fn long_pairs_that_are_alike_have_their_rows() {
     };
     let pairs = Vec::from_iter((3000..3012).map(&mut with_substitution));
     for mode in [Mode::Local, Mode::Overlap, Mode::Extend] {
-        check_scores(&with_preset("blastn", Config::new().with_mode(mode)), &pairs, (3000..3012).map(|n| 2 * n - 5));
+        for engine in [Engine::Auto, Engine::Bytes] {
+            let oracle = with_preset("blastn", Config::new().with_mode(mode).with_engine(engine));
+            check_scores(&oracle, &pairs, (3000..3012).map(|n| 2 * n - 5));
+        }
     }
 }
 
@@ -81,6 +88,33 @@ fn an_unrelated_tail_keeps_no_row_below_the_bound() {
             baseline.is_repeated_by(&config, 1);
         }
     }
+}
+
+/// With free gaps, a diagonal of matches rises by all that a tile allows for.
+#[test]
+fn the_widest_tile_holds_a_diagonal_of_matches() {
+    let symbols = random(&mut Rng::with_seed(6), DNA, 300);
+    let oracle = with_scores([1, -1, 0], Config::new().with_mode(Mode::Extend).with_engine(Engine::Bytes));
+    check_scores(&oracle, &vec![(symbols.clone(), symbols); 64], [300; 64]);
+}
+
+/// The only best path has all its matches last, so until then it just keeps up with what pruning asks.
+#[test]
+fn a_path_with_no_gain_to_spare_is_not_pruned() {
+    let shared = random(&mut Rng::with_seed(7), b"GT", 100);
+    let pair = ([&[b'A'; 400][..], &shared].concat(), [&[b'C'; 400][..], &shared, &[b'C'; 40]].concat());
+    check_scores(&with_scores([2, -3, -5], Config::new().with_engine(Engine::Bytes)), &vec![pair; 64], [-1200; 64]);
+}
+
+/// The greedy path pays five mismatches. The best one has four edits, and runs on the lowest diagonal that could beat it.
+#[test]
+fn seeds_are_looked_for_up_to_the_edge_of_the_band() {
+    let repeats = |counts: [usize; 6]| {
+        let units = ["AC", "AG", "AT", "CT", "GT", "GA"].into_iter().zip(counts);
+        Vec::from_iter(units.flat_map(|(unit, count)| unit.repeat(count).into_bytes()))
+    };
+    let pair = (repeats([10; 6]), repeats([9, 10, 10, 10, 10, 11]));
+    check_scores(&Oracle::new(&Config::new().with_engine(Engine::Wavefront)), &[pair], [-4]);
 }
 
 /// The long side is searched in windows. The short one lies across each of some cuts, or hangs over an end.

@@ -78,6 +78,7 @@ LOCAL = [
     ("short-noisy", f"{ONE_PIECE} --mode local", 4, ""),
     ("short-noisy", f"{ONE_PIECE} --mode local --cigar", 6, "cigar"),
     ("rrna", f"{ONE_PIECE} --mode local", 3, ""),
+    ("hifi", f"{ONE_PIECE} --mode local", 10, ""),
     ("protein", f"{BLASTP} --mode local", 2, ""),
     ("protein-search", f"{BLASTP} --mode local --cross", 2, ""),
     ("illumina", f"{ONE_PIECE} --mode overlap", 10, "overlap"),

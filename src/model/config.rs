@@ -2,6 +2,7 @@
 
 use super::alphabet::Matching;
 use super::choice::{Engine, Simd};
+use super::extent::Extent;
 use super::weights::{Alphabet, Costs, Scores};
 
 /// What an [`Aligner`](crate::Aligner) computes. The default is the global edit distance.
@@ -92,7 +93,7 @@ impl Config {
 
     /// The rule for a query that is a pattern. It lets no fewer symbols match than that for any other.
     pub(crate) fn pattern_matching(&self) -> Matching {
-        let searches = matches!(self.mode, Mode::Prefix | Mode::Infix);
+        let searches = Extent::of(self).semi_global().is_some();
         Matching { query_codes: self.pattern_codes && searches && !self.iupac, ..self.matching() }
     }
 }

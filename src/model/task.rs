@@ -1,6 +1,6 @@
 //! The work that the planner hands to engines, and what comes back.
 //!
-//! Every engine minimises a cost that is never negative. Scores are turned into such costs first.
+//! A task asks for the least cost, which is never negative. The planner turns scores into such costs, and back.
 
 use std::ops::Range;
 

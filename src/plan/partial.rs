@@ -2,32 +2,40 @@
 //!
 //! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
 //! until it meets the score again, which is the start. The CIGAR is the global one of the two substrings.
+//! Each search tries the wavefront on near-identical pairs, and leaves the others to the local engine.
 
 use super::rules::Rules;
 use super::sample;
 use super::scorer::Scorer;
+use super::unit::UnitPlanner;
+use super::weighted::AffineTrials;
+use crate::engine::UnitSetup;
 use crate::engine::weighted::local::{Goal, Local, Search};
 use crate::model::choice::Engine;
+use crate::model::cigar::Cigar;
+use crate::model::config::Config;
 use crate::model::ends::{Cell, End};
 use crate::model::error::{BadSymbol, Error};
 use crate::model::extent::{Overhang, Partial};
 use crate::model::results::{Interval, Row};
-use crate::model::task::{BEYOND, Outcomes, Task};
+use crate::model::task::{EngineCounts, Metric, Outcomes, Task, UNBOUNDED};
 use crate::model::weights::Weights;
 
 /// Shorter pairs are faster in a lane each, unpruned. Tuned on `memory/nanopore:local`.
 const SHORTEST_RAISED: usize = 3000;
 
-/// A pair is raised only if its lengths differ by at most one part in this many of the shorter, and by a score of at
-/// least one part in this many of the best: less would prune too little to repay its band.
-/// Tuned on `memory/nanopore:local`.
+/// A pair is raised only if its lengths differ by at most one part in this many of the shorter. With more, the alignment of
+/// fewest edits is scattered, and scores little. Tuned on `memory/nanopore:local`.
 const LOPSIDED: usize = 4;
-const RAISING_SHARE: i64 = 4;
 
-/// The engine for substrings, and what it is asked.
+/// The engines for substrings, and what they are asked.
 #[derive(Debug)]
 pub struct PartialPlanner {
     local: Local,
+    wavefront: Option<AffineTrials>,
+    /// Finds the alignments that raise bounds. It is made when a pair first needs it.
+    fewest_edits: Option<Box<UnitPlanner>>,
+    setup: UnitSetup,
     weights: Weights,
     extent: Partial,
     /// Whether rows get their ranges.
@@ -39,52 +47,121 @@ impl PartialPlanner {
     /// A planner for `rules`, if their extent is partial.
     pub fn new(rules: &Rules) -> Result<Option<Self>, Error> {
         let (Some(extent), config) = (rules.extent.partial(), &rules.config) else { return Ok(None) };
-        if !matches!(config.engine, Engine::Auto | Engine::Bytes) {
-            let engine = config.engine;
-            return Err(Error::Unsupported(format!("the {engine} engine aligns whole queries; choose auto or bytes")));
-        }
         let weights = rules.weights();
-        let locates = config.cigar || !config.score_only;
-        Ok(Some(Self { local: Local::new(rules.cpu, &weights), weights, extent, locates, cells: Vec::new() }))
+        let trials = |forced| AffineTrials::new(rules.cpu, &weights, forced, true);
+        let refusal =
+            |problem| Error::Unsupported(format!("the {} engine {problem}; choose auto or bytes", config.engine));
+        let wavefront = match config.engine {
+            Engine::Auto => trials(false),
+            Engine::Bytes => None,
+            Engine::Wavefront => {
+                Some(trials(true).ok_or_else(|| refusal("needs small scores, the same for A, C, G and T"))?)
+            }
+            _ => return Err(refusal("aligns whole queries")),
+        };
+        Ok(Some(Self {
+            local: Local::new(rules.cpu, &weights),
+            wavefront,
+            fewest_edits: None,
+            setup: UnitSetup { cpu: rules.cpu, metric: Metric::Edit, matching: weights.matching },
+            weights,
+            extent,
+            locates: config.cigar || !config.score_only,
+            cells: Vec::new(),
+        }))
     }
 
     /// Replaces `ends` with the best end of each task that is within its bound. Checks every symbol.
-    pub fn ends(&mut self, scorer: &mut dyn Scorer, tasks: &[Task], ends: &mut Vec<End>) -> Result<(), BadSymbol> {
-        let best_score = |task: &Task| self.weights.best_partial_score(task.query);
-        let mut searches = Vec::from_iter(tasks.iter().map(|task| Search {
-            query: task.query,
-            reference: task.reference,
-            least: best_score(task) - task.bound as i64,
-        }));
-        let raised = raise_by_global_scores(scorer, &self.weights, &mut searches)?;
-        let goal = if self.locates { Goal::End } else { Goal::Score };
-        self.local.run(self.extent, goal, &searches, &mut self.cells)?;
-        // A fault here would pass for a pair beyond its bound, so this is checked in every build.
-        assert!(raised.iter().all(|&place| self.cells[place].is_some()), "no mode scores less than the global one");
+    pub fn ends(&mut self, tasks: &[Task], ends: &mut Vec<End>) -> Result<EngineCounts, BadSymbol> {
+        let counts = self.search(if self.locates { Goal::End } else { Goal::Score }, tasks)?;
         ends.clear();
         for (index, (task, cell)) in tasks.iter().zip(&self.cells).enumerate() {
             ends.extend(cell.map(|cell| End {
                 task: index,
                 position: cell.reference,
                 overhang: task.query.len() - cell.query,
-                cost: (best_score(task) - cell.score) as u64,
+                cost: (self.weights.best_partial_score(task.query) - cell.score) as u64,
             }));
         }
-        Ok(())
+        Ok(counts)
+    }
+
+    /// Replaces the cells with the best of each task.
+    fn search(&mut self, goal: Goal, tasks: &[Task]) -> Result<EngineCounts, BadSymbol> {
+        let backwards = goal == Goal::Start;
+        let extent = if backwards { self.extent.back_to_start() } else { self.extent };
+        let score_at = |task: &Task, cost: u64| self.weights.best_partial_score(task.query) - cost as i64;
+        let mut searches = Vec::from_iter(tasks.iter().map(|task| Search {
+            query: task.query,
+            reference: task.reference,
+            least_score: score_at(task, task.bound),
+        }));
+        let mut found = Vec::new();
+        let mut settled = Vec::new();
+        if let Some(wavefront) = &mut self.wavefront {
+            let extent = if backwards { Partial { start: Overhang::Neither, ..extent } } else { extent };
+            settled = wavefront.settle_partial(tasks, extent, backwards, |place, cost, end| {
+                found.push((place, Cell { score: score_at(&tasks[place], cost), ..end }));
+            })?;
+        }
+        settled.iter().for_each(|&place| searches[place] = Search::NONE);
+        let raised = if backwards { Vec::new() } else { self.raise(&mut searches)? };
+        self.local.run(extent, goal, &searches, &mut self.cells)?;
+        // A fault here would pass for a pair beyond its bound, so this is checked in every build.
+        assert!(raised.iter().all(|&place| self.cells[place].is_some()), "no mode scores less than a global alignment");
+        found.into_iter().for_each(|(place, cell)| self.cells[place] = Some(cell));
+        let mut counts = EngineCounts::default();
+        counts.add(Engine::Wavefront, settled.len());
+        counts.add(Engine::Bytes, tasks.len() - settled.len());
+        Ok(counts)
+    }
+
+    /// Every mode allows a global alignment, so the score of any is a lower bound. That of fewest edits is quick to find, and
+    /// nearly as good as the best. Raises to it those `searches` that are long and alike, which leaves most of their tables
+    /// dead. Gives the places of those that are now known to have a cell.
+    fn raise(&mut self, searches: &mut [Search]) -> Result<Vec<usize>, BadSymbol> {
+        let are_alike = |&place: &usize| {
+            let search = &searches[place];
+            let (rows, columns) = (search.query.len(), search.reference.len());
+            rows.min(columns) >= SHORTEST_RAISED.max(LOPSIDED * rows.abs_diff(columns))
+                && sample::share_kmers(search.query, search.reference)
+        };
+        let alike = Vec::from_iter((0..searches.len()).filter(are_alike));
+        if alike.is_empty() {
+            return Ok(alike);
+        }
+        let task = |&place: &usize| Task {
+            query: searches[place].query,
+            reference: searches[place].reference,
+            bound: UNBOUNDED,
+        };
+        let tasks = Vec::from_iter(alike.iter().map(task));
+        let new = || UnitPlanner::new(self.setup, &Config::new()).expect("auto takes every job").into();
+        let mut outcomes = Outcomes::default();
+        outcomes.reset(tasks.len(), true);
+        self.fewest_edits.get_or_insert_with(new).global(&tasks, &mut outcomes)?;
+        let mut raised = Vec::new();
+        for (index, place) in alike.into_iter().enumerate() {
+            let score = self.weights.score_of(tasks[index], Cigar(outcomes.runs(index)));
+            if score >= searches[place].least_score {
+                searches[place].least_score = score;
+                raised.push(place);
+            }
+        }
+        Ok(raised)
     }
 
     /// Gives `rows` their ranges. Each has a task with its whole query on its strand, and its reference up to its
     /// end; that is left with the two substrings, and if a CIGAR is wanted their global cost.
-    pub fn finish(&mut self, rules: &Rules, tasks: &mut [Task], rows: &mut [Row]) -> Result<(), BadSymbol> {
-        let searches = tasks.iter().zip(&*rows).map(|(task, row)| Search {
-            query: &task.query[row.in_query.range()],
-            reference: task.reference,
-            least: row.score,
-        });
+    pub fn finish<'a>(&mut self, rules: &Rules, tasks: &mut [Task<'a>], rows: &mut [Row]) -> Result<(), BadSymbol> {
         if self.extent.start != Overhang::Neither {
-            self.local.run(self.extent.back_to_start(), Goal::Start, &Vec::from_iter(searches), &mut self.cells)?;
+            let up_to_end = |(task, row): (&Task<'a>, &Row)| {
+                let query = &task.query[row.in_query.range()];
+                Task { query, bound: (self.weights.best_partial_score(query) - row.score) as u64, ..*task }
+            };
+            self.search(Goal::Start, &Vec::from_iter(tasks.iter().zip(&*rows).map(up_to_end)))?;
             for (row, cell) in rows.iter_mut().zip(&self.cells) {
-                let cell = cell.expect("an alignment that has an end has a start");
+                let cell = cell.filter(|cell| cell.score == row.score).expect("the way back has the row's score");
                 row.in_query.start = row.in_query.end - cell.query as u32;
                 row.in_reference.start = row.in_reference.end - cell.reference as u32;
             }
@@ -105,41 +182,4 @@ impl PartialPlanner {
         }
         Ok(())
     }
-}
-
-/// Every mode allows the global alignment, so its score is a lower bound. Raises to it those `searches` that are long
-/// and alike: their global scores take a narrow band, and leave most of their tables dead. Gives the places of
-/// those that are now known to have a cell.
-fn raise_by_global_scores(
-    scorer: &mut dyn Scorer,
-    weights: &Weights,
-    searches: &mut [Search],
-) -> Result<Vec<usize>, BadSymbol> {
-    let are_alike = |&place: &usize| {
-        let search = &searches[place];
-        let (rows, columns) = (search.query.len(), search.reference.len());
-        rows.min(columns) >= SHORTEST_RAISED.max(LOPSIDED * rows.abs_diff(columns))
-            && sample::share_kmers(search.query, search.reference)
-    };
-    let mut alike = Vec::from_iter((0..searches.len()).filter(are_alike));
-    if alike.is_empty() {
-        return Ok(alike);
-    }
-    let tasks = Vec::from_iter(alike.iter().map(|&place| {
-        let Search { query, reference, least } = searches[place];
-        let best = weights.best_score(query);
-        Task { query, reference, bound: (best - least.max(best / RAISING_SHARE)).max(0) as u64 }
-    }));
-    let mut outcomes = Outcomes::default();
-    outcomes.reset(tasks.len(), false);
-    scorer.global(&tasks, &mut outcomes)?;
-    let mut costs = outcomes.costs.into_iter();
-    alike.retain(|&place| {
-        let search = &mut searches[place];
-        let Some(cost) = costs.next().filter(|&cost| cost != BEYOND) else { return false };
-        let global = weights.best_score(search.query) - cost as i64;
-        search.least = search.least.max(global);
-        search.least == global
-    });
-    Ok(alike)
 }

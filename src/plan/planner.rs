@@ -47,7 +47,7 @@ impl Engines {
         traced: bool,
         mut take: impl FnMut(End, Option<&[Run]>),
     ) -> Result<EngineCounts, BadSymbol> {
-        match extent {
+        let counts = match extent {
             Extent::Global => {
                 self.outcomes.reset(tasks.len(), traced);
                 self.scorer.global(tasks, &mut self.outcomes)?;
@@ -58,24 +58,23 @@ impl Engines {
                         take(end, traced.then(|| self.outcomes.runs(index)));
                     }
                 }
-                Ok(self.outcomes.engines)
+                return Ok(self.outcomes.engines);
             }
             Extent::SemiGlobal(search) => {
                 let mut counts = EngineCounts::default();
                 self.ends.clear();
                 counts.add(self.scorer.ends(tasks, search, &mut self.ends), tasks.len());
-                self.ends.iter().for_each(|&end| take(end, None));
-                Ok(counts)
+                counts
             }
             Extent::Partial(_) => {
-                let mut counts = EngineCounts::default();
-                let partial = self.partial.as_mut().expect("it is made for the extent");
-                partial.ends(&mut *self.scorer, tasks, &mut self.ends)?;
-                counts.add(Engine::Bytes, tasks.len());
-                self.ends.iter().for_each(|&end| take(end, None));
-                Ok(counts)
+                self.partial.as_mut().expect("it is made for the extent").ends(tasks, &mut self.ends)?
             }
+        };
+        for &end in &self.ends {
+            debug_assert!(end.cost <= tasks[end.task].bound, "an engine reports only what is within a task's bound");
+            take(end, None);
         }
+        Ok(counts)
     }
 
     /// Solves the tasks that are `first`, lets each bound the other strand of its pair, and solves the rest.

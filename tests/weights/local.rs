@@ -72,6 +72,30 @@ fn small_pairs_have_these_rows() {
     assert_eq!(row(ends, "CCCGATT", "GATTAA"), (3, 3..7, 0..6, "4=2D".into()));
 }
 
+/// Edits near the ends decide where an alignment starts and stops, and repeats make ties there.
+#[test]
+fn the_wavefront_equals_the_table_in_every_mode() {
+    let rng = &mut Rng::with_seed(11);
+    for config in partial_modes() {
+        for (preset, ..) in PRESETS {
+            let alphabet = pick(rng, &[DNA, DNA, DNA, b"AC"]);
+            let near_identical = |_| {
+                let lengths = [rng.usize(..12), rng.usize(..260), rng.usize(..12)];
+                let [head, middle, tail] = lengths.map(|length| random(rng, alphabet, length));
+                let rates = [pick(rng, &[0.0, 0.2, 0.7]), pick(rng, &[0.0, 0.02]), pick(rng, &[0.0, 0.2, 0.7])];
+                let parts = [&head, &middle, &tail].into_iter().zip(rates);
+                let other = Vec::from_iter(parts.flat_map(|(part, rate)| mutate(rng, alphabet, part, rate)));
+                ([head, middle, tail].concat(), other)
+            };
+            let mut pairs = Vec::from_iter((0..8).map(near_identical));
+            pairs.push(sharing(rng, alphabet, 30));
+            let oracle = with_preset(preset, config.clone().with_engine(Engine::Wavefront).with_cigar(rng.bool()));
+            oracle.check(&pairs);
+            bounded(rng, oracle, &pairs).check(&pairs);
+        }
+    }
+}
+
 #[test]
 fn every_mode_equals_the_table() {
     let rng = &mut Rng::with_seed(1);
@@ -239,7 +263,7 @@ fn what_makes_no_sense_is_refused() {
     let refused = [
         (Config::new().with_mode(Mode::Overlap), "needs a score"),
         (scored.clone().with_free_ends(FreeEnds { query_end: true, ..FreeEnds::default() }), "changes global mode"),
-        (scored.clone().with_engine(Engine::Wavefront), "choose auto or bytes"),
+        (scored.clone().with_engine(Engine::Onp), "choose auto or bytes"),
         (scored.clone().with_bound(Bound::MinScore(3)).with_all_hits(true), "all_hits needs mode=\"infix\""),
     ];
     for (config, advice) in refused {

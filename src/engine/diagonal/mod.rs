@@ -105,6 +105,10 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
         pair.load(task)?;
         search.history.restart(0);
         let by_bounds = if ONP { None } else { bounds.run(pair, search, task.bound, points, &mut trace) };
+        if cfg!(debug_assertions) && trace.is_none() && matches!(by_bounds, Some(Attempt::Exact(_))) {
+            let unlimited = Budget::new(u64::MAX, pair.setup.metric, task, 0, false);
+            assert_eq!(by_bounds, Some(search.run(pair, unlimited)), "the two bounds give what the whole search does");
+        }
         let attempt = by_bounds.unwrap_or_else(|| search.run(pair, budget));
         let (Attempt::Exact(distance), Some(trace)) = (attempt, trace) else { return Ok(attempt) };
         if !divides || distance - least <= UNDIVIDED_LEVELS {

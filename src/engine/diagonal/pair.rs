@@ -1,6 +1,6 @@
 //! The two sequences as the kernels read them: checked, folded, the shorter first, and between margins.
 
-use crate::engine::UnitSetup;
+use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::Matching;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
@@ -95,6 +95,13 @@ impl CodedPair {
         (self.rows, self.columns) = (short.len() as isize, long.len() as isize);
         self.short.load(self.setup, short, 0)?;
         self.long.load(self.setup, long, 1)
+    }
+
+    /// Turns both sequences back to front.
+    pub fn reverse(&mut self) {
+        for Copied { bytes, padded } in [&mut self.short, &mut self.long] {
+            symbols::reverse(self.setup.cpu, &mut bytes[padded.clone()]);
+        }
     }
 
     /// The back end.

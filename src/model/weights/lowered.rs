@@ -5,6 +5,7 @@ use super::gaps::{GapModel, Piece};
 use super::given::{Costs, CostsKind, Gaps, LongGap, Scores, ScoresKind, Uniform};
 use super::table::{GAP, WeightTable};
 use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
+use crate::model::cigar::{Cigar, Op};
 use crate::model::error::{Error, Side};
 use crate::model::task::{Metric, Task};
 
@@ -284,6 +285,24 @@ impl Weights {
     /// The score of aligning two known symbols.
     pub fn score(&self, query: u8, reference: u8) -> i64 {
         self.best_score(&[query]) - i64::from(self.substitution(query, reference))
+    }
+
+    /// The score of the global alignment `cigar` of `task`.
+    pub fn score_of(&self, Task { mut query, mut reference, .. }: Task, cigar: Cigar) -> i64 {
+        let best = self.best_score(query);
+        let mut cost = 0;
+        for (op, length) in cigar.runs() {
+            let in_query = query.split_off(..if op == Op::Deletion { 0 } else { length }).unwrap_or_default();
+            let in_reference = reference.split_off(..if op == Op::Insertion { 0 } else { length }).unwrap_or_default();
+            cost += match op {
+                Op::Insertion => self.all_gaps(in_query, &[]) + self.gaps.opening(Side::Query, in_query),
+                Op::Deletion => self.all_gaps(&[], in_reference) + self.gaps.opening(Side::Reference, in_reference),
+                Op::Match | Op::Mismatch => {
+                    in_query.iter().zip(in_reference).map(|(&a, &b)| u64::from(self.substitution(a, b))).sum()
+                }
+            };
+        }
+        best - cost as i64
     }
 
     /// Whether the weights are a matrix for proteins, which have no reverse strand.

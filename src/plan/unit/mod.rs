@@ -69,15 +69,15 @@ impl UnitPlanner {
     /// Runs one engine on one task by itself. Tells whether that settled it.
     fn attempt(
         &mut self,
-        &Trial { engine, budget, most, .. }: &Trial,
+        &Trial { engine, budget, distance_cap, .. }: &Trial,
         tasks: &[Task],
         index: usize,
         outcomes: &mut Outcomes,
     ) -> Result<bool, BadSymbol> {
         let task = tasks[index];
         let next = tasks[(index + 1).min(tasks.len() - 1)];
-        let is_capped = most < task.bound;
-        let task = Task { bound: task.bound.min(most), ..task };
+        let is_capped = distance_cap < task.bound;
+        let task = Task { bound: task.bound.min(distance_cap), ..task };
         self.trace.clear();
         let trace = outcomes.traced().then_some(&mut self.trace);
         let attempt = match engine {

@@ -67,14 +67,14 @@ pub struct Trial {
     /// The furthest-reaching points that it may compute.
     pub budget: u64,
     /// The distance beyond which it gives up.
-    pub most: u64,
+    pub distance_cap: u64,
     length: usize,
 }
 
 impl Trial {
     /// A run to the end.
     pub fn unlimited(engine: Engine) -> Self {
-        Self { engine, budget: u64::MAX, most: UNBOUNDED, length: 0 }
+        Self { engine, budget: u64::MAX, distance_cap: UNBOUNDED, length: 0 }
     }
 }
 
@@ -154,8 +154,8 @@ impl Trials {
         let time = self.bitvector_time(in_lanes);
         if in_lanes && length < LONG {
             let edits = time.column / LANE_COLUMN_NANOSECONDS * length as f64 / SYMBOLS_PER_EDIT;
-            let most = edits as u64 + if lopsided { length_difference as u64 } else { 0 };
-            let trial = Trial { engine, budget: u64::MAX, most, length };
+            let distance_cap = edits as u64 + if lopsided { length_difference as u64 } else { 0 };
+            let trial = Trial { engine, budget: u64::MAX, distance_cap, length };
             return self.credits(engine).capped.allows(length).then_some(trial);
         }
         if !self.credits(engine).budgeted.allows(length) {
@@ -188,13 +188,13 @@ impl Trials {
                 return None;
             }
         }
-        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, most: UNBOUNDED, length })
+        Some(Trial { engine, budget: (budget / POINT_NANOSECONDS) as u64, distance_cap: UNBOUNDED, length })
     }
 
     /// Notes how a trial ended.
     pub fn learn(&mut self, trial: &Trial, settled: bool) {
         let credits = self.credits(trial.engine);
-        if trial.most == UNBOUNDED {
+        if trial.distance_cap == UNBOUNDED {
             credits.budgeted.record(trial.length, settled);
             credits.has_won = settled;
         } else {

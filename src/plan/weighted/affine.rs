@@ -1,19 +1,22 @@
-//! When the affine wavefront is tried before the byte lanes.
+//! When the affine wavefront is tried before the byte lanes, or before the local engine.
 
 use crate::engine::diagonal::{AffineWavefront, Fallback};
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::cigar::Trace;
+use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
+use crate::model::extent::Partial;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
 use crate::plan::credit::{Credit, Terms};
 use crate::simd::Cpu;
 
 // Unless one names its own row, time `affine/rrna` and `affine/hifi` when it changes.
-/// Shorter pairs are faster in lanes, however similar they are.
+/// Shorter pairs are faster in lanes, however similar they are. The lanes of the local engine have no band, so it loses sooner.
 const SHORTEST_OUT_OF_LANES: usize = 1024;
+const SHORTEST_PARTIAL_OUT_OF_LANES: usize = 512;
 /// How many pairs of about one length are better off in lanes than alone.
 const FEWEST_IN_LANES: usize = 16;
 /// Fronts grow with the square of a difference in length, so it may be at most one part in this many of the shorter.
@@ -27,6 +30,8 @@ const CELL_WORK: [f64; 3] = [0.6, 1.0, 2.0];
 /// The cells of a row besides those of the band: in a lane, and for a pair alone.
 const CELLS_IN_A_LANE: f64 = 30.0;
 const CELLS_ALONE: f64 = 700.0;
+/// The local engine computes whole rows, up to about this many cells. Tuned on `local/hifi`.
+const PARTIAL_CELLS: f64 = 2000.0;
 
 /// The cells that a unit of slack adds to a row, and how much dearer a CIGAR makes a cell. Tuned on `affine/hifi` and
 /// `affine-cigar/hifi`.
@@ -42,39 +47,74 @@ pub struct AffineTrials {
     takes: Option<SymbolTable>,
     /// Whether it is to take every pair that it can.
     forced: bool,
+    /// Whether it is for alignments of substrings.
+    partial: bool,
     /// The work of a cell of the byte lanes, in points.
     cell: f64,
     credit: Credit,
-    trace: Trace,
 }
 
 impl AffineTrials {
     /// Tries for `weights`, if the wavefront can take them: for all symbols, or else for those of plain DNA.
-    pub fn new(cpu: Cpu, weights: &Weights, forced: bool) -> Option<Self> {
-        let taking = |weights: &Weights| Some((AffineWavefront::new(cpu, weights)?, weights.known()));
+    pub fn new(cpu: Cpu, weights: &Weights, forced: bool, partial: bool) -> Option<Self> {
+        let taking = |weights: &Weights| Some((AffineWavefront::new(cpu, weights, partial)?, weights.known()));
         let (wavefront, takes) = taking(weights).or_else(|| taking(&weights.for_plain_dna()))?;
         let takes = Some(takes).filter(|takes| *takes != alphabet::table(|_| 0));
         let cell = CELL_WORK[weights.gaps.0.len()] * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
-        Some(Self { wavefront, cpu, takes, forced, cell, credit: Credit::new(TERMS), trace: Trace::default() })
+        Some(Self { wavefront, cpu, takes, forced, partial, cell, credit: Credit::new(TERMS) })
     }
 
     /// Fills in the outcomes of the tasks that the wavefront settles, and gives the places of those.
     pub fn settle(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<Vec<usize>, BadSymbol> {
+        let mut trace = Trace::default();
+        self.try_each(tasks, outcomes.traced(), |wavefront, index, task_and_next, fallback| {
+            trace.clear();
+            let attempt = wavefront.solve(task_and_next, fallback, outcomes.traced().then_some(&mut trace))?;
+            if let Attempt::Exact(cost) = attempt {
+                outcomes.set(index, cost, &trace);
+            }
+            Ok(attempt)
+        })
+    }
+
+    /// The same for alignments of substrings, on the sequences as they are or `backwards`. `take` gets the place, cost and
+    /// end of each task that is within its bound.
+    pub fn settle_partial(
+        &mut self,
+        tasks: &[Task],
+        extent: Partial,
+        backwards: bool,
+        mut take: impl FnMut(usize, u64, Cell),
+    ) -> Result<Vec<usize>, BadSymbol> {
+        self.try_each(tasks, false, |wavefront, index, task_and_next, fallback| {
+            let (attempt, end) = wavefront.best_cell(task_and_next, extent, backwards, fallback)?;
+            if let Attempt::Exact(cost) = attempt {
+                take(index, cost, end);
+            }
+            Ok(attempt)
+        })
+    }
+
+    /// Makes an `attempt` on each of `tasks` that may suit the wavefront, and gives the places of those that it settles.
+    fn try_each(
+        &mut self,
+        tasks: &[Task],
+        traced: bool,
+        mut attempt: impl FnMut(&mut AffineWavefront, usize, [Task; 2], Option<Fallback>) -> Result<Attempt, BadSymbol>,
+    ) -> Result<Vec<usize>, BadSymbol> {
         let mut settled = Vec::new();
-        if !self.forced
-            && tasks.len() >= FEWEST_IN_LANES
-            && tasks.iter().all(|task| task.longer() < SHORTEST_OUT_OF_LANES)
-        {
+        let shortest = if self.partial { SHORTEST_PARTIAL_OUT_OF_LANES } else { SHORTEST_OUT_OF_LANES };
+        if !self.forced && tasks.len() >= FEWEST_IN_LANES && tasks.iter().all(|task| task.longer() < shortest) {
             return Ok(settled);
         }
         let classes = BandEstimate::count_by_class(tasks);
-        let cell = self.cell * if outcomes.traced() { TRACED_WORK } else { 1.0 };
+        let cell = self.cell * if traced { TRACED_WORK } else { 1.0 };
         for (index, &task) in tasks.iter().enumerate() {
             let length = task.longer();
             let next = tasks[(index + 1).min(tasks.len() - 1)];
             let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
             let shorter = task.shorter();
-            let suits = !(in_lanes && length < SHORTEST_OUT_OF_LANES) && length - shorter <= shorter / LOPSIDED;
+            let suits = !(in_lanes && length < shortest) && length - shorter <= shorter / LOPSIDED;
             if !(self.forced || (suits && self.credit.allows(length))) {
                 continue;
             }
@@ -82,17 +122,15 @@ impl AffineTrials {
                 self.credit.record(length, false);
                 continue;
             }
-            let beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
+            let mut beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
+            if self.partial {
+                beside += PARTIAL_CELLS.min(shorter as f64);
+            }
             let fallback =
                 Fallback { fixed: cell * beside * length as f64, per_slack: CELLS_PER_SLACK * cell * length as f64 };
-            self.trace.clear();
-            let trace = outcomes.traced().then_some(&mut self.trace);
-            let attempt = self.wavefront.solve([task, next], (!self.forced).then_some(fallback), trace)?;
-            if let Attempt::Exact(cost) = attempt {
-                outcomes.set(index, cost, &self.trace);
-            }
-            self.credit.record(length, attempt != Attempt::GaveUp);
-            if attempt != Attempt::GaveUp {
+            let outcome = attempt(&mut self.wavefront, index, [task, next], (!self.forced).then_some(fallback))?;
+            self.credit.record(length, outcome != Attempt::GaveUp);
+            if outcome != Attempt::GaveUp {
                 settled.push(index);
             }
         }

@@ -11,7 +11,7 @@
 
 mod affine;
 
-use affine::AffineTrials;
+pub use affine::AffineTrials;
 
 use super::reduction::{ReducedPlanner, Reduction};
 use super::scorer::Scorer;
@@ -66,11 +66,14 @@ impl WeightedPlanner {
             Engine::Auto => {
                 reduction = Reduction::of(&weights);
                 runs = Runs::new(&weights).ok();
-                affine = AffineTrials::new(cpu, &weights, false);
+                affine = AffineTrials::new(cpu, &weights, false, false);
             }
-            Engine::Wavefront if reduced.is_none() => {
-                let need = "global mode, and small penalties above 0 that are the same for A, C, G and T";
-                affine = Some(AffineTrials::new(cpu, &weights, true).filter(|_| global).ok_or_else(|| refusal(need))?);
+            Engine::Wavefront if reduced.is_none() || Extent::of(config).partial().is_some() => {
+                let need =
+                    "small penalties above 0 that are the same for A, C, G and T, and neither prefix nor infix mode";
+                affine = Some(
+                    AffineTrials::new(cpu, &weights, true, false).filter(|_| global).ok_or_else(|| refusal(need))?,
+                );
             }
             Engine::Bitvector | Engine::Wavefront | Engine::Onp => {
                 let need = "weights that reduce to edit or indel distance in this mode";

@@ -49,6 +49,11 @@ pub struct Chooser {
 }
 
 impl Chooser {
+    /// Whether it has seen any group.
+    pub fn has_learnt(&self) -> bool {
+        self.excess.rate(0).is_some()
+    }
+
     /// Gives a distance that a pair is likely to be within, if it is about as long as `like`.
     #[inline]
     fn guesser(&self, like: &LanePair) -> impl Fn(&LanePair) -> u32 + use<> {

@@ -50,8 +50,6 @@ pub struct PairLanes {
     setup: UnitSetup,
     symbols: SymbolTable,
     chooser: Chooser,
-    /// Whether any group has run, for the chooser to learn from.
-    has_run: bool,
     pairs: Vec<LanePair>,
     unsettled: Vec<LanePair>,
     transposer: Transposer,
@@ -75,7 +73,6 @@ impl PairLanes {
             setup,
             symbols: setup.matching.codes(),
             chooser: Chooser::default(),
-            has_run: false,
             pairs: Vec::new(),
             unsettled: Vec::new(),
             transposer: Transposer::new(setup.matching),
@@ -86,7 +83,8 @@ impl PairLanes {
     /// Solves the `chosen` tasks, or hands them back. Checks the symbols of those that it keeps.
     pub fn solve(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         // A first batch learns from a sample of itself.
-        let (sample, rest) = chosen.split_at(if !self.has_run && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
+        let (sample, rest) =
+            chosen.split_at(if !self.chooser.has_learnt() && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
         self.settle(sample, batch)?;
         self.settle(rest, batch)
     }
@@ -191,7 +189,6 @@ impl PairLanes {
                     true => self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
                     false => self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),
                 }))?;
-                self.has_run = true;
                 if first_round {
                     self.chooser.learn(&waiting[..count], self.memory.results.iter().map(|result| result.estimate));
                 }

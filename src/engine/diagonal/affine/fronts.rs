@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 
+use super::overhangs::Starts;
 use super::penalties::Penalties;
 use crate::engine::diagonal::front::extend_points;
 use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
@@ -109,7 +110,8 @@ impl AffineFronts {
         (live.start as isize - origin..live.end as isize - origin, &self.points.rows[self.points.start(level)..][live])
     }
 
-    /// Computes `level` within `diagonals`. Points up to the row `dead` lead nowhere. Gives the work.
+    /// Computes `level` within `diagonals`. New paths begin at `starts`, and points up to the row `dead` lead nowhere.
+    /// Gives the work.
     #[inline(always)]
     pub fn advance<B: Backend>(
         &mut self,
@@ -117,10 +119,14 @@ impl AffineFronts {
         (pair, penalties): (&CodedPair, &Penalties),
         level: usize,
         diagonals: Range<isize>,
+        starts: Option<Starts>,
         dead: u32,
     ) -> Result<u64, TooWide> {
         let count = Rows::<B>::COUNT;
-        let (mut first, mut end) = if level == 0 { (self.origin, self.origin + 1) } else { (usize::MAX, 0) };
+        let place = |diagonal: isize| self.origin.saturating_add_signed(diagonal);
+        let (mut first, mut end) = starts
+            .as_ref()
+            .map_or((usize::MAX, 0), |starts| (place(starts.diagonals.start), place(starts.diagonals.end)));
         let mut reach_from = |back: usize, before: usize, after: usize| {
             let live = &self.live[self.points.line(level.wrapping_sub(back))];
             if !live.is_empty() {
@@ -136,7 +142,6 @@ impl AffineFronts {
                 reach_from(gap.open + gap.extend, down, 1 - down);
             }
         }
-        let place = |diagonal: isize| self.origin.saturating_add_signed(diagonal);
         let wanted = first.max(place(diagonals.start))..end.min(place(diagonals.end));
         let places =
             if wanted.is_empty() { 0..0 } else { wanted.start..wanted.start + wanted.len().next_multiple_of(count) };
@@ -151,8 +156,11 @@ impl AffineFronts {
             let rows = Rows::<B>::load(backend, &self.points.rows[before + place..]);
             rows.add(rows.min(one)).store(&mut self.starts[place..]);
         }
-        if level == 0 && !places.is_empty() {
-            self.starts[self.origin] = FIRST_ROW;
+        if let Some(starts) = starts {
+            for diagonal in starts.each().filter(|&diagonal| wanted.contains(&place(diagonal))) {
+                let row = &mut self.starts[place(diagonal)];
+                *row = starts.row(diagonal).max(*row);
+            }
         }
         for (ring, gap) in self.gaps.iter_mut().zip(&penalties.gaps) {
             let down = (gap.op == Op::Insertion) != pair.swapped;

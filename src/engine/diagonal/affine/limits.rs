@@ -48,7 +48,7 @@ impl LevelLimits {
         Some(seeds::work(self.gap_symbols(pair, penalties), &self.greedy.clusters))
     }
 
-    /// The most symbols against a gap in a path within the upper bound.
+    /// The most symbols that are against a gap, or left out, in a path within the upper bound.
     fn gap_symbols(&self, pair: &CodedPair, penalties: &Penalties) -> u64 {
         (self.upper / penalties.least_extend()).max(pair.last_diagonal() as usize) as u64
     }
@@ -84,9 +84,16 @@ impl LevelLimits {
             });
             previous_end = rows.end;
         }
-        self.rest.iter_mut().rev().fold(0, |later, rest| {
+        let mut later = 0;
+        let mut end = previous_end as u32;
+        for rest in self.rest.iter_mut().rev() {
             rest.levels += later;
-            rest.levels
-        });
+            if penalties.skip > 0 {
+                // A path may end within this window, which is above the next, and leave out the rows from there on.
+                rest.levels = rest.levels.min((pair.last_row() - end) as usize * penalties.skip);
+            }
+            later = rest.levels;
+            end = rest.row;
+        }
     }
 }

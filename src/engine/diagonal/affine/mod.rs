@@ -1,25 +1,30 @@
-//! The global cost under linear, affine and two-piece gaps by a wavefront, for near-identical pairs.
+//! The cost under linear, affine and two-piece gaps by a wavefront, for near-identical pairs.
 //!
 //! Costs never fall along a diagonal, so the last row that each level of cost reaches on each diagonal describes the
 //! whole table (Marco-Sola and others 2021). A greedy path gives an upper bound, and the edits that no path can avoid
 //! a lower bound on the rest. Points that cannot stay within the two are dropped, so a front is a few diagonals wide.
+//! The alignment is global, or has `overhangs`.
 //!
 //! Invariant: a cell of an optimal path is reached on its diagonal at its own level, by a point that is live.
 
 mod fronts;
 mod limits;
+mod overhangs;
 mod penalties;
 mod traceback;
 
 use fronts::{AffineFronts, TooWide};
 use limits::LevelLimits;
+use overhangs::Overhangs;
 use penalties::Penalties;
 
 use super::history::{History, MOST_POINTS};
 use super::pair::{CodedPair, FIRST_ROW};
 use crate::engine::UnitSetup;
 use crate::model::cigar::Trace;
+use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
+use crate::model::extent::{Overhang, Partial};
 use crate::model::task::{Attempt, Metric, Task};
 use crate::model::weights::Weights;
 use crate::simd::extend::Upcoming;
@@ -51,13 +56,16 @@ pub struct AffineWavefront {
     limits: LevelLimits,
     fronts: AffineFronts,
     history: History,
+    /// Where the last search ended.
+    end: Cell,
 }
 
 impl AffineWavefront {
     /// An engine for `weights`, if symbols only match or differ, and every edit has a small penalty.
     /// It takes any printable symbol, so those that have no weights must be kept from it.
-    pub fn new(cpu: Cpu, weights: &Weights) -> Option<Self> {
-        let penalties = Penalties::of(weights).filter(|_| !weights.matching.iupac)?;
+    /// Only one that is `partial` finds a [best cell](Self::best_cell).
+    pub fn new(cpu: Cpu, weights: &Weights, partial: bool) -> Option<Self> {
+        let penalties = Penalties::of(weights, partial).filter(|_| !weights.matching.iupac)?;
         let pair = CodedPair::new(UnitSetup { cpu, metric: Metric::Edit, matching: weights.matching });
         Some(Self {
             penalties,
@@ -65,6 +73,7 @@ impl AffineWavefront {
             limits: Default::default(),
             fronts: Default::default(),
             history: Default::default(),
+            end: Cell { score: 0, reference: 0, query: 0 },
         })
     }
 
@@ -77,31 +86,67 @@ impl AffineWavefront {
         trace: Option<&mut Trace>,
     ) -> Result<Attempt, BadSymbol> {
         self.pair.load(task)?;
+        Ok(self.run([task, next], Overhangs::NONE, fallback, trace))
+    }
+
+    /// The same for the cost of an alignment of substrings, on the sequences as they are or `backwards`. Gives its end too,
+    /// whose score means nothing.
+    pub fn best_cell(
+        &mut self,
+        [task, next]: [Task; 2],
+        extent: Partial,
+        backwards: bool,
+        fallback: Option<Fallback>,
+    ) -> Result<(Attempt, Cell), BadSymbol> {
+        self.pair.load(task)?;
+        if backwards {
+            self.pair.reverse();
+        }
+        Ok((self.run([task, next], Overhangs { extent, skip: self.penalties.skip }, fallback, None), self.end))
+    }
+
+    fn run(
+        &mut self,
+        [task, next]: [Task; 2],
+        overhangs: Overhangs,
+        fallback: Option<Fallback>,
+        trace: Option<&mut Trace>,
+    ) -> Attempt {
         let lengths = [task.query.len(), task.reference.len()];
         let upcoming = &mut Upcoming::new([next.query, next.reference]);
-        let Some(upper) = self.penalties.level_within(lengths, task.bound) else { return Ok(Attempt::Beyond) };
+        let Some(upper) = self.penalties.level_within(lengths, task.bound) else { return Attempt::Beyond };
         let upper = upper.min(self.penalties.any_gap(lengths[0]) + self.penalties.any_gap(lengths[1]));
         if let Some(work) = self.limits.follow(&self.pair, &self.penalties, upper, upcoming) {
             let work = work as f64 + LEVEL_WORK * self.limits.upper as f64;
             if fallback.is_some_and(|fallback| work > self.work_of(fallback, self.limits.upper as f64)) {
-                return Ok(Attempt::GaveUp);
+                return Attempt::GaveUp;
             }
             self.limits.prove(&self.pair, &self.penalties, upcoming);
+        } else if overhangs.skip > 0 && fallback.is_some() {
+            // With no lower bound on the rest, no start is ever ruled out.
+            return Attempt::GaveUp;
         }
         let mut radius = FIRST_RADIUS;
         let attempt = loop {
-            match kernel!(self.pair.cpu(), |backend| self.search(backend, radius, fallback, trace.is_some(), upcoming))
-            {
+            match kernel!(self.pair.cpu(), |backend| self.search(
+                backend,
+                radius,
+                overhangs,
+                fallback,
+                trace.is_some(),
+                upcoming
+            )) {
                 Ok(attempt) => break attempt,
                 Err(TooWide) if 4 * radius * self.penalties.longest_step() > MOST_POINTS => break Attempt::GaveUp,
                 Err(TooWide) => radius *= 4,
             }
         };
         debug_assert!(attempt != Attempt::Beyond || self.limits.upper == upper, "the greedy path gives an upper bound");
-        let Attempt::Exact(level) = attempt else { return Ok(attempt) };
+        let Attempt::Exact(level) = attempt else { return attempt };
         debug_assert!(
-            self.limits.rest.iter().all(|rest| rest.levels <= level as usize),
-            "the windows give a lower bound"
+            self.limits.rest.iter().all(|rest| rest.levels <= level as usize
+                || (overhangs.skip > 0 && (rest.row - FIRST_ROW) as usize * overhangs.skip < level as usize)),
+            "the windows give a lower bound, unless the path starts below them"
         );
         if let Some(trace) = trace {
             kernel!(self.pair.cpu(), |backend| traceback::run(
@@ -113,19 +158,20 @@ impl AffineWavefront {
                 trace
             ));
         }
-        Ok(Attempt::Exact(self.penalties.cost(lengths, level as usize)))
+        Attempt::Exact(self.penalties.cost(lengths, level as usize))
     }
 
     fn work_of(&self, fallback: Fallback, level: f64) -> f64 {
         fallback.fixed + fallback.per_slack * self.penalties.slack_per_level() * level
     }
 
-    /// Tries for the level of the last cell, within `radius` diagonals of the main one.
+    /// Tries for the level of the best alignment, within `radius` diagonals of the main one.
     #[inline(always)]
     fn search<B: Backend>(
         &mut self,
         backend: B,
         radius: usize,
+        overhangs: Overhangs,
         fallback: Option<Fallback>,
         traced: bool,
         upcoming: &mut Upcoming,
@@ -142,6 +188,7 @@ impl AffineWavefront {
         let mut dead = 0;
         let mut work = 0;
         let mut last_live = 0;
+        let mut best: Option<Cell> = None;
         let mut next_review = fallback.map_or(u64::MAX, |fallback| (fallback.fixed * TRIAL_SHARE) as u64);
         // The steps to another diagonal that the levels still to come can pay for.
         let mut slack = (upper / extend) as isize;
@@ -155,16 +202,19 @@ impl AffineWavefront {
             }
             slack -= isize::from(slack as usize * extend > upper - level);
             let diagonals = (goal - slack).max(-pair.rows)..(goal + slack).min(pair.columns) + 1;
-            work += LEVEL_WORK as u64 + self.fronts.advance(backend, (pair, penalties), level, diagonals, dead)?;
+            let starts = overhangs.starts(pair, level, dead);
+            work +=
+                LEVEL_WORK as u64 + self.fronts.advance(backend, (pair, penalties), level, diagonals, starts, dead)?;
             let (diagonals, rows) = self.fronts.front(level);
             if traced {
                 self.history.push_rows(diagonals.clone(), rows);
             }
-            if rows.get((goal - diagonals.start) as usize) == Some(&pair.last_row()) {
-                return Ok(Attempt::Exact(level as u64));
+            if let Some(end) = overhangs.best_end(pair, (diagonals, rows), level, upper) {
+                best = best.filter(|best| best.preference() < end.preference()).or(Some(end));
             }
-            last_live = if rows.is_empty() { last_live } else { level };
-            if level > last_live + longest_step {
+            // Where a sequence may overhang at the start, any later level may begin a path.
+            last_live = if rows.is_empty() && overhangs.extent.start == Overhang::Neither { last_live } else { level };
+            if best.is_some_and(|best| -best.score <= level as i64) || level > last_live + longest_step {
                 break;
             }
             if work >= next_review {
@@ -177,7 +227,9 @@ impl AffineWavefront {
                 return Ok(Attempt::GaveUp);
             }
         }
-        Ok(Attempt::Beyond)
+        let Some(best) = best else { return Ok(Attempt::Beyond) };
+        self.end = best;
+        Ok(Attempt::Exact(best.score.unsigned_abs()))
     }
 
     /// Whether the progress, after `level` and `work`, points to more work still than `fallback` would take.

@@ -25,6 +25,8 @@ pub struct Penalties {
     pub mismatch: usize,
     /// The insertions and then the deletions, each by the first piece first.
     pub gaps: Vec<GapPenalty>,
+    /// A symbol that is left out of the alignment, or 0 if none may be.
+    pub skip: usize,
     /// Twice the cost of a level.
     unit: i64,
     /// What a match saves over two symbols against a gap, and what those cost.
@@ -33,12 +35,18 @@ pub struct Penalties {
 }
 
 impl Penalties {
-    /// The penalties of `weights`, if they are the same for all symbols, above 0 and small.
-    pub fn of(weights: &Weights) -> Option<Self> {
+    /// The penalties of `weights`, if they are the same for all symbols, above 0 and small. For `partial` alignments they
+    /// must be scores, whose highest is that of a match.
+    pub fn of(weights: &Weights, partial: bool) -> Option<Self> {
         let costs = weights.uniform()?;
         let symbol = weights.symbols().next()?;
         let gain = (costs.insertion + costs.deletion).checked_sub(costs.matched)?;
         let mismatch = 2 * costs.mismatched.checked_sub(costs.matched)?;
+        let matched = weights.score(symbol, symbol);
+        if partial && !(matched > 0 && matched == weights.best_partial_score(&[symbol]) && costs.matched == 0) {
+            return None;
+        }
+        let skip = if partial { matched as u32 } else { 0 };
         let mut gaps = Vec::new();
         for (op, side) in [(Op::Insertion, Side::Query), (Op::Deletion, Side::Reference)] {
             if weights.gaps.is_linear() {
@@ -50,13 +58,19 @@ impl Penalties {
                 gaps.push((op, 2 * piece.open, gain + 2 * extra));
             }
         }
-        let unit = gaps.iter().flat_map(|gap| [gap.1, gap.2]).fold(mismatch, greatest_common_divisor).max(1);
+        let unit = gaps.iter().flat_map(|gap| [gap.1, gap.2, skip]).fold(mismatch, greatest_common_divisor).max(1);
         let levels = |penalty: u32| (penalty / unit) as usize;
         let gaps =
             gaps.into_iter().map(|(op, open, extend)| GapPenalty { op, open: levels(open), extend: levels(extend) });
         let symbols = [costs.insertion, costs.deletion].map(i64::from);
-        let penalties =
-            Self { mismatch: levels(mismatch), gaps: gaps.collect(), unit: unit.into(), gain: gain.into(), symbols };
+        let penalties = Self {
+            mismatch: levels(mismatch),
+            gaps: gaps.collect(),
+            skip: levels(skip),
+            unit: unit.into(),
+            gain: gain.into(),
+            symbols,
+        };
         (penalties.mismatch > 0 && penalties.least_extend() > 0 && penalties.longest_step() <= LONGEST_STEP)
             .then_some(penalties)
     }
@@ -66,9 +80,9 @@ impl Penalties {
         self.gaps.iter().map(|gap| gap.open + gap.extend).fold(self.mismatch, usize::max)
     }
 
-    /// The fewest levels for a step to the next diagonal.
+    /// The fewest levels for a step to the next diagonal. Leaving a symbol out is cheaper than any gap.
     pub fn least_extend(&self) -> usize {
-        self.gaps.iter().map(|gap| gap.extend).min().unwrap_or(0)
+        if self.skip > 0 { self.skip } else { self.gaps.iter().map(|gap| gap.extend).min().unwrap_or(0) }
     }
 
     /// Levels that are enough for a gap of `length` in either sequence.

@@ -121,6 +121,7 @@ impl GroupBand {
         // For columns a < b of a row, G[a] ≤ G[b] + margin, and G[b] ≤ G[a] + margin + largest × (b − a). The first bounds
         // the paths that cross this row left of the new border, and the second those that reach a dropped diagonal later.
         debug_assert!(setup.gains.openings.ignore_symbols(), "the second bound needs it");
+        // The margin is the dearest opening of a gap of any length, and so 0 for linear gaps.
         let margin = setup.gains.openings.most(i32::MAX as usize);
         let (mut rest_by_rows, mut rest_by_columns) = ([0; MOST_LANES], [0; MOST_LANES]);
         // The diagonals of the last cells of the lanes that are still running.

@@ -22,7 +22,12 @@ pub struct Search<'a> {
     /// The rows of the table.
     pub reference: &'a [u8],
     /// A pair that scores less has no cell.
-    pub least: i64,
+    pub least_score: i64,
+}
+
+impl Search<'_> {
+    /// A search that costs no work and has no cell, in the place of one that is done otherwise.
+    pub const NONE: Self = Self { query: &[], reference: &[], least_score: i64::MAX };
 }
 
 /// What is wanted of a search.
@@ -32,7 +37,7 @@ pub enum Goal {
     Score,
     /// The best cell.
     End,
-    /// The start of a best alignment. Both sequences are cut at the end that [`Goal::End`] gave, and `least` is its
+    /// The start of a best alignment. Both sequences are cut at the end that [`Goal::End`] gave, and `least_score` is its
     /// score. No earlier cell has that score, so on the reversed sequences every path with it starts in the corner.
     Start,
 }
@@ -127,7 +132,9 @@ impl<W: Word> Solver<W> {
         cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
         let is_possible = |(cell, search): (&Option<Cell>, &Search)| {
             let most = setup.scores.unit * setup.scores.highest * search.query.len().min(search.reference.len()) as i64;
-            cell.is_none_or(|cell| (search.least..=if knows_score { search.least } else { most }).contains(&cell.score))
+            cell.is_none_or(|cell| {
+                (search.least_score..=if knows_score { search.least_score } else { most }).contains(&cell.score)
+            })
         };
         debug_assert!(
             cells.iter().zip(searches).all(is_possible),
@@ -166,7 +173,7 @@ impl<W: Word> Solver<W> {
             if index == 0 || !std::ptr::eq(search.query, searches[index - 1].query) {
                 query = encode(search.query);
             }
-            let least = scores.units_from(search.least);
+            let least = scores.units_from(search.least_score);
             self.pairs.push(LocalPair { index, query: query.clone(), reference: encode(search.reference), least });
         }
         coder.last_code()

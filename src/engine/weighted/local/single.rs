@@ -1,14 +1,14 @@
-//! One pair over all lanes, a block of rows at a time.
+//! One pair over all lanes, a slab of rows at a time.
 //!
 //! ```text
-//!   lane   3   2   1   0        Each lane has a share of the block's columns. It follows the lane to its left
+//!   lane   3   2   1   0        Each lane has a share of the slab's columns. It follows the lane to its left
 //!        ┌───┬───┬───┬───┐      by one strip, and takes that lane's right side as its own left one.
 //!        │███│███│███│▒▒▒│
 //!        │███│███│▒▒▒│   │      █ done   ▒ the step at hand
 //!        │███│▒▒▒│   │   │
 //! ```
 //!
-//! A block has only a window of the columns. A cell is dead once the highest score for each diagonal move still to
+//! A slab has only a window of the columns. A cell is dead once the highest score for each diagonal move still to
 //! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
 //! matters stays in the windows, and all other cells score no more than they truly do.
 
@@ -25,7 +25,7 @@ use crate::simd::{Word, lanes_of};
 /// The work of a step beside its cells, as columns of a lane.
 pub const STEP_COLUMNS: usize = 24;
 
-/// A window of the row between two blocks.
+/// A window of the row between two slabs.
 #[derive(Debug, Default)]
 pub struct RowWindow<W> {
     /// Its first column.
@@ -78,7 +78,7 @@ impl<W: Word> RowWindow<W> {
             self.cells.drain(..left - self.left);
             self.gaps.drain(..left - self.left);
             self.left = left;
-            // A taller block spends less on starting its lanes, and more on columns that are dead.
+            // A taller slab spends less on starting its lanes, and more on columns that are dead.
             let mut height =
                 (ROWS * setup.lanes * (last - first + setup.lanes * STEP_COLUMNS)).isqrt().next_multiple_of(ROWS);
             if rows - top < 2 * height {
@@ -87,8 +87,8 @@ impl<W: Word> RowWindow<W> {
             let highest_possible = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
             // H[i][j] ≤ H[i − 1][j − 1] + highest. So a live cell `d` rows down has a live cell in this row, `d` columns to
             // its left, and no column past `last + height` is needed.
-            let block = Slab { top, height, right: columns.min(last + height) };
-            self.descend(setup, tables, pass, pair, block, best);
+            let slab = Slab { top, height, right: columns.min(last + height) };
+            self.descend(setup, tables, pass, pair, slab, best);
             top += height;
             debug_assert!(
                 top >= rows || self.cells.iter().all(|&cell| cell <= highest_possible),

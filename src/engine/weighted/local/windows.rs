@@ -55,7 +55,7 @@ impl Cut {
             return None;
         }
         // The short sequence can lie in one gap at the free end, so the best alignment scores no less than that.
-        let least = scores.units_from(search.least).max(-scores.gap(short));
+        let least = scores.units_from(search.least_score).max(-scores.gap(short));
         let overlap = scores.longest_cover(short, least)?;
         let step = overlap.saturating_mul(OVERLAPS_A_STEP).max(LEAST_STEP);
         debug_assert!(
@@ -106,7 +106,7 @@ impl<W: Word> Solver<W> {
             // Some windows may be left out, so the symbols are checked here.
             symbols::check(self.setup.cpu, &scores.codes, search.query)?;
             symbols::check(self.setup.cpu, &scores.codes, search.reference)?;
-            *search = Search { query: &[], reference: &[], least: i64::MAX };
+            *search = Search::NONE;
         }
         self.run_whole(extent, goal, &uncut, cells)?;
 
@@ -140,7 +140,7 @@ impl<W: Word> Solver<W> {
                 let mut part = searches[window.place];
                 let long = if window.side == Side::Query { &mut part.query } else { &mut part.reference };
                 *long = &long[window.symbols.clone()];
-                Search { least: cells[window.place].map_or(part.least, |best| best.score), ..part }
+                Search { least_score: cells[window.place].map_or(part.least_score, |best| best.score), ..part }
             }));
             self.run_whole(alike[0].extent, goal, &parts, &mut found)?;
             for (window, cell) in alike.iter().zip(&found) {
@@ -161,7 +161,7 @@ impl<W: Word> Solver<W> {
 /// The last symbols of each sequence: one more than an alignment of the known score can cover, so that none reaches the cut.
 fn near_end<'a>(scores: &UnitScores, search: &Search<'a>) -> Search<'a> {
     let last = |own: &'a [u8], other: &[u8]| {
-        let cover = scores.longest_cover(other.len(), scores.units_from(search.least)).unwrap_or(own.len());
+        let cover = scores.longest_cover(other.len(), scores.units_from(search.least_score)).unwrap_or(own.len());
         &own[own.len().saturating_sub(cover + 1)..]
     };
     Search { query: last(search.query, search.reference), reference: last(search.reference, search.query), ..*search }
