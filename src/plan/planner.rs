@@ -4,7 +4,6 @@ use super::partial::PartialPlanner;
 use super::rules::Rules;
 use super::sample;
 use super::scorer::{self, Scorer};
-use crate::model::choice::Engine;
 use crate::model::cigar::Run;
 use crate::model::config::{Bound, Config, Strands};
 use crate::model::ends::End;
