@@ -52,7 +52,7 @@ def _mapped(rig: Rig, workload: str) -> dict[str, Path]:
 def listed(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """`task` is the options. The genome's time is that of a run with an empty list."""
     files = _mapped(rig, workload)
-    pairs: Command = [rig.pairlane, "pairs", "-t", "1"]
+    pairs: Command = [rig.pairlane, "pairs", "-t", "1", "--mode", "global"]
     commands: dict[str, Command] = {
         "listed": [*pairs, files["reads.fq"], files["genome.fa"], "--from", files["paf"]],
         "cut": [*pairs, files["query.fq"], files["reference.fa"]],

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bench import in_memory, planner, reading, small_distances, whole_command
+from bench import in_memory, planner, reading, realignment, small_distances, whole_command
 from bench.rig import Figures, Rig
 from bench.workloads import PAIRED
 
@@ -153,6 +153,11 @@ ROWS = [
     Row("interleaved", "illumina", whole_command.interleaved, target=1.5),
     *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
     *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
+    *(
+        Row("realign", name, realignment.realign, order, 1, order)
+        for name in realignment.PRESETS
+        for order in ("unsorted", "sorted")
+    ),
     *(
         Row("bam", name, reading.bam, threads, 1, threads)
         for name in ("short", "nanopore")

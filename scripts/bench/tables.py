@@ -173,6 +173,18 @@ def listed(row: Row, figures: Figures) -> Line:
     }
 
 
+def realigned(row: Row, figures: Figures) -> Line:
+    return {
+        "Order": row.task,
+        "Records": f"{figures['count']:,}",
+        "minimap2": duration(figures["minimap2"]),
+        "pairlane": duration(figures["pairlane"]),
+        "Ratio": ratio(figures["minimap2"] / figures["pairlane"], row.target),
+        "Peak": f"{figures['bytes'] / 1e6:.0f} MB",
+        "At ten times the reads": f"{figures['tenfold'] / 1e6:.0f} MB",
+    }
+
+
 def bam(row: Row, figures: Figures) -> Line:
     times = {"Piped": duration(figures["piped"]), "BAM": duration(figures["direct"])}
     gain = ratio(figures["piped"] / figures["direct"], row.target)
@@ -248,6 +260,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "interleaved": lambda row, times: threads(times, row.target) | aim(row.target),
         "compressed": compressed,
         "listed": listed,
+        "realign": realigned,
         "bam": bam,
         "memory": memory,
         "planner": engines,

@@ -1,6 +1,7 @@
 """Timing the `pairlane` command from files to rows, and weighing its memory."""
 
 import subprocess
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
@@ -63,7 +64,6 @@ def memory(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """The peak resident memory on two threads. With `tenfold`, what streams comes ten times."""
     arguments, streamed = MEMORY_RUNS[task.removesuffix("-tenfold")]
     inputs: list[str | Path] = list(rig.workloads.files(workload))
-    report = rig.workloads.folder / "peak.txt"
     with ExitStack() as stack:
         pipes = []
         for side in streamed if task.endswith("-tenfold") else ():
@@ -73,9 +73,13 @@ def memory(rig: Rig, row: str, task: str, workload: str) -> Figures:
             assert cat.stdout
             pipes.append(cat.stdout.fileno())
             inputs[side] = f"/dev/fd/{pipes[-1]}"
-        # A child of this script would start with the script's own peak, so GNU time goes between.
-        command: Command = ["time", "-f", "%M %e", "-o", report, rig.pairlane, *arguments.split()]
-        run([*command, *inputs, "-t", "2"], keep_output=False, pass_fds=pipes)
+        return peak_memory(rig, [rig.pairlane, *arguments.split(), *inputs, "-t", "2"], pipes)
+
+
+def peak_memory(rig: Rig, command: Command, pipes: Sequence[int] = ()) -> Figures:
+    report = rig.workloads.folder / "peak.txt"
+    # A child of this script would start with the script's own peak, so GNU time goes between.
+    run(["time", "-f", "%M %e", "-o", report, *command], keep_output=False, pass_fds=pipes)
     kilobytes, seconds = report.read_text().split()
     return {"bytes": int(kilobytes) * 1024, "seconds": float(seconds)}
 

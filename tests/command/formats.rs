@@ -108,9 +108,9 @@ fn paf_has_twelve_columns_and_tags() {
 }
 
 #[test]
-fn paf_counts_n_as_sam_does() {
+fn paf_counts_n_as_sam_does_and_marks_secondary_lines() {
     let folder = Folder::with(">a\nACNTG\n", ">r\nACNAC\n>s\nACNTG\n");
-    let expected = "a 5 0 5 + r 5 0 5 2 5 255 NM:i:3 AS:i:-2 tp:A:P s2:i:0 cs:Z::3*at*cg cg:Z:5M\n\
+    let expected = "a 5 0 5 + r 5 0 5 2 5 255 NM:i:3 AS:i:-2 tp:A:S cs:Z::3*at*cg cg:Z:5M\n\
                     a 5 0 5 + s 5 0 5 4 5 255 NM:i:1 AS:i:0 tp:A:P s2:i:0 cs:Z::5 cg:Z:5M\n";
     assert_eq!(folder.run("cross q r --format paf"), expected.replace(' ', "\t"));
     let proteins = Folder::with(">p\nMKNLE\n", ">s\nMKNLE\n").run("pairs q r --format paf");

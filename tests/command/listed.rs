@@ -1,19 +1,15 @@
 //! `pairs --from`.
 
-use crate::support::{Folder, fasta, fastq, mutated, random_dna};
+use crate::support::{Folder, fasta, fastq, mutated, random_dna, reverse_complement};
 
 const FROM: &str = "pairs q r --from list";
-
-fn reverse_complement(sequence: &str) -> String {
-    sequence.chars().rev().map(|base| ['T', 'G', 'C', 'A']["ACGT".find(base).unwrap()]).collect()
-}
 
 fn fields(text: &str) -> Vec<Vec<&str>> {
     text.lines().filter(|line| !line.starts_with('@')).map(|line| line.split('\t').collect()).collect()
 }
 
 /// Reads with up to two mappings each in `q`, two chromosomes in `r`, the PAF in `list` with the last read first, and
-/// the stretches in `cut.q` and `cut.r`. Gives each pair's offsets and strand.
+/// the ranges in `cut.q` and `cut.r`. Gives each pair's offsets and strand.
 fn mapped(count: usize) -> (Folder, Vec<([usize; 3], bool)>) {
     let random = &mut fastrand::Rng::with_seed(count as u64);
     let genome = [random_dna(random, 3000), random_dna(random, 2000)];
@@ -47,7 +43,7 @@ fn mapped(count: usize) -> (Folder, Vec<([usize; 3], bool)>) {
 }
 
 #[test]
-fn a_mapping_has_the_alignment_of_its_stretches_at_their_place() {
+fn a_mapping_has_the_alignment_of_its_ranges_at_their_place() {
     let (folder, places) = mapped(3000);
     for (options, value) in
         [("", "distance"), ("--mode infix -k 9", "distance"), ("--preset map-ont --mode local", "score")]
@@ -96,6 +92,7 @@ fn shards_gather_to_the_whole_run_and_know_their_list() {
 
 #[test]
 fn a_query_has_one_primary_record() {
+    const LONE: &str = "4 * 0 0 *";
     let folder = Folder::with(">a\nGGAACCAACTTGTGTC\n>lone\nAC\n", ">r\nAACCAACTTTACACAATTAACCTAC\n");
     let lines = [
         "a\t16\t2\t9\t+\tr\t25\t18\t25\t6\t7\t0\ttp:A:S\n",
@@ -108,16 +105,19 @@ fn a_query_has_one_primary_record() {
         let sam = folder.run(&format!("{FROM} --format sam {options}"));
         Vec::from_iter(fields(&sam).iter().map(|record| record[1..6].join(" ")))
     };
-    let all = ["256 r 19 0 2S4=1X2=7S", "0 r 1 60 2S7=7S", "2064 r 11 30 1S6=9S"];
+    let all = ["256 r 19 0 2S4=1X2=7S", "0 r 1 60 2S7=7S", "2064 r 11 30 1S6=9S", LONE];
     assert_eq!(records(&lines.concat(), ""), all);
+    let sam = folder.run(&format!("{FROM} --format sam"));
+    let parts = Vec::from_iter(fields(&sam).iter().map(|record| record.last().unwrap().strip_prefix("SA:Z:")));
+    assert_eq!(parts, [None, Some("r,11,-,1S6=9S,30,0;"), Some("r,1,+,2S7=7S,60,0;"), None]);
     assert_eq!(records(&lines.concat().replace("tp:A", "xx:A"), ""), all);
-    assert_eq!(records(&[lines[0], lines[2]].concat(), "-k 0"), ["16 r 11 30 1S6=9S"]);
-    assert_eq!(records(&lines[0].repeat(2), "-k 0"), ["4 * 0 0 *"]);
+    assert_eq!(records(&[lines[0], lines[2]].concat(), "-k 0"), ["16 r 11 30 1S6=9S", LONE]);
+    assert_eq!(records(&lines[0].repeat(2), "-k 0"), [LONE; 2]);
     let header = "qname\tqlen\tqstart\tqend\tstrand\ttname\ttlen\ttstart\ttend\tnmatch\talen\tmapq\n";
     assert_eq!(records(&format!("{header}{}", lines.concat()).replace('\t', ","), ""), all);
     folder.write("list", lines[1].repeat(2));
     folder.fails(FROM, 1, &["list: line 2", "mates"]);
-    assert_eq!(records("", ""), [""; 0]);
+    assert_eq!(records("", ""), [LONE; 2]);
     let twice = records("a r\na r\n", "--mode infix");
     assert!(twice[0].starts_with("0 r ") && twice[1].starts_with("256 r "), "{twice:?}");
 }
@@ -130,6 +130,37 @@ fn paf_keeps_the_mapper_s_kind_of_each_line() {
         let paf = folder.run(&format!("{FROM} --format paf"));
         assert!(paf.ends_with(&format!("\t7\tNM:i:0\tAS:i:0\t{tags}cs:Z::8\tcg:Z:8M\n")), "{paf}");
     }
+}
+
+#[test]
+fn mates_are_found_under_the_names_that_minimap2_gives_them() {
+    let folder = Folder::with(">a\nAAAA\n>b\nCC\n>a\nAAC\n>b\nAAAAC\n>c/1\nA\n>c/2\nAC\n", ">r\nAAAAAA\n");
+    let line = |(name, length)| format!("{name}\t{length}\t0\t{length}\t+\tr\t6\t0\t{length}\t1\t1\t60\ttp:A:P\n");
+    folder.write("list", [("a/1", 4), ("a/2", 3), ("b/2", 5), ("c/1/1", 1), ("c/2/2", 2)].map(line).concat());
+    let rows = folder.run(&format!("{FROM} --no-header --columns query,cigar"));
+    assert_eq!(rows, "a/1\t4=\na/2\t2=1X\nb/2\t4=1X\nc/1\t1=\nc/2\t1=1X\n");
+    assert_eq!(fields(&folder.run(&format!("{FROM} --format sam"))).len(), 6);
+    folder.write("q", folder.read("q") + ">a\nAAC\n");
+    folder.fails(FROM, 1, &["'a' is ambiguous"]);
+}
+
+#[test]
+fn the_paf_of_cross_is_a_list() {
+    let folder = Folder::with(">a\nACGTACGT\n", ">x\nACGTACCT\n>y\nACGTACGT\n");
+    for options in ["", "--top 2", "--per reference"] {
+        folder.run(&format!("cross q r {options} --format paf -o list"));
+        let sam = folder.run(&format!("{FROM} --format sam"));
+        let mut records = Vec::from_iter(fields(&sam).iter().map(|record| record[1..3].join(" ")));
+        records.sort();
+        assert_eq!(records, ["0 y", "256 x"], "{options}");
+    }
+}
+
+#[test]
+fn u_is_t_on_the_minus_strand() {
+    let folder = Folder::with(">a\nAAGGUUCCAAGAUUACA\n", ">r\nUGUAAUCUUGGAACCUU\n");
+    folder.write("list", "a\t17\t0\t17\t-\tr\t17\t0\t17\t17\t17\t60\n");
+    assert_eq!(folder.run(&format!("{FROM} --raw --no-header --columns distance,cigar")), "0\t17=\n");
 }
 
 #[test]
@@ -167,15 +198,15 @@ fn a_list_that_does_not_fit_is_an_error_and_leaves_no_output() {
         (second("\tx", "\tz"), "list: line 2: r has no record 'z'"),
         (second("a\t8", "a\t9"), "list: line 2: the length is 9, but q: record 1 (a) has 8"),
         (second("\t10", "\t11"), "list: line 2: the length is 11, but r: record 1 (x) has 10"),
-        (second("\t9", "\t12"), "list: line 2: the stretch 1..12 of the reference lies beyond"),
-        (second("\t0\t8", "\t5\t4"), "list: line 2: the stretch 5..4 of the query ends before"),
+        (second("\t9", "\t12"), "list: line 2: the range 1..12 of the reference lies beyond"),
+        (second("\t0\t8", "\t5\t4"), "list: line 2: the range 5..4 of the query ends before"),
         (second("\t1\t", "\t-1\t"), "list: line 2: malformed PAF: field 8"),
         (second("\t8\t60", ""), "list: line 2: truncated"),
         (second("a\t8\t0\t8\t+", "p\t8\t2\t8\t-"), "q: record 4 (p): 'E' at position 4"),
         ("a\tx\nd\tx\n".into(), "list: line 2: 'd' is ambiguous: records 2 and 3 of q"),
         ("a\te\n".into(), "list: line 1: 'e' is ambiguous: records 2 and 3 of r"),
         ("a\tx\na\n".into(), "list: line 2: expected the name"),
-        ("@HD\tVN:1.6\n".into(), "write PAF"),
+        (">a\nACGT\n".into(), "this is FASTA"),
     ] {
         folder.write("list", list);
         folder.fails(&format!("{FROM} -o out"), 1, &[words]);
@@ -198,7 +229,7 @@ fn the_sam_sorts_indexes_and_agrees_with_calmd() {
     folder.run(&format!("{FROM} --preset map-ont --format sam -o out.sam"));
     let counts = folder.shell(
         "samtools sort -o out.bam out.sam; samtools index out.bam; samtools calmd out.bam r > calmd.sam
-         samtools view -c -F 0x904 calmd.sam; samtools view -c -f 0x800 calmd.sam",
+         samtools view -c -F 0x904 calmd.sam; samtools view -c -f 0x800 calmd.sam; samtools view -c -f 4 calmd.sam",
     );
-    assert_eq!((counts.as_str(), places.len()), ("200\n100\n", 300));
+    assert_eq!((counts.as_str(), places.len()), ("200\n100\n100\n", 300));
 }

@@ -6,6 +6,7 @@ mod by_name;
 mod cross;
 mod differences;
 mod errors;
+mod extension;
 #[cfg(target_os = "linux")]
 mod faults;
 mod formats;
@@ -18,6 +19,7 @@ mod names;
 mod options;
 mod pairing;
 mod pairs;
+mod realign;
 mod rotate;
 mod scoring;
 mod support;

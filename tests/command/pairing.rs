@@ -1,6 +1,6 @@
 //! Which records meet, on which strand and by which rule of matching.
 
-use crate::support::{Folder, fasta, random_dna, related};
+use crate::support::{Folder, fasta, random_dna, related, reverse_complement};
 
 fn named(names: impl IntoIterator<Item = String>) -> String {
     names.into_iter().map(|name| format!(">{name}\nACGT\n")).collect()
@@ -8,12 +8,6 @@ fn named(names: impl IntoIterator<Item = String>) -> String {
 
 fn reads(numbers: impl IntoIterator<Item = usize>, suffix: &str) -> String {
     named(numbers.into_iter().map(|number| format!("read{number}{suffix}")))
-}
-
-fn reverse_complement(sequence: &str) -> String {
-    let mut reverse = Vec::new();
-    pairlane::reverse_complement(sequence.as_bytes(), &mut reverse).unwrap();
-    String::from_utf8(reverse).unwrap()
 }
 
 #[test]

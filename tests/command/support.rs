@@ -109,6 +109,12 @@ pub fn random_dna(random: &mut fastrand::Rng, length: usize) -> String {
     (0..length).map(|_| ['A', 'C', 'G', 'T'][random.usize(..4)]).collect()
 }
 
+pub fn reverse_complement(sequence: &str) -> String {
+    let mut reverse = Vec::new();
+    pairlane::reverse_complement(sequence.as_bytes(), &mut reverse).unwrap();
+    String::from_utf8(reverse).unwrap()
+}
+
 /// Substitutes, inserts or deletes at one position in ten.
 pub fn mutated(random: &mut fastrand::Rng, sequence: &str) -> String {
     let mut edit = |base: char| match random.u8(..30) {

@@ -49,6 +49,14 @@ pub fn outputs(comparison: &Comparison, own: &CommandOptions, format: Format) ->
     )
 }
 
+/// SAM or BAM that is realigned keeps all its records.
+pub fn rewriting(config: &Config) -> Result<(), Mistake> {
+    Mistake::refuse(
+        config.bound != Bound::None,
+        "realigned SAM or BAM keeps every record, so it cannot go with a bound; filter it with `samtools view -e '[AS]>=N'`",
+    )
+}
+
 /// PHYLIP holds a square, symmetric matrix of every distance, with zeros on its diagonal.
 pub fn phylip(comparison: &Comparison, inputs: usize, config: &Config, own: &CommandOptions) -> Result<(), Mistake> {
     let refuse = |mistaken, problem: &str| Mistake::refuse(mistaken, &format!("--format=phylip {problem}"));

@@ -27,8 +27,8 @@ Examples:
     pairlane pairs reads.fq windows.fa --mode infix -o reads.bam
   Alignments with minimap2's weights for nanopore reads:
     pairlane pairs reads.fq windows.fa --preset map-ont --format sam
-  The optimal alignment of each of minimap2's mappings:
-    minimap2 genome.fa reads.fq | pairlane pairs reads.fq genome.fa --from - --preset map-ont --format sam
+  A mapper's BAM, realigned exactly:
+    pairlane pairs --from mapped.bam genome.fa --preset sr -o realigned.bam
   Two columns of a table, row by row:
     pairlane pairs oligos.csv --sequence-column designed --sequence-column observed
   Scores of interleaved proteins, where a gap of k residues scores -(11 + k):

@@ -1,12 +1,14 @@
 //! The options that say what the inputs are: the columns of tables, and the list of `--from`.
 
+use std::mem;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pairlane::Strands;
 
 use super::options::CommandOptions;
-use crate::command::input::{self, List};
+use crate::command::input::{self, ListFile};
+use crate::command::output::Warnings;
 use crate::command::pipeline::Comparison;
 use crate::options::Mistake;
 
@@ -22,12 +24,6 @@ pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) 
         paths.filter(|&path| is_standard(Some(path))).count() > 1,
         "standard input can be only one of the inputs",
     )?;
-    let is_pipe =
-        |path: &Path| is_standard(Some(path)) || path.metadata().is_ok_and(|own| !own.is_file() && !own.is_dir());
-    Mistake::refuse(
-        list.is_some() && inputs.len() == 1 && is_pipe(&inputs[0]),
-        "--from with one file reads it twice, so it cannot be a pipe; give the references as a second file",
-    )?;
     let sequences = own.sequence_column.len();
     let names = own.name_column.len();
     Mistake::refuse(
@@ -42,23 +38,50 @@ pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) 
     )
 }
 
-/// Opens the list of `--from`, if there is one. A single input then holds both the queries and the references.
+/// Opens the list of `--from`, if there is one, and makes the `inputs` two. SAM or BAM is the first of them. With any
+/// other list, a single input holds both the queries and the references.
 pub fn open_list(
     comparison: &Comparison,
     inputs: &mut Vec<PathBuf>,
     strands: Strands,
     raw: bool,
-) -> Result<Option<List>> {
+    warnings: &Warnings,
+) -> Result<Option<ListFile>> {
     let Some(path) = comparison.list() else { return Ok(None) };
-    inputs.resize(2, inputs[0].clone());
     // The list may come from a mapper that is still running, and a misspelt input should not wait for it.
     let missing = inputs.iter().map(PathBuf::as_path).filter(|&path| !is_standard(Some(path)) && !path.exists());
     input::open_all(&Vec::from_iter(missing), 1)?;
-    let source = input::open_all(&[path], 1)?.remove(0);
-    let list = List::open(source.name, source.bytes, raw)?;
+    let list = ListFile::open(input::open_all(&[path], 1)?.remove(0), raw)?;
+    let has_one_file = inputs.len() == 1;
+    inputs.resize(2, inputs[0].clone());
+    let format = match &list {
+        ListFile::Alignments { .. } => {
+            let reads = mem::replace(&mut inputs[0], path.into());
+            if !has_one_file && reads != path {
+                warnings.add(
+                    "",
+                    reads.display(),
+                    "this file is not read, since SAM and BAM hold their reads; leave it out",
+                )?;
+            }
+            "SAM or BAM"
+        }
+        ListFile::Pairs(pairs) => {
+            let path = &inputs[0];
+            let is_pipe = is_standard(Some(path)) || path.metadata().is_ok_and(|own| !own.is_file() && !own.is_dir());
+            Mistake::refuse(
+                has_one_file && is_pipe,
+                "--from with one file reads it twice, so it cannot be a pipe; give the references as a second file",
+            )?;
+            if pairs.is_empty() {
+                return Ok(Some(list));
+            }
+            "PAF"
+        }
+    };
     Mistake::refuse(
-        list.is_paf() && !list.is_empty() && strands != Strands::Forward,
-        "PAF gives the strand of each pair, so it cannot go with --strand",
+        list.has_mappings() && strands != Strands::Forward,
+        &format!("{format} gives the strand of each pair, so it cannot go with --strand"),
     )?;
     Ok(Some(list))
 }

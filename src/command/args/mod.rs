@@ -55,7 +55,8 @@ enum Command {
         /// Pair each query with the reference of its name, in any order; one that has none gets NA
         #[arg(long, conflicts_with_all = ["check_names", "by_position", "from"])]
         by_name: bool,
-        /// Compare the pairs that LIST names: a mapper's PAF, or a table of query name and reference name
+        /// Compare the pairs that LIST names: a mapper's BAM, SAM or PAF, or a table of query name and reference name.
+        /// With BAM or SAM, the one file is the genome
         #[arg(long, value_name = "LIST", conflicts_with = "check_names")]
         from: Option<PathBuf>,
         #[command(flatten)]

@@ -6,6 +6,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::shared::ModeSource;
 use crate::columns::Column;
 use crate::command::output::Format;
 use crate::command::pipeline::Shard;
@@ -64,6 +65,10 @@ pub struct CommandOptions {
     #[arg(short, long, help_heading = "Running")]
     #[serde(skip)]
     pub quiet: bool,
+
+    #[command(flatten)]
+    #[serde(skip)]
+    pub mode: ModeSource,
 }
 
 impl ValueEnum for Column {

@@ -14,9 +14,10 @@ use super::inputs::is_standard;
 use super::options::CommandOptions;
 use super::{checks, inputs, progress, tables};
 use crate::columns::{self, Column, Needs, Scope};
-use crate::command::input::{Columns, List, ReadOptions};
+use crate::command::input::{Columns, ListFile, ReadOptions};
 use crate::command::output::{Format, Layout, Style, Table, Warnings};
 use crate::command::pipeline::{self, Comparison, Request, SummaryRequest};
+use crate::model::extent::Extent;
 use crate::options::{Mistake, OptionSet, Options, Setting, check_config, check_rotation};
 
 /// `settings` are those of the subcommand's own options, for the summary.
@@ -42,9 +43,17 @@ pub fn run(
         checks::phylip(&comparison, inputs.len(), &config, own)?;
     }
     inputs::check(&comparison, &inputs, own)?;
-    let list = inputs::open_list(&comparison, &mut inputs, config.strands, own.raw)?;
+    let warnings = Warnings::new(own.strict);
+    let list = inputs::open_list(&comparison, &mut inputs, config.strands, own.raw, &warnings)?;
+    let is_mapped = list.as_ref().is_some_and(ListFile::has_mappings);
+    let has_records = matches!(list, Some(ListFile::Alignments { .. }));
+    if has_records && matches!(format, Format::Sam | Format::Bam) {
+        checks::rewriting(&config)?;
+    }
+    let extends = is_mapped && config.scoring.is_score() && Extent::of(&config).is_global() && !own.mode.is_given;
+    settings.extend(extends.then_some(("extends", Setting::Flag(true))));
 
-    let scope = Scope { config: &config, rotates, is_mapped: list.as_ref().is_some_and(List::is_paf) };
+    let scope = Scope { config: &config, rotates, is_mapped };
     let has_aligned_lengths = scope.clips_queries();
     let to_terminal = is_standard(own.output.as_deref()) && io::stdout().is_terminal();
     let layout = layout(scope, own, format, to_terminal)?;
@@ -59,7 +68,6 @@ pub fn run(
     // What a forced engine or instruction set cannot do is a mistake too, and is found before any input is read.
     if rotates { Rotator::new(&config).map(drop) } else { Aligner::new(&config).map(drop) }.map_err(Mistake::from)?;
 
-    let warnings = Warnings::new(own.strict);
     checks::weights(&config, &warnings)?;
     if let Some(path) = &own.output
         && Format::of(Some(path))?.is_some_and(|named| named != format)
@@ -76,6 +84,7 @@ pub fn run(
         inputs,
         table_file: table_file.map(|file| file.path),
         config,
+        extends,
         layout,
         header: !own.no_header,
         output: own.output.clone(),
@@ -85,7 +94,8 @@ pub fn run(
         reading: ReadOptions {
             max_length: own.max_length,
             ungap: options.ungap,
-            rna: options.rna,
+            // BAM has T for U, so its genome must too.
+            rna: options.rna || has_records,
             raw: own.raw,
             ..ReadOptions::default()
         },

@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::options::{OptionSet, Setting, Shape, Spec};
@@ -57,6 +58,32 @@ impl<T: OptionSet> FromArgMatches for Shared<T> {
             }
         }
         Ok(())
+    }
+}
+
+/// Tells `--mode global` from the default, which is the same but for a mapper's pairs. It adds no argument.
+pub struct ModeSource {
+    pub is_given: bool,
+}
+
+impl Args for ModeSource {
+    fn augment_args(command: Command) -> Command {
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        command
+    }
+}
+
+impl FromArgMatches for ModeSource {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let has_mode = matches.try_contains_id("mode").unwrap_or(false);
+        Ok(Self { is_given: has_mode && matches.value_source("mode") == Some(ValueSource::CommandLine) })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
     }
 }
 

@@ -1,10 +1,12 @@
-//! The list of `pairs --from`: a mapper's PAF, or a table of query names and reference names.
+//! The list of `pairs --from`: a mapper's PAF, or a table of query names and reference names. SAM and BAM are only
+//! recognised here.
 
 use super::decode::decode;
 use super::error::{Cause, InputError};
 use super::rows::{Dialect, Row, Rows, Start, data};
 use super::sam::BAM_MAGIC;
-use super::text::{BUFFER, Bytes, Text};
+use super::source::Source;
+use super::text::{BUFFER, Text};
 use super::{foreign, sniff};
 
 /// A line of PAF may hold the alignment of a chromosome.
@@ -13,9 +15,9 @@ const PAF_FIELDS: usize = 12;
 /// The headings of the two columns, without any `name` or `id` at their end.
 const HEADINGS: [&str; 2] = ["query q qseq read", "reference ref r target t subject s sseq"];
 
-/// A stretch of a sequence, as PAF gives it.
+/// A range of a sequence, as PAF gives it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stretch {
+pub struct ListedRange {
     /// That of the whole sequence.
     pub length: u32,
     pub start: u32,
@@ -26,8 +28,10 @@ pub struct Stretch {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mapping {
     /// In the query and in the reference.
-    pub stretches: [Stretch; 2],
+    pub ranges: [ListedRange; 2],
     pub is_reverse: bool,
+    /// Whether the mapper aligned the ranges base by base, and did not only chain seeds.
+    pub is_aligned: bool,
     pub matches: u32,
     pub mapper: MapperFields,
 }
@@ -43,9 +47,11 @@ pub struct MapperFields {
 }
 
 impl Mapping {
-    /// What the tag `tp` says, if the line has it.
+    /// What the tag `tp` says, if the line has it. With no mapping quality, a `P` only says that the line is not secondary
+    /// to any that its writer saw with it.
     pub fn is_secondary(&self) -> Option<bool> {
-        self.mapper.kind.map(|kind| matches!(kind, b'S' | b'i'))
+        let is_secondary = matches!(self.mapper.kind?, b'S' | b'i');
+        (is_secondary || self.mapper.quality != u8::MAX).then_some(is_secondary)
     }
 }
 
@@ -73,19 +79,44 @@ pub struct List {
     first_line: u64,
 }
 
-impl List {
-    /// Reads enough to tell what kind of list this is. `name` is what messages call it. Under `raw`, names between tabs
-    /// have no quotes.
-    pub fn open(name: String, source: Bytes, raw: bool) -> Result<Self, InputError> {
-        Self::start(&name, source, raw).map_err(|cause| InputError { place: name, cause })
+/// What `--from` names.
+pub enum ListFile {
+    Pairs(Box<List>),
+    /// SAM or BAM, whose bytes are no longer compressed.
+    Alignments {
+        source: Source,
+        is_bam: bool,
+    },
+}
+
+impl ListFile {
+    /// Reads enough to tell what kind of list this is. Under `raw`, names between tabs have no quotes.
+    pub fn open(source: Source, raw: bool) -> Result<Self, InputError> {
+        let place = source.name.clone();
+        Self::start(source, raw).map_err(|cause| InputError { place, cause })
     }
 
-    fn start(name: &str, source: Bytes, raw: bool) -> Result<Self, Cause> {
-        let mut text = Text::new(decode(source)?);
+    fn start(source: Source, raw: bool) -> Result<Self, Cause> {
+        let mut text = Text::new(decode(source.bytes)?);
         let start = Start { bytes: text.peek(BUFFER)?.into(), is_whole: true };
-        if sniff::is_sam(&start.bytes) || start.bytes.starts_with(BAM_MAGIC) {
-            return Err(not_a_list("this is SAM or BAM; have the mapper write PAF, as minimap2 does without -a"));
+        let is_bam = start.bytes.starts_with(BAM_MAGIC);
+        if is_bam || sniff::is_sam(&start.bytes) {
+            return Ok(Self::Alignments { source: Source { bytes: Box::new(text), ..source }, is_bam });
         }
+        Ok(Self::Pairs(List::new(&source.name, text, &start, raw)?.into()))
+    }
+
+    /// Whether it gives each pair a strand and two ranges.
+    pub fn has_mappings(&self) -> bool {
+        match self {
+            Self::Pairs(list) => list.is_paf,
+            Self::Alignments { .. } => true,
+        }
+    }
+}
+
+impl List {
+    fn new(name: &str, text: Text, start: &Start, raw: bool) -> Result<Self, Cause> {
         foreign::binary(&start.bytes).map_or(Ok(()), |what| Err(not_a_list(what)))?;
         let sheet = |dialect| (dialect, Vec::from_iter(start.rows(dialect).into_iter().filter(|row| !is_log(row))));
         let sheets = Vec::from_iter([Dialect::VERBATIM].into_iter().chain(Dialect::all()).map(sheet));
@@ -129,10 +160,6 @@ impl List {
 
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    pub fn is_paf(&self) -> bool {
-        self.is_paf
     }
 
     /// Whether it has no text at all, before any pair is read.
@@ -188,7 +215,7 @@ fn is_log(row: &Row) -> bool {
 }
 
 fn not_a_list(what: &str) -> Cause {
-    Cause::Table(format!("not PAF, nor a table of two names: {what}"))
+    Cause::Table(format!("not PAF, SAM or BAM, nor a table of two names: {what}"))
 }
 
 /// The column of `header` that has the first of these `words`.
@@ -205,23 +232,24 @@ fn mapping(row: &Row) -> Result<Mapping, Cause> {
         whole(row.cell(column))
             .ok_or_else(|| row.fault(format!("malformed PAF: field {} is not a whole number below 2³²", column + 1)))
     };
-    let stretch = |first: usize, side: &str| {
+    let range = |first: usize, side: &str| {
         let [length, start, end] = [number(first)?, number(first + 1)?, number(first + 2)?];
         let problem = match () {
             () if start > end => "ends before it starts".into(),
             () if end > length => format!("lies beyond its length of {length}"),
-            () => return Ok(Stretch { length, start, end }),
+            () => return Ok(ListedRange { length, start, end }),
         };
-        Err(row.fault(format!("the stretch {start}..{end} of the {side} {problem}")))
+        Err(row.fault(format!("the range {start}..{end} of the {side} {problem}")))
     };
     let tag = |start: &[u8]| row.cells.iter().skip(PAF_FIELDS).find_map(|tag| tag.strip_prefix(start));
     Ok(Mapping {
-        stretches: [stretch(1, "query")?, stretch(6, "reference")?],
+        ranges: [range(1, "query")?, range(6, "reference")?],
         is_reverse: match row.cell(4) {
             b"+" => false,
             b"-" => true,
             _ => return Err(row.fault("malformed PAF: the strand is neither '+' nor '-'")),
         },
+        is_aligned: [b"AS:", b"cg:", b"cs:"].into_iter().any(|name| tag(name).is_some()),
         // Some mappers have no count of matches and no quality to give.
         matches: number(9).unwrap_or(0),
         mapper: MapperFields {

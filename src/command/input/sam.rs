@@ -1,7 +1,8 @@
 //! SAM and BAM as reads: the primary records, in the direction in which they were sequenced, as `samtools fastq` gives them.
 
 use std::io::{self, ErrorKind, Read};
-use std::mem;
+use std::sync::LazyLock;
+use std::{array, mem};
 
 use noodles_sam::alignment::record::Flags;
 
@@ -22,8 +23,7 @@ const NOT_COLLATED: &str = "one file is read as pairs of mates, but this read is
 
 /// The record that noodles reads into.
 enum Raw {
-    /// With the two symbols of each byte.
-    Bam(noodles_bam::Record, Vec<[u8; 2]>),
+    Bam(noodles_bam::Record),
     Sam(noodles_sam::Record),
 }
 
@@ -37,9 +37,20 @@ pub struct Sam {
 }
 
 /// 1 or 2 for a mate. The two bits that tell mean nothing without the one for a pair.
-fn mate(flags: Flags) -> Option<u8> {
+pub fn mate(flags: Flags) -> Option<u8> {
     let is_one_end = flags.is_segmented() && flags.is_first_segment() != flags.is_last_segment();
     is_one_end.then(|| 1 + u8::from(flags.is_last_segment()))
+}
+
+/// Replaces `bases` with the `count` that BAM has `packed`, two in each byte.
+#[inline]
+pub fn unpack_bases(packed: &[u8], count: usize, bases: &mut Vec<u8>) {
+    static PAIRS: LazyLock<[[u8; 2]; 256]> =
+        LazyLock::new(|| array::from_fn(|byte| [BASES[byte / 16], BASES[byte % 16]]));
+    let pairs = &*PAIRS;
+    bases.clear();
+    bases.extend(packed.iter().flat_map(|&byte| pairs[usize::from(byte)]));
+    bases.truncate(count);
 }
 
 impl Sam {
@@ -48,7 +59,7 @@ impl Sam {
         let mut raw = Raw::Sam(Default::default());
         if text.peek(BAM_MAGIC.len())? == BAM_MAGIC {
             skip_header(text).map_err(|error| malformed(error, "truncated BAM: the file ends in its header"))?;
-            raw = Raw::Bam(Default::default(), (0..256).map(|byte| [BASES[byte / 16], BASES[byte % 16]]).collect());
+            raw = Raw::Bam(Default::default());
         }
         Ok(Self { raw, ahead: Draft::default(), ahead_flags: None, is_mate_ahead: false })
     }
@@ -120,7 +131,7 @@ impl Raw {
         draft.clear();
         let Draft { header, sequence, qualities } = draft;
         match self {
-            Self::Bam(record, pairs) => {
+            Self::Bam(record) => {
                 while let size @ [_, ..] = text.peek(4)? {
                     if size
                         .first_chunk()
@@ -132,8 +143,7 @@ impl Raw {
                     read.map_err(|error| malformed(error, "truncated or malformed BAM record: it lacks some fields"))?;
                     let Some(flags) = Some(record.flags()).filter(is_primary) else { continue };
                     header.extend_from_slice(record.name().unwrap_or_default());
-                    sequence.extend(record.sequence().as_bytes().iter().flat_map(|&byte| pairs[usize::from(byte)]));
-                    sequence.truncate(record.sequence().len());
+                    unpack_bases(record.sequence().as_bytes(), record.sequence().len(), sequence);
                     let scores = if options.keeps_qualities { record.quality_scores().as_bytes() } else { &[] };
                     qualities.extend(scores.iter().map(|&score| score.min(b'~' - b'!') + b'!'));
                     return Ok(Some(flags));

@@ -8,6 +8,8 @@ use noodles_bam as bam;
 use noodles_sam as sam;
 use noodles_sam::alignment::io::Write as _;
 
+use super::bgzf;
+
 #[derive(Clone, Debug)]
 pub enum Encoding {
     Plain,
@@ -15,6 +17,8 @@ pub enum Encoding {
     Zstd,
     /// The text is SAM, whose header numbers the references.
     Bam(Arc<sam::Header>),
+    /// The bytes are those of BAM already.
+    Bgzf,
 }
 
 impl Encoding {
@@ -31,10 +35,9 @@ impl Encoding {
     pub fn start(&mut self, text: Vec<u8>) -> io::Result<Vec<u8>> {
         let Self::Bam(header) = self else { return self.encode(text) };
         *header = Arc::new(sam::io::Reader::new(&text[..]).read_header()?);
-        let mut writer = bam::io::Writer::new(Vec::new());
+        let mut writer = bam::io::Writer::from(Vec::new());
         writer.write_header(header)?;
-        writer.get_mut().flush()?;
-        Ok(writer.into_inner().into_inner())
+        bgzf::compress(writer.get_ref())
     }
 
     /// Encodes whole lines as one gzip member, one zstd frame, or BGZF blocks of BAM records.
@@ -53,21 +56,21 @@ impl Encoding {
             }
             Self::Bam(header) => {
                 let mut reader = sam::io::Reader::new(&text[..]);
-                let mut writer = bam::io::Writer::new(Vec::new());
+                let mut writer = bam::io::Writer::from(Vec::new());
                 let mut record = sam::Record::default();
                 while reader.read_record(&mut record)? > 0 {
                     writer.write_alignment_record(header, &record)?;
                 }
-                writer.get_mut().flush()?;
-                Ok(writer.into_inner().into_inner())
+                bgzf::compress(writer.get_ref())
             }
+            Self::Bgzf => bgzf::compress(&text),
         }
     }
 
     /// What ends a file: in BAM, the empty block that shows that it is whole.
     pub fn end(&self) -> io::Result<Vec<u8>> {
         match self {
-            Self::Bam(_) => bam::io::Writer::new(Vec::new()).into_inner().finish(),
+            Self::Bam(_) | Self::Bgzf => bam::io::Writer::new(Vec::new()).into_inner().finish(),
             Self::Plain | Self::Gzip | Self::Zstd => Ok(Vec::new()),
         }
     }

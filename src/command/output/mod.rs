@@ -5,6 +5,7 @@
 //!     in a worker          in input order
 //! ```
 
+mod bgzf;
 mod blast6;
 mod circles;
 mod destination;

@@ -100,10 +100,20 @@ impl Sink {
         Self { outputs: outputs.into_iter().map(output).collect(), blocks: Vec::new(), rows: None }
     }
 
+    /// Says that an output gets the bytes of BAM, and not the text of SAM.
+    pub fn take_as_bam(&mut self, output: usize) {
+        self.outputs[output].encoding = Encoding::Bgzf;
+    }
+
+    /// The folder for the temporary files that an output needs.
+    pub fn scratch_folder(&self, output: usize) -> PathBuf {
+        self.outputs[output].destination.target().and_then(Path::parent).map_or_else(env::temp_dir, Path::to_owned)
+    }
+
     /// Holds the bytes of an output back until [its header](Self::set_header) is known.
     pub fn await_header(&mut self, output: usize) -> Result<()> {
+        let folder = self.scratch_folder(output);
         let output = &mut self.outputs[output];
-        let folder = output.destination.target().and_then(Path::parent).map_or_else(env::temp_dir, Path::to_owned);
         output.spool = Some((tempfile::tempfile_in(&folder).with_context(|| spool_fault(&folder))?, folder));
         Ok(())
     }

@@ -58,7 +58,7 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mu
         set_aside = Some(held_feed);
     }
 
-    wanted.whole_queries = request.layout.is_sam();
+    wanted.whole_queries = request.has_roles();
     let batcher = TileBatcher::new(&request.config, Arc::clone(&held.sequences), wanted, request.threads)?;
     let job = CrossJob { config: request.config.clone(), rows, held, meets: wanted.meets, matrix };
     let (mut pipeline, workers) = pipeline.run(batcher, job)?;

@@ -33,8 +33,16 @@ impl ChunkPool {
     }
 }
 
+/// Reads an input whose records are more than sequences, as [`Reader`] does any other.
+pub trait RecordSource: Send {
+    fn count(&self) -> u64;
+    fn read(&mut self, out: &mut Records, size: usize) -> Result<bool>;
+}
+
 pub struct Feed {
     reader: Reader,
+    /// Where it is set, it gives the records in place of the `reader`.
+    substitute: Option<Box<dyn RecordSource>>,
     warnings: Arc<Warnings>,
     checks: Vec<Check>,
     pub shard: Option<Shard>,
@@ -54,6 +62,7 @@ impl Feed {
     pub fn new(reader: Reader, warnings: Arc<Warnings>) -> Self {
         Self {
             reader,
+            substitute: None,
             warnings,
             checks: Vec::new(),
             shard: None,
@@ -73,7 +82,13 @@ impl Feed {
 
     /// How many records have been read, in all shards.
     pub fn count(&self) -> u64 {
-        self.reader.count()
+        self.substitute.as_ref().map_or(self.reader.count(), |source| source.count())
+    }
+
+    /// Takes the records from `source`, and drops the checks, which were for sequences.
+    pub fn replace_reader(&mut self, source: impl RecordSource + 'static) {
+        self.substitute = Some(Box::new(source));
+        self.checks.clear();
     }
 
     pub fn add_check(&mut self, check: impl FnMut(&Arc<Records>, bool) -> Result<()> + Send + 'static) {
@@ -122,10 +137,13 @@ impl Feed {
             return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
         }
         let mut chunk = self.chunks.take();
-        let has_more = self.reader.read(&mut chunk, BLOCK);
+        let has_more = match &mut self.substitute {
+            Some(source) => source.read(&mut chunk, BLOCK),
+            None => self.reader.read(&mut chunk, BLOCK).map_err(Into::into),
+        };
         let chunk = self.chunks.lend(chunk);
         match self.check(&chunk, matches!(has_more, Ok(false))) {
-            Ok(()) => (chunk, has_more.map_err(Into::into)),
+            Ok(()) => (chunk, has_more),
             Err(fault) => (Arc::default(), Err(fault)),
         }
     }

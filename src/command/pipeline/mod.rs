@@ -33,7 +33,7 @@ use self::files::Pipeline;
 pub use self::meter::Meter;
 pub use self::request::{Comparison, NameRule, Request, Shard, SummaryRequest};
 use self::rows::{RowFormat, TABLE, Worker};
-use crate::command::input::{self, List, ReadOptions, Reader};
+use crate::command::input::{self, ListFile, ReadOptions, Reader};
 use crate::command::output::{Destination, Encoding, Layout, Sink, watch_memory};
 use crate::command::summary::{self, Fingerprint, Rows, Summary, Tally};
 use crate::parallel::stream::Wanted;
@@ -53,10 +53,10 @@ impl Done {
 }
 
 /// Does the run, on the pairs of `list` if there is one. `watch` gets a meter before the work starts, and what it returns lasts until the end.
-pub fn run<W>(request: &Request, list: Option<List>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
+pub fn run<W>(request: &Request, list: Option<ListFile>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
     let started = Instant::now();
     let inputs: Vec<&Path> = request.inputs.iter().map(PathBuf::as_path).collect();
-    let sources = input::open_all(&inputs, request.threads)?;
+    let (sources, list) = listed::open_inputs(request, &inputs, list)?;
     let (sink, summary_file) = open_outputs(request, &inputs)?;
     let meter = Arc::new(Meter::new(&sources[request.streamed_input()]));
     let _watching = watch(Arc::clone(&meter));

@@ -80,6 +80,8 @@ pub struct Request {
     /// The table of `--costs` or `--matrix`, which no output may replace.
     pub table_file: Option<PathBuf>,
     pub config: Config,
+    /// Whether the alignment of a mapping may pass its listed ranges.
+    pub extends: bool,
     pub layout: Layout,
     pub header: bool,
     pub output: Option<PathBuf>,
@@ -101,6 +103,11 @@ impl Request {
     /// What the library's scores are the user's multiplied by.
     pub(super) fn scale(&self) -> u32 {
         if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }
+    }
+
+    /// Whether the format tells a query's primary row from its others, and so must get them all together.
+    pub(super) fn has_roles(&self) -> bool {
+        matches!(self.layout, Layout::Sam { .. } | Layout::Paf) && self.comparison.streamed() == Side::Query
     }
 
     pub(super) fn shows_descriptions(&self, side: Side) -> bool {

@@ -24,6 +24,7 @@ pub struct RowFormat {
     scale: u32,
     /// What messages call the file of queries and that of references.
     files: [String; 2],
+    has_roles: bool,
     has_summary: bool,
     has_aligned_lengths: bool,
     has_alignments: bool,
@@ -72,6 +73,7 @@ impl RowFormat {
             layout: request.layout.clone(),
             scale: request.scale(),
             files,
+            has_roles: request.has_roles(),
             has_summary: request.summary.is_some(),
             has_aligned_lengths: request.summary.as_ref().is_some_and(|summary| summary.has_aligned_lengths),
             has_alignments: request.config.cigar,
@@ -156,6 +158,12 @@ impl RowWriter<'_> {
         written.map_err(|fault| anyhow!("{}: {}", self.format.place(fault.side, row.record(fault.side)), fault.reason))
     }
 
+    /// Adds `text` to the end of the line that was written last.
+    pub fn extend_row(&mut self, text: &[u8]) {
+        let end = self.out.len() - 1;
+        self.out.splice(end..end, text.iter().copied());
+    }
+
     /// Writes all the alignments of one streamed record. `pair` gives the query and the reference of each.
     #[inline]
     pub fn alignments<'r>(
@@ -166,7 +174,7 @@ impl RowWriter<'_> {
     ) -> Result<()> {
         // A mapped alignment comes before any that is not.
         let rank = |&(_, alignment): &(_, Alignment)| (!Hit::from(alignment).is_mapped(), Reverse(alignment.score()));
-        let primary = self.format.layout.is_sam().then(|| alignments.clone().enumerate().min_by_key(rank)).flatten();
+        let primary = self.format.has_roles.then(|| alignments.clone().enumerate().min_by_key(rank)).flatten();
         for (at, alignment) in alignments.enumerate() {
             let role = if primary.is_some_and(|(primary, _)| primary != at) { Role::Secondary } else { Role::Primary };
             let [query, reference] = pair(alignment);

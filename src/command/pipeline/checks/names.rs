@@ -28,7 +28,8 @@ pub fn add(request: &Request, side: Side, feed: &mut Feed) {
         warn_at_first(request, side, feed, records, cause, is_faulty)
     };
     match &request.layout {
-        Layout::Sam { .. } if side == Side::Query => {
+        // A list is checked against the names, and may tell two mates of one name apart.
+        Layout::Sam { .. } if side == Side::Query && request.comparison.list().is_none() => {
             let mut recent = vec![0; RECENT];
             let is_repeated = move |record: Record| {
                 let hash = hash(record.name);

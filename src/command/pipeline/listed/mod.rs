@@ -1,25 +1,60 @@
-//! `pairlane pairs --from`: holds the references and the list, and streams the queries past them.
+//! `pairlane pairs --from`: holds the references, and streams the queries past them.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `queries`, `pair_list`, `roles` | PAF or a table of names is held, and the queries come from their own file |
+//! | `records/` | SAM or BAM streams, and holds the reads too |
+//! | `realigner`, `extension`, `names`, `parts` | What the two share |
 
+mod extension;
+mod names;
 mod pair_list;
+mod parts;
+mod queries;
+mod realigner;
+mod records;
 mod roles;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::path::Path;
+use std::{io, mem};
 
 use anyhow::Result;
-use pairlane::{Alignment, Config, Error, Side};
 
-use self::pair_list::{Entry, PairList, QueryCheck};
+use self::records::AlignmentFile;
 use super::Done;
-use super::aligners::Aligners;
-use super::files::{Files, Pipeline};
+use super::files::Pipeline;
 use super::request::Request;
-use super::rows::{Counts, RowFormat, RowWriter, TABLE, Worker};
-use crate::command::input::{List, Record, Records};
-use crate::command::output::{Hit, Layout, Parcel, Row};
-use crate::parallel::stream::{BATCH_LOAD, Batcher, Demand, Job, Next, Queue, RecordBatch, Tail, load_of};
+use super::rows::RowFormat;
+use crate::command::input::{self, List, ListFile, Record, Records, Source};
+use crate::parallel::stream::{BATCH_LOAD, Batcher, Demand, Next, Queue, RecordBatch, Tail};
 
-pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, list: List) -> Result<Done> {
+/// What says which pairs are compared.
+pub(super) enum Listing {
+    Pairs(Box<List>),
+    Alignments(AlignmentFile),
+}
+
+/// Opens the inputs of a run, which may have a `list`. SAM or BAM is the first input too, and is open already.
+pub(super) fn open_inputs(
+    request: &Request,
+    paths: &[&Path],
+    list: Option<ListFile>,
+) -> Result<(Vec<Source>, Option<Listing>)> {
+    let open = |paths| input::open_all(paths, request.threads);
+    Ok(match list {
+        None => (open(paths)?, None),
+        Some(ListFile::Pairs(list)) => (open(paths)?, Some(Listing::Pairs(list))),
+        Some(ListFile::Alignments { mut source, is_bam }) => {
+            // The job reads these bytes itself, once it has the genome.
+            let bytes = mem::replace(&mut source.bytes, Box::new(io::empty()));
+            let file = AlignmentFile { name: source.name.clone(), bytes, is_bam };
+            let sources = [source].into_iter().chain(open(&paths[1..])?).collect();
+            (sources, Some(Listing::Alignments(file)))
+        }
+    })
+}
+
+pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, listing: Listing) -> Result<Done> {
     let mut held = pipeline.feeds.remove(1);
     let mut references = Records::default();
     pipeline.pool.install(|| {
@@ -28,38 +63,29 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, li
             Ok(())
         })
     })?;
-    if let Some(mut dictionary) = request.sam_dictionary(held.name()) {
-        references.iter().try_for_each(|record| dictionary.add(record.into()))?;
-        pipeline.sink.set_header(TABLE, dictionary.take_header())?;
-    }
-    let list = Arc::new(PairList::new(list, references, held.name())?);
-    let mut check = QueryCheck::new(Arc::clone(&list), rows.file(Side::Query));
-    pipeline.feeds[0].add_check(move |queries, is_last| check.take(queries, is_last));
-    let batcher = QueryBatcher { list: Arc::clone(&list), threads: request.threads, tail: Tail::default() };
-    let job = ListedJob { config: request.config.clone(), rows, list: Arc::clone(&list) };
-    let (mut pipeline, workers) = pipeline.run(batcher, job)?;
-    pipeline.feeds.push(held);
-    Ok(Done { list: Some(list.digest.clone()), ..Done::new(pipeline, workers) })
+    let mut done = match listing {
+        Listing::Pairs(list) => queries::run(request, pipeline, rows, *list, references),
+        Listing::Alignments(file) => records::run(request, pipeline, rows, file, references),
+    }?;
+    done.pipeline.feeds.push(held);
+    Ok(done)
 }
 
 /// Makes batches of whole queries, by the work of their pairs.
-struct QueryBatcher {
-    list: Arc<PairList>,
+struct QueryBatcher<F> {
+    /// The load of all the pairs of a query.
+    load: F,
     threads: usize,
     tail: Tail,
 }
 
-impl QueryBatcher {
-    fn load(&self, query: Record) -> u64 {
-        let of_pair = |entry: &Entry| {
-            let [in_query, in_reference] = entry.ranges(query, self.list.references.get(entry.reference));
-            load_of(in_query.len().max(in_reference.len()), 0)
-        };
-        self.list.entries(query.name).iter().map(of_pair).fold(0, u64::saturating_add)
+impl<F: Fn(Record) -> u64> QueryBatcher<F> {
+    fn new(threads: usize, load: F) -> Self {
+        Self { load, threads, tail: Tail::default() }
     }
 }
 
-impl Batcher<Records> for QueryBatcher {
+impl<F: Fn(Record) -> u64 + Send> Batcher<Records> for QueryBatcher<F> {
     type Batch = RecordBatch<Records>;
 
     fn demand(&self) -> Demand {
@@ -76,136 +102,9 @@ impl Batcher<Records> for QueryBatcher {
         let mut load = 0_u64;
         let fitting = upcoming.iter().take_while(|&query| {
             let before = load;
-            load = load.saturating_add(self.load(query));
+            load = load.saturating_add((self.load)(query));
             before < 2 * BATCH_LOAD
         });
         Next::Batch(queue.take(fitting.count()))
-    }
-}
-
-/// A listed pair with its records.
-struct ListedPair<'a> {
-    entry: &'a Entry,
-    query: Record<'a>,
-    reference: Record<'a>,
-    /// In the query and in the reference.
-    ranges: [Range<usize>; 2],
-}
-
-impl<'a> ListedPair<'a> {
-    fn is_reverse(&self) -> bool {
-        self.entry.mapping.is_some_and(|mapping| mapping.is_reverse)
-    }
-
-    /// An alignment of the ranges, as one of the whole sequences.
-    fn place(&self, alignment: Alignment<'a>) -> Hit<'a> {
-        let hit = Hit::from(alignment);
-        let [in_query, in_reference] = &self.ranges;
-        let (query_start, query_end) = match self.is_reverse() {
-            true => (in_query.end - hit.query_end, in_query.end - hit.query_start),
-            false => (in_query.start + hit.query_start, in_query.start + hit.query_end),
-        };
-        Hit {
-            query_start,
-            query_end,
-            start: in_reference.start + hit.start,
-            end: in_reference.start + hit.end,
-            reverse: hit.reverse || self.is_reverse(),
-            mapper: self.entry.mapping.map(|mapping| mapping.mapper),
-            ..hit
-        }
-    }
-}
-
-struct ListedJob {
-    config: Config,
-    rows: RowFormat,
-    list: Arc<PairList>,
-}
-
-impl Job<Files, RecordBatch<Records>> for ListedJob {
-    type Worker = Worker<Aligners>;
-
-    fn worker(&self) -> Result<Self::Worker> {
-        Ok(self.rows.worker(Aligners::new(&self.config)?))
-    }
-
-    fn run(&self, worker: &mut Self::Worker, queries: RecordBatch<Records>, parcel: &mut Parcel) -> Result<()> {
-        let Worker { scorer, results, tally } = worker;
-        let _purpose = self.rows.purpose(Side::Query, queries.iter().next());
-        let pairs = Vec::from_iter(queries.iter().flat_map(|query| {
-            self.list.entries(query.name).iter().map(move |entry| {
-                let reference = self.list.references.get(entry.reference);
-                ListedPair { entry, query, reference, ranges: entry.ranges(query, reference) }
-            })
-        }));
-        let mut reversed = Vec::new();
-        for pair in pairs.iter().filter(|pair| pair.is_reverse()) {
-            let range = &pair.query.sequence[pair.ranges[0].clone()];
-            pairlane::reverse_complement(range, &mut reversed).map_err(|error| self.explain(error, pair, false))?;
-        }
-        let mut rest = &reversed[..];
-        let batch = Vec::from_iter(pairs.iter().map(|pair| {
-            let [in_query, in_reference] = pair.ranges.clone();
-            let turned =
-                rest.split_off(..if pair.is_reverse() { in_query.len() } else { 0 }).filter(|_| pair.is_reverse());
-            (turned.unwrap_or(&pair.query.sequence[in_query]), &pair.reference.sequence[in_reference])
-        }));
-        let described = scorer.describe(pairs.iter().map(|pair| pair.query));
-        let aligned = scorer.align(&described, results, |aligner, results| aligner.align_batch(&batch, results));
-        aligned.map_err(|error| match error {
-            Error::Symbol { index, .. } | Error::TooLong { index, .. } => {
-                self.explain(error, &pairs[index], pairs[index].is_reverse())
-            }
-            other => other.into(),
-        })?;
-
-        let mut writer = self.rows.writer(parcel.to(TABLE), tally);
-        let mut counts = Counts::default();
-        let mut unwritten = pairs.iter().enumerate().peekable();
-        let mut hits = Vec::new();
-        for query in queries.iter() {
-            hits.clear();
-            let mut listed = 0;
-            while let Some((at, pair)) = unwritten.next_if(|(_, pair)| pair.query.index == query.index) {
-                let own = results.of_query(at);
-                hits.extend((own.len() == 0).then_some((pair.entry, None)));
-                hits.extend(own.map(|alignment| (pair.entry, Some(pair.place(alignment)))));
-                listed += 1;
-            }
-            counts.add(listed, hits.iter().any(|(_, hit)| hit.is_some()));
-            self.write(query, &mut hits, &mut writer)?;
-        }
-        writer.finish(results, counts);
-        Ok(())
-    }
-}
-
-impl ListedJob {
-    /// Writes the rows of one query.
-    fn write(&self, query: Record, hits: &mut Vec<(&Entry, Option<Hit>)>, writer: &mut RowWriter) -> Result<()> {
-        if matches!(self.rows.layout, Layout::Sam { .. } | Layout::Paf) {
-            roles::assign(hits);
-            // A query with no alignment is unmapped once.
-            if hits.iter().any(|(_, hit)| hit.is_some()) {
-                hits.retain(|(_, hit)| hit.is_some())
-            } else {
-                hits.truncate(1)
-            }
-        }
-        hits.iter().try_for_each(|&(entry, hit)| {
-            let reference = self.list.references.get(entry.reference);
-            writer.row(&Row { index: query.index, query, reference, rotation: None, hit })
-        })
-    }
-
-    /// Words an `error` in a range of `pair` with its place in the whole record. The query may have been `turned`.
-    fn explain(&self, mut error: Error, pair: &ListedPair, turned: bool) -> anyhow::Error {
-        if let Error::Symbol { side, position, .. } = &mut error {
-            let range = &pair.ranges[usize::from(*side == Side::Reference)];
-            *position =
-                if turned && *side == Side::Query { range.end - 1 - *position } else { range.start + *position };
-        }
-        self.rows.explain(error, |side, _| Some(if side == Side::Query { pair.query } else { pair.reference }))
     }
 }

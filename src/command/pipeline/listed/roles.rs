@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::pair_list::Entry;
+use super::queries::Outcome;
 use crate::columns::Aligned;
-use crate::command::output::{Hit, Role};
+use crate::command::output::Role;
 
 /// Gives each mapped one of `hits` its role. The others are secondary, but for the first where none is mapped.
 ///
 /// The mapper's tags and order decide where it gave tags. Otherwise the most matches come first, then the best score,
 /// and an alignment is secondary if half of it, or of a better one that is not, covers the same part of the query.
-pub fn assign(hits: &mut [(&Entry, Option<Hit>)]) {
+pub fn assign(hits: &mut [Outcome]) {
     let mut order = Vec::from_iter(hits.iter_mut().filter_map(|(entry, hit)| Some((entry.mapping, hit.as_mut()?))));
     order.sort_by_key(|(mapping, hit)| {
         let tag = mapping.and_then(|mapping| mapping.is_secondary());
