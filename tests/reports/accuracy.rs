@@ -238,7 +238,7 @@ fn the_page_and_multiqc_show_an_edit() {
     for text in [
         "<h2>Identity</h2>",
         "Position in target",
-        "<b>101–112</b> most at 112: 33.3% deleted",
+        "<b>101–112:</b> 33.3% deleted</span></p>",
         "Deletions of 12: 20",
         " → ",
     ] {

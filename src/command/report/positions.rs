@@ -12,11 +12,13 @@ use crate::command::summary::{ByPosition, MILLION};
 /// A longer reference has several bins to a column, which shows the one that differs most. So one mutation stays whole.
 const MOST_COLUMNS: usize = 300;
 /// The chart is at least this share high, so that rare errors do not look like edits.
-const LEAST_HEIGHT: f64 = 0.02;
+const LEAST_HEIGHT: f64 = 0.05;
 const MOST_PEAKS: usize = 5;
-/// A peak differs in this many times the share of the average position, and in at least this share.
+/// A peak differs in this many times the share of the median position, and in at least this share.
 const PEAK_RATIO: f64 = 4.0;
 const LEAST_PEAK: f64 = 0.01;
+/// The odds that errors which fall at random give a sample a peak.
+const FALSE_PEAKS: f64 = 0.01;
 /// The class and the name of each kind of difference, from the bottom of a bar.
 const KINDS: [[&str; 2]; 3] =
     [["deletion", "deleted"], ["plain", "substituted"], ["insertion", "followed by an insertion"]];
@@ -25,6 +27,7 @@ const KINDS: [[&str; 2]; 3] =
 #[derive(Clone, Copy)]
 struct Site {
     bin: usize,
+    depth: f64,
     /// For each of [`KINDS`], its share of the alignments there.
     shares: [f64; 3],
 }
@@ -33,11 +36,18 @@ impl Site {
     fn new(positions: &ByPosition, bin: usize) -> Self {
         let depth = positions.depth[bin].max(1) as f64;
         let counts = [&positions.deletions, &positions.mismatches, &positions.insertion_opens];
-        Self { bin, shares: counts.map(|counts| (counts[bin] as f64 / depth).min(1.0)) }
+        Self { bin, depth, shares: counts.map(|counts| (counts[bin] as f64 / depth).min(1.0)) }
     }
 
     fn total(&self) -> f64 {
         self.shares.iter().sum()
+    }
+
+    /// Chernoff's bound on the odds of so many differences, where they fall at random at a lower `rate`.
+    fn odds(&self, rate: f64) -> f64 {
+        let found = self.total() * self.depth;
+        let expected = rate * self.depth;
+        if found <= expected { 1.0 } else { (found - expected - found * (found / expected).ln()).exp() }
     }
 }
 
@@ -125,22 +135,28 @@ fn peaks(out: &mut Formatter, positions: &ByPosition, sites: &[Site]) -> fmt::Re
     let mut totals = Vec::from_iter(sites.iter().filter(|site| positions.depth[site.bin] > 0).map(Site::total));
     totals.sort_by(f64::total_cmp);
     let usual = totals.get(totals.len() / 2).copied().unwrap_or(0.0);
-    // Where few alignments reach, one stray difference is a large share.
-    let deepest = positions.depth.iter().max().copied().unwrap_or(0);
-    let is_high =
-        |site: &Site| site.total() >= (PEAK_RATIO * usual).max(LEAST_PEAK) && positions.depth[site.bin] >= deepest / 10;
+    let sum = |of_site: fn(&Site) -> f64| sites.iter().map(of_site).sum::<f64>();
+    let rate = sum(|site| site.total() * site.depth) / sum(|site| site.depth);
+    let deepest = sites.iter().map(|site| site.depth).fold(0.0, f64::max);
+    let is_high = |site: &Site| {
+        // A few alignments, such as that of one clone, prove nothing by their odds. There, what most of them have counts.
+        let is_majority = site.total() * site.depth > deepest / 2.0;
+        let is_no_chance = is_majority || site.odds(rate) * (sites.len() as f64) < FALSE_PEAKS;
+        site.total() >= (PEAK_RATIO * usual).max(LEAST_PEAK) && is_no_chance
+    };
     let runs = sites.chunk_by(|one, next| is_high(one) == is_high(next));
     let mut peaks = Vec::from_iter(runs.filter(|run| is_high(&run[0])));
     peaks.sort_by(|one, other| worst(other).total().total_cmp(&worst(one).total()));
     if peaks.is_empty() {
         return Ok(());
     }
-    write!(out, r#"<p class="peaks">Peaks:"#)?;
+    write!(out, r#"<p class="peaks">Peaks"#)?;
     for run in peaks.iter().take(MOST_PEAKS) {
         let top = worst(run);
         let place = span(positions, [run[0].bin, run[run.len() - 1].bin]);
-        let at = if run.len() > 1 { format!("most at {}: ", span(positions, [top.bin; 2])) } else { String::new() };
-        write!(out, " <span><b>{place}</b> {at}{}</span>", describe(top))?;
+        let is_flat = run.iter().all(|site| site.total() > 0.9 * top.total());
+        let at = if is_flat { String::new() } else { format!(" at {}", span(positions, [top.bin; 2])) };
+        write!(out, " <span><b>{place}:</b> {}{at}</span>", describe(top))?;
     }
     if peaks.len() > MOST_PEAKS {
         write!(out, " <span>and {} lower</span>", count((peaks.len() - MOST_PEAKS) as u64))?;

@@ -27,7 +27,7 @@ use crate::command::pipeline::meter::Meter;
 use crate::command::pipeline::request::{Request, Shard};
 use crate::parallel::stream::{BATCH_LOAD, RecordBatch, load_of};
 
-// Time `command/shuffled` when one of these changes.
+// Time `by-name` when one of these changes.
 /// After so many bytes of references that no query at hand wants, the next query's is probably missing.
 const LONGEST_MISS: usize = 8 << 20;
 /// So many bytes of references may wait before it is asked whether they have queries.
