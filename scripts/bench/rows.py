@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bench import in_memory, planner, reading, realignment, small_distances, whole_command
+from bench import by_name, in_memory, planner, reading, realignment, small_distances, whole_command
 from bench.rig import Figures, Rig
 from bench.workloads import PAIRED
 
@@ -91,6 +91,9 @@ INDEX = {
     "low-complexity": "-k 1",
     "repeated": "-k 1 --top 1",
 }
+# The time over that of the same pairs by position. To look up a short read takes longer than to
+# score it, so those have no target.
+BY_NAME = {"nanopore": 1.25, "short": 0}
 LISTED = {"edit": "", "sam": "--preset map-ont --format sam"}
 # Megabytes.
 MEMORY = [
@@ -152,6 +155,11 @@ ROWS = [
     ),
     Row("interleaved", "illumina", whole_command.interleaved, target=1.5),
     *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
+    *(
+        Row("by-name", name, by_name.pairs, order, target, order)
+        for name, target in BY_NAME.items()
+        for order in by_name.ORDERS
+    ),
     *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
     *(
         Row("realign", name, realignment.realign, order, 1, order)

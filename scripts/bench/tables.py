@@ -161,6 +161,18 @@ def index(row: Row, figures: Figures) -> Line:
     return {"Options": f"`{row.task}`"} | times | {"Ratio": gain}
 
 
+def by_name(row: Row, figures: Figures) -> Line:
+    over = figures["named"] / figures["paired"]
+    return {
+        "References": row.task.replace("-", " "),
+        "By position": duration(figures["paired"]),
+        "`--by-name`": duration(figures["named"]),
+        "Ratio": judged(f"{over:.2f}", not row.target or over <= row.target),
+        "Peak memory": f"{figures['bytes'] / 1e6:.0f} MB",
+        "File of references": f"{figures['file'] / 1e6:.0f} MB",
+    }
+
+
 def listed(row: Row, figures: Figures) -> Line:
     over = (figures["listed"] - figures["genome"]) / figures["cut"]
     return {
@@ -259,6 +271,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "feeding": feeding,
         "interleaved": lambda row, times: threads(times, row.target) | aim(row.target),
         "compressed": compressed,
+        "by-name": by_name,
         "listed": listed,
         "realign": realigned,
         "bam": bam,

@@ -10,7 +10,7 @@ use super::names::{Key, KeyMap};
 use crate::command::input::{Record, Records};
 use crate::command::output::prefer_huge_pages;
 
-// Time `by-name/hifi:shuffled` when one of these changes.
+// Time `by-name` when one of these changes.
 const SMALLEST_BUFFER: usize = 1 << 20;
 const LARGEST_BUFFER: usize = 64 << 20;
 /// What a record takes besides its text.
