@@ -159,17 +159,22 @@ fn any_order_gives_the_rows_of_the_pairs_in_order() {
     assert_eq!(counts(&folder, "gathered"), counts(&folder, "whole"));
 }
 
-/// The files are large enough for both looks ahead, and larger than the memory that the run is allowed.
+/// The files are large enough for every look ahead, and larger than the memory that the run is allowed.
 #[cfg(target_os = "linux")]
 #[test]
-fn files_in_order_need_little_memory_whatever_they_have_lost() {
+fn files_that_are_nearly_in_order_need_little_memory() {
     let sequence = random_dna(&mut fastrand::Rng::with_seed(3), 20_000);
-    let file = |is_kept: fn(&usize) -> bool| {
-        String::from_iter((0..7000).filter(is_kept).map(|at| format!(">read{at}\n{}\n", &sequence[at % 100..])))
+    let file = |numbers: &[usize]| {
+        String::from_iter(numbers.iter().map(|at| format!(">read{at} d{at}\n{}\n", &sequence[at % 100..])))
     };
-    let folder = Folder::with(file(|at| at % 10 < 2), file(|at| at % 20 != 0));
-    let run = "pairlane pairs q r --by-name -t 1 --no-header --columns distance";
-    let [rows, note] = outputs(&folder, &format!("ulimit -d 100000; {run}"));
-    assert_eq!(rows, "NA\n0\n0\n0\n".repeat(350));
-    assert!(note.contains("350 of 1400 queries") && note.contains("5600 of 6650 references"), "{note}");
+    let all = Vec::from_iter(0..7000);
+    let kept = |is_kept: fn(&usize) -> bool| Vec::from_iter((0..7000).filter(is_kept));
+    let moved = [vec![6999], kept(|at| at % 50 != 7 && *at != 6999), kept(|at| at % 50 == 7)].concat();
+    for (queries, references) in [(kept(|at| at % 10 < 2), kept(|at| at % 20 != 0)), (all, moved)] {
+        let folder = Folder::with(file(&queries), file(&references));
+        let run = "pairlane pairs q r --by-name -t 1 --no-header --columns reference_description,distance";
+        let [rows, _] = outputs(&folder, &format!("ulimit -d 100000; {run}"));
+        let row = |at| if references.contains(at) { format!("d{at}\t0\n") } else { "NA\tNA\n".into() };
+        assert!(rows == String::from_iter(queries.iter().map(row)));
+    }
 }

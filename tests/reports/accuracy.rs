@@ -280,6 +280,9 @@ fn outliers_are_marked_and_named_among_few_samples_and_many() {
     };
     let usual = copies("usual", |copy| 10 + copy % 3);
     assert_eq!(marked(&format!("e1.json {usual} e40.json none.json")), ["none no results", "e40 low", "e1 high"]);
+    let six = String::from_iter((0..6).map(|copy| format!(" usual{copy}.json")));
+    folder.write("again.json", folder.read("e40.json"));
+    assert_eq!(marked(&format!("e40.json {six} again.json")), ["e40 low", "again low"]);
     // Two kinds of samples are no outliers of each other.
     assert!(marked(&(usual + &copies("good", |_| 1))).is_empty());
 }

@@ -67,6 +67,10 @@ impl Reader {
         &self.name
     }
 
+    pub fn options(&self) -> ReadOptions {
+        self.options
+    }
+
     /// The warnings so far, one for each cause.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::meter::Meter;
 use super::request::Shard;
-use crate::command::input::{BLOCK, Reader, Records};
+use crate::command::input::{BLOCK, ReadOptions, Reader, Records};
 use crate::command::output::{Purpose, Warnings};
 use crate::command::summary::Fingerprint;
 
@@ -78,6 +78,10 @@ impl Feed {
     /// What messages call the input.
     pub fn name(&self) -> &str {
         self.reader.name()
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        self.reader.options()
     }
 
     /// How many records have been read, in all shards.

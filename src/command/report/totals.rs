@@ -160,13 +160,13 @@ static COLUMNS: [Total; 21] = [
     },
     Total {
         title: "Mean aligned length",
-        description: "Mean length of the aligned stretch of the query: for mates, their overlap",
+        description: "Mean length of the aligned range of the query: for mates, their overlap",
         decimals: 1,
         value: |summary| Some(aligned_lengths(summary)?.mean()),
     },
     Total {
         title: "Median aligned length",
-        description: "Median length of the aligned stretch of the query: exact below 1,024, and within 0.2% above",
+        description: "Median length of the aligned range of the query: exact below 1,024, and within 0.2% above",
         decimals: 0,
         value: |summary| Some(aligned_lengths(summary)?.quantile(50) as f64),
     },

@@ -2,25 +2,27 @@
 //!
 //! The references are read only as far as the next query needs, and those that are passed over wait in memory. That alone
 //! would hold a whole file even where the files are in order, since only the end of the references shows that a query has
-//! none. So where the wait grows, a file is read once more, for its names alone:
+//! none. So where the wait grows, the join looks ahead by reading a file again, once for each of these signs:
 //!
-//! | Sign | Names that are looked ahead at | What they save |
+//! | Sign | What it looks for | What that saves |
 //! |---|---|---|
-//! | A long run of references that no query at hand wants | The references' | The search for one that is not there |
-//! | Many references that wait, though the queries at hand want theirs in order | The queries' | The memory of those that have no query |
+//! | A long run of references that no query at hand wants | The names of the references | The search for one that is not there |
+//! | Many references wait | The names of the queries | The memory of those that have no query |
+//! | Many still wait | The references that come far too late | The memory of all that lie before them |
 //!
+//! The last two are of no use for shuffled files, and are left out once the queries at hand show those.
 //! A pipe cannot be read again, so its references just wait. A look ahead changes the memory and the time, never a row.
 
 use std::collections::VecDeque;
 use std::fmt::{self, Display, Formatter};
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
+use super::file::File;
 use super::names::{Key, KeyMap, Known, Spelling, TELLING_RECORDS};
 use super::waiting::{Place, Shared, Waiting, bytes_of};
-use crate::command::input::{self, BLOCK, Columns, ReadOptions, Reader, Record, Records, locate};
+use crate::command::input::{Record, Records};
 use crate::command::output::Purpose;
 use crate::command::pipeline::feed::Feed;
 use crate::command::pipeline::meter::Meter;
@@ -78,67 +80,9 @@ impl Display for Unmatched {
     }
 }
 
-/// A file that can be read a second time.
-struct SecondReading {
-    path: PathBuf,
-    options: ReadOptions,
-    columns: Columns,
-    threads: usize,
-}
-
-impl SecondReading {
-    fn of(request: &Request, input: usize) -> Option<Self> {
-        let path = &request.inputs[input];
-        (path != "-" && path.is_file()).then(|| Self {
-            path: path.clone(),
-            options: request.reading,
-            columns: request.columns.of_side(input),
-            threads: request.threads,
-        })
-    }
-
-    fn for_each(self, mut take: impl FnMut(Record)) -> Result<()> {
-        let source = input::open_all(&[&self.path], self.threads)?.remove(0);
-        let mut reader = Reader::open(source, self.options).with_columns(self.columns);
-        let mut chunk = Records::default();
-        loop {
-            let has_more = reader.read(&mut chunk, BLOCK)?;
-            chunk.iter().for_each(&mut take);
-            if !has_more {
-                return Ok(());
-            }
-        }
-    }
-}
-
-/// One of the two files.
-struct Input {
-    /// What messages call it.
-    file: String,
-    /// `None` for a pipe, and once it has been used.
-    second_reading: Option<SecondReading>,
-    /// Whether all the file's names are known, by a look ahead.
-    is_foreseen: bool,
-}
-
-impl Input {
-    fn repeat(&self, record: Record) -> anyhow::Error {
-        let place = locate(&self.file, record.index, record.name);
-        anyhow!("{place}: an earlier record has this name, and --by-name needs each once; rename or drop one of them")
-    }
-
-    /// Reads all the names ahead of the run, if that can be done and has not been. `note` gets each record.
-    fn foresee(&mut self, note: impl FnMut(Record)) -> Result<()> {
-        let Some(reading) = self.second_reading.take() else { return Ok(()) };
-        reading.for_each(note)?;
-        self.is_foreseen = true;
-        Ok(())
-    }
-}
-
 pub struct Join {
-    queries: Input,
-    references: Input,
+    queries: File,
+    references: File,
     feed: Feed,
     has_more_references: bool,
     shard: Option<Shard>,
@@ -154,20 +98,16 @@ pub struct Join {
     missed: usize,
     /// Whether the queries want the references in no order. Most of the file then waits, whatever is done.
     is_shuffled: bool,
+    has_fetched_late: bool,
     own_queries: u64,
     unmatched_queries: u64,
 }
 
 impl Join {
     pub fn new(request: &Request, queries: &mut Feed, references: Feed) -> Self {
-        let input = |input, feed: &Feed| Input {
-            file: feed.name().into(),
-            second_reading: SecondReading::of(request, input),
-            is_foreseen: false,
-        };
         Self {
-            queries: input(0, queries),
-            references: input(1, &references),
+            queries: File::new(request, 0, queries),
+            references: File::new(request, 1, &references),
             feed: references,
             has_more_references: true,
             shard: request.shard,
@@ -179,6 +119,7 @@ impl Join {
             keys: VecDeque::new(),
             missed: 0,
             is_shuffled: false,
+            has_fetched_late: false,
             own_queries: 0,
             unmatched_queries: 0,
         }
@@ -258,23 +199,6 @@ impl Join {
         chunks.iter().try_for_each(|chunk| self.add_references(chunk))
     }
 
-    /// Lets go of the references that have no query in this shard, unless the files turn out to be shuffled.
-    fn drop_unwanted(&mut self) -> Result<()> {
-        let upcoming =
-            Vec::from_iter(self.keys.iter().flatten().filter_map(|&key| Some(self.waiting.peek(key)?.index)));
-        // In a random order, over a quarter of the steps go back this far. In files that are nearly in order, next to none do.
-        let steps_back = upcoming.windows(2).filter(|step| step[1] + self.feed.count() / 4 < step[0]).count();
-        self.is_shuffled = steps_back > upcoming.len() / 10;
-        if !self.is_shuffled {
-            self.queries.foresee(|query| {
-                self.names.entry(self.spelling.key(query.name)).or_default().is_wanted |=
-                    is_own(self.shard, query.index);
-            })?;
-            self.waiting.retain(|key| self.names[key].is_wanted);
-        }
-        Ok(())
-    }
-
     /// Reads references until that of `key` is there, or is known not to come.
     #[inline]
     fn find(&mut self, key: Key) -> Result<Partner> {
@@ -282,20 +206,78 @@ impl Join {
             if let Some(place) = self.waiting.take(key) {
                 return Ok(Partner::Found(place));
             }
-            if self.has_more_references && self.missed > LONGEST_MISS {
-                self.references.foresee(|reference| {
-                    self.names.entry(self.spelling.key(reference.name)).or_default().is_coming = true;
-                })?;
-            }
             if !self.has_more_references || self.references.is_foreseen && !self.names[&key].is_coming {
                 return Ok(Partner::Missing);
             }
-            if self.waiting.bytes() > MOST_WAITING && !self.is_shuffled && self.queries.second_reading.is_some() {
+            let is_crowded = self.waiting.bytes() > MOST_WAITING && !self.is_shuffled;
+            if self.missed > LONGEST_MISS && self.references.can_foresee() {
+                self.foresee_references()?;
+            } else if is_crowded && self.queries.can_foresee() {
                 self.drop_unwanted()?;
+            } else if is_crowded && self.queries.is_foreseen && self.references.is_foreseen && !self.has_fetched_late {
+                self.fetch_late()?;
+            } else {
+                let chunk = self.read_chunk()?;
+                self.add_references(&chunk)?;
             }
-            let chunk = self.read_chunk()?;
-            self.add_references(&chunk)?;
         }
+    }
+
+    /// Notes which names the references have.
+    fn foresee_references(&mut self) -> Result<()> {
+        let mut indexes = KeyMap::default();
+        self.references.read_again(|reference| {
+            let key = self.spelling.key(reference.name);
+            let known = self.names.entry(key).or_default();
+            known.is_coming = true;
+            if known.has_query && !known.has_reference {
+                indexes.insert(key, reference.index);
+            }
+        })?;
+        self.is_shuffled |= self.are_in_no_order(|key| indexes.get(&key).copied());
+        Ok(())
+    }
+
+    /// Whether the queries at hand want their references in no order, as far as `index_of` knows where those are.
+    fn are_in_no_order(&self, index_of: impl Fn(Key) -> Option<u64>) -> bool {
+        let indexes = Vec::from_iter(self.keys.iter().flatten().filter_map(|&key| index_of(key)));
+        // In a random order, over a quarter of the steps go back this far. In files that are nearly in order, few do.
+        let far = indexes.iter().copied().fold(self.feed.count(), u64::max) / 4;
+        indexes.windows(2).filter(|step| step[1] + far < step[0]).count() > (indexes.len() / 8).max(2)
+    }
+
+    /// Lets go of the references that have no query in this shard, unless the files turn out to be shuffled.
+    fn drop_unwanted(&mut self) -> Result<()> {
+        self.is_shuffled = self.are_in_no_order(|key| Some(self.waiting.peek(key)?.index));
+        if !self.is_shuffled {
+            self.queries.read_again(|query| {
+                let known = self.names.entry(self.spelling.key(query.name)).or_default();
+                known.is_wanted |= is_own(self.shard, query.index);
+            })?;
+            self.waiting.retain(|key| self.names[key].is_wanted);
+        }
+        Ok(())
+    }
+
+    /// Makes the references that come far later than their queries wait from now on, so that no search reaches for them.
+    fn fetch_late(&mut self) -> Result<()> {
+        self.has_fetched_late = true;
+        let mut query_indexes = KeyMap::default();
+        self.queries.read_again(|query| _ = query_indexes.insert(self.spelling.key(query.name), query.index))?;
+        let slack = self.waiting.count() as u64 / 2;
+        let mut previous = 0;
+        let mut reached = 0;
+        self.references.read_again(|reference| {
+            let key = self.spelling.key(reference.name);
+            let Some(&query) = query_indexes.get(&key) else { return };
+            // It takes two in a row to move on, so that one that comes early does not make all the rest late.
+            reached = query.min(std::mem::replace(&mut previous, query)).max(reached);
+            let known = self.names.entry(key).or_default();
+            if query + slack < reached && known.is_wanted && known.is_coming && !known.has_reference {
+                known.is_coming = false;
+                self.waiting.add(key, reference);
+            }
+        })
     }
 
     fn read_chunk(&mut self) -> Result<Arc<Records>> {
@@ -314,7 +296,8 @@ impl Join {
             }
             known.has_reference = true;
             self.missed = if known.has_query { 0 } else { self.missed + bytes_of(reference) };
-            if known.is_wanted || !(known.has_query || self.queries.is_foreseen) {
+            let was_fetched = self.references.is_foreseen && !known.is_coming;
+            if !was_fetched && (known.is_wanted || !(known.has_query || self.queries.is_foreseen)) {
                 self.waiting.add(key, reference);
             }
         }
@@ -333,7 +316,7 @@ impl Join {
             references: self.names.values().filter(|known| known.has_reference && !known.has_query).count() as u64,
             all_queries: self.own_queries,
             all_references: self.feed.count(),
-            files: [self.queries.file, self.references.file],
+            files: [self.queries.name, self.references.name],
         };
         Ok((self.feed, unmatched))
     }

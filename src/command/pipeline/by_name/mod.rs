@@ -3,9 +3,11 @@
 //! | File | Job |
 //! |---|---|
 //! | `join` | Reads references until the next queries have theirs |
+//! | `file` | Reads a file again, to look ahead |
 //! | `names` | Which names are the same, and what is known of each |
 //! | `waiting` | The references that are read before their queries |
 
+mod file;
 mod join;
 mod names;
 mod waiting;
@@ -13,7 +15,7 @@ mod waiting;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use pairlane::{Config, Side};
+use pairlane::{Alignment, Config, Side};
 
 use self::join::{Join, NamedPairs, Unmatched};
 use super::Done;
@@ -141,8 +143,7 @@ impl Job<Files, Result<NamedPairs>> for ByNameJob {
         let mut unwritten = results.iter().peekable();
         let mut own = Vec::new();
         for (query, reference) in batch.iter() {
-            let is_own =
-                |alignment: &pairlane::Alignment| reference.is_some() && alignment.query() as u64 == counts.pairs;
+            let is_own = |alignment: &Alignment| reference.is_some() && alignment.query() as u64 == counts.pairs;
             own.clear();
             own.extend(std::iter::from_fn(|| unwritten.next_if(is_own)));
             counts.add(reference.is_some().into(), !own.is_empty());

@@ -51,7 +51,7 @@ pub struct Known {
     pub has_reference: bool,
     /// Whether a query of this shard has the name, here or further on.
     pub is_wanted: bool,
-    /// Whether a look ahead has found it among the references.
+    /// Whether a look ahead has found it among the references, and has not fetched that record.
     pub is_coming: bool,
 }
 

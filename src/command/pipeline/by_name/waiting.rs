@@ -95,6 +95,10 @@ impl Waiting {
         self.bytes
     }
 
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
     #[inline]
     pub fn add(&mut self, key: Key, record: Record) {
         self.bytes += bytes_of(record);
