@@ -1,11 +1,14 @@
 //! Where output goes. A regular file appears whole or not at all; anything else is written directly.
 
+use std::collections::HashSet;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
 use super::system;
 use super::unfinished::Unfinished;
@@ -17,16 +20,31 @@ const STANDARD_OUTPUT: &str = "standard output";
 #[error("standard output is closed")]
 pub struct Closed;
 
+/// Of a run's outputs, so many stay open. The others are opened for each write, since a process may be allowed as few as
+/// 256 open files.
+const MOST_OPEN: usize = 200;
+/// Of many files, so many are waited for at once. A disk then takes them in one go, where each would cost it a flush.
+const SYNCED_TOGETHER: usize = 16;
+
 pub struct Destination {
     name: String,
-    /// `None` for standard output.
-    file: Option<File>,
-    /// The temporary name of `file`, and the name that it gets in the end.
-    pending: Option<(Unfinished, PathBuf)>,
+    target: Target,
     /// That of the regular file that was there before.
     identity: Option<Identity>,
     /// What messages call all the outputs of the run.
     all_names: Arc<[String]>,
+}
+
+enum Target {
+    StandardOutput,
+    /// A pipe, a device or a descriptor, until it is closed.
+    Direct(Option<File>),
+    /// A temporary file, which gets the name `path` in the end. `file` is `None` while it is closed.
+    Regular {
+        unfinished: Unfinished,
+        file: Option<File>,
+        path: PathBuf,
+    },
 }
 
 impl Destination {
@@ -42,17 +60,32 @@ impl Destination {
                 bail!("{name}: the output is also an input; choose another name for it");
             }
         }
-        let (file, pending) = path.map(open).transpose().with_context(|| format!("{name}: cannot write"))?.unzip();
-        Ok(Self { name, file, pending: pending.flatten(), identity: earlier, all_names: Arc::default() })
+        let target = path.map_or(Ok(Target::StandardOutput), open).with_context(|| format!("{name}: cannot write"))?;
+        Ok(Self { name, target, identity: earlier, all_names: Arc::default() })
     }
 
-    /// Opens all the outputs of a run.
+    /// Opens all the outputs of a run. None may take the place of another; two that are written directly follow each
+    /// other instead.
     pub fn create_all<'a>(paths: impl IntoIterator<Item = Option<&'a Path>>, inputs: &[&Path]) -> Result<Vec<Self>> {
         let mut all = Vec::<Self>::new();
+        let mut targets = HashSet::new();
+        let mut replaced = HashSet::new();
+        let mut written_directly = HashSet::new();
         for path in paths {
-            let new = Self::create(path, inputs)?;
-            let collides = all.iter().any(|earlier| new.collides_with(earlier));
+            let mut new = Self::create(path, inputs)?;
+            let is_repeated = new.target().is_some_and(|target| !targets.insert(target.to_owned()));
+            let (own_kind, other_kind) = match new.target() {
+                Some(_) => (&mut replaced, &written_directly),
+                None => (&mut written_directly, &replaced),
+            };
+            let collides = is_repeated || new.identity.iter().any(|identity| other_kind.contains(identity));
             ensure!(!collides, "{}: two outputs name the same file; choose another for one", new.name);
+            own_kind.extend(new.identity.iter().cloned());
+            if all.len() >= MOST_OPEN
+                && let Target::Regular { file, .. } = &mut new.target
+            {
+                *file = None;
+            }
             all.push(new);
         }
         let names: Arc<[String]> = all.iter().map(|output| output.name.clone()).collect();
@@ -60,18 +93,9 @@ impl Destination {
         Ok(all)
     }
 
-    /// Whether one would take the place of the other. Two that are written directly follow each other instead.
-    fn collides_with(&self, other: &Self) -> bool {
-        match (self.target(), other.target()) {
-            (Some(own), Some(others)) => own == others,
-            (None, None) => false,
-            _ => self.identity.is_some() && self.identity == other.identity,
-        }
-    }
-
     /// The file that `commit` will make or replace.
     pub fn target(&self) -> Option<&Path> {
-        self.pending.as_ref().map(|(_, target)| target.as_path())
+        if let Target::Regular { path, .. } = &self.target { Some(path) } else { None }
     }
 
     /// Gives the file its name. Without this call, it is removed.
@@ -81,27 +105,39 @@ impl Destination {
 
     /// Gives the files their names, once all of them are whole.
     pub fn commit_all(mut all: Vec<Self>) -> Result<()> {
-        for output in &mut all {
-            output.flush()?;
-            if let Some(file) = output.file.take() {
-                let synced = if output.pending.is_some() { sync(&file) } else { Ok(()) };
-                synced.and(system::close(file)).map_err(|error| output.named(error))?;
+        let pool = (all.len() > SYNCED_TOGETHER).then(|| ThreadPoolBuilder::new().num_threads(SYNCED_TOGETHER).build());
+        match pool {
+            Some(Ok(pool)) => pool.install(|| all.par_iter_mut().try_for_each(Self::close))?,
+            Some(Err(_)) | None => all.iter_mut().try_for_each(Self::close)?,
+        }
+        Unfinished::rename_all(all.iter().filter_map(|output| match &output.target {
+            Target::Regular { unfinished, path, .. } => Some((unfinished, path.as_path())),
+            Target::StandardOutput | Target::Direct(_) => None,
+        }))
+    }
+
+    /// Waits until all is written. A file takes no more after this.
+    fn close(&mut self) -> io::Result<()> {
+        let closed = match &mut self.target {
+            Target::StandardOutput => io::stdout().flush(),
+            Target::Direct(file) => file.take().map_or(Ok(()), system::close),
+            Target::Regular { unfinished, file, .. } => {
+                let file = file.take().map_or_else(|| reopen(unfinished), Ok);
+                file.and_then(|file| sync(&file).and(system::close(file)))
             }
-        }
-        for Self { name, pending, .. } in all {
-            let renamed = pending.map_or(Ok(()), |(unfinished, target)| unfinished.rename(&target));
-            renamed.with_context(|| format!("{name}: cannot write"))?;
-        }
-        Ok(())
+        };
+        closed.map_err(|error| self.named(error))
     }
 
     fn named(&self, error: io::Error) -> io::Error {
+        const MOST_NAMED: usize = 3;
         let mut message = format!("{}: cannot write: {error}", self.name);
         if error.kind() == ErrorKind::BrokenPipe {
             if self.all_names.len() > 1 {
                 let others =
                     Vec::from_iter(self.all_names.iter().map(String::as_str).filter(|&name| name != self.name));
-                message += &format!("; its reader left early, so the run did not finish {}", others.join(" or "));
+                let others = if others.len() > MOST_NAMED { "its other files".into() } else { others.join(" or ") };
+                message += &format!("; its reader left early, so the run did not finish {others}");
             } else if self.name == STANDARD_OUTPUT {
                 return io::Error::other(Closed);
             }
@@ -112,13 +148,28 @@ impl Destination {
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.file.as_ref().map_or_else(|| io::stdout().write(bytes), |mut file| file.write(bytes));
+        let written = match &mut self.target {
+            Target::StandardOutput => io::stdout().write(bytes),
+            Target::Direct(Some(file)) | Target::Regular { file: Some(file), .. } => file.write(bytes),
+            Target::Direct(None) => unreachable!("only the commit closes it"),
+            Target::Regular { unfinished, file: None, .. } => reopen(unfinished).and_then(|mut file| {
+                let written = file.write(bytes)?;
+                system::close(file).map(|()| written)
+            }),
+        };
         written.map_err(|error| self.named(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.file.is_some() { Ok(()) } else { io::stdout().flush().map_err(|error| self.named(error)) }
+        match self.target {
+            Target::StandardOutput => io::stdout().flush().map_err(|error| self.named(error)),
+            Target::Direct(_) | Target::Regular { .. } => Ok(()),
+        }
     }
+}
+
+fn reopen(unfinished: &Unfinished) -> io::Result<File> {
+    OpenOptions::new().append(true).open(unfinished.path())
 }
 
 /// Waits until the file is on its disk, where the file system can tell.
@@ -129,11 +180,11 @@ fn sync(file: &File) -> io::Result<()> {
     }
 }
 
-fn open(path: &Path) -> Result<(File, Option<(Unfinished, PathBuf)>)> {
+fn open(path: &Path) -> Result<Target> {
     let earlier = fs::metadata(path).ok();
     let descriptor = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|at| path.starts_with(at));
     if descriptor || earlier.as_ref().is_some_and(|file| !file.is_file()) {
-        return Ok((OpenOptions::new().append(true).open(path)?, None));
+        return Ok(Target::Direct(Some(OpenOptions::new().append(true).open(path)?)));
     }
     let target = resolve(path)?;
     let (file, unfinished) = Unfinished::create(target.parent().unwrap_or(&target))?;
@@ -142,7 +193,7 @@ fn open(path: &Path) -> Result<(File, Option<(Unfinished, PathBuf)>)> {
         // Some network and FAT file systems have no permissions to carry over.
         let _ = file.set_permissions(earlier.permissions());
     }
-    Ok((file, Some((unfinished, target))))
+    Ok(Target::Regular { unfinished, file: Some(file), path: target })
 }
 
 /// Follows symbolic links, so that the file behind a link is replaced and the link stays.

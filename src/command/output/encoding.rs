@@ -1,14 +1,18 @@
 //! How the text of an output is stored. It is encoded block by block, and such blocks, joined, are a valid file.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use libdeflater::{CompressionLvl, Compressor};
 use noodles_bam as bam;
 use noodles_sam as sam;
 use noodles_sam::alignment::io::Write as _;
 
 use super::bgzf;
+
+/// On reads, level 1 is 12% larger for 6% less time, and level 3 is 7% smaller for a tenth more. Time `groups/inline:gzip`.
+const GZIP_LEVEL: i32 = 2;
 
 #[derive(Clone, Debug)]
 pub enum Encoding {
@@ -45,9 +49,12 @@ impl Encoding {
         match self {
             Self::Plain => Ok(text),
             Self::Gzip => {
-                let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(3));
-                encoder.write_all(&text)?;
-                encoder.finish()
+                let mut encoder = Compressor::new(CompressionLvl::new(GZIP_LEVEL).expect("libdeflate has this level"));
+                let mut member = vec![0; encoder.gzip_compress_bound(text.len())];
+                let length = encoder.gzip_compress(&text, &mut member).map_err(io::Error::other)?;
+                member.truncate(length);
+                member.shrink_to_fit();
+                Ok(member)
             }
             Self::Zstd => {
                 let mut encoder = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;

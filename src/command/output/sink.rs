@@ -21,6 +21,9 @@ const BLOCK: usize = 120 << 10;
 /// With many outputs, blocks shrink so that the unfinished ones hold about so many bytes, but not below the next.
 const ALL_BLOCKS: usize = 64 << 20;
 const SMALLEST_BLOCK: usize = 16 << 10;
+/// Plain files take multiples of so many bytes, which are whole pages. More would take longer to page in than they save
+/// in calls. Time `groups/inline`.
+const PLAIN_BLOCK: usize = 32 << 10;
 /// Blocks wait until each thread can have so many.
 const BLOCKS_FOR_A_THREAD: usize = 4;
 
@@ -71,6 +74,28 @@ impl Output {
         }
         self.destination.write_all(&mem::take(&mut self.header))?;
         Ok(self.destination.write_all(bytes)?)
+    }
+
+    /// Writes only whole multiples of `size` bytes, and leaves the rest pending.
+    fn write_in_blocks(&mut self, mut bytes: &[u8], size: usize) -> Result<()> {
+        let mut pending = mem::take(&mut self.pending);
+        if !pending.is_empty() {
+            let (first, rest) = bytes.split_at(bytes.len().min(size - pending.len()));
+            pending.extend_from_slice(first);
+            bytes = rest;
+        }
+        if pending.len() == size {
+            self.write(&pending)?;
+            pending.clear();
+        }
+        let (blocks, rest) = bytes.split_at(bytes.len() / size * size);
+        self.write(blocks)?;
+        if !rest.is_empty() {
+            pending.reserve_exact(size);
+            pending.extend_from_slice(rest);
+        }
+        self.pending = pending;
+        Ok(())
     }
 }
 
@@ -152,13 +177,10 @@ impl Sink {
             return output.write(bytes);
         }
         if matches!(output.encoding, Encoding::Plain) {
-            // Nobody reads a regular file before it is whole, so a few bytes can wait for more.
-            if output.destination.target().is_some() && output.pending.len() + bytes.len() < SMALLEST_BLOCK {
-                output.pending.extend_from_slice(bytes);
-                return Ok(());
-            }
-            let pending = mem::take(&mut output.pending);
-            return output.write(&pending).and_then(|()| output.write(bytes));
+            // Nobody reads a regular file before it is whole, so its bytes can wait for more.
+            let may_wait = output.destination.target().is_some();
+            let size = if block_size < PLAIN_BLOCK { SMALLEST_BLOCK } else { PLAIN_BLOCK };
+            return if may_wait { output.write_in_blocks(bytes, size) } else { output.write(bytes) };
         }
         // A block ends with the line that fills it, since BAM is made of whole lines of SAM.
         while let room = block_size.saturating_sub(output.pending.len()).min(bytes.len())

@@ -1,5 +1,7 @@
-//! Temporary files that are removed however the run ends, short of SIGKILL.
+//! Temporary files, and new folders that stay empty, which are removed however the run ends, short of SIGKILL.
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,10 +9,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-/// Creating, renaming and removing all hold this lock, so a signal cannot fall between their steps.
-static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+use anyhow::Context;
 
-type Files = MutexGuard<'static, Vec<PathBuf>>;
+/// Creating, renaming and removing all hold this lock, so a signal cannot fall between their steps.
+static FILES: Mutex<Made> = Mutex::new(Made { files: BTreeSet::new(), folders: Vec::new() });
+
+pub struct Made {
+    files: BTreeSet<OsString>,
+    /// Each after the one that holds it.
+    folders: Vec<PathBuf>,
+}
+
+type Files = MutexGuard<'static, Made>;
 
 fn files() -> Files {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
@@ -28,12 +38,21 @@ pub fn discard_unfinished_now() -> Option<Files> {
     tries.find_map(Result::ok).map(discard)
 }
 
-fn discard(files: Files) -> Files {
-    for path in files.iter() {
-        // The run is ending for another reason, which is the one to report.
-        let _ = fs::remove_file(path);
-    }
-    files
+fn discard(made: Files) -> Files {
+    // The run is ending for another reason, which is the one to report. A folder that has a file stays.
+    made.files.iter().for_each(|path| drop(fs::remove_file(path)));
+    made.folders.iter().rev().for_each(|path| drop(fs::remove_dir(path)));
+    made
+}
+
+/// Makes `folder`, and those above it that are missing.
+pub fn create_folders(folder: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    signals::watch()?;
+    let mut made = files();
+    let missing = folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists());
+    made.folders.extend(Vec::from_iter(missing).into_iter().rev().map(Path::to_owned));
+    fs::create_dir_all(folder)
 }
 
 pub struct Unfinished(PathBuf);
@@ -42,27 +61,37 @@ impl Unfinished {
     pub fn create(folder: &Path) -> io::Result<(File, Self)> {
         #[cfg(unix)]
         signals::watch()?;
-        let mut files = files();
+        let mut made = files();
         // `File::create_new` gives the usual permissions, where tempfile's own would be private.
         let mut builder = tempfile::Builder::new();
         let named = builder.prefix(".pairlane-").suffix(".tmp");
         let (file, path) = named.make_in(folder, |path| File::create_new(path))?.keep()?;
-        files.push(path.clone());
+        made.files.insert(path.clone().into());
         Ok((file, Self(path)))
     }
 
-    pub fn rename(self, target: &Path) -> io::Result<()> {
-        let _no_signal_now = files();
-        fs::rename(&self.0, target)
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Gives each file its target's name, with no signal in between.
+    pub fn rename_all<'a>(all: impl Iterator<Item = (&'a Self, &'a Path)>) -> anyhow::Result<()> {
+        let mut made = files();
+        for (Self(path), target) in all {
+            fs::rename(path, target).with_context(|| format!("{}: cannot write", target.display()))?;
+            made.files.remove(path.as_os_str());
+        }
+        Ok(())
     }
 }
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
-        let mut files = files();
-        files.retain(|path| *path != self.0);
-        // After `rename` there is nothing to remove.
-        let _ = fs::remove_file(&self.0);
+        let mut made = files();
+        if made.files.remove(self.0.as_os_str()) {
+            // The run has failed for another reason, which is the one to report.
+            let _ = fs::remove_file(&self.0);
+        }
     }
 }
 
