@@ -14,7 +14,7 @@ from dataclasses import asdict
 from fnmatch import fnmatch
 from pathlib import Path
 
-from bench import charts, peers, planner, tables
+from bench import charts, groups, peers, planner, tables
 from bench.datasets import Datasets
 from bench.page import fill
 from bench.rig import Rig, back_ends, build
@@ -71,6 +71,8 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
     for row in rows:
         if row.table == "sweep":
             planner.sweep_files(rig, row.workload)
+        elif row.table == "groups":
+            groups.files(rig, row.workload)
         elif row.table == "interleaved":
             workloads.interleaved(row.workload)
         elif row.table in ("compressed", "feeding"):

@@ -3,6 +3,7 @@
 
 import argparse
 import random
+from itertools import product
 from pathlib import Path
 
 from bench.sequences import Record, mutate, random_dna, reverse_complement, write
@@ -113,14 +114,39 @@ def barcodes(rng: random.Random) -> Files:
     return {"barcodes.known.fa": known, "barcodes.read.fq": reads}
 
 
+def pooled(rng: random.Random) -> Files:
+    """Reads of three amplicons, each after the barcode of its sample, and those barcodes."""
+    samples = [(name, random_dna(rng, 10)) for name in ("liver", "lung", "skin")]
+    genes = [random_dna(rng, 120) for _ in range(3)]
+    reads = []
+    for number in range(1, 151):
+        (name, barcode), [gene] = rng.choice(samples), rng.choices(genes, (6, 3, 1))
+        read = mutate(rng, barcode, 0.04) + mutate(rng, gene, 0.002)
+        reads.append((f"read{number} from={name}", read))
+    return {"pooled.barcodes.fa": samples, "pooled.fq": reads}
+
+
+def umis(rng: random.Random) -> str:
+    """A table of the UMIs of two genes in two cells. An abundant one has a copy with an error."""
+    lines = ["cell\tgene\tumi\tcount"]
+    for cell, gene in product(("c1", "c2"), ("ACTB", "GAPDH")):
+        for umi, count in [(random_dna(rng, 10), rng.randint(1, 40)) for _ in range(4)]:
+            lines.append(f"{cell}\t{gene}\t{umi}\t{count}")
+            if count > 15:
+                error = rng.choice("ACGT".replace(umi[4], ""))
+                lines.append(f"{cell}\t{gene}\t{umi[:4]}{error}{umi[5:]}\t{rng.randint(1, 3)}")
+    return "\n".join(lines) + "\n"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
     out: Path = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
-    for make in (pairs, amplicons, edits, circles, mates, proteins, barcodes):
+    for make in (pairs, amplicons, edits, circles, mates, proteins, barcodes, pooled):
         for name, records in make(random.Random(make.__name__)).items():
             write(out / name, records)
+    (out / "umis.tsv").write_text(umis(random.Random("umis")))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,9 @@
 //! Each round has the next seed, so `0 SEED` repeats one that failed. `--release` is quicker, but lacks the assertions
 //! within the engines.
 
+#[cfg(feature = "parallel")]
+#[path = "common/clusters.rs"]
+mod clusters;
 mod common;
 
 use std::panic::catch_unwind;
@@ -15,6 +18,14 @@ use std::time::{Duration, Instant};
 
 /// The symbols of a round on each side. It is enough for a pair past the longest that gets a lane.
 const SYMBOLS: usize = 70_000;
+
+fn round(seed: u64) -> usize {
+    #[cfg(feature = "parallel")]
+    if seed % 50 == 49 {
+        return clusters::cluster_round(seed);
+    }
+    common::soak_round(seed, SYMBOLS)
+}
 
 fn main() -> ExitCode {
     let numbers = Vec::from_iter(std::env::args().skip(1).map(|argument| argument.parse::<u64>()));
@@ -25,7 +36,7 @@ fn main() -> ExitCode {
     let end = Instant::now() + Duration::from_secs(seconds);
     let mut pairs = 0;
     for seed in first_seed.. {
-        let Ok(count) = catch_unwind(|| common::soak_round(seed, SYMBOLS)) else {
+        let Ok(count) = catch_unwind(|| round(seed)) else {
             eprintln!("the round of seed {seed} failed, after {pairs} pairs");
             return ExitCode::FAILURE;
         };

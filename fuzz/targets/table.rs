@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             (0..rng.usize(..3)).map(|_| ["1", "2", "9", "seq", "name", "", "1+2", "seq+3"][rng.usize(..8)].to_owned()),
         )
     };
-    let columns = Columns { sequences: some(), names: some() };
+    let columns = Columns { sequences: some(), names: some(), others: None };
     let (options, source) =
         (ReadOptions { max_length: 1000, ..ReadOptions::default() }, std::io::Cursor::new(data.to_vec()));
     let _ = Reader::open(Source { name: "file".into(), bytes: Box::new(source), file: None }, options)

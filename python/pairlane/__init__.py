@@ -14,7 +14,7 @@ Every function takes the keywords that `Options` lists.
 from ._aligner import Aligner, References
 from ._alignment import Alignment
 from ._dynamic import DynamicTable
-from ._functions import align, cdist, cross, pairs, pdist, rotate, score
+from ._functions import align, cdist, cluster, cross, pairs, pdist, rotate, score
 from ._native import VERSION as _VERSION
 from ._native import distance
 from ._options import Options
@@ -30,6 +30,7 @@ __all__ = [
     "Table",
     "align",
     "cdist",
+    "cluster",
     "cross",
     "distance",
     "pairs",

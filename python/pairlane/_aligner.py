@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
-from . import _inputs, _matrix, _native
+from . import _cluster, _inputs, _matrix, _native
 from ._alignment import Alignment
 from ._inputs import Many, One
 from ._options import Options, frozen
@@ -178,6 +178,21 @@ class Aligner(_native.Scorer):
         out = _matrix.target((len(prepared) * (len(prepared) - 1) // 2,), default, dtype, out)
         _native.fill_matrix(aligner, None, prepared, column, out)
         return out
+
+    def cluster(
+        self,
+        sequences: Many,
+        *,
+        counts: Iterable[float] | None = None,
+        groups: Iterable[Hashable] | None = None,
+        method: Literal["connected", "directional", "swarm"] = "connected",
+        **options: Unpack[Options],
+    ) -> Table:
+        """As `pairlane.cluster`."""
+        aligner = self._with(options)
+        held = _inputs.many(aligner, sequences, "sequence")
+        numbers = _cluster.counts(counts), _cluster.groups(groups)
+        return Table(*_native.cluster(aligner, held, *numbers, {"method": method}))
 
     def references(self, sequences: Many) -> References:
         """Prepare `sequences` once, for many calls of `cross`, `cdist` or `pdist`.

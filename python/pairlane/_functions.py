@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from ._aligner import DEFAULT
@@ -150,3 +150,27 @@ def pdist(
     [1, 3, 4]
     """
     return DEFAULT.pdist(sequences, column=column, dtype=dtype, out=out, **options)
+
+
+def cluster(
+    sequences: Many,
+    *,
+    counts: Iterable[float] | None = None,
+    groups: Iterable[Hashable] | None = None,
+    method: Literal["connected", "directional", "swarm"] = "connected",
+    **options: Unpack[Options],
+) -> Table:
+    """A row for each sequence with its cluster, in which pairs within the bound are neighbours.
+
+    "connected" joins all neighbours, "directional" a count a to a count b where a >= 2b - 1, and
+    "swarm" a count to one that is no greater. Equal sequences add up their `counts`. Only those
+    with the same label in `groups`, or the same row of a data frame, can share a cluster.
+    Clusters are numbered by falling count, and `representative` is an index.
+
+    >>> cluster(["ACGT", "ACGA", "TCGT"], counts=[90, 2, 80], method="directional", max_distance=1)
+    cluster  representative  count  cluster_count
+          0               0     90             92
+          0               0      2             92
+          1               2     80             80
+    """
+    return DEFAULT.cluster(sequences, counts=counts, groups=groups, method=method, **options)

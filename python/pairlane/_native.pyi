@@ -19,6 +19,7 @@ __all__ = [
     "align",
     "all_rotations",
     "array_capsules",
+    "cluster",
     "command",
     "cross",
     "distance",
@@ -99,6 +100,13 @@ def cross(
     held: Prepared,
     ranking: Ranking,
     columns: list[str] | None,
+) -> _Table: ...
+def cluster(
+    scorer: Scorer,
+    sequences: Sequences,
+    counts: list[int] | None,
+    groups: list[int] | None,
+    keywords: dict[str, Any],
 ) -> _Table: ...
 def matrix_dtype(
     scorer: Scorer, queries: Sequences | None, references: Prepared, column: str | None

@@ -7,6 +7,7 @@ mod arrow_export;
 mod arrow_import;
 mod calls;
 mod cells;
+mod cluster;
 mod distance;
 mod dynamic;
 mod errors;
@@ -47,6 +48,7 @@ mod _native {
     use super::{
         arrow_export::{Buffer, array_capsules, stream_capsule},
         calls::{Ranking, align, all_rotations, cross, pairs},
+        cluster::cluster,
         command,
         dynamic::Dynamic,
         matrix::{fill_matrix, matrix_dtype},

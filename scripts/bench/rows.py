@@ -3,7 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bench import by_name, in_memory, planner, reading, realignment, small_distances, whole_command
+from bench import (
+    by_name,
+    groups,
+    in_memory,
+    planner,
+    reading,
+    realignment,
+    small_distances,
+    whole_command,
+)
 from bench.rig import Figures, Rig
 from bench.workloads import PAIRED
 
@@ -146,6 +155,10 @@ ROWS = [
     ),
     *(Row("index", name, small_distances.against_sweep, task, 1) for name, task in INDEX.items()),
     Row("probes", "probes", whole_command.probes, target=1.5),
+    Row("groups", "inline", groups.demux, "fq", 10),
+    Row("groups", "inline", groups.demux, "fq.gz", 2, "gzip"),
+    Row("groups", "otus", groups.swarm, "swarm", 2),
+    Row("groups", "counted-umis", groups.umis, "directional", 5),
     Row("matrix", "rrna", whole_command.matrix, target=SPEED_UP),
     *(Row("command", name, whole_command.plain, target=THREADS.get(name, 0)) for name in PAIRED),
     *(

@@ -173,6 +173,17 @@ def by_name(row: Row, figures: Figures) -> Line:
     }
 
 
+def groups(row: Row, figures: Figures) -> Line:
+    [peer] = figures["times"].keys() - {"pairlane"}
+    ours, theirs = figures["times"]["pairlane"], figures["times"][peer]
+    return {
+        "Job": figures["job"],
+        "pairlane": f"{duration(ours)}; {figures['found']['pairlane']}",
+        "Peer": f"{peer}: {duration(theirs)}; {figures['found'][peer]}",
+        "Ratio": ratio(theirs / ours, row.target),
+    } | aim(row.target)
+
+
 def listed(row: Row, figures: Figures) -> Line:
     over = (figures["listed"] - figures["genome"]) / figures["cut"]
     return {
@@ -266,6 +277,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "small": small,
         "index": index,
         "probes": race,
+        "groups": groups,
         "matrix": matrix,
         "command": lambda row, figures: command(row, figures, results),
         "feeding": feeding,

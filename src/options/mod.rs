@@ -17,7 +17,7 @@ mod weights;
 use std::num::NonZeroUsize;
 
 pub use self::mistake::Mistake;
-pub use self::rules::{check_config, check_rotation};
+pub use self::rules::{check_clustering, check_config, check_rotation};
 use self::spec::options;
 pub use self::spec::{OptionSet, Recorded, Setting, Shape, Spec, Use};
 pub use self::values::Choice;
@@ -28,6 +28,7 @@ use crate::model::choice::{Engine, Simd};
 use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 
 const EVERY_COMMAND: Use = Use::of(&["pairs", "cross", "rotate"]);
+const GROUPING: &[&str] = &["demux", "cluster"];
 const INPUT: Use = EVERY_COMMAND.under("Input");
 const SCORING: Use = EVERY_COMMAND.under("Scoring");
 const MATCHING: Use = EVERY_COMMAND.under("Matching");
@@ -42,12 +43,12 @@ options! {
     /// What is computed for a pair, as users give it.
     pub struct Options {
         /// Drop `-` and `.` also under --metric hamming, and the no-calls of reads
-        ungap: bool = flag, INPUT;
+        ungap: bool = flag, INPUT.and(&["cluster"]);
         /// Read U as T in every record, also under --raw
-        rna: bool = flag, INPUT;
+        rna: bool = flag, INPUT.and(&["cluster"]);
 
         /// Levenshtein distance, insertions and deletions only, or substitutions only [default: edit]
-        metric: Option<UnitCosts> = choice::<UnitCosts>, SCORING.choice::<UnitCosts>("METRIC");
+        metric: Option<UnitCosts> = choice::<UnitCosts>, SCORING.choice::<UnitCosts>("METRIC").and(GROUPING);
         /// Weighted edit distance: three costs, or a file with a cost for each pair of symbols
         costs: Option<CostsSource> = weights::costs, SCORING.value("SUB,INS,DEL|FILE");
         /// A score, maximised, such as 2,-3,-5; GAP is for each symbol of a gap. Scores may have two decimals
@@ -67,25 +68,26 @@ options! {
 
         /// The whole query against the whole reference, a prefix of it, or any substring of it (infix). With a score,
         /// also the best two substrings (local), all four ends free (overlap), or the best two prefixes (extend)
-        mode: Mode = choice::<Mode>, MATCHING.choice::<Mode>("MODE").recorded(Recorded::Always);
+        mode: Mode = choice::<Mode>, MATCHING.choice::<Mode>("MODE").recorded(Recorded::Always).and(&["demux"]);
         /// Global, but a sequence may overhang at these ends at no cost; needs a score
         free_ends: FreeEnds = free_ends,
             Use::of(&["pairs", "cross"]).under("Matching").shaped(Shape::List, "A,B,...", values::end_names);
         /// `reverse` takes the query's reverse complement; `both` takes the better, forward on a tie
-        strand: Strands = choice::<Strands>, MATCHING.choice::<Strands>("STRAND").recorded(Recorded::Always);
+        strand: Strands = choice::<Strands>,
+            MATCHING.choice::<Strands>("STRAND").recorded(Recorded::Always).and(GROUPING);
         /// Nucleotide codes match where their sets meet; U is T, and I is N
-        iupac: bool = flag, MATCHING.recorded(Recorded::Always);
+        iupac: bool = flag, MATCHING.recorded(Recorded::Always).and(GROUPING);
         /// Tell upper case from lower case
-        case_sensitive: bool = flag, MATCHING.recorded(Recorded::Always);
+        case_sensitive: bool = flag, MATCHING.recorded(Recorded::Always).and(GROUPING);
         /// With `--mode prefix` or `infix`: the query's first N symbols must match with no edit
         exact_prefix: u64 = whole, SEARCH.value("N");
         /// The same for its last N symbols, such as a PAM or a primer's 3' end
         exact_suffix: u64 = whole, SEARCH.value("N");
 
         /// Inclusive bound that saves work; beyond it a pair gets NA, or in `cross` no row
-        max_distance: Option<u64> = whole, BOUNDS.value("K").short('k');
+        max_distance: Option<u64> = whole, BOUNDS.value("K").short('k').and(GROUPING);
         /// The same bound, as a similarity from 0 to 1
-        min_similarity: Option<f64> = number, BOUNDS.value("F");
+        min_similarity: Option<f64> = number, BOUNDS.value("F").and(&["cluster"]);
         /// The same bound, as a score
         min_score: Option<f64> = number, BOUNDS.value("S");
         /// With `--mode infix` and a bound: a row for each local minimum, not only the best
@@ -97,9 +99,9 @@ options! {
         gaps: GapPlace = choice::<GapPlace>, OUTPUT.choice::<GapPlace>("SIDE").recorded(Recorded::WithAlignments);
 
         /// Threads for reading, scoring and writing together [default: the cores that the process may use]
-        threads: Option<NonZeroUsize> = threads, RUNNING.value("N").short('t');
+        threads: Option<NonZeroUsize> = threads, RUNNING.value("N").short('t').and(GROUPING);
         /// The instruction set; it changes only the speed
-        simd: Simd = choice::<Simd>, RUNNING.choice::<Simd>("SIMD");
+        simd: Simd = choice::<Simd>, RUNNING.choice::<Simd>("SIMD").and(GROUPING);
         /// The algorithm; `auto` chooses pair by pair
         engine: Engine = choice::<Engine>, RUNNING.choice::<Engine>("ENGINE").recorded(Recorded::WithAlignments);
     }
@@ -125,4 +127,27 @@ pub enum Per {
     Query,
     /// Each reference gets its best queries.
     Reference,
+}
+
+options! {
+    /// How `cluster` joins neighbours.
+    pub struct ClusterOptions {
+        /// Which neighbours are joined: all; a count a to a count b where a >= 2b - 1, as in UMI-tools; or a count to
+        /// one that is no greater, as in swarm
+        method: ClusterMethod = choice::<ClusterMethod>,
+            Use::of(&["cluster"]).choice::<ClusterMethod>("METHOD").recorded(Recorded::Always);
+    }
+}
+
+/// Which pairs within the bound are edges. A sequence belongs to the most abundant one that has a path of edges to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ClusterMethod {
+    /// Every pair, in both directions: single linkage.
+    #[default]
+    Connected,
+    /// From a count a to a count b where a ≥ 2b − 1, as in UMI-tools.
+    Directional,
+    /// From a count to one that is no greater, as in swarm.
+    Swarm,
 }

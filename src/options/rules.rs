@@ -123,6 +123,19 @@ pub fn check_rotation(config: &Config) -> Result<(), Mistake> {
     )
 }
 
+/// Refuses the settings under which pairs make no clusters. Neighbours must be so in both directions.
+pub fn check_clustering(config: &Config) -> Result<(), Mistake> {
+    Mistake::refuse(
+        !config.scoring.has_similarity() || !Extent::of(config).is_global(),
+        "cluster compares whole sequences by edit, indel or Hamming distance; it takes no weights and no other mode",
+    )?;
+    Mistake::refuse(
+        config.bound == Bound::None,
+        "cluster needs a bound that says which sequences are neighbours; give --max-distance or --min-similarity",
+    )?;
+    Mistake::refuse(config.strands == crate::Strands::Reverse, "cluster takes --strand=forward or --strand=both")
+}
+
 /// The option that says how much of each sequence is aligned.
 fn extent_option(config: &Config) -> String {
     if config.free_ends == FreeEnds::default() {

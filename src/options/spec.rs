@@ -65,7 +65,9 @@ impl<T> Spec<T> {
 #[derive(Clone, Copy)]
 pub struct Use {
     /// The commands that take it.
-    pub commands: &'static [&'static str],
+    commands: &'static [&'static str],
+    /// Those that take it though they lack most options of its heading.
+    others: &'static [&'static str],
     /// Its heading in `--help`.
     pub heading: Option<&'static str>,
     /// Its letter on the command line.
@@ -108,8 +110,25 @@ pub enum Recorded {
 impl Use {
     /// A flag of these `commands`, which is recorded if it is set.
     pub(super) const fn of(commands: &'static [&'static str]) -> Self {
-        let recorded = Recorded::IfSet;
-        Self { commands, heading: None, short: None, shape: Shape::Flag, value_name: "", names: Vec::new, recorded }
+        Self {
+            commands,
+            others: &[],
+            heading: None,
+            short: None,
+            shape: Shape::Flag,
+            value_name: "",
+            names: Vec::new,
+            recorded: Recorded::IfSet,
+        }
+    }
+
+    /// Whether `command` takes the option.
+    pub fn is_for(&self, command: &str) -> bool {
+        self.commands.contains(&command) || self.others.contains(&command)
+    }
+
+    pub(super) const fn and(self, others: &'static [&'static str]) -> Self {
+        Self { others, ..self }
     }
 
     pub(super) const fn under(self, heading: &'static str) -> Self {

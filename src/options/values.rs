@@ -5,8 +5,8 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use super::Per;
 use super::spec::{Setting, ToSetting};
+use super::{ClusterMethod, Per};
 use crate::model::choice::{Engine, SIMDS, Simd};
 use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 use crate::model::error::Side;
@@ -78,6 +78,7 @@ choices! { Mode { Global: "global", Prefix: "prefix", Infix: "infix", Local: "lo
 choices! { Strands { Forward: "forward", Reverse: "reverse", Both: "both" } }
 choices! { GapPlace { Left: "left", Right: "right" } }
 choices! { Side { Query: "query", Reference: "reference" } }
+choices! { ClusterMethod { Connected: "connected", Directional: "directional", Swarm: "swarm" } }
 choices! { Per { Query: "query", Reference: "reference" } }
 
 impl Choice for Engine {

@@ -127,6 +127,13 @@ impl Runner<'_> {
         self.tiles(Source::new((0..).map_while(|index| sequences.get(index))), sequences, wanted.within(), take)
     }
 
+    /// As [`cross_within`] with no `top`, but the queries come last first.
+    pub(super) fn cross_within_backwards(&mut self, sequences: &References, take: Take) -> Result<(), Error> {
+        let backwards = Source::new((0..sequences.len()).rev().filter_map(|index| sequences.get(index)));
+        let source = Source { counts_down_from: sequences.len().checked_sub(1), ..backwards };
+        self.tiles(source, sequences, Wanted::default().within(), take)
+    }
+
     /// Gives `write` a query, a reference, and the distances from that reference on, until it has had every pair once, in
     /// no order. A pair beyond the bound has the bound and 1. If `triangular`, a query meets only the references after
     /// its index.
@@ -178,7 +185,7 @@ impl Runner<'_> {
             let crossed = aligner.cross_until_stopped(Crossing { streamed, held, selection, stop }, results);
             crossed.map_err(|error| renumbered(error, Some(side), first))?;
             tile.finish(selection, results);
-            results.rows.iter_mut().for_each(|row| row.query += first);
+            results.rows.iter_mut().for_each(|row| row.query = records[row.query].index as usize);
             Ok(())
         };
         self.run(&align, TileBatcher::new(self.config, held, wanted, self.threads)?, vec![source], take)
@@ -222,17 +229,20 @@ enum Halt {
 struct Source<'a> {
     /// How many sequences have been read.
     count: usize,
+    /// The index of the first, where they come in reverse.
+    counts_down_from: Option<usize>,
     unread: Box<dyn Iterator<Item = &'a [u8]> + Send + 'a>,
 }
 
 impl<'a> Source<'a> {
     fn new(sequences: impl Iterator<Item = &'a [u8]> + Send + 'a) -> Self {
-        Self { count: 0, unread: Box::new(sequences) }
+        Self { count: 0, counts_down_from: None, unread: Box::new(sequences) }
     }
 }
 
 struct Sequences<'a> {
     first: usize,
+    counts_down_from: Option<usize>,
     sequences: Vec<&'a [u8]>,
 }
 
@@ -243,7 +253,8 @@ impl Chunk for Sequences<'_> {
 
     #[inline]
     fn record(&self, at: usize) -> Record<'_> {
-        Record { index: (self.first + at) as u64, sequence: self.sequences[at], ..Record::default() }
+        let index = self.counts_down_from.map_or(self.first + at, |last| last - self.first - at);
+        Record { index: index as u64, sequence: self.sequences[at], ..Record::default() }
     }
 }
 
@@ -257,7 +268,11 @@ impl<'a> Io for Memory<'a> {
     type Error = Halt;
 
     fn read(source: &mut Source<'a>) -> (Arc<Sequences<'a>>, Result<bool, Halt>) {
-        let chunk = Sequences { first: source.count, sequences: source.unread.by_ref().take(CHUNK).collect() };
+        let chunk = Sequences {
+            first: source.count,
+            counts_down_from: source.counts_down_from,
+            sequences: source.unread.by_ref().take(CHUNK).collect(),
+        };
         source.count += chunk.count();
         let has_more = chunk.count() == CHUNK;
         (Arc::new(chunk), Ok(has_more))

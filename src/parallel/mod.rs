@@ -1,4 +1,4 @@
-//! Pairs, and every query against every reference, on all the threads of the current rayon pool.
+//! Pairs, every query against every reference, and clusters, on all the threads of the current rayon pool.
 //!
 //! The results are those of an [`Aligner`](crate::Aligner), in the same order, whatever the threads. To choose their
 //! number, call a function inside [`ThreadPool::install`](rayon::ThreadPool::install).
@@ -16,8 +16,13 @@
 //! # Ok::<(), pairlane::Error>(())
 //! ```
 
+pub(crate) mod cluster;
 pub(crate) mod memory;
 #[allow(missing_docs, reason = "no part of the API")]
 pub(crate) mod stream;
 
+pub use cluster::{Cluster, Clustering, Clusters, cluster};
 pub use memory::{cross, cross_within, pairs};
+
+#[doc(inline)]
+pub use crate::options::ClusterMethod;

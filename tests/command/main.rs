@@ -3,7 +3,9 @@
 
 mod bam;
 mod by_name;
+mod cluster;
 mod cross;
+mod demux;
 mod differences;
 mod errors;
 mod extension;

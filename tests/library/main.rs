@@ -1,6 +1,11 @@
 //! The library's public API, on every back end, against the plain table.
 
 mod batches;
+#[cfg(feature = "parallel")]
+mod cluster;
+#[cfg(feature = "parallel")]
+#[path = "../common/clusters.rs"]
+mod clusters;
 #[path = "../common/mod.rs"]
 mod common;
 mod direct;

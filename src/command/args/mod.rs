@@ -1,6 +1,7 @@
 //! The command line: subcommands, messages and exit codes.
 
 mod checks;
+mod groups;
 mod help;
 mod inputs;
 mod options;
@@ -99,6 +100,10 @@ enum Command {
         #[command(flatten)]
         own: CommandOptions,
     },
+    /// Sort reads into a file for each barcode
+    Demux(groups::DemuxArgs),
+    /// Join near sequences, such as UMIs or amplicons, into clusters
+    Cluster(groups::ClusterArgs),
     /// Join the shards of a run into the table that the whole run would write
     Gather(gather::Args),
     /// Show --summary files as an HTML page or a MultiQC section
@@ -141,6 +146,8 @@ impl Command {
                     settings,
                 )
             }
+            Self::Demux(args) => args.run(),
+            Self::Cluster(args) => args.run(),
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Workflow(args) => args.run(),

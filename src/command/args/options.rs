@@ -89,7 +89,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     }
 }
 
-fn length(text: &str) -> Result<usize, String> {
+pub fn length(text: &str) -> Result<usize, String> {
     let digits = text.trim_end_matches(char::is_alphabetic);
     let unit = match &text[digits.len()..] {
         "" => 1.0,

@@ -90,7 +90,7 @@ pub fn run(
         output: own.output.clone(),
         summary: own.summary.clone().map(|path| SummaryRequest { path, settings, has_aligned_lengths }),
         shard: own.shard,
-        threads: options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
+        threads: threads(&options),
         reading: ReadOptions {
             max_length: own.max_length,
             ungap: options.ungap,
@@ -99,12 +99,16 @@ pub fn run(
             raw: own.raw,
             ..ReadOptions::default()
         },
-        columns: Columns { sequences: own.sequence_column.clone(), names: own.name_column.clone() },
+        columns: Columns { sequences: own.sequence_column.clone(), names: own.name_column.clone(), others: None },
         warnings: warnings.into(),
     };
     // Rows on the same terminal would run through the bar, and show the progress anyway.
     let shows_bar = !own.quiet && !to_terminal && io::stderr().is_terminal();
     pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
+}
+
+pub fn threads(options: &Options) -> usize {
+    options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }
 
 fn layout(scope: Scope, own: &CommandOptions, format: Format, to_terminal: bool) -> Result<Layout, Mistake> {
@@ -132,13 +136,19 @@ fn record(
     format: Format,
     layout: &Layout,
 ) -> BTreeMap<String, Value> {
-    let Value::Object(mut record) = json!(own) else { unreachable!("a struct is an object") };
-    record.retain(|_, value| ![Value::Null, json!(false), json!([])].contains(value));
+    let mut record = recorded(shared, own);
     record.insert("format".into(), format.name().into());
     if let Some(columns) = layout.columns() {
         let unsharded = &columns[usize::from(own.shard.is_some())..];
         record.insert("columns".into(), unsharded.iter().map(|column| column.name()).collect());
     }
+    record
+}
+
+/// A summary's record of the `shared` settings, and of those of a command's `own` options that are set.
+pub fn recorded(shared: Vec<(&str, Setting)>, own: &impl serde::Serialize) -> BTreeMap<String, Value> {
+    let Value::Object(mut record) = json!(own) else { unreachable!("a struct is an object") };
+    record.retain(|_, value| ![Value::Null, json!(false), json!([])].contains(value));
     shared.into_iter().map(|(name, setting)| (name.into(), to_json(setting))).chain(record).collect()
 }
 

@@ -15,7 +15,7 @@ pub struct Shared<T>(pub T);
 impl<T: OptionSet> Args for Shared<T> {
     fn augment_args(command: Command) -> Command {
         let name = command.get_name().to_owned();
-        command.args(T::SPECS.iter().filter(|spec| spec.usage.commands.contains(&&*name)).map(argument))
+        command.args(T::SPECS.iter().filter(|spec| spec.usage.is_for(&name)).map(argument))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -20,6 +20,8 @@ pub struct Layout {
     pub first: usize,
     /// Whether this is a list of any words, in which no line is a title or a comment.
     pub is_verbatim: bool,
+    /// Whether records get [all their cells](Columns::others).
+    pub keeps_cells: bool,
 }
 
 /// Where a row has a record.
@@ -33,6 +35,7 @@ pub struct Field {
 /// The layout of a file that begins with `start`, or nothing if it is no list or table of sequences. `raw` lets a list
 /// hold any words.
 pub fn find(start: &Start, wanted: &Columns, raw: bool) -> Result<Option<Layout>, Cause> {
+    let keeps_cells = wanted.others.is_some();
     let mut sheets = Sheet::all(start);
     let named = sheets.iter().enumerate().find_map(|(at, sheet)| Some((at, named_header(sheet, wanted)?)));
     let (at, header) = named.unzip();
@@ -47,17 +50,20 @@ pub fn find(start: &Start, wanted: &Columns, raw: bool) -> Result<Option<Layout>
             fields: vec![Field { sequence: vec![0], name: None }],
             first: 0,
             is_verbatim: true,
+            keeps_cells,
         }));
     } else if let Some(at) = header.or_else(|| sheet.usual_header()) {
         sheet.set_header(at);
     }
+    // Whoever asked for the other columns reports those that are missing.
+    let others = Vec::from_iter(wanted.others.iter().flatten().flat_map(|name| called(&sheet, name, "")).flatten());
     let chosen = wanted.sequences.iter().map(|name| called(&sheet, name, "--sequence-column"));
     let mut sequences = chosen.collect::<Result<Vec<_>, _>>()?;
     if sequences.is_empty() {
         // FASTA or FASTQ that has lost its start.
         let is_marked = |row: &Row| row.cells.len() == 1 && matches!(row.cell(0), [b'>' | b'@' | b'+', ..]);
         let is_prose = |column| data(&sheet.rows[..first_record(&sheet, column)]).count() > LONGEST_TITLE;
-        match &candidates(&sheet)[..] {
+        match &candidates(&sheet, &others)[..] {
             _ if data(&sheet.rows).any(is_marked) => return Ok(None),
             &[only] if sheet.header.is_some() || !is_prose(only) => sequences.push(vec![only]),
             [] | [_] => return Ok(None),
@@ -69,7 +75,7 @@ pub fn find(start: &Start, wanted: &Columns, raw: bool) -> Result<Option<Layout>
         }
     }
     let first = first_record(&sheet, sequences[0][0]);
-    let usual_names = names(&sheet, first, &sequences.concat());
+    let usual_names = names(&sheet, first, &[sequences.concat(), others].concat(), keeps_cells);
     let mut fields = Vec::new();
     for (at, sequence) in sequences.into_iter().enumerate() {
         let name = wanted.names.get(at).or(wanted.names.first()).map(|name| called(&sheet, name, "--name-column"));
@@ -78,12 +84,13 @@ pub fn find(start: &Start, wanted: &Columns, raw: bool) -> Result<Option<Layout>
             name => fields.push(Field { sequence, name: name.map(|name| name[0]).or(usual_names) }),
         }
     }
-    Ok(Some(Layout { sheet, fields, first, is_verbatim: false }))
+    Ok(Some(Layout { sheet, fields, first, is_verbatim: false, keeps_cells }))
 }
 
-/// The place of the row that has a heading of the `wanted` sequences. A title may be that word too.
+/// The place of the row that has a heading of the `wanted` sequences or other columns. A title may be that word too.
 fn named_header(sheet: &Sheet, wanted: &Columns) -> Option<usize> {
-    let names = wanted.sequences.iter().flat_map(|name| name.split('+').chain([&**name]));
+    let names =
+        wanted.sequences.iter().chain(wanted.others.iter().flatten()).flat_map(|name| name.split('+').chain([&**name]));
     let names = Vec::from_iter(names.filter(|name| name.parse::<usize>().is_err()));
     let has_name = |row: &Row| row.cells.iter().any(|cell| names.iter().any(|name| is_called(cell, name)));
     let rows = sheet.rows.iter().enumerate().filter(|(_, row)| has_name(row));
@@ -118,8 +125,8 @@ fn listed(sheet: &Sheet, columns: impl Iterator<Item = usize>) -> String {
     Vec::from_iter(described).join(", ")
 }
 
-/// The columns that could be the sequences: those that meet the first of these rules that any does.
-fn candidates(sheet: &Sheet) -> Vec<usize> {
+/// The columns that could be the sequences: those that meet the first of these rules that any does, but for `others`.
+fn candidates(sheet: &Sheet, others: &[usize]) -> Vec<usize> {
     let has_no_rows = sheet.header.is_some_and(|at| data(&sheet.rows[at + 1..]).next().is_none());
     let is_list = sheet.is_list();
     let rule = |column: &Column| {
@@ -138,8 +145,9 @@ fn candidates(sheet: &Sheet) -> Vec<usize> {
             _ => None,
         }
     };
-    let first = sheet.columns.iter().filter_map(rule).min();
-    let found = (0..sheet.columns.len()).filter(|&at| first.is_some() && rule(&sheet.columns[at]) == first);
+    let free = (0..sheet.columns.len()).filter(|at| !others.contains(at));
+    let first = free.clone().filter_map(|at| rule(&sheet.columns[at])).min();
+    let found = free.filter(|&at| first.is_some() && rule(&sheet.columns[at]) == first);
     found.take(if has_no_rows { 1 } else { usize::MAX }).collect()
 }
 
@@ -156,8 +164,9 @@ fn first_record(sheet: &Sheet, column: usize) -> usize {
 }
 
 /// The column of names: one under a heading of names, or else the first whose cells differ and are neither numbers nor
-/// sequences. Cells that all differ make better names than those that only some do.
-fn names(sheet: &Sheet, first: usize, sequences: &[usize]) -> Option<usize> {
+/// sequences. Cells that all differ make better names than those that only some do, and where the names
+/// `must_differ`, only a plain heading makes up for that.
+fn names(sheet: &Sheet, first: usize, taken: &[usize], must_differ: bool) -> Option<usize> {
     let records = data(&sheet.rows[first..]);
     let count = records.clone().count();
     let rank = |(at, Column { heading, evidence, content }): (usize, &Column)| {
@@ -168,14 +177,31 @@ fn names(sheet: &Sheet, first: usize, sequences: &[usize]) -> Option<usize> {
             && [&b"name"[..], b"id", b"sample"].iter().any(|word| heading.to_ascii_lowercase().starts_with(word));
         let is_text = matches!(content, Content::Text | Content::Capitals) && *evidence < Evidence::Sure;
         let is_headed = cell::heading(heading) == Some(Topic::Names) || (is_text && exact.is_some());
-        let is_usable = is_plain || ((distinct > 1 || count == 1) && (is_headed || is_text));
-        let is_filled = !sequences.contains(&at) && 2 * cells.count() >= count;
+        let differ = if must_differ { distinct == count } else { distinct > 1 || count == 1 };
+        let is_usable = is_plain || (differ && (is_headed || is_text));
+        let is_filled = !taken.contains(&at) && 2 * cells.count() >= count;
         (is_usable && is_filled).then_some((!is_plain, distinct < count, !is_headed, at))
     };
     sheet.columns.iter().enumerate().filter_map(rank).min().map(|(.., at)| at)
 }
 
 impl Layout {
+    /// How many columns the table has: those with a heading, and those of most rows.
+    pub fn width(&self) -> usize {
+        let headed = self.sheet.columns.iter().rposition(|column| !column.heading.is_empty());
+        self.sheet.width.max(headed.map_or(0, |last| last + 1))
+    }
+
+    /// One for each of those, empty where it has none.
+    pub fn headings(&self) -> Vec<&[u8]> {
+        (0..self.width()).map(|at| self.sheet.columns.get(at).map_or(&[][..], |column| &column.heading)).collect()
+    }
+
+    /// The columns that `option` calls `name`.
+    pub fn columns_called(&self, name: &str, option: &str) -> Result<Vec<usize>, Cause> {
+        called(&self.sheet, name, option)
+    }
+
     /// The first row that is taken as the title or the header, and could be a record.
     pub fn doubtful(&self) -> Option<&Row> {
         let (above, records) = self.sheet.rows.split_at(self.first);

@@ -26,12 +26,15 @@ pub struct ReadOptions {
 pub struct Columns {
     pub sequences: Vec<String>,
     pub names: Vec<String>,
+    /// Set where whole rows are wanted: a record's description is then all its cells, each after a tab. The columns
+    /// that it lists have another role, and so are not taken for the sequences or the names.
+    pub others: Option<Vec<String>>,
 }
 
 impl Columns {
     /// Those of one of two inputs. A column that is given once holds for both.
     pub fn of_side(&self, side: usize) -> Self {
         let own = |both: &[String]| Vec::from_iter(both.get(side).or(both.first()).cloned());
-        Self { sequences: own(&self.sequences), names: own(&self.names) }
+        Self { sequences: own(&self.sequences), names: own(&self.names), others: self.others.clone() }
     }
 }

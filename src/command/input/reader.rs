@@ -81,6 +81,11 @@ impl Reader {
         self.count
     }
 
+    /// The layout of an input that its first read has shown to be a list or a table.
+    pub fn layout(&self) -> Option<&layout::Layout> {
+        if let Format::Table(table) = &self.format { Some(&table.layout) } else { None }
+    }
+
     /// Replaces the records of `out` with the next ones, from about `size` bytes. False once the input has ended.
     ///
     /// After an error, `out` holds the records before the faulty one.
@@ -128,9 +133,13 @@ impl Reader {
                 return Ok(false);
             }
             let Draft { header, sequence, qualities } = &mut self.draft;
-            let is_name = matches!(self.format, Format::Table(_) | Format::Sam(_));
-            let (name, description) =
-                if is_name { (&header[..], &[][..]) } else { split_header(header, &self.options) };
+            let (name, description) = match &self.format {
+                Format::Table(table) if table.layout.keeps_cells => {
+                    header.split_at(header.iter().position(|&byte| byte == b'\t').unwrap_or(header.len()))
+                }
+                Format::Table(_) | Format::Sam(_) => (&header[..], &[][..]),
+                _ => split_header(header, &self.options),
+            };
             let qualities = if self.options.keeps_qualities { &qualities[..] } else { &[] };
             out.push_with(Record { index: self.count, name, description, sequence: &[], qualities }, sequence);
             self.count += 1;

@@ -23,7 +23,7 @@ const MORE_CELLS: &str = "this row has more cells than the others, and a sequenc
                           give each row a line of its own, and put a name that holds the separator in quotes";
 
 pub struct Table {
-    layout: Layout,
+    pub layout: Layout,
     rows: Rows,
     /// The next of the row's fields, or 0 once all are read.
     next: usize,
@@ -71,6 +71,9 @@ impl Table {
             return Ok(false);
         }
         self.field(draft, options).map_err(|cause| self.rows.row.fault(cause))?;
+        if self.layout.keeps_cells {
+            self.append_cells(&mut draft.header);
+        }
         self.next = (self.next + 1) % self.layout.fields.len();
         let length = draft.sequence.len();
         self.wrapping = self.wrapping.and_then(|Wrapping { first, last, count }| match count {
@@ -120,10 +123,21 @@ impl Table {
         }
     }
 
+    /// Appends the cells of the current row, each after a tab: one for each column, and any more that are filled.
+    fn append_cells(&self, header: &mut Vec<u8>) {
+        let row = &self.rows.row;
+        let width = self.layout.width();
+        let last_extra = (width..row.cells.len()).rfind(|&column| !row.cell(column).is_empty());
+        for column in 0..last_extra.map_or(width, |last| last + 1) {
+            header.push(b'\t');
+            header.extend(row.cell(column).iter().map(|&byte| if byte.is_ascii_control() { b' ' } else { byte }));
+        }
+    }
+
     /// Goes to the next row of records. False at the end.
     #[inline]
     fn next_row(&mut self, text: &mut Text, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<bool, Cause> {
-        let Layout { sheet, fields, first, is_verbatim } = &self.layout;
+        let Layout { sheet, fields, first, is_verbatim, .. } = &self.layout;
         let column = fields[0].sequence[0];
         let header = sheet.header.map(|at| &sheet.rows[at]);
         let last_above = sheet.rows[..*first].last().map(|row| row.line).or(sheet.section_line);

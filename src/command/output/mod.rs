@@ -35,8 +35,8 @@ pub use row::{Hit, Role, Row, Unwritable};
 pub use sam::{Dictionary, SamReference};
 pub use sink::{Parcel, Sink};
 pub use system::prefer_huge_pages;
-pub use table::{Table, without_apostrophe};
-pub use unfinished::discard_unfinished_and;
+pub use table::{Table, without_apostrophe, write_cell};
+pub use unfinished::{create_folders, discard_unfinished_and};
 pub use warnings::Warnings;
 
 /// A format with its settings.

@@ -97,6 +97,13 @@ impl Table {
     }
 }
 
+/// Writes a cell of text as a table of pairs writes a name. `separator` is a tab or a comma.
+#[inline]
+pub fn write_cell(text: &[u8], separator: u8, is_raw: bool, out: &mut Vec<u8>) {
+    let table = Table { columns: Vec::new(), is_raw };
+    if separator == b',' { table.write_name::<b','>(text, out) } else { table.write_name::<b'\t'>(text, out) }
+}
+
 fn starts_as_formula(text: &[u8]) -> bool {
     matches!(text, [b'=' | b'+' | b'-' | b'@', ..])
 }

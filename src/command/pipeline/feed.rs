@@ -84,6 +84,10 @@ impl Feed {
         self.reader.options()
     }
 
+    pub fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
     /// How many records have been read, in all shards.
     pub fn count(&self) -> u64 {
         self.substitute.as_ref().map_or(self.reader.count(), |source| source.count())

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `files`, `feed`, `meter` | The pipeline, which takes any job and knows nothing of alignments |
 //! | `pairs`, `by_name`, `listed`, `cross`, `rotate` | The jobs |
+//! | `groups` | The jobs of `demux` and `cluster`, which have a request of their own |
 //! | `rows`, `aligners`, `pairing`, `checks` | What those share |
 
 mod aligners;
@@ -12,6 +13,7 @@ mod checks;
 mod cross;
 mod feed;
 mod files;
+pub mod groups;
 mod listed;
 mod meter;
 mod pairing;

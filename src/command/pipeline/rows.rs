@@ -114,16 +114,23 @@ impl RowFormat {
 
     /// Words `error` with the file and record at fault, which `find` looks up by its place in the batch.
     pub fn explain<'r>(&self, error: Error, find: impl FnOnce(Side, usize) -> Option<Record<'r>>) -> anyhow::Error {
-        let (side, index, cause) = match error {
-            Error::Symbol { side, index, position, byte, problem, .. } => {
-                (side, index, format!("'{}' at position {} {problem}", byte.escape_ascii(), position + 1))
-            }
-            Error::TooLong { side, index, .. } => (side, index, "the sequence is too long".into()),
-            other => return other.into(),
-        };
-        let place = find(side, index).map(|record| self.place(side, record));
-        anyhow!("{}: {cause}", place.as_deref().unwrap_or(self.file(side)))
+        explain(error, |side, index| match find(side, index) {
+            Some(record) => self.place(side, record),
+            None => self.file(side).into(),
+        })
     }
+}
+
+/// Words `error` with the `place` of the sequence at fault, by its side and its index.
+pub fn explain(error: Error, place: impl FnOnce(Side, usize) -> String) -> anyhow::Error {
+    let (side, index, cause) = match error {
+        Error::Symbol { side, index, position, byte, problem, .. } => {
+            (side, index, format!("'{}' at position {} {problem}", byte.escape_ascii(), position + 1))
+        }
+        Error::TooLong { side, index, .. } => (side, index, "the sequence is too long".into()),
+        other => return other.into(),
+    };
+    anyhow!("{}: {cause}", place(side, index))
 }
 
 impl RowWriter<'_> {

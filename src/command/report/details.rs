@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use serde_json::Value;
 
 use super::text::{Escaped, count, counted, number};
-use super::{chart, differences, heat_map, overview, positions, totals};
+use super::{chart, differences, groups, heat_map, overview, positions, totals};
 use crate::command::summary::{MILLION, Measure, Summary};
 
 pub fn draw(out: &mut Formatter, summary: &Summary) -> fmt::Result {
@@ -41,6 +41,9 @@ fn figures(out: &mut Formatter, summary: &Summary) -> fmt::Result {
 }
 
 fn charts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
+    if let Some(found) = &summary.groups {
+        return groups::charts(out, found);
+    }
     let histograms = &summary.statistics.histograms;
     let Some(values) = &histograms.value else {
         return writeln!(out, "<p>This sample has no results.</p>");
@@ -92,6 +95,8 @@ fn facts(out: &mut Formatter, summary: &Summary) -> fmt::Result {
         let symbols = counted(input.content.symbols, "symbol");
         let term = match (position, run.inputs.len()) {
             (_, 1) => "Input",
+            (0, _) if summary.groups.is_some() => "Barcodes",
+            _ if summary.groups.is_some() => "Reads",
             (0, _) => "Query",
             _ => "Reference",
         };

@@ -140,7 +140,7 @@ impl<'a> Overview<'a> {
 
 fn has_no_result(summary: &Summary) -> bool {
     let counts = &summary.statistics.counts;
-    counts.queries_without_result == counts.queries
+    summary.groups.is_none() && counts.queries_without_result == counts.queries
 }
 
 /// A mean, with the decimals that show its error rate.

@@ -2,6 +2,7 @@
 
 use crate::command::summary::{Differences, Distribution, MILLION, Measure, Summary};
 
+use super::groups;
 use super::sample::Sample;
 use super::text::decimals;
 
@@ -24,7 +25,7 @@ impl Total {
 /// The columns in which at least one sample has a value.
 pub fn columns(samples: &[Sample]) -> impl Iterator<Item = &'static Total> + Clone {
     let is_used = |column: &&Total| samples.iter().any(|sample| (column.value)(&sample.summary).is_some());
-    COLUMNS.iter().filter(is_used)
+    COLUMNS.iter().chain(&groups::COLUMNS).filter(is_used)
 }
 
 fn values(summary: &Summary, measure: Measure) -> Option<&Distribution> {
@@ -91,7 +92,7 @@ static COLUMNS: [Total; 21] = [
     },
     Total {
         title: "Queries",
-        description: "Query sequences, or with --per reference the references",
+        description: "Query sequences, or with --per reference the references; the reads of demux, or the records of cluster",
         decimals: 0,
         value: |summary| Some(summary.statistics.counts.queries as f64),
     },
@@ -99,19 +100,19 @@ static COLUMNS: [Total; 21] = [
         title: "Pairs",
         description: "Pairs of a query and a reference",
         decimals: 0,
-        value: |summary| Some(summary.statistics.counts.pairs as f64),
+        value: |summary| summary.groups.is_none().then_some(summary.statistics.counts.pairs as f64),
     },
     Total {
         title: "Results",
         description: "Rows that have a distance or a score",
         decimals: 0,
-        value: |summary| Some(summary.statistics.counts.results as f64),
+        value: |summary| summary.groups.is_none().then_some(summary.statistics.counts.results as f64),
     },
     Total {
         title: "No result",
         description: "Queries with no result, as when all their pairs are beyond the bound",
         decimals: 0,
-        value: |summary| Some(summary.statistics.counts.queries_without_result as f64),
+        value: |summary| summary.groups.is_none().then_some(summary.statistics.counts.queries_without_result as f64),
     },
     Total {
         title: "Unmatched queries",

@@ -10,6 +10,7 @@ use serde_json::value::Value;
 use super::differences::Differences;
 use super::digest::{Input, Rows};
 use super::distribution::Distribution;
+use super::groups::Groups;
 use super::statistics::{Counts, Histograms, MILLION, Statistics};
 use super::tally::Tally;
 
@@ -67,6 +68,8 @@ pub struct Summary {
     pub run: Run,
     /// The rows of the table, if the run is a shard.
     pub table: Option<Rows>,
+    /// What `demux` or `cluster` found.
+    pub groups: Option<Groups>,
     pub statistics: Statistics,
     /// How many warnings the run gave.
     pub warnings: u64,
@@ -80,6 +83,8 @@ struct Document {
     run: Run,
     #[serde(skip_serializing_if = "Option::is_none")]
     table: Option<Rows>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    groups: Option<Groups>,
     #[serde(default)]
     warnings: u64,
     counts: Counts,
@@ -132,7 +137,7 @@ impl Summary {
             differences.by_position = None;
         }
         let version = env!("CARGO_PKG_VERSION").to_owned();
-        Ok(Self { version, table: run.shard.map(|_| Rows::default()), run, statistics, warnings: 0 })
+        Ok(Self { version, table: run.shard.map(|_| Rows::default()), groups: None, run, statistics, warnings: 0 })
     }
 
     pub fn to_json(&self) -> Vec<u8> {
@@ -151,6 +156,7 @@ impl Summary {
             pairlane_version: self.version.clone(),
             run: self.run.clone(),
             table: self.table,
+            groups: self.groups.clone(),
             warnings: self.warnings,
             counts,
             distance: overview(Measure::Distance),
@@ -188,7 +194,16 @@ impl Summary {
 
     fn from_known_version(json: &[u8]) -> Result<Self> {
         let Document {
-            pairlane_version, run, table, warnings, counts, pairs_per_engine, differences, histograms, ..
+            pairlane_version,
+            run,
+            table,
+            groups,
+            warnings,
+            counts,
+            pairs_per_engine,
+            differences,
+            histograms,
+            ..
         } = serde_json::from_slice(json)?;
         if let Some(Shard { number, count, .. }) = run.shard {
             ensure!((1..=count).contains(&number), "there is no shard {number}/{count}");
@@ -198,7 +213,8 @@ impl Summary {
         ensure!((0.0..1e15).contains(&run.seconds), "its time is out of range");
         let statistics = Statistics { counts, engines: pairs_per_engine, histograms, differences };
         statistics.check()?;
-        Ok(Self { version: pairlane_version, run, table, statistics, warnings })
+        groups.iter().try_for_each(|groups| groups.check(&statistics.counts))?;
+        Ok(Self { version: pairlane_version, run, table, groups, statistics, warnings })
     }
 
     /// Reads a summary from a stream.

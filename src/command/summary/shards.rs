@@ -17,6 +17,7 @@ pub fn join(shards: &[(&Path, &Summary)]) -> Result<Summary> {
         version: first.version.clone(),
         run: Run { shard: None, seconds: 0.0, ..first.run.clone() },
         table: None,
+        groups: None,
         statistics: Default::default(),
         warnings: 0,
     };
