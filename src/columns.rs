@@ -235,6 +235,19 @@ pub trait Aligned: Copy {
         self.runs().filter(|(op, _)| matches!(op, Op::Insertion | Op::Deletion)).count()
     }
 
+    /// The letter and the length of each run, with `M` for both `=` and `X`, as mappers write it.
+    fn runs_with_m(self) -> impl Iterator<Item = (u8, usize)> {
+        let letter = |op| if matches!(op, Op::Match | Op::Mismatch) { b'M' } else { Op::symbol(op) };
+        let mut runs = self.runs().map(move |(op, length)| (letter(op), length)).peekable();
+        std::iter::from_fn(move || {
+            let (letter, mut length) = runs.next()?;
+            while let Some((_, more)) = runs.next_if(|&(next, _)| next == letter) {
+                length += more;
+            }
+            Some((letter, length))
+        })
+    }
+
     /// Appends the CIGAR, or `*` for an empty one.
     fn write_cigar(self, out: &mut Vec<u8>) {
         let start = out.len();

@@ -53,8 +53,8 @@ def realign(rig: Rig, row: str, task: str, workload: str) -> Figures:
     run([*pack, "-o", tenfold, sam])
     output = folder / "realigned.bam"
     ours: Command = [rig.pairlane, "pairs", fasta, "--preset", PRESETS[workload], "-o", output]
-    commands = {"minimap2": (mapper, 1), "pairlane": ([*ours, "--from", once, "-t1"], 1)}
-    figures: Figures = take_turns(rig, commands)
+    timed: Command = [*ours, "--from", once, "-t1"]
+    figures: Figures = take_turns(rig, {"minimap2": (mapper, 1), "pairlane": (timed, 1)})
     agree("flagstat", {path.name: run(["samtools", "flagstat", path]) for path in (once, output)})
     figures["count"] = int(run(["samtools", "view", "-c", once]))
     for name, path in {"bytes": once, "tenfold": tenfold}.items():

@@ -142,7 +142,8 @@ impl PartialPlanner {
         self.fewest_edits.get_or_insert_with(new).global(&tasks, &mut outcomes)?;
         let mut raised = Vec::new();
         for (index, place) in alike.into_iter().enumerate() {
-            let score = self.weights.score_of(tasks[index], Cigar(outcomes.runs(index)));
+            let score =
+                self.weights.score_of(tasks[index].query, tasks[index].reference, Cigar(outcomes.runs(index)).runs());
             if score >= searches[place].least_score {
                 searches[place].least_score = score;
                 raised.push(place);

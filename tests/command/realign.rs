@@ -43,35 +43,35 @@ fn examples() -> (Vec<String>, Vec<String>) {
                 "m 99 r0 111 60 10S50M = 301 240 {first} {qualities} RG:Z:a NM:i:0 ms:i:7 MC:Z:50M10S XM:i:0 XG:Z:CT"
             ),
             format!(
-                "m 99 r0 101 60 60= = 301 260 {first} {qualities} RG:Z:a ms:i:7 MC:Z:60= XG:Z:CT MD:Z:60 NM:i:0 AS:i:120"
+                "m 99 r0 101 60 60M = 301 260 {first} {qualities} RG:Z:a ms:i:7 MC:Z:60M XG:Z:CT MD:Z:60 NM:i:0 AS:i:120"
             ),
         ],
         [
             format!(
                 "m 147 r0 301 60 50M10S = 111 -240 {second} * RG:Z:a AS:i:100 ms:i:100 de:f:0.5 cs:Z::50 ML:B:C,1,2"
             ),
-            format!("m 147 r0 301 60 60= = 101 -260 {second} * RG:Z:a ML:B:C,1,2 MD:Z:60 NM:i:0 AS:i:120 cs:Z::60"),
+            format!("m 147 r0 301 60 60M = 101 -260 {second} * RG:Z:a ML:B:C,1,2 MD:Z:60 NM:i:0 AS:i:120 cs:Z::60"),
         ],
         ["m 401 r1 9 0 60M r0 111 0 * * RG:Z:a AS:i:30".into(), "m 401 r1 9 0 60M r0 101 0 * * RG:Z:a AS:i:30".into()],
         [
             format!("h 73 r0 506 9 5S55M = 506 0 {lone} *"),
-            format!("h 73 r0 501 9 60= = 501 0 {lone} * MD:Z:60 NM:i:0 AS:i:120"),
+            format!("h 73 r0 501 9 60M = 501 0 {lone} * MD:Z:60 NM:i:0 AS:i:120"),
         ],
         ["h 133 r0 506 0 * = 506 0 ACGT IIII".into(), "h 133 r0 501 0 * = 501 0 ACGT IIII".into()],
         [
             format!("s 0 r0 704 60 3S57M40S * 0 0 {split} * SA:Z:r1,56,+,65S35M,30,0;r1,1500,-,9M91S,1,0;"),
             format!(
-                "s 0 r0 701 60 60=40S * 0 0 {split} * SA:Z:r1,51,+,60S40=,30,0;r1,1500,-,9M91S,1,0; MD:Z:60 NM:i:0 AS:i:120"
+                "s 0 r0 701 60 60M40S * 0 0 {split} * SA:Z:r1,51,+,60S40M,30,0;r1,1500,-,9M91S,1,0; MD:Z:60 NM:i:0 AS:i:120"
             ),
         ],
         [
             format!("s 2048 r1 56 30 55H10S35M * 0 0 {tail} * SA:Z:r0,704,+,3S57M40S,60,0;"),
-            format!("s 2048 r1 51 30 55H5S40= * 0 0 {tail} * SA:Z:r0,701,+,60=40S,60,0; MD:Z:40 NM:i:0 AS:i:80"),
+            format!("s 2048 r1 51 30 55H5S40M * 0 0 {tail} * SA:Z:r0,701,+,60M40S,60,0; MD:Z:40 NM:i:0 AS:i:80"),
         ],
         unchanged(format!("spliced 0 r0 901 60 20M100N20M * 0 0 {spliced} * NM:i:0 de:f:0.5")),
         unchanged(format!("round 0 r1 1991 60 20M * 0 0 {}{} *", &h[1990..], &h[..10])),
         [
-            format!("widow 83 r0 1203 60 2S38M = 1000 -240 {} *", &g[1200..1240]),
+            format!("widow 83 r0 1203 60 2S38= = 1000 -240 {} *", &g[1200..1240]),
             format!("widow 83 r0 1201 60 40= = 1000 -240 {} * MD:Z:40 NM:i:0 AS:i:80", &g[1200..1240]),
         ],
         unchanged("unmapped 4 * 0 0 * * 0 0 ACGTN !!III BC:Z:ACGT".into()),
@@ -175,7 +175,7 @@ fn a_sorted_file_that_is_too_large_to_hold_gives_the_same_records() {
 fn a_cigar_of_more_runs_than_16_bits_count_goes_through_bam() {
     let reference = "AC".repeat(40_000);
     let folder = Folder::with("", format!(">r\n{reference}\n"));
-    folder.write("in", format!("a\t0\tr\t1\t60\t80000M\t*\t0\t0\t{}\t*\tNM:i:40000\n", "AG".repeat(40_000)));
+    folder.write("in", format!("a\t0\tr\t1\t60\t80000X\t*\t0\t0\t{}\t*\tNM:i:40000\n", "AG".repeat(40_000)));
     let run = "r --costs 1,1000,1000";
     let sam = folder
         .shell(&format!("pairlane pairs --from in {run} -o out.bam; pairlane pairs --from out.bam {run} --format sam"));
@@ -221,6 +221,9 @@ fn another_genome_or_a_cut_file_is_an_error_and_leaves_no_output() {
         fails("few", &["few: record 1", words]);
     }
     folder.fails(&format!("{RUN} --min-score 9 -o out.bam"), 2, &["keeps every record"]);
+    folder.write("few", b"CRAM\x03\0");
+    fails("few", &["samtools view -u"]);
+    folder.warns("pairs --from in r --format sam", &["--preset"]);
     folder.fails(&format!("{RUN} --strand both"), 2, &["gives the strand"]);
     folder.fails("pairs --from in.bam r -o in.bam", 1, &["also an input"]);
 }

@@ -49,12 +49,17 @@ pub fn outputs(comparison: &Comparison, own: &CommandOptions, format: Format) ->
     )
 }
 
-/// SAM or BAM that is realigned keeps all its records.
-pub fn rewriting(config: &Config) -> Result<(), Mistake> {
+/// Checks the settings with which SAM or BAM is realigned and written again.
+pub fn rewriting(config: &Config, has_default_scoring: bool, warnings: &Warnings) -> Result<()> {
     Mistake::refuse(
         config.bound != Bound::None,
         "realigned SAM or BAM keeps every record, so it cannot go with a bound; filter it with `samtools view -e '[AS]>=N'`",
-    )
+    )?;
+    if has_default_scoring {
+        let cause = "edit distance breaks long gaps up; give the mapper's, such as --preset sr, bwa or map-ont, or --metric edit";
+        warnings.add("", "the weights", cause)?;
+    }
+    Ok(())
 }
 
 /// PHYLIP holds a square, symmetric matrix of every distance, with zeros on its diagonal.

@@ -48,7 +48,7 @@ pub fn run(
     let is_mapped = list.as_ref().is_some_and(ListFile::has_mappings);
     let has_records = matches!(list, Some(ListFile::Alignments { .. }));
     if has_records && matches!(format, Format::Sam | Format::Bam) {
-        checks::rewriting(&config)?;
+        checks::rewriting(&config, options.has_default_scoring(), &warnings)?;
     }
     let extends = is_mapped && config.scoring.is_score() && Extent::of(&config).is_global() && !own.mode.is_given;
     settings.extend(extends.then_some(("extends", Setting::Flag(true))));

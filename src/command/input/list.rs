@@ -99,6 +99,9 @@ impl ListFile {
     fn start(source: Source, raw: bool) -> Result<Self, Cause> {
         let mut text = Text::new(decode(source.bytes)?);
         let start = Start { bytes: text.peek(BUFFER)?.into(), is_whole: true };
+        if start.bytes.starts_with(b"CRAM\x02") || start.bytes.starts_with(b"CRAM\x03") {
+            return Err(not_a_list("this is CRAM; pipe it in from `samtools view -u --reference GENOME.fa FILE`"));
+        }
         let is_bam = start.bytes.starts_with(BAM_MAGIC);
         if is_bam || sniff::is_sam(&start.bytes) {
             return Ok(Self::Alignments { source: Source { bytes: Box::new(text), ..source }, is_bam });

@@ -1,7 +1,5 @@
 //! PAF, minimap2's format: twelve columns, then tags as in SAM.
 
-use pairlane::Op;
-
 use super::number;
 use super::row::{Hit, Role, Row};
 use crate::columns::{Aligned, Differences};
@@ -30,7 +28,11 @@ pub fn write(row: &Row, scale: u32, out: &mut Vec<u8>) {
         out.extend_from_slice(b"\tcs:Z:");
         differences.write_cs(out);
         out.extend_from_slice(b"\tcg:Z:");
-        write_cigar(hit, out);
+        // The readers of PAF skip `=` and `X` without a word.
+        for (letter, length) in hit.runs_with_m() {
+            number::count(length, out);
+            out.push(letter);
+        }
     }
     out.push(b'\n');
 }
@@ -44,18 +46,5 @@ fn write_role(hit: &Hit, out: &mut Vec<u8>) {
     if matches!(kind, b'P' | b'I') {
         out.extend_from_slice(b"\ts2:i:");
         number::count(given.second_score as usize, out);
-    }
-}
-
-/// Writes `M` for both `=` and `X`, which the readers of PAF skip without a word.
-fn write_cigar(hit: &Hit, out: &mut Vec<u8>) {
-    let is_diagonal = |op| matches!(op, Op::Match | Op::Mismatch);
-    let mut runs = hit.runs().peekable();
-    while let Some((op, mut length)) = runs.next() {
-        while let Some((_, more)) = runs.next_if(|&(next, _)| is_diagonal(op) && is_diagonal(next)) {
-            length += more;
-        }
-        number::count(length, out);
-        out.push(if is_diagonal(op) { b'M' } else { op.symbol() });
     }
 }

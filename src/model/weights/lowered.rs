@@ -5,7 +5,7 @@ use super::gaps::{GapModel, Piece};
 use super::given::{Costs, CostsKind, Gaps, LongGap, Scores, ScoresKind, Uniform};
 use super::table::{GAP, WeightTable};
 use crate::model::alphabet::{self, INVALID, Matching, SymbolTable};
-use crate::model::cigar::{Cigar, Op};
+use crate::model::cigar::Op;
 use crate::model::error::{Error, Side};
 use crate::model::task::{Metric, Task};
 
@@ -287,13 +287,14 @@ impl Weights {
         self.best_score(&[query]) - i64::from(self.substitution(query, reference))
     }
 
-    /// The score of the global alignment `cigar` of `task`.
-    pub fn score_of(&self, Task { mut query, mut reference, .. }: Task, cigar: Cigar) -> i64 {
-        let best = self.best_score(query);
+    /// The score of the alignment with these `runs`, from the start of both sequences.
+    pub fn score_of(&self, mut query: &[u8], mut reference: &[u8], runs: impl IntoIterator<Item = (Op, usize)>) -> i64 {
+        let mut best = 0;
         let mut cost = 0;
-        for (op, length) in cigar.runs() {
+        for (op, length) in runs {
             let in_query = query.split_off(..if op == Op::Deletion { 0 } else { length }).unwrap_or_default();
             let in_reference = reference.split_off(..if op == Op::Insertion { 0 } else { length }).unwrap_or_default();
+            best += self.best_score(in_query);
             cost += match op {
                 Op::Insertion => self.all_gaps(in_query, &[]) + self.gaps.opening(Side::Query, in_query),
                 Op::Deletion => self.all_gaps(&[], in_reference) + self.gaps.opening(Side::Reference, in_reference),

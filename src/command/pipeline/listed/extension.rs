@@ -18,17 +18,19 @@ use std::ops::Range;
 use pairlane::{Aligner, Bound, Cigar, Config, Engine, Error, Mode, Op, Results, Side};
 
 use super::realigner::{ListedPair, Origin};
-use crate::model::cigar::Run;
+use crate::model::cigar::Trace;
 use crate::model::results::{Interval, Report, Row};
 use crate::model::task::Task;
 use crate::model::weights::Weights;
 use crate::plan::rules::Rules;
 
-// These two decide the result, so the page on listed pairs states them.
+// These decide the result, so the page on listed pairs states them.
 /// How many symbols of the query a tip takes from the core.
 const TIP_DEPTH: usize = 256;
-/// How many symbols of the query beyond the core the first search takes.
+/// How many symbols of the query beyond the listed range the first search takes.
 const FIRST_REACH: usize = 1024;
+/// The most that it takes beyond the core, since its time grows with the square.
+const LONGEST_FIRST_REACH: usize = 4096;
 /// A tip may pass the core in the reference by so many times the symbols that it takes of the query.
 const REFERENCE_REACH: usize = 3;
 
@@ -156,6 +158,7 @@ impl Extender {
         let start = Point { column: 0, query: pair.in_query.start, reference: pair.in_reference.start };
         let end = Point { column: usize::MAX, query: pair.in_query.end, reference: pair.in_reference.end };
         let core = if pair.origin == Origin::Chain { self.best_part(pair, start, cigar) } else { start..end };
+        let left_out = |is_start| if is_start { core.start.query - start.query } else { end.query - core.end.query };
         let middle = middle(cigar, &core)?;
         let tip = |is_start, from: Point, to: Point| Tip {
             pair: index,
@@ -165,7 +168,7 @@ impl Extender {
             core_column: if is_start { from.column } else { to.column },
             core_query: to.query - from.query,
             core_reference: to.reference - from.reference,
-            reach: FIRST_REACH,
+            reach: LONGEST_FIRST_REACH.min(left_out(is_start) + FIRST_REACH),
             query: to.query - from.query,
             reference: to.reference - from.reference,
             score: self.score(pair, from, columns(cigar, from.column..to.column)),
@@ -181,7 +184,7 @@ impl Extender {
         let mut start = at;
         let mut score = 0;
         for (op, length) in cigar.runs() {
-            score += self.score(pair, at, [(op, length)].into_iter());
+            score += self.score(pair, at, [(op, length)]);
             at = at.after(op, length);
             if score <= 0 {
                 start = at;
@@ -195,30 +198,8 @@ impl Extender {
     }
 
     /// The score of `runs`, which start `at` this point of `pair`.
-    fn score(&self, pair: &ListedPair, mut at: Point, runs: impl Iterator<Item = (Op, usize)>) -> i64 {
-        let weights = &self.weights;
-        let mut score = 0;
-        for (op, length) in runs {
-            let next = at.after(op, length);
-            let query = &pair.query[at.query..next.query];
-            let reference = &pair.reference[at.reference..next.reference];
-            let cost: u64 = match op {
-                Op::Match | Op::Mismatch => {
-                    query.iter().zip(reference).map(|(&a, &b)| u64::from(weights.substitution(a, b))).sum()
-                }
-                Op::Insertion => {
-                    let symbols = query.iter().map(|&symbol| u64::from(weights.insertion(symbol)));
-                    weights.gaps.opening(Side::Query, query) + symbols.sum::<u64>()
-                }
-                Op::Deletion => {
-                    let symbols = reference.iter().map(|&symbol| u64::from(weights.deletion(symbol)));
-                    weights.gaps.opening(Side::Reference, reference) + symbols.sum::<u64>()
-                }
-            };
-            score += weights.best_score(query) - cost as i64;
-            at = next;
-        }
-        score
+    fn score(&self, pair: &ListedPair, at: Point, runs: impl IntoIterator<Item = (Op, usize)>) -> i64 {
+        self.weights.score_of(&pair.query[at.query..], &pair.reference[at.reference..], runs)
     }
 
     /// How far `tip` lies below a score that no tip of its window passes.
@@ -307,6 +288,7 @@ impl Extender {
         let mut traced = self.found.iter();
         let mut tips = tips.iter().peekable();
         let mut runs = Vec::new();
+        let mut joined = Trace::default();
         for (index, old) in listed.iter().enumerate() {
             let Some(both @ [start, end]) = tips.next_if(|[start, _]| start.pair == index) else {
                 results.push(old);
@@ -333,7 +315,7 @@ impl Extender {
                     found.and_then(|found| found.cigar()).into_iter().flat_map(Cigar::runs)
                 };
                 let kept = columns(old_cigar, kept_from..kept_to);
-                new_runs(start).chain(kept).chain(new_runs(end)).for_each(|run| append(&mut runs, run));
+                runs.extend(new_runs(start).chain(kept).chain(new_runs(end)));
             }
             let mut outline = outline(both);
             score -= self.clip_gaps(pair, &mut runs, &mut outline);
@@ -343,7 +325,10 @@ impl Extender {
                 in_reference: Interval { start: outline.start.reference as u32, end: outline.end.reference as u32 },
                 ..*old.row()
             });
-            results.push_cigar(&Vec::from_iter(runs.iter().map(|&(op, length)| (length as Run) << 2 | op as Run)));
+            // A trace joins the runs that a pin has cut.
+            joined.clear();
+            runs.iter().rev().for_each(|&(op, length)| joined.prepend(op, length));
+            results.push_cigar(&Vec::from_iter(joined.runs()));
         }
         Ok(())
     }
@@ -353,14 +338,14 @@ impl Extender {
         let is_gap = |&(op, _): &(Op, usize)| matches!(op, Op::Insertion | Op::Deletion);
         let mut score = 0;
         for (op, length) in runs.drain(..runs.iter().take_while(|run| is_gap(run)).count()) {
-            score += self.score(pair, outline.start, [(op, length)].into_iter());
+            score += self.score(pair, outline.start, [(op, length)]);
             outline.start = outline.start.after(op, length);
         }
         while let Some((op, length)) = runs.pop_if(|run| is_gap(run)) {
             let gap = Point::default().after(op, length);
             outline.end.query -= gap.query;
             outline.end.reference -= gap.reference;
-            score += self.score(pair, outline.end, [(op, length)].into_iter());
+            score += self.score(pair, outline.end, [(op, length)]);
         }
         score
     }
@@ -409,11 +394,4 @@ fn columns(cigar: Cigar, wanted: Range<usize>) -> impl Iterator<Item = (Op, usiz
         let shared = end.min(wanted.end).saturating_sub(start.max(wanted.start));
         (shared > 0).then_some((op, shared))
     })
-}
-
-fn append(runs: &mut Vec<(Op, usize)>, (op, length): (Op, usize)) {
-    match runs.last_mut() {
-        Some((last, total)) if *last == op => *total += length,
-        _ => runs.push((op, length)),
-    }
 }

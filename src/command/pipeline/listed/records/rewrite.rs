@@ -72,7 +72,12 @@ pub fn realigned(record: BamRecord<&[u8]>, pair: &ListedPair, alignment: Alignme
     let soft_clip = |length| (length > 0).then_some(Operation { letter: b'S', length });
     let mut cigar = Vec::from_iter(record.cigar().next().filter(is_hard_clip));
     cigar.extend(soft_clip(in_query.start));
-    cigar.extend(alignment.runs().map(|(op, length)| Operation { letter: op.symbol(), length }));
+    // A record keeps its mapper's letters. From `=` and `X`, bcftools calls more false variants beside gaps.
+    if record.cigar().any(|operation| operation.letter == b'M') {
+        cigar.extend(alignment.runs_with_m().map(|(letter, length)| Operation { letter, length }));
+    } else {
+        cigar.extend(alignment.runs().map(|(op, length)| Operation { letter: op.symbol(), length }));
+    }
     cigar.extend(soft_clip(pair.query.len() - in_query.end));
     cigar.extend(record.cigar().next_back().filter(is_hard_clip));
 
