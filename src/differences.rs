@@ -90,6 +90,9 @@ impl<'a, A: Aligned> Differences<'a, A> {
             let position = if wraps { position - self.reference_length } else { position };
             take(Difference { op, position, offset, query, reference });
         };
+        // One look at each whole sequence is quicker than one at each run.
+        let is_plain = |symbols| are_equal_plain_bases(symbols, symbols);
+        let trusts_matches = rule == MatchRule::Cigar || (is_plain(&self.query) && is_plain(&self.reference));
         let mut in_query = 0;
         let mut offset = 0;
         for (op, length) in self.hit.runs() {
@@ -97,7 +100,7 @@ impl<'a, A: Aligned> Differences<'a, A> {
             let reference = &self.reference[offset..][..if op == Op::Insertion { 0 } else { length }];
             match op {
                 Op::Insertion | Op::Deletion => give(op, offset, query, reference),
-                Op::Match if rule == MatchRule::Cigar || are_equal_plain_bases(query, reference) => {}
+                Op::Match if trusts_matches || are_equal_plain_bases(query, reference) => {}
                 Op::Match | Op::Mismatch => {
                     for at in 0..length {
                         if rule == MatchRule::Cigar || !is_same_base(query[at], reference[at]) {
@@ -129,8 +132,10 @@ impl<'a, A: Aligned> Differences<'a, A> {
             count += difference.columns();
             if difference.op != Op::Insertion {
                 digits::count(difference.offset - written, out);
-                out.extend((difference.op == Op::Deletion).then_some(b'^'));
-                out.extend(difference.reference.iter().map(letter));
+                if difference.op == Op::Deletion {
+                    out.push(b'^');
+                }
+                difference.reference.iter().for_each(|symbol| out.push(letter(symbol)));
                 written = difference.offset + difference.reference.len();
             }
         });

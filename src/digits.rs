@@ -1,11 +1,20 @@
 //! Whole numbers as text. On short reads, `write!` would cost more than the scoring.
 
-/// The four digits of `value`, which is below 10,000, with the first in the lowest byte.
+/// The four digits of each number below [`SHORT`], with the first in the lowest byte.
+static DIGITS: [u32; SHORT] = {
+    let mut table = [0; SHORT];
+    let mut value = 1;
+    while value < SHORT {
+        table[value] = table[value / 10] >> 8 | (value as u32 % 10) << 24;
+        value += 1;
+    }
+    table
+};
+
+/// The four digits of `value`, which is below [`SHORT`], with the first in the lowest byte.
 #[inline]
 pub fn four_digits(value: u32) -> u32 {
-    let halves = (value / 100) | ((value % 100) << 16);
-    let tens = ((halves * 103) >> 10) & 0x000F_000F;
-    tens | ((halves - tens * 10) << 8)
+    DIGITS[value as usize]
 }
 
 /// Turns four digits into their characters.

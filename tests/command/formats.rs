@@ -45,6 +45,17 @@ fn samtools_accepts_sam_without_a_warning() {
 }
 
 #[test]
+fn sam_is_the_same_whether_its_references_are_read_twice_or_once() {
+    let folder = crate::support::folder_of_pairs(3000, 0..100);
+    for options in ["--format sam", "--format sam -t 3", "--format bam"] {
+        let [twice, once] =
+            ["r", "<(cat r)"].map(|references| folder.shell(&format!("pairlane pairs q {references} {options}")));
+        assert!(twice == once && twice.len() > 50_000, "{options}");
+    }
+    assert!(folder.shell("TMPDIR=absent pairlane pairs q r --format sam").contains("@SQ\tSN:r2999\t"));
+}
+
+#[test]
 fn sam_reverses_qualities_and_leaves_far_pairs_unmapped() {
     let queries = "@a\nAACCG\n+\n12345\n@b\nAAAAA\n+\nabcde\n@c\nA\n+\nI\n";
     let folder = Folder::with(queries, ">r\nGGCGGTTGG\n>r\nGGCGGTTGG\n>empty\n");

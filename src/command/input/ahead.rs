@@ -32,10 +32,11 @@ pub fn helpers() -> usize {
 /// Overwrites a `buffer` that another thread may have read, before it is filled piece by piece.
 ///
 /// The first store to each cache line waits for the other core to give that line up, which takes some 200 ns between
-/// chiplets. Scattered stores wait one after another, and a fill waits for many at once. Serves `compressed/short`.
-pub fn claim(buffer: &mut [u8]) {
+/// chiplets. Scattered stores wait one after another, and a fill waits for many at once. Serves `compressed/short`, and
+/// `command/short` on two threads.
+pub fn claim<T: Copy>(buffer: &mut [T], filler: T) {
     if helpers() > 0 {
-        buffer.fill(0);
+        buffer.fill(filler);
     }
 }
 

@@ -27,7 +27,7 @@ pub fn has_foreign_letter(symbols: &[u8]) -> bool {
 }
 
 pub fn has_lower_case(symbols: &[u8]) -> bool {
-    symbols.iter().any(u8::is_ascii_lowercase)
+    !scan::all(symbols, |bytes| !scan::within(bytes, b'a', b'z'))
 }
 
 /// Whether it is written as `Plate` is.

@@ -7,16 +7,16 @@
 use memchr::{memchr_iter, memrchr_iter};
 use needletail::parser::{FastaReader, FastqReader, FastxReader, SequenceRecord};
 
-use super::marks::{Lines, may_be_mark};
+use super::marks::{may_be_mark, may_be_word};
 use super::names::{description_of, name_of};
 use super::options::ReadOptions;
-use super::records::Records;
+use super::records::{Records, Span};
 use super::text::Buffer;
 use super::{fasta, letters, scan};
 use crate::simd::{Backend, Bits, Cpu, Lanes, kernel};
 
 /// needletail copies its input to a buffer of this size, which stays in the first-level cache.
-const CAPACITY: usize = 8 << 10;
+const CAPACITY: usize = 16 << 10;
 
 #[derive(Clone, Copy)]
 pub struct Parser {
@@ -44,7 +44,6 @@ impl Parser {
     /// that they span.
     pub fn parse(&self, text: &Buffer, records: &mut Records) -> usize {
         let raw = text.window();
-        records.clear();
         kernel!(Cpu::best(), |backend| match self.is_fastq {
             true => self.take(backend, FastqReader::with_capacity(raw, CAPACITY), text, records),
             false => self.take(backend, FastaReader::with_capacity(raw, CAPACITY), text, records),
@@ -65,76 +64,81 @@ impl Parser {
             table[usize::from(base % 16)] = base;
         }
         let bases = Class::Bases { table: &table, no_call: if self.is_fastq && !ungap { b'.' } else { b'A' } };
-        let mut lines = Lines::default();
+        let padded = text.padded();
+        // No record is longer than its text, so a copy never passes the place that it is loaded from.
+        let (out, spans) = records.room(padded.len());
         let mut used = 0;
+        let mut filled = 0;
         while let Some(Ok(parsed)) = parser.next() {
             // With its line end in the block, no run of the record goes on into the padding.
             let end = used + parsed.all().len();
             let is_whole = parsed.position().byte() == used as u64 && end < text.window().len();
-            let is_sized = (1..=max_length).contains(&parsed.raw_seq().len());
-            let record = &text.padded()[used..];
-            if !is_whole || !is_sized || self.add(backend, bases, &parsed, record, &mut lines, records).is_none() {
+            if !is_whole || !(1..=max_length).contains(&parsed.raw_seq().len()) {
                 break;
             }
+            let Some(ends) = self.copy(backend, bases, &parsed, &padded[used..], &mut out[filled..]) else { break };
+            spans.push(Span::new(spans.len() as u64, filled, ends));
+            filled += ends[3];
             used = end + 1;
         }
-        records.drop_unfinished();
         used
     }
 
-    /// Adds the `parsed` record, with which `text` begins, if it is clean.
+    /// Copies the `parsed` record, with which `text` begins, if it is clean. Gives the end of each part in `out`.
+    ///
+    /// Lengths are taken from needletail wherever the scan agrees, so that no address waits for a vector's result.
     #[inline(always)]
-    fn add<B: Backend>(
+    fn copy<B: Backend>(
         &self,
         backend: B,
         bases: Class,
         parsed: &SequenceRecord,
         text: &[u8],
-        lines: &mut Lines,
-        records: &mut Records,
-    ) -> Option<()> {
+        out: &mut [u8],
+    ) -> Option<[usize; 4]> {
         let from = |part: &[u8]| &text[part.as_ptr().addr() - parsed.all().as_ptr().addr()..];
         let header = parsed.id();
         let symbols = parsed.raw_seq();
-        let out = &mut records.bytes;
-        let start = out.len();
-        if append_lines(backend, bases, from(symbols), symbols.len(), None, out).is_none() {
-            out.truncate(start);
-            append_lines(backend, PRINTABLE, from(symbols), symbols.len(), Some(lines), out)?;
-            let length = self.tidy(header, &mut out[start..], lines)?;
-            out.truncate(start + length);
+        let mut length = symbols.len();
+        if copy_run(backend, bases, from(symbols), out) != length {
+            length = match copy_lines(backend, bases, from(symbols), length, out) {
+                Some(length) => length,
+                None => {
+                    let length = copy_lines(backend, PRINTABLE, from(symbols), length, out)?;
+                    self.tidy(header, &mut out[..length])?
+                }
+            };
         }
-        let sequence_end = Some(out.len()).filter(|&end| end > start)?;
 
-        let mut name = Some(append_run(backend, PRINTABLE, &text[1..], out)).filter(|&length| length > 0)?;
-        if name < header.len() {
-            let seen = name + append_run(backend, Class::Range(b' ', u8::MAX), &text[1 + name..], out);
-            // What is left may hide a line end, or a second header beside this one.
-            if seen < header.len() {
+        let mut name = header;
+        let mut header_end = length + header.len();
+        let printable = copy_run(backend, PRINTABLE, &text[1..], &mut out[length..]);
+        if printable != header.len() {
+            // A tab or a return may hide a second header beside this one, or a line end.
+            if copy_run(backend, Class::Range(b' ', u8::MAX), &text[1..], &mut out[length..]) != header.len() {
                 (!header.contains(&b'\r') && !fasta::is_two_headers(header)).then_some(())?;
-                out.extend_from_slice(&header[seen..]);
+                out[length..header_end].copy_from_slice(header);
             }
-            name = if header[name] == b' ' { name } else { name_of(header).len() };
-            out.truncate(sequence_end + name + description_of(header, &header[..name], &self.options).len());
+            name = if header[printable] == b' ' { &header[..printable] } else { name_of(header) };
+            header_end = length + name.len() + description_of(header, name, &self.options).len();
         }
-        let header_end = out.len();
+        (length > 0 && printable > 0).then_some(())?;
 
+        let mut end = header_end;
         if let Some(qualities) = parsed.qual() {
             // Besides its fields, the usual record has only the marker, the `+` and three line ends.
             let is_bare = parsed.all().len() == header.len() + 2 * symbols.len() + 5;
             (is_bare || has_own_plus_line(from(symbols), header)).then_some(())?;
             // A read that loses symbols loses qualities too, which is left to the tolerant parser.
-            (append_run(backend, PRINTABLE, from(qualities), out) == sequence_end - start).then_some(())?;
-            (qualities.len() == sequence_end - start).then_some(())?;
-            out.truncate(if self.options.keeps_qualities { usize::MAX } else { header_end });
+            (length == qualities.len() && copy_run(backend, PRINTABLE, from(qualities), &mut out[end..]) == length)
+                .then_some(())?;
+            end += if self.options.keeps_qualities { length } else { 0 };
         }
-        records.finish(records.len() as u64, start, [sequence_end, sequence_end + name, header_end]);
-        Some(())
+        Some([length, length + name.len(), header_end, end])
     }
 
     /// The length of a `sequence` that is more than bases once it is tidied, unless it holds a mark or a fault.
-    fn tidy(&self, header: &[u8], sequence: &mut [u8], lines: &mut Lines) -> Option<usize> {
-        lines.finish(sequence).ok()?;
+    fn tidy(&self, header: &[u8], sequence: &mut [u8]) -> Option<usize> {
         if letters::is_plain(sequence) {
             return Some(sequence.len());
         }
@@ -156,14 +160,14 @@ enum Class<'a> {
 
 const PRINTABLE: Class = Class::Range(b'!', b'~');
 
-/// Appends the bytes of `class` with which the padded `text` begins, and gives their number.
+/// Copies the bytes of `class` with which the padded `text` begins, and up to a vector more. Gives their number.
 #[inline(always)]
-fn append_run<B: Backend>(backend: B, class: Class, text: &[u8], out: &mut Vec<u8>) -> usize {
+fn copy_run<B: Backend>(backend: B, class: Class, text: &[u8], out: &mut [u8]) -> usize {
     let count = B::Lanes::<u8>::COUNT;
     let splat = B::Lanes::<u8>::splat;
     let mut length = 0;
-    loop {
-        let mut bytes = B::Lanes::<u8>::load(backend, &text[length..]);
+    for (from, to) in text.chunks_exact(count).zip(out.chunks_exact_mut(count)) {
+        let mut bytes = B::Lanes::<u8>::load(backend, from);
         let members = match class {
             Class::Range(first, last) => bytes.sub(splat(backend, first)).at_most(splat(backend, last - first)),
             Class::Bases { table, no_call } => {
@@ -173,44 +177,35 @@ fn append_run<B: Backend>(backend: B, class: Class, text: &[u8], out: &mut Vec<u
                 (is_base | bytes.equals(splat(backend, no_call))).top_bits()
             }
         };
-        out.extend_from_slice(bytes.lanes());
-        let run = members.trailing_ones() as usize;
-        if run < count {
-            out.truncate(out.len() - count + run);
-            return length + run;
+        bytes.store(to);
+        if members != u64::MAX >> (64 - count) {
+            return length + members.trailing_ones() as usize;
         }
         length += count;
     }
+    unreachable!("a line end comes before the padding does")
 }
 
-/// Appends the first `length` bytes of `text` without their line ends, if all are of `class`. With `lines`, each line is
-/// noted, and none may be a mark.
+/// Copies the lines in the first `length` bytes of `text`, if all are of `class` and none may be a mark or a word. Gives
+/// the number of their symbols.
 #[inline(always)]
-fn append_lines<B: Backend>(
-    backend: B,
-    class: Class,
-    text: &[u8],
-    length: usize,
-    mut lines: Option<&mut Lines>,
-    out: &mut Vec<u8>,
-) -> Option<()> {
-    let start = out.len();
+fn copy_lines<B: Backend>(backend: B, class: Class, text: &[u8], length: usize, out: &mut [u8]) -> Option<usize> {
+    let mut first_line = None;
     let mut at = 0;
+    let mut filled = 0;
     while at < length {
-        let run = append_run(backend, class, &text[at..], out);
-        if let Some(lines) = &mut lines {
-            (!may_be_mark(&text[at..at + run])).then_some(())?;
-            // A word strays only beside other lines.
-            if run < length {
-                lines.note(&out[start..]);
-            }
+        let line = &text[at..][..copy_run(backend, class, &text[at..], &mut out[filled..])];
+        let first_line = *first_line.get_or_insert(line);
+        filled += line.len();
+        at += line.len();
+        if text[at] != b'\n' {
+            text[at..].starts_with(b"\r\n").then(|| at += 1)?;
         }
-        at += run;
-        at += usize::from(text[at] == b'\r');
-        (text[at] == b'\n').then_some(())?;
         at += 1;
+        let may_be_word = || line.len() < length && may_be_word(line, first_line);
+        (matches!(class, Class::Bases { .. }) || !(may_be_mark(line) || may_be_word())).then_some(())?;
     }
-    Some(())
+    Some(filled)
 }
 
 /// Whether the line after the first of `text` is a `+`, alone or with the header.

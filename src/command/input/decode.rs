@@ -141,7 +141,7 @@ impl Read for Streams {
         while let Some(current) = self.current.as_mut().filter(|_| !buffer.is_empty()) {
             // The other decoders work in a window of their own, and copy from it. A short stream would not fill the buffer.
             if matches!(self.format, Format::Gzip) && self.given >= buffer.len() as u64 {
-                claim(buffer);
+                claim(buffer, 0);
             }
             match current(buffer).map_err(|error| self.format.explain(error))? {
                 ControlFlow::Break(rest) => self.open_next(rest)?,

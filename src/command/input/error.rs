@@ -18,8 +18,6 @@ pub enum Cause {
     Foreign(&'static str),
     #[error("{0}")]
     Table(String),
-    #[error("line {line}: {problem}")]
-    Line { line: u64, problem: String },
     #[error("{0}")]
     Record(&'static str),
     #[error("'{}' at position {position} is no part of a sequence; remove it, or score it with --raw", char::from(*byte))]

@@ -22,12 +22,9 @@ const END_GROUPS: [&[u8]; 4] = [b"OH", b"COOH", b"amide", b"Biotin"];
 #[inline(always)]
 pub fn is_plain(sequence: &[u8]) -> bool {
     let is_prefix = |bytes| among(PREFIXES)(bytes) & scan::within(bytes, b'a', b'z');
-    let is_letters = || {
-        scan::all(sequence, |bytes| scan::within(bytes, b'A', b'Z') & !scan::is(bytes, b'U'))
-            || scan::all(sequence, |bytes| scan::letter(bytes) & !among(b"U")(bytes) & !is_prefix(bytes))
-    };
-    scan::all(sequence, |bytes| scan::within(bytes, b'A', b'T'))
-        || (!matches!(sequence, [b'X', ..] | [.., b'X']) && is_letters())
+    let is_capitals = scan::all(sequence, |bytes| scan::within(bytes, b'A', b'Z') & !scan::is(bytes, b'U'));
+    let is_letters = || scan::all(sequence, |bytes| scan::letter(bytes) & !among(b"U")(bytes) & !is_prefix(bytes));
+    (is_capitals || is_letters()) && !matches!(sequence, [b'X', ..] | [.., b'X'])
 }
 
 /// Moves the symbols that are sequence to the front, and gives their number. `qualities` is `None` unless this is a
@@ -37,7 +34,7 @@ pub fn tidy(sequence: &mut [u8], mut qualities: Option<&mut [u8]>, options: &Rea
     match &*sequence {
         _ if options.raw || options.rna => {}
         [protein @ .., b'*'] if is_plain(protein) => return Ok(protein.len()),
-        _ if scan::all(sequence, among(b"ACGTUN")) => {
+        _ if scan::all(sequence, |bytes| scan::within(bytes, b'A', b'Z')) && is_nucleotides(sequence) => {
             as_dna(sequence);
             return Ok(sequence.len());
         }

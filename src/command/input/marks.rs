@@ -147,24 +147,21 @@ impl Lines {
     #[inline]
     pub fn note(&mut self, sequence: &[u8]) {
         let run = &sequence[self.length..];
-        if run.len() <= LONGEST_WORD && (is_unlike_bases(run) || spells_word(run)) {
+        if is_suspect(run) {
             self.suspects.push(self.length..sequence.len());
         }
         self.longest = self.longest.max(run.len());
         self.length = sequence.len();
     }
 
-    /// Fails if a word, such as a title, stands beside the whole `sequence`. Readies the lines for the next one.
+    /// Fails if a word, such as a title, stands beside the whole `sequence`.
     #[inline]
-    pub fn finish(&mut self, sequence: &[u8]) -> Result<(), Cause> {
-        let fault = match self.dropped {
-            Some(byte) if sequence.is_empty() => Some(Cause::Symbol { byte, position: 1 }),
-            _ if self.suspects.is_empty() => None,
-            _ => self.stray_word(sequence).map(|word| Cause::Words(quoted(word))),
-        };
-        self.suspects.clear();
-        *self = Self { suspects: std::mem::take(&mut self.suspects), ..Self::default() };
-        fault.map_or(Ok(()), Err)
+    pub fn finish(mut self, sequence: &[u8]) -> Result<(), Cause> {
+        match self.dropped {
+            Some(byte) if sequence.is_empty() => Err(Cause::Symbol { byte, position: 1 }),
+            _ if self.suspects.is_empty() => Ok(()),
+            _ => self.stray_word(sequence).map_or(Ok(()), |word| Err(Cause::Words(quoted(word)))),
+        }
     }
 
     fn stray_word<'a>(&mut self, sequence: &'a [u8]) -> Option<&'a [u8]> {
@@ -172,7 +169,6 @@ impl Lines {
         let has_upper_case = sequence.iter().any(u8::is_ascii_uppercase);
         self.suspects
             .retain(|run| run.len() < self.longest || (has_upper_case && has_lower_case(&sequence[run.clone()])));
-        self.suspects.first()?;
         let starts = [0].into_iter().chain(self.suspects.iter().map(|run| run.end));
         let ends = self.suspects.iter().map(|run| run.start).chain([sequence.len()]);
         let others = starts.zip(ends).map(|(start, end)| &sequence[start..end]).filter(|run| !run.is_empty());
@@ -190,6 +186,17 @@ impl Lines {
         // The others are searched for each word, so only the first few are looked at.
         self.suspects.iter().take(8).map(|run| &sequence[run.clone()]).find(is_stray).filter(|_| length >= 8)
     }
+}
+
+/// A quick test for a `line` that [`Lines`] may find to be a word. Capitals are none below the first line of a protein.
+#[inline]
+pub fn may_be_word(line: &[u8], first_line: &[u8]) -> bool {
+    let is_of_protein = || first_line.len() > LONGEST_WORD && has_foreign_letter(first_line) && !has_lower_case(line);
+    line.len() <= LONGEST_WORD && !is_of_protein() && is_suspect(line)
+}
+
+fn is_suspect(run: &[u8]) -> bool {
+    run.len() <= LONGEST_WORD && (is_unlike_bases(run) || spells_word(run))
 }
 
 fn is_unlike_bases(run: &[u8]) -> bool {

@@ -32,7 +32,7 @@ mod reader;
 mod records;
 mod rows;
 mod sam;
-mod scan;
+pub(super) mod scan;
 mod sheet;
 mod sniff;
 mod source;

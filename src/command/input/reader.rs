@@ -30,7 +30,7 @@ pub struct Reader {
     name: String,
     options: ReadOptions,
     columns: Columns,
-    /// The file that blocks may be read straight from.
+    /// The file, if it is plain, so that blocks may be read straight from it.
     file: Option<SharedFile>,
     text: Text,
     /// That of the last record: FASTA and FASTQ may follow each other.
@@ -48,7 +48,7 @@ impl Reader {
             name,
             options,
             columns: Columns::default(),
-            file,
+            file: file.filter(SharedFile::is_plain),
             text: Text::new(lazy(|| decode(bytes))),
             format: Format::Unknown,
             draft: Draft::default(),
@@ -61,6 +61,15 @@ impl Reader {
     /// The same, with the columns to take if the input is a table.
     pub fn with_columns(self, columns: Columns) -> Self {
         Self { columns, ..self }
+    }
+
+    /// A second reader of the same version of a plain file, from its start.
+    pub fn again(&self) -> Option<Self> {
+        let file = self.file.clone()?;
+        Some(Self::open(
+            Source { name: self.name.clone(), bytes: Box::new(file.at(0)), file: Some(file) },
+            self.options,
+        ))
     }
 
     pub fn name(&self) -> &str {
@@ -94,19 +103,15 @@ impl Reader {
         if matches!(self.format, Format::Unknown) {
             self.format = self.start().map_err(|cause| InputError { place: self.name.clone(), cause })?;
             if matches!(self.format, Format::Fasta | Format::Fastq) {
-                // No compression and no byte-order mark begins as a header does.
-                let mut head = [0];
-                let is_plain = |file: &SharedFile| file.read_cached(0, &mut head) && b">@".contains(&head[0]);
-                let file = self.file.take().filter(|_| helpers() > 0).filter(is_plain);
-                self.text.cut_blocks(self.parser(), size, file);
+                self.text.cut_blocks(self.parser(), size, self.file.clone().filter(|_| helpers() > 0));
             }
         }
-        self.read_into(out, size).map_err(|cause| match cause {
-            Cause::Line { .. } | Cause::Table(_) => InputError { place: self.name.clone(), cause },
-            _ => InputError {
-                place: locate(&self.name, self.count, split_header(&self.draft.header, &self.options).0),
-                cause,
-            },
+        self.read_into(out, size).map_err(|cause| {
+            let (name, _) = split_header(&self.draft.header, &self.options);
+            // A table's fault has its line.
+            let place =
+                if matches!(cause, Cause::Table(_)) { self.name.clone() } else { locate(&self.name, self.count, name) };
+            InputError { place, cause }
         })
     }
 
@@ -216,11 +221,8 @@ impl Reader {
         if !letters::is_plain(sequence) {
             let length = if options.raw { sequence.len() } else { marks::without_separators(sequence).len() };
             is_separated |= length < sequence.len();
-            let length = letters::tidy(
-                &mut sequence[..length],
-                matches!(self.format, Format::Fastq).then_some(qualities),
-                options,
-            )?;
+            let of_read = matches!(self.format, Format::Fastq).then_some(&mut qualities[..]);
+            let length = letters::tidy(&mut sequence[..length], of_read, options)?;
             sequence.truncate(length);
             qualities.truncate(length);
         }

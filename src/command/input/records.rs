@@ -1,18 +1,27 @@
 //! Many records in one buffer, so that none needs an allocation of its own.
 
+use std::mem::MaybeUninit;
 use std::sync::Arc;
 
+use super::ahead::claim;
 use super::text::BUFFER;
 pub use crate::parallel::stream::Record;
 
 /// Where a record lies in the buffer: its sequence, name, description and qualities, in this order.
 #[derive(Clone, Copy, Debug)]
-struct Span {
+pub(super) struct Span {
     /// Counted from [`Records::first`].
     index: u64,
     start: usize,
     /// The end of each part, counted from `start`. Two parts have at most 1 GiB each, so 32 bits hold it.
     ends: [u32; 4],
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn new(index: u64, start: usize, ends: [usize; 4]) -> Self {
+        Self { index, start, ends: ends.map(|end| end as u32) }
+    }
 }
 
 /// The record that a tolerant parser is reading.
@@ -31,10 +40,13 @@ impl Draft {
 
 #[derive(Debug, Default)]
 pub struct Records {
-    pub(super) bytes: Vec<u8>,
+    /// Those after the last record are left from earlier use, so that a block need not zero them.
+    bytes: Vec<u8>,
     spans: Vec<Span>,
     /// A block is parsed before it is known how many records precede it.
     pub(super) first: u64,
+    /// How many bytes the last records that were dropped took.
+    dropped: usize,
 }
 
 impl Records {
@@ -53,7 +65,11 @@ impl Records {
 
     /// The bytes of memory that the records take.
     pub fn footprint(&self) -> usize {
-        self.bytes.len() + self.len() * size_of::<Span>()
+        self.end() + self.len() * size_of::<Span>()
+    }
+
+    fn end(&self) -> usize {
+        self.spans.last().map_or(0, |span| span.start + span.ends[3] as usize)
     }
 
     #[inline(always)]
@@ -70,11 +86,19 @@ impl Records {
         }
     }
 
+    #[inline]
+    pub fn load_of(&self, at: usize) -> u64 {
+        let [sequence, .., end] = self.spans[at].ends;
+        crate::parallel::stream::load_of(sequence as usize, (end - sequence) as usize)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Record<'_>> {
         (0..self.len()).map(|at| self.get(at))
     }
 
+    #[inline]
     pub fn push(&mut self, record: Record) {
+        self.bytes.truncate(self.end());
         self.bytes.extend_from_slice(record.sequence);
         self.push_after_sequence(record, record.sequence.len());
     }
@@ -82,40 +106,40 @@ impl Records {
     /// The same for a `record` with this `sequence`. That is moved if it can be, which spares the memory of a genome.
     #[inline]
     pub(super) fn push_with(&mut self, record: Record, sequence: &mut Vec<u8>) {
-        let length = sequence.len();
-        if self.bytes.is_empty() && length > BUFFER {
+        if self.is_empty() && sequence.len() > BUFFER {
             std::mem::swap(&mut self.bytes, sequence);
+            self.push_after_sequence(record, self.bytes.len());
         } else {
-            self.bytes.extend_from_slice(sequence);
-            sequence.clear();
-            sequence.shrink_to(16 * BUFFER);
+            self.push(Record { sequence, ..record });
         }
-        self.push_after_sequence(record, length);
+        sequence.clear();
+        sequence.shrink_to(16 * BUFFER);
     }
 
     /// Adds the rest of a record whose sequence ends the buffer. One without a name is called by its number.
     #[inline]
     fn push_after_sequence(&mut self, record: Record, length: usize) {
-        let end = self.bytes.len();
+        let start = self.bytes.len() - length;
         let mut number = itoa::Buffer::new();
         let name = if record.name.is_empty() { number.format(record.index + 1).as_bytes() } else { record.name };
         for part in [name, record.description, record.qualities].into_iter().filter(|part| !part.is_empty()) {
             self.bytes.extend_from_slice(part);
         }
-        let ends = [end, end + name.len(), end + name.len() + record.description.len()];
-        self.finish(record.index - self.first, end - length, ends);
+        let ends =
+            [length, length + name.len(), length + name.len() + record.description.len(), self.bytes.len() - start];
+        self.spans.push(Span::new(record.index - self.first, start, ends));
     }
 
-    /// Makes a record of the bytes from `start` on, in which its sequence, name and description have these `ends`.
-    #[inline(always)]
-    pub(super) fn finish(&mut self, index: u64, start: usize, [sequence, name, description]: [usize; 3]) {
-        let ends = [sequence, name, description, self.bytes.len()].map(|end| (end - start) as u32);
-        self.spans.push(Span { index, start, ends });
-    }
-
-    /// Drops the bytes after the last record.
-    pub(super) fn drop_unfinished(&mut self) {
-        self.bytes.truncate(self.spans.last().map_or(0, |span| span.start + span.ends[3] as usize));
+    /// Drops the records, and gives `length` bytes for new ones with the spans that make records of them.
+    pub(super) fn room(&mut self, length: usize) -> (&mut [u8], &mut Vec<Span>) {
+        self.clear();
+        if self.bytes.len() < length {
+            // Blocks differ a little in length. The pages that no record reaches are never touched.
+            self.bytes = vec![0; length + length / 4];
+        }
+        claim(&mut self.bytes[..self.dropped.min(length)], 0);
+        claim(self.spans.spare_capacity_mut(), MaybeUninit::zeroed());
+        (&mut self.bytes, &mut self.spans)
     }
 
     /// Adds all of `chunk`. The first needs no copy, which spares the memory of a genome that is one record.
@@ -128,7 +152,7 @@ impl Records {
     }
 
     pub fn clear(&mut self) {
-        self.bytes.clear();
+        self.dropped = if self.is_empty() { self.dropped } else { self.end() };
         self.spans.clear();
         self.first = 0;
     }

@@ -66,8 +66,8 @@ impl Row {
         marks::is_comment(self.cell(0)) && !is_numbered()
     }
 
-    pub fn fault(&self, problem: impl ToString) -> Cause {
-        Cause::Line { line: self.line, problem: problem.to_string() }
+    pub fn fault(&self, problem: impl std::fmt::Display) -> Cause {
+        Cause::Table(format!("line {}: {problem}", self.line))
     }
 }
 

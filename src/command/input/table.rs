@@ -41,11 +41,8 @@ struct Wrapping {
 impl Table {
     pub fn new(layout: Layout, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Self {
         if let Some(row) = layout.doubtful() {
-            warn(
-                warnings,
-                SKIPPED,
-                format_args!(": line {} ({})", row.line, quoted(&Vec::from_iter(row.filled()).join(&b' '))),
-            );
+            let cells = quoted(&Vec::from_iter(row.filled()).join(&b' '));
+            warn(warnings, SKIPPED, format_args!(": line {} ({cells})", row.line));
         }
         let wrapping = (layout.sheet.width == 1 && layout.first == 0 && !options.raw).then(Wrapping::default);
         Self { rows: Rows::new(layout.sheet.dialect), layout, next: 0, wrapping }
@@ -74,7 +71,7 @@ impl Table {
         if self.layout.keeps_cells {
             self.append_cells(&mut draft.header);
         }
-        self.next = (self.next + 1) % self.layout.fields.len();
+        self.next = if self.next + 1 < self.layout.fields.len() { self.next + 1 } else { 0 };
         let length = draft.sequence.len();
         self.wrapping = self.wrapping.and_then(|Wrapping { first, last, count }| match count {
             0 => Some(Wrapping { first: length, last: length, count: 1 }),
@@ -89,12 +86,13 @@ impl Table {
         let field = &self.layout.fields[self.next];
         let column = &self.layout.sheet.columns[field.sequence[0]];
         let row = &self.rows.row;
-        let mut is_plain = false;
+        // The usual cell needs no other look. A shorter one may be `NA` or `NaN`.
+        let first = row.cell(field.sequence[0]);
+        let is_usual = field.sequence.len() == 1 && first.len() > 4 && scan::all(first, scan::among(b"ACGTN"));
         for cell in field.sequence.iter().map(|&column| row.cell(column)).filter(|cell| !cell.is_empty()) {
             sequence.extend((!sequence.is_empty() && !options.raw).then_some(b'+'));
             let start = sequence.len();
-            is_plain = start == 0 && letters::is_plain(cell);
-            if is_plain || scan::all(cell, scan::residue) {
+            if is_usual || scan::all(cell, scan::residue) {
                 sequence.extend_from_slice(cell);
             } else if options.raw {
                 sequence.extend(cell.iter().filter(|byte| !byte.is_ascii_whitespace()));
@@ -106,8 +104,10 @@ impl Table {
         }
         let name = field.name.map_or(&sequence[..], |name| row.cell(name));
         header.extend_from_slice(name);
-        header.iter_mut().for_each(|byte| *byte = if byte.is_ascii_control() { b' ' } else { *byte });
-        if !is_plain {
+        if field.name.is_some() && !scan::all(name, scan::printable) {
+            header.iter_mut().filter(|byte| byte.is_ascii_control()).for_each(|byte| *byte = b' ');
+        }
+        if !is_usual && !letters::is_plain(sequence) {
             let keeps_gaps = options.keeps_gaps && !cell::joins_barcodes(&column.heading, sequence);
             let length = letters::tidy(sequence, None, &ReadOptions { keeps_gaps, ..*options })?;
             sequence.truncate(length);
@@ -116,8 +116,8 @@ impl Table {
             Err(Cause::LongHeader)
         } else if sequence.len() > options.max_length {
             Err(Cause::LongSequence(options.max_length))
-        } else if !options.raw && is_word(sequence, column.content) {
-            Err(Cause::NoSequence(quoted(row.cell(field.sequence[0]))))
+        } else if !is_usual && !options.raw && is_word(sequence, column.content) {
+            Err(Cause::NoSequence(quoted(first)))
         } else {
             Ok(())
         }
@@ -194,7 +194,7 @@ fn is_word(symbols: &[u8], content: Content) -> bool {
     let is_unlike = match content {
         Content::Numbers | Content::Text => return symbols.is_empty(),
         _ if cell::is_missing(symbols) => return true,
-        Content::Nucleotides if scan::all(symbols, scan::among(b"ACGTN")) || is_bases(symbols) => false,
+        Content::Nucleotides if is_bases(symbols) => false,
         Content::Nucleotides => has_foreign_letter(symbols) || (has_lower_case(symbols) && !is_nucleotides(symbols)),
         Content::Capitals => is_capitalised(symbols) || !symbols.iter().any(u8::is_ascii_uppercase),
     };

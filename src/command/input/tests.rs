@@ -65,6 +65,8 @@ fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
         (false, 12) if rng.u8(..4) == 0 => format!(">r{number}\n{front}\nPlasmid\n{back}\n"),
         (false, 13..30) => format!(">r{number}\n{front}-u\n{back}*\n--\n"),
         (false, 200..230) => format!(">r{number}\n{front}.U{back}*\n"),
+        (false, 230..260) => format!(">r{number}\n{}\n{back}\n", front.replace('T', "U")),
+        (false, 260..290) => format!(">r{number}\nUEL{0}\n{0}\n", bases.to_uppercase()),
         (false, 30..200) => format!(">r{number}\tx\n{front}\n{back}\n\n"),
         (false, _) => format!(">r{number}\n{bases}\n"),
     }

@@ -36,9 +36,9 @@ impl Buffer {
         &self.bytes[self.start..self.end]
     }
 
-    /// The window, and then [`PADDING`] or more bytes of no meaning.
+    /// The window, and then bytes of no meaning.
     pub fn padded(&self) -> &[u8] {
-        &self.bytes[self.start..]
+        &self.bytes[self.start..self.end + PADDING]
     }
 
     pub fn truncate(&mut self, length: usize) {

@@ -32,7 +32,7 @@ pub use memory::{Allocator, Purpose, watch_memory};
 pub use phylip::Matrix;
 pub use pretty::Style;
 pub use row::{Hit, Role, Row, Unwritable};
-pub use sam::{Dictionary, SamReference};
+pub use sam::{Content, Dictionary, SamReference};
 pub use sink::{Parcel, Sink};
 pub use system::prefer_huge_pages;
 pub use table::{Table, without_apostrophe, write_cell};

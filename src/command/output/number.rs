@@ -1,26 +1,40 @@
 //! Numbers as text. On short reads, `write!` would cost more than the scoring.
 
 use crate::command::summary::millionths;
-pub use crate::digits::{SHORT, count, integer};
-use crate::digits::{ZEROS, four_digits, short};
+use crate::digits::{SHORT, ZEROS, four_digits, short};
+pub use crate::digits::{count, integer};
 
-/// Three `counts` below [`SHORT`] and a [`fraction`], each after a `separator`, and a line end.
+/// Three `counts` and a [`fraction`], each after a tab, and a line end.
 #[inline(always)]
-pub fn end_of_row(counts: [usize; 3], share: f64, separator: u8, out: &mut Vec<u8>) {
+pub fn end_of_row(counts: [usize; 3], share: f64, out: &mut Vec<u8>) {
     const ROOM: usize = 32;
+    if counts.iter().any(|&count| count >= SHORT) {
+        return long_end_of_row(counts, share, out);
+    }
     let start = out.len();
     let mut end = 0;
     out.extend_from_slice(&[b'\n'; ROOM]);
     let room = &mut out[start..][..ROOM];
     for count in counts {
         let (digits, length) = short(count as u32);
-        room[end] = separator;
+        room[end] = b'\t';
         room[end + 1..][..4].copy_from_slice(&digits);
         end += 1 + length.min(4);
     }
-    room[end] = separator;
+    room[end] = b'\t';
     room[end + 1..][..8].copy_from_slice(&six_decimals(share));
     out.truncate(start + end + 10);
+}
+
+#[inline(never)]
+fn long_end_of_row(counts: [usize; 3], share: f64, out: &mut Vec<u8>) {
+    for value in counts {
+        out.push(b'\t');
+        count(value, out);
+    }
+    out.push(b'\t');
+    fraction(share, out);
+    out.push(b'\n');
 }
 
 /// `value` divided by `scale`, which is 1, 10 or 100, with no trailing zeros.

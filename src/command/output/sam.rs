@@ -1,14 +1,15 @@
 //! SAM 1.6: records, and the dictionary of references that makes the header.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use pairlane::Side;
 
 use super::number;
 use super::row::{Hit, Role, Row, Unwritable};
 use crate::columns::{Aligned, Differences, MatchRule};
-use crate::command::input::{Record, as_dna, is_nucleotides};
+use crate::command::input::{Record, as_dna, is_nucleotides, locate, scan};
+use crate::command::summary::{Key, KeyMap};
 
 const REVERSE: usize = 0x10;
 const SECONDARY: usize = 0x100;
@@ -98,13 +99,12 @@ fn write_bases(sequence: &[u8], quality: &[u8], out: &mut Vec<u8>) {
 
 /// Checks a query, and gives its SEQ. SAM has no U, so that of RNA becomes T.
 fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
-    let allowed = |byte: &u8| byte.is_ascii_graphic() && *byte != b'@';
-    if query.name.len() > 254 || !query.name.iter().all(allowed) {
+    if query.name.len() > 254 || !scan::all(query.name, |bytes| scan::printable(bytes) & !scan::is(bytes, b'@')) {
         return Err("SAM takes only query names of up to 254 printable ASCII characters, without blanks or '@'; rename it, or use --format paf".into());
     }
     let is_base = |symbol: &u8| symbol.is_ascii_alphabetic() | (*symbol == b'.');
     let mut bases = Cow::from(query.sequence);
-    if bases.iter().fold(true, |all, symbol| all & is_base(symbol) & (symbol | 0x20 != b'u')) {
+    if scan::all(&bases, |bytes| (scan::letter(bytes) | scan::is(bytes, b'.')) & !scan::among(b"U")(bytes)) {
         return Ok(bases);
     }
     if is_nucleotides(&bases) {
@@ -121,7 +121,7 @@ fn bases_of(query: Record<'_>) -> Result<Cow<'_, [u8]>, String> {
 pub struct SamReference {
     pub index: u64,
     pub name: Box<[u8]>,
-    pub(super) content: Content,
+    pub content: Content,
 }
 
 /// Stands for a sequence.
@@ -131,15 +131,15 @@ pub struct Content {
     checksum: u32,
 }
 
+impl Content {
+    pub fn of(sequence: &[u8]) -> Self {
+        Self { length: sequence.len() as u32, checksum: libdeflater::crc32(sequence) }
+    }
+}
+
 impl From<Record<'_>> for SamReference {
     fn from(reference: Record) -> Self {
-        let mut checksum = flate2::Crc::new();
-        checksum.update(reference.sequence);
-        Self {
-            index: reference.index,
-            name: reference.name.into(),
-            content: Content { length: checksum.amount(), checksum: checksum.sum() },
-        }
+        Self { index: reference.index, name: reference.name.into(), content: Content::of(reference.sequence) }
     }
 }
 
@@ -147,7 +147,7 @@ impl From<Record<'_>> for SamReference {
 pub struct Dictionary {
     /// What messages call the file of references.
     file: String,
-    known: HashMap<Box<[u8]>, Content>,
+    known: KeyMap<Content>,
     header: Vec<u8>,
 }
 
@@ -155,29 +155,36 @@ impl Dictionary {
     pub fn new(file: &str) -> Self {
         let version = env!("CARGO_PKG_VERSION");
         let header = format!("@HD\tVN:1.6\tSO:unsorted\n@PG\tID:pairlane\tPN:pairlane\tVN:{version}\n");
-        Self { file: file.into(), known: HashMap::new(), header: header.into() }
+        Self { file: file.into(), known: KeyMap::default(), header: header.into() }
     }
 
     /// A name may come again with the same sequence. An empty reference has no place in SAM.
-    pub fn add(&mut self, reference: SamReference) -> anyhow::Result<()> {
-        let content = reference.content;
-        let allowed = |byte: &u8| byte.is_ascii_graphic() && !br#"\,"'`()[]{}<>"#.contains(byte);
-        let fault = match self.known.get(&reference.name) {
+    pub fn add(&mut self, reference: Record) -> anyhow::Result<()> {
+        self.add_content(reference.index, reference.name, Content::of(reference.sequence))
+    }
+
+    /// The same for the reference at `index` of its file, whose sequence is no longer at hand.
+    pub fn add_content(&mut self, index: u64, name: &[u8], content: Content) -> anyhow::Result<()> {
+        let allowed =
+            |bytes| br#"\,"'`()[]{}<>"#.iter().fold(scan::printable(bytes), |all, &byte| all & !scan::is(bytes, byte));
+        let fault = match self.known.entry(Key::of(name)) {
             _ if content.length == 0 => return Ok(()),
-            Some(known) if *known == content => return Ok(()),
-            Some(_) => "an earlier reference has this name and another sequence, which SAM cannot express",
-            None if matches!(*reference.name, [b'*' | b'=', ..]) || !reference.name.iter().all(allowed) => {
+            Entry::Occupied(known) if *known.get() == content => return Ok(()),
+            Entry::Occupied(_) => "an earlier reference has this name and another sequence, which SAM cannot express",
+            Entry::Vacant(_) if matches!(name, [b'*' | b'=', ..]) || !scan::all(name, allowed) => {
                 "SAM takes only reference names of printable ASCII without brackets, quotes, ',' and '\\', and not starting with '*' or '='"
             }
-            None => {
-                self.header.extend([b"@SQ\tSN:", &*reference.name, b"\tLN:"].into_iter().flatten());
+            Entry::Vacant(unknown) => {
+                unknown.insert(content);
+                self.header.extend_from_slice(b"@SQ\tSN:");
+                self.header.extend_from_slice(name);
+                self.header.extend_from_slice(b"\tLN:");
                 number::integer(content.length.into(), &mut self.header);
                 self.header.push(b'\n');
-                self.known.insert(reference.name, content);
                 return Ok(());
             }
         };
-        let place = crate::command::input::locate(&self.file, reference.index, &reference.name);
+        let place = locate(&self.file, index, name);
         anyhow::bail!("{place}: {fault}; rename it, or use --format paf")
     }
 

@@ -5,6 +5,7 @@ use pairlane::Side;
 use super::number;
 use super::row::{Hit, Row};
 use crate::columns::{Cell, Column};
+use crate::command::input::Record;
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -20,20 +21,27 @@ impl Table {
 
     #[inline(always)]
     pub(super) fn write_tsv(&self, row: &Row, scale: u32, out: &mut Vec<u8>) {
-        // The default columns are written with no look at each, since rows are a good part of a run on short reads.
-        use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
-        if let [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity] = self.columns[..]
-            && let Some(Hit { value, similarity: Some(similarity), .. }) = row.hit
-            && let counts = [row.query.sequence.len(), row.reference.sequence.len(), value as usize]
-            && counts.iter().all(|&count| count < number::SHORT)
-        {
-            self.write_name::<b'\t'>(row.query.name, out);
-            out.push(b'\t');
-            self.write_name::<b'\t'>(row.reference.name, out);
-            number::end_of_row(counts, similarity, b'\t', out);
-        } else {
-            self.write::<b'\t'>(&{ *row }, scale, out);
+        match row.hit {
+            Some(Hit { value, similarity: Some(similarity), .. }) if self.has_default_columns() => {
+                self.write_default([row.query, row.reference], value, similarity, out)
+            }
+            _ => self.write::<b'\t'>(&{ *row }, scale, out),
         }
+    }
+
+    #[inline(always)]
+    pub fn has_default_columns(&self) -> bool {
+        use Column::{Distance, Query, QueryLength, Reference, ReferenceLength, Similarity};
+        matches!(self.columns[..], [Query, Reference, QueryLength, ReferenceLength, Distance, Similarity])
+    }
+
+    /// Writes the default columns of TSV with no look at each, since rows are a good part of a run on short reads.
+    #[inline(always)]
+    pub fn write_default(&self, [query, reference]: [Record; 2], distance: i64, similarity: f64, out: &mut Vec<u8>) {
+        self.write_name::<b'\t'>(query.name, out);
+        out.push(b'\t');
+        self.write_name::<b'\t'>(reference.name, out);
+        number::end_of_row([query.sequence.len(), reference.sequence.len(), distance as usize], similarity, out);
     }
 
     #[inline(never)]

@@ -39,7 +39,7 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mu
         wanted = wanted.within();
     }
     if let Some(mut dictionary) = request.sam_dictionary(held_feed.name()) {
-        held.iter().try_for_each(|record| dictionary.add(record.into()))?;
+        held.iter().try_for_each(|record| dictionary.add(record))?;
         pipeline.sink.set_header(TABLE, dictionary.take_header())?;
     }
     let mut matrix = None;

@@ -21,6 +21,11 @@ impl Chunk for Records {
     fn record(&self, at: usize) -> Record<'_> {
         self.get(at)
     }
+
+    #[inline]
+    fn load(&self, at: usize) -> u64 {
+        self.load_of(at)
+    }
 }
 
 impl Io for Files {

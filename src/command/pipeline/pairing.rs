@@ -11,7 +11,7 @@ use super::request::Request;
 use super::rows::{Counts, RowFormat, TABLE, Worker};
 use super::{Done, checks};
 use crate::command::input::{Record, Records};
-use crate::command::output::{Dictionary, Parcel, SamReference};
+use crate::command::output::{Content, Dictionary, Parcel, SamReference};
 use crate::parallel::stream::{Job, PairBatcher, Pairs, RecordPair};
 
 /// SAM's header, whose references are known only once the last pair is read.
@@ -26,14 +26,24 @@ impl GrowingHeader {
     /// Takes the references of the next batch.
     pub fn add(&self, references: Vec<SamReference>) -> Result<()> {
         let mut dictionary = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        references.into_iter().try_for_each(|reference| dictionary.add(reference))
+        references.into_iter().try_for_each(|own| dictionary.add_content(own.index, &own.name, own.content))
     }
 
     /// Takes the `references` of a batch, once it is the turn of its `parcel`.
     pub fn add_in_order<'a>(&self, references: impl Iterator<Item = Record<'a>>, parcel: &mut Parcel) {
         let header = self.clone();
-        let references = Vec::from_iter(references.map(SamReference::from));
-        parcel.in_order(size_of_val(&references[..]), move |_| header.add(references));
+        let mut names = Records::default();
+        let contents = Vec::from_iter(references.map(|Record { index, name, sequence, .. }| {
+            names.push(Record { index, name, ..Record::default() });
+            Content::of(sequence)
+        }));
+        parcel.in_order(names.footprint(), move |_| {
+            let mut dictionary = header.0.lock().unwrap_or_else(PoisonError::into_inner);
+            names
+                .iter()
+                .zip(contents)
+                .try_for_each(|(own, content)| dictionary.add_content(own.index, own.name, content))
+        });
     }
 
     /// Puts the header above the rows, which have awaited it.

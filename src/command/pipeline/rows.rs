@@ -171,6 +171,24 @@ impl RowWriter<'_> {
         self.out.splice(end..end, text.iter().copied());
     }
 
+    /// Writes the rows of so many `pairs`, if each has one alignment and nothing but the default columns is wanted. No
+    /// [`Row`] is then made, which is half the work of writing one. Serves `command/tiny`.
+    #[inline(never)]
+    pub fn default_rows<'r>(
+        &mut self,
+        pairs: impl Iterator<Item = [Record<'r>; 2]>,
+        count: usize,
+        results: &Results,
+    ) -> Option<Counts> {
+        let Layout::Tsv(table) = &self.format.layout else { return None };
+        results.get(0)?.similarity().filter(|_| table.has_default_columns() && self.tally.is_none())?;
+        results.iter().map(Alignment::query).eq(0..count).then_some(())?;
+        for (pair, alignment) in pairs.zip(results.iter()) {
+            table.write_default(pair, -alignment.score(), alignment.similarity().unwrap_or_default(), self.out);
+        }
+        Some(Counts { queries: count as u64, without_result: 0, pairs: count as u64 })
+    }
+
     /// Writes all the alignments of one streamed record. `pair` gives the query and the reference of each.
     #[inline]
     pub fn alignments<'r>(

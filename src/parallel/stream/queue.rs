@@ -33,6 +33,13 @@ pub struct Record<'a> {
 pub trait Chunk: Send + Sync {
     fn count(&self) -> usize;
     fn record(&self, at: usize) -> Record<'_>;
+
+    /// The [load](load_of) of a record.
+    #[inline]
+    fn load(&self, at: usize) -> u64 {
+        let Record { name, description, sequence, qualities, .. } = self.record(at);
+        load_of(sequence.len(), name.len() + description.len() + qualities.len())
+    }
 }
 
 /// The claim on memory or time, whichever is more, of a sequence of this `length` with so many `other` bytes.
@@ -103,10 +110,7 @@ pub struct Delivery<C> {
 
 impl<C: Chunk> Delivery<C> {
     pub fn new(chunk: Arc<C>) -> Self {
-        let load = |Record { name, description, sequence, qualities, .. }: Record| {
-            load_of(sequence.len(), name.len() + description.len() + qualities.len())
-        };
-        Self { loads: (0..chunk.count()).map(|at| load(chunk.record(at))).collect(), chunk }
+        Self { loads: (0..chunk.count()).map(|at| chunk.load(at)).collect(), chunk }
     }
 }
 

@@ -171,13 +171,16 @@ impl<I: Io, B: Batcher<I::Chunk>, J: Job<I, B::Batch>> Scheduler<'_, I, B, J> {
 
     fn take_steps<'s>(&'s self, scope: Option<&Scope<'s>>) {
         let mut state = self.lock();
+        // A thread keeps its worker from step to step, so that the worker's memory stays in the cache of one core.
+        let mut worker = None;
         while let Some(step) = self.next_step(&state) {
             state = match step {
                 Step::Write => self.write(scope, state),
                 Step::Read(input) => self.read(scope, state, input),
-                Step::Work => self.work(scope, state),
+                Step::Work => self.work(scope, state, &mut worker),
             };
         }
+        state.workers.extend(worker);
         state.active -= 1;
         self.idle.store(self.threads - state.active, Relaxed);
     }
@@ -274,6 +277,7 @@ impl<I: Io, B: Batcher<I::Chunk>, J: Job<I, B::Batch>> Scheduler<'_, I, B, J> {
         &'s self,
         scope: Option<&Scope<'s>>,
         mut state: Locked<'s, I, B, J::Worker>,
+        own_worker: &mut Option<J::Worker>,
     ) -> Locked<'s, I, B, J::Worker> {
         let mut batcher = state.batcher.take().expect("the step needs the batcher");
         let batch = match batcher.next(&mut state.queues) {
@@ -292,7 +296,7 @@ impl<I: Io, B: Batcher<I::Chunk>, J: Job<I, B::Batch>> Scheduler<'_, I, B, J> {
         state.batcher = Some(batcher);
         let number = state.written + state.slots.len();
         state.slots.push_back(None);
-        let worker = state.workers.pop();
+        let worker = own_worker.take().or_else(|| state.workers.pop());
         let mut output = I::Output::default();
         let worker = self.unlocked(scope, state, || {
             let mut worker = worker.map_or_else(|| self.job.worker(), Ok)?;
@@ -301,7 +305,7 @@ impl<I: Io, B: Batcher<I::Chunk>, J: Job<I, B::Batch>> Scheduler<'_, I, B, J> {
         let mut state = self.lock();
         state.has_more_batches &= worker.is_ok();
         state.backlog += SLOT_BYTES + I::size(&output);
-        let outcome = worker.map(|worker| state.workers.push(worker)).map(|()| output);
+        let outcome = worker.map(|worker| *own_worker = Some(worker)).map(|()| output);
         let slot = number - state.written;
         state.slots[slot] = Some(outcome);
         state

@@ -1,46 +1,10 @@
 //! Which names are the same, and what is known of each.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hash, Hasher};
-
 use crate::command::input::{Record, stem};
-use crate::command::summary::wide_hash;
+pub use crate::command::summary::{Key, KeyMap};
 
 /// So many first records of each file tell whether the files are of mates.
 pub const TELLING_RECORDS: usize = 2;
-
-/// Stands for a name, in 96 bits. The odds that two of a billion names have one key are below 10⁻¹¹.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Key([u32; 3]);
-
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(u64::from(self.0[0]) << 32 | u64::from(self.0[1]));
-    }
-}
-
-/// Passes on a [`Key`], which is a hash already.
-#[derive(Default)]
-pub struct KeyHasher(u64);
-
-impl Hasher for KeyHasher {
-    fn write(&mut self, _: &[u8]) {
-        unreachable!("a key is hashed as one word")
-    }
-
-    #[inline]
-    fn write_u64(&mut self, word: u64) {
-        self.0 = word;
-    }
-
-    #[inline]
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
-pub type KeyMap<T> = HashMap<Key, T, BuildHasherDefault<KeyHasher>>;
 
 /// What is known of a name.
 #[derive(Clone, Copy, Default)]
@@ -73,8 +37,7 @@ impl Spelling {
 
     #[inline]
     pub fn key(self, name: &[u8]) -> Key {
-        let [first, second] = wide_hash(if self.drops_suffix { stem(name) } else { name });
-        Key([(first >> 32) as u32, first as u32, second as u32])
+        Key::of(if self.drops_suffix { stem(name) } else { name })
     }
 }
 

@@ -3,7 +3,7 @@
 //! Two names that differ prove nothing, since a read and its reference may be called anything. But where a query of such
 //! a pair has the name of the reference of another such pair, the two belong together, and are not being compared.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, bail, ensure};
@@ -11,7 +11,7 @@ use anyhow::{Result, bail, ensure};
 use crate::command::input::{Record, Records, locate, stem};
 use crate::command::pipeline::feed::Feed;
 use crate::command::pipeline::request::{NameRule, Request};
-use crate::command::summary::hash;
+use crate::command::summary::{Key, KeyMap};
 
 /// Every pair is looked at until so many in a row have had names that differ. The files' names are then unrelated or far
 /// apart, and a sample is enough: it meets some of those first names, wherever the other file has them. Where the sample
@@ -30,20 +30,20 @@ struct SideNames {
     file: String,
     /// The chunks that the other side has not caught up with.
     waiting: VecDeque<Arc<Records>>,
-    /// The index of each record whose partner had another name, by the hash of its own.
-    unmatched: HashMap<u64, u64>,
+    /// The index of each record whose partner had another name, by its own.
+    unmatched: KeyMap<u64>,
     /// The index of the last of them that stays.
     last_kept: u64,
 }
 
 impl SideNames {
-    fn remember(&mut self, hash: u64, index: u64) {
+    fn remember(&mut self, key: Key, index: u64) {
         if self.unmatched.len() < UNLIKE_RUN {
             self.last_kept = index;
         } else if self.unmatched.len() == REMEMBERED {
             self.unmatched.retain(|_, index| *index <= self.last_kept);
         }
-        self.unmatched.entry(hash).or_insert(index);
+        self.unmatched.entry(key).or_insert(index);
     }
 }
 
@@ -150,9 +150,9 @@ impl InStep {
         let counts = |record: Record| {
             !is_own_name(record) && (!self.is_interleaved || matches!(record.name, [.., b'/', b'1' | b'2']))
         };
-        let hashes = pair.map(|record| counts(record).then(|| hash(stem(record.name))));
+        let keys = pair.map(|record| counts(record).then(|| Key::of(stem(record.name))));
         for (side, other) in [(0, 1), (1, 0)] {
-            if let Some(index) = hashes[side].and_then(|hash| self.sides[other].unmatched.get(&hash)) {
+            if let Some(index) = keys[side].and_then(|key| self.sides[other].unmatched.get(&key)) {
                 let remedy = if self.is_interleaved {
                     "--by-name pairs mates that are in two files"
                 } else {
@@ -168,8 +168,8 @@ impl InStep {
                 );
             }
         }
-        for ((side, record), hash) in self.sides.iter_mut().zip(pair).zip(hashes) {
-            hash.into_iter().for_each(|hash| side.remember(hash, record.index));
+        for ((side, record), key) in self.sides.iter_mut().zip(pair).zip(keys) {
+            key.into_iter().for_each(|key| side.remember(key, record.index));
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ pub(super) fn run(
     references: Records,
 ) -> Result<Done> {
     if let Some(mut dictionary) = request.sam_dictionary(rows.file(Side::Reference)) {
-        references.iter().try_for_each(|record| dictionary.add(record.into()))?;
+        references.iter().try_for_each(|record| dictionary.add(record))?;
         pipeline.sink.set_header(TABLE, dictionary.take_header())?;
     }
     let list = Arc::new(PairList::new(list, references, rows.file(Side::Reference))?);
