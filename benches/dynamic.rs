@@ -9,8 +9,7 @@ mod sequences;
 
 use cpu_time::ThreadTime;
 use pairlane::{
-    Aligner, Config, Costs, DynamicTable, Edge, Engine, Error, Results, Rotator, Scoring, Side, Strands, TableForm,
-    TableOptions,
+    Aligner, Config, Costs, DynamicTable, Edge, Engine, Error, Results, Rotator, Scoring, Side, TableForm, TableOptions,
 };
 use sequences::{DNA, OwnedPair, Rng, mutate, random};
 
@@ -123,43 +122,25 @@ fn runs(rng: &mut Rng) -> Result<(), Error> {
 }
 
 fn rotate(rng: &mut Rng) -> Result<(), Error> {
-    let mut alike = |unit: usize, length: usize, rate: f64| {
-        let repeated = random(rng, DNA, unit).repeat(length / unit);
-        let mut reference = mutate(rng, DNA, &repeated, rate / 2.0);
+    let mut alike = |length: usize| {
+        let circle = random(rng, DNA, length);
+        let mut reference = mutate(rng, DNA, &circle, 0.05);
         reference.rotate_left(length / 3);
-        (mutate(rng, DNA, &repeated, rate / 2.0), reference)
+        (mutate(rng, DNA, &circle, 0.05), reference)
     };
-    let (mitochondrion, plasmid) = (alike(16_500, 16_500, 0.1), alike(200_000, 200_000, 0.02));
-    let (small, satellite, microsatellite) = (alike(1500, 1500, 0.1), alike(171, 16_500, 0.1), alike(5, 16_500, 0.02));
-    let unrelated = (random(rng, DNA, 16_500), random(rng, DNA, 16_500));
-    let (edit, mut both) = (Config::default(), Config::default());
-    both.strands = Strands::Both;
-    println!("| Circle | Distance | ms |\n|---|--:|--:|");
-    for (name, (query, reference), config) in [
-        ("16.5 kb, 10% apart", &mitochondrion, &edit),
-        ("the same, both strands", &mitochondrion, &both),
-        ("the same, transition costs", &mitochondrion, &transitions()?),
-        ("200 kb, 2% apart", &plasmid, &edit),
-        ("16.5 kb of a 171 bp repeat, 10% apart", &satellite, &edit),
-        ("16.5 kb of a 5 bp repeat, 2% apart", &microsatellite, &edit),
-        ("16.5 kb, unrelated", &unrelated, &edit),
-        ("the same, transition costs", &unrelated, &transitions()?),
-    ] {
-        let (mut rotator, mut results) = (Rotator::new(config)?, Results::new());
-        let time = microseconds(|| rotator.rotate_batch(&[(query, reference)], &mut results))?;
-        println!("| {name} | {} | {:.1} |", results.iter().filter_map(|best| best.distance()).sum::<u64>(), time / 1e3);
-    }
+    let mitochondrion = alike(16_500);
+    let small = alike(1500);
+    println!("| Circle | ms |\n|---|--:|");
     let mut results = Results::new();
     for (name, (query, reference), limit) in [
         ("1.5 kb, all rotations by the dynamic table", &small, u64::MAX),
         ("1.5 kb, all rotations by combing", &small, 0),
         ("16.5 kb, all rotations by combing", &mitochondrion, 0),
     ] {
-        let mut rotator = Rotator::new(&edit)?;
+        let mut rotator = Rotator::new(&Config::default())?;
         rotator.set_memory_limit(limit);
         let time = microseconds(|| rotator.all_rotations(&[(query, reference)], &mut results))?;
-        let least = results.iter().filter_map(|rotation| rotation.distance()).min().unwrap_or(0);
-        println!("| {name} | {least} | {:.1} |", time / 1e3);
+        println!("| {name} | {:.1} |", time / 1e3);
     }
     Ok(())
 }

@@ -75,6 +75,24 @@ def circles(rng: random.Random) -> Files:
     return {"circles.query.fa": queries, "circles.reference.fa": references}
 
 
+def clones(rng: random.Random) -> Files:
+    """A design, and clones of it that are cut open anywhere, on either strand."""
+    design = random_dna(rng, 3_000)
+    other = next(base for base in "ACGT" if base != design[1_233])
+    bodies = [
+        design,
+        design[:1_233] + other + design[1_234:],
+        design[:400] + design[430:2_100] + random_dna(rng, 6) + design[2_100:],
+        design[8:-4],
+    ]
+    records = []
+    for number, body in enumerate(bodies, 1):
+        cut = rng.randrange(len(body))
+        opened = body[cut:] + body[:cut]
+        records.append((f"clone{number}", opened if number % 2 else reverse_complement(opened)))
+    return {"clones.fa": records, "design.fa": [("design", design)]}
+
+
 def mates(rng: random.Random) -> Files:
     """Reads of 100 bases from both ends of a fragment. Past its end, they run into an adapter."""
     adapters = random_dna(rng, 40), random_dna(rng, 40)
@@ -143,7 +161,7 @@ def main() -> None:
     parser.add_argument("out", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
     out: Path = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
-    for make in (pairs, amplicons, edits, circles, mates, proteins, barcodes, pooled):
+    for make in (pairs, amplicons, edits, circles, clones, mates, proteins, barcodes, pooled):
         for name, records in make(random.Random(make.__name__)).items():
             write(out / name, records)
     (out / "umis.tsv").write_text(umis(random.Random("umis")))

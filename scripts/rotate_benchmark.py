@@ -1,75 +1,102 @@
 #!/usr/bin/env python3
-"""Time `pairlane rotate` beside edlib on every rotation, and print a Markdown table.
-
-It needs the Python package `edlib`. edlib is timed on a sample of the rotations, and must agree
-with pairlane at the best one and be no better at the others.
-"""
+"""Time `pairlane rotate` on clones beside `pairs`, and on hard circles, and print the tables."""
 
 import argparse
-import importlib
 import random
+import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-# The length of a circle, its divergence, and how many rotations edlib is timed on.
-CIRCLES = [(16_500, 0.10, 100), (200_000, 0.02, 4)]
+from bench.sequences import mutate, random_dna, reverse_complement, write
+
+# How many clones there are, the length of their design, and their rates of errors.
+CLONES, DESIGN, CLONE_RATES = 96, 10_000, (0.0, 0.01, 0.05)
+# A time is the median of so many runs, or of those that fit the seconds.
+RUNS, SECONDS = 9, 2.0
 
 
-def mutate(rng: random.Random, sequence: str, rate: float) -> str:
-    """Substitute, insert or delete at `rate` of the positions."""
-
-    def edit(base: str) -> str:
-        return rng.choice([rng.choice("ACGT".replace(base, "")), base + rng.choice("ACGT"), ""])
-
-    return "".join(edit(base) if rng.random() < rate else base for base in sequence)
-
-
-def run_pairlane(program: str, query: str, reference: str) -> tuple[int, int, float]:
-    """The best rotation, its distance, and the least seconds of three runs."""
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder, name) for name in ("query.fa", "reference.fa")]
-        for path, sequence in zip(paths, (query, reference), strict=True):
-            path.write_text(f">circle\n{sequence}\n")
-        command = [program, "rotate", *map(str, paths), "-t", "1", "--no-header"]
-        command += ["--columns", "rotation,distance"]
-        times = []
-        for _ in range(3):
-            start = time.perf_counter()
-            row = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-            times.append(time.perf_counter() - start)
-    rotation, distance = map(int, row.split())
-    return rotation, distance, min(times)
+def timed(program: str, *words: str | Path) -> float:
+    """The median seconds of a command on one thread."""
+    command = [program, *map(str, words), "-t", "1"]
+    times: list[float] = []
+    while len(times) < RUNS and sum(times) < SECONDS:
+        start = time.perf_counter()
+        subprocess.run(command, check=True, stdout=subprocess.PIPE)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
 
 
-def edlib_distance(query: str, reference: str, rotation: int) -> int:
-    align = importlib.import_module("edlib").align
-    return int(align(query, reference[rotation:] + reference[:rotation])["editDistance"])
+def opened(rng: random.Random, circle: str) -> str:
+    cut = rng.randrange(len(circle))
+    return circle[cut:] + circle[:cut]
+
+
+def clone_of(rng: random.Random, design: str, rate: float) -> str:
+    """A copy with errors at `rate`, and up to three substitutions or gaps of up to 30 bases."""
+    for _ in range(rng.randrange(4)):
+        start, length = rng.randrange(len(design) - 30), rng.randint(1, 30)
+        removed, added = rng.choice([(1, 1), (length, 0), (0, length)])
+        design = design[:start] + random_dna(rng, added) + design[start + removed :]
+    return mutate(rng, design, rate) if rate else design
+
+
+def beside_pairs(program: str, rng: random.Random, folder: Path) -> None:
+    print("| Errors | `rotate` | `pairs` with `mutations` | `pairs`, score alone |")
+    print("|---|--:|--:|--:|")
+    design = random_dna(rng, DESIGN)
+    one, each, in_place, cut = (folder / f"{name}.fa" for name in ("one", "each", "clones", "cut"))
+    write(one, [("design", design)])
+    write(each, [("design", design)] * CLONES)
+    for rate in CLONE_RATES:
+        clones = [(f"clone{number}", clone_of(rng, design, rate)) for number in range(CLONES)]
+        write(in_place, clones)
+        turned = [(name, rng.choice([body, reverse_complement(body)])) for name, body in clones]
+        write(cut, [(name, opened(rng, body)) for name, body in turned])
+        seconds = timed(program, "rotate", cut, one, "--preset=map-ont", "--strand=both")
+        row = f"| {rate:.0%} | {seconds * 1000:.1f} ms |"
+        for columns in ("--columns=mutations", "--columns=score"):
+            of_pairs = timed(program, "pairs", in_place, each, "--preset=map-ont", columns)
+            row += f" {of_pairs * 1000:.1f} ms, {seconds / of_pairs:.1f}× |"
+        print(row)
+
+
+def hard_circles(program: str, rng: random.Random, folder: Path) -> None:
+    def repeat(unit: int, length: int, rate: float) -> tuple[str, str]:
+        exact = (random_dna(rng, unit) * (length // unit + 1))[:length]
+        return mutate(rng, exact, rate), exact
+
+    design = random_dna(rng, DESIGN)
+    replaced = design[:3_000] + random_dna(rng, 2_000) + design[5_000:]
+    circles = {
+        "10 kb, less 2 kb": (design[:3_000] + design[5_000:], design),
+        "10 kb, with 2 kb replaced": (replaced, design),
+        "10 kb, 15% apart": (mutate(rng, design, 0.15), design),
+        "A dimer of 10 kb": (mutate(rng, design * 2, 0.001), design),
+        "10 kb, unrelated": (random_dna(rng, DESIGN), design),
+        "16.5 kb of a 5 bp repeat, 2% apart": repeat(5, 16_502, 0.02),
+        "200 kb of a 171 bp repeat, 1.2% apart": repeat(171, 200_000, 0.012),
+    }
+    print("| Circle | Edit distance | `--preset map-ont` |")
+    print("|---|--:|--:|")
+    paths = folder / "query.fa", folder / "reference.fa"
+    for name, (query, reference) in circles.items():
+        write(paths[0], [("circle", opened(rng, query))])
+        write(paths[1], [("circle", reference)])
+        scorings = ("--metric=edit", "--preset=map-ont")
+        times = [timed(program, "rotate", *paths, scoring) for scoring in scorings]
+        print(f"| {name} |", *(f"{seconds * 1000:,.0f} ms |" for seconds in times))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pairlane", nargs="?", default="pairlane", help="the program to time")
     program = parser.parse_args().pairlane
-    rng = random.Random(1)
-    print("| Circle | Distance | pairlane | edlib on every rotation | Ratio |")
-    print("|---|--:|--:|--:|--:|")
-    for length, rate, samples in CIRCLES:
-        genome = "".join(rng.choices("ACGT", k=length))
-        cut = rng.randrange(length)
-        query, reference = mutate(rng, genome, rate), genome[cut:] + genome[:cut]
-        rotation, distance, seconds = run_pairlane(program, query, reference)
-        start = time.perf_counter()
-        others = [edlib_distance(query, reference, i * length // samples) for i in range(samples)]
-        peer = (time.perf_counter() - start) * length / samples
-        if edlib_distance(query, reference, rotation) != distance or min(others) < distance:
-            sys.exit(f"edlib disagrees on the circle of {length} bases")
-        print(
-            f"| {length / 1000:g} kb, {rate:.0%} apart | {distance} | {seconds * 1000:.1f} ms "
-            f"| {peer:,.0f} s, from {samples} rotations | {peer / seconds:,.0f}× |"
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        for table in (beside_pairs, hard_circles):
+            table(program, random.Random(1), Path(folder))
+            print()
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ impl Aligner {
                 ..Row::default()
             });
         }
-        self.planner.enforce_bound(&mut self.single);
+        self.planner.rules.enforce_bound(&mut self.single);
         attempt != Attempt::GaveUp
     }
 
@@ -168,7 +168,7 @@ impl Aligner {
     pub(crate) fn cross_until_stopped(&mut self, crossing: Crossing, results: &mut Results) -> Result<(), Error> {
         let done = self.cross.align(&mut self.planner, crossing, results);
         done.inspect_err(|_| results.reset(self.planner.rules.report))?;
-        self.planner.enforce_bound(results);
+        self.planner.rules.enforce_bound(results);
         Ok(())
     }
 }
@@ -179,7 +179,7 @@ fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut 
     let has_nucleotides = |pair: &(&[u8], &[u8])| is_plainly_nucleotides(pair.0) || is_plainly_nucleotides(pair.1);
     let is_other_alphabet = planner.rules.has_protein_preset() && pairs.iter().any(has_nucleotides);
     if fit && !is_other_alphabet && planner.align(pairs, results).is_ok() {
-        planner.enforce_bound(results);
+        planner.rules.enforce_bound(results);
         return Ok(());
     }
     results.reset(planner.rules.report);

@@ -216,6 +216,8 @@ pub trait Aligned: Copy {
     fn range(self, side: Side) -> Range<usize>;
     /// The runs of the CIGAR, along the reference.
     fn runs(self) -> impl Iterator<Item = (Op, usize)>;
+    /// The list of mutations, where a circular query was cut again for it.
+    fn recut_mutations(&self) -> Option<&Vec<u8>>;
 
     /// How many columns of the alignment are `op`.
     #[inline]
@@ -285,6 +287,10 @@ impl Aligned for Alignment<'_> {
     #[inline]
     fn runs(self) -> impl Iterator<Item = (Op, usize)> {
         self.cigar().unwrap_or(Cigar(&[])).runs()
+    }
+
+    fn recut_mutations(&self) -> Option<&Vec<u8>> {
+        Alignment::recut_mutations(*self)
     }
 }
 
@@ -397,7 +403,10 @@ impl Column {
         match self {
             Self::Md => _ = differences.write_md(differences.rule_of_alphabet(), out),
             Self::Cs => differences.write_cs(out),
-            Self::Mutations => differences.write_mutations(out),
+            Self::Mutations => match row.hit.as_ref().and_then(A::recut_mutations) {
+                Some(list) => out.extend_from_slice(list),
+                None => differences.write_mutations(out),
+            },
             _ => {}
         }
     }

@@ -55,6 +55,7 @@ def rotate(query: One, circle: One, **options: Any) -> Alignment | Table | None:
     """The alignment with the best rotation r of a circle, `circle[r:] + circle[:r]`.
 
     None beyond a bound. With `all_rotations=True`, a table with a row for each rotation.
+    With affine gaps, the alignment's `mutations` have their positions on `circle` as it is given.
 
     >>> hit = rotate("GATTACA", "ACTGATT")
     >>> hit.rotation, hit.distance

@@ -67,6 +67,7 @@ pub fn align<'py>(
         scorer.columns(Some(Vec::from_iter(only)), rotates)?
     };
     let variant = scorer.variant_for(&columns);
+    let lists_mutations = columns.contains(&Column::Mutations);
     let mut table = Table::new(scorer, &columns, false);
     let work = scorer.work(1.0, cells(only_pair(&sequences)?) * if rotates { ROTATION_FACTOR } else { 1.0 });
     let shared = sequences.each_ref().map(|side| side.clone_ref(py));
@@ -75,7 +76,11 @@ pub fn align<'py>(
         let mut keep = |hit: Alignment| table.append(&[only_row(pair, hit.rotation(), Some(hit))]);
         let kept = if rotates {
             let mut results = Results::new();
-            Rotator::new(&variant.config).map_err(raise)?.rotate_batch(&[pair], &mut results).map_err(raise)?;
+            let mut rotator = Rotator::new(&variant.config).map_err(raise)?;
+            rotator.rotate_batch(&[pair], &mut results).map_err(raise)?;
+            if lists_mutations {
+                rotator.list_mutations(&[pair], &mut results);
+            }
             results.get(0).map(keep)
         } else {
             variant.with_aligner(work, |aligner| Ok(aligner.align(pair.0, pair.1)?.map(&mut keep)))?

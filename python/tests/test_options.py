@@ -83,6 +83,15 @@ def test_an_alignment_without_a_cigar() -> None:
         hit.gapped()
 
 
+def test_a_clone_has_its_mutations_wherever_it_was_cut() -> None:
+    design = "TTGACCATGCAGGATTACAGGCATCAGTCCGATAAGCTCGTA"
+    clone = design[:10] + "TCTCTC" + design[10:]
+    for cut in range(len(clone)):
+        hit = pairlane.rotate(clone[cut:] + clone[:cut], design, preset="map-ont")
+        assert hit is not None
+        assert hit.mutations == "9insCTCTCT"
+
+
 def test_a_rotated_alignment_shows_the_rotated_circle() -> None:
     hit = pairlane.rotate("GATTACA", "ACTGATT")
     assert hit and hit.gapped() == ("GATTACA", "GATTACT")
@@ -177,8 +186,8 @@ def test_options_that_do_not_suit_the_call() -> None:
         hits.cdist(["A"], ["C"])
     with pytest.raises(ValueError, match="a score needs"):
         pairlane.score("A", "C")
-    with pytest.raises(ValueError, match="not by a score"):
-        pairlane.rotate("A", "C", preset="bwa")
+    with pytest.raises(ValueError, match="whole circles"):
+        pairlane.rotate("A", "C", preset="bwa", mode="local")
     with pytest.raises(ValueError, match="top takes"):
         pairlane.cross(["A"], top=0)
     for columns, words in [("scor", "choose among"), ("rotation", "only rotate"), ([], "at least")]:

@@ -11,7 +11,9 @@
 //! ```
 //!
 //! A cell exchanges the two labels of each level below its gain, puts the others in order, and sorts both lists
-//! again. The cells of an anti-diagonal are independent, so each of these is a loop over plain arrays.
+//! again. `top` then falls and rises, and `left` does the opposite, so a bitonic merge sorts them, as if padded to a
+//! power of two with labels that never move. The cells of an anti-diagonal are independent, so each of these is a
+//! loop over plain arrays.
 //!
 //! Only the order of labels matters. So within a tile they are replaced by their ranks, which fit 16 bits at any length.
 //!
@@ -27,10 +29,17 @@ const STRIP_BYTES: usize = 16 << 10;
 type LabelRank = u16;
 const RANKS: usize = 1 << LabelRank::BITS;
 
+/// The rows and the columns of a tile.
+struct TileSize {
+    height: usize,
+    width: usize,
+}
+
 /// Combs with one set of gains.
 #[derive(Debug)]
 pub struct Comb {
     cpu: Cpu,
+    gains: Gains,
     levels: usize,
     /// The pairs of levels that a bitonic merge compares, in order.
     merge: Vec<(usize, usize)>,
@@ -38,22 +47,17 @@ pub struct Comb {
 
 impl Comb {
     /// A comb for `gains`, if each fits a byte.
-    pub fn new(cpu: Cpu, gains: &Gains) -> Option<Self> {
+    pub fn new(cpu: Cpu, gains: Gains) -> Option<Self> {
         let levels = usize::from(u8::try_from(gains.largest).ok()?).max(1);
         let distances = (0..levels.next_power_of_two().ilog2()).rev().map(|bit| 1 << bit);
         let pairs_at = |distance| {
             (0..levels - distance).filter(move |low| low & distance == 0).map(move |low| (low, low + distance))
         };
-        Some(Self { cpu, levels, merge: distances.flat_map(pairs_at).collect() })
+        Some(Self { cpu, gains, levels, merge: distances.flat_map(pairs_at).collect() })
     }
 
-    /// The comparisons that a pair of these lengths takes.
-    pub fn comparisons(&self, query: usize, reference: usize) -> u64 {
-        (2 * query as u64 * reference as u64).saturating_mul((self.levels + 2 * self.merge.len()) as u64)
-    }
-
-    /// The best sum of gains of `query` with each substring of `length` symbols of `doubled`.
-    pub fn rotations(&self, gains: &Gains, query: &[u8], doubled: &[u8], length: usize) -> Vec<u64> {
+    /// The best sum of gains of `query` with each substring of `length` symbols of `doubled`, in units of cost.
+    pub fn rotations(&self, query: &[u8], doubled: &[u8], length: usize) -> Vec<u64> {
         // The columns are stored backwards, so that an anti-diagonal runs forwards through rows and columns alike.
         let columns = (1..=doubled.len() as u32).rev();
         let mut top = vec![Vec::from_iter(columns.clone()); self.levels];
@@ -61,9 +65,11 @@ impl Comb {
         symbols.sort_unstable();
         symbols.dedup();
         let profile =
-            |&symbol: &u8| (symbol, doubled.iter().rev().map(|&other| gains.of(symbol, other) as u8).collect());
+            |&symbol: &u8| (symbol, doubled.iter().rev().map(|&other| self.gains.of(symbol, other) as u8).collect());
         let profiles: Vec<(u8, Vec<u8>)> = symbols.iter().map(profile).collect();
-        let (height, width) = self.tile_size(doubled.len());
+        let TileSize { height, width } = self.tile_size(doubled.len());
+        // The labels run from 0 to the number of columns, and a tile's edges have one for each level of each cell.
+        debug_assert!((doubled.len() + 1).min(self.levels * (height + width)) <= RANKS, "any tile's ranks fit 16 bits");
         let mut relabelling = Relabelling::new(doubled.len());
         for rows in query.chunks(height) {
             let mut left = vec![vec![0; rows.len()]; self.levels];
@@ -87,19 +93,20 @@ impl Comb {
         let mut total = 0;
         let totals = rises[..=doubled.len() - length].iter().map(|rise| {
             total += rise;
-            total as u64
+            self.gains.unit * total as u64
         });
         totals.collect()
     }
 
-    /// The rows and columns of a tile, whose edges have no more different labels than there are ranks.
-    fn tile_size(&self, columns: usize) -> (usize, usize) {
+    /// A tile whose edges have no more different labels than there are ranks.
+    fn tile_size(&self, columns: usize) -> TileSize {
         let height = (STRIP_BYTES / (2 * self.levels * size_of::<LabelRank>())).next_multiple_of(256);
         if columns < RANKS {
-            return (height, columns.max(1));
+            return TileSize { height, width: columns.max(1) };
         }
         let cells = RANKS / self.levels;
-        (height.min(cells / 2), cells - height.min(cells / 2))
+        let height = height.min(cells / 2);
+        TileSize { height, width: cells - height }
     }
 
     /// Takes the labels along `top` and `left` to the tile's other two edges. It has the symbols `rows`, and its
@@ -168,7 +175,6 @@ impl Relabelling {
         self.ranks.fill(0);
         edges.iter().flat_map(|edge| edge.iter()).for_each(|&label| self.ranks[label as usize] = 1);
         let labels = Vec::from_iter((0..self.ranks.len() as u32).filter(|&label| self.ranks[label as usize] == 1));
-        debug_assert!(labels.len() <= RANKS, "a tile's size keeps its ranks within 16 bits");
         labels.iter().enumerate().for_each(|(rank, &label)| self.ranks[label as usize] = rank as LabelRank);
         let ranks_of = |edge: &&mut [u32]| Vec::from_iter(edge.iter().map(|&label| self.ranks[label as usize]));
         let mut ranks = Vec::from_iter(edges.iter().map(ranks_of));

@@ -86,6 +86,8 @@ pub struct Results {
     pub(crate) engines: EngineCounts,
     /// The rotation of each row. Empty where the references are not circular.
     pub(crate) rotations: Vec<u32>,
+    /// For each row, its list of mutations where that is of another cut of a circular query. Or else empty.
+    pub(crate) mutations: Vec<Option<Vec<u8>>>,
     /// Whether the rows are by reference: each then has its reference as its `query`, and the other way round.
     pub(crate) per_reference: bool,
     report: Report,
@@ -144,6 +146,7 @@ impl Results {
     pub(crate) fn reset(&mut self, report: Report) {
         self.rows.clear();
         self.rotations.clear();
+        self.mutations.clear();
         self.engines = EngineCounts::default();
         self.report = report;
         self.per_reference = false;
@@ -247,6 +250,12 @@ impl<'a> Alignment<'a> {
     #[inline]
     pub fn rotation(self) -> usize {
         self.results.rotations.get(self.index).map_or(0, |&rotation| rotation as usize)
+    }
+
+    /// The list of mutations, where it is not that of the CIGAR.
+    #[inline]
+    pub(crate) fn recut_mutations(self) -> Option<&'a Vec<u8>> {
+        self.results.mutations.get(self.index)?.as_ref()
     }
 
     /// The alignment, where [`Config::cigar`](crate::Config::cigar) asked for one.

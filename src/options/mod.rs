@@ -30,12 +30,12 @@ use crate::model::config::{FreeEnds, GapPlace, Mode, Strands};
 const EVERY_COMMAND: Use = Use::of(&["pairs", "cross", "rotate"]);
 const GROUPING: &[&str] = &["demux", "cluster"];
 const INPUT: Use = EVERY_COMMAND.under("Input");
-const SCORING: Use = EVERY_COMMAND.under("Scoring");
+const WITH_BENCH: Use = Use::of(&["pairs", "cross", "rotate", "bench"]);
+const SCORING: Use = WITH_BENCH.under("Scoring");
 const MATCHING: Use = EVERY_COMMAND.under("Matching");
 const BOUNDS: Use = EVERY_COMMAND.under("Bounds");
 const OUTPUT: Use = EVERY_COMMAND.under("Output");
 const RUNNING: Use = EVERY_COMMAND.under("Running").recorded(Recorded::Never);
-const AFFINE: Use = Use::of(&["pairs", "cross"]).under("Scoring");
 const SEARCH: Use = Use::of(&["pairs", "cross"]).under("Matching");
 const CROSS: Use = Use::of(&["cross"]);
 
@@ -60,11 +60,11 @@ options! {
         gap: Option<f64> = weights::gap, SCORING.value("G");
         /// Affine gaps: k symbols have the penalty O + k × that of one, as in BLAST and minimap2. The "open" of
         /// Biopython, parasail and EMBOSS is O plus one symbol. Either sign
-        gap_open: Option<f64> = weights::gap_open, AFFINE.value("O");
+        gap_open: Option<f64> = weights::gap_open, SCORING.value("O");
         /// A second piece, with --gap-open: a gap has the penalty O + k × E where that is less. Either sign
-        long_gap: Option<[f64; 2]> = weights::long_gap, AFFINE.value("O,E");
+        long_gap: Option<[f64; 2]> = weights::long_gap, SCORING.value("O,E");
         /// All the weights of a well-known tool; it sets no mode
-        preset: Option<String> = weights::preset, AFFINE.shaped(Shape::Value, "NAME", weights::preset_names);
+        preset: Option<String> = weights::preset, SCORING.shaped(Shape::Value, "NAME", weights::preset_names);
 
         /// The whole query against the whole reference, a prefix of it, or any substring of it (infix). With a score,
         /// also the best two substrings (local), all four ends free (overlap), or the best two prefixes (extend)
@@ -76,9 +76,9 @@ options! {
         strand: Strands = choice::<Strands>,
             MATCHING.choice::<Strands>("STRAND").recorded(Recorded::Always).and(GROUPING);
         /// Nucleotide codes match where their sets meet; U is T, and I is N
-        iupac: bool = flag, MATCHING.recorded(Recorded::Always).and(GROUPING);
+        iupac: bool = flag, WITH_BENCH.under("Matching").recorded(Recorded::Always).and(GROUPING);
         /// Tell upper case from lower case
-        case_sensitive: bool = flag, MATCHING.recorded(Recorded::Always).and(GROUPING);
+        case_sensitive: bool = flag, WITH_BENCH.under("Matching").recorded(Recorded::Always).and(GROUPING);
         /// With `--mode prefix` or `infix`: the query's first N symbols must match with no edit
         exact_prefix: u64 = whole, SEARCH.value("N");
         /// The same for its last N symbols, such as a PAM or a primer's 3' end
@@ -101,7 +101,8 @@ options! {
         /// Threads for reading, scoring and writing together [default: the cores that the process may use]
         threads: Option<NonZeroUsize> = threads, RUNNING.value("N").short('t').and(GROUPING);
         /// The instruction set; it changes only the speed
-        simd: Simd = choice::<Simd>, RUNNING.choice::<Simd>("SIMD").and(GROUPING);
+        simd: Simd = choice::<Simd>,
+            WITH_BENCH.under("Running").recorded(Recorded::Never).choice::<Simd>("SIMD").and(GROUPING);
         /// The algorithm; `auto` chooses pair by pair
         engine: Engine = choice::<Engine>, RUNNING.choice::<Engine>("ENGINE").recorded(Recorded::WithAlignments);
     }

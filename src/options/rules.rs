@@ -116,7 +116,6 @@ pub fn check_rotation(config: &Config) -> Result<(), Mistake> {
             "rotate aligns whole circles; for {given}, use `pairlane pairs` with each circle written twice"
         )));
     }
-    Mistake::refuse(config.scoring.is_score(), "rotations are compared by a distance, not by a score")?;
     Mistake::refuse(
         matches!(config.scoring, Scoring::Hamming),
         "rotations need a distance with gaps, which the Hamming distance lacks; use edit distance",

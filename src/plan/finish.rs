@@ -1,6 +1,7 @@
 //! The second stage of a batch: the starts and CIGARs of rows that are placed.
 
 use super::planner::{Engines, Pair, Planner};
+use super::rules::Rules;
 use crate::model::cigar::Run;
 use crate::model::config::{Bound, GapPlace, Strands};
 use crate::model::ends::{End, SemiGlobal};
@@ -27,17 +28,6 @@ impl Planner {
         let may_lack_rows = self.rules.config.bound != Bound::None || !self.rules.aligns_any_pair();
         assert!(may_lack_rows || results.len() == pairs.len(), "with no bound, every pair has a row");
         if at_once { Ok(()) } else { self.finish(|_, row| pairs[row.query], results) }
-    }
-
-    /// Drops any row that is beyond the user's bound. Every engine keeps to its own bound, but some fault in one must
-    /// not show as a row that was not asked for, so all results pass here on their way out of the library.
-    #[inline]
-    pub fn enforce_bound(&self, results: &mut Results) {
-        if self.rules.config.bound != Bound::None {
-            let is_within = |row: &Row| row.score >= self.rules.least_score(row.largest);
-            debug_assert!(results.rows.iter().all(is_within), "an engine has passed its bound");
-            results.retain(is_within);
-        }
     }
 
     /// Gives each row its start and, if the rules ask for it, its CIGAR. `pair_of` gives the sequences of a numbered row.
@@ -107,6 +97,19 @@ impl Planner {
             }
         }
         Ok(())
+    }
+}
+
+impl Rules {
+    /// Drops any row that is beyond the user's bound. Every engine keeps to its own bound, but some fault in one must
+    /// not show as a row that was not asked for, so all results pass here on their way out of the library.
+    #[inline]
+    pub fn enforce_bound(&self, results: &mut Results) {
+        if self.config.bound != Bound::None {
+            let is_within = |row: &Row| row.score >= self.least_score(row.largest);
+            debug_assert!(results.rows.iter().all(is_within), "an engine has passed its bound");
+            results.retain(is_within);
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod bam;
+mod bench;
 mod by_name;
 mod cluster;
 mod cross;

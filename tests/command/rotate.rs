@@ -1,6 +1,6 @@
 //! `pairlane rotate` against `pairlane pairs` on every rotation.
 
-use crate::support::{Folder, fasta, related};
+use crate::support::{Folder, fasta, random_dna, related};
 
 fn rotated(sequence: &str, by: usize) -> String {
     format!("{}{}", &sequence[by..], &sequence[..by])
@@ -18,7 +18,7 @@ fn all_rotations_and_the_best_equal_pairs() {
         }
     }
     folder.write("expanded", expanded);
-    for options in ["", "-k 3", "--costs 3,2,1 --strand both"] {
+    for options in ["", "-k 3", "--costs 3,2,1 --strand both", "--costs 3,1,1 --gap-open 2"] {
         let options = format!("{options} -t 3 --no-header --columns query,distance,strand,cigar");
         let all = folder.run(&format!("pairs expanded {options},reference"));
         assert_eq!(folder.run(&format!("rotate q r --all-rotations {options},rotation")), all);
@@ -73,4 +73,75 @@ fn sam_is_against_the_rotated_references() {
     assert_eq!(checked.matches("\tro:i:").count(), 5);
     let turned = "pairlane rotate q r --strand reverse --format sam --rotated out2 > sam; samtools calmd sam out2";
     assert_eq!(folder.shell(turned).matches("\t0\tr").count(), 5);
+}
+
+fn reverse_complement(sequence: &str) -> String {
+    let mut reverse = Vec::new();
+    pairlane::reverse_complement(sequence.as_bytes(), &mut reverse).unwrap();
+    String::from_utf8(reverse).unwrap()
+}
+
+#[test]
+fn planted_mutations_are_found_wherever_a_clone_is_cut() {
+    let random = &mut fastrand::Rng::with_seed(3);
+    let [a, b, c, d] = [(); 4].map(|()| random_dna(random, 70));
+    let insert = "TTGACGGATCATAGCTTGCAGTCCGATGCATTAGG";
+    // The design loses 20 bases at its start and 10 at its end, has a substitution, loses an A of a run, and gains an insert.
+    let design = format!("CGTACGGTCATGCCTAGGACT{a}A{b}CAAAAAAC{c}C{d}ATCAGTGACTG");
+    let clone = format!("T{a}G{b}CAAAAAC{c}C{insert}{d}A");
+    let cuts = (0..clone.len()).map(|cut| rotated(&clone, cut));
+    let clones = Vec::from_iter(cuts.flat_map(|cut| [reverse_complement(&cut), cut]));
+    let folder = Folder::with(fasta("clone", &clones), format!(">design\n{design}\n"));
+    // Both deletions have other places that are as good.
+    for (options, [in_run, at_origin]) in
+        [("--preset map-ont", [164, 313]), ("--preset bwa", [164, 313]), ("--preset map-ont --gaps right", [169, 314])]
+    {
+        let table = folder.run(&format!("rotate q r --strand both {options}"));
+        let mut rows = table.lines().map(|row| row.rsplit('\t').next().unwrap());
+        assert_eq!(rows.next(), Some("mutations"));
+        let expected = format!("A92G,{in_run}del1,241ins{insert},{at_origin}del30");
+        assert_eq!(Vec::from_iter(rows), vec![&expected; clones.len()], "{options}");
+    }
+}
+
+#[test]
+fn one_reference_serves_every_query() {
+    let (queries, references) = related(30, 20..60);
+    let folder = Folder::with(fasta("q", &queries), fasta("q", &references[7..8]));
+    folder.write("each", fasta("q", &references[7..8]).repeat(30));
+    for options in ["--preset blastn --cigar", "-k 20 -t 3", "--shard 2/3", "--format sam", "--all-rotations"] {
+        let run = |references| folder.run(&format!("rotate q {references} --strand both {options} --by-position"));
+        let rows = |references| {
+            Vec::from_iter(run(references).lines().filter(|line| !line.starts_with("@PG")).map(String::from))
+        };
+        assert_eq!(rows("r"), rows("each"), "{options}");
+    }
+    let shards =
+        "for i in 1 2; do cat r | pairlane rotate q - --strand both --shard $i/2 -o $i.tsv --summary $i.json; done";
+    let gathered = folder.shell(&format!("{shards}; pairlane gather 1.tsv 2.tsv 1.json 2.json"));
+    assert_eq!(gathered, folder.run("rotate q r --strand both"));
+    folder.write("two", fasta("r", &references[..2]));
+    folder.fails("rotate q two --strand both", 1, &["two ends after 2 records"]);
+}
+
+#[test]
+fn clones_on_the_other_strand_are_warned_of() {
+    let design = random_dna(&mut fastrand::Rng::with_seed(1), 200);
+    let mut clones = vec![rotated(&design, 20); 4];
+    clones.resize(12, reverse_complement(&design));
+    Folder::with(fasta("clone", &clones), fasta("design", &[design])).warns("rotate q r", &["--strand"]);
+}
+
+#[test]
+fn a_design_may_have_codes_and_lower_case_and_a_clone_a_duplication_across_its_origin() {
+    let random = &mut fastrand::Rng::with_seed(5);
+    let [a, b] = [(); 2].map(|()| random_dna(random, 100));
+    let design = format!("GATCCGTAGT{a}NNK{}CTTGACCAGGCA", b.to_lowercase());
+    let clone = format!("GATCCGTAGT{a}ACG{b}CTTGACCAGGCAGATCCGTAGTTTGACCAGGCA");
+    let clones = Vec::from_iter((0..clone.len()).map(|cut| rotated(&clone, cut)));
+    let folder = Folder::with(fasta("clone", &clones), fasta("design", &[design]));
+    for (option, codes) in [("--iupac", ""), ("", "N111A,N112C,K113G,")] {
+        let table = folder.run(&format!("rotate q r --preset map-ont --columns mutations --no-header {option}"));
+        assert_eq!(table, format!("{codes}214insTTGACCAGGCAGATCCGTAGT\n").repeat(clones.len()));
+    }
 }

@@ -157,16 +157,6 @@ fn a_gap_lies_left_or_right() {
 }
 
 #[test]
-fn rotate_has_no_affine_options() {
-    let folder = folder();
-    for option in ["--gap-open", "--long-gap", "--preset"] {
-        folder.fails(&format!("rotate q r --costs 1,1,1 {option} 4"), 2, &[option, "only of `pairlane pairs`"]);
-        let lists = |command| folder.run(&format!("{command} --help")).contains(option);
-        assert_eq!(["pairs", "cross", "rotate"].map(lists), [true, true, false], "{option}");
-    }
-}
-
-#[test]
 fn phylip_needs_both_pieces_to_be_symmetric() {
     let folder = Folder::with(">a\nACGTTTTA\n>b\nACGA\n", "");
     let matrix = folder.run("cross q --format phylip --costs 3,2,2 --gap-open 4 --long-gap 6,1");

@@ -178,20 +178,24 @@ pub fn check_cross(rng: &mut Rng, config: &Config, queries: &[&[u8]], sequences:
     }
 }
 
-/// Asserts that the best rotation, by edit distance, is the first that a loop over all rotations finds.
-pub fn check_rotation(rng: &mut Rng, (query, circle): &OwnedPair) {
+/// Asserts that the best rotation, under the scoring and strands of `config`, is the first that a loop over all
+/// rotations finds.
+pub fn check_rotation(rng: &mut Rng, config: &Config, (query, circle): &OwnedPair) {
+    let config = config.clone().with_mode(Mode::Global).with_free_ends(FreeEnds::default());
     let doubled = circle.repeat(2);
     let rotations =
         Vec::from_iter((0..circle.len().max(1)).map(|start| (&query[..], &doubled[start..][..circle.len()])));
-    let scores = rows_of(&Config::new(), &rotations, rotations.len()).into_iter().map(|row| row.unwrap().score);
-    let (rotation, score) = scores.enumerate().min_by_key(|&(_, score)| -score).unwrap();
-    let config = Config::new().with_simd(any_simd(rng)).with_engine(pick(rng, &[Engine::Auto, Engine::Bitvector]));
-    let bound = if rng.bool() { Bound::None } else { bound_at(&config, score + rng.i64(0..=1)) };
+    let rows = rows_of(&config, &rotations, rotations.len()).into_iter().map(Option::unwrap);
+    let (rotation, best) = rows.enumerate().min_by_key(|(_, row)| (-row.score, row.reverse)).unwrap();
+    // A forced engine makes passes alone.
+    let config =
+        config.with_simd(any_simd(rng)).with_engine(if rng.u8(..4) == 0 { Engine::Bytes } else { Engine::Auto });
+    let bound = if rng.bool() { Bound::None } else { bound_at(&config, best.score + rng.i64(0..=1)) };
     let mut results = Results::new();
     Rotator::new(&config.clone().with_bound(bound)).unwrap().rotate_batch(&[(query, circle)], &mut results).unwrap();
     assert_eq!(
-        results.get(0).map(|row| (row.rotation(), row.score())),
-        is_within(bound, score).then_some((rotation, score)),
+        results.get(0).map(|row| (row.rotation(), Hit::from(row))),
+        is_within(bound, best.score).then_some((rotation, best)),
         "{}\n{}\n{config:?} {bound:?}",
         query.escape_ascii(),
         circle.escape_ascii()

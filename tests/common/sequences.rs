@@ -113,6 +113,34 @@ pub fn edge_pair(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
     if rng.bool() { (first, second) } else { (second, first) }
 }
 
+/// A clone and its design, of about this `length`. The clone has a few long gaps, repeats and other edits, and is often
+/// cut open within one. Most symbols are bases, where the `alphabet` has those.
+pub fn clone_pair(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
+    let bases = if DNA.iter().all(|base| alphabet.contains(base)) { DNA } else { alphabet };
+    let mut design = random(rng, bases, length);
+    let edit = |rng: &mut Rng, sequence: &mut Vec<u8>| {
+        let start = rng.usize(..=sequence.len());
+        sequence.rotate_left(start);
+        let size = rng.usize(..=sequence.len() / 4) >> rng.u8(..5);
+        let new = match rng.u8(..5) {
+            0 => Vec::new(),
+            1 => random(rng, alphabet, size.min(8)),
+            2 => random(rng, bases, size),
+            3 => sequence[..size].to_vec(),
+            _ => random(rng, bases, 2).repeat(size / 2),
+        };
+        let replaced = if new.is_empty() { size } else { pick(rng, &[0, 0, new.len().min(size)]) };
+        let within = rng.usize(..=new.len());
+        sequence.splice(..replaced, new);
+        sequence.rotate_left(within);
+    };
+    (0..rng.u8(..3)).for_each(|_| edit(rng, &mut design));
+    let rate = pick(rng, &[0.0, 0.0, 0.02, 0.06, 0.1]);
+    let mut clone = mutate(rng, bases, &design, rate);
+    (0..rng.u8(..4)).for_each(|_| edit(rng, &mut clone));
+    (clone, design)
+}
+
 pub fn borrowed(pairs: &[OwnedPair]) -> Vec<(&[u8], &[u8])> {
     pairs.iter().map(|(query, reference)| (query.as_slice(), reference.as_slice())).collect()
 }

@@ -3,8 +3,8 @@
 use pairlane::Config;
 
 use super::{
-    Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, edge_pair, mutate,
-    near_an_edge, pair, pick, random,
+    Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, clone_pair, edge_pair,
+    mutate, near_an_edge, pair, pick, random,
 };
 
 /// Lengths at which a lane fills up, or another kernel or engine takes over.
@@ -20,11 +20,12 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
     match rng.u8(..20) {
         0..=2 => cross_round(rng, &oracle.config, alphabet, symbols),
         3 => {
-            let length = near_an_edge(rng, 700);
-            let mut pair = edge_pair(rng, DNA, length);
+            let length = near_an_edge(rng, 400);
+            let mut pair =
+                if rng.bool() { edge_pair(rng, alphabet, length) } else { clone_pair(rng, alphabet, length) };
             let start = rng.usize(..=pair.1.len());
             pair.1.rotate_left(start);
-            check_rotation(rng, &pair);
+            check_rotation(rng, &oracle.config, &pair);
             pair.1.len()
         }
         _ => {

@@ -1,9 +1,10 @@
 //! Rotations, against trying each.
 
-use pairlane::{Aligner, Bound, Config, Engine, Error, Mode, Results, Rotator, Scoring, Simd, Strands};
+use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Results, Rotator, Scoring, Simd, Strands};
 
 use crate::common::{
-    DNA, Hit, Oracle, OwnedPair, Rng, borrowed, config, mutate, pair, pick, random, reverse_complement,
+    DNA, Hit, Oracle, OwnedPair, PRESETS, Rng, any_settings, borrowed, check_rotation, clone_pair, config, mutate,
+    pair, pick, random, reverse_complement, with_any_gaps, with_preset,
 };
 use crate::generate::{random_distance, runny};
 
@@ -15,7 +16,8 @@ fn rotated(reference: &[u8], rotation: usize) -> Vec<u8> {
 fn circle(rng: &mut Rng, most: usize) -> OwnedPair {
     let (length, unit) = (rng.usize(..=most), rng.usize(1..8));
     let repeats = random(rng, DNA, unit).repeat(length / unit);
-    let (query, reference) = match rng.u8(..6) {
+    let (query, reference) = match rng.u8(..8) {
+        6.. => clone_pair(rng, DNA, length),
         0 => (mutate(rng, DNA, &repeats, 0.05), repeats),
         1 => (mutate(rng, DNA, &repeats, 0.02), mutate(rng, DNA, &repeats, 0.02)),
         2 => (runny(rng, most, most / 2), runny(rng, most, most / 2)),
@@ -37,9 +39,13 @@ fn best_of_each(all: &[(usize, usize, Hit)]) -> Vec<(usize, usize, Hit)> {
 }
 
 fn vary(rng: &mut Rng, oracle: &mut Oracle, pairs: &[OwnedPair]) {
-    let typical = oracle.score(&pairs[0].0, &pairs[0].1).unsigned_abs();
+    let typical = oracle.score(&pairs[0].0, &pairs[0].1);
+    let bound = match oracle.config.scoring {
+        Scoring::Scores(_) => Bound::MinScore(typical + rng.i64(0..40)),
+        _ => Bound::MaxDistance(rng.u64(..=typical.unsigned_abs())),
+    };
     oracle.config.strands = pick(rng, &[Strands::Forward, Strands::Reverse, Strands::Both]);
-    oracle.config.bound = if rng.bool() { Bound::None } else { Bound::MaxDistance(rng.u64(..=typical)) };
+    oracle.config.bound = if rng.bool() { Bound::None } else { bound };
     oracle.config.simd = pick(rng, &Vec::from_iter(Simd::available()));
 }
 
@@ -50,6 +56,11 @@ fn small_circles_equal_brute_force() {
         let rng = &mut Rng::with_seed(seed);
         let pairs: Vec<OwnedPair> = (0..6).map(|_| circle(rng, 40)).collect();
         let mut oracle = random_distance(rng, false);
+        if matches!(oracle.config.scoring, Scoring::Costs(_)) {
+            oracle = with_any_gaps(rng, oracle, 9);
+        } else if rng.bool() {
+            oracle = with_preset(pick(rng, &PRESETS).0, Config::new());
+        }
         vary(rng, &mut oracle, &pairs);
         oracle.config.cigar = rng.bool();
         let mut all = Vec::new();
@@ -87,6 +98,80 @@ fn the_search_finds_the_best_of_the_profile() {
             assert_eq!(rows(&results), expected, "seed {seed} on {engine}");
         }
     }
+}
+
+/// How many seeds a test takes. `ROUNDS` asks for more.
+fn rounds(usual: u64) -> u64 {
+    std::env::var("ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
+}
+
+#[test]
+fn clones_equal_a_loop_over_the_rotations() {
+    for seed in 0..rounds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let (oracle, alphabet) = any_settings(rng);
+        let length = rng.usize(..160);
+        let (clone, design) = clone_pair(rng, alphabet, length);
+        let design = rotated(&design, rng.usize(..=design.len()));
+        check_rotation(rng, &oracle.config, &(clone, design));
+    }
+}
+
+#[test]
+fn repeats_dimers_and_unrelated_circles_equal_a_loop_over_the_rotations() {
+    for seed in 0..rounds(1200) / 20 {
+        let rng = &mut Rng::with_seed(seed);
+        let oracle = random_distance(rng, false);
+        let oracle = match oracle.config.scoring {
+            Scoring::Costs(_) => with_any_gaps(rng, oracle, 9),
+            _ if rng.bool() => oracle,
+            _ => with_preset(pick(rng, &PRESETS).0, Config::new()),
+        };
+        let (mut query, reference) = circle(rng, 600);
+        match rng.u8(..4) {
+            0 => query = query.repeat(2),
+            1 => query.truncate(query.len() / 3),
+            _ => {}
+        }
+        check_rotation(rng, &oracle.config.with_strands(Strands::Both), &(query, reference));
+    }
+}
+
+#[test]
+fn a_gap_may_span_either_origin() {
+    let design = random(&mut Rng::with_seed(1), DNA, 150);
+    let oracle = with_preset("map-ont", Config::new());
+    let mut rotator = Rotator::new(&oracle.config).unwrap();
+    let mut results = Results::new();
+    let deleted = design[12..132].to_vec();
+    let inserted = [&design[..], b"GGGGGGGGGGGG"].concat();
+    for clone in [deleted, inserted] {
+        for query in (0..clone.len()).step_by(5).map(|cut| rotated(&clone, cut)) {
+            let scores = (0..design.len()).map(|rotation| oracle.score(&query, &rotated(&design, rotation)));
+            rotator.rotate_batch(&[(&query, &design)], &mut results).unwrap();
+            let found = results.get(0).map(|row| (row.rotation(), row.score()));
+            assert_eq!(found, scores.enumerate().min_by_key(|&(_, score)| -score));
+        }
+    }
+}
+
+#[test]
+fn a_table_for_rna_serves_both_strands() {
+    let table = "A C G U -\nA 0 1 1 1 1\nC 1 0 1 1 1\nG 1 1 0 1 1\nU 1 1 1 0 1\n- 1 1 1 1 0\n";
+    let config = Config::new().with_scoring(Costs::parse(table.as_bytes()).unwrap()).with_strands(Strands::Both);
+    let rng = &mut Rng::with_seed(1);
+    let reference = random(rng, b"ACGU", 300);
+    let query = mutate(rng, b"ACGU", &rotated(&reference, 70), 0.03);
+    check_rotation(rng, &config, &(query, reference));
+}
+
+#[test]
+fn as_many_columns_as_ranks_are_combed_in_tiles() {
+    let mut rotator = Rotator::new(&Config::default()).unwrap();
+    let mut results = Results::new();
+    rotator.set_memory_limit(0);
+    rotator.all_rotations(&[(b"AC", &[b'A'; 1 << 16])], &mut results).unwrap();
+    assert_eq!(results.get(0).unwrap().distance(), Some((1 << 16) - 1));
 }
 
 #[test]

@@ -350,7 +350,6 @@ fn engines_for_linear_gaps_refuse_affine_ones() {
         let error = Aligner::new(&config.clone().with_engine(engine)).unwrap_err();
         assert!(error.to_string().contains("linear gaps"), "{error}");
     }
-    assert!(pairlane::Rotator::new(&config).unwrap_err().to_string().contains("linear gaps"));
     let table = pairlane::DynamicTable::new(&config, b"A", b"C", Default::default());
     assert!(table.unwrap_err().to_string().contains("linear gaps"));
 }

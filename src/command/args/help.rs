@@ -50,10 +50,12 @@ Examples:
     pairlane cross genes.fa -o genes.phy";
 
 pub const ROTATE: &str = "\
-rotate gives edit or indel distance, or a distance under --costs, of whole sequences. Of the options
-that it shares with pairs, it refuses scores, matrices, Hamming distance and the other modes.
+rotate aligns whole sequences, so it refuses Hamming distance and the other modes. With affine gaps it
+lists the mutations, at their positions in the reference as it was given.
 
 Examples:
+  The mutations of each clone, against one design:
+    pairlane rotate clones.fa design.fa --preset map-ont --strand both
   The best rotation of each circle, on either strand:
     pairlane rotate assemblies.fa plasmids.fa --strand both
   Circles that start at the same place, for a multiple aligner:

@@ -1,5 +1,6 @@
 //! The command line: subcommands, messages and exit codes.
 
+mod bench;
 mod checks;
 mod groups;
 mod help;
@@ -79,12 +80,12 @@ enum Command {
         #[command(flatten)]
         own: CommandOptions,
     },
-    /// Compare record i with the best rotation of circular record i
+    /// Compare record i with the best rotation of circular record i, or clones with one design
     #[command(after_help = help::ROTATE)]
     Rotate {
         /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
-        /// The circular sequences, cut open anywhere
+        /// The circular sequences, cut open anywhere; a single one serves every query
         reference: PathBuf,
         /// Pair the records as they stand, even where their names show that they are out of step
         #[arg(long)]
@@ -110,6 +111,8 @@ enum Command {
     Report(report::Args),
     /// Write a Snakemake or Nextflow workflow, with a sample sheet to fill in
     Workflow(workflow::Args),
+    /// Time BitPAl, each engine and your own commands on the same pairs
+    Bench(bench::Args),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -148,6 +151,7 @@ impl Command {
             }
             Self::Demux(args) => args.run(),
             Self::Cluster(args) => args.run(),
+            Self::Bench(args) => args.run(),
             Self::Gather(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Workflow(args) => args.run(),

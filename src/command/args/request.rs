@@ -56,7 +56,14 @@ pub fn run(
     let scope = Scope { config: &config, rotates, is_mapped };
     let has_aligned_lengths = scope.clips_queries();
     let to_terminal = is_standard(own.output.as_deref()) && io::stdout().is_terminal();
-    let layout = layout(scope, own, format, to_terminal)?;
+    let mut layout = layout(scope, own, format, to_terminal)?;
+    if let Layout::Tsv(table) | Layout::Csv(table) = &mut layout
+        && matches!(comparison, Comparison::Rotate { all_rotations: false, .. })
+        && own.columns.is_empty()
+        && scope.can_have(Column::Mutations)
+    {
+        table.columns.push(Column::Mutations);
+    }
     let needs = match &layout {
         Layout::Tsv(table) | Layout::Csv(table) => columns::needs(&table.columns),
         Layout::Phylip => Needs::Score,

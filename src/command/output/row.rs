@@ -61,6 +61,8 @@ pub struct Hit<'a> {
     pub start: usize,
     pub end: usize,
     pub cigar: Option<Cigar<'a>>,
+    /// The list of mutations, where a circular query was cut again for it.
+    pub recut_mutations: Option<&'a Vec<u8>>,
     pub role: Role,
     /// Set where a mapper gave the pair.
     pub mapper: Option<MapperFields>,
@@ -93,6 +95,7 @@ impl<'a> From<Alignment<'a>> for Hit<'a> {
             start: range.start,
             end: range.end,
             cigar: alignment.cigar(),
+            recut_mutations: alignment.recut_mutations(),
             role: Role::Primary,
             mapper: None,
             turned: false,
@@ -120,6 +123,10 @@ impl Aligned for &Hit<'_> {
     fn runs(self) -> impl Iterator<Item = (Op, usize)> {
         let mut runs = self.cigar.map(Cigar::runs);
         std::iter::from_fn(move || if self.turned { runs.as_mut()?.next_back() } else { runs.as_mut()?.next() })
+    }
+
+    fn recut_mutations(&self) -> Option<&Vec<u8>> {
+        self.recut_mutations
     }
 }
 

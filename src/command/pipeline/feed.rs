@@ -54,6 +54,8 @@ pub struct Feed {
     pub meter: Option<Arc<Meter>>,
     chunks: ChunkPool,
     shard_chunks: ChunkPool,
+    /// The chunks that have been read ahead and not yet checked, each with whether more follow.
+    ahead: VecDeque<(Records, Result<bool>)>,
     /// The chunks that are left of an input that is given a second time.
     replayed: Option<VecDeque<Arc<Records>>>,
 }
@@ -71,6 +73,7 @@ impl Feed {
             meter: None,
             chunks: ChunkPool::default(),
             shard_chunks: ChunkPool::default(),
+            ahead: VecDeque::new(),
             replayed: None,
         }
     }
@@ -101,6 +104,18 @@ impl Feed {
 
     pub fn add_check(&mut self, check: impl FnMut(&Arc<Records>, bool) -> Result<()> + Send + 'static) {
         self.checks.push(Box::new(check));
+    }
+
+    /// Whether the input, of which nothing has been read, has exactly one record. It reads ahead to see.
+    pub fn has_one_record(&mut self) -> bool {
+        loop {
+            let read = self.read_unchecked();
+            let has_more = read.1.as_ref().ok().copied();
+            self.ahead.push_back(read);
+            if has_more != Some(true) || self.count() > 1 {
+                return has_more == Some(false) && self.count() == 1;
+            }
+        }
     }
 
     /// Gives `take` all the chunks that are left.
@@ -144,16 +159,21 @@ impl Feed {
         if let Some(chunks) = &mut self.replayed {
             return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
         }
-        let mut chunk = self.chunks.take();
-        let has_more = match &mut self.substitute {
-            Some(source) => source.read(&mut chunk, BLOCK),
-            None => self.reader.read(&mut chunk, BLOCK).map_err(Into::into),
-        };
+        let (chunk, has_more) = self.ahead.pop_front().unwrap_or_else(|| self.read_unchecked());
         let chunk = self.chunks.lend(chunk);
         match self.check(&chunk, matches!(has_more, Ok(false))) {
             Ok(()) => (chunk, has_more),
             Err(fault) => (Arc::default(), Err(fault)),
         }
+    }
+
+    fn read_unchecked(&mut self) -> (Records, Result<bool>) {
+        let mut chunk = self.chunks.take();
+        let has_more = match &mut self.substitute {
+            Some(source) => source.read(&mut chunk, BLOCK),
+            None => self.reader.read(&mut chunk, BLOCK).map_err(Into::into),
+        };
+        (chunk, has_more)
     }
 
     fn check(&mut self, chunk: &Arc<Records>, is_last: bool) -> Result<()> {

@@ -34,6 +34,7 @@ use self::feed::Feed;
 use self::files::Pipeline;
 pub use self::meter::Meter;
 pub use self::request::{Comparison, NameRule, Request, Shard, SummaryRequest};
+pub use self::rows::explain;
 use self::rows::{RowFormat, TABLE, Worker};
 use crate::command::input::{self, ListFile, ReadOptions, Reader};
 use crate::command::output::{Destination, Encoding, Layout, Sink, watch_memory};

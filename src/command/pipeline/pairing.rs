@@ -12,7 +12,7 @@ use super::rows::{Counts, RowFormat, TABLE, Worker};
 use super::{Done, checks};
 use crate::command::input::{Record, Records};
 use crate::command::output::{Content, Dictionary, Parcel, SamReference};
-use crate::parallel::stream::{Job, PairBatcher, Pairs, RecordPair};
+use crate::parallel::stream::{Job, OneReferenceBatcher, PairBatcher, Pairs, RecordPair};
 
 /// SAM's header, whose references are known only once the last pair is read.
 #[derive(Clone)]
@@ -71,6 +71,32 @@ pub fn run<S: Send + 'static>(
     if let Some(header) = header {
         header.write(&mut pipeline)?;
     }
+    Ok(Done::new(pipeline, workers))
+}
+
+/// The same where the second input has one record, which is the reference of every query.
+pub fn run_against_one<S: Send + 'static>(
+    request: &Request,
+    mut pipeline: Pipeline,
+    load: u64,
+    header: Option<GrowingHeader>,
+    job: impl Job<Files, Pairs<Records>, Worker = Worker<S>> + Send + 'static,
+) -> Result<Done> {
+    let mut feed = pipeline.feeds.pop().expect("the references have a file");
+    // Every shard needs the reference.
+    feed.shard = None;
+    let mut reference = Records::default();
+    feed.read_all(|chunk| {
+        chunk.iter().for_each(|record| reference.push(record));
+        Ok(())
+    })?;
+    if header.is_some() {
+        pipeline.sink.await_header(TABLE)?;
+    }
+    let (mut pipeline, workers) =
+        pipeline.run(OneReferenceBatcher::new(reference.into(), load, request.threads), job)?;
+    pipeline.feeds.push(feed);
+    header.map_or(Ok(()), |header| header.write(&mut pipeline))?;
     Ok(Done::new(pipeline, workers))
 }
 

@@ -1,4 +1,5 @@
-//! `pairlane rotate`: each query against the best rotation of its circular reference, or all of them.
+//! `pairlane rotate`: each query against the best rotation of its circular reference, or all of them. A file
+//! with one reference serves every query.
 
 use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,6 +12,7 @@ use super::files::{Files, Pipeline};
 use super::pairing::{self, GrowingHeader};
 use super::request::Request;
 use super::rows::{RowFormat, RowWriter, TABLE, Worker};
+use crate::columns::Column;
 use crate::command::input::{Record, Records};
 use crate::command::output::{Circles, Hit, Parcel, Row, SamReference};
 use crate::parallel::stream::{BATCH_LOAD, Job, Pairs, RecordPair};
@@ -20,23 +22,31 @@ const ROTATED: usize = 1;
 /// With `--all-rotations` each symbol of a reference gives a row, so a batch takes few of them.
 const ALL_ROTATIONS_LOAD: u64 = 32 << 10;
 
-pub(super) fn run(request: &Request, pipeline: Pipeline, rows: RowFormat, all_rotations: bool) -> Result<Done> {
+pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, all_rotations: bool) -> Result<Done> {
     let header = GrowingHeader::new(request, &rows);
     let job = RotateJob {
         config: request.config.clone(),
         all_rotations,
+        lists_mutations: !all_rotations
+            && rows.layout.columns().is_some_and(|columns| columns.contains(&Column::Mutations)),
         writes_rotated: request.comparison.rotated().is_some(),
         circles: rows.layout.is_sam().then(Arc::default),
         header: header.clone(),
         rows,
     };
-    pairing::run(request, pipeline, if all_rotations { ALL_ROTATIONS_LOAD } else { BATCH_LOAD / 4 }, header, job)
+    let load = if all_rotations { ALL_ROTATIONS_LOAD } else { BATCH_LOAD / 4 };
+    if pipeline.pool.install(|| pipeline.feeds[1].has_one_record()) {
+        pairing::run_against_one(request, pipeline, load, header, job)
+    } else {
+        pairing::run(request, pipeline, load, header, job)
+    }
 }
 
 struct RotateJob {
     config: Config,
     rows: RowFormat,
     all_rotations: bool,
+    lists_mutations: bool,
     writes_rotated: bool,
     /// For SAM, in which each rotation of a circle is a reference with a name of its own.
     circles: Option<Arc<Mutex<Circles>>>,
@@ -61,7 +71,11 @@ impl Job<Files, Pairs<Records>> for RotateJob {
         let Worker { scorer, results, tally } = worker;
         let _purpose = self.rows.purpose(Side::Query, pairs.iter().next().map(|pair| pair.query));
         let rotate = if self.all_rotations { Rotator::all_rotations } else { Rotator::rotate_batch };
-        rotate(scorer, &pairs.sequences(), results).map_err(|error| pairing::explain(&self.rows, error, &pairs))?;
+        let sequences = pairs.sequences();
+        rotate(scorer, &sequences, results).map_err(|error| pairing::explain(&self.rows, error, &pairs))?;
+        if self.lists_mutations {
+            scorer.list_mutations(&sequences, results);
+        }
 
         let mut rotated = Rotated::default();
         let mut writer = self.rows.writer(parcel.to(TABLE), tally);

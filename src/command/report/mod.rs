@@ -21,5 +21,5 @@ pub mod page;
 mod plot;
 mod positions;
 pub mod sample;
-mod text;
+pub mod text;
 mod totals;

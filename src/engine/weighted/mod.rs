@@ -5,4 +5,4 @@ pub mod bytes;
 mod encode;
 mod keys;
 pub mod local;
-mod pack;
+pub(crate) mod pack;

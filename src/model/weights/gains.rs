@@ -26,7 +26,7 @@ impl Gains {
     /// The gains of `weights`, unless a gap costs more than its symbols.
     pub fn new(weights: &Weights) -> Result<Self, Error> {
         if !weights.gaps.is_linear() {
-            return Err(Error::Unsupported("rotations and dynamic tables need linear gaps, with no opening".into()));
+            return Err(Error::Unsupported("a dynamic table needs linear gaps, with no opening".into()));
         }
         let mut multiples = vec![0; 128 * 128];
         let mut unit = 0;

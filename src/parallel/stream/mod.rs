@@ -13,7 +13,7 @@ mod queue;
 mod schedule;
 mod tiles;
 
-pub use pairing::{PairBatcher, Pairs, RecordPair};
+pub use pairing::{OneReferenceBatcher, PairBatcher, Pairs, RecordPair};
 pub use queue::{BATCH_LOAD, Chunk, Delivery, Queue, Record, RecordBatch, Tail, load_of};
 pub use schedule::{Batcher, Demand, Io, Job, Next, Parts, run};
 pub use tiles::{Meets, Tile, TileBatcher, TileEnd, Wanted};

@@ -1,4 +1,6 @@
-//! Batches of record i against record i, from two inputs or one interleaved.
+//! Batches of record i against record i, from two inputs or one interleaved, and of each record against one.
+
+use std::sync::Arc;
 
 use super::queue::{BatchIter, Chunk, Queue, Record, RecordBatch, Tail};
 use super::schedule::{Batcher, Demand, Next};
@@ -83,5 +85,35 @@ impl<C: Chunk> Batcher<C> for PairBatcher {
         let count = queues.iter().map(|queue| queue.fitting(load).div_ceil(records)).fold(available, usize::min);
         let queries = queues[0].take(count * records);
         Next::Batch(Pairs { count, queries, references: queues.get_mut(1).map(|queue| queue.take(count)) })
+    }
+}
+
+/// Makes [`Pairs`] of each record of one queue with the same reference.
+pub struct OneReferenceBatcher<C> {
+    /// Takes the queries as if each had a partner in a second queue.
+    queries: PairBatcher,
+    reference: Arc<C>,
+}
+
+impl<C> OneReferenceBatcher<C> {
+    /// A batcher for the first record of `reference`. The rest is as for [`PairBatcher::new`].
+    pub fn new(reference: Arc<C>, load: u64, threads: usize) -> Self {
+        Self { queries: PairBatcher::new(2, load, threads), reference }
+    }
+}
+
+impl<C: Chunk> Batcher<C> for OneReferenceBatcher<C> {
+    type Batch = Pairs<C>;
+
+    fn demand(&self) -> Demand {
+        self.queries.demand
+    }
+
+    fn next(&mut self, queues: &mut [Queue<C>]) -> Next<Pairs<C>> {
+        let mut next = self.queries.next(queues);
+        if let Next::Batch(pairs) = &mut next {
+            pairs.references = Some(RecordBatch::repeated(&self.reference, pairs.count));
+        }
+        next
     }
 }

@@ -59,6 +59,11 @@ impl<C> Clone for RecordBatch<C> {
 }
 
 impl<C: Chunk> RecordBatch<C> {
+    /// The first record of `chunk`, so many times.
+    pub fn repeated(chunk: &Arc<C>, count: usize) -> Self {
+        Self(vec![(Arc::clone(chunk), 0..1); count].into())
+    }
+
     pub fn iter(&self) -> BatchIter<'_, C> {
         BatchIter { chunk: None, range: 0..0, later: self.0.iter() }
     }

@@ -53,6 +53,8 @@ struct StrandCheck {
     /// Whether each query meets all references. Otherwise records are paired, and in one file with their neighbours.
     crosses: bool,
     is_by_name: bool,
+    /// Whether a lone reference serves every query.
+    rotates: bool,
     /// Those of each input, once they are whole.
     samples: Vec<Option<Sample>>,
     warnings: Arc<Warnings>,
@@ -75,6 +77,7 @@ pub fn add(request: &Request, feeds: &mut [Feed]) {
         asked: request.config.strands,
         crosses,
         is_by_name: request.comparison.name_rule() == NameRule::Decisive,
+        rotates: matches!(request.comparison, Comparison::Rotate { .. }),
         samples: vec![None; feeds.len()],
         warnings: Arc::clone(&request.warnings),
     }));
@@ -116,7 +119,7 @@ impl<'a> Search<'a> {
 impl StrandCheck {
     fn judge(&self) -> Result<()> {
         let mut searches: Vec<Search> = match &self.samples[..] {
-            [Some(queries), Some(texts)] if self.crosses => {
+            [Some(queries), Some(texts)] if self.crosses || (self.rotates && texts.sequences.len() == 1) => {
                 queries.sequences.iter().map(|probe| Search { probe, texts: &texts.sequences }).collect()
             }
             [Some(queries), Some(references)] if self.is_by_name => {

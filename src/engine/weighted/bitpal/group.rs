@@ -9,7 +9,7 @@ use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Bits, Buffer, Lanes, enter, ternary};
 
 /// The most vectors of pairs in a group. They take turns, since a step is one long chain of operations.
-/// Serves the benchmark `bitpal`.
+/// Tuned on `pairlane bench`.
 pub const STACKS: usize = 4;
 
 /// About how many vectors of matches are made at a time: they stay in the first-level cache.

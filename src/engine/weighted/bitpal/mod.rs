@@ -10,6 +10,8 @@
 
 pub mod group;
 pub mod packed;
+#[cfg(feature = "cli")]
+pub mod standard;
 
 use crate::engine::bitvector::transpose::{Sequences, Transposer};
 use crate::engine::symbols;
@@ -43,13 +45,13 @@ pub struct Bitpal<F = Packed> {
 impl Bitpal {
     /// The packed engine for `weights`, or the reason why it cannot take them.
     pub fn new(cpu: Cpu, weights: &Weights) -> Result<Self, Error> {
-        Self::with_form(cpu, weights, Packed::new)
+        Self::with_form(cpu, weights, |matched, mismatched| Some(Packed::new(matched, mismatched)))
     }
 }
 
 impl<F: Form> Bitpal<F> {
-    /// The engine with the form that `form` makes for the gains of a match and of a mismatch.
-    pub fn with_form(cpu: Cpu, weights: &Weights, form: impl FnOnce(u32, u32) -> F) -> Result<Self, Error> {
+    /// The engine with the form that `form` makes for the gains of a match and of a mismatch, if it has one for those.
+    pub fn with_form(cpu: Cpu, weights: &Weights, form: impl FnOnce(u32, u32) -> Option<F>) -> Result<Self, Error> {
         let refuse = |need: &str| Error::Unsupported(format!("the bitpal engine needs {need}; choose auto"));
         let costs = weights.uniform().ok_or_else(|| refuse("the same weights for all symbols"))?;
         let unit = Gains::new(weights)?.unit;
@@ -61,7 +63,7 @@ impl<F: Form> Bitpal<F> {
         }
         Ok(Self {
             cpu,
-            form: form(matched, mismatched),
+            form: form(matched, mismatched).ok_or_else(|| refuse("a form for these weights"))?,
             costs,
             unit,
             known: Some(weights.known()).filter(|known| *known != alphabet::table(|_| 0)),

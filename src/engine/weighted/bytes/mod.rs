@@ -48,6 +48,7 @@ mod strips;
 mod together;
 mod traceback;
 
+use crate::engine::weighted::pack::BandedTable;
 use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
@@ -98,5 +99,18 @@ impl Bytes {
     /// Appends the ends of each task, ordered by task and then position. The symbols have been checked.
     pub fn ends(&mut self, tasks: &[Task], search: SemiGlobal, ends: &mut Vec<End>) {
         at_width!(&mut self.0, |solver| solver.ends(tasks, search, ends));
+    }
+
+    /// The gains along the last row from the column `first_end` on, where a path may start in any of the first columns,
+    /// with its gain in `starts`. Those are first moved to the nearest that the lanes can take. Gains are in units of
+    /// cost here. The band of `shape` must hold the starts and those ends, and paths outside it may be missed.
+    pub fn sweep(
+        &mut self,
+        task: Task,
+        shape: BandedTable,
+        starts: &mut [i64],
+        first_end: usize,
+    ) -> Result<Vec<i64>, BadSymbol> {
+        at_width!(&mut self.0, |solver| solver.single.sweep(&solver.setup, task, shape, starts, first_end))
     }
 }

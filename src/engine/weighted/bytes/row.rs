@@ -39,12 +39,19 @@ impl Border {
     /// all after it are [flat](Self::flat).
     #[inline]
     pub fn pass<W: Word>(&mut self, setup: &ByteSetup<W>, side: usize, code: W) -> Option<[W; 3]> {
+        let side = self.rise(setup, side, code, i64::MIN);
+        (setup.value(side[0]) < 0 || !setup.gains.openings.ignore_symbols()).then_some(side)
+    }
+
+    /// Passes `code` to a cell that gains `least` more than the one before, or what a gap leaves it if that is more.
+    /// Gives its side.
+    #[inline]
+    pub fn rise<W: Word>(&mut self, setup: &ByteSetup<W>, side: usize, code: W, least: i64) -> [W; 3] {
         let opens = setup.gaps.opens.map(|open| open.into() as i64);
         let gaps = [0, 1].map(|piece| self.0[piece] - setup.gaps.extras[side][piece].of_code(code).into() as i64);
-        let difference = gaps[0].max(gaps[1]);
+        let difference = gaps[0].max(gaps[1]).max(least);
         self.0 = [0, 1].map(|piece| (gaps[piece] - difference).max(-opens[piece]));
-        let side = [difference, difference - opens[0], difference - opens[1]].map(|value| W::truncate(value as u64));
-        (difference < 0 || !setup.gains.openings.ignore_symbols()).then_some(side)
+        [difference, difference - opens[0], difference - opens[1]].map(|value| W::truncate(value as u64))
     }
 }
 

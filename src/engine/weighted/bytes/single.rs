@@ -92,6 +92,36 @@ impl<W: Word> SinglePair<W> {
         Some((last, self.sweeper.reference()))
     }
 
+    /// See [`Bytes::sweep`](super::Bytes::sweep).
+    pub fn sweep(
+        &mut self,
+        setup: &ByteSetup<W>,
+        task: Task,
+        shape: BandedTable,
+        starts: &mut [i64],
+        first_end: usize,
+    ) -> Result<Vec<i64>, BadSymbol> {
+        self.sweeper.load(setup, task)?;
+        let unit = setup.gains.unit;
+        // The kernel needs a first row that a table could have: no steeper than its lanes allow, and with no cell
+        // below what a gap from another would give it.
+        let mut row = GainRow::new(setup);
+        for (column, &code) in (1..starts.len()).zip(self.sweeper.reference()) {
+            let wanted = ((starts[column] - starts[column - 1]) / unit).min(setup.gains.steepest);
+            let side = row.right.rise(setup, 1, code, wanted);
+            row.sides[..=setup.pieces].iter_mut().zip(side).for_each(|(words, word)| words.push(word));
+            starts[column] = starts[column - 1] + unit * setup.value(side[0]);
+        }
+        row.end_at(setup, self.sweeper.reference(), shape.columns_of(0..1).end);
+        let last = self.descend(setup, row, Target { shape, gain: NO_GAIN }, None).expect("only the band prunes");
+        debug_assert!(setup.are_gentle(&last.sides[0]), "no difference has wrapped");
+        let mut ends = vec![starts[0] + unit * last.gain(setup, first_end)];
+        for &difference in &last.sides[0][first_end - last.left..] {
+            ends.push(ends[ends.len() - 1] + unit * setup.value(difference));
+        }
+        Ok(ends)
+    }
+
     /// Computes stripes from `row` until they reach the last row of `target`, and offers the top of each to `checkpoints`.
     fn descend(
         &mut self,

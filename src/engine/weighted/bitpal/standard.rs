@@ -1,8 +1,8 @@
 //! BitPAl's standard form: a bit vector for each value of a difference, and an AND and an OR for each cell of
-//! the paper's function table. As in the paper, each set of weights is compiled on its own.
+//! the paper's function table. As in the paper, each set of weights is compiled on its own. Only `pairlane bench` runs it.
 
-use pairlane::internals::engine::weighted::bitpal::group::{BitpalGroup, Form, Words, carry_through};
-use pairlane::internals::simd::{Backend, Lanes};
+use super::group::{BitpalGroup, Form, Words, carry_through};
+use crate::simd::{Backend, Lanes};
 
 /// Repeats `$body` for each `$index` of `$range` below 28, so that no loop is left for the compiler to keep.
 macro_rules! unrolled {
@@ -20,17 +20,16 @@ pub struct Standard<const VALUES: usize, const MID: usize>(Vec<u64>);
 impl<const VALUES: usize, const MID: usize> Standard<VALUES, MID> {
     const MAX: usize = VALUES - 1;
 
-    /// The form, for the gains that it was compiled for.
-    pub fn new(max: u32, mid: u32) -> Self {
-        assert_eq!((max as usize, mid as usize), (Self::MAX, MID));
-        Self((1..=max.into()).collect())
+    /// The form, if it was compiled for these gains of a match and a mismatch.
+    pub fn new(max: u32, mid: u32) -> Option<Self> {
+        ([max as usize, mid as usize] == [Self::MAX, MID]).then(|| Self((1..=max.into()).collect()))
     }
 
     /// `state` has the vectors of the values from 1. The names are those of the packed form.
     #[inline(always)]
     fn step<V: Lanes>(state: &mut [V], matches: V, carries: &mut [V]) {
         let zero = V::of(matches.backend(), 0);
-        let (mut h, mut v, mut x) = ([zero; VALUES], [zero; VALUES], [zero; VALUES]);
+        let [mut h, mut v, mut x] = [[zero; VALUES]; 3];
         h[1..].copy_from_slice(state);
         h[0] = !union(&h[1..], zero);
         // Steps 1 and 2: zone A.
