@@ -9,6 +9,7 @@ pub mod estimate;
 pub mod exact_ends;
 pub mod hamming;
 pub mod index;
+pub mod repaid;
 pub mod runs;
 pub mod seed_index;
 pub mod symbols;

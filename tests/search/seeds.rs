@@ -141,6 +141,50 @@ fn several_segments_and_long_queries_give_the_rows_of_the_sweep() {
 }
 
 #[test]
+fn queries_that_are_far_from_all_references_are_placed_by_short_seeds() {
+    let rng = &mut Rng::with_seed(6);
+    let scorings =
+        [Scoring::Edit, Scoring::Edit, Scoring::Indel, Scoring::Hamming, Scores::preset("blastn").unwrap().into()];
+    for (turn, scoring) in scorings.into_iter().enumerate() {
+        let config = Config::new().with_mode(Mode::Infix).with_scoring(scoring).with_iupac(turn == 1);
+        let config = config.with_strands(if turn % 2 == 0 { Strands::Both } else { Strands::Forward });
+        let founder = random(rng, DNA, 150);
+        let relative = |rng: &mut Rng| {
+            let mut relative = founder.clone();
+            (0..rng.usize(5..15)).for_each(|_| relative[rng.usize(..150)] = pick(rng, b"ACGTACGTN"));
+            // One long gap takes an alignment as far from its start as the bound allows.
+            let place = rng.usize(..140);
+            let gap = if turn == 3 { 0 } else { pick(rng, &[0, 0, 3, 9]) };
+            let (dropped, added) = if rng.bool() { (gap, 0) } else { (0, gap) };
+            relative.splice(place..place + dropped, random(rng, DNA, added));
+            relative
+        };
+        let gene = |index| {
+            let [before, after] = [(); 2].map(|()| near_an_edge(rng, 300));
+            let copies = Vec::from_iter((0..pick(rng, &[1, 1, 1, 2])).flat_map(|_| relative(rng)));
+            let gene = [random(rng, DNA, before), copies, random(rng, DNA, after)].concat();
+            if index % 50 == 49 { Vec::new() } else { gene }
+        };
+        let references = Vec::from_iter((0..200).map(gene));
+        let queries = Vec::from_iter((0..100).map(|_| relative(rng)));
+        let least = if turn == 4 { 200 } else { -16 };
+        for config in [config.clone(), config.clone().with_bound(bound_at(&config, least)).with_all_hits(true)] {
+            let prepared = References::of(&config, &references).unwrap();
+            let selection = top(usize::from(!config.all_hits), true);
+            let swept = config.clone().with_engine(if turn == 4 { Engine::Bytes } else { Engine::Bitvector });
+            let expected = rows(&swept, &queries, &prepared, &selection);
+            assert!(!expected.is_empty());
+            for simd in pairlane::Simd::available() {
+                let config = config.clone().with_simd(simd);
+                let prepared = References::of(&config, &references).unwrap();
+                (0..2).for_each(|_| assert_eq!(rows(&config, &queries, &prepared, &selection), expected, "{config:?}"));
+                assert!(format!("{prepared:?}").contains("has_places: true"), "{config:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_query_that_repeats_gets_the_rows_of_the_references_as_they_are_now() {
     let rng = &mut Rng::with_seed(5);
     let config = Config::new().with_mode(Mode::Infix).with_cigar(true);

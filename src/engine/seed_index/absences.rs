@@ -26,7 +26,12 @@ impl Absences {
     /// The most seeds of a query that are counted.
     pub const MOST: usize = TAKEN as usize - 1;
 
-    pub(super) fn reset(&mut self, references: Range<usize>) {
+    pub(super) fn references(&self) -> Range<usize> {
+        self.references.clone()
+    }
+
+    /// Starts anew, for `references` that have yet to be [counted](super::SeedIndex::count).
+    pub fn reset(&mut self, references: Range<usize>) {
         self.counts.clear();
         self.counts.resize(references.len().next_multiple_of(WIDEST_VECTOR), TAKEN);
         self.references = references;
@@ -38,6 +43,16 @@ impl Absences {
         let start = segment.start.max(first);
         let counts = &mut self.counts[start - first..segment.end.min(self.references.end) - first];
         SegmentCounts { skipped: start - segment.start, counts }
+    }
+
+    /// Takes out all references but the `kept` ones, which are in order.
+    pub fn keep_only(&mut self, kept: impl Iterator<Item = usize>) {
+        let mut next = 0;
+        for place in kept.map(|reference| reference - self.references.start) {
+            self.counts[next..place].fill(TAKEN);
+            next = place + 1;
+        }
+        self.counts[next..].fill(TAKEN);
     }
 
     /// How many references lack at `most` so many seeds.

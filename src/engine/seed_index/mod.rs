@@ -13,16 +13,20 @@
 //! | `seeding` | What a seed is, and what its absence proves under some weights |
 //! | `segment` | For some thousand references, those that have each q-mer |
 //! | `absences` | One query's counts, from which references are taken, the most promising first |
+//! | `places` | Shorter seeds with their places, for a query that leaves too many references |
 
 mod absences;
+mod places;
 mod seeding;
 mod segment;
 
 use std::ops::Range;
 
+use crate::engine::repaid::Repaid;
 use crate::engine::threads::on_threads;
 use crate::simd::Cpu;
 pub use absences::Absences;
+pub use places::{Leeway, Places};
 pub use seeding::{SeedShape, Seeding};
 use segment::{LINE_REFERENCES, MOST_REFERENCES, Segment};
 
@@ -35,6 +39,8 @@ pub struct SeedIndex {
     cpu: Cpu,
     seeding: Seeding,
     segments: Vec<Segment>,
+    places: Repaid<Places>,
+    threads: usize,
 }
 
 impl SeedIndex {
@@ -51,7 +57,7 @@ impl SeedIndex {
             first += fitting.min(size);
         }
         let segments = on_threads(threads, ranges, |range| Segment::new(cpu, seeding, symbols, starts, range));
-        Self { cpu, seeding, segments }
+        Self { cpu, seeding, segments, places: Repaid::default(), threads }
     }
 
     /// Whether its counts hold under another `seeding`.
@@ -59,21 +65,23 @@ impl SeedIndex {
         self.seeding.covers(seeding)
     }
 
-    /// Replaces `absences` with those of a query in `references`: for each, the fewest of any of its `strands`.
-    pub fn count<'q>(
-        &self,
-        strands: impl Iterator<Item = &'q [u8]>,
-        references: Range<usize>,
-        absences: &mut Absences,
-    ) {
-        absences.reset(references.clone());
-        let first = self.segments.partition_point(|segment| segment.references.end <= references.start);
-        let end = self.segments.partition_point(|segment| segment.references.start < references.end);
-        for strand in strands {
-            let seeds = Vec::from_iter(self.seeding.shape.seeds(strand).take(Absences::MOST));
-            for segment in &self.segments[first..end] {
-                segment.count(self.cpu, &seeds, absences);
-            }
+    /// The places of the seeds of the references' `symbols`, once they are [repaid](Repaid::get) by such `share`s.
+    pub fn places(&self, symbols: &[u8], share: f64) -> Option<&Places> {
+        self.places.get(share, || Places::new(self.seeding, symbols, self.threads))
+    }
+
+    /// Whether it has the places of its seeds.
+    pub fn has_places(&self) -> bool {
+        self.places.built().is_some()
+    }
+
+    /// Lowers `absences` to those of one `strand` of a query.
+    pub fn count(&self, strand: &[u8], absences: &mut Absences) {
+        let Range { start, end } = absences.references();
+        let seeds = Vec::from_iter(self.seeding.shape.seeds(strand).take(Absences::MOST));
+        let later = &self.segments[self.segments.partition_point(|segment| segment.references.end <= start)..];
+        for segment in later.iter().take_while(|segment| segment.references.start < end) {
+            segment.count(self.cpu, &seeds, absences);
         }
     }
 }

@@ -18,10 +18,13 @@ const SAMPLED_SYMBOLS: usize = 1024;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SeedShape {
     /// Whether seeds are of A, C, G, T and U alone, in four classes. Otherwise they are of any symbols, in 32.
-    is_for_nucleotides: bool,
+    pub(super) is_for_nucleotides: bool,
     /// q, the symbols of a seed.
     pub length: usize,
 }
+
+/// The shape of the seeds that have [places](super::places). No others of nucleotides are as short.
+pub(super) const PLACED_SHAPE: SeedShape = SeedShape { is_for_nucleotides: true, length: 5 };
 
 impl SeedShape {
     /// The shape for so many `references` with these `symbols`.
@@ -104,6 +107,10 @@ pub struct Seeding {
     /// The set of the *wild* symbols: those of a reference that cost less than that against a base of another class,
     /// as an N does under IUPAC matching. Seeds are disjoint, so each wild symbol can stand in for at most one.
     wild: u128,
+    /// The least that a gap costs to open, and that a symbol of an insertion and of a deletion costs.
+    opening: u64,
+    insertion: u64,
+    deletion: u64,
 }
 
 impl Seeding {
@@ -121,16 +128,51 @@ impl Seeding {
             });
             costs.min().unwrap_or(u64::MAX)
         };
-        let gap = |weights: &Weights| {
-            let opening = weights.gaps.least_opening();
-            let deletion = weights.symbols().map(|symbol| u64::from(weights.deletion(symbol))).min()?;
-            let insertion = weights.symbols().map(|symbol| u64::from(weights.insertion(symbol))).min()?;
-            Some((opening + deletion).min(opening / 2 + insertion).min(shape.length as u64 * insertion))
+        let least = |cost: fn(&Weights, u8) -> u32| {
+            weights
+                .iter()
+                .flat_map(|weights| weights.symbols().map(move |symbol| u64::from(cost(weights, symbol))))
+                .min()
         };
-        let substitutions = (0..128).filter(|&symbol| shape.is_plain(symbol)).map(substitution);
-        let cost = substitutions.chain(weights.iter().map(|weights| gap(weights).unwrap_or(0))).min()?;
+        let opening = weights.iter().map(|weights| weights.gaps.least_opening()).min()?;
+        let insertion = least(Weights::insertion)?;
+        let deletion = least(Weights::deletion)?;
+        let shortest_seed = shape.length.min(PLACED_SHAPE.length) as u64;
+        let gaps = [opening + deletion, opening / 2 + insertion, shortest_seed * insertion];
+        let cost = (0..128).filter(|&symbol| shape.is_plain(symbol)).map(substitution).chain(gaps).min()?;
         let wild = (0..128).filter(|&symbol| substitution(symbol) < cost).fold(0, |set, symbol| set | 1 << symbol);
-        (cost > 0).then_some(Self { shape, cost, wild })
+        (cost > 0).then_some(Self { shape, cost, wild, opening, insertion, deletion })
+    }
+
+    /// The most symbols that an alignment within `limit` can insert, and delete, unless there is no end to them.
+    pub(super) fn longest_gaps(self, limit: u64) -> Option<[u64; 2]> {
+        let for_symbols = limit.saturating_sub(self.opening);
+        Some([for_symbols.checked_div(self.insertion)?, for_symbols.checked_div(self.deletion)?])
+    }
+
+    /// Gives `visit` the number of each seed of the [placed shape](PLACED_SHAPE) that some part of `reference` can stand
+    /// in for: with any base in the place of a wild symbol.
+    #[inline(always)]
+    pub(super) fn for_each_placed_seed(self, reference: &[u8], mut visit: impl FnMut(usize)) {
+        PLACED_SHAPE.for_each_qmer(reference, &mut visit);
+        if self.wild_count(reference) == 0 {
+            return;
+        }
+        let mut before = None;
+        for symbols in reference.windows(PLACED_SHAPE.length) {
+            let free = symbols.iter().fold(0, |bits, &symbol| bits << 2 | if self.is_wild(symbol) { 3 } else { 0 });
+            let fixed = PLACED_SHAPE.number(symbols) & !free;
+            // A run of N has the same thousand at every place.
+            if before.replace((free, fixed)) != Some((free, fixed)) {
+                let subsets = std::iter::successors(Some(free), |&bits| Some(bits.checked_sub(1)? & free));
+                subsets.for_each(|bits| visit(fixed | bits));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_wild(self, symbol: u8) -> bool {
+        self.wild >> symbol & 1 == 1
     }
 
     /// Whether counts of absent seeds that were made under it hold under `other`.
@@ -140,6 +182,6 @@ impl Seeding {
 
     /// How many wild symbols `reference` has.
     pub(super) fn wild_count(self, reference: &[u8]) -> usize {
-        if self.wild == 0 { 0 } else { reference.iter().filter(|&&symbol| self.wild >> symbol & 1 == 1).count() }
+        if self.wild == 0 { 0 } else { reference.iter().filter(|&&symbol| self.is_wild(symbol)).count() }
     }
 }

@@ -17,7 +17,7 @@
 use std::ops::Range;
 
 use super::call::Call;
-use super::pairwise::{NO_CEILING, Origin};
+use super::pairwise::{NO_CEILING, Origin, WindowKind};
 use super::ranking::same_pair;
 use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, SoughtPattern};
 use crate::engine::exact_ends::ExactEnds;
@@ -213,7 +213,10 @@ impl Call<'_> {
             debug_assert!(limit <= probe.bound, "the filter has passed every end that is wanted");
             let floor = self.ranking.floor(query, reference);
             let pair = (self.queries[query], self.references.sequence(reference));
-            if self.batch.push(pair, Origin { query, reference, window, is_cut: false, floor, ceiling: NO_CEILING }) {
+            if self
+                .batch
+                .push(pair, Origin { query, reference, window, kind: WindowKind::Filtered, floor, ceiling: NO_CEILING })
+            {
                 self.search_windows(reference, found);
             }
         }

@@ -19,6 +19,17 @@ const FIRST_ROUND: usize = 32;
 /// The same in the local, overlap and extend modes, where a bound saves less than full lanes do.
 const FIRST_PARTIAL_ROUND: usize = 2048;
 
+/// Why a window holds every alignment that is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WindowKind {
+    /// It is the whole reference, or all of it that the places of the seeds leave.
+    Whole,
+    /// It is a prefix of twice the query's length.
+    Prefix,
+    /// It starts as far before the ends that have passed a filter as the bound allows.
+    Filtered,
+}
+
 /// What a pair of a batch stands for.
 #[derive(Clone, Debug)]
 pub struct Origin {
@@ -26,8 +37,7 @@ pub struct Origin {
     pub reference: usize,
     /// The part of the reference that is searched.
     pub window: Range<usize>,
-    /// Whether the window leaves out prefixes of over twice the query's length.
-    pub is_cut: bool,
+    pub kind: WindowKind,
     /// The least score that is wanted.
     pub floor: i64,
     /// A score that the pair is trusted not to pass.
@@ -35,10 +45,11 @@ pub struct Origin {
 }
 
 /// A reference that a query is to meet, unless the most that it can score is too little.
-#[derive(Clone, Copy)]
 pub struct Candidate {
     pub reference: usize,
     pub ceiling: i64,
+    /// The only part of it in which an alignment can be wanted, if that is known.
+    pub window: Option<Range<usize>>,
 }
 
 /// The ceiling of a pair of which nothing is known.
@@ -46,7 +57,7 @@ pub const NO_CEILING: i64 = i64::MAX;
 
 impl From<usize> for Candidate {
     fn from(reference: usize) -> Self {
-        Self { reference, ceiling: NO_CEILING }
+        Self { reference, ceiling: NO_CEILING, window: None }
     }
 }
 
@@ -83,11 +94,13 @@ impl<'a> PendingPairs<'a> {
         for row in &mut self.placed.rows {
             let origin = &self.origins[row.query];
             debug_assert!(
-                origin.window.start == 0 || i64::from(row.in_reference.end) >= i64::from(row.in_query.end) - row.score,
+                origin.kind != WindowKind::Filtered
+                    || origin.window.start == 0
+                    || i64::from(row.in_reference.end) >= i64::from(row.in_query.end) - row.score,
                 "a window holds the longest alignment that its row can have"
             );
             debug_assert!(
-                !origin.is_cut || -row.score <= i64::from(row.in_query.end),
+                origin.kind != WindowKind::Prefix || -row.score <= i64::from(row.in_query.end),
                 "a longer prefix would cost more than this row"
             );
             debug_assert!(row.score <= origin.ceiling, "no pair scores more than its lengths and its seeds allow");
@@ -124,7 +137,7 @@ impl Call<'_> {
         let is_prefix = rules.extent.semi_global().is_some_and(|search| !search.free_start);
         let cuts_prefixes = is_prefix && rules.edits().is_some() && !rules.has_exact_ends();
         let mut ruled_out = 0;
-        for Candidate { reference, ceiling } in candidates.map(Into::into) {
+        for Candidate { reference, ceiling, window } in candidates.map(Into::into) {
             if self.is_stopped() {
                 return;
             }
@@ -138,8 +151,9 @@ impl Call<'_> {
                 continue;
             };
             let is_cut = cuts_prefixes && text.len() > 2 * sequence.len();
-            let window = 0..if is_cut { 2 * sequence.len() } else { text.len() };
-            if self.batch.push(pair, Origin { query, reference, window, is_cut, floor, ceiling }) {
+            let kind = if is_cut { WindowKind::Prefix } else { WindowKind::Whole };
+            let window = window.unwrap_or(0..if is_cut { 2 * sequence.len() } else { text.len() });
+            if self.batch.push(pair, Origin { query, reference, window, kind, floor, ceiling }) {
                 self.flush();
             }
         }

@@ -112,6 +112,11 @@ impl<'a> Ranking<'a> {
         }
     }
 
+    /// The rows that may yet be among the best of `query`.
+    pub fn kept(&self, query: usize) -> impl Iterator<Item = &Row> {
+        self.leaders.get(query).into_iter().flat_map(|leaders| &leaders.rows).map(|(_, row)| row)
+    }
+
     /// Whether `query` has as many references as it needs. All that are below its floor are then worse than those.
     pub fn has_enough(&mut self, query: usize) -> bool {
         self.leaders[query].trim()

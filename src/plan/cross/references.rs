@@ -3,11 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::reach::Reach;
 use crate::engine::bitvector::profile::{Alphabet, BLOCK, LONGEST, Profile};
 use crate::engine::index::Index;
+use crate::engine::repaid::Repaid;
 use crate::engine::seed_index::{SeedIndex, SeedShape, Seeding};
 use crate::model::config::{Config, Strands};
 use crate::model::error::{Error, Side};
@@ -21,7 +22,8 @@ use crate::plan::rules::Rules;
 ///
 /// Under a small bound, they get an index once enough queries have come to repay it. For a bound of k, it takes about
 /// 9 × (k + 1) bytes for each distinct 16-mer. Under a wider bound, or for each query's best references, they get
-/// an index of seeds in the same way, which takes up to two bytes a symbol.
+/// an index of seeds in the same way, which takes up to two bytes a symbol, and a little over two more
+/// where infix queries are far from them all.
 pub struct References {
     /// No other collection of the process has this number.
     number: u64,
@@ -32,13 +34,9 @@ pub struct References {
     starts: Vec<usize>,
     longest: usize,
     blocks: Vec<Block>,
-    index: OnceLock<Index>,
-    /// How many queries would have used the index, while there is none.
-    waiting: AtomicUsize,
+    index: Repaid<Index>,
     seed_shape: OnceLock<SeedShape>,
-    seed_index: OnceLock<SeedIndex>,
-    /// The work that it would have saved while there is none, in parts of [`WHOLE_WORK`].
-    unsaved: AtomicUsize,
+    seed_index: Repaid<SeedIndex>,
     /// Whether all are [reversible](Rules::is_reversible).
     reversible: OnceLock<bool>,
 }
@@ -62,9 +60,6 @@ pub struct IndexRequest<'a> {
     /// The threads that may build it.
     pub threads: usize,
 }
-
-/// The work of building the seed index, in the units in which it is counted.
-const WHOLE_WORK: usize = 1 << 20;
 
 /// Building the index takes about as long as sweeping this many queries. Tuned on `small/barcodes`.
 const QUERIES_FOR_AN_INDEX: usize = 48;
@@ -96,11 +91,9 @@ impl References {
             starts: vec![0],
             longest: 0,
             blocks: Vec::new(),
-            index: OnceLock::new(),
-            waiting: AtomicUsize::new(0),
+            index: Repaid::default(),
             seed_shape: OnceLock::new(),
-            seed_index: OnceLock::new(),
-            unsaved: AtomicUsize::new(0),
+            seed_index: Repaid::default(),
             reversible: OnceLock::new(),
         }
     }
@@ -129,12 +122,8 @@ impl References {
         self.blocks.resize_with(index / BLOCK + 1, Block::default);
         let block = &mut self.blocks[index / BLOCK];
         *block = Block { longest: block.longest.max(sequence.len()), profile: OnceLock::new() };
-        if self.index.take().is_some() {
-            *self.waiting.get_mut() = 0;
-        }
-        if self.seed_index.take().is_some() {
-            *self.unsaved.get_mut() = 0;
-        }
+        self.index.forget();
+        self.seed_index.forget();
         self.seed_shape.take();
         self.reversible.take();
         self.longest = self.longest.max(sequence.len());
@@ -232,17 +221,14 @@ impl References {
         let is_forward = request.rules.config.strands == Strands::Forward;
         let suits_sides =
             if request.holds_queries { is_forward || self.are_reversible() } else { !reach.takes_prefixes() };
-        if !suits_sides
-            || (self.index.get().is_none()
-                && self.waiting.fetch_add(queries, Ordering::Relaxed) + queries < QUERIES_FOR_AN_INDEX)
-        {
+        if !suits_sides {
             return None;
         }
         let bound = |length| reach.of_reference(length);
         let build = |symbols: &[u8], starts: &[usize]| {
             Index::new(self.rules.cpu, reach.kind(), symbols, starts, bound, request.threads)
         };
-        Some(self.index.get_or_init(|| {
+        self.index.get(queries as f64 / QUERIES_FOR_AN_INDEX as f64, || {
             if is_forward || !reach.takes_prefixes() {
                 return build(&self.symbols, &self.starts);
             }
@@ -251,7 +237,7 @@ impl References {
             let barcodes = (0..self.len()).map(|index| self.sequence(index));
             self.rules.on_each_strand(barcodes, &mut symbols, &mut starts).expect("they are reversible");
             build(&symbols, &starts)
-        }))
+        })
     }
 
     /// The shape of their seeds.
@@ -259,15 +245,19 @@ impl References {
         *self.seed_shape.get_or_init(|| SeedShape::of(&self.symbols, self.len()))
     }
 
-    /// The seed index, if it serves `seeding` and has been repaid. It would now save this share of the `work` of building
-    /// it. The first call that wants it builds it, on so many `threads`.
-    pub(super) fn seed_index(&self, seeding: Seeding, work: f64, threads: usize) -> Option<&SeedIndex> {
-        let work = (work.min(1.0) * WHOLE_WORK as f64) as usize;
-        if self.seed_index.get().is_none() && self.unsaved.fetch_add(work, Ordering::Relaxed) + work < WHOLE_WORK {
-            return None;
-        }
+    /// The seed index, if it serves `seeding` and has been [repaid](Repaid::get) by such `share`s. The first call that wants
+    /// it builds it, on so many `threads`.
+    pub(super) fn seed_index(&self, seeding: Seeding, share: f64, threads: usize) -> Option<&SeedIndex> {
         let build = || SeedIndex::new(self.rules.cpu, seeding, &self.symbols, &self.starts, threads);
-        Some(self.seed_index.get_or_init(build)).filter(|index| index.serves(seeding))
+        self.seed_index.get(share, build).filter(|index| index.serves(seeding))
+    }
+
+    /// The references in `range` that have any of the positions `places` of the [symbols](Self::symbols). The position at
+    /// which a reference ends is its own too.
+    pub(super) fn at(&self, places: &Range<usize>, range: Range<usize>) -> impl Iterator<Item = usize> {
+        let first = range.start + self.starts[range.start + 1..=range.end].partition_point(|&end| end < places.start);
+        let end = places.end;
+        (first..range.end).take_while(move |&reference| self.starts[reference] < end)
     }
 
     /// Whether all are [reversible](Rules::is_reversible).
@@ -297,7 +287,8 @@ impl fmt::Debug for References {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("References");
         fields.field("len", &self.len()).field("symbols", &self.symbols.len());
-        fields.field("is_indexed", &self.index.get().is_some());
-        fields.field("has_seed_index", &self.seed_index.get().is_some()).finish()
+        fields.field("is_indexed", &self.index.built().is_some());
+        fields.field("has_seed_index", &self.seed_index.built().is_some());
+        fields.field("has_places", &self.seed_index.built().is_some_and(SeedIndex::has_places)).finish()
     }
 }

@@ -3,13 +3,18 @@
 //! The seeds that a reference lacks put a ceiling on its score. Where only the best references are wanted, the first
 //! few give a floor, and a search ends once no ceiling reaches that. Many queries take their turns together, so that
 //! their pairs fill the lanes.
+//!
+//! An infix query that is left with many references is looked up by the places of shorter seeds. That rules most of them
+//! out, and leaves a window of each of the others.
+
+use std::ops::Range;
 
 use super::call::{CHECKED, Call};
 use super::filtered::suits_filter;
 use super::pairwise::Candidate;
 use super::references::{IndexRequest, References};
 use crate::engine::bitvector::profile::LONGEST;
-use crate::engine::seed_index::{Absences, SeedIndex, SeedShape, Seeding};
+use crate::engine::seed_index::{Absences, Leeway, Places, SeedIndex, SeedShape, Seeding};
 use crate::model::choice::Engine;
 use crate::model::config::Bound;
 use crate::model::task::ANY_SCORE;
@@ -24,6 +29,10 @@ const FEWEST_SEEDS: usize = 3;
 const QUERIES_FOR_AN_INDEX: usize = 8;
 /// Profiles and filters sweep so many references in the time of a pair.
 const SWEPT_FOR_A_PAIR: usize = 8;
+/// In the time that a pair takes for so many symbols of its reference, a symbol gets its place or a line of places is read.
+const SYMBOLS_FOR_A_PLACE: usize = 3;
+/// A pair takes about so many times as long under weights as under unit costs.
+const WEIGHTED_PAIR: usize = 8;
 /// Each turn takes so many times the references of the one before.
 const GROWTH: usize = 4;
 /// The counts of the queries that go together take about so many bytes, unless those would be too few.
@@ -95,6 +104,14 @@ struct Turn<'m> {
     quota: usize,
     /// How many it has not taken.
     left: usize,
+    /// Once the places of its seeds have been looked up: in order, the windows of the references that they leave.
+    windows: Option<Vec<Window>>,
+}
+
+/// The part of a reference that holds every alignment within a query's limit.
+struct Window {
+    reference: usize,
+    symbols: Range<usize>,
 }
 
 /// How a query's turn ended.
@@ -127,7 +144,7 @@ impl Call<'_> {
             }
             while !turns.is_empty() && !self.is_stopped() {
                 turns.retain_mut(|turn| {
-                    match self.take_turn(turn, seeding.cost, &mut search.taken) {
+                    match self.take_turn(index, seeding, turn, &mut search.taken) {
                         Progress::Open => return true,
                         Progress::Done => self.count(turn.left),
                         Progress::ForSweep => {
@@ -146,27 +163,94 @@ impl Call<'_> {
 
     /// Counts the seeds of `query` that each reference lacks.
     fn first_turn<'m>(&self, index: &SeedIndex, query: usize, absences: &'m mut Absences) -> Turn<'m> {
-        let rules = &self.planner.rules;
-        let forward = self.queries[query];
-        let mut complemented = Vec::new();
-        if rules.strands().contains(&true) {
-            rules.reverse_complement(forward, &mut complemented).expect(CHECKED);
-        }
-        let strands = rules.strands().iter().map(|&reverse| if reverse { &complemented } else { forward });
-        index.count(strands, self.met(query), absences);
+        absences.reset(self.met(query));
+        self.for_each_strand(query, |strand| index.count(strand, absences));
         let quota = self.ranking.top().filter(|_| self.ranking.tightens()).unwrap_or(usize::MAX);
-        Turn { query, absences, quota, left: self.met(query).len() }
+        Turn { query, absences, quota, left: self.met(query).len(), windows: None }
+    }
+
+    fn for_each_strand(&self, query: usize, mut visit: impl FnMut(&[u8])) {
+        let rules = &self.planner.rules;
+        let mut symbols = Vec::new();
+        for &reverse in rules.strands() {
+            symbols.clear();
+            rules.on_strand(self.queries[query], reverse, &mut symbols).expect(CHECKED);
+            visit(&symbols);
+        }
+    }
+
+    /// The windows that the places of the seeds leave a query within `limit`, if looking them up is quicker than aligning
+    /// its references that lack at `most` so many seeds.
+    fn windows(
+        &self,
+        index: &SeedIndex,
+        seeding: Seeding,
+        turn: &Turn,
+        limit: u64,
+        most: usize,
+    ) -> Option<Vec<Window>> {
+        let rules = &self.planner.rules;
+        let references = self.references;
+        let length = self.queries[turn.query].len();
+        let leeway = Leeway::new(seeding, length, limit).filter(|_| rules.extent.is_infix())?;
+        let symbols = references.symbol_count();
+        let pair = symbols / references.len() * if rules.edits().is_some() { 1 } else { WEIGHTED_PAIR };
+        let search = SYMBOLS_FOR_A_PLACE * Places::searching_work(symbols, length);
+        // A turn that is much quicker may yet raise the floor.
+        if turn.quota.saturating_mul(GROWTH * pair) < search {
+            return None;
+        }
+        let saved = (turn.absences.count_within(rules.cpu, most) * pair).checked_sub(search)?;
+        let share = saved as f64 / (SYMBOLS_FOR_A_PLACE * Places::building_work(symbols)) as f64;
+        let places = index.places(references.symbols(), share)?;
+        let mut starts = Vec::new();
+        self.for_each_strand(turn.query, |strand| places.starts(rules.cpu, strand, leeway, &mut starts));
+        starts.sort_unstable_by_key(|starts| starts.start);
+        let mut windows: Vec<Window> = Vec::new();
+        for run in starts.chunk_by(|a, b| b.start <= a.end) {
+            let starts = run[0].start..run[run.len() - 1].end;
+            for reference in references.at(&starts, self.met(turn.query)) {
+                let own = references.places(reference..reference + 1);
+                let end = own.end.min(starts.end - 1 + leeway.longest_cover(length)) - own.start;
+                match windows.last_mut().filter(|last| last.reference == reference) {
+                    Some(last) => last.symbols.end = end,
+                    None => windows.push(Window { reference, symbols: starts.start.saturating_sub(own.start)..end }),
+                }
+            }
+        }
+        Some(windows)
+    }
+
+    /// Whether `windows` has the end of each row that `query` has kept so far, which were found without them.
+    fn has_its_best_in(&self, query: usize, windows: &[Window]) -> bool {
+        let floor = self.ranking.floor(query, 0);
+        self.ranking.kept(query).filter(|row| row.score >= floor).all(|row| {
+            let end = row.in_reference.end as usize;
+            windows
+                .iter()
+                .any(|own| own.reference == row.reference && (own.symbols.start..=own.symbols.end).contains(&end))
+        })
     }
 
     /// Leaves the next references of a query to the planner. None of its pairs is waiting there.
-    fn take_turn(&mut self, turn: &mut Turn, seed_cost: u64, taken: &mut Vec<usize>) -> Progress {
+    fn take_turn(&mut self, index: &SeedIndex, seeding: Seeding, turn: &mut Turn, taken: &mut Vec<usize>) -> Progress {
         let query = turn.query;
         let met = self.met(query);
         let rules = &self.planner.rules;
         let cpu = rules.cpu;
         let best_score = rules.best_score(self.queries[query]);
         let Some(limit) = self.limit(query, met.start, self.references.longest_of_all()) else { return Progress::Done };
-        let most = (limit / seed_cost).min(Absences::MOST as u64) as usize;
+        let most = (limit / seeding.cost).min(Absences::MOST as u64) as usize;
+        if turn.windows.is_none()
+            && let Some(windows) = self.windows(index, seeding, turn, limit, most)
+        {
+            debug_assert!(
+                self.has_its_best_in(query, &windows),
+                "the places of the seeds leave what is within the limit"
+            );
+            turn.absences.keep_only(windows.iter().map(|window| window.reference));
+            turn.windows = Some(windows);
+        }
         // The first turns are cheap, and may yet raise the floor.
         if turn.quota > met.len() / (GROWTH * GROWTH * SWEPT_FOR_A_PAIR)
             && (turn.left < met.len() || !self.ranking.tightens())
@@ -178,8 +262,15 @@ impl Call<'_> {
         let mut room = turn.quota;
         while room > 0 {
             let Some(absent) = turn.absences.take_best(cpu, most, room, taken) else { return Progress::Done };
-            let ceiling = best_score - (absent as u64 * seed_cost) as i64;
-            self.pairwise(query, taken.iter().map(|&reference| Candidate { reference, ceiling }));
+            let ceiling = best_score - (absent as u64 * seeding.cost) as i64;
+            let window = |reference| {
+                let windows = turn.windows.as_ref()?;
+                Some(windows[windows.partition_point(|window| window.reference < reference)].symbols.clone())
+            };
+            self.pairwise(
+                query,
+                taken.iter().map(|&reference| Candidate { reference, ceiling, window: window(reference) }),
+            );
             room -= taken.len();
             turn.left -= taken.len();
         }
