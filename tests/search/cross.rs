@@ -185,7 +185,7 @@ fn sequences_too_long_for_a_profile_among_short_ones() {
 #[test]
 fn probes_in_reads() {
     let rng = &mut Rng::with_seed(3);
-    for (length, distance) in [(8, 0), (12, 1), (16, 3), (24, 3), (24, 5), (33, 8), (70, 2), (20, 9)] {
+    for (length, distance) in [(8, 0), (12, 1), (16, 3), (24, 3), (24, 5), (33, 8), (40, 5), (70, 2), (20, 9)] {
         for count in [8, 8, 40, 100] {
             let mut config = any_unit_config(rng, Mode::Infix, length);
             config.bound = if rng.u8(..4) == 0 { Bound::MinSimilarity(0.88) } else { Bound::MaxDistance(distance) };
@@ -224,16 +224,21 @@ fn probes_all_along_a_long_reference() {
 }
 
 #[test]
-fn the_longest_alignment_of_a_probe_ends_anywhere_in_a_chunk() {
+fn an_alignment_with_all_its_gaps_ends_anywhere_in_a_chunk() {
     let rng = &mut Rng::with_seed(6);
-    let probes = Vec::from_iter((0..8).map(|_| random(rng, b"ACG", 16)));
-    // Its two gaps are all that the bound allows, so a window that started one symbol later would lose it.
-    let site = [&probes[0][..5], b"T", &probes[0][5..10], b"T", &probes[0][10..]].concat();
-    let reads = Vec::from_iter(
-        (40..104).map(|before| [&vec![b'T'; before][..], &site, &[b'T'; 64][..(150 - before) % 32]].concat()),
-    );
-    for read in reads {
-        check(rng, &Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(2)), &probes, &[read]);
+    let config = Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(2));
+    // Probes of 24 symbols are filtered by their pieces, and shorter ones by their suffixes.
+    for length in [16, 24] {
+        let probes = Vec::from_iter((0..8).map(|_| random(rng, b"ACG", length)));
+        let (head, tail) = probes[0].split_at(length - 10);
+        // Two gaps are all that the bound allows, so a window that started one symbol later would lose the first site.
+        let longest = [head, b"T", &tail[..5], b"T", &tail[5..]].concat();
+        let shortest = [head, &tail[1..5], &tail[6..]].concat();
+        for before in 40..72 {
+            for site in [&longest, &shortest] {
+                check(rng, &config, &probes, &[[&vec![b'T'; before][..], site, &b"TTTTT"[..before % 2 * 5]].concat()]);
+            }
+        }
     }
 }
 

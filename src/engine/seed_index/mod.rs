@@ -26,7 +26,7 @@ use crate::engine::repaid::Repaid;
 use crate::engine::threads::on_threads;
 use crate::simd::Cpu;
 pub use absences::Absences;
-pub use places::{Leeway, Places};
+pub use places::{Leeway, Places, Starts};
 pub use seeding::{SeedShape, Seeding};
 use segment::{LINE_REFERENCES, MOST_REFERENCES, Segment};
 

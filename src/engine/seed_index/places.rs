@@ -63,6 +63,26 @@ impl Leeway {
     }
 }
 
+/// A set of bins, with a bit for each.
+#[derive(Debug, Default)]
+pub struct Starts(Vec<u64>);
+
+impl Starts {
+    /// The parts of the text that its runs of bins are, in order.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        let words = self.0.iter().enumerate();
+        let mut bins = words.flat_map(|(word, &bits)| lanes_of(bits).map(move |bit| 64 * word + bit)).peekable();
+        std::iter::from_fn(move || {
+            let first = bins.next()?;
+            let mut end = first + 1;
+            while bins.next_if_eq(&end).is_some() {
+                end += 1;
+            }
+            Some(first * BIN..end * BIN)
+        })
+    }
+}
+
 /// The lines that one 5-mer of a query may be in, from those of an alignment's start.
 #[derive(Clone, Copy, Debug, Default)]
 struct Lookup {
@@ -116,8 +136,9 @@ impl Places {
         }
     }
 
-    /// Appends, in any order, the parts of the text where an alignment of `query` within its `leeway` may start.
-    pub fn starts(&self, cpu: Cpu, query: &[u8], leeway: Leeway, starts: &mut Vec<Range<usize>>) {
+    /// Adds the bins where an alignment of `query` within its `leeway` may start.
+    pub fn find_starts(&self, cpu: Cpu, query: &[u8], leeway: Leeway, starts: &mut Starts) {
+        starts.0.resize(self.sheets.len() * self.stretch * LINE_WORDS, 0);
         let lookup = |(offset, symbols): (usize, &[u8])| {
             let first = offset.saturating_sub(leeway.inserted) / BIN;
             let last = (BIN - 1 + offset + leeway.deleted) / BIN;
@@ -144,13 +165,15 @@ impl Sheet {
                 let start = (first_bin + lane * stretch + row) * BIN;
                 let Some(symbols) = text.get(start..text.len().min(start + BIN + LENGTH - 1)) else { break };
                 prefetch(text, start + 4 * stretch * BIN + BIN);
-                seeding.for_each_placed_seed(symbols, |seed| lines[seed * LINE_WORDS + lane / 64] |= 1 << (lane % 64));
+                seeding.for_each_seed(PLACED_SHAPE, symbols, LENGTH, |seed| {
+                    lines[seed * LINE_WORDS + lane / 64] |= 1 << (lane % 64)
+                });
             }
         }
         Self { first_bin, words }
     }
 
-    /// Appends the bins from which at `most` so many disjoint seeds of `lookups` are absent.
+    /// Adds the bins from which at `most` so many disjoint seeds of `lookups` are absent.
     #[inline(always)]
     fn starts<B: Backend>(
         &self,
@@ -158,7 +181,7 @@ impl Sheet {
         stretch: usize,
         lookups: &[[Lookup; LENGTH]],
         most: usize,
-        starts: &mut Vec<Range<usize>>,
+        Starts(starts): &mut Starts,
     ) {
         let words: &[u64] = bytemuck::cast_slice(self.words.bytes());
         for row in 0..stretch {
@@ -166,7 +189,7 @@ impl Sheet {
                 let within: B::Lanes<u64> = lanes_within(backend, &words[row * ROW_WORDS + part..], lookups, most);
                 for (word, &bits) in (part..).zip(within.lanes()) {
                     let bins = lanes_of(bits).map(|bit| self.first_bin + (64 * word + bit) * stretch + row);
-                    starts.extend(bins.map(|bin| bin * BIN..(bin + 1) * BIN));
+                    bins.for_each(|bin| starts[bin / 64] |= 1 << (bin % 64));
                 }
             }
         }

@@ -61,7 +61,7 @@ impl SeedShape {
 
     /// Gives `visit` the number of each q-mer of `reference`.
     #[inline(always)]
-    pub(super) fn for_each_qmer(self, reference: &[u8], mut visit: impl FnMut(usize)) {
+    fn for_each_qmer(self, reference: &[u8], mut visit: impl FnMut(usize)) {
         let Some((first, rest)) = reference.split_at_checked(self.length - 1) else { return };
         let mask = self.qmer_count() - 1;
         let mut number = self.number(first);
@@ -81,6 +81,12 @@ impl SeedShape {
         let plain_runs = query.split(move |&symbol| !self.is_plain(symbol));
         plain_runs.flat_map(move |run| run.chunks_exact(self.length)).map(move |seed| self.number(seed))
     }
+}
+
+/// As [`is_base`] for the symbols that most references have alone, in a form that is tested a vector at a time.
+#[inline(always)]
+fn is_usual_base(symbol: u8) -> bool {
+    (symbol == b'A') | (symbol == b'C') | (symbol == b'G') | (symbol == b'T')
 }
 
 #[inline(always)]
@@ -105,7 +111,7 @@ pub struct Seeding {
     /// The least that an absent seed costs.
     pub cost: u64,
     /// The set of the *wild* symbols: those of a reference that cost less than that against a base of another class,
-    /// as an N does under IUPAC matching. Seeds are disjoint, so each wild symbol can stand in for at most one.
+    /// as an N does under IUPAC matching. Only nucleotides have any, and no base is one.
     wild: u128,
     /// The least that a gap costs to open, and that a symbol of an insertion and of a deletion costs.
     opening: u64,
@@ -150,24 +156,44 @@ impl Seeding {
         Some([for_symbols.checked_div(self.insertion)?, for_symbols.checked_div(self.deletion)?])
     }
 
-    /// Gives `visit` the number of each seed of the [placed shape](PLACED_SHAPE) that some part of `reference` can stand
-    /// in for: with any base in the place of a wild symbol.
+    /// Gives `visit` the number of each q-mer of some `shape` that a part of `reference` can stand in for, with any base in
+    /// the place of a wild symbol. It gives only one for a part with more than `most_wild` of them, and tells how many such
+    /// parts can be disjoint.
     #[inline(always)]
-    pub(super) fn for_each_placed_seed(self, reference: &[u8], mut visit: impl FnMut(usize)) {
-        PLACED_SHAPE.for_each_qmer(reference, &mut visit);
-        if self.wild_count(reference) == 0 {
-            return;
+    pub(super) fn for_each_seed(
+        self,
+        shape: SeedShape,
+        reference: &[u8],
+        most_wild: usize,
+        mut visit: impl FnMut(usize),
+    ) -> usize {
+        shape.for_each_qmer(reference, &mut visit);
+        let mut unlisted = 0;
+        if self.wild == 0 || reference.iter().fold(true, |are_plain, &symbol| are_plain & is_usual_base(symbol)) {
+            return unlisted;
         }
+        // The bits of the last q symbols' number that belong to wild ones.
+        let mut free = 0;
         let mut before = None;
-        for symbols in reference.windows(PLACED_SHAPE.length) {
-            let free = symbols.iter().fold(0, |bits, &symbol| bits << 2 | if self.is_wild(symbol) { 3 } else { 0 });
-            let fixed = PLACED_SHAPE.number(symbols) & !free;
-            // A run of N has the same thousand at every place.
+        let mut unlisted_end = 0;
+        for (end, &symbol) in (1_usize..).zip(reference) {
+            free = (free << 2 | if self.is_wild(symbol) { 3 } else { 0 }) & (shape.qmer_count() - 1);
+            let Some(start) = end.checked_sub(shape.length).filter(|_| free != 0) else { continue };
+            if free.count_ones() as usize > 2 * most_wild {
+                if start >= unlisted_end {
+                    unlisted += 1;
+                    unlisted_end = end;
+                }
+                continue;
+            }
+            let fixed = shape.number(&reference[start..end]) & !free;
+            // A run of N has the same ones at every place.
             if before.replace((free, fixed)) != Some((free, fixed)) {
                 let subsets = std::iter::successors(Some(free), |&bits| Some(bits.checked_sub(1)? & free));
                 subsets.for_each(|bits| visit(fixed | bits));
             }
         }
+        unlisted
     }
 
     #[inline(always)]
@@ -178,10 +204,5 @@ impl Seeding {
     /// Whether counts of absent seeds that were made under it hold under `other`.
     pub(super) fn covers(self, other: Self) -> bool {
         self.shape == other.shape && other.wild & !self.wild == 0
-    }
-
-    /// How many wild symbols `reference` has.
-    pub(super) fn wild_count(self, reference: &[u8]) -> usize {
-        if self.wild == 0 { 0 } else { reference.iter().filter(|&&symbol| self.is_wild(symbol)).count() }
     }
 }

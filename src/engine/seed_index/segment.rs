@@ -1,6 +1,6 @@
 //! For each q-mer, which of some consecutive references have it: a list where they are few, and else a bitmap.
 //!
-//! Whichever is smaller is kept, so a segment takes at most two bytes for each symbol.
+//! Whichever is smaller is kept, so a segment takes at most two bytes for each q-mer that it lists.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -18,6 +18,9 @@ pub const LINE_REFERENCES: usize = 8 * LINE_BYTES;
 /// while it is built. Tuned on `nearest/classify` with ten times the references.
 pub const MOST_REFERENCES: usize = 8192;
 
+/// A q-mer with up to so many wild symbols is listed with every base in their places.
+const MOST_WILD: usize = 2;
+
 /// Marks the place of a bitmap while a segment is filled.
 const IS_BITMAP: u32 = 1 << 31;
 
@@ -29,8 +32,8 @@ pub struct Segment {
     /// A list has each occurrence's reference, numbered within the segment, in order.
     words: Vec<u16>,
     bitmap_words: usize,
-    /// The wild symbols of each reference.
-    wild_counts: Vec<u8>,
+    /// For each reference, how many disjoint seeds it may have that are not listed, since they meet many wild symbols.
+    unlisted: Vec<u8>,
 }
 
 impl Segment {
@@ -42,7 +45,7 @@ impl Segment {
         let bitmap_words = references.len().div_ceil(LINE_REFERENCES) * LINE_BYTES / size_of::<u16>();
         let mut places = vec![0_u32; shape.qmer_count()];
         kernel!(cpu, |_backend| for sequence in sequences.clone() {
-            shape.for_each_qmer(sequence, |qmer| places[qmer] += 1);
+            seeding.for_each_seed(shape, sequence, MOST_WILD, |qmer| places[qmer] += 1);
         });
         let mut starts = Vec::with_capacity(places.len() + 1);
         let mut end = 0;
@@ -53,26 +56,26 @@ impl Segment {
             end += size;
         }
         starts.push(end);
+        let mut unlisted = Vec::with_capacity(references.len());
         let mut words = vec![0_u16; end as usize];
         kernel!(cpu, |_backend| for (number, sequence) in sequences.clone().enumerate() {
             let byte = number / LINE_REFERENCES * LINE_BYTES + number % LINE_BYTES;
             let bit = u16::from_le(1 << (number / LINE_BYTES % 8 + 8 * (byte % 2)));
             let to_word = (byte as u32 / 2).wrapping_sub(IS_BITMAP);
             // Lists and bitmaps take turns in no order that can be predicted, so both are written in one way.
-            shape.for_each_qmer(sequence, |qmer| {
+            let count = seeding.for_each_seed(shape, sequence, MOST_WILD, |qmer| {
                 let place = places[qmer];
                 let is_list = place < IS_BITMAP;
                 places[qmer] = place + u32::from(is_list);
                 let word = select_unpredictable(is_list, place, place.wrapping_add(to_word));
                 words[word as usize] |= select_unpredictable(is_list, number as u16, bit);
             });
+            unlisted.push(count.try_into().unwrap_or(u8::MAX));
         });
-        let wild_counts =
-            sequences.map(|sequence| seeding.wild_count(sequence).try_into().unwrap_or(u8::MAX)).collect();
-        Self { references, starts, words, bitmap_words, wild_counts }
+        Self { references, starts, words, bitmap_words, unlisted }
     }
 
-    /// Lowers `absences` to the number of `seeds` that each reference lacks, less its wild symbols.
+    /// Lowers `absences` to the number of `seeds` that each reference surely lacks.
     pub fn count(&self, cpu: Cpu, seeds: &[usize], absences: &mut Absences) {
         debug_assert!(seeds.len() <= Absences::MOST, "the counts fit bytes");
         let mut bitmaps = Vec::with_capacity(seeds.len());
@@ -94,9 +97,9 @@ impl Segment {
                     before = reference;
                 }
             }
-            let found = present[own.skipped..].iter().zip(&self.wild_counts[own.skipped..]);
-            for (absent, (&present, &wild)) in own.counts.iter_mut().zip(found) {
-                *absent = (*absent).min((seeds.len() as u8 - present).saturating_sub(wild));
+            let found = present[own.skipped..].iter().zip(&self.unlisted[own.skipped..]);
+            for (absent, (&present, &unlisted)) in own.counts.iter_mut().zip(found) {
+                *absent = (*absent).min((seeds.len() as u8 - present).saturating_sub(unlisted));
             }
         });
     }

@@ -19,7 +19,7 @@ use std::ops::Range;
 use super::call::Call;
 use super::pairwise::{NO_CEILING, Origin, WindowKind};
 use super::ranking::same_pair;
-use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, SoughtPattern};
+use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, PieceFilter, SoughtPattern};
 use crate::engine::exact_ends::ExactEnds;
 use crate::engine::index::Edits;
 use crate::model::choice::Engine;
@@ -48,19 +48,24 @@ pub fn suits_filter(rules: &Rules, length: usize, bound: u64) -> bool {
 }
 
 /// The bound within which the best references of `queries` are first looked for, if the rules' own is too wide for the
-/// filter: the largest that suits the narrowest lanes.
+/// filter: the largest for which every filter is at its quickest.
 pub fn tried_bound<'q>(rules: &Rules, queries: impl Iterator<Item = &'q [u8]> + Clone) -> Option<u64> {
     let shortest = queries.clone().min_by_key(|query| query.len())?;
     let is_worth_trying = queries.clone().count() * rules.strands().len() >= FEWEST_TRIED
         && queries.clone().all(|query| query.len() <= LONGEST_TRIED)
         && !suits_filter(rules, shortest.len(), rules.bound(shortest, 0, ANY_SCORE)?);
-    let suited = (0..).take_while(|&bound| suits_filter(rules, shortest.len().min(Filter::NARROW_SUFFIX), bound));
+    let is_quick = |&bound: &u64| {
+        suits_filter(rules, shortest.len(), bound)
+            && Filter::suffix_length(shortest.len(), bound) == Some(Filter::NARROW_SUFFIX)
+    };
+    let suited = (0..).take_while(is_quick);
     suited.last().filter(|_| is_worth_trying)
 }
 
-/// The filter for the edits that are counted.
+/// The quickest filter for some patterns.
 enum AnyFilter {
-    Edits(Box<Filter>),
+    Suffixes(Box<Filter>),
+    Pieces(PieceFilter),
     Mismatches(MismatchFilter),
 }
 
@@ -137,7 +142,8 @@ impl Call<'_> {
             let columns = start..all.end.min(start + SEGMENT);
             passed.clear();
             match &mut filter {
-                AnyFilter::Edits(filter) => filter.scan(references.symbols(), columns, &mut passed),
+                AnyFilter::Suffixes(filter) => filter.scan(references.symbols(), columns, &mut passed),
+                AnyFilter::Pieces(filter) => filter.scan(references.symbols(), columns, &mut passed),
                 AnyFilter::Mismatches(filter) => filter.scan(references.symbols(), columns, &mut passed),
             }
             passed.sort_unstable_by_key(|passed| passed.columns.start);
@@ -164,8 +170,10 @@ impl Call<'_> {
         }
         if rules.edits() == Some(Edits::Hamming) {
             AnyFilter::Mismatches(MismatchFilter::new(rules.cpu, self.references.alphabet(), &patterns))
+        } else if let Some(filter) = PieceFilter::new(rules.cpu, self.references.alphabet(), &patterns) {
+            AnyFilter::Pieces(filter)
         } else {
-            AnyFilter::Edits(Box::new(Filter::new(rules.cpu, self.references.alphabet(), &patterns)))
+            AnyFilter::Suffixes(Box::new(Filter::new(rules.cpu, self.references.alphabet(), &patterns)))
         }
     }
 

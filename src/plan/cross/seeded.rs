@@ -14,7 +14,7 @@ use super::filtered::suits_filter;
 use super::pairwise::Candidate;
 use super::references::{IndexRequest, References};
 use crate::engine::bitvector::profile::LONGEST;
-use crate::engine::seed_index::{Absences, Leeway, Places, SeedIndex, SeedShape, Seeding};
+use crate::engine::seed_index::{Absences, Leeway, Places, SeedIndex, SeedShape, Seeding, Starts};
 use crate::model::choice::Engine;
 use crate::model::config::Bound;
 use crate::model::task::ANY_SCORE;
@@ -203,12 +203,10 @@ impl Call<'_> {
         let saved = (turn.absences.count_within(rules.cpu, most) * pair).checked_sub(search)?;
         let share = saved as f64 / (SYMBOLS_FOR_A_PLACE * Places::building_work(symbols)) as f64;
         let places = index.places(references.symbols(), share)?;
-        let mut starts = Vec::new();
-        self.for_each_strand(turn.query, |strand| places.starts(rules.cpu, strand, leeway, &mut starts));
-        starts.sort_unstable_by_key(|starts| starts.start);
+        let mut starts = Starts::default();
+        self.for_each_strand(turn.query, |strand| places.find_starts(rules.cpu, strand, leeway, &mut starts));
         let mut windows: Vec<Window> = Vec::new();
-        for run in starts.chunk_by(|a, b| b.start <= a.end) {
-            let starts = run[0].start..run[run.len() - 1].end;
+        for starts in starts.ranges() {
             for reference in references.at(&starts, self.met(turn.query)) {
                 let own = references.places(reference..reference + 1);
                 let end = own.end.min(starts.end - 1 + leeway.longest_cover(length)) - own.start;

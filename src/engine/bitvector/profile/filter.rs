@@ -11,7 +11,7 @@ use crate::engine::exact_ends::ExactEnds;
 use crate::simd::{Backend, Bits, Cpu, Lanes, Word, dispatch, enter};
 
 /// The columns that are judged together.
-const CHUNK: usize = 32;
+pub(super) const CHUNK: usize = 32;
 
 /// The largest share of the places in random DNA that a suffix of 16, or of 32, may let through. Tuned on `probes/probes`.
 const MOST_PASSING: [(usize, f64); 2] = [(Filter::NARROW_SUFFIX, 1e-4), (32, 1e-3)];
