@@ -71,7 +71,7 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
     for row in rows:
         if row.table == "sweep":
             planner.sweep_files(rig, row.workload)
-        elif row.table == "groups":
+        elif row.workload in groups.FILES:
             groups.files(rig, row.workload)
         elif row.table == "interleaved":
             workloads.interleaved(row.workload)

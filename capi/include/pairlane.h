@@ -26,7 +26,7 @@ enum {
     PAIRLANE_SCORES = 3, /* a score: match, mismatch and gap, with up to two decimals */
     PAIRLANE_MATRIX = 4, /* a score: the matrix `name`, such as "blosum62", and gap */
     PAIRLANE_PRESET = 5, /* a score: all the weights of the tool `name`, such as "map-ont" */
-    PAIRLANE_HAMMING = 6 /* substitutions only: unequal lengths are beyond every bound */
+    PAIRLANE_HAMMING = 6 /* substitutions only: a pair that needs a gap is beyond every bound */
 };
 
 enum {

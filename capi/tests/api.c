@@ -141,6 +141,10 @@ static void options_by_name(void) {
     assert(pairlane_new_with(NULL, "cigar gaps=right", &aligner) == PAIRLANE_OK);
     assert(pairlane_align(aligner, "GATACA", 6, "GATTACA", 7, &r) == PAIRLANE_OK && !strcmp(r.cigar, "3=1D3="));
     pairlane_free(aligner);
+    assert(pairlane_new_with(NULL, "metric=hamming mode=infix exact_suffix=2", &aligner) == PAIRLANE_OK);
+    assert(pairlane_align(aligner, "ACTGG", 5, "ACTGATTTGG", 10, &r) == PAIRLANE_OK && r.reference_start == 5);
+    assert(pairlane_align(aligner, "ACTGG", 5, "ACTGA", 5, &r) == PAIRLANE_OK && !r.found);
+    pairlane_free(aligner);
     assert(pairlane_new_with(NULL, "colour=red", &aligner) == PAIRLANE_ERROR_ARGUMENT && !aligner);
     assert(pairlane_new_with(NULL, "mode", &aligner) == PAIRLANE_ERROR_SETTINGS);
     assert(pairlane_new_with(NULL, "ungap", &aligner) == PAIRLANE_ERROR_SETTINGS);

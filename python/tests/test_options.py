@@ -55,6 +55,16 @@ def test_gaps_lie_left_or_right() -> None:
     assert [hit and hit.cigar for hit in hits] == ["2=1D4=", "3=1D3="]
 
 
+def test_a_search_without_gaps_or_with_exact_ends() -> None:
+    search: pairlane.Options = {"mode": "infix", "metric": "hamming"}
+    assert pairlane.distance("ACTGG", "ACTGATTTGG", **search) == 1
+    assert pairlane.distance("ACTGG", "ACTGATTTGG", **(search | {"exact_suffix": 2})) == 2
+    assert pairlane.distance("ACTGG", "TCTGG", mode="prefix", exact_prefix=1) is None
+    assert pairlane.cdist(["AC"], ["TAC", "GG"], **search).tolist() == [[0, 2]]
+    assert np.isnan(pairlane.cdist(["AC"], ["A"], **search)).all()
+    assert np.isnan(pairlane.cdist(["AC"], ["TC"], mode="infix", exact_prefix=1)).all()
+
+
 def test_u_is_t_with_a_strand_or_a_nucleotide_preset() -> None:
     assert pairlane.distance("ACGU", "ACGT") == 1
     for hit in (

@@ -13,9 +13,8 @@ from bench.rig import Figures, Rig, wall_time
 from bench.sequences import mutate, random_dna, read, write
 from bench.tools import Command, agree, log, on_cores, run
 from bench.whole_command import take_turns
+from bench.workloads import v4_regions
 
-# What lies between the primers 515F and 806R.
-V4 = re.compile("GTG[CT]CAGC[AC]GCCGCGGTAA([ACGT]{200,300})ATTAGA[AT]ACCC[CGT][ACGT]GTAGTCC")
 FILES = {"inline": "inline.fq", "otus": "otus.fa", "counted-umis": "counted-umis.tsv"}
 FGUMI = Path(__file__).parent / "drivers/fgumi.rs"
 FGUMI_MANIFEST = """package = { name = "fgumi", edition = "2024" }
@@ -33,8 +32,7 @@ def files(rig: Rig, workload: str) -> Path:
     log(f"making {workload}")
     path.parent.mkdir(parents=True, exist_ok=True)
     rng = random.Random(f"{workload}{rig.workloads.seed}")
-    genes = rig.workloads.data.sequences("rrna16s.fa")
-    regions = [hit[1] for gene in genes if (hit := V4.search(gene))]
+    regions = list(v4_regions(rig.workloads.data).values())
     if workload == "inline":
         barcodes = [(f"S{number}", random_dna(rng, 12)) for number in range(384)]
         write(path.with_suffix(".fa"), barcodes)

@@ -131,6 +131,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             ["edit/*"],
             HUGE,
         ),
+        Peer("vsearch", ["vsearch"], "Debian's package", ["nearest/classify*"]),
         Peer(
             "Sassy",
             [binary / "sassy"],

@@ -7,6 +7,7 @@ from bench import (
     by_name,
     groups,
     in_memory,
+    nearest,
     planner,
     reading,
     realignment,
@@ -154,6 +155,10 @@ ROWS = [
         for bound, target in enumerate(targets, 1)
     ),
     *(Row("index", name, small_distances.against_sweep, task, 1) for name, task in INDEX.items()),
+    Row("nearest", "classify", nearest.classify, nearest.NEAREST, 2),
+    Row("nearest", "classify-known", nearest.classify, nearest.NEAREST, 5),
+    Row("nearest", "inline", nearest.barcodes, nearest.BARCODES, 0.5),
+    Row("nearest", "guides", nearest.guides, nearest.GUIDES, 4),
     Row("probes", "probes", whole_command.probes, target=1.5),
     Row("groups", "inline", groups.demux, "fq", 10),
     Row("groups", "inline", groups.demux, "fq.gz", 2, "gzip"),

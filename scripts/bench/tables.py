@@ -276,6 +276,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "cross-scores": crossed,
         "small": small,
         "index": index,
+        "nearest": race,
         "probes": race,
         "groups": groups,
         "matrix": matrix,

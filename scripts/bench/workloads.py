@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import struct
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -99,6 +100,32 @@ def amplicons(rng: random.Random, data: Datasets) -> Sides:
     return [mutate(rng, stretch, 0.003) for stretch in rng.choices(stretches, k=50_000)], stretches
 
 
+def v4_regions(data: Datasets) -> dict[str, str]:
+    """For each 16S gene that has both, what lies between the primers 515F and 806R."""
+    primers = re.compile(
+        "GTG[CT]CAGC[AC]GCCGCGGTAA([ACGT]{200,300})ATTAGA[AT]ACCC[CGT][ACGT]GTAGTCC"
+    )
+    return {gene: hit[1] for gene in data.sequences("rrna16s.fa") if (hit := primers.search(gene))}
+
+
+def classify(has_sources: bool) -> Maker:
+    """Reads of V4 against whole genes, with or without the 500 genes that they come from."""
+
+    def sides(rng: random.Random, data: Datasets) -> Sides:
+        sources = dict(rng.sample(list(v4_regions(data).items()), 500))
+        regions = rng.choices(list(sources.values()), k=5_000)
+        genes = [g for g in data.sequences("rrna16s.fa") if has_sources or g not in sources]
+        return [mutate(rng, region, 0.005) for region in regions], genes
+
+    return sides
+
+
+def guides(rng: random.Random, data: Datasets) -> Sides:
+    """Guides that the genome holds beside a PAM."""
+    genome = data.sequences("ecoli.fa")[0]
+    return [f"{guide}NGG" for guide in rng.sample(re.findall("(.{20}).GG", genome), 500)], [genome]
+
+
 def alike(make: Callable[[random.Random], str]) -> Maker:
     return lambda rng, _: ([make(rng) for _ in range(5_000)], [make(rng) for _ in range(100_000)])
 
@@ -173,6 +200,9 @@ ALL = PAIRED | {
     "cdr3": Workload(lambda _, data: (data.cdr3s(), [])),
     "barcodes": Workload(barcodes),
     "amplicons": Workload(amplicons),
+    "classify": Workload(classify(has_sources=False)),
+    "classify-known": Workload(classify(has_sources=True)),
+    "guides": Workload(guides),
     "adapter": Workload(alike(lambda rng: "AGATCGGAAGAGCACACGTC" + random_dna(rng, 10))),
     "low-complexity": Workload(alike(low_complexity)),
     "repeated": Workload(alike(lambda _: "GATTACAGATTACAGA")),

@@ -1,6 +1,6 @@
 //! One round of the soak test: seeded settings, pairs that are aimed at the engines' limits, and every check on them.
 
-use pairlane::Config;
+use pairlane::{Config, Mode};
 
 use super::{
     Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, clone_pair, edge_pair,
@@ -82,11 +82,20 @@ pub fn check_pairs(rng: &mut Rng, oracle: &Oracle, alphabet: &[u8], pairs: &[Own
     }
 }
 
-/// Queries against references that are a few edits from them: enough for an index where they are short.
+/// Queries against references that are a few edits from them: enough for the index of parts where they are short, and
+/// for that of seeds where they are long.
 fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) -> usize {
+    if config.mode == Mode::Infix && alphabet == DNA && rng.u8(..8) == 0 {
+        return distant_round(rng, config);
+    }
     let length = pick(rng, &[8, 12, 16, 17, 24, 32, 33, 56, 57, 64, 100, 160, 400]);
-    let query_count = if length <= 33 { pick(rng, &[1, 9, 50]) } else { pick(rng, &[1, 9]) };
-    let reference_count = (4 * symbols / length / query_count).max(if query_count == 50 { 520 } else { 3 });
+    let query_count = if length <= 33 { pick(rng, &[1, 9, 50]) } else { pick(rng, &[1, 9, 12]) };
+    let fewest_references = match query_count {
+        50 => 520,
+        12 => 34,
+        _ => 3,
+    };
+    let reference_count = (4 * symbols / length / query_count).max(fewest_references);
     let queries = Vec::from_iter((0..query_count).map(|_| edge_pair(rng, alphabet, length).0));
     let any_reference = |index: usize| {
         let rate = pick(rng, &[0.02, 0.06, 0.15, 0.6]);
@@ -94,6 +103,20 @@ fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) 
         [random(rng, alphabet, flank), mutate(rng, alphabet, &queries[index % query_count], rate)].concat()
     };
     let references = Vec::from_iter((0..reference_count).map(any_reference));
+    let [queries, references] = [&queries, &references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+    check_cross(rng, config, &queries, &references);
+    queries.len() * references.len()
+}
+
+/// Queries that are far from all of many references, which are alike: enough for the places of the seeds.
+fn distant_round(rng: &mut Rng, config: &Config) -> usize {
+    let founder = random(rng, DNA, 100);
+    let queries = Vec::from_iter((0..24).map(|_| mutate(rng, DNA, &founder, 0.07)));
+    let any_reference = |_| {
+        let [before, after] = [(); 2].map(|()| rng.usize(..1000));
+        [random(rng, DNA, before), mutate(rng, DNA, &founder, 0.07), random(rng, DNA, after)].concat()
+    };
+    let references = Vec::from_iter((0..200).map(any_reference));
     let [queries, references] = [&queries, &references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
     check_cross(rng, config, &queries, &references);
     queries.len() * references.len()

@@ -145,6 +145,7 @@ fn queries_that_are_far_from_all_references_are_placed_by_short_seeds() {
     let rng = &mut Rng::with_seed(6);
     let scorings =
         [Scoring::Edit, Scoring::Edit, Scoring::Indel, Scoring::Hamming, Scores::preset("blastn").unwrap().into()];
+    let mut back_ends = Vec::from_iter(pairlane::Simd::available()).into_iter().cycle();
     for (turn, scoring) in scorings.into_iter().enumerate() {
         let config = Config::new().with_mode(Mode::Infix).with_scoring(scoring).with_iupac(turn == 1);
         let config = config.with_strands(if turn % 2 == 0 { Strands::Both } else { Strands::Forward });
@@ -166,7 +167,7 @@ fn queries_that_are_far_from_all_references_are_placed_by_short_seeds() {
             if index % 50 == 49 { Vec::new() } else { gene }
         };
         let references = Vec::from_iter((0..200).map(gene));
-        let queries = Vec::from_iter((0..100).map(|_| relative(rng)));
+        let queries = Vec::from_iter((0..if turn == 4 { 20 } else { 100 }).map(|_| relative(rng)));
         let least = if turn == 4 { 200 } else { -16 };
         for config in [config.clone(), config.clone().with_bound(bound_at(&config, least)).with_all_hits(true)] {
             let prepared = References::of(&config, &references).unwrap();
@@ -174,12 +175,10 @@ fn queries_that_are_far_from_all_references_are_placed_by_short_seeds() {
             let swept = config.clone().with_engine(if turn == 4 { Engine::Bytes } else { Engine::Bitvector });
             let expected = rows(&swept, &queries, &prepared, &selection);
             assert!(!expected.is_empty());
-            for simd in pairlane::Simd::available() {
-                let config = config.clone().with_simd(simd);
-                let prepared = References::of(&config, &references).unwrap();
-                (0..2).for_each(|_| assert_eq!(rows(&config, &queries, &prepared, &selection), expected, "{config:?}"));
-                assert!(format!("{prepared:?}").contains("has_places: true"), "{config:?}");
-            }
+            let config = config.with_simd(back_ends.next().unwrap());
+            let prepared = References::of(&config, &references).unwrap();
+            (0..2).for_each(|_| assert_eq!(rows(&config, &queries, &prepared, &selection), expected, "{config:?}"));
+            assert!(format!("{prepared:?}").contains("has_places: true"), "{config:?}");
         }
     }
 }

@@ -36,8 +36,10 @@ Examples:
 
 pub const CROSS: &str = "\
 Examples:
-  The nearest reference of each read:
-    pairlane cross reads.fq.gz amplicons.fa --top 1
+  The nearest gene of each amplicon read, which is a part of it:
+    pairlane cross reads.fq.gz genes.fa --mode infix --top 1 --ties
+  Every site of each guide that ends in NGG, with up to four mismatches and none in that PAM:
+    pairlane cross guides.fa genome.fa --mode infix --strand both --metric hamming -k 4 --all-hits --exact-suffix 3
   The nearest known barcodes of each one that was read; several rows mean that it is ambiguous:
     pairlane cross read_barcodes.fa known.fa -k 2 --top 1 --ties
   All pairs of UMIs that differ in one place at most:

@@ -18,9 +18,12 @@ const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Tuned on `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
 
-/// A query is swept once its candidates, or the entries that it hits, are so many times the hits that pay.
-/// Tuned on `index/low-complexity` and `index/repeated`.
-const CANDIDATES_FOR_A_HIT: usize = 2;
+/// A candidate that is left to the planner takes as long as counting the seeds of this many references, whose index
+/// then leaves fewer. A few candidates are always quicker. Tuned on `index/amplicons`, with bounds up to 20.
+const COUNTED_FOR_A_CANDIDATE: usize = 64;
+const FEW_CANDIDATES: usize = 16;
+/// A query is swept once the entries that it hits are so many times the hits that pay. Tuned on `index/low-complexity`
+/// and `index/repeated`.
 const ENTRIES_FOR_A_HIT: usize = 4;
 
 /// A reference, its distance on one strand, and the [length](Hit::length) of its hit. They are packed, since sorting them
@@ -169,7 +172,9 @@ impl Call<'_> {
         lookups.patterns.clear();
         for &query in queries {
             let first = self.met_in_index(query).start as u32;
-            let allowance = Some(CANDIDATES_FOR_A_HIT * self.most_hits(query));
+            // The seed index does not serve barcodes.
+            let most_candidates = FEW_CANDIDATES + self.met(query).len() / COUNTED_FOR_A_CANDIDATE;
+            let allowance = Some(if self.is_swapped { usize::MAX } else { most_candidates });
             let places = lookups.starts[query * strands.len()..][..=strands.len()].windows(2);
             lookups.patterns.extend(places.map(|ends| Pattern { codes: ends[0]..ends[1], first, allowance }));
         }
