@@ -152,6 +152,7 @@ impl Anchors {
             return None;
         }
         let mut links = self.link(solver, circle, strand, &chain);
+        debug_assert!(self.pay_their_prices(&chain, &links.costs), "no link costs less than its absent seeds");
         let forced = self.forced(circle, &chain, &links.costs, hits.absent);
         if forced.is_empty() {
             return None;
@@ -165,6 +166,19 @@ impl Anchors {
             );
         }
         Some(Placing { cost: links.costs.iter().sum(), strand, rotation: links.rotation })
+    }
+
+    /// Whether each link within `chain` costs what every price says that it must.
+    fn pay_their_prices(&self, chain: &[SeedHit], costs: &[u64]) -> bool {
+        chain.array_windows().zip(costs).all(|([from, to], &cost)| {
+            let link = Region {
+                seeds: to.absent_before - from.absent_before,
+                odd: self.kmers.odd_before(to.column) - self.kmers.odd_before(from.column),
+                rows: to.row - from.row,
+                columns: to.column - from.column,
+            };
+            self.prices.iter().all(|price| price.floor(link) <= PARTS * i128::from(cost))
+        })
     }
 
     /// Some of the `hits` that follow each other once round a circle of this `length`, with columns that only rise.

@@ -4,7 +4,7 @@ use pairlane::{Aligner, Bound, Config, Costs, Engine, Error, Mode, Results, Rota
 
 use crate::common::{
     DNA, Hit, Oracle, OwnedPair, PRESETS, Rng, any_settings, borrowed, check_rotation, clone_pair, config, mutate,
-    pair, pick, random, reverse_complement, with_any_gaps, with_preset,
+    pair, pick, random, reverse_complement, with_any_gaps, with_costs, with_preset,
 };
 use crate::generate::{random_distance, runny};
 
@@ -134,6 +134,29 @@ fn repeats_dimers_and_unrelated_circles_equal_a_loop_over_the_rotations() {
             _ => {}
         }
         check_rotation(rng, &oracle.config.with_strands(Strands::Both), &(query, reference));
+    }
+}
+
+/// A sequence that is mostly one short unit has seeds that occur once, yet ways round them that cost little. So paths
+/// often tie with the chain of anchors, and a seed often costs just its price.
+#[test]
+fn clones_of_rough_repeats_equal_a_loop_over_the_rotations() {
+    for seed in 0..rounds(1500) {
+        let rng = &mut Rng::with_seed(seed);
+        let oracle = match rng.u8(..3) {
+            0 => Oracle::new(&Config::new().with_iupac(true)),
+            1 => with_costs([9, 1, 9], Config::new().with_iupac(true)).with_gaps(rng.u32(..12), None),
+            _ => with_preset("map-ont", Config::new()),
+        };
+        let unit = rng.usize(4..14);
+        let repeat = random(rng, DNA, unit).repeat(rng.usize(2..7));
+        let design = mutate(rng, b"ACGTACGTN", &repeat, 0.12);
+        let mut clone = mutate(rng, DNA, &rotated(&design, design.len() / 3), 0.06);
+        let place = rng.usize(..=clone.len());
+        let inserted = pick(rng, &[0, 0, 0, 2, 9, 20, 120]);
+        clone.splice(place..place, random(rng, DNA, inserted));
+        clone.iter_mut().filter(|symbol| **symbol == b'N').for_each(|symbol| *symbol = b'A');
+        check_rotation(rng, &oracle.config, &(clone, design));
     }
 }
 
