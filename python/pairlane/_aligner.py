@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
@@ -15,8 +15,6 @@ from ._table import Table
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
-
-    _Value = Literal["distance", "score", "similarity"]
 
 
 class Aligner(_native.Scorer):
@@ -34,6 +32,8 @@ class Aligner(_native.Scorer):
     """
 
     _options: dict[str, Any]
+    # The frozen options of the last call that had any, and the aligner with them.
+    _recent: tuple[dict[str, Any], Aligner] | None = None
 
     def __new__(cls, **options: Unpack[Options]) -> Self:
         values = frozen(options)
@@ -50,21 +50,20 @@ class Aligner(_native.Scorer):
         }
         return f"Aligner({', '.join(f'{name}={value}' for name, value in shown.items())})"
 
-    def _with(self, options: Mapping[str, Any]) -> Aligner:
-        return _cached(**(self._options | frozen(options))) if options else self
-
-    def _value(self, query: One, reference: One, column: str, /, **options: Any) -> Any:
-        """`distance` or `score`, where the native method cannot do it alone."""
-        if options:
-            return getattr(self._with(options), column)(query, reference)
-        row = _native.align(self, _inputs.pair(self, query, reference), False, column)
-        return None if row is None else row[0]
-
-    def align(self, query: One, reference: One, **options: Unpack[Options]) -> Alignment | None:
-        """As `pairlane.align`."""
-        aligner = self._with(options)
-        row = _native.align(aligner, _inputs.pair(aligner, query, reference), False)
-        return None if row is None else Alignment(*row)
+    def _with(self, options: Any) -> Aligner:
+        """The aligner that has the dict `options` too."""
+        if not options:
+            return self
+        # Frozen values cannot change. So where they are given again, they need no second look.
+        recent = self._recent
+        if recent and _native.are_identical(options, recent[0]):
+            return recent[1]
+        values = frozen(options)
+        if recent and _native.are_identical(values, recent[0]):
+            return recent[1]
+        aligner = _cached(**(self._options | values))
+        self._recent = values, aligner
+        return aligner
 
     @overload
     def rotate(
@@ -96,13 +95,11 @@ class Aligner(_native.Scorer):
     ) -> Alignment | Table | None:
         """As `pairlane.rotate`."""
         aligner = self._with(options)
-        pair = _inputs.pair(aligner, query, circle)
         if all_rotations:
-            return Table(*_native.all_rotations(aligner, pair, _names(columns)))
+            return Table(*_native.all_rotations(aligner, query, circle, _names(columns)))
         if columns is not None:
             raise ValueError("columns goes with all_rotations; one rotation has them as attributes")
-        row = _native.align(aligner, pair, True)
-        return None if row is None else Alignment(*row)
+        return _native.rotate(aligner, query, circle)
 
     def pairs(
         self,
@@ -148,7 +145,7 @@ class Aligner(_native.Scorer):
         queries: Many,
         references: Many,
         *,
-        column: _Value | None = None,
+        column: str | None = None,
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         **options: Unpack[Options],
@@ -166,7 +163,7 @@ class Aligner(_native.Scorer):
         self,
         sequences: Many,
         *,
-        column: _Value | None = None,
+        column: str | None = None,
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         **options: Unpack[Options],

@@ -1,15 +1,23 @@
 """The result for one pair."""
 
+from __future__ import annotations
+
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 from . import _native
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 _WIDTH = 60
 _MARKS = {"=": "|", "X": ".", "I": " ", "D": " "}
 
 
-@dataclass(slots=True)
+@dataclass
 class Alignment:
     """The best alignment of two sequences, with the command's columns as its attributes.
 
@@ -54,6 +62,36 @@ class Alignment:
     cs: str | None = field(repr=False)
     mutations: str | None = field(repr=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def aligned(self) -> NDArray[np.int64]:
+        """The start and end of each block with no gap: `[0]` in the query, `[1]` in the reference.
+
+        It is Biopython's `aligned`, in the order of this package's arguments. As there, the query's
+        coordinates fall on the reverse strand. A circle's are on its rotation.
+
+        >>> import pairlane
+        >>> pairlane.align("GATTACA", "TTGATACAGG", mode="infix").aligned.tolist()
+        [[[0, 2], [3, 7]], [[2, 4], [4, 8]]]
+        """
+        import numpy as np
+
+        step = -1 if self.strand == "-" else 1
+        in_query = self.query_end if step < 0 else self.query_start
+        in_reference = self.reference_start
+        query_blocks, reference_blocks = [], []
+        for is_block, runs in groupby(self._runs(), lambda run: run[0] in "=X"):
+            query_start, reference_start = in_query, in_reference
+            for op, length in runs:
+                in_query += 0 if op == "D" else step * length
+                in_reference += 0 if op == "I" else length
+            if is_block:
+                query_blocks.append((query_start, in_query))
+                reference_blocks.append((reference_start, in_reference))
+        return np.array([query_blocks, reference_blocks], np.int64).reshape(2, len(query_blocks), 2)
+
     def gapped(self) -> tuple[str, str]:
         """The aligned parts with "-" for gaps: the query on its strand, the reference rotated.
 
@@ -71,10 +109,13 @@ class Alignment:
             _spread(rotated[self.reference_start : self.reference_end], operations, "I"),
         )
 
-    def _operations(self) -> str:
+    def _runs(self) -> list[tuple[str, int]]:
         if self.cigar is None:
             raise ValueError("this result has no alignment, since cigar was False")
-        return "".join(op * int(length) for length, op in re.findall(r"(\d+)(\D)", self.cigar))
+        return [(op, int(length)) for length, op in re.findall(r"(\d+)(\D)", self.cigar)]
+
+    def _operations(self) -> str:
+        return "".join(op * length for op, length in self._runs())
 
     def __str__(self) -> str:
         title = f"distance {self.distance}" if self.score is None else f"score {self.score}"
@@ -98,6 +139,11 @@ class Alignment:
             )
             at = to
         return blocks
+
+
+# The native module makes an alignment with no attributes, and gives each value when it is read.
+for _field in fields(Alignment):
+    setattr(Alignment, _field.name, _native.Field(_field.name))
 
 
 def _spread(sequence: str, operations: str, gap: str) -> str:

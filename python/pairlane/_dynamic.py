@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
-from . import _inputs, _native
+from . import _native
 from ._aligner import DEFAULT
 from ._inputs import One
 from ._options import Options
@@ -44,8 +44,7 @@ class DynamicTable:
         if memory_limit < 0:
             raise ValueError(f"memory_limit takes a number of bytes, not {memory_limit}")
         self._aligner, self._limit = DEFAULT._with(options), min(int(memory_limit), 1 << 63)
-        pair = _inputs.pair(self._aligner, query, reference)
-        self._table = _native.Dynamic(self._aligner, pair, form, self._limit)
+        self._table = _native.Dynamic(self._aligner, query, reference, form, self._limit)
 
     def __reduce__(self) -> tuple[partial[Self], tuple[str, str]]:
         make = partial(

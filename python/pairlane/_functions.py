@@ -14,8 +14,6 @@ from ._table import Table
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
-    from ._aligner import _Value
-
 
 def score(query: One, reference: One, **options: Unpack[Options]) -> float | None:
     """The best score under `scores`, `matrix` or `preset`, with no alignment. None beyond a bound.
@@ -118,17 +116,17 @@ def cdist(
     queries: Many,
     references: Many,
     *,
-    column: _Value | None = None,
+    column: str | None = None,
     dtype: DTypeLike | None = None,
     out: NDArray[Any] | None = None,
     **options: Unpack[Options],
 ) -> NDArray[Any]:
     """The distance or score of each query with each reference, as a 2-D array.
 
-    `column="similarity"` gives that instead. A distance beyond `max_distance` is
-    `max_distance + 1`, and any other value beyond a bound is NaN. `dtype` is int32 by default, or
-    float64 where that could not hold the values; one that does not fit is a ValueError. `out` is
-    an array to fill, such as a memory map.
+    `column` may name any other numeric column, such as "similarity" or "identity". A distance
+    beyond `max_distance` is `max_distance + 1`, and any other value beyond a bound is NaN. `dtype`
+    is int32 by default, or float64 where that could not hold the values; one that does not fit is
+    a ValueError. `out` is an array to fill, such as a memory map.
 
     >>> cdist(["ACGT", "ACGA"], ["ACGT", "TTTT"], dtype="uint8")
     array([[0, 3],
@@ -140,7 +138,7 @@ def cdist(
 def pdist(
     sequences: Many,
     *,
-    column: _Value | None = None,
+    column: str | None = None,
     dtype: DTypeLike | None = None,
     out: NDArray[Any] | None = None,
     **options: Unpack[Options],

@@ -45,7 +45,8 @@ def _is_biopython(value: object) -> bool:
     return _is(value, "Bio.Seq", "Seq", "MutableSeq") or _is(value, "Bio.SeqRecord", "SeqRecord")
 
 
-def _as_bytes(item: Any, what: str, index: int | None) -> bytes:
+def as_bytes(item: Any, what: str, index: int | None = None) -> bytes:
+    """The symbols of one sequence. Errors call it `what`, with its `index` if it is of a list."""
     name = f"the {what}" if index is None else f"{what} {index}"
     if _is(item, "pysam", "FastxRecord"):
         item = item.sequence
@@ -66,17 +67,6 @@ def _as_bytes(item: Any, what: str, index: int | None) -> bytes:
         "; lists go to pairs, cross or cdist" if index is None and hasattr(item, "__iter__") else ""
     )
     raise TypeError(f"{name} is of type {type(item).__name__}, not a str, bytes or Seq{hint}")
-
-
-def one(scorer: _native.Scorer, item: One, what: str) -> _native.Sequences:
-    plain = item if isinstance(item, (str, bytes)) else _as_bytes(item, what, None)
-    return _native.Sequences.of_items(scorer, [plain], what, _as_bytes)
-
-
-def pair(
-    scorer: _native.Scorer, query: One, reference: One
-) -> tuple[_native.Sequences, _native.Sequences]:
-    return one(scorer, query, "query"), one(scorer, reference, "reference")
 
 
 def many(
@@ -100,7 +90,7 @@ def many(
             raise TypeError(f"expected a list with each {what}, not {type(items).__name__}")
         else:
             items = list(items)
-    return _native.Sequences.of_items(scorer, items, what, _as_bytes)
+    return _native.Sequences.of_items(scorer, items, what, as_bytes)
 
 
 def check_in_step(queries: Any, references: Any) -> None:

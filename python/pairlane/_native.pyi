@@ -3,6 +3,7 @@ from typing import Any, Literal, NoReturn, Self, TypeAlias, Unpack, final, type_
 
 from typing_extensions import disjoint_base
 
+from ._alignment import Alignment
 from ._inputs import One
 from ._options import Options
 
@@ -12,12 +13,13 @@ __all__ = [
     "VERSION",
     "Buffer",
     "Dynamic",
+    "Field",
     "Prepared",
     "Ranking",
     "Scorer",
     "Sequences",
-    "align",
     "all_rotations",
+    "are_identical",
     "array_capsules",
     "cluster",
     "command",
@@ -27,6 +29,7 @@ __all__ = [
     "matrix_dtype",
     "pairs",
     "reverse_complement",
+    "rotate",
     "stream_capsule",
 ]
 
@@ -50,8 +53,14 @@ class Scorer:
     def __new__(cls, keywords: dict[str, Any]) -> Self: ...
     def distance(self, query: One, reference: One, **options: Unpack[Options]) -> int | None: ...
     def score(self, query: One, reference: One, **options: Unpack[Options]) -> float | None: ...
+    def align(self, query: One, reference: One, **options: Unpack[Options]) -> Alignment | None: ...
     @property
     def simd(self) -> str: ...
+
+@final
+class Field:
+    def __new__(cls, name: str) -> Self: ...
+    def __get__(self, alignment: Alignment | None, owner: type | None = None, /) -> Any: ...
 
 @final
 class Sequences:
@@ -78,7 +87,7 @@ class Ranking:
 @final
 class Dynamic:
     def __new__(
-        cls, scorer: Scorer, sequences: _Pair, form: str | None, memory_limit: int
+        cls, scorer: Scorer, query: One, reference: One, form: str | None, memory_limit: int
     ) -> Self: ...
     def push(self, side: str, edge: str, symbol: str) -> None: ...
     def pop(self, side: str, edge: str) -> str | None: ...
@@ -89,10 +98,9 @@ class Dynamic:
     def memory(self) -> int: ...
 
 def distance(query: One, reference: One, **options: Unpack[Options]) -> int | None: ...
-def align(
-    scorer: Scorer, sequences: _Pair, rotates: bool, only: str | None = None
-) -> list[Any] | None: ...
-def all_rotations(scorer: Scorer, sequences: _Pair, columns: list[str] | None) -> _Table: ...
+def are_identical(these: dict[str, Any], those: dict[str, Any]) -> bool: ...
+def rotate(scorer: Scorer, query: One, circle: One) -> Alignment | None: ...
+def all_rotations(scorer: Scorer, query: One, circle: One, columns: list[str] | None) -> _Table: ...
 def pairs(scorer: Scorer, sequences: _Pair, columns: list[str] | None) -> _Table: ...
 def cross(
     scorer: Scorer,

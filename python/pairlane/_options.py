@@ -8,6 +8,10 @@ from . import _native
 
 # Far more than a table of all symbols takes.
 _MAX_TABLE_BYTES = 4 << 20
+# Writing out a table of weights takes as long as some twenty alignments of proteins. So the last
+# few texts are kept, each with a copy of its weights, which shows whether the caller's have changed.
+_KEPT_TEXTS = 8
+_texts: list[tuple[object, bytes]] = []
 
 
 class BiopythonMatrix(Protocol):
@@ -127,11 +131,27 @@ def _unknown(name: str) -> str:
 def _table(name: str, value: Any) -> Any:
     if name == "matrix" and isinstance(value, str) and value.lower() in _native.MATRICES:
         return value
+    if hasattr(value, "alphabet"):
+        return _kept_text(name, value)
     if isinstance(value, (str, os.PathLike)):
         return _read(os.fspath(value))
-    if hasattr(value, "alphabet"):
-        value = {(a, b): value[a, b] for a in value.alphabet for b in value.alphabet}
-    return _text(name, value) if isinstance(value, Mapping) else value
+    return _kept_text(name, value) if isinstance(value, Mapping) else value
+
+
+def _kept_text(name: str, weights: Any) -> bytes:
+    """The table of a Biopython matrix or a mapping."""
+    is_array = hasattr(weights, "tobytes")
+    content = (weights.alphabet, weights.dtype, weights.tobytes()) if is_array else weights
+    for known, text in _texts:
+        if known == content:
+            return text
+    if hasattr(weights, "alphabet"):
+        copy = {(a, b): weights[a, b] for a in weights.alphabet for b in weights.alphabet}
+    else:
+        copy = {key: dict(row) if isinstance(row, Mapping) else row for key, row in weights.items()}
+    text = _text(name, copy)
+    _texts[:] = [(content if is_array else copy, text), *_texts[: _KEPT_TEXTS - 1]]
+    return text
 
 
 def _read(path: str) -> bytes | str:

@@ -1,35 +1,25 @@
-//! The calls that give rows: one alignment, pairs, cross and rotations.
+//! The calls that give rows: pairs, cross and all rotations.
 
 use std::sync::atomic::Ordering;
 
-use pairlane::columns::{self, Column, Needs};
+use pairlane::columns;
 use pairlane::internals::parallel::{Take, Wanted};
 use pairlane::options::{CrossOptions, Per};
 use pairlane::{Alignment, Error, Results, Rotator};
-use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrow_export::Parts;
 use crate::errors::{raise, refuse};
+use crate::hit::ROTATION_FACTOR;
+use crate::pair::Pair;
 use crate::references::Prepared;
 use crate::scorer::{Scorer, cells};
 use crate::sequences::Sequences;
 use crate::settings;
 use crate::table::{IndexedRow, Table};
 use crate::work::{Work, Workers};
-
-/// A rotation takes at most about this many times as long as an alignment with bit vectors.
-const ROTATION_FACTOR: f64 = 100.0;
-
-/// The query and the reference of a call for one pair.
-fn only_pair(sequences: &[Py<Sequences>; 2]) -> PyResult<(&[u8], &[u8])> {
-    match sequences.each_ref().map(|side| side.get().slices()) {
-        [&[query], &[reference]] => Ok((query, reference)),
-        _ => Err(PyValueError::new_err("this call takes one query and one reference")),
-    }
-}
 
 /// The row of a call for one pair.
 fn only_row<'a>(
@@ -40,84 +30,24 @@ fn only_row<'a>(
     IndexedRow { query: 0, reference: 0, pair: columns::ScoredPair { query, reference, rotation: Some(rotation), hit } }
 }
 
-/// The fields of `pairlane.Alignment` after the two sequences.
-fn fields() -> impl Iterator<Item = Column> {
-    let is_field =
-        |column: &Column| column.needs() > Needs::Files && !matches!(column, Column::Query | Column::Reference);
-    Column::ALL.iter().copied().filter(is_field)
-}
-
-/// The fields of an `Alignment`, or with `only` that column alone. Nothing beyond the bound.
-#[pyfunction]
-#[pyo3(signature = (scorer, sequences, rotates, only = None))]
-pub fn align<'py>(
-    py: Python<'py>,
-    scorer: &Scorer,
-    sequences: [Py<Sequences>; 2],
-    rotates: bool,
-    only: Option<String>,
-) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {
-    let is_whole = only.is_none();
-    let most = if scorer.cigar == Some(false) { Needs::Ranges } else { Needs::Cigar };
-    let applies = |column: &Column| column.needs() <= most && scorer.scope(rotates).can_have(*column);
-    let columns = if is_whole {
-        scorer.require_one_row()?;
-        fields().filter(applies).collect()
-    } else {
-        scorer.columns(Some(Vec::from_iter(only)), rotates)?
-    };
-    let variant = scorer.variant_for(&columns);
-    let lists_mutations = columns.contains(&Column::Mutations);
-    let mut table = Table::new(scorer, &columns, false);
-    let work = scorer.work(1.0, cells(only_pair(&sequences)?) * if rotates { ROTATION_FACTOR } else { 1.0 });
-    let shared = sequences.each_ref().map(|side| side.clone_ref(py));
-    let table = work.run(py, move |_| {
-        let pair = only_pair(&shared)?;
-        let mut keep = |hit: Alignment| table.append(&[only_row(pair, hit.rotation(), Some(hit))]);
-        let kept = if rotates {
-            let mut results = Results::new();
-            let mut rotator = Rotator::new(&variant.config).map_err(raise)?;
-            rotator.rotate_batch(&[pair], &mut results).map_err(raise)?;
-            if lists_mutations {
-                rotator.list_mutations(&[pair], &mut results);
-            }
-            results.get(0).map(keep)
-        } else {
-            variant.with_aligner(work, |aligner| Ok(aligner.align(pair.0, pair.1)?.map(&mut keep)))?
-        };
-        Ok(kept.transpose()?.map(|()| table))
-    })?;
-    let Some(table) = table else { return Ok(None) };
-    let mut values = table.first_row(py);
-    if !is_whole {
-        return values.collect::<PyResult<_>>().map(Some);
-    }
-    let (query, reference) = only_pair(&sequences)?;
-    let texts = [query, reference].map(|bytes| String::from_utf8_lossy(bytes).into_bound_py_any(py));
-    let rest = fields().map(|column| {
-        let value = if applies(&column) { values.next() } else { None };
-        value.unwrap_or_else(|| Ok(py.None().into_bound(py)))
-    });
-    texts.into_iter().chain(rest).collect::<PyResult<_>>().map(Some)
-}
-
 /// A table with a row for each rotation.
 #[pyfunction]
 pub fn all_rotations(
     py: Python,
     scorer: &Scorer,
-    sequences: [Py<Sequences>; 2],
+    query: &Bound<PyAny>,
+    circle: &Bound<PyAny>,
     columns: Option<Vec<String>>,
 ) -> PyResult<(usize, Vec<Parts>)> {
     let columns = scorer.columns(columns, true)?;
     let variant = scorer.variant_for(&columns);
     let mut table = Table::new(scorer, &columns, true);
-    let pair = only_pair(&sequences)?;
-    let rotations = pair.1.len().max(1);
+    let pair = Pair::of(scorer, query, circle)?;
+    let rotations = pair.symbols().1.len().max(1);
     let tracebacks = if variant.config.cigar { rotations as f64 } else { 0.0 };
-    let work = scorer.work(1.0, cells(pair) * (ROTATION_FACTOR + tracebacks));
+    let work = scorer.work(1.0, pair.cells() * (ROTATION_FACTOR + tracebacks));
     let job = move |_: Workers| {
-        let pair = only_pair(&sequences)?;
+        let pair = pair.symbols();
         let mut results = Results::new();
         Rotator::new(&variant.config).map_err(raise)?.all_rotations(&[pair], &mut results).map_err(raise)?;
         let mut hits = results.iter().peekable();

@@ -1,7 +1,6 @@
 //! The cells of a NumPy array of any numeric type, which threads write side by side. No value is ever wrapped.
 #![allow(unsafe_code)]
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock};
 
@@ -9,20 +8,7 @@ use pyo3::buffer::{ElementType, PyUntypedBuffer};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-#[derive(Clone, Copy)]
-pub enum Value {
-    Whole(i64),
-    Real(f64),
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Whole(value) => value.fmt(f),
-            Self::Real(value) => value.fmt(f),
-        }
-    }
-}
+use crate::number::Number;
 
 /// A matrix, as one row after the other.
 pub trait Cells: Send + Sync {
@@ -31,7 +17,7 @@ pub trait Cells: Send + Sync {
     /// # Safety
     ///
     /// No other thread writes the same cells.
-    unsafe fn fill(&self, places: Range<usize>, value: Value) -> bool;
+    unsafe fn fill(&self, places: Range<usize>, value: Number) -> bool;
 
     /// Sets the cells from `first` on, or gives the place among `distances` of one that does not fit.
     ///
@@ -84,7 +70,7 @@ trait Element: Copy + 'static {
     const MOST: u32;
     fn of_distance(distance: u32) -> Self;
     /// A whole number fits if it is exact. A fraction fits only a float, as nearly as it can.
-    fn of(value: Value) -> Option<Self>;
+    fn of(value: Number) -> Option<Self>;
 }
 
 macro_rules! cells {
@@ -99,10 +85,10 @@ macro_rules! cells {
             }
 
             #[inline]
-            fn of(value: Value) -> Option<Self> {
+            fn of(value: Number) -> Option<Self> {
                 match value {
-                    Value::Whole(whole) => (whole as Self as i128 == i128::from(whole)).then_some(whole as Self),
-                    Value::Real($real) => $fraction,
+                    Number::Whole(whole) => (whole as Self as i128 == i128::from(whole)).then_some(whole as Self),
+                    Number::Real($real) => $fraction,
                 }
             }
         }
@@ -135,7 +121,7 @@ unsafe impl<T: Element> Send for Typed<T> {}
 unsafe impl<T: Element> Sync for Typed<T> {}
 
 impl<T: Element> Cells for Typed<T> {
-    unsafe fn fill(&self, places: Range<usize>, value: Value) -> bool {
+    unsafe fn fill(&self, places: Range<usize>, value: Number) -> bool {
         assert!(places.end <= self.count);
         let Some(cell) = T::of(value) else { return false };
         let start = self.start;

@@ -5,8 +5,8 @@ use pairlane::{DynamicTable, Edge, Side, TableOptions};
 use pyo3::prelude::*;
 
 use crate::errors::{afford, check, raise};
+use crate::pair::Pair;
 use crate::scorer::Scorer;
-use crate::sequences::Sequences;
 use crate::settings::chosen;
 use crate::work::Work;
 
@@ -34,28 +34,29 @@ impl Dynamic {
     fn new(
         py: Python,
         scorer: &Scorer,
-        sequences: [Py<Sequences>; 2],
+        query: &Bound<PyAny>,
+        reference: &Bound<PyAny>,
         form: Option<&str>,
         memory_limit: u64,
     ) -> PyResult<Self> {
-        check(scorer.ungap || scorer.rna, "a dynamic table takes its symbols as they are, with no ungap or rna")?;
+        check(scorer.tidies(), "a dynamic table takes its symbols as they are, with no ungap or rna")?;
         let config = scorer.config().clone();
         let mut options = TableOptions::default();
         options.form = form.map(|form| chosen("form", form)).transpose()?;
         options.memory_limit = memory_limit;
-        let cells: f64 = sequences.iter().map(|side| side.get().symbol_count() as f64).product();
-        Work { nanoseconds: 10.0 * cells, threads: 1 }.run(py, move |_| {
-            let [query, reference] = sequences.each_ref().map(|side| side.get().slices().concat());
+        let pair = Pair::of(scorer, query, reference)?;
+        Work { nanoseconds: 10.0 * pair.cells(), threads: 1 }.run(py, move |_| {
+            let (query, reference) = pair.symbols();
             // With no room at all, the library tells what the smaller form takes. It may choose one four times as large.
             let mut trial = options;
             trial.memory_limit = 0;
             if let Err(pairlane::Error::MemoryLimit { needed, .. }) =
-                DynamicTable::new(&config, &query, &reference, trial)
+                DynamicTable::new(&config, query, reference, trial)
                 && needed <= memory_limit
             {
                 afford(needed.saturating_mul(4).min(memory_limit).try_into().unwrap_or(usize::MAX))?;
             }
-            DynamicTable::new(&config, &query, &reference, options).map(|table| Self(table.into())).map_err(raise)
+            DynamicTable::new(&config, query, reference, options).map(|table| Self(table.into())).map_err(raise)
         })
     }
 

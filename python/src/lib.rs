@@ -11,8 +11,11 @@ mod cluster;
 mod distance;
 mod dynamic;
 mod errors;
+mod hit;
 mod items;
 mod matrix;
+mod number;
+mod pair;
 mod references;
 mod scorer;
 mod sequences;
@@ -47,15 +50,17 @@ mod _native {
     #[pymodule_export]
     use super::{
         arrow_export::{Buffer, array_capsules, stream_capsule},
-        calls::{Ranking, align, all_rotations, cross, pairs},
+        calls::{Ranking, all_rotations, cross, pairs},
         cluster::cluster,
         command,
         dynamic::Dynamic,
+        hit::{Field, rotate},
         matrix::{fill_matrix, matrix_dtype},
         references::Prepared,
         reverse_complement,
         scorer::Scorer,
         sequences::Sequences,
+        settings::are_identical,
     };
 
     #[pymodule_init]

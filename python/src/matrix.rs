@@ -5,15 +5,16 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, PoisonError};
 
-use pairlane::columns::Column;
+use pairlane::columns::{Column, Kind, ScoredPair};
 use pairlane::internals::parallel::Wanted;
-use pairlane::{Alignment, Results};
+use pairlane::{Alignment, References, Results, Side};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::calls::{crossing, gather};
-use crate::cells::{Cells, Loan, Value, lend};
+use crate::cells::{Cells, Loan, lend};
 use crate::errors::{check, raise};
+use crate::number::{Dtype, Number};
 use crate::references::{Prepared, slices};
 use crate::scorer::Scorer;
 use crate::sequences::Sequences;
@@ -28,38 +29,32 @@ struct Content {
     column: Column,
     scale: u32,
     /// The value of a pair beyond the bound, if there is a bound.
-    beyond: Option<Value>,
+    beyond: Option<Number>,
 }
 
 impl Content {
     fn new(scorer: &Scorer, name: Option<&str>) -> PyResult<Self> {
         let name = name.unwrap_or(if scorer.scale.is_some() { "score" } else { "distance" });
         let column = scorer.columns(Some(vec![name.into()]), false)?[0];
-        check(
-            !matches!(column, Column::Distance | Column::Score | Column::Similarity),
-            "a matrix has one column; choose among distance, score, similarity",
-        )?;
+        check(column.kind() == Kind::Text, "a matrix holds numbers; cross gives the columns of text")?;
         scorer.require_one_row()?;
         let beyond = match scorer.config().bound {
             _ if !scorer.drops_pairs() => None,
             pairlane::Bound::MaxDistance(most) if column == Column::Distance => {
-                Some(Value::Whole(most.saturating_add(1).try_into().unwrap_or(i64::MAX)))
+                Some(Number::Whole(most.saturating_add(1).try_into().unwrap_or(i64::MAX)))
             }
-            _ => Some(Value::Real(f64::NAN)),
+            _ => Some(Number::Real(f64::NAN)),
         };
         Ok(Self { column, scale: scorer.scale.unwrap_or(1), beyond })
     }
 
-    fn of(self, hit: Alignment) -> Value {
-        match self.column {
-            Column::Distance => Value::Whole(-hit.score()),
-            Column::Similarity => Value::Real(hit.similarity().unwrap_or(f64::NAN)),
-            _ if self.scale > 1 => Value::Real(hit.score() as f64 / f64::from(self.scale)),
-            _ => Value::Whole(hit.score()),
-        }
+    fn of(self, hit: Alignment, query: &[u8], reference: &[u8]) -> Number {
+        let cell = self.column.cell(&ScoredPair { query, reference, rotation: None, hit: Some(hit) });
+        let index = |side| if side == Side::Query { hit.query() } else { hit.reference() };
+        Number::of(cell, self.scale, index).unwrap_or(Number::Real(f64::NAN))
     }
 
-    fn misfit(self, value: Value, query: usize, reference: usize) -> PyErr {
+    fn misfit(self, value: Number, query: usize, reference: usize) -> PyErr {
         PyValueError::new_err(format!(
             "the {} of query {query} and reference {reference} is {value}, which does not fit the dtype; choose a wider one",
             self.column.name()
@@ -76,7 +71,7 @@ pub fn matrix_dtype(
     column: Option<&str>,
 ) -> PyResult<&'static str> {
     let content = Content::new(scorer, column)?;
-    let mut has_nan = matches!(content.beyond, Some(Value::Real(_)));
+    let mut has_nan = matches!(content.beyond, Some(Number::Real(_)));
     // With no conditions, only a Hamming distance is missing, where the lengths would need a gap.
     if has_nan && !scorer.has_conditions() {
         let prepared = references.share()?;
@@ -89,7 +84,7 @@ pub fn matrix_dtype(
         let is_global = scorer.config().mode == pairlane::Mode::Global;
         has_nan = has_longer(queries, &held) || (is_global && has_longer(&held, queries));
     }
-    let is_real = content.column == Column::Similarity || content.scale > 1 || has_nan;
+    let is_real = Dtype::of(content.column, content.scale) == Dtype::Float64 || has_nan;
     Ok(if is_real { "float64" } else { "int32" })
 }
 
@@ -110,12 +105,14 @@ impl Grid {
 struct Cursor<'a> {
     content: Content,
     grid: Grid,
+    queries: &'a [&'a [u8]],
+    references: &'a References,
     stop: &'a AtomicBool,
     next: usize,
 }
 
 impl Cursor<'_> {
-    fn fill(cells: &dyn Cells, places: Range<usize>, value: Value) -> bool {
+    fn fill(cells: &dyn Cells, places: Range<usize>, value: Number) -> bool {
         // SAFETY: a call has one cursor, and no other writer while it is in use.
         unsafe { cells.fill(places, value) }
     }
@@ -137,7 +134,8 @@ impl Cursor<'_> {
     fn write(&mut self, cells: &dyn Cells, results: &Results) -> PyResult<()> {
         for hit in results.iter() {
             let place = self.grid.place(hit.query(), hit.reference());
-            let value = self.content.of(hit);
+            let reference = self.references.get(hit.reference()).expect("a hit is of one of the references");
+            let value = self.content.of(hit, self.queries[hit.query()], reference);
             self.skip_to(cells, place)?;
             self.next = place + 1;
             if !Self::fill(cells, place..self.next, value) {
@@ -176,7 +174,7 @@ pub fn fill_matrix(
                 let done = runner.distances(queries, &prepared, grid.triangular, &|query, first, distances| {
                     // SAFETY: each pair comes once, and has a cell of its own.
                     if let Some(at) = unsafe { cells.copy(grid.place(query, first), distances) } {
-                        misfit.get_or_init(|| content.misfit(Value::Whole(distances[at].into()), query, first + at));
+                        misfit.get_or_init(|| content.misfit(Number::Whole(distances[at].into()), query, first + at));
                         workers.stop.store(true, Ordering::Relaxed);
                     }
                 });
@@ -185,7 +183,7 @@ pub fn fill_matrix(
             if content.column == Column::Distance && with_cells(&loan, densely)? {
                 return Ok(());
             }
-            let mut cursor = Cursor { content, grid, stop: workers.stop, next: 0 };
+            let mut cursor = Cursor { content, grid, queries, references: &prepared, stop: workers.stop, next: 0 };
             let keep = |results: &Results| with_cells(&loan, |cells| cursor.write(cells, results));
             if grid.triangular {
                 gather(&workers, |take| runner.cross_within(&prepared, Wanted::default(), take), keep)?;

@@ -1,16 +1,17 @@
-//! Checked settings with their idle aligners, and the calls for one pair that never enter Python code.
+//! Checked settings with their idle aligners, and the calls for one pair, which as a rule enter no Python code.
 
 use std::sync::{Arc, Mutex};
 
 use pairlane::columns::{self, Column, Needs, Scope};
 use pairlane::internals::parallel::Runner;
 use pairlane::{Aligner, Config, Error, Scoring};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use pyo3::{IntoPyObjectExt, intern};
 
 use crate::errors::{check, raise, refuse};
-use crate::items::borrowed;
+use crate::hit::{self, ColumnSet};
+use crate::pair::Pair;
 use crate::settings;
 use crate::work::{Work, Workers};
 
@@ -64,7 +65,7 @@ impl Variant {
     }
 }
 
-/// The base of `pairlane.Aligner`, whose method `_value` takes over where a call is not plain.
+/// The base of `pairlane.Aligner`, whose method `_with` gives the scorer for a call with more options.
 #[pyclass(frozen, subclass, module = "pairlane._native")]
 pub struct Scorer {
     score_only: Arc<Variant>,
@@ -73,8 +74,10 @@ pub struct Scorer {
     /// For scores, what they have been multiplied by.
     pub scale: Option<u32>,
     pub cigar: Option<bool>,
-    pub ungap: bool,
-    pub rna: bool,
+    /// The attributes of `align`'s result that are not `None`.
+    pub alignment_columns: ColumnSet,
+    ungap: bool,
+    rna: bool,
     threads: usize,
 }
 
@@ -86,6 +89,27 @@ impl Scorer {
             Needs::Ranges => &self.with_ranges,
             _ => &self.score_only,
         })
+    }
+
+    /// The variant for a `pairlane.Alignment`, which has a CIGAR unless it is told not to.
+    pub fn variant_for_alignments(&self) -> &Arc<Variant> {
+        if self.cigar == Some(false) { &self.with_ranges } else { &self.with_cigar }
+    }
+
+    /// Whether it drops gaps or reads U as T.
+    #[inline]
+    pub fn tidies(&self) -> bool {
+        self.ungap || self.rna
+    }
+
+    /// Appends `sequence` as it is to be scored, which is no longer.
+    pub fn tidy(&self, sequence: &[u8], symbols: &mut Vec<u8>) {
+        let kept = sequence.iter().filter(|symbol| !(self.ungap && matches!(symbol, b'-' | b'.')));
+        symbols.extend(kept.map(|&symbol| match symbol {
+            b'U' if self.rna => b'T',
+            b'u' if self.rna => b't',
+            other => other,
+        }));
     }
 
     /// The settings as they were given.
@@ -134,31 +158,40 @@ impl Scorer {
         Work { nanoseconds: 10.0 * pairs + cells * if by_bits { 0.05 } else { 1.0 }, threads }
     }
 
-    /// The distance, or if `is_score` the score, of a plain and brief call.
+    /// Does `call` with `this`, or with the scorer that has more `options`.
+    #[inline]
+    fn with<T>(
+        this: &Bound<Self>,
+        options: Option<&Bound<PyDict>>,
+        call: impl FnOnce(&Self) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let Some(options) = options else { return call(this.get()) };
+        call(this.call_method1(intern!(this.py(), "_with"), (options,))?.cast::<Self>()?.get())
+    }
+
+    /// The distance or the score of a pair, as `column` says.
     #[inline]
     fn value<'py>(
-        this: &Bound<'py, Self>,
-        [query, reference]: [&Bound<'py, PyAny>; 2],
-        options: Option<&Bound<'py, PyDict>>,
-        is_score: bool,
+        &self,
+        query: &Bound<'py, PyAny>,
+        reference: &Bound<PyAny>,
+        column: Column,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let py = this.py();
-        let scorer = this.get();
-        let is_plain = options.is_none() && scorer.scale.is_some() == is_score && !(scorer.ungap || scorer.rna);
-        if is_plain
-            && let (Some(query), Some(reference)) = (borrowed(query), borrowed(reference))
-            && let work = scorer.work(1.0, cells((query, reference)))
-            && work.is_brief()
-        {
-            let align = |aligner: &mut Aligner| Ok(aligner.align(query, reference)?.map(|hit| hit.score()));
-            let score = work.here(py, || scorer.score_only.with_aligner(work, align))?;
-            return match scorer.scale {
-                None => score.map(i64::unsigned_abs).into_bound_py_any(py),
-                Some(1) => score.into_bound_py_any(py),
-                Some(scale) => score.map(|score| score as f64 / f64::from(scale)).into_bound_py_any(py),
-            };
+        let py = query.py();
+        let pair = Pair::of(self, query, reference)?;
+        if self.scale.is_some() != (column == Column::Score) {
+            self.scope(false).check(column).map_err(refuse)?;
         }
-        this.call_method("_value", (query, reference, if is_score { "score" } else { "distance" }), options)
+        let work = self.work(1.0, pair.cells());
+        let (score, _) = pair.run(py, work, &self.score_only, move |variant, pair| {
+            let (query, reference) = pair.symbols();
+            variant.with_aligner(work, |aligner| Ok(aligner.align(query, reference)?.map(|hit| hit.score())))
+        })?;
+        match self.scale {
+            None => score.map(i64::unsigned_abs).into_bound_py_any(py),
+            Some(1) => score.into_bound_py_any(py),
+            Some(scale) => score.map(|score| score as f64 / f64::from(scale)).into_bound_py_any(py),
+        }
     }
 }
 
@@ -174,6 +207,10 @@ impl Scorer {
         let checked = vec![Aligner::new(&score_only).map_err(raise)?];
         Ok(Self {
             scale: if let Scoring::Scores(scores) = &config.scoring { Some(scores.scale()) } else { None },
+            alignment_columns: ColumnSet::of(
+                Scope { config: &config, rotates: false, is_mapped: false },
+                options.cigar,
+            ),
             score_only: variant(score_only, checked),
             with_ranges: variant(config.clone(), Vec::new()),
             with_cigar: variant(config.with_cigar(true), Vec::new()),
@@ -192,7 +229,7 @@ impl Scorer {
         reference: &Bound<'py, PyAny>,
         options: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        Self::value(this, [query, reference], options, false)
+        Self::with(this, options, |scorer| scorer.value(query, reference, Column::Distance))
     }
 
     /// As `pairlane.score`, with this aligner's options.
@@ -203,7 +240,18 @@ impl Scorer {
         reference: &Bound<'py, PyAny>,
         options: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        Self::value(this, [query, reference], options, true)
+        Self::with(this, options, |scorer| scorer.value(query, reference, Column::Score))
+    }
+
+    /// As `pairlane.align`, with this aligner's options.
+    #[pyo3(signature = (query, reference, **options))]
+    fn align<'py>(
+        this: &Bound<'py, Self>,
+        query: &Bound<'py, PyAny>,
+        reference: &Bound<'py, PyAny>,
+        options: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        Self::with(this, options, |scorer| hit::align(scorer, query, reference))
     }
 
     /// The instruction set in use: "avx512", "avx2" or "portable".

@@ -30,7 +30,7 @@ impl Sequences {
 
     /// The sequences as `scorer` wants them: a copy if it drops gaps or reads U as T, or if one `must_copy`.
     fn tidied(self, scorer: &Scorer, must_copy: bool) -> PyResult<Self> {
-        if !(scorer.ungap || scorer.rna || must_copy) {
+        if !(scorer.tidies() || must_copy) {
             return Ok(self);
         }
         let mut symbols = Vec::new();
@@ -39,8 +39,7 @@ impl Sequences {
         reserve(&mut views, self.views.len())?;
         for sequence in self.slices() {
             let start = symbols.len();
-            let kept = sequence.iter().filter(|symbol| !(scorer.ungap && matches!(symbol, b'-' | b'.')));
-            symbols.extend(kept.map(|&symbol| symbol - u8::from(scorer.rna && matches!(symbol, b'U' | b'u'))));
+            scorer.tidy(sequence, &mut symbols);
             // SAFETY: `symbols` has room for all, so it never moves; these bytes do not change, and it becomes the owner.
             views.push(unsafe { std::slice::from_raw_parts(symbols.as_ptr().add(start), symbols.len() - start) });
         }

@@ -62,6 +62,13 @@ fn text<T>(spec: &Spec<T>, value: &Bound<PyAny>) -> PyResult<String> {
     value.extract().or_else(|_| Ok(value.str()?.to_string()))
 }
 
+/// Whether two calls have the very same objects as their keywords and values, as the calls of a loop tend to.
+#[pyfunction]
+pub fn are_identical(these: &Bound<PyDict>, those: &Bound<PyDict>) -> bool {
+    these.len() == those.len()
+        && these.iter().zip(those).all(|((name, value), (other_name, other))| name.is(other_name) && value.is(other))
+}
+
 /// The value called `name`, which the argument `what` has been given.
 pub fn chosen<T: Choice>(what: &str, name: &str) -> PyResult<T> {
     T::named(name).map_err(|problem| PyValueError::new_err(format!("{what} {problem}")))

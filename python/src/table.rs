@@ -1,13 +1,13 @@
 //! Rows, gathered as columns in Arrow's layout.
 
 use arrow_buffer::BooleanBufferBuilder;
-use pairlane::columns::{self, Cell, Column, Kind, Needs};
+use pairlane::columns::{self, Column, Needs};
 use pairlane::{Alignment, Side};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::arrow_export::{Buffer, Parts};
 use crate::errors::{afford, reserve};
+use crate::number::{Dtype, Number};
 use crate::scorer::Scorer;
 
 /// The rows that are turned into columns at a time, which stay in the cache meanwhile.
@@ -23,14 +23,6 @@ pub struct IndexedRow<'a> {
     pub pair: columns::ScoredPair<'a, Alignment<'a>>,
 }
 
-/// The type of a column's values.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Dtype {
-    Int64,
-    Float64,
-    Text,
-}
-
 struct Values {
     column: Column,
     dtype: Dtype,
@@ -41,25 +33,19 @@ struct Values {
 
 impl Values {
     fn new(column: Column, scale: u32) -> Self {
-        let dtype = match column.kind() {
-            Kind::Score if scale > 1 => Dtype::Float64,
-            Kind::Whole | Kind::Score => Dtype::Int64,
-            Kind::Fraction | Kind::Quality => Dtype::Float64,
-            Kind::Text => Dtype::Text,
-        };
+        let dtype = Dtype::of(column, scale);
         Self { column, dtype, words: Vec::from_iter((dtype == Dtype::Text).then_some(0)), text: Vec::new() }
     }
 
     /// There is room in `words` already.
     fn append_numbers(&mut self, rows: &[IndexedRow], scale: u32) {
         let missing = if self.dtype == Dtype::Float64 { f64::NAN.to_bits() } else { 0 };
-        let bits = |cell, row: &IndexedRow| match cell {
-            Cell::Record(Side::Query) => row.query as u64,
-            Cell::Record(Side::Reference) => row.reference as u64,
-            Cell::Score(score) if scale > 1 => (score as f64 / f64::from(scale)).to_bits(),
-            Cell::Whole(whole) | Cell::Score(whole) => whole.cast_unsigned(),
-            Cell::Fraction(number) | Cell::Quality(number) => number.to_bits(),
-            _ => missing,
+        let bits = |cell, row: &IndexedRow| match Number::of(cell, scale, |side| {
+            if side == Side::Query { row.query } else { row.reference }
+        }) {
+            Some(Number::Whole(whole)) => whole.cast_unsigned(),
+            Some(Number::Real(real)) => real.to_bits(),
+            None => missing,
         };
         self.column.extend(&mut self.words, rows, |row| row.pair, bits);
     }
@@ -120,7 +106,7 @@ impl Table {
         }
     }
 
-    pub fn append(&mut self, rows: &[IndexedRow]) -> PyResult<()> {
+    fn append(&mut self, rows: &[IndexedRow]) -> PyResult<()> {
         self.expect(self.rows + rows.len())?;
         self.rows += rows.len();
         for values in &mut self.columns {
@@ -133,15 +119,6 @@ impl Table {
             rows.iter().for_each(|row| present.append(row.pair.hit.is_some()));
         }
         Ok(())
-    }
-
-    /// The value of each column in the first row, which has an alignment.
-    pub fn first_row<'py>(&self, py: Python<'py>) -> impl Iterator<Item = PyResult<Bound<'py, PyAny>>> {
-        self.columns.iter().map(move |Values { dtype, words, text, .. }| match dtype {
-            Dtype::Int64 => words[0].cast_signed().into_bound_py_any(py),
-            Dtype::Float64 => f64::from_bits(words[0]).into_bound_py_any(py),
-            Dtype::Text => String::from_utf8_lossy(&text[..words[1] as usize]).into_bound_py_any(py),
-        })
     }
 
     /// The number of rows, and the columns.

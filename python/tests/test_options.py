@@ -1,5 +1,7 @@
 """The keywords, and the calls for one pair."""
 
+import copy
+import dataclasses
 import gzip
 import pickle
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner, substitution_matrices
+from Bio.Seq import reverse_complement
 
 import pairlane
 from support import DATA, dna, edit_distance
@@ -125,6 +128,80 @@ def test_a_matrix_in_each_form_scores_as_in_biopython(tmp_path: Path) -> None:
     ):
         found = pairlane.score(query, reference, matrix=matrix, gap=-1, gap_open=11)
         assert found == aligner.score(query, reference)
+
+
+def test_weights_that_change_between_calls_are_read_again() -> None:
+    blosum = substitution_matrices.load("BLOSUM62")
+    flat = {("W", "W"): 11.0}
+    nested = {"W": {"W": 11.0}}
+    listed = [11.0, -1, -4]
+    for weight in 11, 3, 3, 2.5, 11:
+        blosum["W", "W"] = flat["W", "W"] = nested["W"]["W"] = listed[0] = weight
+        for matrix in blosum, flat, nested:
+            for _ in range(2):
+                assert pairlane.score("WW", "WW", matrix=matrix, gap=-4) == 2 * weight
+        assert pairlane.score("WW", "WW", scores=listed) == 2 * weight
+
+
+def test_matrices_of_the_same_numbers_differ_by_their_alphabets_and_sides() -> None:
+    numbers = np.array([[1.0, -1.0], [-2.0, 3.0]])
+    for alphabet, scores in ("AC", [1, -1]), ("CA", [3, -2]):
+        matrix = substitution_matrices.Array(alphabet, 2, numbers)
+        assert [pairlane.score("A", other, matrix=matrix, gap=-9) for other in "AC"] == scores
+    theirs = PairwiseAligner(substitution_matrix=matrix, gap_score=-9).score("C", "A")
+    assert pairlane.score("A", "C", matrix=matrix.transpose(), gap=-9) == theirs == -1
+
+
+def test_the_last_calls_options_are_not_taken_for_others() -> None:
+    assert [pairlane.distance("AAA", "CC", metric="indel", max_distance=k) for k in (5, 4)] == [
+        5,
+        None,
+    ]
+    assert pairlane.distance("N", "A", iupac=True) == 0
+    assert pairlane.distance("N", "A", case_sensitive=True) == 1
+    assert pairlane.distance("n", "N", case_sensitive=True, iupac=False) == 1
+    pairlane.distance("N", "A", iupac=True)
+    with pytest.raises(TypeError, match="True or False"):
+        pairlane.distance("N", "A", iupac=1)  # type: ignore[arg-type]
+
+
+def test_an_alignment_is_a_dataclass_of_its_own_values() -> None:
+    query = bytearray(b"GAU-UACA" * 20)
+    hit = pairlane.align(query, "GATACA" * 20, preset="blastn", ungap=True, rna=True)
+    assert hit
+    query[:] = b""
+    values = dataclasses.asdict(hit)
+    assert (values["query"], values["insertions"], values["distance"]) == ("GATTACA" * 20, 20, None)
+    assert pairlane.Alignment(**values) == copy.copy(hit) == pickle.loads(pickle.dumps(hit)) == hit
+    assert hit.query is hit.query
+    hit.query_start = 5
+    assert dataclasses.replace(hit, score=0).query_start == 5
+
+
+@pytest.mark.parametrize("mode", ["global", "local", "overlap"])
+@pytest.mark.parametrize("strand", ["+", "-"])
+def test_aligned_blocks_are_those_of_biopython(mode: Any, strand: str) -> None:
+    theirs = PairwiseAligner(
+        match_score=2, mismatch_score=-3, open_gap_score=-7, extend_gap_score=-2
+    )
+    if mode == "overlap":
+        theirs.end_gap_score = 0
+    else:
+        theirs.mode = mode
+    ours = pairlane.Aligner(
+        scores=(2, -3, -2), gap_open=5, mode=mode, strand="forward" if strand == "+" else "reverse"
+    )
+    for reference in dna(5, 10, 90, 120):
+        query = reference[4:30] + "TT" + reference[30:45] + "A" + reference[46:60] + reference[63:]
+        query = query if strand == "+" else reverse_complement(query)
+        hit = ours.align(query, reference)
+        optimal = [each.aligned[::-1].tolist() for each in theirs.align(reference, query, strand)]
+        assert hit and hit.aligned.shape == (2, 3, 2) and hit.aligned.tolist() in optimal
+
+
+def test_nothing_aligned_has_no_blocks() -> None:
+    for hit in pairlane.align("A", "C", mode="local", preset="blastn"), pairlane.align("ACG", ""):
+        assert hit and hit.aligned.shape == (2, 0, 2)
 
 
 def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:

@@ -3,6 +3,7 @@
 import gc
 import pickle
 import random
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -108,6 +109,29 @@ def test_matrices_hold_the_rows_of_cross(options: dict[str, Any]) -> None:
     np.testing.assert_equal(pairlane.cdist(queries, references[:3], **options), whole[:, :3])
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"max_distance": 9}, {"scores": (2, -3, -2.5), "mode": "local", "strand": "both"}],
+    ids=lambda options: " ".join(options),
+)
+def test_matrices_take_every_numeric_column(options: dict[str, Any]) -> None:
+    sequences, aligner = dna(3, 20, 0, 25), pairlane.Aligner(**options)
+    hit = aligner.align("A", "A")
+    assert hit
+    names = [name for name, value in asdict(hit).items() if isinstance(value, (int, float))]
+    assert {"identity", "query_coverage", "matches", "reference_end"} < set(names)
+    table = aligner.cross(sequences, sequences, columns=["query", "reference", *names])
+    for name in set(names) - {"distance"}:
+        expected = np.full((20, 20), np.nan)
+        expected[table["query"], table["reference"]] = table[name]
+        found = aligner.cdist(sequences, sequences, column=name)
+        np.testing.assert_equal(found, expected)
+        is_whole = table[name].dtype == np.int64 and "max_distance" not in options
+        assert found.dtype == (np.int32 if is_whole else np.float64)
+        triangle = expected[np.triu_indices(20, 1)]
+        np.testing.assert_equal(aligner.pdist(sequences, column=name), triangle)
+
+
 @pytest.mark.parametrize("count", [2, 40])
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"])
 def test_each_dtype(dtype: str, count: int) -> None:
@@ -160,7 +184,7 @@ def test_out_can_be_a_memory_map(tmp_path: Path) -> None:
         ({"out": [[0, 0], [0, 0]]}, TypeError, "NumPy array"),
         ({"dtype": ">i4"}, TypeError, "native"),
         ({"dtype": object}, TypeError, "not object"),
-        ({"column": "cigar"}, ValueError, "choose among"),
+        ({"column": "cigar"}, ValueError, "holds numbers"),
     ],
 )
 def test_bad_matrices(options: dict[str, Any], error: type[Exception], words: str) -> None:
