@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time the installed Python package beside RapidFuzz, and print a Markdown table.
+"""Time the installed Python package beside RapidFuzz, edlib and parasail, and print a Markdown table.
 
 Each call goes from lists of `str` to its result, on one core. The two take turns, the median of
 each counts, and their sums must agree. Then two threads are timed against one.
@@ -15,7 +15,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import edlib
 import numpy as np
+import parasail
+from Bio.Align import substitution_matrices
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
@@ -38,6 +41,11 @@ def twelve_mers(rng: random.Random, _: Datasets) -> Sides:
     return sequences[:5_000], sequences[5_000:]
 
 
+def primers(rng: random.Random, _: Datasets) -> Sides:
+    reads = [random_dna(rng, 150) for _ in range(50_000)]
+    return [mutate(rng, read[40:60], 0.05) for read in reads], reads
+
+
 def in_a_loop(distance: Callable[[str, str], Any]) -> Call:
     return lambda queries, references: [
         distance(a, b) for a, b in zip(queries, references, strict=True)
@@ -52,17 +60,48 @@ def cdist(queries: Sequence[str], references: Sequence[str], threads: int = 1) -
     return pairlane.cdist(queries, references, threads=threads)
 
 
+def placed(primer: str, read: str) -> int | None:
+    hit = pairlane.align(primer, read, mode="infix")
+    return hit.distance if hit else None
+
+
+def placed_by_edlib(primer: str, read: str) -> Any:
+    return edlib.align(primer, read, mode="HW", task="path")["editDistance"]
+
+
+def local_score(matrix: Any) -> Callable[[str, str], Any]:
+    return lambda a, b: pairlane.score(a, b, matrix=matrix, gap=-1, gap_open=11, mode="local")
+
+
+def local_score_by_parasail(query: str, reference: str) -> Any:
+    return parasail.sw_striped_16(query, reference, 12, 1, parasail.blosum62).score
+
+
 @dataclass(frozen=True)
 class Job:
     label: str
     ours: Callable[..., Any]
     theirs: Call
+    peer: str = "RapidFuzz"
 
 
 PAIRS = Job("`pairs`", pairs, partial(process.cpdist, scorer=Levenshtein.distance))
 CDIST = Job("`cdist`", cdist, partial(process.cdist, scorer=Levenshtein.distance))
 LOOP = Job("`distance`, in a loop", in_a_loop(pairlane.distance), in_a_loop(Levenshtein.distance))
-OWN_WORKLOADS = {"tiny": Workload(tiny), "12-mers": Workload(twelve_mers)}
+INFIX = Job("`align`, infix, in a loop", in_a_loop(placed), in_a_loop(placed_by_edlib), "edlib")
+PARASAIL = in_a_loop(local_score_by_parasail)
+LOCAL = Job("`score`, local, in a loop", in_a_loop(local_score("blosum62")), PARASAIL, "parasail")
+BIOPYTHON = Job(
+    "The same with Biopython's matrix",
+    in_a_loop(local_score(substitution_matrices.load("BLOSUM62"))),
+    PARASAIL,
+    "parasail",
+)
+OWN_WORKLOADS = {
+    "tiny": Workload(tiny),
+    "12-mers": Workload(twelve_mers),
+    "primers": Workload(primers),
+}
 # A job, its workload, and the ratio that it aims at.
 ROWS = [
     (PAIRS, "short", 8),
@@ -71,6 +110,9 @@ ROWS = [
     (LOOP, "tiny", 1),
     (LOOP, "short", 1),
     (LOOP, "short-noisy", 1),
+    (INFIX, "primers", 2),
+    (LOCAL, "protein", 1.2),
+    (BIOPYTHON, "protein", 1.2),
 ]
 THREADED = [(PAIRS, "short"), (PAIRS, "short-noisy"), (CDIST, "cross150"), (CDIST, "12-mers")]
 THREADED_TARGET = 1.7
@@ -92,9 +134,9 @@ def race(calls: dict[str, Call], sides: Sides, runs: int) -> list[float]:
     return list(map(statistics.median, times.values()))
 
 
-def show(job: Job, name: str, slow: float, fast: float, target: float) -> None:
+def show(label: str, name: str, slow: float, fast: float, target: float) -> None:
     times = " | ".join(f"{seconds * 1e9:,.{int(seconds < 1e-8)}f} ns" for seconds in (slow, fast))
-    print(f"| {job.label} | {name} | {times} | {slow / fast:.2f} | {target} |", flush=True)
+    print(f"| {label} | {name} | {times} | {slow / fast:.2f} | {target} |", flush=True)
 
 
 def main() -> None:
@@ -115,20 +157,18 @@ def main() -> None:
         sides[name] = queries, references
 
     print(f"With {pairlane.Aligner().simd}:\n")
-    print("| Call | Workload | RapidFuzz | pairlane | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
+    print("| Call | Workload | Peer | pairlane | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
     for job, name, target in ROWS:
         if name in sides:
             with on_cores(1):
-                times = race(
-                    {"RapidFuzz": job.theirs, "pairlane": job.ours}, sides[name], args.runs
-                )
-            show(job, name, times[0], times[1], target)
+                times = race({job.peer: job.theirs, "pairlane": job.ours}, sides[name], args.runs)
+            show(f"{job.label}; {job.peer}", name, times[0], times[1], target)
     print("\n| Call | Workload | One thread | Two | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
     for job, name in THREADED:
         if name in sides:
             calls: dict[str, Call] = {"one": job.ours, "two": partial(job.ours, threads=2)}
             times = race(calls, sides[name], args.runs)
-            show(job, name, times[0], times[1], THREADED_TARGET)
+            show(job.label, name, times[0], times[1], THREADED_TARGET)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ use pyo3::{IntoPyObjectExt, intern};
 
 use crate::errors::{check, raise, refuse};
 use crate::hit::{self, ColumnSet};
+use crate::items::borrowed;
 use crate::pair::Pair;
 use crate::settings;
 use crate::work::{Work, Workers};
@@ -51,6 +52,12 @@ impl Variant {
             job(&mut aligners[0])
         });
         outcome.map_err(raise)
+    }
+
+    /// The score of a pair, or minus its distance.
+    #[inline]
+    fn score(&self, work: Work, (query, reference): (&[u8], &[u8])) -> PyResult<Option<i64>> {
+        self.with_aligner(work, |aligner| Ok(aligner.align(query, reference)?.map(|hit| hit.score())))
     }
 
     /// Does `job` with the threads of `workers`.
@@ -178,15 +185,21 @@ impl Scorer {
         column: Column,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = query.py();
-        let pair = Pair::of(self, query, reference)?;
         if self.scale.is_some() != (column == Column::Score) {
             self.scope(false).check(column).map_err(refuse)?;
         }
-        let work = self.work(1.0, pair.cells());
-        let (score, _) = pair.run(py, work, &self.score_only, move |variant, pair| {
-            let (query, reference) = pair.symbols();
-            variant.with_aligner(work, |aligner| Ok(aligner.align(query, reference)?.map(|hit| hit.score())))
-        })?;
+        // A `Pair` takes references to its objects, which shows in the time of a short pair.
+        let score = if !self.tidies()
+            && let Some(pair) = borrowed(query).zip(borrowed(reference))
+            && let work = self.work(1.0, cells(pair))
+            && work.is_brief()
+        {
+            work.here(py, || self.score_only.score(work, pair))?
+        } else {
+            let pair = Pair::of(self, query, reference)?;
+            let work = self.work(1.0, pair.cells());
+            pair.run(py, work, &self.score_only, move |variant, pair| variant.score(work, pair.symbols()))?.0
+        };
         match self.scale {
             None => score.map(i64::unsigned_abs).into_bound_py_any(py),
             Some(1) => score.into_bound_py_any(py),

@@ -32,7 +32,8 @@ struct FrontRing {
 impl FrontRing {
     /// Empties the ring, and gives it more than `levels` lines of `width` rows.
     fn restart(&mut self, levels: usize, width: usize) {
-        for (line, places) in self.written.drain(..).enumerate() {
+        // Most lines of a short pair are empty, and `memset` can be slow for no bytes.
+        for (line, places) in self.written.drain(..).enumerate().filter(|(_, places)| !places.is_empty()) {
             self.rows[line * self.width..][places].fill(0);
         }
         self.width = width;
