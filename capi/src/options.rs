@@ -1,6 +1,7 @@
 //! `pairlane_options`, as the library's options.
 
 use std::ffi::{CStr, c_char};
+use std::path::Path;
 
 use pairlane::options::{Choice, Mistake, OptionSet, Options, Shape};
 use pairlane::{Config, FreeEnds, Mode, Strands};
@@ -69,6 +70,11 @@ pub unsafe fn config(fields: *const Fields, more: *const c_char) -> Result<Confi
     Mistake::refuse(
         options.ungap || options.rna || options.all_hits || options.threads.is_some(),
         "--ungap, --rna, --all-hits and --threads are not in this interface",
+    )?;
+    // The library opens no files, and would say that this one is not there.
+    Mistake::refuse(
+        options.cost_file().or(options.matrix_file()).is_some_and(Path::is_file),
+        "files of weights are not in this interface",
     )?;
     Ok(options.config()?.with_score_only(score_only))
 }

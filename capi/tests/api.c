@@ -148,6 +148,8 @@ static void options_by_name(void) {
     assert(pairlane_new_with(NULL, "colour=red", &aligner) == PAIRLANE_ERROR_ARGUMENT && !aligner);
     assert(pairlane_new_with(NULL, "mode", &aligner) == PAIRLANE_ERROR_SETTINGS);
     assert(pairlane_new_with(NULL, "ungap", &aligner) == PAIRLANE_ERROR_SETTINGS);
+    assert(pairlane_new_with(NULL, "costs=../data/transitions.tsv", &aligner) == PAIRLANE_ERROR_SETTINGS);
+    assert(strstr(pairlane_last_error(), "not in this interface"));
 }
 
 int main(void) {

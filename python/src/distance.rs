@@ -11,7 +11,7 @@ use std::ptr::null_mut;
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::{PyBool, PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, ffi, intern};
 
 use crate::items::borrowed;
@@ -88,6 +88,8 @@ fn directly(
     let [query, reference] = arguments else { return None };
     let most = match options {
         [] => u64::MAX,
+        // `True` would be extracted as 1, and is no bound to the aligner.
+        [most] if most.is_instance_of::<PyBool>() => return None,
         [most] if keywords?.get_borrowed_item(0).ok()?.is(intern!(most.py(), "max_distance")) => most.extract().ok()?,
         _ => return None,
     };

@@ -223,6 +223,7 @@ def test_costs_from_a_mapping_or_a_file_that_changes(tmp_path: Path) -> None:
         ({"workers": -1}, TypeError, "did you mean threads"),
         ({"colour": 1}, TypeError, "lists the options"),
         ({"max_distance": -1}, ValueError, "max_distance takes a whole number from 0, not -1"),
+        ({"max_distance": True}, ValueError, "max_distance takes"),
         ({"max_distance": 1.5}, ValueError, "max_distance takes"),
         ({"max_distance": 1, "min_similarity": 0.5}, ValueError, "give one of them"),
         ({"min_similarity": 90}, ValueError, "from 0 to 1"),
