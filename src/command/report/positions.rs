@@ -155,8 +155,8 @@ fn peaks(out: &mut Formatter, positions: &ByPosition, sites: &[Site]) -> fmt::Re
         let top = worst(run);
         let place = span(positions, [run[0].bin, run[run.len() - 1].bin]);
         let is_flat = run.iter().all(|site| site.total() > 0.9 * top.total());
-        let at = if is_flat { String::new() } else { format!(" at {}", span(positions, [top.bin; 2])) };
-        write!(out, " <span><b>{place}:</b> {}{at}</span>", describe(top))?;
+        let at = if is_flat { String::new() } else { format!("at {}, ", span(positions, [top.bin; 2])) };
+        write!(out, " <span><b>{place}:</b> {at}{}</span>", describe(top))?;
     }
     if peaks.len() > MOST_PEAKS {
         write!(out, " <span>and {} lower</span>", count((peaks.len() - MOST_PEAKS) as u64))?;
