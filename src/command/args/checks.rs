@@ -25,9 +25,9 @@ pub fn check_outputs(table: Option<&Path>, others: &[&Path]) -> Result<(), Mista
 pub fn outputs(comparison: &Comparison, own: &CommandOptions, format: Format) -> Result<(), Mistake> {
     check_outputs(
         own.output.as_deref(),
-        &Vec::from_iter(own.summary.as_deref().into_iter().chain(comparison.rotated())),
+        &Vec::from_iter(own.files.summary.as_deref().into_iter().chain(comparison.rotated())),
     )?;
-    Format::refuse_other_ending(own.summary.as_deref(), "JSON")?;
+    Format::refuse_other_ending(own.files.summary.as_deref(), "JSON")?;
     Format::refuse_other_ending(comparison.rotated(), "FASTA")?;
     let is_sam = matches!(format, Format::Sam | Format::Bam);
     Mistake::refuse(

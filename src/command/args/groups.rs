@@ -4,26 +4,24 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{ArgAction, Args};
 use pairlane::{Aligner, Bound, Config, Mode};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::checks::check_outputs;
 use super::inputs::is_standard;
-use super::options::length;
+use super::options::FileOptions;
 use super::progress::Bar;
-use super::request::{recorded, threads};
+use super::request::{recorded, shared_settings, threads};
 use super::shared::Shared;
-use crate::command::input::{Columns, ReadOptions};
 use crate::command::output::{Encoding, Format, Warnings};
 use crate::command::pipeline::groups::GroupRequest;
 use crate::command::pipeline::groups::cluster::Cluster;
 use crate::command::pipeline::groups::demux::{Demux, MATE, NAME};
-use crate::options::{ClusterOptions, Mistake, OptionSet, Options, Setting, check_clustering, check_config};
+use crate::options::{ClusterOptions, Mistake, OptionSet, Options, check_clustering, check_config};
 
 const DEMUX_EXAMPLES: &str = "\
 A read goes to its one best barcode, or to `unassigned`, or on a tie to `ambiguous`. Standard output
@@ -44,34 +42,13 @@ Examples:
   Each distinct read once, with its count:
     pairlane cluster reads.fq.gz -k 0 --representatives unique.fa -o /dev/null";
 
-// A summary records each of these that is set, as for the other commands.
-#[derive(Args, Serialize)]
-struct FileOptions {
-    /// Take every printable symbol as it is, and write names byte for byte
-    #[arg(long, help_heading = "Input")]
-    raw: bool,
-    /// The column of a table that holds the sequences: its heading, or its number from 1; A+B joins two
-    #[arg(long, value_name = "NAME", help_heading = "Input")]
-    sequence_column: Option<String>,
-    /// The same for their names [default: a column headed name or id, or else the first of text]
-    #[arg(long, value_name = "NAME", help_heading = "Input")]
-    name_column: Option<String>,
-    /// Make every warning an error
-    #[arg(long, help_heading = "Input")]
-    #[serde(skip)]
-    strict: bool,
-    /// Also write the counts and the settings as JSON
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    #[serde(skip)]
-    summary: Option<PathBuf>,
-    /// The longest record accepted; k, M and G stand for powers of 1000
-    #[arg(long, value_name = "N", default_value = "300M", value_parser = length, help_heading = "Running")]
-    #[serde(skip)]
-    max_length: usize,
-}
+const SEQUENCE_COLUMN: &str =
+    "The column of a table that holds the sequences: its heading, or its number from 1; A+B joins two";
 
 #[derive(Args, Serialize)]
 #[command(after_help = DEMUX_EXAMPLES)]
+#[command(mut_arg("sequence_column", |column| column.action(ArgAction::Set).help(SEQUENCE_COLUMN)))]
+#[command(mut_arg("name_column", |column| column.action(ArgAction::Set)))]
 #[command(mut_arg("mode", |mode| mode.default_value("prefix").value_parser(["prefix", "infix", "global"])
     .help("Where the barcode is: at the start of the read, anywhere in it, or the whole read")))]
 #[command(mut_arg("strand", |strand| strand.help("`reverse` looks for the reverse complement of each barcode")))]
@@ -113,6 +90,8 @@ pub struct DemuxArgs {
 
 #[derive(Args, Serialize)]
 #[command(after_help = CLUSTER_EXAMPLES)]
+#[command(mut_arg("sequence_column", |column| column.action(ArgAction::Set).help(SEQUENCE_COLUMN)))]
+#[command(mut_arg("name_column", |column| column.action(ArgAction::Set)))]
 #[command(mut_arg("strand", |strand| strand.value_parser(["forward", "both"])
     .help("With `both`, a sequence equals its reverse complement")))]
 #[command(mut_arg("max_distance", |bound| bound.help("The largest distance of two neighbours; 0 dereplicates")))]
@@ -161,29 +140,18 @@ impl FileOptions {
         check_config(&config)?;
         Aligner::new(&config)?;
         Format::refuse_other_ending(self.summary.as_deref(), "JSON")?;
-        let Self { raw, max_length, .. } = *self;
         Ok(GroupRequest {
             command,
             inputs,
             config,
             threads: threads(options),
-            reading: ReadOptions { max_length, ungap: options.ungap, rna: options.rna, raw, ..ReadOptions::default() },
-            columns: Columns {
-                sequences: Vec::from_iter(self.sequence_column.clone()),
-                names: Vec::from_iter(self.name_column.clone()),
-                ..Columns::default()
-            },
+            reading: self.reading(options),
+            columns: self.columns(),
             warnings: Warnings::new(self.strict).into(),
             summary: self.summary.clone(),
             settings,
-            started: Instant::now(),
         })
     }
-}
-
-fn settings(options: &Options) -> Vec<(&'static str, Setting)> {
-    let metric = options.has_default_scoring().then(|| ("metric", Setting::Name("edit".into())));
-    options.settings(false).into_iter().chain(metric).collect()
 }
 
 impl DemuxArgs {
@@ -199,7 +167,8 @@ impl DemuxArgs {
             trims: self.trim,
             checks_names: !self.by_position,
         };
-        let request = self.files.request("demux", inputs, options, config, recorded(settings(options), &self))?;
+        let request =
+            self.files.request("demux", inputs, options, config, recorded(shared_settings(options, false), &self))?;
         let shows_bar = !self.quiet && io::stderr().is_terminal();
         demux.run(&request, |meter| shows_bar.then(|| Bar::show(meter)))
     }
@@ -270,7 +239,7 @@ impl ClusterArgs {
             has_header: !self.no_header,
             representatives: self.representatives.clone(),
         };
-        let settings = recorded([settings(options), self.clustering.0.settings(false)].concat(), &self);
+        let settings = recorded([shared_settings(options, false), self.clustering.0.settings(false)].concat(), &self);
         cluster.run(&self.files.request("cluster", vec![self.sequences.clone()], options, config, settings)?)
     }
 }

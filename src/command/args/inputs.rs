@@ -24,8 +24,8 @@ pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) 
         paths.filter(|&path| is_standard(Some(path))).count() > 1,
         "standard input can be only one of the inputs",
     )?;
-    let sequences = own.sequence_column.len();
-    let names = own.name_column.len();
+    let sequences = own.files.sequence_column.len();
+    let names = own.files.name_column.len();
     Mistake::refuse(
         sequences.max(names) > 2,
         "--sequence-column and --name-column are each given once, or twice for the queries and the references",

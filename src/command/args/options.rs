@@ -8,14 +8,16 @@ use serde::Serialize;
 
 use super::shared::ModeSource;
 use crate::columns::Column;
+use crate::command::input::{Columns, ReadOptions};
 use crate::command::output::Format;
 use crate::command::pipeline::Shard;
 use crate::model::error::MAX_LENGTH;
+use crate::options::Options;
 
 // A summary records each option that is set, so that `gather` can compare shards. `serde(skip)` marks those that
 // change no row, and those that are recorded in another form.
 #[derive(Args, Serialize)]
-pub struct CommandOptions {
+pub struct FileOptions {
     /// Take every printable symbol as it is, and write names byte for byte
     #[arg(long, help_heading = "Input")]
     pub raw: bool,
@@ -30,6 +32,33 @@ pub struct CommandOptions {
     #[arg(long, help_heading = "Input")]
     #[serde(skip)]
     pub strict: bool,
+    /// Also write counts, quantiles, histograms and settings as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[serde(skip)]
+    pub summary: Option<PathBuf>,
+    /// The longest record accepted; k, M and G stand for powers of 1000
+    #[arg(long, value_name = "N", default_value = "300M", value_parser = length, help_heading = "Running")]
+    #[serde(skip)]
+    pub max_length: usize,
+}
+
+impl FileOptions {
+    pub fn reading(&self, options: &Options) -> ReadOptions {
+        let Self { raw, max_length, .. } = *self;
+        ReadOptions { max_length, ungap: options.ungap, rna: options.rna, raw, ..ReadOptions::default() }
+    }
+
+    pub fn columns(&self) -> Columns {
+        Columns { sequences: self.sequence_column.clone(), names: self.name_column.clone(), others: None }
+    }
+}
+
+// Those of the commands that write rows of pairs.
+#[derive(Args, Serialize)]
+pub struct CommandOptions {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub files: FileOptions,
 
     /// csv is for spreadsheets; paf, blast6, sam, bam and pretty imply --cigar; phylip is the square matrix of a one-file `cross`
     /// [default: by the ending of --output, or else tsv]
@@ -48,19 +77,11 @@ pub struct CommandOptions {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     #[serde(skip)]
     pub output: Option<PathBuf>,
-    /// Also write counts, quantiles, histograms and settings as JSON
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    #[serde(skip)]
-    pub summary: Option<PathBuf>,
 
     /// Only the I-th of N disjoint shares of the queries, from 1; adds a first column `index`
     #[arg(long, value_name = "I/N", value_parser = shard, help_heading = "Running")]
     #[serde(skip)]
     pub shard: Option<Shard>,
-    /// The longest record accepted; k, M and G stand for powers of 1000
-    #[arg(long, value_name = "N", default_value = "300M", value_parser = length, help_heading = "Running")]
-    #[serde(skip)]
-    pub max_length: usize,
     /// No progress bar; it shows only on a terminal, on standard error
     #[arg(short, long, help_heading = "Running")]
     #[serde(skip)]
@@ -89,7 +110,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     }
 }
 
-pub fn length(text: &str) -> Result<usize, String> {
+fn length(text: &str) -> Result<usize, String> {
     let digits = text.trim_end_matches(char::is_alphabetic);
     let unit = match &text[digits.len()..] {
         "" => 1.0,

@@ -14,7 +14,7 @@ use super::inputs::is_standard;
 use super::options::CommandOptions;
 use super::{checks, inputs, progress, tables};
 use crate::columns::{self, Column, Needs, Scope};
-use crate::command::input::{Columns, ListFile, ReadOptions};
+use crate::command::input::{ListFile, ReadOptions};
 use crate::command::output::{Format, Layout, Style, Table, Warnings};
 use crate::command::pipeline::{self, Comparison, Request, SummaryRequest};
 use crate::model::extent::Extent;
@@ -43,8 +43,8 @@ pub fn run(
         checks::phylip(&comparison, inputs.len(), &config, own)?;
     }
     inputs::check(&comparison, &inputs, own)?;
-    let warnings = Warnings::new(own.strict);
-    let list = inputs::open_list(&comparison, &mut inputs, config.strands, own.raw, &warnings)?;
+    let warnings = Warnings::new(own.files.strict);
+    let list = inputs::open_list(&comparison, &mut inputs, config.strands, own.files.raw, &warnings)?;
     let is_mapped = list.as_ref().is_some_and(ListFile::has_mappings);
     let has_records = matches!(list, Some(ListFile::Alignments { .. }));
     if has_records && matches!(format, Format::Sam | Format::Bam) {
@@ -69,9 +69,9 @@ pub fn run(
         Layout::Phylip => Needs::Score,
         _ => Needs::Cigar,
     };
-    config.pattern_codes = !own.raw && matches!(config.mode, Mode::Prefix | Mode::Infix);
+    config.pattern_codes = !own.files.raw && matches!(config.mode, Mode::Prefix | Mode::Infix);
     config.cigar = needs == Needs::Cigar;
-    config.score_only = needs == Needs::Score && own.summary.is_none();
+    config.score_only = needs == Needs::Score && own.files.summary.is_none();
     // What a forced engine or instruction set cannot do is a mistake too, and is found before any input is read.
     if rotates { Rotator::new(&config).map(drop) } else { Aligner::new(&config).map(drop) }.map_err(Mistake::from)?;
 
@@ -82,8 +82,7 @@ pub fn run(
         warnings.add("", path.display(), "this file gets the format of --format, not the one that its name says")?;
     }
 
-    settings.extend(options.settings(config.cigar));
-    settings.extend(options.has_default_scoring().then(|| ("metric", Setting::Name("edit".into()))));
+    settings.extend(shared_settings(&options, config.cigar));
     settings.extend(table_file.as_ref().map(|file| file.setting.clone()));
     let settings = record(settings, own, format, &layout);
     let request = Request {
@@ -95,18 +94,12 @@ pub fn run(
         layout,
         header: !own.no_header,
         output: own.output.clone(),
-        summary: own.summary.clone().map(|path| SummaryRequest { path, settings, has_aligned_lengths }),
+        summary: own.files.summary.clone().map(|path| SummaryRequest { path, settings, has_aligned_lengths }),
         shard: own.shard,
         threads: threads(&options),
-        reading: ReadOptions {
-            max_length: own.max_length,
-            ungap: options.ungap,
-            // BAM has T for U, so its genome must too.
-            rna: options.rna || has_records,
-            raw: own.raw,
-            ..ReadOptions::default()
-        },
-        columns: Columns { sequences: own.sequence_column.clone(), names: own.name_column.clone(), others: None },
+        // BAM has T for U, so its genome must too.
+        reading: ReadOptions { rna: options.rna || has_records, ..own.files.reading(&options) },
+        columns: own.files.columns(),
         warnings: warnings.into(),
     };
     // Rows on the same terminal would run through the bar, and show the progress anyway.
@@ -114,12 +107,18 @@ pub fn run(
     pipeline::run(&request, list, |meter| shows_bar.then(|| progress::Bar::show(meter)))
 }
 
+/// What a summary records of `options`. It names the metric even where that is the default.
+pub fn shared_settings(options: &Options, finds_alignments: bool) -> Vec<(&'static str, Setting)> {
+    let metric = options.has_default_scoring().then(|| ("metric", Setting::Name("edit".into())));
+    options.settings(finds_alignments).into_iter().chain(metric).collect()
+}
+
 pub fn threads(options: &Options) -> usize {
     options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }
 
 fn layout(scope: Scope, own: &CommandOptions, format: Format, to_terminal: bool) -> Result<Layout, Mistake> {
-    let table = |columns| Table { columns, is_raw: own.raw };
+    let table = |columns| Table { columns, is_raw: own.files.raw };
     Ok(match format {
         Format::Tsv => Layout::Tsv(table(
             own.shard.map(|_| Column::Index).into_iter().chain(scope.columns(&own.columns)?).collect(),

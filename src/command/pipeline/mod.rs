@@ -2,7 +2,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `files`, `feed`, `meter` | The pipeline, which takes any job and knows nothing of alignments |
+//! | `files`, `feed`, `meter`, `outputs` | The pipeline, which takes any job and knows nothing of alignments |
 //! | `pairs`, `by_name`, `listed`, `cross`, `rotate` | The jobs |
 //! | `groups` | The jobs of `demux` and `cluster`, which have a request of their own |
 //! | `rows`, `aligners`, `pairing`, `checks` | What those share |
@@ -16,16 +16,15 @@ mod files;
 pub mod groups;
 mod listed;
 mod meter;
+mod outputs;
 mod pairing;
 mod pairs;
 mod request;
 mod rotate;
 mod rows;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
 
 use anyhow::Result;
 use pairlane::{Mode, Scoring, Side};
@@ -33,12 +32,13 @@ use pairlane::{Mode, Scoring, Side};
 use self::feed::Feed;
 use self::files::Pipeline;
 pub use self::meter::Meter;
+use self::outputs::{Account, Output, SummaryFile};
 pub use self::request::{Comparison, NameRule, Request, Shard, SummaryRequest};
 pub use self::rows::explain;
 use self::rows::{RowFormat, TABLE, Worker};
 use crate::command::input::{self, ListFile, ReadOptions, Reader};
-use crate::command::output::{Destination, Encoding, Layout, Sink, watch_memory};
-use crate::command::summary::{self, Fingerprint, Rows, Summary, Tally};
+use crate::command::output::{Encoding, Layout, Sink, watch_memory};
+use crate::command::summary::{self, Fingerprint, Rows, Tally};
 use crate::parallel::stream::Wanted;
 
 /// What a job ends with.
@@ -57,7 +57,6 @@ impl Done {
 
 /// Does the run, on the pairs of `list` if there is one. `watch` gets a meter before the work starts, and what it returns lasts until the end.
 pub fn run<W>(request: &Request, list: Option<ListFile>, watch: impl FnOnce(Arc<Meter>) -> W) -> Result<()> {
-    let started = Instant::now();
     let inputs: Vec<&Path> = request.inputs.iter().map(PathBuf::as_path).collect();
     let (sources, list) = listed::open_inputs(request, &inputs, list)?;
     let (sink, summary_file) = open_outputs(request, &inputs)?;
@@ -69,7 +68,7 @@ pub fn run<W>(request: &Request, list: Option<ListFile>, watch: impl FnOnce(Arc<
     let rows = RowFormat::new(request, files, meter);
     // With this, a run that has no batch still has all the parts of its summary.
     let empty_tally = rows.tally();
-    let Done { pipeline: Pipeline { pool, feeds, sink }, mut tallies, list } = match request.comparison {
+    let Done { pipeline, mut tallies, list } = match request.comparison {
         Comparison::Pairs { names: NameRule::Decisive, .. } => by_name::run(request, pipeline, rows),
         Comparison::Pairs { .. } => match list {
             Some(list) => listed::run(request, pipeline, rows, list),
@@ -84,15 +83,19 @@ pub fn run<W>(request: &Request, list: Option<ListFile>, watch: impl FnOnce(Arc<
         Comparison::Rotate { all_rotations, .. } => rotate::run(request, pipeline, rows, all_rotations),
     }?;
     tallies.extend(empty_tally);
-    let table = sink.rows;
-    let mut files = pool.install(|| sink.finish())?;
-    if let Some((mut file, wanted)) = summary_file.zip(request.summary.as_ref()) {
-        let json = Summary { table, ..summarise(request, wanted, feeds, tallies, list, started)? }.to_json();
-        file.write_all(&Encoding::of(Some(&wanted.path)).encode(json)?)?;
-        files.push(file);
-    }
-    request.warnings.show();
-    Destination::commit_all(files)
+    let mut settings = request.summary.as_ref().map(|summary| summary.settings.clone()).unwrap_or_default();
+    settings.extend(list.map(|digest| ("from".into(), digest.into())));
+    let account = Account {
+        command: request.comparison.name(),
+        inputs: &request.inputs,
+        config: &request.config,
+        settings,
+        shard: request.shard.map(|Shard { number, count }| summary::Shard { number, count, header: request.header }),
+        tallies,
+        groups: None,
+        warnings: &request.warnings,
+    };
+    outputs::commit(pipeline, summary_file, account)
 }
 
 fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> Vec<Feed> {
@@ -135,56 +138,19 @@ fn feeds(request: &Request, sources: Vec<input::Source>, meter: &Arc<Meter>) -> 
 }
 
 /// Opens every output before any work is done, and gives the summary's file beside the sink.
-fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<Destination>)> {
+fn open_outputs(request: &Request, inputs: &[&Path]) -> Result<(Sink, Option<SummaryFile>)> {
     let inputs =
         Vec::from_iter(inputs.iter().copied().chain(request.table_file.as_deref()).chain(request.comparison.list()));
-    let paths = Vec::from_iter([request.output.as_deref()].into_iter().chain(request.comparison.rotated().map(Some)));
-    let summary = request.summary.as_ref().map(|summary| Some(&*summary.path));
-    let mut files = Destination::create_all(paths.iter().copied().chain(summary), &inputs)?;
-    let summary_file = summary.and_then(|_| files.pop());
-    let mut encodings = Vec::from_iter(paths.into_iter().map(Encoding::of));
+    let mut table = Output::at(request.output.as_deref());
     if matches!(request.layout, Layout::Sam { is_bam: true }) {
-        encodings[TABLE] = Encoding::Bam(Arc::default());
+        table.encoding = Encoding::Bam(Arc::default());
     }
-    let mut sink = Sink::new(files.into_iter().zip(encodings));
+    let rotated = request.comparison.rotated().map(|path| Output::at(Some(path)));
+    let summary = request.summary.as_ref().map(|summary| &*summary.path);
+    let (mut sink, summary_file) = outputs::open([table].into_iter().chain(rotated).collect(), summary, &inputs)?;
     sink.rows = request.shard.and(summary).map(|_| Rows::default());
     if let Some(header) = request.layout.header().filter(|_| request.header) {
         sink.set_header(TABLE, header)?;
     }
     Ok((sink, summary_file))
-}
-
-fn summarise(
-    request: &Request,
-    wanted: &SummaryRequest,
-    feeds: Vec<Feed>,
-    tallies: Vec<Tally>,
-    list: Option<String>,
-    started: Instant,
-) -> Result<Summary> {
-    let prints = feeds.into_iter().filter_map(|feed| feed.fingerprint);
-    let run = summary::Run {
-        command: request.comparison.name().into(),
-        inputs: prints.zip(&request.inputs).map(|(print, path)| print.input(path)).collect(),
-        measure: match request.config.scoring {
-            Scoring::Scores(_) => summary::Measure::Score,
-            _ => summary::Measure::Distance,
-        },
-        scale: request.scale(),
-        settings: wanted
-            .settings
-            .clone()
-            .into_iter()
-            .chain(list.map(|digest| ("from".into(), digest.into())))
-            .collect(),
-        shard: request.shard.map(|shard| summary::Shard {
-            number: shard.number,
-            count: shard.count,
-            header: request.header,
-        }),
-        threads: request.threads,
-        simd: pairlane::Aligner::new(&request.config)?.simd().name().into(),
-        seconds: started.elapsed().as_secs_f64(),
-    };
-    Ok(Summary { warnings: request.warnings.count(), ..Summary::new(run, tallies)? })
 }

@@ -102,7 +102,7 @@ impl Request {
 
     /// What the library's scores are the user's multiplied by.
     pub(super) fn scale(&self) -> u32 {
-        if let pairlane::Scoring::Scores(scores) = &self.config.scoring { scores.scale() } else { 1 }
+        super::outputs::scale(&self.config)
     }
 
     /// Whether the format tells a query's primary row from its others, and so must get them all together.

@@ -3,10 +3,12 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use pairlane::{Aligner, Alignment, Error, Mode, Results, Selection, Strands};
+use anyhow::Result;
+use pairlane::{Aligner, Alignment, Mode, Results, Selection, Strands};
 
 use super::barcodes::Barcodes;
-use crate::command::input::{Record, as_dna};
+use crate::command::input::{Record, as_dna, locate};
+use crate::command::pipeline::rows::explain;
 use crate::command::summary::hash;
 
 /// What the best hits of a read say.
@@ -77,7 +79,7 @@ pub struct Assigner {
 }
 
 impl Assigner {
-    pub fn new(barcodes: &Barcodes, width: Option<NonZeroUsize>, reads_rna: bool) -> Result<Self, Error> {
+    pub fn new(barcodes: &Barcodes, width: Option<NonZeroUsize>, reads_rna: bool) -> Result<Self> {
         let aligner = Aligner::new(&barcodes.config)?;
         Ok(Self {
             aligner,
@@ -88,7 +90,8 @@ impl Assigner {
         })
     }
 
-    pub fn assign(&mut self, barcodes: &Barcodes, reads: &[Record]) -> Result<Vec<Assignment>, Error> {
+    /// Errors call the input of the `reads` `file`.
+    pub fn assign(&mut self, barcodes: &Barcodes, reads: &[Record], file: &str) -> Result<Vec<Assignment>> {
         let mut assignments = Vec::with_capacity(reads.len());
         let mut windows = Vec::with_capacity(reads.len());
         let mut texts = Vec::with_capacity(reads.len());
@@ -112,7 +115,14 @@ impl Assigner {
             texts = dna.iter().map(Vec::as_slice).collect();
         }
         let best = Selection { top: Some(NonZeroUsize::MIN), ties: true, per_reference: true, ..Selection::default() };
-        self.aligner.cross(&texts, &barcodes.sequences, &best, &mut self.results)?;
+        // The barcodes have been searched for before, so only a read can be at fault.
+        let place = |_, window: usize| {
+            let Record { index, name, .. } = reads[windows[window].read];
+            locate(file, index, name)
+        };
+        self.aligner
+            .cross(&texts, &barcodes.sequences, &best, &mut self.results)
+            .map_err(|error| explain(error, place))?;
 
         let read_of = |hit: &Alignment| windows[hit.reference()].read;
         for hits in Vec::from_iter(self.results.iter()).chunk_by(|one, other| read_of(one) == read_of(other)) {

@@ -10,6 +10,7 @@ use super::{GroupRequest, counts};
 use crate::command::input::{self, ReadOptions, Reader, Record, locate};
 use crate::command::output::{Parcel, Sink, watch_memory, write_cell};
 use crate::command::pipeline::files::Pipeline;
+use crate::command::pipeline::outputs;
 use crate::command::pipeline::rows::{TABLE, explain};
 use crate::command::summary::{ClusterCounts, Groups, Tally};
 use crate::parallel::cluster::first_equal;
@@ -51,7 +52,7 @@ impl Cluster {
     pub fn run(&self, request: &GroupRequest) -> Result<()> {
         let source = input::open_all(&request.input_paths(), request.threads)?.remove(0);
         let paths = [self.output.as_deref()].into_iter().chain(self.representatives.as_deref().map(Some));
-        let (sink, summary_file) = request.open_outputs(&Vec::from_iter(paths))?;
+        let (sink, summary_file) = request.open_outputs(paths)?;
         let options = ReadOptions { keeps_gaps: matches!(request.config.scoring, Scoring::Hamming), ..request.reading };
         let mut columns = request.columns.clone();
         columns.others = Some(self.group_by.iter().chain(&self.count_column).cloned().collect());
@@ -87,10 +88,9 @@ impl Cluster {
         pool.install(|| self.write(&table, sink))?;
         let mut tally = Tally::default();
         tally.add_queries(records.len() as u64, 0, 0);
-        request.commit(pipeline, summary_file, vec![tally], || {
-            let counts = Vec::from_iter(found.clusters.iter().map(|cluster| cluster.count));
-            Groups::Cluster(ClusterCounts::new(found.distinct, &counts))
-        })
+        let totals = Vec::from_iter(found.clusters.iter().map(|cluster| cluster.count));
+        let groups = Groups::Cluster(ClusterCounts::new(found.distinct, &totals));
+        outputs::commit(pipeline, summary_file, request.account(vec![tally], groups))
     }
 
     fn columns(&self, reader: &Reader) -> Result<TableColumns> {

@@ -14,6 +14,7 @@ use crate::command::input::{self, Columns, ReadOptions, Record, Records, locate,
 use crate::command::output::{Parcel, Warnings, create_folders, watch_memory, write_cell};
 use crate::command::pipeline::files::{Files, Pipeline};
 use crate::command::pipeline::meter::Meter;
+use crate::command::pipeline::outputs;
 use crate::command::summary::{BarcodeReads, DemuxCounts, Groups, Tally};
 use crate::parallel::stream::{BATCH_LOAD, Batcher, Demand, Job, Next, Queue, RecordBatch};
 
@@ -46,8 +47,7 @@ impl Demux {
         let barcodes = Barcodes::read(&mut barcode_feed, config, reading.raw, warnings)?;
         let samples = Vec::from_iter(barcodes.names.iter().cloned().chain(LEFTOVERS.map(String::from)));
         let paths = self.paths(&samples, sources.len())?;
-        let (sink, summary_file) =
-            request.open_outputs(&Vec::from_iter(paths.iter().map(|path| Some(&**path)).chain([None])))?;
+        let (sink, summary_file) = request.open_outputs(paths.iter().map(|path| Some(&**path)).chain([None]))?;
         warnings.show();
 
         let meter = Arc::new(Meter::new(&sources[0]));
@@ -92,11 +92,10 @@ impl Demux {
         pipeline.sink.set_header(paths.len(), table(&totals, reading.raw))?;
         pipeline.feeds.insert(0, barcode_feed);
         let tallies = workers.into_iter().filter_map(|worker| worker.tally).collect();
-        request.commit(pipeline, summary_file, tallies, || {
-            let [barcodes @ .., unassigned, ambiguous] = &totals[..] else { unreachable!("the leftovers are last") };
-            let barcodes = barcodes.to_vec();
-            Groups::Demux(DemuxCounts { barcodes, unassigned: unassigned.reads, ambiguous: ambiguous.reads })
-        })
+        let [barcodes @ .., unassigned, ambiguous] = &totals[..] else { unreachable!("the leftovers are last") };
+        let counts =
+            DemuxCounts { barcodes: barcodes.to_vec(), unassigned: unassigned.reads, ambiguous: ambiguous.reads };
+        outputs::commit(pipeline, summary_file, request.account(tallies, Groups::Demux(counts)))
     }
 
     /// The files of each of `samples`, one for each of so many `mates`. Their folders are made.
@@ -173,7 +172,7 @@ impl Job<Files, Vec<RecordBatch<Records>>> for DemuxJob {
     fn run(&self, worker: &mut Worker, batch: Vec<RecordBatch<Records>>, parcel: &mut Parcel) -> Result<()> {
         let mates = Vec::from_iter(batch.iter().map(|reads| Vec::from_iter(reads.iter())));
         self.check_names(&mates)?;
-        let assignments = worker.assigner.assign(&self.barcodes, &mates[0])?;
+        let assignments = worker.assigner.assign(&self.barcodes, &mates[0], &self.files[0])?;
         for (mate, reads) in mates.iter().enumerate() {
             let output = |sample: usize| sample * mates.len() + mate;
             // Each of many outputs gets a few reads, and to grow by steps would take longer than to copy them.
