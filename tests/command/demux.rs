@@ -127,6 +127,7 @@ fn barcodes_that_cannot_be_meant_are_refused() {
         (">a\nAAAACCCC\n>b\nGGGGTTTT\n", "the reverse complement of that of a"),
         (">a\n>b\nACGTACGT\n", "record 1 (a): the barcode is empty"),
         (">a\nACGTEFGT\n", "record 1 (a): 'E' at position 5"),
+        ("@r\nACGT\n+\nIIII\n", "give the barcodes first"),
         ("", "no barcode"),
     ] {
         folder.write("q", barcodes);

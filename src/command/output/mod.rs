@@ -33,7 +33,7 @@ pub use phylip::Matrix;
 pub use pretty::Style;
 pub use row::{Hit, Role, Row, Unwritable};
 pub use sam::{Content, Dictionary, SamReference};
-pub use sink::{Parcel, Sink};
+pub use sink::{Parcel, Part, Sink};
 pub use system::prefer_huge_pages;
 pub use table::{Table, without_apostrophe, write_cell};
 pub use unfinished::{create_folders, discard_unfinished_and};

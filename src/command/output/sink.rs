@@ -6,6 +6,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, mpsc};
 use std::{env, mem};
@@ -33,8 +34,17 @@ type OrderedStep = Box<dyn FnOnce(&mut Parcel) -> Result<()> + Send>;
 #[derive(Default)]
 pub struct Parcel {
     bytes: Vec<Vec<u8>>,
+    /// More bytes, in one buffer for all the outputs.
+    packed: Vec<u8>,
+    parts: Vec<Part>,
     step: Option<OrderedStep>,
     step_bytes: usize,
+}
+
+/// The bytes for one output in a buffer that many share.
+pub struct Part {
+    pub output: usize,
+    pub bytes: Range<usize>,
 }
 
 impl Parcel {
@@ -42,6 +52,13 @@ impl Parcel {
     pub fn to(&mut self, output: usize) -> &mut Vec<u8> {
         self.bytes.resize_with(self.bytes.len().max(output + 1), Vec::new);
         &mut self.bytes[output]
+    }
+
+    /// Gives each of many outputs its part of `packed`. With a small buffer for each, the allocator would give their
+    /// pages back after every batch.
+    pub fn pack(&mut self, packed: Vec<u8>, parts: Vec<Part>) {
+        self.packed = packed;
+        self.parts = parts;
     }
 
     /// Leaves the work that depends on earlier batches to `step`, which runs just before the parcel is written.
@@ -52,7 +69,7 @@ impl Parcel {
     }
 
     pub fn size(&self) -> usize {
-        self.bytes.iter().map(Vec::len).sum::<usize>() + self.step_bytes
+        self.bytes.iter().map(Vec::len).sum::<usize>() + self.packed.len() + self.step_bytes
     }
 }
 
@@ -167,7 +184,8 @@ impl Sink {
         if let Some((rows, bytes)) = self.rows.as_mut().zip(parcel.bytes.first()) {
             rows.add_all(bytes);
         }
-        parcel.bytes.iter().enumerate().try_for_each(|(output, bytes)| self.add(output, bytes))
+        parcel.bytes.iter().enumerate().try_for_each(|(output, bytes)| self.add(output, bytes))?;
+        parcel.parts.into_iter().try_for_each(|part| self.add(part.output, &parcel.packed[part.bytes]))
     }
 
     fn add(&mut self, number: usize, mut bytes: &[u8]) -> Result<()> {

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use self::forest::Forest;
 use self::nodes::Node;
 #[cfg(feature = "cli")]
-pub(crate) use self::nodes::first_equal;
+pub(crate) use self::nodes::{Keyed, first_equal};
 use super::memory::Runner;
 use crate::model::config::{Bound, Config, Strands};
 use crate::model::error::{Error, Side};

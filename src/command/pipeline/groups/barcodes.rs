@@ -28,11 +28,14 @@ impl Barcodes {
     /// Reads and checks all of `feed`. Their codes match their bases, unless the run `is_raw`.
     pub fn read(feed: &mut Feed, config: &Config, is_raw: bool, warnings: &Warnings) -> Result<Self> {
         let mut records = Records::default();
+        let file = &feed.name().to_owned();
         feed.read_all(|chunk| {
+            // Each of millions of reads would get a file.
+            let are_reads = chunk.iter().any(|record| !record.qualities.is_empty());
+            ensure!(!are_reads, "{file}: these are reads, with qualities; give the barcodes first, and then the reads");
             records.append(chunk);
             Ok(())
         })?;
-        let file = feed.name();
         ensure!(!records.is_empty(), "{file}: there is no barcode in this file");
         let has_codes = records.iter().any(|record| QueryKind::of(record) == QueryKind::MayBePattern);
         let config = config.clone().with_pattern_codes(has_codes && !is_raw);

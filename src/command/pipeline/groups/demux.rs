@@ -8,14 +8,15 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::GroupRequest;
-use super::assign::Assigner;
+use super::assign::{Assigner, Assignment};
 use super::barcodes::{Barcodes, LEFTOVERS};
 use crate::command::input::{self, Columns, ReadOptions, Record, Records, locate, stem};
-use crate::command::output::{Parcel, Warnings, create_folders, watch_memory, write_cell};
+use crate::command::output::{Parcel, Part, Warnings, create_folders, watch_memory, write_cell};
 use crate::command::pipeline::files::{Files, Pipeline};
 use crate::command::pipeline::meter::Meter;
 use crate::command::pipeline::outputs;
 use crate::command::summary::{BarcodeReads, DemuxCounts, Groups, Tally};
+use crate::parallel::cluster::Keyed;
 use crate::parallel::stream::{BATCH_LOAD, Batcher, Demand, Job, Next, Queue, RecordBatch};
 
 /// What stands in the path of the outputs for the name of a barcode, and for the number of a mate.
@@ -42,8 +43,11 @@ impl Demux {
         let inputs = request.input_paths();
         let source = input::open_all(&inputs[..1], 1)?.remove(0);
         let sources = input::open_all(&inputs[1..], *threads)?;
-        let mut barcode_feed =
-            request.feed(source, ReadOptions { has_patterns: true, ..*reading }, request.columns.clone());
+        let mut barcode_feed = request.feed(
+            source,
+            ReadOptions { has_patterns: true, keeps_qualities: true, ..*reading },
+            request.columns.clone(),
+        );
         let barcodes = Barcodes::read(&mut barcode_feed, config, reading.raw, warnings)?;
         let samples = Vec::from_iter(barcodes.names.iter().cloned().chain(LEFTOVERS.map(String::from)));
         let paths = self.paths(&samples, sources.len())?;
@@ -172,19 +176,9 @@ impl Job<Files, Vec<RecordBatch<Records>>> for DemuxJob {
     fn run(&self, worker: &mut Worker, batch: Vec<RecordBatch<Records>>, parcel: &mut Parcel) -> Result<()> {
         let mates = Vec::from_iter(batch.iter().map(|reads| Vec::from_iter(reads.iter())));
         self.check_names(&mates)?;
+        self.check_qualities(&mates)?;
         let assignments = worker.assigner.assign(&self.barcodes, &mates[0], &self.files[0])?;
-        for (mate, reads) in mates.iter().enumerate() {
-            let output = |sample: usize| sample * mates.len() + mate;
-            // Each of many outputs gets a few reads, and to grow by steps would take longer than to copy them.
-            let mut sizes = vec![0; worker.reads.len()];
-            reads.iter().zip(&assignments).for_each(|(read, own)| sizes[own.sample] += most_bytes(read));
-            sizes.into_iter().enumerate().for_each(|(sample, size)| parcel.to(output(sample)).reserve_exact(size));
-            for (read, assignment) in reads.iter().zip(&assignments) {
-                let is_trimmed = self.options.trims && mate == 0;
-                let kept = if is_trimmed { assignment.insert.clone() } else { 0..read.sequence.len() };
-                self.write(mate, read, kept, parcel.to(output(assignment.sample)))?;
-            }
-        }
+        self.pack(&mates, &assignments, parcel);
         for (read, assignment) in mates[0].iter().zip(&assignments) {
             worker.reads[assignment.sample] += 1;
             if let Some(tally) = &mut worker.tally {
@@ -227,22 +221,49 @@ impl DemuxJob {
         }
     }
 
+    fn check_qualities(&self, mates: &[Vec<Record>]) -> Result<()> {
+        for (mate, reads) in mates.iter().enumerate().filter(|_| self.options.is_fastq) {
+            if let Some(read) = reads.iter().find(|read| read.qualities.len() != read.sequence.len()) {
+                bail!("{}: FASTQ needs qualities, and it has none; end -o in .fa", self.place(mate, read));
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the reads sample by sample, each in their order.
+    fn pack(&self, mates: &[Vec<Record>], assignments: &[Assignment], parcel: &mut Parcel) {
+        let mut order = Vec::from_iter((0..).zip(assignments).map(|(read, own)| Keyed::new(own.sample as u32, read)));
+        order.sort_unstable();
+        let mut packed = Vec::with_capacity(mates.iter().flatten().map(most_bytes).sum());
+        let mut parts = Vec::new();
+        for (mate, reads) in mates.iter().enumerate() {
+            let is_trimmed = self.options.trims && mate == 0;
+            for of_sample in order.chunk_by(Keyed::have_one_key) {
+                let start = packed.len();
+                for at in of_sample.iter().map(|keyed| keyed.place()) {
+                    let kept = if is_trimmed { assignments[at].insert.clone() } else { 0..reads[at].sequence.len() };
+                    self.write(&reads[at], kept, &mut packed);
+                }
+                let output = of_sample[0].key() as usize * mates.len() + mate;
+                parts.push(Part { output, bytes: start..packed.len() });
+            }
+        }
+        parcel.pack(packed, parts);
+    }
+
     /// Writes the `kept` part of a read.
     #[inline]
-    fn write(&self, mate: usize, read: &Record, kept: Range<usize>, out: &mut Vec<u8>) -> Result<()> {
+    fn write(&self, read: &Record, kept: Range<usize>, out: &mut Vec<u8>) {
         out.push(if self.options.is_fastq { b'@' } else { b'>' });
         out.extend_from_slice(read.name);
         out.extend_from_slice(read.description);
         out.push(b'\n');
         out.extend_from_slice(&read.sequence[kept.clone()]);
         if self.options.is_fastq {
-            let has_qualities = read.qualities.len() == read.sequence.len();
-            ensure!(has_qualities, "{}: FASTQ needs qualities, and it has none; end -o in .fa", self.place(mate, read));
             out.extend_from_slice(b"\n+\n");
             out.extend_from_slice(&read.qualities[kept]);
         }
         out.push(b'\n');
-        Ok(())
     }
 }
 
