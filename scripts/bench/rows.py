@@ -85,6 +85,7 @@ AFFINE_CIGAR = {"short": 3, "short-noisy": 6, "rrna": 8, "nanopore": 10, "hifi":
 MAP_ONT_CIGAR = {"nanopore": 8, "hifi": 2}
 LOCAL = [
     ("illumina", f"{ONE_PIECE} --mode local", 3, ""),
+    ("short", f"{ONE_PIECE} --mode local", 12, ""),
     ("short-noisy", f"{ONE_PIECE} --mode local", 4, ""),
     ("short-noisy", f"{ONE_PIECE} --mode local --cigar", 6, "cigar"),
     ("rrna", f"{ONE_PIECE} --mode local", 3, ""),

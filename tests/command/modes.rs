@@ -205,7 +205,7 @@ fn options_that_make_no_sense_say_what_to_use() {
             ("pairs q r --preset bwa --min-similarity 0.9", "--min-score"),
             ("pairs q r --preset bwa --min-score 9 --all-hits", "--mode infix"),
             ("pairs q r --preset bwa --columns similarity", "`identity`"),
-            ("pairs q r --preset bwa --engine wavefront", "auto or bytes"),
+            ("pairs q r --preset bwa --engine onp", "auto or bytes"),
             ("pairs q r --scores 0,-1,-1 --engine bitvector", "auto or bytes"),
             ("cross q --preset bwa --format phylip", "--format tsv"),
             ("rotate q r", "`pairlane pairs`"),

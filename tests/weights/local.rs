@@ -96,6 +96,45 @@ fn the_wavefront_equals_the_table_in_every_mode() {
     }
 }
 
+/// Such pairs get a band from a guess at their scores. A long gap makes the guess too low.
+#[test]
+fn lanes_of_similar_pairs_equal_the_table() {
+    let rng = &mut Rng::with_seed(12);
+    for (round, config) in
+        partial_modes().into_iter().chain(partial_modes().into_iter().take(3).cycle().take(9)).enumerate()
+    {
+        let config = config.with_engine(Engine::Bytes).with_score_only(round % 4 == 3);
+        let [mismatched, gap] = [(); 2].map(|()| -rng.i32(1..=4));
+        let oracle = match round % 3 {
+            0 => with_scores([rng.i32(1..=3), mismatched, gap], config).with_gaps(rng.u32(..6), None),
+            _ => with_preset(pick(rng, &PRESETS).0, config),
+        };
+        let alphabet = pick(rng, &[DNA, DNA, b"AC"]);
+        let length = pick(rng, &[70, 150, 280]);
+        let similar = |_| {
+            let reference = random(rng, alphabet, length);
+            let rate = pick(rng, &[0.0, 0.01, 0.03]);
+            let mut query = mutate(rng, alphabet, &reference, rate);
+            let start = pick(rng, &[0, length / 2, query.len() - 9]);
+            query.drain(start..start + pick(rng, &[0, 0, 0, 2, 9]));
+            if rng.bool() { (query, reference) } else { (reference, query) }
+        };
+        let pairs = Vec::from_iter((0..40).map(similar));
+        oracle.check(&pairs);
+        bounded(rng, oracle, &pairs).check(&pairs);
+    }
+}
+
+#[test]
+fn a_guess_that_is_too_high_costs_no_row() {
+    let mut symbols = random(&mut Rng::with_seed(13), DNA, 150);
+    symbols[70] = b'N';
+    for mode in [Mode::Local, Mode::Overlap, Mode::Extend] {
+        let config = Config::new().with_mode(mode).with_scoring(Scores::preset("bwa").unwrap());
+        assert_eq!(scores_of(&config, &vec![(symbols.clone(), symbols.clone()); 40]), [148; 40]);
+    }
+}
+
 #[test]
 fn every_mode_equals_the_table() {
     let rng = &mut Rng::with_seed(1);

@@ -3,6 +3,7 @@
 use crate::engine::diagonal::{AffineWavefront, Fallback};
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
+use crate::engine::weighted::local::LONGEST_IN_A_LANE;
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::cigar::Trace;
 use crate::model::ends::Cell;
@@ -14,9 +15,8 @@ use crate::plan::credit::{Credit, Terms};
 use crate::simd::Cpu;
 
 // Unless one names its own row, time `affine/rrna` and `affine/hifi` when it changes.
-/// Shorter pairs are faster in lanes, however similar they are. The lanes of the local engine have no band, so it loses sooner.
+/// Shorter pairs are faster in lanes, however similar they are.
 const SHORTEST_OUT_OF_LANES: usize = 1024;
-const SHORTEST_PARTIAL_OUT_OF_LANES: usize = 512;
 /// How many pairs of about one length are better off in lanes than alone.
 const FEWEST_IN_LANES: usize = 16;
 /// Fronts grow with the square of a difference in length, so it may be at most one part in this many of the shorter.
@@ -30,7 +30,7 @@ const CELL_WORK: [f64; 3] = [0.6, 1.0, 2.0];
 /// The cells of a row besides those of the band: in a lane, and for a pair alone.
 const CELLS_IN_A_LANE: f64 = 30.0;
 const CELLS_ALONE: f64 = 700.0;
-/// The local engine computes whole rows, up to about this many cells. Tuned on `local/hifi`.
+/// For a pair alone, the local engine computes whole rows, up to about this many cells. Tuned on `local/hifi`.
 const PARTIAL_CELLS: f64 = 2000.0;
 
 /// The cells that a unit of slack adds to a row, and how much dearer a CIGAR makes a cell. Tuned on `affine/hifi` and
@@ -103,8 +103,10 @@ impl AffineTrials {
         mut attempt: impl FnMut(&mut AffineWavefront, usize, [Task; 2], Option<Fallback>) -> Result<Attempt, BadSymbol>,
     ) -> Result<Vec<usize>, BadSymbol> {
         let mut settled = Vec::new();
-        let shortest = if self.partial { SHORTEST_PARTIAL_OUT_OF_LANES } else { SHORTEST_OUT_OF_LANES };
-        if !self.forced && tasks.len() >= FEWEST_IN_LANES && tasks.iter().all(|task| task.longer() < shortest) {
+        if !self.forced
+            && tasks.len() >= FEWEST_IN_LANES
+            && tasks.iter().all(|task| task.longer() < SHORTEST_OUT_OF_LANES)
+        {
             return Ok(settled);
         }
         let classes = BandEstimate::count_by_class(tasks);
@@ -112,9 +114,10 @@ impl AffineTrials {
         for (index, &task) in tasks.iter().enumerate() {
             let length = task.longer();
             let next = tasks[(index + 1).min(tasks.len() - 1)];
-            let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES;
+            let in_lanes = classes[BandEstimate::class(length)] >= FEWEST_IN_LANES
+                && (!self.partial || length <= LONGEST_IN_A_LANE);
             let shorter = task.shorter();
-            let suits = !(in_lanes && length < shortest) && length - shorter <= shorter / LOPSIDED;
+            let suits = !(in_lanes && length < SHORTEST_OUT_OF_LANES) && length - shorter <= shorter / LOPSIDED;
             if !(self.forced || (suits && self.credit.allows(length))) {
                 continue;
             }
@@ -123,7 +126,7 @@ impl AffineTrials {
                 continue;
             }
             let mut beside = if in_lanes { CELLS_IN_A_LANE } else { CELLS_ALONE };
-            if self.partial {
+            if self.partial && !in_lanes {
                 beside += PARTIAL_CELLS.min(shorter as f64);
             }
             let fallback =

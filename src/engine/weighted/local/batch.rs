@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::order::order;
-use super::setup::{LocalPair, LocalPass, LocalSetup, PADDING};
+use super::setup::{LocalPair, LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::single::RowWindow;
 use super::sources::ScoreLookup;
 use super::tables::Tables;
@@ -121,9 +121,7 @@ impl<W: Word> Solver<W> {
         }
         for (lookup, _, pairs) in &mut ways {
             let pass = LocalPass { lookup: *lookup, ..pass };
-            if knows_score {
-                banded::run(setup, tables, &pass, pairs, cells);
-            }
+            banded::run(setup, tables, &pass, pairs, cells);
             let grouped = order(setup, &pass, pairs);
             group::run(setup, tables, &pass, &pairs[..grouped], cells);
             alone.extend(pairs[grouped..].iter().map(|pair| (pass, pair.clone())));
@@ -154,9 +152,9 @@ impl<W: Word> Solver<W> {
             #[inline(always)]
             |sequence: &[u8]| {
                 let place = used..used + sequence.len();
-                // The coder writes whole vectors.
-                if codes.len() < place.end + 64 {
-                    codes.resize(place.end + 64, W::default());
+                // The coder writes whole vectors, and a guess reads one from within the padding.
+                if codes.len() < place.end + PADDING + MOST_LANES {
+                    codes.resize(place.end + PADDING + MOST_LANES, W::default());
                 }
                 coder.encode(sequence, &mut codes[used..]);
                 codes[place.end..][..PADDING].fill(W::default());

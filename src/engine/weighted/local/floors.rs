@@ -87,11 +87,17 @@ impl<V: Lanes> Floors<V> {
     /// The least height that each lane wants. No cell reaches the ceiling, so that stands for any height beyond it.
     #[inline(always)]
     pub fn wanted(&self, cursors: &Cursors) -> V {
-        let mut wanted = self.shift;
-        for (lane, least) in wanted.lanes_mut().iter_mut().enumerate() {
-            *least = word(cursors.least[lane].wrapping_sub(self.scores[lane]).clamp(1, ceiling::<V::Word>()));
+        self.heights_of(&cursors.least, 1)
+    }
+
+    /// The heights of these `scores`, or the `lowest` or the ceiling where they are beyond.
+    #[inline(always)]
+    pub fn heights_of(&self, scores: &[i64; MOST_LANES], lowest: i64) -> V {
+        let mut heights = self.shift;
+        for (lane, height) in heights.lanes_mut().iter_mut().enumerate() {
+            *height = word(scores[lane].wrapping_sub(self.scores[lane]).clamp(lowest, ceiling::<V::Word>()));
         }
-        wanted
+        heights
     }
 
     /// Gives the cursors of `lanes` what `best_cell` saw from the column `first` on.

@@ -2,7 +2,7 @@
 
 use super::floors::Cursors;
 use super::height::{ceiling, low_bits};
-use super::scores::ROWS;
+use super::scores::{ROWS, UnitScores};
 use super::setup::{LocalPair, LocalPass, LocalSetup, MOST_LANES};
 use super::step::StripStep;
 use super::tables::Tables;
@@ -40,6 +40,12 @@ impl<'a> Group<'a> {
         self.busy |= 1 << lane;
     }
 
+    /// `floor`, which is below all cells of the next step, if its first strip fits between that and the ceiling.
+    #[inline]
+    pub fn shared_floor<W: Word>(&self, setup: &LocalSetup<W>, floor: i64) -> Option<i64> {
+        (self.peak + ROWS as i64 * setup.scores.highest - floor < ceiling::<W>()).then_some(floor)
+    }
+
     /// Takes what the last step found in its `rows` rows, and frees the lanes that are done.
     #[inline]
     pub fn advance<W>(
@@ -52,30 +58,38 @@ impl<'a> Group<'a> {
     ) {
         let highest_possible = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
         for lane in lanes_of(self.busy) {
-            let pair = self.held[lane];
             let peak = cursors.peak[lane].max(0);
             // A path has at most one diagonal move in each row, and may start afresh at 0. That also bounds the rows to come.
             debug_assert!(peak <= highest_possible, "the rows add no more than allowed for");
-            let best = &mut cells[pair.index];
-            if cursors.found >> lane & 1 == 1 {
-                pair.offer(cursors.best[lane], best);
-            } else if pass.takes_peak() && peak >= cursors.least[lane] {
-                *best = Some(Cell { score: peak, reference: 0, query: 0 });
+            cursors.row[lane] = cursors.last_row[lane].min(cursors.row[lane] + rows);
+            let mut moves_left =
+                (cursors.last_row[lane] - cursors.row[lane]).min(cursors.last_column[lane] - cursors.column[lane]);
+            let has_found = cursors.found >> lane & 1 == 1;
+            if has_found || (pass.takes_peak() && peak >= cursors.least[lane]) {
+                let pair = self.held[lane];
+                let best = &mut cells[pair.index];
+                if has_found {
+                    pair.offer(cursors.best[lane], best);
+                } else {
+                    *best = Some(Cell { score: peak, reference: 0, query: 0 });
+                }
+                cursors.least[lane] = pair.least_after(cursors.row[lane] - pair.reference.start, *best);
+                if pass.knows_score && cursors.least[lane] > pair.least {
+                    moves_left = 0;
+                }
             }
-            cursors.row[lane] = pair.reference.end.min(cursors.row[lane] + rows);
-            let least = pair.least_after(cursors.row[lane] - pair.reference.start, *best);
-            let moves_left = (pair.reference.end - cursors.row[lane]).min(pair.query.end - pair.query.start) as i64;
-            if moves_left == 0
-                || peak + setup.scores.highest * moves_left < least
-                || (pass.knows_score && least > pair.least)
-            {
+            if moves_left == 0 || peak + setup.scores.highest * (moves_left as i64) < cursors.least[lane] {
                 self.busy ^= 1 << lane;
             } else {
-                cursors.least[lane] = least;
                 self.peak = self.peak.max(peak);
             }
         }
     }
+}
+
+/// The low bits of the cells of a table's first row, up to the column `last`.
+pub fn first_row<W: Word>(scores: &UnitScores, start: Overhang, last: usize) -> Vec<W> {
+    Vec::from_iter((0..=last).map(|column| low_bits(if start.frees_query() { 0 } else { -scores.gap(column) })))
 }
 
 /// Finds the best cells of `pairs`, whose queries come longest first.
@@ -90,7 +104,7 @@ pub fn run<W: Word>(
     let scores = &setup.scores;
     let start = pass.extent.start;
     let gap = |length: usize, is_free: bool| if is_free { 0 } else { scores.gap(length) };
-    let first_row = Vec::from_iter((0..=first.query.len()).map(|column| low_bits(-gap(column, start.frees_query()))));
+    let first_row = first_row(scores, start, first.query.len());
     let mut waiting = pairs.iter();
     let mut group = Group::new(&mut tables.cursors, first);
     loop {
@@ -127,7 +141,7 @@ pub fn run<W: Word>(
             left: 0,
             right: columns,
             shortest,
-            floor: Some(floor).filter(|floor| group.peak + ROWS as i64 * scores.highest - floor < ceiling::<W>()),
+            floor: group.shared_floor(setup, floor),
             free_border: start.frees_reference(),
             border_lane: None,
         };

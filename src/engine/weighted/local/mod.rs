@@ -22,13 +22,16 @@
 //! | `kernel`, `sources`, `grid`, `profiles` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `single` | A pair in each lane, the same within a band, and one pair over all lanes |
+//! | `guess`, `follow` | The score that gives a pair its band, and the columns of it that still live |
 //! | `windows`, `batch`, `order` | The parts of a very long sequence, and which pairs go which way |
 
 mod banded;
 mod batch;
 mod floors;
+mod follow;
 mod grid;
 mod group;
+mod guess;
 mod height;
 mod kernel;
 mod order;
@@ -49,6 +52,7 @@ use crate::simd::Cpu;
 use batch::Solver;
 pub use batch::{Goal, Search};
 use height::ceiling;
+pub use order::LONGEST_IN_A_LANE;
 use scores::UnitScores;
 use setup::LocalSetup;
 

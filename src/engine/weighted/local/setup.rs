@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::grid::{Grid, has_grid};
+use super::guess::Guesser;
 use super::height::low_bits;
 use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
@@ -30,6 +31,7 @@ pub struct LocalSetup<W> {
     /// Each is set where the back end can use it.
     pub keys: Option<Keys>,
     pub grid: Option<Grid>,
+    pub guesser: Option<Guesser>,
 }
 
 impl<W: Word> LocalSetup<W> {
@@ -40,7 +42,8 @@ impl<W: Word> LocalSetup<W> {
         let keys = Keys::new::<W>(cpu, |row, column| scores.of(row, column));
         let grid = dispatch!(cpu, |backend| uses_grid::<_, W>(backend)).then(|| Grid::new(&scores));
         let code_scores = CodeScores::new(&scores);
-        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), scores, tiling, code_scores, keys, grid }
+        let guesser = Guesser::new(&scores);
+        Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), scores, tiling, code_scores, keys, grid, guesser }
     }
 
     /// The vectors of a column's slot.

@@ -1,9 +1,6 @@
 //! The memory of a table in each lane, and how it is set up between steps.
 
-use std::ops::Range;
-
-use super::floors::{Cursors, Floors};
-use super::height::low_bits;
+use super::floors::Cursors;
 use super::profiles::{Profiles, span};
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::sources::ScoreLookup;
@@ -11,7 +8,7 @@ use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
-use crate::simd::{Backend, Bits, Buffer, Lanes, Word, apart, kernel, lanes_of};
+use crate::simd::{Backend, Buffer, Lanes, Word, apart, kernel, lanes_of};
 
 /// Up to this many fresh lanes get their keys one by one, which is quicker than gathering all again. Tuned on `local/protein`.
 const MOST_ONE_BY_ONE: u32 = 6;
@@ -135,35 +132,6 @@ impl Tables {
                 let query = &pass.codes[column[lane]..last_column[lane]];
                 profiles.fill(backend, &setup.code_scores, lane, query, pass.are_picked());
             }
-        }
-    }
-
-    /// Moves the window of all lanes to the right: its border to a later column, and its end along a gap.
-    pub fn slide<W: Word>(&mut self, setup: &LocalSetup<W>, pass: &LocalPass<W>, from: Range<usize>, to: Range<usize>) {
-        kernel!(setup.cpu, |backend| self.slide_with(backend, setup, pass, from, to));
-    }
-
-    #[inline(always)]
-    fn slide_with<B: Backend, W: Word>(
-        &mut self,
-        backend: B,
-        setup: &LocalSetup<W>,
-        pass: &LocalPass<W>,
-        from: Range<usize>,
-        to: Range<usize>,
-    ) {
-        let stride = setup.stride();
-        let open = setup.gap_scores::<B::Lanes<W>>(backend).first_symbol;
-        let slots = self.slots.vectors::<B::Lanes<W>>(backend, (to.end + 1) * stride);
-        let last = slots[from.end * stride];
-        for (length, slot) in slots.chunks_exact_mut(stride).skip(from.end).enumerate().skip(1) {
-            (slot[0], slot[stride - 1], slot[1]) =
-                (last.sub(Lanes::splat(backend, low_bits(setup.scores.gap(length)))), open[1], open[0]);
-        }
-        let mut floors = Floors::shared(backend, 0);
-        for left in (from.start..to.start).step_by(setup.tiling.columns) {
-            floors.lay(setup, pass, &self.cursors.corner);
-            self.cursors.corner = floors.scores_of(slots[to.start.min(left + setup.tiling.columns) * stride]);
         }
     }
 }
