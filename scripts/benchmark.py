@@ -72,7 +72,7 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
         if row.table == "sweep":
             planner.sweep_files(rig, row.workload)
         elif row.workload in groups.FILES:
-            groups.files(rig, row.workload)
+            groups.prepare(rig, row.workload)
         elif row.table == "interleaved":
             workloads.interleaved(row.workload)
         elif row.table in ("compressed", "feeding"):

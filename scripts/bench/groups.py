@@ -1,4 +1,4 @@
-"""`demux` and `cluster` beside the usual tool for each job, which must be on PATH."""
+"""`demux` and `cluster` beside the usual tool for each job. cutadapt, fqtk and swarm must be on PATH."""
 
 import gzip
 import random
@@ -22,6 +22,20 @@ workspace = {}
 bin = [{ name = "fgumi", path = "fgumi.rs" }]
 dependencies.fgumi-umi = { version = "=0.9.0", default-features = false }
 """
+
+
+def prepare(rig: Rig, workload: str) -> None:
+    files(rig, workload)
+    if workload == "counted-umis":
+        crate = _fgumi_crate(rig)
+        crate.mkdir(parents=True, exist_ok=True)
+        (crate / "Cargo.toml").write_text(FGUMI_MANIFEST)
+        shutil.copy(FGUMI, crate)
+        run(["cargo", "build", "--release", "--target-dir", crate], cwd=crate)
+
+
+def _fgumi_crate(rig: Rig) -> Path:
+    return rig.workloads.folder.parent / "peers/fgumi"
 
 
 def files(rig: Rig, workload: str) -> Path:
@@ -129,15 +143,10 @@ def swarm(rig: Rig, row: str, task: str, workload: str) -> Figures:
 def umis(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """The library fgumi-umi is timed in memory, from the reads, and pairlane from file to table."""
     path = files(rig, workload)
-    crate = rig.workloads.folder.parent / "peers/fgumi"
-    crate.mkdir(parents=True, exist_ok=True)
-    (crate / "Cargo.toml").write_text(FGUMI_MANIFEST)
-    shutil.copy(FGUMI, crate)
-    run(["cargo", "build", "--release", "--target-dir", crate], cwd=crate)
     options = ["--metric", "hamming", "-k", "1", "--method", task]
     ours: Command = [rig.pairlane, "cluster", path, *options, "-t", "1"]
     with on_cores(1):
-        turns = [run([crate / "release/fgumi", path]).split() for _ in range(rig.runs)]
+        turns = [run([_fgumi_crate(rig) / "release/fgumi", path]).split() for _ in range(rig.runs)]
     clusters = {"pairlane": len(_clusters(run(ours).splitlines()[1:])), "fgumi": int(turns[0][1])}
     theirs = median(float(seconds) for seconds, _ in turns)
     return {
