@@ -172,6 +172,22 @@ fn a_sorted_file_that_is_too_large_to_hold_gives_the_same_records() {
 }
 
 #[test]
+fn a_long_alignment_stays_only_if_it_is_optimal() {
+    let [genome, _] = genome();
+    // The deletion of one base in a run of three has three places that are equally good.
+    let run = 600 + genome[600..].find("CAAAG").unwrap() + 1;
+    let read = [&genome[..run], &genome[run + 1..1500]].concat();
+    let cigar = |before: usize| format!("{before}M1D{}M", 1499 - before);
+    let given = [run, run + 1, run + 3, run + 9].map(|before| format!("a 0 r0 1 60 {} * 0 0 {read} *", cigar(before)));
+    let folder = folder("", &given);
+    for (options, expected) in [("", [run, run + 1, run, run]), ("--gaps right", [run + 2; 4])] {
+        let written = records(&folder.run(&format!("{RUN} --format sam {options}")));
+        assert_eq!(Vec::from_iter(written.iter().map(|record| field(record, 5))), expected.map(cigar));
+        assert!(written.iter().all(|record| record.ends_with("NM:i:1 AS:i:2984")));
+    }
+}
+
+#[test]
 fn a_cigar_of_more_runs_than_16_bits_count_goes_through_bam() {
     let reference = "AC".repeat(40_000);
     let folder = Folder::with("", format!(">r\n{reference}\n"));

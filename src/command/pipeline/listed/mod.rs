@@ -4,8 +4,9 @@
 //! |---|---|
 //! | `queries`, `pair_list`, `roles` | PAF or a table of names is held, and the queries come from their own file |
 //! | `records/` | SAM or BAM streams, and holds the reads too |
-//! | `realigner`, `extension`, `names`, `parts` | What the two share |
+//! | `realigner`, `confirm`, `extension`, `names`, `parts` | What the two share |
 
+mod confirm;
 mod extension;
 mod names;
 mod pair_list;

@@ -143,6 +143,7 @@ impl QueriesJob {
             origin: if entry.mapping.is_some_and(|mapping| mapping.is_aligned) { of_alignment } else { Origin::Chain },
             in_query,
             in_reference,
+            cigar: Vec::new(),
         }
     }
 

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use pairlane::{Alignment, Bound, Config, Error, Results, Side};
+use pairlane::{Alignment, Bound, Config, Error, GapPlace, Op, Results, Side};
 
+use super::confirm::{Confirmer, Given};
 use super::extension::Extender;
 use crate::command::input::MapperFields;
 use crate::command::output::Hit;
 use crate::command::pipeline::aligners::{Aligners, QueryKind};
+use crate::model::results::{Interval, Report, Row};
 
 /// Two sequences, and the range of each that is listed.
 pub struct ListedPair<'a> {
@@ -17,6 +19,16 @@ pub struct ListedPair<'a> {
     pub in_query: Range<usize>,
     pub in_reference: Range<usize>,
     pub origin: Origin,
+    /// The mapper's alignment of the ranges, where it may stay if it is optimal, and else empty. Its matches and
+    /// mismatches need not be told apart.
+    pub cigar: Vec<(Op, usize)>,
+}
+
+impl<'a> ListedPair<'a> {
+    /// The listed parts of the query and of the reference.
+    pub fn substrings(&self) -> (&'a [u8], &'a [u8]) {
+        (&self.query[self.in_query.clone()], &self.reference[self.in_reference.clone()])
+    }
 }
 
 /// How the mapper came by the ranges.
@@ -42,6 +54,8 @@ pub struct Realigner {
     pub aligners: Aligners,
     /// Set where an alignment may pass its ranges.
     extender: Option<Extender>,
+    /// Set where the extender is, unless gaps are to go to the right, where no mapper puts them.
+    confirmer: Option<Confirmer>,
     /// The bound, where it can be applied only once the alignments are extended.
     least_score: Option<i64>,
 }
@@ -49,10 +63,12 @@ pub struct Realigner {
 impl Realigner {
     pub fn new(config: &Config, extends: bool) -> Result<Self, Error> {
         let Some(extender) = extends.then(|| Extender::new(config)).transpose()?.flatten() else {
-            return Ok(Self { aligners: Aligners::new(config)?, extender: None, least_score: None });
+            return Ok(Self { aligners: Aligners::new(config)?, extender: None, confirmer: None, least_score: None });
         };
+        let unbounded = config.clone().with_bound(Bound::None).with_cigar(true);
         Ok(Self {
-            aligners: Aligners::new(&config.clone().with_bound(Bound::None).with_cigar(true))?,
+            aligners: Aligners::new(&unbounded)?,
+            confirmer: (config.gaps == GapPlace::Left).then(|| Confirmer::new(&unbounded)).transpose()?,
             extender: Some(extender),
             least_score: if let Bound::MinScore(least) = config.bound { Some(least) } else { None },
         })
@@ -61,9 +77,9 @@ impl Realigner {
     /// Replaces `results` with the alignments of `pairs`. Their ranges, and the position of a bad symbol, count along the
     /// whole sequences of each pair.
     pub fn align(&mut self, pairs: &[ListedPair], queries: &[QueryKind], results: &mut Results) -> Result<(), Error> {
-        let batch = Vec::from_iter(
-            pairs.iter().map(|pair| (&pair.query[pair.in_query.clone()], &pair.reference[pair.in_reference.clone()])),
-        );
+        let confirmed = self.confirmer.as_mut().map_or(Vec::new(), |confirmer| confirmer.optimal(pairs));
+        let mut batch = Vec::from_iter(pairs.iter().map(ListedPair::substrings));
+        confirmed.iter().for_each(|given| batch[given.pair] = (&[], &[]));
         let aligned = self.aligners.align(queries, results, |aligner, results| aligner.align_batch(&batch, results));
         aligned.map_err(|mut error| {
             if let Error::Symbol { side, index, position, .. } = &mut error {
@@ -72,6 +88,9 @@ impl Realigner {
             }
             error
         })?;
+        if !confirmed.is_empty() {
+            put_in(confirmed, pairs, results);
+        }
         for row in &mut results.rows {
             let pair = &pairs[row.query];
             for (range, listed) in [(&mut row.in_query, &pair.in_query), (&mut row.in_reference, &pair.in_reference)] {
@@ -86,6 +105,27 @@ impl Realigner {
             results.retain(|row| row.score >= least);
         }
         Ok(())
+    }
+}
+
+/// Puts the `confirmed` alignments in the place of their pairs' rows. `results` has one for each of `pairs`.
+fn put_in(confirmed: Vec<Given>, pairs: &[ListedPair], results: &mut Results) {
+    let aligned = std::mem::take(results);
+    results.reset(Report::Score);
+    results.engines = aligned.engines;
+    let mut confirmed = confirmed.into_iter().peekable();
+    for (alignment, pair) in aligned.iter().zip(pairs) {
+        let Some(given) = confirmed.next_if(|given| given.pair == alignment.query()) else {
+            results.push(alignment);
+            continue;
+        };
+        results.rows.push(Row {
+            score: given.score,
+            in_query: Interval::prefix(pair.in_query.len()),
+            in_reference: Interval::prefix(pair.in_reference.len()),
+            ..*alignment.row()
+        });
+        results.push_cigar(&given.runs);
     }
 }
 

@@ -1,10 +1,11 @@
 //! The ranges that a record lists, and the record with their new alignment.
 
 use anyhow::{Result, ensure};
-use pairlane::Alignment;
+use pairlane::{Alignment, Op};
 
 use super::bam::{BamRecord, Operation, Tag};
 use crate::columns::{Aligned, Differences, MatchRule};
+use crate::command::pipeline::listed::confirm::SHORTEST_CONFIRMED;
 use crate::command::pipeline::listed::realigner::{ListedPair, Orientation, Origin};
 
 /// The tags that are written anew, and then those that describe the old alignment in some mapper's terms.
@@ -53,7 +54,14 @@ pub fn listed_pair<'a>(
     }
     let listed = in_query.end + soft_after;
     ensure!(listed == bases.len(), "malformed record: its CIGAR has {listed} bases, and its sequence {}", bases.len());
+    let run = |Operation { letter, length }| match letter {
+        b'M' | b'=' | b'X' => Some((Op::Match, length)),
+        b'I' => Some((Op::Insertion, length)),
+        b'D' => Some((Op::Deletion, length)),
+        _ => None,
+    };
     Ok(Some(ListedPair {
+        cigar: if in_query.len() >= SHORTEST_CONFIRMED { record.cigar().filter_map(run).collect() } else { Vec::new() },
         query: bases,
         reference,
         in_query,
