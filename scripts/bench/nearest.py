@@ -26,14 +26,13 @@ def _check(rig: Rig, command: Command) -> None:
     agree("the rows", {"sweep": run([*command, "--engine", "bitvector"])} | rows)
 
 
-def _race(rig: Rig, ours: Command, theirs: dict[str, Command]) -> Figures:
-    commands = theirs | {name: [*ours, "--simd", name] for name in rig.back_ends}
-    times = take_turns(rig, {name: (command, 1) for name, command in commands.items()})
-    return {
-        "pairlane": {name: times[name] for name in rig.back_ends},
-        "peers": {name: {"each": times[name]} for name in theirs},
-        "fastest": min(theirs, key=times.__getitem__),
-    }
+def _against_itself(rig: Rig, name: str, ours: Command, other: Command) -> Figures:
+    """Both commands on each back end. `name` says what the other one does."""
+    times = {}
+    for simd in rig.back_ends:
+        commands = {"ours": ours, "other": other}
+        times[simd] = take_turns(rig, {n: ([*c, "--simd", simd], 1) for n, c in commands.items()})
+    return {"against": name, "times": times}
 
 
 def classify(rig: Rig, row: str, task: str, workload: str) -> Figures:
@@ -45,7 +44,14 @@ def classify(rig: Rig, row: str, task: str, workload: str) -> Figures:
     theirs: dict[str, Command] = {p.name: [*p.command, *search, *rest] for p in rig.peers_of(row)}
     if not theirs:
         raise Failure("no peer can do this")
-    return _race(rig, _cross(rig, reads, genes, task), theirs)
+    ours = _cross(rig, reads, genes, task)
+    commands = theirs | {name: [*ours, "--simd", name] for name in rig.back_ends}
+    times = take_turns(rig, {name: (command, 1) for name, command in commands.items()})
+    return {
+        "pairlane": {name: times[name] for name in rig.back_ends},
+        "peers": {name: {"each": times[name]} for name in theirs},
+        "fastest": min(theirs, key=times.__getitem__),
+    }
 
 
 def barcodes(rig: Rig, row: str, task: str, workload: str) -> Figures:
@@ -54,7 +60,7 @@ def barcodes(rig: Rig, row: str, task: str, workload: str) -> Figures:
     known = reads.with_suffix(".fa")
     _check(rig, _cross(rig, known, rig.workloads.head(reads, 100 * CHECKED_RECORDS), task))
     few = _cross(rig, rig.workloads.head(known, FEW_BARCODES), reads, task)
-    return _race(rig, _cross(rig, known, reads, task), {f"Itself, {FEW_BARCODES} barcodes": few})
+    return _against_itself(rig, f"{FEW_BARCODES} barcodes", _cross(rig, known, reads, task), few)
 
 
 def guides(rig: Rig, row: str, task: str, workload: str) -> Figures:
@@ -63,4 +69,4 @@ def guides(rig: Rig, row: str, task: str, workload: str) -> Figures:
     bare = rig.workloads.folder / "bare-guides.fa"
     write(bare, ((name, guide.removesuffix("NGG")) for name, guide in read(with_pam)))
     by_edits = _cross(rig, bare, genome, SITES)
-    return _race(rig, _cross(rig, with_pam, genome, task), {"Itself, by edit distance": by_edits})
+    return _against_itself(rig, "Edit distance", _cross(rig, with_pam, genome, task), by_edits)

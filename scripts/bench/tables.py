@@ -184,6 +184,15 @@ def groups(row: Row, figures: Figures) -> Line:
     } | aim(row.target)
 
 
+def patterns(row: Row, figures: Figures) -> Line:
+    line = {"Against": figures["against"]}
+    for name, times in figures["times"].items():
+        share = times["ours"] / times["other"]
+        line[BACK_ENDS[name]] = duration(times["ours"])
+        line[f"{BACK_ENDS[name]} ÷ that"] = judged(f"{share:.2f}", share <= row.target)
+    return line | {"Target": f"at most {row.target:g}"}
+
+
 def listed(row: Row, figures: Figures) -> Line:
     over = (figures["listed"] - figures["genome"]) / figures["cut"]
     return {
@@ -277,6 +286,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "small": small,
         "index": index,
         "nearest": race,
+        "patterns": patterns,
         "probes": race,
         "groups": groups,
         "matrix": matrix,

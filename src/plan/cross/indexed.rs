@@ -18,9 +18,10 @@ const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Tuned on `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
 
-/// A candidate that is left to the planner takes as long as counting the seeds of this many references, whose index
-/// then leaves fewer. A few candidates are always quicker. Tuned on `index/amplicons`, with bounds up to 20.
-const COUNTED_FOR_A_CANDIDATE: usize = 64;
+/// A query goes on to the other routes once its candidates are over one reference in so many, times the square of its
+/// bound: with more parts each is shorter, and the seed index leaves ever fewer than they do. A few candidates are
+/// always quicker. Tuned on `index/amplicons`, with bounds up to 20.
+const REFERENCES_FOR_A_CANDIDATE: usize = 4;
 const FEW_CANDIDATES: usize = 16;
 /// A query is swept once the entries that it hits are so many times the hits that pay. Tuned on `index/low-complexity`
 /// and `index/repeated`.
@@ -165,6 +166,17 @@ impl Call<'_> {
         }
     }
 
+    /// The most candidates within `most` edits that are worth leaving to the planner. No other index serves barcodes.
+    #[inline]
+    fn most_candidates(&self, query: usize, most: usize) -> usize {
+        if self.is_swapped {
+            return usize::MAX;
+        }
+        let length = self.queries[query].len();
+        let bound = Reach::between(&self.planner.rules, length, length).min(most).max(1);
+        FEW_CANDIDATES + self.met(query).len() / bound.saturating_mul(bound).saturating_mul(REFERENCES_FOR_A_CANDIDATE)
+    }
+
     /// Gives each of `queries` the entries within its bound, and within `most`.
     fn look_up(&self, index: &Index, lookups: &mut Lookups, queries: &[usize], most: usize) {
         let rules = &self.planner.rules;
@@ -172,9 +184,7 @@ impl Call<'_> {
         lookups.patterns.clear();
         for &query in queries {
             let first = self.met_in_index(query).start as u32;
-            // The seed index does not serve barcodes.
-            let most_candidates = FEW_CANDIDATES + self.met(query).len() / COUNTED_FOR_A_CANDIDATE;
-            let allowance = Some(if self.is_swapped { usize::MAX } else { most_candidates });
+            let allowance = Some(self.most_candidates(query, most));
             let places = lookups.starts[query * strands.len()..][..=strands.len()].windows(2);
             lookups.patterns.extend(places.map(|ends| Pattern { codes: ends[0]..ends[1], first, allowance }));
         }

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | Global edit, indel or Hamming distance within a small bound, and barcodes in prefix mode | [`indexed`]: only the candidates of an index of parts |
 //! | Any query that has come before | [`repeats`]: the same rows |
-//! | The whole query, under a bound or for its best references | [`seeded`]: only the references that lack few of its seeds |
+//! | The whole query, under a bound or for its best references | [`seeded`]: only the references that lack few of its seeds, and of those the windows where they are [`placed`] |
 //! | Global edit or indel distance, or weights that reduce to one, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
 //! | Infix with a tight bound, several queries | [`filtered`]: only the places where their suffixes may end |
 //! | All others | [`pairwise`]: batches for the planner, of the pairs that their [`lengths`] do not rule out |
@@ -24,6 +24,7 @@ mod indexed;
 mod lengths;
 mod other_side;
 mod pairwise;
+mod placed;
 mod profiled;
 mod ranking;
 mod reach;

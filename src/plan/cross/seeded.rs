@@ -3,18 +3,14 @@
 //! The seeds that a reference lacks put a ceiling on its score. Where only the best references are wanted, the first
 //! few give a floor, and a search ends once no ceiling reaches that. Many queries take their turns together, so that
 //! their pairs fill the lanes.
-//!
-//! An infix query that is left with many references is looked up by the places of shorter seeds. That rules most of them
-//! out, and leaves a window of each of the others.
-
-use std::ops::Range;
 
 use super::call::{CHECKED, Call};
 use super::filtered::suits_filter;
 use super::pairwise::Candidate;
+use super::placed::Window;
 use super::references::{IndexRequest, References};
 use crate::engine::bitvector::profile::LONGEST;
-use crate::engine::seed_index::{Absences, Leeway, Places, SeedIndex, SeedShape, Seeding, Starts};
+use crate::engine::seed_index::{Absences, SeedIndex, SeedShape, Seeding};
 use crate::model::choice::Engine;
 use crate::model::config::Bound;
 use crate::model::task::ANY_SCORE;
@@ -29,12 +25,8 @@ const FEWEST_SEEDS: usize = 3;
 const QUERIES_FOR_AN_INDEX: usize = 8;
 /// Profiles and filters sweep so many references in the time of a pair.
 const SWEPT_FOR_A_PAIR: usize = 8;
-/// In the time that a pair takes for so many symbols of its reference, a symbol gets its place or a line of places is read.
-const SYMBOLS_FOR_A_PLACE: usize = 3;
-/// A pair takes about so many times as long under weights as under unit costs.
-const WEIGHTED_PAIR: usize = 8;
 /// Each turn takes so many times the references of the one before.
-const GROWTH: usize = 4;
+pub const GROWTH: usize = 4;
 /// The counts of the queries that go together take about so many bytes, unless those would be too few.
 const COUNTED_BYTES: usize = 1 << 20;
 const FEWEST_TOGETHER: usize = 16;
@@ -97,21 +89,15 @@ fn has_quick_sweep(rules: &Rules, length: usize, limit: u64) -> bool {
 }
 
 /// A query whose search goes on.
-struct Turn<'m> {
-    query: usize,
-    absences: &'m mut Absences,
+pub struct Turn<'m> {
+    pub query: usize,
+    pub absences: &'m mut Absences,
     /// The most references that it takes next.
-    quota: usize,
+    pub quota: usize,
     /// How many it has not taken.
     left: usize,
     /// Once the places of its seeds have been looked up: in order, the windows of the references that they leave.
     windows: Option<Vec<Window>>,
-}
-
-/// The part of a reference that holds every alignment within a query's limit.
-struct Window {
-    reference: usize,
-    symbols: Range<usize>,
 }
 
 /// How a query's turn ended.
@@ -169,7 +155,8 @@ impl Call<'_> {
         Turn { query, absences, quota, left: self.met(query).len(), windows: None }
     }
 
-    fn for_each_strand(&self, query: usize, mut visit: impl FnMut(&[u8])) {
+    /// Gives `visit` `query` as it reads on each strand.
+    pub(super) fn for_each_strand(&self, query: usize, mut visit: impl FnMut(&[u8])) {
         let rules = &self.planner.rules;
         let mut symbols = Vec::new();
         for &reverse in rules.strands() {
@@ -177,57 +164,6 @@ impl Call<'_> {
             rules.on_strand(self.queries[query], reverse, &mut symbols).expect(CHECKED);
             visit(&symbols);
         }
-    }
-
-    /// The windows that the places of the seeds leave a query within `limit`, if looking them up is quicker than aligning
-    /// its references that lack at `most` so many seeds.
-    fn windows(
-        &self,
-        index: &SeedIndex,
-        seeding: Seeding,
-        turn: &Turn,
-        limit: u64,
-        most: usize,
-    ) -> Option<Vec<Window>> {
-        let rules = &self.planner.rules;
-        let references = self.references;
-        let length = self.queries[turn.query].len();
-        let leeway = Leeway::new(seeding, length, limit).filter(|_| rules.extent.is_infix())?;
-        let symbols = references.symbol_count();
-        let pair = symbols / references.len() * if rules.edits().is_some() { 1 } else { WEIGHTED_PAIR };
-        let search = SYMBOLS_FOR_A_PLACE * Places::searching_work(symbols, length);
-        // A turn that is much quicker may yet raise the floor.
-        if turn.quota.saturating_mul(GROWTH * pair) < search {
-            return None;
-        }
-        let saved = (turn.absences.count_within(rules.cpu, most) * pair).checked_sub(search)?;
-        let share = saved as f64 / (SYMBOLS_FOR_A_PLACE * Places::building_work(symbols)) as f64;
-        let places = index.places(references.symbols(), share)?;
-        let mut starts = Starts::default();
-        self.for_each_strand(turn.query, |strand| places.find_starts(rules.cpu, strand, leeway, &mut starts));
-        let mut windows: Vec<Window> = Vec::new();
-        for starts in starts.ranges() {
-            for reference in references.at(&starts, self.met(turn.query)) {
-                let own = references.places(reference..reference + 1);
-                let end = own.end.min(starts.end - 1 + leeway.longest_cover(length)) - own.start;
-                match windows.last_mut().filter(|last| last.reference == reference) {
-                    Some(last) => last.symbols.end = end,
-                    None => windows.push(Window { reference, symbols: starts.start.saturating_sub(own.start)..end }),
-                }
-            }
-        }
-        Some(windows)
-    }
-
-    /// Whether `windows` has the end of each row that `query` has kept so far, which were found without them.
-    fn has_its_best_in(&self, query: usize, windows: &[Window]) -> bool {
-        let floor = self.ranking.floor(query, 0);
-        self.ranking.kept(query).filter(|row| row.score >= floor).all(|row| {
-            let end = row.in_reference.end as usize;
-            windows
-                .iter()
-                .any(|own| own.reference == row.reference && (own.symbols.start..=own.symbols.end).contains(&end))
-        })
     }
 
     /// Leaves the next references of a query to the planner. None of its pairs is waiting there.

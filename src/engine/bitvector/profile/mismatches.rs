@@ -13,7 +13,7 @@ use crate::simd::{Backend, Bits, Cpu, Lanes, kernel, ternary};
 
 /// The symbols of a pattern that are looked at.
 const SUFFIX: usize = 32;
-/// The largest share of the places in random DNA that a pattern may let through. Tuned on `nearest/guides`.
+/// The largest share of the places in random DNA that a pattern may let through. Tuned on `patterns/guides`.
 const MOST_PASSING: f64 = 1e-3;
 /// The mismatches that the four planes of a counter hold.
 const LARGEST_COUNT: u64 = 15;
