@@ -145,6 +145,12 @@ fn a_record_that_may_be_two_or_none_is_an_error() {
 }
 
 #[test]
+fn the_cells_beside_a_header_in_quotes_are_not_lost() {
+    let folder = Folder::with("\">x\"\t\"ACGTTGCAAG\"\n", ">r\nACGT\n");
+    folder.fails("cross q r", 1, &["q: record 1 (x)", "the header holds one"]);
+}
+
+#[test]
 fn what_only_resembles_a_fault_is_read() {
     let degenerate =
         ["ACGTTGCAAC nnk GGTTAC", "ACGTTGCAAC\nGAYTGY", "ACGUUGCAAC\nGAUMGR", "TCGTCGGCAG\ngtgycagcmgccgcgg"];

@@ -36,6 +36,7 @@ fn each_line_of_a_list_is_its_own_name() {
     assert_eq!(rows("CASSLGF\nCASSQETQYF\n", "").lines().count(), 2);
     assert_eq!(rows("kitten\nsitting\n", "--raw"), "kitten\t6\t6\nsitting\t7\t6\n");
     assert_eq!(rows("name,sequence\n", ""), "");
+    assert_eq!(rows("gaattc\nrgatcy\nggatcc\n", "").lines().count(), 3);
 }
 
 #[test]
@@ -174,6 +175,10 @@ fn a_row_that_would_be_misread_is_an_error() {
         ("name,seq\nbc1,ACGTTGCA\nbc2,NA\n", ["line 3", "'NA' is no sequence"]),
         ("name,seq\nbc1,pending\nbc2,ACGTTGCC\n", ["line 2", "'pending' is no sequence"]),
         ("name,seq\nwt,no barcode\nfwd,ACGTTGCA\nrev,ACGTTGCC\n", ["line 2", "'no barcode'"]),
+        ("name,seq\nbc1,ACGTTGCA\nbc2,mutant\nbc3,ACGTTGCC\n", ["line 3", "'mutant' is no sequence"]),
+        ("name,seq\nbc1,ACGTTGCA\nbc2,NTC\nbc3,ACGTTGCC\n", ["line 3", "'NTC' is no sequence"]),
+        ("ACGTTGCA\nhuman\nACGTTGCC\n", ["line 2", "'human' is no sequence"]),
+        (&format!("{many}ACGTTGCA TTGGCCAA\n"), ["line 10001", "more cells"]),
         ("ACGTTGCA\n#N/A\nACGTTGCC\n", ["line 2", "'#'"]),
         ("cdr3\nCASSLGQAYEQYF\nNone\nCASSPGTGGYEQYF\n", ["line 3", "no sequence"]),
         ("ACGTTGCA\nACGTTGCC\nACGTTGCG\nTotal\n", ["line 4", "no sequence"]),

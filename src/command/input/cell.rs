@@ -5,7 +5,8 @@ use super::options::ReadOptions;
 use super::scan::{self, among};
 use super::{letters as sequence, marks};
 
-const MISSING: &str = "na nan null none tbd - .";
+/// What stands for no sequence. The wild type and a control with no template have none of their own.
+const MISSING: &str = "na nan null none tbd wt ntc - .";
 /// The words of headings: those for sequences, those for names, and those that only qualify another.
 const OF_SEQUENCES: &str = "sequence seq bases barcode bc index primer oligo probe umi cdr junction peptide epitope antigen \
     protein dna rna cdna grna sgrna crrna guide spacer protospacer adapter adaptor motif read tag target query reference \
@@ -82,6 +83,12 @@ pub fn evidence(cell: &[u8]) -> Evidence {
         _ if is_upper_case => Evidence::Capitals,
         _ => Evidence::Word,
     }
+}
+
+/// Whether blanks set whole sequences apart in `cell`, and not the blocks of one.
+pub fn is_several(cell: &[u8]) -> bool {
+    let mut sequences = marks::words(cell).filter(|word| evidence(word) == Evidence::Sure);
+    sequences.nth(1).is_some() && evidence(cell) < Evidence::Sure
 }
 
 pub fn content(cell: &[u8]) -> Content {

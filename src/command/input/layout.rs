@@ -169,7 +169,7 @@ fn first_record(sheet: &Sheet, column: usize) -> usize {
 fn names(sheet: &Sheet, first: usize, taken: &[usize], must_differ: bool) -> Option<usize> {
     let records = data(&sheet.rows[first..]);
     let count = records.clone().count();
-    let rank = |(at, Column { heading, evidence, content }): (usize, &Column)| {
+    let rank = |(at, Column { heading, evidence, content, .. }): (usize, &Column)| {
         let cells = records.clone().map(|row| row.cell(at)).filter(|cell| !cell.is_empty());
         let distinct = HashSet::<_>::from_iter(cells.clone()).len();
         let exact = cell::exact_heading(heading);

@@ -205,7 +205,7 @@ fn is_unlike_bases(run: &[u8]) -> bool {
 
 /// Whether codes could be a word, as `mutant` and `HUMAN` are: it has a vowel, and a code of several bases. Only its
 /// case, or a U beside DNA, sets such a word apart from a degenerate stretch.
-fn spells_word(run: &[u8]) -> bool {
+pub fn spells_word(run: &[u8]) -> bool {
     let has = |letters: &[u8]| run.iter().any(|symbol| letters.contains(&symbol.to_ascii_uppercase()));
     (3..=12).contains(&run.len()) && has(b"AU") && has(b"BDHKMRSVWY") && run.iter().all(u8::is_ascii_alphabetic)
 }

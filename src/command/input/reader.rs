@@ -263,7 +263,7 @@ impl Reader {
             let mut cells = Cells::default();
             let splitter = self.splitter.get_or_insert_with(|| Splitter::new(b'\t').into());
             splitter.split(marks::without_separators(self.text.header_line()?), &mut cells);
-            self.draft.header.extend_from_slice(&cells.get(0)[1..]);
+            self.draft.header.extend_from_slice(&Vec::from_iter(cells.iter()).join(&b'\t')[1..]);
         } else if !matches!(self.format, Format::Seq) {
             self.draft.header.extend_from_slice(self.text.header_line()?);
         }

@@ -122,8 +122,10 @@ impl Records {
         let start = self.bytes.len() - length;
         let mut number = itoa::Buffer::new();
         let name = if record.name.is_empty() { number.format(record.index + 1).as_bytes() } else { record.name };
-        for part in [name, record.description, record.qualities].into_iter().filter(|part| !part.is_empty()) {
-            self.bytes.extend_from_slice(part);
+        self.bytes.extend_from_slice(name);
+        if !record.description.is_empty() || !record.qualities.is_empty() {
+            self.bytes.extend_from_slice(record.description);
+            self.bytes.extend_from_slice(record.qualities);
         }
         let ends =
             [length, length + name.len(), length + name.len() + record.description.len(), self.bytes.len() - start];

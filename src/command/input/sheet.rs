@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
+use super::alphabet::has_lower_case;
 use super::cell::{self, Content, Evidence, Topic};
 use super::marks;
 use super::rows::{Dialect, Row, Start, data};
@@ -30,6 +31,7 @@ pub struct Column {
     pub heading: Vec<u8>,
     pub evidence: Evidence,
     pub content: Content,
+    pub is_upper_case: bool,
 }
 
 /// The name of a section of a sample sheet, in lower case, if `row` begins one.
@@ -76,7 +78,8 @@ impl Sheet {
         let column = |at: usize| {
             let cells = body.clone().map(|row| row.cell(at)).filter(|cell| !cell::is_missing(cell));
             let evidence = median(cells.clone().map(cell::evidence));
-            Column { heading: Vec::new(), evidence, content: median(cells.map(cell::content)) }
+            let is_upper_case = median(cells.clone().map(|cell| !has_lower_case(cell)));
+            Column { heading: Vec::new(), evidence, content: median(cells.map(cell::content)), is_upper_case }
         };
         let widest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         let columns = Vec::from_iter((0..widest.min(MOST_COLUMNS)).map(column));

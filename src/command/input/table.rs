@@ -6,10 +6,11 @@ use super::alphabet::{has_foreign_letter, has_lower_case, is_bases, is_capitalis
 use super::cell::{self, Content, Evidence};
 use super::error::{Cause, Warning, quoted, warn};
 use super::layout::Layout;
-use super::marks::Lines;
+use super::marks::{self, Lines};
 use super::options::ReadOptions;
 use super::records::Draft;
-use super::rows::Rows;
+use super::rows::{Row, Rows};
+use super::sheet::Column;
 use super::text::{MAX_HEADER, Text};
 use super::{letters, scan, sheet};
 
@@ -96,6 +97,8 @@ impl Table {
                 sequence.extend_from_slice(cell);
             } else if options.raw {
                 sequence.extend(cell.iter().filter(|byte| !byte.is_ascii_whitespace()));
+            } else if self.layout.sheet.width == 1 && column.heading.is_empty() && cell::is_several(cell) {
+                return Err(Cause::Record(MORE_CELLS));
             } else {
                 let mut lines = Lines::default();
                 cell.split(|&byte| byte == b'\n').try_for_each(|line| lines.add(line, sequence))?;
@@ -116,7 +119,7 @@ impl Table {
             Err(Cause::LongHeader)
         } else if sequence.len() > options.max_length {
             Err(Cause::LongSequence(options.max_length))
-        } else if !is_usual && !options.raw && is_word(sequence, column.content) {
+        } else if !is_usual && !options.raw && is_word(first, sequence, column) {
             Err(Cause::NoSequence(quoted(first)))
         } else {
             Ok(())
@@ -152,6 +155,8 @@ impl Table {
         };
         while self.rows.advance(text, options.max_length.saturating_mul(2).saturating_add(MAX_HEADER))? {
             let row = &self.rows.row;
+            let is_repeated =
+                |header: &Row| header.cell(column) == row.cell(column) && header.filled().eq(row.filled());
             if self.rows.lines > row.line && row.cells.iter().any(hides_row) {
                 return Err(row.fault("a cell begins with a quote, which is closed only in a later row"));
             } else if row.is_comment() && !is_verbatim {
@@ -159,7 +164,7 @@ impl Table {
                     warn(warnings, COMMENT, format_args!(": line {}", row.line));
                 }
                 continue;
-            } else if Some(row.line) <= last_above || header.is_some_and(|header| header.filled().eq(row.filled())) {
+            } else if Some(row.line) <= last_above || header.is_some_and(is_repeated) {
                 // Tables that were joined repeat their header.
                 continue;
             } else if sheet.section_line.is_some() && sheet::section(row).is_some() {
@@ -188,12 +193,15 @@ impl Table {
     }
 }
 
-/// Whether `symbols` are nothing, or a word such as `pending`, in a column of this `content`.
+/// Whether the `symbols` of `cell` are nothing, or a word such as `pending` in its `column`.
 #[inline]
-fn is_word(symbols: &[u8], content: Content) -> bool {
-    let is_unlike = match content {
+fn is_word(cell: &[u8], symbols: &[u8], column: &Column) -> bool {
+    let is_unlike = match column.content {
         Content::Numbers | Content::Text => return symbols.is_empty(),
         _ if cell::is_missing(symbols) => return true,
+        Content::Nucleotides if column.is_upper_case && has_lower_case(cell) && marks::spells_word(cell) => {
+            return true;
+        }
         Content::Nucleotides if is_bases(symbols) => false,
         Content::Nucleotides => has_foreign_letter(symbols) || (has_lower_case(symbols) && !is_nucleotides(symbols)),
         Content::Capitals => is_capitalised(symbols) || !symbols.iter().any(u8::is_ascii_uppercase),

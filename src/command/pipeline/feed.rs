@@ -143,10 +143,15 @@ impl Feed {
         if let Some(shard) = self.shard {
             let mut own = self.shard_chunks.take();
             own.clear();
-            chunk
-                .iter()
-                .filter(|record| shard.holds(record.index / self.records_per_query))
-                .for_each(|record| own.push(record));
+            // The records of a chunk follow each other, so the shard's are found by steps.
+            let step = self.records_per_query;
+            let first = chunk.iter().next().map_or(0, |record| record.index);
+            let held = first..first + chunk.len() as u64;
+            let indices =
+                shard.own(first / step..held.end.div_ceil(step)).flat_map(|query| query * step..(query + 1) * step);
+            indices
+                .filter(|index| held.contains(index))
+                .for_each(|index| own.push(chunk.get((index - first) as usize)));
             chunk = self.shard_chunks.lend(own);
         }
         if let Some(meter) = &self.meter {

@@ -1,6 +1,7 @@
 //! What a run is asked to do.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -138,5 +139,11 @@ pub struct Shard {
 impl Shard {
     pub fn holds(self, query: u64) -> bool {
         query % self.count + 1 == self.number
+    }
+
+    /// The shard's among these `queries`.
+    pub fn own(self, queries: Range<u64>) -> impl Iterator<Item = u64> {
+        let first = (queries.start / self.count * self.count).saturating_add(self.number - 1);
+        (first..queries.end).step_by(self.count as usize).filter(move |query| queries.contains(query))
     }
 }

@@ -24,18 +24,19 @@ const STREAMED: u64 = 1 << 13;
 
 /// Adds the checks of the records that `feed` has for `side`.
 pub fn add(request: &Request, side: Side, feed: &mut Feed) {
-    let mut add = |records: u64, cause: String, is_faulty: Box<dyn FnMut(Record) -> bool + Send>| {
-        warn_at_first(request, side, feed, records, cause, is_faulty)
+    let mut add = |records: u64, cause: String, mut is_faulty: Box<dyn FnMut(Record) -> bool + Send>| {
+        warn_at_first(request, side, feed, records, cause, move |mut own| Iterator::position(&mut own, &mut is_faulty))
     };
     match &request.layout {
         // A list is checked against the names, and may tell two mates of one name apart.
         Layout::Sam { .. } if side == Side::Query && request.comparison.list().is_none() => {
             let mut recent = vec![0; RECENT];
-            let is_repeated = move |record: Record| {
-                let hash = hash(record.name);
-                std::mem::replace(&mut recent[hash as usize % RECENT], hash) == hash
+            let first_repeated = move |records: &mut dyn Iterator<Item = Record>| {
+                // A loop with nothing else in it waits for many places of the table at once.
+                let hashes = Vec::from_iter(records.map(|record| hash(record.name)));
+                hashes.into_iter().position(|hash| std::mem::replace(&mut recent[hash as usize % RECENT], hash) == hash)
             };
-            add(u64::MAX, SAM_REPEAT.into(), Box::new(is_repeated));
+            warn_at_first(request, side, feed, u64::MAX, SAM_REPEAT.into(), first_repeated);
         }
         Layout::Phylip if side == Side::Query => {
             let mut names = HashSet::new();
@@ -77,22 +78,23 @@ pub fn needs_descriptions(request: &Request, side: Side) -> bool {
     is_bare(side) && !(is_one_collection && side == Side::Query && is_bare(Side::Reference))
 }
 
-/// Warns of the first record of `side` that is faulty, among so many first `records`.
+/// Warns of the first record of `side` that is faulty, among so many first `records`. `first_faulty` gives its place
+/// among those of a chunk.
 fn warn_at_first(
     request: &Request,
     side: Side,
     feed: &mut Feed,
     mut records: u64,
     cause: String,
-    mut is_faulty: impl FnMut(Record) -> bool + Send + 'static,
+    mut first_faulty: impl FnMut(&mut dyn Iterator<Item = Record>) -> Option<usize> + Send + 'static,
 ) {
     let warnings = Arc::clone(&request.warnings);
     let file = feed.name().to_owned();
     let is_interleaved = feed.records_per_query == 2;
     let is_own = move |record: &Record| !is_interleaved || record.index.is_multiple_of(2) == (side == Side::Query);
     feed.add_check(move |chunk, _| {
-        let mut own = chunk.iter().take_while(|record| record.index < records).filter(is_own);
-        let Some(record) = own.find(|&record| is_faulty(record)) else { return Ok(()) };
+        let own = || chunk.iter().take_while(move |record| record.index < records).filter(is_own);
+        let Some(record) = first_faulty(&mut own()).and_then(|at| own().nth(at)) else { return Ok(()) };
         records = 0;
         warnings.add(&file, locate(&file, record.index, record.name), &cause)
     });
