@@ -75,7 +75,7 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
             groups.prepare(rig, row.workload)
         elif row.table == "interleaved":
             workloads.interleaved(row.workload)
-        elif row.table in ("compressed", "feeding"):
+        elif row.table in ("compressed", "feeding", "sam"):
             for form in ("gz", "bgzf"):
                 workloads.compressed(row.workload, form)
         else:

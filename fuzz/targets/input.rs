@@ -13,6 +13,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     read_with_any_options(rng, data, false);
     check_marks(rng);
     check_letters(rng, data);
+    check_blocks(data);
     let is_fastq = rng.bool();
     // Mostly clean files take the fast path, and leave it now and then.
     let untidiness = [0.05, 0.5][rng.usize(..2)];
@@ -70,6 +71,16 @@ fn check_letters(rng: &mut Rng, data: &[u8]) {
     let later = read(&[others.as_bytes(), &record].concat(), false);
     let sequences = |records: &[Record]| Vec::from_iter(records.iter().map(|record| record.sequence.clone()));
     assert_eq!(alone.ok().map(|all| sequences(&all)), later.ok().map(|all| sequences(&all[3..])));
+}
+
+/// Records that are far enough in to be parsed in blocks read as they do with CR for line ends, which no block takes.
+fn check_blocks(data: &[u8]) {
+    for (clean, marker) in [(">a\nACGT\n", ">"), ("@a\nAC\n+\nII\n", "@")] {
+        let mut file = [clean.repeat(600).as_bytes(), marker.as_bytes(), data, b"\n", clean.as_bytes()].concat();
+        file.retain(|&byte| byte != b'\r');
+        let with_returns = Vec::from_iter(file.iter().map(|&byte| if byte == b'\n' { b'\r' } else { byte }));
+        assert_eq!(read(&file, false).ok(), read(&with_returns, false).ok());
+    }
 }
 
 fn write(rng: &mut Rng, record: &Record, is_fastq: bool, is_untidy: bool, lines: &mut Vec<Vec<u8>>) {

@@ -24,6 +24,18 @@ def feeding(rig: Rig, row: str, task: str, workload: str) -> Figures:
     return times | {"serial": serial.wall}
 
 
+def sam(rig: Rig, row: str, task: str, workload: str) -> Figures:
+    """`task` is the form of the files. A table with CIGARs has the same alignments as SAM."""
+    workloads = rig.workloads
+    files = workloads.files(workload) if task == "plain" else workloads.compressed(workload, task)
+    pairs: Command = [rig.pairlane, "pairs", *files, "-t", "1"]
+    commands: dict[str, Command] = {
+        "cigar": [*pairs, "--cigar"],
+        "sam": [*pairs, "--format", "sam"],
+    }
+    return take_turns(rig, {name: (command, 1) for name, command in commands.items()})
+
+
 def _mapped(rig: Rig, workload: str) -> dict[str, Path]:
     """The queries on either strand, the genome, minimap2's PAF, and the pairs that it names."""
     names = ("reads.fq", "genome.fa", "paf", "query.fq", "reference.fa", "empty")

@@ -172,6 +172,7 @@ ROWS = [
         for name in ("short", "illumina")
         for form in ("plain", "gz", "bgzf")
     ),
+    *(Row("sam", "short", reading.sam, form, 2, form) for form in ("plain", "gz")),
     Row("interleaved", "illumina", whole_command.interleaved, target=1.5),
     *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
     *(

@@ -9,6 +9,7 @@ from bench.rig import Figures
 from bench.rows import OVER_READING, ROWS, SERIAL_OVER_CAT, Row
 from bench.whole_command import MEMORY_RUNS
 
+FORMS = {"plain": "plain", "gz": "gzip", "bgzf": "BGZF"}
 BACK_ENDS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
 UNITS = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
 Line = dict[str, str]
@@ -117,11 +118,21 @@ def at_most(value: float, target: float | None) -> str:
     return judged(f"{number(value)}×", not target or value <= target)
 
 
+def sam(row: Row, figures: Figures) -> Line:
+    return {
+        "Form": FORMS[row.task],
+        "`--cigar`": duration(figures["cigar"]),
+        "SAM": duration(figures["sam"]),
+        "Ratio": at_most(figures["sam"] / figures["cigar"], row.target),
+        **aim(row.target),
+    }
+
+
 def feeding(row: Row, figures: Figures) -> Line:
     bare, whole, serial = figures["bare"], figures["whole"], figures["serial"]
     targets = [table.get((row.workload, row.task)) for table in (OVER_READING, SERIAL_OVER_CAT)]
     return {
-        "Form": {"plain": "plain", "gz": "gzip", "bgzf": "BGZF"}[row.task],
+        "Form": FORMS[row.task],
         "Bare reading": duration(bare),
         "1 thread": duration(whole),
         "1 thread ÷ bare": at_most(whole / bare, targets[0]),
@@ -292,6 +303,7 @@ def render(results: Results, chosen: Iterable[Row] = ROWS) -> dict[str, str]:
         "matrix": matrix,
         "command": lambda row, figures: command(row, figures, results),
         "feeding": feeding,
+        "sam": sam,
         "interleaved": lambda row, times: threads(times, row.target) | aim(row.target),
         "compressed": compressed,
         "by-name": by_name,

@@ -53,14 +53,14 @@ fn every_format_has_the_score_in_the_user_s_units() {
     for (format, expected) in [
         ("tsv", "\t59.5\n"),
         ("csv", ",59.5\n"),
-        ("sam", "\tAS:f:59.5\n"),
+        ("sam", "\tAS:f:59.5\t"),
         ("paf", "\tAS:f:59.5\t"),
         ("pretty", "score 59.5\n"),
     ] {
         assert!(folder.run(&format!("pairs q r --preset emboss --format {format}")).contains(expected), "{format}");
     }
-    assert!(folder.run("pairs q r --preset megablast --format sam").ends_with("\tAS:f:3\n"));
-    assert!(folder.run("pairs q r --scores 2.0,-4,-2 --gap-open 4 --format sam").ends_with("\tAS:i:14\n"));
+    assert!(folder.run("pairs q r --preset megablast --format sam").contains("\tAS:f:3\t"));
+    assert!(folder.run("pairs q r --scores 2.0,-4,-2 --gap-open 4 --format sam").contains("\tAS:i:14\t"));
 }
 
 #[test]
