@@ -153,7 +153,7 @@ fn the_cells_beside_a_header_in_quotes_are_not_lost() {
 #[test]
 fn what_only_resembles_a_fault_is_read() {
     let degenerate =
-        ["ACGTTGCAAC nnk GGTTAC", "ACGTTGCAAC\nGAYTGY", "ACGUUGCAAC\nGAUMGR", "TCGTCGGCAG\ngtgycagcmgccgcgg"];
+        ["ACGTTGCAAC nnk GTGyCAGCm", "ACGTTGCAAC\nGAYTGY", "ACGUUGCAAC\nGAUMGR", "TCGTCGGCAG\ngtgycagcmgccgcgg"];
     let masked = format!("{}\nmkvle", "MKVLEEFPQL".repeat(6));
     for text in ["MKVLEEFPQL\nGGGGAGGGGA", "NNNNNNNNNN\nMKVLEEFPQL\nMKV", "MKVLAAG IVGLLLAQ", "GTGyCAGCmGCC", &masked]
         .into_iter()

@@ -203,9 +203,10 @@ fn is_unlike_bases(run: &[u8]) -> bool {
     has_foreign_letter(run) || (is_capitalised(run) && !is_bases(run))
 }
 
-/// Whether codes could be a word, as `mutant` and `HUMAN` are: it has a vowel, and a code of several bases. Only its
-/// case, or a U beside DNA, sets such a word apart from a degenerate stretch.
+/// Whether codes could be a word, as `mutant` and `HUMAN` are: it has a vowel, a code of several bases, and one
+/// case after its first letter. Only that case, or a U beside DNA, sets such a word apart from a degenerate stretch.
 pub fn spells_word(run: &[u8]) -> bool {
     let has = |letters: &[u8]| run.iter().any(|symbol| letters.contains(&symbol.to_ascii_uppercase()));
-    (3..=12).contains(&run.len()) && has(b"AU") && has(b"BDHKMRSVWY") && run.iter().all(u8::is_ascii_alphabetic)
+    let is_one_case = || [u8::is_ascii_lowercase, u8::is_ascii_uppercase].iter().any(|case| run[1..].iter().all(case));
+    (3..=12).contains(&run.len()) && has(b"AU") && has(b"BDHKMRSVWY") && is_one_case()
 }
