@@ -16,7 +16,7 @@ from pathlib import Path
 
 from bench import charts, groups, peers, planner, tables
 from bench.datasets import Datasets
-from bench.page import fill
+from bench.page import fill, marked
 from bench.rig import Rig, back_ends, build
 from bench.rows import ROWS, Row
 from bench.tables import Results
@@ -118,13 +118,16 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 
 
 def write_docs(results: Results) -> None:
-    """Rewrite the tables that have all their rows."""
-    partial = {row.table for row in ROWS if row.name not in results.rows}
-    whole = [row for row in ROWS if row.table not in partial]
-    log(f"tables that lack a result, and stay: {', '.join(sorted(partial)) or 'none'}")
+    """Rewrite the tables that the pages show, where they have all their rows."""
     folder = ROOT / "docs/performance"
-    for page in [folder.with_suffix(".md"), *folder.glob("*.md")]:
-        page.write_text(fill(page.read_text(), tables.render(results, whole)))
+    pages = {page: page.read_text() for page in folder.glob("*.md")}
+    # The sweep is shown as a picture, and as the table `cliffs`.
+    shown = {"sweep"}.union(*map(marked, pages.values()))
+    partial = {row.table for row in ROWS if row.name not in results.rows} & shown
+    whole = [row for row in ROWS if row.table in shown - partial]
+    log(f"tables that lack a result, and stay: {', '.join(sorted(partial)) or 'none'}")
+    for page, text in pages.items():
+        page.write_text(fill(text, tables.render(results, whole)))
     if "edit" not in partial:
         (folder / "speed.svg").write_text(charts.speed(results))
     if "sweep" not in partial:

@@ -15,6 +15,11 @@ def parse(table: str) -> list[Line]:
     return [dict(zip(cells[0], line, strict=True)) for line in cells[2:]]
 
 
+def marked(page: str) -> set[str]:
+    """The names of the tables that `page` has markers for."""
+    return {name for name, _ in MARKED.findall(page)}
+
+
 def without_targets(table: str) -> str:
     """The docs say what users get. Targets, and the marks of misses, are for the developers."""
     lines = parse(table.replace("**", ""))
