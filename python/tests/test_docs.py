@@ -21,7 +21,9 @@ def test_docstrings() -> None:
     assert runner.failures == 0 and runner.tries > 30
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/groups.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference/python.md", "docs/reference/groups.md"]
+)
 def test_pages(
     page: str, monkeypatch: pytest.MonkeyPatch, tmp_path_factory: pytest.TempPathFactory
 ) -> None:

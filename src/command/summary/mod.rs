@@ -7,7 +7,7 @@
 //! ```
 //!
 //! All that is merged is an integer, so the result is the same for any split into workers or
-//! shards. `docs/summary.md` defines the format.
+//! shards. `docs/reference/summary.md` defines the format.
 
 mod bins;
 mod differences;
