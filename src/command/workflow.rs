@@ -8,8 +8,10 @@ use anyhow::{Context, Result, ensure};
 
 const EXAMPLES: &str = "\
 Examples:
-  pairlane workflow snakemake scoring    then fill in scoring/samples.tsv, and there run `snakemake --cores 8`
-  pairlane workflow nextflow scoring     the same, with `nextflow run .`";
+  Then fill in scoring/samples.tsv, and in that folder run `snakemake --cores 8`:
+    pairlane workflow snakemake scoring
+  The same, with `nextflow run .`:
+    pairlane workflow nextflow scoring";
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]

@@ -130,8 +130,10 @@ fn defaults_and_choices_of_speed_change_no_row() {
 #[test]
 fn help_completions_and_the_man_page_cover_the_options() {
     let folder = Folder::new();
-    for command in ["", "pairs", "cross", "rotate"] {
-        assert!(folder.run(&format!("{command} --help")).contains("Examples:"));
+    assert!(folder.run("--help").contains("Examples:"));
+    for command in ["pairs", "cross", "rotate", "demux", "cluster", "bench", "report", "workflow"] {
+        let help = folder.run(&format!("{command} --help"));
+        assert!(help.split_once("Examples:").is_some_and(|(_, rest)| rest.contains("Options:")), "{help}");
     }
     assert_eq!(folder.run("--version"), concat!("pairlane ", env!("CARGO_PKG_VERSION"), "\n"));
     for shell in ["bash", "zsh", "fish"] {

@@ -4,10 +4,13 @@ use std::io;
 
 use clap_mangen::Man;
 
+pub const EXAMPLES_FIRST: &str = "{about-with-newline}\n{usage-heading} {usage}{after-help}\n\n{all-args}";
+
 pub const OVERVIEW: &str = "\
 Examples:
   pairlane pairs reads.fq.gz references.fa.gz     the edit distance of each pair
   pairlane cross reads.fq amplicons.fa --top 1    the nearest amplicon of each read
+  pairlane demux barcodes.fa r.fq -o {name}.fq    a file of reads for each barcode
   pairlane rotate assembly.fa plasmid.fa          the best rotation of a circular sequence
 
 `pairlane COMMAND --help` has the options and more examples.
@@ -22,7 +25,7 @@ Examples:
   Reads before and after a step that reorders them and drops some:
     pairlane pairs raw.fq.gz corrected.fa.gz --by-name --columns query,identity,qv --summary step.json
   Where mates overlap, with NA if they score less than 20:
-    pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset bwa --min-score 20
+    pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset blastn --min-score 20
   Each read placed within its reference, as BAM:
     pairlane pairs reads.fq windows.fa --mode infix -o reads.bam
   Alignments with minimap2's weights for nanopore reads:

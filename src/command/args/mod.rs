@@ -34,6 +34,7 @@ use crate::options::{CrossOptions, Mistake, OptionSet, Options, Per, Setting};
 /// Fast, exact distances, scores and alignments for pairs of sequences
 #[derive(Parser)]
 #[command(version, after_help = help::OVERVIEW, max_term_width = 100)]
+#[command(mut_subcommands = |command| command.help_template(help::EXAMPLES_FIRST))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
