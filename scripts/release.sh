@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
-# Builds what a release ships for this machine's architecture, on Linux, into dist/. It tries each file away from the
-# checkout, and publishes nothing.
+# Builds what a release ships, on Linux, into dist/. It tries each file away from the checkout, and publishes nothing.
 #
 # Usage: scripts/release.sh [command] [wheel] [c]    with no word, all three
+#
+# ARCH=aarch64 builds for ARM on another machine, and tries the files under qemu. That needs Rust's library for ARM and
+# the packages of `.ci/run tools`; PYTHON must be a command that runs an interpreter for ARM.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -10,7 +12,15 @@ checkout=$PWD
 dist=$checkout/dist
 export CARGO_TARGET_DIR=$checkout/target/release-build
 version=$(cargo pkgid | sed 's/.*[#@]//')
-machine=$(uname -m)-unknown-linux-gnu
+arch=${ARCH:-$(uname -m)}
+machine=$arch-unknown-linux-gnu
+read -ra python <<< "${PYTHON:-python3}"
+cc=cc
+emulator=()
+if [[ $arch != "$(uname -m)" ]]; then
+    cc=$arch-linux-gnu-gcc
+    emulator=("qemu-$arch" -L "/usr/$arch-linux-gnu")
+fi
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -21,9 +31,9 @@ install_tools() {
     pip install --quiet -r packaging/requirements.txt
 }
 
-# Fails unless the command $1 scores a known pair.
+# Fails unless this command scores a known pair.
 try_command() {
-    printf '>a\nKITTEN\n>a\nSITTING\n' | "$1" pairs - --columns distance --no-header | diff - <(echo 3)
+    printf '>a\nKITTEN\n>a\nSITTING\n' | "$@" pairs - --columns distance --no-header | diff - <(echo 3)
 }
 
 # The command is built from the crate, which shows that the crate lacks no file.
@@ -33,19 +43,20 @@ release_command() {
     cp "$CARGO_TARGET_DIR/package/$name.crate" "$dist"
     tar -xf "$dist/$name.crate" -C "$scratch"
     cd "$scratch/$name"
-    RUSTFLAGS="-Ctarget-feature=+crt-static -Cstrip=symbols" cargo install --locked --path . --target "$machine" --root .
-    try_command bin/pairlane
+    RUSTFLAGS="-Ctarget-feature=+crt-static -Cstrip=symbols -Clinker=$cc" \
+        cargo install --locked --path . --target "$machine" --root .
+    try_command "${emulator[@]}" bin/pairlane
     tar -czf "$dist/$name-$machine.tar.gz" README.md LICENSE-* -C bin pairlane
 }
 
 # `--sdist` builds the wheel from the sdist, which shows the same of it.
 release_wheel() {
-    maturin build --locked --release --sdist --zig --compatibility manylinux2014 --out "$dist"
+    maturin build --locked --release --sdist --zig --compatibility manylinux2014 --target "$machine" --out "$dist"
     cd "$scratch"
-    python3 -m venv user
-    user/bin/pip install --quiet "$dist/pairlane-$version"-*"$(uname -m)".whl
-    try_command user/bin/pairlane
-    user/bin/python -c 'import pairlane; assert pairlane.distance("KITTEN", "SITTING") == 3'
+    pip install --quiet --no-deps --target site --platform "manylinux2014_$arch" "$dist/pairlane-$version"-*"$arch".whl
+    export PYTHONPATH=$scratch/site
+    try_command "${python[@]}" site/bin/pairlane
+    "${python[@]}" -c 'import pairlane; assert pairlane.distance("KITTEN", "SITTING") == 3'
 }
 
 release_c() {
@@ -58,8 +69,8 @@ release_c() {
     tar -czf "$dist/$name-$machine.tar.gz" -C "$scratch" "$name"
     cd "$scratch"
     read -ra flags <<< "$(PKG_CONFIG_PATH=$name/lib/pkgconfig pkg-config --cflags --libs pairlane)"
-    cc "$checkout/capi/examples/align.c" "${flags[@]}" -o align
-    LD_LIBRARY_PATH=$name/lib ./align | grep -x 'distance 3'
+    "$cc" "$checkout/capi/examples/align.c" "${flags[@]}" -o align
+    LD_LIBRARY_PATH=$name/lib "${emulator[@]}" ./align | grep -x 'distance 3'
 }
 
 (($#)) || set -- command wheel c
