@@ -89,7 +89,7 @@ impl LevelLimits {
         for rest in self.rest.iter_mut().rev() {
             rest.levels += later;
             if penalties.skip > 0 {
-                // A path may end within this window, which is above the next, and leave out the rows from there on.
+                // A path may end within this window, at the latest where the next begins, and leave out the rows after `end`.
                 rest.levels = rest.levels.min((pair.last_row() - end) as usize * penalties.skip);
             }
             later = rest.levels;

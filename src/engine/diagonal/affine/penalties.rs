@@ -80,7 +80,7 @@ impl Penalties {
         self.gaps.iter().map(|gap| gap.open + gap.extend).fold(self.mismatch, usize::max)
     }
 
-    /// The fewest levels for a step to the next diagonal. Leaving a symbol out is cheaper than any gap.
+    /// The fewest levels for a step to the next diagonal. Leaving a symbol out is no dearer than a symbol of any gap.
     pub fn least_extend(&self) -> usize {
         if self.skip > 0 { self.skip } else { self.gaps.iter().map(|gap| gap.extend).min().unwrap_or(0) }
     }

@@ -22,6 +22,7 @@ use crate::simd::{Backend, Word, kernel};
 
 /// The rows of a step. A gap of as many fits a word, since the tiling allows for two of half that length.
 pub const STEP_ROWS: usize = STRIPS_TO_START * ROWS;
+const _: () = assert!(STEP_ROWS <= 2 * ROWS);
 
 /// Scores are guessed for so many pairs at a time, until fewer than one in so many gets a band. Tuned on `local/illumina`.
 const GUESSED_TOGETHER: usize = 32;

@@ -10,8 +10,9 @@ use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
 
-/// The strips between two looks at the lanes, and those where a search may end in any row. Tuned on `local/illumina`.
+/// The strips between two looks at the lanes. Tuned on `local/illumina`.
 const STRIPS: usize = 16;
+/// The same where a search may end in any row, and where a band moves on.
 pub const STRIPS_TO_START: usize = 2;
 
 /// The pairs in the lanes.

@@ -1,7 +1,7 @@
 //! A guess at the score of a pair that is alike from its first symbols on. It changes only the speed.
 //!
-//! A greedy path leaves each mismatch by the one or two edits that lead to the longest match. Its score is nearly always
-//! that of a real alignment, and mostly the best.
+//! A greedy path leaves each mismatch by the one or two edits that gain most with the matches after them. Its score is
+//! nearly always that of a real alignment, and mostly the best.
 
 use super::scores::{NO_SCORE, UnitScores};
 use super::setup::LocalPair;
@@ -57,7 +57,7 @@ impl Guesser {
             let own = &codes[column..][..2 + V::COUNT];
             let other = &codes[row..][..2 + V::COUNT];
             let mut matches = [0; STEPS.len()];
-            // The gain of the best step, above its number.
+            // The gain of the best step, with its number in the low three bits.
             let mut best = i64::MIN;
             for (step, [across, down]) in STEPS.into_iter().enumerate() {
                 let equal = V::load(backend, &own[across..]).equals(V::load(backend, &other[down..]));
