@@ -107,7 +107,7 @@ int pairlane_align_batch(pairlane_aligner *aligner, const pairlane_pair *pairs, 
 /* The message of this thread's last error, which lasts until its next one. Never null. */
 const char *pairlane_last_error(void);
 
-/* Such as "0.1.0". */
+/* Such as "0.2.0". */
 const char *pairlane_version(void);
 
 #ifdef __cplusplus
