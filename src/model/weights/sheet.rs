@@ -1,5 +1,6 @@
 //! The text of a table of weights, as editors and spreadsheets save it, cut into numbered rows of cells.
 
+use std::cell::LazyCell;
 use std::io::Read;
 
 use crate::model::cells::{Cells, SEPARATORS, Splitter, to_utf8};
@@ -26,7 +27,8 @@ pub fn rows(text: &[u8], has_remarks: bool) -> Vec<SheetRow> {
     to_utf8(text).read_to_end(&mut utf8).expect("reading from memory cannot fail");
     let is_odd_blank = |character: char| character.is_whitespace() && !"\t\r\n".contains(character);
     let text = String::from_utf8_lossy(&utf8).replace("\r\n", "\n").replace(is_odd_blank, " ");
-    let [mut by_semicolon, mut by_comma, mut by_space] = b";, ".map(Splitter::new);
+    let [mut by_semicolon, mut by_comma, mut by_space] =
+        b";, ".map(|separator| LazyCell::new(move || Splitter::new(separator)));
     let mut cells = Cells::default();
     let mut rows = Vec::new();
     for (text, line) in text.split(['\n', '\r']).zip(1..) {
