@@ -135,6 +135,7 @@ fn help_completions_and_the_man_page_cover_the_options() {
         let help = folder.run(&format!("{command} --help"));
         assert!(help.split_once("Examples:").is_some_and(|(_, rest)| rest.contains("Options:")), "{help}");
     }
+    assert!(!folder.run("rotate --help").contains("--all-hits"));
     assert_eq!(folder.run("--version"), concat!("pairlane ", env!("CARGO_PKG_VERSION"), "\n"));
     for shell in ["bash", "zsh", "fish"] {
         assert!(folder.run(&format!("completions {shell}")).contains("min-similarity"));

@@ -23,7 +23,7 @@ Examples:
   Mates, checked by name, with NA beyond distance 10:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --check-names -k 10 -o mates.tsv.gz
   Reads before and after a step that reorders them and drops some:
-    pairlane pairs raw.fq.gz corrected.fa.gz --by-name --columns query,identity,qv --summary step.json
+    pairlane pairs raw.fq.gz corrected.fa.gz --by-name --columns query,identity,qv
   Where mates overlap, with NA if they score less than 20:
     pairlane pairs R1.fq.gz R2.fq.gz --strand reverse --mode overlap --preset blastn --min-score 20
   Each read placed within its reference, as BAM:
@@ -42,7 +42,8 @@ Examples:
   The nearest gene of each amplicon read, which is a part of it:
     pairlane cross reads.fq.gz genes.fa --mode infix --top 1 --ties
   Every site of each guide that ends in NGG, with up to four mismatches and none in that PAM:
-    pairlane cross guides.fa genome.fa --mode infix --strand both --metric hamming -k 4 --all-hits --exact-suffix 3
+    pairlane cross guides.fa genome.fa --mode infix --strand both --metric hamming -k 4 \\
+        --all-hits --exact-suffix 3
   The nearest known barcodes of each one that was read; several rows mean that it is ambiguous:
     pairlane cross read_barcodes.fa known.fa -k 2 --top 1 --ties
   All pairs of UMIs that differ in one place at most:
@@ -55,8 +56,8 @@ Examples:
     pairlane cross genes.fa -o genes.phy";
 
 pub const ROTATE: &str = "\
-rotate aligns whole sequences, so it refuses Hamming distance and the other modes. With affine gaps it
-lists the mutations, at their positions in the reference as it was given.
+rotate aligns whole sequences, by any scoring but Hamming distance. With affine gaps it lists the
+mutations, at their positions in the reference as it was given.
 
 Examples:
   The mutations of each clone, against one design:

@@ -83,6 +83,8 @@ enum Command {
     },
     /// Compare record i with the best rotation of circular record i, or clones with one design
     #[command(after_help = help::ROTATE)]
+    // These are parsed so that their errors can say what to use.
+    #[command(mut_arg("mode", |mode| mode.hide(true)), mut_arg("all_hits", |all_hits| all_hits.hide(true)))]
     Rotate {
         /// FASTA, FASTQ, BAM, SAM, a list or a table, plain or compressed; `-` is standard input
         query: PathBuf,
