@@ -35,6 +35,16 @@ fn groups_are_apart_and_a_table_keeps_its_columns() {
 }
 
 #[test]
+fn the_usual_headings_of_counts_need_no_option() {
+    for heading in ["Counts", "read_count", "abundance", "reads"] {
+        let table = folder(&format!("umi,{heading}\nACGTACGT,1\nACGTACGA,100\n")).run("cluster q -k 1");
+        assert!(table.ends_with("\t0\tACGTACGA\t100\t101\tACGTACGA\t100\n"), "{table}");
+    }
+    let table = folder("umi,reads\nACGTACGT,a.fq\nACGTACGA,a.fq\n").run("cluster q -k 1");
+    assert!(table.ends_with("\t1\t2\tACGTACGA\ta.fq\n"), "{table}");
+}
+
+#[test]
 fn columns_that_cannot_tell_rows_apart_are_no_names() {
     let folder = folder("gene\tumi\tcluster\treads\ng1\tACGTAC\t7\t3\ng1\tACGTAA\t7\t1\ng2\tACGTAA\t8\t1\n");
     let table = folder.run("cluster q -k 1 --count-column reads");

@@ -72,6 +72,7 @@ fn a_name_that_promises_what_cannot_be_written_is_refused() {
     for (run, name, remedy) in [
         ("pairs q r -o", "x.cram", ".bam"),
         ("pairs q r -o", "x.xlsx", ".csv"),
+        ("cluster q -k 1 -o", "x.fa", "a table"),
         ("pairs q r -o", "x.XZ", ".gz or .zst"),
         ("pairs q r -o", "x.bam.gz", ".bam"),
         ("pairs q r --format sam -o", "x.bam", "--format"),

@@ -197,6 +197,10 @@ impl Layout {
         (0..self.width()).map(|at| self.sheet.columns.get(at).map_or(&[][..], |column| &column.heading)).collect()
     }
 
+    pub fn holds_numbers(&self, column: usize) -> bool {
+        self.sheet.columns.get(column).is_some_and(|column| column.content == Content::Numbers)
+    }
+
     /// The columns that `option` calls `name`.
     pub fn columns_called(&self, name: &str, option: &str) -> Result<Vec<usize>, Cause> {
         called(&self.sheet, name, option)

@@ -41,6 +41,9 @@ impl Format {
             "xz" | "bz2" | "bgz" | "bgzf" | "gzip" | "zstd" | "lzma" | "lz4" | "zip" | "7z" | "tar" | "tgz" => {
                 "output is compressed as gzip or zstd only; end its name in .gz or .zst"
             }
+            "fa" | "fasta" | "fna" | "faa" | "fq" | "fastq" => {
+                "this output is a table, not sequences; write .tsv or .csv"
+            }
             "xls" | "xlsx" | "ods" => "a workbook cannot be written; spreadsheets read .csv",
             "parquet" | "feather" | "arrow" | "h5" | "hdf5" | "npy" | "npz" | "rds" => {
                 "this binary format cannot be written; write .tsv or .csv"

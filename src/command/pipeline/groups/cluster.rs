@@ -18,6 +18,8 @@ use crate::parallel::cluster::first_equal;
 /// The number of the output of `--representatives`.
 const REPRESENTATIVES: usize = 1;
 const HEADINGS: [&str; 5] = ["name", "cluster", "representative", "count", "cluster_count"];
+/// The headings of a column of counts, the surest first.
+const COUNTS: [&str; 5] = ["count", "counts", "read_count", "abundance", "reads"];
 /// The records whose text is made before any of it is written.
 const RECORDS_TOGETHER: usize = 2048;
 
@@ -113,7 +115,11 @@ impl Cluster {
                 ensure!(called.len() == 1, "--count-column takes one column");
                 Some(called[0])
             }
-            None => headings.iter().position(|heading| heading.eq_ignore_ascii_case(b"count")),
+            None => COUNTS.into_iter().find_map(|name| {
+                let at = headings.iter().position(|heading| heading.eq_ignore_ascii_case(name.as_bytes()))?;
+                // `reads` may as well head the sequences, or the names of files.
+                (name != "reads" || layout.holds_numbers(at)).then_some(at)
+            }),
         };
         let carried = |(at, heading): (usize, &&[u8])| {
             let own = HEADINGS.into_iter().find(|own| heading.eq_ignore_ascii_case(own.as_bytes()));
