@@ -113,7 +113,8 @@ class Aligner(_native.Scorer):
         """As `pairlane.pairs`."""
         aligner = self._with(options)
         if not by_position:
-            _inputs.check_in_step(queries, references)
+            remedy = "use queries.align(references, join='inner'), or give by_position=True"
+            _inputs.check_in_step(queries, references, remedy)
         first = _inputs.many(aligner, queries, "query")
         second = first if references is queries else _inputs.many(aligner, references, "reference")
         return Table(*_native.pairs(aligner, (first, second), _names(columns)))
@@ -188,6 +189,8 @@ class Aligner(_native.Scorer):
         """As `pairlane.cluster`."""
         aligner = self._with(options)
         held = _inputs.many(aligner, sequences, "sequence")
+        for name, values in ("counts", counts), ("groups", groups):
+            _inputs.check_in_step(sequences, values, f"give {name}.loc[sequences.index]")
         numbers = _cluster.counts(counts), _cluster.groups(groups)
         return Table(*_native.cluster(aligner, held, *numbers, {"method": method}))
 

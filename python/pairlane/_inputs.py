@@ -93,9 +93,9 @@ def many(
     return _native.Sequences.of_items(scorer, items, what, as_bytes)
 
 
-def check_in_step(queries: Any, references: Any) -> None:
+def check_in_step(queries: Any, references: Any, remedy: str) -> None:
     """Refuses two Series with the same labels in another order, or that part after a dropped row."""
-    if not (_is(queries, "pandas", "Series") and _is(references, "pandas", "Series")):
+    if not (_is(queries, "pandas", "Series") and _is(references, "pandas", "Series", "DataFrame")):
         return
     if len(queries) != len(references) or queries.index.equals(references.index):
         return
@@ -107,9 +107,8 @@ def check_in_step(queries: Any, references: Any) -> None:
     are_unique = queries.index.is_unique and references.index.is_unique
     if place is not None and are_unique and (ours[0] == theirs[0] or known.issuperset(ours)):
         raise ValueError(
-            f"the indexes are out of step: query {place} is {ours[place]!r}, and its reference is "
-            f"{theirs[place]!r}; pair them by label with queries.align(references, join='inner'), "
-            "or give by_position=True"
+            f"the indexes are out of step: row {place} is {ours[place]!r} in one, and "
+            f"{theirs[place]!r} in the other; {remedy}"
         )
 
 

@@ -61,3 +61,10 @@ def test_groups_come_as_labels_or_rows() -> None:
 def test_mistakes_name_their_cause(keywords: dict[str, Any], words: str) -> None:
     with pytest.raises(ValueError, match=words):
         pairlane.cluster(["ACGT", "EFIL"], **keywords)
+
+
+def test_counts_and_groups_that_are_out_of_step():
+    frame = pandas.DataFrame({"umi": ["ACGT", "ACGA"], "n": [100, 1]})
+    for options in {"counts": frame.n[::-1]}, {"groups": frame[["n"]][::-1]}:
+        with pytest.raises(ValueError, match=r"out of step.*\.loc"):
+            pairlane.cluster(frame.umi, max_distance=1, **options)
