@@ -28,6 +28,12 @@ def readSamples(sheet, command, args) {
 def readRows(sheet) {
     def lines = sheet.getText('UTF-8').replaceFirst('^\\x{FEFF}', '').readLines().findAll { line -> line.trim() }
     def table = lines.collect { line -> line.split('\t').collect { cell -> unquoted(cell) } }
+    def misspelt = (table.take(1).flatten() - ['reference', 'from', 'command', 'args']).find { heading ->
+        heading ==~ '(?i)\\s*(ref(erence)?s?|from|commands?|arg(ument)?s?|options?)\\s*'
+    }
+    if (misspelt) {
+        error("The heading '${misspelt}' is misspelt; the columns are reference, from, command and args")
+    }
     return table.drop(1).collect { cells ->
         if (cells.size() > table[0].size()) {
             error("A row of the sample sheet has more cells than the header: ${cells}")

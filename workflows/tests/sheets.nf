@@ -31,6 +31,7 @@ def checkRows(q, r) {
         [[[id: 'a', args: "'--scores' '1,-1,-1'"], q, [], [], 'cross']]
     assert read(['sample|query|from', 'a|q|r'], '') == [[[id: 'a', args: "'--from' 'r'"], q, [], [r], 'pairs']]
     assert read(['sample|query', 'a|q|r'], '').contains('more cells than the header')
+    assert read(['sample|query|ref', 'a|q|r'], '').contains('misspelt')
     assert read(['sample|query', 'a|absent'], '').contains('absent')
     assert read(['sample|query', 'a|r[1]'], '').contains('cannot stage')
     assert read(['sample|query', 'a|r$x'], '').contains('cannot stage')

@@ -37,6 +37,9 @@ test_snakemake_refuses_a_misspelt_key_and_a_row_with_no_query() {
     { snakemake --dry-run 2>&1 && return 1; } > refusal
     grep "'query' is a required property" refusal
     grep "line 2" refusal
+    { row sample query ref && row liver "$reference" "$reference"; } > samples.tsv
+    { snakemake --dry-run 2>&1 && return 1; } > refusal
+    grep "heading is misspelt" refusal
 }
 
 test_multiqc_loses_no_sample() {

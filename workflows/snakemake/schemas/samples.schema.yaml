@@ -5,6 +5,10 @@ additionalProperties:
   description: A row of the sample sheet, without its empty cells. Other columns are ignored.
   type: object
   required: [sample, query]
+  patternProperties:
+    "(?i)^(?!(?-i:reference|from|command|args)$)\\s*(ref(erence)?s?|from|commands?|arg(ument)?s?|options?)\\s*$":
+      description: This heading is misspelt; the columns are reference, from, command and args
+      not: {}
   properties:
     sample:
       description: A name for the sample's files, without any of `/ { } < >`
