@@ -4,7 +4,7 @@
 # Usage: scripts/release.sh [command] [wheel] [c]    with no word, all three
 #
 # ARCH=aarch64 builds for ARM on another machine, and tries the files under qemu. That needs Rust's library for ARM and
-# the packages of `.ci/run tools`; PYTHON must be a command that runs an interpreter for ARM.
+# the packages of `.ci/run tools`; PYTHON must run an interpreter for ARM, as `qemu-aarch64 DIR/bin/python` does.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

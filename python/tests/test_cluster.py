@@ -63,7 +63,7 @@ def test_mistakes_name_their_cause(keywords: dict[str, Any], words: str) -> None
         pairlane.cluster(["ACGT", "EFIL"], **keywords)
 
 
-def test_counts_and_groups_that_are_out_of_step():
+def test_counts_and_groups_that_are_out_of_step() -> None:
     frame = pandas.DataFrame({"umi": ["ACGT", "ACGA"], "n": [100, 1]})
     for options in {"counts": frame.n[::-1]}, {"groups": frame[["n"]][::-1]}:
         with pytest.raises(ValueError, match=r"out of step.*\.loc"):

@@ -227,7 +227,7 @@ impl ClusterArgs {
         let output = self.output.as_deref();
         let others = self.files.summary.as_deref().into_iter().chain(self.representatives.as_deref());
         check_outputs(output, &Vec::from_iter(others))?;
-        Format::refuse_other_ending(self.representatives.as_deref(), "FASTA")?;
+        Format::refuse_other_than_sequences(self.representatives.as_deref())?;
         let is_csv = Format::of(output)? == Some(Format::Csv);
         Format::refuse_other_ending(output.filter(|_| !is_csv), "TSV or CSV")?;
         let cluster = Cluster {

@@ -28,8 +28,7 @@ impl Format {
     pub fn of(path: Option<&Path>) -> Result<Option<Self>, Mistake> {
         let Some(path) = path else { return Ok(None) };
         let is_compressed = !matches!(Encoding::of(Some(path)), Encoding::Plain);
-        let uncompressed = if is_compressed { path.with_extension("") } else { path.into() };
-        let problem = match &*uncompressed.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+        let problem = match &*ending(path) {
             "csv" => return Ok(Some(Self::Csv)),
             "paf" => return Ok(Some(Self::Paf)),
             "b6" | "blast6" => return Ok(Some(Self::Blast6)),
@@ -41,9 +40,7 @@ impl Format {
             "xz" | "bz2" | "bgz" | "bgzf" | "gzip" | "zstd" | "lzma" | "lz4" | "zip" | "7z" | "tar" | "tgz" => {
                 "output is compressed as gzip or zstd only; end its name in .gz or .zst"
             }
-            "fa" | "fasta" | "fna" | "faa" | "fq" | "fastq" => {
-                "this output is a table, not sequences; write .tsv or .csv"
-            }
+            _ if names_sequences(path) => "this output is a table, not sequences; write .tsv or .csv",
             "xls" | "xlsx" | "ods" => "a workbook cannot be written; spreadsheets read .csv",
             "parquet" | "feather" | "arrow" | "h5" | "hdf5" | "npy" | "npz" | "rds" => {
                 "this binary format cannot be written; write .tsv or .csv"
@@ -73,4 +70,20 @@ impl Format {
         let named = named.name().to_uppercase();
         Err(Mistake::new(format!("{}: this file gets {content}, not {named}; choose another name", path.display())))
     }
+
+    /// The same for a file that gets FASTA.
+    pub fn refuse_other_than_sequences(path: Option<&Path>) -> Result<(), Mistake> {
+        Self::refuse_other_ending(path.filter(|path| !names_sequences(path)), "FASTA")
+    }
+}
+
+/// The ending of `path` before any `.gz` or `.zst`, in lower case.
+fn ending(path: &Path) -> String {
+    let is_plain = matches!(Encoding::of(Some(path)), Encoding::Plain);
+    let uncompressed = if is_plain { path.into() } else { path.with_extension("") };
+    uncompressed.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn names_sequences(path: &Path) -> bool {
+    ["fa", "fasta", "fna", "faa", "fq", "fastq"].contains(&&*ending(path))
 }
