@@ -2,6 +2,7 @@
 
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::direct;
+use crate::engine::bitvector::search::ShortSearch;
 use crate::model::choice::{Engine, Simd};
 use crate::model::config::{Config, Strands};
 use crate::model::error::{Error, MAX_LENGTH};
@@ -22,6 +23,8 @@ pub struct Aligner {
     single: Results,
     /// Set where a short pair on its own needs no planner.
     direct: Option<UnitSetup>,
+    /// The same for the prefix and infix modes.
+    short: Option<ShortSearch>,
 }
 
 impl Aligner {
@@ -38,8 +41,9 @@ impl Aligner {
             && (config.strands, config.engine, config.cigar) == (Strands::Forward, Engine::Auto, false);
         let setup = |metric| UnitSetup { cpu: rules.cpu, metric, matching: config.matching() };
         let direct = rules.metric.filter(|_| is_plain).map(setup);
+        let short = rules.short_search();
         single.rows.reserve(1);
-        Ok(Self { planner, cross: CrossPlanner::default(), single, direct })
+        Ok(Self { planner, cross: CrossPlanner::default(), single, direct, short })
     }
 
     /// The instruction set in use, which is never [`Simd::Auto`].
@@ -77,7 +81,11 @@ impl Aligner {
 
     /// Tells whether the direct path has settled the pair.
     fn align_directly(&mut self, query: &[u8], reference: &[u8]) -> bool {
-        let (Some(setup), rules) = (self.direct, &self.planner.rules) else { return false };
+        let rules = &self.planner.rules;
+        if let Some(search) = &mut self.short {
+            return rules.search_short(search, (query, reference), &mut self.single);
+        }
+        let Some(setup) = self.direct else { return false };
         let bound = rules.bound(query, reference.len(), ANY_SCORE).unwrap_or(0);
         let attempt = direct::distance(setup, query, reference, bound);
         self.single.reset(rules.report);

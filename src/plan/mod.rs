@@ -19,6 +19,7 @@ mod reduction;
 pub mod rules;
 mod sample;
 mod scorer;
+mod short;
 mod unit;
 mod weighted;
 

@@ -4,7 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use pairlane::{Aligner, Bound, Config, ErrorKind, Scoring, Side, Simd};
+use pairlane::{Aligner, Bound, Config, ErrorKind, Mode, Scoring, Side, Simd};
 
 use crate::common::*;
 
@@ -109,4 +109,27 @@ fn a_short_pair_allocates_nothing() {
         }
     }
     assert_eq!(ALLOCATIONS.get(), before);
+}
+
+#[test]
+fn a_short_query_in_a_read_has_the_result_of_the_plain_table() {
+    let rng = &mut Rng::with_seed(4);
+    for turn in 0..48 {
+        let bound = pick(rng, &[Bound::None, Bound::MaxDistance(turn % 5), Bound::MinSimilarity(0.8)]);
+        let config = Config::new().with_mode(pick(rng, &[Mode::Infix, Mode::Infix, Mode::Prefix])).with_bound(bound);
+        let config = config.with_cigar(turn % 4 > 0).with_case_sensitive(rng.bool()).with_pattern_codes(turn % 6 == 0);
+        let mut pairs = Vec::new();
+        for length in [0, 1, 2, 5, 20, 20, 33, 63, 64, 65] {
+            let others: &[u8] = if config.pattern_codes { b"ACGTN" } else { b"@AZ[`az{" };
+            let alphabet = pick(rng, &[DNA, b"AC", b"ACGTacgt", others]);
+            let (mut query, site) = edge_pair(rng, alphabet, length);
+            query.truncate(length);
+            let [before, after] = [(); 2].map(|()| pick(rng, &[0, 0, 1, 40]));
+            pairs.push((query, [random(rng, alphabet, before), site, random(rng, alphabet, after)].concat()));
+        }
+        check(&config, &pairs);
+    }
+    let mut aligner = Aligner::new(&Config::new().with_mode(Mode::Infix)).unwrap();
+    assert_eq!(aligner.align(b"A C", b"AC").unwrap_err().kind(), ErrorKind::Sequence(Side::Query, 0));
+    assert_eq!(aligner.align(b"AC", b"AC\xE1").unwrap_err().kind(), ErrorKind::Sequence(Side::Reference, 0));
 }

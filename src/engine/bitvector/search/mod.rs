@@ -7,11 +7,14 @@
 //! single   a window that has no such others, on the anti-diagonal kernels
 //! ```
 //!
+//! A call for one short pair takes none of these steps: see [`ShortSearch`].
+//!
 //! Invariant: both compute only cells that can be within the bound (Ukkonen 1985), and the rest are too high, never
 //! too low. So every cost within the bound is exact.
 
 mod lanes;
 mod round;
+mod short;
 mod single;
 
 use std::cmp::Reverse;
@@ -24,6 +27,7 @@ use crate::model::task::Task;
 use crate::simd::{Cpu, dispatch};
 use lanes::LaneSearch;
 use round::{BoundedTask, Round, TextWindow, WindowSize};
+pub use short::ShortSearch;
 
 // No benchmark covers these. They matter for long queries and long references in prefix and infix mode.
 /// A query up to this long is searched with its whole bound at once, and always in a lane.
