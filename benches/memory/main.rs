@@ -33,7 +33,7 @@ usage: cargo bench --bench memory -- TASK QUERY REFERENCE [OPTIONS]
 /// As in the command, a batch ends at this many pairs, or at `Job::batch_bases`.
 const BATCH_PAIRS: usize = 2048;
 /// A batch of `--cross` is this many queries against this many references, so that its results stay in the cache.
-const CROSS_TILE: (usize, usize) = (128, 256);
+const CROSS_TILE: (usize, usize) = (64, 512);
 /// The references of a batch in the local, overlap and extend modes, where a pair takes far longer than its result.
 const SEARCH_WIDTH: usize = 4096;
 const MODES: [Mode; 6] = [Mode::Global, Mode::Prefix, Mode::Infix, Mode::Local, Mode::Overlap, Mode::Extend];

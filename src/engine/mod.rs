@@ -1,4 +1,4 @@
-//! The algorithms. They know nothing of files, strands or the planner. Only the indexes start threads, to build themselves.
+//! The algorithms. They know nothing of files, strands or the planner. Only the indexes and `one_edit` start threads.
 
 pub mod bitvector;
 mod checkpoints;
@@ -9,6 +9,7 @@ pub mod estimate;
 pub mod exact_ends;
 pub mod hamming;
 pub mod index;
+pub mod one_edit;
 pub mod repaid;
 pub mod runs;
 pub mod seed_index;

@@ -160,8 +160,11 @@ pub fn check_cross(rng: &mut Rng, config: &Config, queries: &[&[u8]], sequences:
     let rank = rng.usize(..scores.len().min(2 * queries.len()));
     let score = *scores.select_nth_unstable_by_key(rank, |score| -score).1;
     let bound = if rng.u8(..4) == 0 { Bound::None } else { bound_at(&config, score) };
-    let config = config.with_bound(bound).with_simd(any_simd(rng));
     let mut selection = Selection::default();
+    // Against itself, a collection has a route of its own for one edit.
+    selection.after = (queries == sequences).then(|| Vec::from_iter(0..queries.len()));
+    let bound = if selection.after.is_some() { bound_at(&config, -1) } else { bound };
+    let config = config.with_bound(bound).with_simd(any_simd(rng));
     selection.top = NonZeroUsize::new(pick(rng, &[0, 0, 1, 3]));
 
     let mut results = Results::new();
@@ -169,6 +172,7 @@ pub fn check_cross(rng: &mut Rng, config: &Config, queries: &[&[u8]], sequences:
     Aligner::new(&config).unwrap().cross(queries, &references, &selection, &mut results).unwrap();
     for (query, rows) in all.chunks(sequences.len()).enumerate() {
         let mut expected = Vec::from_iter(rows.iter().cloned().enumerate().filter(|row| is_within(bound, row.1.score)));
+        expected.retain(|row| selection.after.is_none() || row.0 > query);
         if let Some(top) = selection.top {
             expected.sort_by_key(|row| -row.1.score);
             expected.truncate(top.get());

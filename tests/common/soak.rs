@@ -88,6 +88,12 @@ fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) 
     if config.mode == Mode::Infix && alphabet == DNA && rng.u8(..8) == 0 {
         return distant_round(rng, config);
     }
+    if config.mode == Mode::Infix && alphabet == DNA && rng.u8(..8) == 0 {
+        return probes_round(rng, config);
+    }
+    if config.mode == Mode::Global && rng.u8(..4) == 0 {
+        return within_round(rng, config, alphabet);
+    }
     let length = pick(rng, &[8, 12, 16, 17, 24, 32, 33, 56, 57, 64, 100, 160, 400]);
     let query_count = if length <= 33 { pick(rng, &[1, 9, 50]) } else { pick(rng, &[1, 9, 12]) };
     let fewest_references = match query_count {
@@ -106,6 +112,29 @@ fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) 
     let [queries, references] = [&queries, &references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
     check_cross(rng, config, &queries, &references);
     queries.len() * references.len()
+}
+
+/// Variants of one sequence against themselves: enough for their groups to be halved.
+fn within_round(rng: &mut Rng, config: &Config, alphabet: &[u8]) -> usize {
+    let length = rng.usize(1..40);
+    let founder = random(rng, alphabet, length);
+    let variants = Vec::from_iter((0..150).map(|_| mutate(rng, alphabet, &founder, 1.0 / (length + 1) as f64)));
+    let variants = Vec::from_iter(variants.iter().map(Vec::as_slice));
+    check_cross(rng, config, &variants, &variants);
+    variants.len() * variants.len()
+}
+
+/// Probes that are a few edits from places in long references: enough, on the narrowest vectors, for a table of their variants.
+fn probes_round(rng: &mut Rng, config: &Config) -> usize {
+    let probes = Vec::from_iter((0..40).map(|_| random(rng, DNA, 24)));
+    let any_reference = |_| {
+        let with_spacer = |probe: &Vec<u8>| [mutate(rng, DNA, probe, 0.1), random(rng, DNA, 400)].concat();
+        Vec::from_iter(probes.iter().flat_map(with_spacer))
+    };
+    let references = Vec::from_iter((0..4).map(any_reference));
+    let [probes, references] = [&probes, &references].map(|side| Vec::from_iter(side.iter().map(Vec::as_slice)));
+    check_cross(rng, config, &probes, &references);
+    probes.len() * references.len()
 }
 
 /// Queries that are far from all of many references, which are alike: enough for the places of the seeds.

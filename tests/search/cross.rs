@@ -151,6 +151,74 @@ fn global_distances_with_either_side_in_the_lanes() {
 }
 
 #[test]
+fn global_distances_with_a_reference_in_each_bit() {
+    let rng = &mut Rng::with_seed(8);
+    for length in [0, 1, 3, 4, 5, 12, 15, 16, 31, 32, 33, 63, 64, 100, 150, 257, 500, 501] {
+        for count in if length <= 150 { &[100, 520, 1030][..] } else { &[500] } {
+            let config = any_unit_config(rng, Mode::Global, length);
+            let config = config.with_engine(pick(rng, &[Engine::Auto, Engine::Bitvector]));
+            let alphabet = any_alphabet(rng, &config);
+            let [queries, references] = families(rng, alphabet, length, [4, *count]);
+            check(rng, &config, &queries, &references);
+        }
+    }
+}
+
+#[test]
+fn paths_along_either_edge_of_the_band_of_bits() {
+    let rng = &mut Rng::with_seed(9);
+    let shared = random(rng, PROTEIN, 60);
+    for scoring in [Scoring::Edit, Scoring::Indel] {
+        for bound in 4..14 {
+            let shifted =
+                |before: usize, after: usize| [vec![b'1'; before], shared.clone(), vec![b'2'; after]].concat();
+            let references = Vec::from_iter((0..512).map(|index| shifted(index % 8, index / 8 % 8)));
+            let config = Config::new().with_scoring(scoring.clone()).with_bound(Bound::MaxDistance(bound));
+            let queries = [shifted(0, 7), shifted(7, 0), shifted(0, 0), shifted(7, 7)];
+            check(rng, &config.with_engine(Engine::Bitvector), &queries, &references);
+        }
+    }
+}
+
+#[test]
+fn many_probes_are_looked_up_in_a_long_text() {
+    let rng = &mut Rng::with_seed(10);
+    for (length, bound) in [(24, 3), (24, 2), (12, 1), (22, 3), (40, 5), (70, 3), (13, 0)] {
+        let mut config = Config::new().with_mode(Mode::Infix).with_bound(Bound::MaxDistance(bound));
+        config.scoring = if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit };
+        config.all_hits = true;
+        config.pattern_codes = rng.bool();
+        let mut probes = Vec::from_iter((0..40).map(|_| random(rng, DNA, length)));
+        probes[0].fill(b'A');
+        probes[1][length / 2] = b'N';
+        probes[2][1] = b'R';
+        // Each site has all the edits that are allowed, in any places, and many lie at the ends of a reference.
+        let mut references = vec![Vec::new()];
+        while references.iter().map(Vec::len).sum::<usize>() < 1 << 20 {
+            let text = references.last_mut().unwrap();
+            let mut site = probes[rng.usize(..probes.len())].clone();
+            for _ in 0..bound {
+                let at = rng.usize(..site.len());
+                let [dropped, added] = pick(rng, &[[1, 1], [0, 1], [1, 0]]);
+                site.splice(at..at + dropped, random(rng, b"ACGTACGTacgtNRU", added));
+            }
+            text.extend(site);
+            let spacer = pick(rng, &[0, 3, 1000]);
+            text.extend(random(rng, DNA, spacer));
+            references.extend((rng.u8(..4) == 0).then(Vec::new));
+        }
+        let queries = Vec::from_iter(probes.iter().map(Vec::as_slice));
+        let expected = expanded(&config, &queries, &references).concat();
+        assert!(expected.len() > 200);
+        for simd in Simd::available() {
+            let config = config.clone().with_simd(simd).with_engine(Engine::Bitvector);
+            let rows = crate::index::rows(&config, &probes, &prepared(&config, &references), &Selection::default());
+            assert!(rows == expected, "{config:?}");
+        }
+    }
+}
+
+#[test]
 fn weights_that_reduce_to_a_distance() {
     let rng = &mut Rng::with_seed(41);
     for turn in 0..60 {

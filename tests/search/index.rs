@@ -199,6 +199,54 @@ fn one_sequence_that_most_references_are() {
     }
 }
 
+/// Compares the pairs of `sequences` within one edit with those of a sweep, and gives how many there are.
+fn check_within(rng: &mut Rng, config: &Config, sequences: &[Vec<u8>]) -> usize {
+    let mut selections = vec![Selection::default(); 2];
+    selections.iter_mut().for_each(|selection| selection.after = Some(Vec::from_iter(0..sequences.len())));
+    selections[1].top = NonZeroUsize::new(pick(rng, &[0, 1, 3]));
+    selections[1].ties = rng.bool();
+    selections[1].references = Some(rng.usize(..50)..sequences.len() - rng.usize(..50));
+    let swept = config.clone().with_engine(Engine::Bitvector);
+    let unlisted = References::of(&swept, sequences).unwrap();
+    let expected = Vec::from_iter(selections.iter().map(|selection| rows(&swept, sequences, &unlisted, selection)));
+    assert!(format!("{unlisted:?}").contains("has_neighbours: false"));
+    for simd in Simd::available() {
+        let config = config.clone().with_simd(simd);
+        let prepared = References::of(&config, sequences).unwrap();
+        for (selection, expected) in selections.iter().zip(&expected) {
+            assert!(rows(&config, sequences, &prepared, selection) == *expected, "{config:?}");
+        }
+        assert!(format!("{prepared:?}").contains("has_neighbours: true"), "{config:?}");
+    }
+    // Threads share the lengths that most sequences have.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let prepared = References::of(config, sequences).unwrap();
+    let shared = pool.install(|| pairlane::parallel::cross_within(config, &prepared, None)).unwrap();
+    assert!(shared.iter().map(|row| found(row.query(), row.reference(), row)).eq(expected[0].iter().cloned()));
+    expected[0].len()
+}
+
+#[test]
+fn a_collection_against_itself_within_one_edit() {
+    let rng = &mut Rng::with_seed(8);
+    for length in [1, 2, 5, 7, 8, 9, 12, 13, 16, 17, 25, 40, 130] {
+        for scoring in [Scoring::Edit, Scoring::Indel, Scoring::Hamming] {
+            let config = Config::new().with_scoring(scoring).with_bound(Bound::MaxDistance(1));
+            let config = config.with_case_sensitive(rng.bool()).with_cigar(length > 8 && rng.u8(..4) == 0);
+            let alphabet = pick(rng, &[DNA, b"AC", b"ACGTacgtn", PROTEIN, PRINTABLE]);
+            let [_, mut sequences] = neighbours(rng, alphabet, length, 2);
+            // The variants of one abundant sequence stay together through many halvings.
+            let abundant = random(rng, alphabet, length);
+            for sequence in sequences.iter_mut().step_by(3) {
+                let edits = rng.usize(1..=2);
+                *sequence = edited(rng, alphabet, &abundant, edits);
+            }
+            sequences.truncate(if length <= 2 { 300 } else { 900 });
+            assert!(check_within(rng, &config, &sequences) > 0);
+        }
+    }
+}
+
 #[test]
 fn a_reference_that_is_added_later_is_found() {
     let rng = &mut Rng::with_seed(6);

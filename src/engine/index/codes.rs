@@ -62,8 +62,9 @@ impl Coder {
     }
 }
 
+/// The eight `codes` from `place` on, the first lowest.
 #[inline(always)]
-fn word_at(codes: &[u8], place: usize) -> u64 {
+pub fn word_at(codes: &[u8], place: usize) -> u64 {
     u64::from_le_bytes(*codes[place..].first_chunk().expect("codes are padded"))
 }
 

@@ -25,5 +25,6 @@ mod search;
 mod verify;
 
 pub use build::{Index, IndexKind};
+pub use codes::{hash, word_at};
 pub use search::{Pattern, Searcher};
 pub use verify::{Edits, Hit};

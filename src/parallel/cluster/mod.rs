@@ -20,6 +20,7 @@ use self::nodes::Node;
 #[cfg(feature = "cli")]
 pub(crate) use self::nodes::{Keyed, first_equal};
 use super::memory::Runner;
+use crate::engine::one_edit::CAPACITY;
 use crate::model::config::{Bound, Config, Strands};
 use crate::model::error::{Error, Side};
 use crate::options::{ClusterMethod, check_clustering};
@@ -107,8 +108,8 @@ impl Clustering<'_> {
         if i64::try_from(total).is_err() {
             return refuse(format!("the counts add up to {total}, which is over {}", i64::MAX));
         }
-        if u32::try_from(sequences).is_err() {
-            return refuse(format!("at most {} sequences can be clustered at once", u32::MAX));
+        if sequences > CAPACITY {
+            return refuse(format!("at most {CAPACITY} sequences can be clustered at once"));
         }
         Ok(())
     }

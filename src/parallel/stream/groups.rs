@@ -4,8 +4,9 @@
 //! and memory, never a result.
 
 use super::queue::Record;
-use super::tiles::Wanted;
+use super::tiles::{Meets, Wanted};
 use crate::aligner::Aligner;
+use crate::engine::index::Index;
 use crate::model::config::{Bound, Config};
 use crate::model::results::Results;
 use crate::plan::cross::{IndexRequest, References, SeedSearch, Selection};
@@ -42,7 +43,7 @@ pub struct GroupSizer {
     threads: usize,
     pilot: Aligner,
     seeds: SeedSearch,
-    /// The most references that are equal, once they have an index.
+    /// The most references that are equal, once they have an index or lists of neighbours.
     most_equal: Option<usize>,
 }
 
@@ -61,7 +62,14 @@ impl GroupSizer {
         let ranks = self.wanted.top.is_some();
         let holds_queries = self.wanted.per_reference;
         let request = IndexRequest { rules: &self.rules, ranks, holds_queries, threads: self.threads };
-        let Some(index) = references.index(request, queued) else {
+        let neighbours = (self.wanted.meets == Meets::Later).then(|| references.neighbours(request, queued)).flatten();
+        if self.most_equal.is_none() {
+            self.most_equal = match neighbours {
+                Some(neighbours) => Some(neighbours.most_equal()),
+                None => references.index(request, queued).map(Index::most_equal),
+            };
+        }
+        let Some(most_equal) = self.most_equal else {
             if !holds_queries || self.rules.extent.is_global() {
                 self.seeds.index(request, references, &Vec::from_iter(upcoming.iter().map(|record| record.sequence)));
             }
@@ -70,10 +78,7 @@ impl GroupSizer {
         };
         let queries = match self.certain_top() {
             Some(_) => self.within_rows(upcoming, references).queries,
-            None => {
-                let most_equal = *self.most_equal.get_or_insert_with(|| index.most_equal());
-                self.within_piloted_rows(upcoming, references).min(REPEATED_PAIRS.div_ceil(most_equal))
-            }
+            None => self.within_piloted_rows(upcoming, references).min(REPEATED_PAIRS.div_ceil(most_equal)),
         };
         Group { queries: queries.clamp(1, upcoming.len()), rows: 0, is_indexed: true }
     }

@@ -14,15 +14,16 @@ use crate::model::config::{Bound, Strands};
 use crate::model::error::{Error, Side};
 use crate::model::task::Metric;
 use crate::plan::rules::Rules;
-use crate::simd::Cpu;
 
 /// No two sequences that have profiles are further apart.
 const FURTHEST: u32 = 2 * LONGEST as u32;
 
+/// So many symbols have profiles that stay in the second cache while all the queries meet them. Tuned on `cross/cross150`.
+const CACHED_SYMBOLS: usize = 1 << 18;
+
 /// The settings of a dense matrix.
 #[derive(Clone, Copy, Debug)]
 pub struct Dense {
-    cpu: Cpu,
     metric: Metric,
     limit: u32,
 }
@@ -45,7 +46,7 @@ impl Dense {
         };
         references.check_fit(rules, 0..references.len())?;
         rules.diagnose_all(Side::Query, queries)?;
-        Ok(Some(Self { cpu: rules.cpu, metric, limit }))
+        Ok(Some(Self { metric, limit }))
     }
 
     /// Gives `write` a query's place, a reference, and the distances from that reference on, until it has had every
@@ -59,17 +60,22 @@ impl Dense {
     ) -> ControlFlow<()> {
         let mut distances = Distances::default();
         let mut costs = [0; BLOCK];
-        // All the queries meet a block while its profile is in the cache.
-        for (block, members) in blocks(selection.range(references.len())) {
+        // A query meets several blocks in a row, since long runs of a matrix's cells are quicker to write.
+        let together = (CACHED_SYMBOLS / BLOCK / references.longest_of_all().max(1)).max(1);
+        for blocks in Vec::from_iter(blocks(selection.range(references.len()))).chunks(together) {
             for (place, query) in queries.iter().enumerate() {
-                let first = selection.after.as_ref().map_or(0, |after| after[place] + 1).max(members.start);
-                if first < members.end {
-                    let lanes = first - block * BLOCK..members.end - block * BLOCK;
-                    let patterns = (references.profile(block), lanes.clone());
-                    distances.measure((self.cpu, self.metric), patterns, query, self.limit, &mut costs);
-                    costs.iter_mut().for_each(|cost| *cost = (*cost).min(self.limit + 1));
-                    debug_assert!(costs[lanes.clone()].iter().all(|&cost| cost <= FURTHEST), "no pair is left out");
-                    write(place, first, &costs[lanes])?;
+                for (block, members) in blocks {
+                    let first = selection.after.as_ref().map_or(0, |after| after[place] + 1).max(members.start);
+                    if first >= members.end {
+                        continue;
+                    }
+                    references.measure(&mut distances, self.metric, first..members.end, query, self.limit, &mut costs);
+                    let costs = &mut costs[first - block * BLOCK..members.end - block * BLOCK];
+                    if self.limit < FURTHEST {
+                        costs.iter_mut().for_each(|cost| *cost = (*cost).min(self.limit + 1));
+                    }
+                    debug_assert!(costs.iter().all(|&cost| cost <= FURTHEST), "no pair is left out");
+                    write(place, first, costs)?;
                 }
             }
         }

@@ -19,7 +19,7 @@ use std::ops::Range;
 use super::call::Call;
 use super::pairwise::{NO_CEILING, Origin, WindowKind};
 use super::ranking::same_pair;
-use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, PieceFilter, SoughtPattern};
+use crate::engine::bitvector::profile::{Filter, MismatchFilter, Passed, PieceFilter, SoughtPattern, VariantFilter};
 use crate::engine::exact_ends::ExactEnds;
 use crate::engine::index::Edits;
 use crate::model::choice::Engine;
@@ -66,6 +66,7 @@ pub fn tried_bound<'q>(rules: &Rules, queries: impl Iterator<Item = &'q [u8]> + 
 enum AnyFilter {
     Suffixes(Box<Filter>),
     Pieces(PieceFilter),
+    Variants(Box<VariantFilter>),
     Mismatches(MismatchFilter),
 }
 
@@ -132,9 +133,9 @@ impl Call<'_> {
         let first = queries.iter().map(|&query| self.met(query).start).fold(self.range.end, usize::min);
         let probes = queries.iter().map(|&query| Probe { query, bound: self.filter_bound(query), window: None });
         let mut windows = Windows { probes: probes.collect(), reference: first, open: Vec::new(), found: Vec::new() };
-        let mut filter = self.filter(queries);
-        let mut passed = Vec::new();
         let all = references.places(first..self.range.end);
+        let mut filter = self.filter(queries, all.len());
+        let mut passed = Vec::new();
         for start in all.clone().step_by(SEGMENT) {
             if self.is_stopped() {
                 return;
@@ -144,6 +145,7 @@ impl Call<'_> {
             match &mut filter {
                 AnyFilter::Suffixes(filter) => filter.scan(references.symbols(), columns, &mut passed),
                 AnyFilter::Pieces(filter) => filter.scan(references.symbols(), columns, &mut passed),
+                AnyFilter::Variants(filter) => filter.scan(references.symbols(), columns, &mut passed),
                 AnyFilter::Mismatches(filter) => filter.scan(references.symbols(), columns, &mut passed),
             }
             passed.sort_unstable_by_key(|passed| passed.columns.start);
@@ -153,8 +155,8 @@ impl Call<'_> {
         self.search_windows(self.range.end, &mut windows.found);
     }
 
-    /// The filter of `queries`: all on one strand, and then on the other.
-    fn filter(&self, queries: &[usize]) -> AnyFilter {
+    /// The filter of `queries` for so many `columns`: all on one strand, and then on the other.
+    fn filter(&self, queries: &[usize], columns: usize) -> AnyFilter {
         let rules = &self.planner.rules;
         let mut complemented = [Vec::new(), Vec::new()];
         let mut patterns = Vec::new();
@@ -170,6 +172,8 @@ impl Call<'_> {
         }
         if rules.edits() == Some(Edits::Hamming) {
             AnyFilter::Mismatches(MismatchFilter::new(rules.cpu, self.references.alphabet(), &patterns))
+        } else if let Some(filter) = VariantFilter::new(rules.cpu, self.references.alphabet(), &patterns, columns) {
+            AnyFilter::Variants(Box::new(filter))
         } else if let Some(filter) = PieceFilter::new(rules.cpu, self.references.alphabet(), &patterns) {
             AnyFilter::Pieces(filter)
         } else {

@@ -4,6 +4,7 @@
 //!
 //! | Pairs | Route |
 //! |---|---|
+//! | A collection against itself, within one edit | [`within`]: lists of all its pairs |
 //! | Global edit, indel or Hamming distance within a small bound, and barcodes in prefix mode | [`indexed`]: only the candidates of an index of parts |
 //! | Any query that has come before | [`repeats`]: the same rows |
 //! | The whole query, under a bound or for its best references | [`seeded`]: only the references that lack few of its seeds, and of those the windows where they are [`placed`] |
@@ -32,6 +33,7 @@ mod references;
 mod repeats;
 mod seeded;
 mod selection;
+mod within;
 
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -154,6 +156,9 @@ impl CrossPlanner {
     fn place(&mut self, planner: &mut Planner, crossing: Crossing, floor: i64, results: &mut Results) {
         let mut call = Call::new(planner, &mut self.shared, crossing, results);
         call.ranking.raise_floor(floor);
+        if call.within_one_edit() {
+            return call.finish();
+        }
         let open = call.indexed(&mut self.lookups);
         let open_count = open.len();
         let sifted = self.repeats.sift(crossing, open);

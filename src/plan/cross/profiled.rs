@@ -42,14 +42,16 @@ impl Call<'_> {
         }
         let (suited, rest): (Vec<usize>, _) = open.into_iter().partition(|&query| self.queries[query].len() <= LONGEST);
         if fills_lanes(self.range.len(), queries) {
-            suited.into_iter().for_each(|query| self.references_in_lanes(metric, query));
+            let mut costs = NO_COSTS;
+            suited.into_iter().for_each(|query| self.references_in_lanes(metric, query, &mut costs));
         } else {
             suited.chunks(BLOCK).for_each(|block| self.queries_in_lanes(metric, block));
         }
         rest
     }
 
-    fn references_in_lanes(&mut self, metric: Metric, query: usize) {
+    /// The `costs` of a strand that is not wanted stay unmeasured.
+    fn references_in_lanes(&mut self, metric: Metric, query: usize, costs: &mut StrandCosts) {
         let references = self.references;
         let forward = self.queries[query];
         let strands = self.planner.rules.strands();
@@ -57,7 +59,6 @@ impl Call<'_> {
         if strands.contains(&true) {
             self.planner.rules.reverse_complement(forward, &mut complemented).expect(CHECKED);
         }
-        let mut costs = NO_COSTS;
         for (block, members) in blocks(self.met(query)) {
             if self.is_stopped() {
                 return;
@@ -71,9 +72,8 @@ impl Call<'_> {
             let mut any_within = false;
             for &reverse in strands {
                 let text = if reverse { &complemented } else { forward };
-                let patterns = (references.profile(block), lanes.clone());
                 let costs = &mut costs[usize::from(reverse)];
-                any_within |= self.distances.measure((self.planner.rules.cpu, metric), patterns, text, distance, costs);
+                any_within |= references.measure(self.distances, metric, members.clone(), text, distance, costs);
             }
             if any_within {
                 let maker = self.row_maker(metric, query);
@@ -110,7 +110,7 @@ impl Call<'_> {
                 let text = references.sequence(reference);
                 if text.len() <= LONGEST {
                     let costs = &mut costs[usize::from(reverse)];
-                    self.distances.measure((rules.cpu, metric), (&profile, 0..BLOCK), text, distance, costs);
+                    self.distances.measure((rules.cpu, metric), (&profile, 0..block.len()), text, distance, costs);
                 }
             }
         }

@@ -6,24 +6,28 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::reach::Reach;
-use crate::engine::bitvector::profile::{Alphabet, BLOCK, LONGEST, Profile};
+use crate::engine::bitvector::profile::{Alphabet, BLOCK, BlockCosts, Distances, LONGEST, Profile, Slices};
 use crate::engine::index::Index;
+use crate::engine::one_edit::{self, Neighbours};
 use crate::engine::repaid::Repaid;
 use crate::engine::seed_index::{SeedIndex, SeedShape, Seeding};
-use crate::model::config::{Config, Strands};
+use crate::model::choice::Engine;
+use crate::model::config::{Bound, Config, Strands};
 use crate::model::error::{Error, Side};
+use crate::model::task::Metric;
 use crate::plan::rules::Rules;
 
 /// References prepared for [`Aligner::cross`](crate::Aligner::cross). Threads can share them.
 ///
-/// A symbol takes one byte and a reference eight. For global edit and indel distance, each 256 references get a
+/// A symbol takes one byte and a reference eight. For global edit and indel distance, each 512 references get a
 /// profile when they are first used. It adds a bit a symbol for each distinct symbol among them, and one more:
-/// five bits for plain DNA. References of over 8,192 symbols have no profile.
+/// five bits for plain DNA. Short references may get a second one, of another layout. References of over 8,192 symbols have none.
 ///
 /// Under a small bound, they get an index once enough queries have come to repay it. For a bound of k, it takes about
 /// 9 × (k + 1) bytes for each distinct 16-mer. Under a wider bound, or for each query's best references, they get
 /// an index of seeds in the same way, which takes up to two bytes a symbol, and a little over two more
-/// where infix queries are far from them all.
+/// where infix queries are far from them all. Against themselves within one edit, they get lists of their pairs in place
+/// of an index: 16 bytes a reference and 4 a pair.
 pub struct References {
     /// No other collection of the process has this number.
     number: u64,
@@ -35,6 +39,8 @@ pub struct References {
     longest: usize,
     blocks: Vec<Block>,
     index: Repaid<Index>,
+    /// `None` where the lists would be too long.
+    neighbours: Repaid<Option<Neighbours>>,
     seed_shape: OnceLock<SeedShape>,
     seed_index: Repaid<SeedIndex>,
     /// Whether all are [reversible](Rules::is_reversible).
@@ -69,6 +75,8 @@ const QUERIES_FOR_AN_INDEX: usize = 48;
 struct Block {
     longest: usize,
     profile: OnceLock<Box<Profile>>,
+    /// `None` where the references do not suit them.
+    slices: OnceLock<Option<Box<Slices>>>,
 }
 
 impl References {
@@ -92,6 +100,7 @@ impl References {
             longest: 0,
             blocks: Vec::new(),
             index: Repaid::default(),
+            neighbours: Repaid::default(),
             seed_shape: OnceLock::new(),
             seed_index: Repaid::default(),
             reversible: OnceLock::new(),
@@ -121,8 +130,11 @@ impl References {
         self.starts.push(self.symbols.len());
         self.blocks.resize_with(index / BLOCK + 1, Block::default);
         let block = &mut self.blocks[index / BLOCK];
-        *block = Block { longest: block.longest.max(sequence.len()), profile: OnceLock::new() };
+        block.longest = block.longest.max(sequence.len());
+        block.profile.take();
+        block.slices.take();
         self.index.forget();
+        self.neighbours.forget();
         self.seed_index.forget();
         self.seed_shape.take();
         self.reversible.take();
@@ -198,13 +210,51 @@ impl References {
         self.blocks[block].longest
     }
 
-    /// The profile of those references of a block that are short enough, numbered within it.
-    pub(super) fn profile(&self, block: usize) -> &Profile {
-        self.blocks[block].profile.get_or_init(|| {
-            let members = (block * BLOCK..self.len()).take(BLOCK).map(|index| self.sequence(index)).enumerate();
-            let short = members.filter(|(_, sequence)| sequence.len() <= LONGEST);
-            Box::new(Profile::new(self.rules.cpu, &self.alphabet, short))
-        })
+    /// [Measures](Distances::measure) the distances of `text` to some `members` of one block, which are numbered within
+    /// it. Those of over [`LONGEST`] symbols are beyond any limit.
+    pub(super) fn measure(
+        &self,
+        distances: &mut Distances,
+        metric: Metric,
+        members: Range<usize>,
+        text: &[u8],
+        limit: u32,
+        costs: &mut BlockCosts,
+    ) -> bool {
+        let cpu = self.rules.cpu;
+        let block = &self.blocks[members.start / BLOCK];
+        let first = members.start / BLOCK * BLOCK;
+        let wanted = members.start - first..members.end - first;
+        let sequences = (first..self.len()).take(BLOCK).map(|index| self.sequence(index));
+        let slice = || Slices::new(cpu, &self.alphabet, &Vec::from_iter(sequences.clone())).map(Box::new);
+        if Slices::suit(wanted.len(), block.longest.max(text.len()), limit)
+            && let Some(slices) = block.slices.get_or_init(slice)
+        {
+            return distances.sliced.measure((cpu, metric), (slices, wanted), text, limit, costs);
+        }
+        let short = sequences.enumerate().filter(|(_, sequence)| sequence.len() <= LONGEST);
+        let profile = block.profile.get_or_init(|| Box::new(Profile::new(cpu, &self.alphabet, short)));
+        distances.measure((cpu, metric), (profile, wanted), text, limit, costs)
+    }
+
+    /// Whether lists of their pairs within one edit would serve the `request`.
+    pub(super) fn may_list_neighbours(&self, IndexRequest { rules, .. }: IndexRequest) -> bool {
+        let Config { bound, strands, engine, iupac, .. } = rules.config;
+        (bound, strands, engine, iupac) == (Bound::MaxDistance(1), Strands::Forward, Engine::Auto, false)
+            && rules.extent.is_global()
+            && rules.edits().is_some()
+            && rules.edits() == self.rules.edits()
+            && !rules.has_exact_ends()
+            && self.len() <= one_edit::CAPACITY
+    }
+
+    /// Those lists, if they serve the `request` and so many more `queries` repay them. The first call that wants them makes them.
+    pub(crate) fn neighbours(&self, request: IndexRequest, queries: usize) -> Option<&Neighbours> {
+        let edits = self.rules.edits().filter(|_| self.may_list_neighbours(request))?;
+        let matching = self.rules.config.matching();
+        let list =
+            || Neighbours::new(self.rules.cpu, edits, matching, self.len(), |at| self.sequence(at), request.threads);
+        self.neighbours.get(queries as f64 / QUERIES_FOR_AN_INDEX as f64, list)?.as_ref()
     }
 
     /// The distances that their index covers, if they can have one.
@@ -288,6 +338,7 @@ impl fmt::Debug for References {
         let mut fields = f.debug_struct("References");
         fields.field("len", &self.len()).field("symbols", &self.symbols.len());
         fields.field("is_indexed", &self.index.built().is_some());
+        fields.field("has_neighbours", &self.neighbours.built().is_some_and(Option::is_some));
         fields.field("has_seed_index", &self.seed_index.built().is_some());
         fields.field("has_places", &self.seed_index.built().is_some_and(SeedIndex::has_places)).finish()
     }

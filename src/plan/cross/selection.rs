@@ -9,7 +9,7 @@ use crate::model::error::Error;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Selection {
-    /// Only the references in this range. Ranges that meet at multiples of 256 share no work.
+    /// Only the references in this range. Ranges that meet at multiples of 512 share no work.
     pub references: Option<Range<usize>>,
     /// For a collection against itself: the reference that each query is. A query then meets only those after it.
     pub after: Option<Vec<usize>>,

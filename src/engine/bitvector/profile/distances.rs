@@ -10,6 +10,7 @@
 use std::ops::Range;
 
 use super::masks::{PatternGroup, Profile};
+use super::slices::SlicedDistances;
 use crate::engine::bitvector::step::{Carry, Deltas, Step, with_step};
 use crate::engine::bitvector::tile::value_below;
 use crate::engine::estimate::BandEstimate;
@@ -17,7 +18,7 @@ use crate::model::task::Metric;
 use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch, enter};
 
 /// The numbers of a profile's patterns are below this.
-pub const BLOCK: usize = 256;
+pub const BLOCK: usize = 512;
 
 /// The longest pattern or text. Longer pairs need bands that follow each its own alignment.
 pub const LONGEST: usize = 8192;
@@ -36,7 +37,7 @@ const STRIP: usize = 5;
 const UNBANDED_WORDS: usize = 3;
 
 /// A guess that is too low costs a second sweep, so it is this much above the mean. Tuned on `cross/cross1k`.
-const GUESS_MARGIN: f32 = 1.05;
+pub(super) const GUESS_MARGIN: f32 = 1.05;
 
 /// A wider band than this, in words, is narrowed as it goes. Tuned on `cross/cross1k`.
 const UNNARROWED_WORDS: usize = 4;
@@ -51,6 +52,8 @@ pub struct Distances {
     vectors: Buffer,
     /// The cost of a group's worst pattern, for each symbol.
     divergence: BandEstimate,
+    /// Its twin for [`Slices`](super::Slices).
+    pub sliced: SlicedDistances,
 }
 
 /// One call's arguments.
@@ -73,15 +76,10 @@ impl Distances {
         limit: u32,
         costs: &mut BlockCosts,
     ) -> bool {
-        costs.fill(u32::MAX);
+        costs[wanted.clone()].fill(u32::MAX);
         let call = &mut Measurement { profile, text, wanted, limit: (limit as usize).min(2 * LONGEST), costs };
         let any = dispatch!(cpu, |backend| with_step!(metric, |S| self.measure_with::<_, S>(backend, call)));
-        debug_assert!(
-            any || call
-                .wanted
-                .clone()
-                .all(|number| call.costs.get(number).is_none_or(|&cost| cost as usize > call.limit))
-        );
+        debug_assert!(any || call.costs[call.wanted.clone()].iter().all(|&cost| cost as usize > call.limit));
         any
     }
 
@@ -164,6 +162,24 @@ impl Distances {
     }
 }
 
+/// Where the alignments within some cost can run. A diagonal is a row less a column.
+pub(super) struct Band {
+    /// The lowest and the highest diagonal that they can end on.
+    ends: [isize; 2],
+    /// The lowest and the highest that they can reach.
+    pub diagonals: [isize; 2],
+}
+
+impl Band {
+    /// For patterns between two `lengths`, a text of so many `columns`, and at `most` some cost.
+    #[inline(always)]
+    pub fn new(lengths: [usize; 2], columns: usize, most: usize) -> Self {
+        let most = most as isize;
+        let ends = lengths.map(|rows| (rows as isize - columns as isize).clamp(-most, most));
+        Self { ends, diagonals: [(ends[0] - most) / 2, (ends[1] + most) / 2] }
+    }
+}
+
 /// One group's table, a column at a time.
 struct GroupTable<'a, V, const WIDTH: usize> {
     group: &'a PatternGroup,
@@ -182,10 +198,7 @@ impl<V: Lanes, const WIDTH: usize> GroupTable<'_, V, WIDTH> {
     fn sweep<S: Step>(&mut self, text: &[u8], band: usize, may_stop: bool) -> bool {
         let backend = self.masks[0][0].backend();
         self.column.fill([[V::of(backend, u64::MAX), V::of(backend, 0)]; WIDTH]);
-        // A diagonal is a row less a column. These are the ones that patterns within the band end on.
-        let end = |rows: usize| (rows as isize - text.len() as isize).clamp(-(band as isize), band as isize);
-        let ends = [end(self.group.shortest), end(self.group.longest)];
-        let mut diagonals = [(ends[0] - band as isize) / 2, (ends[1] + band as isize) / 2];
+        let Band { ends, mut diagonals } = Band::new([self.group.shortest, self.group.longest], text.len(), band);
         let mut done = 0;
         let mut passed = (0, V::of(backend, 0));
         for chunk in text.chunks(CHUNK) {

@@ -87,7 +87,7 @@ impl Profile {
         patterns.sort_by_key(|(_, pattern)| pattern.len());
         let narrow = patterns.last().is_none_or(|(_, longest)| longest.len() <= 16);
         let bits = if narrow { 16 } else { 32 };
-        let (rows, partners) = distinct_rows(alphabet, &patterns);
+        let (rows, partners) = distinct_rows(alphabet, symbols_of(patterns.iter().map(|&(_, pattern)| pattern)));
         let mut profile = Self {
             narrow,
             groups: groups(&patterns, placement, bits, 8 * cpu.vector_bytes() / bits, partners.len()),
@@ -157,14 +157,17 @@ pub(super) fn block_masks<B: Backend>(backend: B, table: &SymbolTable, symbols: 
     masks
 }
 
-/// The row of masks of each byte, and for each row the symbols of `patterns` that it matches.
-fn distinct_rows(alphabet: &Alphabet, patterns: &[(usize, &[u8])]) -> ([u8; 256], Vec<u128>) {
+/// The set of the symbols that `patterns` have.
+pub(super) fn symbols_of<'a>(patterns: impl Iterator<Item = &'a [u8]>) -> u128 {
     let mut seen = [false; 256];
-    for (_, pattern) in patterns {
-        pattern.iter().for_each(|&symbol| seen[usize::from(symbol)] = true);
-    }
-    let present = seen[..128].iter().rev().fold(0, |set, &seen| set << 1 | u128::from(seen));
-    let (mut rows, mut sets) = ([0; 256], vec![0]);
+    patterns.flatten().for_each(|&symbol| seen[usize::from(symbol)] = true);
+    seen[..128].iter().rev().fold(0, |set, &seen| set << 1 | u128::from(seen))
+}
+
+/// The row of masks of each byte, and for each row those of the `present` symbols that it matches.
+pub(super) fn distinct_rows(alphabet: &Alphabet, present: u128) -> ([u8; 256], Vec<u128>) {
+    let mut rows = [0; 256];
+    let mut sets = vec![0];
     for (row, partners) in rows.iter_mut().zip(alphabet.0.iter()) {
         let known = sets.iter().position(|&set| set == partners & present);
         *row = known.unwrap_or(sets.len()) as u8;

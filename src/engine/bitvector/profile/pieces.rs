@@ -14,7 +14,7 @@ use crate::simd::{Backend, Cpu, Lanes, kernel, ternary};
 
 // These are tuned on `probes/probes`.
 /// A longer piece would rule out hardly any more.
-const LONGEST_PIECE: usize = 12;
+pub(super) const LONGEST_PIECE: usize = 12;
 /// The largest share of the places in random DNA that the mean pattern may let through.
 const MOST_PASSING: f64 = 2e-4;
 /// About how many ways there are to make one edit, for each symbol.
@@ -39,8 +39,9 @@ pub struct PieceFilter {
 }
 
 /// The last symbols of `pattern` that make its pieces, and the length of each.
-fn cut<'a>(pattern: &SoughtPattern<'a>) -> (&'a [u8], usize) {
+pub(super) fn cut<'a>(pattern: &SoughtPattern<'a>) -> (&'a [u8], usize) {
     let pieces = pattern.bound as usize / 2 + 1;
+    debug_assert!(2 * pieces as u64 > pattern.bound, "some piece has at most one edit");
     let length = (pattern.symbols.len().min(MOST_SHIFTS - 2) / pieces).min(LONGEST_PIECE);
     (&pattern.symbols[pattern.symbols.len() - pieces * length..], length)
 }
@@ -56,17 +57,21 @@ fn passing(pattern: &SoughtPattern) -> f64 {
     }
 }
 
+/// Whether the pieces of `patterns` are long enough to rule out nearly all places.
+pub(super) fn are_rare(patterns: &[SoughtPattern]) -> bool {
+    patterns.iter().map(passing).sum::<f64>() <= MOST_PASSING * patterns.len() as f64
+}
+
 impl PieceFilter {
     /// A filter for `patterns`, unless their pieces are too short. The symbols have been checked.
     pub fn new(cpu: Cpu, alphabet: &Alphabet, patterns: &[SoughtPattern]) -> Option<Self> {
-        if patterns.iter().map(passing).sum::<f64>() > MOST_PASSING * patterns.len() as f64 {
+        if !are_rare(patterns) {
             return None;
         }
         let longest = patterns.iter().map(|pattern| cut(pattern).0.len()).max()?;
         let mismatches = ShiftedMismatches::new(alphabet, patterns, longest + 2);
         let pieces = |pattern: &SoughtPattern| {
             let (symbols, piece_length) = cut(pattern);
-            debug_assert!(2 * (symbols.len() / piece_length) as u64 > pattern.bound, "some piece has at most one edit");
             let mut numbers = vec![[NO_MISMATCH; LONGEST_PIECE]; symbols.len() / piece_length];
             for (place, &symbol) in symbols.iter().enumerate() {
                 numbers[place / piece_length][place % piece_length] =
@@ -112,7 +117,7 @@ impl PieceFilter {
 }
 
 /// Appends the chunks of `columns` that have any of a pattern's possible `ends`, but for one that it has just appended.
-fn pass(pattern: usize, ends: Range<usize>, columns: &Range<usize>, passed: &mut Vec<Passed>) {
+pub(super) fn pass(pattern: usize, ends: Range<usize>, columns: &Range<usize>, passed: &mut Vec<Passed>) {
     for chunk in ends.start / CHUNK..ends.end.div_ceil(CHUNK) {
         let own = columns.start.max(chunk * CHUNK)..columns.end.min((chunk + 1) * CHUNK);
         if !own.is_empty() && passed.last().is_none_or(|last| last.pattern != pattern || last.columns != own) {

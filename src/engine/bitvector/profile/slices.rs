@@ -1,0 +1,283 @@
+//! The global distances from one text to short patterns of like lengths, with a pattern in each *bit* of a vector.
+//!
+//! ```text
+//!   ▓▓▓▓▓▓······     A vector then is one cell of hundreds of tables. Nothing is shifted or added, so a cell takes
+//!   ··▓▓▓▓▓▓····     about half the operations that it does in a word, and the band follows its diagonals to within
+//!   ····▓▓▓▓▓▓··     a strip of four rows. As in `distances`, the cells outside it are too high, never too low.
+//! ```
+
+use std::ops::Range;
+
+use super::distances::{Band, BlockCosts, GUESS_MARGIN};
+use super::masks::{Alphabet, distinct_rows, symbols_of};
+use crate::engine::estimate::BandEstimate;
+use crate::model::task::Metric;
+use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, dispatch, enter, ternary};
+
+// Tuned on `cross/cross63`, `cross/cross150` and `cross/cross1k`.
+/// The rows that are held in registers.
+const STRIP: usize = 4;
+/// The longest pattern or text. Longer ones gain more from a band that narrows as it goes.
+const LONGEST: usize = 500;
+/// Up to this length, a guessed band saves too little.
+const UNGUESSED: usize = 32;
+/// Unrelated pairs leave a band early, and only words notice that. They win where the text is over so many bands long.
+const MOST_BANDS: usize = 16;
+/// The fewest patterns that repay a vector of bits.
+const FEWEST_WANTED: usize = 96;
+
+/// The bits of the sum of a column's differences, each raised by 1.
+const SUM_BITS: usize = (2 * LONGEST.next_multiple_of(STRIP)).ilog2() as usize + 1;
+
+/// The patterns that share a vector of 32-bit lanes. Of `n` lanes, number `i` has bit `i / n` of lane `i % n`.
+#[derive(Debug)]
+struct SlicedGroup {
+    numbers: Range<usize>,
+    shortest: usize,
+    longest: usize,
+    /// For each strip, for each row of masks, a vector for each of its rows. The first row of masks tells which patterns
+    /// are that long.
+    masks: Buffer,
+}
+
+/// Patterns that are ready for any text that they [suit](Self::suit).
+#[derive(Debug)]
+pub struct Slices {
+    groups: Vec<SlicedGroup>,
+    /// The row of masks of each byte of a text, and how many there are.
+    rows: [u8; 256],
+    row_count: usize,
+}
+
+impl Slices {
+    /// Whether slices are the quicker way to so many `wanted` patterns, where no sequence is longer than `longest`.
+    pub fn suit(wanted: usize, longest: usize, limit: u32) -> bool {
+        wanted >= FEWEST_WANTED && longest <= LONGEST.min(MOST_BANDS * (STRIP + LONGEST.min(limit as usize)))
+    }
+
+    /// The slices of `patterns`, unless too many bits would be idle. The symbols have been checked.
+    pub fn new(cpu: Cpu, alphabet: &Alphabet, patterns: &[&[u8]]) -> Option<Self> {
+        let lanes = cpu.vector_bytes() / size_of::<u32>();
+        let width = 32 * lanes;
+        let longest_of = |patterns: &[&[u8]]| patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
+        let sliced_bits: usize = patterns.chunks(width).map(|own| width * longest_of(own)).sum();
+        let word_bits: usize = patterns.iter().map(|pattern| pattern.len().next_multiple_of(16)).sum();
+        if sliced_bits > 2 * word_bits {
+            return None;
+        }
+        let present = symbols_of(patterns.iter().copied());
+        let (rows, partners) = distinct_rows(alphabet, present);
+        let symbols = Vec::from_iter((0..128).filter(|symbol| present >> symbol & 1 == 1));
+        let mut ranks = [0; 256];
+        symbols.iter().enumerate().for_each(|(rank, &symbol)| ranks[symbol] = rank);
+        let group = |(index, patterns): (usize, &[&[u8]])| {
+            let longest = longest_of(patterns);
+            let height = longest.next_multiple_of(STRIP);
+            // For each row and each symbol, the patterns that have it there.
+            let mut occurrences = vec![0_u32; height * symbols.len() * lanes];
+            for (number, pattern) in patterns.iter().enumerate() {
+                let lane = number % lanes;
+                let bit = 1 << (number / lanes);
+                for (row, &symbol) in pattern.iter().enumerate() {
+                    occurrences[(row * symbols.len() + ranks[usize::from(symbol)]) * lanes + lane] |= bit;
+                }
+            }
+            let mut masks = Buffer::default();
+            let words = masks.words::<u32>(height * partners.len() * lanes);
+            for row in 0..longest {
+                let occurrences = occurrences[row * symbols.len() * lanes..].chunks(lanes).zip(&symbols);
+                for (mask_row, matched) in partners.iter().enumerate() {
+                    let vector = (row / STRIP * partners.len() + mask_row) * STRIP + row % STRIP;
+                    for (own, _) in occurrences.clone().filter(|&(_, symbol)| matched >> symbol & 1 == 0) {
+                        words[vector * lanes..].iter_mut().zip(own).for_each(|(mask, own)| *mask |= own);
+                    }
+                }
+            }
+            let shortest = patterns.iter().map(|pattern| pattern.len()).fold(longest, usize::min);
+            SlicedGroup { numbers: index * width..index * width + patterns.len(), shortest, longest, masks }
+        };
+        let groups = patterns.chunks(width).enumerate().map(group).collect();
+        Some(Self { groups, rows, row_count: partners.len() })
+    }
+}
+
+/// A difference between neighbouring cells, for each pattern.
+type Difference<V> = [V; 2];
+const PLUS: usize = 0;
+const MINUS: usize = 1;
+
+/// The engine, with what it has learnt of the data.
+#[derive(Debug, Default)]
+pub struct SlicedDistances {
+    /// For each column, the difference from the one before in the row above a strip.
+    across: Buffer,
+    /// The cost of a group's worst pattern, for each symbol.
+    divergence: BandEstimate,
+}
+
+impl SlicedDistances {
+    /// As [`Distances::measure`](super::Distances::measure).
+    pub fn measure(
+        &mut self,
+        (cpu, metric): (Cpu, Metric),
+        (slices, wanted): (&Slices, Range<usize>),
+        text: &[u8],
+        limit: u32,
+        costs: &mut BlockCosts,
+    ) -> bool {
+        let mut any = false;
+        for group in &slices.groups {
+            let wanted = wanted.start.max(group.numbers.start)..wanted.end.min(group.numbers.end);
+            if wanted.is_empty() {
+                continue;
+            }
+            let limit = metric.largest(group.longest, text.len()).min(limit.into()) as usize;
+            let length_difference = text.len().abs_diff(group.shortest).max(text.len().abs_diff(group.longest));
+            let symbols = (group.longest + text.len()) as f32;
+            let guesses = group.longest > UNGUESSED;
+            let mut band = limit;
+            if guesses && let Some(rate) = self.divergence.rate(text.len()) {
+                band =
+                    band.min(length_difference.max(length_difference / 2 + (GUESS_MARGIN * rate * symbols) as usize));
+            }
+            let mut is_sure = false;
+            loop {
+                let table = SlicedTable { slices, group, text, band };
+                let [best, worst] = dispatch!(cpu, |backend| {
+                    let costs = &mut costs[group.numbers.start..];
+                    let wanted = wanted.start - group.numbers.start..wanted.end - group.numbers.start;
+                    match metric {
+                        Metric::Edit => {
+                            enter!(backend, table.sweep::<_, true>(backend, &mut self.across, wanted, costs))
+                        }
+                        Metric::Indel => {
+                            enter!(backend, table.sweep::<_, false>(backend, &mut self.across, wanted, costs))
+                        }
+                    }
+                });
+                let worst = limit.min(worst as usize);
+                if worst <= band {
+                    if guesses {
+                        let rate = (worst.saturating_sub(length_difference / 2) + 2) as f32 / symbols;
+                        self.divergence.learn(text.len(), rate);
+                    }
+                    any |= best as usize <= limit;
+                    break;
+                }
+                debug_assert!(!is_sure, "a band as wide as the cost of a real path holds the best one");
+                band = worst;
+                is_sure = true;
+            }
+        }
+        any
+    }
+}
+
+/// The tables of one group, with costs that are exact up to `band`.
+#[derive(Clone, Copy)]
+struct SlicedTable<'a> {
+    slices: &'a Slices,
+    group: &'a SlicedGroup,
+    text: &'a [u8],
+    band: usize,
+}
+
+impl SlicedTable<'_> {
+    /// Sets the `costs` of the group, and gives the least and the largest of those that are `wanted`.
+    #[inline(always)]
+    fn sweep<B: Backend, const SUBSTITUTES: bool>(
+        self,
+        backend: B,
+        across: &mut Buffer,
+        wanted: Range<usize>,
+        costs: &mut [u32],
+    ) -> [u32; 2] {
+        let Self { slices, group, text, band } = self;
+        let zero = B::Lanes::<u32>::of(backend, 0);
+        let rising = [!zero, zero];
+        let across: &mut [Difference<B::Lanes<u32>>] = across.vectors(backend, 2 * text.len()).as_chunks_mut().0;
+        across.fill(rising);
+        let [lowest, highest] = Band::new([group.shortest, group.longest], text.len(), band).diagonals;
+        let height = group.longest.next_multiple_of(STRIP);
+        debug_assert!(2 * height < 1 << SUM_BITS, "the sum of a column fits its bits");
+        let mut sum = [zero; SUM_BITS];
+        let sum = &mut sum[..(2 * height + 1).ilog2() as usize + 1];
+        let masks = group.masks.as_vectors::<B::Lanes<u32>>(backend).as_chunks::<STRIP>().0;
+        for (row, masks) in (0..height).step_by(STRIP).zip(masks.chunks(slices.row_count)) {
+            let end = (row + STRIP).saturating_add_signed(-lowest).min(text.len());
+            let columns = row.saturating_add_signed(-highest).min(end)..end;
+            let mut down = [rising; STRIP];
+            for (&symbol, stored) in text[columns.clone()].iter().zip(&mut across[columns]) {
+                let differs = &masks[usize::from(slices.rows[usize::from(symbol)])];
+                let mut across = *stored;
+                for row in 0..STRIP {
+                    advance::<_, SUBSTITUTES>(&mut down[row], &mut across, differs[row]);
+                }
+                stored[MINUS] = across[MINUS];
+                if SUBSTITUTES {
+                    stored[PLUS] = across[PLUS];
+                }
+            }
+            // A row that a pattern lacks counts as a difference of 0.
+            for (&[plus, minus], &own) in down.iter().zip(&masks[0]) {
+                add(sum, if SUBSTITUTES { !(own & (plus | minus)) } else { !own }, own & plus);
+            }
+        }
+        write_out(sum, text.len().wrapping_sub(height) as u64, costs);
+        let mut best = u32::MAX;
+        let mut worst = 0;
+        for &cost in &costs[wanted] {
+            best = best.min(cost);
+            worst = worst.max(cost);
+        }
+        [best, worst]
+    }
+}
+
+/// Turns the differences on the left of a cell and above it into those on its right and below it.
+///
+/// Without substitutions no difference is 0, so only `down[PLUS]` and `across[MINUS]` are kept.
+#[inline(always)]
+fn advance<V: Bits, const SUBSTITUTES: bool>(down: &mut Difference<V>, across: &mut Difference<V>, differs: V) {
+    let [plus, minus] = *down;
+    let [rises, falls] = *across;
+    if SUBSTITUTES {
+        // Whether the cell is one more than its diagonal neighbour.
+        let grows = ternary!(|differs, minus, falls| (differs & !minus) & !falls);
+        *down = [ternary!(|falls, grows, rises| falls | (grows & !rises)), rises & !grows];
+        *across = [ternary!(|minus, grows, plus| minus | (grows & !plus)), plus & !grows];
+    } else {
+        down[PLUS] = ternary!(|falls, plus, differs| falls | (plus & differs));
+        across[MINUS] = ternary!(|plus, differs, falls| plus & !(differs & !falls));
+    }
+}
+
+/// Adds 1 to the `sum` of the patterns in `ones`, and 2 to that of the others in `twos`. The lowest bit is first.
+#[inline(always)]
+fn add<V: Bits>(sum: &mut [V], ones: V, twos: V) {
+    let mut carry = (sum[0] & ones) | twos;
+    sum[0] = sum[0] ^ ones;
+    for bit in &mut sum[1..] {
+        let before = *bit;
+        *bit = before ^ carry;
+        carry = before & carry;
+    }
+}
+
+/// Sets the `costs` of all patterns to their `sum` and an `offset`. Each half of a lane gathers the bits of one pattern.
+#[inline(always)]
+fn write_out<V: Lanes<Word = u32>>(sum: &[V], offset: u64, costs: &mut [u32]) {
+    let backend = sum[0].backend();
+    let offset = V::of(backend, offset);
+    let mut halves = [V::of(backend, 0); 16];
+    for &bits in sum.iter().rev() {
+        for (bit, halves) in halves.iter_mut().enumerate() {
+            *halves = halves.add(*halves) | (bits.shr(bit) & V::of(backend, 0x1_0001));
+        }
+    }
+    let costs = &mut costs[..32 * V::COUNT];
+    for (bit, &halves) in halves.iter().enumerate() {
+        (halves & V::of(backend, 0xFFFF)).add(offset).store(&mut costs[bit * V::COUNT..]);
+        halves.shr(16).add(offset).store(&mut costs[(16 + bit) * V::COUNT..]);
+    }
+}
