@@ -192,6 +192,8 @@ fn blast6_leaves_out_the_gaps_at_the_ends() {
     let rows = folder.run("cross q r --mode infix --strand both -k 2 --format blast6");
     assert_eq!(rows, "a\tr\t100.0\t16\t0\t0\t1\t16\t3\t18\t-1\t0\nb\tr\t87.5\t16\t1\t1\t15\t1\t3\t18\t-1\t0\n");
     assert_eq!(folder.run("cross q r -k 4 --format blast6"), "a\tr\t100.0\t16\t0\t0\t1\t16\t1\t20\t-1\t0\n");
+    let unrelated = Folder::with(">a\nAAAA\n", ">c\nCCCC\n");
+    assert_eq!(unrelated.run("cross q r --mode local --preset blastn --format blast6"), "");
 }
 
 #[test]

@@ -199,3 +199,11 @@ fn the_summary_counts_every_read_and_the_report_draws_them() {
     folder.write("s.json", folder.read("s.json").replace("\"unassigned\": 1", "\"unassigned\": 2"));
     folder.fails("report s.json", 1, &["do not add up"]);
 }
+
+#[test]
+fn codes_that_would_not_match_and_a_file_that_is_its_own_mate_are_refused() {
+    let folder = Folder::with(">a\nNNACGTAC\n", read("r1", "GGACGTAC"));
+    folder.fails("demux q r -k 0 --mode global -o {name}.fq", 1, &["codes", "--iupac"]);
+    assert!(folder.run("demux q r -k 0 --mode global --iupac -o {name}.fq").contains("a\t1\n"));
+    folder.fails("demux q r ./r -k 0 -o {name}{mate}.fq", 2, &["same file"]);
+}

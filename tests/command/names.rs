@@ -80,6 +80,7 @@ fn a_name_that_promises_what_cannot_be_written_is_refused() {
         ("pairs q r --summary", "x.zip", ".gz or .zst"),
         ("pairs q r --summary", "x.csv", "JSON"),
         ("rotate q r --rotated", "x.sam", "FASTA"),
+        ("rotate q r --rotated", "x.fq", "FASTA"),
         ("gather s.tsv s.json -o", "x.csv", "TSV"),
         ("report s.json -o", "x.xz", ".gz or .zst"),
     ] {

@@ -145,3 +145,18 @@ fn a_design_may_have_codes_and_lower_case_and_a_clone_a_duplication_across_its_o
         assert_eq!(table, format!("{codes}214insTTGACCAGGCAGATCCGTAGT\n").repeat(clones.len()));
     }
 }
+
+#[test]
+fn every_rotation_is_shown_against_the_reference_at_that_rotation() {
+    let folder = Folder::with(">q\nGATTACAGGC\n", ">c\nCAGGCGATCA\n");
+    assert!(folder.run("rotate q r --all-rotations -k 1 --format paf").contains("cs:Z::3*ct:6"));
+    assert!(folder.run("rotate q r --all-rotations -k 1 --format pretty").contains("GATCACAGGC"));
+}
+
+#[test]
+fn the_rotations_of_one_reference_name_their_queries() {
+    let folder = Folder::with(">a\nGATTACA\n>b\nTTACAGA\n", ">d\nGATTACA\n");
+    folder.run("rotate q r --rotated out");
+    let expected = ">d rotation=0 strand=+ query=a\nGATTACA\n>d rotation=2 strand=+ query=b\nTTACAGA\n";
+    assert_eq!(folder.read("out"), expected);
+}

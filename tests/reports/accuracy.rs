@@ -307,5 +307,5 @@ fn damaged_differences_and_shards_without_them_are_refused() {
     let mut older = folder.json("a1.json");
     older.as_object_mut().unwrap().remove("differences");
     folder.write("older.json", older.to_string());
-    folder.refuses("gather a1.tsv older.json a2.tsv a2.json", "the version of pairlane differs");
+    folder.refuses("gather a1.tsv older.json a2.tsv a2.json", "whether differences were counted differs");
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use pairlane::{Aligner, Scoring};
 
-use super::inputs::is_standard;
+use super::inputs::check_standard_input;
 use super::shared::Shared;
 use super::{check_outputs, tables};
 use crate::command::bench::{self, Outside, PAPER_WEIGHTS, Trial, Workload};
@@ -69,8 +69,7 @@ impl Args {
         let table_file = tables::load(&mut self.options.0)?;
         let trials = self.trials()?;
         let files = Vec::from_iter(self.query.as_deref().into_iter().chain(self.reference.as_deref()));
-        let from_standard_input = files.iter().filter(|&&path| is_standard(Some(path))).count();
-        Mistake::refuse(from_standard_input > 1, "standard input can be only one of the inputs")?;
+        check_standard_input(files.iter().copied())?;
         let mut outputs = self.open_outputs(&files, table_file.as_ref().map(|file| &*file.path))?;
         let warnings = Warnings::default();
         let workload = match files[..] {

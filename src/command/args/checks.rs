@@ -28,7 +28,7 @@ pub fn outputs(comparison: &Comparison, own: &CommandOptions, format: Format) ->
         &Vec::from_iter(own.files.summary.as_deref().into_iter().chain(comparison.rotated())),
     )?;
     Format::refuse_other_ending(own.files.summary.as_deref(), "JSON")?;
-    Format::refuse_other_than_sequences(comparison.rotated())?;
+    Format::refuse_other_than_fasta(comparison.rotated())?;
     let is_sam = matches!(format, Format::Sam | Format::Bam);
     Mistake::refuse(
         is_sam && matches!(comparison, Comparison::Rotate { all_rotations: true, .. }),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgAction, Args};
@@ -12,12 +12,12 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::checks::check_outputs;
-use super::inputs::is_standard;
+use super::inputs::{check_standard_input, is_standard};
 use super::options::FileOptions;
 use super::progress::Bar;
 use super::request::{recorded, shared_settings, threads};
 use super::shared::Shared;
-use crate::command::output::{Encoding, Format, Warnings};
+use crate::command::output::{Format, Warnings, is_same_file};
 use crate::command::pipeline::groups::GroupRequest;
 use crate::command::pipeline::groups::cluster::Cluster;
 use crate::command::pipeline::groups::demux::{Demux, MATE, NAME};
@@ -105,7 +105,8 @@ pub struct ClusterArgs {
     /// Cluster only the rows of a table that agree in these columns, such as cell,gene
     #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
     group_by: Vec<String>,
-    /// The column of a table that holds the counts [default: one headed count, or else ;size=N in a name, or else 1]
+    /// The column of a table that holds the counts [default: one headed count, counts, read_count, abundance or reads,
+    /// or else ;size=N in a name, or else 1]
     #[arg(long, value_name = "NAME")]
     count_column: Option<String>,
     #[command(flatten)]
@@ -162,7 +163,7 @@ impl DemuxArgs {
         self.check(&config, &inputs)?;
         let demux = Demux {
             template: self.output.clone(),
-            is_fastq: is_fastq(self.output.as_ref())?,
+            is_fastq: Format::is_fastq(self.output.as_ref())?,
             window: self.window,
             trims: self.trim,
             checks_names: !self.by_position,
@@ -182,9 +183,10 @@ impl DemuxArgs {
             self.window.is_some() && config.mode != Mode::Infix,
             "--window narrows a search of the whole read; add --mode=infix",
         )?;
+        check_standard_input(inputs.iter().map(PathBuf::as_path))?;
         Mistake::refuse(
-            inputs.iter().filter(|input| is_standard(Some(input))).count() > 1,
-            "standard input can be only one of the inputs",
+            self.mates.as_ref().is_some_and(|mates| is_same_file(mates, &self.reads)),
+            "the reads and their mates are the same file; give the second file, or only the first",
         )?;
         Mistake::refuse(
             self.files.summary.as_deref().is_some_and(|summary| is_standard(Some(summary))),
@@ -205,20 +207,6 @@ impl DemuxArgs {
     }
 }
 
-/// Whether the ending of `template` asks for FASTQ, and not for FASTA.
-fn is_fastq(template: &Path) -> Result<bool, Mistake> {
-    let is_compressed = !matches!(Encoding::of(Some(template)), Encoding::Plain);
-    let uncompressed = if is_compressed { template.with_extension("") } else { template.into() };
-    match &*uncompressed.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
-        "fq" | "fastq" => Ok(true),
-        "fa" | "fasta" | "fna" | "fas" => Ok(false),
-        _ => Err(Mistake::new(format!(
-            "{}: reads are written as FASTQ or FASTA; end the name in .fq or .fa, before any .gz or .zst",
-            template.display()
-        ))),
-    }
-}
-
 impl ClusterArgs {
     pub fn run(self) -> Result<()> {
         let options = &self.options.0;
@@ -227,7 +215,7 @@ impl ClusterArgs {
         let output = self.output.as_deref();
         let others = self.files.summary.as_deref().into_iter().chain(self.representatives.as_deref());
         check_outputs(output, &Vec::from_iter(others))?;
-        Format::refuse_other_than_sequences(self.representatives.as_deref())?;
+        Format::refuse_other_than_fasta(self.representatives.as_deref())?;
         let is_csv = Format::of(output)? == Some(Format::Csv);
         Format::refuse_other_ending(output.filter(|_| !is_csv), "TSV or CSV")?;
         let cluster = Cluster {

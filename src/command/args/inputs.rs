@@ -17,13 +17,14 @@ pub fn is_standard(path: Option<&Path>) -> bool {
     path.is_none_or(|path| path == "-" || path == "/dev/stdout" || path == "/dev/stdin")
 }
 
+pub fn check_standard_input<'a>(inputs: impl Iterator<Item = &'a Path>) -> Result<(), Mistake> {
+    let standard = inputs.filter(|&path| is_standard(Some(path)));
+    Mistake::refuse(standard.count() > 1, "standard input can be only one of the inputs")
+}
+
 pub fn check(comparison: &Comparison, inputs: &[PathBuf], own: &CommandOptions) -> Result<(), Mistake> {
     let list = comparison.list();
-    let paths = inputs.iter().map(PathBuf::as_path).chain(list);
-    Mistake::refuse(
-        paths.filter(|&path| is_standard(Some(path))).count() > 1,
-        "standard input can be only one of the inputs",
-    )?;
+    check_standard_input(inputs.iter().map(PathBuf::as_path).chain(list))?;
     let sequences = own.files.sequence_column.len();
     let names = own.files.name_column.len();
     Mistake::refuse(

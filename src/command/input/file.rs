@@ -53,8 +53,7 @@ impl SharedFile {
     /// Whether it is FASTA or FASTQ as it lies: no compression and no byte-order mark begins as a header does.
     pub fn is_plain(&self) -> bool {
         let mut head = [0];
-        // Other systems move the file's own position.
-        cfg!(unix) && self.file.read_at(0, &mut head).is_ok() && b">@".contains(&head[0])
+        self.file.read_at(0, &mut head).is_ok() && b">@".contains(&head[0])
     }
 
     /// Follows every read, so that no byte of another version of the file is ever parsed.

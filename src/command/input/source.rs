@@ -37,13 +37,10 @@ fn open(name: String, path: &Path, inflaters: usize) -> Result<Source, Cause> {
     let path = path.to_owned();
     match (path != *"-").then(|| fs::metadata(&path)).transpose()? {
         // A shell may have made it a regular file.
-        #[cfg(unix)]
         None => {
             let bytes = watched(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?.into())?;
             Ok(Source { name, bytes, file: None })
         }
-        #[cfg(not(unix))]
-        None => Ok(Source { name, bytes: Box::new(io::stdin()), file: None }),
         Some(metadata) if metadata.is_dir() => Err(Cause::Foreign("this is a folder; name a file in it")),
         Some(metadata) if metadata.is_file() => {
             let file = SharedFile::new(File::open(path)?)?;

@@ -6,10 +6,10 @@ use super::number;
 use super::row::Row;
 use crate::columns::Aligned;
 
-/// A pair beyond the bound has no line. As in vsearch, the gaps at an alignment's ends do not count, the reverse strand
+/// A pair beyond the bound, or with an empty alignment, has no line. As in vsearch, the gaps at an alignment's ends do not count, the reverse strand
 /// has the query's start and end in each other's place, and there is no E-value and no bit score.
 pub fn write(row: &Row, out: &mut Vec<u8>) {
-    let Some(hit) = &row.hit else { return };
+    let Some(hit) = row.hit.as_ref().filter(|hit| hit.is_mapped()) else { return };
     let is_gap = |&(op, _): &(Op, usize)| matches!(op, Op::Insertion | Op::Deletion);
     let mut runs = Vec::from_iter(hit.runs().skip_while(is_gap));
     while runs.pop_if(|run| is_gap(run)).is_some() {}

@@ -7,6 +7,10 @@ use clap::ValueEnum;
 use super::encoding::Encoding;
 use crate::options::Mistake;
 
+/// The endings of files of sequences.
+const FASTA: [&str; 5] = ["fa", "fasta", "fna", "faa", "fas"];
+const FASTQ: [&str; 2] = ["fq", "fastq"];
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Tsv,
@@ -40,7 +44,9 @@ impl Format {
             "xz" | "bz2" | "bgz" | "bgzf" | "gzip" | "zstd" | "lzma" | "lz4" | "zip" | "7z" | "tar" | "tgz" => {
                 "output is compressed as gzip or zstd only; end its name in .gz or .zst"
             }
-            _ if names_sequences(path) => "this output is a table, not sequences; write .tsv or .csv",
+            ending if FASTA.contains(&ending) || FASTQ.contains(&ending) => {
+                "this output is a table, not sequences; write .tsv or .csv"
+            }
             "xls" | "xlsx" | "ods" => "a workbook cannot be written; spreadsheets read .csv",
             "parquet" | "feather" | "arrow" | "h5" | "hdf5" | "npy" | "npz" | "rds" => {
                 "this binary format cannot be written; write .tsv or .csv"
@@ -72,8 +78,25 @@ impl Format {
     }
 
     /// The same for a file that gets FASTA.
-    pub fn refuse_other_than_sequences(path: Option<&Path>) -> Result<(), Mistake> {
-        Self::refuse_other_ending(path.filter(|path| !names_sequences(path)), "FASTA")
+    pub fn refuse_other_than_fasta(path: Option<&Path>) -> Result<(), Mistake> {
+        if let Some(path) = path.filter(|path| FASTQ.contains(&&*ending(path))) {
+            return Err(Mistake::new(format!(
+                "{}: this file gets FASTA, not FASTQ; end its name in .fa",
+                path.display()
+            )));
+        }
+        Self::refuse_other_ending(path.filter(|path| !FASTA.contains(&&*ending(path))), "FASTA")
+    }
+
+    /// Whether the ending of a file of reads asks for FASTQ, and not for FASTA.
+    pub fn is_fastq(path: &Path) -> Result<bool, Mistake> {
+        match &*ending(path) {
+            ending if FASTA.contains(&ending) || FASTQ.contains(&ending) => Ok(FASTQ.contains(&ending)),
+            _ => Err(Mistake::new(format!(
+                "{}: reads are written as FASTQ or FASTA; end the name in .fq or .fa, before any .gz or .zst",
+                path.display()
+            ))),
+        }
     }
 }
 
@@ -82,8 +105,4 @@ fn ending(path: &Path) -> String {
     let is_plain = matches!(Encoding::of(Some(path)), Encoding::Plain);
     let uncompressed = if is_plain { path.into() } else { path.with_extension("") };
     uncompressed.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn names_sequences(path: &Path) -> bool {
-    ["fa", "fasta", "fna", "faa", "fq", "fastq"].contains(&&*ending(path))
 }

@@ -25,7 +25,7 @@ mod unfinished;
 mod warnings;
 
 pub use circles::Circles;
-pub use destination::{Closed, Destination};
+pub use destination::{Closed, Destination, is_same_file};
 pub use encoding::Encoding;
 pub use format::Format;
 pub use memory::{Allocator, Purpose, watch_memory};

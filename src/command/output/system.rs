@@ -6,19 +6,15 @@ use std::io;
 
 /// Closes `file`. A network file system may report a failed write only now.
 pub fn close(file: File) -> io::Result<()> {
-    #[cfg(unix)]
     // SAFETY: `into_raw_fd` gives up the descriptor, so it is open, and nothing else uses or closes it.
     if unsafe { libc::close(std::os::fd::IntoRawFd::into_raw_fd(file)) } != 0 {
         return Err(io::Error::last_os_error());
     }
-    #[cfg(not(unix))]
-    drop(file);
     Ok(())
 }
 
 /// Lets a write past the limit on a file's size fail as one to a full disk does. Its signal would end the run with no word.
 pub fn report_size_limit() {
-    #[cfg(unix)]
     // SAFETY: to ignore a signal installs no handler.
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
@@ -26,7 +22,6 @@ pub fn report_size_limit() {
 }
 
 /// False for a signal that is ignored, as under `nohup`, or that a profiler handles.
-#[cfg(unix)]
 pub fn has_default_action(signal: i32) -> bool {
     // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills in `action`.
     unsafe {

@@ -47,7 +47,6 @@ fn discard(made: Files) -> Files {
 
 /// Makes `folder`, and those above it that are missing.
 pub fn create_folders(folder: &Path) -> io::Result<()> {
-    #[cfg(unix)]
     signals::watch()?;
     let mut made = files();
     let missing = folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists());
@@ -59,7 +58,6 @@ pub struct Unfinished(PathBuf);
 
 impl Unfinished {
     pub fn create(folder: &Path) -> io::Result<(File, Self)> {
-        #[cfg(unix)]
         signals::watch()?;
         let mut made = files();
         // `File::create_new` gives the usual permissions, where tempfile's own would be private.
@@ -95,7 +93,6 @@ impl Drop for Unfinished {
     }
 }
 
-#[cfg(unix)]
 mod signals {
     use std::sync::atomic::{AtomicBool, Ordering};
     use std::{io, process, thread};

@@ -24,7 +24,9 @@ const ALL_ROTATIONS_LOAD: u64 = 32 << 10;
 
 pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, all_rotations: bool) -> Result<Done> {
     let header = GrowingHeader::new(request, &rows);
+    let has_one_reference = pipeline.pool.install(|| pipeline.feeds[1].has_one_record());
     let job = RotateJob {
+        names_queries: has_one_reference && !pipeline.pool.install(|| pipeline.feeds[0].has_one_record()),
         config: request.config.clone(),
         all_rotations,
         lists_mutations: !all_rotations
@@ -35,7 +37,7 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, al
         rows,
     };
     let load = if all_rotations { ALL_ROTATIONS_LOAD } else { BATCH_LOAD / 4 };
-    if pipeline.pool.install(|| pipeline.feeds[1].has_one_record()) {
+    if has_one_reference {
         pairing::run_against_one(request, pipeline, load, header, job)
     } else {
         pairing::run(request, pipeline, load, header, job)
@@ -48,6 +50,8 @@ struct RotateJob {
     all_rotations: bool,
     lists_mutations: bool,
     writes_rotated: bool,
+    /// Whether `--rotated` says which query each record is for, since they all have the name of one reference.
+    names_queries: bool,
     /// For SAM, in which each rotation of a circle is a reference with a name of its own.
     circles: Option<Arc<Mutex<Circles>>>,
     header: Option<GrowingHeader>,
@@ -124,14 +128,14 @@ impl RotateJob {
         }
         if self.writes_rotated {
             match hit.as_mut().filter(|hit| hit.reverse) {
-                None => write_fasta(reference, &circle, best, &mut rotated.fasta),
+                None => self.write_fasta(&pair, &circle, best, &mut rotated.fasta),
                 Some(hit) => {
                     let mut turned = Vec::new();
                     pairlane::reverse_complement(&circle, &mut turned).map_err(|_| {
                         let place = self.rows.place(Side::Reference, reference);
                         anyhow!("{place}: not nucleotides, so it has no reverse strand for --rotated")
                     })?;
-                    write_fasta(reference, &turned, best, &mut rotated.fasta);
+                    self.write_fasta(&pair, &turned, best, &mut rotated.fasta);
                     // SAM is against the circle as that file has it.
                     if self.circles.is_some() {
                         hit.turned = mem::take(&mut hit.reverse);
@@ -145,22 +149,27 @@ impl RotateJob {
             rotated.for_sam.extend(self.circles.is_some().then(|| reference.into()));
             return writer.write(&Row { index, query, reference, rotation, hit });
         }
+        let length = reference.sequence.len();
+        let twice = reference.sequence.repeat(2);
         let mut within_bound = alignments.iter().peekable();
-        for rotation in 0..reference.sequence.len().max(1) {
+        for rotation in 0..length.max(1) {
             let hit = within_bound.next_if(|row| row.rotation() == rotation).map(|&row| row.into());
-            writer.row(&Row { index, query, reference, rotation: Some(rotation), hit })?;
+            let row = Row { index, query, reference, rotation: Some(rotation), hit };
+            writer.count(&row);
+            let sequence = if shows_symbols { &twice[rotation..][..length] } else { reference.sequence };
+            writer.write(&Row { reference: Record { sequence, ..reference }, ..row })?;
         }
         Ok(())
     }
-}
 
-/// Writes `reference` as `circle`, and adds to its description how that was made.
-fn write_fasta(reference: Record, circle: &[u8], best: Option<Alignment>, out: &mut Vec<u8>) {
-    let made = match best.map(|best| (best.rotation(), char::from(Hit::from(best).strand()))) {
-        Some((rotation, strand)) => format!(" rotation={rotation} strand={strand}\n"),
-        None => " rotation=NA\n".into(),
-    };
-    for part in [b">", reference.name, reference.description, made.as_bytes(), circle, b"\n"] {
-        out.extend_from_slice(part);
+    /// Writes the reference of `pair` as `circle`, and adds to its description how that was made.
+    fn write_fasta(&self, pair: &RecordPair, circle: &[u8], best: Option<Alignment>, out: &mut Vec<u8>) {
+        let made = match best.map(|best| (best.rotation(), char::from(Hit::from(best).strand()))) {
+            Some((rotation, strand)) => format!(" rotation={rotation} strand={strand}"),
+            None => " rotation=NA".into(),
+        };
+        let query = if self.names_queries { [b" query=", pair.query.name].concat() } else { Vec::new() };
+        let Record { name, description, .. } = pair.reference;
+        out.extend([b">", name, description, made.as_bytes(), &query, b"\n", circle, b"\n"].concat());
     }
 }

@@ -79,8 +79,8 @@ impl Summary {
         } else if ours.shard.map(|shard| shard.header) != theirs.shard.map(|shard| shard.header) {
             "`--no-header`"
         } else if self.statistics.differences.is_some() != other.statistics.differences.is_some() {
-            // Older builds of one version counted no differences, and a sum without theirs would pass for the whole.
-            "the version of pairlane"
+            // A sum that lacks the differences of one shard would pass for the whole.
+            "whether differences were counted"
         } else if ours.inputs.len() != theirs.inputs.len()
             || !inputs.all(|(one, other)| one.content.agrees_with(&other.content))
         {

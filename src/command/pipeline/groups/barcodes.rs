@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::num::NonZeroUsize;
 
 use anyhow::{Result, bail, ensure};
-use pairlane::{Aligner, Bound, Config, References, Results, Selection, Strands};
+use pairlane::{Aligner, Bound, Config, Mode, References, Results, Selection, Strands};
 
 use crate::command::input::{Records, locate};
 use crate::command::output::Warnings;
@@ -38,6 +38,11 @@ impl Barcodes {
         })?;
         ensure!(!records.is_empty(), "{file}: there is no barcode in this file");
         let has_codes = records.iter().any(|record| QueryKind::of(record) == QueryKind::MayBePattern);
+        ensure!(
+            !has_codes || is_raw || config.iupac || config.mode != Mode::Global,
+            "{file}: with --mode global, the codes of a barcode, such as N, match their bases only under --iupac, where a \
+             read's N matches too; add that, or use --mode prefix"
+        );
         let config = config.clone().with_pattern_codes(has_codes && !is_raw);
         let barcodes = Self {
             names: records.iter().map(|record| String::from_utf8_lossy(record.name).into()).collect(),

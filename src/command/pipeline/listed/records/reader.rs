@@ -1,8 +1,8 @@
 //! Reads all the records of SAM or BAM, whole and in BAM's layout.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use noodles_sam::alignment::io::Write as _;
 use {noodles_bam as bam, noodles_sam as sam};
 
@@ -16,6 +16,7 @@ const BUFFER: usize = 64 << 10;
 const SIZE: usize = 4;
 /// No record is larger than this, by BAM's specification.
 const LARGEST: u64 = i32::MAX as u64;
+const TRUNCATED: &str = "truncated BAM: the file ends within its header or a record; copy it again";
 
 /// SAM or BAM, with its compression undone.
 pub struct AlignmentFile {
@@ -157,25 +158,14 @@ fn bam_header(bytes: &mut impl BufRead) -> Result<Header> {
 
 fn read_number(bytes: &mut impl BufRead) -> Result<u32> {
     let mut number = [0; SIZE];
-    read_pieces(bytes, SIZE, |at, piece| number[at..at + piece.len()].copy_from_slice(piece))?;
-    Ok(u32::from_le_bytes(number))
+    match bytes.read_exact(&mut number) {
+        Err(error) if error.kind() == ErrorKind::UnexpectedEof => bail!(TRUNCATED),
+        read => Ok(read.map(|()| u32::from_le_bytes(number))?),
+    }
 }
 
 /// Appends `count` bytes to `out`. It grows as they come, so a count that is wrong claims no memory.
 fn read_bytes(bytes: &mut impl BufRead, count: u32, out: &mut Vec<u8>) -> Result<()> {
-    read_pieces(bytes, count as usize, |_, piece| out.extend_from_slice(piece))
-}
-
-/// Gives `take` the next `count` bytes in pieces, each with the number of those before it.
-fn read_pieces(bytes: &mut impl BufRead, count: usize, mut take: impl FnMut(usize, &[u8])) -> Result<()> {
-    let mut done = 0;
-    while done < count {
-        let window = bytes.fill_buf()?;
-        ensure!(!window.is_empty(), "truncated BAM: the file ends within its header or a record; copy it again");
-        let length = window.len().min(count - done);
-        take(done, &window[..length]);
-        bytes.consume(length);
-        done += length;
-    }
+    ensure!(bytes.take(count.into()).read_to_end(out)? == count as usize, TRUNCATED);
     Ok(())
 }
