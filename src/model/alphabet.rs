@@ -87,14 +87,21 @@ pub fn table(value: impl Fn(u8) -> u8) -> SymbolTable {
 }
 
 /// The set of bases that a nucleotide code stands for, as bits for A, C, G and T. Empty for any other symbol.
+#[inline]
 pub fn bases(symbol: u8) -> u8 {
-    let code = match symbol.to_ascii_uppercase() {
-        b'U' => b'T',
+    static SETS: [u8; 256] = {
+        let mut sets = [0; 256];
+        let mut set = CODE_OF_SET.len();
+        while set > 0 {
+            sets[CODE_OF_SET[set - 1] as usize] = set as u8;
+            set -= 1;
+        }
+        sets[b'U' as usize] = sets[b'T' as usize];
         // Inosine pairs with any base.
-        b'I' => b'N',
-        code => code,
+        sets[b'I' as usize] = sets[b'N' as usize];
+        sets
     };
-    CODE_OF_SET.iter().position(|&known| known == code).map_or(0, |place| place as u8 + 1)
+    SETS[usize::from(symbol.to_ascii_uppercase())]
 }
 
 /// Whether all of `symbols` are nucleotide codes, and at least half of them A, C, G, T, U or N. A peptide seldom is.

@@ -1,5 +1,7 @@
 //! The built-in substitution matrices, from `data/matrices/`.
 
+use std::sync::OnceLock;
+
 use super::parse::Kind;
 use super::table::WeightTable;
 use crate::model::error::Error;
@@ -26,16 +28,22 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The matrix called `name`, in any case. Its scores are whole.
 pub fn named(name: &str) -> Result<WeightTable, Error> {
-    let (name, text) = MATRICES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+    // Parsing would be much of the time that a new aligner takes.
+    static PARSED: [OnceLock<WeightTable>; MATRICES.len()] = [const { OnceLock::new() }; MATRICES.len()];
+    let place = names().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
         Error::Weights(format!("there is no matrix {name:?}; choose one of {}", Vec::from_iter(names()).join(", ")))
     })?;
-    let (table, _) = WeightTable::parse(text, Kind::Scores)?;
-    // The rare amino acids, and the no-calls and masks of reads, score as the unknown symbol.
-    Ok(if table.is_for_proteins() {
-        with_aliases(&table, b"OU", b"XX", name)
-    } else {
-        with_aliases(&table, b".X", b"NN", name)
-    })
+    let parse = || {
+        let (name, text) = MATRICES[place];
+        let (table, _) = WeightTable::parse(text, Kind::Scores).expect("a built-in matrix is well formed");
+        // The rare amino acids, and the no-calls and masks of reads, score as the unknown symbol.
+        if table.is_for_proteins() {
+            with_aliases(&table, b"OU", b"XX", name)
+        } else {
+            with_aliases(&table, b".X", b"NN", name)
+        }
+    };
+    Ok(PARSED[place].get_or_init(parse).clone())
 }
 
 /// BLAST's own BLOSUM62, which differs from the named one in B, J, Z and X. It scores U as C and O as X

@@ -4,7 +4,7 @@ use super::bases::Codes;
 use super::given::Scores;
 #[cfg(feature = "matrices")]
 use super::{matrices, table::WeightTable};
-use crate::model::alphabet::are_nucleotides;
+use crate::model::alphabet::{self, are_nucleotides};
 use crate::model::error::Error;
 
 /// What a preset's weights are for.
@@ -103,8 +103,12 @@ impl Scores {
 /// them. Asking for all four bases spares the repeats that real proteins have, such as those of G and A.
 pub fn is_plainly_nucleotides(sequence: &[u8]) -> bool {
     const SHORTEST: usize = 16;
-    // A protein is told by its first few letters, so that the rest need not be read.
-    if sequence.len() < SHORTEST || !are_nucleotides(&sequence[..SHORTEST]) || !are_nucleotides(sequence) {
+    // A protein is told by its first few letters. Most of those are codes too, so a look at each in turn would mispredict.
+    let are_codes =
+        |first: &[u8; SHORTEST]| first.iter().fold(true, |all, &symbol| all & (alphabet::bases(symbol) != 0));
+    if !sequence.first_chunk().is_some_and(|first| are_codes(first) && are_nucleotides(first))
+        || !are_nucleotides(sequence)
+    {
         return false;
     }
     let count =
