@@ -46,6 +46,7 @@ add_every_kind_of_sample() {
     add_sample "by name" "my data/later.fq" "my data/fewer.fq" "" pairs "--by-name --cigar"
     add_sample "liver 1" "$query" "$reference"
     add_sample 001 "my data/empty.fq" "my data/empty.fq"
+    sed -i 's/empty.fq/& /' samples.tsv
     add_sample mapped "${reads[@]}" "my data/reads.paf" pairs --cigar
     add_sample "R&D" "${reads[@]}" "" cross "--top 2 --strand both"
     add_sample mates "my data"/mates_R[12].fq "" pairs "--mode overlap --strand reverse --preset bwa"

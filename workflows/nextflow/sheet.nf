@@ -38,7 +38,10 @@ def readRows(sheet) {
         if (cells.size() > table[0].size()) {
             error("A row of the sample sheet has more cells than the header: ${cells}")
         }
-        [table[0], cells].transpose().collectEntries()
+        // Nobody sees a blank around a path in a spreadsheet.
+        [table[0], cells].transpose().collectEntries { heading, cell ->
+            [heading, heading in ['query', 'reference', 'from'] ? cell.trim() : cell]
+        }
     }
 }
 
