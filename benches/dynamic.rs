@@ -1,5 +1,5 @@
 //! Times the dynamic table, the run-length engine and rotation, and prints Markdown tables.
-//! See docs/internals/dynamic-table.md and docs/performance/circles.md.
+//! See docs/internals/dynamic-table.md.
 //!
 //! `cargo bench --bench dynamic -- [growth] [crossover] [runs] [rotate]` runs the named parts, or all.
 

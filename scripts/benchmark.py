@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Time pairlane beside its peers, check that all agree, and print the tables.
 
-docs/performance/method.md describes the workloads and the method, and running.md the peers file.
+docs/performance/method.md describes the workloads and the method,
+and running.md how to add peers.
 """
 
 import argparse
@@ -14,9 +15,8 @@ from dataclasses import asdict
 from fnmatch import fnmatch
 from pathlib import Path
 
-from bench import charts, groups, peers, planner, tables
+from bench import charts, groups, options, page, peers, planner, tables
 from bench.datasets import Datasets
-from bench.page import fill, marked
 from bench.rig import Rig, back_ends, build
 from bench.rows import ROWS, Row
 from bench.tables import Results
@@ -73,13 +73,16 @@ def prepare(args: argparse.Namespace, rows: list[Row]) -> Rig:
             planner.sweep_files(rig, row.workload)
         elif row.workload in groups.FILES:
             groups.prepare(rig, row.workload)
-        elif row.table == "interleaved":
-            workloads.interleaved(row.workload)
         elif row.table in ("compressed", "feeding", "sam"):
-            for form in ("gz", "bgzf"):
-                workloads.compressed(row.workload, form)
+            workloads.in_form(row.workload, row.task)
+        elif row.table in ("modes", "coordinates"):
+            options.scored_pairs(rig, row.workload)
+        elif row.table == "by-name":
+            options.named_files(rig, row.workload)
         else:
             workloads.files(row.workload)
+    # The system would otherwise write the new files out while the first rows are timed.
+    os.sync()
     return rig
 
 
@@ -118,20 +121,14 @@ def measure(rig: Rig, rows: list[Row], results: Results, path: Path) -> list[str
 
 
 def write_docs(results: Results) -> None:
-    """Rewrite the tables that the pages show, where they have all their rows."""
-    folder = ROOT / "docs/performance"
-    pages = {page: page.read_text() for page in folder.glob("*.md")}
-    # The sweep is shown as a picture, and as the table `cliffs`.
-    shown = {"sweep"}.union(*map(marked, pages.values()))
-    partial = {row.table for row in ROWS if row.name not in results.rows} & shown
-    whole = [row for row in ROWS if row.table in shown - partial]
-    log(f"tables that lack a result, and stay: {', '.join(sorted(partial)) or 'none'}")
-    for page, text in pages.items():
-        page.write_text(fill(text, tables.render(results, whole)))
-    if "edit" not in partial:
-        (folder / "speed.svg").write_text(charts.speed(results))
-    if "sweep" not in partial:
-        (folder / "engines.svg").write_text(charts.sweep(results))
+    """Rewrite the tables and pictures of the pages. They name one machine, so all or none."""
+    shown = page.shown() | {"sweep"}
+    rows = [row for row in ROWS if row.table in shown]
+    if missing := [row.name for row in rows if row.name not in results.rows]:
+        raise Failure(f"the docs stay as they are until these rows are run: {' '.join(missing)}")
+    page.write_tables(tables.render(results, rows))
+    (page.FOLDER / "speed.svg").write_text(charts.speed(results))
+    (page.FOLDER / "engines.svg").write_text(charts.sweep(results))
 
 
 def main() -> None:
@@ -146,12 +143,11 @@ def main() -> None:
         if args.prepare:
             return
         failures = measure(rig, rows, results, args.results)
-    for name, table in tables.render(results, rows).items():
-        print(f"## {name}\n\n{table}\n")
-    if args.docs:
-        write_docs(results)
+    page.print_tables(tables.render(results, rows))
     if failures:
         raise Failure("\n".join(failures))
+    if args.docs:
+        write_docs(results)
 
 
 if __name__ == "__main__":

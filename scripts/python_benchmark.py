@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time the installed Python package beside RapidFuzz, edlib and parasail, and print a Markdown table.
+"""Time the installed Python package beside RapidFuzz, edlib and parasail, and print the tables.
 
 Each call goes from lists of `str` to its result, on one core. The two take turns, the median of
 each counts, and their sums must agree. Then two threads are timed against one.
@@ -9,6 +9,7 @@ import argparse
 import random
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -23,17 +24,14 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 import pairlane
+from bench import page
 from bench.datasets import Datasets
 from bench.sequences import mutate, random_dna, read
+from bench.tables import at_least, duration
 from bench.tools import ROOT, agree, on_cores
-from bench.workloads import Sides, Workload, Workloads, unzip
+from bench.workloads import Sides, Workload, Workloads
 
 Call = Callable[[Sequence[str], Sequence[str]], Any]
-
-
-def tiny(rng: random.Random, _: Datasets) -> Sides:
-    references = (random_dna(rng, 16) for _ in range(1_000_000))
-    return unzip((mutate(rng, reference, 0.05), reference) for reference in references)
 
 
 def twelve_mers(rng: random.Random, _: Datasets) -> Sides:
@@ -87,10 +85,10 @@ class Job:
 
 PAIRS = Job("`pairs`", pairs, partial(process.cpdist, scorer=Levenshtein.distance))
 CDIST = Job("`cdist`", cdist, partial(process.cdist, scorer=Levenshtein.distance))
-LOOP = Job("`distance`, in a loop", in_a_loop(pairlane.distance), in_a_loop(Levenshtein.distance))
-INFIX = Job("`align`, infix, in a loop", in_a_loop(placed), in_a_loop(placed_by_edlib), "edlib")
+LOOP = Job("`distance`", in_a_loop(pairlane.distance), in_a_loop(Levenshtein.distance))
+INFIX = Job("`align`, infix", in_a_loop(placed), in_a_loop(placed_by_edlib), "edlib")
 PARASAIL = in_a_loop(local_score_by_parasail)
-LOCAL = Job("`score`, local, in a loop", in_a_loop(local_score("blosum62")), PARASAIL, "parasail")
+LOCAL = Job("`score`, local", in_a_loop(local_score("blosum62")), PARASAIL, "parasail")
 BIOPYTHON = Job(
     "The same with Biopython's matrix",
     in_a_loop(local_score(substitution_matrices.load("BLOSUM62"))),
@@ -98,7 +96,6 @@ BIOPYTHON = Job(
     "parasail",
 )
 OWN_WORKLOADS = {
-    "tiny": Workload(tiny),
     "12-mers": Workload(twelve_mers),
     "primers": Workload(primers),
 }
@@ -134,9 +131,15 @@ def race(calls: dict[str, Call], sides: Sides, runs: int) -> list[float]:
     return list(map(statistics.median, times.values()))
 
 
-def show(label: str, name: str, slow: float, fast: float, target: float) -> None:
-    times = " | ".join(f"{seconds * 1e9:,.{int(seconds < 1e-8)}f} ns" for seconds in (slow, fast))
-    print(f"| {label} | {name} | {times} | {slow / fast:.2f} | {target} |", flush=True)
+def line(job: Job, workload: str, times: list[float], target: float) -> page.Line:
+    """`times` are those of the slower call and of the quicker one."""
+    return {
+        "Call": job.label,
+        "Workload": workload,
+        "Time": duration(times[1]),
+        "Ratio": at_least(times[0] / times[1], target),
+        "Target": f"{target:g}×",
+    }
 
 
 def main() -> None:
@@ -147,7 +150,10 @@ def main() -> None:
     option("--data", type=Path, metavar="DIR", help="real sets that are already at hand")
     option("--work", type=Path, default=ROOT / "target/benchmark", metavar="DIR", help="scratch")
     option("--runs", type=int, default=5, help="runs of each call (default: %(default)s)")
+    option("--docs", action="store_true", help="also rewrite the table in docs/")
     args = parser.parse_args()
+    if args.docs and args.workloads:
+        parser.error("--docs needs all the workloads")
     data = Datasets(args.work / "datasets", args.data)
     workloads = Workloads(args.work / f"seed-{args.seed}", args.seed, data)
     sides: dict[str, Sides] = {}
@@ -156,19 +162,21 @@ def main() -> None:
         queries, references = ([sequence for _, sequence in read(path)] for path in files)
         sides[name] = queries, references
 
-    print(f"With {pairlane.Aligner().simd}:\n")
-    print("| Call | Workload | Peer | pairlane | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
+    tables: page.Tables = defaultdict(list)
     for job, name, target in ROWS:
         if name in sides:
             with on_cores(1):
                 times = race({job.peer: job.theirs, "pairlane": job.ours}, sides[name], args.runs)
-            show(f"{job.label}; {job.peer}", name, times[0], times[1], target)
-    print("\n| Call | Workload | One thread | Two | Ratio | Target |\n|---|---|--:|--:|--:|--:|")
+            tables["python"].append(line(job, name, times, target) | {"Peer": job.peer})
     for job, name in THREADED:
         if name in sides:
             calls: dict[str, Call] = {"one": job.ours, "two": partial(job.ours, threads=2)}
             times = race(calls, sides[name], args.runs)
-            show(job.label, name, times[0], times[1], THREADED_TARGET)
+            tables["python, on two threads"].append(line(job, name, times, THREADED_TARGET))
+    print(f"With {pairlane.Aligner().simd}:\n")
+    page.print_tables(tables)
+    if args.docs:
+        page.write_tables(tables)
 
 
 if __name__ == "__main__":

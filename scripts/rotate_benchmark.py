@@ -7,9 +7,12 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
+from bench import page
 from bench.sequences import mutate, random_dna, reverse_complement, write
+from bench.tables import duration
 
 # How many clones there are, the length of their design, and their rates of errors.
 CLONES, DESIGN, CLONE_RATES = 96, 10_000, (0.0, 0.01, 0.05)
@@ -42,9 +45,7 @@ def clone_of(rng: random.Random, design: str, rate: float) -> str:
     return mutate(rng, design, rate) if rate else design
 
 
-def beside_pairs(program: str, rng: random.Random, folder: Path) -> None:
-    print("| Errors | `rotate` | `pairs` with `mutations` | `pairs`, score alone |")
-    print("|---|--:|--:|--:|")
+def beside_pairs(program: str, rng: random.Random, folder: Path) -> Iterator[page.Line]:
     design = random_dna(rng, DESIGN)
     one, each, in_place, cut = (folder / f"{name}.fa" for name in ("one", "each", "clones", "cut"))
     write(one, [("design", design)])
@@ -55,14 +56,14 @@ def beside_pairs(program: str, rng: random.Random, folder: Path) -> None:
         turned = [(name, rng.choice([body, reverse_complement(body)])) for name, body in clones]
         write(cut, [(name, opened(rng, body)) for name, body in turned])
         seconds = timed(program, "rotate", cut, one, "--preset=map-ont", "--strand=both")
-        row = f"| {rate:.0%} | {seconds * 1000:.1f} ms |"
-        for columns in ("--columns=mutations", "--columns=score"):
-            of_pairs = timed(program, "pairs", in_place, each, "--preset=map-ont", columns)
-            row += f" {of_pairs * 1000:.1f} ms, {seconds / of_pairs:.1f}× |"
-        print(row)
+        of_pairs = timed(
+            program, "pairs", in_place, each, "--preset=map-ont", "--columns=mutations"
+        )
+        over = f"{seconds / of_pairs:.1f}×"
+        yield {"Errors": f"{rate:.0%}", "Time": duration(seconds), "Over `pairs`": over}
 
 
-def hard_circles(program: str, rng: random.Random, folder: Path) -> None:
+def hard_circles(program: str, rng: random.Random, folder: Path) -> Iterator[page.Line]:
     def repeat(unit: int, length: int, rate: float) -> tuple[str, str]:
         exact = (random_dna(rng, unit) * (length // unit + 1))[:length]
         return mutate(rng, exact, rate), exact
@@ -78,25 +79,28 @@ def hard_circles(program: str, rng: random.Random, folder: Path) -> None:
         "16.5 kb of a 5 bp repeat, 2% apart": repeat(5, 16_502, 0.02),
         "200 kb of a 171 bp repeat, 1.2% apart": repeat(171, 200_000, 0.012),
     }
-    print("| Circle | Edit distance | `--preset map-ont` |")
-    print("|---|--:|--:|")
     paths = folder / "query.fa", folder / "reference.fa"
     for name, (query, reference) in circles.items():
         write(paths[0], [("circle", opened(rng, query))])
         write(paths[1], [("circle", reference)])
-        scorings = ("--metric=edit", "--preset=map-ont")
-        times = [timed(program, "rotate", *paths, scoring) for scoring in scorings]
-        print(f"| {name} |", *(f"{seconds * 1000:,.0f} ms |" for seconds in times))
+        scorings = {"Edit distance": "--metric=edit", "`--preset map-ont`": "--preset=map-ont"}
+        times = {label: timed(program, "rotate", *paths, word) for label, word in scorings.items()}
+        yield {"Circle": name} | {label: duration(seconds) for label, seconds in times.items()}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pairlane", nargs="?", default="pairlane", help="the program to time")
-    program = parser.parse_args().pairlane
+    parser.add_argument("--docs", action="store_true", help="also rewrite the tables in docs/")
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        for table in (beside_pairs, hard_circles):
-            table(program, random.Random(1), Path(folder))
-            print()
+        tables = {
+            name: list(lines(args.pairlane, random.Random(1), Path(folder)))
+            for name, lines in {"clones": beside_pairs, "circles": hard_circles}.items()
+        }
+    page.print_tables(tables)
+    if args.docs:
+        page.write_tables(tables)
 
 
 if __name__ == "__main__":

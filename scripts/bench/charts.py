@@ -4,7 +4,7 @@ import math
 from html import escape
 
 from bench import planner
-from bench.tables import BACK_ENDS, Results, divergence, peer_time
+from bench.tables import BACK_ENDS, Results, divergence, library, peer_time
 from bench.workloads import CAPTIONS
 
 INK, FAINT = "#1f2328", "#59636e"
@@ -52,7 +52,7 @@ def speed(results: Results) -> str:
         y = top + place * pitch
         parts.append(_text(16, y + 16, figures["workload"]))
         parts.append(_text(110, y + 16, CAPTIONS[figures["workload"]], style=faint))
-        parts.append(_text(left - 10, y + 16, figures["fastest"].split()[0], "end", faint))
+        parts.append(_text(left - 10, y + 16, library(figures["fastest"]), "end", faint))
         for lane, (value, colour) in enumerate(zip(bars.values(), BARS, strict=False)):
             parts.append(_box(left, y + lane * 13, value * scale, 12, colour))
             end = left + max(value, 1) * scale + 5

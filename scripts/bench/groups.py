@@ -99,7 +99,7 @@ def demux(rig: Rig, row: str, task: str, workload: str) -> Figures:
                 found[name] = _judge(out)
             shutil.rmtree(out)
     medians = {name: median(seconds) for name, seconds in times.items()}
-    return {"job": f"`demux -k 1 --trim` to `.{task}`", "times": medians, "found": found}
+    return {"job": f"To `.{task}`", "times": medians, "found": found}
 
 
 def _judge(folder: Path) -> str:
@@ -134,7 +134,7 @@ def swarm(rig: Rig, row: str, task: str, workload: str) -> Figures:
     }
     agree("the clusters", {name: hash(own) for name, own in clusters.items()})
     return {
-        "job": f"`cluster -k 1 --method {task}`",
+        "job": f"`{task}`",
         "times": take_turns(rig, {"pairlane": (ours, 1), "swarm": (theirs, 1)}),
         "found": {name: f"{len(own):,} clusters" for name, own in clusters.items()},
     }
@@ -150,7 +150,7 @@ def umis(rig: Rig, row: str, task: str, workload: str) -> Figures:
     clusters = {"pairlane": len(_clusters(run(ours).splitlines()[1:])), "fgumi": int(turns[0][1])}
     theirs = median(float(seconds) for seconds, _ in turns)
     return {
-        "job": f"`cluster {' '.join(options)}`",
+        "job": f"`{task}`",
         "times": take_turns(rig, {"pairlane": (ours, 1)}) | {"fgumi": theirs},
         "found": {name: f"{count:,} clusters" for name, count in clusters.items()},
     }

@@ -3,9 +3,9 @@
 from statistics import median
 
 from bench.peers import Peer
-from bench.rig import Figures, Rig, Timing, drive, record_count, wall_time
+from bench.rig import Figures, Rig, Timing, drive, record_count
 from bench.sequences import read
-from bench.tools import Command, Failure, Unsupported, agree, run
+from bench.tools import Command, Failure, Unsupported, agree
 from bench.workloads import Files
 
 # A workload with fewer pairs than this is never cut short: its pairs differ too much.
@@ -14,6 +14,8 @@ FEW_PAIRS = 40
 HEAT_RECORDS = 100_000
 # A peer goes from the heat to the final if it is this close to the fastest.
 FINALIST_MARGIN = 1.75
+# To cover a tenth of a workload, the fastest peer may run for this many times `--seconds`.
+PATIENCE = 8
 
 
 class Race:
@@ -57,7 +59,8 @@ class Race:
         pace = {name: timing.least_cpu / timing.count for name, timing in heats.items()}
         fastest = min(pace.values())
         finalists = {name for name in pace if pace[name] <= fastest * FINALIST_MARGIN}
-        least = self.records if whole else max(FEW_PAIRS, self.records // 10)
+        tenth = min(self.records // 10, int(PATIENCE * self.rig.seconds / fastest))
+        least = self.records if whole else max(FEW_PAIRS, tenth)
         count = min(self.records, max(least, int(self.rig.seconds / fastest)))
         commands = {peer.name: peer.command for peer in peers if peer.name in finalists}
         commands |= {name: [*self.driver, "--simd", name] for name in self.rig.back_ends}
@@ -93,40 +96,14 @@ def pairs(rig: Rig, row: str, task: str, workload: str) -> Figures:
 
 
 def local(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """The score alone unless a CIGAR is asked for, and then pairlane with both ranges as well."""
-    files = rig.workloads.files(workload)
-    is_search = "--cross" in task
-    race = Race(rig, task, files, cross=False, own=["--score-only"])
-    figures = race.run(rig.peers_of(row), whole=is_search)
-    if "--cigar" not in task:
-        placed = [race.time([rig.driver], figures["count"]) for _ in range(rig.runs)]
-        agree("sums", {"score only": figures["sum"], "with ranges": placed[0].sum})
-        figures["placed"] = median(timing.each for timing in placed)
-    if is_search:
-        queries, references = (sum(len(body) for _, body in read(path)) for path in files)
-        figures["cells"] = queries * references / figures["count"]
-    return figures
+    """The score alone unless a CIGAR is asked for. A search's time is for a reference."""
+    race = Race(rig, task, rig.workloads.files(workload), cross=False, own=["--score-only"])
+    return race.run(rig.peers_of(row), whole="--cross" in task)
 
 
 def cross(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """The library with no pruning, and the whole command with `--top 1` on the same references."""
-    query, reference = files = rig.workloads.files(workload)
+    """The library with no pruning. A time is for one reference, whose cells are given too."""
+    files = rig.workloads.files(workload)
     figures = Race(rig, task, files, cross=True).run(rig.peers_of(row))
-    queries = [sequence for _, sequence in read(query)]
-    scoring = ["--scores", task.partition(":")[2]] if task != "edit" else []
-    share = rig.workloads.head(reference, figures["count"])
-    command: Command = [rig.pairlane, "cross", query, share, *scoring, "--top", "1", "-t", "1"]
-    _check_top(
-        command,
-        [rig.pairlane, "cross", rig.workloads.head(query, 1), share, *scoring],
-        bool(scoring),
-    )
-    whole = median(wall_time(command, 1) for _ in range(rig.runs))
-    return figures | {"cells": len(queries) * len(queries[0]) ** 2, "top": whole / figures["count"]}
-
-
-def _check_top(ranked: Command, first_query_unranked: Command, is_score: bool) -> None:
-    """The first row of `--top 1` must be the best of all the first query's rows."""
-    column = ["--columns", "score" if is_score else "distance", "--no-header"]
-    best = (max if is_score else min)(map(int, run([*first_query_unranked, *column]).split()))
-    agree("best results", {"--top 1": int(run([*ranked, *column]).split()[0]), "all rows": best})
+    queries = [sequence for _, sequence in read(files[0])]
+    return figures | {"cells": len(queries) * len(queries[0]) ** 2}

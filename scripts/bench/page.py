@@ -1,52 +1,48 @@
-"""Putting tables into a page of the docs, beside those that other runs have put there."""
+"""Markdown tables, and putting them between their markers in the pages of docs/performance/."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 
-from bench.tables import Line, markdown
+from bench.tools import ROOT
 
-MARKED = re.compile(r"<!-- table: (\S+) -->\n(.*?)<!-- end -->", re.DOTALL)
-# Each line of these says, in its column `Tables`, which tables it holds for.
-SHARED = ("machine", "builds")
-
-
-def parse(table: str) -> list[Line]:
-    cells = [line[2:-2].split(" | ") for line in table.splitlines()]
-    return [dict(zip(cells[0], line, strict=True)) for line in cells[2:]]
+FOLDER = ROOT / "docs/performance"
+MARKED = re.compile(r"<!-- table: (\S+) -->\n.*?<!-- end -->", re.DOTALL)
+# A row of a table: its cell under each heading.
+Line = dict[str, str]
+Tables = dict[str, list[Line]]
 
 
-def marked(page: str) -> set[str]:
-    """The names of the tables that `page` has markers for."""
-    return {name for name, _ in MARKED.findall(page)}
+def markdown(lines: list[Line]) -> str:
+    columns = list(dict.fromkeys(column for line in lines for column in line))
+    cells = [columns, *([line.get(column, "–") for column in columns] for line in lines)]
+    text = [f"| {' | '.join(row)} |" for row in cells]
+    return "\n".join([text[0], "|---" * len(columns) + "|", *text[1:]])
 
 
-def without_targets(table: str) -> str:
+def print_tables(tables: Tables) -> None:
+    for name, lines in tables.items():
+        print(f"## {name}\n\n{markdown(lines)}\n")
+
+
+def shown() -> set[str]:
+    """The names of the tables that the pages have markers for."""
+    return {name for page in FOLDER.glob("*.md") for name in MARKED.findall(page.read_text())}
+
+
+def _for_users(lines: Iterable[Line]) -> list[Line]:
     """The docs say what users get. Targets, and the marks of misses, are for the developers."""
-    lines = parse(table.replace("**", ""))
-    kept = ({name: cell for name, cell in line.items() if "Target" not in name} for line in lines)
-    return markdown(kept) or table
+    return [
+        {name: cell.replace("**", "") for name, cell in line.items() if name != "Target"}
+        for line in lines
+    ]
 
 
-def merge(old: str, new: str, replaced: Collection[str]) -> str:
-    """The lines of `new`, and those of `old` as far as they are about tables that stay."""
-    merged: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for table, dropped in ((old, replaced), (new, ())):
-        for line in parse(table):
-            names = [name for name in line.pop("Tables").split(", ") if name not in dropped]
-            merged.setdefault(tuple(line.items()), []).extend(names)
-    return markdown(dict(k) | {"Tables": ", ".join(names)} for k, names in merged.items() if names)
-
-
-def fill(page: str, tables: dict[str, str]) -> str:
-    """Put each table between its markers in `page`."""
-
+def write_tables(tables: Tables) -> None:
     def replace(found: re.Match[str]) -> str:
-        name, old = found.groups()
+        name = found[1]
         if name not in tables:
             return found[0]
-        table = (
-            merge(old, tables[name], tables) if name in SHARED else without_targets(tables[name])
-        )
-        return f"<!-- table: {name} -->\n{table}\n<!-- end -->"
+        return f"<!-- table: {name} -->\n{markdown(_for_users(tables[name]))}\n<!-- end -->"
 
-    return MARKED.sub(replace, page)
+    for page in FOLDER.glob("*.md"):
+        page.write_text(MARKED.sub(replace, page.read_text()))

@@ -16,7 +16,7 @@ from bench.tools import Command, Failure, log, run, unpack_debian
 RUNNING = "docs/performance/running.md"
 DRIVERS = Path(__file__).parent / "drivers"
 NATIVE = ["-O3", "-march=native", "-DNDEBUG", "-w"]
-EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "3.14.6", "1.3.4", "0.3.0"
+EDLIB, PYWFA, RAPIDFUZZ, PARASAIL, SASSY = "1.3.9.post1", "0.6.0", "4.0.1", "1.3.4", "0.3.0"
 MAPPY, PYOPAL, SEQAN, SYMSCAN = "2.31", "0.7.3", "libseqan2-dev", "0.8.3"
 # The drivers in Python, and what each needs.
 SCRIPTS = {"opal": [f"pyopal=={PYOPAL}"], "neighbours": [f"symscan=={SYMSCAN}", "numpy"]}
@@ -50,21 +50,20 @@ def from_file(path: Path) -> list[Peer]:
 def from_registries(folder: Path, driver: Path) -> list[Peer]:
     """The peers that `prepare` can build in `folder`; `bio` is part of pairlane's own `driver`."""
     binary = folder / "bin"
-    native = "`-O3 -march=native`"
-    rapidfuzz = f"rapidfuzz-cpp from PyPI's rapidfuzz {RAPIDFUZZ}, {native}"
-    parasail = f"the library in PyPI's parasail {PARASAIL}, in 16 bits where they are enough"
+    rapidfuzz = f"rapidfuzz-cpp from PyPI's rapidfuzz {RAPIDFUZZ}, with and without a score hint"
+    parasail = f"The library in PyPI's parasail {PARASAIL}: scan and striped, in 8 or 16 bits"
     return [
         Peer(
             "edlib",
             [binary / "edlib"],
-            f"source from PyPI's edlib {EDLIB}, {native}",
+            f"The source in PyPI's edlib {EDLIB}",
             ["edit/*", "cigar/*"],
             ["*/chromosome"],
         ),
         Peer(
             "WFA2",
             [binary / "wfa2"],
-            f"WFA2-lib from PyPI's pywfa {PYWFA}, heuristic off, {native}",
+            f"WFA2-lib from PyPI's pywfa {PYWFA}, with its heuristic off and the smallest whole penalties",
             [*UNIT_COST, *SCORED],
             HUGE,
         ),
@@ -72,21 +71,21 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
         Peer(
             "RapidFuzz banded",
             [binary / "rapidfuzz", "--variant", "banded"],
-            f"{rapidfuzz}, with a score hint of 31",
+            rapidfuzz,
             ["edit/*", "cigar/*"],
             ["*/strains", "*/chromosome"],
         ),
         Peer(
             "parasail",
             [binary / "parasail"],
-            f"{parasail}: `nw_scan`",
+            parasail,
             [*SCORED, "cross-scores/*"],
             ["affine-cigar/hifi*"],
         ),
         Peer(
             "parasail striped",
             [binary / "parasail", "--variant", "striped"],
-            f"{parasail}: `nw_striped`",
+            parasail,
             AFFINE,
             ["affine-cigar/hifi*"],
         ),
@@ -94,8 +93,10 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
             Peer(
                 f"parasail {layout} {width}",
                 [binary / "parasail_local", "--variant", f"{layout}_{width}"],
-                f"the library in PyPI's parasail {PARASAIL}: `sw` and `sg`, `_{layout}_{width}`",
+                parasail,
                 ["local/*"],
+                # `sat` tries 8 bits first, which a long, similar pair always outgrows.
+                ["local/hifi"] if width == "sat" else [],
             )
             for layout in ("scan", "striped")
             for width in ("16", "sat")
@@ -103,25 +104,20 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
         Peer(
             "PyOpal",
             [binary / "opal"],
-            f"the wheel of PyPI's pyopal {PYOPAL}, references sorted by length",
+            f"PyPI's pyopal {PYOPAL}, with the references sorted by length",
             ["local/protein-search"],
         ),
-        Peer(
-            "symscan",
-            [binary / "neighbours"],
-            f"the wheel of PyPI's symscan {SYMSCAN}",
-            ["small/*"],
-        ),
+        Peer("symscan", [binary / "neighbours"], f"PyPI's symscan {SYMSCAN}", ["small/*"]),
         Peer(
             "KSW2",
             [binary / "ksw2"],
-            f"`extz2` and `extd2` from minimap2 in PyPI's mappy {MAPPY}, no band, {native}",
+            f"`extz2` and `extd2` from PyPI's mappy {MAPPY}, with no band",
             SCORED,
         ),
         Peer(
             "SeqAn",
             [binary / "seqan"],
-            f"2.4 from Debian's {SEQAN}: `Vectorial`, 16 bits, pairs sorted by length, {native}",
+            f"2.4 from Debian's {SEQAN}: `Vectorial`, in 16 bits, with the pairs sorted by length",
             [*SCORED, "local/*"],
         ),
         Peer(
@@ -135,7 +131,7 @@ def from_registries(folder: Path, driver: Path) -> list[Peer]:
         Peer(
             "Sassy",
             [binary / "sassy"],
-            f"crates.io's sassy {SASSY}, `target-cpu=native`, feature `avx512` where the CPU has it",
+            f"crates.io's sassy {SASSY}, with the feature `avx512` where the CPU has it",
             ["probes/*"],
         ),
     ]

@@ -101,8 +101,7 @@ def compare(rig: Rig, files: Files, limit: int, runs: int) -> dict[str, float | 
 
 
 def on_workload(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    limit = 100_000 if workload in ("short", "short-noisy", "illumina", "mix") else 5_000
-    runs = 1 if workload in ("strains", "mix") else rig.runs
+    limit, runs = (100_000, 1) if workload == "mix" else (5_000, rig.runs)
     return compare(rig, rig.workloads.files(workload), limit, runs)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from bench.rig import Figures, Rig
 from bench.sequences import mutate, read, reverse_complement, write
 from bench.tools import Command, agree, run
-from bench.whole_command import peak_memory, take_turns
+from bench.whole_command import against_peers, peak_memory
 
 PRESETS = {"short": "sr", "nanopore": "map-ont"}
 MATE_PAIRS = 100_000
@@ -31,32 +31,20 @@ def _reads(rig: Rig, workload: str, genome: str, folder: Path) -> list[Path]:
 
 
 def realign(rig: Rig, row: str, task: str, workload: str) -> Figures:
-    """`task` is the order of the BAM: `sorted`, or `unsorted` as minimap2 writes it."""
+    """`task` is the preset of both programs."""
     folder = rig.workloads.folder / f"{workload}.realigned"
     folder.mkdir(exist_ok=True)
     genome = rig.workloads.data.sequences("ecoli.fa")[0]
     fasta = folder / "genome.fa"
     write(fasta, [("genome", genome)])
-    mapper: Command = ["minimap2", "-t1", "-ax", PRESETS[workload], fasta]
+    mapper: Command = ["minimap2", "-t1", "-ax", task, fasta]
     mapper = [*mapper, *_reads(rig, workload, genome, folder)]
     sam = folder / "mapped.sam"
     run([*mapper, "-o", sam])
-    pack: Command = ["samtools", "sort"] if task == "sorted" else ["samtools", "view", "-b"]
-    once = folder / "once.bam"
-    run([*pack, "-o", once, sam])
-    # The copies get names of their own, since a pair is known by its name.
-    lines = sam.read_text().splitlines(keepends=True)
-    with sam.open("a") as out:
-        for copy in range(1, 10):
-            out.writelines(f"{copy}.{line}" for line in lines if not line.startswith("@"))
-    tenfold = folder / "tenfold.bam"
-    run([*pack, "-o", tenfold, sam])
-    output = folder / "realigned.bam"
-    ours: Command = [rig.pairlane, "pairs", fasta, "--preset", PRESETS[workload], "-o", output]
-    timed: Command = [*ours, "--from", once, "-t1"]
-    figures: Figures = take_turns(rig, {"minimap2": (mapper, 1), "pairlane": (timed, 1)})
-    agree("flagstat", {path.name: run(["samtools", "flagstat", path]) for path in (once, output)})
-    figures["count"] = int(run(["samtools", "view", "-c", once]))
-    for name, path in {"bytes": once, "tenfold": tenfold}.items():
-        figures[name] = peak_memory(rig, [*ours, "--from", path, "-t2"])["bytes"]
-    return figures
+    mapped, output = folder / "mapped.bam", folder / "realigned.bam"
+    run(["samtools", "view", "-b", "-o", mapped, sam])
+    ours: Command = [rig.pairlane, "pairs", fasta, "--from", mapped, "--preset", task, "-o", output]
+    figures = against_peers(rig, [*ours, "-t1"], {"minimap2": mapper})
+    agree("flagstat", {path.name: run(["samtools", "flagstat", path]) for path in (mapped, output)})
+    count = int(run(["samtools", "view", "-c", mapped]))
+    return figures | {"count": count, "bytes": peak_memory(rig, [*ours, "-t2"])}

@@ -39,7 +39,10 @@ class Rig:
     seconds: float
 
     def peers_of(self, row: str) -> list[Peer]:
-        return [peer for peer in self.peers if peer.runs_on(row)]
+        peers = [peer for peer in self.peers if peer.runs_on(row)]
+        if not peers:
+            raise Failure("no peer runs on this row")
+        return peers
 
 
 def build() -> tuple[Path, Path]:

@@ -4,20 +4,33 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bench import (
-    by_name,
     groups,
     in_memory,
     nearest,
+    options,
     planner,
-    reading,
     realignment,
     small_distances,
     whole_command,
 )
 from bench.rig import Figures, Rig
-from bench.workloads import PAIRED
 
 Measure = Callable[[Rig, str, str, str], Figures]
+
+
+@dataclass(frozen=True)
+class Target:
+    """A ratio to reach, or in some tables to stay under. 0 is none."""
+
+    avx512: float = 0
+    avx2: float = 0
+
+    def on(self, back_end: str) -> float:
+        return {"avx512": self.avx512, "avx2": self.avx2}.get(back_end, 0)
+
+
+def always(ratio: float) -> Target:
+    return Target(ratio, ratio)
 
 
 @dataclass(frozen=True)
@@ -26,7 +39,7 @@ class Row:
     workload: str
     measure: Measure
     task: str = "edit"
-    target: float = 0
+    target: Target = Target()
     # Tells apart the rows of one table that share a workload.
     detail: str = ""
 
@@ -35,100 +48,109 @@ class Row:
         return f"{self.table}/{self.workload}" + (f":{self.detail}" if self.detail else "")
 
 
-# Times the fastest peer.
+# From here to `SMALL`, a target is how many times as fast as the fastest exact peer.
 EDIT = {
-    "short": 6,
-    "short-noisy": 23,
-    "illumina": 16,
-    "protein": 7,
-    "rrna": 16,
-    "nanopore": 9,
-    "hifi": 5,
-    "unrelated": 9.6,
-    "skewed": 7.4,
-    "strains": 9.1,
-    "ultralong": 6,
-    "megabase": 5,
-    "chromosome": 4,
+    "short": Target(8, 5),
+    "short-noisy": Target(23, 11.5),
+    "illumina": Target(16, 8),
+    "protein": Target(10, 5),
+    "rrna": Target(16, 8),
+    "nanopore": Target(10, 6),
+    "hifi": Target(6, 5),
+    "unrelated": Target(9.6, 4.8),
+    "skewed": Target(7.4, 3.7),
+    "strains": Target(9.1, 4.5),
+    "ultralong": Target(10, 5),
+    "megabase": Target(8, 6),
+    "chromosome": Target(4, 2),
 }
 CIGAR = {
-    "short": 1.5,
-    "short-noisy": 3,
-    "protein": 3,
-    "rrna": 4,
-    "nanopore": 2.5,
-    "hifi": 1.5,
-    "ultralong": 1,
+    "short": Target(4.5, 3.5),
+    "short-noisy": Target(3, 1.5),
+    "protein": Target(5, 4),
+    "rrna": Target(4, 2),
+    "nanopore": Target(6, 4),
+    "hifi": Target(4, 4),
+    "ultralong": Target(1, 1),
 }
-INDEL = {"short-noisy": 4, "rrna": 8, "unrelated": 8, "skewed": 30}
+INDEL = {
+    "short-noisy": Target(4, 2),
+    "rrna": Target(8, 4),
+    "unrelated": Target(8, 4),
+    "skewed": Target(30, 15),
+}
 SCORES = [
-    ("short-noisy", "scores:0,-1,-1", 25),
-    ("short-noisy", "scores:1,-4,-2", 10),
-    ("short-noisy", "scores:2,-3,-5", 15),
-    ("rrna", "scores:2,-3,-5", 8),
-    ("nanopore", "scores:2,-3,-5", 15),
-    ("hifi", "scores:2,-3,-5", 3),
-    ("protein", "blosum62:-4", 3),
+    ("short-noisy", "scores:0,-1,-1", Target(25, 12.5)),
+    ("short-noisy", "scores:1,-4,-2", Target(10, 5)),
+    ("short-noisy", "scores:2,-3,-5", Target(15, 7.5)),
+    ("rrna", "scores:2,-3,-5", Target(8, 4)),
+    ("nanopore", "scores:2,-3,-5", Target(15, 7.5)),
+    ("hifi", "scores:2,-3,-5", Target(3, 1.5)),
+    ("protein", "blosum62:-4", Target(3, 1.5)),
 ]
 ONE_PIECE, BLASTP = "scores:2,-4,-2,4", "blosum62:-1,11"
 # The gaps and scores of `--preset map-ont`. The workloads of its rows have no N.
 MAP_ONT = f"{ONE_PIECE},24,1"
 AFFINE = [
-    ("short", ONE_PIECE, 8),
-    ("short-noisy", ONE_PIECE, 6),
-    ("rrna", ONE_PIECE, 8),
-    ("nanopore", ONE_PIECE, 8),
-    ("hifi", ONE_PIECE, 3),
-    ("protein", BLASTP, 2.5),
+    ("short", ONE_PIECE, Target(8, 4)),
+    ("short-noisy", ONE_PIECE, Target(6, 3)),
+    ("rrna", ONE_PIECE, Target(8, 4)),
+    ("nanopore", ONE_PIECE, Target(8, 4)),
+    ("hifi", ONE_PIECE, Target(3, 1.5)),
+    ("protein", BLASTP, Target(2.5, 1.25)),
 ]
-AFFINE_CIGAR = {"short": 3, "short-noisy": 6, "rrna": 8, "nanopore": 10, "hifi": 2}
-MAP_ONT_CIGAR = {"nanopore": 8, "hifi": 2}
+AFFINE_CIGAR = {
+    "short": Target(6, 4),
+    "short-noisy": Target(6, 3),
+    "rrna": Target(8, 4),
+    "nanopore": Target(10, 5),
+    "hifi": Target(2, 1),
+}
+MAP_ONT_CIGAR = {"nanopore": Target(8, 4), "hifi": Target(2, 1)}
 LOCAL = [
-    ("illumina", f"{ONE_PIECE} --mode local", 3, ""),
-    ("short", f"{ONE_PIECE} --mode local", 12, ""),
-    ("short-noisy", f"{ONE_PIECE} --mode local", 4, ""),
-    ("short-noisy", f"{ONE_PIECE} --mode local --cigar", 6, "cigar"),
-    ("rrna", f"{ONE_PIECE} --mode local", 3, ""),
-    ("hifi", f"{ONE_PIECE} --mode local", 10, ""),
-    ("protein", f"{BLASTP} --mode local", 2, ""),
-    ("protein-search", f"{BLASTP} --mode local --cross", 2, ""),
-    ("illumina", f"{ONE_PIECE} --mode overlap", 10, "overlap"),
+    ("illumina", f"{ONE_PIECE} --mode local", Target(3, 1.5), ""),
+    ("short", f"{ONE_PIECE} --mode local", Target(12, 8), ""),
+    ("short-noisy", f"{ONE_PIECE} --mode local", Target(4, 2), ""),
+    ("short-noisy", f"{ONE_PIECE} --mode local --cigar", Target(6, 3), "cigar"),
+    ("rrna", f"{ONE_PIECE} --mode local", Target(10, 4), ""),
+    ("hifi", f"{ONE_PIECE} --mode local", Target(10, 5), ""),
+    ("protein", f"{BLASTP} --mode local", Target(3, 2), ""),
+    ("protein-search", f"{BLASTP} --mode local --cross", Target(2, 1), ""),
+    ("illumina", f"{ONE_PIECE} --mode overlap", Target(4, 3), "overlap"),
 ]
-CROSS = {"cross63": 2, "cross150": 1.4, "cross1k": 1.4}
-SMALL = {"umis": (3, 5), "cdr3": (2, 3), "barcodes": (5, 5)}
+CROSS = {"cross63": Target(2, 1), "cross150": Target(1.4, 1), "cross1k": Target(1.4, 1)}
+# Within one edit, and within two.
+SMALL = {
+    "umis": (Target(3, 1.5), Target(5, 2.5)),
+    "cdr3": (Target(3, 3), Target(3, 1.5)),
+    "barcodes": (Target(5, 2.5), Target(5, 2.5)),
+}
 INDEX = {
     "amplicons": "--min-similarity 0.99",
     "adapter": "-k 2",
     "low-complexity": "-k 1",
     "repeated": "-k 1 --top 1",
 }
-# The time over that of the same pairs by position. To look up a short read takes longer than to
-# score it, so those have no target.
+# Two threads over one. It is asked only of runs of a second or more.
+SPEED_UP = always(1.7)
+MANY_PAIRS = ("tiny", "short", "protein", "rrna", "nanopore", "hifi")
+FEW_PAIRS = ("strains", "ultralong", "megabase", "chromosome")
+# At most so many times as long as only copying both files, or only inflating them.
+FEEDING = [("short", "plain", 3), ("short", "gz", 0), ("short", "bgzf", 0), ("illumina", "gz", 2.5)]
+# At most so many times as long as global alignment.
+MODES = {"short": 2, "nanopore": 2.5, "hifi": 2.5}
+# At most so many times as long as the same pairs by position.
 BY_NAME = {"nanopore": 1.25, "short": 0}
-LISTED = {"edit": "", "sam": "--preset map-ont --format sam"}
-# Megabytes.
+# At most so many megabytes.
 MEMORY = [
     ("short", "edit", 64),
     ("short", "edit-tenfold", 64),
-    ("strains", "edit", 256),
     ("strains", "cigar", 256),
     ("ultralong", "map-ont", 256),
     ("nanopore", "local", 256),
-    ("megabase", "edit", 256),
-    ("megabase", "cigar", 256),
     ("barcodes", "near", 1000),
-    ("barcodes", "near-tenfold", 1000),
     ("probes", "search", 64),
-    ("probes", "search-tenfold", 64),
 ]
-# Two threads over one, on workloads of 40 pairs or more.
-SPEED_UP = 1.7
-MANY_PAIRS = [n for n in PAIRED if n not in ("strains", "ultralong", "megabase", "chromosome")]
-THREADS = dict.fromkeys(MANY_PAIRS, SPEED_UP) | {"chromosome": 1.6}
-# One thread's time over that of only copying both files, or of only inflating them.
-OVER_READING = {("short", "plain"): 3, ("illumina", "gz"): 2.5}
-# The work that only one thread can do for a file, over the time of `cat`.
-SERIAL_OVER_CAT = {("short", "plain"): 1.5}
 
 ROWS = [
     *(Row("edit", name, in_memory.pairs, "edit", target) for name, target in EDIT.items()),
@@ -149,53 +171,60 @@ ROWS = [
     ),
     *(Row("local", name, in_memory.local, task, aim, detail) for name, task, aim, detail in LOCAL),
     *(Row("cross", name, in_memory.cross, "edit", target) for name, target in CROSS.items()),
-    *(Row("cross-scores", name, in_memory.cross, "scores:2,-3,-5", 3) for name in CROSS),
+    *(
+        Row("cross-scores", name, in_memory.cross, "scores:2,-3,-5", Target(3, 1.5))
+        for name in CROSS
+    ),
     *(
         Row("small", name, small_distances.neighbours, str(bound), target, str(bound))
         for name, targets in SMALL.items()
         for bound, target in enumerate(targets, 1)
     ),
-    *(Row("index", name, small_distances.against_sweep, task, 1) for name, task in INDEX.items()),
-    Row("nearest", "classify", nearest.classify, nearest.NEAREST, 2),
-    Row("nearest", "classify-known", nearest.classify, nearest.NEAREST, 5),
-    Row("patterns", "inline", nearest.barcodes, nearest.BARCODES, 2),
-    Row("patterns", "guides", nearest.guides, nearest.GUIDES, 0.25),
-    Row("probes", "probes", whole_command.probes, target=1.5),
-    Row("groups", "inline", groups.demux, "fq", 10),
-    Row("groups", "inline", groups.demux, "fq.gz", 2, "gzip"),
-    Row("groups", "otus", groups.swarm, "swarm", 2),
-    Row("groups", "counted-umis", groups.umis, "directional", 5),
-    Row("matrix", "rrna", whole_command.matrix, target=SPEED_UP),
-    *(Row("command", name, whole_command.plain, target=THREADS.get(name, 0)) for name in PAIRED),
     *(
-        Row("feeding", name, reading.feeding, form, detail=form)
-        for name in ("short", "illumina")
-        for form in ("plain", "gz", "bgzf")
+        Row("index", name, small_distances.against_sweep, task, always(1))
+        for name, task in INDEX.items()
     ),
-    *(Row("sam", "short", reading.sam, form, 2, form) for form in ("plain", "gz")),
-    Row("interleaved", "illumina", whole_command.interleaved, target=1.5),
-    *(Row("compressed", name, whole_command.compressed, target=SPEED_UP) for name in MANY_PAIRS),
+    Row("nearest", "classify", nearest.classify, nearest.NEAREST, always(2)),
+    Row("nearest", "classify-known", nearest.classify, nearest.NEAREST, always(5)),
+    Row("patterns", "inline", nearest.barcodes, nearest.BARCODES, always(2)),
+    Row("patterns", "guides", nearest.guides, nearest.GUIDES, always(0.25)),
+    Row("probes", "probes", nearest.probes, nearest.PROBES, Target(5, 4)),
+    Row("groups", "inline", groups.demux, "fq", always(10)),
+    Row("groups", "inline", groups.demux, "fq.gz", always(2), "gzip"),
+    Row("groups", "otus", groups.swarm, "swarm", always(2)),
+    Row("groups", "counted-umis", groups.umis, "directional", always(5)),
+    *(Row("command", name, whole_command.repeated, "plain", SPEED_UP) for name in MANY_PAIRS),
+    *(Row("command", name, whole_command.once, "plain", SPEED_UP) for name in FEW_PAIRS),
     *(
-        Row("by-name", name, by_name.pairs, order, target, order)
-        for name, target in BY_NAME.items()
-        for order in by_name.ORDERS
-    ),
-    *(Row("listed", "nanopore", reading.listed, task, 1.25, name) for name, task in LISTED.items()),
-    *(
-        Row("realign", name, realignment.realign, order, 1, order)
-        for name in realignment.PRESETS
-        for order in ("unsorted", "sorted")
+        Row("compressed", "short", whole_command.repeated, form, SPEED_UP, form)
+        for form in ("gz", "bgzf")
     ),
     *(
-        Row("bam", name, reading.bam, threads, 1, threads)
-        for name in ("short", "nanopore")
-        for threads in "12"
+        Row("feeding", name, whole_command.feeding, form, always(most), form)
+        for name, form, most in FEEDING
     ),
-    *(Row("memory", name, whole_command.memory, task, most, task) for name, task, most in MEMORY),
+    *(Row("sam", "short", options.sam, form, always(2), form) for form in ("plain", "gz")),
+    *(
+        Row("modes", name, options.against_global, mode, always(most), mode)
+        for name, most in MODES.items()
+        for mode in ("local", "overlap")
+    ),
+    *(
+        Row("coordinates", name, options.against_score, "local", always(1.25))
+        for name in ("short", "illumina", "rrna", "protein")
+    ),
+    *(Row("by-name", name, options.by_name, target=always(most)) for name, most in BY_NAME.items()),
+    *(
+        Row("realign", name, realignment.realign, preset, always(1))
+        for name, preset in realignment.PRESETS.items()
+    ),
+    *(
+        Row("memory", name, whole_command.memory, task, always(most), task)
+        for name, task, most in MEMORY
+    ),
     *(
         Row("planner", name, planner.on_workload)
-        for name in [*PAIRED, "mix"]
-        if name != "chromosome"
+        for name in ("rrna", "nanopore", "hifi", "megabase", "mix")
     ),
     *(Row("sweep", shape, planner.sweep) for shape in planner.SHAPES),
 ]

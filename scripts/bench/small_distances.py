@@ -8,6 +8,8 @@ from bench.rig import Figures, Rig, drive, record_count, wall_time
 from bench.tools import Command, Failure, agree, run
 
 SWEPT_QUERIES = 500
+# A peer that takes more seconds than this runs only once.
+SLOW_RUN = 5
 
 
 def _inputs(rig: Rig, workload: str) -> Command:
@@ -18,8 +20,6 @@ def _inputs(rig: Rig, workload: str) -> Command:
 def neighbours(rig: Rig, row: str, task: str, workload: str) -> Figures:
     """`task` is the bound. The peers have their sequences in memory, and must give our rows."""
     files, peers = _inputs(rig, workload), rig.peers_of(row)
-    if not peers:
-        raise Failure("no peer can do this")
     command: Command = [rig.pairlane, "cross", *files, "-k", task, "-t", "1"]
     ours, theirs = rig.workloads.folder / "ours.tsv", rig.workloads.folder / "theirs.tsv"
     table: Command = [*command, "--columns", "query,reference,distance", "--no-header"]
@@ -39,6 +39,8 @@ def neighbours(rig: Rig, row: str, task: str, workload: str) -> Figures:
     totals = {}
     for turn in range(rig.runs):
         for peer in peers:
+            if turn and times[peer.name][0] > SLOW_RUN:
+                continue
             rows: Command = [] if turn else ["--rows", theirs]
             timing = drive([*peer.command, *rows], task, files)
             times.setdefault(peer.name, []).append(timing.wall)
@@ -49,7 +51,6 @@ def neighbours(rig: Rig, row: str, task: str, workload: str) -> Figures:
             times.setdefault(name, []).append(wall_time([*command, "--simd", name], 1))
     agree("the counts and sums of the rows", totals)
     return {
-        "rows": timing.count,
         "pairlane": {name: median(times[name]) for name in rig.back_ends},
         "peers": {peer.name: {"each": median(times[peer.name])} for peer in peers},
         "fastest": min((peer.name for peer in peers), key=lambda name: median(times[name])),

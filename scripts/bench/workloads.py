@@ -7,7 +7,7 @@ import struct
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from bench.datasets import Datasets
@@ -69,6 +69,11 @@ def skewed(rng: random.Random, data: Datasets) -> Sides:
         cut = rng.randrange(1_000, 29_000)
         pairs.append((mutate(rng, reference[:cut] + reference[cut + 20_000 :], 0.0005), reference))
     return unzip(pairs)
+
+
+def tiny(rng: random.Random, _: Datasets) -> Sides:
+    references = (random_dna(rng, 16) for _ in range(1_000_000))
+    return unzip((mutate(rng, reference, 0.05), reference) for reference in references)
 
 
 def chromosome(rng: random.Random, _: Datasets) -> Sides:
@@ -191,6 +196,7 @@ CAPTIONS = {
 ALL = PAIRED | {
     "ultralong-simulated": Workload(simulated(1, 508_000, 0.08)),
     "mix": Workload(mix),
+    "tiny": Workload(tiny),
     "cross63": Workload(tiles(100, 250_000, 63)),
     "cross150": Workload(tiles(100, 64_000, 150)),
     "cross1k": Workload(tiles(100, 3_200, 1_000)),
@@ -232,24 +238,19 @@ class Workloads:
                 write(path, ((f"{side}{i}", sequence) for i, sequence in enumerate(sequences)))
         return query, reference
 
-    def compressed(self, name: str, form: str) -> Files:
-        """The workload as `gz`, one gzip member, or as `bgzf`."""
+    def in_form(self, name: str, form: str) -> Files:
+        """The workload as `plain` files, as `gz`, which is one gzip member, or as `bgzf`."""
+        if form == "plain":
+            return self.files(name)
         query, reference = (_compress(path, form) for path in self.files(name))
         return query, reference
 
-    def interleaved(self, name: str) -> Path:
-        """The pairs of a FASTQ workload in one gzip file."""
-        query, reference = self.files(name)
-        path = self.folder / f"{name}.interleaved.fq"
-        if not path.exists():
-            write(path, chain.from_iterable(zip(read(query), read(reference), strict=True)))
-        return _compress(path, "gz")
-
     def head(self, path: Path, count: int) -> Path:
-        """A scratch file with the first `count` records of `path`."""
-        scratch = self.folder / f"head-{count}{path.suffix}"
-        write(scratch, read(path)[:count])
-        return scratch
+        """A file with the first `count` records of `path`."""
+        target = self.folder / f"head-{count}-{path.name}"
+        if not target.exists():
+            write(target, read(path)[:count])
+        return target
 
 
 def _compress(path: Path, form: str) -> Path:

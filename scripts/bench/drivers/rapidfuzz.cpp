@@ -5,26 +5,23 @@
 
 #include "driver.hpp"
 
-// Every query against every reference, with the queries prepared once, and in SIMD lanes if each fits a word.
-int cross(const driver::Job& job) {
-    const auto& queries = job.queries;
-#ifdef RAPIDFUZZ_SIMD
-    if (std::all_of(queries.begin(), queries.end(), [](const auto& query) { return query.size() <= 64; })) {
-        rapidfuzz::experimental::MultiLevenshtein<64> scorer(queries.size());
-        for (const auto& query : queries) scorer.insert(query);
-        std::vector<size_t> found(scorer.result_count());
-        return driver::run_batches(job, 1, [&](size_t at, size_t) {
-            scorer.distance(found.data(), found.size(), job.references[at]);
-            return std::accumulate(found.begin(), found.begin() + queries.size(), 0LL);
-        });
-    }
-#endif
-    const std::vector<rapidfuzz::CachedLevenshtein<char>> scorers(queries.begin(), queries.end());
+// Every query against every reference, with each query in a SIMD lane of `scorer`.
+template <class Scorer>
+int cross(const driver::Job& job, Scorer scorer) {
+    for (const auto& query : job.queries) scorer.insert(query);
+    std::vector<size_t> found(scorer.result_count());
     return driver::run_batches(job, 1, [&](size_t at, size_t) {
-        long long sum = 0;
-        for (const auto& scorer : scorers) sum += scorer.distance(job.references[at]);
-        return sum;
+        scorer.distance(found.data(), found.size(), job.references[at]);
+        return std::accumulate(found.begin(), found.begin() + job.queries.size(), 0LL);
     });
+}
+
+int cross(const driver::Job& job) {
+    using namespace rapidfuzz::experimental;
+    size_t longest = 0;
+    for (const auto& query : job.queries) longest = std::max(longest, query.size());
+    if (longest <= 64) return cross(job, MultiLevenshteinShort<64>(job.queries.size()));
+    return cross(job, MultiLevenshteinLong(job.queries.size(), longest));
 }
 
 int main(int argc, char** argv) {
@@ -39,7 +36,7 @@ int main(int argc, char** argv) {
         });
     if (job.task == "cigar")
         return driver::run(job, [&](Text query, Text reference) {
-            return rapidfuzz::levenshtein_editops(query, reference, hint).size();
+            return rapidfuzz::levenshtein_editops(query, reference, {1, 1, 1}, hint).size();
         });
     if (job.task == "indel" && hint == none)
         return driver::run(job, [](Text query, Text reference) {
