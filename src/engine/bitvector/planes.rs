@@ -15,12 +15,16 @@ use crate::model::alphabet::{CLASSED, INVALID, Matching, SymbolTable};
 use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Bits, Cpu, Lanes, dispatch, enter, ternary};
 
+/// The letters that three planes hold. Their low four bits differ.
+const BASES: &[u8] = b"ACGTNU";
 const BASE_PLANES: usize = 4;
+/// The planes of the largest alphabet.
+pub const MOST_PLANES: usize = BASE_PLANES + 7;
 
 /// The rows of a word of the pattern that mismatch a symbol of the text, whose planes are given as masks.
 #[inline(always)]
 pub fn differs<V: Bits, const PLANES: usize>(pattern: &[V; PLANES], text: &[V; PLANES]) -> V {
-    let iupac = PLANES == BASE_PLANES || PLANES == BASE_PLANES + 7;
+    let iupac = PLANES == BASE_PLANES || PLANES == MOST_PLANES;
     let mut found = if iupac { pattern[0] | text[0] } else { pattern[0] ^ text[0] };
     for plane in 1..PLANES {
         let (ours, theirs) = (pattern[plane], text[plane]);
@@ -45,7 +49,7 @@ macro_rules! with_planes {
                 $body
             })*
             _ => {
-                const $planes: usize = 11;
+                const $planes: usize = $crate::engine::bitvector::planes::MOST_PLANES;
                 $body
             }
         }
@@ -60,6 +64,10 @@ pub struct PlaneEncoder {
     codes: SymbolTable,
     /// The classes, which only IUPAC matching reads.
     classes: SymbolTable,
+    /// For the low four bits of each of [`BASES`], its letter with its code added by exclusive or.
+    bases: [u8; 64],
+    /// The bits of a letter that count: all, or all but its case.
+    letter_bits: u8,
     iupac: bool,
 }
 
@@ -67,7 +75,13 @@ impl PlaneEncoder {
     /// The encoder for a matching rule.
     pub fn new(matching: Matching) -> Self {
         let codes = if matching.iupac { matching.absent_bases() } else { matching.codes() };
-        Self { codes, classes: matching.classes(), iupac: matching.iupac }
+        // Any other byte gives at least 8: its low bits differ from an unused entry's, or its high bits from a letter's.
+        let mut bases = std::array::from_fn(|low_bits| low_bits as u8 ^ 8);
+        for &letter in BASES {
+            bases[usize::from(letter % 16)] = letter ^ codes[usize::from(letter)];
+        }
+        let letter_bits = if matching.case_sensitive { u8::MAX } else { !(b'a' - b'A') };
+        Self { codes, classes: matching.classes(), bases, letter_bits, iupac: matching.iupac }
     }
 
     /// The planes that any sequence needs.
@@ -87,7 +101,7 @@ impl PlaneEncoder {
             false if below(1 << 5) => Ok(5),
             false if below(INVALID) => Ok(7),
             true if below(CLASSED) => Ok(BASE_PLANES),
-            true if below(INVALID) => Ok(BASE_PLANES + 7),
+            true if below(INVALID) => Ok(MOST_PLANES),
             _ => Err(BadSymbol),
         }
     }
@@ -133,7 +147,13 @@ impl PlaneEncoder {
         let mut bits = [0; PLANES];
         for part in 0..64 / lanes {
             let bytes = backend.load_padded(&block[block.len().min(part * lanes)..], all_zeros);
-            let codes = backend.lookup(&self.codes, bytes);
+            let codes = if PLANES < BASE_PLANES && B::PICKED == 16 {
+                // A whole table would take six shuffles. Any symbol but a base asks for more planes, and so for that table.
+                let letters = bytes & Lanes::splat(backend, self.letter_bits);
+                (backend.pick(&self.bases, bytes) ^ letters).min(Lanes::splat(backend, 1 << PLANES))
+            } else {
+                backend.lookup(&self.codes, bytes)
+            };
             let classes = if PLANES > 7 { backend.lookup(&self.classes, bytes) } else { codes };
             *seen = *seen | codes;
             for (plane, bits) in bits.iter_mut().enumerate() {
