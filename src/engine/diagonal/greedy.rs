@@ -68,7 +68,9 @@ pub fn find_path<B: Backend>(
         let mut isolated = u32::from(padded.matches_of_eight::<false>(row + 1, diagonal - 1) == 8)
             | u32::from(padded.matches_of_eight::<false>(row + 1, diagonal) == 8) << 1
             | u32::from(padded.matches_of_eight::<false>(row, diagonal + 1) == 8) << 2;
-        let mut best = if isolated == 0 { leave_cluster(backend, pair, row, diagonal)? } else { Exit::default() };
+        let most_edits = (bound - cost as u64).min(MOST_EDITS as u64) as usize;
+        let mut best =
+            if isolated == 0 { leave_cluster(backend, pair, row, diagonal, most_edits)? } else { Exit::default() };
         while isolated != 0 {
             let edit = isolated.trailing_zeros() as usize;
             isolated &= isolated - 1;
@@ -91,9 +93,15 @@ pub fn find_path<B: Backend>(
     Some((cost + diagonal.abs_diff(last_diagonal)) as u64).filter(|&cost| cost <= bound)
 }
 
-/// The cheapest way from a mismatch to a long match or the last cell, by a small wavefront.
+/// The cheapest way from a mismatch to a long match or the last cell within `most_edits`, by a small wavefront.
 #[inline(always)]
-fn leave_cluster<B: Backend>(backend: B, pair: &CodedPair, row: usize, origin: isize) -> Option<Exit> {
+fn leave_cluster<B: Backend>(
+    backend: B,
+    pair: &CodedPair,
+    row: usize,
+    origin: isize,
+    most_edits: usize,
+) -> Option<Exit> {
     const MIDDLE: usize = MOST_EDITS + 1;
     let padded = pair.padded();
     let last_row = pair.last_row() as usize;
@@ -101,7 +109,7 @@ fn leave_cluster<B: Backend>(backend: B, pair: &CodedPair, row: usize, origin: i
     let substitution = u32::from(pair.setup.metric.substitutes());
     let mut rows = [0; 2 * MIDDLE + 1];
     rows[MIDDLE] = row as u32;
-    for cost in 1..=MOST_EDITS {
+    for cost in 1..=most_edits {
         let mut best = Exit::default();
         let mut below = 0;
         for place in MIDDLE - cost..MIDDLE + cost + 1 {
