@@ -1,9 +1,9 @@
-//! Lone pairs on the bit-vector engine, long enough for its stripes, bounds and checkpoints.
+//! Pairs on the bit-vector engine, long enough for its stripes, bounds and checkpoints.
 
 mod common;
 
 use common::*;
-use pairlane::{Bound, Config, Engine, Scoring};
+use pairlane::{Aligner, Bound, Config, Engine, Results, Scoring, Simd};
 
 fn traced(scoring: &Scoring, change: impl FnOnce(&mut Config)) -> Oracle {
     Oracle::new(&config(|config| {
@@ -55,6 +55,53 @@ fn bounds_around_the_distance() {
             }
         }
     }
+}
+
+#[test]
+fn uneven_pairs_with_a_band_in_each_lane() {
+    let rng = &mut Rng::with_seed(7);
+    for scoring in &METRICS {
+        for (alphabet, iupac) in [(DNA, false), (b"ACGTACGTacgtNR", false), (b"ACGTACGTNR", true), (PROTEIN, false)] {
+            traced(scoring, |config| config.iupac = iupac).check(&uneven_pairs(rng, alphabet));
+        }
+        let pairs = uneven_pairs(rng, DNA);
+        let distances = pairs[256..].iter().map(|pair| traced(scoring, |_| {}).score(&pair.0, &pair.1).unsigned_abs());
+        let largest = distances.max().unwrap();
+        for bound in [largest - 1, largest] {
+            traced(scoring, |config| config.bound = Bound::MaxDistance(bound)).check(&pairs);
+        }
+    }
+}
+
+#[test]
+fn every_symbol_among_bases() {
+    let rng = &mut Rng::with_seed(8);
+    for case_sensitive in [false, true] {
+        let oracle = traced(&Scoring::Edit, |config| config.case_sensitive = case_sensitive);
+        for &symbol in PRINTABLE {
+            let query = [random(rng, DNA, 30), vec![symbol; 6]].concat();
+            let pairs = b"ACGTNU".map(|base| (query.clone(), [&query[..30], &[base; 6]].concat()));
+            pairs.iter().for_each(|pair| oracle.check(&[pair.clone(), pair.clone()]));
+        }
+    }
+}
+
+#[test]
+fn bursts_of_errors_in_a_pair_that_gets_seeds() {
+    let rng = &mut Rng::with_seed(9);
+    let reference = random(rng, DNA, 120_000);
+    let mut query = mutate(rng, DNA, &reference, 0.04);
+    for (start, removed, added) in [(30_000, 2500, 2500), (60_000, 0, 1500), (80_000, 1500, 0), (110_000, 3000, 4000)] {
+        query.splice(start..start + removed, random(rng, DNA, added));
+    }
+    let alignment = |engine, simd| {
+        let config = config(|config| (config.engine, config.simd, config.cigar) = (engine, simd, true));
+        let mut results = Results::new();
+        Aligner::new(&config).unwrap().align_batch(&[(&query[..], &reference[..])], &mut results).unwrap();
+        Vec::from_iter(results.iter().map(Hit::from))
+    };
+    let expected = alignment(Engine::Wavefront, Simd::Auto);
+    Simd::available().for_each(|simd| assert_eq!(alignment(Engine::Bitvector, simd), expected));
 }
 
 #[test]

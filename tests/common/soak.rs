@@ -1,6 +1,6 @@
 //! One round of the soak test: seeded settings, pairs that are aimed at the engines' limits, and every check on them.
 
-use pairlane::{Config, Mode};
+use pairlane::{Config, Mode, Scoring};
 
 use super::{
     Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, clone_pair, edge_pair,
@@ -27,6 +27,11 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
             pair.1.rotate_left(start);
             check_rotation(rng, &oracle.config, &pair);
             pair.1.len()
+        }
+        4 if oracle.config.mode == Mode::Global && matches!(oracle.config.scoring, Scoring::Edit | Scoring::Indel) => {
+            let pairs = uneven_pairs(rng, alphabet);
+            check_pairs(rng, &oracle, alphabet, &pairs);
+            pairs.len()
         }
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
@@ -63,6 +68,32 @@ pub fn soak_pairs(rng: &mut Rng, alphabet: &[u8], symbols: usize) -> Vec<OwnedPa
         let flanks = [(); 2].map(|()| near_an_edge(rng, 2 * symbols)).map(|length| random(rng, alphabet, length));
         let long = if rng.bool() { query } else { reference };
         *long = [&flanks[0][..], long, &flanks[1]].concat();
+    }
+    pairs
+}
+
+/// Short pairs that teach the lanes to expect uneven errors, and then long ones, which therefore get a band each.
+/// Some have a long gap, and some a clean start that makes the first guess too low.
+pub fn uneven_pairs(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
+    let mut pairs = Vec::new();
+    for index in 0..256 {
+        let reference = random(rng, alphabet, 100);
+        let query = if index % 8 == 0 { random(rng, alphabet, 100) } else { reference.clone() };
+        pairs.push((query, reference));
+    }
+    for _ in 0..12 {
+        let length = pick(rng, &[1100, 1279, 1280, 1281, 1536, 1700]);
+        let first = random(rng, alphabet, length);
+        let rate = pick(rng, &[0.0, 0.05, 0.2, 0.6]);
+        let mut second = mutate(rng, alphabet, &first, rate);
+        let [kept, cut] = [rng.usize(..=second.len()), rng.usize(..second.len() / 2)];
+        match rng.u8(..4) {
+            0 => drop(second.splice(kept..kept, random(rng, alphabet, cut))),
+            1 => drop(second.splice(second.len() - cut.., random(rng, alphabet, cut))),
+            2 => second.rotate_left(cut / 4),
+            _ => {}
+        }
+        pairs.push(if rng.bool() { (first, second) } else { (second, first) });
     }
     pairs
 }

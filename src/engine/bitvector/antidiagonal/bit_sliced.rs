@@ -1,13 +1,16 @@
-//! The bit-sliced kernel, for whole stripes: each bit of a vector is a few rows, a column behind the bit above it.
+//! The bit-sliced kernel, for whole stripes: each bit of a vector is a few rows, two columns behind the bit above it.
 //!
 //! ```text
 //!                top boundary ─────────────────────►
-//! top bit    vector 0       ░░░░░░░█      No cell of a vector depends on another, so the recurrence is
-//!            vector 1       ░░░░░░░█      plain logic: five operations for edit distance and two for
-//! next bit   vector 0      ░░░░░░░█       indel distance, with no sum and no shift. Only the carry of
-//!            vector 1      ░░░░░░░█       the last vector moves, by one bit, to be that of the first.
+//! top bit    upper vectors    ░░░░░░░█      No cell of a vector depends on another, so the recurrence is
+//!            lower vectors   ░░░░░░░█       plain logic: five operations for edit distance and two for
+//! next bit   upper vectors  ░░░░░░░█        indel distance, with no sum and no shift. Only the carry of
+//!            lower vectors ░░░░░░░█         the last vector moves, by one bit, to be that of the first.
 //!             bottom boundary ──────────────►
 //! ```
+//!
+//! Each vector waits for the carry of the one above. The lower half is a column behind the upper, so that the CPU has two
+//! such chains to work on.
 
 use super::boundary::{RISING, RowBlock, rise};
 use super::table::{PairTable, TableCell, WORD, WordVector};
@@ -15,13 +18,16 @@ use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
 use crate::simd::{Backend, Bits, Lanes, enter, ternary};
 
+/// The vectors of a stripe. With more, a step wastes less, but the stripe wastes as much more at its ends.
+pub const VECTORS: usize = 4;
 /// The blocks for which the text is prepared, and the boundary fetched, at once. Tuned on `edit/strains`.
 pub const RUN: usize = 16;
-/// The words of a plane that a run reads: its own, and those under the widest vector.
-const RUN_WORDS: usize = RUN + 8;
+/// The words of every other symbol that a run reads: its own, and those under the widest vector.
+const RUN_WORDS: usize = RUN / 2 + 8;
 
-/// A part of one plane of the text, shifted by 0 to 7 bits, so that a load can start at any symbol.
-type Shifted = [[u64; RUN_WORDS]; 8];
+/// The even and the odd symbols of a part of one plane of the text. Each is shifted by 0 to 7 bits, so that a load can
+/// start at any symbol.
+type Shifted = [[[u64; RUN_WORDS]; 2]; 8];
 
 /// [`RUN`] consecutive blocks of a boundary.
 pub type BlockRun = [RowBlock; RUN];
@@ -34,9 +40,14 @@ pub fn run_of(blocks: &[RowBlock], first: usize) -> BlockRun {
     std::array::from_fn(|index| blocks.get(first + index).copied().unwrap_or(RISING))
 }
 
+/// The columns by which the last row is behind the first, in vectors of `bits` bits.
+pub const fn lag(bits: i64) -> i64 {
+    2 * bits - 1
+}
+
 /// Fills `bottom` with the boundary `VECTORS` vectors of rows below the one that begins at `start`, and gives the sum of
 /// its differences.
-pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
+pub fn sweep<B: Backend, S: Step, const PLANES: usize>(
     backend: B,
     table: &PairTable,
     start: TableCell,
@@ -44,100 +55,159 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize, const VECTORS: usize>(
     bottom: &mut [RowBlock],
 ) -> i64 {
     enter!(backend, {
-        let zeros = WordVector::<B>::of(backend, 0);
-        let ones = WordVector::<B>::of(backend, u64::MAX);
-        let mut stripe = SlicedRows::<B, PLANES, VECTORS> {
-            pattern: slice_pattern(backend, table, start.row),
-            down: [Deltas { plus: ones, minus: zeros }; VECTORS],
-            across: Deltas { plus: zeros, minus: ones },
-        };
-        let lag = WordVector::<B>::COUNT as i64 * WORD - 1;
-        let mut text = [[[0; RUN_WORDS]; 8]; PLANES];
+        let pattern = slice_pattern::<B, PLANES>(backend, table, start.row);
+        let mut rows = SlicedRows::new(backend);
+        let lag = lag(WordVector::<B>::COUNT as i64 * WORD);
+        let mut text: [Shifted; PLANES] = [[[[0; RUN_WORDS]; 2]; 8]; PLANES];
         let (mut total, mut above) = (0, [RISING; RUN]);
         for index in 0..bottom.len() {
             if index % RUN == 0 {
                 above = exchange(&bottom[..index]);
                 for (shifted, plane) in text.iter_mut().zip(table.reference.first::<PLANES>()) {
-                    shift_text(plane, start.column + index as i64 * WORD - lag, shifted);
+                    shift_text(backend, plane, start.column + index as i64 * WORD - lag, shifted);
                 }
             }
-            bottom[index] = stripe.advance_block::<S>(backend, &text, index % RUN, above[index % RUN]);
+            bottom[index] = advance_block::<B, S, PLANES>(&mut rows, &pattern, &text, index % RUN, above[index % RUN]);
             total += rise(bottom[index], WORD);
         }
         total
     })
 }
 
-/// A stripe in flight.
-struct SlicedRows<B: Backend, const PLANES: usize, const VECTORS: usize> {
-    pattern: [[WordVector<B>; PLANES]; VECTORS],
+/// The differences at the front of a stripe.
+#[derive(Clone, Copy)]
+pub struct SlicedRows<V> {
     /// Each cell less the one above it.
-    down: [Deltas<WordVector<B>>; VECTORS],
-    /// Each cell of the last vector less the one to its left.
-    across: Deltas<WordVector<B>>,
+    pub down: [Deltas<V>; VECTORS],
+    /// Each cell of the last vector of each half less the one to its left.
+    across: [Deltas<V>; 2],
 }
 
-impl<B: Backend, const PLANES: usize, const VECTORS: usize> SlicedRows<B, PLANES, VECTORS> {
-    /// Takes the 64 steps of the run's block number `block`.
+impl<V: Lanes<Word = u64>> SlicedRows<V> {
+    /// The left side of a stripe.
     #[inline(always)]
-    fn advance_block<S: Step>(
+    pub fn new(backend: V::Backend) -> Self {
+        let zeros = V::of(backend, 0);
+        Self { down: [Deltas { plus: !zeros, minus: zeros }; _], across: [Deltas { plus: zeros, minus: !zeros }; _] }
+    }
+
+    /// Puts one lane back to the left side.
+    #[inline(always)]
+    pub fn restart(&mut self, lane: usize) {
+        for down in &mut self.down {
+            down.plus.lanes_mut()[lane] = u64::MAX;
+            down.minus.lanes_mut()[lane] = 0;
+        }
+        for across in &mut self.across {
+            across.plus.lanes_mut()[lane] = 0;
+            across.minus.lanes_mut()[lane] = u64::MAX;
+        }
+    }
+
+    /// Each cell of the last vector less the one to its left.
+    #[inline(always)]
+    pub fn last(&self) -> Deltas<V> {
+        self.across[1]
+    }
+
+    /// Moves on by a column, with the `symbols` of each half, and the differences along the row above the first vector.
+    /// Gives the cells that a substitution reaches at their cost.
+    #[inline(always)]
+    pub fn step<S: Step, const PLANES: usize>(
         &mut self,
-        backend: B,
-        text: &[Shifted; PLANES],
-        block: usize,
-        above: RowBlock,
-    ) -> RowBlock {
-        // A word for each column, its lowest bit the boundary's, lets loads and stores do what would take shifts.
-        let mut plus = spread(!above.not_plus);
-        let mut minus = spread(above.minus);
-        for step in 0..WORD as usize {
-            let mut symbols = self.pattern[0];
-            for plane in 0..PLANES {
-                let bytes: &[u8] = bytemuck::cast_slice(&text[plane][step % 8]);
-                symbols[plane] = B::Lanes::<u8>::load(backend, &bytes[block * 8 + step / 8..]).cast();
-                for word in symbols[plane].lanes_mut() {
-                    *word = u64::from_le(*word);
-                }
-            }
-            let mut across = Deltas {
-                plus: next_bit(backend, self.across.plus, plus[step]),
-                minus: next_bit(backend, self.across.minus, minus[step]),
-            };
-            for vector in 0..VECTORS {
-                (self.down[vector], across) =
-                    cell::<S, _>(differs(&self.pattern[vector], &symbols), self.down[vector], across);
-            }
-            self.across = across;
-            minus[step] = across.minus.lanes()[0];
-            if S::HAS_ZEROS {
-                plus[step] = across.plus.lanes()[0];
+        pattern: &[[V; PLANES]; VECTORS],
+        symbols: [&[V; PLANES]; 2],
+        entering: Deltas<V>,
+    ) -> [V; VECTORS] {
+        let mut substitutes = [entering.plus; VECTORS];
+        self.across = [entering, self.across[0]];
+        for place in 0..VECTORS / 2 {
+            for half in 0..2 {
+                let vector = half * VECTORS / 2 + place;
+                let differs = differs(&pattern[vector], symbols[half]);
+                substitutes[vector] = cell::<S, _>(differs, &mut self.down[vector], &mut self.across[half]);
             }
         }
-        let minus = gather(backend, &minus);
-        RowBlock { not_plus: if S::HAS_ZEROS { !gather(backend, &plus) } else { minus }, minus }
+        substitutes
     }
 }
 
-/// From the differences along a cell's left and upper sides, those along its right and lower sides.
+/// Takes the 64 steps of the run's block number `block`.
 #[inline(always)]
-fn cell<S: Step, V: Bits>(differs: V, left: Deltas<V>, upper: Deltas<V>) -> (Deltas<V>, Deltas<V>) {
-    let Deltas { plus: left_plus, minus: left_minus } = left;
-    let Deltas { plus: upper_plus, minus: upper_minus } = upper;
-    let lower_minus = ternary!(|upper_minus, differs, left_plus| !(differs & !upper_minus) & left_plus);
+fn advance_block<B: Backend, S: Step, const PLANES: usize>(
+    rows: &mut SlicedRows<WordVector<B>>,
+    pattern: &[[WordVector<B>; PLANES]; VECTORS],
+    text: &[Shifted; PLANES],
+    block: usize,
+    above: RowBlock,
+) -> RowBlock {
+    let backend = pattern[0][0].backend();
+    // A word for each column, its lowest bit the boundary's, lets loads and stores do what would take shifts.
+    let mut plus = spread(!above.not_plus);
+    let mut minus = spread(above.minus);
+    let mut lower = symbols(backend, text, block, 0, 0);
+    for skipped in 0..WORD as usize / 2 {
+        for odd in 0..2 {
+            let step = 2 * skipped + odd;
+            let upper = symbols(backend, text, block, skipped + odd, 1 - odd);
+            let entering = Deltas {
+                plus: next_bit(backend, rows.last().plus, plus[step]),
+                minus: next_bit(backend, rows.last().minus, minus[step]),
+            };
+            rows.step::<S, PLANES>(pattern, [&upper, &lower], entering);
+            lower = upper;
+            minus[step] = rows.last().minus.lanes()[0];
+            if S::HAS_ZEROS {
+                plus[step] = rows.last().plus.lanes()[0];
+            }
+        }
+    }
+    let minus = gather(backend, &minus);
+    RowBlock { not_plus: if S::HAS_ZEROS { !gather(backend, &plus) } else { minus }, minus }
+}
+
+/// Every other symbol of a run's `text`: those of this `parity`, from the one that is `skipped` of them into `block`.
+#[inline(always)]
+fn symbols<B: Backend, const PLANES: usize>(
+    backend: B,
+    text: &[Shifted; PLANES],
+    block: usize,
+    skipped: usize,
+    parity: usize,
+) -> [WordVector<B>; PLANES] {
+    let mut symbols = [WordVector::<B>::of(backend, 0); PLANES];
+    for plane in 0..PLANES {
+        let bytes: &[u8] = bytemuck::cast_slice(&text[plane][skipped % 8][parity]);
+        symbols[plane] = B::Lanes::<u8>::load(backend, &bytes[block % RUN * 4 + skipped / 8..]).cast();
+        for word in symbols[plane].lanes_mut() {
+            *word = u64::from_le(*word);
+        }
+    }
+    symbols
+}
+
+/// Turns the differences along a cell's left and upper sides into those along its right and lower sides.
+/// Gives the cells that a substitution reaches at their cost.
+#[inline(always)]
+fn cell<S: Step, V: Bits>(differs: V, down: &mut Deltas<V>, across: &mut Deltas<V>) -> V {
+    let Deltas { plus: left_plus, minus: left_minus } = *down;
+    let Deltas { plus: upper_plus, minus: upper_minus } = *across;
+    let none = !differs & differs;
+    across.minus = ternary!(|upper_minus, differs, left_plus| !(differs & !upper_minus) & left_plus);
     if !S::HAS_ZEROS {
-        let right_plus = ternary!(|left_plus, differs, upper_minus| (differs & !upper_minus) & left_plus | upper_minus);
-        return (Deltas { plus: right_plus, ..left }, Deltas { minus: lower_minus, ..upper });
+        down.plus = ternary!(|left_plus, differs, upper_minus| (differs & !upper_minus) & left_plus | upper_minus);
+        return none;
     }
     let grows = ternary!(|differs, upper_minus, left_minus| (differs & !upper_minus) & !left_minus);
     // Without substitutions, a cell grows by 2 along its diagonal where both sides rise.
     let [upper_stops, left_stops] =
         if S::SUBSTITUTES { [upper_plus, left_plus] } else { [upper_plus & !left_plus, left_plus & !upper_plus] };
-    let right = Deltas {
+    *down = Deltas {
         plus: ternary!(|upper_minus, grows, upper_stops| upper_minus | (grows & !upper_stops)),
         minus: upper_plus & !grows,
     };
-    let lower_plus = ternary!(|left_minus, grows, left_stops| left_minus | (grows & !left_stops));
-    (right, Deltas { plus: lower_plus, minus: lower_minus })
+    across.plus = ternary!(|left_minus, grows, left_stops| left_minus | (grows & !left_stops));
+    if S::SUBSTITUTES { grows } else { none }
 }
 
 /// The whole vector shifted down by one bit, with the lowest bit of `entering` coming in.
@@ -159,30 +229,43 @@ fn spread(bits: u64) -> [u64; WORD as usize] {
 /// The lowest bit of each word.
 #[inline(always)]
 fn gather<B: Backend>(backend: B, words: &[u64; WORD as usize]) -> u64 {
-    let mut bits = 0;
-    for part in 0..words.len() / WordVector::<B>::COUNT {
-        let first = part * WordVector::<B>::COUNT;
-        bits |= WordVector::<B>::load(backend, &words[first..]).bit_plane(0) << first;
+    let count = WordVector::<B>::COUNT;
+    let mut bits = WordVector::<B>::of(backend, 0);
+    for (part, words) in words.chunks_exact(count).enumerate() {
+        bits = bits | (WordVector::<B>::load(backend, words) & Lanes::of(backend, 1)).shl(part * count);
     }
-    bits
+    bits.lanes().iter().enumerate().fold(0, |all, (lane, bits)| all | bits << lane)
 }
 
+/// Fills `shifted` with the symbols of `plane` from `start` on.
 #[inline(always)]
-fn shift_text(plane: &[u64], start: i64, shifted: &mut Shifted) {
-    let mut words = [0; RUN_WORDS + 1];
-    for (index, word) in words.iter_mut().enumerate() {
+fn shift_text<B: Backend>(backend: B, plane: &[u64], start: i64, shifted: &mut Shifted) {
+    let mut words = [[0; 2]; RUN_WORDS + 1];
+    for (index, word) in words.as_flattened_mut().iter_mut().enumerate() {
         *word = window(plane, start + index as i64 * WORD);
     }
-    for (shift, copy) in shifted.iter_mut().enumerate() {
-        for index in 0..RUN_WORDS {
-            copy[index] = (words[index] >> shift | words[index + 1] << 1 << (63 - shift)).to_le();
+    for parity in 0..2 {
+        let mut packed = [0; RUN_WORDS + 1];
+        for (packed, [low, high]) in packed.iter_mut().zip(words) {
+            *packed = even_bits(low >> parity) | even_bits(high >> parity) << 32;
+        }
+        for (shift, copy) in shifted.iter_mut().enumerate() {
+            for index in (0..RUN_WORDS).step_by(WordVector::<B>::COUNT) {
+                let low = WordVector::<B>::load(backend, &packed[index..]);
+                let high = WordVector::<B>::load(backend, &packed[index + 1..]);
+                let mut moved = low.shr(shift) | high.shl(1).shl(63 - shift);
+                for word in moved.lanes_mut() {
+                    *word = word.to_le();
+                }
+                moved.store(&mut copy[parity][index..]);
+            }
         }
     }
 }
 
 /// The query from `row` on, dealt to the vectors in turn, from their top bits down.
 #[inline(always)]
-fn slice_pattern<B: Backend, const PLANES: usize, const VECTORS: usize>(
+fn slice_pattern<B: Backend, const PLANES: usize>(
     backend: B,
     table: &PairTable,
     row: i64,
@@ -190,7 +273,7 @@ fn slice_pattern<B: Backend, const PLANES: usize, const VECTORS: usize>(
     let mut pattern = [[WordVector::<B>::of(backend, 0); PLANES]; VECTORS];
     for (plane, query) in table.query.first::<PLANES>().into_iter().enumerate() {
         for lane in 0..WordVector::<B>::COUNT {
-            let words = deal::<VECTORS>(query, row / WORD + ((WordVector::<B>::COUNT - 1 - lane) * VECTORS) as i64);
+            let words = deal(query, row / WORD + ((WordVector::<B>::COUNT - 1 - lane) * VECTORS) as i64);
             for vector in 0..VECTORS {
                 pattern[vector][plane].lanes_mut()[lane] = words[vector];
             }
@@ -199,21 +282,29 @@ fn slice_pattern<B: Backend, const PLANES: usize, const VECTORS: usize>(
     pattern
 }
 
-/// The bits of `COUNT` words from word `first` on, dealt in turn to as many words, from their top bits down.
-fn deal<const COUNT: usize>(plane: &[u64], first: i64) -> [u64; COUNT] {
-    let mut words: [u64; COUNT] = std::array::from_fn(|index| word_at(plane, first + index as i64));
-    for _ in 0..COUNT.ilog2() {
-        words = std::array::from_fn(|index| {
-            let odd = 2 * index / COUNT;
-            let pair = 2 * index % COUNT;
-            even_bits(words[pair] >> odd) | even_bits(words[pair + 1] >> odd) << 32
-        });
+/// The bits of [`VECTORS`] words from word `first` on, dealt in turn to as many words, from their top bits down.
+#[inline(always)]
+pub fn deal(plane: &[u64], first: i64) -> [u64; VECTORS] {
+    let mut words = [0; VECTORS];
+    for (index, word) in (first..).zip(&mut words) {
+        *word = word_at(plane, index);
     }
-    words.map(u64::reverse_bits)
+    for _ in 0..VECTORS.ilog2() {
+        let before = words;
+        for (index, word) in words.iter_mut().enumerate() {
+            let odd = 2 * index / VECTORS;
+            let pair = 2 * index % VECTORS;
+            *word = even_bits(before[pair] >> odd) | even_bits(before[pair + 1] >> odd) << 32;
+        }
+    }
+    for word in &mut words {
+        *word = word.reverse_bits();
+    }
+    words
 }
 
 /// Every other bit, packed into the low half.
-#[inline]
+#[inline(always)]
 fn even_bits(word: u64) -> u64 {
     let mut bits = word & 0x5555_5555_5555_5555;
     bits = (bits | bits >> 1) & 0x3333_3333_3333_3333;

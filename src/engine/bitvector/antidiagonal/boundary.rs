@@ -34,6 +34,19 @@ pub struct Boundary {
 }
 
 impl Boundary {
+    /// Becomes the boundary `rows` below `top`, which starts `lag` columns further left and has no blocks yet.
+    pub fn start_below(&mut self, top: &Self, rows: i64, lag: i64) {
+        self.start = TableCell { row: top.start.row + rows, column: top.start.column - lag };
+        self.first_cost = top.first_cost + rows + lag;
+        self.last_cost = self.first_cost;
+        self.blocks.clear();
+    }
+
+    /// The memory of its blocks.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.blocks.as_slice())
+    }
+
     /// The last cell.
     pub fn end(&self) -> TableCell {
         TableCell { column: self.start.column + WORD * self.blocks.len() as i64, ..self.start }
@@ -44,12 +57,15 @@ impl Boundary {
     pub fn spans(&self) -> impl Iterator<Item = BlockCells> {
         let mut column = self.start.column - WORD;
         let mut cost = self.first_cost;
-        self.blocks.iter().map(move |&block| {
-            let costs = [cost, cost + rise(block, WORD)];
-            column += WORD;
-            cost = costs[1];
-            BlockCells { column, costs, block }
-        })
+        self.blocks.iter().map(
+            #[inline(always)]
+            move |&block| {
+                let costs = [cost, cost + rise(block, WORD)];
+                column += WORD;
+                cost = costs[1];
+                BlockCells { column, costs, block }
+            },
+        )
     }
 
     /// The cost of some path to `column`.
@@ -84,7 +100,12 @@ impl Boundary {
             self.last_cost = cost;
             self.blocks.pop();
         }
-        let Some(first) = self.spans().find(|&span| keep(span)) else { return false };
+        let Some(first) = self.spans().find(
+            #[inline(always)]
+            |&span| keep(span),
+        ) else {
+            return false;
+        };
         self.blocks.drain(..((first.column - self.start.column) / WORD) as usize);
         self.start.column = first.column;
         self.first_cost = first.costs[0];

@@ -17,15 +17,15 @@
 //! Invariant: no cost in a boundary is below the true one, and those on a best path within the bound are exact.
 
 mod anchors;
-mod bit_sliced;
+pub(super) mod bit_sliced;
 pub(super) mod boundary;
 mod distance;
 mod halves;
 mod kmers;
-mod pass;
+pub(super) mod pass;
 mod relay;
 mod seed_index;
-mod seeds;
+pub(super) mod seeds;
 mod segments;
 mod small;
 pub(super) mod stripe;
@@ -33,7 +33,7 @@ pub(super) mod table;
 #[cfg(test)]
 mod tests;
 mod thresholds;
-mod traceback;
+pub(super) mod traceback;
 mod upper_bound;
 mod words;
 
@@ -44,7 +44,7 @@ use crate::model::task::Task;
 use distance::DistanceSearch;
 use table::PairTable;
 use thresholds::Thresholds;
-use traceback::StripeTraceback;
+use traceback::{StripeTraceback, Walk};
 
 /// The bit-vector engine for a pair that runs alone.
 #[derive(Debug)]
@@ -80,8 +80,8 @@ impl AntiDiagonal {
             search.distance(table, Task { bound: bound as u64, ..task }, thresholds, trace.is_some())
         };
         if let (Some(cost), Some(trace)) = (cost, trace) {
-            let traceback =
-                StripeTraceback { table, thresholds, pass: &mut search.pass, moves, trace, cell: table.corner(), cost };
+            let walk = Walk { cell: table.corner(), cost };
+            let traceback = StripeTraceback { table, thresholds, pass: &mut search.pass, moves, trace, walk };
             traceback.run(search.checkpoints.take().filter(|_| !small::suits(table, true)));
         }
         Ok(cost.map(|cost| cost as u64))

@@ -27,19 +27,23 @@ pub struct PassGoal<'a> {
 
 impl PassGoal<'_> {
     /// Drops the ends of `boundary` that no path to the goal crosses. Tells whether anything is left.
+    #[inline(always)]
     pub fn prune(&self, boundary: &mut Boundary) -> bool {
         let row = boundary.start.row;
         let straight = row + self.cell.diagonal();
         let broken = self.seeds.below(row);
         // The first row has no blocks, and all paths start in its first cell.
         row == 0
-            || boundary.trim(|span| {
-                let first = span.column;
-                let last = span.column + WORD;
-                // Costs change by at most one a column, so each side's sum is least at the end nearest `straight`.
-                let crossing = (span.costs[0] + first - straight).max(span.costs[1] + straight - last);
-                last >= 0 && first <= self.cell.column && crossing.max(span.floor() + broken) <= self.bound
-            })
+            || boundary.trim(
+                #[inline(always)]
+                |span| {
+                    let first = span.column;
+                    let last = span.column + WORD;
+                    // Costs change by at most one a column, so each side's sum is least at the end nearest `straight`.
+                    let crossing = (span.costs[0] + first - straight).max(span.costs[1] + straight - last);
+                    last >= 0 && first <= self.cell.column && crossing.max(span.floor() + broken) <= self.bound
+                },
+            )
     }
 
     /// The last column that a path to the goal can reach in the `rows` below `boundary`.
@@ -115,17 +119,21 @@ impl Pass {
                 return Err(Stuck { row: self.boundary.start.row });
             }
             if let Some(checkpoints) = &mut checkpoints {
-                checkpoints.offer(&self.boundary, size_of_val(&self.boundary.blocks[..]));
+                checkpoints.offer(&self.boundary, self.boundary.bytes());
             }
             let rows = row - self.boundary.start.row;
-            let stripe = goal.stripe(table, &self.boundary, rows);
+            // A tall stripe is quicker in any band, but a traceback would have to divide it.
+            let stripe = match checkpoints {
+                Some(_) => goal.stripe(table, &self.boundary, rows),
+                None => Stripe::choose(table, rows, i64::MAX),
+            };
             let height = stripe.rows(table);
             let width = self.boundary.end().column - self.boundary.start.column;
             let together = (1 + width / (height * thresholds.relayed_width).max(1)).min(rows / height);
-            if matches!(stripe, Stripe::BitSliced(_)) && together > 1 && team::size() > 1 {
+            if matches!(stripe, Stripe::BitSliced) && together > 1 && team::size() > 1 {
                 let reach = |stripes| goal.reach(&self.boundary, stripes * height);
                 let columns = Vec::from_iter((1..=together.min(team::size() as i64)).map(reach));
-                self.boundary = relay::sweep(table, stripe, &self.boundary, &columns);
+                self.boundary = relay::sweep(table, &self.boundary, &columns);
             } else {
                 self.descend(table, stripe, goal.reach(&self.boundary, height));
             }
@@ -137,7 +145,7 @@ impl Pass {
     pub fn mark(&mut self, table: &PairTable, goal: &PassGoal, checkpoints: &mut Checkpoints<Boundary>) {
         loop {
             goal.prune(&mut self.boundary);
-            checkpoints.offer(&self.boundary, size_of_val(&self.boundary.blocks[..]));
+            checkpoints.offer(&self.boundary, self.boundary.bytes());
             let rows = goal.cell.row - self.boundary.start.row;
             if rows <= table.vector_rows() {
                 return;

@@ -11,12 +11,13 @@ use std::thread;
 
 use super::bit_sliced::{BlockRun, RUN, run_of};
 use super::boundary::{Boundary, RISING};
-use super::stripe::Stripe;
+use super::stripe::{Stripe, sweep_sliced};
 use super::table::PairTable;
 use crate::engine::team;
 
 /// The boundary below as many bit-sliced stripes as there are `columns`, each of which reaches at least to its column.
-pub fn sweep(table: &PairTable, stripe: Stripe, top: &Boundary, columns: &[i64]) -> Boundary {
+pub fn sweep(table: &PairTable, top: &Boundary, columns: &[i64]) -> Boundary {
+    let stripe = Stripe::BitSliced;
     // Where each boundary starts, and how long it is, does not depend on any cost.
     let mut outlines = vec![Boundary { blocks: Vec::new(), ..*top }];
     let mut runs = Vec::new();
@@ -41,7 +42,7 @@ pub fn sweep(table: &PairTable, stripe: Stripe, top: &Boundary, columns: &[i64])
                 Some(above) => runs[above].get(done.len() / RUN).map_or([RISING; RUN], wait),
             }
         };
-        bottom.last_cost += stripe.sweep_sliced(table, outlines[number].start, &exchange, &mut bottom.blocks);
+        bottom.last_cost += sweep_sliced(table, outlines[number].start, &exchange, &mut bottom.blocks);
         hand_over(&bottom.blocks);
         bottom
     });

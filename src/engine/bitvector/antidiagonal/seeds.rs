@@ -11,13 +11,18 @@
 //! ```
 //!
 //! The lesser of the two is a lower bound. Below one edit in k + 1 symbols and outside repeats, it is nearly the true cost.
+//!
+//! Real reads have bursts of errors, where a path pays for more than every seed. What the bound misses there widens the band in
+//! all rows above. So the worst segments are computed on all diagonals, with a free start and a free end.
 
 use std::ops::Range;
 
+use super::boundary::{Boundary, FLAT};
 use super::kmers::Kmers;
 use super::seed_index::SeedIndex;
 use super::segments::{self, Crossing};
-use super::table::{PairTable, TableCell};
+use super::stripe::Stripe;
+use super::table::{PairTable, TableCell, WORD};
 use super::upper_bound::crossing;
 use crate::engine::team;
 
@@ -120,12 +125,48 @@ impl SeedSearch<'_> {
         }
         open.sort_by_key(|(_, crossing)| crossing.width());
         let (places, crossings): (Vec<usize>, Vec<_>) = open.into_iter().unzip();
-        for (place, near) in
-            places.into_iter().zip(segments::least_costs(self.table, self.segment as usize, &crossings))
-        {
+        let near = segments::least_costs(self.table, self.segment as usize, &crossings);
+        let mut noisy = Vec::new();
+        for ((place, crossing), near) in places.into_iter().zip(crossings).zip(near) {
             costs[place] = costs[place].max(near.into());
+            let enough = crossing.enough + self.worthwhile_gain(crossing.row);
+            // Unrelated rows cost less than half their number. Under indel distance, a free start takes another step.
+            if near == crossing.enough && i64::from(enough) < self.segment / 2 && self.table.setup.metric.substitutes()
+            {
+                noisy.push((place, Crossing { enough, ..crossing }));
+            }
+        }
+        let (places, crossings): (Vec<usize>, Vec<_>) = noisy.into_iter().unzip();
+        let near = segments::least_costs(self.table, self.segment as usize, &crossings);
+        for ((place, crossing), near) in places.into_iter().zip(crossings).zip(near) {
+            if near == crossing.enough {
+                costs[place] = costs[place].max(self.least_cost_anywhere(crossing.row));
+            }
         }
         costs
+    }
+
+    /// The rise in the bound of the segment at `row` that saves as many cells as it has. Each edit takes a diagonal off both
+    /// sides of the band above.
+    fn worthwhile_gain(&self, row: i64) -> u32 {
+        let cells = (self.diagonals.end - self.diagonals.start) * self.segment;
+        (cells / (2 * row).max(1)).min(self.segment) as u32
+    }
+
+    /// A cost that no path across the segment at `row` is below, if it keeps to the diagonals. The stripes hold all such paths.
+    fn least_cost_anywhere(&self, row: i64) -> i64 {
+        let table = self.table;
+        let last_column = |row: i64| (row + self.diagonals.end).min(table.columns());
+        let start = TableCell { row, column: (row + self.diagonals.start).max(0) };
+        let blocks = ((last_column(row) - start.column).max(0) as usize).div_ceil(WORD as usize);
+        let mut top = Boundary { start, blocks: vec![FLAT; blocks], ..Boundary::default() };
+        let mut bottom = Boundary::default();
+        while top.start.row < row + self.segment {
+            let stripe = Stripe::choose(table, row + self.segment - top.start.row, i64::MAX);
+            stripe.sweep(table, &top, last_column(top.start.row + stripe.rows(table)), &mut bottom);
+            std::mem::swap(&mut top, &mut bottom);
+        }
+        top.spans().map(|span| span.floor()).fold(top.first_cost, i64::min)
     }
 
     fn core(&self, row: i64) -> Range<i64> {

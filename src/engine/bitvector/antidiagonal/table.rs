@@ -70,7 +70,12 @@ impl PairTable {
 
     /// The last cell of the padded table.
     pub fn corner(&self) -> TableCell {
-        let padding = -self.rows() & (WORD - 1);
+        self.corner_in_stripes_of(WORD)
+    }
+
+    /// The last cell, where the query is padded to a multiple of `rows`.
+    pub fn corner_in_stripes_of(&self, rows: i64) -> TableCell {
+        let padding = (-self.rows()).rem_euclid(rows);
         TableCell { row: self.rows() + padding, column: self.columns() + padding }
     }
 

@@ -128,7 +128,7 @@ fn every_kind_of_stripe_gives_the_same_row() {
         let setups = setups(metric, false);
         let expected = plain(setups[0], &query, &reference).0 as i64;
         for setup in setups {
-            for stripe in [Stripe::Words(64), Stripe::Words(128), Stripe::BitSliced(4), Stripe::BitSliced(8)] {
+            for stripe in [Stripe::Words(64), Stripe::Words(128), Stripe::BitSliced] {
                 with_table(setup, &query, &reference, |table| {
                     let mut boundary = Boundary::default();
                     while boundary.start.row < table.rows() {
@@ -149,8 +149,8 @@ fn stripes_in_a_relay_give_the_plain_distance() {
         let expected = plain(setups(metric, false)[0], &query, &reference).0 as i64;
         for setup in setups(metric, false) {
             with_table(setup, &query, &reference, |table| {
-                let columns = vec![table.columns(); (table.rows() / Stripe::BitSliced(4).rows(table)) as usize];
-                let bottom = relay::sweep(table, Stripe::BitSliced(4), &Boundary::default(), &columns);
+                let columns = vec![table.columns(); (table.rows() / Stripe::BitSliced.rows(table)) as usize];
+                let bottom = relay::sweep(table, &Boundary::default(), &columns);
                 assert_eq!(bottom.cost_at(table.columns()), expected, "{setup:?}");
             });
         }

@@ -3,6 +3,8 @@
 //! The traceback knows its cell and that cell's cost, so a pass from the checkpoint above with that goal is narrow.
 //! Such passes divide the rows until one vector holds them. That stripe is recorded, and the traceback crosses it.
 
+use std::hint::select_unpredictable;
+
 use super::boundary::{Boundary, RISING};
 use super::pass::{Pass, PassGoal};
 use super::seeds::Seeds;
@@ -23,10 +25,7 @@ pub struct StripeTraceback<'a> {
     /// The moves that were last recorded.
     pub moves: &'a mut Vec<u64>,
     pub trace: &'a mut Trace,
-    /// Where the traceback is.
-    pub cell: TableCell,
-    /// The cost of `cell`.
-    pub cost: i64,
+    pub walk: Walk,
 }
 
 impl StripeTraceback<'_> {
@@ -40,14 +39,13 @@ impl StripeTraceback<'_> {
                 small::WORDS
             )),
         }
-        debug_assert_eq!((self.cell.row, self.cell.column), (0, self.cost), "the path costs the distance");
-        self.trace.prepend(Op::Deletion, self.cell.column as usize);
+        self.walk.finish(self.trace);
     }
 
     /// Goes up to the checkpoint `boundary`, or gives finer checkpoints on the way there.
     fn climb(&mut self, mut boundary: Boundary) -> Option<Checkpoints<Boundary>> {
-        let goal = PassGoal { cell: self.cell, bound: self.cost, seeds: &Seeds::default() };
-        let rows = self.cell.row - boundary.start.row;
+        let goal = PassGoal { cell: self.walk.cell, bound: self.walk.cost, seeds: &Seeds::default() };
+        let rows = self.walk.cell.row - boundary.start.row;
         if rows <= self.table.vector_rows() {
             goal.prune(&mut boundary);
             self.cross(&boundary, rows);
@@ -62,7 +60,7 @@ impl StripeTraceback<'_> {
     /// Goes up through the `rows` rows below `top`. A wide stripe is recorded part by part, from the right.
     fn cross(&mut self, top: &Boundary, rows: i64) {
         let table = self.table;
-        let blocks = Stripe::Words(rows).blocks(self.table, top, self.cell.column);
+        let blocks = Stripe::Words(rows).blocks(self.table, top, self.walk.cell.column);
         let part = self.thresholds.recorded_blocks.min(blocks);
         let lanes = (table.vector_rows() / WORD) as usize;
         let mut paused = UNSTARTED;
@@ -73,7 +71,7 @@ impl StripeTraceback<'_> {
             parts.push(paused);
         }
         self.moves.resize(self.moves.len().max(part * WORD as usize * 2 * lanes), 0);
-        while let Some(mut paused) = parts.pop().filter(|_| self.cell.row > top.start.row) {
+        while let Some(mut paused) = parts.pop().filter(|_| self.walk.cell.row > top.start.row) {
             let first = paused.block;
             sweep_words((table, top, rows), &mut paused, &mut bottom[..part.min(blocks - first)], self.moves);
             with_planes!(table.plane_count(), |PLANES| self.follow::<PLANES>(top, first, lanes));
@@ -82,41 +80,80 @@ impl StripeTraceback<'_> {
 
     /// Goes on until it reaches `top`, or leaves the moves, which are recorded `lanes` wide from block `first` on.
     fn follow<const PLANES: usize>(&mut self, top: &Boundary, first: usize, lanes: usize) {
-        let table = self.table;
         let recorded = &self.moves[..];
-        let (query, reference) = (table.query.first::<PLANES>(), table.reference.first::<PLANES>());
-        let leftmost = top.start.column.max(0);
+        self.walk.follow::<PLANES>(self.table, top.start, self.trace, |TableCell { row, column }| {
+            let word = (row - 1 - top.start.row) / WORD;
+            let step = usize::try_from(column - 1 - top.start.column + word - first as i64 * WORD).ok()?;
+            let has =
+                |vector: usize| recorded[(2 * step + vector) * lanes + word as usize] >> ((row - 1) % WORD) & 1 == 1;
+            Some(Moves { substitution: has(0), insertion: has(1) })
+        });
+    }
+}
+
+/// Which edits reach a mismatch at its cost. Where neither does, a deletion does.
+pub struct Moves {
+    pub substitution: bool,
+    pub insertion: bool,
+}
+
+/// Where a traceback is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Walk {
+    pub cell: TableCell,
+    /// The cost of `cell`.
+    pub cost: i64,
+}
+
+impl Walk {
+    /// Goes up to the boundary that starts at `top`, or to a mismatch for which there are no `moves`.
+    #[inline(always)]
+    pub fn follow<const PLANES: usize>(
+        &mut self,
+        table: &PairTable,
+        top: TableCell,
+        trace: &mut Trace,
+        moves: impl Fn(TableCell) -> Option<Moves>,
+    ) {
+        let query = table.query.first::<PLANES>();
+        let reference = table.reference.first::<PLANES>();
+        let leftmost = top.column.max(0);
         // The padding is all matches, and no part of the alignment.
-        let (mut row, mut column) = (self.cell.row.min(table.rows()), self.cell.column.min(table.columns()));
-        while row > top.start.row {
-            let (mut ours, mut theirs) = ([0; PLANES], [0; PLANES]);
+        let mut row = self.cell.row.min(table.rows());
+        let mut column = self.cell.column.min(table.columns());
+        while row > top.row {
+            let mut ours = [0; PLANES];
+            let mut theirs = [0; PLANES];
             for plane in 0..PLANES {
                 ours[plane] = window(query[plane], row - WORD);
                 theirs[plane] = window(reference[plane], column - WORD);
             }
-            let room = (row - top.start.row).min(column - leftmost);
+            let room = (row - top.row).min(column - leftmost);
             let matches = room.min(differs(&ours, &theirs).leading_zeros().into());
-            self.trace.prepend(Op::Match, matches as usize);
-            (row, column) = (row - matches, column - matches);
-            if matches == WORD || row == top.start.row {
+            trace.prepend(Op::Match, matches as usize);
+            row -= matches;
+            column -= matches;
+            if matches == WORD || row == top.row {
                 continue;
             }
             let op = if column == leftmost {
                 Op::Insertion
             } else {
-                let word = (row - 1 - top.start.row) / WORD;
-                let Ok(step) = usize::try_from(column - 1 - top.start.column + word - first as i64 * WORD) else {
-                    break;
-                };
-                let has =
-                    |vector: usize| recorded[(2 * step + vector) * lanes + word as usize] >> ((row - 1) % WORD) & 1;
-                [Op::Deletion, Op::Mismatch, Op::Insertion, Op::Mismatch][(has(0) + 2 * has(1)) as usize]
+                let Some(Moves { substitution, insertion }) = moves(TableCell { row, column }) else { break };
+                let gap = select_unpredictable(insertion, Op::Insertion, Op::Deletion);
+                select_unpredictable(substitution, Op::Mismatch, gap)
             };
-            self.trace.prepend(op, 1);
+            trace.prepend(op, 1);
             row -= i64::from(op != Op::Deletion);
             column -= i64::from(op != Op::Insertion);
             self.cost -= 1;
         }
         self.cell = TableCell { row, column };
+    }
+
+    /// Goes along the first row to the first cell.
+    pub fn finish(&self, trace: &mut Trace) {
+        debug_assert_eq!((self.cell.row, self.cell.column), (0, self.cost), "the path costs the distance");
+        trace.prepend(Op::Deletion, self.cell.column as usize);
     }
 }

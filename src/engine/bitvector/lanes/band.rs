@@ -16,16 +16,10 @@
 
 use std::ops::Range;
 
+use super::choice;
 use super::pair::{LanePair, PassResult};
 use crate::engine::bitvector::tile::{COLUMNS, Stored, value_below};
 use crate::simd::{Lanes, Word};
-
-// The rate of edits varies along a read, so these trade a wider band against second passes. Tuned on `edit/nanopore`.
-/// A lane's cost so far is projected to its last column with this many edits added, at this many tenths of its rate, and
-/// with this many edits to spare.
-const UNSEEN_EDITS: u64 = 24;
-const RATE_TENTHS: u64 = 13;
-const SPARE_EDITS: u64 = 48;
 
 /// One column of a pruned band.
 pub struct PrunedBand<'a, V> {
@@ -170,12 +164,9 @@ impl<V: Lanes> PrunedBand<'_, V> {
             if pair.lower_bound > 0 || pair.columns as usize <= self.swept {
                 continue;
             }
-            let swept = self.swept as u64;
-            let left = u64::from(pair.columns) - swept;
-            let projected = |so_far: u64| so_far + (so_far + UNSEEN_EDITS) * left / swept * RATE_TENTHS / 10;
-            let least = u64::from(pair.length_difference());
-            let likely = projected(of_lane(&spent, lane)).max(least + projected(of_lane(&committed, lane) - least));
-            let guess = (likely + SPARE_EDITS).min(of_lane(&self.targets.guess, lane));
+            let columns = [self.swept as u64, pair.columns.into()];
+            let likely = choice::likely_distance(pair, of_lane(&spent, lane), of_lane(&committed, lane), columns);
+            let guess = likely.min(of_lane(&self.targets.guess, lane));
             self.targets.set(lane, guess as i64, pair.end_diagonal().into());
         }
     }

@@ -1,5 +1,7 @@
 //! Which kernel the next pairs get, and how wide a band. It changes only the speed.
 
+use std::cmp::Reverse;
+
 use super::pair::{LanePair, MOST_LANES, PassResult};
 use super::stream;
 use crate::engine::estimate::BandEstimate;
@@ -31,6 +33,15 @@ const FEWEST_STREAMED: usize = 4 * MOST_LANES;
 /// Tuned on `cigar/protein`.
 const LEAST_TRACED_SPREAD: f64 = 0.5;
 
+/// The fewest rows of a pair that gets stripes, which pad them. Tuned on `cigar/protein`.
+const FEWEST_STRIPED_ROWS: u32 = 1024;
+/// A shared band must be wide enough for the guess, and a pair's own only for its distance. A cell of the first takes
+/// `SHARED_COST` times as long, but the second is wider by the ends of its stripes. Tuned on `edit/nanopore`, and on
+/// pairs of 10 and 20 kb with one rate of errors.
+const SHARED_COST: f32 = 1.4;
+const OWN_WIDTH_PER_EDIT: f32 = 0.55;
+const STRIPE_ENDS: f32 = 440.0;
+
 /// What is done with the first of the pairs that wait.
 pub enum NextRun {
     /// The pair at this place goes to another engine, since it would make its group slower than the pairs are one by one.
@@ -44,6 +55,8 @@ pub enum NextRun {
 pub struct Chooser {
     /// The highest of a group: the distance beyond the length difference, for each row.
     excess: BandEstimate,
+    /// The mean of the same.
+    mean_excess: BandEstimate,
     /// The mean: the width of a band that is centred on the main diagonal, for each column.
     width: BandEstimate,
 }
@@ -82,6 +95,30 @@ impl Chooser {
         divergent
     }
 
+    /// Removes from `pairs`, and gives with their guesses, the ones for [stripes](super::striped) in so many `lanes`: those
+    /// with wide bands, by falling work.
+    pub fn take_for_stripes(&self, pairs: &mut Vec<LanePair>, lanes: usize) -> Vec<LanePair> {
+        let gains = |pair: &mut LanePair| {
+            pair.guess = self.guesser(pair)(pair);
+            let rate = self.mean_excess.rate(pair.columns as usize).unwrap_or(FIRST_EXCESS);
+            let likely = (pair.length_difference() as f32 + rate * pair.rows as f32).min(pair.guess as f32);
+            // A band narrows as its guess is spent.
+            SHARED_COST * (pair.guess as f32 - likely / 2.0) > OWN_WIDTH_PER_EDIT * likely + STRIPE_ENDS
+        };
+        let mut wide = Vec::from_iter(pairs.extract_if(.., |pair| pair.rows >= FEWEST_STRIPED_ROWS && gains(pair)));
+        let cells = |pair: &LanePair| u64::from(pair.columns) * u64::from(pair.guess.min(pair.rows));
+        wide.sort_unstable_by_key(|pair| Reverse(cells(pair)));
+        // A pair that is much more than one lane's share would leave the others idle.
+        let mut total: u64 = wide.iter().map(cells).sum();
+        let mut outliers = 0;
+        while wide.get(outliers).is_some_and(|pair| 2 * cells(pair) * lanes as u64 > 3 * total) {
+            total -= cells(&wide[outliers]);
+            outliers += 1;
+        }
+        pairs.extend(wide.drain(..outliers));
+        wide
+    }
+
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
     pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> NextRun {
         let [many, few] = [bytes / 2, bytes / 4].map(|lanes| lanes.min(waiting.len()));
@@ -114,9 +151,9 @@ impl Chooser {
         NextRun::Group { count, sliding, short_words }
     }
 
-    /// Learns from the `pairs` that a stream ran. Unrelated sequences of very different lengths cost little more than
+    /// Learns from `pairs` that have their `outcomes`. Unrelated sequences of very different lengths cost little more than
     /// that difference, which says nothing of the others.
-    pub fn learn_from_stream(&mut self, mut pairs: Vec<LanePair>, outcomes: &Outcomes) {
+    pub fn learn_from_outcomes(&mut self, mut pairs: Vec<LanePair>, outcomes: &Outcomes) {
         /// Lengths are alike within one part in this many, and sequences are related up to one edit in that many symbols.
         const ALIKE: u32 = 4;
         const RELATED: u32 = 2;
@@ -131,17 +168,21 @@ impl Chooser {
     #[inline(always)]
     pub fn learn(&mut self, pairs: &[LanePair], distances: impl Iterator<Item = u32>) {
         let mut excess = 0f32;
-        let mut widths = 0;
+        let mut edits = 0;
+        let mut differences = 0;
         let mut columns = 0;
         for (pair, distance) in pairs.iter().zip(distances) {
             let distance = distance.min(pair.limit);
             // The added rows keep a tiny pair from setting the rate.
             excess = excess.max((distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32);
-            widths += distance + pair.length_difference();
+            edits += distance;
+            differences += pair.length_difference();
             columns += pair.columns;
         }
         self.excess.learn(pairs[0].columns as usize, excess);
-        self.width.learn(pairs[0].columns as usize, widths as f32 / columns as f32);
+        self.mean_excess
+            .learn(pairs[0].columns as usize, (edits - differences) as f32 / (columns - differences) as f32);
+        self.width.learn(pairs[0].columns as usize, (edits + differences) as f32 / columns as f32);
     }
 }
 
@@ -149,6 +190,20 @@ impl Chooser {
 fn spread(pairs: &[LanePair]) -> f64 {
     let mean = |power| pairs.iter().map(|pair| f64::from(pair.columns).powi(power)).sum::<f64>() / pairs.len() as f64;
     (mean(2) / mean(1).powi(2) - 1.0).max(0.0).sqrt()
+}
+
+/// A distance that `pair` is likely to be within, once a pass is `swept` of the `whole` way. The cheapest cell there has
+/// `spent` so much, and no path through there costs less than `committed`.
+#[inline(always)]
+pub fn likely_distance(pair: &LanePair, spent: u64, committed: u64, [swept, whole]: [u64; 2]) -> u64 {
+    // The rate of edits varies along a read, so these trade a wider band against second passes. Tuned on `edit/nanopore`.
+    /// The cost so far is projected with this many edits added, at this many tenths of its rate, and with this many to spare.
+    const UNSEEN_EDITS: u64 = 24;
+    const RATE_TENTHS: u64 = 13;
+    const LAST_EDITS: u64 = 48;
+    let projected = |so_far: u64| so_far + (so_far + UNSEEN_EDITS) * (whole - swept) / swept * RATE_TENTHS / 10;
+    let least = u64::from(pair.length_difference());
+    projected(spent).max(least + projected(committed - least)) + LAST_EDITS
 }
 
 /// The guess for another pass over `pair`. The margins serve `edit/nanopore`.

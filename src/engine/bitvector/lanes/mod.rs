@@ -10,7 +10,8 @@
 //! | File | Job |
 //! |---|---|
 //! | `sliding` | The kernel for a band of one word |
-//! | `pruned`, `band` | The kernel for a band of any width |
+//! | `pruned`, `band` | The kernel for a band of any width, which all lanes share |
+//! | `striped` | The kernel for wide bands, one for each lane, and its traceback |
 //! | `stream`, `recording` | The kernel for whole tables, and its traceback |
 //! | `traceback` | The traceback of a group |
 //! | `choice` | Which kernel the next pairs get, and how wide a band |
@@ -23,6 +24,7 @@ mod pruned;
 mod recording;
 mod sliding;
 mod stream;
+mod striped;
 mod traceback;
 
 use super::step::{Step, with_step};
@@ -36,10 +38,11 @@ use choice::{Chooser, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::Stream;
+use striped::Striped;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
-/// The pairs that a first batch learns from, if it has eight times as many. Tuned on `edit/protein`.
+/// The pairs that a first batch learns from, if it has four times as many. Tuned on `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
 /// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Tuned on `cigar/protein`.
 const WIDEST_TRACED_STREAM: usize = 32;
@@ -54,6 +57,7 @@ pub struct PairLanes {
     unsettled: Vec<LanePair>,
     transposer: Transposer,
     memory: LaneMemory,
+    striped: Striped,
 }
 
 /// The batch at hand.
@@ -77,6 +81,7 @@ impl PairLanes {
             unsettled: Vec::new(),
             transposer: Transposer::new(setup.matching),
             memory: LaneMemory::default(),
+            striped: Striped::default(),
         }
     }
 
@@ -84,7 +89,7 @@ impl PairLanes {
     pub fn solve(&mut self, chosen: &[usize], batch: &mut LaneBatch) -> Result<(), BadSymbol> {
         // A first batch learns from a sample of itself.
         let (sample, rest) =
-            chosen.split_at(if !self.chooser.has_learnt() && chosen.len() >= 8 * SAMPLE { SAMPLE } else { 0 });
+            chosen.split_at(if !self.chooser.has_learnt() && chosen.len() >= 4 * SAMPLE { SAMPLE } else { 0 });
         self.settle(sample, batch)?;
         self.settle(rest, batch)
     }
@@ -96,6 +101,9 @@ impl PairLanes {
         self.unsettled.clear();
         if !are_of_one_length && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
             self.stream_divergent(&mut pairs, batch);
+        }
+        if !are_of_one_length {
+            self.stripe_wide(&mut pairs, batch)?;
         }
         self.transposer.forget();
         let mut first_round = true;
@@ -131,7 +139,18 @@ impl PairLanes {
             pairs,
             &mut self.memory
         )));
-        self.chooser.learn_from_stream(ran, batch.outcomes);
+        self.chooser.learn_from_outcomes(ran, batch.outcomes);
+    }
+
+    /// Takes the pairs that suit [`Striped`] out of `pairs`, and solves them.
+    fn stripe_wide(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) -> Result<(), BadSymbol> {
+        let lanes = self.setup.cpu.vector_bytes() / size_of::<u64>();
+        let wide = self.chooser.take_for_stripes(pairs, lanes);
+        if !wide.is_empty() {
+            dispatch!(self.setup.cpu, |backend| self.striped.run(backend, self.setup, &wide, batch))?;
+            self.chooser.learn_from_outcomes(wide, batch.outcomes);
+        }
+        Ok(())
     }
 
     /// Replaces `pairs`, and tells whether they are so short and alike that sorting would not pay.
