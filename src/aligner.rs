@@ -5,12 +5,15 @@ use crate::engine::bitvector::direct;
 use crate::engine::bitvector::search::ShortSearch;
 use crate::model::choice::{Engine, Simd};
 use crate::model::config::{Config, Strands};
-use crate::model::error::{Error, MAX_LENGTH};
+use crate::model::error::{BadSymbol, Error, MAX_LENGTH};
 use crate::model::results::{Alignment, Interval, Results, Row};
 use crate::model::task::{ANY_SCORE, Attempt};
 use crate::model::weights::is_plainly_nucleotides;
 use crate::plan::Planner;
 use crate::plan::cross::{CrossPlanner, Crossing, References, Selection};
+
+/// The most pairs that are planned together. The planner passes over them several times, so they should stay in the cache.
+const PLANNED_TOGETHER: usize = 4096;
 
 /// Scores pairs of sequences. It keeps its buffers, so make one for each thread and reuse it.
 ///
@@ -186,7 +189,7 @@ fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut 
     let fit = pairs.iter().fold(0, |bits, pair| bits | pair.0.len() | pair.1.len()) <= MAX_LENGTH;
     let has_nucleotides = |pair: &(&[u8], &[u8])| is_plainly_nucleotides(pair.0) || is_plainly_nucleotides(pair.1);
     let is_other_alphabet = planner.rules.has_protein_preset() && pairs.iter().any(has_nucleotides);
-    if fit && !is_other_alphabet && planner.align(pairs, results).is_ok() {
+    if fit && !is_other_alphabet && align_in_parts(planner, pairs, results).is_ok() {
         planner.rules.enforce_bound(results);
         return Ok(());
     }
@@ -197,4 +200,15 @@ fn align_checked(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut 
         .rules
         .diagnose_pairs(pairs.iter().map(|pair| (Some(pair.0).filter(suspect).unwrap_or_default(), pair.1)))?;
     unreachable!("the kernels refuse only what the rules refuse")
+}
+
+fn align_in_parts(planner: &mut Planner, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), BadSymbol> {
+    let (first, rest) = pairs.split_at(pairs.len().min(PLANNED_TOGETHER));
+    planner.align(first, results)?;
+    let mut part = Results::new();
+    for (number, pairs) in (1..).zip(rest.chunks(PLANNED_TOGETHER)) {
+        planner.align(pairs, &mut part)?;
+        results.append(&part, number * PLANNED_TOGETHER);
+    }
+    Ok(())
 }

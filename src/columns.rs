@@ -10,7 +10,8 @@ use crate::model::cigar::{Cigar, Op};
 use crate::model::config::{Config, Scoring, Strands};
 use crate::model::error::Side;
 use crate::model::extent::Extent;
-use crate::model::results::Alignment;
+use crate::model::results::{Alignment, similarity};
+use crate::model::task::Metric;
 use crate::options::{Choice, Mistake};
 
 /// What a column holds.
@@ -196,6 +197,13 @@ impl Scope<'_> {
 /// What must be known for all of `columns`.
 pub fn needs(columns: &[Column]) -> Needs {
     columns.iter().map(|column| column.needs()).fold(Needs::Score, Needs::max)
+}
+
+/// The similarity of two whole sequences of these lengths, whose edit or indel distance this is.
+#[inline]
+pub fn global_similarity(scoring: &Scoring, distance: u32, query: usize, reference: usize) -> f64 {
+    let metric = if matches!(scoring, Scoring::Indel) { Metric::Indel } else { Metric::Edit };
+    similarity(distance.into(), metric.largest(query, reference))
 }
 
 /// The error rate of an `identity` on Phred's scale. It is at most 60, since no errors would give infinity.

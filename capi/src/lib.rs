@@ -5,9 +5,9 @@ mod failure;
 mod options;
 
 use std::ffi::{c_char, c_int};
-use std::io::Write;
 use std::ptr::{null, null_mut};
 
+use pairlane::columns::Aligned;
 use pairlane::{Aligner, Alignment, Results, Scoring};
 
 use failure::{ARGUMENT, Failure, INTERNAL, guard};
@@ -68,8 +68,9 @@ fn report<'a>(
     mut set: impl FnMut(usize, Outcome),
 ) {
     cigars.clear();
-    for cigar in hits.clone().filter_map(Alignment::cigar) {
-        write!(cigars, "{cigar}\0").expect("a vector takes all bytes");
+    for hit in hits.clone().filter(|hit| hit.cigar().is_some()) {
+        hit.write_cigar(cigars);
+        cigars.push(0);
     }
     let mut texts = cigars.split_inclusive(|&byte| byte == 0);
     hits.for_each(|hit| set(hit.query(), Outcome::new(hit, scale, texts.next().map_or(null(), <[u8]>::as_ptr))));

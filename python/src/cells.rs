@@ -25,6 +25,13 @@ pub trait Cells: Send + Sync {
     ///
     /// As for `fill`.
     unsafe fn copy(&self, first: usize, distances: &[u32]) -> Option<usize>;
+
+    /// The same for `fractions`.
+    ///
+    /// # Safety
+    ///
+    /// As for `fill`.
+    unsafe fn copy_fractions(&self, first: usize, fractions: &[f64]) -> Option<usize>;
 }
 
 /// The cells, until their call has ended. A job that outlives an interrupted call finds none.
@@ -141,5 +148,11 @@ impl<T: Element> Cells for Typed<T> {
             unsafe { start.add(first + place).write_unaligned(T::of_distance(distance)) }
         }
         None
+    }
+
+    unsafe fn copy_fractions(&self, first: usize, fractions: &[f64]) -> Option<usize> {
+        // SAFETY: the caller promises the same.
+        let fits = |(place, &fraction)| unsafe { self.fill(place..place + 1, Number::Real(fraction)) };
+        (first..).zip(fractions).map(fits).position(|fits| !fits)
     }
 }

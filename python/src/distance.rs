@@ -8,6 +8,7 @@ use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
+use pairlane::columns::Column;
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -15,6 +16,7 @@ use pyo3::types::{PyBool, PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, ffi, intern};
 
 use crate::items::borrowed;
+use crate::scorer::Scorer;
 
 /// The library's longest sequence for a distance that needs no aligner.
 const DIRECT_LENGTH: usize = 320;
@@ -107,8 +109,18 @@ fn by_aligner<'py>(
     options: &[Bound<'py, PyAny>],
 ) -> PyResult<Bound<'py, PyAny>> {
     static DEFAULT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    let named = PyDict::new(py);
-    keywords.into_iter().flatten().zip(options).try_for_each(|(name, value)| named.set_item(name, value))?;
     let aligner = DEFAULT.import(py, "pairlane._aligner", "DEFAULT")?;
+    let given = || keywords.into_iter().flatten().zip(options);
+    // As `Aligner._with` does, but with no dict and no Python code.
+    if let [query, reference] = arguments
+        && let Some((recent, scorer)) =
+            aligner.getattr(intern!(py, "_recent"))?.extract::<Option<(Bound<PyDict>, Bound<Scorer>)>>()?
+        && recent.len() == options.len()
+        && given().zip(&recent).all(|((name, value), (known, its_value))| name.is(known) && value.is(its_value))
+    {
+        return scorer.get().value(query, reference, Column::Distance);
+    }
+    let named = PyDict::new(py);
+    given().try_for_each(|(name, value)| named.set_item(name, value))?;
     aligner.call_method(intern!(py, "distance"), PyTuple::new(py, arguments)?, Some(&named))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, PoisonError};
 
-use pairlane::columns::{Column, Kind, ScoredPair};
+use pairlane::columns::{Column, Kind, ScoredPair, global_similarity};
 use pairlane::internals::parallel::Wanted;
 use pairlane::{Alignment, References, Results, Side};
 use pyo3::exceptions::PyValueError;
@@ -172,15 +172,28 @@ pub fn fill_matrix(
             let densely = |cells: &dyn Cells| {
                 let misfit = OnceLock::new();
                 let done = runner.distances(queries, &prepared, grid.triangular, &|query, first, distances| {
-                    // SAFETY: each pair comes once, and has a cell of its own.
-                    if let Some(at) = unsafe { cells.copy(grid.place(query, first), distances) } {
-                        misfit.get_or_init(|| content.misfit(Number::Whole(distances[at].into()), query, first + at));
+                    let place = grid.place(query, first);
+                    let unfit = if content.column == Column::Distance {
+                        // SAFETY: each pair comes once, and has a cell of its own.
+                        unsafe { cells.copy(place, distances) }.map(|at| (at, Number::Whole(distances[at].into())))
+                    } else {
+                        let similarities = Vec::from_iter(distances.iter().enumerate().map(|(at, &distance)| {
+                            let length = prepared.get(first + at).map_or(0, <[u8]>::len);
+                            global_similarity(&variant.config.scoring, distance, queries[query].len(), length)
+                        }));
+                        // SAFETY: as above.
+                        unsafe { cells.copy_fractions(place, &similarities) }
+                            .map(|at| (at, Number::Real(similarities[at])))
+                    };
+                    if let Some((at, value)) = unfit {
+                        misfit.get_or_init(|| content.misfit(value, query, first + at));
                         workers.stop.store(true, Ordering::Relaxed);
                     }
                 });
                 misfit.into_inner().map_or(done.map_err(raise), Err)
             };
-            if content.column == Column::Distance && with_cells(&loan, densely)? {
+            let has_every_similarity = content.column == Column::Similarity && content.beyond.is_none();
+            if (content.column == Column::Distance || has_every_similarity) && with_cells(&loan, densely)? {
                 return Ok(());
             }
             let mut cursor = Cursor { content, grid, queries, references: &prepared, stop: workers.stop, next: 0 };

@@ -178,7 +178,7 @@ impl Scorer {
 
     /// The distance or the score of a pair, as `column` says.
     #[inline]
-    fn value<'py>(
+    pub fn value<'py>(
         &self,
         query: &Bound<'py, PyAny>,
         reference: &Bound<PyAny>,

@@ -287,6 +287,25 @@ def test_hamming_has_no_distance_for_unequal_lengths() -> None:
     assert pairlane.cdist(["A"], ["C"], metric="hamming").dtype == np.int32
 
 
+@pytest.mark.parametrize("metric", ["edit", "indel"])
+def test_a_matrix_of_similarities_has_those_of_the_rows(metric) -> None:
+    sequences = dna(7, 600, 0, 24)
+    rows = pairlane.cross(sequences[:40], sequences, metric=metric)["similarity"]
+    matrix = pairlane.cdist(sequences[:40], sequences, metric=metric, column="similarity")
+    assert matrix.ravel().tolist() == rows.tolist()
+    condensed = pairlane.pdist(sequences, metric=metric, column="similarity")
+    assert condensed.tolist() == pairlane.cross(sequences, metric=metric)["similarity"].tolist()
+    with pytest.raises(ValueError, match="does not fit"):
+        pairlane.cdist(sequences[:40], sequences, column="similarity", dtype="int32")
+
+
+def test_a_loop_of_distances_follows_its_keywords() -> None:
+    for metric, distance in [("indel", 2), ("indel", 2), ("edit", 1), ("edit", 1), ("indel", 2)]:
+        assert pairlane.distance("ACGT", "ACCT", metric=metric) == distance
+    assert pairlane.distance("ACGT", "ACCT", metric="indel", max_distance=1) is None
+    assert pairlane.distance("ACGT", "ACCT", metric="indel") == 2
+
+
 def test_the_metrics_with_a_similarity_are_named() -> None:
     with pytest.raises(ValueError, match="edit, indel and Hamming"):
         pairlane.cdist(["A"], ["C"], costs=(1, 2, 2), column="similarity")

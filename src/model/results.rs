@@ -164,6 +164,17 @@ impl Results {
         }
     }
 
+    /// Appends all of `part`, whose pairs are numbered from `first`.
+    pub(crate) fn append(&mut self, part: &Self, first: usize) {
+        self.report = part.report;
+        self.per_reference = part.per_reference;
+        self.engines.merge(&part.engines);
+        let renumbered = |row: &Row| Row { query: first + row.query, reference: first + row.reference, ..*row };
+        self.rows.extend(part.rows.iter().map(renumbered));
+        self.run_ends.extend(part.run_ends.iter().map(|end| self.runs.len() + end));
+        self.runs.extend_from_slice(&part.runs);
+    }
+
     /// Keeps only the rows that are `wanted`, each with its CIGAR and its rotation.
     #[inline]
     pub(crate) fn retain(&mut self, wanted: impl Fn(&Row) -> bool) {

@@ -64,10 +64,8 @@ fn gathered(config: &Config, run: impl FnOnce(&mut Runner, Take) -> Result<(), E
     let aligners = vec![Aligner::new(config)?];
     let stop = &AtomicBool::new(false);
     let mut all = Results::new();
-    run(&mut Runner { config, threads: rayon::current_num_threads(), stop, aligners }, &mut |results| {
-        all.engines.merge(&results.engines);
-        results.iter().for_each(|alignment| all.push(alignment));
-    })?;
+    let runner = &mut Runner { config, threads: rayon::current_num_threads(), stop, aligners };
+    run(runner, &mut |results| all.append(results, 0))?;
     Ok(all)
 }
 

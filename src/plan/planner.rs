@@ -84,7 +84,8 @@ impl Engines {
         first: Vec<usize>,
         counts: &mut EngineCounts,
     ) -> Result<Vec<End>, BadSymbol> {
-        let rest = (0..tasks.len()).filter(|task| first.binary_search(task).is_err()).collect();
+        let mut firsts = first.iter().peekable();
+        let rest = (0..tasks.len()).filter(|task| firsts.next_if_eq(&task).is_none()).collect();
         let mut ends = Vec::new();
         for places in [first, rest] {
             let chosen: Vec<Task> = places.iter().map(|&place| tasks[place]).collect();
@@ -95,7 +96,8 @@ impl Engines {
                 ends.push(End { task: places[end.task], ..end });
             })?);
         }
-        ends.sort_unstable_by_key(|end| end.task);
+        // This sort merges the two runs.
+        ends.sort_by_key(|end| end.task);
         Ok(ends)
     }
 }
@@ -157,7 +159,11 @@ impl Planner {
         if rules.extent.semi_global().is_some() {
             tasks.iter().try_for_each(|task| rules.check(task.query).and(rules.check(task.reference)))?;
         }
-        let likelier = if both && !rules.config.all_hits { sample::likelier_strands(&tasks) } else { Vec::new() };
+        let likelier = if both && !rules.config.all_hits {
+            sample::likelier_strands(&tasks, rules.extent.is_global())
+        } else {
+            Vec::new()
+        };
         let mut rows = RowSink { rules, strands: rules.strands(), pairs, first: results.rows.len(), results };
         if likelier.is_empty() {
             self.engines.scorer.orient(tasks.len(), &|task| rows.strands[task % rows.strands.len()]);

@@ -2,9 +2,12 @@
 
 use crate::model::task::Task;
 
-// No benchmark covers these. They matter for long pairs under `--strand both`, and in local mode.
-/// A shorter pair runs both strands side by side.
+// No benchmark covers these. They matter under `--strand both`, and in local mode.
+/// A shorter pair does not repay a sample.
 const SHORTEST_FOR_STRANDS: usize = 1024;
+/// A global alignment of such a pair is judged by so many symbols at its ends, unless it is so short that a band saves nothing.
+const END: usize = 8;
+const SHORTEST_FOR_ENDS: usize = 65;
 /// Related reads share some of these samples, however noisy they are. Unrelated ones all but never do.
 const NOISY_K: usize = 16;
 const NOISY_SAMPLES: usize = 128;
@@ -55,13 +58,18 @@ pub fn share_kmers(query: &[u8], reference: &[u8]) -> bool {
     found::<NOISY_K>(query, reference, NOISY_SAMPLES) > 0
 }
 
-/// The places of the likelier strands of the long pairs, in order. `tasks` has a forward and a reverse one for each pair.
+/// The places of the likelier strands of the pairs that have one, in order. `tasks` has a forward and a reverse one for each pair.
 ///
 /// The wrong strand is as costly as an unrelated pair, unless the right one has run first and bounds it.
-pub fn likelier_strands(tasks: &[Task]) -> Vec<usize> {
+pub fn likelier_strands(tasks: &[Task], is_global: bool) -> Vec<usize> {
+    let shares_an_end = |Task { query, reference, .. }: &Task| {
+        query.first_chunk::<END>() == reference.first_chunk() || query.last_chunk::<END>() == reference.last_chunk()
+    };
     let of_pair = |(pair, strands): (usize, &[Task; 2])| {
-        if strands[0].query.len().min(strands[0].reference.len()) < SHORTEST_FOR_STRANDS {
-            return None;
+        let length = strands[0].query.len().min(strands[0].reference.len());
+        if length < SHORTEST_FOR_STRANDS {
+            let likelier = strands.iter().position(shares_an_end).filter(|_| is_global && length >= SHORTEST_FOR_ENDS);
+            return likelier.map(|strand| 2 * pair + strand);
         }
         let shared = |task: Task| found::<NOISY_K>(task.query, task.reference, NOISY_SAMPLES);
         let forward = shared(strands[0]);

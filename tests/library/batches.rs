@@ -155,3 +155,17 @@ fn tall_and_ambiguous_pairs_follow_each_other_through_the_lanes() {
     Oracle::new(&config(|config| (config.iupac, config.cigar) = (true, true))).check(&short);
     Oracle::new(&config(|config| config.cigar = true)).check(&mixed);
 }
+
+#[test]
+fn a_batch_of_many_thousands_has_the_rows_of_its_pairs() {
+    let rng = &mut fastrand::Rng::with_seed(4);
+    let sequences =
+        Vec::from_iter((0..9000).map(|_| Vec::from_iter((0..rng.usize(..6)).map(|_| b"AC"[rng.usize(..2)]))));
+    let mut aligner = Aligner::new(&Config::new().with_cigar(true).with_bound(Bound::MaxDistance(2))).unwrap();
+    let results = aligner.pairs(sequences.iter().zip(&sequences[1..])).unwrap();
+    assert!(results.iter().all(|hit| hit.query() == hit.reference()));
+    for (index, [query, reference]) in sequences.array_windows().enumerate() {
+        let row = |hit: pairlane::Alignment| (hit.score(), hit.cigar().unwrap().to_string());
+        assert_eq!(results.best_of(index).map(row), aligner.align(query, reference).unwrap().map(row), "{index}");
+    }
+}

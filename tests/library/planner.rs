@@ -83,6 +83,12 @@ fn the_likelier_strand_of_a_long_pair_need_not_be_the_better() {
     ];
     let mut pairs = queries.map(|query| (query, reference.clone())).to_vec();
     pairs.extend([(mutate(rng, DNA, &palindrome, 0.02), palindrome.clone()), (palindrome.clone(), palindrome)]);
+    // Short pairs are judged by their ends, which may be those of the worse strand, or of both.
+    let short = &reference[..100];
+    let turned = reverse_complement(short);
+    let hairpin = [&short[..50], &turned[50..]].concat();
+    let queries = [mutate(rng, DNA, short, 0.02), [&short[..8], &turned[8..]].concat(), turned, hairpin.clone()];
+    pairs.extend(queries.into_iter().flat_map(|query| [(query.clone(), short.to_vec()), (query, hairpin.clone())]));
     for (mode, bound) in
         [(Mode::Global, Bound::None), (Mode::Global, Bound::MaxDistance(100)), (Mode::Infix, Bound::None)]
     {

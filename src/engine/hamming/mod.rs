@@ -37,17 +37,18 @@ impl Hamming {
     #[inline(always)]
     fn count<B: Backend>(&self, backend: B, query: &[u8], reference: &[u8]) -> Result<u64, BadSymbol> {
         let count = B::Lanes::<u8>::COUNT;
-        let mut matches = 0;
-        let mut furthest = B::Lanes::<u8>::of(backend, 0);
-        for start in (0..query.len()).step_by(count) {
-            // The last vector overlaps the one before, or is padded.
-            let at = start.min(query.len().saturating_sub(count));
-            let end = query.len().min(start + count);
-            let [a, b] = [backend.load_padded(&query[at..], b'A'), backend.load_padded(&reference[at..], b'A')];
-            let first = Lanes::of(backend, b'!'.into());
+        let first = Lanes::of(backend, b'!'.into());
+        // The last vector overlaps the one before, or is padded.
+        let last = query.len().saturating_sub(count);
+        let [a, b] = [backend.load_padded(&query[last..], b'A'), backend.load_padded(&reference[last..], b'A')];
+        let whole = query.len() / count * count;
+        let rest = !(u64::MAX << (query.len() - whole)) << ((whole - last) % 64);
+        let mut matches = u64::from((self.matches(backend, a, b).top_bits() & rest).count_ones());
+        let mut furthest = a.sub(first).max(b.sub(first));
+        for (a, b) in query.chunks_exact(count).zip(reference.chunks_exact(count)) {
+            let [a, b] = [B::Lanes::<u8>::load(backend, a), Lanes::load(backend, b)];
             furthest = furthest.max(a.sub(first)).max(b.sub(first));
-            let wanted = (u64::MAX >> (64 - (end - start))) << (start - at);
-            matches += u64::from((self.matches(backend, a, b).top_bits() & wanted).count_ones());
+            matches += u64::from(self.matches(backend, a, b).top_bits().count_ones());
         }
         let is_printable = furthest.at_most(Lanes::of(backend, (b'~' - b'!').into())).count_ones() as usize == count;
         if is_printable { Ok(query.len() as u64 - matches) } else { Err(BadSymbol) }

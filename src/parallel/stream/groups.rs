@@ -41,7 +41,8 @@ pub struct GroupSizer {
     rules: Rules,
     wanted: Wanted,
     threads: usize,
-    pilot: Aligner,
+    /// Made when it is first needed, which in a small call is never.
+    pilot: Option<Aligner>,
     seeds: SeedSearch,
     /// The most references that are equal, once they have an index or lists of neighbours.
     most_equal: Option<usize>,
@@ -49,8 +50,14 @@ pub struct GroupSizer {
 
 impl GroupSizer {
     pub fn new(config: &Config, wanted: Wanted, threads: usize) -> Result<Self, crate::Error> {
-        let pilot = Aligner::new(&config.clone().with_cigar(false))?;
-        Ok(Self { rules: Rules::new(config)?, wanted, threads, pilot, seeds: SeedSearch::default(), most_equal: None })
+        Ok(Self {
+            rules: Rules::new(config)?,
+            wanted,
+            threads,
+            pilot: None,
+            seeds: SeedSearch::default(),
+            most_equal: None,
+        })
     }
 
     /// The group that starts `upcoming`, which are the first of so many `queued` records. The first call that can use
@@ -88,10 +95,12 @@ impl GroupSizer {
         self.wanted.top.filter(|_| !self.wanted.ties).map(usize::from)
     }
 
-    /// How many rows `queries` have. The tile itself will report a bad symbol, in its turn.
+    /// How many rows `queries` have. The tile itself will report a bad symbol, or an engine that cannot do the job.
     fn pilot_rows(&mut self, queries: &[&[u8]], references: &References, selection: &Selection) -> usize {
         let mut results = Results::new();
-        self.pilot.cross(queries, references, selection, &mut results).map_or(0, |()| results.len())
+        self.pilot = self.pilot.take().or_else(|| Aligner::new(&self.rules.config.clone().with_cigar(false)).ok());
+        let Some(pilot) = &mut self.pilot else { return 0 };
+        pilot.cross(queries, references, selection, &mut results).map_or(0, |()| results.len())
     }
 
     /// How many of `upcoming` have few enough rows, by those of a sample.
