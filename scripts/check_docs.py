@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run each `sh` block of README.md and docs/ as printed, with `pairlane` from PATH.
+"""Run each `sh` block of README.md and docs/ as printed, with `pairlane` from PATH, and check the links.
 
 Each page gets a scratch copy of the repository, so a block finds the files that earlier blocks of
 its page wrote. A block is left out if the line above it is `<!-- not run: REASON -->`.
@@ -39,6 +39,20 @@ def blocks(page: Path) -> Iterator[Block]:
         yield Block(line, textwrap.dedent(found["code"]), found["reason"])
 
 
+def anchors(page: Path) -> set[str]:
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page: Path) -> Iterator[str]:
+    for link in re.findall(r"\]\((?!http)([^)\s]+)\)", page.read_text()):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield link
+
+
 def copy_repository(folder: Path) -> None:
     listing = run(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"], ROOT)
     for name in listing.split("\0"):
@@ -64,6 +78,10 @@ def main() -> None:
     parser.add_argument("--ran", action="append", default=[], help="a line that need not run again")
     args = parser.parse_args()
     counts = {"passed": 0, "failed": 0, "skipped": 0}
+    for name in run(["git", "ls-files", "*.md"], ROOT).splitlines():
+        for link in broken_links(ROOT / name):
+            counts["failed"] += 1
+            print(f"failed  {name}: the link to {link} is broken")
     for page in args.pages or [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]:
         with tempfile.TemporaryDirectory() as folder:
             copy_repository(Path(folder))
