@@ -29,6 +29,7 @@ impl Rules {
             return false;
         }
         results.reset(self.report);
+        results.engines.add(Engine::Bitvector, 1);
         let bound = self.bound(query, reference.len(), ANY_SCORE).unwrap_or(0);
         if let Some(found) = search.find(query, reference, bound, self.config.cigar) {
             results.rows.push(Row {

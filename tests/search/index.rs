@@ -248,6 +248,28 @@ fn a_collection_against_itself_within_one_edit() {
 }
 
 #[test]
+fn the_many_variants_of_a_long_sequence_are_screened() {
+    let rng = &mut Rng::with_seed(9);
+    for length in [57, 64, 65, 100, 129, 200] {
+        for bound in 0..=5 {
+            let (config, alphabet) = any_config(rng, Bound::MaxDistance(bound));
+            let [mut queries, mut references] = neighbours(rng, alphabet, length, 2);
+            let abundant = random(rng, alphabet, length);
+            // With more, a query would have too many candidates for the index.
+            let variants = 14 + 200 / (1 + bound * bound) as usize;
+            for sequence in queries.iter_mut().chain(&mut references[..variants]) {
+                let edits = rng.usize(..=bound as usize + 1);
+                *sequence = edited(rng, alphabet, &abundant, edits);
+            }
+            if config.strands != Strands::Forward {
+                queries.iter_mut().step_by(2).for_each(|query| *query = reverse_complement(query));
+            }
+            assert!(check(rng, &config, &queries, &references) > 0);
+        }
+    }
+}
+
+#[test]
 fn a_reference_that_is_added_later_is_found() {
     let rng = &mut Rng::with_seed(6);
     let config = Config::new().with_bound(Bound::MaxDistance(1));

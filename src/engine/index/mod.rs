@@ -16,15 +16,18 @@
 //! | `build` | The classes of all references, made on several threads |
 //! | `search` | Which buckets a query meets |
 //! | `verify` | The distances within a bucket |
+//! | `screen` | A quick test of the candidates that are left unverified |
 
 mod build;
 mod class;
 mod codes;
 mod parts;
+mod screen;
 mod search;
 mod verify;
 
 pub use build::{Index, IndexKind};
 pub use codes::{hash, word_at};
+pub use screen::{Screened, screen};
 pub use search::{Pattern, Searcher};
 pub use verify::{Edits, Hit};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::build::Index;
-use super::class::{Class, PartTable};
+use super::class::{Class, PartTable, REPEATED};
 use super::codes::AMBIGUOUS;
 use super::verify::{Edits, Hit, QueryPlanes, Verifier};
 use crate::simd::{Backend, Lanes, apart, kernel, prefetch};
@@ -82,8 +82,10 @@ impl Searcher {
         self.lookups.retain(|lookup| patterns[lookup.pattern].allowance.is_some());
         for lookup in self.lookups.iter().filter(|lookup| index.classes[lookup.class].kind.planes == 0) {
             let hit = Hit { pattern: lookup.pattern as u8, entry: 0, distance: Hit::UNVERIFIED, length: 0 };
+            let first = patterns[lookup.pattern].first;
             self.candidates(&index.classes[lookup.class], lookup, |table, places| {
-                hits.extend(table.entries[places].iter().map(|&entry| Hit { entry, ..hit }));
+                let wanted = table.entries[places].iter().filter(|&entry| entry & !REPEATED >= first);
+                hits.extend(wanted.map(|&entry| Hit { entry, ..hit }));
             });
         }
         kernel!(index.cpu, |backend| self.verify(backend, index, patterns, hits));

@@ -18,7 +18,7 @@ use crate::simd::{Backend, Bits, Cpu, Lanes, kernel, lanes_of};
 /// In a range of up to so many symbols, its first word rules out most pairs.
 const SHORT_RANGE: usize = 12;
 /// The most members whose pairs are all compared: in such a range, and in any other.
-const MANY: usize = 96;
+const MANY: usize = 128;
 const FEW: usize = 6;
 
 /// The words of the widest vector.

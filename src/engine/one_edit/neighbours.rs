@@ -2,6 +2,7 @@
 //!
 //! Of equal sequences only the last, their *representative*, is searched and listed, since their pairs could fill any memory.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::classes::{Class, Classes, common_prefix};
@@ -55,7 +56,9 @@ impl Neighbours {
         let mut classes = Classes::default();
         classes.fill(0..count, sequence, matching);
         let mut equals = Vec::from_iter((0..count as u32).map(|own| Equals { representative: own, previous: NONE }));
+        let mut has_later_equal = vec![false; count];
         for [earlier, later] in on_threads(threads, classes.iter(edits).collect(), equal_pairs).into_iter().flatten() {
+            has_later_equal[earlier as usize] = true;
             equals[later as usize].previous = earlier;
             equals[earlier as usize].representative = equals[later as usize].representative;
         }
@@ -68,14 +71,14 @@ impl Neighbours {
         let most_pairs = PAIRS_IN_ANY_CASE.max(PAIRS_FOR_A_SEQUENCE * count);
         let counted = AtomicUsize::new(0);
         let are_too_many = AtomicBool::new(false);
+        // A search keeps its memory for the next task.
+        let idle = Mutex::new(Vec::new());
         let found = on_threads(threads, tasks, |(class, share)| {
-            let is_representative = |&member: &u32| {
-                let number = class.number(member);
-                equals[number as usize].representative == number
-            };
-            let members = class.members().filter(is_representative);
+            let members = class.members().filter(|&member| !has_later_equal[class.number(member) as usize]);
+            let search = idle.lock().ok().and_then(|mut idle| idle.pop());
+            let mut search = search.unwrap_or_else(|| Halving::new(cpu, edits, &are_too_many));
             let mut pairs = Vec::new();
-            Halving::new(cpu, edits, &are_too_many).search(class, members, share, &mut |pair| {
+            search.search(class, members, share, &mut |pair| {
                 pairs.push(pair);
                 if pairs.len().is_multiple_of(PAIRS_COUNTED_AT_ONCE)
                     && counted.fetch_add(PAIRS_COUNTED_AT_ONCE, Ordering::Relaxed) > most_pairs
@@ -83,8 +86,12 @@ impl Neighbours {
                     are_too_many.store(true, Ordering::Relaxed);
                 }
             });
+            if let Ok(mut idle) = idle.lock() {
+                idle.push(search);
+            }
             pairs
         });
+        drop(idle);
         drop(classes);
         (!are_too_many.into_inner()).then(|| Self::of_pairs(equals, &found))
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::call::{CHECKED, Call};
 use super::reach::{Reach, TRIED};
-use crate::engine::index::{Edits, Hit, Index, Pattern, Searcher};
+use crate::engine::index::{Edits, Hit, Index, Pattern, Screened, Searcher, screen};
 use crate::model::config::Bound;
 use crate::model::results::{Interval, Row};
 
@@ -18,8 +18,11 @@ const TOGETHER: usize = 16;
 /// A hit takes as long as sweeping this many references. Tuned on `index/amplicons`.
 const SWEPT_FOR_A_HIT: usize = 8;
 
+/// With fewer hits for each query, most are within the bound, and to screen them would only add time.
+const SCREENED_HITS: usize = 8;
+
 /// A query goes on to the other routes once its candidates are over one reference in so many, times the square of its
-/// bound: with more parts each is shorter, and the seed index leaves ever fewer than they do. A few candidates are
+/// bound less 1: with more parts each is shorter, and the seed index leaves ever fewer than they do. A few candidates are
 /// always quicker. Tuned on `index/amplicons`, with bounds up to 20.
 const REFERENCES_FOR_A_CANDIDATE: usize = 4;
 const FEW_CANDIDATES: usize = 16;
@@ -173,8 +176,10 @@ impl Call<'_> {
             return usize::MAX;
         }
         let length = self.queries[query].len();
-        let bound = Reach::between(&self.planner.rules, length, length).min(most).max(1);
-        FEW_CANDIDATES + self.met(query).len() / bound.saturating_mul(bound).saturating_mul(REFERENCES_FOR_A_CANDIDATE)
+        let bound = Reach::between(&self.planner.rules, length, length).min(most);
+        let excess = bound.saturating_sub(1).max(1);
+        FEW_CANDIDATES
+            + self.met(query).len() / excess.saturating_mul(excess).saturating_mul(REFERENCES_FOR_A_CANDIDATE)
     }
 
     /// Gives each of `queries` the entries within its bound, and within `most`.
@@ -194,6 +199,15 @@ impl Call<'_> {
             bound
         };
         lookups.searcher.search(index, &mut lookups.patterns, bound, &mut lookups.hits);
+        // The candidates of an earlier round never reach the planner.
+        let may_screen = self.is_whole_bound(most) && !self.is_swapped && !rules.config.iupac;
+        if may_screen && lookups.hits.len() >= SCREENED_HITS * queries.len() {
+            screen(rules.cpu, &mut lookups.hits, |hit| {
+                let query = &lookups.symbols[lookups.patterns[usize::from(hit.pattern)].codes.clone()];
+                let reference = self.references.sequence(index.references(&hit.entry)[0] as usize);
+                Screened { query, reference, bound: bound(query.len(), reference.len()) }
+            });
+        }
         lookups.entries.iter_mut().for_each(Vec::clear);
         // The index knows no exact ends. They only take alignments away, so its hits are the candidates.
         if rules.has_exact_ends() {
@@ -252,16 +266,20 @@ impl Call<'_> {
         })
     }
 
+    /// Whether no reference that is further than `most` is wanted.
+    fn is_whole_bound(&self, most: usize) -> bool {
+        match self.planner.rules.config.bound {
+            Bound::MaxDistance(bound) => bound <= most as u64,
+            _ => most == usize::MAX && !Reach::is_a_try(&self.planner.rules),
+        }
+    }
+
     /// Whether the references `found` within `most` are all that a query needs. They are if that is its whole bound, or if
     /// enough are verified to be within it, since each reference that was not found is further than those.
     fn is_complete(&self, most: usize, found: &[Found]) -> bool {
-        let has_all = match self.planner.rules.config.bound {
-            Bound::MaxDistance(bound) => bound <= most as u64,
-            _ => most == usize::MAX && !Reach::is_a_try(&self.planner.rules),
-        };
         let verified = || found.iter().filter(|found| found.is_verified());
         debug_assert!(verified().all(|found| usize::from(found.distance()) <= most), "those not found are further");
-        has_all || self.ranking.top().is_some_and(|top| verified().count() >= top)
+        self.is_whole_bound(most) || self.ranking.top().is_some_and(|top| verified().count() >= top)
     }
 
     /// Ranks the references that were `found` for `query`, and leaves the unverified ones to the planner.

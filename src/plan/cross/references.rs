@@ -41,7 +41,7 @@ pub struct References {
     index: Repaid<Index>,
     /// `None` where the lists would be too long.
     neighbours: Repaid<Option<Neighbours>>,
-    seed_shape: OnceLock<SeedShape>,
+    seed_shape: Repaid<SeedShape>,
     seed_index: Repaid<SeedIndex>,
     /// Whether all are [reversible](Rules::is_reversible).
     reversible: OnceLock<bool>,
@@ -101,7 +101,7 @@ impl References {
             blocks: Vec::new(),
             index: Repaid::default(),
             neighbours: Repaid::default(),
-            seed_shape: OnceLock::new(),
+            seed_shape: Repaid::default(),
             seed_index: Repaid::default(),
             reversible: OnceLock::new(),
         }
@@ -136,7 +136,7 @@ impl References {
         self.index.forget();
         self.neighbours.forget();
         self.seed_index.forget();
-        self.seed_shape.take();
+        self.seed_shape.forget();
         self.reversible.take();
         self.longest = self.longest.max(sequence.len());
         Ok(())
@@ -290,9 +290,10 @@ impl References {
         })
     }
 
-    /// The shape of their seeds.
-    pub(super) fn seed_shape(&self) -> SeedShape {
-        *self.seed_shape.get_or_init(|| SeedShape::of(&self.symbols, self.len()))
+    /// The shape of their seeds, if it has been [repaid](Repaid::get) by such `share`s.
+    pub(super) fn seed_shape(&self, share: impl FnOnce() -> f64) -> Option<SeedShape> {
+        let choose = || SeedShape::of(&self.symbols, self.len());
+        self.seed_shape.built().or_else(|| self.seed_shape.get(share(), choose)).copied()
     }
 
     /// The seed index, if it serves `seeding` and has been [repaid](Repaid::get) by such `share`s. The first call that wants

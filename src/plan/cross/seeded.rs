@@ -23,6 +23,8 @@ const FEWEST_REFERENCES: usize = 32;
 const FEWEST_SEEDS: usize = 3;
 /// Building the index takes about as long as so many queries that meet each reference as a pair.
 const QUERIES_FOR_AN_INDEX: usize = 8;
+/// To choose the seeds takes a pass over the references and a table of weights, which a few queries do not repay.
+const SHAPES_FOR_AN_INDEX: f64 = 8.0;
 /// Profiles and filters sweep so many references in the time of a pair.
 const SWEPT_FOR_A_PAIR: usize = 8;
 /// Each turn takes so many times the references of the one before.
@@ -53,7 +55,6 @@ impl SeedSearch {
         if !can_rule_out || rules.config.engine != Engine::Auto || references.len() < FEWEST_REFERENCES {
             return None;
         }
-        let shape = references.seed_shape();
         let mean_length = references.symbol_count() / references.len();
         // The symbols of a reference that a query would sweep, in the time of a pair.
         let saved = |query: &&[u8]| {
@@ -62,6 +63,8 @@ impl SeedSearch {
             let limit = rules.bound(query, mean_length, ANY_SCORE).unwrap_or(0);
             if has_quick_sweep(rules, query.len(), limit) { swept / (2 * SWEPT_FOR_A_PAIR) } else { swept }
         };
+        let share_of = |saved: usize| saved as f64 / (QUERIES_FOR_AN_INDEX * mean_length.max(1)) as f64;
+        let shape = references.seed_shape(|| SHAPES_FOR_AN_INDEX * share_of(queries.iter().map(saved).sum()))?;
         if self.seeding.is_none_or(|(known, _)| known != shape) {
             let matchings = [rules.config.matching(), rules.config.pattern_matching()];
             let weights: Option<Vec<_>> =
@@ -70,8 +73,7 @@ impl SeedSearch {
         }
         let seeding = self.seeding?.1?;
         let suited = queries.iter().filter(|query| has_enough_seeds(request, seeding, query, mean_length));
-        let work = suited.map(saved).sum::<usize>() as f64 / (QUERIES_FOR_AN_INDEX * mean_length.max(1)) as f64;
-        Some((references.seed_index(seeding, work, request.threads)?, seeding))
+        Some((references.seed_index(seeding, share_of(suited.map(saved).sum()), request.threads)?, seeding))
     }
 }
 

@@ -22,9 +22,14 @@ pub struct Alphabet(Box<[u128; 128]>);
 impl Alphabet {
     /// Tabulates `matching`.
     pub fn new(matching: Matching) -> Self {
+        // Symbols that fold together match, and no others but two codes. To try all pairs would slow a small call.
+        let mut folding_to = [0_u128; 128];
+        (b'!'..=b'~').for_each(|symbol| folding_to[usize::from(matching.fold(symbol))] |= 1 << symbol);
+        let codes =
+            Vec::from_iter((b'!'..=b'~').filter(|&symbol| matching.has_codes() && alphabet::bases(symbol) != 0));
         let partners = |symbol: u8| {
-            let others = (b'!'..=b'~').filter(|&other| matching.matches(other, symbol));
-            others.fold(0, |set, other| set | 1 << other)
+            let others = codes.iter().filter(|&&other| matching.matches(other, symbol));
+            others.fold(folding_to[usize::from(matching.fold(symbol))], |set, other| set | 1 << other)
         };
         Self(Box::new(std::array::from_fn(|symbol| partners(symbol as u8))))
     }

@@ -68,37 +68,51 @@ impl Slices {
         let present = symbols_of(patterns.iter().copied());
         let (rows, partners) = distinct_rows(alphabet, present);
         let symbols = Vec::from_iter((0..128).filter(|symbol| present >> symbol & 1 == 1));
-        let mut ranks = [0; 256];
-        symbols.iter().enumerate().for_each(|(rank, &symbol)| ranks[symbol] = rank);
+        let ranks_in = |set: &u128| Vec::from_iter((0..symbols.len()).filter(|&rank| set >> symbols[rank] & 1 == 1));
+        let matched = Vec::from_iter(partners.iter().map(ranks_in));
         let group = |(index, patterns): (usize, &[&[u8]])| {
             let longest = longest_of(patterns);
-            let height = longest.next_multiple_of(STRIP);
-            // For each row and each symbol, the patterns that have it there.
-            let mut occurrences = vec![0_u32; height * symbols.len() * lanes];
-            for (number, pattern) in patterns.iter().enumerate() {
-                let lane = number % lanes;
-                let bit = 1 << (number / lanes);
-                for (row, &symbol) in pattern.iter().enumerate() {
-                    occurrences[(row * symbols.len() + ranks[usize::from(symbol)]) * lanes + lane] |= bit;
-                }
+            SlicedGroup {
+                numbers: index * width..index * width + patterns.len(),
+                shortest: patterns.iter().map(|pattern| pattern.len()).fold(longest, usize::min),
+                longest,
+                masks: masks(patterns, longest.div_ceil(STRIP), lanes, &symbols, &matched),
             }
-            let mut masks = Buffer::default();
-            let words = masks.words::<u32>(height * partners.len() * lanes);
-            for row in 0..longest {
-                let occurrences = occurrences[row * symbols.len() * lanes..].chunks(lanes).zip(&symbols);
-                for (mask_row, matched) in partners.iter().enumerate() {
-                    let vector = (row / STRIP * partners.len() + mask_row) * STRIP + row % STRIP;
-                    for (own, _) in occurrences.clone().filter(|&(_, symbol)| matched >> symbol & 1 == 0) {
-                        words[vector * lanes..].iter_mut().zip(own).for_each(|(mask, own)| *mask |= own);
-                    }
-                }
-            }
-            let shortest = patterns.iter().map(|pattern| pattern.len()).fold(longest, usize::min);
-            SlicedGroup { numbers: index * width..index * width + patterns.len(), shortest, longest, masks }
         };
-        let groups = patterns.chunks(width).enumerate().map(group).collect();
-        Some(Self { groups, rows, row_count: partners.len() })
+        Some(Self { groups: patterns.chunks(width).enumerate().map(group).collect(), rows, row_count: partners.len() })
     }
+}
+
+/// The masks of a group of `patterns`, which have these `symbols`. For each row of masks, `matched` has the ranks among
+/// those of the ones that it matches.
+fn masks(patterns: &[&[u8]], strips: usize, lanes: usize, symbols: &[usize], matched: &[Vec<usize>]) -> Buffer {
+    let size = STRIP * lanes;
+    let mut starts = [0; 256];
+    symbols.iter().enumerate().for_each(|(rank, &symbol)| starts[symbol] = rank * size);
+    // For a strip, for each symbol, for each row, the patterns that have it there.
+    let mut occurrences = vec![0_u32; symbols.len() * size];
+    let mut masks = Buffer::default();
+    for (strip, masks) in masks.words::<u32>(strips * matched.len() * size).chunks_mut(matched.len() * size).enumerate()
+    {
+        occurrences.fill(0);
+        for (bit, patterns) in patterns.chunks(lanes).enumerate() {
+            for (lane, pattern) in patterns.iter().enumerate() {
+                let rows = pattern.get(strip * STRIP..).unwrap_or_default().iter().take(STRIP);
+                for (row, &symbol) in rows.enumerate() {
+                    occurrences[starts[usize::from(symbol)] + row * lanes + lane] |= 1 << bit;
+                }
+            }
+        }
+        let (own, others) = masks.split_at_mut(size);
+        occurrences.chunks(size).for_each(|some| own.iter_mut().zip(some).for_each(|(own, some)| *own |= some));
+        for (mask, ranks) in others.chunks_mut(size).zip(&matched[1..]) {
+            mask.copy_from_slice(own);
+            for rank in ranks {
+                mask.iter_mut().zip(&occurrences[rank * size..]).for_each(|(mask, matching)| *mask &= !matching);
+            }
+        }
+    }
+    masks
 }
 
 /// A difference between neighbouring cells, for each pattern.

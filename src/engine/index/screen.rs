@@ -1,0 +1,113 @@
+//! A quick test of the candidates that are too long to be verified in the index.
+//!
+//! The variants of an abundant amplicon share a part with each other, so nearly all their candidates are a few edits too
+//! far. Diagonal transition (Ukkonen 1985) shows that in a fraction of the time that a pair takes in a batch.
+//!
+//! Invariant: no pair within its bound is dropped. Symbols count as equal where they match but for IUPAC codes, and in
+//! some other cases. That only lowers the edit distance, which is itself at most the indel and the Hamming distance.
+
+use super::verify::Hit;
+use crate::simd::{Backend, Cpu, Lanes, kernel, prefetch};
+
+/// The largest bound that is tested. The time goes with its square.
+const MOST_EDITS: usize = 4;
+
+// Tuned on the amplicons of `groups/otus`, against others.
+/// The hits that are tested together, so that their misses of the cache overlap, and the bytes that are fetched of each.
+const TOGETHER: usize = 32;
+const FETCHED: usize = 256;
+const LINE: usize = 64;
+/// Unless a third of those were dropped, so many more are kept with no test.
+const SKIPPED: usize = 4 * TOGETHER;
+
+/// The bits of a symbol but for those that tell its case, and U from T.
+const COMPARED: u8 = 0xDE;
+
+/// A hit's sequences, and the largest global distance that is wanted of them.
+#[derive(Clone, Copy)]
+pub struct Screened<'a> {
+    /// The pattern, on its strand.
+    pub query: &'a [u8],
+    /// Any of the hit's references.
+    pub reference: &'a [u8],
+    /// The distance.
+    pub bound: usize,
+}
+
+/// Drops some of the `hits` whose `pair` is beyond its bound: nearly all where they are many.
+pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<'a>) {
+    kernel!(cpu, |backend| {
+        let mut pairs = Vec::new();
+        let mut kept = 0;
+        let mut first = 0;
+        while first < hits.len() {
+            let tested = first..hits.len().min(first + TOGETHER);
+            pairs.clear();
+            pairs.extend(hits[tested.clone()].iter().map(|&hit| (hit.distance == Hit::UNVERIFIED).then(|| pair(hit))));
+            for Screened { reference, .. } in pairs.iter().flatten() {
+                (0..reference.len().min(FETCHED) + LINE).step_by(LINE).for_each(|place| prefetch(reference, place));
+            }
+            let kept_before = kept;
+            for (place, &pair) in tested.clone().zip(&pairs) {
+                hits[kept] = hits[place];
+                kept += match pair {
+                    Some(pair) => usize::from(may_be_within(backend, pair)),
+                    None => 1,
+                };
+            }
+            let has_paid = 3 * (kept - kept_before) <= 2 * tested.len();
+            first = hits.len().min(tested.end + if has_paid { 0 } else { SKIPPED });
+            hits.copy_within(tested.end..first, kept);
+            kept += first - tested.end;
+        }
+        hits.truncate(kept);
+    });
+}
+
+#[inline(always)]
+fn may_be_within<B: Backend>(backend: B, Screened { query, reference, bound }: Screened) -> bool {
+    let [shorter, longer] = if query.len() <= reference.len() { [query, reference] } else { [reference, query] };
+    let excess = longer.len() - shorter.len();
+    if bound > MOST_EDITS || excess > bound {
+        return excess <= bound;
+    }
+    // The furthest row of the shorter on each diagonal. The table starts on the middle one.
+    const MIDDLE: usize = MOST_EDITS + 1;
+    let mut rows = [isize::MIN; 2 * MIDDLE + 1];
+    rows[MIDDLE] = -1;
+    for cost in 0..bound + 1 {
+        let before = rows;
+        // Those from which the last can be reached within the bound.
+        let left = bound - cost;
+        for diagonal in (MIDDLE - cost).max(MIDDLE + excess - left)..(MIDDLE + cost).min(MIDDLE + excess + left) + 1 {
+            let row = before[diagonal - 1].max(before[diagonal] + 1).max(before[diagonal + 1] + 1);
+            debug_assert!(row >= 0 && row as usize + diagonal >= MIDDLE, "a diagonal is entered from a neighbour");
+            let rest = shorter.get(row as usize..).unwrap_or_default();
+            let other = longer.get(row as usize + diagonal - MIDDLE..).unwrap_or_default();
+            rows[diagonal] = row + equal_prefix(backend, rest, other) as isize;
+        }
+    }
+    rows[MIDDLE + excess] >= shorter.len() as isize
+}
+
+/// How many of their first symbols count as equal.
+#[inline(always)]
+fn equal_prefix<B: Backend>(backend: B, one: &[u8], other: &[u8]) -> usize {
+    let count = B::Lanes::<u8>::COUNT;
+    let length = one.len().min(other.len());
+    let zero = B::Lanes::<u8>::splat(backend, 0);
+    let mut place = 0;
+    while place + count <= length {
+        let differences = B::Lanes::<u8>::load(backend, &one[place..]) ^ Lanes::load(backend, &other[place..]);
+        let equal = (differences & Lanes::splat(backend, COMPARED)).equals(zero).top_bits().trailing_ones() as usize;
+        if equal < count {
+            return place + equal;
+        }
+        // The last vector overlaps the one before.
+        place = if place + count == length { length } else { (place + count).min(length - count) };
+    }
+    while place < length && (one[place] ^ other[place]) & COMPARED == 0 {
+        place += 1;
+    }
+    place
+}
