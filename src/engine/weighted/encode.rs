@@ -13,6 +13,12 @@ const STAGED: usize = 256;
 /// How many codes there can be. Code 0 is the padding.
 pub const CODES: usize = 128;
 
+/// A code as an index that is seen to be below [`CODES`].
+#[inline(always)]
+pub fn index<W: Word>(code: W) -> usize {
+    code.into() as usize % CODES
+}
+
 /// The code of each symbol that has weights, the commonest first.
 pub fn codes_of(weights: &Weights) -> SymbolTable {
     let known = weights.known();

@@ -6,3 +6,4 @@ mod encode;
 mod keys;
 pub mod local;
 pub(crate) mod pack;
+mod profiles;

@@ -12,7 +12,7 @@
 //! by. A strip keeps the left side of each of its rows in registers, and hands the lower side to the strip below.
 
 use super::moves;
-use crate::engine::weighted::encode::CODES;
+use crate::engine::weighted::encode::{CODES, index};
 use crate::simd::transpose::Square;
 use crate::simd::{Backend, Lanes, Word};
 
@@ -110,12 +110,6 @@ impl<W: Word> CodeCosts<W> {
         }
         codes
     }
-}
-
-/// A code as an index that is seen to be below [`CODES`].
-#[inline(always)]
-pub fn index<W: Word>(code: W) -> usize {
-    code.into() as usize % CODES
 }
 
 /// The pieces of a gap's cost in words `W`.

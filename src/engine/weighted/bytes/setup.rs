@@ -4,9 +4,9 @@ use super::gains::LaneGains;
 use super::kernel::{CodeCosts, GapWords, StripLoop};
 use super::moves;
 use super::sources::{Compared, Picked, SHORT_STRIP, Tabled};
-use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::Keys;
 use crate::engine::weighted::pack::Packing;
+use crate::engine::weighted::profiles::{WeightRows, weight_rows};
 use crate::model::error::Side;
 use crate::simd::transpose::block_words;
 use crate::simd::{Backend, Buffer, Cpu, Word, dispatch, enter};
@@ -30,7 +30,7 @@ pub struct ByteSetup<W> {
     /// Set where the back end looks up words `W` by shuffles.
     keys: Option<Keys>,
     /// The gain of each query code and reference code. Padding gains nothing.
-    table: Vec<W>,
+    table: WeightRows<W>,
 }
 
 impl<W: Word> ByteSetup<W> {
@@ -53,9 +53,7 @@ impl<W: Word> ByteSetup<W> {
             bias: u64::from(!model.is_empty()) << (W::BITS - 1),
             summable: ((W::MAX.into() >> u32::from(!model.is_empty())) / gains.steepest as u64) as usize,
             keys: Keys::new::<W>(cpu, |query, reference| gains.known_gain(query, reference)),
-            table: (0..CODES * CODES)
-                .map(|pair| W::truncate(gains.known_gain(pair / CODES, pair % CODES).unwrap_or(0) as u64))
-                .collect(),
+            table: weight_rows(|query, reference| W::truncate(gains.known_gain(query, reference).unwrap_or(0) as u64)),
             gains,
         }
     }

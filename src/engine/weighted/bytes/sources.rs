@@ -1,11 +1,12 @@
 //! Three ways to get the gains of a strip's rows against a column, the quickest first.
 
 use super::gains::LaneGains;
-use super::kernel::{GainSource, index, larger};
+use super::kernel::{GainSource, larger};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{Keys, pick};
-use crate::simd::transpose::{Square, block_words, load_alone, transpose, transpose_blocks};
-use crate::simd::{Backend, Block, Buffer, Lanes, Word, enter, words};
+use crate::engine::weighted::profiles::{Profiles, WeightRows};
+use crate::simd::transpose::{Square, block_words, transpose_blocks};
+use crate::simd::{Backend, Buffer, Lanes, Word, enter};
 
 // Tuned on `affine/short-noisy`.
 /// The rows of a strip whose gains take an instruction or two, so that all its state fits in registers.
@@ -106,20 +107,35 @@ impl<B: Backend, W: Word> GainSource<B, W> for Picked<B::Lanes<W>> {
     }
 }
 
-/// Gains from any table. Each lane has a block for each code, with its gains against the strip's rows;
-/// a column loads one block for each lane and transposes them.
-pub struct Tabled<'a, V> {
-    table: &'a [Block],
-    last_code: usize,
-    /// For each code, the blocks of all lanes.
-    profile: &'a mut [V],
+/// Gains from any table, by [`Profiles`] of the strip's rows.
+pub struct Tabled<'a, V: Lanes> {
+    table: &'a WeightRows<V::Word>,
+    codes: usize,
+    profiles: &'a mut [V],
 }
 
 impl<'a, V: Lanes> Tabled<'a, V> {
     #[inline(always)]
-    pub fn new(backend: V::Backend, table: &'a [V::Word], last_code: u8, profile: &'a mut Buffer) -> Self {
-        let profile = profile.vectors(backend, CODES * block_words::<V::Word>());
-        Self { table: bytemuck::cast_slice(table), last_code: last_code.into(), profile }
+    pub fn new(backend: V::Backend, table: &'a WeightRows<V::Word>, last_code: u8, memory: &'a mut Buffer) -> Self {
+        let profiles = memory.vectors(backend, CODES * Profiles::<V, 1>::VECTORS_A_CODE);
+        Self { table, codes: usize::from(last_code) + 1, profiles }
+    }
+
+    /// Fills the profiles for a strip of these `rows`. All instances of the kernels share this function.
+    #[inline(always)]
+    fn profile(&mut self, backend: V::Backend, rows: &[V]) {
+        let Self { table, codes, ref mut profiles } = *self;
+        let profiles = &mut **profiles;
+        enter!(backend, {
+            let side = block_words::<V::Word>();
+            let mut square = [Lanes::of(backend, 0); 16];
+            for (vector, row) in square.iter_mut().zip(&rows[..side]) {
+                *vector = row.same_bits();
+            }
+            for (place, symbols) in transpose_blocks::<_, V::Word>(backend, square)[..side].iter().enumerate() {
+                Profiles::<V, 1>::fill(profiles, table, codes, place, &symbols.same_bits());
+            }
+        });
     }
 }
 
@@ -128,7 +144,7 @@ impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
 
     #[inline(always)]
     fn start(&mut self, backend: B, rows: &[B::Lanes<W>]) {
-        build_profile(backend, self.table, self.last_code, rows, self.profile);
+        self.profile(backend, rows);
     }
 
     #[inline(always)]
@@ -138,51 +154,11 @@ impl<B: Backend, W: Word> GainSource<B, W> for Tabled<'_, B::Lanes<W>> {
         codes: &[W],
         from_left: Option<&Square<B::Lanes<W>>>,
     ) -> Square<B::Lanes<W>> {
-        let lanes = B::Lanes::<W>::COUNT;
-        let side = block_words::<W>();
-        let codes = &codes[..lanes];
-        let blocks = &bytemuck::cast_slice::<W, Block>(words(self.profile))[..CODES * lanes];
-        let mut gains = transpose::<B, W>(
-            backend,
-            #[inline(always)]
-            |lane| blocks[index(load_alone(&codes[lane])) * lanes + lane % side * (lanes / side) + lane / side],
-        );
-        for (row, gain) in gains[..side].iter_mut().enumerate() {
+        let profiles = &self.profiles[..CODES * Profiles::<B::Lanes<W>, 1>::VECTORS_A_CODE];
+        let mut gains = Profiles::<_, 1>::against(backend, profiles, codes, 0);
+        for (row, gain) in gains[..block_words::<W>()].iter_mut().enumerate() {
             *gain = or_from_left::<_, P>(*gain, from_left, row);
         }
         gains
     }
-}
-
-/// Fills the profile of a [`Tabled`] strip.
-#[inline(always)]
-fn build_profile<B: Backend, W: Word>(
-    backend: B,
-    table: &[Block],
-    last_code: usize,
-    rows: &[B::Lanes<W>],
-    profile: &mut [B::Lanes<W>],
-) {
-    enter!(backend, {
-        let side = block_words::<W>();
-        let table = &table[..CODES * CODES / side];
-        let (profile, mut square) = (&mut profile[..CODES * side], [Lanes::of(backend, 0); 16]);
-        for first in (0..=last_code).step_by(side) {
-            let block = first % CODES / side;
-            for (row, codes) in rows[..side].iter().enumerate() {
-                let gains = transpose::<B, W>(
-                    backend,
-                    #[inline(always)]
-                    |lane| table[index(load_alone(&codes.lanes()[lane])) * (CODES / side) + block],
-                );
-                for offset in 0..side {
-                    profile[(block * side + offset) * side + row] = gains[offset];
-                }
-            }
-            for by_row in profile.chunks_exact_mut(side).take(last_code + 1).skip(first).take(side) {
-                square[..side].copy_from_slice(by_row);
-                by_row.copy_from_slice(&transpose_blocks::<B, W>(backend, square)[..side]);
-            }
-        }
-    });
 }

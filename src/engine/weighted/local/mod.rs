@@ -19,7 +19,7 @@
 //! |---|---|
 //! | `scores`, `setup` | The weights as scores between codes |
 //! | `height`, `floors` | Scores as words, and words as scores |
-//! | `kernel`, `sources`, `grid`, `profiles` | The recurrence for one tile, and where its scores come from |
+//! | `kernel`, `sources`, `grid` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `single` | A pair in each lane, the same within a band, and one pair over all lanes |
 //! | `guess`, `follow` | The score that gives a pair its band, and the columns of it that still live |
@@ -35,7 +35,6 @@ mod guess;
 mod height;
 mod kernel;
 mod order;
-mod profiles;
 mod scores;
 mod setup;
 mod single;

@@ -7,8 +7,9 @@ use super::guess::Guesser;
 use super::height::low_bits;
 use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
-use super::sources::{CodeScores, ScoreLookup};
+use super::sources::ScoreLookup;
 use crate::engine::weighted::keys::{Keys, PICKED_CODES};
+use crate::engine::weighted::profiles::{WeightRows, weight_rows};
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Cpu, Lanes, Word, dispatch};
@@ -27,7 +28,8 @@ pub struct LocalSetup<W> {
     pub lanes: usize,
     pub scores: UnitScores,
     pub tiling: Tiling,
-    pub code_scores: CodeScores<W>,
+    /// For each code of a query, its score against each of a reference.
+    pub code_scores: WeightRows<W>,
     /// Each is set where the back end can use it.
     pub keys: Option<Keys>,
     pub grid: Option<Grid>,
@@ -41,7 +43,7 @@ impl<W: Word> LocalSetup<W> {
         }
         let keys = Keys::new::<W>(cpu, |row, column| scores.of(row, column));
         let grid = dispatch!(cpu, |backend| uses_grid::<_, W>(backend)).then(|| Grid::new(&scores));
-        let code_scores = CodeScores::new(&scores);
+        let code_scores = weight_rows(|query, reference| low_bits(scores.of(reference, query).unwrap_or(0)));
         let guesser = Guesser::new(&scores);
         Self { cpu, lanes: cpu.vector_bytes() / size_of::<W>(), scores, tiling, code_scores, keys, grid, guesser }
     }

@@ -2,11 +2,14 @@
 //!
 //! Padding scores 0. So a cell of padding can only tie with a real cell above it or to its left, which the tie rule prefers.
 
-use super::height::low_bits;
+use std::ops::Range;
+
 use super::kernel::ScoreSource;
-use super::scores::{ROWS, UnitScores};
+use super::scores::ROWS;
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::Keys;
+use crate::engine::weighted::profiles::{LINE_BLOCKS, Profiles, WeightRows};
+use crate::simd::transpose::block_words;
 use crate::simd::{Lanes, Word};
 
 /// How the lanes of a run get their scores.
@@ -56,20 +59,73 @@ impl<V: Lanes> ScoreSource<V> for StoredScores<'_, V> {
     }
 }
 
-/// The scores of all codes, as words.
-#[derive(Debug)]
-pub struct CodeScores<W> {
-    /// For each code of a reference, against each of a query; and the other way round.
-    pub of_row: Vec<[W; CODES]>,
-    pub of_column: Vec<[W; CODES]>,
+/// The places of [stored scores](StoredScores) that lie in the order of their columns.
+pub const IN_TURN: [u8; 64] = {
+    let mut places = [0; 64];
+    let mut place = 0;
+    while place < 64 {
+        places[place] = place as u8;
+        place += 1;
+    }
+    places
+};
+
+/// The columns of a *span*, whose scores against one code fill a cache line.
+pub const fn span<W>() -> usize {
+    LINE_BLOCKS * block_words::<W>()
 }
 
-impl<W: Word> CodeScores<W> {
-    pub fn new(scores: &UnitScores) -> Self {
-        let table = |score: &dyn Fn(usize, usize) -> Option<i64>| {
-            Vec::from_iter((0..CODES).map(|a| std::array::from_fn(|b| low_bits(score(a, b).unwrap_or(0)))))
-        };
-        Self { of_row: table(&|a, b| scores.of(a, b)), of_column: table(&|a, b| scores.of(b, a)) }
+/// The [profiles of the queries](ScoreLookup::QueryProfiles) in one span. The spans follow each other in memory.
+pub type SpanProfiles<V> = Profiles<V, LINE_BLOCKS>;
+
+/// The vectors of the profiles of so many `columns`, where rows have so many `codes`. The last span has room for any code.
+pub fn profile_vectors<V: Lanes>(columns: usize, codes: usize) -> usize {
+    (columns / span::<V::Word>() * codes + CODES) * SpanProfiles::<V>::VECTORS_A_CODE
+}
+
+/// Gives `lane` the profile of the first `columns` of `query`, with padding after its end.
+#[inline(always)]
+pub fn profile_query<V: Lanes>(
+    profiles: &mut [V],
+    scores: &WeightRows<V::Word>,
+    codes: usize,
+    lane: usize,
+    query: &[V::Word],
+    columns: usize,
+) {
+    let span = span::<V::Word>();
+    let first_place = SpanProfiles::<V>::first_block(lane) * block_words::<V::Word>() / V::COUNT;
+    for column in (0..columns).step_by(V::COUNT) {
+        let mut symbols = V::of(profiles[0].backend(), 0);
+        match query.get(column..).unwrap_or_default() {
+            rest if rest.len() >= V::COUNT => symbols = V::load(symbols.backend(), rest),
+            rest => symbols.lanes_mut()[..rest.len()].copy_from_slice(rest),
+        }
+        let profiles = &mut profiles[column / span * codes * SpanProfiles::<V>::VECTORS_A_CODE..];
+        SpanProfiles::fill(profiles, scores, codes, first_place + column % span / V::COUNT, &symbols);
+    }
+}
+
+/// Writes the scores of `rows` against those `columns` that lie in the span of the first, from the queries' `profiles`.
+#[inline(always)]
+pub fn look_up_span<V: Lanes>(
+    profiles: &[V],
+    codes: usize,
+    rows: &[V; ROWS],
+    columns: Range<usize>,
+    out: &mut [[V; ROWS]; CODES],
+) {
+    let side = block_words::<V::Word>();
+    let number = columns.start / span::<V::Word>();
+    let profiles = &profiles[number * codes * SpanProfiles::<V>::VECTORS_A_CODE..];
+    let blocks = columns.start / side % LINE_BLOCKS..LINE_BLOCKS.min(columns.end.div_ceil(side) - number * LINE_BLOCKS);
+    for block in blocks {
+        for (row, codes) in rows.iter().enumerate() {
+            let square = SpanProfiles::against(codes.backend(), profiles, codes.lanes(), block);
+            for (column, scores) in square[..side].iter().enumerate() {
+                out[block * side + column][row] = scores.same_bits();
+            }
+        }
     }
 }
 

@@ -6,10 +6,9 @@ use super::floors::Floors;
 use super::grid::has_grid;
 use super::height::{ceiling, higher, plus, reaches, word};
 use super::kernel::{AllowedEnds, BestCell, EndMasks, GapScores, LeftSide, Tile};
-use super::profiles::{IN_TURN, Places, Profiles, span};
 use super::scores::{NO_SCORE, ROWS};
 use super::setup::{LocalPass, LocalSetup};
-use super::sources::{Keyed, ScoreLookup, StoredScores, as_bytes};
+use super::sources::{IN_TURN, Keyed, ScoreLookup, StoredScores, as_bytes, look_up_span, span};
 use super::tables::{Tables, gather, mask_of};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
@@ -66,8 +65,7 @@ impl StripStep {
         let mut source = StripScores {
             row_keys: [zero; ROWS],
             column_keys: keys.as_vectors(backend),
-            places: [[0; _]; ROWS],
-            profiles: Profiles { vectors: profiles.as_vectors(backend), codes: pass.code_count },
+            profiles: profiles.as_vectors(backend),
             stored: scores
                 .vectors(backend, CODES * ROWS)
                 .as_chunks_mut()
@@ -195,8 +193,7 @@ impl StripStep {
 struct StripScores<'a, V> {
     row_keys: [V; ROWS],
     column_keys: &'a [V],
-    places: Places,
-    profiles: Profiles<&'a [V]>,
+    profiles: &'a [V],
     stored: &'a mut [[V; ROWS]; CODES],
 }
 
@@ -208,7 +205,7 @@ impl<V: Lanes> StripScores<'_, V> {
             ScoreLookup::RowProfile if const { picks::<V::Backend, V::Word>() } => {
                 for code in lanes_of(pass.shared_codes) {
                     for (score, &row) in self.stored[code].iter_mut().zip(rows) {
-                        *score = pick(as_bytes(&setup.code_scores.of_column[code]), row);
+                        *score = pick(as_bytes(&setup.code_scores[code]), row);
                     }
                 }
             }
@@ -220,8 +217,7 @@ impl<V: Lanes> StripScores<'_, V> {
                     *key = pick(&keys.of_rows, row);
                 }
             }
-            ScoreLookup::Grid => self.row_keys.copy_from_slice(&rows[..ROWS]),
-            _ => self.profiles.place(rows, &mut self.places),
+            _ => self.row_keys.copy_from_slice(&rows[..ROWS]),
         }
     }
 
@@ -256,10 +252,8 @@ impl<V: Lanes> StripScores<'_, V> {
             first = tile.first_column / span::<V::Word>() * span::<V::Word>();
             places = &IN_TURN;
             if tile.first_column == first.max(step.left) {
-                apart!(
-                    backend,
-                    self.profiles.transpose(backend, tile.first_column..step.right, &self.places, self.stored)
-                );
+                let columns = tile.first_column..step.right;
+                apart!(backend, look_up_span(self.profiles, pass.code_count, &self.row_keys, columns, self.stored));
             }
         }
         sweep!(StoredScores { scores: self.stored, places, first });

@@ -1,9 +1,8 @@
 //! The memory of a table in each lane, and how it is set up between steps.
 
 use super::floors::Cursors;
-use super::profiles::{Profiles, span};
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
-use super::sources::ScoreLookup;
+use super::sources::{ScoreLookup, profile_query, profile_vectors};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
 use crate::model::extent::Overhang;
@@ -125,12 +124,11 @@ impl Tables {
             }
         }
         if pass.lookup == ScoreLookup::QueryProfiles {
-            let size = columns.next_multiple_of(span::<W>()) * pass.code_count;
-            let mut profiles =
-                Profiles { vectors: self.profiles.vectors::<B::Lanes<W>>(backend, size), codes: pass.code_count };
+            let size = profile_vectors::<B::Lanes<W>>(columns, pass.code_count);
+            let profiles = self.profiles.vectors::<B::Lanes<W>>(backend, size);
             for lane in lanes_of(fresh) {
                 let query = &pass.codes[column[lane]..last_column[lane]];
-                profiles.fill(backend, &setup.code_scores, lane, query, pass.are_picked());
+                profile_query(profiles, &setup.code_scores, pass.code_count, lane, query, columns);
             }
         }
     }
