@@ -24,6 +24,18 @@ impl Planner {
             && self.rules.extent.is_global()
             && config.strands != Strands::Both
             && config.gaps == GapPlace::Left;
+        if let Some(partial) = &mut self.engines.partial {
+            partial.expect_finish(config.strands != Strands::Both);
+        }
+        let aligned = self.place_and_finish(pairs, at_once, results);
+        if let Some(partial) = &mut self.engines.partial {
+            partial.expect_finish(false);
+        }
+        aligned
+    }
+
+    /// Both stages for `pairs`. The first gives the CIGARs too if they are found `at_once`.
+    fn place_and_finish(&mut self, pairs: &[Pair], at_once: bool, results: &mut Results) -> Result<(), BadSymbol> {
         self.place_traced(pairs, |_| ANY_SCORE, at_once, results)?;
         let may_lack_rows = self.rules.config.bound != Bound::None || !self.rules.aligns_any_pair();
         assert!(may_lack_rows || results.len() == pairs.len(), "with no bound, every pair has a row");

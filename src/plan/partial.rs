@@ -2,6 +2,7 @@
 //!
 //! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
 //! until it meets the score again, which is the start. The CIGAR is the global one of the two substrings.
+//! Where every row is kept, the first search leaves a clue, which is the start or confines the way back to a few diagonals.
 //! Each search tries the wavefront on near-identical pairs, and leaves the others to the local engine.
 
 use super::rules::Rules;
@@ -10,9 +11,9 @@ use super::scorer::Scorer;
 use super::unit::UnitPlanner;
 use super::weighted::AffineTrials;
 use crate::engine::UnitSetup;
-use crate::engine::weighted::local::{Goal, Local, Search};
+use crate::engine::weighted::local::{Goal, Local, Losses, Search, StartClue};
 use crate::model::choice::Engine;
-use crate::model::cigar::Cigar;
+use crate::model::cigar::{Cigar, Op};
 use crate::model::config::Config;
 use crate::model::ends::{Cell, End};
 use crate::model::error::{BadSymbol, Error};
@@ -40,6 +41,8 @@ pub struct PartialPlanner {
     extent: Partial,
     /// Whether rows get their ranges.
     pub locates: bool,
+    /// Whether the next batch leaves clues. Each of its tasks is then a pair, whose number is the `query` of its row.
+    leaves_clues: bool,
     cells: Vec<Option<Cell>>,
 }
 
@@ -67,13 +70,24 @@ impl PartialPlanner {
             weights,
             extent,
             locates: config.cigar || !config.score_only,
+            leaves_clues: false,
             cells: Vec::new(),
         }))
     }
 
+    /// Learns whether the next batch has one task for each pair, and all its rows are finished before any other batch.
+    pub fn expect_finish(&mut self, follows: bool) {
+        self.leaves_clues = follows && self.locates && self.extent.start != Overhang::Neither;
+    }
+
     /// Replaces `ends` with the best end of each task that is within its bound. Checks every symbol.
     pub fn ends(&mut self, tasks: &[Task], ends: &mut Vec<End>) -> Result<EngineCounts, BadSymbol> {
-        let counts = self.search(if self.locates { Goal::End } else { Goal::Score }, tasks)?;
+        let goal = match self.locates {
+            true if self.leaves_clues => Goal::EndAndClue,
+            true => Goal::End,
+            false => Goal::Score,
+        };
+        let counts = self.search(goal, tasks, &[])?;
         ends.clear();
         for (index, (task, cell)) in tasks.iter().zip(&self.cells).enumerate() {
             ends.extend(cell.map(|cell| End {
@@ -86,37 +100,46 @@ impl PartialPlanner {
         Ok(counts)
     }
 
-    /// Replaces the cells with the best of each task.
-    fn search(&mut self, goal: Goal, tasks: &[Task]) -> Result<EngineCounts, BadSymbol> {
+    /// Replaces the cells with the best of each task. For a start, each task may have its `losses`.
+    fn search(&mut self, goal: Goal, tasks: &[Task], losses: &[Losses]) -> Result<EngineCounts, BadSymbol> {
         let backwards = goal == Goal::Start;
         let extent = if backwards { self.extent.back_to_start() } else { self.extent };
         let score_at = |task: &Task, cost: u64| self.weights.best_partial_score(task.query) - cost as i64;
-        let mut searches = Vec::from_iter(tasks.iter().map(|task| Search {
+        let mut searches = Vec::from_iter(tasks.iter().enumerate().map(|(place, task)| Search {
             query: task.query,
             reference: task.reference,
             least_score: score_at(task, task.bound),
+            losses: losses.get(place).unwrap_or(Losses::NONE),
         }));
         let mut found = Vec::new();
         let mut settled = Vec::new();
         if let Some(wavefront) = &mut self.wavefront {
             let extent = if backwards { Partial { start: Overhang::Neither, ..extent } } else { extent };
-            settled = wavefront.settle_partial(tasks, extent, backwards, |place, cost, end| {
-                found.push((place, Cell { score: score_at(&tasks[place], cost), ..end }));
+            settled = wavefront.settle_partial(tasks, extent, goal, |place, cost, end, start| {
+                found.push((place, Cell { score: score_at(&tasks[place], cost), ..end }, start));
             })?;
         }
         settled.iter().for_each(|&place| searches[place] = Search::NONE);
         let raised = if backwards { Vec::new() } else { self.raise(&mut searches)? };
         self.local.run(extent, goal, &searches, &mut self.cells)?;
         // A fault here would pass for a pair beyond its bound, so this is checked in every build.
-        assert!(raised.iter().all(|&place| self.cells[place].is_some()), "no mode scores less than a global alignment");
-        found.into_iter().for_each(|(place, cell)| self.cells[place] = Some(cell));
+        assert!(
+            raised.iter().all(|&place| self.cells[place].is_some()),
+            "the best alignment scores no less than any other"
+        );
+        for (place, end, start) in found {
+            self.cells[place] = Some(end);
+            if start.is_some() {
+                self.local.clues()[place].start = start;
+            }
+        }
         let mut counts = EngineCounts::default();
         counts.add(Engine::Wavefront, settled.len());
         counts.add(Engine::Bytes, tasks.len() - settled.len());
         Ok(counts)
     }
 
-    /// Every mode allows a global alignment, so the score of any is a lower bound. That of fewest edits is quick to find, and
+    /// Every mode allows a global alignment, so the score of any, or of its best part, is a lower bound. That of fewest edits is quick to find, and
     /// nearly as good as the best. Raises to it those `searches` that are long and alike, which leaves most of their tables
     /// dead. Gives the places of those that are now known to have a cell.
     fn raise(&mut self, searches: &mut [Search]) -> Result<Vec<usize>, BadSymbol> {
@@ -142,8 +165,7 @@ impl PartialPlanner {
         self.fewest_edits.get_or_insert_with(new).global(&tasks, &mut outcomes)?;
         let mut raised = Vec::new();
         for (index, place) in alike.into_iter().enumerate() {
-            let score =
-                self.weights.score_of(tasks[index].query, tasks[index].reference, Cigar(outcomes.runs(index)).runs());
+            let score = self.best_part(tasks[index], Cigar(outcomes.runs(index)));
             if score >= searches[place].least_score {
                 searches[place].least_score = score;
                 raised.push(place);
@@ -152,20 +174,56 @@ impl PartialPlanner {
         Ok(raised)
     }
 
+    /// The score of the best series of runs of `cigar` that the extent allows (Kadane's scan).
+    fn best_part(&self, Task { mut query, mut reference, .. }: Task, cigar: Cigar) -> i64 {
+        let lowest = if self.extent.start == Overhang::Both { 0 } else { i64::MIN };
+        let mut score = 0;
+        let mut peak = 0;
+        for (op, length) in cigar.runs() {
+            score = lowest.max(score + self.weights.score_of(query, reference, [(op, length)]));
+            peak = peak.max(score);
+            query = &query[if op == Op::Deletion { 0 } else { length }..];
+            reference = &reference[if op == Op::Insertion { 0 } else { length }..];
+        }
+        if self.extent.end == Overhang::Both { peak } else { score }
+    }
+
+    /// Gives `rows` their starts, from their clues or by a search. Their `tasks` are as for [`finish`](Self::finish).
+    fn find_starts(&mut self, tasks: &[Task], rows: &mut [Row]) -> Result<(), BadSymbol> {
+        let clues = self.local.clues();
+        let mut open = Vec::new();
+        let mut up_to_ends = Vec::new();
+        let mut losses = Vec::new();
+        for (task, row) in tasks.iter().zip(rows) {
+            let clue = if self.leaves_clues { std::mem::take(&mut clues[row.query]) } else { StartClue::default() };
+            if let Some(start) = clue.start {
+                row.in_query.start = start.query as u32;
+                row.in_reference.start = start.reference as u32;
+                continue;
+            }
+            let query = &task.query[row.in_query.range()];
+            up_to_ends.push(Task {
+                query,
+                bound: (self.weights.best_partial_score(query) - row.score) as u64,
+                ..*task
+            });
+            losses.push(clue.losses);
+            open.push(row);
+        }
+        self.search(Goal::Start, &up_to_ends, &losses)?;
+        for (row, cell) in open.into_iter().zip(&self.cells) {
+            let cell = cell.filter(|cell| cell.score == row.score).expect("the way back has the row's score");
+            row.in_query.start = row.in_query.end - cell.query as u32;
+            row.in_reference.start = row.in_reference.end - cell.reference as u32;
+        }
+        Ok(())
+    }
+
     /// Gives `rows` their ranges. Each has a task with its whole query on its strand, and its reference up to its
     /// end; that is left with the two substrings, and if a CIGAR is wanted their global cost.
     pub fn finish<'a>(&mut self, rules: &Rules, tasks: &mut [Task<'a>], rows: &mut [Row]) -> Result<(), BadSymbol> {
         if self.extent.start != Overhang::Neither {
-            let up_to_end = |(task, row): (&Task<'a>, &Row)| {
-                let query = &task.query[row.in_query.range()];
-                Task { query, bound: (self.weights.best_partial_score(query) - row.score) as u64, ..*task }
-            };
-            self.search(Goal::Start, &Vec::from_iter(tasks.iter().zip(&*rows).map(up_to_end)))?;
-            for (row, cell) in rows.iter_mut().zip(&self.cells) {
-                let cell = cell.filter(|cell| cell.score == row.score).expect("the way back has the row's score");
-                row.in_query.start = row.in_query.end - cell.query as u32;
-                row.in_reference.start = row.in_reference.end - cell.reference as u32;
-            }
+            self.find_starts(tasks, rows)?;
         }
         for (task, row) in tasks.iter_mut().zip(rows) {
             let length = task.query.len() as u32;

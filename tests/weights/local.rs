@@ -125,6 +125,98 @@ fn lanes_of_similar_pairs_equal_the_table() {
     }
 }
 
+/// A handicap proves the start of such pairs. Edits and repeats near the ends make other starts and ends tie with it.
+#[test]
+fn nearly_identical_pairs_of_every_length_have_the_starts_of_the_table() {
+    let rng = &mut Rng::with_seed(14);
+    for (round, config) in
+        partial_modes().into_iter().chain(partial_modes().into_iter().take(2).cycle().take(14)).enumerate()
+    {
+        let oracle = match round % 3 {
+            0 => with_scores([1, -1, -1], config).with_gaps(rng.u32(..2), None),
+            1 => any_scores(rng, 4, config),
+            _ => with_preset(pick(rng, &PRESETS).0, config),
+        };
+        let nearly_identical = |length: usize| {
+            let [head, tail] = [(); 2].map(|()| {
+                let letters = pick(rng, &[b"A", &b"AC"[..], DNA]);
+                random(rng, letters, 8)
+            });
+            let middle = random(rng, DNA, length);
+            let rates = [pick(rng, &[0.0, 0.2]), pick(rng, &[0.0, 0.02]), pick(rng, &[0.0, 0.2])];
+            let parts = [&head, &middle, &tail].into_iter().zip(rates);
+            let other = Vec::from_iter(parts.flat_map(|(part, rate)| mutate(rng, DNA, part, rate)));
+            let own = [head, middle, tail].concat();
+            if rng.bool() { (own, other) } else { (other, own) }
+        };
+        let pairs = Vec::from_iter((round % 3..270).step_by(3).map(nearly_identical));
+        oracle.check(&pairs);
+    }
+}
+
+/// Seeds and peaks narrow the bands of such pairs, in lanes and alone. Long gaps, unrelated parts and repeats take the
+/// best path away from the peaks of its rows.
+#[test]
+fn long_noisy_pairs_equal_the_table() {
+    let rng = &mut Rng::with_seed(15);
+    for (round, config) in partial_modes().into_iter().take(6).chain(partial_modes().into_iter().take(3)).enumerate() {
+        let oracle = if round % 2 == 0 { with_preset("map-ont", config) } else { any_scores(rng, 5, config) };
+        let noisy = |index: usize| {
+            let length = if index.is_multiple_of(2) { rng.usize(256..400) } else { rng.usize(1100..1300) };
+            let (query, reference) = edge_pair(rng, DNA, length);
+            let rate = pick(rng, &[0.05, 0.15, 0.25]);
+            (mutate(rng, DNA, &query, rate), reference)
+        };
+        let pairs = Vec::from_iter((0..12).map(noisy));
+        oracle.check_batches(&[&pairs[..], &pairs[..1], &pairs[1..2]]);
+    }
+}
+
+/// Such pairs are striped. Cheap gaps cross many lanes, and a score of 255 sends a pair to the tiles.
+#[test]
+fn local_pairs_with_low_scores_equal_the_table() {
+    let rng = &mut Rng::with_seed(16);
+    for round in 0..24 {
+        let config = Config::new().with_mode(Mode::Local).with_score_only(round % 4 == 3);
+        let (oracle, alphabet) = match round % 3 {
+            0 => (any_matrix(rng, PROTEIN, 9, config), PROTEIN),
+            1 => (any_matrix(rng, PROTEIN, 4, config), PROTEIN),
+            _ => (with_scores([3, -4, -rng.i32(0..=2)], config).with_gaps(rng.u32(..9), None), DNA),
+        };
+        let two_shared_parts = |_| {
+            let [first, second] = [(); 2].map(|()| {
+                let length = rng.usize(..50);
+                random(rng, alphabet, length)
+            });
+            let [query, reference] = [(); 2].map(|()| {
+                let [head, gap] =
+                    [rng.usize(..200), pick(rng, &[0, 0, 1, 9, 40, 130])].map(|length| random(rng, alphabet, length));
+                [&head[..], &first, &gap, &second].concat()
+            });
+            (query, reference)
+        };
+        let pairs = Vec::from_iter((0..10).map(two_shared_parts));
+        oracle.check_batches(&Vec::from_iter(pairs.chunks(1).chain([&pairs[..]])));
+        bounded(rng, oracle, &pairs).check(&pairs);
+    }
+}
+
+/// Seeds prune the global table of such a pair, once a narrow band or a bound has given it a target.
+#[test]
+fn seeds_keep_the_best_global_alignment() {
+    let rng = &mut Rng::with_seed(17);
+    for round in 0..8 {
+        let config = Config::new().with_cigar(round % 2 == 0);
+        let oracle = if round < 4 { with_preset("map-ont", config) } else { any_scores(rng, 5, config) };
+        let (query, reference) = edge_pair(rng, DNA, 1300);
+        let rate = pick(rng, &[0.2, 0.3]);
+        let pairs = [(mutate(rng, DNA, &query, rate), reference)];
+        oracle.check(&pairs);
+        // The second batch has learnt that the bound is tight, and goes without a probe.
+        bounded(rng, oracle, &pairs).check_batches(&[&pairs, &pairs]);
+    }
+}
+
 #[test]
 fn a_guess_that_is_too_high_costs_no_row() {
     let mut symbols = random(&mut Rng::with_seed(13), DNA, 150);

@@ -5,7 +5,7 @@ use crate::model::cigar::Op;
 use crate::simd::Backend;
 
 /// A cell of the table.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct DiagonalCell {
     /// The symbols of the shorter sequence before it.
     pub row: isize,

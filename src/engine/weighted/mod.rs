@@ -5,5 +5,6 @@ pub mod bytes;
 mod encode;
 mod keys;
 pub mod local;
+mod losses;
 pub(crate) mod pack;
 mod profiles;

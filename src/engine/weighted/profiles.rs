@@ -25,6 +25,30 @@ pub fn weight_rows<W>(weight: impl Fn(usize, usize) -> W) -> WeightRows<W> {
     rows.try_into().ok().expect("there is a row for each code")
 }
 
+/// Writes the weights of `symbols` against each of so many `codes` to `profile`, `stride` vectors apart.
+#[inline(always)]
+pub fn profile_vector<V: Lanes>(
+    rows: &WeightRows<V::Word>,
+    codes: usize,
+    symbols: &V,
+    profile: &mut [V],
+    stride: usize,
+) {
+    let side = block_words::<V::Word>();
+    let blocks: &[Block] = bytemuck::cast_slice(rows.as_flattened());
+    for first in (0..codes).step_by(side) {
+        let block = first % CODES / side;
+        let weights = transpose::<V::Backend, V::Word>(
+            symbols.backend(),
+            #[inline(always)]
+            |lane| blocks[index(load_alone(&symbols.lanes()[lane])) * (CODES / side) + block],
+        );
+        for (code, weights) in (first..codes).zip(&weights[..side]) {
+            profile[code * stride] = weights.same_bits();
+        }
+    }
+}
+
 /// The profiles of all lanes, of `BLOCKS` blocks of symbols each. They lie in vectors that the caller keeps.
 pub struct Profiles<V, const BLOCKS: usize>(std::marker::PhantomData<V>);
 
@@ -39,24 +63,6 @@ impl<V: Lanes, const BLOCKS: usize> Profiles<V, BLOCKS> {
     #[inline(always)]
     pub fn first_block(lane: usize) -> usize {
         (lane % Self::SIDE * Self::BLOCKS_A_VECTOR + lane / Self::SIDE) * BLOCKS
-    }
-
-    /// Writes the weights of `symbols` against each of so many `codes`, as the vector at `place` of that code.
-    #[inline(always)]
-    pub fn fill(profiles: &mut [V], rows: &WeightRows<V::Word>, codes: usize, place: usize, symbols: &V) {
-        let blocks_a_row = CODES / Self::SIDE;
-        let blocks: &[Block] = bytemuck::cast_slice(rows.as_flattened());
-        for first in (0..codes).step_by(Self::SIDE) {
-            let block = first % CODES / Self::SIDE;
-            let weights = transpose::<V::Backend, V::Word>(
-                symbols.backend(),
-                #[inline(always)]
-                |lane| blocks[index(load_alone(&symbols.lanes()[lane])) * blocks_a_row + block],
-            );
-            for (code, weights) in (first..codes).zip(&weights[..Self::SIDE]) {
-                profiles[code * Self::VECTORS_A_CODE + place] = weights.same_bits();
-            }
-        }
     }
 
     /// For each symbol of `block`, its weights against `codes`, of which each lane has one.

@@ -3,7 +3,7 @@
 use crate::engine::diagonal::{AffineWavefront, Fallback};
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
-use crate::engine::weighted::local::LONGEST_IN_A_LANE;
+use crate::engine::weighted::local::{Goal, LONGEST_IN_A_LANE};
 use crate::model::alphabet::{self, SymbolTable};
 use crate::model::cigar::Trace;
 use crate::model::ends::Cell;
@@ -77,19 +77,19 @@ impl AffineTrials {
         })
     }
 
-    /// The same for alignments of substrings, on the sequences as they are or `backwards`. `take` gets the place, cost and
-    /// end of each task that is within its bound.
+    /// The same for alignments of substrings. `take` gets the place, cost and end of each task that is within its bound,
+    /// and its start if the `goal` asks for a clue and there is one.
     pub fn settle_partial(
         &mut self,
         tasks: &[Task],
         extent: Partial,
-        backwards: bool,
-        mut take: impl FnMut(usize, u64, Cell),
+        goal: Goal,
+        mut take: impl FnMut(usize, u64, Cell, Option<Cell>),
     ) -> Result<Vec<usize>, BadSymbol> {
         self.try_each(tasks, false, |wavefront, index, task_and_next, fallback| {
-            let (attempt, end) = wavefront.best_cell(task_and_next, extent, backwards, fallback)?;
+            let (attempt, end) = wavefront.best_cell(task_and_next, extent, goal, fallback)?;
             if let Attempt::Exact(cost) = attempt {
-                take(index, cost, end);
+                take(index, cost, end, wavefront.last_start(extent));
             }
             Ok(attempt)
         })

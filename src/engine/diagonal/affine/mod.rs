@@ -11,6 +11,7 @@ mod fronts;
 mod limits;
 mod overhangs;
 mod penalties;
+mod starts;
 mod traceback;
 
 use fronts::{AffineFronts, TooWide};
@@ -21,6 +22,7 @@ use penalties::Penalties;
 use super::history::{History, MOST_POINTS};
 use super::pair::{CodedPair, FIRST_ROW};
 use crate::engine::UnitSetup;
+use crate::engine::weighted::local::Goal;
 use crate::model::cigar::Trace;
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
@@ -77,6 +79,15 @@ impl AffineWavefront {
         })
     }
 
+    /// The start of the alignment that [`best_cell`](Self::best_cell) has just found, if its history was kept.
+    pub fn last_start(&self, extent: Partial) -> Option<Cell> {
+        let Self { pair, penalties, history, end, .. } = self;
+        let overhangs = Overhangs { extent, skip: penalties.skip };
+        (1..=MOST_POINTS).contains(&history.points()).then(|| {
+            kernel!(pair.cpu(), |backend| starts::last_start(backend, pair, penalties, overhangs, history, *end))
+        })
+    }
+
     /// Tries for the global cost and the canonical alignment, and meanwhile fetches the `next` task.
     /// It gives up once it expects a `fallback` to be quicker, or where its fronts would take too much memory.
     pub fn solve(
@@ -86,23 +97,24 @@ impl AffineWavefront {
         trace: Option<&mut Trace>,
     ) -> Result<Attempt, BadSymbol> {
         self.pair.load(task)?;
-        Ok(self.run([task, next], Overhangs::NONE, fallback, trace))
+        Ok(self.run([task, next], Overhangs::NONE, fallback, trace.is_some(), trace))
     }
 
-    /// The same for the cost of an alignment of substrings, on the sequences as they are or `backwards`. Gives its end too,
-    /// whose score means nothing.
+    /// The same for the cost of an alignment of substrings. Gives its end too, whose score means nothing. For
+    /// [`Goal::Start`] it takes the sequences backwards.
     pub fn best_cell(
         &mut self,
         [task, next]: [Task; 2],
         extent: Partial,
-        backwards: bool,
+        goal: Goal,
         fallback: Option<Fallback>,
     ) -> Result<(Attempt, Cell), BadSymbol> {
         self.pair.load(task)?;
-        if backwards {
+        if goal == Goal::Start {
             self.pair.reverse();
         }
-        Ok((self.run([task, next], Overhangs { extent, skip: self.penalties.skip }, fallback, None), self.end))
+        let overhangs = Overhangs { extent, skip: self.penalties.skip };
+        Ok((self.run([task, next], overhangs, fallback, goal == Goal::EndAndClue, None), self.end))
     }
 
     fn run(
@@ -110,6 +122,7 @@ impl AffineWavefront {
         [task, next]: [Task; 2],
         overhangs: Overhangs,
         fallback: Option<Fallback>,
+        keeps_history: bool,
         trace: Option<&mut Trace>,
     ) -> Attempt {
         let lengths = [task.query.len(), task.reference.len()];
@@ -133,7 +146,7 @@ impl AffineWavefront {
                 radius,
                 overhangs,
                 fallback,
-                trace.is_some(),
+                keeps_history,
                 upcoming
             )) {
                 Ok(attempt) => break attempt,
@@ -173,7 +186,7 @@ impl AffineWavefront {
         radius: usize,
         overhangs: Overhangs,
         fallback: Option<Fallback>,
-        traced: bool,
+        keeps_history: bool,
         upcoming: &mut Upcoming,
     ) -> Result<Attempt, TooWide> {
         let pair = &self.pair;
@@ -206,7 +219,7 @@ impl AffineWavefront {
             work +=
                 LEVEL_WORK as u64 + self.fronts.advance(backend, (pair, penalties), level, diagonals, starts, dead)?;
             let (diagonals, rows) = self.fronts.front(level);
-            if traced {
+            if keeps_history && self.history.points() <= MOST_POINTS {
                 self.history.push_rows(diagonals.clone(), rows);
             }
             if let Some(end) = overhangs.best_end(pair, (diagonals, rows), level, upper) {
@@ -223,7 +236,8 @@ impl AffineWavefront {
                     return Ok(Attempt::GaveUp);
                 }
             }
-            if self.history.points() > MOST_POINTS {
+            // A start can be found without the history, but a global alignment cannot.
+            if self.history.points() > MOST_POINTS && overhangs.skip == 0 {
                 return Ok(Attempt::GaveUp);
             }
         }

@@ -7,6 +7,7 @@
 use std::iter::StepBy;
 use std::ops::Range;
 
+use crate::engine::diagonal::cell::DiagonalCell;
 use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
@@ -48,6 +49,15 @@ fn frees(pair: &CodedPair, overhang: Overhang) -> [bool; 2] {
     if pair.swapped { [reference, query] } else { [query, reference] }
 }
 
+/// Whether `overhang` may be so many `rows` and `columns` of `pair`.
+#[inline(always)]
+fn may_leave_out(pair: &CodedPair, overhang: Overhang, rows: usize, columns: usize) -> bool {
+    let [frees_rows, frees_columns] = frees(pair, overhang);
+    (rows == 0 || frees_rows)
+        && (columns == 0 || frees_columns)
+        && (rows == 0 || columns == 0 || overhang == Overhang::Both)
+}
+
 impl Overhangs {
     /// Those of a global alignment.
     pub const NONE: Self = Self { extent: Partial { start: Overhang::Neither, end: Overhang::Neither }, skip: 0 };
@@ -71,6 +81,17 @@ impl Overhangs {
         (!diagonals.is_empty()).then_some(Starts { skipped, diagonals, step })
     }
 
+    /// `cell`, if a path may start there at `level`.
+    #[inline(always)]
+    pub fn start_at(self, pair: &CodedPair, cell: DiagonalCell, level: isize) -> Option<Cell> {
+        let row = cell.row as usize;
+        let column = (cell.row + cell.diagonal) as usize;
+        let (query, reference) = if pair.swapped { (column, row) } else { (row, column) };
+        let may_start =
+            may_leave_out(pair, self.extent.start, row, column) && (row + column) * self.skip == level as usize;
+        may_start.then_some(Cell { score: 0, reference, query })
+    }
+
     /// The best end among the points of `level` that costs at most `upper` in all. Its score is that total, negated.
     #[inline(always)]
     pub fn best_end(
@@ -80,7 +101,7 @@ impl Overhangs {
         level: usize,
         upper: usize,
     ) -> Option<Cell> {
-        let [frees_rows, frees_columns] = frees(pair, self.extent.end);
+        let [frees_rows, _] = frees(pair, self.extent.end);
         // Nearly all levels are far from any end, which is quick to see.
         if self.extent.end == Overhang::Neither
             && rows.get((pair.last_diagonal() - diagonals.start) as usize) != Some(&pair.last_row())
@@ -96,9 +117,7 @@ impl Overhangs {
             let column = row.checked_add_signed(diagonal)?;
             let rows_left = (pair.rows as usize).checked_sub(row)?;
             let columns_left = (pair.columns as usize).checked_sub(column)?;
-            let may_end = (rows_left == 0 || frees_rows)
-                && (columns_left == 0 || frees_columns)
-                && (rows_left == 0 || columns_left == 0 || self.extent.end == Overhang::Both);
+            let may_end = may_leave_out(pair, self.extent.end, rows_left, columns_left);
             let total = level + (rows_left + columns_left) * self.skip;
             let (query, reference) = if pair.swapped { (column, row) } else { (row, column) };
             (may_end && total <= upper).then_some(Cell { score: -(total as i64), reference, query })

@@ -1,6 +1,6 @@
 //! The canonical alignment from the points alone, with no record of gaps.
 
-use super::penalties::{GapPenalty, Penalties};
+use super::penalties::Penalties;
 use crate::engine::diagonal::cell::DiagonalCell;
 use crate::engine::diagonal::history::History;
 use crate::engine::diagonal::pair::CodedPair;
@@ -24,34 +24,52 @@ pub fn run<B: Backend>(
         if let Some((op, length)) = cell.leading_gap(pair) {
             return trace.prepend(op, length);
         }
-        let substituted = (Op::Mismatch, 1, cell.before(pair, Op::Mismatch), level - penalties.mismatch as isize);
-        let edit = Some(substituted).filter(|&(.., cell, level)| history.reaches(level, cell));
-        let edit = edit.or_else(|| penalties.gaps.iter().find_map(|gap| shortest_gap(pair, history, gap, cell, level)));
-        let (op, length);
-        (op, length, cell, level) = edit.expect("some edit leads to every cell of an optimal path");
-        trace.prepend(op, length);
+        let edit = edits_to(pair, penalties, history, cell, level).next();
+        let edit = edit.expect("some edit leads to every cell of an optimal path");
+        trace.prepend(edit.op, edit.length);
+        cell = edit.from;
+        level = edit.level;
     }
 }
 
-/// The shortest such `gap` that leads to `cell` at `level`: its operation and length, and the cell and level before it.
-fn shortest_gap(
+/// A mismatch or a whole gap, with the cell before it and that cell's level.
+pub struct Edit {
+    op: Op,
+    length: usize,
+    pub from: DiagonalCell,
+    pub level: isize,
+}
+
+/// The edits that lead to `cell` at its `level`, in the canonical order: a mismatch, and then each kind of gap by length.
+#[inline(always)]
+pub fn edits_to(
     pair: &CodedPair,
+    penalties: &Penalties,
     history: &History,
-    gap: &GapPenalty,
-    mut cell: DiagonalCell,
-    mut level: isize,
-) -> Option<(Op, usize, DiagonalCell, isize)> {
-    for length in 1.. {
-        cell = cell.before(pair, gap.op);
-        level -= gap.extend as isize;
-        if cell.row < 0 || cell.row + cell.diagonal < 0 {
-            break;
-        } else if history.reaches(level - gap.open as isize, cell) {
-            return Some((gap.op, length, cell, level - gap.open as isize));
-        } else if !history.has(level, cell.diagonal) {
-            // A cell inside the gap would be on a diagonal that was live at its level.
-            break;
-        }
-    }
-    None
+    cell: DiagonalCell,
+    level: isize,
+) -> impl Iterator<Item = Edit> {
+    let op = Op::Mismatch;
+    let mismatch = Edit { op, length: 1, from: cell.before(pair, op), level: level - penalties.mismatch as isize };
+    let gaps = penalties.gaps.iter().flat_map(move |gap| {
+        let shortest = Edit {
+            op: gap.op,
+            length: 1,
+            from: cell.before(pair, gap.op),
+            level: level - (gap.open + gap.extend) as isize,
+        };
+        // A cell inside a gap is on a diagonal that was live at its level.
+        std::iter::successors(Some(shortest), move |edit| {
+            history.has(edit.level + gap.open as isize, edit.from.diagonal).then(|| Edit {
+                length: edit.length + 1,
+                from: edit.from.before(pair, gap.op),
+                level: edit.level - gap.extend as isize,
+                ..*edit
+            })
+        })
+    });
+    let is_inside = |cell: DiagonalCell| cell.row >= 0 && cell.row + cell.diagonal >= 0;
+    std::iter::once(mismatch)
+        .chain(gaps)
+        .filter(move |edit| is_inside(edit.from) && history.reaches(edit.level, edit.from))
 }

@@ -14,6 +14,7 @@ use super::moves;
 use super::pruning::MOST_LANES;
 use super::setup::ByteSetup;
 use crate::engine::weighted::encode::SymbolCoder;
+use crate::engine::weighted::losses::{LAST_BASE, PairLosses};
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
 use crate::simd::{Backend, Buffer, Lanes, Word, kernel};
@@ -34,6 +35,8 @@ pub struct Sweeper<W> {
     /// The rows of a stripe.
     pub stripe_rows: usize,
     profile: Buffer,
+    /// Scratch space for seeds.
+    kmers: Vec<u8>,
 }
 
 /// Some steps of one stripe. At step `s`, the last lane is in the column `s` places after `left`.
@@ -70,6 +73,15 @@ impl<W: Word> Sweeper<W> {
         self.stripe_rows = self.strip_rows * setup.lanes;
         self.query.resize(task.query.len().next_multiple_of(self.stripe_rows), W::default());
         Ok(())
+    }
+
+    /// The losses of the pair by its absent seeds, if it has only bases. Its reference has so many `columns`.
+    pub fn losses(&mut self, setup: &ByteSetup<W>, columns: usize) -> PairLosses {
+        if self.last_code > LAST_BASE {
+            return PairLosses::default();
+        }
+        let query = &self.query[..self.query_length];
+        PairLosses::by_seeds(setup.gains.for_seeds(), query, &self.reference[MOST_LANES..][..columns], &mut self.kmers)
     }
 
     /// The codes of the reference, and padding after them.

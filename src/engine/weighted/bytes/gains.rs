@@ -2,6 +2,7 @@
 
 use super::openings::Openings;
 use crate::engine::weighted::encode::{CODES, codes_of};
+use crate::engine::weighted::losses::{SeedWeights, mismatches_of_bases};
 use crate::model::alphabet::SymbolTable;
 use crate::model::cigar::Op;
 use crate::model::error::Side;
@@ -121,6 +122,17 @@ impl LaneGains {
     pub fn known_gain(&self, query: usize, reference: usize) -> Option<i64> {
         let (query, reference) = (self.symbols[query], self.symbols[reference]);
         (query != 0 && reference != 0).then(|| saving(&self.weights, query, reference).max(self.least_gain) / self.unit)
+    }
+
+    /// The gains that decide the price of a seed. Linear gaps make it 0, since they lose no gain of their own.
+    pub fn for_seeds(&self) -> SeedWeights {
+        let mismatches = mismatches_of_bases().filter_map(|[query, reference]| self.known_gain(query, reference));
+        SeedWeights {
+            highest: self.largest,
+            mismatch: mismatches.max().unwrap_or(self.largest),
+            short_gap: self.openings.least(1),
+            longer_gap: self.openings.least(2),
+        }
     }
 
     /// Whether most sequences will have many symbols.

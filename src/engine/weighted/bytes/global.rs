@@ -20,7 +20,7 @@ use crate::engine::symbols;
 use crate::engine::weighted::pack::{BandedTable, Member, pack};
 use crate::model::cigar::Trace;
 use crate::model::error::BadSymbol;
-use crate::model::task::{Outcomes, Task};
+use crate::model::task::{Outcomes, Task, UNBOUNDED};
 use crate::simd::Word;
 use crate::simd::lanes_of;
 
@@ -49,6 +49,16 @@ const GROUPS_FOR_A_PILOT: usize = 8;
 /// A band that failed grows by this factor and by this much slack. Tuned on `affine/nanopore`.
 const WIDENING: usize = 4;
 const WIDENING_SLACK: usize = 256;
+
+/// From this length on, a probe is left out while bounds are tight. It matters for `bam/nanopore`.
+const SHORTEST_UNPROBED: usize = 1024;
+/// A bound is loose if it allows for more than one part in this many beyond what the best path loses.
+const LOOSE: u64 = 4;
+
+/// Whether a probe of `task` may be left out for its bound.
+fn is_long_and_bounded(task: Task) -> bool {
+    task.bound != UNBOUNDED && task.shorter() >= SHORTEST_UNPROBED
+}
 
 /// Learns the slack that is enough for nearly all of `samples`, each a length and the slack that it needed for each symbol.
 fn learn(estimate: &mut BandEstimate, samples: &mut Vec<(usize, f32)>) {
@@ -106,6 +116,8 @@ pub struct Tries {
     traces: Vec<Trace>,
     /// Positive while too many alignments have lately left the narrow band.
     straying: i64,
+    /// Whether nearly all the last long pairs with a bound were close to it or beyond it. A probe then finds no better one.
+    bounds_are_tight: bool,
 }
 
 impl Tries {
@@ -130,7 +142,20 @@ impl Tries {
             }
             learn(&mut self.estimate, &mut self.samples);
         }
+        self.learn_bounds(&solver.setup.gains, tasks, &outcomes.costs);
         Ok(())
+    }
+
+    /// Learns whether bounds are tight, from `tasks` and their `costs`.
+    fn learn_bounds(&mut self, gains: &LaneGains, tasks: &[Task], costs: &[u64]) {
+        let is_loose = |&index: &usize| {
+            let perfect = self.known[index].gaps - gains.unit * gains.largest * tasks[index].shorter() as i64;
+            tasks[index].bound.saturating_sub(costs[index]) > costs[index].saturating_add_signed(-perfect) / LOOSE
+        };
+        let bounded = Vec::from_iter((0..tasks.len()).filter(|&index| is_long_and_bounded(tasks[index])));
+        if !bounded.is_empty() {
+            self.bounds_are_tight = bounded.iter().copied().filter(is_loose).count() <= bounded.len() / RETRIED;
+        }
     }
 
     /// Gives each of `tasks` that is new its first band, unless the lengths alone put it beyond its bound.
@@ -160,7 +185,11 @@ impl Tries {
                 slack = slack_for(gains, task, least);
                 likely = true;
             }
-            let shape = BandedTable::with_pairs(rows, columns, shorter - slack);
+            let mut shape = BandedTable::with_pairs(rows, columns, shorter - slack);
+            if !likely && self.bounds_are_tight && is_long_and_bounded(task) {
+                shape = widened(task, slack, slack_for(gains, task, least));
+                likely = true;
+            }
             let waiting = if likely { &mut self.open } else { &mut self.probes };
             waiting.extend(indices.map(|index| Member { index, shape }));
         }

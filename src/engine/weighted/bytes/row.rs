@@ -2,8 +2,10 @@
 //!
 //! A cell is kept only while its gain, with the largest gain for each pair of symbols that is still to come, reaches
 //! the target (Fickett 1984, Spouge 1989). So every path that reaches the target is kept, and exact.
+//! [Losses](crate::engine::weighted::losses) lower that bound.
 
 use super::setup::ByteSetup;
+use crate::engine::weighted::losses::PairLosses;
 use crate::engine::weighted::pack::BandedTable;
 use crate::simd::Word;
 
@@ -118,14 +120,16 @@ impl<W: Word> GainRow<W> {
         }
     }
 
-    /// Drops the first cells that are outside the band, or cannot reach `target`. Gives the last column that
+    /// Drops the first cells that are outside the band, or cannot reach `target` after its `losses`. Gives the last column that
     /// the next `rows` can need, unless no cell is left.
-    pub fn prune(&mut self, setup: &ByteSetup<W>, target: Target, rows: usize) -> Option<usize> {
+    pub fn prune(&mut self, setup: &ByteSetup<W>, target: Target, losses: &PairLosses, rows: usize) -> Option<usize> {
         let band = target.shape.columns_of(self.top..self.top + rows);
         let width = target.shape.columns as usize;
         let largest = setup.gains.largest;
         let rows_left = target.shape.rows as usize - self.top;
-        let reaches = |column: usize, gain: i64| gain + largest * rows_left.min(width - column) as i64 >= target.gain;
+        let by_rows = largest * rows_left as i64 - losses.rows.with_left(rows_left as i64);
+        let by_columns = |left: i64| largest * left - losses.columns.with_left(left);
+        let reaches = |column: usize, gain: i64| gain + by_rows.min(by_columns((width - column) as i64)) >= target.gain;
         let end = Some(self.end().min(band.end)).filter(|&end| end >= self.left)?;
         let mut start = band.start.clamp(self.left, end);
         let mut first = self.gain(setup, start);
@@ -151,7 +155,16 @@ impl<W: Word> GainRow<W> {
         }
         self.left = start;
         self.first = first;
-        let pairs_needed = ((target.gain - most).max(0) as u64).div_ceil(largest as u64) as usize;
-        Some(band.end.min(width - pairs_needed + rows))
+        // A path in the next rows has so many columns left at least. Their losses ask for more columns, and so on.
+        let mut columns_left = 0;
+        loop {
+            let needed = (target.gain - most + losses.columns.with_left(columns_left as i64)).max(0) as u64;
+            let more = (needed.div_ceil(largest as u64) as usize).saturating_sub(rows);
+            if more == columns_left {
+                debug_assert!(width - columns_left >= end, "a cell that reaches the target has enough columns left");
+                return Some(band.end.min(width - columns_left));
+            }
+            columns_left = more;
+        }
     }
 }

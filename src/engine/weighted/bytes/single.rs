@@ -8,6 +8,7 @@ use super::row::{Border, GainRow, Target};
 use super::setup::ByteSetup;
 use super::traceback::Traceback;
 use crate::engine::checkpoints::Checkpoints;
+use crate::engine::weighted::losses::PairLosses;
 use crate::engine::weighted::pack::BandedTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
@@ -20,6 +21,9 @@ const MOST_CHECKPOINT_BYTES: usize = 16 << 20;
 
 /// How many steps have their moves recorded at a time, so that the record stays near the second-level cache.
 const RECORDED_STEPS: usize = 2048;
+
+/// Seeds are looked up where a target leaves the gain of so many pairs of symbols to spare. It matters for `affine/nanopore`.
+const LEAST_SEEDED_SLACK: i64 = 200;
 
 fn checkpoints_for<W: Word>(target: Target) -> Checkpoints<GainRow<W>> {
     let symbols = target.shape.rows as usize + target.shape.columns as usize;
@@ -51,8 +55,11 @@ impl<W: Word> SinglePair<W> {
         request: Option<TraceRequest>,
     ) -> Result<Option<i64>, BadSymbol> {
         self.sweeper.load(setup, task)?;
+        let spare = setup.gains.largest * task.shorter() as i64 - target.gain;
+        let has_seeds = target.gain != NO_GAIN && spare >= LEAST_SEEDED_SLACK * setup.gains.largest;
+        let losses = if has_seeds { self.sweeper.losses(setup, task.reference.len()) } else { PairLosses::default() };
         let mut checkpoints = request.is_some().then(|| checkpoints_for(target));
-        let Some(mut last) = self.descend(setup, GainRow::new(setup), target, checkpoints.as_mut()) else {
+        let Some(mut last) = self.descend(setup, GainRow::new(setup), target, &losses, checkpoints.as_mut()) else {
             return Ok(None);
         };
         last.end_at(setup, self.sweeper.reference(), task.reference.len());
@@ -88,7 +95,7 @@ impl<W: Word> SinglePair<W> {
             }
         }
         row.end_at(setup, self.sweeper.reference(), first_row);
-        let last = self.descend(setup, row, Target { shape, gain: NO_GAIN }, None)?;
+        let last = self.descend(setup, row, Target { shape, gain: NO_GAIN }, PairLosses::NONE, None)?;
         Some((last, self.sweeper.reference()))
     }
 
@@ -113,7 +120,9 @@ impl<W: Word> SinglePair<W> {
             starts[column] = starts[column - 1] + unit * setup.value(side[0]);
         }
         row.end_at(setup, self.sweeper.reference(), shape.columns_of(0..1).end);
-        let last = self.descend(setup, row, Target { shape, gain: NO_GAIN }, None).expect("only the band prunes");
+        let last = self
+            .descend(setup, row, Target { shape, gain: NO_GAIN }, PairLosses::NONE, None)
+            .expect("only the band prunes");
         debug_assert!(setup.are_gentle(&last.sides[0]), "no difference has wrapped");
         let mut ends = vec![starts[0] + unit * last.gain(setup, first_end)];
         for &difference in &last.sides[0][first_end - last.left..] {
@@ -128,13 +137,14 @@ impl<W: Word> SinglePair<W> {
         setup: &ByteSetup<W>,
         mut row: GainRow<W>,
         target: Target,
+        losses: &PairLosses,
         mut checkpoints: Option<&mut Checkpoints<GainRow<W>>>,
     ) -> Option<GainRow<W>> {
         let height = self.sweeper.stripe_rows;
         let lag = setup.lanes - 1;
         let parts = 1 + setup.pieces;
         while row.top < target.shape.rows as usize {
-            let right = row.prune(setup, target, height)?;
+            let right = row.prune(setup, target, losses, height)?;
             if let Some(checkpoints) = &mut checkpoints {
                 checkpoints.offer(&row, row.bytes());
             }
@@ -193,10 +203,10 @@ impl<W: Word> SinglePair<W> {
         let target = Target { shape: BandedTable::with_pairs(traceback.row, traceback.column, 0), gain: *gain };
         if traceback.row - row.top > height {
             let mut finer = checkpoints_for(target);
-            self.descend(setup, row, target, Some(&mut finer)).expect(ON_THE_PATH);
+            self.descend(setup, row, target, PairLosses::NONE, Some(&mut finer)).expect(ON_THE_PATH);
             return Some(finer);
         }
-        row.prune(setup, target, height).expect(ON_THE_PATH);
+        row.prune(setup, target, PairLosses::NONE, height).expect(ON_THE_PATH);
         let first = row.first;
         self.trace_stripe(setup, &mut row, traceback);
         row.first = first;

@@ -4,7 +4,7 @@ use super::gains::LaneGains;
 use super::kernel::{GainSource, larger};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{Keys, pick};
-use crate::engine::weighted::profiles::{Profiles, WeightRows};
+use crate::engine::weighted::profiles::{Profiles, WeightRows, profile_vector};
 use crate::simd::transpose::{Square, block_words, transpose_blocks};
 use crate::simd::{Backend, Buffer, Lanes, Word, enter};
 
@@ -133,7 +133,8 @@ impl<'a, V: Lanes> Tabled<'a, V> {
                 *vector = row.same_bits();
             }
             for (place, symbols) in transpose_blocks::<_, V::Word>(backend, square)[..side].iter().enumerate() {
-                Profiles::<V, 1>::fill(profiles, table, codes, place, &symbols.same_bits());
+                let stride = Profiles::<V, 1>::VECTORS_A_CODE;
+                profile_vector(table, codes, &symbols.same_bits(), &mut profiles[place..], stride);
             }
         });
     }

@@ -1,18 +1,24 @@
 //! From a batch of pairs to passes: their codes, the cells on their borders, and which of them share the lanes.
 
-use std::ops::Range;
-
+use super::clue::StartClue;
 use super::order::order;
 use super::setup::{LocalPair, LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::single::RowWindow;
 use super::sources::ScoreLookup;
 use super::tables::Tables;
-use super::{banded, group};
+use super::{banded, group, striped};
 use crate::engine::weighted::encode::SymbolCoder;
+use crate::engine::weighted::losses::{Losses, PairLosses};
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Word, kernel};
+
+// Time `memory/nanopore:local` when one of these changes.
+/// Seeds are looked up for pairs of at least this length.
+const SHORTEST_SEEDED: usize = 1000;
+/// Where the start is free, they also need a least score of one part in this many of the highest. Less rules out few starts.
+const LEAST_SCORE_FOR_SEEDS: i64 = 8;
 
 /// A pair, and the least score that is wanted of it.
 #[derive(Clone, Copy, Debug)]
@@ -23,11 +29,13 @@ pub struct Search<'a> {
     pub reference: &'a [u8],
     /// A pair that scores less has no cell.
     pub least_score: i64,
+    /// For [`Goal::Start`], those of the pair's [`StartClue`].
+    pub losses: &'a Losses,
 }
 
 impl Search<'_> {
     /// A search that costs no work and has no cell, in the place of one that is done otherwise.
-    pub const NONE: Self = Self { query: &[], reference: &[], least_score: i64::MAX };
+    pub const NONE: Self = Self { query: &[], reference: &[], least_score: i64::MAX, losses: Losses::NONE };
 }
 
 /// What is wanted of a search.
@@ -37,6 +45,8 @@ pub enum Goal {
     Score,
     /// The best cell.
     End,
+    /// The same, and a [`StartClue`].
+    EndAndClue,
     /// The start of a best alignment. Both sequences are cut at the end that [`Goal::End`] gave, and `least_score` is its
     /// score. No earlier cell has that score, so on the reversed sequences every path with it starts in the corner.
     Start,
@@ -46,15 +56,24 @@ pub enum Goal {
 #[derive(Debug)]
 pub struct Solver<W> {
     pub setup: LocalSetup<W>,
-    tables: Tables,
+    pub tables: Tables,
     window: RowWindow<W>,
     codes: Vec<W>,
     pairs: Vec<LocalPair>,
+    /// Scratch space for seeds.
+    kmers: Vec<u8>,
 }
 
 impl<W: Word> Solver<W> {
     pub fn new(setup: LocalSetup<W>) -> Self {
-        Self { setup, tables: Tables::default(), window: RowWindow::default(), codes: Vec::new(), pairs: Vec::new() }
+        Self {
+            setup,
+            tables: Tables::default(),
+            window: RowWindow::default(),
+            codes: Vec::new(),
+            pairs: Vec::new(),
+            kmers: Vec::new(),
+        }
     }
 
     /// Replaces `cells` with the best cell of each search, from its whole table.
@@ -66,7 +85,7 @@ impl<W: Word> Solver<W> {
         cells: &mut Vec<Option<Cell>>,
     ) -> Result<(), BadSymbol> {
         let last_code = kernel!(self.setup.cpu, |backend| self.encode(backend, searches, goal == Goal::Start))?;
-        let Self { setup, tables, window, codes, pairs } = self;
+        let Self { setup, tables, window, codes, pairs, kmers } = self;
         let knows_score = goal == Goal::Start;
         cells.clear();
         pairs.retain(|pair| {
@@ -77,16 +96,24 @@ impl<W: Word> Solver<W> {
             // An alignment has no more diagonal moves than the shorter sequence has symbols.
             shorter > 0 && least <= setup.scores.highest * shorter as i64 && !(knows_score && least > pair.least)
         });
+        if goal == Goal::EndAndClue {
+            tables.clues.clear();
+            tables.clues.resize_with(searches.len(), StartClue::default);
+        }
         let pass = LocalPass {
             codes,
             code_count: usize::from(last_code) + 1,
             extent,
             locates: goal != Goal::Score,
             knows_score,
+            leaves_clues: goal == Goal::EndAndClue,
+            losses: &[],
             lookup: ScoreLookup::QueryProfiles,
             shared_query: &[],
             shared_codes: 0,
         };
+        let losses = &find_losses(setup, &pass, searches, pairs, kmers);
+        let pass = LocalPass { losses, ..pass };
         // The ways to score a pair by itself, the quickest first, each with the largest code that it takes.
         let mut ways = [
             (ScoreLookup::Keys, setup.keys.as_ref().map(|keys| keys.last_code)),
@@ -94,16 +121,10 @@ impl<W: Word> Solver<W> {
             (ScoreLookup::QueryProfiles, Some(u8::MAX)),
         ]
         .map(|(lookup, most)| (lookup, most, Vec::new()));
-        let is_within = |pair: &LocalPair, most: u8| {
-            let largest = |sequence: &Range<usize>| codes[sequence.clone()].iter().copied().fold(W::default(), W::max);
-            last_code <= most
-                || [&pair.query, &pair.reference].into_iter().all(|own| largest(own).into() <= most.into())
-        };
-        let mut alone = Vec::new();
         for alike in pairs.chunk_by_mut(|a, b| a.query == b.query) {
             let mut grouped = 0;
             if setup.keys.is_some() && pass.are_picked() && alike.len() >= 2 * setup.lanes {
-                grouped = order(setup, &pass, alike);
+                grouped = order(setup, &pass, alike, false);
                 let shared_query: &[u8] = bytemuck::cast_slice(&codes[alike[0].query.clone()]);
                 let shared_codes = shared_query.iter().fold(0, |codes, code| codes | 1 << code);
                 group::run(
@@ -115,18 +136,26 @@ impl<W: Word> Solver<W> {
                 );
             }
             for pair in &alike[grouped..] {
-                let way = ways.iter_mut().find(|(_, most, _)| most.is_some_and(|most| is_within(pair, most)));
+                let way = ways.iter_mut().find(|(_, most, _)| most.is_some_and(|most| pass.is_within(pair, most)));
                 way.expect("profiles take all codes").2.push(pair.clone());
             }
         }
         for (lookup, _, pairs) in &mut ways {
             let pass = LocalPass { lookup: *lookup, ..pass };
+            banded::run_sliding(setup, tables, &pass, pairs, cells);
             banded::run(setup, tables, &pass, pairs, cells);
-            let grouped = order(setup, &pass, pairs);
+            let mut grouped = order(setup, &pass, pairs, true);
+            for pair in pairs.split_off(grouped) {
+                if !striped::run(setup, tables, &pass, &pair, &mut cells[pair.index]) {
+                    pairs.push(pair);
+                }
+            }
+            if pairs.len() > grouped {
+                grouped = order(setup, &pass, pairs, false);
+            }
             group::run(setup, tables, &pass, &pairs[..grouped], cells);
-            alone.extend(pairs[grouped..].iter().map(|pair| (pass, pair.clone())));
+            pairs[grouped..].iter().for_each(|pair| window.run(setup, tables, &pass, pair, &mut cells[pair.index]));
         }
-        alone.iter().for_each(|(pass, pair)| window.run(setup, tables, pass, pair, &mut cells[pair.index]));
         cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
         let is_possible = |(cell, search): (&Option<Cell>, &Search)| {
             let most = setup.scores.unit * setup.scores.highest * search.query.len().min(search.reference.len()) as i64;
@@ -176,6 +205,46 @@ impl<W: Word> Solver<W> {
         }
         coder.last_code()
     }
+}
+
+/// The losses of each of `searches`, as far as any has some. `kmers` is scratch space.
+fn find_losses<W: Word>(
+    setup: &LocalSetup<W>,
+    pass: &LocalPass<W>,
+    searches: &[Search],
+    pairs: &[LocalPair],
+    kmers: &mut Vec<u8>,
+) -> Vec<PairLosses> {
+    let scores = &setup.scores;
+    let is_anchored = pass.knows_score || pass.extent.start == Overhang::Neither;
+    let suits_seeds = |pair: &LocalPair| {
+        let shorter = pair.query.len().min(pair.reference.len());
+        shorter >= SHORTEST_SEEDED
+            && (is_anchored || pair.least >= scores.highest * shorter as i64 / LEAST_SCORE_FOR_SEEDS)
+            && pass.has_only_bases(pair)
+    };
+    let mut losses = Vec::new();
+    if !scores.takes_losses() {
+        return losses;
+    }
+    for pair in pairs {
+        let by_peaks = searches[pair.index].losses;
+        let own = if !by_peaks.is_empty() {
+            PairLosses { rows: by_peaks.clone(), columns: Losses::default() }
+        } else if suits_seeds(pair) {
+            PairLosses::by_seeds(
+                scores.for_seeds(),
+                &pass.codes[pair.reference.clone()],
+                &pass.codes[pair.query.clone()],
+                kmers,
+            )
+        } else {
+            continue;
+        };
+        losses.resize_with(pair.index, PairLosses::default);
+        losses.push(own);
+    }
+    losses
 }
 
 /// The best cell of the first row and the first column where an alignment may end, if it is wanted.

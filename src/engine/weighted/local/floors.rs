@@ -37,6 +37,12 @@ impl Default for Cursors {
 }
 
 impl Cursors {
+    /// How many columns `lane` has after `column`, which may be past its last.
+    #[inline(always)]
+    pub fn columns_after(&self, lane: usize, column: usize) -> i64 {
+        self.last_column[lane].wrapping_sub(self.column[lane] + column) as i64
+    }
+
     /// Leaves every lane with padding alone, from the place of some.
     pub fn clear(&mut self, padding: usize) {
         [self.row, self.last_row, self.column, self.last_column] = [[padding; _]; 4];
@@ -82,6 +88,12 @@ impl<V: Lanes> Floors<V> {
             scores[lane] = self.scores[lane].wrapping_add(height(word));
         }
         scores
+    }
+
+    /// The same in one `lane`.
+    #[inline(always)]
+    pub fn score_of(&self, lane: usize, low_bits: &V) -> i64 {
+        self.scores[lane] + height(low_bits.sub(self.shift).lanes()[lane])
     }
 
     /// The least height that each lane wants. No cell reaches the ceiling, so that stands for any height beyond it.

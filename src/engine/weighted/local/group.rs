@@ -12,6 +12,8 @@ use crate::simd::{Word, lanes_of};
 
 /// The strips between two looks at the lanes. Tuned on `local/illumina`.
 const STRIPS: usize = 16;
+/// The same where peaks are noted, which are of more use the closer they lie. Time `local/rrna` when it changes.
+const STRIPS_TO_A_PEAK: usize = 4;
 /// The same where a search may end in any row, and where a band moves on.
 pub const STRIPS_TO_START: usize = 2;
 
@@ -20,6 +22,8 @@ pub struct Group<'a> {
     held: [&'a LocalPair; MOST_LANES],
     /// The lanes that have one.
     pub busy: u64,
+    /// Those of them whose peaks are noted.
+    noted: u64,
     /// No cell of their last rows is higher.
     peak: i64,
 }
@@ -28,12 +32,24 @@ impl<'a> Group<'a> {
     /// A group with no pair yet, for `any` and others.
     pub fn new(cursors: &mut Cursors, any: &'a LocalPair) -> Self {
         cursors.clear(any.query.end);
-        Self { held: [any; _], busy: 0, peak: 0 }
+        Self { held: [any; _], busy: 0, noted: 0, peak: 0 }
     }
 
     /// Gives `pair` the idle `lane`.
     #[inline]
-    pub fn start(&mut self, cursors: &mut Cursors, lane: usize, pair: &'a LocalPair, cells: &[Option<Cell>]) {
+    pub fn start<W: Word>(
+        &mut self,
+        pass: &LocalPass<W>,
+        Tables { cursors, clues, .. }: &mut Tables,
+        lane: usize,
+        pair: &'a LocalPair,
+        cells: &[Option<Cell>],
+    ) {
+        if pass.notes_peaks(pair) {
+            // A try that has failed may have left peaks that are too low.
+            clues[pair.index] = Default::default();
+            self.noted |= 1 << lane;
+        }
         (cursors.row[lane], cursors.last_row[lane]) = (pair.reference.start, pair.reference.end);
         (cursors.column[lane], cursors.last_column[lane]) = (pair.query.start, pair.query.end);
         (cursors.corner[lane], cursors.least[lane]) = (0, pair.least_after(0, cells[pair.index]));
@@ -49,15 +65,20 @@ impl<'a> Group<'a> {
 
     /// Takes what the last step found in its `rows` rows, and frees the lanes that are done.
     #[inline]
-    pub fn advance<W>(
+    pub fn advance<W: Word>(
         &mut self,
         setup: &LocalSetup<W>,
         pass: &LocalPass<W>,
-        cursors: &mut Cursors,
+        Tables { cursors, clues, .. }: &mut Tables,
         rows: usize,
         cells: &mut [Option<Cell>],
     ) {
         let highest_possible = std::mem::take(&mut self.peak) + setup.scores.highest * rows as i64;
+        for lane in lanes_of(self.noted) {
+            let pair = self.held[lane];
+            let done = cursors.row[lane] - pair.reference.start + rows;
+            clues[pair.index].note_peak(&setup.scores, done, cursors.peak[lane]);
+        }
         for lane in lanes_of(self.busy) {
             let peak = cursors.peak[lane].max(0);
             // A path has at most one diagonal move in each row, and may start afresh at 0. That also bounds the rows to come.
@@ -85,6 +106,7 @@ impl<'a> Group<'a> {
                 self.peak = self.peak.max(peak);
             }
         }
+        self.noted &= self.busy;
     }
 }
 
@@ -111,7 +133,7 @@ pub fn run<W: Word>(
     loop {
         let before = group.busy;
         for (lane, pair) in lanes_of(!before & u64::MAX >> (64 - setup.lanes)).zip(&mut waiting) {
-            group.start(&mut tables.cursors, lane, pair, cells);
+            group.start(pass, tables, lane, pair, cells);
         }
         if group.busy == 0 {
             return;
@@ -130,7 +152,12 @@ pub fn run<W: Word>(
         if group.busy != before {
             tables.load(setup, pass, group.busy ^ before, columns, Some(&first_row));
         }
-        let strips = fewest_left.div_ceil(ROWS).min(if pass.knows_score { STRIPS_TO_START } else { STRIPS });
+        let most_strips = match group.noted {
+            _ if pass.knows_score => STRIPS_TO_START,
+            0 => STRIPS,
+            _ => STRIPS_TO_A_PEAK,
+        };
+        let strips = fewest_left.div_ceil(ROWS).min(most_strips);
         // Any cell can be reached from a border by one gap, so no cell and no gap falls to this floor.
         let rows = most_done + strips * ROWS;
         let from_left = gap(rows, start.frees_reference()) + scores.gap(columns);
@@ -145,8 +172,9 @@ pub fn run<W: Word>(
             floor: group.shared_floor(setup, floor),
             free_border: start.frees_reference(),
             border_lane: None,
+            handicapped: 0,
         };
         let rows = step.take(setup, pass, tables);
-        group.advance(setup, pass, &mut tables.cursors, rows, cells);
+        group.advance(setup, pass, tables, rows, cells);
     }
 }

@@ -1,10 +1,12 @@
-//! A guess at the score of a pair that is alike from its first symbols on. It changes only the speed.
+//! A guess at the score of a pair that is alike from its first symbols on.
 //!
 //! A greedy path leaves each mismatch by the one or two edits that gain most with the matches after them. Its score is
-//! nearly always that of a real alignment, and mostly the best.
+//! mostly the best. Where the pair has only bases, it is no more than that of a real alignment.
 
 use super::scores::{NO_SCORE, UnitScores};
 use super::setup::LocalPair;
+use crate::engine::weighted::losses::LAST_BASE;
+use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::Lanes;
 
@@ -15,6 +17,19 @@ const STEPS: [[usize; 2]; 6] = [[0, 0], [1, 1], [1, 0], [0, 1], [2, 0], [0, 2]];
 /// The path is given up once it has taken so many steps, and one more for every so many symbols.
 const FREE_STEPS: usize = 3;
 const SYMBOLS_FOR_A_STEP: usize = 8;
+
+/// A greedy path.
+#[derive(Clone, Copy, Debug)]
+pub struct Guess {
+    pub score: i64,
+    /// Its end, if it starts with a match and is likely to be the best from there.
+    pub end: Option<Cell>,
+}
+
+impl Guess {
+    /// No guess.
+    pub const NONE: Self = Self { score: NO_SCORE, end: None };
+}
 
 /// The scores of a greedy path.
 #[derive(Debug)]
@@ -28,8 +43,8 @@ impl Guesser {
     /// A guesser, if the four commonest symbols have the highest score against themselves, as bases do.
     pub fn new(scores: &UnitScores) -> Option<Self> {
         let [one, two] = [1, 2].map(|length| -scores.gap(length));
-        let steps = [0, scores.of(1, 2)?, one, one, two, two];
-        (1..=4)
+        let steps = [0, scores.mismatches().min()?, one, one, two, two];
+        (1..=usize::from(LAST_BASE))
             .all(|code| scores.of(code, code) == Some(scores.highest))
             .then_some(Self { matched: scores.highest, steps })
     }
@@ -43,16 +58,18 @@ impl Guesser {
         codes: &[V::Word],
         pair: &LocalPair,
         end: Overhang,
-    ) -> i64 {
+    ) -> Guess {
         let LocalPair { query, reference, .. } = pair;
         let mut column = query.start;
         let mut row = reference.start;
         let mut score = 0;
-        let mut peak = 0;
+        let mut peak = Cell { score: 0, reference: 0, query: 0 };
+        // A later start does as well as the corner once the path has fallen to 0.
+        let mut keeps_start = codes[column] == codes[row];
         let mut taken = 0;
         while column < query.end && row < reference.end {
             if taken >= FREE_STEPS + (column - query.start) / SYMBOLS_FOR_A_STEP.min(V::COUNT) {
-                return if end == Overhang::Both { peak } else { NO_SCORE };
+                return if end == Overhang::Both { Guess { score: peak.score, end: None } } else { Guess::NONE };
             }
             let own = &codes[column..][..2 + V::COUNT];
             let other = &codes[row..][..2 + V::COUNT];
@@ -73,13 +90,22 @@ impl Guesser {
             let matches = matches[step].min(query.end.saturating_sub(column)).min(reference.end.saturating_sub(row));
             column += matches;
             row += matches;
+            keeps_start &= taken == 0 || score + self.steps[step] > 0 || end != Overhang::Both;
             score += self.matched * matches as i64 + self.steps[step];
-            peak = peak.max(score);
+            let here = Cell { score, reference: row - reference.start, query: column - query.start };
+            peak = std::hint::select_unpredictable(score > peak.score, here, peak);
             taken += 1;
         }
         let gap = |length, is_free| if is_free { 0 } else { scores.gap(length) };
         let rest = gap(query.end.saturating_sub(column), end.frees_query())
             + gap(reference.end.saturating_sub(row), end.frees_reference());
-        if end == Overhang::Both { peak } else { score - rest }
+        let last = Cell {
+            score: score - rest,
+            reference: if end.frees_reference() { row } else { row.max(reference.end) } - reference.start,
+            query: if end.frees_query() { column } else { column.max(query.end) } - query.start,
+        };
+        let best = if end == Overhang::Both { peak } else { last };
+        let is_inside = best.reference <= reference.len() && best.query <= query.len();
+        Guess { score: best.score, end: (keeps_start && is_inside).then_some(best) }
     }
 }

@@ -23,10 +23,13 @@
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `single` | A pair in each lane, the same within a band, and one pair over all lanes |
 //! | `guess`, `follow` | The score that gives a pair its band, and the columns of it that still live |
+//! | `striped` | One local pair with low scores, without tiles |
+//! | `clue` | What the search for the end tells of the start |
 //! | `windows`, `batch`, `order` | The parts of a very long sequence, and which pairs go which way |
 
 mod banded;
 mod batch;
+mod clue;
 mod floors;
 mod follow;
 mod grid;
@@ -40,9 +43,11 @@ mod setup;
 mod single;
 mod sources;
 mod step;
+mod striped;
 mod tables;
 mod windows;
 
+pub use super::losses::Losses;
 use crate::model::ends::Cell;
 use crate::model::error::BadSymbol;
 use crate::model::extent::Partial;
@@ -50,6 +55,7 @@ use crate::model::weights::Weights;
 use crate::simd::Cpu;
 use batch::Solver;
 pub use batch::{Goal, Search};
+pub use clue::StartClue;
 use height::ceiling;
 pub use order::LONGEST_IN_A_LANE;
 use scores::UnitScores;
@@ -92,6 +98,15 @@ impl Local {
             AnySolver::Byte(solver) => solver.run(extent, goal, searches, cells),
             AnySolver::Short(solver) => solver.run(extent, goal, searches, cells),
             AnySolver::Long(solver) => solver.run(extent, goal, searches, cells),
+        }
+    }
+
+    /// The clue of each search of the last run for [`Goal::EndAndClue`].
+    pub fn clues(&mut self) -> &mut Vec<StartClue> {
+        match &mut self.0 {
+            AnySolver::Byte(solver) => &mut solver.tables.clues,
+            AnySolver::Short(solver) => &mut solver.tables.clues,
+            AnySolver::Long(solver) => &mut solver.tables.clues,
         }
     }
 }

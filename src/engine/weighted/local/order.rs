@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use super::scores::ROWS;
 use super::setup::{LocalPair, LocalPass, LocalSetup};
 use super::single::STEP_COLUMNS;
+use super::sources::ScoreLookup;
+use super::striped;
 use crate::simd::Word;
 
 /// The longest query in a lane of its own. A longer one gives all lanes enough to do, and alone it is pruned.
@@ -23,8 +25,13 @@ const SINGLE_CELL_WORK: f32 = 1.25;
 /// Moves the pairs that should get a lane each to the front, the longest query first, and gives their number.
 ///
 /// All lanes take the columns of the longest query among them. So a pair's share of the work depends on how many
-/// lanes the queries of about its length keep busy for as long as it takes.
-pub fn order<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pairs: &mut [LocalPair]) -> usize {
+/// lanes the queries of about its length keep busy for as long as it takes. A pair by itself `may_be_striped`.
+pub fn order<W: Word>(
+    setup: &LocalSetup<W>,
+    pass: &LocalPass<W>,
+    pairs: &mut [LocalPair],
+    may_be_striped: bool,
+) -> usize {
     pairs.sort_unstable_by_key(|pair| Reverse((pair.query.len() as u64) << 32 | pair.reference.len() as u64));
     let fewest_moves = |pair: &LocalPair| (pair.least.max(0) / setup.scores.highest) as usize;
     // A start is seldom much further than the fewest diagonal moves that make its score.
@@ -52,9 +59,14 @@ pub fn order<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pairs: &mut [L
         let busy = (rows_of_alike as f32 / rows as f32).min(setup.lanes as f32);
         let in_a_lane = rows as f32 * columns as f32 / busy;
         let alive = if columns > LONGEST_UNPRUNED { columns - fewest_moves(pair).min(columns) } else { columns };
-        let alone =
+        let mut alone =
             (rows as f32 + lanes * ROWS as f32) * (alive as f32 / lanes + STEP_COLUMNS as f32) * SINGLE_CELL_WORK;
-        is_alone.push(columns > LONGEST_IN_A_LANE || alone < in_a_lane);
+        let is_transposed = matches!(pass.lookup, ScoreLookup::Grid | ScoreLookup::QueryProfiles);
+        if may_be_striped && is_transposed && striped::suits(setup, pass, pair) {
+            alone = alone.min(striped::work(setup, pass, pair) * rows as f32 / pair.reference.len() as f32);
+        }
+        // These lanes would not prune by losses.
+        is_alone.push(columns > LONGEST_IN_A_LANE || alone < in_a_lane || pass.losses_of(pair).any());
     }
     let mut grouped = 0;
     for place in (0..pairs.len()).filter(|&place| !is_alone[place]) {

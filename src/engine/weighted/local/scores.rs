@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::engine::weighted::encode::{CODES, codes_of};
+use crate::engine::weighted::losses::{SeedWeights, mismatches_of_bases};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::Side;
 use crate::model::weights::{Weights, greatest_common_divisor};
@@ -34,6 +35,8 @@ pub struct UnitScores {
     pub unit: i64,
     /// No pair of symbols scores more, and it is at least 1.
     pub highest: i64,
+    /// Whether the scores stay the same when query and reference change places.
+    pub is_symmetric: bool,
     /// One piece or two. A linear gap opens at no cost.
     pub pieces: Vec<Penalty>,
     /// The score of each code of a reference and each of a query, if both have weights. A score below that of two gaps
@@ -59,11 +62,13 @@ impl UnitScores {
         let mut pieces =
             Vec::from_iter(weights.gaps.0.iter().map(|own| piece(own.open, own.extra(Side::Reference, any))));
         pieces.resize(pieces.len().max(1), piece(0, 0));
-        let mut scores = Self { codes, unit: 1, highest: 1, pieces, table: vec![None; CODES * CODES] };
+        let mut scores =
+            Self { codes, unit: 1, highest: 1, is_symmetric: true, pieces, table: vec![None; CODES * CODES] };
         let two_gaps = -2 * scores.gap(1);
         for (query, reference) in weights.symbols().flat_map(|a| weights.symbols().map(move |b| (a, b))) {
             let [column, row] = [query, reference].map(|symbol| usize::from(codes[usize::from(symbol)]));
             scores.table[row * CODES + column] = Some(weights.score(query, reference).max(two_gaps));
+            scores.is_symmetric &= weights.score(query, reference) == weights.score(reference, query);
         }
         let penalties = scores.pieces.iter_mut().flat_map(|piece| [&mut piece.open, &mut piece.extend]);
         let all = Vec::from_iter(scores.table.iter_mut().flatten().chain(penalties));
@@ -88,9 +93,37 @@ impl UnitScores {
     /// The most symbols of one sequence that an alignment of at least `score` can cover, where the other has `length`.
     /// Each symbol beyond that length is in a gap, so there is no limit where gaps extend for free.
     pub fn longest_cover(&self, length: usize, score: i64) -> Option<usize> {
-        let cheapest = self.pieces.iter().map(|piece| piece.extend).min()?;
         let spare = (self.highest * length as i64).saturating_sub(score).max(0);
-        Some(length.saturating_add(spare.checked_div(cheapest)? as usize))
+        Some(length.saturating_add(self.longest_extension(spare)?))
+    }
+
+    /// The most symbols by which a gap can grow for a `spare` score, unless that is negative or gaps extend for free.
+    #[inline]
+    pub fn longest_extension(&self, spare: i64) -> Option<usize> {
+        let cheapest = self.pieces.iter().map(|piece| piece.extend).min()?;
+        (spare >= 0 && cheapest > 0).then(|| (spare / cheapest) as usize)
+    }
+
+    /// Whether [losses](crate::engine::weighted::losses) can narrow a band. Gaps that extend for free would leave it as wide as the table.
+    pub fn takes_losses(&self) -> bool {
+        self.longest_extension(0).is_some()
+    }
+
+    /// The scores of two different bases.
+    pub fn mismatches(&self) -> impl Iterator<Item = i64> {
+        mismatches_of_bases().filter_map(|[a, b]| self.of(a, b))
+    }
+
+    /// The scores that decide the price of a seed.
+    pub fn for_seeds(&self) -> SeedWeights {
+        let mismatch = self.mismatches().max().unwrap_or(self.highest);
+        SeedWeights { highest: self.highest, mismatch, short_gap: self.gap(1), longer_gap: self.gap(2) }
+    }
+
+    /// The most that opening a gap costs.
+    #[inline]
+    pub fn dearest_opening(&self) -> i64 {
+        self.pieces.iter().map(|piece| piece.open).fold(0, i64::max)
     }
 
     /// A score as a number of units that is no less.
@@ -110,7 +143,7 @@ impl UnitScores {
     /// since its path, cut where it passes the corner, reaches the corner by a gap. Either may take an opening
     /// more where a single pair's window has grown.
     pub fn tiling(&self, ceiling: i64) -> Option<Tiling> {
-        let opening = self.pieces.iter().map(|piece| piece.open).fold(0, i64::max);
+        let opening = self.dearest_opening();
         let fall = |columns| self.gap(ROWS) + self.gap(columns) + opening + self.dearest_gap() + 1;
         let rise = |columns| self.highest * columns as i64 + self.gap(columns) + opening;
         let fitting = TILE_COLUMNS.take_while(|&columns| fall(columns) + rise(columns) < ceiling);

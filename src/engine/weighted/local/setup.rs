@@ -9,6 +9,7 @@ use super::kernel::GapScores;
 use super::scores::{Tiling, UnitScores};
 use super::sources::ScoreLookup;
 use crate::engine::weighted::keys::{Keys, PICKED_CODES};
+use crate::engine::weighted::losses::{LAST_BASE, PairLosses};
 use crate::engine::weighted::profiles::{WeightRows, weight_rows};
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
@@ -19,6 +20,9 @@ pub const MOST_LANES: usize = 64;
 
 /// The codes of 0 after each sequence, so that a block can be read from any place up to its end.
 pub const PADDING: usize = 16;
+
+/// For a shorter pair, the score alone gives the way back a narrow band. Time `local/protein` when it changes.
+const SHORTEST_NOTED: usize = 256;
 
 /// The back end, and the weights in words `W`.
 #[derive(Debug)]
@@ -86,13 +90,43 @@ pub struct LocalPass<'a, W> {
     pub locates: bool,
     /// Whether no cell scores more than the least that is wanted, so that the first row to do so ends the search.
     pub knows_score: bool,
+    /// Whether the search for each start follows, and is to get a [clue](super::StartClue).
+    pub leaves_clues: bool,
+    /// Those of each pair of the batch, as far as any has some.
+    pub losses: &'a [PairLosses],
     pub lookup: ScoreLookup,
     /// Where scores are [by rows](ScoreLookup::RowProfile): the codes of the query, and a bit for each that it has.
     pub shared_query: &'a [u8],
     pub shared_codes: u64,
 }
 
-impl<W> LocalPass<'_, W> {
+impl<'a, W: Word> LocalPass<'a, W> {
+    /// The losses of `pair`.
+    #[inline]
+    pub fn losses_of(&self, pair: &LocalPair) -> &'a PairLosses {
+        self.losses.get(pair.index).unwrap_or(PairLosses::NONE)
+    }
+
+    /// Whether the peaks of `pair` are noted for the way back.
+    #[inline]
+    pub fn notes_peaks(&self, pair: &LocalPair) -> bool {
+        self.leaves_clues && pair.query.len().min(pair.reference.len()) >= SHORTEST_NOTED
+    }
+
+    /// Whether no code of `pair` is above `most`.
+    #[inline(always)]
+    pub fn is_within(&self, pair: &LocalPair, most: u8) -> bool {
+        let largest = |sequence: &Range<usize>| self.codes[sequence.clone()].iter().copied().fold(W::default(), W::max);
+        self.code_count <= usize::from(most) + 1
+            || largest(&pair.query).max(largest(&pair.reference)).into() <= most.into()
+    }
+
+    /// Whether `pair` has only the four bases.
+    #[inline(always)]
+    pub fn has_only_bases(&self, pair: &LocalPair) -> bool {
+        self.is_within(pair, LAST_BASE)
+    }
+
     /// Whether the highest cell is the answer, wherever it is.
     #[inline(always)]
     pub fn takes_peak(&self) -> bool {

@@ -10,13 +10,15 @@
 //!
 //! A slab has only a window of the columns. A cell is dead once the highest score for each diagonal move still to
 //! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
-//! matters stays in the windows, and all other cells score no more than they truly do.
+//! matters stays in the windows, and all other cells score no more than they truly do. [Losses](crate::engine::weighted::losses) leave fewer alive.
 
-use super::height::low_bits;
+use super::height::{ceiling, low_bits};
+use super::order::LONGEST_IN_A_LANE;
 use super::scores::ROWS;
 use super::setup::{LocalPair, LocalPass, LocalSetup};
 use super::step::StripStep;
 use super::tables::Tables;
+use crate::engine::weighted::losses::Losses;
 use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
 use crate::simd::{Word, lanes_of};
@@ -34,6 +36,10 @@ pub struct RowWindow<W> {
     cells: Vec<i64>,
     /// For each piece, the gap that leaves the cell downwards, less the cell.
     gaps: Vec<[W; 2]>,
+    /// No cell so far is higher.
+    peak: i64,
+    /// The highest cell of each strip of the slab, where peaks are noted.
+    strip_peaks: Vec<i64>,
 }
 
 /// The part of the table that the lanes take together.
@@ -60,19 +66,29 @@ impl<W: Word> RowWindow<W> {
         let rows = pair.reference.len();
         let columns = pair.query.len();
         let mut top = 0;
+        let losses = pass.losses_of(pair);
+        if pass.notes_peaks(pair) {
+            tables.clues[pair.index] = Default::default();
+        }
         self.left = 0;
+        self.peak = 0;
         self.cells = vec![0];
         self.gaps = vec![setup.first_symbol_scores()];
         self.end_at(setup, columns, start.frees_query());
         while top < rows {
             let least = pair.least_after(top, *best);
-            let is_alive = |&(&cell, column): &(&i64, usize)| {
-                cell + setup.scores.highest * (rows - top).min(columns - column) as i64 >= least
+            let rest = |losses: &Losses, left: usize, spared: usize| {
+                setup.scores.highest * left as i64 - losses.with_left(left as i64 - spared as i64)
             };
-            let mut alive =
-                self.cells.iter().zip(self.left..self.left + self.cells.len()).filter(is_alive).map(|cell| cell.1);
+            // How far a cell is from dead, if it is `spared` the losses of so many symbols.
+            let spare = |window: &Self, column: usize, spared: usize| {
+                let rest = rest(&losses.rows, rows - top, spared).min(rest(&losses.columns, columns - column, spared));
+                window.cells[column - window.left] + rest - least
+            };
+            let end = self.left + self.cells.len() - 1;
+            let mut alive = (self.left..end + 1).filter(|&column| spare(self, column, 0) >= 0);
             let Some(first) = alive.next().filter(|_| !pass.knows_score || least == pair.least) else { return };
-            let last = alive.next_back().unwrap_or(first);
+            let mut last = alive.next_back().unwrap_or(first);
             // No end is looked for on the border, so that is the column before.
             let left = first.saturating_sub(1).max(self.left).min(columns - 1);
             self.cells.drain(..left - self.left);
@@ -85,8 +101,13 @@ impl<W: Word> RowWindow<W> {
                 height = rows - top;
             }
             let highest_possible = self.cells.iter().copied().fold(0, i64::max) + setup.scores.highest * height as i64;
-            // H[i][j] ≤ H[i − 1][j − 1] + highest. So a live cell `d` rows down has a live cell in this row, `d` columns to
-            // its left, and no column past `last + height` is needed.
+            // As in `follow`, no column past `last + height` is needed, once the cells are spared the slab's losses.
+            if losses.any() {
+                last = match setup.scores.longest_extension(spare(self, end, height)) {
+                    Some(more) => end + more,
+                    None => (last..end).rfind(|&column| spare(self, column, height) >= 0).unwrap_or(last),
+                };
+            }
             let slab = Slab { top, height, right: columns.min(last + height) };
             self.descend(setup, tables, pass, pair, slab, best);
             top += height;
@@ -120,7 +141,8 @@ impl<W: Word> RowWindow<W> {
     ) {
         let count = right - self.left;
         let strips = height.div_ceil(ROWS);
-        let columns = count.div_ceil(setup.lanes);
+        // Each share adds a turn, so a small slab is quicker on fewer lanes.
+        let columns = count.div_ceil((strips * count / STEP_COLUMNS).isqrt().clamp(1, setup.lanes));
         let shares = count.div_ceil(columns);
         let is_local = pass.extent.start == Overhang::Both;
         // The row grows here alone, so by one gap: the tiling allows for one opening more than a computed row has.
@@ -134,6 +156,8 @@ impl<W: Word> RowWindow<W> {
         let shortest = pair.query.len() - self.left - first_of(0);
         tables.load(setup, pass, u64::MAX >> (64 - shares), columns, None);
         let mut lanes = 0_u64;
+        self.strip_peaks.clear();
+        self.strip_peaks.resize(if pass.notes_peaks(pair) { strips } else { 0 }, 0);
         for turn in 0..strips + shares - 1 {
             if let Some(lane) = shares.checked_sub(turn + 1) {
                 self.write(setup, tables, lane, first_of(lane), columns);
@@ -142,21 +166,30 @@ impl<W: Word> RowWindow<W> {
             }
             tables.cursors.least = [pair.least_after(top, *best); _];
             let free_border = self.left == 0 && pass.extent.start.frees_reference();
+            let is_low = self.peak + ROWS as i64 * setup.scores.highest < ceiling::<W>();
             let step = StripStep {
                 lanes,
                 strips: 1,
                 left: 0,
                 right: columns,
                 shortest,
-                floor: None,
+                floor: (is_local && is_low && columns <= LONGEST_IN_A_LANE).then_some(0),
                 free_border,
                 border_lane: Some(shares - 1),
+                handicapped: 0,
             };
             step.take(setup, pass, tables);
             let cursors = &mut tables.cursors;
             lanes_of(cursors.found).for_each(|lane| pair.offer(cursors.best[lane], best));
             let in_flight = lanes.trailing_zeros() as usize..64 - lanes.leading_zeros() as usize;
             let peak = cursors.peak[in_flight.clone()].iter().copied().fold(0, i64::max);
+            self.peak = self.peak.max(peak);
+            if !self.strip_peaks.is_empty() {
+                let first_strip = turn + 1 + in_flight.start - shares;
+                for (own, &peak) in self.strip_peaks[first_strip..].iter_mut().zip(&cursors.peak[in_flight.clone()]) {
+                    *own = peak.max(*own);
+                }
+            }
             cursors.row[in_flight].iter_mut().for_each(|row| *row += ROWS);
             if pass.takes_peak() && peak >= pair.least_after(top, *best) {
                 *best = Some(Cell { score: peak, reference: 0, query: 0 });
@@ -168,6 +201,9 @@ impl<W: Word> RowWindow<W> {
                 }
                 lanes ^= 1 << lane;
             }
+        }
+        for (strips, &peak) in (1..).zip(&self.strip_peaks) {
+            tables.clues[pair.index].note_peak(&setup.scores, top + strips * ROWS, peak);
         }
         self.end_at(setup, pair.query.len().min(self.left + shares * columns), is_local);
     }

@@ -8,7 +8,7 @@ use super::kernel::ScoreSource;
 use super::scores::ROWS;
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::Keys;
-use crate::engine::weighted::profiles::{LINE_BLOCKS, Profiles, WeightRows};
+use crate::engine::weighted::profiles::{LINE_BLOCKS, Profiles, WeightRows, profile_vector};
 use crate::simd::transpose::block_words;
 use crate::simd::{Lanes, Word};
 
@@ -101,8 +101,9 @@ pub fn profile_query<V: Lanes>(
             rest if rest.len() >= V::COUNT => symbols = V::load(symbols.backend(), rest),
             rest => symbols.lanes_mut()[..rest.len()].copy_from_slice(rest),
         }
-        let profiles = &mut profiles[column / span * codes * SpanProfiles::<V>::VECTORS_A_CODE..];
-        SpanProfiles::fill(profiles, scores, codes, first_place + column % span / V::COUNT, &symbols);
+        let stride = SpanProfiles::<V>::VECTORS_A_CODE;
+        let place = column / span * codes * stride + first_place + column % span / V::COUNT;
+        profile_vector(scores, codes, &symbols, &mut profiles[place..], stride);
     }
 }
 

@@ -38,6 +38,8 @@ pub struct StripStep {
     /// Set where the lanes share one pair: the lane at the table's left border. Any other lane `k` starts from the
     /// right side that lane `k + 1` left in the last step.
     pub border_lane: Option<usize>,
+    /// The lanes whose first cell is to score 1 less. Only the first step of a table has any.
+    pub handicapped: u64,
 }
 
 impl StripStep {
@@ -55,7 +57,7 @@ impl StripStep {
         pass: &LocalPass<W>,
         tables: &mut Tables,
     ) -> usize {
-        let Tables { cursors, slots, right_side, rows, codes, keys, profiles, scores } = tables;
+        let Tables { cursors, slots, right_side, rows, codes, keys, profiles, scores, .. } = tables;
         let zero = B::Lanes::<W>::of(backend, 0);
         let stride = setup.stride();
         let gaps = setup.gap_scores(backend);
@@ -107,6 +109,10 @@ impl StripStep {
             let mut columns = self.left..self.left;
             while columns.end < self.right {
                 columns = self.tile_after(setup, pass, columns);
+                let has_handicap = self.handicapped != 0 && done == 0 && columns.start == 0;
+                if has_handicap {
+                    columns.end = 1;
+                }
                 if !has_shared_floor {
                     if columns.start > self.left {
                         floors.lay(setup, pass, &floors.scores_of(left_side.corner));
@@ -127,6 +133,10 @@ impl StripStep {
                     above_floor: if cfg!(debug_assertions) { floors.below_all_scores(pass, self.lanes) } else { 0 },
                 };
                 source.sweep(setup, pass, self, tile);
+                if has_handicap {
+                    // The mask is −1 in those lanes.
+                    left_side.sides[0][0] = left_side.sides[0][0].add(mask_of(backend, self.handicapped));
+                }
                 debug_assert_eq!(
                     reaches(best_cell.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
                     0,

@@ -1,5 +1,8 @@
 //! The memory of a table in each lane, and how it is set up between steps.
 
+use std::ops::Range;
+
+use super::clue::StartClue;
 use super::floors::Cursors;
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::sources::{ScoreLookup, profile_query, profile_vectors};
@@ -28,6 +31,11 @@ pub struct Tables {
     pub profiles: Buffer,
     /// Scores that are [`StoredScores`](super::sources::StoredScores).
     pub scores: Buffer,
+    /// For each column of a tile, the lanes where it is live; and where a band slides, each lane's border and last live column.
+    pub live_lanes: Vec<u64>,
+    pub live_of_lane: Vec<Range<usize>>,
+    /// For each pair of the last batch that [left them](LocalPass::leaves_clues).
+    pub clues: Vec<StartClue>,
 }
 
 /// Fills `vectors` with the codes of each lane, from its place in `starts`, with padding from `ends`.

@@ -14,6 +14,7 @@ use std::ops::Range;
 use super::batch::{Goal, Search, Solver};
 use super::scores::UnitScores;
 use crate::engine::symbols;
+use crate::engine::weighted::losses::Losses;
 use crate::model::ends::Cell;
 use crate::model::error::{BadSymbol, Side};
 use crate::model::extent::{Overhang, Partial};
@@ -110,6 +111,8 @@ impl<W: Word> Solver<W> {
         }
         self.run_whole(extent, goal, &uncut, cells)?;
 
+        // A window's clue would not be its pair's.
+        let goal = if goal == Goal::EndAndClue { Goal::End } else { goal };
         let mut waiting = Vec::new();
         let mut symbols = 0;
         for (place, cut) in cuts.into_iter().enumerate() {
@@ -164,5 +167,8 @@ fn near_end<'a>(scores: &UnitScores, search: &Search<'a>) -> Search<'a> {
         let cover = scores.longest_cover(other.len(), scores.units_from(search.least_score)).unwrap_or(own.len());
         &own[own.len().saturating_sub(cover + 1)..]
     };
-    Search { query: last(search.query, search.reference), reference: last(search.reference, search.query), ..*search }
+    let reference = last(search.reference, search.query);
+    // Losses count from the reference's first symbol.
+    let losses = if reference.len() == search.reference.len() { search.losses } else { Losses::NONE };
+    Search { query: last(search.query, search.reference), reference, losses, ..*search }
 }
