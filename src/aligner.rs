@@ -113,6 +113,11 @@ impl Aligner {
     ///
     /// The first symbol that cannot be scored, or a sequence that is too long. `results` is then empty.
     pub fn align_batch(&mut self, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), Error> {
+        if let (Some(search), &[pair]) = (&mut self.short, pairs)
+            && self.planner.rules.search_short(search, pair, results)
+        {
+            return Ok(());
+        }
         align_checked(&mut self.planner, pairs, results)
     }
 

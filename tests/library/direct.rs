@@ -36,6 +36,10 @@ fn aligners(config: &Config) -> Vec<Aligner> {
 fn check(config: &Config, pairs: &[OwnedPair]) {
     let (oracle, mut aligners) = (Oracle::new(config), aligners(config));
     let batch = aligners[0].pairs(borrowed(pairs)).unwrap();
+    for (index, pair) in borrowed(pairs).into_iter().enumerate() {
+        let alone = aligners[0].pairs([pair]).unwrap();
+        assert_eq!(alone.get(0).map(Hit::from), batch.best_of(index).map(Hit::from));
+    }
     for (index, (query, reference)) in pairs.iter().enumerate() {
         let similarity = batch.best_of(index).and_then(|hit| hit.similarity());
         let expected = oracle.hits(query, reference).pop().map(|hit| (hit, 0..query.len(), similarity));

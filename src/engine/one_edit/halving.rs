@@ -35,6 +35,7 @@ pub struct Share {
 
 impl Share {
     /// The whole class.
+    #[cfg(feature = "parallel")]
     pub const ALL: Self = Self { index: 0, count: 1 };
 
     /// The hash is mixed again, or the members of a share would leave most buckets empty.

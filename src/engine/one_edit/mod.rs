@@ -21,7 +21,9 @@ mod groups;
 mod halving;
 mod neighbours;
 
+#[cfg(feature = "parallel")]
 pub use classes::Classes;
+#[cfg(feature = "parallel")]
 pub use halving::{Halving, Share};
 pub use neighbours::Neighbours;
 
