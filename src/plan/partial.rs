@@ -139,9 +139,9 @@ impl PartialPlanner {
         Ok(counts)
     }
 
-    /// Every mode allows a global alignment, so the score of any, or of its best part, is a lower bound. That of fewest edits is quick to find, and
-    /// nearly as good as the best. Raises to it those `searches` that are long and alike, which leaves most of their tables
-    /// dead. Gives the places of those that are now known to have a cell.
+    /// Every mode allows a global alignment, so the score of any, or of its best part, is a lower bound. That of fewest
+    /// edits is quick to find, and nearly as good as the best. Raises to it those `searches` that are long and alike, which
+    /// leaves most of their tables dead. Gives the places of those that are now known to have a cell.
     fn raise(&mut self, searches: &mut [Search]) -> Result<Vec<usize>, BadSymbol> {
         let are_alike = |&place: &usize| {
             let search = &searches[place];

@@ -1,8 +1,8 @@
 //! Weights with their oracles, and seeded settings of every kind.
 
-use pairlane::{Config, Costs, FreeEnds, GapPlace, Mode, Scores, Scoring, Strands};
+use pairlane::{Bound, Config, Costs, FreeEnds, GapPlace, Mode, Scores, Scoring, Strands};
 
-use super::{DNA, NUCLEOTIDES, Oracle, PRINTABLE, PROTEIN, Rng, pick};
+use super::{DNA, NUCLEOTIDES, Oracle, OwnedPair, PRINTABLE, PROTEIN, Rng, pick};
 
 pub fn with_scores([matched, mismatched, gap]: [i32; 3], mut config: Config) -> Oracle {
     config.scoring = Scoring::Scores(Scores::uniform(matched, mismatched, gap).unwrap());
@@ -47,6 +47,22 @@ pub fn any_matrix(rng: &mut Rng, alphabet: &[u8], size: u32, config: Config) -> 
     let score = |a: u8, b: u8| scores[usize::from(a)][usize::from(b)];
     let config = config.with_case_sensitive(true).with_scoring(Scores::from_fn(alphabet, score, gap).unwrap());
     with_any_gaps(rng, Oracle::with(&config, |a, b| a.zip(b).map_or(gap, |(a, b)| score(a, b)).into()), size)
+}
+
+/// Uniform scores up to `size`, at times with none above 0 or with a mismatch that is.
+pub fn any_scores(rng: &mut Rng, size: u32, config: Config) -> Oracle {
+    let most = size as i32;
+    let least_match = if rng.u8(..8) == 0 { -most } else { 1 };
+    let best_mismatch = if rng.u8(..8) == 0 { most } else { 0 };
+    let oracle = with_scores([rng.i32(least_match..=most), rng.i32(-most..=best_mismatch), rng.i32(-most..=0)], config);
+    with_any_gaps(rng, oracle, size)
+}
+
+/// Bounds `oracle` by a score that one of `pairs` just meets or just misses.
+pub fn bounded(rng: &mut Rng, mut oracle: Oracle, pairs: &[OwnedPair]) -> Oracle {
+    let (query, reference) = &pairs[rng.usize(..pairs.len())];
+    oracle.config.bound = Bound::MinScore(oracle.hits(query, reference)[0].score + rng.i64(0..=1));
+    oracle
 }
 
 /// The local, overlap and extend modes, and the fifteen sets of free ends.

@@ -3,8 +3,8 @@
 use pairlane::{Config, Mode, Scoring};
 
 use super::{
-    Baseline, DNA, Oracle, OwnedPair, Rng, any_settings, any_simd, check_cross, check_rotation, clone_pair, edge_pair,
-    mutate, near_an_edge, pair, pick, random,
+    Baseline, DNA, Oracle, OwnedPair, PROTEIN, Rng, any_matrix, any_scores, any_settings, any_simd, bounded,
+    check_cross, check_rotation, clone_pair, edge_pair, mutate, near_an_edge, pair, pick, random,
 };
 
 /// Lengths at which a lane fills up, or another kernel or engine takes over.
@@ -12,6 +12,9 @@ const LIMITS: [usize; 12] = [128, 256, 320, 384, 400, 512, 1024, 3000, 8192, 1 <
 
 /// The most cells that the plain table fills in a round.
 const TABLE_CELLS: usize = 300_000;
+
+/// A round of fewer symbols has no time for the plain tables of pairs that are long enough for seeds.
+const FEWEST_FOR_SEEDS: usize = 10_000;
 
 /// Runs the round of `seed`, with about so many `symbols` on each side, and gives the number of its pairs.
 pub fn soak_round(seed: u64, symbols: usize) -> usize {
@@ -33,6 +36,8 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
             check_pairs(rng, &oracle, alphabet, &pairs);
             pairs.len()
         }
+        5 if symbols >= FEWEST_FOR_SEEDS => seeded_round(rng),
+        6 => striped_round(rng),
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
             check_pairs(rng, &oracle, alphabet, &pairs);
@@ -96,6 +101,48 @@ pub fn uneven_pairs(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
         pairs.push(if rng.bool() { (first, second) } else { (second, first) });
     }
     pairs
+}
+
+/// A noisy pair of bases. Long gaps, unrelated parts and repeats take its best path away from the peaks of its rows.
+pub fn noisy_pair(rng: &mut Rng, length: usize) -> OwnedPair {
+    let (query, reference) = edge_pair(rng, DNA, length);
+    let rate = pick(rng, &[0.05, 0.15, 0.25]);
+    (mutate(rng, DNA, &query, rate), reference)
+}
+
+/// A pair that shares two short parts, often with a gap between them that is wider than a lane's share of the columns.
+pub fn two_shared_parts(rng: &mut Rng, alphabet: &[u8]) -> OwnedPair {
+    let [first, second] = [(); 2].map(|()| {
+        let length = rng.usize(..50);
+        random(rng, alphabet, length)
+    });
+    let [query, reference] = [(); 2].map(|()| {
+        let [head, gap] =
+            [rng.usize(..200), pick(rng, &[0, 0, 1, 9, 40, 130])].map(|length| random(rng, alphabet, length));
+        [&head[..], &first, &gap, &second].concat()
+    });
+    (query, reference)
+}
+
+/// Pairs that seeds and peaks prune. The plain table judges them all, since every route may share a bound that is unsound.
+fn seeded_round(rng: &mut Rng) -> usize {
+    let mode = pick(rng, &[Mode::Global, Mode::Local, Mode::Overlap, Mode::Extend]);
+    let oracle = any_scores(rng, 5, Config::new().with_mode(mode));
+    let pairs = [1100, 1200, 1300].map(|length| noisy_pair(rng, length));
+    oracle.check(&pairs);
+    bounded(rng, oracle, &pairs).check(&pairs);
+    pairs.len()
+}
+
+/// Proteins whose local scores lie on both sides of a byte's ceiling. Those below it are striped.
+fn striped_round(rng: &mut Rng) -> usize {
+    let size = pick(rng, &[4, 9]);
+    let config = Config::new().with_mode(Mode::Local).with_score_only(rng.bool());
+    let oracle = any_matrix(rng, PROTEIN, size, config);
+    let pairs = Vec::from_iter((0..10).map(|_| two_shared_parts(rng, PROTEIN)));
+    oracle.check(&pairs);
+    bounded(rng, oracle, &pairs).check(&pairs);
+    pairs.len()
 }
 
 /// Checks the invariants on all of `pairs`, and some of them against the plain table.

@@ -16,15 +16,6 @@ fn any_mode(rng: &mut Rng) -> Config {
     partial_modes().swap_remove(rng.usize(..among)).with_cigar(rng.bool()).with_score_only(rng.u8(..4) == 0)
 }
 
-/// Uniform scores up to `size`, at times with none above 0 or with a mismatch that is.
-fn any_scores(rng: &mut Rng, size: u32, config: Config) -> Oracle {
-    let most = size as i32;
-    let least_match = if rng.u8(..8) == 0 { -most } else { 1 };
-    let best_mismatch = if rng.u8(..8) == 0 { most } else { 0 };
-    let oracle = with_scores([rng.i32(least_match..=most), rng.i32(-most..=best_mismatch), rng.i32(-most..=0)], config);
-    with_any_gaps(rng, oracle, size)
-}
-
 /// A pair that shares a stretch of about `length`: at their ends, within both, or as the whole of one.
 fn sharing(rng: &mut Rng, alphabet: &[u8], length: usize) -> OwnedPair {
     let (query, reference) = pair(rng, alphabet, length);
@@ -43,13 +34,6 @@ fn batch(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
         sharing(rng, alphabet, length)
     };
     (0..count).map(any_pair).collect()
-}
-
-/// Bounds `oracle` by a score that one of `pairs` just meets or just misses.
-fn bounded(rng: &mut Rng, mut oracle: Oracle, pairs: &[OwnedPair]) -> Oracle {
-    let (query, reference) = &pairs[rng.usize(..pairs.len())];
-    oracle.config.bound = Bound::MinScore(oracle.hits(query, reference)[0].score + rng.i64(0..=1));
-    oracle
 }
 
 #[test]
@@ -154,8 +138,7 @@ fn nearly_identical_pairs_of_every_length_have_the_starts_of_the_table() {
     }
 }
 
-/// Seeds and peaks narrow the bands of such pairs, in lanes and alone. Long gaps, unrelated parts and repeats take the
-/// best path away from the peaks of its rows.
+/// Seeds and peaks narrow the bands of such pairs, in lanes and alone.
 #[test]
 fn long_noisy_pairs_equal_the_table() {
     let rng = &mut Rng::with_seed(15);
@@ -163,9 +146,7 @@ fn long_noisy_pairs_equal_the_table() {
         let oracle = if round % 2 == 0 { with_preset("map-ont", config) } else { any_scores(rng, 5, config) };
         let noisy = |index: usize| {
             let length = if index.is_multiple_of(2) { rng.usize(256..400) } else { rng.usize(1100..1300) };
-            let (query, reference) = edge_pair(rng, DNA, length);
-            let rate = pick(rng, &[0.05, 0.15, 0.25]);
-            (mutate(rng, DNA, &query, rate), reference)
+            noisy_pair(rng, length)
         };
         let pairs = Vec::from_iter((0..12).map(noisy));
         oracle.check_batches(&[&pairs[..], &pairs[..1], &pairs[1..2]]);
@@ -183,19 +164,7 @@ fn local_pairs_with_low_scores_equal_the_table() {
             1 => (any_matrix(rng, PROTEIN, 4, config), PROTEIN),
             _ => (with_scores([3, -4, -rng.i32(0..=2)], config).with_gaps(rng.u32(..9), None), DNA),
         };
-        let two_shared_parts = |_| {
-            let [first, second] = [(); 2].map(|()| {
-                let length = rng.usize(..50);
-                random(rng, alphabet, length)
-            });
-            let [query, reference] = [(); 2].map(|()| {
-                let [head, gap] =
-                    [rng.usize(..200), pick(rng, &[0, 0, 1, 9, 40, 130])].map(|length| random(rng, alphabet, length));
-                [&head[..], &first, &gap, &second].concat()
-            });
-            (query, reference)
-        };
-        let pairs = Vec::from_iter((0..10).map(two_shared_parts));
+        let pairs = Vec::from_iter((0..10).map(|_| two_shared_parts(rng, alphabet)));
         oracle.check_batches(&Vec::from_iter(pairs.chunks(1).chain([&pairs[..]])));
         bounded(rng, oracle, &pairs).check(&pairs);
     }

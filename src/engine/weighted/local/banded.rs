@@ -11,7 +11,8 @@
 //!
 //! The same pass can prove that the start is the table's corner, which spares the way back. The first cell gets a
 //! *handicap* of 1, which lowers only paths from the corner. If the best cell is then the guess's end, with 1 less than
-//! the guess, no other start reaches the guess and no path from the corner passes it. Otherwise the pair is tried again.
+//! the guess, no other start reaches the guess and no path from the corner passes it. One from the corner does reach it,
+//! since the guess is no more than the score of a real alignment. Otherwise the pair is tried again, with no handicap.
 
 use std::cmp::Reverse;
 
