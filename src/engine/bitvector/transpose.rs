@@ -91,8 +91,8 @@ impl Transposer {
 
     /// Transposes the `sequences` of the first `count` of `pairs`, padded to at least `lengths`. It fetches a few more.
     ///
-    /// With 64-bit words, the pairs may fill any power of two of vectors, which they are dealt to in turn.
-    /// Each word then comes once for each of those.
+    /// The pairs may fill any power of two of vectors, which they are dealt to in turn. Each word then comes once for
+    /// each of those.
     pub fn transpose<'s, V: Lanes, P>(
         &mut self,
         backend: V::Backend,
@@ -100,7 +100,6 @@ impl Transposer {
         count: usize,
         lengths: [usize; 2],
     ) -> Result<Transposed<'_, V>, BadSymbol> {
-        debug_assert!(count <= V::COUNT || V::BITS == 64);
         // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
         let fields = 64 / V::BITS;
         let blocks = lengths.map(|length| length.div_ceil(64));
@@ -155,13 +154,18 @@ impl Transposer {
             }
         }
         for block in vectors.as_chunks_mut::<PLANES>().0.chunks_exact_mut(spread) {
-            if fields == 4 {
-                exchange_fields(block, 0, 2, 32);
-                exchange_fields(block, 1, 3, 32);
-                exchange_fields(block, 0, 1, 16);
-                exchange_fields(block, 2, 3, 16);
-            } else if fields == 2 {
-                exchange_fields(block, 0, 1, 32);
+            let filled = spread / fields;
+            for vector in 0..filled {
+                let [first, second, third, fourth] =
+                    [vector, vector + filled, vector + 2 * filled, vector + 3 * filled];
+                if fields == 4 {
+                    exchange_fields(block, first, third, 32);
+                    exchange_fields(block, second, fourth, 32);
+                    exchange_fields(block, first, second, 16);
+                    exchange_fields(block, third, fourth, 16);
+                } else if fields == 2 {
+                    exchange_fields(block, first, second, 32);
+                }
             }
         }
         encoder.planes_for(seen)

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::pair::{LanePair, MOST_LANES, PassResult};
-use super::stream;
+use super::{sliding, stream};
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Outcomes;
 
@@ -122,13 +122,18 @@ impl Chooser {
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
     pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> NextRun {
         let [many, few] = [bytes / 2, bytes / 4].map(|lanes| lanes.min(waiting.len()));
-        let longest = waiting[..many].iter().map(|pair| pair.columns).max().unwrap_or(0);
+        let most = sliding::most_pairs(bytes).min(waiting.len());
+        let longest = waiting[..most].iter().map(|pair| pair.columns).max().unwrap_or(0);
         let columns = waiting[0].columns as usize;
         let width = (self.width.rate(columns).unwrap_or(FIRST_WIDTH) * columns as f32) as u32;
         let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING;
         let short_words = many > few
             && if sliding { width <= WIDEST_SLIDING_IN_16_BITS } else { longest <= LONGEST_PRUNED_IN_16_BITS };
-        let count = if short_words { many } else { few };
+        let count = match (short_words, sliding) {
+            (true, true) => most,
+            (true, false) => many,
+            (false, _) => few,
+        };
         if !sliding {
             let guess = self.guesser(&waiting[0]);
             let mut largest = 0;

@@ -28,12 +28,12 @@ mod striped;
 mod traceback;
 
 use super::step::{Step, with_step};
-use super::transpose::Transposer;
+use super::transpose::{Transposed, Transposer};
 use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
-use crate::simd::{Backend, Lanes, Word, dispatch, enter};
+use crate::simd::{Backend, Word, dispatch, enter};
 use choice::{Chooser, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
@@ -232,13 +232,9 @@ impl PairLanes {
         let words =
             if sliding { columns.div_ceil(W::BITS) + 1 } else { pruned::rows(pairs, columns).div_ceil(W::BITS) };
         let source = (waiting, LanePair::sequences(batch.tasks));
-        let sequences = self.transposer.transpose(backend, source, count, [words * W::BITS, columns])?;
-        let mut traced = batch.outcomes.traced().then(|| B::Lanes::<W>::of(backend, 0));
-        if let Some(swapped) = &mut traced {
-            for (mask, pair) in swapped.lanes_mut().iter_mut().zip(pairs) {
-                *mask = W::truncate(u64::MAX * u64::from(pair.swapped));
-            }
-        }
+        let sequences: Transposed<B::Lanes<W>> =
+            self.transposer.transpose(backend, source, count, [words * W::BITS, columns])?;
+        let traced = batch.outcomes.traced();
         let group = PairGroup { pairs, sequences, traced, columns, words };
         enter!(
             backend,

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 
 use crate::engine::bitvector::transpose::{Sequences, Transposed};
 use crate::model::task::Task;
+use crate::simd::{Lanes, Word};
 
 /// The lanes of the widest vector, in 16-bit words.
 pub const MOST_LANES: usize = 32;
@@ -65,18 +66,28 @@ pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
     }
 }
 
-/// Up to a vector's worth of pairs.
+/// Up to a vector's worth of pairs, or for a sliding band [two](super::sliding::most_pairs).
 pub struct PairGroup<'a, V> {
     /// The pair in each lane.
     pub pairs: &'a [LanePair],
     /// Their planes.
     pub sequences: Transposed<'a, V>,
-    /// Where alignments are wanted, the mask of lanes that are [swapped](LanePair::swapped).
-    pub traced: Option<V>,
+    /// Whether alignments are wanted.
+    pub traced: bool,
     /// The length of the longest text.
     pub columns: usize,
     /// The words of the pattern.
     pub words: usize,
+}
+
+/// The mask of the lanes whose `pairs` are [swapped](LanePair::swapped).
+#[inline(always)]
+pub fn swapped_lanes<'a, V: Lanes>(backend: V::Backend, pairs: impl Iterator<Item = &'a LanePair>) -> V {
+    let mut swapped = V::of(backend, 0);
+    for (mask, pair) in swapped.lanes_mut().iter_mut().zip(pairs) {
+        *mask = Word::truncate(u64::MAX * u64::from(pair.swapped));
+    }
+    swapped
 }
 
 /// What a pass has shown of a lane's distance.

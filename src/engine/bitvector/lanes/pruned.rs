@@ -10,7 +10,7 @@
 
 use super::band::{PrunedBand, Targets};
 use super::memory::LaneMemory;
-use super::pair::{LanePair, PairGroup};
+use super::pair::{LanePair, PairGroup, swapped_lanes};
 use super::traceback;
 use crate::engine::bitvector::step::Step;
 use crate::engine::bitvector::tile::{COLUMNS, LaneTile, Stored, moves_in};
@@ -58,7 +58,7 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
                 resumes: false,
             };
             let column = &mut band.column[tile.words.clone()];
-            if group.traced.is_some() {
+            if group.traced {
                 let checkpoint =
                     &mut memory.checkpoints.vectors::<V>(backend, 2 * (saved + 1 + column.len()))[2 * saved..];
                 checkpoint[0] = band.top;
@@ -82,8 +82,8 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
             memory.results[lane] = band.retire(lane, &group.pairs[lane], values);
         }
     }
-    if let Some(swapped) = group.traced {
-        trace_back::<V, S>(swapped, group, saved, memory);
+    if group.traced {
+        trace_back::<V, S>(swapped_lanes(backend, group.pairs.iter()), group, saved, memory);
     }
 }
 
@@ -128,6 +128,7 @@ fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: us
                 &mut cells[tile.words.clone()],
                 &moves.as_flattened()[at..],
                 tracebacks,
+                1,
             );
         }
     }

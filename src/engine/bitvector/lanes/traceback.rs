@@ -89,7 +89,7 @@ impl LaneTraceback {
 /// Traces back through the columns from `first`, at most a word's width of them, with each lane's cell in `cells`.
 ///
 /// `moves` has those columns of each word of `cells`, [`COLUMNS`] apart. In a band that
-/// `SLIDES`, a column's words start one row below those of the column before.
+/// `SLIDES`, a column's words start one row below those of the column before. The lanes' `tracebacks` are `spacing` apart.
 #[inline(always)]
 pub fn cross_columns<V: Lanes, const SLIDES: bool>(
     first: usize,
@@ -97,6 +97,7 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
     cells: &mut [V],
     moves: &[Moves<V>],
     tracebacks: &mut [LaneTraceback],
+    spacing: usize,
 ) {
     let backend = cells[0].backend();
     let zero = V::of(backend, 0);
@@ -126,7 +127,11 @@ pub fn cross_columns<V: Lanes, const SLIDES: bool>(
             edited ^= 1 << at;
             // A run of mismatches, or a gap along the row, is read in one go.
             let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
-            tracebacks[lane].edit(first + at + 1, actions[at % COLUMNS].lanes()[lane].into() as usize, length);
+            tracebacks[lane * spacing].edit(
+                first + at + 1,
+                actions[at % COLUMNS].lanes()[lane].into() as usize,
+                length,
+            );
         }
     }
 }
