@@ -172,6 +172,9 @@ fn cross_round(rng: &mut Rng, config: &Config, alphabet: &[u8], symbols: usize) 
     if config.mode == Mode::Global && rng.u8(..4) == 0 {
         return within_round(rng, config, alphabet);
     }
+    if config.mode == Mode::Global && matches!(config.scoring, Scoring::Edit) && rng.u8(..4) == 0 {
+        return amplicons_round(rng, config, alphabet);
+    }
     let length = pick(rng, &[8, 12, 16, 17, 24, 32, 33, 56, 57, 64, 100, 160, 400]);
     let query_count = if length <= 33 { pick(rng, &[1, 9, 50]) } else { pick(rng, &[1, 9, 12]) };
     let fewest_references = match query_count {
@@ -200,6 +203,18 @@ fn within_round(rng: &mut Rng, config: &Config, alphabet: &[u8]) -> usize {
     let variants = Vec::from_iter(variants.iter().map(Vec::as_slice));
     check_cross(rng, config, &variants, &variants);
     variants.len() * variants.len()
+}
+
+/// Variants of a few long sequences against others: enough for the index, and for its candidates to be screened.
+fn amplicons_round(rng: &mut Rng, config: &Config, alphabet: &[u8]) -> usize {
+    let length = rng.usize(65..200);
+    let founders = Vec::from_iter((0..25).map(|_| random(rng, alphabet, length)));
+    let variant = |founder: &Vec<u8>| mutate(rng, alphabet, founder, 2.0 / length as f64);
+    let variants = Vec::from_iter(founders.iter().cycle().take(650).map(variant));
+    let variants = Vec::from_iter(variants.iter().map(Vec::as_slice));
+    let (queries, references) = variants.split_at(50);
+    check_cross(rng, config, queries, references);
+    queries.len() * references.len()
 }
 
 /// Probes that are a few edits from places in long references: enough, on the narrowest vectors, for a table of their variants.

@@ -7,6 +7,10 @@
 //! some other cases. That only lowers the edit distance, which is itself at most the indel and the Hamming distance.
 
 use super::verify::Hit;
+use crate::engine::UnitSetup;
+use crate::engine::bitvector::direct;
+use crate::model::alphabet::Matching;
+use crate::model::task::{Attempt, Metric};
 use crate::simd::{Backend, Cpu, Lanes, kernel, prefetch};
 
 /// The largest bound that is tested. The time goes with its square.
@@ -50,10 +54,12 @@ pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<
             let kept_before = kept;
             for (place, &pair) in tested.clone().zip(&pairs) {
                 hits[kept] = hits[place];
-                kept += match pair {
-                    Some(pair) => usize::from(may_be_within(backend, pair)),
-                    None => 1,
-                };
+                match pair {
+                    Some(pair) if !may_be_within(backend, pair) => {
+                        debug_assert!(!is_found_within(cpu, pair), "no pair within its bound is dropped");
+                    }
+                    _ => kept += 1,
+                }
             }
             let has_paid = 3 * (kept - kept_before) <= 2 * tested.len();
             first = hits.len().min(tested.end + if has_paid { 0 } else { SKIPPED });
@@ -62,6 +68,12 @@ pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<
         }
         hits.truncate(kept);
     });
+}
+
+/// Whether another engine, which takes only short pairs, finds this one within its bound.
+fn is_found_within(cpu: Cpu, Screened { query, reference, bound }: Screened) -> bool {
+    let setup = UnitSetup { cpu, metric: Metric::Edit, matching: Matching::default() };
+    matches!(direct::distance(setup, query, reference, bound as u64), Attempt::Exact(_))
 }
 
 #[inline(always)]

@@ -177,9 +177,8 @@ impl Call<'_> {
         }
         let length = self.queries[query].len();
         let bound = Reach::between(&self.planner.rules, length, length).min(most);
-        let excess = bound.saturating_sub(1).max(1);
-        FEW_CANDIDATES
-            + self.met(query).len() / excess.saturating_mul(excess).saturating_mul(REFERENCES_FOR_A_CANDIDATE)
+        let square = bound.saturating_sub(1).max(1).saturating_pow(2);
+        FEW_CANDIDATES + self.met(query).len() / square.saturating_mul(REFERENCES_FOR_A_CANDIDATE)
     }
 
     /// Gives each of `queries` the entries within its bound, and within `most`.

@@ -23,7 +23,7 @@ const BITMAP_WORDS: usize = (1 << 22) / 64;
 const FOR_A_COLUMN: f64 = 0.8;
 const FOR_AN_ENTRY: f64 = 30.0;
 const FOR_THE_BITMAP: f64 = 100_000.0;
-/// What the other takes for a pattern and a byte of its vectors.
+/// What the filter of pieces takes for a pattern and a byte of its vectors.
 const FOR_A_PATTERN: f64 = 3.5;
 /// With more entries, too many columns pass the bitmap.
 const MOST_ENTRIES: f64 = 400_000.0;
