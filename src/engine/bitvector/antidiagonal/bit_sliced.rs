@@ -122,9 +122,9 @@ impl<V: Lanes<Word = u64>> SlicedRows<V> {
         let mut substitutes = [entering.plus; VECTORS];
         self.across = [entering, self.across[0]];
         for place in 0..VECTORS / 2 {
-            for half in 0..2 {
+            for (half, symbols) in symbols.into_iter().enumerate() {
                 let vector = half * VECTORS / 2 + place;
-                let differs = differs(&pattern[vector], symbols[half]);
+                let differs = differs(&pattern[vector], symbols);
                 substitutes[vector] = cell::<S, _>(differs, &mut self.down[vector], &mut self.across[half]);
             }
         }
