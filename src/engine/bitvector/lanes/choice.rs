@@ -115,7 +115,9 @@ impl Chooser {
             total -= cells(&wide[outliers]);
             outliers += 1;
         }
-        pairs.extend(wide.drain(..outliers));
+        // So would fewer pairs than lanes. Tuned on `sweep/ratio50`.
+        let returned = if wide.len() - outliers < lanes { wide.len() } else { outliers };
+        pairs.extend(wide.drain(..returned));
         wide
     }
 

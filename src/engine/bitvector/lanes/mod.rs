@@ -102,7 +102,9 @@ impl PairLanes {
         if !are_of_one_length && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
             self.stream_divergent(&mut pairs, batch);
         }
-        if !are_of_one_length {
+        // In narrow vectors, to move the text and the boundary along takes longer than a step of indel distance. Tuned on
+        // `indel/unrelated`.
+        if !are_of_one_length && (self.setup.metric.substitutes() || self.setup.cpu.vector_bytes() == 64) {
             self.stripe_wide(&mut pairs, batch)?;
         }
         self.transposer.forget();
