@@ -121,6 +121,9 @@ def race(calls: dict[str, Call], sides: Sides, runs: int) -> list[float]:
     sums = {}
     for _ in range(runs):
         for name, call in calls.items():
+            # A virtual machine can take ten times as long to give a matrix its pages as pairlane takes
+            # to fill it, unless the call before has just freed pages of that size.
+            call(*sides)
             start = time.perf_counter()
             result = call(*sides)
             seconds = time.perf_counter() - start
