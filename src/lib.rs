@@ -81,6 +81,7 @@ pub mod internals {
     pub use crate::command::{input, report, summary};
 
     pub use crate::model::choice::SIMDS;
+    pub use crate::owned::short_distance;
 
     /// The command, which the binary and the Python package both start, and how both read a file of weights.
     #[cfg(feature = "cli")]

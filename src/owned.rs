@@ -6,7 +6,6 @@ use std::ops::Range;
 use crate::aligner::Aligner;
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::direct;
-use crate::model::choice::Simd;
 use crate::model::cigar::Cigar;
 use crate::model::config::Config;
 use crate::model::error::Error;
@@ -33,12 +32,21 @@ pub fn distance(query: impl AsRef<[u8]>, reference: impl AsRef<[u8]>) -> Result<
 
 /// Not generic, so that the kernels are compiled once, here.
 fn edit_distance(query: &[u8], reference: &[u8]) -> Result<u64, Error> {
-    let setup = UnitSetup { cpu: Cpu::new(Simd::Auto)?, metric: Metric::Edit, matching: Default::default() };
-    if let Attempt::Exact(distance) = direct::distance(setup, query, reference, UNBOUNDED) {
+    if let Some(Some(distance)) = short_distance(query, reference, UNBOUNDED) {
         return Ok(distance);
     }
     let found = align(query, reference, &Config::new())?;
     Ok(found.expect("there is no bound").score().unsigned_abs())
+}
+
+/// The edit distance, if it is within `bound`. No answer at all for a pair that is long or has a bad symbol.
+pub fn short_distance(query: &[u8], reference: &[u8], bound: u64) -> Option<Option<u64>> {
+    let setup = UnitSetup { cpu: Cpu::best(), metric: Metric::Edit, matching: Default::default() };
+    match direct::distance(setup, query, reference, bound) {
+        Attempt::Exact(distance) => Some(Some(distance)),
+        Attempt::Beyond => Some(None),
+        Attempt::GaveUp => None,
+    }
 }
 
 /// The best alignment of two sequences under `config`, unless it is beyond the bound.

@@ -18,9 +18,6 @@ use pyo3::{IntoPyObjectExt, ffi, intern};
 use crate::items::borrowed;
 use crate::scorer::Scorer;
 
-/// The library's longest sequence for a distance that needs no aligner.
-const DIRECT_LENGTH: usize = 320;
-
 const DOC: &CStr = cr#"distance(query, reference, **options)
 --
 
@@ -95,11 +92,7 @@ fn directly(
         [most] if keywords?.get_borrowed_item(0).ok()?.is(intern!(most.py(), "max_distance")) => most.extract().ok()?,
         _ => return None,
     };
-    let query = borrowed(query)?;
-    let reference = borrowed(reference)?;
-    let distance =
-        (query.len().max(reference.len()) <= DIRECT_LENGTH).then(|| pairlane::distance(query, reference))?.ok()?;
-    Some((distance <= most).then_some(distance))
+    pairlane::internals::short_distance(borrowed(query)?, borrowed(reference)?, most)
 }
 
 fn by_aligner<'py>(

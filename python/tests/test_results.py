@@ -299,6 +299,15 @@ def test_a_matrix_of_similarities_has_those_of_the_rows(metric) -> None:
         pairlane.cdist(sequences[:40], sequences, column="similarity", dtype="int32")
 
 
+def test_a_bound_on_one_pair_keeps_just_the_distances_within_it() -> None:
+    for query, other in zip(dna(8, 30, 0, 330), dna(9, 30, 0, 70), strict=True):
+        reference = other + query[len(other) :]
+        distance = edit_distance(query, reference)
+        for most in (0, max(distance - 1, 0), distance, 2**63):
+            found = pairlane.distance(query, reference, max_distance=most)
+            assert found == (distance if distance <= most else None)
+
+
 def test_a_loop_of_distances_follows_its_keywords() -> None:
     for metric, distance in [("indel", 2), ("indel", 2), ("edit", 1), ("edit", 1), ("indel", 2)]:
         assert pairlane.distance("ACGT", "ACCT", metric=metric) == distance
