@@ -12,7 +12,7 @@ use crate::engine::bitvector::planes::with_planes;
 use crate::engine::bitvector::step::{FreeIndel, with_step};
 use crate::simd::dispatch;
 
-/// The width of a band, in vectors, from which a bit-sliced stripe pays wherever it is. Tuned on `cigar/megabase`.
+/// The width of a band, in vectors, from which a bit-sliced stripe pays wherever it is. Time `cigar/ultralong`.
 const SLICED_WIDTH: i64 = 2;
 
 /// Evaluates `$body` with the back end, the step and the number of planes that a table needs.

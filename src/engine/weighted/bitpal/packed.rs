@@ -16,7 +16,7 @@ use super::group::{BitpalGroup, Form, Words, carry_through};
 use crate::simd::{Backend, Bits, Lanes, ternary};
 
 /// The numbers of levels and digits for which the step is unrolled. Other weights take the next that is large enough.
-/// They cover the weights of the benchmark `bitpal`.
+/// They cover the weights of the sets of `pairlane bench`.
 const UNROLLED: [(usize, usize); 6] = [(1, 2), (3, 3), (5, 4), (7, 4), (9, 5), (11, 5)];
 
 /// The packed form for one set of weights.

@@ -50,7 +50,7 @@ const GROUPS_FOR_A_PILOT: usize = 8;
 const WIDENING: usize = 4;
 const WIDENING_SLACK: usize = 256;
 
-/// From this length on, a probe is left out while bounds are tight. It matters for `bam/nanopore`.
+/// From this length on, a probe is left out while bounds are tight. It matters for `realign/nanopore`.
 const SHORTEST_UNPROBED: usize = 1024;
 /// A bound is loose if it allows for more than one part in this many beyond what the best path loses.
 const LOOSE: u64 = 4;
