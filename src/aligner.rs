@@ -1,16 +1,12 @@
 //! The library's entry point.
 
-use crate::engine::UnitSetup;
-use crate::engine::bitvector::direct;
-use crate::engine::bitvector::search::ShortSearch;
-use crate::model::choice::{Engine, Simd};
-use crate::model::config::{Config, Strands};
+use crate::model::choice::Simd;
+use crate::model::config::Config;
 use crate::model::error::{BadSymbol, Error, MAX_LENGTH};
-use crate::model::results::{Alignment, Interval, Results, Row};
-use crate::model::task::{ANY_SCORE, Attempt};
+use crate::model::results::{Alignment, Results};
 use crate::model::weights::is_plainly_nucleotides;
-use crate::plan::Planner;
 use crate::plan::cross::{CrossPlanner, Crossing, References, Selection};
+use crate::plan::{Planner, Shortcut};
 
 /// The most pairs that are planned together. The planner passes over them several times, so they should stay in the cache.
 const PLANNED_TOGETHER: usize = 4096;
@@ -25,9 +21,7 @@ pub struct Aligner {
     cross: CrossPlanner,
     single: Results,
     /// Set where a short pair on its own needs no planner.
-    direct: Option<UnitSetup>,
-    /// The same for the prefix and infix modes.
-    short: Option<ShortSearch>,
+    shortcut: Option<Shortcut>,
 }
 
 impl Aligner {
@@ -39,14 +33,9 @@ impl Aligner {
     pub fn new(config: &Config) -> Result<Self, Error> {
         let planner = Planner::new(config)?;
         let mut single = Results::new();
-        let rules = &planner.rules;
-        let is_plain = rules.extent.is_global()
-            && (config.strands, config.engine, config.cigar) == (Strands::Forward, Engine::Auto, false);
-        let setup = |metric| UnitSetup { cpu: rules.cpu, metric, matching: config.matching() };
-        let direct = rules.metric.filter(|_| is_plain).map(setup);
-        let short = rules.short_search();
+        let shortcut = Shortcut::new(&planner.rules);
         single.rows.reserve(1);
-        Ok(Self { planner, cross: CrossPlanner::default(), single, direct, short })
+        Ok(Self { planner, cross: CrossPlanner::default(), single, shortcut })
     }
 
     /// The instruction set in use, which is never [`Simd::Auto`].
@@ -56,8 +45,8 @@ impl Aligner {
 
     /// The best alignment of one pair, unless it is beyond the bound.
     ///
-    /// A global edit or indel distance of up to 320 symbols, with no CIGAR, strands or IUPAC matching, takes a direct
-    /// path that allocates nothing. Short pairs are still faster in a [batch](Self::align_batch), where each gets a lane.
+    /// A global edit or indel distance of up to 320 symbols, with no IUPAC matching, takes a direct path. Without a CIGAR
+    /// or strands, that allocates nothing. Short pairs are still faster in a [batch](Self::align_batch), where each gets a lane.
     ///
     /// ```
     /// use pairlane::{Aligner, Config, Mode};
@@ -75,34 +64,13 @@ impl Aligner {
     ///
     /// A symbol that cannot be scored, or a sequence that is too long.
     pub fn align(&mut self, query: &[u8], reference: &[u8]) -> Result<Option<Alignment<'_>>, Error> {
-        if self.align_directly(query, reference) {
+        if let Some(shortcut) = &mut self.shortcut
+            && shortcut.align(&self.planner.rules, (query, reference), &mut self.single).is_some()
+        {
             return Ok(self.single.get(0));
         }
         align_checked(&mut self.planner, &[(query, reference)], &mut self.single)?;
         Ok(self.single.best_of(0))
-    }
-
-    /// Tells whether the direct path has settled the pair.
-    fn align_directly(&mut self, query: &[u8], reference: &[u8]) -> bool {
-        let rules = &self.planner.rules;
-        if let Some(search) = &mut self.short {
-            return rules.search_short(search, (query, reference), &mut self.single);
-        }
-        let Some(setup) = self.direct else { return false };
-        let bound = rules.bound(query, reference.len(), ANY_SCORE).unwrap_or(0);
-        let attempt = direct::distance(setup, query, reference, bound);
-        self.single.reset(rules.report);
-        if let Attempt::Exact(cost) = attempt {
-            self.single.rows.push(Row {
-                score: -(cost as i64),
-                largest: rules.largest_distance(query.len(), reference.len()),
-                in_query: Interval::prefix(query.len()),
-                in_reference: Interval::prefix(reference.len()),
-                ..Row::default()
-            });
-        }
-        self.planner.rules.enforce_bound(&mut self.single);
-        attempt != Attempt::GaveUp
     }
 
     /// Replaces `results` with the alignments of `pairs`, each a query and a reference.
@@ -113,8 +81,8 @@ impl Aligner {
     ///
     /// The first symbol that cannot be scored, or a sequence that is too long. `results` is then empty.
     pub fn align_batch(&mut self, pairs: &[(&[u8], &[u8])], results: &mut Results) -> Result<(), Error> {
-        if let (Some(search), &[pair]) = (&mut self.short, pairs)
-            && self.planner.rules.search_short(search, pair, results)
+        if let (Some(shortcut), &[pair]) = (&mut self.shortcut, pairs)
+            && shortcut.align(&self.planner.rules, pair, results).is_some()
         {
             return Ok(());
         }

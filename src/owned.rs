@@ -5,17 +5,17 @@ use std::ops::Range;
 
 use crate::aligner::Aligner;
 use crate::engine::UnitSetup;
-use crate::engine::bitvector::direct;
+use crate::engine::bitvector::direct::{self, Direct};
 use crate::model::cigar::Cigar;
 use crate::model::config::Config;
 use crate::model::error::Error;
 use crate::model::results::{Alignment, Results};
-use crate::model::task::{Attempt, Metric, UNBOUNDED};
+use crate::model::task::{Attempt, Metric, Task, UNBOUNDED};
 use crate::simd::Cpu;
 
 /// The edit distance of two sequences, with case ignored.
 ///
-/// Up to 320 symbols, it allocates nothing. Beyond that, each call sets up an [`Aligner`]. For many pairs, keep one and
+/// Up to 320 symbols, it allocates nothing. Beyond that, a call may set up an [`Aligner`]. For many pairs, keep one and
 /// give it batches.
 ///
 /// ```
@@ -39,10 +39,10 @@ fn edit_distance(query: &[u8], reference: &[u8]) -> Result<u64, Error> {
     Ok(found.expect("there is no bound").score().unsigned_abs())
 }
 
-/// The edit distance, if it is within `bound`. No answer at all for a pair that is long or has a bad symbol.
+/// The edit distance, if it is within `bound`. No answer at all for a bad symbol, or a long pair that needs an aligner.
 pub fn short_distance(query: &[u8], reference: &[u8], bound: u64) -> Option<Option<u64>> {
     let setup = UnitSetup { cpu: Cpu::best(), metric: Metric::Edit, matching: Default::default() };
-    match direct::distance(setup, query, reference, bound) {
+    match Direct::new(setup)?.solve(Task { query, reference, bound }, direct::MOST_COLUMNS, None) {
         Attempt::Exact(distance) => Some(Some(distance)),
         Attempt::Beyond => Some(None),
         Attempt::GaveUp => None,

@@ -14,9 +14,9 @@ Every function takes the keywords that `Options` lists.
 from ._aligner import Aligner, References
 from ._alignment import Alignment
 from ._dynamic import DynamicTable
-from ._functions import align, cdist, cluster, cross, pairs, pdist, rotate, score
+from ._functions import cdist, cluster, cross, pairs, pdist, rotate
 from ._native import VERSION as _VERSION
-from ._native import distance
+from ._native import align, distance, score
 from ._options import Options
 from ._table import Table
 

@@ -1,4 +1,4 @@
-"""One call for each job."""
+"""One call for each job, but for `distance`, `score` and `align`, which are native."""
 
 from __future__ import annotations
 
@@ -13,27 +13,6 @@ from ._table import Table
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
-
-
-def score(query: One, reference: One, **options: Unpack[Options]) -> float | None:
-    """The best score under `scores`, `matrix` or `preset`, with no alignment. None beyond a bound.
-
-    It is an int unless a weight has decimals.
-
-    >>> score("HEAGAWGHEE", "PAWHEAE", matrix="blosum50", gap=-8, mode="local")
-    28
-    """
-    return DEFAULT._with(options).score(query, reference)
-
-
-def align(query: One, reference: One, **options: Unpack[Options]) -> Alignment | None:
-    """The best alignment of two sequences. None beyond a bound.
-
-    >>> hit = align("CCGATTACACC", "TGATTACATT", mode="local", preset="blastn")
-    >>> hit.score, hit.cigar, hit.query_start, hit.identity
-    (14, '7=', 2, 1.0)
-    """
-    return DEFAULT._with(options).align(query, reference)
 
 
 @overload

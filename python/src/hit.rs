@@ -52,11 +52,13 @@ impl Hit {
     /// The `pairlane.Alignment` of this, or `None` where the pair is beyond the bound.
     fn into_alignment(self, py: Python) -> PyResult<Option<Bound<PyAny>>> {
         static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        static NEW: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         if self.results.is_empty() {
             return Ok(None);
         }
         let class = CLASS.import(py, "pairlane._alignment", "Alignment")?;
-        let alignment = class.call_method1(intern!(py, "__new__"), (class,))?;
+        let alignment =
+            NEW.get_or_try_init(py, || class.getattr("__new__").map(Bound::unbind))?.bind(py).call1((class,))?;
         alignment.setattr(intern!(py, "_hit"), self)?;
         Ok(Some(alignment))
     }

@@ -8,9 +8,9 @@ mod arrow_import;
 mod calls;
 mod cells;
 mod cluster;
-mod distance;
 mod dynamic;
 mod errors;
+mod functions;
 mod hit;
 mod items;
 mod matrix;
@@ -67,7 +67,7 @@ mod _native {
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
         // The table of complements is made on first use. A fork in the midst of that would leave the child waiting.
         reverse_complement("A")?;
-        module.add("distance", crate::distance::function(module)?)?;
+        crate::functions::add_to(module)?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
         module.add("OPTIONS", Vec::from_iter(Options::SPECS.iter().map(|spec| spec.name)))?;
         module.add("MATRICES", Vec::from_iter(pairlane::Scores::matrix_names()))

@@ -17,7 +17,8 @@ def test_docstrings() -> None:
     for module in pairlane, *map(importlib.import_module, names):
         for test in doctest.DocTestFinder().find(module):
             runner.run(test)
-    runner.run(doctest.DocTestFinder().find(pairlane.distance, module=False, globs={})[0])
+    for native in (pairlane.distance, pairlane.score, pairlane.align):
+        runner.run(doctest.DocTestFinder().find(native, module=False, globs={})[0])
     assert runner.failures == 0 and runner.tries > 30
 
 

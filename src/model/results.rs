@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::choice::Engine;
-use super::cigar::{Cigar, Run};
+use super::cigar::{Cigar, Run, Trace};
 use super::task::EngineCounts;
 
 /// How a score is reported.
@@ -143,6 +143,7 @@ impl Results {
         Engine::FORCED.iter().map(|&engine| (engine, self.engines.get(engine)))
     }
 
+    #[inline]
     pub(crate) fn reset(&mut self, report: Report) {
         self.rows.clear();
         self.rotations.clear();
@@ -189,6 +190,12 @@ impl Results {
     /// Gives the first row that has no alignment yet its alignment.
     pub(crate) fn push_cigar(&mut self, runs: &[Run]) {
         self.runs.extend_from_slice(runs);
+        self.run_ends.push(self.runs.len());
+    }
+
+    /// The same, from a traceback.
+    pub(crate) fn push_trace(&mut self, trace: &Trace) {
+        self.runs.extend(trace.runs());
         self.run_ends.push(self.runs.len());
     }
 }

@@ -9,7 +9,7 @@ use crate::model::choice::Engine;
 use crate::model::cigar::Trace;
 use crate::model::ends::{End, SemiGlobal};
 use crate::model::error::{BadSymbol, Error};
-use crate::model::task::{Outcomes, Task};
+use crate::model::task::{Attempt, Outcomes, Task};
 
 /// The engines, and the rules that check the pairs that they do not take.
 #[derive(Debug)]
@@ -40,16 +40,12 @@ impl HammingPlanner {
 impl Scorer for HammingPlanner {
     fn global(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         outcomes.engines.add(Engine::Bitvector, tasks.len());
-        for (index, &Task { query, reference, bound }) in tasks.iter().enumerate() {
-            if query.len() != reference.len() {
-                self.rules.check(query).and(self.rules.check(reference))?;
-            } else if let distance = self.hamming.distance(query, reference)?
-                && distance <= bound
-            {
-                if outcomes.traced() {
-                    self.trace.clear();
-                    self.hamming.trace(query, reference, &mut self.trace);
-                }
+        for (index, &task) in tasks.iter().enumerate() {
+            self.trace.clear();
+            let trace = outcomes.traced().then_some(&mut self.trace);
+            if task.query.len() != task.reference.len() {
+                self.rules.check(task.query).and(self.rules.check(task.reference))?;
+            } else if let Attempt::Exact(distance) = self.hamming.solve(task, trace)? {
                 outcomes.set(index, distance, &self.trace);
             }
         }

@@ -24,3 +24,4 @@ mod unit;
 mod weighted;
 
 pub use planner::{Pair, Planner};
+pub use short::Shortcut;

@@ -58,13 +58,15 @@ pub fn share_kmers(query: &[u8], reference: &[u8]) -> bool {
     found::<NOISY_K>(query, reference, NOISY_SAMPLES) > 0
 }
 
+/// Whether the two sequences of a task start alike, or end alike.
+pub fn shares_an_end(Task { query, reference, .. }: &Task) -> bool {
+    query.first_chunk::<END>() == reference.first_chunk() || query.last_chunk::<END>() == reference.last_chunk()
+}
+
 /// The places of the likelier strands of the pairs that have one, in order. `tasks` has a forward and a reverse one for each pair.
 ///
 /// The wrong strand is as costly as an unrelated pair, unless the right one has run first and bounds it.
 pub fn likelier_strands(tasks: &[Task], is_global: bool) -> Vec<usize> {
-    let shares_an_end = |Task { query, reference, .. }: &Task| {
-        query.first_chunk::<END>() == reference.first_chunk() || query.last_chunk::<END>() == reference.last_chunk()
-    };
     let of_pair = |(pair, strands): (usize, &[Task; 2])| {
         let length = strands[0].query.len().min(strands[0].reference.len());
         if length < SHORTEST_FOR_STRANDS {

@@ -1,6 +1,6 @@
 //! One round of the soak test: seeded settings, pairs that are aimed at the engines' limits, and every check on them.
 
-use pairlane::{Config, Mode, Scoring};
+use pairlane::{Bound, Config, Mode, Scoring};
 
 use super::{
     Baseline, DNA, Oracle, OwnedPair, PROTEIN, Rng, any_matrix, any_scores, any_settings, any_simd, bounded,
@@ -38,6 +38,7 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
         }
         5 if symbols >= FEWEST_FOR_SEEDS => seeded_round(rng),
         6 => striped_round(rng),
+        19 if symbols >= FEWEST_FOR_SEEDS => tight_round(rng),
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
             check_pairs(rng, &oracle, alphabet, &pairs);
@@ -142,6 +143,25 @@ fn striped_round(rng: &mut Rng) -> usize {
     let pairs = Vec::from_iter((0..10).map(|_| two_shared_parts(rng, PROTEIN)));
     oracle.check(&pairs);
     bounded(rng, oracle, &pairs).check(&pairs);
+    pairs.len()
+}
+
+/// Pairs on both sides of a bound that one word can hold, in a batch and each alone. Most are far beyond it, so the direct
+/// engine keeps its credit.
+pub fn tight_round(rng: &mut Rng) -> usize {
+    let bound = pick(rng, &[0, 1, 5, 20, 62, 63]);
+    let config = Config::new().with_scoring(if rng.bool() { Scoring::Edit } else { Scoring::Indel });
+    let config = config.with_bound(Bound::MaxDistance(bound)).with_cigar(rng.bool());
+    let alphabet = pick(rng, &[DNA, PROTEIN, b"ACac"]);
+    let length = rng.usize(100..600);
+    let any_pair = |_| {
+        let reference = random(rng, alphabet, length);
+        let rate = pick(rng, &[bound as f64 / length as f64, 0.5, 0.5]);
+        let kept = pick(rng, &[0, 0, length / 2]);
+        ([&reference[..kept], &mutate(rng, alphabet, &reference[kept..], rate)].concat(), reference)
+    };
+    let pairs = Vec::from_iter((0..8).map(any_pair));
+    Oracle::new(&config).check_batches(&Vec::from_iter(pairs.chunks(1).chain([&pairs[..]])));
     pairs.len()
 }
 

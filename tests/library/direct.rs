@@ -4,7 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use pairlane::{Aligner, Bound, Config, ErrorKind, Mode, Scoring, Side, Simd};
+use pairlane::{Aligner, Bound, Config, ErrorKind, Mode, Scoring, Side, Simd, Strands};
 
 use crate::common::*;
 
@@ -55,17 +55,20 @@ fn check(config: &Config, pairs: &[OwnedPair]) {
 #[test]
 fn a_lone_pair_has_the_result_of_the_plain_table() {
     let rng = &mut Rng::with_seed(1);
-    // `<` and `>` fill the margins.
-    let alphabets = [DNA, b"<>", b"ACGTacgtn", b"@AZ[`az{", PRINTABLE];
-    for scoring in [Scoring::Edit, Scoring::Indel] {
+    let alphabets = [DNA, b"TU", b"ACGTacgtn", b"@AZ[`az{", PRINTABLE];
+    for scoring in [Scoring::Edit, Scoring::Indel, Scoring::Hamming] {
         let bounds = [0, 5, 62, 63, 64].map(Bound::MaxDistance);
         for bound in [Bound::None, Bound::None, Bound::MinSimilarity(0.8)].into_iter().chain(bounds) {
             let mut pairs = Vec::new();
             for length in EDGE_LENGTHS.into_iter().chain([100, 150, 319, 320, 321]) {
                 pairs.extend(alphabets.map(|alphabet| pair(rng, alphabet, length)));
             }
+            if matches!(scoring, Scoring::Hamming) {
+                pairs.iter_mut().skip(9).for_each(|(query, reference)| query.resize(reference.len(), b'T'));
+            }
             let config = Config::new().with_scoring(scoring.clone()).with_bound(bound);
-            check(&config.with_case_sensitive(rng.bool()), &pairs);
+            check(&config.clone().with_case_sensitive(rng.bool()), &pairs);
+            check(&config.with_cigar(true), &pairs);
         }
     }
     check(&Config::new().with_iupac(true), &[(b"ACNT".into(), b"RCGU".into())]);
@@ -84,18 +87,48 @@ fn a_path_along_either_edge_of_the_band_is_found() {
             pairs.push(([&long[..], &shared].concat(), [&shared[..], &short].concat()));
         }
     }
-    check(&Config::new(), &pairs);
+    check(&Config::new().with_cigar(true), &pairs);
+    check(&Config::new().with_scoring(Scoring::Indel).with_cigar(true), &pairs);
+}
+
+#[test]
+fn a_lone_pair_has_the_better_strand_and_on_a_tie_the_forward_one() {
+    let rng = &mut Rng::with_seed(5);
+    for turn in 0..24 {
+        let mut pairs = vec![(b"ACGT".to_vec(), b"ACGT".to_vec()), (b"AAAACCCCAAAA".into(), b"TTTTGGGGAAAA".into())];
+        for length in [0, 1, 3, 9, 30, 64, 65, 200, 320] {
+            let alphabet = pick(rng, &[DNA, b"AT", b"ACGTUacgtuNWV"]);
+            let (query, reference) = edge_pair(rng, alphabet, length);
+            let mut reverse = Vec::new();
+            pairlane::reverse_complement(&query, &mut reverse).unwrap();
+            pairs.extend([(query, reference.clone()), (reverse, reference)]);
+        }
+        let config = Config::new().with_strands(if turn % 4 == 0 { Strands::Reverse } else { Strands::Both });
+        let config = config.with_scoring([Scoring::Edit, Scoring::Indel, Scoring::Hamming][turn % 3].clone());
+        let config = config.with_bound(pick(rng, &[Bound::None, Bound::MaxDistance(4)])).with_cigar(rng.bool());
+        check(&config.with_case_sensitive(rng.bool()), &pairs);
+    }
+}
+
+#[test]
+fn pairs_around_a_tight_bound_have_the_result_of_the_plain_table() {
+    (0..12).for_each(|seed| _ = tight_round(&mut Rng::with_seed(seed)));
 }
 
 #[test]
 fn a_bad_symbol_is_found_wherever_it_is() {
-    for mut aligner in aligners(&Config::new().with_bound(Bound::MaxDistance(1))) {
-        for length in [1, 16, 33, 64, 65, 320] {
+    let bounded = Config::new().with_bound(Bound::MaxDistance(1));
+    for mut aligner in [bounded.clone(), bounded.with_cigar(true)].iter().flat_map(aligners) {
+        for length in [1, 16, 33, 64, 65, 320, 700] {
             for (position, byte) in (0..length).zip([b' ', 0x7F, 0, 0xE1, b'\n'].into_iter().cycle()) {
                 let mut bad = vec![b'A'; length];
                 bad[position] = byte;
                 assert_eq!(aligner.align(&bad, &bad).unwrap_err().kind(), ErrorKind::Sequence(Side::Query, 0));
                 assert_eq!(aligner.align(b"", &bad).unwrap_err().kind(), ErrorKind::Sequence(Side::Reference, 0));
+                let far = vec![b'C'; length];
+                let mut batch = [(&far[..], &far[..]); 8];
+                batch[7].1 = &bad;
+                assert_eq!(aligner.pairs(batch).unwrap_err().kind(), ErrorKind::Sequence(Side::Reference, 7));
             }
         }
     }

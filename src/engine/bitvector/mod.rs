@@ -8,7 +8,7 @@
 //! | [`antidiagonal`] | Global mode | some rows of one long pair, a column behind the lane above |
 //! | [`search`] | Prefix and infix mode | a pair, or a window of a long reference |
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |
-//! | [`direct`] | One short global pair | not used: the words are scalar |
+//! | [`direct`] | One global pair that is short, or far beyond its bound | not used: the words are scalar |
 //!
 //! As in the papers, the *pattern* gives the table's rows and the *text* its columns. The pattern is the query, but for
 //! `lanes` and `direct`, which choose by length, and `profile`, where it is the side with more sequences.
@@ -25,3 +25,11 @@ pub mod search;
 pub mod step;
 pub mod tile;
 pub mod transpose;
+
+use crate::model::cigar::Op;
+
+/// What a move up and a move left are. In a pair that is `swapped`, the query is the text.
+#[inline(always)]
+fn gaps(swapped: bool) -> (Op, Op) {
+    if swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
+}

@@ -17,7 +17,7 @@
 //! | `differs` | The complement of Eq |
 //! | `level`; `substitutes` | D0; its complement |
 
-use crate::simd::{Bits, Lanes, ternary};
+use crate::simd::{Bits, ternary};
 
 /// The differences down a word of a column: each cell less the one above it.
 #[derive(Clone, Copy, Debug)]
@@ -53,18 +53,26 @@ pub trait Step: Copy + 'static {
     const SUBSTITUTES: bool;
     /// Whether a difference can be 0. Where it cannot, a step reads only `Deltas::plus` and `Carry::minus`.
     const HAS_ZEROS: bool = true;
+    /// How much a cell is above its diagonal neighbour, where it is above it at all.
+    const RISE: usize = if Self::SUBSTITUTES { 1 } else { 2 };
 
     /// Advances `column` over one symbol of the text, which mismatches the rows in `differs`.
     fn advance<V: Bits>(column: &mut Deltas<V>, differs: V, above: Carry<V>) -> Stepped<V>;
 
     /// The same for a band of one word, which then moves down by a row. Also gives the column as it was before that move.
     #[inline(always)]
-    fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
         let mut column = *band;
-        let zero = V::of(differs.backend(), 0);
+        let zero = !differs & differs;
         let stepped = Self::advance(&mut column, differs, Carry { not_plus: zero, minus: zero });
         *band = Deltas { plus: column.plus.shift_down(!zero), minus: column.minus.shr(1) };
         (stepped, column)
+    }
+
+    /// The rows whose cell has risen along its diagonal, in a global table's step from the column `before`.
+    #[inline(always)]
+    fn rises<V: Bits>(before: Deltas<V>, stepped: &Stepped<V>) -> V {
+        if Self::SUBSTITUTES { stepped.substitutes } else { before.plus & !stepped.below.minus }
     }
 }
 
@@ -96,7 +104,7 @@ impl Step for Edit {
 
     /// Hyyrö's (2003) form for a diagonal band. One shift stands for three, and a column waits for five operations, not nine.
     #[inline(always)]
-    fn slide<V: Lanes>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
+    fn slide<V: Bits>(band: &mut Deltas<V>, differs: V) -> (Stepped<V>, Deltas<V>) {
         let Deltas { plus, minus } = *band;
         let sum = (!differs & plus).add(plus);
         let known = !minus & differs;
@@ -104,7 +112,7 @@ impl Step for Edit {
         let falls = !substitutes & plus;
         let rises = ternary!(|minus, substitutes, plus| minus | (substitutes & !plus));
         // The diagonal below the band is reached by a substitution.
-        let below = substitutes.shift_down(V::of(differs.backend(), u64::MAX));
+        let below = substitutes.shift_down(!differs | differs);
         *band = Deltas { plus: ternary!(|falls, below, rises| falls | (below & !rises)), minus: !below & rises };
         let column = Deltas { plus: band.plus.shl(1), minus: band.minus.shl(1) };
         (Stepped { below: Carry { not_plus: !rises, minus: falls }, substitutes }, column)

@@ -9,6 +9,7 @@ pub use search::HammingSearch;
 use crate::model::alphabet::{Matching, SymbolTable};
 use crate::model::cigar::{Op, Trace};
 use crate::model::error::BadSymbol;
+use crate::model::task::{Attempt, Task};
 use crate::simd::{Backend, Bits, Cpu, Lanes, kernel};
 
 /// The engine.
@@ -28,10 +29,19 @@ impl Hamming {
         Self { cpu, matching, classes, absent_bases: matching.absent_bases() }
     }
 
-    /// The distance of two sequences of one length. Checks every symbol.
-    pub fn distance(&self, query: &[u8], reference: &[u8]) -> Result<u64, BadSymbol> {
+    /// Solves a `task` whose sequences have one length, with its alignment in the empty `trace`. Checks every symbol.
+    #[inline]
+    pub fn solve(&self, task: Task, trace: Option<&mut Trace>) -> Result<Attempt, BadSymbol> {
+        let Task { query, reference, bound } = task;
         debug_assert_eq!(query.len(), reference.len());
-        kernel!(self.cpu, |backend| self.count(backend, query, reference))
+        let distance = kernel!(self.cpu, |backend| self.count(backend, query, reference))?;
+        if distance > bound {
+            return Ok(Attempt::Beyond);
+        }
+        if let Some(trace) = trace {
+            self.trace(query, reference, trace);
+        }
+        Ok(Attempt::Exact(distance))
     }
 
     #[inline(always)]
@@ -72,7 +82,7 @@ impl Hamming {
     }
 
     /// Puts the alignment of two checked sequences of one length in the empty `trace`.
-    pub fn trace(&self, query: &[u8], reference: &[u8], trace: &mut Trace) {
+    fn trace(&self, query: &[u8], reference: &[u8], trace: &mut Trace) {
         for (&a, &b) in query.iter().zip(reference).rev() {
             trace.prepend(if a == b || self.matching.matches(a, b) { Op::Match } else { Op::Mismatch }, 1);
         }

@@ -8,9 +8,9 @@
 
 use super::verify::Hit;
 use crate::engine::UnitSetup;
-use crate::engine::bitvector::direct;
+use crate::engine::bitvector::direct::{self, Direct};
 use crate::model::alphabet::Matching;
-use crate::model::task::{Attempt, Metric};
+use crate::model::task::{Attempt, Metric, Task};
 use crate::simd::{Backend, Cpu, Lanes, kernel, prefetch};
 
 /// The largest bound that is tested. The time goes with its square.
@@ -73,7 +73,11 @@ pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<
 /// Whether another engine, which takes only short pairs, finds this one within its bound.
 fn is_found_within(cpu: Cpu, Screened { query, reference, bound }: Screened) -> bool {
     let setup = UnitSetup { cpu, metric: Metric::Edit, matching: Matching::default() };
-    matches!(direct::distance(setup, query, reference, bound as u64), Attempt::Exact(_))
+    let task = Task { query, reference, bound: bound as u64 };
+    matches!(
+        Direct::new(setup).map(|mut direct| direct.solve(task, direct::MOST_COLUMNS, None)),
+        Some(Attempt::Exact(_))
+    )
 }
 
 #[inline(always)]

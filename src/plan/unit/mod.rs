@@ -1,8 +1,9 @@
 //! The choice of engine for edit and indel distance.
 //!
 //! ```text
-//! task ─ long? ─→ wavefront or O(NP), within limits ── gave up ─┐
-//!   └───────────────────────────────────────────────────────────┴→ a lane ─ no lane-mates ─→ anti-diagonal, or runs
+//! task ─ few, or beyond its bound? ─→ direct ─ gave up ─ long? ─→ wavefront or O(NP), within limits ─ gave up ─┐
+//!   └───────────────────────────────────────────────────┴─────────────────────────────────────────────────────┤
+//!                                                           anti-diagonal, or runs ←─ no lane-mates ─ a lane ←┘
 //! ```
 
 mod trials;
@@ -10,6 +11,7 @@ mod trials;
 use super::scorer::Scorer;
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::antidiagonal::AntiDiagonal;
+use crate::engine::bitvector::direct::Direct;
 use crate::engine::bitvector::lanes::{LaneBatch, PairLanes};
 use crate::engine::bitvector::search::SemiGlobalSearch;
 use crate::engine::diagonal::{Onp, Wavefront};
@@ -32,6 +34,8 @@ const CELLS_A_STEP: u64 = 1200;
 pub struct UnitPlanner {
     setup: UnitSetup,
     engine: Engine,
+    /// Set unless an engine is forced, or codes match.
+    direct: Option<Direct>,
     lanes: PairLanes,
     antidiagonal: AntiDiagonal,
     search: SemiGlobalSearch,
@@ -55,6 +59,7 @@ impl UnitPlanner {
         Ok(Self {
             setup,
             engine,
+            direct: Direct::new(setup).filter(|_| engine == Engine::Auto),
             lanes: PairLanes::new(setup),
             antidiagonal: AntiDiagonal::new(setup),
             search: SemiGlobalSearch::new(setup),
@@ -108,16 +113,41 @@ impl UnitPlanner {
         Ok(true)
     }
 
-    /// Tries the diagonal engines where they may win, and gives the tasks that are left to the bit vectors.
-    fn try_diagonals(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<Vec<usize>, BadSymbol> {
-        if self.engine == Engine::Bitvector || !self.trials.may_try_any(tasks) {
-            return Ok((0..tasks.len()).collect());
+    /// Tries the direct engine where it may win, and gives the tasks that are left.
+    fn try_direct(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Vec<usize> {
+        let Some(direct) = self.direct.as_mut().filter(|_| Trials::may_try_direct(tasks)) else {
+            return (0..tasks.len()).collect();
+        };
+        let is_left = |&index: &usize| {
+            let attempt = self.trials.try_direct(tasks, index, |most_columns| {
+                self.trace.clear();
+                direct.solve(tasks[index], most_columns, outcomes.traced().then_some(&mut self.trace))
+            });
+            if let Attempt::Exact(cost) = attempt {
+                outcomes.set(index, cost, &self.trace);
+            }
+            attempt == Attempt::GaveUp
+        };
+        let left = Vec::from_iter((0..tasks.len()).filter(is_left));
+        outcomes.engines.add(Engine::Bitvector, tasks.len() - left.len());
+        left
+    }
+
+    /// Tries the diagonal engines on the `chosen` tasks where they may win, and gives those that are left to the bit vectors.
+    fn try_diagonals(
+        &mut self,
+        tasks: &[Task],
+        chosen: Vec<usize>,
+        outcomes: &mut Outcomes,
+    ) -> Result<Vec<usize>, BadSymbol> {
+        if chosen.is_empty() || self.engine == Engine::Bitvector || !self.trials.may_try_any(tasks) {
+            return Ok(chosen);
         }
         self.trials.start_batch(tasks, outcomes.traced());
         let mut left = Vec::new();
-        for (index, task) in tasks.iter().enumerate() {
+        for index in chosen {
             let mut settled = false;
-            if let Some(trial) = self.trials.trial(task) {
+            if let Some(trial) = self.trials.trial(&tasks[index]) {
                 settled = self.attempt(&trial, tasks, index, outcomes)?;
                 self.trials.learn(&trial, settled);
             }
@@ -135,7 +165,8 @@ impl Scorer for UnitPlanner {
             return (0..tasks.len())
                 .try_for_each(|index| self.attempt(&Trial::unlimited(self.engine), tasks, index, outcomes).map(drop));
         }
-        let mut alone = self.try_diagonals(tasks, outcomes)?;
+        let left = self.try_direct(tasks, outcomes);
+        let mut alone = self.try_diagonals(tasks, left, outcomes)?;
         if alone.len() > 1 {
             let chosen = std::mem::take(&mut alone);
             self.lanes.solve(&chosen, &mut LaneBatch { tasks, outcomes, alone: &mut alone })?;

@@ -1,16 +1,17 @@
-//! When a diagonal engine is tried before the bit vectors, and for how long.
+//! When the direct engine or a diagonal one is tried before the lanes, and for how long.
 //!
-//! Its time grows with the square of the distance, and theirs with distance times length. The budget is the
+//! A diagonal engine's time grows with the square of the distance, and theirs with distance times length. The budget is the
 //! work at which the two would tie. An engine gives up once its progress shows that it would pass the budget,
 //! so a wrong guess usually costs a few percent; and where it keeps failing, it is tried only now and then.
 //! A short pair that could have a lane gets no budget, but a cap on its distance.
 
 use crate::engine::UnitSetup;
-use crate::engine::bitvector::lanes;
+use crate::engine::bitvector::transpose::fetch;
+use crate::engine::bitvector::{direct, lanes};
 use crate::engine::diagonal::FREE_POINT_WORK;
 use crate::engine::estimate::BandEstimate;
 use crate::model::choice::Engine;
-use crate::model::task::{Task, UNBOUNDED};
+use crate::model::task::{Attempt, Task, UNBOUNDED};
 use crate::plan::credit::{Credit, Terms};
 use crate::plan::sample;
 
@@ -22,6 +23,10 @@ const LONG: usize = 1024;
 const SYMBOLS_PER_EDIT: f64 = 400.0;
 /// Tries of such pairs go on only while three in four succeed.
 const CAPPED_TERMS: Terms = Terms { reward: 128, penalty: 384, most: 1536 };
+/// A column of the direct engine takes as long as this many in a lane, and its start as long as that many of its own. So
+/// among many pairs it pays only where it soon passes a bound. No benchmark covers these.
+const LANE_COLUMNS_PER_DIRECT: usize = 4;
+const DIRECT_START_COLUMNS: usize = 16;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
@@ -103,6 +108,7 @@ pub struct Trials {
     traced: bool,
     /// How many pairs of the batch at hand are in each class of lengths.
     pairs: [usize; BandEstimate::CLASSES],
+    direct: Credit,
     wavefront: Credits,
     onp: Credits,
 }
@@ -114,6 +120,13 @@ fn least_edits(task: &Task) -> f64 {
     sample::least_edit_rate(both[0], both[1]) * both[0].len() as f64
 }
 
+/// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
+#[inline]
+fn direct_columns(task: &Task) -> Option<usize> {
+    let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
+    (task.bound <= direct::LARGEST_BOUND.min(columns as u64)).then_some(columns.min(direct::MOST_COLUMNS))
+}
+
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
@@ -122,7 +135,28 @@ impl Trials {
             capped: Credit::new(CAPPED_TERMS),
             has_won: false,
         });
-        Self { setup, traced: false, pairs: [0; _], wavefront, onp }
+        Self { setup, traced: false, pairs: [0; _], direct: Credit::new(CAPPED_TERMS), wavefront, onp }
+    }
+
+    /// A quick test that spares a batch with no tight bound all planning for the direct engine.
+    pub fn may_try_direct(tasks: &[Task]) -> bool {
+        tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| direct_columns(task).is_some())
+    }
+
+    /// Lets the direct engine `solve` one of `tasks` within some number of columns, if that is likely to pay.
+    #[inline]
+    pub fn try_direct(&mut self, tasks: &[Task], index: usize, solve: impl FnOnce(usize) -> Attempt) -> Attempt {
+        if tasks.len() < FEWEST_IN_LANES {
+            return solve(direct::MOST_COLUMNS);
+        }
+        let length = tasks[index].longer();
+        let Some(columns) = direct_columns(&tasks[index]).filter(|_| self.direct.allows(length)) else {
+            return Attempt::GaveUp;
+        };
+        tasks.get(index + 2).inspect(|later| fetch([later.query, later.reference]));
+        let attempt = solve(columns);
+        self.direct.record(length, attempt != Attempt::GaveUp);
+        attempt
     }
 
     /// A quick test that spares a batch of short pairs all planning.

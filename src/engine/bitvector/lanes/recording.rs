@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::pair::LanePair;
-use super::traceback::gaps;
+use crate::engine::bitvector::gaps;
 use crate::engine::bitvector::tile::{COLUMNS, LANE_WORD, Moves, WordMoves, moves_in};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Backend, Buffer, Lanes, enter, prefetch};

@@ -167,8 +167,7 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize, const VECTORS: usize>(
     }
     let mut last = [LastColumn { top: zero, deltas }; VECTORS];
     for (last, Band { rises, deltas, .. }) in last.iter_mut().zip(bands) {
-        // Without substitutions, a diagonal rises by 2 at a time.
-        let rise = if S::SUBSTITUTES { rises } else { rises.add(rises) };
+        let rise = rises.shl(S::RISE.ilog2() as usize);
         *last = LastColumn { top: rise.add(V::of(backend, above as u64 - 1)), deltas };
     }
     last
@@ -220,10 +219,9 @@ impl<V: Lanes, const PLANES: usize> Band<V, PLANES> {
             symbol[plane] = self.text[plane].shl(V::BITS - 1 - at).spread_top();
         }
         let differs = differs(&window, &symbol);
-        let plus_before = self.deltas.plus;
+        let before = self.deltas;
         let (stepped, column) = S::slide(&mut self.deltas, differs);
-        let rises = if S::SUBSTITUTES { stepped.substitutes } else { plus_before & !stepped.below.minus };
-        self.rises = self.rises.add(rises & V::of(rises.backend(), 1));
+        self.rises = self.rises.add(S::rises(before, &stepped) & V::of(differs.backend(), 1));
         tile::moves(differs, &stepped, &column, self.swapped)
     }
 }

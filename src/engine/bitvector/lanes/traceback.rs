@@ -12,6 +12,7 @@
 use std::hint::select_unpredictable;
 
 use super::pair::{LanePair, PassResult};
+use crate::engine::bitvector::gaps;
 use crate::engine::bitvector::tile::{COLUMNS, Moves};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Lanes, ternary};
@@ -20,12 +21,6 @@ use crate::simd::{Lanes, ternary};
 const EDIT_BIT: usize = 1;
 const LEFT_BIT: usize = 2;
 const PER_MOVE_UP: usize = 4;
-
-/// What a move up and a move left are, in a pair that is [`swapped`](LanePair::swapped) or not.
-#[inline(always)]
-pub fn gaps(swapped: bool) -> (Op, Op) {
-    if swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
-}
 
 /// One lane's alignment, as far back as its last edit.
 #[derive(Debug, Default)]

@@ -1,25 +1,16 @@
-//! One short query in one short reference, from its end to its CIGAR, in a scalar word.
+//! One short query in one short reference, from its end to its start, in a scalar word.
 //!
-//! A batch makes three passes of a planner and of lanes for this, and for one pair most of their time is preparation.
+//! A batch makes two passes of a planner and of lanes for this, and for one pair most of their time is preparation.
 
 use std::ops::Range;
 
 use crate::engine::bitvector::step::{Carry, Deltas, Edit, Step};
-use crate::model::cigar::{Op, Run, Trace};
 use crate::model::ends::{End, EndPicker, Pick, SemiGlobal};
 
 /// The longest query: the rows of a word.
 const LONGEST_QUERY: usize = 64;
 /// A longer reference is quicker as windows in lanes. No benchmark covers this.
 const LONGEST_REFERENCE: usize = 800;
-
-/// What a traceback needs of a column: the rows that a diagonal step does not reach at the cost of the cell, and the rows
-/// that an insertion does.
-#[derive(Clone, Copy, Debug)]
-struct Moves {
-    not_diagonal: u64,
-    insertion: u64,
-}
 
 /// The edit distance of the whole query to the best part of a reference.
 #[derive(Debug)]
@@ -29,32 +20,19 @@ pub struct ShortSearch {
     /// For each symbol, the rows of the query that match it. All are 0 between two calls.
     matches: Box<[u64; 256]>,
     ends: Vec<End>,
-    moves: Vec<Moves>,
-    trace: Trace,
-    runs: Vec<Run>,
 }
 
 /// The best alignment.
-pub struct Found<'a> {
+pub struct Found {
     pub cost: u64,
     pub in_reference: Range<usize>,
-    /// Its CIGAR, if that was wanted.
-    pub runs: &'a [Run],
 }
 
 impl ShortSearch {
     /// For symbols that match only themselves, in either case unless it is `case_sensitive`.
     pub fn new(search: SemiGlobal, case_sensitive: bool) -> Self {
         debug_assert_eq!(search.pick, Pick::Best);
-        Self {
-            case_sensitive,
-            search,
-            matches: Box::new([0; 256]),
-            ends: Vec::new(),
-            moves: Vec::new(),
-            trace: Trace::default(),
-            runs: Vec::new(),
-        }
+        Self { case_sensitive, search, matches: Box::new([0; 256]), ends: Vec::new() }
     }
 
     /// Whether it takes sequences of these lengths.
@@ -63,19 +41,15 @@ impl ShortSearch {
         (1..=LONGEST_QUERY).contains(&query) && reference <= LONGEST_REFERENCE
     }
 
-    /// The best alignment within `bound`, with its CIGAR if it is `traced`. The symbols have been checked.
-    pub fn find(&mut self, query: &[u8], reference: &[u8], bound: u64, traced: bool) -> Option<Found<'_>> {
+    /// The best alignment within `bound`. The symbols have been checked.
+    pub fn find(&mut self, query: &[u8], reference: &[u8], bound: u64) -> Option<Found> {
         for (row, &symbol) in query.iter().enumerate() {
             let rows = self.matches[usize::from(symbol)] | 1 << row;
             self.set(symbol, rows);
         }
         let placed = self.place(query.len(), reference, bound);
-        self.runs.clear();
-        if let Some((_, in_reference)) = placed.clone().filter(|_| traced) {
-            self.trace(query.len(), &reference[in_reference]);
-        }
         query.iter().for_each(|&symbol| self.set(symbol, 0));
-        placed.map(|(cost, in_reference)| Found { cost, in_reference, runs: &self.runs })
+        placed
     }
 
     #[inline]
@@ -85,51 +59,22 @@ impl ShortSearch {
         self.matches[usize::from(other_case)] = rows;
     }
 
-    /// The cost of the best alignment of so many `rows`, and its part of `reference`.
-    fn place(&mut self, rows: usize, reference: &[u8], bound: u64) -> Option<(u64, Range<usize>)> {
+    /// The best alignment of so many `rows`.
+    fn place(&mut self, rows: usize, reference: &[u8], bound: u64) -> Option<Found> {
         let matches = |symbol: &u8| self.matches[usize::from(*symbol)];
         // Inserting the whole query is an alignment. One of k edits covers at most k symbols more than the query has.
         let bound = bound.min(rows as u64);
         if !self.search.free_start {
             let columns = reference.iter().take(rows + bound as usize).map(matches);
             let end = best_end(self.search, rows, columns, bound, &mut self.ends)?;
-            return Some((end.cost, 0..end.position));
+            return Some(Found { cost: end.cost, in_reference: 0..end.position });
         }
         let end = best_end(self.search, rows, reference.iter().map(matches), bound, &mut self.ends)?;
         let covered = reference[..end.position].iter().rev().take(rows + end.cost as usize);
         let backwards = covered.map(|symbol| matches(symbol).reverse_bits() >> (LONGEST_QUERY - rows));
         let start = best_end(SemiGlobal::BACK_TO_START, rows, backwards, end.cost, &mut self.ends);
         let start = start.filter(|start| start.cost == end.cost).expect("a row's start has the row's score");
-        Some((end.cost, end.position - start.position..end.position))
-    }
-
-    /// Sets the runs of the global alignment to `text`. From its end, it prefers a diagonal step, and then an insertion.
-    fn trace(&mut self, mut rows: usize, text: &[u8]) {
-        let mut column = Deltas { plus: u64::MAX, minus: 0 };
-        self.moves.clear();
-        self.moves.extend(text.iter().map(|&symbol| {
-            let differs = !self.matches[usize::from(symbol)];
-            let stepped = Edit::advance(&mut column, differs, Carry { not_plus: 0, minus: 0 });
-            Moves { not_diagonal: differs & !stepped.substitutes, insertion: column.plus }
-        }));
-        self.trace.clear();
-        let mut columns = text.len();
-        while rows > 0 && columns > 0 {
-            let has_row = |bits: u64| bits >> (rows - 1) & 1 == 1;
-            let Moves { not_diagonal, insertion } = self.moves[columns - 1];
-            let op = match has_row(not_diagonal) {
-                false if has_row(self.matches[usize::from(text[columns - 1])]) => Op::Match,
-                false => Op::Mismatch,
-                true if has_row(insertion) => Op::Insertion,
-                true => Op::Deletion,
-            };
-            self.trace.prepend(op, 1);
-            rows -= usize::from(op != Op::Deletion);
-            columns -= usize::from(op != Op::Insertion);
-        }
-        self.trace.prepend(Op::Insertion, rows);
-        self.trace.prepend(Op::Deletion, columns);
-        self.runs.extend(self.trace.runs());
+        Some(Found { cost: end.cost, in_reference: end.position - start.position..end.position })
     }
 }
 

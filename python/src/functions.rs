@@ -1,7 +1,7 @@
-//! `pairlane.distance`, where the call itself takes as long as a short pair does.
+//! `pairlane.distance`, `score` and `align`, where the call itself takes as long as a short pair does.
 //!
-//! PyO3 packs the arguments of a function that takes any keywords into a tuple and a dict. So this one is entered by
-//! Python's vector call, answers a plain short pair there, and packs only the other calls.
+//! PyO3 packs the arguments of a function that takes any keywords into a tuple and a dict. So these are entered by
+//! Python's vector call, and pack only a call whose keywords differ from the last one's.
 #![allow(unsafe_code)]
 
 use std::ffi::CStr;
@@ -15,10 +15,16 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, ffi, intern};
 
+use crate::hit;
 use crate::items::borrowed;
 use crate::scorer::Scorer;
 
-const DOC: &CStr = cr#"distance(query, reference, **options)
+/// The functions, as constants that [`enter`] can be generic over.
+const DISTANCE: u8 = 0;
+const SCORE: u8 = 1;
+const ALIGN: u8 = 2;
+
+const DISTANCE_DOC: &CStr = cr#"distance(query, reference, **options)
 --
 
 The edit distance of two sequences, or another by `options`. None beyond a bound.
@@ -31,22 +37,53 @@ Case is ignored. For many pairs, `pairs`, `cross` and `cdist` are several times 
 >>> pairlane.distance("GATTACA", "CAT", max_distance=2) is None
 True"#;
 
-/// The function, as one of `module`.
-pub fn function<'py>(module: &Bound<'py, PyModule>) -> PyResult<Bound<'py, PyAny>> {
-    let definition = Box::leak(Box::new(ffi::PyMethodDef {
-        ml_name: c"distance".as_ptr(),
-        ml_meth: ffi::PyMethodDefPointer { PyCFunctionFastWithKeywords: enter },
-        ml_flags: ffi::METH_FASTCALL | ffi::METH_KEYWORDS,
-        ml_doc: DOC.as_ptr(),
-    }));
-    let name = module.name()?;
-    // SAFETY: the definition is never freed, and its flags are its function's. The call gives a new reference or null.
-    unsafe {
-        Bound::from_owned_ptr_or_err(module.py(), ffi::PyCFunction_NewEx(definition, module.as_ptr(), name.as_ptr()))
-    }
+const SCORE_DOC: &CStr = cr#"score(query, reference, **options)
+--
+
+The best score under `scores`, `matrix` or `preset`, with no alignment. None beyond a bound.
+
+It is an int unless a weight has decimals.
+
+>>> import pairlane
+>>> pairlane.score("HEAGAWGHEE", "PAWHEAE", matrix="blosum50", gap=-8, mode="local")
+28"#;
+
+const ALIGN_DOC: &CStr = cr#"align(query, reference, **options)
+--
+
+The best alignment of two sequences. None beyond a bound.
+
+>>> import pairlane
+>>> hit = pairlane.align("CCGATTACACC", "TGATTACATT", mode="local", preset="blastn")
+>>> hit.score, hit.cigar, hit.query_start, hit.identity
+(14, '7=', 2, 1.0)"#;
+
+const NAMES: [&CStr; 3] = [c"distance", c"score", c"align"];
+
+/// Adds the functions to `module`.
+pub fn add_to(module: &Bound<PyModule>) -> PyResult<()> {
+    add::<DISTANCE>(module, DISTANCE_DOC)?;
+    add::<SCORE>(module, SCORE_DOC)?;
+    add::<ALIGN>(module, ALIGN_DOC)
 }
 
-unsafe extern "C" fn enter(
+fn add<const FUNCTION: u8>(module: &Bound<PyModule>, doc: &'static CStr) -> PyResult<()> {
+    let name = NAMES[usize::from(FUNCTION)];
+    let definition = Box::leak(Box::new(ffi::PyMethodDef {
+        ml_name: name.as_ptr(),
+        ml_meth: ffi::PyMethodDefPointer { PyCFunctionFastWithKeywords: enter::<FUNCTION> },
+        ml_flags: ffi::METH_FASTCALL | ffi::METH_KEYWORDS,
+        ml_doc: doc.as_ptr(),
+    }));
+    let owner = module.name()?;
+    // SAFETY: the definition is never freed, and its flags are its function's. The call gives a new reference or null.
+    let function = unsafe {
+        Bound::from_owned_ptr_or_err(module.py(), ffi::PyCFunction_NewEx(definition, module.as_ptr(), owner.as_ptr()))
+    };
+    module.add(name.to_string_lossy(), function?)
+}
+
+unsafe extern "C" fn enter<const FUNCTION: u8>(
     _module: *mut ffi::PyObject,
     values: *const *mut ffi::PyObject,
     count: ffi::Py_ssize_t,
@@ -63,11 +100,13 @@ unsafe extern "C" fn enter(
     };
     let (arguments, options) = values.split_at(count.cast_unsigned());
     let call = || {
-        if let Some(found) = directly(arguments, keywords.as_deref(), options) {
+        if FUNCTION == DISTANCE
+            && let Some(found) = directly(arguments, keywords.as_deref(), options)
+        {
             return found.into_bound_py_any(py);
         }
         // PyO3 puts off freeing objects unless it knows that the lock is held.
-        Python::attach(|_| by_aligner(py, arguments, keywords.as_deref(), options))
+        Python::attach(|_| by_aligner::<FUNCTION>(py, arguments, keywords.as_deref(), options))
     };
     let outcome =
         catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|_| Err(PanicException::new_err("a bug in pairlane")));
@@ -77,7 +116,7 @@ unsafe extern "C" fn enter(
     })
 }
 
-/// The answer for a short pair with no option but perhaps `max_distance`. Errors are left to the aligner.
+/// The distance of a short pair with no option but perhaps `max_distance`. Errors are left to the aligner.
 #[inline]
 fn directly(
     arguments: &[Bound<PyAny>],
@@ -95,7 +134,7 @@ fn directly(
     pairlane::internals::short_distance(borrowed(query)?, borrowed(reference)?, most)
 }
 
-fn by_aligner<'py>(
+fn by_aligner<'py, const FUNCTION: u8>(
     py: Python<'py>,
     arguments: &[Bound<'py, PyAny>],
     keywords: Option<&Bound<'py, PyTuple>>,
@@ -105,15 +144,26 @@ fn by_aligner<'py>(
     let aligner = DEFAULT.import(py, "pairlane._aligner", "DEFAULT")?;
     let given = || keywords.into_iter().flatten().zip(options);
     // As `Aligner._with` does, but with no dict and no Python code.
-    if let [query, reference] = arguments
-        && let Some((recent, scorer)) =
-            aligner.getattr(intern!(py, "_recent"))?.extract::<Option<(Bound<PyDict>, Bound<Scorer>)>>()?
-        && recent.len() == options.len()
-        && given().zip(&recent).all(|((name, value), (known, its_value))| name.is(known) && value.is(its_value))
-    {
-        return scorer.get().value(query, reference, Column::Distance);
+    let scorer = if options.is_empty() {
+        Some(aligner.cast::<Scorer>()?.clone())
+    } else {
+        let recent: Option<(Bound<PyDict>, Bound<Scorer>)> = aligner.getattr(intern!(py, "_recent"))?.extract()?;
+        let is_same = |known: &Bound<PyDict>| {
+            known.len() == options.len()
+                && given()
+                    .zip(known)
+                    .all(|((name, value), (its_name, its_value))| name.is(its_name) && value.is(its_value))
+        };
+        recent.filter(|(known, _)| is_same(known)).map(|(_, scorer)| scorer)
+    };
+    if let ([query, reference], Some(scorer)) = (arguments, scorer) {
+        return match FUNCTION {
+            DISTANCE => scorer.get().value(query, reference, Column::Distance),
+            SCORE => scorer.get().value(query, reference, Column::Score),
+            _ => hit::align(scorer.get(), query, reference)?.into_bound_py_any(py),
+        };
     }
     let named = PyDict::new(py);
     given().try_for_each(|(name, value)| named.set_item(name, value))?;
-    aligner.call_method(intern!(py, "distance"), PyTuple::new(py, arguments)?, Some(&named))
+    aligner.call_method(NAMES[usize::from(FUNCTION)].to_string_lossy(), PyTuple::new(py, arguments)?, Some(&named))
 }
