@@ -29,6 +29,8 @@ pub const LONGEST: usize = WORDS * WORD;
 pub const MOST_COLUMNS: usize = 1024;
 /// The wavefront is quicker on a longer pair whose edits are so far apart that its common ends have this many symbols.
 const SIMILAR_ENDS: usize = 64;
+/// The columns of a band that take as long as it takes to start the wavefront.
+const WAVEFRONT_START: usize = 128;
 /// A band is left once its edits, less this many for bad luck, are on course to pass its limit.
 const UNLUCKY_EDITS: usize = 8;
 
@@ -108,7 +110,7 @@ fn fill<B: Backend, S: Step>(
     if width == 0 {
         return Some((excess, Layout::Whole { words }));
     }
-    if words > WORDS && table.text.len() - width >= SIMILAR_ENDS {
+    if table.pattern.len() > LONGEST && width > WAVEFRONT_START && table.text.len() - width >= SIMILAR_ENDS {
         return None;
     }
     let limit = bound.min(LARGEST_BOUND) as usize;

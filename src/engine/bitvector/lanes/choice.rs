@@ -181,7 +181,9 @@ impl Chooser {
         for (pair, distance) in pairs.iter().zip(distances) {
             let distance = distance.min(pair.limit);
             // The added rows keep a tiny pair from setting the rate.
-            excess = excess.max((distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32);
+            let rate = (distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32;
+            // `max` would look out for NaN, on the chain that sets the pace.
+            excess = if rate > excess { rate } else { excess };
             edits += distance;
             differences += pair.length_difference();
             columns += pair.columns;

@@ -1,6 +1,6 @@
 //! What the kernels work in, and leave their results in.
 
-use super::pair::{MOST_LANES, PassResult};
+use super::pair::PassResult;
 use super::recording::Recording;
 use super::traceback::LaneTraceback;
 use crate::engine::bitvector::tile::{LaneTile, TileMemory};
@@ -9,8 +9,9 @@ use crate::simd::Buffer;
 /// The memory of the kernels.
 #[derive(Debug, Default)]
 pub struct LaneMemory {
-    pub results: [PassResult; MOST_LANES],
-    pub tracebacks: [LaneTraceback; MOST_LANES],
+    /// For each pair of the group at hand. They only grow.
+    pub results: Vec<PassResult>,
+    pub tracebacks: Vec<LaneTraceback>,
     pub column: Buffer,
     pub tile: TileMemory,
     pub moves: Buffer,

@@ -237,6 +237,10 @@ impl PairLanes {
         let sequences: Transposed<B::Lanes<W>> =
             self.transposer.transpose(backend, source, count, [words * W::BITS, columns])?;
         let traced = batch.outcomes.traced();
+        if self.memory.results.len() < count.max(MOST_LANES) {
+            self.memory.results.resize_with(count.max(MOST_LANES), Default::default);
+            self.memory.tracebacks.resize_with(count.max(MOST_LANES), Default::default);
+        }
         let group = PairGroup { pairs, sequences, traced, columns, words };
         enter!(
             backend,

@@ -122,13 +122,12 @@ fn trace_back<V: Lanes, S: Step>(swapped: V, group: &PairGroup<V>, mut saved: us
         tile.sweep::<V, S>(backend, &group.sequences, &mut column[dead..], Some((moves, swapped)), &mut memory.tile);
         for at in (0..tile.columns.len()).step_by(V::BITS).rev() {
             let count = V::BITS.min(tile.columns.len() - at);
-            traceback::cross_columns::<V, false>(
+            traceback::cross_columns(
                 tile.columns.start + at,
                 count,
                 &mut cells[tile.words.clone()],
                 &moves.as_flattened()[at..],
                 tracebacks,
-                1,
             );
         }
     }

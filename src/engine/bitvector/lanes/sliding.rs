@@ -11,7 +11,7 @@
 //! Each column waits for the one before. So a group may fill two vectors, whose steps overlap.
 
 use super::memory::LaneMemory;
-use super::pair::{LanePair, MOST_LANES, PairGroup, PassResult, swapped_lanes};
+use super::pair::{LanePair, PairGroup, PassResult, swapped_lanes};
 use super::traceback;
 use crate::engine::bitvector::planes::{differs, with_planes};
 use crate::engine::bitvector::step::{Deltas, Step};
@@ -22,15 +22,17 @@ use crate::simd::{Backend, Lanes, Word, enter};
 
 /// The columns that share one shift of the planes. The last ones may be padding. Tuned on `edit/short`.
 const STRIDE: usize = 4;
+/// The strides over which the next group is fetched.
+const FETCHING_STRIDES: usize = 32;
 
 /// How many of the band's diagonals are on or above the main one. It is over half, since the pattern is the shorter sequence.
 const fn above(bits: usize) -> usize {
     bits / 2 + bits / 16 + 1
 }
 
-/// The most pairs of a group in 16-bit lanes, in vectors of `bytes`.
-pub fn most_pairs(bytes: usize) -> usize {
-    bytes.min(MOST_LANES)
+/// The most pairs of a group in 16-bit lanes, in vectors of `bytes`: two vectors' worth.
+pub const fn most_pairs(bytes: usize) -> usize {
+    bytes
 }
 
 /// The batch, and the pairs of the next groups. The sweep leaves the memory idle, so it fetches them meanwhile.
@@ -39,7 +41,7 @@ pub type NextPairs<'a> = (&'a [Task<'a>], &'a [LanePair]);
 /// Fills in what the band finds of each lane. It reads one word of the patterns past the last column.
 #[inline(always)]
 pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, upcoming: NextPairs, memory: &mut LaneMemory) {
-    if const { V::BITS == 16 && V::COUNT < MOST_LANES } && group.pairs.len() > V::COUNT {
+    if const { V::BITS == 16 } && group.pairs.len() > V::COUNT {
         run_vectors::<V, S, 2>(backend, group, upcoming, memory);
     } else {
         run_vectors::<V, S, 1>(backend, group, upcoming, memory);
@@ -68,20 +70,15 @@ fn run_vectors<V: Lanes, S: Step, const VECTORS: usize>(
         *result = read_lane(pair, V::BITS, word(top), column, traced);
     }
     if traced {
-        let mut cells = [[V::of(backend, 0)]; VECTORS];
+        let mut cells = [V::of(backend, 0); VECTORS];
         for (index, (pair, result)) in group.pairs.iter().zip(&memory.results).enumerate() {
             memory.tracebacks[index].start(pair, result);
             if result.solves(pair) {
-                cells[index % VECTORS][0].lanes_mut()[index / VECTORS] =
+                cells[index % VECTORS].lanes_mut()[index / VECTORS] =
                     Word::truncate(1 << (pair.end_diagonal() + above(V::BITS) as i32 - 1));
             }
         }
-        for (vector, (cell, moves)) in cells.iter_mut().zip(moves.chunks(recorded)).enumerate() {
-            let tracebacks = &mut memory.tracebacks[vector..];
-            for (word, moves) in moves.chunks(V::BITS).enumerate().rev() {
-                traceback::cross_columns::<V, true>(word * V::BITS, moves.len(), cell, moves, tracebacks, VECTORS);
-            }
-        }
+        traceback::cross_band(cells, moves, &mut memory.tracebacks);
     }
 }
 
@@ -122,7 +119,7 @@ fn read_lane(pair: &LanePair, bits: usize, top: u64, column: Deltas<u64>, traced
 fn sweep<V: Lanes, S: Step, const PLANES: usize, const VECTORS: usize>(
     backend: V::Backend,
     group: &PairGroup<V>,
-    (tasks, upcoming): NextPairs,
+    (tasks, mut upcoming): NextPairs,
     moves: &mut [Moves<V>],
 ) -> [LastColumn<V>; VECTORS] {
     let above = above(V::BITS);
@@ -152,9 +149,9 @@ fn sweep<V: Lanes, S: Step, const PLANES: usize, const VECTORS: usize>(
         }
         let first = word * V::BITS;
         for first in (first..group.columns.min(first + V::BITS)).step_by(STRIDE) {
-            if let Some(&Task { query, reference, .. }) =
-                upcoming.get(first / STRIDE).map(|pair| &tasks[pair.task as usize])
-            {
+            let fetched = (VECTORS * V::COUNT).div_ceil(FETCHING_STRIDES);
+            for pair in upcoming.split_off(..fetched).unwrap_or_default() {
+                let Task { query, reference, .. } = tasks[pair.task as usize];
                 fetch([query, reference]);
             }
             // A loop over the vectors here would not be unrolled, which would leave the bands in memory.

@@ -15,7 +15,7 @@ use super::pair::{LanePair, PassResult};
 use crate::engine::bitvector::gaps;
 use crate::engine::bitvector::tile::{COLUMNS, Moves};
 use crate::model::cigar::{Op, Trace};
-use crate::simd::{Lanes, ternary};
+use crate::simd::{Lanes, lanes_of, ternary};
 
 /// The parts of an action: the move that leaves is an edit, it is to the left, and each move up. A move left sets both bits.
 const EDIT_BIT: usize = 1;
@@ -81,54 +81,116 @@ impl LaneTraceback {
     }
 }
 
+/// The actions of all lanes in at most a word's width of columns.
+struct Actions<V> {
+    by_column: [V; COLUMNS],
+    /// A bit for each column whose action is not 0, and for each that only repeats the move of the column after it.
+    edited: V,
+    repeated: V,
+    /// The move that left the latest column.
+    leaving: V,
+}
+
+impl<V: Lanes> Actions<V> {
+    #[inline(always)]
+    fn new(backend: V::Backend) -> Self {
+        let zero = V::of(backend, 0);
+        Self { by_column: [zero; COLUMNS], edited: zero, repeated: zero, leaving: zero }
+    }
+
+    /// Notes the `action` of the column `at`, which is the one before the latest.
+    #[inline(always)]
+    fn note(&mut self, at: usize, action: V) {
+        let backend = action.backend();
+        self.edited = self.edited.shift_up(!action.equals(V::of(backend, 0)));
+        self.repeated = self.repeated.shift_up(action.equals(self.leaving));
+        self.by_column[at % COLUMNS] = action;
+        self.leaving = action & V::of(backend, (EDIT_BIT | LEFT_BIT) as u64);
+    }
+
+    /// Adds the edits of the columns from `first` to the lanes' `tracebacks`, which are `spacing` apart, and forgets them.
+    #[inline(always)]
+    fn read(&mut self, first: usize, tracebacks: &mut [LaneTraceback], spacing: usize) {
+        for lane in lanes_of(any_bits(self.edited)) {
+            let edited: u64 = self.edited.lanes()[lane].into();
+            let repeated = self.repeated.lanes()[lane].into() & edited;
+            let mut runs = edited ^ repeated;
+            while runs != 0 {
+                let at = runs.ilog2() as usize;
+                runs ^= 1 << at;
+                // A run of mismatches, or a gap along the row, is read in one go.
+                let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
+                let action = self.by_column[at % COLUMNS].lanes()[lane].into() as usize;
+                tracebacks[lane * spacing].edit(first + at + 1, action, length);
+            }
+        }
+        self.edited = V::of(self.edited.backend(), 0);
+        self.leaving = self.edited;
+    }
+}
+
 /// Traces back through the columns from `first`, at most a word's width of them, with each lane's cell in `cells`.
 ///
-/// `moves` has those columns of each word of `cells`, [`COLUMNS`] apart. In a band that
-/// `SLIDES`, a column's words start one row below those of the column before. The lanes' `tracebacks` are `spacing` apart.
+/// `moves` has those columns of each word of `cells`, [`COLUMNS`] apart.
 #[inline(always)]
-pub fn cross_columns<V: Lanes, const SLIDES: bool>(
+pub fn cross_columns<V: Lanes>(
     first: usize,
     count: usize,
     cells: &mut [V],
     moves: &[Moves<V>],
     tracebacks: &mut [LaneTraceback],
-    spacing: usize,
 ) {
-    let backend = cells[0].backend();
-    let zero = V::of(backend, 0);
-    let all_lanes = u64::MAX >> (64 - V::COUNT);
-    // A bit for each column whose action is not 0, and for each that only repeats the move of the column after it.
-    let mut actions = [zero; COLUMNS];
-    let mut edited = zero;
-    let mut repeated = zero;
-    let mut leaving = zero;
+    let mut actions = Actions::new(cells[0].backend());
     for at in (0..count.min(COLUMNS)).rev() {
         let moves = &moves[at..];
-        let action = move_up(cells, moves) | leave_column::<V, SLIDES>(cells, moves);
-        edited = edited.shift_up(!action.equals(zero));
-        repeated = repeated.shift_up(action.equals(leaving));
-        actions[at] = action;
-        leaving = action & V::of(backend, (EDIT_BIT | LEFT_BIT) as u64);
+        actions.note(at, move_up(cells, moves) | leave_column(cells, moves));
     }
-    let mut lanes = !edited.at_most(zero) & all_lanes;
-    while lanes != 0 {
-        let lane = lanes.trailing_zeros() as usize;
-        lanes &= lanes - 1;
-        let (mut edited, repeated): (u64, u64) = (edited.lanes()[lane].into(), repeated.lanes()[lane].into());
-        let repeated = repeated & edited;
-        edited ^= repeated;
-        while edited != 0 {
-            let at = edited.ilog2() as usize;
-            edited ^= 1 << at;
-            // A run of mismatches, or a gap along the row, is read in one go.
-            let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
-            tracebacks[lane * spacing].edit(
-                first + at + 1,
-                actions[at % COLUMNS].lanes()[lane].into() as usize,
-                length,
-            );
+    actions.read(first, tracebacks, 1);
+}
+
+/// Traces back through a band of one word that slides, for pairs that were dealt in turn to so many vectors. `moves` has
+/// the columns of one vector after the other.
+#[inline(always)]
+pub fn cross_band<V: Lanes, const VECTORS: usize>(
+    mut cells: [V; VECTORS],
+    moves: &[Moves<V>],
+    tracebacks: &mut [LaneTraceback],
+) {
+    let columns = moves.len() / VECTORS;
+    let backend = cells[0].backend();
+    let mut actions = Actions::new(backend);
+    let mut second_actions = Actions::new(backend);
+    for first in (0..columns).step_by(V::BITS).rev() {
+        for column in (first..columns.min(first + V::BITS)).rev() {
+            actions.note(column - first, slide_back(&mut cells[0], moves[column]));
+            if let Some(second) = cells.get_mut(1) {
+                second_actions.note(column - first, slide_back(second, moves[columns + column]));
+            }
+        }
+        actions.read(first, tracebacks, VECTORS);
+        second_actions.read(first, &mut tracebacks[1..], VECTORS);
+    }
+}
+
+/// Moves each lane's `cell` to the column before, whose word starts a row higher. Gives the actions.
+///
+/// Some lane moves up in many columns, but seldom twice. So the first move up has no branch.
+#[inline(always)]
+fn slide_back<V: Lanes>(cell: &mut V, [low, high]: Moves<V>) -> V {
+    let ups = !low & high;
+    let mut action = V::of(cell.backend(), 0);
+    loop {
+        let up = *cell & ups;
+        *cell = (*cell ^ up) | up.shr(1);
+        action = action.add(where_any(up, PER_MOVE_UP));
+        if any_bits(*cell & ups) == 0 {
+            break;
         }
     }
+    let left = *cell & high;
+    action = action | where_any(*cell & low, EDIT_BIT) | where_any(left, LEFT_BIT);
+    *cell = cell.add(left);
+    action
 }
 
 /// Moves each lane's cell up its column for as long as the moves say so. Gives that part of the actions.
@@ -146,7 +208,7 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
             moved = moved | up;
             from_below = up;
         }
-        if moved.at_most(zero) == u64::MAX >> (64 - V::COUNT) {
+        if any_bits(moved) == 0 {
             return action;
         }
         action = action.add(where_any(moved, PER_MOVE_UP));
@@ -155,7 +217,7 @@ fn move_up<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
 
 /// Moves each lane's cell to the column before, along a diagonal or a row. Gives that part of the actions.
 #[inline(always)]
-fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>]) -> V {
+fn leave_column<V: Lanes>(cells: &mut [V], moves: &[Moves<V>]) -> V {
     let zero = V::of(cells[0].backend(), 0);
     let mut edits = zero;
     let mut lefts = zero;
@@ -166,7 +228,7 @@ fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>
         let diagonal = *cell & !high;
         edits = edits | (*cell & low);
         lefts = lefts | left;
-        *cell = if SLIDES { diagonal | left.add(left) } else { diagonal.shift_down(from_below) | left };
+        *cell = diagonal.shift_down(from_below) | left;
         from_below = diagonal;
     }
     where_any(edits, EDIT_BIT) | where_any(lefts, LEFT_BIT)
@@ -176,4 +238,10 @@ fn leave_column<V: Lanes, const SLIDES: bool>(cells: &mut [V], moves: &[Moves<V>
 #[inline(always)]
 fn where_any<V: Lanes>(bits: V, part: usize) -> V {
     !bits.equals(V::of(bits.backend(), 0)) & V::of(bits.backend(), part as u64)
+}
+
+/// A bit for each lane that has any of `bits`.
+#[inline(always)]
+fn any_bits<V: Lanes>(bits: V) -> u64 {
+    bits.equals(V::of(bits.backend(), 0)).top_bits() ^ u64::MAX >> (64 - V::COUNT)
 }
