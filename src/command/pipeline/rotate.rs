@@ -25,13 +25,16 @@ const ALL_ROTATIONS_LOAD: u64 = 32 << 10;
 pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, all_rotations: bool) -> Result<Done> {
     let header = GrowingHeader::new(request, &rows);
     let has_one_reference = pipeline.pool.install(|| pipeline.feeds[1].has_one_record());
+    let writes_rotated = request.comparison.rotated().is_some();
     let job = RotateJob {
-        names_queries: has_one_reference && !pipeline.pool.install(|| pipeline.feeds[0].has_one_record()),
+        names_queries: writes_rotated
+            && has_one_reference
+            && !pipeline.pool.install(|| pipeline.feeds[0].has_one_record()),
         config: request.config.clone(),
         all_rotations,
         lists_mutations: !all_rotations
             && rows.layout.columns().is_some_and(|columns| columns.contains(&Column::Mutations)),
-        writes_rotated: request.comparison.rotated().is_some(),
+        writes_rotated,
         circles: rows.layout.is_sam().then(Arc::default),
         header: header.clone(),
         rows,
@@ -150,7 +153,7 @@ impl RotateJob {
             return writer.write(&Row { index, query, reference, rotation, hit });
         }
         let length = reference.sequence.len();
-        let twice = reference.sequence.repeat(2);
+        let twice = if shows_symbols { reference.sequence.repeat(2) } else { Vec::new() };
         let mut within_bound = alignments.iter().peekable();
         for rotation in 0..length.max(1) {
             let hit = within_bound.next_if(|row| row.rotation() == rotation).map(|&row| row.into());
