@@ -41,6 +41,11 @@ fn edit_distance(query: &[u8], reference: &[u8]) -> Result<u64, Error> {
 
 /// The edit distance, if it is within `bound`. No answer at all for a bad symbol, or a long pair that needs an aligner.
 pub fn short_distance(query: &[u8], reference: &[u8], bound: u64) -> Option<Option<u64>> {
+    /// A longer pair may take a while, or be too long to score. Setting up an aligner adds little to its time.
+    const LONGEST: usize = 1 << 16;
+    if query.len().max(reference.len()) > LONGEST {
+        return None;
+    }
     let setup = UnitSetup { cpu: Cpu::best(), metric: Metric::Edit, matching: Default::default() };
     match Direct::new(setup)?.solve(Task { query, reference, bound }, direct::MOST_COLUMNS, None) {
         Attempt::Exact(distance) => Some(Some(distance)),

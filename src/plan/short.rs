@@ -51,8 +51,8 @@ impl Shortcut {
         Some(Self { engine, complemented: Vec::new(), trace: Trace::default() })
     }
 
-    /// Replaces `results` with the finished row of a pair. It leaves a long sequence, a bad symbol and a query that may
-    /// have codes to the planner, and then gives `None`.
+    /// Replaces `results` with the finished row of a pair. It leaves a bad symbol, and a pair that its engine does not
+    /// take, to the planner, and then gives `None`.
     #[inline]
     pub fn align(&mut self, rules: &Rules, (query, reference): Pair, results: &mut Results) -> Option<()> {
         if !self.engine.takes(rules, query, reference) {

@@ -170,3 +170,9 @@ fn a_short_query_in_a_read_has_the_result_of_the_plain_table() {
     assert_eq!(aligner.align(b"A C", b"AC").unwrap_err().kind(), ErrorKind::Sequence(Side::Query, 0));
     assert_eq!(aligner.align(b"AC", b"AC\xE1").unwrap_err().kind(), ErrorKind::Sequence(Side::Reference, 0));
 }
+
+#[test]
+fn a_lone_distance_refuses_a_sequence_that_is_too_long() {
+    let error = pairlane::distance(vec![b'A'; 1 << 30], "").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Sequence(Side::Query, 0));
+}

@@ -26,10 +26,20 @@ pub mod step;
 pub mod tile;
 pub mod transpose;
 
-use crate::model::cigar::Op;
+use crate::model::cigar::{Op, Trace};
 
 /// What a move up and a move left are. In a pair that is `swapped`, the query is the text.
 #[inline(always)]
 fn gaps(swapped: bool) -> (Op, Op) {
     if swapped { (Op::Deletion, Op::Insertion) } else { (Op::Insertion, Op::Deletion) }
+}
+
+/// Follows matches from a cell to the table's edge, and the edge to its corner.
+#[inline(always)]
+fn finish_trace(trace: &mut Trace, row: usize, column: usize, swapped: bool) {
+    let (up, left) = gaps(swapped);
+    let matches = row.min(column);
+    trace.prepend(Op::Match, matches);
+    trace.prepend(up, row - matches);
+    trace.prepend(left, column - matches);
 }

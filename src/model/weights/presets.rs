@@ -106,12 +106,12 @@ impl Scores {
 pub fn is_plainly_nucleotides(sequence: &[u8]) -> bool {
     const SHORTEST: usize = 16;
     // A protein is told by its first few letters. Most of those are codes too, so a look at each in turn would mispredict.
+    // These five are no codes, unlike I, which is inosine.
     let has_amino_acid = |first: &[u8; SHORTEST]| {
         let lower = u8x16::from_array(*first) | u8x16::splat(0x20);
         b"eflpq".iter().fold(u8x16::ZERO, |any, &letter| any | lower.simd_eq(u8x16::splat(letter))).any()
     };
-    let are_codes = |first: &[u8; SHORTEST]| first.iter().all(|&symbol| alphabet::bases(symbol) != 0);
-    if !sequence.first_chunk().is_some_and(|first| !has_amino_acid(first) && are_codes(first) && are_nucleotides(first))
+    if !sequence.first_chunk().is_some_and(|first| !has_amino_acid(first) && are_nucleotides(first))
         || !are_nucleotides(sequence)
     {
         return false;

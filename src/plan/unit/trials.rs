@@ -21,7 +21,7 @@ const SHORTEST_OUT_OF_LANES: usize = 384;
 /// The second is its share of edits, where lanes are 512 bits. Tuned on `sweep/equal` and `sweep/repeats`.
 const LONG: usize = 1024;
 const SYMBOLS_PER_EDIT: f64 = 400.0;
-/// Tries of such pairs go on only while three in four succeed.
+/// Tries of such pairs, and those of the direct engine among many pairs, go on only while three in four succeed.
 const CAPPED_TERMS: Terms = Terms { reward: 128, penalty: 384, most: 1536 };
 /// A column of the direct engine takes as long as this many in a lane, and its start as long as that many of its own. So
 /// among many pairs it pays only where it soon passes a bound. No benchmark covers these.

@@ -12,13 +12,13 @@ mod compare;
 mod table;
 mod traceback;
 
-use super::step::{Edit, Indel, Step};
+use super::step::{Step, with_step};
 use crate::engine::UnitSetup;
 use crate::model::cigar::Trace;
-use crate::model::task::{Attempt, Metric, Task};
+use crate::model::task::{Attempt, Task};
 use crate::simd::{Backend, apart, kernel};
 use compare::{Comparer, WORD, are_printable};
-use table::{Layout, Moves, Table};
+use table::{Layout, MismatchMoves, Table};
 
 // No benchmark covers these. They matter for single calls on pairs of up to a thousand symbols.
 /// The most words of a whole table. A longer pair that leaves the band is quicker along anti-diagonals.
@@ -42,7 +42,7 @@ pub const LARGEST_BOUND: u64 = WORD as u64 - 1;
 pub struct Direct {
     setup: UnitSetup,
     comparer: Comparer,
-    moves: Vec<Moves>,
+    moves: Vec<MismatchMoves>,
 }
 
 impl Direct {
@@ -60,10 +60,12 @@ impl Direct {
     /// and on a long pair that another engine suits better.
     #[inline]
     pub fn solve(&mut self, task: Task, most_columns: usize, trace: Option<&mut Trace>) -> Attempt {
-        kernel!(self.setup.cpu, |backend| match self.setup.metric {
-            Metric::Edit => self.solve_with::<_, Edit>(backend, task, most_columns, trace),
-            Metric::Indel => self.solve_with::<_, Indel>(backend, task, most_columns, trace),
-        })
+        kernel!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| self.solve_with::<_, S>(
+            backend,
+            task,
+            most_columns,
+            trace
+        )))
     }
 
     #[inline(always)]
@@ -103,7 +105,7 @@ fn fill<B: Backend, S: Step>(
     table: &Table<B>,
     bound: u64,
     most_columns: usize,
-    mut moves: Option<&mut Vec<Moves>>,
+    mut moves: Option<&mut Vec<MismatchMoves>>,
 ) -> Option<(usize, Layout)> {
     let (width, excess) = (table.width, table.excess());
     let words = (width + excess).div_ceil(WORD);

@@ -26,13 +26,13 @@ pub struct Table<'a, B> {
 
 /// For the rows of a word that mismatch its column, where the canonical traceback goes.
 #[derive(Clone, Copy, Debug)]
-pub struct Moves {
+pub struct MismatchMoves {
     pub diagonal: u64,
     /// Up and not left, if not along the diagonal.
     pub up: u64,
 }
 
-/// Which rows the [`Moves`] of a column are for.
+/// Which rows the [`MismatchMoves`] of a column are for.
 #[derive(Clone, Copy)]
 pub enum Layout {
     /// One word, which starts so many rows above the main diagonal.
@@ -68,13 +68,16 @@ impl<'a, B: Backend> Table<'a, B> {
 
     /// An insertion goes before a deletion, and it is a move up unless the pair is swapped.
     #[inline(always)]
-    fn moves(&self, stepped: Stepped<u64>, column: Deltas<u64>) -> Moves {
-        Moves { diagonal: stepped.substitutes, up: if self.swapped { stepped.below.not_plus } else { column.plus } }
+    fn moves(&self, stepped: Stepped<u64>, column: Deltas<u64>) -> MismatchMoves {
+        MismatchMoves {
+            diagonal: stepped.substitutes,
+            up: if self.swapped { stepped.below.not_plus } else { column.plus },
+        }
     }
 
     /// The distance by every word of every column, for up to `MOST` words.
     #[inline(always)]
-    pub fn whole<S: Step, const MOST: usize>(&self, mut moves: Option<&mut Vec<Moves>>) -> usize {
+    pub fn whole<S: Step, const MOST: usize>(&self, mut moves: Option<&mut Vec<MismatchMoves>>) -> usize {
         let height = self.width + self.excess();
         let mut rows = [[0; WORD]; MOST];
         let rows = &mut rows[..if MOST == 1 { 1 } else { height.div_ceil(WORD).min(MOST) }];
@@ -113,7 +116,7 @@ impl<'a, B: Backend> Table<'a, B> {
         &self,
         limit: usize,
         goes_on: impl Fn(usize, usize) -> bool,
-        mut moves: Option<&mut Vec<Moves>>,
+        mut moves: Option<&mut Vec<MismatchMoves>>,
     ) -> Option<(usize, Layout)> {
         let excess = self.excess();
         let above = (WORD - 1 - excess) / 2;

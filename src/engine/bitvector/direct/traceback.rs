@@ -1,15 +1,15 @@
 //! The canonical traceback of a [`Table`]. A match always lies on an optimal path, so only mismatches read the moves.
 
 use super::compare::WORD;
-use super::table::{Layout, Moves, Table};
-use crate::engine::bitvector::gaps;
+use super::table::{Layout, MismatchMoves, Table};
+use crate::engine::bitvector::{finish_trace, gaps};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Backend;
 
 impl<B: Backend> Table<'_, B> {
     /// Puts the alignment of the whole pair in the empty `trace`.
     #[inline(always)]
-    pub fn trace_back(&self, moves: &[Moves], layout: Layout, trace: &mut Trace) {
+    pub fn trace_back(&self, moves: &[MismatchMoves], layout: Layout, trace: &mut Trace) {
         let (up, left) = gaps(self.swapped);
         let mut column = self.start + self.width;
         let mut row = column + self.excess();
@@ -22,7 +22,7 @@ impl<B: Backend> Table<'_, B> {
                 (if row > column { up } else { left }, 1)
             } else {
                 let (row, column) = (row - 1 - self.start, column - 1 - self.start);
-                let (Moves { diagonal, up: ups }, bit) = match layout {
+                let (MismatchMoves { diagonal, up: ups }, bit) = match layout {
                     Layout::Band { above } => (moves[column], row + above - column),
                     Layout::Whole { words } => (moves[column * words + row / WORD], row % WORD),
                 };
@@ -32,9 +32,6 @@ impl<B: Backend> Table<'_, B> {
             row -= if op == left { 0 } else { length };
             column -= if op == up { 0 } else { length };
         }
-        let matches = row.min(column);
-        trace.prepend(Op::Match, matches);
-        trace.prepend(up, row - matches);
-        trace.prepend(left, column - matches);
+        finish_trace(trace, row, column, self.swapped);
     }
 }

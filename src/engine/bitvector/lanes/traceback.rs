@@ -12,8 +12,8 @@
 use std::hint::select_unpredictable;
 
 use super::pair::{LanePair, PassResult};
-use crate::engine::bitvector::gaps;
 use crate::engine::bitvector::tile::{COLUMNS, Moves};
+use crate::engine::bitvector::{finish_trace, gaps};
 use crate::model::cigar::{Op, Trace};
 use crate::simd::{Lanes, lanes_of, ternary};
 
@@ -69,15 +69,11 @@ impl LaneTraceback {
         self.column = column - length;
     }
 
-    /// Follows matches to the table's edge, and the edge to its corner.
+    /// Ends the traceback, once no edit is left inside the table.
     #[inline(always)]
     pub fn finish(&mut self) {
         debug_assert_eq!(self.value as usize, self.row.abs_diff(self.column), "only a gap is left to pay for");
-        let (up, left) = gaps(self.swapped);
-        let matches = self.row.min(self.column);
-        self.trace.prepend(Op::Match, matches);
-        self.trace.prepend(up, self.row - matches);
-        self.trace.prepend(left, self.column - matches);
+        finish_trace(&mut self.trace, self.row, self.column, self.swapped);
     }
 }
 
