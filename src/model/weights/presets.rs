@@ -6,7 +6,7 @@ use super::bases::Codes;
 use super::given::Scores;
 #[cfg(feature = "matrices")]
 use super::{matrices, table::WeightTable};
-use crate::model::alphabet::{self, are_nucleotides};
+use crate::model::alphabet::are_nucleotides;
 use crate::model::error::Error;
 
 /// What a preset's weights are for.
