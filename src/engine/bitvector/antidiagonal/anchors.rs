@@ -12,7 +12,7 @@ use crate::engine::team;
 use crate::simd::{lanes_of, prefetch};
 
 /// The length of a k-mer.
-pub const K: i64 = 16;
+const K: i64 = 16;
 /// The symbols whose samples come from one read of the planes.
 const STRIDE: i64 = 48;
 /// The most diagonals between anchors that follow one path.

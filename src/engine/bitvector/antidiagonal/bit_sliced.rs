@@ -189,7 +189,7 @@ fn symbols<B: Backend, const PLANES: usize>(
 /// Turns the differences along a cell's left and upper sides into those along its right and lower sides.
 /// Gives the cells that a substitution reaches at their cost.
 #[inline(always)]
-fn cell<S: Step, V: Bits>(differs: V, down: &mut Deltas<V>, across: &mut Deltas<V>) -> V {
+pub fn cell<S: Step, V: Bits>(differs: V, down: &mut Deltas<V>, across: &mut Deltas<V>) -> V {
     let Deltas { plus: left_plus, minus: left_minus } = *down;
     let Deltas { plus: upper_plus, minus: upper_minus } = *across;
     let none = !differs & differs;

@@ -75,6 +75,11 @@ impl DistanceSearch {
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
             seeds = Seeds::new(table, chain, bound, thresholds.segment);
         }
+        // A bound below the task's is the cost of a path.
+        if !traced && bound < task.bound as i64 && seeds.below(0) == bound {
+            debug_assert_eq!(run(table, pass, &seeds, bound).ok(), Some(bound), "bounds that meet are the distance");
+            return Some(bound);
+        }
         let distance = if !traced && team::size() > 1 && TIGHT * (bound - seeds.below(0)) < bound {
             halves::distance(table, &PassGoal { cell: corner, bound, seeds: &seeds }, thresholds)
         } else {

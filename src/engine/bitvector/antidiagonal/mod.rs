@@ -12,7 +12,7 @@
 //! `distance` takes these steps. A pass moves down the `table` from one `boundary` to the next by a `stripe`, which one of
 //! the kernels `bit_sliced` and `words` computes. The two bounds are sums over short parts of the table, most of which take
 //! a lane each. Idle threads share the anchors and the bounds by rows, a wide pass as a `relay`, and a narrow one in `halves`. A `small`
-//! query needs none of this.
+//! query needs none of this. Where the two bounds meet, a distance needs no pass.
 //!
 //! Invariant: no cost in a boundary is below the true one, and those on a best path within the bound are exact.
 
@@ -24,9 +24,9 @@ mod halves;
 mod kmers;
 pub(super) mod pass;
 mod relay;
-mod seed_index;
 pub(super) mod seeds;
 mod segments;
+mod sightings;
 mod small;
 pub(super) mod stripe;
 pub(super) mod table;

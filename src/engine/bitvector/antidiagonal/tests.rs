@@ -178,6 +178,8 @@ fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_be
             rest.extend((op != Op::Deletion).then_some(distance as i64 - spent));
             spent += i64::from(op != Op::Match);
         }
+        // In the first row, the bound is for the first cell.
+        rest[0] = distance as i64;
         for setup in setups {
             with_table(setup, &query, &reference, |table| {
                 let chain = anchors::Anchors::default().chain(table, 1).to_vec();
@@ -250,7 +252,8 @@ fn a_crossing_costs_what_the_plain_table_with_free_ends_says() {
         let setups = setups([Metric::Edit, Metric::Indel][round % 2], false);
         let crossings = Vec::from_iter((0..19).map(|_| {
             let diagonals = rng.i64(-150..0)..rng.i64(1..150);
-            segments::Crossing { row: rng.i64(150..350), diagonals, enough: rng.u32(1..90) }
+            let row = rng.i64(150..350);
+            segments::Crossing { rows: row..row + 128, diagonals, enough: rng.u32(1..90) }
         }));
         // The least cost of the paths on some diagonals, whose rows and columns all lie in the table.
         let least = |row: i64, diagonals: std::ops::Range<i64>| {
@@ -266,9 +269,9 @@ fn a_crossing_costs_what_the_plain_table_with_free_ends_says() {
         };
         for setup in setups {
             with_table(setup, &query, &reference, |table| {
-                for (crossing, found) in crossings.iter().zip(segments::least_costs(table, 128, &crossings)) {
-                    let most = least(crossing.row, crossing.diagonals.clone()).min(crossing.enough);
-                    let fewest = least(crossing.row, -150..400).min(crossing.enough);
+                for (crossing, found) in crossings.iter().zip(segments::least_costs(table, &crossings)) {
+                    let most = least(crossing.rows.start, crossing.diagonals.clone()).min(crossing.enough);
+                    let fewest = least(crossing.rows.start, -150..400).min(crossing.enough);
                     assert!(
                         found <= most && (found >= fewest || most == crossing.enough),
                         "{found}, {crossing:?}, {setup:?}"

@@ -1,11 +1,13 @@
 //! An upper bound on the distance: a path along a chain of anchors.
 //!
-//! The table is cut into parts at some of the anchors. Those that are short and similar share the lanes, as a batch of
+//! The table is cut into parts at long matches near the chain. Those that are short and similar share the lanes, as a batch of
 //! pairs does. Any other gets a narrow band around the chain.
 //!
 //! Each part costs at least the difference of the true costs at its ends, so the sum is never below the distance.
 
-use super::anchors::K;
+use std::ops::Range;
+
+use super::kmers::{Kmers, key};
 use super::pass::Pass;
 use super::stripe::Stripe;
 use super::table::{PairTable, TableCell, WORD};
@@ -18,7 +20,9 @@ use crate::model::task::{BEYOND, Outcomes, Task};
 /// The fewest columns on either side of the chain.
 const LEAST_MARGIN: i64 = 32;
 /// The fewest matches on either side of a cut, so that the best path is all but sure to pass through it.
-const CUT_MARGIN: i64 = 3;
+const CUT_MARGIN: i64 = 12;
+/// The most diagonals between a cut and the chain.
+const CUT_DRIFT: i64 = 16;
 /// The most rows of a part in a lane, and the fewest for each of its edits.
 const MOST_LANE_ROWS: i64 = 8192;
 const ROWS_PER_EDIT: i64 = 5;
@@ -32,25 +36,35 @@ pub fn whole(table: &PairTable, task: Task, chain: &[TableCell], thresholds: &Th
         TableCell { row, column: if row == 0 { 0 } else { crossing(chain, row).0 } }
     };
     let cost = |share| {
-        let cuts = cuts(chain, [start(share), start(share + 1)], thresholds.part_rows);
+        let cuts = cuts(table, chain, [start(share), start(share + 1)], thresholds.part_rows);
         through(table, task, chain, &cuts)
     };
     team::map(shares, cost).iter().sum::<i64>().min(task.bound as i64)
 }
 
-/// The two cells, and between them some within anchors: each at the bottom of a word, and at least `rows` below the last.
-fn cuts(chain: &[TableCell], [first, last]: [TableCell; 2], rows: i64) -> Vec<TableCell> {
-    let mut cuts = vec![first];
-    for anchor in chain {
-        let matches = -anchor.row & (WORD - 1);
-        let cut = TableCell { row: anchor.row + matches, column: anchor.column + matches };
-        let is_amid_matches = (CUT_MARGIN..=K - CUT_MARGIN).contains(&matches);
-        if is_amid_matches && (cuts[cuts.len() - 1].row + rows..last.row).contains(&cut.row) {
-            cuts.push(cut);
-        }
-    }
+/// The two cells, and between them some amid matches, each at least `rows` below the last.
+fn cuts(table: &PairTable, chain: &[TableCell], [first, last]: [TableCell; 2], rows: i64) -> Vec<TableCell> {
+    let next = |cut: &TableCell| find_cut(table, chain, cut.row + rows..last.row);
+    let mut cuts = Vec::from_iter(std::iter::successors(Some(first), next));
+    cuts.dedup_by(|cut, before| !(before.column..=last.column).contains(&cut.column));
     cuts.push(last);
     cuts
+}
+
+/// The first cell in `rows` that is at the bottom of a word, near `chain` and amid matches.
+pub fn find_cut(table: &PairTable, chain: &[TableCell], rows: Range<i64>) -> Option<TableCell> {
+    let [query, reference] = [&table.query, &table.reference].map(Kmers::new);
+    let first = (rows.start + WORD - 1) / WORD * WORD;
+    (first..rows.end.min(table.rows() - CUT_MARGIN)).step_by(WORD as usize).find_map(|row| {
+        let middle = crossing(chain, row).0;
+        let ours = key(query.bits(row - CUT_MARGIN), 0, 2 * CUT_MARGIN);
+        let theirs = reference.bits(middle - CUT_MARGIN - CUT_DRIFT);
+        let mut matching = (0..=2 * CUT_DRIFT).filter(|&offset| key(theirs, offset, 2 * CUT_MARGIN) == ours);
+        // In a tandem repeat, several match.
+        let offset = matching.next().filter(|_| matching.next().is_none())?;
+        Some(TableCell { row, column: middle - CUT_DRIFT + offset })
+            .filter(|cut| (0..=table.columns()).contains(&cut.column))
+    })
 }
 
 /// A cost through all of `cuts`, or at least the bound.
