@@ -98,4 +98,24 @@ impl Trace {
     pub fn runs(&self) -> impl Iterator<Item = Run> + '_ {
         (self.first > 3).then_some(self.first).into_iter().chain(self.rest[..self.closed].iter().rev().copied())
     }
+
+    /// Puts `runs` before those that are there, the first of them next to those. None is empty, and neighbours differ.
+    #[inline]
+    pub fn prepend_runs(&mut self, runs: &[Run]) {
+        let Some((op, length)) = Cigar(runs).runs().next() else { return };
+        self.prepend(op, length);
+        if let [_, between @ .., first] = runs {
+            self.rest.truncate(self.closed);
+            self.rest.push(self.first);
+            self.rest.extend_from_slice(between);
+            self.closed = self.rest.len();
+            self.first = *first;
+        }
+    }
+}
+
+/// The run of `length` columns of `op`.
+#[inline(always)]
+pub fn run_of(op: Op, length: usize) -> Run {
+    (length as Run) << 2 | op as Run
 }

@@ -12,6 +12,11 @@ pub const MARGIN: usize = 320;
 /// The symbols that [`Padded::probe`] compares on each diagonal.
 pub const PROBED: u32 = 4;
 
+/// The symbols that are compared at once. Most matches end within them, so that no branch depends on their length.
+pub const fn stride<B: Backend>() -> usize {
+    if B::Lanes::<u8>::COUNT < 32 { 64 } else { 256 }
+}
+
 /// A vector of rows.
 pub type Rows<B> = <B as Backend>::Lanes<u32>;
 
@@ -43,28 +48,34 @@ impl Padded<'_> {
         (if BACK { difference.leading_zeros() } else { difference.trailing_zeros() }) as usize / 8
     }
 
+    /// The same for a [`stride`] of symbols.
+    #[inline(always)]
+    pub fn matches_of_stride<B: Backend, const BACK: bool>(self, backend: B, row: usize, diagonal: isize) -> usize {
+        let count = B::Lanes::<u8>::COUNT;
+        let stride = stride::<B>();
+        let short = window::<BACK>(self.short, row, stride);
+        let long = window::<BACK>(self.long, row.wrapping_add_signed(diagonal), stride);
+        let mut matched = stride;
+        for word in (0..stride / 64).rev() {
+            let mut equal = 0;
+            for vector in 0..64 / count {
+                let at = if BACK { stride - 64 - 64 * word } else { 64 * word } + vector * count;
+                let short = B::Lanes::<u8>::load(backend, &short[at..]);
+                equal |= short.equals(Lanes::load(backend, &long[at..])).top_bits() << (vector * count);
+            }
+            let here = 64 * word + (if BACK { equal.leading_ones() } else { equal.trailing_ones() }) as usize;
+            matched = std::hint::select_unpredictable(equal == u64::MAX, matched, here);
+        }
+        matched
+    }
+
     /// The first row from `row` that mismatches on `diagonal`.
     #[inline(always)]
     pub fn extend<B: Backend, const BACK: bool>(self, backend: B, mut row: usize, diagonal: isize) -> usize {
-        let count = B::Lanes::<u8>::COUNT;
-        // Most matches end within one stride, so that no branch depends on their length.
-        let stride = if count < 32 { 64 } else { 256 };
         loop {
-            let short = window::<BACK>(self.short, row, stride);
-            let long = window::<BACK>(self.long, row.wrapping_add_signed(diagonal), stride);
-            let mut matched = stride;
-            for word in (0..stride / 64).rev() {
-                let mut equal = 0;
-                for vector in 0..64 / count {
-                    let at = if BACK { stride - 64 - 64 * word } else { 64 * word } + vector * count;
-                    let short = B::Lanes::<u8>::load(backend, &short[at..]);
-                    equal |= short.equals(Lanes::load(backend, &long[at..])).top_bits() << (vector * count);
-                }
-                let here = 64 * word + (if BACK { equal.leading_ones() } else { equal.trailing_ones() }) as usize;
-                matched = std::hint::select_unpredictable(equal == u64::MAX, matched, here);
-            }
+            let matched = self.matches_of_stride::<B, BACK>(backend, row, diagonal);
             row += matched;
-            if matched < stride {
+            if matched < stride::<B>() {
                 return row;
             }
         }

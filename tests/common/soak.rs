@@ -1,9 +1,9 @@
 //! One round of the soak test: seeded settings, pairs that are aimed at the engines' limits, and every check on them.
 
-use pairlane::{Bound, Config, Mode, Scoring};
+use pairlane::{Aligner, Bound, Config, Engine, Mode, Results, Scoring};
 
 use super::{
-    Baseline, DNA, Oracle, OwnedPair, PROTEIN, Rng, any_matrix, any_scores, any_settings, any_simd, bounded,
+    Baseline, DNA, Hit, Oracle, OwnedPair, PROTEIN, Rng, any_matrix, any_scores, any_settings, any_simd, bounded,
     check_cross, check_rotation, clone_pair, edge_pair, mutate, near_an_edge, pair, pick, random,
 };
 
@@ -15,6 +15,8 @@ const TABLE_CELLS: usize = 300_000;
 
 /// A round of fewer symbols has no time for the plain tables of pairs that are long enough for seeds.
 const FEWEST_FOR_SEEDS: usize = 10_000;
+/// The same for a pair that gets seeds under unit costs.
+const FEWEST_FOR_BURSTS: usize = 50_000;
 
 /// Runs the round of `seed`, with about so many `symbols` on each side, and gives the number of its pairs.
 pub fn soak_round(seed: u64, symbols: usize) -> usize {
@@ -38,6 +40,8 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
         }
         5 if symbols >= FEWEST_FOR_SEEDS => seeded_round(rng),
         6 => striped_round(rng),
+        17 if symbols >= FEWEST_FOR_SEEDS => legs_round(rng),
+        18 if symbols >= FEWEST_FOR_BURSTS => bursts_round(rng),
         19 if symbols >= FEWEST_FOR_SEEDS => tight_round(rng),
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
@@ -133,6 +137,61 @@ fn seeded_round(rng: &mut Rng) -> usize {
     oracle.check(&pairs);
     bounded(rng, oracle, &pairs).check(&pairs);
     pairs.len()
+}
+
+/// Checks that the wavefront and the bit vectors, which share no bound, give `pair` one distance and one alignment.
+pub fn check_both_engines(rng: &mut Rng, scoring: Scoring, (query, reference): &OwnedPair) {
+    let hit = |engine, simd, cigar| {
+        let config = Config::new().with_scoring(scoring.clone()).with_engine(engine).with_simd(simd).with_cigar(cigar);
+        let mut results = Results::new();
+        Aligner::new(&config).unwrap().align_batch(&[(&query[..], &reference[..])], &mut results).unwrap();
+        Hit::from(results.iter().next().unwrap())
+    };
+    let expected = hit(Engine::Wavefront, any_simd(rng), true);
+    assert_eq!(hit(Engine::Bitvector, any_simd(rng), true), expected);
+    assert_eq!(hit(Engine::Bitvector, any_simd(rng), false).score, expected.score);
+}
+
+/// A pair with enough edits for seeds. Bursts of errors, long gaps and copies take its lower bound to all diagonals. With
+/// none of them, the two bounds mostly meet.
+pub fn bursts_round(rng: &mut Rng) -> usize {
+    let length = rng.usize(90_000..100_000);
+    let mut reference = random(rng, DNA, length);
+    for _ in 0..rng.u8(..3) {
+        let from = rng.usize(..length - 6000);
+        reference.copy_within(from..from + 2500, from + rng.usize(300..3000));
+    }
+    let mut query = mutate(rng, DNA, &reference, 0.065);
+    for _ in 0..pick(rng, &[0, 1, 3, 6]) {
+        let [removed, added] = [(); 2].map(|()| pick(rng, &[0, 3, 400, 1500]));
+        let room = query.len() - removed;
+        let start = [0, room, rng.usize(..room), rng.usize(..room)][rng.usize(..4)];
+        query.splice(start..start + removed, random(rng, DNA, added));
+    }
+    let pair = if rng.bool() { (query, reference) } else { (reference, query) };
+    check_both_engines(rng, Scoring::Edit, &pair);
+    1
+}
+
+/// Near-identical pairs that are long enough for the legs of a greedy path. Repeats give a leg a false start, and an edit
+/// several places.
+pub fn legs_round(rng: &mut Rng) -> usize {
+    for _ in 0..8 {
+        let mut first = random(rng, DNA, 40);
+        let plain = pick(rng, &[20, 200, 2000]);
+        while first.len() < 4000 {
+            let [period, repeated, fresh] =
+                [rng.usize(1..=40).min(rng.usize(1..=40)), rng.usize(..80), rng.usize(..plain)];
+            (0..repeated).for_each(|_| first.push(first[first.len() - period]));
+            first.extend(random(rng, DNA, fresh));
+        }
+        let rate = pick(rng, &[0.001, 0.005, 0.02]);
+        let second = mutate(rng, DNA, &first, rate);
+        let scoring = if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit };
+        let pair = if rng.bool() { (first, second) } else { (second, first) };
+        check_both_engines(rng, scoring, &pair);
+    }
+    8
 }
 
 /// Proteins whose local scores lie on both sides of a byte's ceiling. Those below it are striped.

@@ -3,7 +3,7 @@
 //! Where they do not, one forward search follows. It drops each point that is too far behind to make
 //! the edits still to come within the upper bound, and so stays a few diagonals wide. Tuned on `sweep/equal`.
 
-use super::backtrack::{self, Branch};
+use super::backtrack::Backtrack;
 use super::half::LevelGoal;
 use super::pair::CodedPair;
 use super::search::BidirectionalSearch;
@@ -16,7 +16,7 @@ use crate::simd::{Backend, kernel};
 #[derive(Debug, Default)]
 pub struct Bounds {
     greedy: PathEdits,
-    path: Vec<Branch>,
+    backtrack: Backtrack,
 }
 
 impl Bounds {
@@ -38,15 +38,8 @@ impl Bounds {
         self.greedy.prove(pair, upper, upcoming);
         debug_assert!(self.greedy.edits.len() as u64 <= upper, "the greedy path makes the edits that no path avoids");
         let unproven = upper as usize - self.greedy.edits.len();
-        let find_alignment = |trace| {
-            kernel!(pair.cpu(), |backend| backtrack::find_alignment(
-                backend,
-                pair,
-                &self.greedy.edits,
-                &mut self.path,
-                trace
-            ))
-        };
+        let find_alignment =
+            |trace| kernel!(pair.cpu(), |backend| self.backtrack.run(backend, pair, &self.greedy, trace));
         if unproven == 0 && trace.as_deref_mut().is_none_or(find_alignment) {
             *trace = None;
             return Some(Attempt::Exact(upper));

@@ -12,15 +12,15 @@
 
 use std::ops::Range;
 
-use super::greedy::{Cluster, MOST_EDITS, find_path};
+use super::greedy::{Cluster, LegClusters, MOST_EDITS, find_path};
 use super::pair::{CodedPair, FIRST_ROW};
-use crate::simd::extend::Upcoming;
+use crate::simd::extend::{Padded, Upcoming};
 use crate::simd::{Backend, Bits, Lanes, kernel, ternary};
 
 /// The rows of the window that is tried first for an isolated edit, and how many of them are before the edit.
-/// Tuned on `edit/hifi`.
+/// A greedy path makes a gap at the end of a run of one symbol, and the window must hold all of that run. Tuned on `edit/hifi`.
 const SEED: usize = 8;
-const SEED_BEFORE: usize = 3;
+const SEED_BEFORE: usize = 7;
 
 /// The rows on either side of a cluster's window, and how many more for each edit. Tuned on `edit/hifi`.
 const FLANK: usize = 20;
@@ -35,12 +35,13 @@ const DIAGONALS_PER_POINT: u64 = 64;
 pub struct PathEdits {
     pub clusters: Vec<Cluster>,
     pub edits: Vec<Range<u32>>,
+    legs: LegClusters,
 }
 
 impl PathEdits {
     /// Finds the clusters of a greedy path within `bound`, and gives its edits.
     pub fn follow(&mut self, pair: &CodedPair, bound: u64, upcoming: &mut Upcoming) -> Option<u64> {
-        kernel!(pair.cpu(), |backend| find_path(backend, pair, bound, &mut self.clusters, upcoming))
+        kernel!(pair.cpu(), |backend| find_path(backend, pair, bound, &mut self.clusters, &mut self.legs, upcoming))
     }
 
     /// Finds the edits that no path of at most `cost` avoids.
@@ -97,25 +98,44 @@ fn find_edits<B: Backend>(
     edits: &mut Vec<Range<u32>>,
     upcoming: &mut Upcoming,
 ) {
+    let padded = pair.padded();
     let band = band(pair, cost);
     let mut unused = FIRST_ROW as usize;
+    let mut diagonal = 0;
     edits.clear();
     for index in 0..clusters.len() {
         upcoming.fetch();
-        let Cluster { ref rows, cost, .. } = clusters[index];
+        let Cluster { ref rows, cost, shift } = clusters[index];
+        diagonal += shift;
         let limit = clusters.get(index + 1).map_or(pair.last_row() as usize, |next| next.rows.start - SEED_BEFORE);
         let seed = rows.start - SEED_BEFORE;
-        if cost == 1 && unused <= seed && seed + SEED <= limit && !occurs(backend, pair, seed, band.clone()) {
-            edits.push(seed as u32..(seed + SEED) as u32);
-            unused = seed + SEED;
-        } else {
-            let flank = FLANK + FLANK_PER_EDIT * cost;
-            let window = unused.max(rows.start - flank)..limit.min(rows.end + flank);
-            let (needed, end) = edits_needed(backend, pair, window.clone(), band.clone(), cost);
-            edits.resize(edits.len() + needed, window.start as u32..end as u32);
-            unused = end;
+        if cost <= 2 && unused <= seed && seed + SEED <= limit && !occurs(backend, padded, seed, band.clone()) {
+            if cost == 1 {
+                edits.push(seed as u32..(seed + SEED) as u32);
+                unused = seed + SEED;
+                continue;
+            }
+            // Of two edits, the second is likely to break a seed that starts at the last mismatch before the matches resume.
+            let second = rows.end - 1 - matches_before(padded, rows.end, diagonal);
+            if seed + SEED <= second && second + SEED <= limit && !occurs(backend, padded, second, band.clone()) {
+                edits.extend([seed, second].map(|seed| seed as u32..(seed + SEED) as u32));
+                unused = second + SEED;
+                continue;
+            }
         }
+        let flank = FLANK + FLANK_PER_EDIT * cost;
+        let window = unused.max(rows.start - flank)..limit.min(rows.end + flank);
+        let (needed, end) = edits_needed(backend, pair, window.clone(), band.clone(), cost);
+        edits.resize(edits.len() + needed, window.start as u32..end as u32);
+        unused = end;
     }
+}
+
+/// How many of the eight symbols before `row` match on `diagonal` after the last that does not.
+#[inline(always)]
+pub fn matches_before(padded: Padded, row: usize, diagonal: isize) -> usize {
+    let last_diagonal = (padded.long.len() - padded.short.len()) as isize;
+    padded.matches_of_eight::<true>(padded.short.len() - row, last_diagonal - diagonal)
 }
 
 /// The `count` symbols of the longer sequence from `column`. Those outside it are of its margins.
@@ -126,23 +146,26 @@ fn columns(long: &[u8], column: isize, count: usize) -> &[u8] {
 
 /// Whether the seed from `row` may match on a diagonal of `band`.
 #[inline(always)]
-fn occurs<B: Backend>(backend: B, pair: &CodedPair, row: usize, band: Range<isize>) -> bool {
-    let padded = pair.padded();
+fn occurs<B: Backend>(backend: B, padded: Padded, row: usize, band: Range<isize>) -> bool {
     let count = B::Lanes::<u8>::COUNT;
-    let seed = &padded.short[row..row + SEED];
     let zero = B::Lanes::<u8>::splat(backend, 0);
+    let mut seed = [zero; SEED];
+    for (wanted, &symbol) in seed.iter_mut().zip(&padded.short[row..row + SEED]) {
+        *wanted = Lanes::splat(backend, symbol);
+    }
+    // The margins match nothing, and are wider than a vector.
+    let mut column = (row as isize + band.start).max(0) as usize;
+    let end = ((row as isize + band.end) as usize).min(padded.long.len() - count - SEED);
     let mut least = !zero;
-    let mut diagonal = band.start;
-    while diagonal < band.end {
-        let long = columns(padded.long, row as isize + diagonal, count + SEED);
+    while column < end {
+        let long = &padded.long[column..column + count + SEED];
         let mut differs = zero;
-        for place in 0..SEED {
-            let wanted = B::Lanes::<u8>::splat(backend, seed[place]);
+        for (place, wanted) in seed.into_iter().enumerate() {
             let found = B::Lanes::<u8>::load(backend, &long[place..]);
             differs = ternary!(|differs, wanted, found| differs | (wanted ^ found));
         }
         least = least.min(differs);
-        diagonal += count as isize;
+        column += count;
     }
     least.at_most(zero) != 0
 }

@@ -57,7 +57,7 @@ impl LevelLimits {
     pub fn prove(&mut self, pair: &CodedPair, penalties: &Penalties, upcoming: &mut Upcoming) {
         let reach = self.gap_symbols(pair, penalties);
         self.greedy.prove(pair, reach, upcoming);
-        let PathEdits { clusters, edits } = &self.greedy;
+        let PathEdits { clusters, edits, .. } = &self.greedy;
         let mut isolated_gaps = clusters.iter().filter(|cluster| cluster.cost == 1 && cluster.shift != 0).peekable();
         let mut windows = edits.chunk_by(|a, b| a == b).peekable();
         let mut previous_end = FIRST_ROW as usize;
