@@ -105,6 +105,59 @@ fn bursts_of_errors_in_a_pair_that_gets_seeds() {
 }
 
 #[test]
+fn soak_rounds_of_bursts_and_of_legs_pass() {
+    let rng = &mut Rng::with_seed(10);
+    assert_eq!((0..4).map(|_| bursts_round(rng)).sum::<usize>(), 4);
+    assert_eq!((0..40).map(|_| legs_round(rng)).sum::<usize>(), 320);
+}
+
+/// Enough unrelated pairs of unequal lengths for a stream. A few are related, or have other symbols than the rest.
+fn divergent_pairs(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
+    let any_pair = |index: usize| {
+        let lengths = [1 + index % 70, pick(rng, &[300, 383, 511, 512, 513, 700])];
+        let [mut shorter, mut longer] = lengths.map(|length| random(rng, alphabet, length));
+        match rng.u8(..40) {
+            0 => shorter[0] = b'~',
+            1 => longer[299] = b'~',
+            2 => longer = mutate(rng, alphabet, &shorter, 0.2),
+            3 => longer[..shorter.len()].copy_from_slice(&shorter),
+            _ => {}
+        }
+        if rng.bool() { (shorter, longer) } else { (longer, shorter) }
+    };
+    Vec::from_iter((0..230).map(any_pair))
+}
+
+#[test]
+fn streams_of_divergent_pairs() {
+    let rng = &mut Rng::with_seed(11);
+    for scoring in &METRICS {
+        for (alphabet, iupac) in
+            [(DNA, false), (b"ACGTN", false), (b"ACGTNR", true), (PROTEIN, false), (PRINTABLE, false)]
+        {
+            let pairs = divergent_pairs(rng, alphabet);
+            for cigar in [false, true] {
+                let bound = pick(rng, &[Bound::None, Bound::MaxDistance(490)]);
+                traced(scoring, |config| (config.iupac, config.cigar, config.bound) = (iupac, cigar, bound))
+                    .check(&pairs);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_stream_refuses_a_bad_symbol_in_either_sequence() {
+    let rng = &mut Rng::with_seed(12);
+    for (cigar, length) in [(false, 20), (false, 400), (true, 20), (true, 400)] {
+        let mut pairs = divergent_pairs(rng, PROTEIN);
+        pairs[100] = (vec![b' '; length], random(rng, PROTEIN, 420 - length));
+        let pairs = Vec::from_iter(pairs.iter().map(|pair| (&pair.0[..], &pair.1[..])));
+        let mut aligner = Aligner::new(&config(|config| config.cigar = cigar)).unwrap();
+        assert!(aligner.align_batch(&pairs, &mut Results::new()).is_err());
+    }
+}
+
+#[test]
 fn lopsided_pairs_either_way_round() {
     let rng = &mut Rng::with_seed(4);
     let long = random(rng, DNA, 12_000);

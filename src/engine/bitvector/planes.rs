@@ -84,6 +84,11 @@ impl PlaneEncoder {
         Self { codes, classes: matching.classes(), bases, letter_bits, iupac: matching.iupac }
     }
 
+    /// The code of each symbol. Its bits are the planes, unless there are [`MOST_PLANES`].
+    pub fn codes(&self) -> &SymbolTable {
+        &self.codes
+    }
+
     /// The planes that any sequence needs.
     #[inline(always)]
     pub fn fewest_planes(&self) -> usize {

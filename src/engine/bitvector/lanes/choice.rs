@@ -29,9 +29,13 @@ const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
 /// The fewest pairs that keep the lanes of a stream busy. Tuned on `edit/protein`.
 const FEWEST_STREAMED: usize = 4 * MOST_LANES;
+/// The least mean length of the texts that repays starting each pair by itself. Tuned on unrelated peptides.
+const LEAST_STREAMED_LENGTH: usize = 128;
+/// Other pairs are few where those of a stream have this many times their cells. Tuned on `edit/protein`.
+const FEW_OTHERS: u64 = 4;
 /// A stream records all its moves, which pays only where groups would be much padded: from this [`spread`] on.
 /// Tuned on `cigar/protein`.
-const LEAST_TRACED_SPREAD: f64 = 0.5;
+const LEAST_TRACED_SPREAD: f64 = 0.2;
 
 /// The fewest rows of a pair that gets stripes, which pad them. Tuned on `cigar/protein`.
 const FEWEST_STRIPED_ROWS: u32 = 1024;
@@ -85,11 +89,20 @@ impl Chooser {
         let suits =
             |pair: &LanePair| stream::holds(pair, traced) && 8 * self.guesser(pair)(pair) > eighths * pair.columns;
         let mut divergent = Vec::from_iter(pairs.extract_if(.., |pair| suits(pair)));
-        // A pair that is much of one lane's work would have all lanes sweep its rows.
         let cells = |pair: &LanePair| u64::from(pair.rows) * u64::from(pair.columns);
-        let most_cells = divergent.iter().map(cells).sum::<u64>() / MOST_LANES as u64;
+        let all_cells = divergent.iter().map(cells).sum::<u64>();
+        // A few others are likely to be divergent too, and would not fill groups.
+        if FEW_OTHERS * pairs.iter().map(cells).sum::<u64>() <= all_cells {
+            divergent.extend(pairs.extract_if(.., |pair| stream::holds(pair, traced) && 2 * pair.limit > pair.columns));
+        }
+        // A pair that is much of one lane's work would have all lanes sweep its rows.
+        let most_cells = all_cells / MOST_LANES as u64;
         pairs.extend(divergent.extract_if(.., |pair| cells(pair) > most_cells));
-        if divergent.len() < FEWEST_STREAMED || traced && spread(&divergent) < LEAST_TRACED_SPREAD {
+        let columns = divergent.iter().map(|pair| pair.columns as usize).sum::<usize>();
+        if divergent.len() < FEWEST_STREAMED
+            || columns < LEAST_STREAMED_LENGTH * divergent.len()
+            || traced && spread(&divergent) < LEAST_TRACED_SPREAD
+        {
             pairs.append(&mut divergent);
         }
         divergent
@@ -254,7 +267,9 @@ mod tests {
         let mixed = [(200, 10, 100), (200, 100, 1000), (200, 900, 1000), (1, 1500, 8000)];
         assert_eq!(streamed(mixed, false), [true, true, false, false]);
         assert_eq!(streamed(mixed, true), [true, true, false, false]);
-        assert_eq!(streamed([(100, 10, 100)], false), [false]);
+        assert_eq!(streamed([(100, 10, 200)], false), [false]);
+        assert_eq!(streamed([(200, 10, 100)], false), [false]);
+        assert_eq!(streamed([(400, 100, 1000), (2, 200, 200)], false), [true, true]);
         let even = [(200, 50, 300), (1, 1500, 8000)];
         assert_eq!((streamed(even, false), streamed(even, true)), ([true, false], [false, false]));
     }

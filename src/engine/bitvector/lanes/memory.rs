@@ -1,7 +1,6 @@
 //! What the kernels work in, and leave their results in.
 
 use super::pair::PassResult;
-use super::recording::Recording;
 use super::traceback::LaneTraceback;
 use crate::engine::bitvector::tile::{LaneTile, TileMemory};
 use crate::simd::Buffer;
@@ -18,5 +17,4 @@ pub struct LaneMemory {
     /// The tiles of a traced pass, and the column before each.
     pub tiles: Vec<LaneTile>,
     pub checkpoints: Buffer,
-    pub recording: Recording,
 }

@@ -12,7 +12,7 @@
 //! | `sliding` | The kernel for a band of one word |
 //! | `pruned`, `band` | The kernel for a band of any width, which all lanes share |
 //! | `striped` | The kernel for wide bands, one for each lane, and its traceback |
-//! | `stream`, `recording` | The kernel for whole tables, and its traceback |
+//! | `stream` | The kernels for whole tables |
 //! | `traceback` | The traceback of a group |
 //! | `choice` | Which kernel the next pairs get, and how wide a band |
 
@@ -21,7 +21,6 @@ mod choice;
 mod memory;
 mod pair;
 mod pruned;
-mod recording;
 mod sliding;
 mod stream;
 mod striped;
@@ -37,15 +36,13 @@ use crate::simd::{Backend, Word, dispatch, enter};
 use choice::{Chooser, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
-use stream::Stream;
+use stream::{Stream, StreamMemory};
 use striped::Striped;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
 /// The pairs that a first batch learns from, if it has four times as many. Tuned on `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
-/// The widest vector, in bytes, whose recorded moves stay in the cache well enough for a stream. Tuned on `cigar/protein`.
-const WIDEST_TRACED_STREAM: usize = 32;
 
 /// The bit-vector engine for pairs that fill the lanes together.
 #[derive(Debug)]
@@ -57,6 +54,7 @@ pub struct PairLanes {
     unsettled: Vec<LanePair>,
     transposer: Transposer,
     memory: LaneMemory,
+    streamed: StreamMemory,
     striped: Striped,
 }
 
@@ -81,6 +79,7 @@ impl PairLanes {
             unsettled: Vec::new(),
             transposer: Transposer::new(setup.matching),
             memory: LaneMemory::default(),
+            streamed: StreamMemory::default(),
             striped: Striped::default(),
         }
     }
@@ -99,7 +98,7 @@ impl PairLanes {
         let mut pairs = std::mem::take(&mut self.pairs);
         let are_of_one_length = self.make_pairs(chosen, batch, &mut pairs)?;
         self.unsettled.clear();
-        if !are_of_one_length && (!batch.outcomes.traced() || self.setup.cpu.vector_bytes() <= WIDEST_TRACED_STREAM) {
+        if !are_of_one_length {
             self.stream_divergent(&mut pairs, batch);
         }
         // In narrow vectors, to move the text and the boundary along takes longer than a step of indel distance. Tuned on
@@ -132,16 +131,15 @@ impl PairLanes {
         if divergent.is_empty() {
             return;
         }
-        stream::sort(&mut divergent);
-        let stream =
-            Stream { cpu: self.setup.cpu, encoder: &self.transposer.encoder, tasks: batch.tasks, pairs: &divergent };
-        let ran = dispatch!(self.setup.cpu, |backend| with_step!(self.setup.metric, |S| stream.run::<_, S>(
+        let UnitSetup { cpu, metric, .. } = self.setup;
+        let mut stream = Stream::new(cpu, &self.transposer.encoder, batch.tasks, &mut divergent);
+        dispatch!(cpu, |backend| with_step!(metric, |S| stream.run::<_, S>(
             backend,
             batch.outcomes,
-            pairs,
-            &mut self.memory
+            &mut self.streamed
         )));
-        self.chooser.learn_from_outcomes(ran, batch.outcomes);
+        pairs.append(&mut stream.refused);
+        self.chooser.learn_from_outcomes(stream.ran, batch.outcomes);
     }
 
     /// Takes the pairs that suit [`Striped`] out of `pairs`, and solves them.
