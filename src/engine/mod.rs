@@ -3,6 +3,7 @@
 pub mod bitvector;
 mod checkpoints;
 pub mod combing;
+pub mod credit;
 pub mod diagonal;
 pub mod dynamic;
 pub mod estimate;

@@ -7,7 +7,6 @@
 //! finish   a free start, by a search back from the end; then the CIGAR of the placed substrings
 //! ```
 
-mod credit;
 pub mod cross;
 mod exact_ends;
 mod finish;

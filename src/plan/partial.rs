@@ -3,7 +3,7 @@
 //! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
 //! until it meets the score again, which is the start. The CIGAR is the global one of the two substrings.
 //! Where every row is kept, the first search leaves a clue, which is the start or confines the way back to a few diagonals.
-//! Each search tries the wavefront on near-identical pairs, and leaves the others to the local engine.
+//! Short pairs that lose little go to capped bytes, other near-identical ones to the wavefront, and the rest to the local engine.
 
 use super::rules::Rules;
 use super::sample;
@@ -11,6 +11,7 @@ use super::scorer::Scorer;
 use super::unit::UnitPlanner;
 use super::weighted::AffineTrials;
 use crate::engine::UnitSetup;
+use crate::engine::weighted::capped::Capped;
 use crate::engine::weighted::local::{Goal, Local, Losses, Search, StartClue};
 use crate::model::choice::Engine;
 use crate::model::cigar::{Cigar, Op};
@@ -33,6 +34,7 @@ const LOPSIDED: usize = 4;
 #[derive(Debug)]
 pub struct PartialPlanner {
     local: Local,
+    capped: Option<Box<Capped>>,
     wavefront: Option<AffineTrials>,
     /// Finds the alignments that raise bounds. It is made when a pair first needs it.
     fewest_edits: Option<Box<UnitPlanner>>,
@@ -44,6 +46,7 @@ pub struct PartialPlanner {
     /// Whether the next batch leaves clues. Each of its tasks is then a pair, whose number is the `query` of its row.
     leaves_clues: bool,
     cells: Vec<Option<Cell>>,
+    clues: Vec<StartClue>,
 }
 
 impl PartialPlanner {
@@ -64,6 +67,7 @@ impl PartialPlanner {
         };
         Ok(Some(Self {
             local: Local::new(rules.cpu, &weights),
+            capped: if config.engine == Engine::Auto { Capped::new(rules.cpu, &weights, Some(extent)) } else { None },
             wavefront,
             fewest_edits: None,
             setup: UnitSetup { cpu: rules.cpu, metric: Metric::Edit, matching: weights.matching },
@@ -72,6 +76,7 @@ impl PartialPlanner {
             locates: config.cigar || !config.score_only,
             leaves_clues: false,
             cells: Vec::new(),
+            clues: Vec::new(),
         }))
     }
 
@@ -100,42 +105,62 @@ impl PartialPlanner {
         Ok(counts)
     }
 
-    /// Replaces the cells with the best of each task. For a start, each task may have its `losses`.
+    /// Replaces the cells with the best of each task, and the clues if the `goal` asks for them. For a start, each task may
+    /// have its `losses`.
     fn search(&mut self, goal: Goal, tasks: &[Task], losses: &[Losses]) -> Result<EngineCounts, BadSymbol> {
         let backwards = goal == Goal::Start;
         let extent = if backwards { self.extent.back_to_start() } else { self.extent };
-        let score_at = |task: &Task, cost: u64| self.weights.best_partial_score(task.query) - cost as i64;
-        let mut searches = Vec::from_iter(tasks.iter().enumerate().map(|(place, task)| Search {
-            query: task.query,
-            reference: task.reference,
-            least_score: score_at(task, task.bound),
-            losses: losses.get(place).unwrap_or(Losses::NONE),
-        }));
-        let mut found = Vec::new();
+        let Self { weights, cells, clues, .. } = self;
+        let score_at = |task: &Task, cost: u64| weights.best_partial_score(task.query) - cost as i64;
+        cells.clear();
+        cells.resize(tasks.len(), None);
+        if goal == Goal::EndAndClue {
+            clues.clear();
+            clues.resize_with(tasks.len(), StartClue::default);
+        }
+        let mut take = |place: usize, cost: u64, end: Cell, start: Option<Cell>| {
+            cells[place] = Some(Cell { score: score_at(&tasks[place], cost), ..end });
+            if start.is_some() {
+                clues[place].start = start;
+            }
+        };
+        let mut open = match self.capped.as_mut().filter(|_| !backwards) {
+            Some(capped) => capped.settle_partial(tasks, goal, &mut take)?,
+            None => Vec::from_iter(0..tasks.len()),
+        };
         let mut settled = Vec::new();
         if let Some(wavefront) = &mut self.wavefront {
             let extent = if backwards { Partial { start: Overhang::Neither, ..extent } } else { extent };
-            settled = wavefront.settle_partial(tasks, extent, goal, |place, cost, end, start| {
-                found.push((place, Cell { score: score_at(&tasks[place], cost), ..end }, start));
-            })?;
-        }
-        settled.iter().for_each(|&place| searches[place] = Search::NONE);
-        let raised = if backwards { Vec::new() } else { self.raise(&mut searches)? };
-        self.local.run(extent, goal, &searches, &mut self.cells)?;
-        // A fault here would pass for a pair beyond its bound, so this is checked in every build.
-        assert!(
-            raised.iter().all(|&place| self.cells[place].is_some()),
-            "the best alignment scores no less than any other"
-        );
-        for (place, end, start) in found {
-            self.cells[place] = Some(end);
-            if start.is_some() {
-                self.local.clues()[place].start = start;
-            }
+            let tasks = Vec::from_iter(open.iter().map(|&place| tasks[place]));
+            settled = wavefront
+                .settle_partial(&tasks, extent, goal, |tried, cost, end, start| take(open[tried], cost, end, start))?;
+            settled.iter_mut().for_each(|tried| *tried = open[*tried]);
+            open.retain(|place| settled.binary_search(place).is_err());
         }
         let mut counts = EngineCounts::default();
         counts.add(Engine::Wavefront, settled.len());
         counts.add(Engine::Bytes, tasks.len() - settled.len());
+        if open.is_empty() {
+            return Ok(counts);
+        }
+        let mut searches = Vec::from_iter(open.iter().map(|&place| Search {
+            query: tasks[place].query,
+            reference: tasks[place].reference,
+            least_score: score_at(&tasks[place], tasks[place].bound),
+            losses: losses.get(place).unwrap_or(Losses::NONE),
+        }));
+        let raised = if backwards { Vec::new() } else { self.raise(&mut searches)? };
+        let mut found = Vec::with_capacity(open.len());
+        self.local.run(extent, goal, &searches, &mut found)?;
+        // A fault here would pass for a pair beyond its bound, so this is checked in every build.
+        assert!(
+            raised.iter().all(|&search| found[search].is_some()),
+            "the best alignment scores no less than any other"
+        );
+        open.iter().zip(found).for_each(|(&place, cell)| self.cells[place] = cell);
+        if goal == Goal::EndAndClue {
+            open.iter().zip(self.local.clues().drain(..)).for_each(|(&place, clue)| self.clues[place] = clue);
+        }
         Ok(counts)
     }
 
@@ -190,7 +215,7 @@ impl PartialPlanner {
 
     /// Gives `rows` their starts, from their clues or by a search. Their `tasks` are as for [`finish`](Self::finish).
     fn find_starts(&mut self, tasks: &[Task], rows: &mut [Row]) -> Result<(), BadSymbol> {
-        let clues = self.local.clues();
+        let clues = &mut self.clues;
         let mut open = Vec::new();
         let mut up_to_ends = Vec::new();
         let mut losses = Vec::new();

@@ -3,12 +3,14 @@
 
 mod invariants;
 mod oracle;
+mod reads;
 mod sequences;
 mod settings;
 mod soak;
 
 pub use invariants::*;
 pub use oracle::*;
+pub use reads::*;
 pub use sequences::*;
 pub use settings::*;
 pub use soak::*;

@@ -2,9 +2,11 @@
 
 pub mod bitpal;
 pub mod bytes;
+pub mod capped;
 mod encode;
 mod keys;
 pub mod local;
 mod losses;
 pub(crate) mod pack;
+pub mod penalties;
 mod profiles;

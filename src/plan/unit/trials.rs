@@ -8,11 +8,11 @@
 use crate::engine::UnitSetup;
 use crate::engine::bitvector::transpose::fetch;
 use crate::engine::bitvector::{direct, lanes};
+use crate::engine::credit::{Credit, Terms};
 use crate::engine::diagonal::FREE_POINT_WORK;
 use crate::engine::estimate::BandEstimate;
 use crate::model::choice::Engine;
 use crate::model::task::{Attempt, Task, UNBOUNDED};
-use crate::plan::credit::{Credit, Terms};
 use crate::plan::sample;
 
 /// Shorter pairs are faster in lanes, however similar they are. Tuned on `sweep/equal`.

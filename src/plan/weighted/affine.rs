@@ -1,5 +1,6 @@
 //! When the affine wavefront is tried before the byte lanes, or before the local engine.
 
+use crate::engine::credit::{Credit, Terms};
 use crate::engine::diagonal::{AffineWavefront, Fallback};
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
@@ -11,7 +12,6 @@ use crate::model::error::BadSymbol;
 use crate::model::extent::Partial;
 use crate::model::task::{Attempt, Outcomes, Task};
 use crate::model::weights::Weights;
-use crate::plan::credit::{Credit, Terms};
 use crate::simd::Cpu;
 
 // Unless one names its own row, time `affine/rrna` and `affine/hifi` when it changes.

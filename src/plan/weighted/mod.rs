@@ -3,6 +3,7 @@
 //! ```text
 //! a long pair of few runs, with no CIGAR     → runs
 //! a reduction to edit or indel distance      → the unit-cost planner
+//! short pairs that lose little, affine gaps  → capped bytes
 //! a near-identical pair                      → the affine wavefront, under a budget
 //! anything else                              → bytes
 //! ```
@@ -18,6 +19,7 @@ use super::scorer::Scorer;
 use crate::engine::runs::Runs;
 use crate::engine::weighted::bitpal::Bitpal;
 use crate::engine::weighted::bytes::Bytes;
+use crate::engine::weighted::capped::Capped;
 use crate::model::alphabet::Matching;
 use crate::model::choice::Engine;
 use crate::model::config::Config;
@@ -44,6 +46,7 @@ pub struct WeightedPlanner {
     reduced: Option<ReducedPlanner>,
     runs: Option<Runs>,
     bitpal: Option<Bitpal>,
+    capped: Option<Box<Capped>>,
     affine: Option<AffineTrials>,
 }
 
@@ -57,6 +60,7 @@ impl WeightedPlanner {
         let mut reduction = None;
         let mut runs = None;
         let mut bitpal = None;
+        let mut capped = None;
         let mut affine = None;
         let reduced = Reduction::of(&weights).filter(|reduction| global || reduction.multiple().is_some());
         match engine {
@@ -66,6 +70,8 @@ impl WeightedPlanner {
             Engine::Auto => {
                 reduction = Reduction::of(&weights);
                 runs = Runs::new(&weights).ok();
+                // With linear gaps, a cell of differences takes less than half as many instructions.
+                capped = if weights.gaps.is_linear() { None } else { Capped::new(cpu, &weights, None) };
                 affine = AffineTrials::new(cpu, &weights, false, false);
             }
             Engine::Wavefront if reduced.is_none() || Extent::of(config).partial().is_some() => {
@@ -86,16 +92,28 @@ impl WeightedPlanner {
         }
         let reduced = reduction.map(|reduction| ReducedPlanner::new(cpu, &weights, reduction, config)).transpose()?;
         let bytes = Bytes::new(cpu, &weights, global);
-        Ok(Self { cpu, engine, matching: weights.matching, bytes, reduced, runs, bitpal, affine })
+        Ok(Self { cpu, engine, matching: weights.matching, bytes, reduced, runs, bitpal, capped, affine })
     }
 
-    /// Answers `tasks` by the unit-cost engines, the affine wavefront or bytes.
+    /// Answers `tasks` by the unit-cost engines or by those for any weights.
     fn by_vectors(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         if let Some(reduced) = &mut self.reduced
             && (!outcomes.traced() || reduced.reduction.keeps_cigar() || self.engine != Engine::Auto)
         {
             return reduced.global(tasks, outcomes);
         }
+        let Some(capped) = &mut self.capped else { return self.by_wavefront_or_bytes(tasks, outcomes) };
+        let left = capped.settle(tasks, outcomes)?;
+        outcomes.engines.add(Engine::Bytes, tasks.len() - left.len());
+        match left.len() {
+            0 => Ok(()),
+            all if all == tasks.len() => self.by_wavefront_or_bytes(tasks, outcomes),
+            _ => outcomes.fill_part(tasks, &left, |tasks, part| self.by_wavefront_or_bytes(tasks, part)),
+        }
+    }
+
+    /// Answers `tasks` by the affine wavefront where it suits them, and the others by bytes.
+    fn by_wavefront_or_bytes(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Result<(), BadSymbol> {
         let settled = self.affine.as_mut().map_or(Ok(Vec::new()), |affine| affine.settle(tasks, outcomes))?;
         outcomes.engines.add(Engine::Wavefront, settled.len());
         outcomes.engines.add(Engine::Bytes, tasks.len() - settled.len());

@@ -10,9 +10,9 @@
 use std::ops::Range;
 
 use super::overhangs::Starts;
-use super::penalties::Penalties;
 use crate::engine::diagonal::front::extend_points;
 use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
+use crate::engine::weighted::penalties::Penalties;
 use crate::model::cigar::Op;
 use crate::simd::extend::Rows;
 use crate::simd::{Backend, Bits, Lanes};

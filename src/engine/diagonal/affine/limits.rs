@@ -1,9 +1,9 @@
 //! An upper bound on a pair's level, and for each row a lower bound on the levels that are still to come.
 
-use super::penalties::Penalties;
 use crate::engine::diagonal::greedy::Cluster;
 use crate::engine::diagonal::pair::{CodedPair, FIRST_ROW};
 use crate::engine::diagonal::seeds::{self, PathEdits};
+use crate::engine::weighted::penalties::Penalties;
 use crate::simd::extend::Upcoming;
 
 /// The rows on either side of an isolated gap that show it to be needed. Tuned on `affine/hifi`.

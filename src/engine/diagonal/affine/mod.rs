@@ -10,14 +10,13 @@
 mod fronts;
 mod limits;
 mod overhangs;
-mod penalties;
 mod starts;
 mod traceback;
 
+use crate::engine::weighted::penalties::Penalties;
 use fronts::{AffineFronts, TooWide};
 use limits::LevelLimits;
 use overhangs::Overhangs;
-use penalties::Penalties;
 
 use super::history::{History, MOST_POINTS};
 use super::pair::{CodedPair, FIRST_ROW};

@@ -7,11 +7,11 @@
 use std::collections::BTreeSet;
 
 use super::overhangs::Overhangs;
-use super::penalties::Penalties;
 use super::traceback::edits_to;
 use crate::engine::diagonal::cell::DiagonalCell;
 use crate::engine::diagonal::history::History;
 use crate::engine::diagonal::pair::CodedPair;
+use crate::engine::weighted::penalties::Penalties;
 use crate::model::ends::Cell;
 use crate::simd::Backend;
 

@@ -1,9 +1,9 @@
 //! The canonical alignment from the points alone, with no record of gaps.
 
-use super::penalties::Penalties;
 use crate::engine::diagonal::cell::DiagonalCell;
 use crate::engine::diagonal::history::History;
 use crate::engine::diagonal::pair::CodedPair;
+use crate::engine::weighted::penalties::Penalties;
 use crate::model::cigar::{Op, Trace};
 use crate::simd::Backend;
 

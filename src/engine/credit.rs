@@ -8,8 +8,11 @@ use crate::engine::estimate::BandEstimate;
 /// What a try earns and costs, and the most credit that is saved up.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
+    /// For a try that settles its pair.
     pub reward: i32,
+    /// For one that gives up.
     pub penalty: i32,
+    /// The most credit.
     pub most: i32,
 }
 

@@ -14,14 +14,18 @@ const LONGEST_STEP: usize = 1000;
 /// A gap in one sequence by one piece, in levels.
 #[derive(Clone, Copy, Debug)]
 pub struct GapPenalty {
+    /// An insertion or a deletion.
     pub op: Op,
+    /// What it costs once.
     pub open: usize,
+    /// What each symbol costs.
     pub extend: usize,
 }
 
 /// The penalties, as multiples of their greatest common divisor.
 #[derive(Clone, Debug)]
 pub struct Penalties {
+    /// Two symbols that differ.
     pub mismatch: usize,
     /// The insertions and then the deletions, each by the first piece first.
     pub gaps: Vec<GapPenalty>,

@@ -1,0 +1,64 @@
+//! Reads that are aimed at the engine of capped bytes, and at the probe of the local engine.
+
+use pairlane::{Config, Mode};
+
+use super::{
+    DNA, OwnedPair, PRESETS, Rng, any_scores, bounded, edge_pair, mutate, partial_modes, pick, random, with_preset,
+};
+
+/// Pairs of about one length: alike, with long gaps or repeats, overlapping, or unrelated.
+pub fn short_reads(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
+    let longest = pick(rng, &[5, 20, 66, 100, 130]);
+    let rate = pick(rng, &[0.01, 0.04, 0.15]);
+    let count = pick(rng, &[5, 17, 70]);
+    let any_pair = |_| {
+        let length = rng.usize(longest * 7 / 8..=longest);
+        let reference = random(rng, alphabet, length);
+        let shift = rng.usize(..length);
+        let (first, second) = match rng.u8(..8) {
+            0 => edge_pair(rng, alphabet, length),
+            1 => ([&reference[shift..], &random(rng, alphabet, shift)].concat(), reference),
+            _ => (reference.clone(), reference),
+        };
+        let first = mutate(rng, alphabet, &first, rate);
+        if rng.bool() { (first, second) } else { (second, first) }
+    };
+    Vec::from_iter((0..count).map(any_pair))
+}
+
+/// A pair that is just long enough for a probe and too noisy for a greedy path, at times shifted or with a long gap.
+pub fn distant_pair(rng: &mut Rng) -> OwnedPair {
+    let reference = random(rng, DNA, 1070);
+    let mut query = mutate(rng, DNA, &reference, 0.22);
+    let place = pick(rng, &[0, 500, 800]);
+    let gap = pick(rng, &[0, 0, 0, 95, 120]);
+    query.splice(place..place, random(rng, DNA, gap));
+    if rng.bool() { (query, reference) } else { (reference, query) }
+}
+
+/// Checks batches of [`short_reads`] in the mode of `config` against the plain table, and gives the number of their pairs. The second has the
+/// limit that the first has taught.
+pub fn check_short_reads(rng: &mut Rng, config: Config) -> usize {
+    let config = config.with_cigar(rng.bool()).with_score_only(rng.u8(..4) == 0);
+    let oracle = if rng.bool() { with_preset(pick(rng, &PRESETS).0, config) } else { any_scores(rng, 4, config) };
+    let alphabet = pick(rng, &[DNA, DNA, b"AC"]);
+    let batches = [short_reads(rng, alphabet), short_reads(rng, alphabet)];
+    oracle.check_batches(&batches);
+    bounded(rng, oracle, &batches[0]).check(&batches[0]);
+    batches[0].len() + batches[1].len()
+}
+
+/// A round of the soak test on short reads, in global mode or in any with overhangs.
+pub fn short_reads_round(rng: &mut Rng) -> usize {
+    let among = pick(rng, &[2, 18]);
+    let config = if rng.u8(..3) == 0 { Config::new() } else { partial_modes().swap_remove(rng.usize(..among)) };
+    check_short_reads(rng, config)
+}
+
+/// A round of the soak test with enough distant pairs for a probe in 256-bit vectors.
+pub fn probed_round(rng: &mut Rng) -> usize {
+    let config = Config::new().with_mode(pick(rng, &[Mode::Local, Mode::Extend])).with_score_only(rng.bool());
+    let pairs = Vec::from_iter((0..17).map(|_| distant_pair(rng)));
+    any_scores(rng, 3, config).check(&pairs);
+    pairs.len()
+}
