@@ -72,6 +72,26 @@ fn tables_equal_the_plain_table() {
     }
 }
 
+/// Such pairs are striped. Their gaps cross many lanes, and with a match of 120 their gains reach the limit of 16 bits.
+#[test]
+fn short_pairs_alone_equal_the_plain_table() {
+    let rng = &mut Rng::with_seed(21);
+    for round in 0..40 {
+        let config = Config::new().with_cigar(round % 4 > 0).with_engine(Engine::Bytes);
+        let (oracle, alphabet) = match round % 3 {
+            0 => (any_matrix(rng, PROTEIN, 9, config), PROTEIN),
+            _ => (any_scores(rng, 9, config), pick(rng, &[DNA, b"AC"])),
+        };
+        let pairs = [1, 17, 33, 64].map(|length| pair(rng, alphabet, length));
+        let pairs = [&pairs[..], &[two_shared_parts(rng, alphabet)]].concat();
+        oracle.check_batches(&Vec::from_iter(pairs.chunks(1)));
+        bounded(rng, oracle, &pairs).check_batches(&Vec::from_iter(pairs.chunks(1)));
+    }
+    let same = [272, 273, 274].map(|length| [(vec![b'A'; length], vec![b'A'; length])]);
+    let config = Config::new().with_cigar(true).with_engine(Engine::Bytes);
+    with_scores([118, -3, -1], config).with_gaps(1, None).check_batches(&same);
+}
+
 /// Each weight in turn grows past what 8 and 16 bits hold.
 #[test]
 fn every_lane_width_holds_at_its_limit() {

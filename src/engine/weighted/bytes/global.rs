@@ -14,6 +14,7 @@ use super::row::Target;
 use super::setup::ByteSetup;
 use super::single::TraceRequest;
 use super::solver::ByteSolver;
+use super::striped;
 use super::traceback::Traceback;
 use crate::engine::estimate::BandEstimate;
 use crate::engine::symbols;
@@ -223,6 +224,16 @@ impl Tries {
         for (place, part) in parts.iter().enumerate() {
             let shape = BandedTable::around(part);
             let group = std::mem::replace(&mut next, tasks_of(place + 1));
+            if let [task] = group[..]
+                && striped::pays(setup, packing, task, shape)
+            {
+                let index = part[0].index;
+                let gain = solver.striped.global(setup, task, outcomes.traced().then_some(&mut traces[0]))?;
+                if gain >= known[index].least {
+                    outcomes.set(index, (known[index].gaps - gain * gains.unit) as u64, &traces[0]);
+                }
+                continue;
+            }
             let (totals, pruned) = if let [task] = group[..] {
                 let swap = may_swap && packing.single_work(shape.swapped()) < packing.single_work(shape);
                 let (task, shape) = if swap { (swapped(task), shape.swapped()) } else { (task, shape) };

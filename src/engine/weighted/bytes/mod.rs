@@ -26,6 +26,7 @@
 //! | `kernel`, `sources`, `setup` | The recurrence for one column of a strip of rows, and where its gains come from |
 //! | `lanes`, `strips`, `pruning` | A pair in each lane |
 //! | `single`, `row`, `antidiagonal` | One pair, with its strips along an anti-diagonal |
+//! | `striped` | One short pair, with whole gains in place of differences |
 //! | `moves`, `traceback`, `together` | The record of moves, and the way back through it for one pair and for a group |
 //! | `global` | Guess a band, verify it, and retry |
 //! | `ends` | The prefix and infix modes |
@@ -44,6 +45,7 @@ mod setup;
 mod single;
 mod solver;
 mod sources;
+mod striped;
 mod strips;
 mod together;
 mod traceback;
