@@ -109,7 +109,7 @@ fn lanes_of_similar_pairs_equal_the_table() {
     }
 }
 
-/// A handicap proves the start of such pairs. Edits and repeats near the ends make other starts and ends tie with it.
+/// A handicap on the corner proves the start of such pairs. Edits and repeats near the ends make other starts and ends tie with it.
 #[test]
 fn nearly_identical_pairs_of_every_length_have_the_starts_of_the_table() {
     let rng = &mut Rng::with_seed(14);
@@ -150,6 +150,16 @@ fn long_noisy_pairs_equal_the_table() {
         };
         let pairs = Vec::from_iter((0..12).map(noisy));
         oracle.check_batches(&[&pairs[..], &pairs[..1], &pairs[1..2]]);
+    }
+}
+
+/// A probe guesses the scores of such pairs. A long gap or a late start takes the best path out of its diagonals.
+#[test]
+fn lanes_of_long_distant_pairs_equal_the_table() {
+    let rng = &mut Rng::with_seed(18);
+    for (mode, count) in [(Mode::Local, 34), (Mode::Extend, 10)] {
+        let pairs = Vec::from_iter((0..count).map(|_| distant_pair(rng)));
+        with_scores([2, -3, -2], Config::new().with_mode(mode)).with_gaps(3, None).check(&pairs);
     }
 }
 

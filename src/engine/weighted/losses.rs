@@ -98,6 +98,13 @@ impl PairLosses {
         !self.rows.is_empty()
     }
 
+    /// Whether they allow for a path with `total` in a table of so many `rows` and `columns`, where no pair of symbols weighs
+    /// more than `highest`.
+    pub fn allow(&self, total: i64, highest: i64, rows: usize, columns: usize) -> bool {
+        let most = |losses: &Losses, length: usize| highest * length as i64 - losses.with_left(length as i64);
+        total <= most(&self.rows, rows).min(most(&self.columns, columns))
+    }
+
     /// The losses by the absent seeds of two sequences of bases. `present` is scratch space.
     pub fn by_seeds<W: Word>(weights: SeedWeights, rows: &[W], columns: &[W], present: &mut Vec<u8>) -> Self {
         let kmers = KMERS_A_SYMBOL * rows.len().max(columns.len());

@@ -64,6 +64,10 @@ impl<W: Word> SinglePair<W> {
         };
         last.end_at(setup, self.sweeper.reference(), task.reference.len());
         let gain = last.gain(setup, task.reference.len());
+        debug_assert!(
+            losses.allow(gain, setup.gains.largest, task.query.len(), task.reference.len()),
+            "each absent seed costs a path its price"
+        );
         if let Some((checkpoints, TraceRequest { mut traceback, least_gain })) = checkpoints.zip(request)
             && gain >= least_gain.max(target.gain)
         {

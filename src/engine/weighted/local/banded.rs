@@ -8,17 +8,11 @@
 //! ```
 //!
 //! A guess that was too high gives no cell, and its pair is left to the other methods.
-//!
-//! The same pass can prove that the start is the table's corner, which spares the way back. The first cell gets a
-//! *handicap* of 1, which lowers only paths from the corner. If the best cell is then the guess's end, with 1 less than
-//! the guess, no other start reaches the guess and no path from the corner passes it. One from the corner does reach it,
-//! since the guess is no more than the score of a real alignment. Otherwise the pair is tried again, with no handicap.
 
 use std::cmp::Reverse;
 
 use super::follow::Band;
 use super::group::{Group, STRIPS_TO_START, first_row};
-use super::guess::Guess;
 use super::order::LONGEST_IN_A_LANE;
 use super::scores::{NO_SCORE, ROWS, UnitScores};
 use super::setup::{LocalPair, LocalPass, LocalSetup};
@@ -41,16 +35,29 @@ const GUESSES_FOR_A_BAND: usize = 4;
 /// From this many columns on, an extension's best score so far rules out enough. No benchmark covers this.
 const SHORTEST_EXTENDED: usize = 128;
 
+// Tuned on `local/rrna`.
+/// A *probe* takes so many diagonals on either side of the main one, only for a guess. It pays from this length on.
+const PROBED_DIAGONALS: usize = 96;
+const SHORTEST_PROBED: usize = 1024;
+/// It takes pairs whose lengths differ by at most one part in this many, and its guess must be that part of the highest score.
+const PROBED_PARTS: usize = 8;
+
 /// Sliding lanes beat single pairs once their rows add up to this many times the longest's. It matters for `memory/nanopore:local`.
 const FEWEST_SLIDING: usize = 2;
 
-/// The band that holds every path that scores `least`, if it is narrow enough to pay, or is likely to become so.
+/// The band that holds every path that scores `least`, if it is narrow enough to pay, or `narrows` soon enough.
 ///
 /// A path that is ever `d` columns ahead has at most `min(columns − d, rows)` diagonal moves. Unless it may start there, it
 /// also has gaps of `d` symbols in all, which cost no less than one gap of `d`. Each of the two limits on its moves bounds `d`.
 /// With losses, the diagonals are only those that are live at first.
 #[inline]
-fn band_of<W: Word>(scores: &UnitScores, pass: &LocalPass<W>, pair: &LocalPair, least: i64) -> Option<BandedTable> {
+fn band_of<W: Word>(
+    scores: &UnitScores,
+    pass: &LocalPass<W>,
+    pair: &LocalPair,
+    least: i64,
+    narrows: bool,
+) -> Option<BandedTable> {
     let start = pass.extent.start;
     let (rows, columns) = (pair.reference.len(), pair.query.len());
     if least <= NO_SCORE || columns > LONGEST_IN_A_LANE {
@@ -71,7 +78,7 @@ fn band_of<W: Word>(scores: &UnitScores, pass: &LocalPass<W>, pair: &LocalPair, 
     let above = ahead(columns, rows, start.frees_query());
     let losses = pass.losses_of(pair);
     let is_extension = start == Overhang::Neither && !pass.knows_score && columns >= SHORTEST_EXTENDED;
-    if below + above + 2 * STEP_ROWS >= columns && !is_extension && !losses.any() {
+    if below + above + 2 * STEP_ROWS >= columns && !narrows && !is_extension && !losses.any() {
         return None;
     }
     let live = |own: usize, ahead: usize, losses: &Losses| {
@@ -105,61 +112,85 @@ pub fn run<W: Word>(
     let mut guesses = Vec::with_capacity(pairs.len());
     let mut members = Vec::with_capacity(pairs.len());
     for (first, some) in (0..).step_by(GUESSED_TOGETHER).zip(pairs.chunks(GUESSED_TOGETHER)) {
-        if !pass.knows_score && GUESSES_FOR_A_BAND * members.len() >= first {
-            kernel!(setup.cpu, |backend| guess(backend, setup, pass, some, cells, &mut guesses));
+        if let Some(guesser) = &setup.guesser
+            && !pass.knows_score
+            && GUESSES_FOR_A_BAND * members.len() >= first
+        {
+            kernel!(setup.cpu, |backend| guesser.guess_all(backend, &setup.scores, pass, some, &mut guesses));
         }
-        guesses.resize(first + some.len(), Guess::NONE);
+        guesses.resize(first + some.len(), NO_SCORE);
         for (index, pair) in (first..).zip(some) {
-            let least = pair.least_after(0, cells[pair.index]).max(guesses[index].score);
-            members.extend(band_of(&setup.scores, pass, pair, least).map(|shape| Member { index, shape }));
+            let least = pair.least_after(0, cells[pair.index]).max(guesses[index]);
+            members.extend(band_of(&setup.scores, pass, pair, least, false).map(|shape| Member { index, shape }));
         }
+    }
+    if pass.extent.end == Overhang::Both && pass.lookup == ScoreLookup::Keys && !pass.knows_score {
+        probe(setup, tables, pass, pairs, cells, &mut guesses, &mut members);
     }
     let mut is_done = vec![false; pairs.len()];
     let mut tried = Vec::new();
     let mut on_borders = Vec::new();
     let packing = Packing { lanes: setup.lanes, strip_rows: ROWS, record_bytes: 0 };
-    while !members.is_empty() {
-        let mut again = Vec::new();
-        for part in pack(&mut members, packing).into_iter().filter(|part| part.len() > 1) {
-            tried.clear();
-            on_borders.clear();
-            let mut handicapped = 0;
-            for (lane, &Member { index, .. }) in part.iter().enumerate() {
-                let pair = &pairs[index];
-                let guess = guesses[index];
-                tried.push(LocalPair { least: pair.least.max(guess.score), ..pair.clone() });
-                on_borders.push(cells[pair.index].take_if(|cell| cell.score < guess.score));
-                handicapped |= u64::from(guess.end.is_some()) << lane;
-            }
-            let shape = BandedTable::around(part);
-            let first_columns = shape.columns_of(0..STEP_ROWS).end;
-            let start = BandStart { first_columns, columns: shape.columns as usize, handicapped, slides: false };
-            descend(setup, tables, pass, start, &tried, cells);
-            for (member, &on_border) in part.iter().zip(&on_borders) {
-                let pair = &pairs[member.index];
-                let guess = &mut guesses[member.index];
-                let best = &mut cells[pair.index];
-                let Some(end) = guess.end.take() else {
-                    is_done[member.index] = best.is_some() || guess.score <= pair.least;
-                    *best = best.or(on_border);
-                    continue;
-                };
-                let found = best.expect("the guess of a pair of bases is the score of an alignment");
-                is_done[member.index] = found == Cell { score: guess.score, ..end };
-                if is_done[member.index] {
-                    *best = Some(end);
-                    tables.clues[pair.index].start = Some(Cell { score: 0, reference: 0, query: 0 });
-                } else {
-                    *best = on_border;
-                    guess.score = found.score;
-                    again.push(*member);
-                }
-            }
+    for part in pack(&mut members, packing).into_iter().filter(|part| part.len() > 1) {
+        tried.clear();
+        on_borders.clear();
+        for &Member { index, .. } in part {
+            let pair = &pairs[index];
+            tried.push(LocalPair { least: pair.least.max(guesses[index]), ..pair.clone() });
+            on_borders.push(cells[pair.index].take_if(|cell| cell.score < guesses[index]));
         }
-        members = again;
+        let shape = BandedTable::around(part);
+        let first_columns = shape.columns_of(0..STEP_ROWS).end;
+        let start = BandStart { first_columns, columns: shape.columns as usize, course: Course::Narrows };
+        descend(setup, tables, pass, start, &tried, cells);
+        for (&Member { index, .. }, &on_border) in part.iter().zip(&on_borders) {
+            let best = &mut cells[pairs[index].index];
+            is_done[index] = best.is_some() || guesses[index] <= pairs[index].least;
+            *best = best.or(on_border);
+        }
     }
     let mut is_done = is_done.into_iter();
     pairs.retain(|_| is_done.next() == Some(false));
+}
+
+/// Raises the `guesses` of long `pairs` that are no `members` yet by a probe, which finds most of the score where the greedy
+/// path is lost, and adds those that it gives a band. It stops at the first group where most get none.
+fn probe<W: Word>(
+    setup: &LocalSetup<W>,
+    tables: &mut Tables,
+    pass: &LocalPass<W>,
+    pairs: &[LocalPair],
+    cells: &mut [Option<Cell>],
+    guesses: &mut [i64],
+    members: &mut Vec<Member>,
+) {
+    let suits = |&index: &usize| {
+        let columns = pairs[index].query.len();
+        (SHORTEST_PROBED..=LONGEST_IN_A_LANE).contains(&columns)
+            && columns.abs_diff(pairs[index].reference.len()) <= columns / PROBED_PARTS
+            && members.binary_search_by_key(&index, |member| member.index).is_err()
+    };
+    let mut probed = Vec::from_iter((0..pairs.len()).filter(suits));
+    probed.sort_unstable_by_key(|&index| pairs[index].query.len());
+    let score_alone = &LocalPass { locates: false, leaves_clues: false, ..*pass };
+    for part in probed.chunks(setup.lanes).filter(|part| 2 * part.len() >= setup.lanes) {
+        let tried = Vec::from_iter(part.iter().map(|&index| pairs[index].clone()));
+        let on_borders = Vec::from_iter(tried.iter().map(|pair| cells[pair.index]));
+        let columns = tried[tried.len() - 1].query.len();
+        let start = BandStart { first_columns: PROBED_DIAGONALS + STEP_ROWS, columns, course: Course::Probes };
+        descend(setup, tables, score_alone, start, &tried, cells);
+        let before = members.len();
+        for ((&index, pair), on_border) in part.iter().zip(&tried).zip(on_borders) {
+            let found = std::mem::replace(&mut cells[pair.index], on_border).map_or(NO_SCORE, |cell| cell.score);
+            if found >= setup.scores.highest * (pair.query.len() / PROBED_PARTS) as i64 {
+                guesses[index] = found;
+                members.extend(band_of(&setup.scores, pass, pair, found, true).map(|shape| Member { index, shape }));
+            }
+        }
+        if 2 * (members.len() - before) < part.len() {
+            return;
+        }
+    }
 }
 
 /// Finds the starts of those `pairs` whose peaks leave them a few diagonals, and leaves the others.
@@ -194,33 +225,8 @@ pub fn run_sliding<W: Word>(
         };
         let columns = part.iter().map(|pair| pair.query.len()).fold(0, usize::max);
         let first_columns = columns.min(part.iter().map(live_in_first_row).fold(0, usize::max) + STEP_ROWS);
-        descend(setup, tables, pass, BandStart { first_columns, columns, handicapped: 0, slides: true }, part, cells);
+        descend(setup, tables, pass, BandStart { first_columns, columns, course: Course::Slides }, part, cells);
         waiting = rest;
-    }
-}
-
-/// Appends the guess for each of `pairs`, if the scores allow for guesses. A guess keeps its end only if the pair is to get
-/// a handicap, and then has that taken off its score. `cells` are the best on the borders.
-#[inline(always)]
-fn guess<B: Backend, W: Word>(
-    backend: B,
-    setup: &LocalSetup<W>,
-    pass: &LocalPass<W>,
-    pairs: &[LocalPair],
-    cells: &[Option<Cell>],
-    guesses: &mut Vec<Guess>,
-) {
-    let Some(guesser) = &setup.guesser else { return };
-    for pair in pairs {
-        let guess = guesser.guess::<B::Lanes<W>>(backend, &setup.scores, pass.codes, pair, pass.extent.end);
-        // A long pair would lose more by a second try than the way back takes.
-        let end = guess.end.filter(|end| {
-            pass.leaves_clues
-                && !pass.notes_peaks(pair)
-                && end.score > pair.least_after(usize::MAX, cells[pair.index])
-                && pass.has_only_bases(pair)
-        });
-        guesses.push(Guess { score: guess.score - i64::from(end.is_some()), end });
     }
 }
 
@@ -229,10 +235,18 @@ struct BandStart {
     /// The columns of the first step, and the most of any.
     first_columns: usize,
     columns: usize,
-    /// The lanes whose first cell has a handicap.
-    handicapped: u64,
-    /// As in a [`Band`].
-    slides: bool,
+    course: Course,
+}
+
+/// Which columns a band keeps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Course {
+    /// Those that are live in any lane.
+    Narrows,
+    /// Each lane's own live ones, as in a [`Band`] that slides.
+    Slides,
+    /// Those of a probe.
+    Probes,
 }
 
 /// Gives each of `pairs` a lane, and finds its best cell within a band.
@@ -240,11 +254,13 @@ fn descend<W: Word>(
     setup: &LocalSetup<W>,
     tables: &mut Tables,
     pass: &LocalPass<W>,
-    BandStart { first_columns, columns, mut handicapped, slides }: BandStart,
+    BandStart { first_columns, columns, course }: BandStart,
     pairs: &[LocalPair],
     cells: &mut [Option<Cell>],
 ) {
     let start = pass.extent.start;
+    let slides = course == Course::Slides;
+    let mut rows_done: usize = 0;
     let mut group = Group::new(&mut tables.cursors, &pairs[0]);
     pairs.iter().enumerate().for_each(|(lane, pair)| group.start(pass, tables, lane, pair, cells));
     let mut losses: Vec<&PairLosses> = Vec::new();
@@ -265,11 +281,13 @@ fn descend<W: Word>(
             floor: if start == Overhang::Both { group.shared_floor(setup, 0) } else { None },
             free_border: window.start == 0 && start.frees_reference(),
             border_lane: None,
-            handicapped: std::mem::take(&mut handicapped),
         };
         let rows = step.take(setup, pass, tables);
         group.advance(setup, pass, tables, rows, cells);
-        let band = Band { lanes: group.busy, window, columns, losses: &losses, slides };
+        rows_done += rows;
+        let kept = (course == Course::Probes)
+            .then(|| rows_done.saturating_sub(PROBED_DIAGONALS)..rows_done + PROBED_DIAGONALS + 1);
+        let band = Band { lanes: group.busy, window, columns, losses: &losses, slides, kept };
         let Some(next) = tables.follow(setup, pass, &band) else { return };
         window = next;
         if slides {

@@ -114,6 +114,13 @@ impl<W: Word> Solver<W> {
         };
         let losses = &find_losses(setup, &pass, searches, pairs, kmers);
         let pass = LocalPass { losses, ..pass };
+        let allow = |pair: &LocalPair, score: i64| {
+            pass.losses_of(pair).allow(score, setup.scores.highest, pair.reference.len(), pair.query.len())
+        };
+        debug_assert!(
+            !knows_score || pairs.iter().all(|pair| allow(pair, pair.least)),
+            "the first part of a best alignment scores no more than the peak of its last row"
+        );
         // The ways to score a pair by itself, the quickest first, each with the largest code that it takes.
         let mut ways = [
             (ScoreLookup::Keys, setup.keys.as_ref().map(|keys| keys.last_code)),
@@ -156,6 +163,10 @@ impl<W: Word> Solver<W> {
             group::run(setup, tables, &pass, &pairs[..grouped], cells);
             pairs[grouped..].iter().for_each(|pair| window.run(setup, tables, &pass, pair, &mut cells[pair.index]));
         }
+        debug_assert!(
+            pairs.iter().all(|pair| cells[pair.index].is_none_or(|cell| allow(pair, cell.score))),
+            "each absent seed costs a path its price"
+        );
         cells.iter_mut().flatten().for_each(|cell| cell.score *= setup.scores.unit);
         let is_possible = |(cell, search): (&Option<Cell>, &Search)| {
             let most = setup.scores.unit * setup.scores.highest * search.query.len().min(search.reference.len()) as i64;

@@ -29,6 +29,8 @@ pub struct Band<'a> {
     /// Whether each lane's table slides to the left by itself, until its border is column 0. Narrow bands then share their
     /// columns, however far their diagonals drift apart. The caller loads the columns anew.
     pub slides: bool,
+    /// The columns that count as live whatever they score, and no others.
+    pub kept: Option<Range<usize>>,
 }
 
 /// The live cells of the last row.
@@ -93,7 +95,7 @@ impl Tables {
         backend: B,
         setup: &LocalSetup<W>,
         pass: &LocalPass<W>,
-        &Band { lanes, ref window, losses, slides, .. }: &Band,
+        &Band { lanes, ref window, losses, slides, ref kept, .. }: &Band,
     ) -> Option<Live> {
         let Self { cursors, slots, live_lanes, live_of_lane, .. } = self;
         let stride = setup.stride();
@@ -133,6 +135,9 @@ impl Tables {
             for (column, live_lanes) in (left..right + 1).zip(live_lanes.iter_mut()).rev() {
                 let heights = slots[column * stride].sub(floors.shift);
                 *live_lanes = reaches(heights, higher(of_rows, of_column)).top_bits() & lanes;
+                if let Some(kept) = kept {
+                    *live_lanes = if kept.contains(&column) { lanes } else { 0 };
+                }
                 first = if *live_lanes != 0 { column } else { first };
                 last = last.max(if *live_lanes != 0 { column } else { 0 });
                 of_column = plus(of_column, Lanes::splat(backend, low_bits(-highest)));

@@ -172,7 +172,6 @@ pub fn run<W: Word>(
             floor: group.shared_floor(setup, floor),
             free_border: start.frees_reference(),
             border_lane: None,
-            handicapped: 0,
         };
         let rows = step.take(setup, pass, tables);
         group.advance(setup, pass, tables, rows, cells);

@@ -4,11 +4,10 @@
 //! mostly the best. Where the pair has only bases, it is no more than that of a real alignment.
 
 use super::scores::{NO_SCORE, UnitScores};
-use super::setup::LocalPair;
+use super::setup::{LocalPair, LocalPass};
 use crate::engine::weighted::losses::LAST_BASE;
-use crate::model::ends::Cell;
 use crate::model::extent::Overhang;
-use crate::simd::Lanes;
+use crate::simd::{Backend, Lanes, Word};
 
 /// The symbols of the query and of the reference that a step passes before its matches. The first step makes no edit.
 const STEPS: [[usize; 2]; 6] = [[0, 0], [1, 1], [1, 0], [0, 1], [2, 0], [0, 2]];
@@ -17,19 +16,6 @@ const STEPS: [[usize; 2]; 6] = [[0, 0], [1, 1], [1, 0], [0, 1], [2, 0], [0, 2]];
 /// The path is given up once it has taken so many steps, and one more for every so many symbols.
 const FREE_STEPS: usize = 3;
 const SYMBOLS_FOR_A_STEP: usize = 8;
-
-/// A greedy path.
-#[derive(Clone, Copy, Debug)]
-pub struct Guess {
-    pub score: i64,
-    /// Its end, if it starts with a match and is likely to be the best from there.
-    pub end: Option<Cell>,
-}
-
-impl Guess {
-    /// No guess.
-    pub const NONE: Self = Self { score: NO_SCORE, end: None };
-}
 
 /// The scores of a greedy path.
 #[derive(Debug)]
@@ -49,27 +35,40 @@ impl Guesser {
             .then_some(Self { matched: scores.highest, steps })
     }
 
+    /// Appends the guess for each of `pairs`.
+    #[inline(always)]
+    pub fn guess_all<B: Backend, W: Word>(
+        &self,
+        backend: B,
+        scores: &UnitScores,
+        pass: &LocalPass<W>,
+        pairs: &[LocalPair],
+        guesses: &mut Vec<i64>,
+    ) {
+        for pair in pairs {
+            guesses.push(self.guess::<B::Lanes<W>>(backend, scores, pass.codes, pair, pass.extent.end));
+        }
+    }
+
     /// The guess for `pair`, with this overhang at its `end`. A vector can be read from two places past each sequence.
     #[inline(always)]
-    pub fn guess<V: Lanes>(
+    fn guess<V: Lanes>(
         &self,
         backend: V::Backend,
         scores: &UnitScores,
         codes: &[V::Word],
         pair: &LocalPair,
         end: Overhang,
-    ) -> Guess {
+    ) -> i64 {
         let LocalPair { query, reference, .. } = pair;
         let mut column = query.start;
         let mut row = reference.start;
         let mut score = 0;
-        let mut peak = Cell { score: 0, reference: 0, query: 0 };
-        // A later start does as well as the corner once the path has fallen to 0.
-        let mut keeps_start = codes[column] == codes[row];
+        let mut peak = 0;
         let mut taken = 0;
         while column < query.end && row < reference.end {
             if taken >= FREE_STEPS + (column - query.start) / SYMBOLS_FOR_A_STEP.min(V::COUNT) {
-                return if end == Overhang::Both { Guess { score: peak.score, end: None } } else { Guess::NONE };
+                return if end == Overhang::Both { peak } else { NO_SCORE };
             }
             let own = &codes[column..][..2 + V::COUNT];
             let other = &codes[row..][..2 + V::COUNT];
@@ -90,22 +89,13 @@ impl Guesser {
             let matches = matches[step].min(query.end.saturating_sub(column)).min(reference.end.saturating_sub(row));
             column += matches;
             row += matches;
-            keeps_start &= taken == 0 || score + self.steps[step] > 0 || end != Overhang::Both;
             score += self.matched * matches as i64 + self.steps[step];
-            let here = Cell { score, reference: row - reference.start, query: column - query.start };
-            peak = std::hint::select_unpredictable(score > peak.score, here, peak);
+            peak = peak.max(score);
             taken += 1;
         }
         let gap = |length, is_free| if is_free { 0 } else { scores.gap(length) };
         let rest = gap(query.end.saturating_sub(column), end.frees_query())
             + gap(reference.end.saturating_sub(row), end.frees_reference());
-        let last = Cell {
-            score: score - rest,
-            reference: if end.frees_reference() { row } else { row.max(reference.end) } - reference.start,
-            query: if end.frees_query() { column } else { column.max(query.end) } - query.start,
-        };
-        let best = if end == Overhang::Both { peak } else { last };
-        let is_inside = best.reference <= reference.len() && best.query <= query.len();
-        Guess { score: best.score, end: (keeps_start && is_inside).then_some(best) }
+        if end == Overhang::Both { peak } else { score - rest }
     }
 }

@@ -7,6 +7,10 @@
 //! ```
 //!
 //! Sums stop at the floor, so where that is 0 this is Smith and Waterman's table.
+//!
+//! With one piece, gaps open from the cell without F, which halves the chain from row to row. A gap to the right then cannot
+//! follow one downwards, but the two score the same in the other order. A strip's last row keeps the whole recurrence: the
+//! bounds on a tile and on a band move gaps into that row.
 
 use super::height::{higher, on_floor, plus, reaches, word, wraps};
 use super::scores::ROWS;
@@ -73,10 +77,14 @@ impl<V: Lanes> BestCell<V> {
         !self.row.equals(V::splat(self.row.backend(), Word::MAX))
     }
 
-    /// Takes the `cells` of a column, whose highest is `top`. Of equal ones the first row wins, and then the first column.
+    /// Takes the `cells` of a column. Of equal ones the first row wins, and then the first column.
     #[inline(always)]
-    fn offer(&mut self, cells: &[V; ROWS], top: V, first_row: V, column: usize) {
-        let backend = top.backend();
+    fn offer(&mut self, cells: &[V; ROWS], first_row: V, column: usize) {
+        let backend = first_row.backend();
+        let mut top = cells[0];
+        for &cell in &cells[1..] {
+            top = higher(top, cell);
+        }
         let mut row = first_row.add(V::of(backend, ROWS as u64 - 1));
         let mut seen = V::of(backend, 0);
         for cell in &cells[..ROWS - 1] {
@@ -93,6 +101,9 @@ impl<V: Lanes> BestCell<V> {
         }
     }
 }
+
+/// The most columns of a tile in which ends are looked for.
+pub const MOST_WATCHED: usize = 128;
 
 /// A tile and its surroundings.
 pub struct Tile<'a, V> {
@@ -111,17 +122,22 @@ pub struct Tile<'a, V> {
     pub lanes: u64,
     pub watched: usize,
     pub allowed_ends: Option<&'a AllowedEnds<'a, V>>,
+    /// Scratch space for the columns that may have a better end.
+    pub candidates: &'a mut [[V; ROWS]; MOST_WATCHED],
     /// The lanes whose floor is no local table's 0, so that no sum may stop at it. Only assertions read it.
     pub above_floor: u64,
 }
 
 impl<V: Lanes> Tile<'_, V> {
-    /// Computes the tile for gaps of `P` pieces.
+    /// Computes the tile for gaps of `P` pieces. It looks for ends if it is `WATCHED`.
     #[inline(always)]
-    pub fn sweep<const P: usize>(self, source: impl ScoreSource<V>) {
-        let Self { slots, shift, left_side, best_cell, .. } = self;
+    pub fn sweep<const P: usize, const WATCHED: bool>(self, source: impl ScoreSource<V>) {
+        let Self { slots, shift, left_side, best_cell, candidates, .. } = self;
         let GapScores { first_symbol, extend } = *self.gaps;
         let mut peak = best_cell.peak;
+        let wanted = best_cell.wanted;
+        let mut candidate_columns = [0_u8; MOST_WATCHED];
+        let mut count = 0;
         let mut corner = left_side.corner.sub(shift);
         let mut cells = [shift; ROWS];
         let mut across = [[shift; P]; ROWS];
@@ -143,15 +159,23 @@ impl<V: Lanes> Tile<'_, V> {
             }
             let mut top = corner;
             for row in 0..ROWS {
-                let mut cell = plus(diagonal, scores[row]);
-                for gaps in [&across[row], &down] {
-                    cell = higher(cell, if P == 1 { gaps[0] } else { higher(gaps[0], gaps[P - 1]) });
+                let mut entered = plus(diagonal, scores[row]);
+                for gap in across[row] {
+                    entered = higher(entered, gap);
                 }
+                let cell = higher(entered, if P == 1 { down[0] } else { higher(down[0], down[P - 1]) });
                 diagonal = std::mem::replace(&mut cells[row], cell);
                 top = if row == 0 { cell } else { higher(top, cell) };
+                if WATCHED {
+                    candidates[count % MOST_WATCHED][row] = cell;
+                }
                 for piece in 0..P {
-                    let opened = plus(cell, first_symbol[piece]);
-                    debug_assert_eq!(on_floor(opened) & self.above_floor, 0, "a gap falls to the floor");
+                    let opened = plus(if P == 1 && row < ROWS - 1 { entered } else { cell }, first_symbol[piece]);
+                    debug_assert_eq!(
+                        on_floor(plus(cell, first_symbol[piece])) & self.above_floor,
+                        0,
+                        "a gap falls to the floor"
+                    );
                     across[row][piece] = higher(plus(across[row][piece], extend[piece]), opened);
                     down[piece] = higher(plus(down[piece], extend[piece]), opened);
                 }
@@ -161,39 +185,42 @@ impl<V: Lanes> Tile<'_, V> {
                 slot[1 + piece] = down[piece].sub(cells[ROWS - 1]);
             }
             peak = higher(peak, top);
-            if column >= self.watched && reaches(top, best_cell.wanted).top_bits() & self.lanes != 0 {
-                std::hint::cold_path();
-                let mut ends = cells;
-                if let Some(allowed_ends) = self.allowed_ends {
-                    top = allowed_ends.keep(&mut ends, column);
-                }
-                best_cell.offer(&ends, top, V::of(shift.backend(), self.first_row as u64), column);
+            if WATCHED {
+                // A branch here would be hard to predict, and would cost the loop its registers.
+                candidate_columns[count % MOST_WATCHED] = (column - self.first_column) as u8;
+                count += usize::from((column >= self.watched) & (reaches(top, wanted).top_bits() & self.lanes != 0));
             }
         }
         best_cell.peak = peak;
         left_side.corner = corner.add(shift);
         for (row, [cell, gaps @ ..]) in left_side.sides.iter_mut().enumerate() {
             *cell = cells[row].add(shift);
-            for (gap, own) in gaps.iter_mut().zip(&across[row]) {
-                *gap = own.sub(cells[row]);
+            // A gap that has opened below the cell is raised, so that their difference fits a word.
+            for ((gap, own), first_symbol) in gaps.iter_mut().zip(&across[row]).zip(first_symbol) {
+                *gap = higher(*own, plus(cells[row], first_symbol)).sub(cells[row]);
             }
+        }
+        for (ends, &passed) in candidates[..count].iter().zip(&candidate_columns) {
+            let column = self.first_column + usize::from(passed);
+            let mut ends = *ends;
+            if let Some(allowed_ends) = self.allowed_ends {
+                allowed_ends.keep(&mut ends, column);
+            }
+            best_cell.offer(&ends, V::of(shift.backend(), self.first_row as u64), column);
         }
     }
 }
 
 impl<V: Lanes> AllowedEnds<'_, V> {
-    /// Lowers to the floor those `cells` of a column where no alignment ends, and gives the highest.
+    /// Lowers to the floor those `cells` of a column where no alignment ends.
     #[inline(always)]
-    fn keep(&self, cells: &mut [V; ROWS], column: usize) -> V {
+    fn keep(&self, cells: &mut [V; ROWS], column: usize) {
         let zero = V::of(cells[0].backend(), 0);
         let floor = V::splat(cells[0].backend(), word(0));
         let is_real = !self.codes[column].equals(zero);
-        let mut top = floor;
         let is_last = is_real & self.codes[column + 1].equals(zero);
         for (cell, EndMasks { in_last_column, in_any_column }) in cells.iter_mut().zip(self.rows) {
             *cell = ((is_last & in_last_column) | (is_real & in_any_column)).select(*cell, floor);
-            top = higher(top, *cell);
         }
-        top
     }
 }

@@ -22,7 +22,7 @@
 //! | `kernel`, `sources`, `grid` | The recurrence for one tile, and where its scores come from |
 //! | `tables`, `step` | The tiles of some strips, in all lanes |
 //! | `group`, `banded`, `single` | A pair in each lane, the same within a band, and one pair over all lanes |
-//! | `guess`, `follow` | The score that gives a pair its band, and the columns of it that still live |
+//! | `guess`, `follow` | A greedy score that gives a pair its band, and the columns of it that still live |
 //! | `striped` | One local pair with low scores, without tiles |
 //! | `clue` | What the search for the end tells of the start |
 //! | `windows`, `batch`, `order` | The parts of a very long sequence, and which pairs go which way |

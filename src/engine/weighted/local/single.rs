@@ -176,7 +176,6 @@ impl<W: Word> RowWindow<W> {
                 floor: (is_local && is_low && columns <= LONGEST_IN_A_LANE).then_some(0),
                 free_border,
                 border_lane: Some(shares - 1),
-                handicapped: 0,
             };
             step.take(setup, pass, tables);
             let cursors = &mut tables.cursors;

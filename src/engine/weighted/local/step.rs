@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::floors::Floors;
 use super::grid::has_grid;
 use super::height::{ceiling, higher, plus, reaches, word};
-use super::kernel::{AllowedEnds, BestCell, EndMasks, GapScores, LeftSide, Tile};
+use super::kernel::{AllowedEnds, BestCell, EndMasks, GapScores, LeftSide, MOST_WATCHED, Tile};
 use super::scores::{NO_SCORE, ROWS};
 use super::setup::{LocalPass, LocalSetup};
 use super::sources::{IN_TURN, Keyed, ScoreLookup, StoredScores, as_bytes, look_up_span, span};
@@ -38,8 +38,6 @@ pub struct StripStep {
     /// Set where the lanes share one pair: the lane at the table's left border. Any other lane `k` starts from the
     /// right side that lane `k + 1` left in the last step.
     pub border_lane: Option<usize>,
-    /// The lanes whose first cell is to score 1 less. Only the first step of a table has any.
-    pub handicapped: u64,
 }
 
 impl StripStep {
@@ -57,7 +55,7 @@ impl StripStep {
         pass: &LocalPass<W>,
         tables: &mut Tables,
     ) -> usize {
-        let Tables { cursors, slots, right_side, rows, codes, keys, profiles, scores, .. } = tables;
+        let Tables { cursors, slots, right_side, rows, codes, keys, profiles, scores, candidates, .. } = tables;
         let zero = B::Lanes::<W>::of(backend, 0);
         let stride = setup.stride();
         let gaps = setup.gap_scores(backend);
@@ -75,6 +73,8 @@ impl StripStep {
                 .first_chunk_mut()
                 .expect("there are so many"),
         };
+        let candidates = candidates.vectors::<B::Lanes<W>>(backend, MOST_WATCHED * ROWS).as_chunks_mut().0;
+        let candidates = candidates.first_chunk_mut().expect("there are so many");
         (cursors.found, cursors.peak) = (0, [NO_SCORE; _]);
         let has_shared_floor = self.floor.is_some();
         let mut floors = Floors::shared(backend, self.floor.unwrap_or(0));
@@ -109,9 +109,8 @@ impl StripStep {
             let mut columns = self.left..self.left;
             while columns.end < self.right {
                 columns = self.tile_after(setup, pass, columns);
-                let has_handicap = self.handicapped != 0 && done == 0 && columns.start == 0;
-                if has_handicap {
-                    columns.end = 1;
+                if columns.end > watched {
+                    columns.end = columns.end.min(columns.start + MOST_WATCHED);
                 }
                 if !has_shared_floor {
                     if columns.start > self.left {
@@ -130,13 +129,10 @@ impl StripStep {
                     lanes: self.lanes,
                     watched,
                     allowed_ends: allowed_ends.as_ref(),
+                    candidates,
                     above_floor: if cfg!(debug_assertions) { floors.below_all_scores(pass, self.lanes) } else { 0 },
                 };
                 source.sweep(setup, pass, self, tile);
-                if has_handicap {
-                    // The mask is −1 in those lanes.
-                    left_side.sides[0][0] = left_side.sides[0][0].add(mask_of(backend, self.handicapped));
-                }
                 debug_assert_eq!(
                     reaches(best_cell.peak, Lanes::splat(backend, word(ceiling::<W>()))).top_bits() & self.lanes,
                     0,
@@ -235,12 +231,14 @@ impl<V: Lanes> StripScores<'_, V> {
     #[inline(always)]
     fn sweep(&mut self, setup: &LocalSetup<V::Word>, pass: &LocalPass<V::Word>, step: StripStep, tile: Tile<V>) {
         let backend = tile.shift.backend();
+        let is_watched = tile.first_column + tile.slots.len() / setup.stride() > tile.watched;
         macro_rules! sweep {
             ($source:expr) => {
-                if setup.stride() == 2 {
-                    apart!(backend, tile.sweep::<1>($source))
-                } else {
-                    apart!(backend, tile.sweep::<2>($source))
+                match (setup.stride(), is_watched) {
+                    (2, false) => apart!(backend, tile.sweep::<1, false>($source)),
+                    (2, true) => apart!(backend, tile.sweep::<1, true>($source)),
+                    (_, false) => apart!(backend, tile.sweep::<2, false>($source)),
+                    (_, true) => apart!(backend, tile.sweep::<2, true>($source)),
                 }
             };
         }

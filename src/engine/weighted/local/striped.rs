@@ -39,13 +39,19 @@ pub fn suits<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pair: &LocalPa
         && pair.query.len() <= LONGEST_STRIPED
 }
 
-/// The places of the columns of `pair` and of its rows. Fewer rows are quicker, so for a score alone the two may swap.
+/// Whether the query gives the rows. Fewer rows are quicker, but a search for a start ends at the first row that has one.
+#[inline]
+fn swaps<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pair: &LocalPair) -> bool {
+    !pass.knows_score
+        && setup.scores.is_symmetric
+        && (pair.query.len()..=LONGEST_STRIPED).contains(&pair.reference.len())
+}
+
+/// The places of the columns of `pair` and of its rows.
 #[inline]
 fn sides<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pair: &LocalPair) -> [Range<usize>; 2] {
     let LocalPair { query, reference, .. } = pair.clone();
-    let swaps =
-        !pass.locates && setup.scores.is_symmetric && (query.len()..=LONGEST_STRIPED).contains(&reference.len());
-    if swaps { [reference, query] } else { [query, reference] }
+    if swaps(setup, pass, pair) { [reference, query] } else { [query, reference] }
 }
 
 /// About the work of `pair`, in the vectors of a pair in each lane that has no keys.
@@ -111,6 +117,9 @@ fn search<B: Backend, W: Word>(
     ];
     let least = pair.least_after(0, *best);
     let mut found = *best;
+    let is_swapped = swaps(setup, pass, pair);
+    // Ties go to the reference's first end, which may then be in a later row.
+    let least_rise = i64::from(!(is_swapped && pass.locates));
     let mut above_peak = B::Lanes::<W>::splat(backend, word(1));
     // The most whole shares that a gap from the peak crosses before it falls to 0.
     let mut crossed = 0;
@@ -138,12 +147,14 @@ fn search<B: Backend, W: Word>(
             }
             if peak >= least {
                 let column = if pass.locates { first_column_of(cells, word(peak)) } else { 0 };
-                found = Some(Cell { score: peak, reference: row + 1, query: column + 1 });
+                let [reference, query] = if is_swapped { [column + 1, row + 1] } else { [row + 1, column + 1] };
+                let cell = Cell { score: peak, reference, query };
+                found = found.filter(|found| found.preference() < cell.preference()).or(Some(cell));
                 if pass.knows_score {
                     break;
                 }
             }
-            above_peak = Lanes::splat(backend, word(peak + 1));
+            above_peak = Lanes::splat(backend, word(peak + least_rise));
             crossed = (peak - setup.scores.gap(1))
                 .max(0)
                 .checked_div(share_fall)

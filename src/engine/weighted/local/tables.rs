@@ -31,6 +31,8 @@ pub struct Tables {
     pub profiles: Buffer,
     /// Scores that are [`StoredScores`](super::sources::StoredScores).
     pub scores: Buffer,
+    /// The cells of the columns of a tile that may have a better end.
+    pub candidates: Buffer,
     /// For each column of a tile, the lanes where it is live; and where a band slides, each lane's border and last live column.
     pub live_lanes: Vec<u64>,
     pub live_of_lane: Vec<Range<usize>>,
