@@ -10,9 +10,11 @@ use std::ops::Range;
 
 use super::distances::{Band, BlockCosts, GUESS_MARGIN};
 use super::masks::{Alphabet, distinct_rows, symbols_of};
+use crate::engine::bitvector::antidiagonal::bit_sliced::cell;
+use crate::engine::bitvector::step::{Deltas, Step, with_step};
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Metric;
-use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, dispatch, enter, ternary};
+use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, dispatch, enter};
 
 // Tuned on `cross/cross63`, `cross/cross150` and `cross/cross1k`.
 /// The rows that are held in registers.
@@ -115,15 +117,10 @@ fn masks(patterns: &[&[u8]], strips: usize, lanes: usize, symbols: &[usize], mat
     masks
 }
 
-/// A difference between neighbouring cells, for each pattern.
-type Difference<V> = [V; 2];
-const PLUS: usize = 0;
-const MINUS: usize = 1;
-
 /// The engine, with what it has learnt of the data.
 #[derive(Debug, Default)]
 pub struct SlicedDistances {
-    /// For each column, the difference from the one before in the row above a strip.
+    /// For each column, the difference from the one before in the row above a strip: where it is +1, and where −1.
     across: Buffer,
     /// The cost of a group's worst pattern, for each symbol.
     divergence: BandEstimate,
@@ -157,18 +154,12 @@ impl SlicedDistances {
             let mut is_sure = false;
             loop {
                 let table = SlicedTable { slices, group, text, band };
-                let [best, worst] = dispatch!(cpu, |backend| {
-                    let costs = &mut costs[group.numbers.start..];
-                    let wanted = wanted.start - group.numbers.start..wanted.end - group.numbers.start;
-                    match metric {
-                        Metric::Edit => {
-                            enter!(backend, table.sweep::<_, true>(backend, &mut self.across, wanted, costs))
-                        }
-                        Metric::Indel => {
-                            enter!(backend, table.sweep::<_, false>(backend, &mut self.across, wanted, costs))
-                        }
-                    }
-                });
+                let costs = &mut costs[group.numbers.start..];
+                let wanted = wanted.start - group.numbers.start..wanted.end - group.numbers.start;
+                let [best, worst] = dispatch!(cpu, |backend| with_step!(metric, |S| enter!(
+                    backend,
+                    table.sweep::<_, S>(backend, &mut self.across, wanted, costs)
+                )));
                 let worst = limit.min(worst as usize);
                 if worst <= band {
                     if guesses {
@@ -199,7 +190,7 @@ struct SlicedTable<'a> {
 impl SlicedTable<'_> {
     /// Sets the `costs` of the group, and gives the least and the largest of those that are `wanted`.
     #[inline(always)]
-    fn sweep<B: Backend, const SUBSTITUTES: bool>(
+    fn sweep<B: Backend, S: Step>(
         self,
         backend: B,
         across: &mut Buffer,
@@ -208,9 +199,8 @@ impl SlicedTable<'_> {
     ) -> [u32; 2] {
         let Self { slices, group, text, band } = self;
         let zero = B::Lanes::<u32>::of(backend, 0);
-        let rising = [!zero, zero];
-        let across: &mut [Difference<B::Lanes<u32>>] = across.vectors(backend, 2 * text.len()).as_chunks_mut().0;
-        across.fill(rising);
+        let across: &mut [[B::Lanes<u32>; 2]] = across.vectors(backend, 2 * text.len()).as_chunks_mut().0;
+        across.fill([!zero, zero]);
         let [lowest, highest] = Band::new([group.shortest, group.longest], text.len(), band).diagonals;
         let height = group.longest.next_multiple_of(STRIP);
         debug_assert!(2 * height < 1 << SUM_BITS, "the sum of a column fits its bits");
@@ -220,21 +210,21 @@ impl SlicedTable<'_> {
         for (row, masks) in (0..height).step_by(STRIP).zip(masks.chunks(slices.row_count)) {
             let end = (row + STRIP).saturating_add_signed(-lowest).min(text.len());
             let columns = row.saturating_add_signed(-highest).min(end)..end;
-            let mut down = [rising; STRIP];
-            for (&symbol, stored) in text[columns.clone()].iter().zip(&mut across[columns]) {
+            let mut down = [Deltas { plus: !zero, minus: zero }; STRIP];
+            for (&symbol, [plus, minus]) in text[columns.clone()].iter().zip(&mut across[columns]) {
                 let differs = &masks[usize::from(slices.rows[usize::from(symbol)])];
-                let mut across = *stored;
+                let mut across = Deltas { plus: *plus, minus: *minus };
                 for row in 0..STRIP {
-                    advance::<_, SUBSTITUTES>(&mut down[row], &mut across, differs[row]);
+                    cell::<S, _>(differs[row], &mut down[row], &mut across);
                 }
-                stored[MINUS] = across[MINUS];
-                if SUBSTITUTES {
-                    stored[PLUS] = across[PLUS];
+                *minus = across.minus;
+                if S::HAS_ZEROS {
+                    *plus = across.plus;
                 }
             }
             // A row that a pattern lacks counts as a difference of 0.
-            for (&[plus, minus], &own) in down.iter().zip(&masks[0]) {
-                add(sum, if SUBSTITUTES { !(own & (plus | minus)) } else { !own }, own & plus);
+            for (&Deltas { plus, minus }, &own) in down.iter().zip(&masks[0]) {
+                add(sum, if S::HAS_ZEROS { !(own & (plus | minus)) } else { !own }, own & plus);
             }
         }
         write_out(sum, text.len().wrapping_sub(height) as u64, costs);
@@ -245,24 +235,6 @@ impl SlicedTable<'_> {
             worst = worst.max(cost);
         }
         [best, worst]
-    }
-}
-
-/// Turns the differences on the left of a cell and above it into those on its right and below it.
-///
-/// Without substitutions no difference is 0, so only `down[PLUS]` and `across[MINUS]` are kept.
-#[inline(always)]
-fn advance<V: Bits, const SUBSTITUTES: bool>(down: &mut Difference<V>, across: &mut Difference<V>, differs: V) {
-    let [plus, minus] = *down;
-    let [rises, falls] = *across;
-    if SUBSTITUTES {
-        // Whether the cell is one more than its diagonal neighbour.
-        let grows = ternary!(|differs, minus, falls| (differs & !minus) & !falls);
-        *down = [ternary!(|falls, grows, rises| falls | (grows & !rises)), rises & !grows];
-        *across = [ternary!(|minus, grows, plus| minus | (grows & !plus)), plus & !grows];
-    } else {
-        down[PLUS] = ternary!(|falls, plus, differs| falls | (plus & differs));
-        across[MINUS] = ternary!(|plus, differs, falls| plus & !(differs & !falls));
     }
 }
 
