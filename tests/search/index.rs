@@ -270,6 +270,27 @@ fn the_many_variants_of_a_long_sequence_are_screened() {
 }
 
 #[test]
+fn the_nearest_variants_of_a_long_sequence_are_the_earliest_of_the_closest() {
+    let rng = &mut Rng::with_seed(10);
+    for round in 0..40 {
+        let bounds = [1, 2, 3].map(Bound::MaxDistance);
+        let bound = pick(rng, &[&bounds[..], &[Bound::None, Bound::MinSimilarity(0.97)]].concat());
+        // At the first length, the index verifies some of the variants.
+        let length = pick(rng, &[57, 100, 130]);
+        let [mut queries, mut references] = neighbours(rng, DNA, length, 2);
+        let abundant = random(rng, DNA, length);
+        for sequence in queries.iter_mut().chain(&mut references[..40]) {
+            let edits = rng.usize(..=2);
+            *sequence = edited(rng, DNA, &abundant, edits);
+            if round % 4 == 0 && rng.bool() {
+                sequence.make_ascii_lowercase();
+            }
+        }
+        assert!(check(rng, &Config::new().with_bound(bound), &queries, &references) > 0);
+    }
+}
+
+#[test]
 fn a_reference_that_is_added_later_is_found() {
     let rng = &mut Rng::with_seed(6);
     let config = Config::new().with_bound(Bound::MaxDistance(1));

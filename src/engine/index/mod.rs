@@ -28,6 +28,6 @@ mod verify;
 
 pub use build::{Index, IndexKind};
 pub use codes::{hash, word_at};
-pub use screen::{Screened, screen};
+pub use screen::{Screened, Verdict, judge, screen};
 pub use search::{Pattern, Searcher};
 pub use verify::{Edits, Hit};

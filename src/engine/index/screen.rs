@@ -21,7 +21,7 @@ const MOST_EDITS: usize = 4;
 const TOGETHER: usize = 32;
 const FETCHED: usize = 256;
 const LINE: usize = 64;
-/// Unless a third of those were dropped, so many more are kept with no test.
+/// A test takes longer with a wider bound k. Unless it has kept at most one in k + 1 of those, so many more are kept with no test.
 const SKIPPED: usize = 4 * TOGETHER;
 
 /// The bits of a symbol but for those that tell its case, and U from T.
@@ -52,16 +52,15 @@ pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<
                 (0..reference.len().min(FETCHED) + LINE).step_by(LINE).for_each(|place| prefetch(reference, place));
             }
             let kept_before = kept;
+            let mut bound = 1;
             for (place, &pair) in tested.clone().zip(&pairs) {
                 hits[kept] = hits[place];
                 match pair {
-                    Some(pair) if !may_be_within(backend, pair) => {
-                        debug_assert!(!is_found_within(cpu, pair), "no pair within its bound is dropped");
-                    }
+                    Some(pair) if !may_be_within(backend, cpu, pair) => bound = bound.max(pair.bound),
                     _ => kept += 1,
                 }
             }
-            let has_paid = 3 * (kept - kept_before) <= 2 * tested.len();
+            let has_paid = (bound + 1) * (kept - kept_before) <= tested.len();
             first = hits.len().min(tested.end + if has_paid { 0 } else { SKIPPED });
             hits.copy_within(tested.end..first, kept);
             kept += first - tested.end;
@@ -80,12 +79,46 @@ fn is_found_within(cpu: Cpu, Screened { query, reference, bound }: Screened) -> 
     )
 }
 
+/// What is known of a pair's edit distance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    /// It is beyond the bound.
+    Beyond,
+    /// Nothing is.
+    Open,
+    /// It is within the bound.
+    Within,
+}
+
+/// Tests one `pair`, whose symbols have no codes.
+pub fn judge(cpu: Cpu, pair: Screened) -> Verdict {
+    // Bytes that are equal match under any rule, so their distance is no lower than the true one.
+    kernel!(cpu, |backend| if !may_be_within(backend, cpu, pair) {
+        Verdict::Beyond
+    } else if pair.bound <= MOST_EDITS && is_within(backend, pair, u8::MAX) {
+        Verdict::Within
+    } else {
+        Verdict::Open
+    })
+}
+
 #[inline(always)]
-fn may_be_within<B: Backend>(backend: B, Screened { query, reference, bound }: Screened) -> bool {
+fn may_be_within<B: Backend>(backend: B, cpu: Cpu, pair: Screened) -> bool {
+    if pair.bound > MOST_EDITS {
+        return pair.query.len().abs_diff(pair.reference.len()) <= pair.bound;
+    }
+    let passes = is_within(backend, pair, COMPARED);
+    debug_assert!(passes || !is_found_within(cpu, pair), "no pair within its bound is dropped");
+    passes
+}
+
+/// Whether the edit distance is within a bound of up to [`MOST_EDITS`], where symbols match if their `compared` bits do.
+#[inline(always)]
+fn is_within<B: Backend>(backend: B, Screened { query, reference, bound }: Screened, compared: u8) -> bool {
     let [shorter, longer] = if query.len() <= reference.len() { [query, reference] } else { [reference, query] };
     let excess = longer.len() - shorter.len();
-    if bound > MOST_EDITS || excess > bound {
-        return excess <= bound;
+    if excess > bound {
+        return false;
     }
     // The furthest row of the shorter on each diagonal. The table starts on the middle one.
     const MIDDLE: usize = MOST_EDITS + 1;
@@ -100,29 +133,29 @@ fn may_be_within<B: Backend>(backend: B, Screened { query, reference, bound }: S
             debug_assert!(row >= 0 && row as usize + diagonal >= MIDDLE, "a diagonal is entered from a neighbour");
             let rest = shorter.get(row as usize..).unwrap_or_default();
             let other = longer.get(row as usize + diagonal - MIDDLE..).unwrap_or_default();
-            rows[diagonal] = row + equal_prefix(backend, rest, other) as isize;
+            rows[diagonal] = row + equal_prefix(backend, rest, other, compared) as isize;
         }
     }
     rows[MIDDLE + excess] >= shorter.len() as isize
 }
 
-/// How many of their first symbols count as equal.
+/// How many of their first symbols have the same `compared` bits.
 #[inline(always)]
-fn equal_prefix<B: Backend>(backend: B, one: &[u8], other: &[u8]) -> usize {
+fn equal_prefix<B: Backend>(backend: B, one: &[u8], other: &[u8], compared: u8) -> usize {
     let count = B::Lanes::<u8>::COUNT;
     let length = one.len().min(other.len());
     let zero = B::Lanes::<u8>::splat(backend, 0);
     let mut place = 0;
     while place + count <= length {
         let differences = B::Lanes::<u8>::load(backend, &one[place..]) ^ Lanes::load(backend, &other[place..]);
-        let equal = (differences & Lanes::splat(backend, COMPARED)).equals(zero).top_bits().trailing_ones() as usize;
+        let equal = (differences & Lanes::splat(backend, compared)).equals(zero).top_bits().trailing_ones() as usize;
         if equal < count {
             return place + equal;
         }
         // The last vector overlaps the one before.
         place = if place + count == length { length } else { (place + count).min(length - count) };
     }
-    while place < length && (one[place] ^ other[place]) & COMPARED == 0 {
+    while place < length && (one[place] ^ other[place]) & compared == 0 {
         place += 1;
     }
     place

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use super::call::{CHECKED, Call};
 use super::reach::{Reach, TRIED};
-use crate::engine::index::{Edits, Hit, Index, Pattern, Screened, Searcher, screen};
-use crate::model::config::Bound;
+use crate::engine::index::{Edits, Hit, Index, Pattern, Screened, Searcher, Verdict, judge, screen};
+use crate::model::config::{Bound, Strands};
 use crate::model::results::{Interval, Row};
+use crate::simd::prefetch;
 
 /// The index is used where at least one reference in this many is selected, since a look-up finds the hits among all.
 const SELECTED_FOR_INDEX: usize = 4;
@@ -20,6 +21,8 @@ const SWEPT_FOR_A_HIT: usize = 8;
 
 /// With fewer hits for each query, most are within the bound, and to screen them would only add time.
 const SCREENED_HITS: usize = 8;
+/// How many candidates ahead of the one that is judged a reference is asked for.
+const FETCHED_AHEAD: usize = 6;
 
 /// A query goes on to the other routes once its candidates are over one reference in so many, times the square of its
 /// bound less 1: with more parts each is shorter, and the seed index leaves ever fewer than they do. A few candidates are
@@ -78,6 +81,8 @@ pub struct Lookups {
     /// The entries that each query of a search has hit, and the references of one.
     entries: [Vec<Found>; TOGETHER],
     found: Vec<Found>,
+    /// For each query whose candidates are judged, those that its last round has left.
+    closer: Vec<Vec<Found>>,
 }
 
 /// The one strand of a side that is not turned.
@@ -96,7 +101,9 @@ impl Call<'_> {
         let mut to_sweep = Vec::new();
         // With exact ends no hit is verified, so none could end the search early.
         let rises = self.ranking.top().is_some() && !self.planner.rules.has_exact_ends();
+        lookups.closer.clear();
         for most in (0..=TRIED).filter(|_| rises).chain([usize::MAX]) {
+            let judges = self.judges(most);
             for queries in std::mem::take(&mut open).chunks(TOGETHER) {
                 if self.is_stopped() {
                     return Vec::new();
@@ -108,7 +115,9 @@ impl Call<'_> {
                     let has_all_hits = patterns.iter().all(|pattern| pattern.allowance.is_some());
                     if !(has_all_hits && self.list(index, query, &mut lookups.entries[place], &mut lookups.found)) {
                         to_sweep.push(query);
-                    } else if self.is_complete(most, &lookups.found) {
+                    } else if (judges && self.has_its_best(query, most, lookups))
+                        || self.is_complete(most, &lookups.found)
+                    {
                         self.offer(query, &lookups.found);
                     } else if Reach::is_a_try(&self.planner.rules) && most >= TRIED {
                         to_sweep.push(query);
@@ -199,7 +208,7 @@ impl Call<'_> {
         };
         lookups.searcher.search(index, &mut lookups.patterns, bound, &mut lookups.hits);
         // The candidates of an earlier round never reach the planner.
-        let may_screen = self.is_whole_bound(most) && !self.is_swapped && !rules.config.iupac;
+        let may_screen = self.is_whole_bound(most) && !self.is_swapped && !rules.config.iupac && !self.judges(most);
         if may_screen && lookups.hits.len() >= SCREENED_HITS * queries.len() {
             screen(rules.cpu, &mut lookups.hits, |hit| {
                 let query = &lookups.symbols[lookups.patterns[usize::from(hit.pattern)].codes.clone()];
@@ -279,6 +288,70 @@ impl Call<'_> {
         let verified = || found.iter().filter(|found| found.is_verified());
         debug_assert!(verified().all(|found| usize::from(found.distance()) <= most), "those not found are further");
         self.is_whole_bound(most) || self.ranking.top().is_some_and(|top| verified().count() >= top)
+    }
+
+    /// Whether candidates that the index cannot verify are [judged](Self::has_its_best) in order, in the round for
+    /// `most`. That takes a round for each smaller distance before it.
+    fn judges(&self, most: usize) -> bool {
+        let rules = &self.planner.rules;
+        most <= TRIED
+            && self.ranking.top().is_some()
+            && rules.edits() == Some(Edits::Edit)
+            && rules.extent.is_global()
+            && (rules.config.strands, rules.config.iupac) == (Strands::Forward, false)
+    }
+
+    /// Drops the candidates of `query` that cannot be among its best within `most`, and tells whether enough are sure to
+    /// be within it. Most variants of an amplicon then stop at their first candidate, which is the abundant one.
+    ///
+    /// A reference that the round before has not left is at least `most` away. So once enough are within `most`, of those
+    /// and of the first in order, a later one can at best tie with them.
+    fn has_its_best(&self, query: usize, most: usize, Lookups { found, closer, .. }: &mut Lookups) -> bool {
+        if found.iter().all(|found| found.is_verified()) {
+            return false;
+        }
+        let rules = &self.planner.rules;
+        let sequence = self.queries[query];
+        let reference = |found: &Found| self.references.sequence(found.reference() as usize);
+        let verdict = |found: &Found| {
+            let reference = reference(found);
+            let bound = Reach::between(rules, sequence.len(), reference.len()).min(most);
+            if found.is_verified() {
+                Verdict::Within
+            } else {
+                judge(rules.cpu, Screened { query: sequence, reference, bound })
+            }
+        };
+        let is_closer = |found: &Found| {
+            let reference = reference(found);
+            let is_within = |bound| judge(rules.cpu, Screened { query: sequence, reference, bound }) == Verdict::Within;
+            most > 0 && is_within(Reach::between(rules, sequence.len(), reference.len()).min(most - 1))
+        };
+        closer.resize_with(self.queries.len(), Vec::new);
+        let kept = &mut closer[query];
+        // Those that the index verifies come anew in each round, and all are kept.
+        kept.retain(|found| !found.is_verified());
+        let known = kept.len();
+        let mut within = kept.iter().filter(|&found| verdict(found) == Verdict::Within).count();
+        for (place, own) in found.iter().enumerate() {
+            let is_needed = own.is_verified() || within < self.ranking.most_of_equal();
+            if !is_needed || kept[..known].binary_search_by_key(&own.reference(), |own| own.reference()).is_ok() {
+                continue;
+            }
+            if let Some(later) = found.get(place + FETCHED_AHEAD).map(reference) {
+                (0..4).for_each(|line| prefetch(later, 64 * line));
+            }
+            let verdict = verdict(own);
+            within += usize::from(verdict == Verdict::Within);
+            kept.extend((verdict != Verdict::Beyond).then_some(own));
+        }
+        kept.sort_unstable();
+        debug_assert!(
+            found.iter().all(|own| kept.iter().any(|kept| kept.reference() == own.reference()) || !is_closer(own)),
+            "what is dropped is no closer than the bound of the round"
+        );
+        found.clone_from(kept);
+        self.ranking.top().is_some_and(|top| within >= top)
     }
 
     /// Ranks the references that were `found` for `query`, and leaves the unverified ones to the planner.
