@@ -139,7 +139,8 @@ impl Parser {
 
     /// The length of a `sequence` that is more than bases once it is tidied, unless it holds a mark or a fault.
     fn tidy(&self, header: &[u8], sequence: &mut [u8]) -> Option<usize> {
-        if letters::is_plain(sequence) {
+        let ReadOptions { raw, rna, ungap, .. } = self.options;
+        if (raw && !(rna || ungap || self.is_fastq)) || letters::is_plain(sequence) {
             return Some(sequence.len());
         }
         (scan::all(sequence, scan::residue) && !fasta::is_pir(header, sequence)).then_some(())?;

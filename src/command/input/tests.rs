@@ -17,9 +17,14 @@ impl<R: Read> Read for Trickle<R> {
 }
 
 /// A reader of `text` as a pipe, or as a file that its helpers read too.
-fn open(text: &str, is_file: bool) -> Reader {
-    let options =
-        ReadOptions { max_length: 1000, keeps_descriptions: true, keeps_qualities: true, ..ReadOptions::default() };
+fn open(text: &str, is_file: bool, raw: bool) -> Reader {
+    let options = ReadOptions {
+        max_length: 1000,
+        raw,
+        keeps_descriptions: true,
+        keeps_qualities: true,
+        ..ReadOptions::default()
+    };
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(text.as_bytes()).unwrap();
     let file = SharedFile::new(file).unwrap();
@@ -64,6 +69,7 @@ fn record(rng: &mut Rng, number: usize, is_fastq: bool) -> String {
         (false, 8..12) => format!(">\n{bases}\n>r{number}\n"),
         (false, 12) if rng.u8(..4) == 0 => format!(">r{number}\n{front}\nPlasmid\n{back}\n"),
         (false, 13..30) => format!(">r{number}\n{front}-u\n{back}*\n--\n"),
+        (false, 290..300) if rng.u8(..8) == 0 => format!(">r{number}\n+{front}_;\n@{back}:\n"),
         (false, 200..230) => format!(">r{number}\n{front}.U{back}*\n"),
         (false, 230..260) => format!(">r{number}\n{}\n{back}\n", front.replace('T', "U")),
         (false, 260..290) => format!(">r{number}\nUEL{0}\n{0}\n", bases.to_uppercase()),
@@ -82,11 +88,12 @@ fn records_and_faults_do_not_depend_on_the_cuts() {
         let file = String::from_iter((0..300).map(|number| record(rng, number, (round % 2 == 0) == (number < switch))));
         let file = if round % 3 == 0 { file.replace('\n', "\r\n") } else { file };
         let file = if round % 7 == 0 { file.trim_end() } else { &file };
+        let raw = round % 11 == 1;
         // Lines that end in CR alone are read by the tolerant parsers.
-        let (records, end, _) = read(open(&file.replace("\r\n", "\n").replace('\n', "\r"), false), 1 << 16);
+        let (records, end, _) = read(open(&file.replace("\r\n", "\n").replace('\n', "\r"), false, raw), 1 << 16);
         let sizes = [rng.usize(1..300), rng.usize(100..3000), rng.usize(1..300), rng.usize(1000..6000)];
         for (turn, size) in sizes.into_iter().enumerate() {
-            let found = pools[turn % 2].install(|| read(open(file, turn >= 2), size));
+            let found = pools[turn % 2].install(|| read(open(file, turn >= 2, raw), size));
             assert!(found.0 == records && found.1 == end, "round {round}, size {size}: {} against {end}", found.1);
             blocks += found.2;
         }

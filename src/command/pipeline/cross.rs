@@ -1,6 +1,5 @@
 //! `pairlane cross`: holds one side, as a rule the references, and streams the other past it.
 
-use std::collections::VecDeque;
 use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -12,8 +11,9 @@ use super::files::{Files, Pipeline};
 use super::request::Request;
 use super::rows::{Counts, RowFormat, RowWriter, TABLE, Worker};
 use super::{Done, checks};
-use crate::command::input::{Record, Records};
+use crate::command::input::{BLOCK, Record, Records};
 use crate::command::output::{Layout, Matrix, Parcel, watch_memory};
+use crate::model::results::Row;
 use crate::parallel::stream::{Job, Meets, Tile, TileBatcher, TileEnd, Wanted};
 use crate::plan::cross::merge;
 use crate::simd::prefetch;
@@ -25,15 +25,9 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mu
     let is_one_file = pipeline.feeds.len() == 1;
     let held_input = if wanted.per_reference { 0 } else { pipeline.feeds.len() - 1 };
     let mut held_feed = pipeline.feeds.remove(held_input);
-    let mut held = Held::new(request, if wanted.per_reference { Side::Query } else { Side::Reference })?;
-    let mut chunks = VecDeque::new();
-    pipeline.pool.install(|| {
-        held_feed.read_all(|chunk| {
-            chunk.iter().try_for_each(|record| held.push(record, &rows))?;
-            chunks.extend(is_one_file.then_some(chunk));
-            Ok(())
-        })
-    })?;
+    let mut held = Held::new(request, if wanted.per_reference { Side::Query } else { Side::Reference }, is_one_file)?;
+    pipeline.pool.install(|| held_feed.read_all(|chunk| held.extend(&chunk, &rows)))?;
+    let held = Arc::new(held);
     watch_memory(format!("preparing the records of {} for the search", held_feed.name()));
     if is_one_file {
         wanted = wanted.within();
@@ -51,7 +45,7 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mu
     checks::lengths::add(request, held.iter(), held_feed.name(), wanted.meets, pipeline.feeds.first_mut())?;
     let mut set_aside = None;
     if is_one_file {
-        held_feed.replay(chunks);
+        held_feed.replay(Arc::clone(&held).replay());
         held_feed.shard = request.shard;
         pipeline.feeds.push(held_feed);
     } else {
@@ -69,23 +63,30 @@ pub(super) fn run(request: &Request, mut pipeline: Pipeline, rows: RowFormat, mu
 /// Byte strings in one buffer.
 struct Texts {
     bytes: Vec<u8>,
-    /// Where each starts, and where the last one ends.
+    /// How many empty ones come before any other. They take no memory, since as a rule all are empty if one is.
+    skipped: usize,
+    /// Where each later one starts, and where the last ends.
     bounds: Vec<usize>,
 }
 
 impl Texts {
     fn new() -> Self {
-        Self { bytes: Vec::new(), bounds: vec![0] }
+        Self { bytes: Vec::new(), skipped: 0, bounds: vec![0] }
     }
 
+    #[inline]
     fn push(&mut self, text: &[u8]) {
-        self.bytes.extend_from_slice(text);
-        self.bounds.push(self.bytes.len());
+        if text.is_empty() && self.bytes.is_empty() {
+            self.skipped += 1;
+        } else {
+            self.bytes.extend_from_slice(text);
+            self.bounds.push(self.bytes.len());
+        }
     }
 
     #[inline]
     fn get(&self, at: usize) -> &[u8] {
-        &self.bytes[self.bounds[at]..self.bounds[at + 1]]
+        at.checked_sub(self.skipped).map_or(&[], |at| &self.bytes[self.bounds[at]..self.bounds[at + 1]])
     }
 }
 
@@ -96,32 +97,41 @@ struct Held {
     names: Texts,
     /// Kept only for their column.
     descriptions: Option<Texts>,
+    /// Kept only for a file that then streams too.
+    qualities: Option<Texts>,
     /// Kept only for queries that may be patterns.
     kinds: Option<Vec<QueryKind>>,
 }
 
 impl Held {
-    fn new(request: &Request, side: Side) -> Result<Self> {
+    /// The records of one file are [replayed](Self::replay) as the queries.
+    fn new(request: &Request, side: Side, is_one_file: bool) -> Result<Self> {
+        let has_descriptions =
+            request.shows_descriptions(side) || (is_one_file && request.shows_descriptions(Side::Query));
         Ok(Self {
             side,
             sequences: Arc::new(References::new(&request.config)?),
             names: Texts::new(),
-            descriptions: request.shows_descriptions(side).then(Texts::new),
+            descriptions: has_descriptions.then(Texts::new),
+            qualities: is_one_file.then(Texts::new),
             kinds: (side == Side::Query && request.config.pattern_codes).then(Vec::new),
         })
     }
 
-    fn push(&mut self, record: Record, rows: &RowFormat) -> Result<()> {
+    fn extend(&mut self, records: &Records, rows: &RowFormat) -> Result<()> {
         let sequences = Arc::get_mut(&mut self.sequences).expect("they are shared only once they are whole");
-        sequences.push(record.sequence).map_err(|mut error| {
-            if let Error::Symbol { side, .. } | Error::TooLong { side, .. } = &mut error {
-                *side = self.side;
-            }
-            rows.explain(error, |_, _| Some(record))
-        })?;
-        self.names.push(record.name);
-        self.descriptions.iter_mut().for_each(|descriptions| descriptions.push(record.description));
-        self.kinds.iter_mut().for_each(|kinds| kinds.push(QueryKind::of(record)));
+        for record in records.iter() {
+            sequences.push(record.sequence).map_err(|mut error| {
+                if let Error::Symbol { side, .. } | Error::TooLong { side, .. } = &mut error {
+                    *side = self.side;
+                }
+                rows.explain(error, |_, _| Some(record))
+            })?;
+            self.names.push(record.name);
+            self.descriptions.iter_mut().for_each(|descriptions| descriptions.push(record.description));
+            self.qualities.iter_mut().for_each(|qualities| qualities.push(record.qualities));
+            self.kinds.iter_mut().for_each(|kinds| kinds.push(QueryKind::of(record)));
+        }
         Ok(())
     }
 
@@ -129,13 +139,21 @@ impl Held {
         self.sequences.len()
     }
 
-    /// Asks for the name of a record that is needed `soon`, and for the bounds of a `later` one. The rows of an index
-    /// lie all over the collection, and to wait for each would take a tenth of the run.
-    #[inline]
-    fn prefetch(&self, soon: usize, later: usize) {
-        prefetch(&self.names.bytes, self.names.bounds[soon]);
-        prefetch(&self.names.bounds, later);
-        self.sequences.prefetch(later);
+    /// The query and the reference of a `row`, with which the `upcoming` ones start, if they are scattered.
+    ///
+    /// It asks for the name of a record that is needed soon, and for the bounds of a later one. The rows of an index lie
+    /// all over the collection, and to wait for each would take a tenth of the run.
+    #[inline(always)]
+    fn pair<'a>(&'a self, row: Alignment, streamed: &[Record<'a>], upcoming: &mut &[Row]) -> [Record<'a>; 2] {
+        if let Some([soon, .., later]) = upcoming.get(AHEAD..=2 * AHEAD) {
+            prefetch(self.names.get(soon.reference), 0);
+            prefetch(&self.names.bounds, later.reference);
+            self.sequences.prefetch(later.reference);
+            upcoming.split_off_first();
+        }
+        let record = streamed[row.row().query];
+        let held = self.get(row.row().reference);
+        if self.side == Side::Query { [held, record] } else { [record, held] }
     }
 
     #[inline(always)]
@@ -153,6 +171,19 @@ impl Held {
         (0..self.len()).map(|at| self.get(at))
     }
 
+    /// Gives the records again, a chunk at a time. To keep the chunks that were read would take as much memory again.
+    fn replay(self: Arc<Self>) -> impl FnMut(&mut Records) -> bool + Send {
+        let mut next = 0;
+        move |chunk| {
+            while next < self.len() && chunk.footprint() < BLOCK {
+                let qualities = self.qualities.as_ref().map_or(&[][..], |qualities| qualities.get(next));
+                chunk.push(Record { qualities, ..self.get(next) });
+                next += 1;
+            }
+            next < self.len()
+        }
+    }
+
     /// The PHYLIP matrix of the records, which has no way to leave a distance out.
     fn matrix(&self, config: &Config, rows: &RowFormat) -> Result<Matrix> {
         if matches!(config.scoring, Scoring::Hamming)
@@ -168,7 +199,7 @@ impl Held {
 struct CrossJob {
     config: Config,
     rows: RowFormat,
-    held: Held,
+    held: Arc<Held>,
     meets: Meets,
     matrix: Option<Arc<Mutex<Matrix>>>,
 }
@@ -237,15 +268,15 @@ impl CrossJob {
         let mut counts = Counts::default();
         let mut written = 0;
         let is_scattered = results.len() < streamed.len() * self.held.len() / 16;
-        let mut ahead = results.rows.windows(AHEAD + 1).skip(AHEAD);
+        let mut upcoming = if is_scattered { &results.rows[..] } else { &[] };
+        if writer.write_defaults(results, |row| self.held.pair(row, streamed, &mut upcoming)) {
+            // With no summary, only the meter is told of them.
+            return Ok(Counts {
+                queries: if end == TileEnd::Unfinished { 0 } else { streamed.len() as u64 },
+                ..counts
+            });
+        }
         for (at, &record) in streamed.iter().enumerate() {
-            let pair = |row: Alignment| {
-                if is_scattered && let Some([soon, .., later]) = ahead.next() {
-                    self.held.prefetch(soon.reference, later.reference);
-                }
-                let held = self.held.get(row.row().reference);
-                if self.held.side == Side::Query { [held, record] } else { [record, held] }
-            };
             let unwritten = &results.rows[written..];
             // A few rows are walked sooner than searched.
             let count = match unwritten.iter().take(16).position(|row| row.query != at) {
@@ -260,6 +291,7 @@ impl CrossJob {
                 };
                 counts.add(self.held.len() as u64 - unmet, others_had_rows || count > 0);
             }
+            let pair = |row: Alignment| self.held.pair(row, streamed, &mut upcoming);
             writer.alignments(record.index, (written..written + count).filter_map(|row| results.get(row)), pair)?;
             written += count;
         }

@@ -15,6 +15,9 @@ use crate::command::summary::Fingerprint;
 /// finds is the same for any threads and shards.
 type Check = Box<dyn FnMut(&Arc<Records>, bool) -> Result<()> + Send>;
 
+/// Fills an empty chunk with the next records, and tells whether more follow.
+type Replay = Box<dyn FnMut(&mut Records) -> bool + Send>;
+
 /// Chunks that were handed out, to be filled again once nothing else holds them. Those need no new pages.
 #[derive(Default)]
 struct ChunkPool(VecDeque<Arc<Records>>);
@@ -56,8 +59,8 @@ pub struct Feed {
     shard_chunks: ChunkPool,
     /// The chunks that have been read ahead and not yet checked, each with whether more follow.
     ahead: VecDeque<(Records, Result<bool>)>,
-    /// The chunks that are left of an input that is given a second time.
-    replayed: Option<VecDeque<Arc<Records>>>,
+    /// Set for an input that is given a second time.
+    replayed: Option<Replay>,
 }
 
 impl Feed {
@@ -130,9 +133,9 @@ impl Feed {
         }
     }
 
-    /// Starts again with the `chunks` that it has given. They are not checked or counted a second time.
-    pub fn replay(&mut self, chunks: VecDeque<Arc<Records>>) {
-        self.replayed = Some(chunks);
+    /// Starts again with the records that it has given, from a [`Replay`]. They are not checked or counted a second time.
+    pub fn replay(&mut self, replay: impl FnMut(&mut Records) -> bool + Send + 'static) {
+        self.replayed = Some(Box::new(replay));
         self.meter = None;
     }
 
@@ -161,8 +164,11 @@ impl Feed {
     }
 
     fn read_unsharded(&mut self) -> (Arc<Records>, Result<bool>) {
-        if let Some(chunks) = &mut self.replayed {
-            return (chunks.pop_front().unwrap_or_default(), Ok(!chunks.is_empty()));
+        if let Some(replay) = &mut self.replayed {
+            let mut chunk = self.chunks.take();
+            chunk.clear();
+            let has_more = replay(&mut chunk);
+            return (self.chunks.lend(chunk), Ok(has_more));
         }
         let (chunk, has_more) = self.ahead.pop_front().unwrap_or_else(|| self.read_unchecked());
         let chunk = self.chunks.lend(chunk);

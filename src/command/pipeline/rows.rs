@@ -171,22 +171,43 @@ impl RowWriter<'_> {
         self.out.splice(end..end, text.iter().copied());
     }
 
-    /// Writes the rows of so many `pairs`, if each has one alignment and nothing but the default columns is wanted. No
-    /// [`Row`] is then made, which is half the work of writing one. Serves `command/tiny`.
+    /// Writes the rows of so many `pairs` by [`write_defaults`](Self::write_defaults), if each has one alignment.
     #[inline(never)]
     pub fn default_rows<'r>(
         &mut self,
-        pairs: impl Iterator<Item = [Record<'r>; 2]>,
+        mut pairs: impl Iterator<Item = [Record<'r>; 2]>,
         count: usize,
         results: &Results,
     ) -> Option<Counts> {
-        let Layout::Tsv(table) = &self.format.layout else { return None };
-        results.get(0)?.similarity().filter(|_| table.has_default_columns() && self.tally.is_none())?;
-        results.iter().map(Alignment::query).eq(0..count).then_some(())?;
-        for (pair, alignment) in pairs.zip(results.iter()) {
-            table.write_default(pair, -alignment.score(), alignment.similarity().unwrap_or_default(), self.out);
+        let is_written = results.iter().map(Alignment::query).eq(0..count)
+            && self.write_defaults(results, |_| pairs.next().unwrap_or_default());
+        is_written.then_some(Counts { queries: count as u64, without_result: 0, pairs: count as u64 })
+    }
+
+    /// Writes all `results`, whose records `pair` gives, if nothing but the default columns is wanted. No [`Row`] is then
+    /// made, which is half the work of writing one. Tells whether it has. Serves `command/tiny` and `small/cdr3:1`.
+    #[inline(always)]
+    pub fn write_defaults<'r>(
+        &mut self,
+        results: &Results,
+        mut pair: impl FnMut(Alignment) -> [Record<'r>; 2],
+    ) -> bool {
+        let Layout::Tsv(table) = &self.format.layout else { return false };
+        if !table.has_default_columns()
+            || self.tally.is_some()
+            || results.get(0).and_then(Alignment::similarity).is_none()
+        {
+            return false;
         }
-        Some(Counts { queries: count as u64, without_result: 0, pairs: count as u64 })
+        for alignment in results.iter() {
+            table.write_default(
+                pair(alignment),
+                -alignment.score(),
+                alignment.similarity().unwrap_or_default(),
+                self.out,
+            );
+        }
+        true
     }
 
     /// Writes all the alignments of one streamed record. `pair` gives the query and the reference of each.
