@@ -17,8 +17,8 @@ const PLANNED_TOGETHER: usize = 4096;
 /// or on earlier batches.
 #[derive(Debug)]
 pub struct Aligner {
-    planner: Planner,
-    cross: CrossPlanner,
+    pub(crate) planner: Planner,
+    pub(crate) cross: CrossPlanner,
     single: Results,
     /// Set where a short pair on its own needs no planner.
     shortcut: Option<Shortcut>,

@@ -58,7 +58,8 @@ macro_rules! columns {
 
             /// Its heading.
             pub fn name(self) -> &'static str {
-                [$($name),+][self as usize]
+                const NAMES: &[&str] = &[$($name),+];
+                NAMES[self as usize]
             }
 
             /// What it holds.

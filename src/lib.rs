@@ -96,6 +96,7 @@ pub mod internals {
     pub mod parallel {
         pub use crate::parallel::memory::{Runner, Take};
         pub use crate::parallel::stream::*;
+        pub use crate::plan::cross::Borrowed;
     }
 }
 

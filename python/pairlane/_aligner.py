@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
-from . import _cluster, _inputs, _matrix, _native
+from . import _cluster, _inputs, _native
 from ._alignment import Alignment
 from ._inputs import Many, One
 from ._options import Options, frozen
@@ -131,15 +131,7 @@ class Aligner(_native.Scorer):
         **options: Unpack[Options],
     ) -> Table:
         """As `pairlane.cross`."""
-        aligner = self._with(options)
-        ranking = _native.Ranking({"top": top, "ties": bool(ties), "per": per}, references is None)
-        if references is None:
-            streamed, held = None, aligner._prepared(queries, "sequence")
-        elif per == "query":
-            streamed, held = aligner._sides(queries, references)
-        else:
-            streamed, held = aligner._sides(references, queries, ("reference", "query"))
-        return Table(*_native.cross(aligner, streamed, held, ranking, _names(columns)))
+        return self._with(options)._cross(queries, references, top, ties, per, columns)
 
     def cdist(
         self,
@@ -152,13 +144,7 @@ class Aligner(_native.Scorer):
         **options: Unpack[Options],
     ) -> NDArray[Any]:
         """As `pairlane.cdist`."""
-        aligner = self._with(options)
-        # An Arrow column may lie in the memory of `out`, or in the file that `out` maps.
-        first, second = aligner._sides(queries, references, may_change=out is not None)
-        default = _native.matrix_dtype(aligner, first, second, column)
-        out = _matrix.target((len(first), len(second)), default, dtype, out)
-        _native.fill_matrix(aligner, first, second, column, out)
-        return out
+        return _native.cdist(self._with(options), queries, references, column, dtype, out)
 
     def pdist(
         self,
@@ -170,12 +156,7 @@ class Aligner(_native.Scorer):
         **options: Unpack[Options],
     ) -> NDArray[Any]:
         """As `pairlane.pdist`."""
-        aligner = self._with(options)
-        prepared = aligner._prepared(sequences, "sequence")
-        default = _native.matrix_dtype(aligner, None, prepared, column)
-        out = _matrix.target((len(prepared) * (len(prepared) - 1) // 2,), default, dtype, out)
-        _native.fill_matrix(aligner, None, prepared, column, out)
-        return out
+        return _native.pdist(self._with(options), sequences, column, dtype, out)
 
     def cluster(
         self,
@@ -205,18 +186,30 @@ class Aligner(_native.Scorer):
         """
         return References(self, sequences)
 
-    def _sides(
+    def _cross(
         self,
-        streamed: Many,
-        held: Many,
-        what: tuple[str, str] = ("query", "reference"),
-        may_change: bool = False,
-    ) -> tuple[_native.Sequences, _native.Prepared]:
-        """Both sides of `cross` or `cdist`. One object that is both is read once, as an iterator must be."""
+        queries: Many,
+        references: Many | None,
+        top: int | None,
+        ties: bool,
+        per: str,
+        columns: Iterable[str] | None,
+    ) -> Table:
+        try:
+            ranking = _cached_ranking(top, bool(ties), per, references is None)
+        except TypeError:
+            # A value that cannot be hashed gets its own error, or is none.
+            ranking = _ranking(top, bool(ties), per, references is None)
+        return Table(*_native.cross(self, queries, references, ranking, _names(columns)))
+
+    def _sides(
+        self, streamed: Many, held: Many, what: list[str], may_change: bool
+    ) -> tuple[_native.Sequences, _native.Sequences | _native.Prepared]:
+        """Both sides, for the native module. One object that is both is read once, as an iterator must be."""
         first = _inputs.many(self, streamed, what[0], may_change)
-        if held is streamed and not isinstance(held, References):
-            return first, _native.Prepared(self, first, what[1])
-        return first, self._prepared(held, what[1])
+        if isinstance(held, References):
+            return first, self._prepared(held, what[1])
+        return first, first if held is streamed else _inputs.many(self, held, what[1], may_change)
 
     def _prepared(self, sequences: Many, what: str) -> _native.Prepared:
         if not isinstance(sequences, References):
@@ -266,6 +259,13 @@ class References:
 
 
 _cached: Callable[..., Aligner] = lru_cache(maxsize=32, typed=True)(Aligner)
+
+
+def _ranking(top: int | None, ties: bool, per: str, is_one_list: bool) -> _native.Ranking:
+    return _native.Ranking({"top": top, "ties": ties, "per": per}, is_one_list)
+
+
+_cached_ranking = lru_cache(maxsize=32, typed=True)(_ranking)
 
 
 def _names(columns: Iterable[str] | None) -> list[str] | None:

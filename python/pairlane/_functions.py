@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
+from . import _native
 from ._aligner import DEFAULT
 from ._alignment import Alignment
 from ._inputs import Many, One
@@ -86,9 +87,7 @@ def cross(
     query  reference  distance
         0          2         1
     """
-    return DEFAULT.cross(
-        queries, references, top=top, ties=ties, per=per, columns=columns, **options
-    )
+    return DEFAULT._with(options)._cross(queries, references, top, ties, per, columns)
 
 
 def cdist(
@@ -111,7 +110,7 @@ def cdist(
     array([[0, 3],
            [1, 4]], dtype=uint8)
     """
-    return DEFAULT.cdist(queries, references, column=column, dtype=dtype, out=out, **options)
+    return _native.cdist(DEFAULT._with(options), queries, references, column, dtype, out)
 
 
 def pdist(
@@ -127,7 +126,7 @@ def pdist(
     >>> pdist(["ACGT", "ACGA", "TTTT"]).tolist()
     [1, 3, 4]
     """
-    return DEFAULT.pdist(sequences, column=column, dtype=dtype, out=out, **options)
+    return _native.pdist(DEFAULT._with(options), sequences, column, dtype, out)
 
 
 def cluster(

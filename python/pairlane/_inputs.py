@@ -90,7 +90,7 @@ def many(
             raise TypeError(f"expected a list with each {what}, not {type(items).__name__}")
         else:
             items = list(items)
-    return _native.Sequences.of_items(scorer, items, what, as_bytes)
+    return _native.Sequences.of_items(scorer, items, what)
 
 
 def check_in_step(queries: Any, references: Any, remedy: str) -> None:

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
 
 
 def target(
-    shape: tuple[int, ...], default: str, dtype: DTypeLike | None, out: NDArray[Any] | None
+    shape: tuple[int, ...], dtype: DTypeLike | None, out: NDArray[Any] | None
 ) -> NDArray[Any]:
-    """`out` once it has been checked, or else a new array of `dtype` or the `default` one."""
+    """`out` once it has been checked, or else a new array of `dtype`."""
     import numpy as np
 
     if out is not None:
@@ -23,7 +23,7 @@ def target(
             raise ValueError(f"dtype is {np.dtype(dtype)}, but that of out is {out.dtype}")
         if not (out.flags.writeable and out.flags.c_contiguous):
             raise ValueError("out must be writable and C-contiguous")
-    kind = np.dtype(default if dtype is None else dtype) if out is None else out.dtype
+    kind = np.dtype(dtype) if out is None else out.dtype
     if not (kind.isnative and (kind.kind in "iu" or kind.char in "fd")):
         raise TypeError(f"dtype must be a native integer type, float32 or float64, not {kind}")
     return np.empty(shape, kind) if out is None else out

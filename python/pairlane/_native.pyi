@@ -1,10 +1,11 @@
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any, Literal, NoReturn, Self, TypeAlias, Unpack, final, type_check_only
 
+from numpy.typing import DTypeLike, NDArray
 from typing_extensions import disjoint_base
 
 from ._alignment import Alignment
-from ._inputs import One
+from ._inputs import Many, One
 from ._options import Options
 
 __all__ = [
@@ -12,24 +13,27 @@ __all__ = [
     "OPTIONS",
     "VERSION",
     "Buffer",
+    "Columns",
     "Dynamic",
     "Field",
     "Prepared",
     "Ranking",
     "Scorer",
     "Sequences",
+    "align",
     "all_rotations",
     "are_identical",
     "array_capsules",
+    "cdist",
     "cluster",
     "command",
     "cross",
     "distance",
-    "fill_matrix",
-    "matrix_dtype",
     "pairs",
+    "pdist",
     "reverse_complement",
     "rotate",
+    "score",
     "stream_capsule",
 ]
 
@@ -39,7 +43,7 @@ VERSION: str
 
 # A name, a type, the buffers of the values, and a bit for each that is there.
 _Column: TypeAlias = tuple[str, str, list[Buffer], Buffer | None]
-_Table: TypeAlias = tuple[int, list[_Column]]
+_Table: TypeAlias = tuple[int, Columns]
 _Pair: TypeAlias = tuple[Sequences, Sequences]
 
 @final
@@ -47,6 +51,11 @@ class Buffer:
     def __new__(cls, data: bytes) -> Self: ...
     @type_check_only
     def __buffer__(self, flags: int, /) -> memoryview: ...
+
+@final
+class Columns:
+    def __iter__(self) -> Iterator[str]: ...
+    def __getitem__(self, name: str, /) -> _Column: ...
 
 @disjoint_base
 class Scorer:
@@ -65,9 +74,7 @@ class Field:
 @final
 class Sequences:
     @staticmethod
-    def of_items(
-        scorer: Scorer, items: list[Any], what: str, convert: Callable[[Any, str, int], bytes]
-    ) -> Sequences: ...
+    def of_items(scorer: Scorer, items: list[Any], what: str) -> Sequences: ...
     @staticmethod
     def of_arrow(
         scorer: Scorer, what: str, may_change: bool, data: object, schema: object = None
@@ -105,9 +112,9 @@ def rotate(scorer: Scorer, query: One, circle: One) -> Alignment | None: ...
 def all_rotations(scorer: Scorer, query: One, circle: One, columns: list[str] | None) -> _Table: ...
 def pairs(scorer: Scorer, sequences: _Pair, columns: list[str] | None) -> _Table: ...
 def cross(
-    scorer: Scorer,
-    streamed: Sequences | None,
-    held: Prepared,
+    aligner: Scorer,
+    queries: Many,
+    references: Many | None,
     ranking: Ranking,
     columns: list[str] | None,
 ) -> _Table: ...
@@ -117,13 +124,22 @@ def cluster(
     counts: list[int] | None,
     groups: list[int] | None,
     keywords: dict[str, Any],
-) -> _Table: ...
-def matrix_dtype(
-    scorer: Scorer, queries: Sequences | None, references: Prepared, column: str | None
-) -> str: ...
-def fill_matrix(
-    scorer: Scorer, queries: Sequences | None, references: Prepared, column: str | None, out: object
-) -> None: ...
+) -> tuple[int, list[_Column]]: ...
+def cdist(
+    aligner: Scorer,
+    queries: Many,
+    references: Many,
+    column: str | None,
+    dtype: DTypeLike | None,
+    out: NDArray[Any] | None,
+) -> NDArray[Any]: ...
+def pdist(
+    aligner: Scorer,
+    sequences: Many,
+    column: str | None,
+    dtype: DTypeLike | None,
+    out: NDArray[Any] | None,
+) -> NDArray[Any]: ...
 def array_capsules(rows: int, columns: list[_Column]) -> tuple[object, object]: ...
 def stream_capsule(rows: int, columns: list[_Column]) -> object: ...
 def reverse_complement(sequence: str) -> str: ...

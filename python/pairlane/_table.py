@@ -30,13 +30,16 @@ class Table:
     (2, [1, None])
     """
 
-    def __init__(self, rows: int, columns: list[_native._Column]) -> None:
+    def __init__(self, rows: int, columns: _native.Columns | list[_native._Column]) -> None:
         self._rows = rows
-        self._columns = {column[0]: column for column in columns}
+        self._columns = {own[0]: own for own in columns} if isinstance(columns, list) else columns
         self._arrays: dict[str, NDArray[Any]] = {}
 
     def __reduce__(self) -> tuple[type[Table], tuple[int, list[_native._Column]]]:
-        return Table, (self._rows, [*self._columns.values()])
+        return Table, (self._rows, self._parts())
+
+    def _parts(self) -> list[_native._Column]:
+        return [self._columns[name] for name in self._columns]
 
     @property
     def columns(self) -> list[str]:
@@ -61,9 +64,9 @@ class Table:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         """A column. In `pairs` with a bound it is a masked array, and text is of dtype object."""
-        if name not in self._columns:
-            raise KeyError(f"the table has no column {name!r}, only {', '.join(self._columns)}")
         if name not in self._arrays:
+            if name not in self.columns:
+                raise KeyError(f"the table has no column {name!r}, only {', '.join(self._columns)}")
             self._arrays[name] = self._head(name, self._rows)
         return self._arrays[name]
 
@@ -103,10 +106,10 @@ class Table:
         return pandas.DataFrame({name: series(name) for name in self._columns}, copy=True)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return _native.stream_capsule(self._rows, [*self._columns.values()])
+        return _native.stream_capsule(self._rows, self._parts())
 
     def __arrow_c_array__(self, requested_schema: object = None) -> tuple[object, object]:
-        return _native.array_capsules(self._rows, [*self._columns.values()])
+        return _native.array_capsules(self._rows, self._parts())
 
     def __repr__(self) -> str:
         shown, columns = min(self._rows, _SHOWN_ROWS), []

@@ -3,23 +3,22 @@
 use std::sync::atomic::Ordering;
 
 use pairlane::columns;
-use pairlane::internals::parallel::{Take, Wanted};
+use pairlane::internals::parallel::{Borrowed, Runner, Take, Wanted};
 use pairlane::options::{CrossOptions, Per};
 use pairlane::{Alignment, Error, Results, Rotator};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::arrow_export::Parts;
 use crate::errors::{raise, refuse};
 use crate::hit::ROTATION_FACTOR;
 use crate::pair::Pair;
-use crate::references::Prepared;
+use crate::references::{HeldSide, QUERY, REFERENCE};
 use crate::scorer::{Scorer, cells};
 use crate::sequences::Sequences;
 use crate::settings;
-use crate::table::{IndexedRow, Table};
-use crate::work::{Work, Workers};
+use crate::table::{Columns, IndexedRow, Table};
+use crate::work::Workers;
 
 /// The row of a call for one pair.
 fn only_row<'a>(
@@ -38,7 +37,7 @@ pub fn all_rotations(
     query: &Bound<PyAny>,
     circle: &Bound<PyAny>,
     columns: Option<Vec<String>>,
-) -> PyResult<(usize, Vec<Parts>)> {
+) -> PyResult<(usize, Columns)> {
     let columns = scorer.columns(columns, true)?;
     let variant = scorer.variant_for(&columns);
     let mut table = Table::new(scorer, &columns, true);
@@ -55,7 +54,7 @@ pub fn all_rotations(
         table.extend((0..rotations).map(row))?;
         Ok(table)
     };
-    work.run(py, job)?.finish(py)
+    work.run(py, job).map(Table::finish)
 }
 
 /// Gives `keep` the results of each job of `run`. Its first failure stops the run.
@@ -80,7 +79,7 @@ pub fn pairs(
     scorer: &Scorer,
     sequences: [Py<Sequences>; 2],
     columns: Option<Vec<String>>,
-) -> PyResult<(usize, Vec<Parts>)> {
+) -> PyResult<(usize, Columns)> {
     let [queries, references] = sequences.each_ref().map(|side| side.get().slices());
     if queries.len() != references.len() {
         return Err(PyValueError::new_err(format!(
@@ -120,19 +119,25 @@ pub fn pairs(
         table.extend((next..queries.len()).map(row).take_while(|_| !workers.stop.load(Ordering::Relaxed)))?;
         Ok(table)
     };
-    work.run(py, job)?.finish(py)
+    work.run(py, job).map(Table::finish)
 }
 
-/// The number of pairs and the size of a call for `queries` against `references`, or for those among themselves.
-pub fn crossing(scorer: &Scorer, queries: Option<&Sequences>, references: &pairlane::References) -> (usize, Work) {
-    let count = references.len();
-    let symbols = references.symbol_count() as f64;
-    let (pairs, cells) = match queries {
-        Some(queries) => (queries.slices().len().saturating_mul(count), queries.symbol_count() as f64 * symbols),
-        None => (count.saturating_mul(count.saturating_sub(1)) / 2, symbols * symbols / 2.0),
-    };
-    // The first use of references makes their profiles.
-    (pairs, scorer.work(pairs as f64, cells + 16.0 * symbols))
+/// Gives `take` the rows of each of `streamed` with each of `held`, or with no `streamed` of each two of those.
+pub fn run_cross(
+    runner: &mut Runner,
+    streamed: Option<&[&[u8]]>,
+    held: &HeldSide,
+    wanted: Wanted,
+    take: Take,
+) -> Result<(), Error> {
+    match (streamed, held) {
+        (Some(streamed), HeldSide::Prepared(held)) => runner.cross(streamed, held, wanted, take),
+        (None, HeldSide::Prepared(held)) => runner.cross_within(held, wanted, take),
+        (queries, HeldSide::Borrowed(references)) => {
+            let borrowed = Borrowed { queries: queries.unwrap_or_default(), references: references.get().slices() };
+            runner.cross_borrowed(borrowed, wanted, take)
+        }
+    }
 }
 
 /// The keywords of `cross`, checked.
@@ -149,34 +154,38 @@ impl Ranking {
     }
 }
 
-/// A table of each of `streamed` with each of `held`, or with no `streamed` of each two of those. The references are
-/// held, unless the rows are per reference.
+/// A table of each of `queries` with each of `references`, or with no `references` of each two of those. The references
+/// are held, unless the rows are per reference.
 #[pyfunction]
 pub fn cross(
-    py: Python,
-    scorer: &Scorer,
-    streamed: Option<Py<Sequences>>,
-    held: &Prepared,
+    aligner: &Bound<Scorer>,
+    queries: &Bound<PyAny>,
+    references: Option<&Bound<PyAny>>,
     ranking: &Ranking,
     columns: Option<Vec<String>>,
-) -> PyResult<(usize, Vec<Parts>)> {
+) -> PyResult<(usize, Columns)> {
+    let py = aligner.py();
+    let scorer = aligner.get();
     let CrossOptions { top, ties, per } = ranking.0;
     let per_reference = per == Per::Reference;
+    let (streamed, held, names) = match references {
+        Some(references) if !per_reference => (Some(queries), references, [QUERY, REFERENCE]),
+        _ => (references, queries, [REFERENCE, QUERY]),
+    };
+    let (streamed, held) = HeldSide::of(aligner, streamed, held, names, false)?;
     let wanted = Wanted { top, ties, per_reference, ..Wanted::default() };
     let columns = scorer.columns(columns, false)?;
     let variant = scorer.variant_for(&columns);
     let mut table = Table::new(scorer, &columns, false);
-    let prepared = held.share()?;
-    let (pairs, work) = crossing(scorer, streamed.as_ref().map(Py::get), &prepared);
+    let (held, work) = held.for_call(py, scorer, &variant, streamed.as_ref().map(Py::get), names[1])?;
     if top.is_none() && !scorer.drops_pairs() {
-        table.expect(pairs)?;
+        table.expect(held.pair_count(streamed.as_ref().map(Py::get)))?;
     }
     let job = move |workers: Workers| {
         let streamed = streamed.as_ref().map(|streamed| streamed.get().slices());
-        let held = &*prepared;
         let sequence = |index: usize, is_held: bool| match streamed {
             Some(streamed) if !is_held => streamed[index],
-            _ => held.get(index).unwrap_or_default(),
+            _ => held.get(index),
         };
         let keep = |results: &Results| {
             table.extend(results.iter().map(|hit| {
@@ -184,11 +193,10 @@ pub fn cross(
                 IndexedRow { query: hit.query(), reference: hit.reference(), ..only_row(pair, 0, Some(hit)) }
             }))
         };
-        variant.with_runner(work, &workers, |runner| match streamed {
-            Some(streamed) => gather(&workers, |take| runner.cross(streamed, held, wanted, take), keep),
-            None => gather(&workers, |take| runner.cross_within(held, wanted, take), keep),
+        variant.with_runner(work, &workers, |runner| {
+            gather(&workers, |take| run_cross(runner, streamed, &held, wanted, take), keep)
         })?;
         Ok(table)
     };
-    work.run(py, job)?.finish(py)
+    work.run(py, job).map(Table::finish)
 }

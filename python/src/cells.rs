@@ -44,7 +44,12 @@ pub fn lend<T>(array: &Bound<PyAny>, count: usize, borrower: impl FnOnce(Loan) -
     impl Drop for Lender<'_> {
         fn drop(&mut self) {
             let loan = &self.1;
-            self.0.detach(|| *loan.write().unwrap_or_else(PoisonError::into_inner) = None);
+            // Only a job that outlives its call is waited for, and that needs no interpreter lock.
+            if let Ok(mut cells) = loan.try_write() {
+                *cells = None;
+            } else {
+                self.0.detach(|| *loan.write().unwrap_or_else(PoisonError::into_inner) = None);
+            }
         }
     }
     fn typed<T: Element>(buffer: &PyUntypedBuffer) -> Option<Box<dyn Cells>> {

@@ -1,7 +1,7 @@
 //! The items of a Python list, held for as long as their bytes are read.
 //!
-//! Each item is a cache miss when it is taken and another when it is let go. Asking for them ahead overlaps those,
-//! which serves the row `pairs` of `scripts/python_benchmark.py`.
+//! Each item is a cache miss when it is taken and another when it is let go. Python's own loops, which copy and free a
+//! part of the list, overlap those and need no call for each item. That serves the row `pairs` of `scripts/python_benchmark.py`.
 #![allow(unsafe_code)]
 
 use pyo3::ffi;
@@ -10,69 +10,69 @@ use pyo3::types::{PyBytes, PyList, PyString};
 
 use crate::errors::reserve;
 
-/// The items that are asked for at a time.
-const AHEAD: usize = 16;
+/// The items of a part, which stay in the cache until they are read.
+const TOGETHER: usize = 512;
 /// The items between two looks at the signals.
 const WATCHED: usize = 1 << 20;
 
 /// The bytes of a `str` or `bytes`. They never change or move while the object lives.
-#[inline]
+#[inline(always)]
 pub fn borrowed<'a>(item: &'a Bound<PyAny>) -> Option<&'a [u8]> {
     // The exact type is the usual one, and the only one that the stable ABI can test without a call.
     match item.cast_exact::<PyString>().ok().or_else(|| item.cast::<PyString>().ok()) {
-        Some(text) => text.to_str().ok().map(str::as_bytes),
+        Some(text) => {
+            let mut length = 0;
+            // SAFETY: this is a `str`. It keeps the bytes that the call gives, unless that fails and sets an error.
+            unsafe {
+                let start = ffi::PyUnicode_AsUTF8AndSize(text.as_ptr(), &raw mut length);
+                if start.is_null() {
+                    ffi::PyErr_Clear();
+                    return None;
+                }
+                Some(std::slice::from_raw_parts(start.cast(), length.cast_unsigned()))
+            }
+        }
         None => item.cast::<PyBytes>().ok().map(|bytes| bytes.as_bytes()),
     }
 }
 
 /// Objects that stay alive, whatever becomes of their list.
+#[derive(Default)]
 pub struct Held(Vec<Py<PyAny>>);
 
 impl Held {
-    /// Holds what `take` gives for each of `items` and its index.
+    /// Holds each of `items`, and gives `take` its bytes. Of one that has none, it holds what `convert` makes of it and
+    /// its index.
     #[inline]
-    pub fn of(
-        items: &Bound<PyList>,
-        mut take: impl FnMut(usize, Bound<PyAny>) -> PyResult<Py<PyAny>>,
+    pub fn of<'py>(
+        items: &Bound<'py, PyList>,
+        mut take: impl FnMut(*const [u8]),
+        convert: impl Fn(&Bound<'py, PyAny>, usize) -> PyResult<Bound<'py, PyBytes>>,
     ) -> PyResult<Self> {
-        let mut held = Self(Vec::new());
-        let count = items.len();
-        reserve(&mut held.0, count)?;
-        for index in 0..count {
-            if index % AHEAD == 0 {
-                for later in index + AHEAD..items.len().min(index + 2 * AHEAD) {
-                    // SAFETY: this is a list, the place is within its present length, and the item is not used.
-                    prefetch(unsafe { ffi::PyList_GetItem(items.as_ptr(), later.cast_signed()) });
+        let py = items.py();
+        let mut held = Self::default();
+        for first in (0..items.len()).step_by(TOGETHER) {
+            let part = items.get_slice(first, first + TOGETHER);
+            // SAFETY: the list is new, and so tracked. Once it is not, no Python code can find it and change it. It is
+            // in no cycle that a collection could free, since only this holds it.
+            unsafe { ffi::PyObject_GC_UnTrack(part.as_ptr().cast()) };
+            for place in 0..part.len() {
+                // SAFETY: the place is within the list, which keeps its item alive.
+                let item = unsafe { Borrowed::from_ptr(py, ffi::PyList_GetItem(part.as_ptr(), place.cast_signed())) };
+                if let Some(bytes) = borrowed(&item) {
+                    take(bytes);
+                } else {
+                    let converted = convert(&item, first + place)?;
+                    take(converted.as_bytes());
+                    reserve(&mut held.0, 1)?;
+                    held.0.push(converted.into_any().unbind());
                 }
             }
-            held.0.push(take(index, items.get_item(index)?)?);
-            if index % WATCHED == WATCHED - 1 {
-                items.py().check_signals()?;
+            held.0.push(part.into_any().unbind());
+            if (first + TOGETHER).is_multiple_of(WATCHED) {
+                py.check_signals()?;
             }
         }
         Ok(held)
     }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        while self.0.pop().is_some() {
-            if let Some(later) = self.0.get(self.0.len().wrapping_sub(2 * AHEAD)) {
-                prefetch(later.as_ptr());
-            }
-        }
-    }
-}
-
-/// Asks for the head of `object`, which may lie in two cache lines.
-#[inline]
-fn prefetch(object: *mut ffi::PyObject) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in [0, 40] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 CPU has the instruction, and it reads nothing, so any address will do.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(object.cast::<i8>().wrapping_add(offset)) }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = object;
 }

@@ -55,12 +55,13 @@ mod _native {
         command,
         dynamic::Dynamic,
         hit::{Field, rotate},
-        matrix::{fill_matrix, matrix_dtype},
+        matrix::{cdist, pdist},
         references::Prepared,
         reverse_complement,
         scorer::Scorer,
         sequences::Sequences,
         settings::are_identical,
+        table::Columns,
     };
 
     #[pymodule_init]

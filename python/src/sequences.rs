@@ -3,13 +3,13 @@
 
 use std::any::Any;
 
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyCapsule, PyList};
 
 use crate::arrow_import;
 use crate::errors::reserve;
-use crate::items::{Held, borrowed};
+use crate::items::Held;
 use crate::scorer::Scorer;
 
 #[pyclass(frozen, module = "pairlane._native")]
@@ -49,22 +49,21 @@ impl Sequences {
 
 #[pymethods]
 impl Sequences {
-    /// The `items`. `convert` gets each one that is no `str` or `bytes` with `what` and its index, and gives its bytes.
+    /// The `items` of a list. Errors call one `what`.
     #[staticmethod]
-    fn of_items(scorer: &Scorer, items: &Bound<PyList>, what: &str, convert: &Bound<PyAny>) -> PyResult<Self> {
+    pub fn of_items(scorer: &Scorer, items: &Bound<PyList>, what: &str) -> PyResult<Self> {
+        static AS_BYTES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         let mut views = Vec::new();
         reserve(&mut views, items.len())?;
-        let held = Held::of(items, |index, item| {
-            let mut hold = |item: Bound<PyAny>| {
-                let Some(bytes) = borrowed(&item).map(std::ptr::from_ref) else { return Err(item.unbind()) };
-                // SAFETY: the bytes are those of an immutable object, which goes to the owner. After an error no view is read.
-                views.push(unsafe { &*bytes });
-                Ok(item.unbind())
-            };
-            hold(item).or_else(|other| {
-                hold(convert.call1((other, what, index))?).map_err(|_| PyTypeError::new_err("convert must give bytes"))
-            })
-        })?;
+        let held = Held::of(
+            items,
+            // SAFETY: the bytes are those of an immutable object, which goes to the owner. After an error no view is read.
+            |bytes| views.push(unsafe { &*bytes }),
+            |item, index| {
+                let as_bytes = AS_BYTES.import(item.py(), "pairlane._inputs", "as_bytes")?;
+                Ok(as_bytes.call1((item, what, index))?.cast_into()?)
+            },
+        )?;
         Self { views, _owner: Box::new(held) }.tidied(scorer, false)
     }
 

@@ -3,7 +3,9 @@
 use arrow_buffer::BooleanBufferBuilder;
 use pairlane::columns::{self, Column, Needs};
 use pairlane::{Alignment, Side};
+use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3::types::{PyIterator, PyList};
 
 use crate::arrow_export::{Buffer, Parts};
 use crate::errors::{afford, reserve};
@@ -95,7 +97,7 @@ impl Table {
     }
 
     pub fn extend<'a>(&mut self, mut rows: impl Iterator<Item = IndexedRow<'a>>) -> PyResult<()> {
-        let mut chunk = Vec::with_capacity(CHUNK);
+        let mut chunk = Vec::with_capacity(rows.size_hint().1.map_or(CHUNK, |most| most.min(CHUNK)));
         loop {
             chunk.clear();
             chunk.extend(rows.by_ref().take(CHUNK));
@@ -122,22 +124,50 @@ impl Table {
     }
 
     /// The number of rows, and the columns.
-    pub fn finish(self, py: Python) -> PyResult<(usize, Vec<Parts>)> {
-        let share = |buffer| Py::new(py, Buffer(buffer));
-        let present = self.present.map(|mut present| share(present.finish().into_inner())).transpose()?;
-        let parts = |Values { column, dtype, words, text }| {
-            let mut buffers = vec![share(arrow_buffer::Buffer::from_vec(words))?];
-            let dtype = match dtype {
-                Dtype::Int64 => "int64",
-                Dtype::Float64 => "float64",
-                Dtype::Text => {
-                    buffers.push(share(arrow_buffer::Buffer::from_vec(text))?);
-                    "str"
-                }
-            };
-            let present = present.as_ref().filter(|_| column.needs() > Needs::Pair);
-            Ok((column.name().into(), dtype.into(), buffers, present.map(|present| present.clone_ref(py))))
+    pub fn finish(self) -> (usize, Columns) {
+        let present = self.present.map(|mut present| present.finish().into_inner());
+        let finished = |Values { column, dtype, words, text }| Finished {
+            column,
+            dtype,
+            words: arrow_buffer::Buffer::from_vec(words),
+            text: (dtype == Dtype::Text).then(|| arrow_buffer::Buffer::from_vec(text)),
+            present: present.clone().filter(|_| column.needs() > Needs::Pair),
         };
-        Ok((self.rows, self.columns.into_iter().map(parts).collect::<PyResult<_>>()?))
+        (self.rows, Columns(self.columns.into_iter().map(finished).collect()))
+    }
+}
+
+/// A column that is complete.
+struct Finished {
+    column: Column,
+    dtype: Dtype,
+    words: arrow_buffer::Buffer,
+    text: Option<arrow_buffer::Buffer>,
+    present: Option<arrow_buffer::Buffer>,
+}
+
+/// The columns of a table, by name. Each gets its Python objects only when it is asked for, since those of all would
+/// take as long as the rest of a small call.
+#[pyclass(frozen, mapping, module = "pairlane._native")]
+pub struct Columns(Vec<Finished>);
+
+#[pymethods]
+impl Columns {
+    fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
+        PyList::new(py, self.0.iter().map(|own| own.column.name()))?.try_iter()
+    }
+
+    fn __getitem__(&self, py: Python, name: String) -> PyResult<Parts> {
+        let Some(own) = self.0.iter().find(|own| own.column.name() == name) else {
+            return Err(PyKeyError::new_err(name));
+        };
+        let share = |buffer: &arrow_buffer::Buffer| Py::new(py, Buffer(buffer.clone()));
+        let dtype = match own.dtype {
+            Dtype::Int64 => "int64",
+            Dtype::Float64 => "float64",
+            Dtype::Text => "str",
+        };
+        let buffers = [&own.words].into_iter().chain(&own.text).map(share).collect::<PyResult<_>>()?;
+        Ok((name, dtype.into(), buffers, own.present.as_ref().map(share).transpose()?))
     }
 }

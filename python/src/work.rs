@@ -42,6 +42,15 @@ impl Work {
         self.nanoseconds < UNWATCHED
     }
 
+    /// The threads that the call may use and repays.
+    pub fn useful_threads(self) -> usize {
+        match ((self.nanoseconds / FOR_A_THREAD) as usize, self.threads) {
+            (0 | 1, _) => 1,
+            (useful, 0) => useful.min(thread::available_parallelism().map_or(1, usize::from)),
+            (useful, most) => useful.min(most),
+        }
+    }
+
     /// Runs a job that [is brief](Self::is_brief) on the caller's thread.
     #[inline]
     pub fn here<T: Send>(self, py: Python, job: impl FnOnce() -> T + Send) -> T {
@@ -54,11 +63,7 @@ impl Work {
         py: Python,
         job: impl FnOnce(Workers) -> PyResult<T> + Send + 'static,
     ) -> PyResult<T> {
-        let threads = match ((self.nanoseconds / FOR_A_THREAD) as usize, self.threads) {
-            (0 | 1, _) => 1,
-            (useful, 0) => useful.min(thread::available_parallelism().map_or(1, usize::from)),
-            (useful, most) => useful.min(most),
-        };
+        let threads = self.useful_threads();
         if threads == 1 && self.is_brief() {
             return self.here(py, || job(Workers { threads, stop: &AtomicBool::new(false) }));
         }

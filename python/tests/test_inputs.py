@@ -207,3 +207,24 @@ def test_bad_single_sequences() -> None:
         pairlane.align(listed, "A")
     with pytest.raises(ValueError, match="reference 0, position 1"):
         pairlane.distance("A", "Aé", max_distance=0)
+
+
+@pytest.mark.parametrize("options", [{}, {"max_distance": 3}, {"scores": (1, -1, -1)}])
+@pytest.mark.parametrize("count", [0, 7, 1300])
+def test_a_list_gives_what_prepared_references_do(options: dict[str, Any], count: int) -> None:
+    aligner = pairlane.Aligner(**options)
+    queries = ["GATTACA", "", "acgtACGTacgtACGTac"]
+    words = [f"{number:b}".replace("0", "A").replace("1", "TC") for number in range(count)]
+    mixed = [bytearray(word, "ascii") if at % 5 == 0 else word for at, word in enumerate(words)]
+    prepared = aligner.references(words)
+    assert str(aligner.cdist(queries, mixed).tolist()) == str(
+        aligner.cdist(queries, prepared).tolist()
+    )
+    for top in None, 1, 3:
+        ours, theirs = (aligner.cross(queries, side, top=top) for side in (mixed, prepared))
+        assert all(ours[name].tolist() == theirs[name].tolist() for name in theirs)
+    for call in aligner.cdist, aligner.cross:
+        with pytest.raises(ValueError, match=f"reference {count}"):
+            call(queries, [*words, "AC GT"])
+        with pytest.raises(ValueError, match=f"reference {count} is missing"):
+            call(queries, [*words, None])

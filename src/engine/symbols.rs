@@ -16,6 +16,23 @@ pub fn check(cpu: Cpu, table: &SymbolTable, sequence: &[u8]) -> Result<(), BadSy
     ))
 }
 
+/// The same for many `sequences`.
+#[cfg(feature = "parallel")]
+pub fn check_all(cpu: Cpu, table: &SymbolTable, sequences: &[&[u8]]) -> Result<(), BadSymbol> {
+    kernel!(cpu, |backend| {
+        for sequence in sequences {
+            for_each_vector(
+                backend,
+                table,
+                sequence,
+                #[inline(always)]
+                |_, _| {},
+            )?;
+        }
+        Ok(())
+    })
+}
+
 /// Fails where `table` refuses a byte of either sequence of `task`.
 pub fn check_pair(cpu: Cpu, table: &SymbolTable, task: Task) -> Result<(), BadSymbol> {
     check(cpu, table, task.query)?;

@@ -72,6 +72,7 @@ impl Row {
 
 /// The share of the `largest` possible distance that `distance` leaves. Only exact ends can force a larger one, which
 /// leaves nothing.
+#[inline]
 pub fn similarity(distance: u64, largest: u64) -> f64 {
     if largest == 0 { 1.0 } else { largest.saturating_sub(distance) as i64 as f64 / largest as i64 as f64 }
 }

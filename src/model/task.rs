@@ -36,6 +36,7 @@ impl Metric {
     }
 
     /// The largest global distance between sequences of these lengths.
+    #[inline]
     pub fn largest(self, query: usize, reference: usize) -> u64 {
         match self {
             Self::Edit => query.max(reference) as u64,

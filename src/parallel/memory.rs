@@ -14,7 +14,7 @@ use crate::aligner::Aligner;
 use crate::model::config::Config;
 use crate::model::error::{Error, Side};
 use crate::model::results::{Results, Row};
-use crate::plan::cross::{Crossing, Dense, References};
+use crate::plan::cross::{Borrowed, Crossing, Dense, References, Selection};
 use crate::plan::rules::Rules;
 
 // No benchmark row is aimed at this. It matters for many short sequences given to `parallel` or to Python.
@@ -164,6 +164,37 @@ impl Runner<'_> {
             Wanted { meets: if triangular { Meets::Later } else { Meets::All }, is_dense: true, ..Wanted::default() };
         let batcher = TileBatcher::new(self.config, references, wanted, self.threads)?;
         self.run(&measure, batcher, vec![Source::new(queries.iter().copied())], &mut |_| {}).map(|()| true)
+    }
+
+    /// About how many nanoseconds a call takes with `borrowed` references, unless it is quicker with prepared ones.
+    /// The two functions below take only such a call. They run it on this thread, and to its end.
+    pub fn borrowed_time(&mut self, borrowed: Borrowed) -> Result<Option<f64>, Error> {
+        Ok(borrowed.time(&self.own_aligner()?.planner.rules))
+    }
+
+    /// As [`cross`](Self::cross), where each query meets all references.
+    pub fn cross_borrowed(&mut self, borrowed: Borrowed, wanted: Wanted, take: Take) -> Result<(), Error> {
+        let Aligner { planner, cross, .. } = self.own_aligner()?;
+        let selection = Selection { top: wanted.top, ties: wanted.ties, ..Selection::default() };
+        let mut results = Results::new();
+        cross.align_borrowed(planner, borrowed, &selection, &mut results).map(|()| take(&results))
+    }
+
+    /// As [`distances`](Self::distances).
+    pub fn distances_borrowed(
+        &mut self,
+        borrowed: Borrowed,
+        write: &dyn Fn(usize, usize, &[u32]),
+    ) -> Result<bool, Error> {
+        let Aligner { planner, cross, .. } = self.own_aligner()?;
+        cross.measure_borrowed(planner, borrowed, write)
+    }
+
+    fn own_aligner(&mut self) -> Result<&mut Aligner, Error> {
+        if self.aligners.is_empty() {
+            self.aligners.push(Aligner::new(self.config)?);
+        }
+        Ok(&mut self.aligners[0])
     }
 
     fn tiles<'a>(

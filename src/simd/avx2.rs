@@ -246,4 +246,9 @@ impl Backend for Avx2 {
     fn next_lane(self, words: Ymm<u64>, first: Ymm<u64>) -> Ymm<u64> {
         vector!(_mm256_blend_epi32::<0b11>(_mm256_permute4x64_epi64::<0b10_01_00_11>(words.0), first.0))
     }
+
+    #[inline(always)]
+    fn shuffle(self, tables: Ymm<u8>, places: Ymm<u8>) -> Ymm<u8> {
+        vector!(_mm256_shuffle_epi8(tables.0, places.0))
+    }
 }

@@ -299,4 +299,9 @@ impl Backend for Avx512 {
         };
         rows.add(zeros.shr(3))
     }
+
+    #[inline(always)]
+    fn shuffle(self, tables: Zmm<u8>, places: Zmm<u8>) -> Zmm<u8> {
+        vector!(_mm512_shuffle_epi8(tables.0, places.0))
+    }
 }

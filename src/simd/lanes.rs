@@ -313,4 +313,7 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
         }
         rows
     }
+
+    /// For each byte of `places`, which is below 16, that entry of its own block of `tables`.
+    fn shuffle(self, tables: Self::Lanes<u8>, places: Self::Lanes<u8>) -> Self::Lanes<u8>;
 }

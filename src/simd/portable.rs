@@ -211,4 +211,11 @@ impl Backend for Portable {
     fn next_lane(self, words: Xmm<u64>, first: Xmm<u64>) -> Xmm<u64> {
         Lanes::load(self, &[first.lanes()[0], words.lanes()[0]])
     }
+
+    #[inline(always)]
+    fn shuffle(self, tables: Xmm<u8>, places: Xmm<u8>) -> Xmm<u8> {
+        let mut table = [0; 64];
+        tables.store(&mut table);
+        self.pick(&table, places)
+    }
 }

@@ -90,11 +90,41 @@ pub fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[
             for row in 0..rows.len().max(expected.len()) {
                 assert_eq!(rows.get(row), expected.get(row), "row {row}\n{config:?}\n{selection:?}");
             }
+            #[cfg(feature = "parallel")]
+            if index < 2 {
+                check_borrowed(&config, &sides, selection, &expected);
+            }
             if index == 0 {
                 let tasks = queries.len() * count * if config.strands == Strands::Both { 2 } else { 1 };
                 assert_eq!(results.engine_counts().map(|(_, count)| count).sum::<u64>(), tasks as u64, "{config:?}");
             }
         }
+    }
+}
+
+/// Compares the rows and the matrix of a call whose references are not prepared, where that is the quicker way.
+#[cfg(feature = "parallel")]
+fn check_borrowed(config: &Config, [queries, references]: &[Vec<&[u8]>; 2], selection: &Selection, expected: &[Found]) {
+    use pairlane::internals::parallel::{Borrowed, Runner, Wanted};
+    let mut runner = Runner { config, threads: 1, stop: &false.into(), aligners: Vec::new() };
+    let borrowed = Borrowed { queries, references };
+    if runner.borrowed_time(borrowed).unwrap().is_none() {
+        return;
+    }
+    let mut rows = Vec::new();
+    let wanted = Wanted { top: selection.top, ties: selection.ties, ..Wanted::default() };
+    let mut take = |results: &Results| rows.extend(results.iter().map(|row| found(row.query(), row.reference(), row)));
+    runner.cross_borrowed(borrowed, wanted, &mut take).unwrap();
+    assert_eq!(rows, expected, "{config:?}\n{selection:?}");
+    let cells = std::cell::RefCell::new(vec![vec![u32::MAX; references.len()]; queries.len()]);
+    let write = |query: usize, first: usize, distances: &[u32]| {
+        cells.borrow_mut()[query][first..][..distances.len()].copy_from_slice(distances);
+    };
+    if selection.top.is_none() && runner.distances_borrowed(borrowed, &write).unwrap() {
+        let beyond = if let Bound::MaxDistance(most) = config.bound { most as u32 + 1 } else { 0 };
+        let mut matrix = vec![vec![beyond; references.len()]; queries.len()];
+        expected.iter().for_each(|row| matrix[row.0][row.1] = -row.2.score as u32);
+        assert_eq!(cells.into_inner(), matrix, "{config:?}");
     }
 }
 
@@ -400,5 +430,24 @@ fn lengths_rule_out_only_pairs_beyond_the_bound() {
         let config = Config::new().with_mode(mode).with_bound(Bound::MaxDistance(most));
         check(rng, &config, &parts[..6], &parts[..6]);
         check(rng, &config.with_scoring(Costs::uniform(2, 1, 3).unwrap()), &parts, &parts);
+    }
+}
+
+#[test]
+fn a_few_queries_meet_references_that_are_not_prepared() {
+    let rng = &mut Rng::with_seed(64);
+    for round in 0..160 {
+        let length = pick(rng, &[1, 8, 16, 17, 31, 32, 33, 64, 65, 130, 270, 600]);
+        let mut config = any_unit_config(rng, Mode::Global, length);
+        config.strands = Strands::Forward;
+        config.iupac = false;
+        let alphabet = any_alphabet(rng, &config);
+        let counts = [rng.usize(1..=3), pick(rng, &[1, 9, 33, 65, if length < 100 { 600 } else { 90 }])];
+        let [queries, mut references] = families(rng, alphabet, length, counts);
+        // Unrelated references end their sweep early, and leave the related ones behind.
+        for reference in references.iter_mut().skip(2).filter(|_| round % 2 == 0) {
+            *reference = random(rng, alphabet, reference.len());
+        }
+        check(rng, &config, &queries, &references);
     }
 }

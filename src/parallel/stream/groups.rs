@@ -14,7 +14,7 @@ use crate::plan::rules::Rules;
 
 // Time `cross/cross150` and `memory/barcodes:near` when one of these changes.
 /// The most rows of a tile.
-pub const ROWS: usize = 128 << 10;
+const ROWS: usize = 128 << 10;
 /// The most pairs of a tile under a bound, where few of them usually give a row.
 const BOUNDED_PAIRS: usize = 4 * ROWS;
 /// The table cells of a group, unless that would leave it fewer than `LANE_QUERIES` queries.

@@ -9,7 +9,7 @@ use std::num::NonZeroUsize;
 use std::ops::{Deref, Range};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::groups::{Group, GroupSizer, LANE_QUERIES, ROWS};
+use super::groups::{Group, GroupSizer, LANE_QUERIES};
 use super::queue::{BATCH_LOAD, Chunk, Queue, Record, RecordBatch, Tail};
 use super::schedule::{Batcher, Demand, Next};
 use crate::model::config::Config;
@@ -22,6 +22,8 @@ use crate::plan::cross::{References, Selection, merge};
 const REFERENCES_FOR_A_THREAD: usize = 8;
 /// A split aims for so many tiles for each thread.
 const TILES_FOR_A_THREAD: usize = 2;
+/// The most rows of a tile of one query. They stay in the cache until they are written.
+const ROWS_IN_ORDER: usize = 4 << 10;
 
 /// What is wanted of all the pairs. Per reference, what is said of queries here holds for the references that stream.
 #[derive(Clone, Copy, Default)]
@@ -199,7 +201,7 @@ impl<C: Chunk, R: Deref<Target = References>> TileBatcher<C, R> {
         // The tiles of one query follow each other as its rows do, so each can be written as it is.
         let is_in_order = group.queries == 1 && wanted.top.is_none() && !wanted.whole_queries;
         if is_in_order {
-            tiles = tiles.max(group.rows.div_ceil(ROWS));
+            tiles = tiles.max(group.rows.div_ceil(ROWS_IN_ORDER));
         }
         let tiles = tiles.min(references).max(1);
         let parts = vec![Results::new(); if tiles == 1 || is_in_order { 0 } else { tiles }];

@@ -8,6 +8,7 @@ use super::lengths::LengthBound;
 use super::pairwise::PendingPairs;
 use super::ranking::Ranking;
 use super::references::{IndexRequest, References};
+use super::unprepared::Unprepared;
 use crate::engine::bitvector::profile::Distances;
 use crate::model::choice::Engine;
 use crate::model::results::Results;
@@ -21,6 +22,7 @@ pub const CHECKED: &str = "both sides have been checked";
 #[derive(Debug, Default)]
 pub struct CallMemory {
     distances: Distances,
+    pub unprepared: Unprepared,
     length_bound: Option<LengthBound>,
 }
 
@@ -28,6 +30,7 @@ pub struct CallMemory {
 pub struct Call<'a> {
     pub planner: &'a mut Planner,
     pub distances: &'a mut Distances,
+    pub unprepared: &'a mut Unprepared,
     pub length_bound: LengthBound,
     pub queries: &'a [&'a [u8]],
     pub references: &'a References,
@@ -56,6 +59,7 @@ impl<'a> Call<'a> {
             length_bound: *memory.length_bound.get_or_insert_with(|| LengthBound::new(&planner.rules)),
             planner,
             distances: &mut memory.distances,
+            unprepared: &mut memory.unprepared,
             queries: crossing.streamed,
             references: crossing.held,
             is_swapped: false,
@@ -69,6 +73,7 @@ impl<'a> Call<'a> {
     /// Answers the `open` queries by comparing them with every reference.
     pub fn sweep(&mut self, open: Vec<usize>) {
         let open = match self.planner.rules.profiled_metric() {
+            Some(_) if open.is_empty() || self.unprepared(&open) => return,
             Some(metric) => self.profiled(metric, open),
             None if self.planner.rules.extent.is_infix() => self.filtered(open),
             None => open,

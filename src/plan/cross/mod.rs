@@ -8,15 +8,19 @@
 //! | Global edit, indel or Hamming distance within a small bound, and barcodes in prefix mode | [`indexed`]: only the candidates of an index of parts |
 //! | Any query that has come before | [`repeats`]: the same rows |
 //! | The whole query, under a bound or for its best references | [`seeded`]: only the references that lack few of its seeds, and of those the windows where they are [`placed`] |
+//! | Global edit or indel distance, until the queries repay profiles | [`unprepared`]: the references in the lanes, read where they lie |
 //! | Global edit or indel distance, or weights that reduce to one, up to 8,192 symbols | [`profiled`]: the more numerous side in the lanes |
 //! | Infix with a tight bound, several queries | [`filtered`]: only the places where their suffixes may end |
 //! | All others | [`pairwise`]: batches for the planner, of the pairs that their [`lengths`] do not rule out |
 //!
-//! Where the side that streams is the better one to prepare, a call is answered from the [`other_side`].
+//! Where the side that streams is the better one to prepare, a call is answered from the [`other_side`]. One that repays
+//! no preparation takes its references as they are [`borrowed`].
 //!
 //! All routes hand their rows to a [`Ranking`], and only the rows that it keeps get a start and a CIGAR. A [`dense`]
 //! matrix takes the distances of the profiles with no rows at all.
 
+#[cfg(feature = "parallel")]
+mod borrowed;
 mod call;
 #[cfg(feature = "parallel")]
 mod dense;
@@ -33,6 +37,7 @@ mod references;
 mod repeats;
 mod seeded;
 mod selection;
+mod unprepared;
 mod within;
 
 use std::mem;
@@ -43,6 +48,8 @@ use crate::model::config::Strands;
 use crate::model::error::{Error, Side};
 use crate::model::results::{Results, Row};
 use crate::model::task::ANY_SCORE;
+#[cfg(feature = "parallel")]
+pub use borrowed::Borrowed;
 use call::{CHECKED, Call, CallMemory};
 #[cfg(feature = "parallel")]
 pub use dense::Dense;

@@ -76,7 +76,7 @@ impl Call<'_> {
                 any_within |= references.measure(self.distances, metric, members.clone(), text, distance, costs);
             }
             if any_within {
-                let maker = self.row_maker(metric, query);
+                let maker = RowMaker::new(&self.planner.rules, query, forward);
                 let both = costs[0][lanes.clone()].iter().zip(&costs[1][lanes]);
                 let pairs = members.clone().zip(references.lengths(members)).zip(both);
                 let rows = pairs.map(move |((reference, length), (&a, &b))| maker.row(reference, length, [a, b]));
@@ -118,7 +118,7 @@ impl Call<'_> {
             let met = self.met(query);
             debug_assert!(met.clone().all(|reference| self.covers(limit, query, reference)));
             self.leave_long(query, met.clone(), longest);
-            let maker = self.row_maker(metric, query);
+            let maker = RowMaker::new(&self.planner.rules, query, self.queries[query]);
             let both = costs[met.start - self.range.start..].iter().map(|[a, b]| [a[lane], b[lane]]);
             let pairs = met.clone().zip(references.lengths(met)).zip(both);
             let rows = pairs.map(|((reference, length), costs)| maker.row(reference, length, costs));
@@ -146,13 +146,6 @@ impl Call<'_> {
         distance.min(u64::from(NOT_MEASURED - 1)) as u32
     }
 
-    fn row_maker(&self, metric: Metric, query: usize) -> RowMaker {
-        let rules = &self.planner.rules;
-        let sequence = self.queries[query];
-        let best_score = rules.best_score(sequence);
-        RowMaker { metric, reduction: rules.reduction, best_score, query, length: sequence.len() }
-    }
-
     /// Leaves the references in `range` that no profile takes to the planner, and counts the others.
     fn leave_long(&mut self, query: usize, range: Range<usize>, longest: usize) {
         let mut profiled = range.len();
@@ -167,7 +160,7 @@ impl Call<'_> {
 
 /// Makes the rows of one query.
 #[derive(Clone, Copy)]
-struct RowMaker {
+pub struct RowMaker {
     metric: Metric,
     /// For weights: how a distance becomes their cost.
     reduction: Option<Reduction>,
@@ -177,9 +170,21 @@ struct RowMaker {
 }
 
 impl RowMaker {
+    /// For the `sequence` of `query`, under `rules` that have a [profiled metric](Rules::profiled_metric).
+    pub fn new(rules: &Rules, query: usize, sequence: &[u8]) -> Self {
+        let metric = rules.profiled_metric().expect("a distance gives the costs");
+        Self {
+            metric,
+            reduction: rules.reduction,
+            best_score: rules.best_score(sequence),
+            query,
+            length: sequence.len(),
+        }
+    }
+
     /// The row of the better strand with a reference of some length. It has [`ANY_SCORE`] where that is beyond the limit.
     #[inline(always)]
-    fn row(self, reference: usize, length: usize, [forward, reverse]: [u32; 2]) -> Row {
+    pub fn row(self, reference: usize, length: usize, [forward, reverse]: [u32; 2]) -> Row {
         let distance = forward.min(reverse);
         let cost = match self.reduction {
             _ if distance == NOT_MEASURED => BEYOND,

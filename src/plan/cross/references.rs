@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::reach::Reach;
+use super::unprepared::Size;
 use crate::engine::bitvector::profile::{Alphabet, BLOCK, BlockCosts, Distances, LONGEST, Profile, Slices};
 use crate::engine::index::Index;
 use crate::engine::one_edit::{self, Neighbours};
@@ -20,7 +21,7 @@ use crate::plan::rules::Rules;
 /// References prepared for [`Aligner::cross`](crate::Aligner::cross). Threads can share them.
 ///
 /// A symbol takes one byte and a reference eight. For global edit and indel distance, each 512 references get a
-/// profile when they are first used. It adds a bit a symbol for each distinct symbol among them, and one more:
+/// profile once a few queries have come. It adds a bit a symbol for each distinct symbol among them, and one more:
 /// five bits for plain DNA. Short references may get a second one, of another layout. References of over 8,192 symbols have none.
 ///
 /// Under a small bound, they get an index once enough queries have come to repay it. For a bound of k, it takes about
@@ -38,6 +39,8 @@ pub struct References {
     starts: Vec<usize>,
     longest: usize,
     blocks: Vec<Block>,
+    /// Whether the queries so far would have been quicker with profiles.
+    wants_profiles: Repaid<()>,
     index: Repaid<Index>,
     /// `None` where the lists would be too long.
     neighbours: Repaid<Option<Neighbours>>,
@@ -99,6 +102,7 @@ impl References {
             starts: vec![0],
             longest: 0,
             blocks: Vec::new(),
+            wants_profiles: Repaid::default(),
             index: Repaid::default(),
             neighbours: Repaid::default(),
             seed_shape: Repaid::default(),
@@ -208,6 +212,14 @@ impl References {
     /// The length of the longest reference of a block.
     pub(super) fn longest(&self, block: usize) -> usize {
         self.blocks[block].longest
+    }
+
+    /// Whether the queries so far repay profiles, with some more whom those would save so many nanoseconds. `None` is for
+    /// queries that need them, or repay them by themselves.
+    pub(super) fn repay_profiles(&self, saved: impl FnOnce() -> Option<f64>) -> bool {
+        let time = Size { sequences: self.len(), symbols: self.symbols.len() }.profile_time();
+        self.wants_profiles.built().is_some()
+            || saved().is_none_or(|saved| self.wants_profiles.get(saved / time, || ()).is_some())
     }
 
     /// [Measures](Distances::measure) the distances of `text` to some `members` of one block, which are numbered within

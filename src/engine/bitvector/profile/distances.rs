@@ -174,8 +174,14 @@ impl Band {
     /// For patterns between two `lengths`, a text of so many `columns`, and at `most` some cost.
     #[inline(always)]
     pub fn new(lengths: [usize; 2], columns: usize, most: usize) -> Self {
+        Self::between(lengths.map(|rows| rows as isize - columns as isize), most)
+    }
+
+    /// For tables whose last cells lie between the diagonals `ends`.
+    #[inline(always)]
+    pub fn between(ends: [isize; 2], most: usize) -> Self {
         let most = most as isize;
-        let ends = lengths.map(|rows| (rows as isize - columns as isize).clamp(-most, most));
+        let ends = ends.map(|end| end.clamp(-most, most));
         Self { ends, diagonals: [(ends[0] - most) / 2, (ends[1] + most) / 2] }
     }
 }

@@ -5,7 +5,7 @@
 //! [`Filter`] the places where a pattern may end. The masks are the `Peq` of Myers (1999), inverted.
 //! [`MismatchFilter`] does the job of the filter for Hamming distance, and [`PieceFilter`] for few edits, both with a
 //! column of the text in each bit. [`VariantFilter`] looks the pieces up, for many patterns. [`Slices`] have a short
-//! pattern in each bit.
+//! pattern in each bit. [`TextLanes`] turns the sides round, for a few patterns that would not repay a profile of their texts.
 //!
 //! Invariant: a cost within the limit is exact, and a filter passes every end within its bound.
 
@@ -16,6 +16,7 @@ mod mismatches;
 mod pieces;
 mod shifted;
 mod slices;
+mod text_lanes;
 mod variants;
 
 pub use distances::{BLOCK, BlockCosts, Distances, LONGEST};
@@ -24,4 +25,5 @@ pub use masks::{Alphabet, Profile};
 pub use mismatches::MismatchFilter;
 pub use pieces::PieceFilter;
 pub use slices::Slices;
+pub use text_lanes::{Comparison, LEFT, TextLanes};
 pub use variants::VariantFilter;
