@@ -16,7 +16,7 @@ use super::boundary::{RISING, RowBlock, rise};
 use super::table::{PairTable, TableCell, WORD, WordVector};
 use crate::engine::bitvector::planes::{differs, window, word_at};
 use crate::engine::bitvector::step::{Deltas, Step};
-use crate::simd::{Backend, Bits, Lanes, enter, ternary};
+use crate::simd::{Backend, Bits, Lanes, Word, enter, ternary};
 
 /// The vectors of a stripe. With more, a step wastes less, but the stripe wastes as much more at its ends.
 pub const VECTORS: usize = 4;
@@ -74,16 +74,16 @@ pub fn sweep<B: Backend, S: Step, const PLANES: usize>(
     })
 }
 
-/// The differences at the front of a stripe.
+/// The differences at the front of a stripe of `N` vectors.
 #[derive(Clone, Copy)]
-pub struct SlicedRows<V> {
+pub struct SlicedRows<V, const N: usize = VECTORS> {
     /// Each cell less the one above it.
-    pub down: [Deltas<V>; VECTORS],
+    pub down: [Deltas<V>; N],
     /// Each cell of the last vector of each half less the one to its left.
     across: [Deltas<V>; 2],
 }
 
-impl<V: Lanes<Word = u64>> SlicedRows<V> {
+impl<V: Lanes, const N: usize> SlicedRows<V, N> {
     /// The left side of a stripe.
     #[inline(always)]
     pub fn new(backend: V::Backend) -> Self {
@@ -95,12 +95,12 @@ impl<V: Lanes<Word = u64>> SlicedRows<V> {
     #[inline(always)]
     pub fn restart(&mut self, lane: usize) {
         for down in &mut self.down {
-            down.plus.lanes_mut()[lane] = u64::MAX;
-            down.minus.lanes_mut()[lane] = 0;
+            down.plus.lanes_mut()[lane] = Word::MAX;
+            down.minus.lanes_mut()[lane] = Word::truncate(0);
         }
         for across in &mut self.across {
-            across.plus.lanes_mut()[lane] = 0;
-            across.minus.lanes_mut()[lane] = u64::MAX;
+            across.plus.lanes_mut()[lane] = Word::truncate(0);
+            across.minus.lanes_mut()[lane] = Word::MAX;
         }
     }
 
@@ -115,15 +115,15 @@ impl<V: Lanes<Word = u64>> SlicedRows<V> {
     #[inline(always)]
     pub fn step<S: Step, const PLANES: usize>(
         &mut self,
-        pattern: &[[V; PLANES]; VECTORS],
+        pattern: &[[V; PLANES]; N],
         symbols: [&[V; PLANES]; 2],
         entering: Deltas<V>,
-    ) -> [V; VECTORS] {
-        let mut substitutes = [entering.plus; VECTORS];
+    ) -> [V; N] {
+        let mut substitutes = [entering.plus; N];
         self.across = [entering, self.across[0]];
-        for place in 0..VECTORS / 2 {
+        for place in 0..N / 2 {
             for (half, symbols) in symbols.into_iter().enumerate() {
-                let vector = half * VECTORS / 2 + place;
+                let vector = half * N / 2 + place;
                 let differs = differs(&pattern[vector], symbols);
                 substitutes[vector] = cell::<S, _>(differs, &mut self.down[vector], &mut self.across[half]);
             }
@@ -305,7 +305,7 @@ pub fn deal(plane: &[u64], first: i64) -> [u64; VECTORS] {
 
 /// Every other bit, packed into the low half.
 #[inline(always)]
-fn even_bits(word: u64) -> u64 {
+pub fn even_bits(word: u64) -> u64 {
     let mut bits = word & 0x5555_5555_5555_5555;
     bits = (bits | bits >> 1) & 0x3333_3333_3333_3333;
     bits = (bits | bits >> 2) & 0x0F0F_0F0F_0F0F_0F0F;

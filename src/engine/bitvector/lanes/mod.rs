@@ -144,7 +144,7 @@ impl PairLanes {
 
     /// Takes the pairs that suit [`Striped`] out of `pairs`, and solves them.
     fn stripe_wide(&mut self, pairs: &mut Vec<LanePair>, batch: &mut LaneBatch) -> Result<(), BadSymbol> {
-        let lanes = self.setup.cpu.vector_bytes() / size_of::<u64>();
+        let lanes = striped::lanes(self.setup.cpu.vector_bytes());
         let wide = self.chooser.take_for_stripes(pairs, lanes);
         if !wide.is_empty() {
             dispatch!(self.setup.cpu, |backend| self.striped.run(backend, self.setup, &wide, batch))?;

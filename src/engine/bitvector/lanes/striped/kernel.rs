@@ -1,51 +1,56 @@
-//! A bit-sliced stripe in each 64-bit lane. Each lane is at its own place in its own table.
+//! A bit-sliced stripe in each lane. Each lane is at its own place in its own table.
 //!
 //! The stripes are those of [`bit_sliced`](crate::engine::bitvector::antidiagonal::bit_sliced), one word wide.
+//! They have `N` vectors: as many as give [`ROWS`] rows.
 
-use crate::engine::bitvector::antidiagonal::bit_sliced::{self, SlicedRows, VECTORS, deal};
+use crate::engine::bitvector::antidiagonal::bit_sliced::{self, SlicedRows, VECTORS, deal, even_bits};
 use crate::engine::bitvector::antidiagonal::boundary::{Boundary, RISING, RowBlock, rise};
-use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD, WordVector};
+use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD};
 use crate::engine::bitvector::antidiagonal::traceback::Moves;
 use crate::engine::bitvector::planes::{MOST_PLANES, window, with_planes};
 use crate::engine::bitvector::step::{Deltas, Step, with_step};
 use crate::model::task::Metric;
-use crate::simd::{Backend, Bits, Buffer, Lanes, apart};
+use crate::simd::{Backend, Buffer, Lanes, Word, apart};
 
 /// The rows of a stripe.
 pub const ROWS: i64 = VECTORS as i64 * WORD;
-/// The columns by which a stripe's last row is behind its first.
-pub const LAG: i64 = bit_sliced::lag(WORD);
 /// The most blocks of one sweep.
 pub const RUN: usize = 16;
 
-/// The vectors that each step records.
-const RECORDED: usize = 2 * VECTORS;
+/// The columns by which a stripe's last row is behind its first.
+pub const fn lag<V: Lanes>() -> i64 {
+    bit_sliced::lag(V::BITS as i64)
+}
 
-/// What the lanes read in 64 steps. The sweep leaves the bottom boundary in place of the top one.
+/// What the lanes read in as many steps as a word has bits. The sweep leaves the bottom boundary in place of the top one.
 #[derive(Clone, Copy)]
-struct LaneBlock<V> {
+struct LaneWords<V> {
     boundary: Deltas<V>,
     text: [V; MOST_PLANES],
 }
 
 /// The stripes of all lanes, between two sweeps.
-pub struct LaneStripes<B: Backend> {
-    backend: B,
+pub struct LaneStripes<V: Lanes, const N: usize> {
+    backend: V::Backend,
     metric: Metric,
     /// The most planes that a pair has needed.
     planes: usize,
-    rows: SlicedRows<WordVector<B>>,
-    pattern: [[WordVector<B>; MOST_PLANES]; VECTORS],
+    rows: SlicedRows<V, N>,
+    pattern: [[V; MOST_PLANES]; N],
     /// What the upper halves saw of the text in the last step but one, and in the last.
-    symbols: [[WordVector<B>; MOST_PLANES]; 2],
-    blocks: [LaneBlock<WordVector<B>>; RUN],
+    symbols: [[V; MOST_PLANES]; 2],
+    words: [LaneWords<V>; 2 * RUN],
 }
 
-impl<B: Backend> LaneStripes<B> {
+impl<V: Lanes, const N: usize> LaneStripes<V, N> {
+    /// The words of a block.
+    const PARTS: usize = WORD as usize / V::BITS;
+
     /// Idle lanes, for pairs of at most `planes`.
     #[inline(always)]
-    pub fn new(backend: B, metric: Metric, planes: usize) -> Self {
-        let zero = WordVector::<B>::of(backend, 0);
+    pub fn new(backend: V::Backend, metric: Metric, planes: usize) -> Self {
+        const { assert!(N * V::BITS == ROWS as usize && Self::PARTS <= 2) };
+        let zero = V::of(backend, 0);
         Self {
             backend,
             metric,
@@ -53,7 +58,7 @@ impl<B: Backend> LaneStripes<B> {
             rows: SlicedRows::new(backend),
             pattern: [[zero; _]; _],
             symbols: [[zero; _]; _],
-            blocks: [LaneBlock { boundary: Deltas { plus: zero, minus: zero }, text: [zero; _] }; _],
+            words: [LaneWords { boundary: Deltas { plus: zero, minus: zero }, text: [zero; _] }; _],
         }
     }
 
@@ -65,8 +70,11 @@ impl<B: Backend> LaneStripes<B> {
         self.rows.restart(lane);
         for plane in 0..self.planes {
             let words = deal(table.query.plane(plane), row / WORD);
-            for (pattern, word) in self.pattern.iter_mut().zip(words) {
-                pattern[plane].lanes_mut()[lane] = word;
+            for (vector, pattern) in self.pattern.iter_mut().enumerate() {
+                let word = words[vector % VECTORS];
+                // Words of half the width are dealt once more.
+                let word = if N == VECTORS { word } else { even_bits(word >> (1 - vector / VECTORS)) };
+                pattern[plane].lanes_mut()[lane] = Word::truncate(word);
             }
         }
     }
@@ -74,16 +82,21 @@ impl<B: Backend> LaneStripes<B> {
     /// Gives `lane` the `count` blocks of its next sweep, which start at block `first` of `top`.
     #[inline(always)]
     pub fn feed(&mut self, lane: usize, table: &PairTable, top: &Boundary, first: usize, count: usize) {
-        let blocks = &mut self.blocks[..count];
-        for (index, block) in (first..).zip(&mut *blocks) {
+        let words = &mut self.words[..count * Self::PARTS];
+        for (index, block) in (first..).zip(words.chunks_exact_mut(Self::PARTS)) {
             let above = top.blocks.get(index).copied().unwrap_or(RISING);
-            block.boundary.plus.lanes_mut()[lane] = !above.not_plus;
-            block.boundary.minus.lanes_mut()[lane] = above.minus;
+            for (part, LaneWords { boundary, .. }) in block.iter_mut().enumerate() {
+                boundary.plus.lanes_mut()[lane] = Word::truncate(!above.not_plus >> (part * V::BITS));
+                boundary.minus.lanes_mut()[lane] = Word::truncate(above.minus >> (part * V::BITS));
+            }
         }
         for plane in 0..self.planes {
             let text = table.reference.plane(plane);
-            for (index, block) in (first as i64..).zip(&mut *blocks) {
-                block.text[plane].lanes_mut()[lane] = window(text, top.start.column + index * WORD);
+            for (index, block) in (first as i64..).zip(words.chunks_exact_mut(Self::PARTS)) {
+                let bits = window(text, top.start.column + index * WORD);
+                for (part, words) in block.iter_mut().enumerate() {
+                    words.text[plane].lanes_mut()[lane] = Word::truncate(bits >> (part * V::BITS));
+                }
             }
         }
     }
@@ -91,10 +104,14 @@ impl<B: Backend> LaneStripes<B> {
     /// Appends the `count` blocks that `lane` has just swept to `bottom`.
     #[inline(always)]
     pub fn collect(&self, lane: usize, count: usize, bottom: &mut Boundary) {
-        for LaneBlock { boundary, .. } in &self.blocks[..count] {
-            let minus = boundary.minus.lanes()[lane];
-            let not_plus = if self.metric.substitutes() { !boundary.plus.lanes()[lane] } else { minus };
-            let block = RowBlock { not_plus, minus };
+        for block in self.words[..count * Self::PARTS].chunks_exact(Self::PARTS) {
+            let mut plus = 0;
+            let mut minus = 0;
+            for (part, LaneWords { boundary, .. }) in block.iter().enumerate() {
+                plus |= Into::<u64>::into(boundary.plus.lanes()[lane]) << (part * V::BITS);
+                minus |= Into::<u64>::into(boundary.minus.lanes()[lane]) << (part * V::BITS);
+            }
+            let block = RowBlock { not_plus: if self.metric.substitutes() { !plus } else { minus }, minus };
             bottom.last_cost += rise(block, WORD);
             bottom.blocks.push(block);
         }
@@ -103,7 +120,7 @@ impl<B: Backend> LaneStripes<B> {
     /// Takes all lanes over the `count` blocks that they were fed. `record` gets their moves, from this block on.
     #[inline(always)]
     pub fn sweep(&mut self, count: usize, record: Option<(&mut Buffer, usize)>) {
-        let per_block = WORD as usize * RECORDED;
+        let per_block = WORD as usize * 2 * N;
         let moves = match record {
             Some((buffer, first)) => {
                 &mut buffer.vectors(self.backend, (first + count) * per_block)[first * per_block..]
@@ -120,23 +137,19 @@ impl<B: Backend> LaneStripes<B> {
     }
 
     #[inline(always)]
-    fn sweep_planes<S: Step, const PLANES: usize, const RECORDS: bool>(
-        &mut self,
-        count: usize,
-        moves: &mut [WordVector<B>],
-    ) {
+    fn sweep_planes<S: Step, const PLANES: usize, const RECORDS: bool>(&mut self, count: usize, moves: &mut [V]) {
         let mut rows = self.rows;
-        let mut pattern = [first_planes::<_, PLANES>(&self.pattern[0]); VECTORS];
+        let mut pattern = [first_planes::<_, PLANES>(&self.pattern[0]); N];
         for (planes, all) in pattern.iter_mut().zip(&self.pattern) {
             *planes = first_planes(all);
         }
         let mut older = first_planes::<_, PLANES>(&self.symbols[0]);
         let mut newer = first_planes::<_, PLANES>(&self.symbols[1]);
-        let mut moves = moves.as_chunks_mut::<RECORDED>().0.iter_mut();
-        for block in &mut self.blocks[..count] {
-            let mut text = first_planes::<_, PLANES>(&block.text);
-            let mut boundary = block.boundary;
-            for _ in 0..WORD {
+        let mut moves = moves.as_chunks_mut::<2>().0.as_chunks_mut::<N>().0.iter_mut();
+        for words in &mut self.words[..count * Self::PARTS] {
+            let mut text = first_planes::<_, PLANES>(&words.text);
+            let mut boundary = words.boundary;
+            for _ in 0..V::BITS {
                 // Each bit is two columns behind the one above it, so it sees what that one saw two steps ago.
                 let mut symbols = older;
                 for plane in 0..PLANES {
@@ -154,13 +167,12 @@ impl<B: Backend> LaneStripes<B> {
                 older = newer;
                 newer = symbols;
                 if RECORDS && let Some(moves) = moves.next() {
-                    for vector in 0..VECTORS {
-                        moves[2 * vector] = substitutes[vector];
-                        moves[2 * vector + 1] = rows.down[vector].plus;
+                    for vector in 0..N {
+                        moves[vector] = [substitutes[vector], rows.down[vector].plus];
                     }
                 }
             }
-            block.boundary = boundary;
+            words.boundary = boundary;
         }
         self.rows = rows;
         self.symbols[0][..PLANES].copy_from_slice(&older);
@@ -175,10 +187,10 @@ fn first_planes<V: Copy, const PLANES: usize>(planes: &[V; MOST_PLANES]) -> [V; 
 
 /// The moves into `cell` that `lane` has `recorded` in the stripe whose top boundary starts at `start`.
 #[inline(always)]
-pub fn moves_into<V: Lanes<Word = u64>>(recorded: &[V], lane: usize, start: TableCell, cell: TableCell) -> Moves {
+pub fn moves_into<V: Lanes, const N: usize>(recorded: &[V], lane: usize, start: TableCell, cell: TableCell) -> Moves {
     let row = (cell.row - 1 - start.row) as usize;
-    let step = (cell.column - 1 - start.column) as usize + row / (VECTORS / 2);
-    let vectors = &recorded[step * RECORDED + 2 * (row % VECTORS)..][..2];
-    let has = |vector: &V| (vector.lanes()[lane] << (row / VECTORS)).cast_signed() < 0;
+    let step = (cell.column - 1 - start.column) as usize + row / (N / 2);
+    let vectors = &recorded[2 * (step * N + row % N)..][..2];
+    let has = |vector: &V| Into::<u64>::into(vector.lanes()[lane]) >> (V::BITS - 1 - row / N) & 1 == 1;
     Moves { substitution: has(&vectors[0]), insertion: has(&vectors[1]) }
 }

@@ -23,15 +23,24 @@ use crate::engine::UnitSetup;
 use crate::engine::bitvector::antidiagonal::boundary::Boundary;
 use crate::engine::bitvector::antidiagonal::pass::PassGoal;
 use crate::engine::bitvector::antidiagonal::seeds::Seeds;
-use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD, WordVector};
+use crate::engine::bitvector::antidiagonal::table::{PairTable, TableCell, WORD};
 use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Buffer, Lanes, enter};
-use kernel::{LAG, LaneStripes, ROWS, RUN};
+use kernel::{LaneStripes, ROWS, RUN, lag};
 
 /// The checkpoints that may wait for their tracebacks, in bytes.
 const WAITING_BYTES: usize = 8 << 20;
 /// The rows between two revisions of a guess. Tuned on `edit/nanopore`.
 const REVISE_EVERY: i64 = 2 * ROWS;
+
+/// A stripe of narrower words takes fewer shifts and has shorter ends, but a batch of long reads fills only so many lanes.
+/// Tuned on `edit/nanopore`.
+const MOST_LANES: usize = 8;
+
+/// The lanes in vectors of so many `bytes`.
+pub fn lanes(bytes: usize) -> usize {
+    (bytes / size_of::<u32>()).min(MOST_LANES)
+}
 
 /// The memory of the passes.
 #[derive(Debug, Default)]
@@ -83,6 +92,20 @@ impl Striped {
         pairs: &[LanePair],
         batch: &mut LaneBatch,
     ) -> Result<(), BadSymbol> {
+        if const { B::Lanes::<u64>::COUNT >= MOST_LANES } {
+            self.run_in::<B::Lanes<u64>, 4>(backend, setup, pairs, batch)
+        } else {
+            self.run_in::<B::Lanes<u32>, 8>(backend, setup, pairs, batch)
+        }
+    }
+
+    fn run_in<V: Lanes, const N: usize>(
+        &mut self,
+        backend: V::Backend,
+        setup: UnitSetup,
+        pairs: &[LanePair],
+        batch: &mut LaneBatch,
+    ) -> Result<(), BadSymbol> {
         let Self { tables, moves } = self;
         tables.resize_with(pairs.len(), || PairTable::new(setup));
         for (table, pair) in tables.iter_mut().zip(pairs) {
@@ -93,15 +116,15 @@ impl Striped {
         let outcomes = &mut *batch.outcomes;
         let traced = outcomes.traced();
         let mut waiting = pairs.iter().zip(&*tables).map(|(pair, table)| LanePass::new(pair, table, traced));
-        let mut lanes = Vec::from_iter((0..WordVector::<B>::COUNT).map(|_| waiting.next()));
+        let mut lanes = Vec::from_iter((0..V::COUNT).map(|_| waiting.next()));
         let mut solved = Vec::new();
         let mut waiting_bytes = 0;
         enter!(backend, {
-            let mut stripes = LaneStripes::new(backend, setup.metric, planes);
+            let mut stripes = LaneStripes::<V, N>::new(backend, setup.metric, planes);
             loop {
                 for (lane, running) in lanes.iter_mut().enumerate() {
                     while let Some(pass) = running.as_mut().filter(|pass| pass.blocks_left() == 0) {
-                        let progress = pass.next_stripe();
+                        let progress = pass.next_stripe(lag::<V>());
                         if let Progress::Continues = progress {
                             stripes.start(lane, pass.table, pass.top.start.row);
                             break;
@@ -118,7 +141,7 @@ impl Striped {
                 }
                 let count = lanes.iter().flatten().map(LanePass::blocks_left).min();
                 if waiting_bytes > WAITING_BYTES || count.is_none() {
-                    traceback::run(backend, setup.metric, planes, &mut solved, moves, outcomes);
+                    traceback::run::<V, N>(backend, setup.metric, planes, &mut solved, moves, outcomes);
                     waiting_bytes = 0;
                 }
                 let Some(count) = count.map(|count| count.min(RUN)) else { return Ok(()) };
@@ -138,10 +161,10 @@ impl Striped {
     }
 }
 
-/// The blocks after which a stripe below `top` has reached `column`.
+/// The blocks after which a stripe below `top`, which has this `lag`, has reached `column`.
 #[inline(always)]
-fn blocks_to(top: &Boundary, column: i64) -> usize {
-    ((column - top.start.column + LAG).max(1) as usize).div_ceil(WORD as usize)
+fn blocks_to(top: &Boundary, column: i64, lag: i64) -> usize {
+    ((column - top.start.column + lag).max(1) as usize).div_ceil(WORD as usize)
 }
 
 impl<'a> LanePass<'a> {
@@ -167,7 +190,7 @@ impl<'a> LanePass<'a> {
 
     /// Sets up the stripe below the bottom boundary, or the first of another pass where the guess was too low.
     #[inline(always)]
-    fn next_stripe(&mut self) -> Progress {
+    fn next_stripe(&mut self, lag: i64) -> Progress {
         std::mem::swap(&mut self.top, &mut self.bottom);
         let row = self.top.start.row;
         let seeds = &Seeds::default();
@@ -189,8 +212,8 @@ impl<'a> LanePass<'a> {
             checkpoints.push(self.top.clone());
         }
         let goal = PassGoal { cell: self.corner, bound: self.guess, seeds };
-        self.blocks = blocks_to(&self.top, goal.reach(&self.top, ROWS));
-        self.bottom.start_below(&self.top, ROWS, LAG);
+        self.blocks = blocks_to(&self.top, goal.reach(&self.top, ROWS), lag);
+        self.bottom.start_below(&self.top, ROWS, lag);
         Progress::Continues
     }
 

@@ -3,11 +3,11 @@
 //! A traceback knows its cell and that cell's cost, so few columns of the stripe above it matter. In each round every lane
 //! records those of one stripe, and crosses it.
 
-use super::kernel::{LaneStripes, RUN, moves_into};
+use super::kernel::{LaneStripes, RUN, lag, moves_into};
 use super::{Solved, blocks_to};
 use crate::engine::bitvector::antidiagonal::pass::PassGoal;
 use crate::engine::bitvector::antidiagonal::seeds::Seeds;
-use crate::engine::bitvector::antidiagonal::table::{TableCell, WordVector};
+use crate::engine::bitvector::antidiagonal::table::TableCell;
 use crate::engine::bitvector::antidiagonal::traceback::Walk;
 use crate::engine::bitvector::planes::with_planes;
 use crate::model::cigar::Trace;
@@ -23,8 +23,8 @@ struct Climb<'a> {
 }
 
 /// Records the alignment of each of `solved`, which is used up. They have at most `planes`.
-pub fn run<B: Backend>(
-    backend: B,
+pub fn run<V: Lanes, const N: usize>(
+    backend: V::Backend,
     metric: Metric,
     planes: usize,
     solved: &mut Vec<Solved>,
@@ -32,9 +32,9 @@ pub fn run<B: Backend>(
     outcomes: &mut Outcomes,
 ) {
     solved.sort_unstable_by_key(|solved| solved.checkpoints.len());
-    let mut lanes = Vec::from_iter((0..WordVector::<B>::COUNT).map(|_| Climb::default()));
+    let mut lanes = Vec::from_iter((0..V::COUNT).map(|_| Climb::default()));
     apart!(backend, {
-        let mut stripes = LaneStripes::new(backend, metric, planes);
+        let mut stripes = LaneStripes::<V, N>::new(backend, metric, planes);
         loop {
             let mut blocks = 0;
             for (lane, climb) in lanes.iter_mut().enumerate() {
@@ -43,7 +43,7 @@ pub fn run<B: Backend>(
                     && let Some(top) = checkpoints.last_mut()
                 {
                     PassGoal { cell: climb.walk.cell, bound: climb.walk.cost, seeds: &Seeds::default() }.prune(top);
-                    blocks = blocks.max(blocks_to(top, climb.walk.cell.column));
+                    blocks = blocks.max(blocks_to(top, climb.walk.cell.column, lag::<V>()));
                     stripes.start(lane, table, top.start.row);
                 }
             }
@@ -61,7 +61,7 @@ pub fn run<B: Backend>(
                 }
                 stripes.sweep(count, Some((moves, first)));
             }
-            let recorded = moves.as_vectors::<WordVector<B>>(backend);
+            let recorded = moves.as_vectors::<V>(backend);
             for (lane, Climb { solved, walk, trace }) in lanes.iter_mut().enumerate() {
                 if let Some(Solved { table, checkpoints, .. }) = solved
                     && let Some(top) = checkpoints.pop()
@@ -71,7 +71,7 @@ pub fn run<B: Backend>(
                         top.start,
                         trace,
                         #[inline(always)]
-                        |cell| Some(moves_into(recorded, lane, top.start, cell))
+                        |cell| Some(moves_into::<V, N>(recorded, lane, top.start, cell))
                     ));
                 }
             }
