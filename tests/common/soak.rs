@@ -179,13 +179,13 @@ pub fn legs_round(rng: &mut Rng) -> usize {
     for _ in 0..8 {
         let mut first = random(rng, DNA, 40);
         let plain = pick(rng, &[20, 200, 2000]);
-        while first.len() < 4000 {
+        while first.len() < 5000 {
             let [period, repeated, fresh] =
                 [rng.usize(1..=40).min(rng.usize(1..=40)), rng.usize(..80), rng.usize(..plain)];
             (0..repeated).for_each(|_| first.push(first[first.len() - period]));
             first.extend(random(rng, DNA, fresh));
         }
-        let rate = pick(rng, &[0.001, 0.005, 0.02]);
+        let rate = pick(rng, &[0.004, 0.01, 0.02]);
         let second = mutate(rng, DNA, &first, rate);
         let scoring = if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit };
         let pair = if rng.bool() { (first, second) } else { (second, first) };

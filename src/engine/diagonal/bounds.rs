@@ -35,15 +35,15 @@ impl Bounds {
         if seeds::work(upper, &self.greedy.clusters) > budget {
             return Some(Attempt::GaveUp);
         }
-        self.greedy.prove(pair, upper, upcoming);
-        debug_assert!(self.greedy.edits.len() as u64 <= upper, "the greedy path makes the edits that no path avoids");
-        let unproven = upper as usize - self.greedy.edits.len();
-        let find_alignment =
-            |trace| kernel!(pair.cpu(), |backend| self.backtrack.run(backend, pair, &self.greedy, trace));
-        if unproven == 0 && trace.as_deref_mut().is_none_or(find_alignment) {
+        let is_optimal = self.greedy.prove_optimal(pair, upper, upcoming);
+        let align = |trace| kernel!(pair.cpu(), |backend| self.backtrack.run(backend, pair, &self.greedy, trace));
+        if is_optimal && trace.as_deref_mut().is_none_or(align) {
             *trace = None;
             return Some(Attempt::Exact(upper));
         }
+        self.greedy.prove(pair, upper, upcoming);
+        debug_assert!(self.greedy.edits.len() as u64 <= upper, "the greedy path makes the edits that no path avoids");
+        let unproven = upper as usize - self.greedy.edits.len();
         (unproven <= self.greedy.edits.len() / 2).then(|| self.search(pair, search, unproven, budget, trace.is_some()))
     }
 

@@ -20,6 +20,10 @@ const ROWS_PER_EDIT: usize = 32;
 /// The legs, and the fewest rows of each.
 const LEGS: usize = 3;
 const FEWEST_LEG_ROWS: usize = 1024;
+/// The clusters that show how dense they are, the rows for each up to which legs pay, and the fewest that repay their start.
+const SAMPLED_CLUSTERS: usize = 3;
+const MOST_ROWS_PER_CLUSTER: usize = 300;
+const FEWEST_CLUSTERS_IN_LEGS: usize = 32;
 /// The matches on either side of a leg's start, and the rows that are tried as one.
 const START_MATCHES: usize = 12;
 const START_TRIES: usize = 4;
@@ -91,18 +95,23 @@ pub fn find_path<B: Backend>(
     let last_row = pair.last_row() as usize;
     let last_diagonal = pair.last_diagonal();
     let mut at = Place { row: padded.extend::<B, false>(backend, FIRST_ROW as usize, 0), diagonal: 0 };
-    let is_long = last_row - at.row >= LEGS * FEWEST_LEG_ROWS && bound > MOST_EDITS as u64;
-    let legs =
-        if is_long { apart!(backend, follow_legs(backend, pair, at, bound, leg_clusters, upcoming)) } else { None };
-    let mut legs = legs.iter().flatten().zip(&*leg_clusters).peekable();
+    let mut legs = None;
+    let mut passed_legs = 0;
+    let mut may_split = bound > MOST_EDITS as u64;
     let mut cost = 0;
     clusters.clear();
     while at.row < last_row && at.row as isize + at.diagonal < last_row as isize + last_diagonal {
-        if let Some((leg, found)) = legs.next_if(|(leg, _)| leg.start.row <= at.row) {
+        if may_split && legs_pay(clusters.len(), at.row - FIRST_ROW as usize, last_row - at.row) {
+            may_split = false;
+            legs = apart!(backend, follow_legs(backend, pair, at, bound, leg_clusters, upcoming));
+        }
+        if let Some(leg) = legs.as_ref().and_then(|legs| legs.get(passed_legs)).filter(|leg| leg.start.row <= at.row) {
+            let found = &leg_clusters[passed_legs][..leg.clusters];
+            passed_legs += 1;
             // The path has run into a leg if its last matches lead over the leg's start.
             if leg.start.diagonal == at.diagonal && clusters.last().is_none_or(|last| last.rows.end <= leg.start.row) {
-                clusters.extend_from_slice(&found[..leg.clusters]);
-                cost += found[..leg.clusters].iter().map(|cluster| cluster.cost).sum::<usize>();
+                clusters.extend_from_slice(found);
+                cost += found.iter().map(|cluster| cluster.cost).sum::<usize>();
                 at = Place { row: padded.extend::<B, false>(backend, leg.end.row, leg.end.diagonal), ..leg.end };
             }
         } else {
@@ -117,6 +126,16 @@ pub fn find_path<B: Backend>(
         }
     }
     Some((cost + at.diagonal.abs_diff(last_diagonal)) as u64).filter(|&cost| cost <= bound)
+}
+
+/// Whether legs are likely to gain on the rows that are `left`, after so many `clusters` in the rows that are `passed`.
+/// Between sparse edits, the branches are well predicted.
+#[inline(always)]
+fn legs_pay(clusters: usize, passed: usize, left: usize) -> bool {
+    clusters >= SAMPLED_CLUSTERS
+        && left >= LEGS * FEWEST_LEG_ROWS
+        && passed <= clusters * MOST_ROWS_PER_CLUSTER
+        && left * clusters >= passed * FEWEST_CLUSTERS_IN_LEGS
 }
 
 /// Follows legs from `first` and from long matches further on, until each is about to reach the next, or one cannot go on.
@@ -135,8 +154,10 @@ fn follow_legs<B: Backend>(
     let mut legs = [Leg { start: first, end: first, clusters: 0 }; LEGS];
     let mut stops = [pair.last_row() as usize; LEGS];
     for index in 1..LEGS {
-        let likely =
-            Place { row: first.row + index * rows, diagonal: pair.last_diagonal() * index as isize / LEGS as isize };
+        let likely = Place {
+            row: first.row + index * rows,
+            diagonal: first.diagonal + (pair.last_diagonal() - first.diagonal) * index as isize / LEGS as isize,
+        };
         let start = long_match_near(backend, padded, likely)?;
         legs[index] = Leg { start, end: start, clusters: 0 };
         stops[index - 1] = start.row;

@@ -48,10 +48,9 @@ fn copy_symbols<B: Backend>(
     let tail = backend.load_padded(&sequence[whole..], b'A');
     tail.store(&mut target[whole..]);
     let (mut least, mut most) = (tail, tail);
-    for vector in 0..sequence.len() / count {
-        let at = vector * count;
-        let symbols = B::Lanes::<u8>::load(backend, &sequence[at..at + count]);
-        symbols.store(&mut target[at..at + count]);
+    for (source, target) in sequence.chunks_exact(count).zip(target.chunks_exact_mut(count)) {
+        let symbols = B::Lanes::<u8>::load(backend, source);
+        symbols.store(target);
         least = least.min(symbols);
         most = most.max(symbols);
     }

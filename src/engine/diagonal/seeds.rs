@@ -46,7 +46,26 @@ impl PathEdits {
 
     /// Finds the edits that no path of at most `cost` avoids.
     pub fn prove(&mut self, pair: &CodedPair, cost: u64, upcoming: &mut Upcoming) {
-        kernel!(pair.cpu(), |backend| find_edits(backend, pair, cost, &self.clusters, &mut self.edits, upcoming));
+        self.find(pair, cost, false, upcoming);
+    }
+
+    /// Tells whether the path, which has this `cost`, is optimal, on half as many diagonals as [`Self::prove`] takes.
+    /// If so, each optimal path has made an edit by the end of its window, though not always within it.
+    pub fn prove_optimal(&mut self, pair: &CodedPair, cost: u64, upcoming: &mut Upcoming) -> bool {
+        self.find(pair, cost, true, upcoming);
+        self.edits.len() as u64 == cost
+    }
+
+    fn find(&mut self, pair: &CodedPair, cost: u64, all_or_none: bool, upcoming: &mut Upcoming) {
+        kernel!(pair.cpu(), |backend| find_edits(
+            backend,
+            pair,
+            cost,
+            all_or_none,
+            &self.clusters,
+            &mut self.edits,
+            upcoming
+        ));
     }
 }
 
@@ -88,18 +107,21 @@ fn most_matches<B: Backend>(backend: B, pair: &CodedPair, window: Range<usize>, 
     most.lanes().iter().copied().fold(0, Ord::max).into()
 }
 
-/// Fills `edits`, in order, with the window of each edit that every path of at most `cost` must make.
+/// Fills `edits`, in order, with the window of each edit that every path of at most `most` must make.
+/// With `all_or_none`, it must make it only by the window's end, and the search stops at an edit that is not proven.
 #[inline(always)]
 fn find_edits<B: Backend>(
     backend: B,
     pair: &CodedPair,
-    cost: u64,
+    most: u64,
+    all_or_none: bool,
     clusters: &[Cluster],
     edits: &mut Vec<Range<u32>>,
     upcoming: &mut Upcoming,
 ) {
     let padded = pair.padded();
-    let band = band(pair, cost);
+    let whole_band = band(pair, most);
+    let last_diagonal = pair.last_diagonal();
     let mut unused = FIRST_ROW as usize;
     let mut diagonal = 0;
     edits.clear();
@@ -107,6 +129,14 @@ fn find_edits<B: Backend>(
         upcoming.fetch();
         let Cluster { ref rows, cost, shift } = clusters[index];
         diagonal += shift;
+        let mut band = whole_band.clone();
+        if all_or_none {
+            // A path that is further from the first diagonal has paid for this cluster already. One that is further from the
+            // last has too little left to get there.
+            let paid = (edits.len() + cost) as isize;
+            let left = most as isize - edits.len() as isize;
+            band = band.start.max(1 - paid).max(last_diagonal - left)..band.end.min(paid).min(last_diagonal + left + 1);
+        }
         let limit = clusters.get(index + 1).map_or(pair.last_row() as usize, |next| next.rows.start - SEED_BEFORE);
         let seed = rows.start - SEED_BEFORE;
         if cost <= 2 && unused <= seed && seed + SEED <= limit && !occurs(backend, padded, seed, band.clone()) {
@@ -126,6 +156,9 @@ fn find_edits<B: Backend>(
         let flank = FLANK + FLANK_PER_EDIT * cost;
         let window = unused.max(rows.start - flank)..limit.min(rows.end + flank);
         let (needed, end) = edits_needed(backend, pair, window.clone(), band.clone(), cost);
+        if all_or_none && needed < cost {
+            return;
+        }
         edits.resize(edits.len() + needed, window.start as u32..end as u32);
         unused = end;
     }
