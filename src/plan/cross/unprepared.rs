@@ -144,41 +144,32 @@ impl Unprepared {
     ) {
         self.measure(planner, queries, references, |place| ranking.floor(number(place), first));
         let rules = &planner.rules;
+        // The limit is then that of the longest reference.
+        let has_own_bounds = matches!(rules.config.bound, Bound::MinSimilarity(_));
         for (place, costs) in self.costs.chunks(references.len()).enumerate() {
-            let limit = self.limits[place];
-            if costs.iter().fold(u32::MAX, |least, &cost| least.min(cost)) > limit {
+            let least = costs.iter().fold(u32::MAX, |least, &cost| least.min(cost));
+            if least > self.limits[place] {
                 continue;
             }
+            let limit = if ranking.top() == Some(1) && !has_own_bounds { least } else { self.limits[place] };
             let maker = RowMaker::new(rules, number(place), queries[place]);
             let row = |close: &Close| {
                 maker.row(first + close.place(), references[close.place()].len(), [close.distance(); 2])
             };
-            self.close.resize(costs.len(), Close(0));
-            let mut count = 0;
-            for (at, &cost) in costs.iter().enumerate() {
-                self.close[count] = Close::new(cost, at);
-                count += usize::from(cost <= limit);
-            }
-            self.close.truncate(count);
-            // The limit is that of the longest reference.
-            if matches!(rules.config.bound, Bound::MinSimilarity(_)) {
+            let within = costs.iter().enumerate().filter(|&(_, &cost)| cost <= limit);
+            self.close.clear();
+            self.close.extend(within.map(|(at, &cost)| Close::new(cost, at)));
+            if has_own_bounds {
                 self.close.retain(|close| row(close).score >= rules.least_score(row(close).largest));
             }
-            keep_best(&mut self.close, ranking.most_of_equal());
+            // To offer a row to the ranking takes far longer than to drop it here.
+            let most = ranking.most_of_equal();
+            if most < self.close.len() {
+                self.close.select_nth_unstable(most - 1);
+                self.close.truncate(most);
+            }
             ranking.extend(self.close.iter().map(row));
         }
-    }
-}
-
-/// Keeps so many of the best references, since to offer one to a ranking takes far longer than to drop it here.
-fn keep_best(close: &mut Vec<Close>, most: usize) {
-    if most == 1 {
-        let best = close.iter().copied().min();
-        close.clear();
-        close.extend(best);
-    } else if most < close.len() {
-        close.select_nth_unstable(most - 1);
-        close.truncate(most);
     }
 }
 
