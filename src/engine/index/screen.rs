@@ -22,7 +22,7 @@ const TOGETHER: usize = 32;
 const FETCHED: usize = 256;
 const LINE: usize = 64;
 /// A test takes longer with a wider bound k. Unless it has kept at most one in k + 1 of those, so many more are kept with no test.
-const SKIPPED: usize = 4 * TOGETHER;
+const SKIPPED: usize = 16 * TOGETHER;
 
 /// The bits of a symbol but for those that tell its case, and U from T.
 const COMPARED: u8 = 0xDE;

@@ -21,6 +21,9 @@ const SWEPT_FOR_A_HIT: usize = 8;
 
 /// With fewer hits for each query, most are within the bound, and to screen them would only add time.
 const SCREENED_HITS: usize = 8;
+/// Where more references are wanted, or as many with their ties, the early rounds seldom find enough to repay their
+/// tests. Tuned on the amplicons of `groups/otus`.
+const MOST_JUDGED_TOP: usize = 3;
 /// How many candidates ahead of the one that is judged a reference is asked for.
 const FETCHED_AHEAD: usize = 6;
 
@@ -294,8 +297,9 @@ impl Call<'_> {
     /// `most`. That takes a round for each smaller distance before it.
     fn judges(&self, most: usize) -> bool {
         let rules = &self.planner.rules;
+        let keeps_ties = self.ranking.most_of_equal() == usize::MAX;
         most <= TRIED
-            && self.ranking.top().is_some()
+            && self.ranking.top().is_some_and(|top| top <= MOST_JUDGED_TOP - usize::from(keeps_ties))
             && rules.edits() == Some(Edits::Edit)
             && rules.extent.is_global()
             && (rules.config.strands, rules.config.iupac) == (Strands::Forward, false)
