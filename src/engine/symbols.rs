@@ -17,7 +17,6 @@ pub fn check(cpu: Cpu, table: &SymbolTable, sequence: &[u8]) -> Result<(), BadSy
 }
 
 /// The same for many `sequences`.
-#[cfg(feature = "parallel")]
 pub fn check_all(cpu: Cpu, table: &SymbolTable, sequences: &[&[u8]]) -> Result<(), BadSymbol> {
     kernel!(cpu, |backend| {
         for sequence in sequences {

@@ -229,6 +229,16 @@ impl Rules {
 
     /// The first thing that is wrong with a batch of `sequences`.
     pub fn diagnose_all(&self, side: Side, sequences: &[&[u8]]) -> Result<(), Error> {
+        let is_turned = side == Side::Query && self.config.strands != Strands::Forward;
+        let fit = sequences.iter().fold(0, |bits, sequence| bits | sequence.len()) <= MAX_LENGTH;
+        // Short sequences take less time to check than a call for each does.
+        if fit
+            && !is_turned
+            && !self.has_protein_preset()
+            && symbols::check_all(self.cpu, &self.known, sequences).is_ok()
+        {
+            return Ok(());
+        }
         sequences.iter().enumerate().try_for_each(|(index, sequence)| self.diagnose(side, index, sequence))
     }
 

@@ -6,9 +6,8 @@ use super::ranking::Ranking;
 use super::unprepared::{Size, UnpreparedTime, setup};
 use super::{CrossPlanner, Selection};
 use crate::engine::bitvector::profile::BLOCK;
-use crate::engine::symbols;
-use crate::model::config::{Bound, Strands};
-use crate::model::error::{Error, MAX_LENGTH, Side};
+use crate::model::config::Bound;
+use crate::model::error::{Error, Side};
 use crate::model::results::Results;
 use crate::model::task::ANY_SCORE;
 use crate::plan::planner::Planner;
@@ -51,14 +50,8 @@ impl Borrowed<'_> {
 
     /// The first thing that is wrong with the references, or else with the queries.
     fn check(self, rules: &Rules) -> Result<(), Error> {
-        let is_plain = !rules.has_protein_preset() && rules.config.strands == Strands::Forward;
-        for (side, sequences) in [(Side::Reference, self.references), (Side::Query, self.queries)] {
-            let fit = sequences.iter().fold(0, |bits, sequence| bits | sequence.len()) <= MAX_LENGTH;
-            if !(is_plain && fit && symbols::check_all(rules.cpu, &rules.known, sequences).is_ok()) {
-                rules.diagnose_all(side, sequences)?;
-            }
-        }
-        Ok(())
+        rules.diagnose_all(Side::Reference, self.references)?;
+        rules.diagnose_all(Side::Query, self.queries)
     }
 }
 
