@@ -1,9 +1,9 @@
 //! Alignments of substrings: the local, overlap and extend modes, and free ends.
 //!
-//! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end
-//! until it meets the score again, which is the start. The CIGAR is the global one of the two substrings.
-//! Where every row is kept, the first search leaves a clue, which is the start or confines the way back to a few diagonals.
-//! Short pairs that lose little go to capped bytes, other near-identical ones to the wavefront, and the rest to the local engine.
+//! A search forwards finds the score and the end. For a row that is kept, the same search runs back from that end until
+//! it meets the score again, which is the start. The CIGAR is the global one of the two substrings. Where every row is
+//! kept, the first search leaves a clue, which is the start or confines the way back to a few diagonals. Short pairs that
+//! lose little go to capped bytes, other near-identical ones to the wavefront, and the rest to the local engine.
 
 use super::rules::Rules;
 use super::sample;

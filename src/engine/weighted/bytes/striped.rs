@@ -24,7 +24,8 @@ const MOST_CELLS: usize = 1 << 22;
 
 /// The work of a row besides its vectors, which is to wait for the carry.
 const ROW_WORK: usize = 16;
-/// So many striped vectors take as long as a step of an anti-diagonal, with its share of a probe: for nucleotides, and for proteins.
+/// So many striped vectors take as long as a step of an anti-diagonal, with its share of a probe: for nucleotides, and
+/// for proteins.
 const VECTORS_A_STEP: [u64; 2] = [2, 6];
 
 /// The memory of the method.

@@ -83,8 +83,8 @@ pub struct Strip<'a, V> {
 }
 
 impl<V: Lanes<Word = u8>> Strip<'_, V> {
-    /// Computes the strip for gaps of `P` pieces, which grow to the right for free unless `ACROSS`. If it is `LOCAL`, a path may start in any
-    /// cell at the word that `starts` has for its row, and the best cell of each row is given.
+    /// Computes the strip for gaps of `P` pieces, which grow to the right for free unless `ACROSS`. If it is `LOCAL`, a
+    /// path may start in any cell at the word that `starts` has for its row, and the best cell of each row is given.
     #[inline(always)]
     pub fn sweep<const P: usize, const ACROSS: bool, const LOCAL: bool>(
         self,

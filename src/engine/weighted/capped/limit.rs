@@ -32,9 +32,11 @@ impl LearntLimit {
 
     /// Once there are enough samples, takes the limit with which their first and second tries would have been quickest.
     pub fn review(&mut self) {
-        if self.samples < self.wanted_samples {
+        if self.samples <= self.wanted_samples {
             return;
         }
+        // A second try has the limit of its worst pair.
+        let second_try = self.counts.iter().rposition(|&count| count > 0).unwrap_or(0) + TRY_WORK;
         let mut second_tries = 0;
         let mut least_work = usize::MAX;
         for (limit, count) in self.counts.iter_mut().enumerate().rev() {
@@ -43,7 +45,7 @@ impl LearntLimit {
                 least_work = work;
                 self.limit = limit as i32;
             }
-            second_tries += std::mem::take(count) * (limit + TRY_WORK);
+            second_tries += std::mem::take(count) * second_try;
         }
         self.wanted_samples = MOST_SAMPLES.min(2 * std::mem::take(&mut self.samples));
     }

@@ -1,12 +1,13 @@
 //! Short pairs whose whole loss fits a byte, a pair in each lane: reads that are alike, or any of about a hundred bases.
 //!
-//! Where symbols only match or differ, a match can be free, as in the wavefront's [`Penalties`]. A cell's *deficit* is its level
-//! there, tilted by its diagonal so that leaving out a symbol of the query is free too. In the modes with overhangs, that is the
-//! score of a match for each row, less the cell's score. Deficits stay small along a good path however long it is, so the
-//! cells need no floors and no differences: they are plain bytes that stop at a *cap*. The reference gives the rows.
+//! Where symbols only match or differ, a match can be free, as in the wavefront's [`Penalties`]. A cell's *deficit* is
+//! its level there, tilted by its diagonal so that leaving out a symbol of the query is free too. In the modes with
+//! overhangs, that is the score of a match for each row, less the cell's score. Deficits stay small along a good path
+//! however long it is, so the cells need no floors and no differences: they are plain bytes that stop at a *cap*. The
+//! reference gives the rows.
 //!
-//! A group is tried with a *limit*, which gives it a band and finds every total up to there. Any other pair gets the total of
-//! some path as the limit of a second try. Pairs that pass the cap are left to the other engines.
+//! A group is tried with a *limit*, which gives it a band and finds every total up to there. Any other pair gets the
+//! total of some path as the limit of a second try. Pairs that pass the cap are left to the other engines.
 //!
 //! | File | Job |
 //! |---|---|
@@ -45,12 +46,13 @@ use walk::Walk;
 const LONGEST: usize = 1023;
 /// Fewer pairs are quicker one by one.
 const FEWEST_IN_A_GROUP: usize = 4;
-/// The most bytes that the cells of a group are kept in.
-const MOST_KEPT: usize = 8 << 20;
+/// The most bytes that the cells of a group are kept in. With more, the other engines are quicker. Tuned on
+/// `local/short-noisy:cigar`.
+const MOST_KEPT: usize = 7 << 18;
 /// The first limit allows for about so many edits.
 const FIRST_EDITS: i32 = 6;
-/// A start is walked to if the path loses, or scores, no more than so many mismatches cost. For a long way with many edits, a
-/// search backwards is quicker. Tuned on `local/short-noisy:cigar`.
+/// A start is walked to if the path loses, or scores, no more than so many mismatches cost. For a long way with many
+/// edits, a search backwards is quicker. Tuned on `local/short-noisy:cigar`.
 const WALKED_LOSS: i32 = 16;
 const WALKED_SCORE: i32 = 6;
 const TERMS: Terms = Terms::patient(3);
@@ -172,11 +174,9 @@ impl Capped {
                     own.clear();
                     own.extend(part.iter().map(|member| tasks[member.index]));
                 }
-                let open_before = left.len() + again.len();
                 let attempt = GroupTry { members: part, tasks: &group, next: &next, is_second };
-                kernel!(self.cpu, |backend| self.try_group(backend, attempt, sink, &mut again, &mut left))?;
-                let open = left.len() + again.len() - open_before;
-                self.credits[usize::from(is_second)].record(length, 2 * open <= part.len());
+                let paid = kernel!(self.cpu, |backend| self.try_group(backend, attempt, sink, &mut again, &mut left))?;
+                self.credits[usize::from(is_second)].record(length, paid);
                 self.first_limit.review();
             }
             members = again;
@@ -186,6 +186,7 @@ impl Capped {
     }
 
     /// Gives `sink` the results of one try. The other pairs go to `again`, or if no limit would do are `left`.
+    /// Tells whether the try has paid.
     #[inline(always)]
     fn try_group<B: Backend>(
         &mut self,
@@ -194,7 +195,7 @@ impl Capped {
         sink: &mut Sink,
         again: &mut Vec<Member>,
         left: &mut Vec<usize>,
-    ) -> Result<(), BadSymbol> {
+    ) -> Result<bool, BadSymbol> {
         let steps = &self.steps;
         let enough_for_all = members.iter().map(|member| self.enough[member.index]).fold(0, i32::max);
         let limit = if is_second { enough_for_all } else { enough_for_all.min(self.first_limit.limit) };
@@ -205,7 +206,11 @@ impl Capped {
         let needs_cells = sink.needs_cells();
         if needs_cells && band.most_cells() * size_of::<B::Lanes<u8>>() > MOST_KEPT {
             left.extend(members.iter().map(|member| member.index));
-            return Ok(());
+            if !is_second {
+                // This try teaches nothing, so a limit that is too high would stay.
+                self.first_limit.limit -= limit / 4;
+            }
+            return Ok(false);
         }
         let table = &mut self.table;
         let plain = apart!(backend, table.load(backend, &self.codes, self.last_code, &band, tasks))?;
@@ -213,6 +218,8 @@ impl Capped {
         let table = &self.table;
         let mut lasts = [Place { deficit: 0, row: 0, column: 0 }; _];
         let mut traced = 0;
+        let open_before = left.len() + again.len();
+        let mut lost = 0;
         for (lane, (&Member { index, .. }, &task)) in members.iter().zip(tasks).enumerate() {
             if plain >> lane & 1 == 0 {
                 left.push(index);
@@ -241,6 +248,7 @@ impl Capped {
                 }
                 continue;
             }
+            lost += total;
             let cost = steps.cost(task, total);
             let last = Place { deficit: total, row: task.reference.len(), column: task.query.len() };
             let cell = |place: Place| Cell { score: 0, reference: place.row, query: place.column };
@@ -278,7 +286,12 @@ impl Capped {
             apart!(backend, walk::trace_all(backend, steps, table, traced, &mut lasts, traces));
             lanes_of(traced).for_each(|lane| outcomes.set_trace(members[lane].index, &traces[lane]));
         }
-        Ok(())
+        // Unrelated pairs are quicker elsewhere if each edit is walked, or if a local search can share its query's profile.
+        let rows = (tasks.len() * tasks[0].reference.len()) as i32;
+        let shares_query = std::ptr::eq(tasks[0].query, tasks[tasks.len() - 1].query);
+        let is_beaten = (traced != 0 && 3 * lost > steps.mismatch * rows)
+            || (shares_query && steps.extent.start == Overhang::Both && 4 * lost > 3 * steps.skipped_row * rows);
+        Ok(!is_beaten && 2 * (left.len() + again.len() - open_before) <= tasks.len())
     }
 }
 

@@ -139,7 +139,8 @@ impl Steps {
         (first.open + first.down * row as i32).min(last.open + last.down * row as i32)
     }
 
-    /// The best end of `task` in the first row or the first column, with its total deficit, which is the cap if none may be there.
+    /// The best end of `task` in the first row or the first column, with its total deficit, which is the cap if none may
+    /// be there.
     #[inline(always)]
     pub fn best_on_border(&self, task: Task) -> Place {
         let end = self.extent.end;
@@ -155,7 +156,8 @@ impl Steps {
         best
     }
 
-    /// The least that a path adds from `diagonal` on, if its table's last cell is on one of `last`. It may be in a gap already.
+    /// The least that a path adds from `diagonal` on, if its table's last cell is on one of `last`. It may be in a gap
+    /// already.
     #[inline(always)]
     pub fn least_rest(&self, diagonal: isize, last: &RangeInclusive<isize>) -> i32 {
         let end = self.extent.end;

@@ -1,7 +1,8 @@
 //! The tables of a group, strip by strip down a band that narrows.
 //!
-//! A cell is *live* if its deficit and the least that the rest adds are within the limit. A best path to a live cell has only
-//! live cells, so all of those are exact. Deficits never fall along a diagonal, so one that is dead in all lanes is dropped.
+//! A cell is *live* if its deficit and the least that the rest adds are within the limit. A best path to a live cell has
+//! only live cells, so all of those are exact. Deficits never fall along a diagonal, so one that is dead in all lanes is
+//! dropped.
 
 use std::ops::{Range, RangeInclusive};
 

@@ -117,7 +117,8 @@ impl<B: Backend> Walk<'_, B> {
         self.edits_to(place, ControlFlow::Break).break_value().expect("some edit leads to every cell of a best path")
     }
 
-    /// The first cell of `row` where a path may end with `deficit`, or that and the handicap. The table has this `last` cell.
+    /// The first cell of `row` where a path may end with `deficit`, or that and the handicap. The table has this `last`
+    /// cell.
     #[inline(always)]
     pub fn end_in(self, row: usize, deficit: i32, last: Place) -> Place {
         let end = self.steps.extent.end;

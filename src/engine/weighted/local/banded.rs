@@ -7,7 +7,8 @@
 //!   ░░░░░░░░████░░░░       are dead in all of them.
 //! ```
 //!
-//! A guess that was too high gives no cell, and its pair is left to the other methods.
+//! A guess comes from a greedy path or from a probe. One that was too high gives no cell, and its pair is left to the
+//! other methods.
 
 use std::cmp::Reverse;
 
@@ -124,14 +125,18 @@ pub fn run<W: Word>(
             members.extend(band_of(&setup.scores, pass, pair, least, false).map(|shape| Member { index, shape }));
         }
     }
+    let mut probed = Vec::new();
     if pass.extent.end == Overhang::Both && pass.lookup == ScoreLookup::Keys && !pass.knows_score {
-        probe(setup, tables, pass, pairs, cells, &mut guesses, &mut members);
+        probed = probe(setup, tables, pass, pairs, cells, &mut guesses, &members);
     }
+    // Such bands start as wide as their tables, so `pack` would take them all for alike.
+    probed.sort_unstable_by_key(|member| member.shape.below + member.shape.above);
     let mut is_done = vec![false; pairs.len()];
     let mut tried = Vec::new();
     let mut on_borders = Vec::new();
     let packing = Packing { lanes: setup.lanes, strip_rows: ROWS, record_bytes: 0 };
-    for part in pack(&mut members, packing).into_iter().filter(|part| part.len() > 1) {
+    let packed = pack(&mut members, packing).into_iter().filter(|part| part.len() > 1);
+    for part in packed.chain(probed.chunks(setup.lanes).filter(|part| 2 * part.len() >= setup.lanes)) {
         tried.clear();
         on_borders.clear();
         for &Member { index, .. } in part {
@@ -154,7 +159,7 @@ pub fn run<W: Word>(
 }
 
 /// Raises the `guesses` of long `pairs` that are no `members` yet by a probe, which finds most of the score where the greedy
-/// path is lost, and adds those that it gives a band. It stops at the first group where most get none.
+/// path is lost, and gives those that get a band. It stops at the first group where most get none.
 fn probe<W: Word>(
     setup: &LocalSetup<W>,
     tables: &mut Tables,
@@ -162,8 +167,8 @@ fn probe<W: Word>(
     pairs: &[LocalPair],
     cells: &mut [Option<Cell>],
     guesses: &mut [i64],
-    members: &mut Vec<Member>,
-) {
+    members: &[Member],
+) -> Vec<Member> {
     let suits = |&index: &usize| {
         let columns = pairs[index].query.len();
         (SHORTEST_PROBED..=LONGEST_IN_A_LANE).contains(&columns)
@@ -172,6 +177,7 @@ fn probe<W: Word>(
     };
     let mut probed = Vec::from_iter((0..pairs.len()).filter(suits));
     probed.sort_unstable_by_key(|&index| pairs[index].query.len());
+    let mut banded = Vec::new();
     let score_alone = &LocalPass { locates: false, leaves_clues: false, ..*pass };
     for part in probed.chunks(setup.lanes).filter(|part| 2 * part.len() >= setup.lanes) {
         let tried = Vec::from_iter(part.iter().map(|&index| pairs[index].clone()));
@@ -179,18 +185,19 @@ fn probe<W: Word>(
         let columns = tried[tried.len() - 1].query.len();
         let start = BandStart { first_columns: PROBED_DIAGONALS + STEP_ROWS, columns, course: Course::Probes };
         descend(setup, tables, score_alone, start, &tried, cells);
-        let before = members.len();
+        let before = banded.len();
         for ((&index, pair), on_border) in part.iter().zip(&tried).zip(on_borders) {
             let found = std::mem::replace(&mut cells[pair.index], on_border).map_or(NO_SCORE, |cell| cell.score);
             if found >= setup.scores.highest * (pair.query.len() / PROBED_PARTS) as i64 {
                 guesses[index] = found;
-                members.extend(band_of(&setup.scores, pass, pair, found, true).map(|shape| Member { index, shape }));
+                banded.extend(band_of(&setup.scores, pass, pair, found, true).map(|shape| Member { index, shape }));
             }
         }
-        if 2 * (members.len() - before) < part.len() {
-            return;
+        if 2 * (banded.len() - before) < part.len() {
+            break;
         }
     }
+    banded
 }
 
 /// Finds the starts of those `pairs` whose peaks leave them a few diagonals, and leaves the others.

@@ -134,6 +134,9 @@ impl<V: Lanes> Tile<'_, V> {
     pub fn sweep<const P: usize, const WATCHED: bool>(self, source: impl ScoreSource<V>) {
         let Self { slots, shift, left_side, best_cell, candidates, .. } = self;
         let GapScores { first_symbol, extend } = *self.gaps;
+        // A vector in memory makes the compiler align the frame. Otherwise a spilled one may lie across two pages, and
+        // about one run in eight takes half as long again with AVX2.
+        std::hint::black_box(&[shift]);
         let mut peak = best_cell.peak;
         let wanted = best_cell.wanted;
         let mut candidate_columns = [0_u8; MOST_WATCHED];
