@@ -43,6 +43,8 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
         17 if symbols >= FEWEST_FOR_SEEDS => legs_round(rng),
         18 if symbols >= FEWEST_FOR_BURSTS => bursts_round(rng),
         19 if symbols >= FEWEST_FOR_SEEDS => tight_round(rng),
+        7 => super::short_reads_round(rng),
+        8 if symbols >= FEWEST_FOR_SEEDS && rng.u8(..8) == 0 => super::probed_round(rng),
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
             check_pairs(rng, &oracle, alphabet, &pairs);
