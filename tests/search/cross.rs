@@ -451,3 +451,16 @@ fn a_few_queries_meet_references_that_are_not_prepared() {
         check(rng, &config, &queries, &references);
     }
 }
+
+#[cfg(feature = "parallel")]
+#[test]
+fn a_call_that_similar_sequences_would_make_long_has_prepared_references_and_so_can_be_stopped() {
+    use pairlane::internals::parallel::{Borrowed, Runner};
+    let config = &Config::new().with_bound(Bound::MaxDistance(3));
+    let mut runner = Runner { config, threads: 1, stop: &false.into(), aligners: Vec::new() };
+    let sequences = &vec![&[b'A'; 8000][..]; 4000];
+    let mut is_borrowed = |queries| {
+        runner.borrowed_time(Borrowed { queries: &sequences[..queries], references: sequences }).unwrap().is_some()
+    };
+    assert_eq!([is_borrowed(1), is_borrowed(300)], [true, false]);
+}

@@ -291,6 +291,33 @@ fn the_nearest_variants_of_a_long_sequence_are_the_earliest_of_the_closest() {
 }
 
 #[test]
+fn an_earlier_reference_wins_a_tie_with_one_that_the_screen_takes_for_equal() {
+    let rng = &mut Rng::with_seed(11);
+    for (alphabet, [own, alike], case_sensitive) in
+        [(PROTEIN, *b"DE", false), (DNA, *b"TU", false), (DNA, *b"Aa", true)]
+    {
+        let mut queries = Vec::from_iter((0..400).map(|_| random(rng, alphabet, 120)));
+        let mut references = Vec::new();
+        for query in &mut queries {
+            query[110] = own;
+            query[115] = own;
+            references.extend(
+                [(110, b'C'), (115, alike)].map(|(at, symbol)| [&query[..at], &[symbol], &query[at + 1..]].concat()),
+            );
+        }
+        let mut selection = Selection::default();
+        selection.top = NonZeroUsize::new(1);
+        for bound in [Bound::None, Bound::MaxDistance(1), Bound::MaxDistance(2)] {
+            let config = Config::new().with_bound(bound).with_case_sensitive(case_sensitive);
+            let prepared = References::of(&config, &references).unwrap();
+            let best = rows(&config, &queries, &prepared, &selection);
+            assert!(best.iter().map(|row| row.1).eq((0..800).step_by(2)), "{config:?}");
+            assert!(format!("{prepared:?}").contains("is_indexed: true"));
+        }
+    }
+}
+
+#[test]
 fn a_reference_that_is_added_later_is_found() {
     let rng = &mut Rng::with_seed(6);
     let config = Config::new().with_bound(Bound::MaxDistance(1));

@@ -69,7 +69,7 @@ pub fn screen<'a>(cpu: Cpu, hits: &mut Vec<Hit>, pair: impl Fn(Hit) -> Screened<
     });
 }
 
-/// Whether another engine, which takes only short pairs, finds this one within its bound.
+/// Whether the direct engine takes this pair, and finds it within its bound.
 fn is_found_within(cpu: Cpu, Screened { query, reference, bound }: Screened) -> bool {
     let setup = UnitSetup { cpu, metric: Metric::Edit, matching: Matching::default() };
     let task = Task { query, reference, bound: bound as u64 };

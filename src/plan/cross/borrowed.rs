@@ -21,6 +21,8 @@ const MOST_PAIRS: usize = 1024;
 const MOST_CELLS: usize = 1 << 19;
 /// The most pairs of any call, whose rows are all held at once.
 const MOST_ROWS: usize = 1 << 22;
+/// The most columns of any call, which cannot be stopped. Its estimate counts few of them, but similar sequences take all.
+const MOST_COLUMNS: usize = 1 << 26;
 
 /// Queries and references where they lie.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +39,7 @@ impl Borrowed<'_> {
         let symbols = |sequences: &[&[u8]]| sequences.iter().map(|sequence| sequence.len()).sum::<usize>();
         let pairs = self.queries.len().checked_mul(self.references.len()).filter(|&pairs| pairs <= MOST_ROWS)?;
         let size = Size { sequences: self.references.len(), symbols: symbols(self.references) };
+        self.queries.len().checked_mul(size.symbols).filter(|&columns| columns <= MOST_COLUMNS)?;
         if setup(rules).is_some() {
             let time = UnpreparedTime::of(rules, self.queries.iter().copied(), size)?;
             let other_time = 3.0 * pairs as f64 + 0.05 * size.symbols as f64;

@@ -308,8 +308,8 @@ impl Call<'_> {
     /// Drops the candidates of `query` that cannot be among its best within `most`, and tells whether enough are sure to
     /// be within it. Most variants of an amplicon then stop at their first candidate, which is the abundant one.
     ///
-    /// A reference that the round before has not left is at least `most` away. So once enough are within `most`, of those
-    /// and of the first in order, a later one can at best tie with them.
+    /// A reference that the round before has not left is at least `most` away. So once enough are either closer
+    /// than that, or earlier and within `most`, it can at best tie with the earlier ones.
     fn has_its_best(&self, query: usize, most: usize, Lookups { found, closer, .. }: &mut Lookups) -> bool {
         if found.iter().all(|found| found.is_verified()) {
             return false;
@@ -336,10 +336,13 @@ impl Call<'_> {
         // Those that the index verifies come anew in each round, and all are kept.
         kept.retain(|found| !found.is_verified());
         let known = kept.len();
-        let mut within = kept.iter().filter(|&found| verdict(found) == Verdict::Within).count();
+        let mut within = kept.iter().filter(|&found| is_closer(found)).count();
         for (place, own) in found.iter().enumerate() {
-            let is_needed = own.is_verified() || within < self.ranking.most_of_equal();
-            if !is_needed || kept[..known].binary_search_by_key(&own.reference(), |own| own.reference()).is_ok() {
+            if kept[..known].binary_search_by_key(&own.reference(), |own| own.reference()).is_ok() {
+                within += usize::from(!is_closer(own) && verdict(own) == Verdict::Within);
+                continue;
+            }
+            if !own.is_verified() && within >= self.ranking.most_of_equal() {
                 continue;
             }
             if let Some(later) = found.get(place + FETCHED_AHEAD).map(reference) {
@@ -350,9 +353,17 @@ impl Call<'_> {
             kept.extend((verdict != Verdict::Beyond).then_some(own));
         }
         kept.sort_unstable();
+        let is_outranked = |own: &Found| {
+            let outranks = |other: &&Found| is_closer(other) || **other < *own && verdict(other) == Verdict::Within;
+            !is_closer(own) && kept.iter().filter(outranks).count() >= self.ranking.most_of_equal()
+        };
         debug_assert!(
-            found.iter().all(|own| kept.iter().any(|kept| kept.reference() == own.reference()) || !is_closer(own)),
-            "what is dropped is no closer than the bound of the round"
+            found.iter().all(|own| {
+                kept.iter().any(|kept| kept.reference() == own.reference())
+                    || verdict(own) == Verdict::Beyond
+                    || is_outranked(own)
+            }),
+            "what is dropped is beyond the bound of the round, or ranks after enough that are kept"
         );
         found.clone_from(kept);
         self.ranking.top().is_some_and(|top| within >= top)

@@ -119,6 +119,7 @@ impl Unprepared {
         let width = references.len();
         let longest = references.iter().map(|reference| reference.len()).max().unwrap_or(0);
         self.limits.clear();
+        // Where no distance matters, a limit of 0 finds only pairs that the ranking drops.
         let own_limit = |(place, query): (usize, &&[u8])| limit(rules, query, longest, floor(place)).unwrap_or(0);
         self.limits.extend(queries.iter().enumerate().map(own_limit));
         self.costs.resize(queries.len() * width, 0);
