@@ -40,6 +40,16 @@ pub fn map<R: Send>(count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
     made.into_iter().flatten().collect()
 }
 
+/// The same on `threads` threads, each of which takes the next number when it is free.
+pub fn share<R: Send>(threads: usize, count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let numbers = || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&number| number < count);
+    let own = map(threads, |_| Vec::from_iter(numbers().map(|number| (number, work(number)))));
+    let mut made = Vec::from_iter(own.into_iter().flatten());
+    made.sort_by_key(|&(number, _)| number);
+    made.into_iter().map(|(_, made)| made).collect()
+}
+
 fn fill<R: Send>(number: usize, made: &mut [Option<R>], work: &(dyn Fn(usize) -> R + Sync)) {
     match made {
         [] => {}

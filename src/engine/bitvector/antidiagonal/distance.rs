@@ -71,9 +71,10 @@ impl DistanceSearch {
             }
         }
 
-        let bound = upper_bound::whole(table, task, chain, thresholds);
+        let path = upper_bound::whole(table, task, chain, thresholds);
+        let bound = path.total();
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
-            seeds = Seeds::new(table, chain, bound, thresholds.segment);
+            seeds = Seeds::new(table, chain, &path, bound, thresholds.segment);
         }
         // A bound below the task's is the cost of a path.
         if !traced && bound < task.bound as i64 && seeds.below(0) == bound {

@@ -16,17 +16,15 @@
 //! Real reads have bursts of errors, where a path pays for more than every seed. What the bound misses there widens the band in
 //! all rows above. So the worst segments are computed on all diagonals, with a free start and a free end.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::boundary::{Boundary, FLAT, rise};
-use super::kmers::{Kmers, key};
-use super::pass::Pass;
+use super::kmers::Kmers;
+use super::seed_index::SeedIndex;
 use super::segments::{self, Crossing};
-use super::sightings::Sightings;
 use super::stripe::Stripe;
 use super::table::{PairTable, TableCell, WORD};
-use super::upper_bound::{along, crossing, find_cut};
+use super::upper_bound::{PathCosts, crossing, find_cut};
 use crate::engine::team;
 
 // Tuned on `edit/megabase` and `edit/chromosome`.
@@ -35,6 +33,8 @@ const LONGEST: i64 = 15;
 /// The diagonals of the core on either side of the chain, and how far it follows the chain from where a segment starts.
 const CORE_MARGIN: i64 = 96;
 const WIDEST_CORE: i64 = 1024;
+/// The rows of a part whose seeds are looked up together.
+const CACHED_ROWS: i64 = 1 << 18;
 /// The rows that a part has at least, as a multiple of the diagonals: it also reads that many more columns.
 const ROWS_PER_DIAGONAL: i64 = 2;
 /// How many times the worthwhile gain a burst must promise for its neighbours to be joined. Tuned on `edit/ultralong`.
@@ -46,6 +46,10 @@ const LIKE_WIDTHS: usize = 128;
 /// A segment is first expected to cost less than so many quarters of its absent seeds, and so many more.
 const LIKELY_QUARTERS: i64 = 6;
 const LIKELY_MARGIN: i64 = 16;
+
+/// Where a seed occurs, as bits.
+const IN_CORE: u8 = 1;
+const ELSEWHERE: u8 = 2;
 
 /// The least cost of the rows from each segment on. The default knows of none.
 #[derive(Debug, Default)]
@@ -73,8 +77,8 @@ impl Seeds {
     }
 
     /// The bounds for paths that cost at most `bound`, by segments of about `segment` rows.
-    /// `chain` only affects how tight they are.
-    pub fn new(table: &PairTable, chain: &[TableCell], bound: i64, segment: i64) -> Self {
+    /// `chain` and the costs of a `path` along it only affect how tight they are.
+    pub fn new(table: &PairTable, chain: &[TableCell], path: &PathCosts, bound: i64, segment: i64) -> Self {
         if table.setup.matching.iupac && !table.has_only_bases() {
             return Self::default();
         }
@@ -89,16 +93,20 @@ impl Seeds {
         let rows = Vec::from_iter(std::iter::successors(Some(0), next));
         let end_diagonal = table.corner().diagonal();
         let most_parts = (table.rows() / (ROWS_PER_DIAGONAL * bound).max(1)).max(1);
-        let parts = most_parts.min(team::size() as i64);
+        let threads = most_parts.min(team::size() as i64);
+        // The rows are taken in parts, whose seeds stay in the cache.
+        let parts = (table.rows() / CACHED_ROWS).min(most_parts).max(threads) / threads * threads;
         let search = SeedSearch {
             table,
             chain,
+            path,
             // Long enough that chance puts few seeds on the diagonals in use.
             length: (i64::from(bound.max(1).ilog2()) / 2 + 3).min(LONGEST),
             diagonals: (end_diagonal - bound) >> 1..((end_diagonal + bound) >> 1) + 1,
         };
         let start = |part: usize| (rows.len() - 1) * part / parts as usize;
-        let segments = team::map(parts as usize, |part| search.segments(&rows[start(part)..=start(part + 1)]));
+        let segments =
+            team::share(threads as usize, parts as usize, |part| search.segments(&rows[start(part)..=start(part + 1)]));
         let rows = Vec::from_iter(segments.iter().flatten().map(|segment| segment.rows.start).chain([last_row]));
         let mut costs = Vec::from_iter(segments.iter().flatten().map(|segment| segment.cost));
         costs.iter_mut().rfold(0, |below, cost| {
@@ -112,6 +120,7 @@ impl Seeds {
 struct SeedSearch<'a> {
     table: &'a PairTable,
     chain: &'a [TableCell],
+    path: &'a PathCosts,
     /// The rows of a seed.
     length: i64,
     /// Those that a path within the bound can use.
@@ -138,12 +147,6 @@ impl Segment {
             enough: enough as u32,
         }
     }
-}
-
-/// A seed whose diagonals left of the core have been searched.
-struct Seed {
-    key: u32,
-    occurs_left: bool,
 }
 
 impl SeedSearch<'_> {
@@ -196,12 +199,10 @@ impl SeedSearch<'_> {
         // A few segments cost less on all diagonals than the narrowest pass does, which they may spare.
         let rows = segments.iter().map(|segment| segment.rows.end - segment.rows.start).sum::<i64>();
         let are_few = 2 * noisy.len() as i64 * (self.diagonals.end - self.diagonals.start) <= rows;
-        let mut pass = Pass::default();
         let mut bursts: Vec<Range<usize>> = Vec::new();
         for &place in noisy {
             let Segment { ref rows, cost, .. } = segments[place];
-            let ends = [rows.start, rows.end].map(|row| TableCell { row, column: crossing(self.chain, row).0 });
-            let gain = along(self.table, self.chain, ends, self.diagonals.end - self.diagonals.start, &mut pass) - cost;
+            let gain = self.path.above(rows.end) - self.path.above(rows.start) - cost;
             let worthwhile = self.worthwhile_gain(rows);
             // A free start or end would dodge a gap that is near it, unless the segments on either side are joined too.
             let flank = usize::from(gain > FLANKED_GAIN * worthwhile);
@@ -259,14 +260,9 @@ impl SeedSearch<'_> {
         (0..((end.min(self.table.rows()) - start) / length) as usize).map(move |seed| start + seed as i64 * length)
     }
 
-    /// The segment between each two of `rows`, from one scan of the reference. Each seed is looked up twice: when the scan is
-    /// about to enter its core, and when it has passed all its diagonals. A late look can only find more.
+    /// The segment between each two of `rows`, at the cost of its absent seeds.
     fn count_seeds(&self, rows: &[i64]) -> Vec<Segment> {
         let Self { table, length, ref diagonals, .. } = *self;
-        let query = Kmers::new(&table.query);
-        let columns = (rows[0] + diagonals.start).max(0)..(rows[rows.len() - 1] + diagonals.end).min(table.columns());
-        let reach = (diagonals.end - diagonals.start + 2 * WIDEST_CORE) as usize;
-        let mut sightings = Sightings::new(Kmers::new(&table.reference), length, columns, reach);
         let uncounted = |&[start, end]: &[i64; 2]| Segment {
             rows: start..end,
             core: self.core(start..end),
@@ -275,31 +271,26 @@ impl SeedSearch<'_> {
             cost: 0,
         };
         let mut segments = Vec::from_iter(rows.array_windows().map(uncounted));
-        let mut seeds = VecDeque::new();
-        let mut entered = 0;
-        for place in 0..segments.len() {
-            let last_column = segments[place].rows.end + diagonals.end;
-            while let Some(segment) = segments.get(entered)
-                && (entered == place || !sightings.has_reached(last_column))
-            {
-                let first = seeds.len();
-                for row in self.seed_rows(segment) {
-                    let key = key(query.bits(row), 0, length) as u32;
-                    sightings.fetch(key);
-                    seeds.push_back(Seed { key, occurs_left: false });
-                }
-                for (row, seed) in self.seed_rows(segment).zip(seeds.range_mut(first..)) {
-                    sightings.scan_to(row + segment.core.start);
-                    seed.occurs_left = sightings.has_seen(seed.key, row + diagonals.start);
-                }
-                entered += 1;
+        let mut cores = Vec::new();
+        for segment in &segments {
+            cores.resize(((segment.rows.end - rows[0]) / WORD) as usize, segment.core.clone());
+        }
+        let starts = segments.iter().flat_map(|segment| self.seed_rows(segment));
+        let mut index = SeedIndex::new(Kmers::new(&table.query), starts, length);
+        let columns = (rows[0] + diagonals.start).max(0)..(rows[rows.len() - 1] + diagonals.end).min(table.columns());
+        index.search(Kmers::new(&table.reference), columns, |row, column| {
+            let diagonal = column - row;
+            match diagonals.contains(&diagonal) {
+                true if cores[(row - rows[0]) as usize / WORD as usize].contains(&diagonal) => IN_CORE,
+                true => ELSEWHERE,
+                false => 0,
             }
-            sightings.scan_to(last_column);
-            let segment = &mut segments[place];
-            let seed_rows = self.seed_rows(segment);
-            for (Seed { key, occurs_left }, row) in seeds.drain(..seed_rows.len()).zip(seed_rows) {
-                segment.absent += i64::from(!sightings.has_seen(key, row + diagonals.start));
-                segment.off_core += i64::from(!occurs_left & !sightings.has_seen(key, row + segment.core.end));
+        });
+        let mut marks = index.marks().into_iter();
+        for segment in &mut segments {
+            for occurs in marks.by_ref().take(self.seed_rows(segment).len()) {
+                segment.absent += i64::from(occurs == 0);
+                segment.off_core += i64::from(occurs & ELSEWHERE == 0);
             }
             segment.cost = segment.absent;
         }

@@ -183,8 +183,13 @@ fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_be
         for setup in setups {
             with_table(setup, &query, &reference, |table| {
                 let chain = anchors::Anchors::default().chain(table, 1).to_vec();
-                let seeds =
-                    Seeds::new(table, &chain, distance as i64, if is_scattered { 1024 } else { 64 << (round % 3) });
+                let seeds = Seeds::new(
+                    table,
+                    &chain,
+                    &Default::default(),
+                    distance as i64,
+                    if is_scattered { 1024 } else { 64 << (round % 3) },
+                );
                 let goal = pass::PassGoal { cell: table.corner(), bound: distance as i64, seeds: &seeds };
                 assert_eq!(halves::distance(table, &goal, &SEEDED), Some(distance as i64), "round {round}, {setup:?}");
                 assert!((0..).zip(&rest).all(|(row, &rest)| seeds.below(row) <= rest), "round {round}, {setup:?}");
@@ -234,7 +239,8 @@ fn parts_in_lanes_and_parts_in_a_band_add_up_to_a_close_upper_bound() {
         with_table(setup, &query, &reference, |table| {
             for helpers in 0..2 {
                 let chain = anchors::Anchors::default().chain(table, 1 + helpers).to_vec();
-                let cost = team::lend(&Arc::new(helpers.into()), || upper_bound::whole(table, task, &chain, &SEEDED));
+                let cost =
+                    team::lend(&Arc::new(helpers.into()), || upper_bound::whole(table, task, &chain, &SEEDED).total());
                 assert!(
                     (distance..distance + distance / 25).contains(&(cost as u64)),
                     "{cost} for {distance}, {setup:?}"

@@ -27,19 +27,49 @@ const CUT_DRIFT: i64 = 16;
 const MOST_LANE_ROWS: i64 = 8192;
 const ROWS_PER_EDIT: i64 = 5;
 
-/// A cost along `chain`, which leads from the first cell of the table of `task` to its corner, or the bound if that is less.
-pub fn whole(table: &PairTable, task: Task, chain: &[TableCell], thresholds: &Thresholds) -> i64 {
+/// What a path has cost by some rows.
+#[derive(Debug, Default)]
+pub struct PathCosts {
+    rows: Vec<i64>,
+    costs: Vec<i64>,
+}
+
+impl PathCosts {
+    /// The cost of the whole path.
+    pub fn total(&self) -> i64 {
+        self.costs.last().copied().unwrap_or(0)
+    }
+
+    /// About the cost of the rows above `row`.
+    pub fn above(&self, row: i64) -> i64 {
+        let next = self.rows.partition_point(|&known| known <= row);
+        if next == self.rows.len() {
+            return self.total();
+        }
+        let rate = (self.costs[next] - self.costs[next - 1]) as f64 / (self.rows[next] - self.rows[next - 1]) as f64;
+        self.costs[next - 1] + (rate * (row - self.rows[next - 1]) as f64) as i64
+    }
+}
+
+/// The costs along `chain`, which leads from the first cell of the table of `task` to its corner. None is above the bound.
+pub fn whole(table: &PairTable, task: Task, chain: &[TableCell], thresholds: &Thresholds) -> PathCosts {
     let words = table.corner().row / WORD;
     let shares = thresholds.threads(table.rows());
     let start = |share: usize| {
         let row = words * share as i64 / shares as i64 * WORD;
         TableCell { row, column: if row == 0 { 0 } else { crossing(chain, row).0 } }
     };
-    let cost = |share| {
+    let parts = |share| {
         let cuts = cuts(table, chain, [start(share), start(share + 1)], thresholds.part_rows);
-        through(table, task, chain, &cuts)
+        let costs = through(table, task, chain, &cuts);
+        cuts.into_iter().skip(1).zip(costs)
     };
-    team::map(shares, cost).iter().sum::<i64>().min(task.bound as i64)
+    let mut path = PathCosts { rows: vec![0], costs: vec![0] };
+    for (cut, cost) in team::map(shares, parts).into_iter().flatten() {
+        path.rows.push(cut.row);
+        path.costs.push((path.total() + cost).min(task.bound as i64));
+    }
+    path
 }
 
 /// The two cells, and between them some amid matches, each at least `rows` below the last.
@@ -67,8 +97,8 @@ pub fn find_cut(table: &PairTable, chain: &[TableCell], rows: Range<i64>) -> Opt
     })
 }
 
-/// A cost through all of `cuts`, or at least the bound.
-fn through(table: &PairTable, task: Task, chain: &[TableCell], cuts: &[TableCell]) -> i64 {
+/// A cost between each two of `cuts`. Their sum is that of a path, or at least the bound.
+fn through(table: &PairTable, task: Task, chain: &[TableCell], cuts: &[TableCell]) -> Vec<i64> {
     let part = |&[from, to]: &[TableCell; 2]| {
         let query = task.query.get(from.row as usize..to.row as usize)?;
         let reference = task.reference.get(from.column as usize..to.column as usize)?;
@@ -84,14 +114,17 @@ fn through(table: &PairTable, task: Task, chain: &[TableCell], cuts: &[TableCell
 
     let mut in_lanes = outcomes.costs.into_iter();
     let mut pass = Pass::default();
+    let mut costs = Vec::with_capacity(parts.len());
     let mut sum = 0;
     for (part, &ends) in parts.iter().zip(cuts.array_windows()) {
-        sum += match part.and_then(|_| in_lanes.next()).unwrap_or(BEYOND) {
+        let cost = match part.and_then(|_| in_lanes.next()).unwrap_or(BEYOND) {
             BEYOND => along(table, chain, ends, (task.bound as i64 - sum).max(0), &mut pass),
             cost => cost as i64,
         };
+        costs.push(cost);
+        sum += cost;
     }
-    sum
+    costs
 }
 
 /// The cost of a path near `chain` between two cells at the bottoms of words, or `bound` if that is less.
