@@ -111,23 +111,6 @@ fn soak_rounds_of_bursts_and_of_legs_pass() {
     assert_eq!((0..40).map(|_| legs_round(rng)).sum::<usize>(), 320);
 }
 
-/// Enough unrelated pairs of unequal lengths for a stream. A few are related, or have other symbols than the rest.
-fn divergent_pairs(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
-    let any_pair = |index: usize| {
-        let lengths = [1 + index % 70, pick(rng, &[300, 383, 511, 512, 513, 700])];
-        let [mut shorter, mut longer] = lengths.map(|length| random(rng, alphabet, length));
-        match rng.u8(..40) {
-            0 => shorter[0] = b'~',
-            1 => longer[299] = b'~',
-            2 => longer = mutate(rng, alphabet, &shorter, 0.2),
-            3 => longer[..shorter.len()].copy_from_slice(&shorter),
-            _ => {}
-        }
-        if rng.bool() { (shorter, longer) } else { (longer, shorter) }
-    };
-    Vec::from_iter((0..230).map(any_pair))
-}
-
 #[test]
 fn streams_of_divergent_pairs() {
     let rng = &mut Rng::with_seed(11);
@@ -143,6 +126,11 @@ fn streams_of_divergent_pairs() {
             }
         }
     }
+}
+
+#[test]
+fn a_soak_round_of_a_stream_at_its_limits_passes() {
+    assert!(stream_round(&mut Rng::with_seed(13)) > 200);
 }
 
 #[test]

@@ -41,6 +41,7 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
         5 if symbols >= FEWEST_FOR_SEEDS => seeded_round(rng),
         6 => striped_round(rng),
         17 if symbols >= FEWEST_FOR_SEEDS => legs_round(rng),
+        18 if symbols >= FEWEST_FOR_BURSTS && rng.bool() => stream_round(rng),
         18 if symbols >= FEWEST_FOR_BURSTS => bursts_round(rng),
         19 if symbols >= FEWEST_FOR_SEEDS => tight_round(rng),
         7 => super::short_reads_round(rng),
@@ -171,8 +172,47 @@ pub fn bursts_round(rng: &mut Rng) -> usize {
         query.splice(start..start + removed, random(rng, DNA, added));
     }
     let pair = if rng.bool() { (query, reference) } else { (reference, query) };
-    check_both_engines(rng, Scoring::Edit, &pair);
+    let scoring = if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit };
+    check_both_engines(rng, scoring, &pair);
     1
+}
+
+/// Enough unrelated pairs of unequal lengths for a stream. A few are related, or have other symbols than the rest.
+pub fn divergent_pairs(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
+    let any_pair = |index: usize| {
+        let lengths = [1 + index % 70, pick(rng, &[300, 383, 511, 512, 513, 700])];
+        let [mut shorter, mut longer] = lengths.map(|length| random(rng, alphabet, length));
+        match rng.u8(..40) {
+            0 => shorter[0] = b'~',
+            1 => longer[299] = b'~',
+            2 => longer = mutate(rng, alphabet, &shorter, 0.2),
+            3 => longer[..shorter.len()].copy_from_slice(&shorter),
+            _ => {}
+        }
+        if rng.bool() { (shorter, longer) } else { (longer, shorter) }
+    };
+    Vec::from_iter((0..230).map(any_pair))
+}
+
+/// A stream with pairs at its limits, and enough tall ones that those are no outliers. Each pair alone gets another kernel.
+pub fn stream_round(rng: &mut Rng) -> usize {
+    let alphabet = pick(rng, &[DNA, PROTEIN]);
+    let mut pairs = divergent_pairs(rng, alphabet);
+    for (index, shorter) in [255, 257, 513, 1535, 1536, 1537, 1536, 1536].into_iter().cycle().take(80).enumerate() {
+        pairs.push((random(rng, alphabet, shorter), random(rng, alphabet, 8191 + index % 5 / 2)));
+    }
+    let config = Config::new().with_scoring(if rng.bool() { Scoring::Edit } else { Scoring::Indel });
+    for cigar in [false, true] {
+        let config = config.clone().with_engine(Engine::Bitvector).with_simd(any_simd(rng)).with_cigar(cigar);
+        let hits = |pairs: &[OwnedPair]| {
+            let pairs = Vec::from_iter(pairs.iter().map(|pair| (&pair.0[..], &pair.1[..])));
+            let mut results = Results::new();
+            Aligner::new(&config).unwrap().align_batch(&pairs, &mut results).unwrap();
+            Vec::from_iter(results.iter().map(Hit::from))
+        };
+        assert_eq!(hits(&pairs), Vec::from_iter(pairs.chunks(1).flat_map(hits)));
+    }
+    pairs.len()
 }
 
 /// Near-identical pairs that are long enough for the legs of a greedy path. Repeats give a leg a false start, and an edit

@@ -182,6 +182,7 @@ fn follow_legs<B: Backend>(
                 }
             )*};
         }
+        const { assert!(LEGS == 3) };
         step!(0 1 2);
         if !goes_on {
             break;

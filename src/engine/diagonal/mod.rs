@@ -104,10 +104,22 @@ impl<const ONP: bool> DiagonalTransition<ONP> {
         }
         pair.load(task)?;
         search.history.restart(0);
-        let by_bounds = if ONP { None } else { bounds.run(pair, search, task.bound, points, &mut trace) };
-        if cfg!(debug_assertions) && trace.is_none() && matches!(by_bounds, Some(Attempt::Exact(_))) {
-            let unlimited = Budget::new(u64::MAX, pair.setup.metric, task, 0, false);
-            assert_eq!(by_bounds, Some(search.run(pair, unlimited)), "the two bounds give what the whole search does");
+        let mut wanted = trace.as_deref_mut();
+        let by_bounds = if ONP { None } else { bounds.run(pair, search, task.bound, points, &mut wanted) };
+        if let (None, Some(attempt @ Attempt::Exact(distance))) = (wanted, by_bounds) {
+            if cfg!(debug_assertions) {
+                let unlimited = Budget::new(u64::MAX, pair.setup.metric, task, 0, trace.is_some());
+                assert_eq!(attempt, search.run(pair, unlimited), "the two bounds give what the whole search does");
+                if let Some(trace) = trace {
+                    let mut canonical = Trace::default();
+                    traceback::run(pair, distance, &mut search.forward, &mut search.history, &mut canonical);
+                    assert!(
+                        trace.runs().eq(canonical.runs()),
+                        "the way back along the greedy path is the canonical one"
+                    );
+                }
+            }
+            return Ok(attempt);
         }
         let attempt = by_bounds.unwrap_or_else(|| search.run(pair, budget));
         let (Attempt::Exact(distance), Some(trace)) = (attempt, trace) else { return Ok(attempt) };

@@ -52,6 +52,10 @@ impl PathEdits {
     /// Tells whether the path, which has this `cost`, is optimal, on half as many diagonals as [`Self::prove`] takes.
     /// If so, each optimal path has made an edit by the end of its window, though not always within it.
     pub fn prove_optimal(&mut self, pair: &CodedPair, cost: u64, upcoming: &mut Upcoming) -> bool {
+        // A last gap has no window.
+        if self.clusters.iter().map(|cluster| cluster.cost as u64).sum::<u64>() < cost {
+            return false;
+        }
         self.find(pair, cost, true, upcoming);
         self.edits.len() as u64 == cost
     }
@@ -131,8 +135,8 @@ fn find_edits<B: Backend>(
         diagonal += shift;
         let mut band = whole_band.clone();
         if all_or_none {
-            // A path that is further from the first diagonal has paid for this cluster already. One that is further from the
-            // last has too little left to get there.
+            // By induction, every path within `most` has made the edits so far by the row `unused`. One that is further from
+            // the first diagonal has paid for this cluster too. One further from the last has too little left to get there.
             let paid = (edits.len() + cost) as isize;
             let left = most as isize - edits.len() as isize;
             band = band.start.max(1 - paid).max(last_diagonal - left)..band.end.min(paid).min(last_diagonal + left + 1);

@@ -76,9 +76,13 @@ impl DistanceSearch {
         if bound - length_difference >= thresholds.seeded_slack && thresholds.seeded_spacing * bound < corner.row {
             seeds = Seeds::new(table, chain, &path, bound, thresholds.segment);
         }
-        // A bound below the task's is the cost of a path.
+        // An upper bound that the task's has not cut short is never below the distance.
         if !traced && bound < task.bound as i64 && seeds.below(0) == bound {
-            debug_assert_eq!(run(table, pass, &seeds, bound).ok(), Some(bound), "bounds that meet are the distance");
+            debug_assert_eq!(
+                run(table, pass, &Seeds::default(), bound).ok(),
+                Some(bound),
+                "bounds that meet are the distance"
+            );
             return Some(bound);
         }
         let distance = if !traced && team::size() > 1 && TIGHT * (bound - seeds.below(0)) < bound {

@@ -9,7 +9,7 @@
 use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 
-use super::{LONGEST_TRACED, Stream};
+use super::{LONGEST, LONGEST_TRACED, Stream};
 use crate::engine::bitvector::gaps;
 use crate::engine::bitvector::lanes::pair::LanePair;
 use crate::engine::bitvector::planes::{Planes, differs, with_planes, word_at};
@@ -25,8 +25,8 @@ const WORDS: usize = 4;
 /// The columns by which a traceback fetches its moves ahead.
 const FETCH_AHEAD: usize = 12;
 
-/// The lanes of the widest vector.
-const MOST_LANES: usize = 8;
+/// The lanes of the widest vector, in 64-bit words.
+const MOST_WORD_LANES: usize = 8;
 /// The values of a byte, so that any code can be looked up.
 const CODES: usize = 256;
 
@@ -35,7 +35,7 @@ type Vector<B> = <B as Backend>::Lanes<u64>;
 /// The memory of a run.
 #[derive(Debug, Default)]
 pub struct TracedMemory {
-    lanes: [LaneSequences; MOST_LANES],
+    lanes: [LaneSequences; MOST_WORD_LANES],
     /// For each lane, the codes of its shorter sequence, and then whatever was there.
     codes: Vec<[u8; LONGEST_TRACED]>,
     /// For each code, the mismatches of the strips: the words of one lane, and then those of the next.
@@ -71,7 +71,7 @@ struct Round {
 /// Records the distance and the alignment of each pair of `stream`.
 pub fn run<B: Backend, S: Step>(backend: B, stream: &mut Stream, outcomes: &mut Outcomes, memory: &mut TracedMemory) {
     let Stream { cpu, encoder, planes, .. } = *stream;
-    memory.codes.resize(MOST_LANES, [0; _]);
+    memory.codes.resize(MOST_WORD_LANES, [0; _]);
     memory.crossings.resize(LONGEST_TRACED, Crossing::default());
     loop {
         for lane in 0..Vector::<B>::COUNT {
@@ -141,7 +141,7 @@ impl TracedMemory {
             swapped.lanes_mut()[index] = u64::MAX * u64::from(lane.pair.is_some_and(|pair| !pair.swapped));
         }
         let columns = round.columns.min(LONGEST_TRACED);
-        let codes = &self.codes[..MOST_LANES];
+        let codes = &self.codes[..MOST_WORD_LANES];
         let mismatches = &self.mismatches.as_vectors::<Vector<B>>(backend).as_chunks::<WORDS>().0[..CODES];
         let carries = &mut self.carries.vectors::<Vector<B>>(backend, 2 * columns).as_chunks_mut::<2>().0[..columns];
         let recorded: &mut [Moves<Vector<B>>] = round.moves.vectors(backend, 2 * WORDS * columns).as_chunks_mut().0;
@@ -185,6 +185,7 @@ fn trace_back<B: Backend>(
     crossings: &mut [Crossing],
 ) -> usize {
     let lane = lane % Vector::<B>::COUNT;
+    const { assert!(LONGEST <= u16::MAX as usize) };
     let mut row = pair.columns as usize;
     let mut column = pair.rows as usize;
     let first_round = rounds.len() - row.div_ceil(WORDS * 64);
@@ -255,7 +256,7 @@ fn spell(pair: &LanePair, crossings: &[Crossing], runs: &mut Vec<Run>, trace: &m
         let opens = (ups > 0) | (op != last_op);
         runs[count..count + 2].copy_from_slice(&[run, run_of(up, ups)]);
         count += usize::from(opens) + usize::from(ups > 0);
-        run = select_unpredictable(opens, op, run) + run_of(Op::Match, 1);
+        run = select_unpredictable(opens, op, run) + (run_of(Op::Match, 1) - run_of(Op::Match, 0));
         last_op = op;
         distance += u32::from(is_edit + 1 - is_diagonal);
         row = usize::from(from) - usize::from(is_diagonal);

@@ -35,11 +35,11 @@ const REVISE_EVERY: i64 = 2 * ROWS;
 
 /// A stripe of narrower words takes fewer shifts and has shorter ends, but a batch of long reads fills only so many lanes.
 /// Tuned on `edit/nanopore`.
-const MOST_LANES: usize = 8;
+const MOST_STRIPED_LANES: usize = 8;
 
 /// The lanes in vectors of so many `bytes`.
 pub fn lanes(bytes: usize) -> usize {
-    (bytes / size_of::<u32>()).min(MOST_LANES)
+    (bytes / size_of::<u32>()).min(MOST_STRIPED_LANES)
 }
 
 /// The memory of the passes.
@@ -92,7 +92,7 @@ impl Striped {
         pairs: &[LanePair],
         batch: &mut LaneBatch,
     ) -> Result<(), BadSymbol> {
-        if const { B::Lanes::<u64>::COUNT >= MOST_LANES } {
+        if const { B::Lanes::<u64>::COUNT >= MOST_STRIPED_LANES } {
             self.run_in::<B::Lanes<u64>, 4>(backend, setup, pairs, batch)
         } else {
             self.run_in::<B::Lanes<u32>, 8>(backend, setup, pairs, batch)
