@@ -3,14 +3,16 @@
 use pairlane::{Config, Mode};
 
 use super::{
-    DNA, OwnedPair, PRESETS, Rng, any_scores, bounded, edge_pair, mutate, partial_modes, pick, random, with_preset,
+    DNA, OwnedPair, PRESETS, Rng, any_scores, bounded, edge_pair, mutate, partial_modes, pick, random, with_costs,
+    with_preset,
 };
 
 /// Pairs of about one length: alike, with long gaps or repeats, overlapping, or unrelated.
 pub fn short_reads(rng: &mut Rng, alphabet: &[u8]) -> Vec<OwnedPair> {
-    let longest = pick(rng, &[5, 20, 66, 100, 130]);
-    let rate = pick(rng, &[0.01, 0.04, 0.15]);
-    let count = pick(rng, &[5, 17, 70]);
+    let is_long = rng.u8(..16) == 0;
+    let longest = if is_long { pick(rng, &[300, 1023]) } else { pick(rng, &[5, 20, 66, 100, 130]) };
+    let rate = if is_long { 0.005 } else { pick(rng, &[0.01, 0.04, 0.15]) };
+    let count = if is_long { 6 } else { pick(rng, &[5, 17, 70]) };
     let any_pair = |_| {
         let length = rng.usize(longest * 7 / 8..=longest);
         let reference = random(rng, alphabet, length);
@@ -48,8 +50,20 @@ pub fn check_short_reads(rng: &mut Rng, config: Config) -> usize {
     batches[0].len() + batches[1].len()
 }
 
+/// The same for one batch of global alignments, under costs that differ for insertions and deletions.
+pub fn check_short_reads_by_costs(rng: &mut Rng) -> usize {
+    let oracle = with_costs([(); 3].map(|()| rng.u32(..6)), Config::new().with_cigar(true));
+    let long = (rng.u32(..9), rng.u32(..4));
+    let pairs = short_reads(rng, DNA);
+    oracle.with_gaps(rng.u32(..9), rng.bool().then_some(long)).check(&pairs);
+    pairs.len()
+}
+
 /// A round of the soak test on short reads, in global mode or in any with overhangs.
 pub fn short_reads_round(rng: &mut Rng) -> usize {
+    if rng.u8(..8) == 0 {
+        return check_short_reads_by_costs(rng);
+    }
     let among = pick(rng, &[2, 18]);
     let config = if rng.u8(..3) == 0 { Config::new() } else { partial_modes().swap_remove(rng.usize(..among)) };
     check_short_reads(rng, config)

@@ -1,6 +1,6 @@
 //! Batches of short pairs whose losses fit a byte, or nearly do.
 
-use pairlane::{Aligner, Config, ErrorKind, Mode, Results, Scores, Side};
+use pairlane::{Aligner, Bound, Config, ErrorKind, Mode, Results, Scores, Side};
 
 use crate::common::*;
 
@@ -17,26 +17,46 @@ fn every_mode_equals_the_table() {
 fn unequal_costs_of_gaps_equal_the_table() {
     let rng = &mut Rng::with_seed(2);
     for _ in 0..20 {
-        let oracle = with_costs([(); 3].map(|()| rng.u32(..6)), Config::new().with_cigar(true));
-        let long = (rng.u32(..9), rng.u32(..4));
-        oracle.with_gaps(rng.u32(..9), rng.bool().then_some(long)).check(&short_reads(rng, DNA));
+        check_short_reads_by_costs(rng);
     }
 }
 
-/// Each mismatch loses 2, and a last symbol that is left out 1. With a handicap the cap is at half of the usual 255.
+/// The query is a short part of the reference, so that the cells are few enough to be kept. Each row that it leaves out loses 1.
+/// The bound gives the second try its limit: 126 is the last with a handicap, and 254 the last of all.
 #[test]
 fn losses_around_the_cap_equal_the_table() {
     let rng = &mut Rng::with_seed(3);
-    let reference = random(rng, b"AC", 400);
-    let with_loss = |loss: usize| {
-        let mut query = reference[..400 - loss % 2].to_vec();
-        query.iter_mut().skip(9).step_by(3).take(loss / 2).for_each(|symbol| *symbol = b'G');
+    for limit in [126, 127, 254, 255] {
+        let rows = limit + 20;
+        let reference = random(rng, DNA, rows);
+        let with_loss = |loss: usize| {
+            [&reference[loss..], &reference[..rows - loss]].map(|query| (query.to_vec(), reference.clone()))
+        };
+        let pairs = Vec::from_iter((limit - 2..=limit + 2).flat_map(with_loss));
+        for mode in [Mode::Local, Mode::Overlap] {
+            for score_only in [false, true] {
+                let config = Config::new().with_mode(mode).with_score_only(score_only);
+                let mut oracle = with_scores([1, -1, -1], config).with_gaps(3, None);
+                oracle.check(&pairs);
+                oracle.config.bound = Bound::MinScore((rows - limit) as i64);
+                oracle.check_batches(&[&pairs, &pairs]);
+            }
+        }
+    }
+}
+
+/// The gap loses 3 and 3 for each symbol, and each mismatch 2, so the losses run from 246 to 259.
+#[test]
+fn global_losses_around_the_cap_equal_the_table() {
+    let reference = random(&mut Rng::with_seed(5), b"AC", 104);
+    let edited = |index: usize| {
+        let mut query = reference[..104 - 81 - index / 3].to_vec();
+        query[5..5 + index % 3].fill(b'G');
         (query, reference.clone())
     };
-    let batches = [122..127, 124..131, 250..259].map(|losses| Vec::from_iter(losses.map(with_loss)));
-    for mode in [Mode::Local, Mode::Overlap, Mode::Global] {
-        let oracle = with_scores([1, -1, -1], Config::new().with_mode(mode).with_cigar(true)).with_gaps(3, None);
-        oracle.check_batches(&batches);
+    let pairs = Vec::from_iter((0..12).map(edited));
+    for cigar in [false, true] {
+        with_scores([1, -1, -1], Config::new().with_cigar(cigar)).with_gaps(3, None).check_batches(&[&pairs, &pairs]);
     }
 }
 

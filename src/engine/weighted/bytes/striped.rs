@@ -42,6 +42,8 @@ pub struct StripedPair {
 }
 
 /// Whether the method takes `task`, and is quicker than an anti-diagonal over the band of `shape`.
+///
+/// Weights that fit bytes and have one piece open every gap for one small cost, so no gain comes near the lower limit of 16 bits.
 pub fn pays<W: Word>(setup: &ByteSetup<W>, packing: Packing, task: Task, shape: BandedTable) -> bool {
     let work = task.query.len() * (task.reference.len().div_ceil(setup.lanes / 2) + ROW_WORK);
     W::BITS == 8

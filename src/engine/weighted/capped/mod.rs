@@ -181,6 +181,8 @@ impl Capped {
             }
             members = again;
         }
+        // A pair that is dropped here would pass for one beyond its bound, so this is checked in every build.
+        assert!(members.is_empty(), "a second try settles a pair or leaves it");
         left.sort_unstable();
         Ok(left)
     }

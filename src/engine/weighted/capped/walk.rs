@@ -1,7 +1,7 @@
 //! The way back through one lane's cells, with no record of moves.
 //!
 //! A match is always a best way into its cell, so the walk slides over each run of them by comparing the sequences. It reads
-//! cells only around the edits.
+//! cells only around the edits. The wavefront's walk in `diagonal/affine/` must take the edits in the same order.
 
 use std::hint::{black_box, select_unpredictable};
 use std::ops::ControlFlow;

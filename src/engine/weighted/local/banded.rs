@@ -29,7 +29,7 @@ use crate::simd::{Backend, Word, kernel, lanes_of};
 /// The rows of a step.
 pub const STEP_ROWS: usize = STRIPS_TO_START * ROWS;
 
-/// Scores are guessed for so many pairs at a time, until fewer than one in so many gets a band. Tuned on `local/illumina`.
+/// Scores are guessed for so many pairs at a time, until fewer than one in so many gets a band. Tuned as in `guess`.
 const GUESSED_TOGETHER: usize = 32;
 const GUESSES_FOR_A_BAND: usize = 4;
 

@@ -10,7 +10,7 @@ use crate::model::ends::Cell;
 /// What is known of a start.
 #[derive(Clone, Debug, Default)]
 pub struct StartClue {
-    /// The start itself. Its score means nothing.
+    /// The start itself, where capped bytes or the wavefront have found it. Its score means nothing.
     pub start: Option<Cell>,
     /// Or else the losses along the reference, on the way back.
     pub losses: Losses,
