@@ -243,6 +243,33 @@ pub fn lanes_of(mut lanes: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The block of `bytes` from `start` on, and `filler` after their end. It is put together from loads that overlap, since a
+/// vector that is loaded from a fresh copy waits for the copy's stores.
+#[inline(always)]
+fn padded_block(bytes: &[u8], start: usize, filler: u8) -> Block {
+    let rest = bytes.get(start..).unwrap_or_default();
+    if let Some(block) = rest.first_chunk() {
+        return *block;
+    }
+    let bits = 8 * rest.len() as u32;
+    let own = match bytes.last_chunk() {
+        Some(last) => u128::from_le_bytes(*last).unbounded_shr(u128::BITS - bits),
+        None => few_bytes(rest),
+    };
+    (own | u128::from_le_bytes([filler; _]) << bits).to_le_bytes()
+}
+
+/// Fewer `bytes` than a block, as a little-endian number.
+#[inline]
+fn few_bytes(bytes: &[u8]) -> u128 {
+    match bytes.first_chunk().zip(bytes.last_chunk()) {
+        Some((first, last)) => {
+            u128::from(u64::from_le_bytes(*first)) | u128::from(u64::from_le_bytes(*last)) << (8 * (bytes.len() - 8))
+        }
+        None => bytes.iter().rev().fold(0, |word: u64, &byte| word << 8 | u64::from(byte)).into(),
+    }
+}
+
 /// An instruction set. A value of the type proves that the CPU has the instructions.
 pub trait Backend: Copy + Debug + Send + Sync + 'static {
     /// The vector of words `W`.
@@ -271,9 +298,10 @@ pub trait Backend: Copy + Debug + Send + Sync + 'static {
         if bytes.len() >= count {
             return Lanes::load(self, bytes);
         }
-        let mut vector = Self::Lanes::<u8>::splat(self, filler);
-        vector.lanes_mut()[..bytes.len()].copy_from_slice(bytes);
-        vector
+        self.join(
+            #[inline(always)]
+            |block| padded_block(bytes, block * size_of::<Block>(), filler),
+        )
     }
 
     /// The entry of `table` for each byte that is below 16, or [`Self::PICKED`] if that is more. Where it is not,

@@ -330,7 +330,14 @@ fn within_round(rng: &mut Rng, config: &Config, alphabet: &[u8]) -> usize {
 fn amplicons_round(rng: &mut Rng, config: &Config, alphabet: &[u8]) -> usize {
     let length = rng.usize(65..200);
     let founders = Vec::from_iter((0..25).map(|_| random(rng, alphabet, length)));
-    let variant = |founder: &Vec<u8>| mutate(rng, alphabet, founder, 2.0 / length as f64);
+    // The screen takes some neighbouring letters for equal, so such substitutions must tie with the others.
+    let variant = |founder: &Vec<u8>| {
+        let mut variant = mutate(rng, alphabet, founder, 1.0 / length as f64);
+        let at = rng.usize(..variant.len());
+        let neighbour = variant[at] ^ 1;
+        variant[at] = if alphabet.contains(&neighbour) { neighbour } else { pick(rng, alphabet) };
+        variant
+    };
     let variants = Vec::from_iter(founders.iter().cycle().take(650).map(variant));
     let variants = Vec::from_iter(variants.iter().map(Vec::as_slice));
     let (queries, references) = variants.split_at(50);
