@@ -97,6 +97,11 @@ fn check_backend<B: Backend>(backend: B) {
         assert_eq!(entries.lanes()[0].min(INVALID), table.get(usize::from(byte)).map_or(INVALID, |&entry| entry));
         assert!(entries.lanes()[1..].iter().all(|&entry| entry == 1));
     }
+    let bytes = Vec::from_iter(1..=70);
+    for length in 0..=bytes.len() {
+        let expected = [&bytes[..length], &[0xF0; 64]].concat();
+        assert_eq!(backend.load_padded(&bytes[..length], 0xF0).lanes(), &expected[..B::Lanes::<u8>::COUNT]);
+    }
 }
 
 #[test]
