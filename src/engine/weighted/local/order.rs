@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use super::scores::ROWS;
 use super::setup::{LocalPair, LocalPass, LocalSetup};
 use super::single::STEP_COLUMNS;
-use super::sources::ScoreLookup;
 use super::striped;
 use crate::simd::Word;
 
@@ -61,8 +60,7 @@ pub fn order<W: Word>(
         let alive = if columns > LONGEST_UNPRUNED { columns - fewest_moves(pair).min(columns) } else { columns };
         let mut alone =
             (rows as f32 + lanes * ROWS as f32) * (alive as f32 / lanes + STEP_COLUMNS as f32) * SINGLE_CELL_WORK;
-        let is_transposed = matches!(pass.lookup, ScoreLookup::Grid | ScoreLookup::QueryProfiles);
-        if may_be_striped && is_transposed && striped::suits(setup, pass, pair) {
+        if may_be_striped && striped::suits(setup, pass, pair) {
             alone = alone.min(striped::work(setup, pass, pair) * rows as f32 / pair.reference.len() as f32);
         }
         // These lanes would not prune by losses.

@@ -15,6 +15,7 @@ use std::ops::Range;
 
 use super::height::{ceiling, height, higher, low_bits, plus, reaches, word};
 use super::setup::{LocalPair, LocalPass, LocalSetup};
+use super::sources::ScoreLookup;
 use super::tables::Tables;
 use crate::engine::weighted::profiles::profile_vector;
 use crate::model::ends::Cell;
@@ -54,10 +55,14 @@ fn sides<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pair: &LocalPair) 
     if swaps(setup, pass, pair) { [reference, query] } else { [query, reference] }
 }
 
-/// About the work of `pair`, in the vectors of a pair in each lane that has no keys.
+/// About the work of `pair`, in the vectors of a pair in each lane.
 pub fn work<W: Word>(setup: &LocalSetup<W>, pass: &LocalPass<W>, pair: &LocalPair) -> f32 {
     let [columns, rows] = sides(setup, pass, pair);
-    (rows.len() * (columns.len().div_ceil(setup.lanes) + ROW_WORK)) as f32 / VECTORS_FOR_A_TRANSPOSED
+    let vectors = (rows.len() * (columns.len().div_ceil(setup.lanes) + ROW_WORK)) as f32;
+    match pass.lookup {
+        ScoreLookup::Grid | ScoreLookup::QueryProfiles => vectors / VECTORS_FOR_A_TRANSPOSED,
+        ScoreLookup::Keys | ScoreLookup::RowProfile => vectors,
+    }
 }
 
 /// Finds the `best` cell of `pair`, if this method suits it. Tells whether it did.
