@@ -129,7 +129,7 @@ impl PartialPlanner {
             None => Vec::from_iter(0..tasks.len()),
         };
         let mut settled = Vec::new();
-        if let Some(wavefront) = &mut self.wavefront {
+        if let Some(wavefront) = self.wavefront.as_mut().filter(|wavefront| wavefront.may_take_any(tasks)) {
             let extent = if backwards { Partial { start: Overhang::Neither, ..extent } } else { extent };
             let tasks = Vec::from_iter(open.iter().map(|&place| tasks[place]));
             settled = wavefront

@@ -49,7 +49,7 @@ pub struct AffineTrials {
     forced: bool,
     /// Whether it is for alignments of substrings.
     partial: bool,
-    /// The work of a cell of the byte lanes, in points.
+    /// The work of a cell of the byte lanes, in points, where vectors have 512 bits.
     cell: f64,
     credit: Credit,
 }
@@ -60,7 +60,7 @@ impl AffineTrials {
         let taking = |weights: &Weights| Some((AffineWavefront::new(cpu, weights, partial)?, weights.known()));
         let (wavefront, takes) = taking(weights).or_else(|| taking(&weights.for_plain_dna()))?;
         let takes = Some(takes).filter(|takes| *takes != alphabet::table(|_| 0));
-        let cell = CELL_WORK[weights.gaps.0.len()] * 64.0 / cpu.vector_bytes() as f64 / CELLS_PER_POINT;
+        let cell = CELL_WORK[weights.gaps.0.len()] / CELLS_PER_POINT;
         Some(Self { wavefront, cpu, takes, forced, partial, cell, credit: Credit::new(TERMS) })
     }
 
@@ -95,6 +95,11 @@ impl AffineTrials {
         })
     }
 
+    /// Whether any of a batch is worth a try. If not, neither is what other engines leave of it, which is the least alike.
+    pub fn may_take_any(&self, tasks: &[Task]) -> bool {
+        self.forced || tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| task.longer() >= SHORTEST_OUT_OF_LANES)
+    }
+
     /// Makes an `attempt` on each of `tasks` that may suit the wavefront, and gives the places of those that it settles.
     fn try_each(
         &mut self,
@@ -103,10 +108,7 @@ impl AffineTrials {
         mut attempt: impl FnMut(&mut AffineWavefront, usize, [Task; 2], Option<Fallback>) -> Result<Attempt, BadSymbol>,
     ) -> Result<Vec<usize>, BadSymbol> {
         let mut settled = Vec::new();
-        if !self.forced
-            && tasks.len() >= FEWEST_IN_LANES
-            && tasks.iter().all(|task| task.longer() < SHORTEST_OUT_OF_LANES)
-        {
+        if !self.may_take_any(tasks) {
             return Ok(settled);
         }
         let classes = BandEstimate::count_by_class(tasks);
@@ -129,6 +131,9 @@ impl AffineTrials {
             if self.partial && !in_lanes {
                 beside += PARTIAL_CELLS.min(shorter as f64);
             }
+            // A short pair alone waits for each row, however wide the vectors are.
+            let fills_vectors = in_lanes || length >= SHORTEST_OUT_OF_LANES;
+            let cell = if fills_vectors { cell * 64.0 / self.cpu.vector_bytes() as f64 } else { cell };
             let fallback =
                 Fallback { fixed: cell * beside * length as f64, per_slack: CELLS_PER_SLACK * cell * length as f64 };
             let outcome = attempt(&mut self.wavefront, index, [task, next], (!self.forced).then_some(fallback))?;
