@@ -11,7 +11,7 @@
 
 use super::encode::{CODES, index};
 use crate::simd::transpose::{Square, block_words, load_alone, transpose};
-use crate::simd::{Backend, Block, Lanes, words};
+use crate::simd::{Backend, Block, Lanes, Word, words};
 
 /// The blocks of a cache line.
 pub const LINE_BLOCKS: usize = 4;
@@ -46,6 +46,29 @@ pub fn profile_vector<V: Lanes>(
         for (code, weights) in (first..codes).zip(&weights[..side]) {
             profile[code * stride] = weights.same_bits();
         }
+    }
+}
+
+/// Writes the `profile` of one sequence whose `symbols` are striped over the lanes, the first share in the last lane: for
+/// each of so many `codes`, as many vectors as `scratch` has.
+#[inline(always)]
+pub fn striped_profile<V: Lanes>(
+    rows: &WeightRows<V::Word>,
+    codes: usize,
+    symbols: &[impl Word],
+    scratch: &mut [V],
+    profile: &mut [V],
+) {
+    let share = scratch.len();
+    scratch.fill(V::of(scratch[0].backend(), 0));
+    for (lane, symbols) in (0..V::COUNT).rev().zip(symbols.chunks(share)) {
+        scratch
+            .iter_mut()
+            .zip(symbols)
+            .for_each(|(vector, &symbol)| vector.lanes_mut()[lane] = Word::truncate(symbol.into()));
+    }
+    for (place, symbols) in scratch.iter().enumerate() {
+        profile_vector(rows, codes, symbols, &mut profile[place..], share);
     }
 }
 

@@ -13,7 +13,7 @@ use super::gains::LaneGains;
 use super::setup::ByteSetup;
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::engine::weighted::pack::{BandedTable, Packing};
-use crate::engine::weighted::profiles::{WeightRows, profile_vector, weight_rows};
+use crate::engine::weighted::profiles::{WeightRows, striped_profile, weight_rows};
 use crate::model::cigar::{Op, Trace};
 use crate::model::error::BadSymbol;
 use crate::model::task::Task;
@@ -80,13 +80,7 @@ impl StripedPair {
         });
         let profile = self.profile.vectors::<B::Lanes<u16>>(backend, code_count * share);
         let downs = self.downs.vectors::<B::Lanes<u16>>(backend, share);
-        // These first hold the columns' codes.
-        for (lane, codes) in (0..lanes).rev().zip(self.reference.chunks(share)) {
-            downs.iter_mut().zip(codes).for_each(|(vector, &code)| vector.lanes_mut()[lane] = code.into());
-        }
-        for (place, codes) in downs.iter().enumerate() {
-            profile_vector(weights, code_count, codes, &mut profile[place..], share);
-        }
+        striped_profile(weights, code_count, &self.reference, downs, profile);
 
         let open = gains.openings.most(1);
         let opening = B::Lanes::<u16>::of(backend, open as u64);

@@ -17,7 +17,7 @@ use super::height::{ceiling, height, higher, low_bits, plus, reaches, word};
 use super::setup::{LocalPair, LocalPass, LocalSetup};
 use super::sources::ScoreLookup;
 use super::tables::Tables;
-use crate::engine::weighted::profiles::profile_vector;
+use crate::engine::weighted::profiles::striped_profile;
 use crate::model::ends::Cell;
 use crate::model::extent::{Overhang, Partial};
 use crate::simd::{Backend, Lanes, Word, kernel};
@@ -98,14 +98,7 @@ fn search<B: Backend, W: Word>(
     let floor = B::Lanes::<W>::splat(backend, word(0));
     let (cells, downs) = tables.slots.vectors::<B::Lanes<W>>(backend, 2 * share).split_at_mut(share);
     let profile = tables.profiles.vectors::<B::Lanes<W>>(backend, pass.code_count * share);
-    // The cells first hold the columns' codes.
-    cells.fill(Lanes::of(backend, 0));
-    for (lane, codes) in (0..lanes).rev().zip(pass.codes[columns].chunks(share)) {
-        cells.iter_mut().zip(codes).for_each(|(vector, &code)| vector.lanes_mut()[lane] = code);
-    }
-    for (place, codes) in cells.iter().enumerate() {
-        profile_vector(&setup.code_scores, pass.code_count, codes, &mut profile[place..], share);
-    }
+    striped_profile(&setup.code_scores, pass.code_count, &pass.codes[columns], cells, profile);
     cells.fill(floor);
     downs.fill(floor);
 
