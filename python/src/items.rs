@@ -51,14 +51,19 @@ impl Held {
     ) -> PyResult<Self> {
         let py = items.py();
         let mut held = Self::default();
+        let mut slots = Vec::new();
         for first in (0..items.len()).step_by(TOGETHER) {
             let part = items.get_slice(first, first + TOGETHER);
             // SAFETY: the list is new, and so tracked. Once it is not, no Python code can find it and change it. It is
             // in no cycle that a collection could free, since only this holds it.
             unsafe { ffi::PyObject_GC_UnTrack(part.as_ptr().cast()) };
-            for place in 0..part.len() {
-                // SAFETY: the place is within the list, which keeps its item alive.
-                let item = unsafe { Borrowed::from_ptr(py, ffi::PyList_GetItem(part.as_ptr(), place.cast_signed())) };
+            // SAFETY: this is a list, and each place is within it.
+            let slot = |place: usize| unsafe { ffi::PyList_GetItem(part.as_ptr(), place.cast_signed()) };
+            slots.clear();
+            slots.extend((0..part.len()).map(slot).inspect(|&slot| prefetch_head(slot)));
+            for (place, &slot) in slots.iter().enumerate() {
+                // SAFETY: the list keeps its item alive.
+                let item = unsafe { Borrowed::from_ptr(py, slot) };
                 if let Some(bytes) = borrowed(&item) {
                     take(bytes);
                 } else {
@@ -75,4 +80,17 @@ impl Held {
         }
         Ok(held)
     }
+}
+
+/// Asks for the end of a string's head, which may lie in the cache line after the one that a copy has touched.
+#[inline]
+fn prefetch_head(object: *mut ffi::PyObject) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has the instruction, and it reads nothing, so any address will do.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(object.cast::<i8>().wrapping_add(32)) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = object;
 }
