@@ -213,6 +213,12 @@ impl Tries {
         let traced = outcomes.traced() && !probing;
         let packing = setup.packing(traced);
         let unsampled = (tasks.len() / SAMPLES).next_power_of_two() - 1;
+        let mut sample = |index: usize, task: Task, gain: i64| {
+            let shorter = task.shorter();
+            if index & unsampled == 0 && shorter > 0 {
+                samples.push((shorter, slack_for(gains, task, gain) as f32 / shorter as f32));
+            }
+        };
         tried.clear();
         std::mem::swap(if probing { probes } else { open }, tried);
         let parts = pack(tried, packing);
@@ -229,6 +235,8 @@ impl Tries {
             {
                 let index = part[0].index;
                 let gain = solver.striped.global(setup, task, outcomes.traced().then_some(&mut traces[0]))?;
+                // All of a pilot may be such pairs.
+                sample(index, task, gain.max(known[index].least));
                 if gain >= known[index].least {
                     outcomes.set(index, (known[index].gaps - gain * gains.unit) as u64, &traces[0]);
                 }
@@ -288,10 +296,7 @@ impl Tries {
                     open.push(Member { index, shape: widened(task, slack, slack_for(gains, task, reached)) });
                     continue;
                 }
-                let shorter = task.shorter();
-                if index & unsampled == 0 && shorter > 0 {
-                    samples.push((shorter, slack_for(gains, task, reached) as f32 / shorter as f32));
-                }
+                sample(index, task, reached);
                 if gain >= least {
                     outcomes.costs[index] = (gaps - gain * gains.unit) as u64;
                     solved |= u64::from(traced) << lane;
