@@ -129,6 +129,7 @@ impl PartialPlanner {
             None => Vec::from_iter(0..tasks.len()),
         };
         let mut settled = Vec::new();
+        // The whole batch decides, since the few that capped bytes leave of it are the least alike.
         if let Some(wavefront) = self.wavefront.as_mut().filter(|wavefront| wavefront.may_take_any(tasks)) {
             let extent = if backwards { Partial { start: Overhang::Neither, ..extent } } else { extent };
             let tasks = Vec::from_iter(open.iter().map(|&place| tasks[place]));

@@ -95,7 +95,7 @@ impl AffineTrials {
         })
     }
 
-    /// Whether any of a batch is worth a try. If not, neither is what other engines leave of it, which is the least alike.
+    /// Whether any of a batch is worth a try.
     pub fn may_take_any(&self, tasks: &[Task]) -> bool {
         self.forced || tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| task.longer() >= SHORTEST_OUT_OF_LANES)
     }

@@ -183,10 +183,11 @@ fn seeds_count_nearly_all_scattered_edits_and_never_more_than_the_rest_of_the_be
         for setup in setups {
             with_table(setup, &query, &reference, |table| {
                 let chain = anchors::Anchors::default().chain(table, 1).to_vec();
+                let task = Task { query: &query, reference: &reference, bound: UNBOUNDED };
                 let seeds = Seeds::new(
                     table,
                     &chain,
-                    &Default::default(),
+                    &upper_bound::whole(table, task, &chain, &SEEDED),
                     distance as i64,
                     if is_scattered { 1024 } else { 64 << (round % 3) },
                 );
