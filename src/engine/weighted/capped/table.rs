@@ -9,18 +9,16 @@ use std::ops::{Range, RangeInclusive};
 use super::codes::GroupCodes;
 use super::kernel::{Addends, ROWS, SLOT, Strip, addend, deficit, word};
 use super::steps::{CAP, Steps, last_diagonal};
+use crate::engine::bitvector::transpose::fetch;
 use crate::engine::weighted::encode::SymbolCoder;
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::extent::{Overhang, Partial};
 use crate::model::task::Task;
-use crate::simd::{Backend, Buffer, Lanes, prefetch};
+use crate::simd::{Backend, Buffer, Lanes};
 
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 64;
-
-/// The cache lines of each sequence that are fetched ahead. The CPU finds the rest by itself.
-const FETCHED_LINES: usize = 3;
 
 /// The part of the tables that holds every path within a limit.
 #[derive(Clone, Debug)]
@@ -188,10 +186,7 @@ impl GroupTable {
         self.strips.clear();
         for top in (0..*band.rows.end()).step_by(ROWS) {
             for task in next.split_off(..fetched_a_strip.min(next.len())).unwrap_or_default() {
-                for line in 0..FETCHED_LINES {
-                    prefetch(task.query, 64 * line);
-                    prefetch(task.reference, 64 * line);
-                }
+                fetch([task.query, task.reference]);
             }
             let columns = band.columns_below(top);
             for slot in &mut slots[filled.min(columns.end) + 1..columns.end + 1] {
