@@ -11,6 +11,9 @@
 #[path = "common/clusters.rs"]
 mod clusters;
 mod common;
+#[cfg(feature = "parallel")]
+#[path = "common/runner.rs"]
+mod runner;
 
 use std::panic::catch_unwind;
 use std::process::ExitCode;
@@ -21,8 +24,11 @@ const SYMBOLS: usize = 70_000;
 
 fn round(seed: u64) -> usize {
     #[cfg(feature = "parallel")]
-    if seed % 50 == 49 {
-        return clusters::cluster_round(seed);
+    match seed % 50 {
+        44..=47 => return runner::borrowed_round(seed),
+        48 => return runner::team_round(seed),
+        49 => return clusters::cluster_round(seed),
+        _ => {}
     }
     common::soak_round(seed, SYMBOLS)
 }

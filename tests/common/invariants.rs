@@ -6,7 +6,7 @@ use pairlane::{
     Aligner, Bound, Config, Engine, FreeEnds, Mode, References, Results, Rotator, Scoring, Selection, Simd, Strands,
 };
 
-use super::{Hit, Oracle, OwnedPair, Rng, backwards, borrowed, pick};
+use super::{Found, Hit, Oracle, OwnedPair, Rng, backwards, borrowed, found, pick};
 
 type Pair<'a> = (&'a [u8], &'a [u8]);
 
@@ -151,12 +151,30 @@ impl<'a> Baseline<'a> {
     }
 }
 
+/// The row of each query with each reference, from batches of pairs. `config` has no bound.
+pub fn every_row(config: &Config, queries: &[&[u8]], references: &[&[u8]]) -> Vec<Found> {
+    let pairs = queries.iter().flat_map(|query| references.iter().map(move |reference| (query, reference)));
+    let results = Aligner::new(config).unwrap().pairs(pairs).unwrap();
+    let count = references.len();
+    assert_eq!(results.len(), queries.len() * count, "with no bound, every pair has a row: {config:?}");
+    results.iter().map(|row| found(row.query() / count, row.query() % count, row)).collect()
+}
+
+/// Those `rows` of one query that are within `bound`, or the `top` best of them.
+pub fn selected_rows(rows: &[Found], bound: Bound, top: Option<NonZeroUsize>) -> Vec<Found> {
+    let mut selected = Vec::from_iter(rows.iter().filter(|row| is_within(bound, row.2.score)).cloned());
+    if let Some(top) = top {
+        selected.sort_by_key(|row| -row.2.score);
+        selected.truncate(top.get());
+    }
+    selected
+}
+
 /// Asserts that `cross`, under a bound or for the best few, gives the rows that its pairs get one by one with neither.
 pub fn check_cross(rng: &mut Rng, config: &Config, queries: &[&[u8]], sequences: &[&[u8]]) {
     let config = config.clone().with_cigar(false);
-    let pairs = Vec::from_iter(queries.iter().flat_map(|&query| sequences.iter().map(move |&other| (query, other))));
-    let all = Vec::from_iter(rows_of(&config, &pairs, pairs.len()).into_iter().map(Option::unwrap));
-    let mut scores = Vec::from_iter(all.iter().map(|row| row.score));
+    let all = every_row(&config, queries, sequences);
+    let mut scores = Vec::from_iter(all.iter().map(|row| row.2.score));
     let rank = rng.usize(..scores.len().min(2 * queries.len()));
     let score = *scores.select_nth_unstable_by_key(rank, |score| -score).1;
     let bound = if rng.u8(..4) == 0 { Bound::None } else { bound_at(&config, score) };
@@ -171,14 +189,10 @@ pub fn check_cross(rng: &mut Rng, config: &Config, queries: &[&[u8]], sequences:
     let references = References::of(&config, sequences).unwrap();
     Aligner::new(&config).unwrap().cross(queries, &references, &selection, &mut results).unwrap();
     for (query, rows) in all.chunks(sequences.len()).enumerate() {
-        let mut expected = Vec::from_iter(rows.iter().cloned().enumerate().filter(|row| is_within(bound, row.1.score)));
-        expected.retain(|row| selection.after.is_none() || row.0 > query);
-        if let Some(top) = selection.top {
-            expected.sort_by_key(|row| -row.1.score);
-            expected.truncate(top.get());
-        }
-        let found = Vec::from_iter(results.of_query(query).map(|row| (row.reference(), Hit::from(row))));
-        assert_eq!(found, expected, "{}\n{config:?} {selection:?}", queries[query].escape_ascii());
+        let met = &rows[selection.after.as_ref().map_or(0, |_| query + 1)..];
+        let rows = Vec::from_iter(results.of_query(query).map(|row| found(query, row.reference(), row)));
+        let expected = selected_rows(met, bound, selection.top);
+        assert_eq!(rows, expected, "{}\n{config:?} {selection:?}", queries[query].escape_ascii());
     }
 }
 

@@ -33,6 +33,13 @@ impl From<Alignment<'_>> for Hit {
     }
 }
 
+/// A row of `cross`: its query, its reference, its hit and its similarity.
+pub type Found = (usize, usize, Hit, Option<f64>);
+
+pub fn found(query: usize, reference: usize, row: Alignment) -> Found {
+    (query, reference, row.into(), row.similarity())
+}
+
 const CODES: [(u8, &str, u8); 17] = [
     (b'A', "A", b'T'),
     (b'C', "C", b'G'),

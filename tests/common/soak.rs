@@ -157,7 +157,7 @@ pub fn check_both_engines(rng: &mut Rng, scoring: Scoring, (query, reference): &
 
 /// A pair with enough edits for seeds. Bursts of errors, long gaps and copies take its lower bound to all diagonals. With
 /// none of them, the two bounds mostly meet.
-pub fn bursts_round(rng: &mut Rng) -> usize {
+pub fn bursts_pair(rng: &mut Rng) -> (Scoring, OwnedPair) {
     let length = rng.usize(90_000..100_000);
     let mut reference = random(rng, DNA, length);
     for _ in 0..rng.u8(..3) {
@@ -172,7 +172,11 @@ pub fn bursts_round(rng: &mut Rng) -> usize {
         query.splice(start..start + removed, random(rng, DNA, added));
     }
     let pair = if rng.bool() { (query, reference) } else { (reference, query) };
-    let scoring = if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit };
+    (if rng.u8(..4) == 0 { Scoring::Indel } else { Scoring::Edit }, pair)
+}
+
+pub fn bursts_round(rng: &mut Rng) -> usize {
+    let (scoring, pair) = bursts_pair(rng);
     check_both_engines(rng, scoring, &pair);
     1
 }

@@ -14,5 +14,8 @@ mod options;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod planner;
+#[cfg(feature = "parallel")]
+#[path = "../common/runner.rs"]
+mod runner;
 #[cfg(feature = "bio")]
 mod with_bio;

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use pairlane::{Aligner, Bound, Config, ErrorKind, Mode, References, Results, Selection, Side, Strands, parallel};
 
 use crate::common::*;
+use crate::runner::{borrowed_round, team_round};
 
 fn rows(results: &Results) -> Vec<(usize, usize, Hit)> {
     results.iter().map(|row| (row.query(), row.reference(), row.into())).collect()
@@ -79,4 +80,10 @@ fn an_error_names_the_first_bad_sequence_of_all() {
         assert_eq!(error.kind(), ErrorKind::Sequence(Side::Query, 5000));
         assert_eq!(parallel::pairs(&config, &good, &good[1..]).unwrap_err().kind(), ErrorKind::Settings);
     });
+}
+
+#[test]
+fn soak_rounds_of_borrowed_references_and_of_a_team_pass() {
+    assert!((0..60).filter(|&seed| borrowed_round(seed) > 0).count() >= 30);
+    assert_eq!((0..4).map(team_round).sum::<usize>(), 4);
 }

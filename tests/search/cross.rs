@@ -3,18 +3,12 @@
 use std::num::NonZeroUsize;
 
 use pairlane::{
-    Aligner, Alignment, Bound, Config, Costs, Engine, Error, Mode, References, Results, Scores, Scoring, Selection,
-    Side, Simd, Strands,
+    Aligner, Bound, Config, Costs, Engine, Error, Mode, References, Results, Scores, Scoring, Selection, Side, Simd,
+    Strands,
 };
 
 use crate::common::*;
 use crate::modes::planted;
-
-pub type Found = (usize, usize, Hit, Option<f64>);
-
-pub fn found(query: usize, reference: usize, row: Alignment) -> Found {
-    (query, reference, row.into(), row.similarity())
-}
 
 fn prepared(config: &Config, sequences: &[Vec<u8>]) -> References {
     let mut references = References::new(config).unwrap();
@@ -92,39 +86,13 @@ pub fn check(rng: &mut Rng, config: &Config, queries: &[Vec<u8>], references: &[
             }
             #[cfg(feature = "parallel")]
             if index < 2 {
-                check_borrowed(&config, &sides, selection, &expected);
+                crate::runner::check_borrowed(&config, &sides, selection, &expected);
             }
             if index == 0 {
                 let tasks = queries.len() * count * if config.strands == Strands::Both { 2 } else { 1 };
                 assert_eq!(results.engine_counts().map(|(_, count)| count).sum::<u64>(), tasks as u64, "{config:?}");
             }
         }
-    }
-}
-
-/// Compares the rows and the matrix of a call whose references are not prepared, where that is the quicker way.
-#[cfg(feature = "parallel")]
-fn check_borrowed(config: &Config, [queries, references]: &[Vec<&[u8]>; 2], selection: &Selection, expected: &[Found]) {
-    use pairlane::internals::parallel::{Borrowed, Runner, Wanted};
-    let mut runner = Runner { config, threads: 1, stop: &false.into(), aligners: Vec::new() };
-    let borrowed = Borrowed { queries, references };
-    if runner.borrowed_time(borrowed).unwrap().is_none() {
-        return;
-    }
-    let mut rows = Vec::new();
-    let wanted = Wanted { top: selection.top, ties: selection.ties, ..Wanted::default() };
-    let mut take = |results: &Results| rows.extend(results.iter().map(|row| found(row.query(), row.reference(), row)));
-    runner.cross_borrowed(borrowed, wanted, &mut take).unwrap();
-    assert_eq!(rows, expected, "{config:?}\n{selection:?}");
-    let cells = std::cell::RefCell::new(vec![vec![u32::MAX; references.len()]; queries.len()]);
-    let write = |query: usize, first: usize, distances: &[u32]| {
-        cells.borrow_mut()[query][first..][..distances.len()].copy_from_slice(distances);
-    };
-    if selection.top.is_none() && runner.distances_borrowed(borrowed, &write).unwrap() {
-        let beyond = if let Bound::MaxDistance(most) = config.bound { most as u32 + 1 } else { 0 };
-        let mut matrix = vec![vec![beyond; references.len()]; queries.len()];
-        expected.iter().for_each(|row| matrix[row.0][row.1] = -row.2.score as u32);
-        assert_eq!(cells.into_inner(), matrix, "{config:?}");
     }
 }
 

@@ -5,7 +5,6 @@ use std::num::NonZeroUsize;
 use pairlane::{Aligner, Bound, Config, Engine, Mode, References, Results, Scoring, Selection, Simd, Strands};
 
 use crate::common::*;
-use crate::cross::{Found, found};
 
 /// Enough references and queries for an index to be built.
 const REFERENCES: usize = 1200;

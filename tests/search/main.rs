@@ -7,4 +7,7 @@ mod exact_ends;
 mod hamming;
 mod index;
 mod modes;
+#[cfg(feature = "parallel")]
+#[path = "../common/runner.rs"]
+mod runner;
 mod seeds;
