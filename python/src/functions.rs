@@ -18,6 +18,7 @@ use pyo3::{IntoPyObjectExt, ffi, intern};
 use crate::hit;
 use crate::items::borrowed;
 use crate::scorer::Scorer;
+use crate::settings::has_the_objects;
 
 /// The functions, as constants that [`enter`] can be generic over.
 const DISTANCE: u8 = 0;
@@ -148,13 +149,7 @@ fn by_aligner<'py, const FUNCTION: u8>(
         Some(aligner.cast::<Scorer>()?.clone())
     } else {
         let recent: Option<(Bound<PyDict>, Bound<Scorer>)> = aligner.getattr(intern!(py, "_recent"))?.extract()?;
-        let is_same = |known: &Bound<PyDict>| {
-            known.len() == options.len()
-                && given()
-                    .zip(known)
-                    .all(|((name, value), (its_name, its_value))| name.is(its_name) && value.is(its_value))
-        };
-        recent.filter(|(known, _)| is_same(known)).map(|(_, scorer)| scorer)
+        recent.filter(|(known, _)| has_the_objects(known, options.len(), given())).map(|(_, scorer)| scorer)
     };
     if let ([query, reference], Some(scorer)) = (arguments, scorer) {
         return match FUNCTION {

@@ -65,8 +65,17 @@ fn text<T>(spec: &Spec<T>, value: &Bound<PyAny>) -> PyResult<String> {
 /// Whether two calls have the very same objects as their keywords and values, as the calls of a loop tend to.
 #[pyfunction]
 pub fn are_identical(these: &Bound<PyDict>, those: &Bound<PyDict>) -> bool {
-    these.len() == those.len()
-        && these.iter().zip(those).all(|((name, value), (other_name, other))| name.is(other_name) && value.is(other))
+    has_the_objects(those, these.len(), these.iter())
+}
+
+/// Whether `known` has just the `count` keywords and values that are `given`, as the same objects in the same order.
+#[inline]
+pub fn has_the_objects<'py>(
+    known: &Bound<'py, PyDict>,
+    count: usize,
+    given: impl Iterator<Item = (Bound<'py, PyAny>, impl AsRef<Py<PyAny>>)>,
+) -> bool {
+    known.len() == count && given.zip(known).all(|((name, value), (its_name, its))| name.is(its_name) && its.is(value))
 }
 
 /// The value called `name`, which the argument `what` has been given.

@@ -35,6 +35,12 @@ impl Metric {
         }
     }
 
+    /// The edits that a mismatch takes.
+    #[inline]
+    pub fn mismatch_cost(self) -> usize {
+        if self.substitutes() { 1 } else { 2 }
+    }
+
     /// The largest global distance between sequences of these lengths.
     #[inline]
     pub fn largest(self, query: usize, reference: usize) -> u64 {

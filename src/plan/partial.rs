@@ -12,7 +12,7 @@ use super::unit::UnitPlanner;
 use super::weighted::AffineTrials;
 use crate::engine::UnitSetup;
 use crate::engine::weighted::capped::Capped;
-use crate::engine::weighted::local::{Goal, Local, Losses, Search, StartClue};
+use crate::engine::weighted::local::{Goal, Local, Losses, Search};
 use crate::model::choice::Engine;
 use crate::model::cigar::{Cigar, Op};
 use crate::model::config::Config;
@@ -29,6 +29,15 @@ const SHORTEST_RAISED: usize = 3000;
 /// A pair is raised only if its lengths differ by at most one part in this many of the shorter. With more, the alignment of
 /// fewest edits is scattered, and scores little. Tuned on `memory/nanopore:local`.
 const LOPSIDED: usize = 4;
+
+/// What the search for an end has learnt of the start.
+#[derive(Debug, Default)]
+struct StartClue {
+    /// The start itself, where capped bytes or the wavefront have found it. Its score means nothing.
+    start: Option<Cell>,
+    /// Or else the local engine's clue.
+    losses: Losses,
+}
 
 /// The engines for substrings, and what they are asked.
 #[derive(Debug)]
@@ -160,7 +169,7 @@ impl PartialPlanner {
         );
         open.iter().zip(found).for_each(|(&place, cell)| self.cells[place] = cell);
         if goal == Goal::EndAndClue {
-            open.iter().zip(self.local.clues().drain(..)).for_each(|(&place, clue)| self.clues[place] = clue);
+            open.iter().zip(self.local.clues().drain(..)).for_each(|(&place, clue)| self.clues[place].losses = clue);
         }
         Ok(counts)
     }

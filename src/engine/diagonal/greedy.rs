@@ -149,7 +149,7 @@ fn follow_legs<B: Backend>(
     upcoming: &mut Upcoming,
 ) -> Option<[Leg; LEGS]> {
     let padded = pair.padded();
-    let substitution = if pair.setup.metric.substitutes() { 1 } else { 2 };
+    let substitution = pair.setup.metric.mismatch_cost();
     let rows = (pair.last_row() as usize - first.row) / LEGS;
     let mut legs = [Leg { start: first, end: first, clusters: 0 }; LEGS];
     let mut stops = [pair.last_row() as usize; LEGS];
@@ -278,7 +278,7 @@ fn leave_mismatch_apart<B: Backend>(backend: B, pair: &CodedPair, at: Place) -> 
 #[inline(always)]
 fn leave_mismatch<B: Backend>(backend: B, pair: &CodedPair, at: Place, most_edits: usize) -> Option<Exit> {
     let padded = pair.padded();
-    let substitution = if pair.setup.metric.substitutes() { 1 } else { 2 };
+    let substitution = pair.setup.metric.mismatch_cost();
     let mut isolated = isolated_edits(padded, at);
     if isolated == 0 {
         return leave_cluster(backend, pair, at.row, at.diagonal, most_edits);

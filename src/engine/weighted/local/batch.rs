@@ -1,6 +1,5 @@
 //! From a batch of pairs to passes: their codes, the cells on their borders, and which of them share the lanes.
 
-use super::clue::StartClue;
 use super::order::order;
 use super::setup::{LocalPair, LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::single::RowWindow;
@@ -29,7 +28,7 @@ pub struct Search<'a> {
     pub reference: &'a [u8],
     /// A pair that scores less has no cell.
     pub least_score: i64,
-    /// For [`Goal::Start`], those of the pair's [`StartClue`].
+    /// For [`Goal::Start`], the pair's [clue](super::clue).
     pub losses: &'a Losses,
 }
 
@@ -45,7 +44,7 @@ pub enum Goal {
     Score,
     /// The best cell.
     End,
-    /// The same, and a [`StartClue`].
+    /// The same, and a [clue](super::clue) to the start.
     EndAndClue,
     /// The start of a best alignment. Both sequences are cut at the end that [`Goal::End`] gave, and `least_score` is its
     /// score. No earlier cell has that score, so on the reversed sequences every path with it starts in the corner.
@@ -98,7 +97,7 @@ impl<W: Word> Solver<W> {
         });
         if goal == Goal::EndAndClue {
             tables.clues.clear();
-            tables.clues.resize_with(searches.len(), StartClue::default);
+            tables.clues.resize_with(searches.len(), Losses::default);
         }
         let pass = LocalPass {
             codes,

@@ -1,5 +1,6 @@
 //! A pair in each lane. A lane takes the next pair as soon as its own has ended, or can no longer reach its score.
 
+use super::clue::note_peak;
 use super::floors::Cursors;
 use super::height::{ceiling, low_bits};
 use super::scores::{ROWS, UnitScores};
@@ -77,7 +78,7 @@ impl<'a> Group<'a> {
         for lane in lanes_of(self.noted) {
             let pair = self.held[lane];
             let done = cursors.row[lane] - pair.reference.start + rows;
-            clues[pair.index].note_peak(&setup.scores, done, cursors.peak[lane]);
+            note_peak(&mut clues[pair.index], &setup.scores, done, cursors.peak[lane]);
         }
         for lane in lanes_of(self.busy) {
             let peak = cursors.peak[lane].max(0);

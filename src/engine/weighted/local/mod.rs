@@ -55,7 +55,6 @@ use crate::model::weights::Weights;
 use crate::simd::Cpu;
 use batch::Solver;
 pub use batch::{Goal, Search};
-pub use clue::StartClue;
 use height::ceiling;
 pub use order::LONGEST_IN_A_LANE;
 use scores::UnitScores;
@@ -102,7 +101,7 @@ impl Local {
     }
 
     /// The clue of each search of the last run for [`Goal::EndAndClue`].
-    pub fn clues(&mut self) -> &mut Vec<StartClue> {
+    pub fn clues(&mut self) -> &mut Vec<Losses> {
         match &mut self.0 {
             AnySolver::Byte(solver) => &mut solver.tables.clues,
             AnySolver::Short(solver) => &mut solver.tables.clues,

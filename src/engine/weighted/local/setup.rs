@@ -90,7 +90,7 @@ pub struct LocalPass<'a, W> {
     pub locates: bool,
     /// Whether no cell scores more than the least that is wanted, so that the first row to do so ends the search.
     pub knows_score: bool,
-    /// Whether the search for each start follows, and is to get a [clue](super::StartClue).
+    /// Whether the search for each start follows, and is to get a [clue](super::clue).
     pub leaves_clues: bool,
     /// Those of each pair of the batch, as far as any has some.
     pub losses: &'a [PairLosses],

@@ -12,6 +12,7 @@
 //! come could not lift it to the least that is wanted, or to the best so far (Sandes and Melo 2013). Every path that
 //! matters stays in the windows, and all other cells score no more than they truly do. [Losses](crate::engine::weighted::losses) leave fewer alive.
 
+use super::clue::note_peak;
 use super::height::{ceiling, low_bits};
 use super::order::LONGEST_IN_A_LANE;
 use super::scores::ROWS;
@@ -202,7 +203,7 @@ impl<W: Word> RowWindow<W> {
             }
         }
         for (strips, &peak) in (1..).zip(&self.strip_peaks) {
-            tables.clues[pair.index].note_peak(&setup.scores, top + strips * ROWS, peak);
+            note_peak(&mut tables.clues[pair.index], &setup.scores, top + strips * ROWS, peak);
         }
         self.end_at(setup, pair.query.len().min(self.left + shares * columns), is_local);
     }

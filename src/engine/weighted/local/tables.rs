@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::clue::StartClue;
 use super::floors::Cursors;
 use super::setup::{LocalPass, LocalSetup, MOST_LANES, PADDING};
 use super::sources::{ScoreLookup, profile_query, profile_vectors};
 use crate::engine::weighted::encode::CODES;
 use crate::engine::weighted::keys::{pick, picks};
+use crate::engine::weighted::losses::Losses;
 use crate::model::extent::Overhang;
 use crate::simd::transpose::{block_words, transpose};
 use crate::simd::{Backend, Buffer, Lanes, Word, apart, kernel, lanes_of};
@@ -37,7 +37,7 @@ pub struct Tables {
     pub live_lanes: Vec<u64>,
     pub live_of_lane: Vec<Range<usize>>,
     /// For each pair of the last batch that [left them](LocalPass::leaves_clues).
-    pub clues: Vec<StartClue>,
+    pub clues: Vec<Losses>,
 }
 
 /// Fills `vectors` with the codes of each lane, from its place in `starts`, with padding from `ends`.
