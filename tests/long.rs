@@ -112,6 +112,22 @@ fn soak_rounds_of_bursts_and_of_legs_pass() {
 }
 
 #[test]
+fn hundreds_of_short_pairs_with_a_bit_each() {
+    let rng = &mut Rng::with_seed(14);
+    let short = [1, 2, 3, 5, 9, 16, 31, 32, 33, 40, 63, 64, 65].repeat(5);
+    for longest in short.into_iter().chain([128, 150, 256, 511, 512]) {
+        assert!(crowded_round(rng, longest) > 300);
+    }
+}
+
+#[test]
+fn pairs_with_a_bit_each_refuse_a_bad_symbol() {
+    let mut pairs = crowded_pairs(&mut Rng::with_seed(15), DNA, 100, 512);
+    pairs[400].1[70] = b' ';
+    assert!(Aligner::new(&Config::new()).unwrap().pairs(pairs).is_err());
+}
+
+#[test]
 fn streams_of_divergent_pairs() {
     let rng = &mut Rng::with_seed(11);
     for scoring in &METRICS {

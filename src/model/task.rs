@@ -151,6 +151,14 @@ impl Outcomes {
         self.spans[task] = start..self.runs.len();
     }
 
+    /// Records the alignments of some tasks, each of which has a span of `runs`.
+    pub fn set_traces(&mut self, runs: &[Run], spans: impl IntoIterator<Item = (usize, Range<usize>)>) {
+        for (task, span) in spans {
+            self.spans[task] = self.runs.len() + span.start..self.runs.len() + span.end;
+        }
+        self.runs.extend_from_slice(runs);
+    }
+
     /// Has `solve` fill in the outcomes of the `tasks` at `places`, as a batch of their own.
     pub fn fill_part<E>(
         &mut self,
@@ -163,10 +171,7 @@ impl Outcomes {
         solve(&Vec::from_iter(places.iter().map(|&place| tasks[place])), &mut part)?;
         self.engines.merge(&part.engines);
         places.iter().zip(part.costs).for_each(|(&place, cost)| self.costs[place] = cost);
-        for (&place, span) in places.iter().zip(part.spans) {
-            self.spans[place] = self.runs.len() + span.start..self.runs.len() + span.end;
-        }
-        self.runs.append(&mut part.runs);
+        self.set_traces(&part.runs, places.iter().copied().zip(part.spans));
         Ok(())
     }
 

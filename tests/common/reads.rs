@@ -1,10 +1,10 @@
-//! Reads that are aimed at the engine of capped bytes, and at the probe of the local engine.
+//! Reads that are aimed at the engine of capped bytes, at the band with a bit for each pair, and at the probe of the local engine.
 
-use pairlane::{Config, Mode};
+use pairlane::{Bound, Config, Mode, Scoring};
 
 use super::{
-    DNA, OwnedPair, PRESETS, Rng, any_scores, bounded, edge_pair, mutate, partial_modes, pick, random, with_costs,
-    with_preset,
+    DNA, NUCLEOTIDES, Oracle, OwnedPair, PRESETS, PRINTABLE, PROTEIN, Rng, any_scores, bounded, check_pairs, edge_pair,
+    mutate, partial_modes, pick, random, with_costs, with_preset,
 };
 
 /// Pairs of about one length: alike, with long gaps or repeats, overlapping, or unrelated.
@@ -75,4 +75,43 @@ pub fn probed_round(rng: &mut Rng) -> usize {
     let pairs = Vec::from_iter((0..17).map(|_| distant_pair(rng)));
     any_scores(rng, 3, config).check(&pairs);
     pairs.len()
+}
+
+/// So many pairs with lengths from seven eighths of `longest`, which is alike enough for a bit each. Most have one rate of
+/// errors. In the others, a shift takes the best path to any diagonal, and repeats give it ties.
+pub fn crowded_pairs(rng: &mut Rng, alphabet: &[u8], longest: usize, count: usize) -> Vec<OwnedPair> {
+    let rate = pick(rng, &[0.0, 0.02, 0.15, 0.9]);
+    let lengths = longest - longest / 8..=longest;
+    let any_pair = |_| {
+        let length = rng.usize(lengths.clone());
+        let reference = random(rng, alphabet, length);
+        let shift = rng.usize(..length.min(12));
+        let mut pair = match rng.u8(..16) {
+            0 => edge_pair(rng, alphabet, length),
+            1 | 2 => ([&reference[shift..], &random(rng, alphabet, shift)].concat(), reference),
+            _ => (mutate(rng, alphabet, &reference, rate), reference),
+        };
+        for sequence in [&mut pair.0, &mut pair.1] {
+            sequence.resize(sequence.len().clamp(*lengths.start(), longest), alphabet[0]);
+        }
+        if rng.bool() { pair } else { (pair.1, pair.0) }
+    };
+    Vec::from_iter((0..count).map(any_pair))
+}
+
+/// A round of the soak test on [`crowded_pairs`]. The plain table judges all that are short, and some of the others.
+pub fn crowded_round(rng: &mut Rng, longest: usize) -> usize {
+    let nucleotides = pick(rng, &NUCLEOTIDES);
+    let alphabet = pick(rng, &[DNA, DNA, b"AC", nucleotides, PROTEIN, PRINTABLE]);
+    let config = Config::new().with_scoring(if rng.bool() { Scoring::Edit } else { Scoring::Indel });
+    let config = config.with_iupac(alphabet == nucleotides && rng.bool());
+    let count = rng.usize(330..700);
+    let pairs = crowded_pairs(rng, alphabet, longest, count);
+    if longest <= 70 {
+        let bound = if rng.u8(..3) == 0 { Bound::MaxDistance(rng.u64(..12)) } else { Bound::None };
+        Oracle::new(&config.with_cigar(rng.bool()).with_bound(bound)).check(&pairs);
+    } else {
+        check_pairs(rng, &Oracle::new(&config), alphabet, &pairs);
+    }
+    count
 }

@@ -46,6 +46,10 @@ pub fn soak_round(seed: u64, symbols: usize) -> usize {
         19 if symbols >= FEWEST_FOR_SEEDS => tight_round(rng),
         7 => super::short_reads_round(rng),
         8 if symbols >= FEWEST_FOR_SEEDS && rng.u8(..8) == 0 => super::probed_round(rng),
+        9 if symbols >= FEWEST_FOR_SEEDS => {
+            let longest = near_an_edge(rng, 513).max(1);
+            super::crowded_round(rng, longest)
+        }
         _ => {
             let pairs = soak_pairs(rng, alphabet, symbols);
             check_pairs(rng, &oracle, alphabet, &pairs);

@@ -23,6 +23,7 @@ pub mod planes;
 pub mod profile;
 pub mod search;
 pub mod step;
+mod sums;
 pub mod tile;
 pub mod transpose;
 

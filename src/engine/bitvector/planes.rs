@@ -123,17 +123,17 @@ impl PlaneEncoder {
     ) {
         let (whole, rest) = sequence.as_chunks::<64>();
         for (word, block) in whole.iter().enumerate() {
-            for (plane, bits) in self.block::<B, PLANES>(backend, block, seen).into_iter().enumerate() {
+            for (plane, &bits) in self.block::<B, PLANES>(backend, block, seen).iter().enumerate() {
                 put(plane, word, bits);
             }
         }
         if let Some(last) = sequence.last_chunk::<64>().filter(|_| !rest.is_empty()) {
             // Reading the last 64 symbols, some of them again, spares a partial load.
-            for (plane, bits) in self.block::<B, PLANES>(backend, last, seen).into_iter().enumerate() {
+            for (plane, &bits) in self.block::<B, PLANES>(backend, last, seen).iter().enumerate() {
                 put(plane, whole.len(), bits >> (64 - rest.len()));
             }
         } else if !rest.is_empty() {
-            for (plane, bits) in self.block::<B, PLANES>(backend, rest, seen).into_iter().enumerate() {
+            for (plane, &bits) in self.block::<B, PLANES>(backend, rest, seen).iter().enumerate() {
                 put(plane, 0, bits);
             }
         }

@@ -9,7 +9,10 @@ use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Buffer, Lanes, enter, prefetch, words_mut};
 
 /// How many pairs ahead the first symbols are fetched into the cache. Tuned on `edit/short`.
-const FETCH_AHEAD: usize = 6;
+pub const FETCH_AHEAD: usize = 16;
+
+/// The words between the patterns and the texts. With none, all blocks of a long pair would fall in one set of the cache.
+const SPACING: usize = 1;
 
 /// A pattern, which gives the rows of a table, and a text, which gives its columns.
 pub type Sequences<'a> = [&'a [u8]; 2];
@@ -90,36 +93,45 @@ impl Transposer {
     }
 
     /// Transposes the `sequences` of the first `count` of `pairs`, padded to at least `lengths`. It fetches a few more.
-    ///
-    /// The pairs may fill any power of two of vectors, which they are dealt to in turn. Each word then comes once for
-    /// each of those.
     pub fn transpose<'s, V: Lanes, P>(
         &mut self,
         backend: V::Backend,
-        (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
+        source: (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
+        count: usize,
+        lengths: [usize; 2],
+    ) -> Result<Transposed<'_, V>, BadSymbol> {
+        self.transpose_to(V::BITS, backend, source, count, lengths)
+    }
+
+    /// The same for words of so many `bits`: those of a lane, or 1. With 1, pair `i` has bit `i / n` of lane `i % n`, among
+    /// `n` lanes of 64 bits.
+    pub fn transpose_to<'s, V: Lanes, P>(
+        &mut self,
+        bits: usize,
+        backend: V::Backend,
+        source: (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
         count: usize,
         lengths: [usize; 2],
     ) -> Result<Transposed<'_, V>, BadSymbol> {
         // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
-        let fields = 64 / V::BITS;
+        let fields = 64 / bits;
         let blocks = lengths.map(|length| length.div_ceil(64));
-        let spread = fields * count.div_ceil(V::COUNT).next_power_of_two();
         let planes = loop {
             let needed = with_planes!(self.planes, |PLANES| enter!(
                 backend,
-                self.write_planes::<_, P, PLANES>(backend, (pairs, sequences), count, blocks, [spread, fields])
+                self.write_planes::<_, P, PLANES>(backend, source, count, blocks, fields)
             ))?;
             if needed <= self.planes {
                 break needed;
             }
             self.planes = needed;
         };
-        let sides = self.buffer.as_vectors(backend).split_at(blocks[0] * spread * self.planes).into();
+        let sides = self.buffer.as_vectors(backend).split_at((blocks[0] * fields + SPACING) * self.planes).into();
         Ok(Transposed { sides, stride: self.planes, planes })
     }
 
     /// Writes the patterns and the texts, each in its number of `blocks` of 64 symbols, and gives the planes that they need.
-    /// A plane of a block is `spread` over vectors, whose 64-bit words become `fields` lanes each.
+    /// A plane of a block takes as many vectors as its 64-bit words have `fields`.
     #[inline(always)]
     fn write_planes<'s, B: Backend, P, const PLANES: usize>(
         &mut self,
@@ -127,57 +139,97 @@ impl Transposer {
         (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
         count: usize,
         blocks: [usize; 2],
-        [spread, fields]: [usize; 2],
+        fields: usize,
     ) -> Result<usize, BadSymbol> {
-        let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, (blocks[0] + blocks[1]) * spread * PLANES);
+        let words = (blocks[0] + blocks[1]) * fields + SPACING;
+        let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, words * PLANES);
         let lanes = B::Lanes::<u64>::COUNT;
         let encoder = self.encoder;
         let mut seen = Lanes::of(backend, 0);
-        let block_words = spread * PLANES * lanes;
+        let block_words = fields * PLANES * lanes;
         vectors.fill(Lanes::of(backend, 0));
-        let (patterns, texts) = words_mut(vectors).split_at_mut(blocks[0] * block_words);
+        let (patterns, texts) = vectors.as_chunks_mut::<PLANES>().0.split_at_mut(blocks[0] * fields + SPACING);
         for (index, [pattern, text]) in pairs[..count].iter().map(sequences).enumerate() {
             if let Some(later) = pairs.get(index + FETCH_AHEAD) {
                 fetch(sequences(later));
             }
-            let slot = (index & (spread - 1)) * PLANES * lanes + (index >> spread.trailing_zeros());
-            for (sequence, side) in [(pattern, &mut *patterns), (text, &mut *texts)] {
-                encoder.encode::<_, PLANES>(
-                    backend,
-                    sequence,
-                    &mut seen,
-                    #[inline(always)]
-                    |plane, block, bits| {
-                        side[block * block_words + slot..][..=(PLANES - 1) * lanes][plane * lanes] = bits;
-                    },
-                );
-            }
-        }
-        for block in vectors.as_chunks_mut::<PLANES>().0.chunks_exact_mut(spread) {
-            let filled = spread / fields;
-            for vector in 0..filled {
-                let [first, second, third, fourth] =
-                    [vector, vector + filled, vector + 2 * filled, vector + 3 * filled];
-                if fields == 4 {
-                    exchange_fields(block, first, third, 32);
-                    exchange_fields(block, second, fourth, 32);
-                    exchange_fields(block, first, second, 16);
-                    exchange_fields(block, third, fourth, 16);
-                } else if fields == 2 {
-                    exchange_fields(block, first, second, 32);
+            let [vector, lane] = match fields {
+                64 => [index / lanes, index % lanes],
+                _ => [index & (fields - 1), index >> fields.trailing_zeros()],
+            };
+            let slot = vector * PLANES * lanes + lane;
+            let mut write = {
+                #[inline(always)]
+                |sequence, side: &mut [[B::Lanes<u64>; PLANES]]| {
+                    let side = words_mut(side.as_flattened_mut());
+                    encoder.encode::<_, PLANES>(
+                        backend,
+                        sequence,
+                        &mut seen,
+                        #[inline(always)]
+                        |plane, block, bits| {
+                            side[block * block_words + slot..][..=(PLANES - 1) * lanes][plane * lanes] = bits;
+                        },
+                    );
                 }
+            };
+            write(pattern, patterns);
+            write(text, texts);
+        }
+        for block in patterns[..blocks[0] * fields].chunks_exact_mut(fields).chain(texts.chunks_exact_mut(fields)) {
+            match fields {
+                64 => transpose_bits(block.try_into().expect("there are so many")),
+                4 => exchange_fields::<_, PLANES, 4>(block, 0, 1, 16),
+                2 => exchange_fields::<_, PLANES, 2>(block, 0, 1, 32),
+                _ => {}
             }
         }
         encoder.planes_for(seen)
     }
 }
 
-/// In each plane, exchanges the odd fields of `block[first]` with the even fields of `block[second]`, each `bits` wide.
+/// In each plane and each 64-bit lane, exchanges bit `i` of vector `j` with bit `j` of vector `i`.
 #[inline(always)]
-fn exchange_fields<V: Lanes, const PLANES: usize>(block: &mut [[V; PLANES]], first: usize, second: usize, bits: usize) {
-    let (before, rest) = block.split_at_mut(second);
-    for (a, b) in before[first].iter_mut().zip(&mut rest[0]) {
-        let even = V::of(a.backend(), u64::MAX / ((1 << bits) + 1));
-        (*a, *b) = (even.select(*a, b.shl(bits)), even.select(a.shr(bits), *b));
+pub fn transpose_bits<V: Lanes<Word = u64>, const PLANES: usize>(block: &mut [[V; PLANES]; 64]) {
+    for first in 0..8 {
+        exchange_fields::<_, PLANES, 8>(block, first, 8, 8);
+    }
+    for first in 0..8 {
+        exchange_fields::<_, PLANES, 8>(block, 8 * first, 1, 1);
+    }
+}
+
+/// In each plane, transposes the squares of `N` fields, each `bits` wide, in `N` vectors that are `step` apart from `first` on.
+#[inline(always)]
+fn exchange_fields<V: Lanes, const PLANES: usize, const N: usize>(
+    block: &mut [[V; PLANES]],
+    first: usize,
+    step: usize,
+    bits: usize,
+) {
+    let block = &mut block[first..=first + (N - 1) * step];
+    for plane in 0..PLANES {
+        let mut own = [block[0][plane]; N];
+        for (at, vector) in own.iter_mut().enumerate() {
+            *vector = block[at * step][plane];
+        }
+        exchange_halves::<V, N, 4>(&mut own, 4 * bits);
+        exchange_halves::<V, N, 2>(&mut own, 2 * bits);
+        exchange_halves::<V, N, 1>(&mut own, bits);
+        for (at, &vector) in own.iter().enumerate() {
+            block[at * step][plane] = vector;
+        }
+    }
+}
+
+/// Exchanges the odd fields of some `vectors` with the even fields of those that are `APART` further on, each `bits` wide.
+#[inline(always)]
+fn exchange_halves<V: Lanes, const N: usize, const APART: usize>(vectors: &mut [V; N], bits: usize) {
+    for at in 0..if APART < N { N / 2 } else { 0 } {
+        let first = at + at / APART * APART;
+        let even = V::of(vectors[0].backend(), u64::MAX / ((1 << bits) + 1));
+        let [a, b] = [vectors[first], vectors[first + APART]];
+        vectors[first] = even.select(a, b.shl(bits));
+        vectors[first + APART] = even.select(a.shr(bits), b);
     }
 }

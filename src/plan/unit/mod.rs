@@ -115,7 +115,7 @@ impl UnitPlanner {
 
     /// Tries the direct engine where it may win, and gives the tasks that are left.
     fn try_direct(&mut self, tasks: &[Task], outcomes: &mut Outcomes) -> Vec<usize> {
-        let Some(direct) = self.direct.as_mut().filter(|_| Trials::may_try_direct(tasks)) else {
+        let Some(direct) = self.direct.as_mut().filter(|_| self.trials.may_try_direct(tasks)) else {
             return (0..tasks.len()).collect();
         };
         let is_left = |&index: &usize| {

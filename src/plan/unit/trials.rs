@@ -15,8 +15,8 @@ use crate::model::choice::Engine;
 use crate::model::task::{Attempt, Task, UNBOUNDED};
 use crate::plan::sample;
 
-/// Shorter pairs are faster in lanes, however similar they are. Tuned on `sweep/equal`.
-const SHORTEST_OUT_OF_LANES: usize = 384;
+/// Shorter pairs are faster in lanes, however similar they are, since many take only a bit each.
+const SHORTEST_OUT_OF_LANES: usize = lanes::LONGEST_SLICED + 1;
 /// A shorter pair leaves its lane only if it is nearly identical, since each edit costs as much as many columns do.
 /// The second is its share of edits, where lanes are 512 bits. Tuned on `sweep/equal` and `sweep/repeats`.
 const LONG: usize = 1024;
@@ -120,13 +120,6 @@ fn least_edits(task: &Task) -> f64 {
     sample::least_edit_rate(both[0], both[1]) * both[0].len() as f64
 }
 
-/// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
-#[inline]
-fn direct_columns(task: &Task) -> Option<usize> {
-    let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
-    (task.bound <= direct::LARGEST_BOUND.min(columns as u64)).then_some(columns.min(direct::MOST_COLUMNS))
-}
-
 impl Trials {
     /// An empty record.
     pub fn new(setup: UnitSetup) -> Self {
@@ -138,9 +131,20 @@ impl Trials {
         Self { setup, traced: false, pairs: [0; _], direct: Credit::new(CAPPED_TERMS), wavefront, onp }
     }
 
+    /// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
+    /// Among so many `tasks` that it could have a bit, it gets none.
+    #[inline]
+    fn direct_columns(&self, task: &Task, tasks: usize) -> Option<usize> {
+        let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
+        let is_sliced =
+            || task.longer() <= lanes::LONGEST_SLICED && tasks >= lanes::fewest_sliced(self.setup.cpu.vector_bytes());
+        (task.bound <= direct::LARGEST_BOUND.min(columns as u64) && !is_sliced())
+            .then_some(columns.min(direct::MOST_COLUMNS))
+    }
+
     /// A quick test that spares a batch with no tight bound all planning for the direct engine.
-    pub fn may_try_direct(tasks: &[Task]) -> bool {
-        tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| direct_columns(task).is_some())
+    pub fn may_try_direct(&self, tasks: &[Task]) -> bool {
+        tasks.len() < FEWEST_IN_LANES || tasks.iter().any(|task| self.direct_columns(task, tasks.len()).is_some())
     }
 
     /// Lets the direct engine `solve` one of `tasks` within some number of columns, if that is likely to pay.
@@ -150,7 +154,8 @@ impl Trials {
             return solve(direct::MOST_COLUMNS);
         }
         let length = tasks[index].longer();
-        let Some(columns) = direct_columns(&tasks[index]).filter(|_| self.direct.allows(length)) else {
+        let Some(columns) = self.direct_columns(&tasks[index], tasks.len()).filter(|_| self.direct.allows(length))
+        else {
             return Attempt::GaveUp;
         };
         tasks.get(index + 2).inspect(|later| fetch([later.query, later.reference]));

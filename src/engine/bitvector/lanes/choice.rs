@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::pair::{LanePair, MOST_LANES, PassResult};
-use super::{sliding, stream};
+use super::pair::{Diagonals, LanePair, MOST_LANES, PassResult};
+use super::{LONGEST_SLICED, stream};
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Outcomes;
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
-pub const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
+const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
 /// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
 pub const LONGEST_SLIDING: u32 = 1 << 14;
 /// The widest mean band that gets a sliding word of 16 bits, and of 32. Tuned on `edit/short` and `edit/short-noisy`.
@@ -27,6 +27,14 @@ const LANE_COLUMN_CELLS: u64 = 64;
 const FIRST_EXCESS: f32 = 0.06;
 const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
+/// The rows that a pair is taken to have more, so that a tiny one does not set the rate.
+const ADDED_ROWS: u32 = 16;
+/// Pairs get a bit each if their lengths are within one part in this many of the first's.
+const LIKE_LENGTHS: u32 = 4;
+/// The edits that their band allows for beyond the likely ones. Tuned on `edit/short` and `cigar/short`.
+const SLICED_SPARE_EDITS: u32 = 2;
+/// The most bytes of their moves. Words are as quick from there on, for unrelated pairs of 400 bases.
+const MOST_SLICED_MOVES: usize = 8 << 20;
 /// The fewest pairs that keep the lanes of a stream busy. Tuned on `edit/protein`.
 const FEWEST_STREAMED: usize = 4 * MOST_LANES;
 /// The least mean length of the texts that repays starting each pair by itself. Tuned on unrelated peptides.
@@ -50,8 +58,17 @@ const STRIPE_ENDS: f32 = 440.0;
 pub enum NextRun {
     /// The pair at this place goes to another engine, since it would make its group slower than the pairs are one by one.
     Alone(usize),
-    /// The first `count` pairs share a vector, in a sliding or a pruned band, in 16-bit or 32-bit words.
-    Group { count: usize, sliding: bool, short_words: bool },
+    /// So many first pairs share a vector.
+    Group(usize, Kernel),
+}
+
+/// What a group runs on.
+#[derive(Clone, Copy)]
+pub enum Kernel {
+    /// A bit for each pair.
+    Sliced(Diagonals),
+    /// A sliding or a pruned band, in 16-bit or 32-bit words.
+    Words { sliding: bool, short_words: bool },
 }
 
 /// The divergence of recent groups, from which the next one gets its kernel and its band.
@@ -136,19 +153,17 @@ impl Chooser {
 
     /// Chooses for vectors of `bytes`. In the first round it also sets the guesses that a pruned band needs.
     pub fn choose(&self, bytes: usize, waiting: &mut [LanePair], first_round: bool, traced: bool) -> NextRun {
+        if first_round && let Some(sliced) = self.choose_sliced(bytes, waiting, traced) {
+            return sliced;
+        }
         let [many, few] = [bytes / 2, bytes / 4].map(|lanes| lanes.min(waiting.len()));
-        let most = sliding::most_pairs(bytes).min(waiting.len());
-        let longest = waiting[..most].iter().map(|pair| pair.columns).max().unwrap_or(0);
+        let longest = waiting[..many].iter().map(|pair| pair.columns).max().unwrap_or(0);
         let columns = waiting[0].columns as usize;
         let width = (self.width.rate(columns).unwrap_or(FIRST_WIDTH) * columns as f32) as u32;
         let sliding = first_round && longest <= LONGEST_SLIDING && width <= WIDEST_SLIDING;
         let short_words = many > few
             && if sliding { width <= WIDEST_SLIDING_IN_16_BITS } else { longest <= LONGEST_PRUNED_IN_16_BITS };
-        let count = match (short_words, sliding) {
-            (true, true) => most,
-            (true, false) => many,
-            (false, _) => few,
-        };
+        let count = if short_words { many } else { few };
         if !sliding {
             let guess = self.guesser(&waiting[0]);
             let mut largest = 0;
@@ -168,7 +183,32 @@ impl Chooser {
                 return NextRun::Alone(place);
             }
         }
-        NextRun::Group { count, sliding, short_words }
+        NextRun::Group(count, Kernel::Words { sliding, short_words })
+    }
+
+    /// A bit each for the first pairs, if they are short and alike and fill enough of a vector of `bytes`.
+    fn choose_sliced(&self, bytes: usize, waiting: &[LanePair], traced: bool) -> Option<NextRun> {
+        let pairs = &waiting[..waiting.len().min(8 * bytes)];
+        let length = pairs[0].columns;
+        let longest = (length + length / LIKE_LENGTHS).min(LONGEST_SLICED as u32);
+        let is_alike = |pair: &LanePair| pair.rows >= length - length / LIKE_LENGTHS && pair.columns <= longest;
+        // Sorted pairs that differ fail at once from the back.
+        if pairs.len() < fewest_sliced(bytes) || !pairs.iter().rev().all(is_alike) {
+            return None;
+        }
+        // A pair that costs e more than its difference in length needs e / 2 diagonals on either side of its two corners.
+        let [highest, mean] =
+            [&self.excess, &self.mean_excess].map(|rates| rates.rate(length as usize).unwrap_or(FIRST_EXCESS));
+        // A few unrelated pairs among similar ones are quicker in a second pass.
+        let excess = (highest * (length + ADDED_ROWS) as f32).min(2.0 * (mean * length as f32 + 1.0)) as u32;
+        let sample = &pairs[..MOST_LANES];
+        let limit = sample.iter().map(|pair| pair.limit).max()?;
+        let differences = || sample.iter().map(LanePair::length_difference);
+        let difference = differences().max()?.min((2 * differences().sum::<u32>()).div_ceil(MOST_LANES as u32));
+        let below = (excess + SLICED_SPARE_EDITS + u32::from(traced)).min(limit) / 2;
+        let band = Diagonals { above: (below + difference).min(limit) as usize, below: below as usize };
+        let recorded = if traced { band.width() * length as usize * 2 * bytes } else { 0 };
+        (recorded <= MOST_SLICED_MOVES).then_some(NextRun::Group(pairs.len(), Kernel::Sliced(band)))
     }
 
     /// Learns from `pairs` that have their `outcomes`. Unrelated sequences of very different lengths cost little more than
@@ -193,8 +233,7 @@ impl Chooser {
         let mut columns = 0;
         for (pair, distance) in pairs.iter().zip(distances) {
             let distance = distance.min(pair.limit);
-            // The added rows keep a tiny pair from setting the rate.
-            let rate = (distance - pair.length_difference()) as f32 / (pair.rows + 16) as f32;
+            let rate = (distance - pair.length_difference()) as f32 / (pair.rows + ADDED_ROWS) as f32;
             // `max` would look out for NaN, on the chain that sets the pace.
             excess = if rate > excess { rate } else { excess };
             edits += distance;
@@ -206,6 +245,11 @@ impl Chooser {
             .learn(pairs[0].columns as usize, (edits - differences) as f32 / (columns - differences) as f32);
         self.width.learn(pairs[0].columns as usize, (edits + differences) as f32 / columns as f32);
     }
+}
+
+/// The fewest pairs that get a bit each in a vector of `bytes`: half as many as it holds. Tuned on `edit/short` in small batches.
+pub fn fewest_sliced(bytes: usize) -> usize {
+    4 * bytes
 }
 
 /// The standard deviation of the lengths of the texts, as a share of their mean.
@@ -245,8 +289,8 @@ pub fn next_guess(pair: &LanePair, result: &PassResult) -> u32 {
 mod tests {
     use super::*;
 
-    /// Whether a stream takes each pair of each shape (a count, rows and columns), or none of them.
-    fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
+    /// The pairs of each shape: a count, rows and columns.
+    fn pairs_of(shapes: &[(usize, u32, u32)]) -> Vec<LanePair> {
         let pair = |rows, columns| LanePair {
             task: 0,
             swapped: false,
@@ -256,10 +300,29 @@ mod tests {
             guess: 0,
             lower_bound: 0,
         };
-        let mut pairs = shapes.map(|(count, rows, columns)| vec![pair(rows, columns); count]).concat();
+        shapes.iter().flat_map(|&(count, rows, columns)| vec![pair(rows, columns); count]).collect()
+    }
+
+    /// Whether a stream takes each pair of each shape, or none of them.
+    fn streamed<const N: usize>(shapes: [(usize, u32, u32); N], traced: bool) -> [bool; N] {
+        let mut pairs = pairs_of(&shapes);
         let taken = Chooser::default().take_for_stream(&mut pairs, traced);
         assert_eq!(taken.len() + pairs.len(), shapes.iter().map(|shape| shape.0).sum::<usize>());
         shapes.map(|(_, rows, columns)| taken.iter().any(|pair| (pair.rows, pair.columns) == (rows, columns)))
+    }
+
+    #[test]
+    fn many_short_pairs_of_like_lengths_get_a_bit_each() {
+        let sliced =
+            |shapes: &[(usize, u32, u32)]| match Chooser::default().choose(32, &mut pairs_of(shapes), true, false) {
+                NextRun::Group(count, Kernel::Sliced(_)) => count,
+                _ => 0,
+            };
+        assert_eq!(sliced(&[(300, 148, 150)]), 256);
+        assert_eq!(sliced(&[(128, 500, 511)]), 128);
+        assert_eq!(sliced(&[(127, 148, 150)]), 0);
+        assert_eq!(sliced(&[(300, 500, 512)]), 0);
+        assert_eq!(sliced(&[(200, 148, 150), (100, 100, 100)]), 0);
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use super::pair::PassResult;
 use super::traceback::LaneTraceback;
 use crate::engine::bitvector::tile::{LaneTile, TileMemory};
+use crate::model::cigar::Run;
 use crate::simd::Buffer;
 
 /// The memory of the kernels.
@@ -17,4 +18,7 @@ pub struct LaneMemory {
     /// The tiles of a traced pass, and the column before each.
     pub tiles: Vec<LaneTile>,
     pub checkpoints: Buffer,
+    /// The edits of pairs that have a bit each, and their runs.
+    pub notes: Buffer,
+    pub runs: Vec<Run>,
 }

@@ -9,6 +9,7 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | `sliced` | The kernel for hundreds of short pairs, with one in each bit |
 //! | `sliding` | The kernel for a band of one word |
 //! | `pruned`, `band` | The kernel for a band of any width, which all lanes share |
 //! | `striped` | The kernel for wide bands, one for each lane, and its traceback |
@@ -21,26 +22,30 @@ mod choice;
 mod memory;
 mod pair;
 mod pruned;
+mod sliced;
 mod sliding;
 mod stream;
 mod striped;
 mod traceback;
 
 use super::step::{Step, with_step};
-use super::transpose::{Transposed, Transposer};
+use super::transpose::{FETCH_AHEAD, Transposed, Transposer, fetch};
 use crate::engine::{UnitSetup, symbols};
 use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Word, dispatch, enter};
-use choice::{Chooser, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
+pub use choice::fewest_sliced;
+use choice::{Chooser, Kernel, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
-use pair::{LanePair, MOST_LANES, PairGroup, sort_by_shape};
+use pair::{Diagonals, LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::{Stream, StreamMemory};
 use striped::Striped;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
+/// The longest that gets a bit.
+pub const LONGEST_SLICED: usize = super::sums::MOST_ROWS;
 /// The pairs that a first batch learns from, if it has four times as many. Tuned on `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
 
@@ -161,6 +166,7 @@ impl PairLanes {
         pairs: &mut Vec<LanePair>,
     ) -> Result<bool, BadSymbol> {
         pairs.clear();
+        let mut beyond = Vec::new();
         let mut shortest = u32::MAX;
         let mut longest = 0;
         for &index in chosen {
@@ -177,7 +183,7 @@ impl PairLanes {
                 lower_bound: 0,
             };
             if pair.length_difference() > limit {
-                symbols::check_pair(self.setup.cpu, &self.symbols, batch.tasks[index])?;
+                beyond.push(batch.tasks[index]);
             } else if pair.rows == 0 || pair.columns as usize > LONGEST {
                 batch.alone.push(index);
             } else {
@@ -186,7 +192,11 @@ impl PairLanes {
                 pairs.push(pair);
             }
         }
-        Ok(longest <= LONGEST_PRUNED_IN_16_BITS && shortest >= longest - longest / 4)
+        for (place, &task) in beyond.iter().enumerate() {
+            beyond.get(place + FETCH_AHEAD).inspect(|later| fetch([later.query, later.reference]));
+            symbols::check_pair(self.setup.cpu, &self.symbols, task)?;
+        }
+        Ok(longest as usize <= LONGEST_SLICED && shortest >= longest - longest / 4)
     }
 
     /// Runs the first of the `waiting` pairs with as many others as suit it, or hands one back. Gives their number.
@@ -203,18 +213,41 @@ impl PairLanes {
                 waiting[..=place].rotate_right(1);
                 Ok(1)
             }
-            NextRun::Group { count, sliding, short_words } => {
-                dispatch!(cpu, |backend| with_step!(metric, |S| match short_words {
-                    true => self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
-                    false => self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),
+            NextRun::Group(count, kernel) => {
+                self.memory.results.resize_with(self.memory.results.len().max(count), Default::default);
+                dispatch!(cpu, |backend| with_step!(metric, |S| match kernel {
+                    Kernel::Sliced(band) => self.run_sliced::<_, S>(backend, waiting, count, band, batch),
+                    Kernel::Words { sliding, short_words: true } =>
+                        self.run_group::<_, u16, S>(backend, waiting, count, sliding, batch),
+                    Kernel::Words { sliding, .. } =>
+                        self.run_group::<_, u32, S>(backend, waiting, count, sliding, batch),
                 }))?;
                 if first_round {
-                    self.chooser.learn(&waiting[..count], self.memory.results.iter().map(|result| result.estimate));
+                    let estimates = self.memory.results.iter().map(|result| result.estimate);
+                    self.chooser.learn(&waiting[..count.min(MOST_LANES)], estimates);
                 }
                 self.record(&waiting[..count], batch.outcomes);
                 Ok(count)
             }
         }
+    }
+
+    /// Runs the first `count` of `waiting` with a bit each.
+    fn run_sliced<B: Backend, S: Step>(
+        &mut self,
+        backend: B,
+        waiting: &[LanePair],
+        count: usize,
+        band: Diagonals,
+        batch: &mut LaneBatch,
+    ) -> Result<(), BadSymbol> {
+        let pairs = &waiting[..count];
+        let columns = pairs.iter().map(|pair| pair.columns).max().unwrap_or(0) as usize;
+        let source = (waiting, LanePair::sequences(batch.tasks));
+        let sequences = self.transposer.transpose_to::<B::Lanes<u32>, _>(1, backend, source, count, [columns; 2])?;
+        let group = PairGroup { pairs, sequences, traced: batch.outcomes.traced(), columns, words: columns };
+        enter!(backend, sliced::run::<_, S>(backend, &group, band, &mut self.memory, batch.outcomes));
+        Ok(())
     }
 
     /// Runs the first `count` of `waiting` in a sliding or a pruned band.
@@ -224,7 +257,7 @@ impl PairLanes {
         waiting: &[LanePair],
         count: usize,
         sliding: bool,
-        batch: &LaneBatch,
+        batch: &mut LaneBatch,
     ) -> Result<(), BadSymbol> {
         let (pairs, upcoming) = waiting.split_at(count);
         let columns = pairs.iter().map(|pair| pair.columns).max().unwrap_or(0) as usize;
@@ -235,10 +268,7 @@ impl PairLanes {
         let sequences: Transposed<B::Lanes<W>> =
             self.transposer.transpose(backend, source, count, [words * W::BITS, columns])?;
         let traced = batch.outcomes.traced();
-        if self.memory.results.len() < count.max(MOST_LANES) {
-            self.memory.results.resize_with(count.max(MOST_LANES), Default::default);
-            self.memory.tracebacks.resize_with(count.max(MOST_LANES), Default::default);
-        }
+        self.memory.tracebacks.resize_with(MOST_LANES, Default::default);
         let group = PairGroup { pairs, sequences, traced, columns, words };
         enter!(
             backend,
@@ -247,21 +277,23 @@ impl PairLanes {
                 false => pruned::run::<_, S>(backend, &group, &mut self.memory),
             }
         );
+        let lanes = pairs.iter().zip(&self.memory.results).zip(&mut self.memory.tracebacks);
+        for ((pair, _), traceback) in lanes.filter(|((pair, result), _)| traced && result.solves(pair)) {
+            traceback.finish();
+            batch.outcomes.set_trace(pair.task as usize, &traceback.trace);
+        }
         Ok(())
     }
 
-    /// Records the pairs that the last pass has solved, and keeps those that need another.
+    /// Records the distances that the last pass has found, and keeps the pairs that need another.
     fn record(&mut self, pairs: &[LanePair], outcomes: &mut Outcomes) {
-        for ((pair, result), traceback) in pairs.iter().zip(&self.memory.results).zip(&mut self.memory.tracebacks) {
+        for (pair, result) in pairs.iter().zip(&self.memory.results) {
             debug_assert!(
                 result.upper_bound >= pair.lower_bound,
                 "a narrower band finds every distance that it says it does"
             );
             if result.solves(pair) {
-                if outcomes.traced() {
-                    traceback.finish();
-                }
-                outcomes.set(pair.task as usize, result.upper_bound.into(), &traceback.trace);
+                outcomes.costs[pair.task as usize] = result.upper_bound.into();
             } else if result.exact_up_to < pair.limit {
                 let guess = choice::next_guess(pair, result);
                 self.unsettled.push(LanePair { guess, lower_bound: result.exact_up_to + 1, ..*pair });

@@ -66,7 +66,7 @@ pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
     }
 }
 
-/// Up to a vector's worth of pairs, or for a sliding band [two](super::sliding::most_pairs).
+/// Up to a vector's worth of pairs.
 pub struct PairGroup<'a, V> {
     /// The pair in each lane.
     pub pairs: &'a [LanePair],
@@ -82,7 +82,7 @@ pub struct PairGroup<'a, V> {
 
 /// The mask of the lanes whose `pairs` are [swapped](LanePair::swapped).
 #[inline(always)]
-pub fn swapped_lanes<'a, V: Lanes>(backend: V::Backend, pairs: impl Iterator<Item = &'a LanePair>) -> V {
+pub fn swapped_lanes<V: Lanes>(backend: V::Backend, pairs: &[LanePair]) -> V {
     let mut swapped = V::of(backend, 0);
     for (mask, pair) in swapped.lanes_mut().iter_mut().zip(pairs) {
         *mask = Word::truncate(u64::MAX * u64::from(pair.swapped));
@@ -106,5 +106,32 @@ impl PassResult {
     #[inline(always)]
     pub fn solves(&self, pair: &LanePair) -> bool {
         self.upper_bound <= self.exact_up_to.min(pair.limit)
+    }
+}
+
+/// A band of so many diagonals above the main one, and so many below.
+#[derive(Clone, Copy, Debug)]
+pub struct Diagonals {
+    pub above: usize,
+    pub below: usize,
+}
+
+impl Diagonals {
+    /// How many there are.
+    #[inline(always)]
+    pub fn width(self) -> usize {
+        self.above + 1 + self.below
+    }
+
+    /// What the `cost` on its end diagonal tells of `pair`, if the band has that diagonal.
+    #[inline(always)]
+    pub fn result(self, pair: &LanePair, cost: u32, traced: bool) -> PassResult {
+        let difference = pair.length_difference();
+        let Some(above_end) = (self.above as u32).checked_sub(difference) else {
+            return PassResult { exact_up_to: difference - 1, upper_bound: u32::MAX, estimate: difference };
+        };
+        // A path that leaves the band costs this much. The canonical traceback needs *every* optimal path inside.
+        let leaving = difference + 2 * (above_end.min(self.below as u32) + 1);
+        PassResult { exact_up_to: leaving - u32::from(traced || cost != leaving), upper_bound: cost, estimate: cost }
     }
 }

@@ -83,7 +83,7 @@ pub fn run<V: Lanes, S: Step>(backend: V::Backend, group: &PairGroup<V>, memory:
         }
     }
     if group.traced {
-        trace_back::<V, S>(swapped_lanes(backend, group.pairs.iter()), group, saved, memory);
+        trace_back::<V, S>(swapped_lanes(backend, group.pairs), group, saved, memory);
     }
 }
 

@@ -104,9 +104,9 @@ impl<V: Lanes> Actions<V> {
         self.leaving = action & V::of(backend, (EDIT_BIT | LEFT_BIT) as u64);
     }
 
-    /// Adds the edits of the columns from `first` to the lanes' `tracebacks`, which are `spacing` apart, and forgets them.
+    /// Adds the edits of the columns from `first` to the lanes' `tracebacks`, and forgets them.
     #[inline(always)]
-    fn read(&mut self, first: usize, tracebacks: &mut [LaneTraceback], spacing: usize) {
+    fn read(&mut self, first: usize, tracebacks: &mut [LaneTraceback]) {
         for lane in lanes_of(any_bits(self.edited)) {
             let edited: u64 = self.edited.lanes()[lane].into();
             let repeated = self.repeated.lanes()[lane].into() & edited;
@@ -117,7 +117,7 @@ impl<V: Lanes> Actions<V> {
                 // A run of mismatches, or a gap along the row, is read in one go.
                 let length = 1 + (repeated << 1 << (63 - at)).leading_ones() as usize;
                 let action = self.by_column[at % COLUMNS].lanes()[lane].into() as usize;
-                tracebacks[lane * spacing].edit(first + at + 1, action, length);
+                tracebacks[lane].edit(first + at + 1, action, length);
             }
         }
         self.edited = V::of(self.edited.backend(), 0);
@@ -141,30 +141,18 @@ pub fn cross_columns<V: Lanes>(
         let moves = &moves[at..];
         actions.note(at, move_up(cells, moves) | leave_column(cells, moves));
     }
-    actions.read(first, tracebacks, 1);
+    actions.read(first, tracebacks);
 }
 
-/// Traces back through a band of one word that slides, for pairs that were dealt in turn to so many vectors. `moves` has
-/// the columns of one vector after the other.
+/// Traces back through a band of one word that slides.
 #[inline(always)]
-pub fn cross_band<V: Lanes, const VECTORS: usize>(
-    mut cells: [V; VECTORS],
-    moves: &[Moves<V>],
-    tracebacks: &mut [LaneTraceback],
-) {
-    let columns = moves.len() / VECTORS;
-    let backend = cells[0].backend();
-    let mut actions = Actions::new(backend);
-    let mut second_actions = Actions::new(backend);
-    for first in (0..columns).step_by(V::BITS).rev() {
-        for column in (first..columns.min(first + V::BITS)).rev() {
-            actions.note(column - first, slide_back(&mut cells[0], moves[column]));
-            if let Some(second) = cells.get_mut(1) {
-                second_actions.note(column - first, slide_back(second, moves[columns + column]));
-            }
+pub fn cross_band<V: Lanes>(mut cell: V, moves: &[Moves<V>], tracebacks: &mut [LaneTraceback]) {
+    let mut actions = Actions::new(cell.backend());
+    for (word, moves) in moves.chunks(V::BITS).enumerate().rev() {
+        for (at, &moves) in moves.iter().enumerate().rev() {
+            actions.note(at, slide_back(&mut cell, moves));
         }
-        actions.read(first, tracebacks, VECTORS);
-        second_actions.read(first, &mut tracebacks[1..], VECTORS);
+        actions.read(word * V::BITS, tracebacks);
     }
 }
 

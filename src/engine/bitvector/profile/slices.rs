@@ -12,9 +12,10 @@ use super::distances::{Band, BlockCosts, GUESS_MARGIN};
 use super::masks::{Alphabet, distinct_rows, symbols_of};
 use crate::engine::bitvector::antidiagonal::bit_sliced::cell;
 use crate::engine::bitvector::step::{Deltas, Step, with_step};
+use crate::engine::bitvector::sums::ColumnSums;
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Metric;
-use crate::simd::{Backend, Bits, Buffer, Cpu, Lanes, dispatch, enter};
+use crate::simd::{Backend, Buffer, Cpu, Lanes, dispatch, enter};
 
 // Tuned on `cross/cross63`, `cross/cross150` and `cross/cross1k`.
 /// The rows that are held in registers.
@@ -27,9 +28,6 @@ const UNGUESSED: usize = 32;
 const MOST_BANDS: usize = 16;
 /// The fewest patterns that repay a vector of bits.
 const FEWEST_WANTED: usize = 96;
-
-/// The bits of the sum of a column's differences, each raised by 1.
-const SUM_BITS: usize = (2 * LONGEST.next_multiple_of(STRIP)).ilog2() as usize + 1;
 
 /// The patterns that share a vector of 32-bit lanes. Of `n` lanes, number `i` has bit `i / n` of lane `i % n`.
 #[derive(Debug)]
@@ -203,9 +201,7 @@ impl SlicedTable<'_> {
         across.fill([!zero, zero]);
         let [lowest, highest] = Band::new([group.shortest, group.longest], text.len(), band).diagonals;
         let height = group.longest.next_multiple_of(STRIP);
-        debug_assert!(2 * height < 1 << SUM_BITS, "the sum of a column fits its bits");
-        let mut sum = [zero; SUM_BITS];
-        let sum = &mut sum[..(2 * height + 1).ilog2() as usize + 1];
+        let mut sums = ColumnSums::new(backend, height);
         let masks = group.masks.as_vectors::<B::Lanes<u32>>(backend).as_chunks::<STRIP>().0;
         for (row, masks) in (0..height).step_by(STRIP).zip(masks.chunks(slices.row_count)) {
             let end = (row + STRIP).saturating_add_signed(-lowest).min(text.len());
@@ -222,12 +218,11 @@ impl SlicedTable<'_> {
                     *plus = across.plus;
                 }
             }
-            // A row that a pattern lacks counts as a difference of 0.
-            for (&Deltas { plus, minus }, &own) in down.iter().zip(&masks[0]) {
-                add(sum, if S::HAS_ZEROS { !(own & (plus | minus)) } else { !own }, own & plus);
+            for (&deltas, &own) in down.iter().zip(&masks[0]) {
+                sums.add::<S>(deltas, own);
             }
         }
-        write_out(sum, text.len().wrapping_sub(height) as u64, costs);
+        sums.write_out(text.len(), costs);
         let mut best = u32::MAX;
         let mut worst = 0;
         for &cost in &costs[wanted] {
@@ -235,35 +230,5 @@ impl SlicedTable<'_> {
             worst = worst.max(cost);
         }
         [best, worst]
-    }
-}
-
-/// Adds 1 to the `sum` of the patterns in `ones`, and 2 to that of the others in `twos`. The lowest bit is first.
-#[inline(always)]
-fn add<V: Bits>(sum: &mut [V], ones: V, twos: V) {
-    let mut carry = (sum[0] & ones) | twos;
-    sum[0] = sum[0] ^ ones;
-    for bit in &mut sum[1..] {
-        let before = *bit;
-        *bit = before ^ carry;
-        carry = before & carry;
-    }
-}
-
-/// Sets the `costs` of all patterns to their `sum` and an `offset`. Each half of a lane gathers the bits of one pattern.
-#[inline(always)]
-fn write_out<V: Lanes<Word = u32>>(sum: &[V], offset: u64, costs: &mut [u32]) {
-    let backend = sum[0].backend();
-    let offset = V::of(backend, offset);
-    let mut halves = [V::of(backend, 0); 16];
-    for &bits in sum.iter().rev() {
-        for (bit, halves) in halves.iter_mut().enumerate() {
-            *halves = halves.add(*halves) | (bits.shr(bit) & V::of(backend, 0x1_0001));
-        }
-    }
-    let costs = &mut costs[..32 * V::COUNT];
-    for (bit, &halves) in halves.iter().enumerate() {
-        (halves & V::of(backend, 0xFFFF)).add(offset).store(&mut costs[bit * V::COUNT..]);
-        halves.shr(16).add(offset).store(&mut costs[(16 + bit) * V::COUNT..]);
     }
 }
