@@ -26,7 +26,7 @@ fn distances_on_every_engine_and_alphabet() {
         for engine in [Engine::Bitvector, Engine::Wavefront, Engine::Onp] {
             check(DNA, config.clone().with_engine(engine), Oracle::new);
         }
-        Oracle::new(&config.clone().with_cigar(true)).check(&crowded_pairs(&mut Rng::with_seed(2), DNA, 34, 200));
+        Oracle::new(&config.clone().with_cigar(true)).check(&crowded_pairs(&mut Rng::with_seed(2), DNA, 34, 330));
         let ambiguous = config.with_iupac(true).with_strands(Strands::Both).with_mode(Mode::Infix);
         check(b"ACGTACGTNRY", ambiguous, Oracle::new);
     }

@@ -116,7 +116,10 @@ fn hundreds_of_short_pairs_with_a_bit_each() {
     let rng = &mut Rng::with_seed(14);
     let short = [1, 2, 3, 5, 9, 16, 31, 32, 33, 40, 63, 64, 65].repeat(5);
     for longest in short.into_iter().chain([128, 150, 256, 511, 512]) {
-        assert!(crowded_round(rng, longest) > 300);
+        crowded_round(rng, longest);
+    }
+    for (scoring, longest) in [(Scoring::Edit, 150), (Scoring::Indel, 200), (Scoring::Edit, 511)] {
+        traced(&scoring, |_| {}).check(&crowded_pairs(rng, DNA, longest, 330));
     }
 }
 

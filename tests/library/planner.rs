@@ -37,7 +37,7 @@ fn short_pairs_leave_their_lanes_only_while_they_are_nearly_identical() {
         Oracle::new(&Config::new().with_cigar(true)).check(&pairs);
     }
     // Some of these are just within the cap of a try, and some just beyond it.
-    let pairs = long_pairs(rng, 60, 520, 0.003, 0);
+    let pairs = long_pairs(rng, 60, 500, 0.003, 0);
     for bound in [Bound::None, Bound::MaxDistance(1), Bound::MaxDistance(3)] {
         Oracle::new(&config(|config| config.bound = bound)).check(&pairs);
     }

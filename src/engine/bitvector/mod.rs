@@ -4,7 +4,7 @@
 //!
 //! | Module | For | A lane is |
 //! |---|---|---|
-//! | [`lanes`] | Global mode | a pair of its own |
+//! | [`lanes`] | Global mode | a pair of its own, or one in each bit |
 //! | [`antidiagonal`] | Global mode | some rows of one long pair, a column behind the lane above |
 //! | [`search`] | Prefix and infix mode | a pair, or a window of a long reference |
 //! | [`profile`] | `cross` | a pattern, against a text that all lanes share |

@@ -93,6 +93,9 @@ impl Transposer {
     }
 
     /// Transposes the `sequences` of the first `count` of `pairs`, padded to at least `lengths`. It fetches a few more.
+    ///
+    /// The pairs fill one vector. In 64-bit lanes they may fill any power of two of them, which they are dealt to in turn. Each
+    /// word then comes once for each of those.
     pub fn transpose<'s, V: Lanes, P>(
         &mut self,
         backend: V::Backend,
@@ -115,23 +118,25 @@ impl Transposer {
     ) -> Result<Transposed<'_, V>, BadSymbol> {
         // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
         let fields = 64 / bits;
+        let spread = if fields == 1 { count.div_ceil(V::COUNT).next_power_of_two() } else { fields };
+        assert!(count <= spread * size_of::<V>() / size_of::<u64>(), "each pair has its place");
         let blocks = lengths.map(|length| length.div_ceil(64));
         let planes = loop {
             let needed = with_planes!(self.planes, |PLANES| enter!(
                 backend,
-                self.write_planes::<_, P, PLANES>(backend, source, count, blocks, fields)
+                self.write_planes::<_, P, PLANES>(backend, source, count, blocks, [spread, fields])
             ))?;
             if needed <= self.planes {
                 break needed;
             }
             self.planes = needed;
         };
-        let sides = self.buffer.as_vectors(backend).split_at((blocks[0] * fields + SPACING) * self.planes).into();
+        let sides = self.buffer.as_vectors(backend).split_at((blocks[0] * spread + SPACING) * self.planes).into();
         Ok(Transposed { sides, stride: self.planes, planes })
     }
 
     /// Writes the patterns and the texts, each in its number of `blocks` of 64 symbols, and gives the planes that they need.
-    /// A plane of a block takes as many vectors as its 64-bit words have `fields`.
+    /// A plane of a block is `spread` over vectors, whose 64-bit words have so many `fields`.
     #[inline(always)]
     fn write_planes<'s, B: Backend, P, const PLANES: usize>(
         &mut self,
@@ -139,23 +144,23 @@ impl Transposer {
         (pairs, sequences): (&[P], impl Fn(&P) -> Sequences<'s> + Copy),
         count: usize,
         blocks: [usize; 2],
-        fields: usize,
+        [spread, fields]: [usize; 2],
     ) -> Result<usize, BadSymbol> {
-        let words = (blocks[0] + blocks[1]) * fields + SPACING;
+        let words = (blocks[0] + blocks[1]) * spread + SPACING;
         let vectors = self.buffer.vectors::<B::Lanes<u64>>(backend, words * PLANES);
         let lanes = B::Lanes::<u64>::COUNT;
         let encoder = self.encoder;
         let mut seen = Lanes::of(backend, 0);
-        let block_words = fields * PLANES * lanes;
+        let block_words = spread * PLANES * lanes;
         vectors.fill(Lanes::of(backend, 0));
-        let (patterns, texts) = vectors.as_chunks_mut::<PLANES>().0.split_at_mut(blocks[0] * fields + SPACING);
+        let (patterns, texts) = vectors.as_chunks_mut::<PLANES>().0.split_at_mut(blocks[0] * spread + SPACING);
         for (index, [pattern, text]) in pairs[..count].iter().map(sequences).enumerate() {
             if let Some(later) = pairs.get(index + FETCH_AHEAD) {
                 fetch(sequences(later));
             }
             let [vector, lane] = match fields {
                 64 => [index / lanes, index % lanes],
-                _ => [index & (fields - 1), index >> fields.trailing_zeros()],
+                _ => [index & (spread - 1), index >> spread.trailing_zeros()],
             };
             let slot = vector * PLANES * lanes + lane;
             let mut write = {
@@ -176,7 +181,7 @@ impl Transposer {
             write(pattern, patterns);
             write(text, texts);
         }
-        for block in patterns[..blocks[0] * fields].chunks_exact_mut(fields).chain(texts.chunks_exact_mut(fields)) {
+        for block in patterns[..blocks[0] * spread].chunks_exact_mut(spread).chain(texts.chunks_exact_mut(spread)) {
             match fields {
                 64 => transpose_bits(block.try_into().expect("there are so many")),
                 4 => exchange_fields::<_, PLANES, 4>(block, 0, 1, 16),
@@ -207,17 +212,17 @@ fn exchange_fields<V: Lanes, const PLANES: usize, const N: usize>(
     step: usize,
     bits: usize,
 ) {
-    let block = &mut block[first..=first + (N - 1) * step];
+    let vectors = block[first..=first + (N - 1) * step].as_flattened_mut();
     for plane in 0..PLANES {
-        let mut own = [block[0][plane]; N];
+        let mut own = [vectors[plane]; N];
         for (at, vector) in own.iter_mut().enumerate() {
-            *vector = block[at * step][plane];
+            *vector = vectors[at * step * PLANES + plane];
         }
         exchange_halves::<V, N, 4>(&mut own, 4 * bits);
         exchange_halves::<V, N, 2>(&mut own, 2 * bits);
         exchange_halves::<V, N, 1>(&mut own, bits);
         for (at, &vector) in own.iter().enumerate() {
-            block[at * step][plane] = vector;
+            vectors[at * step * PLANES + plane] = vector;
         }
     }
 }

@@ -15,8 +15,8 @@ use crate::model::choice::Engine;
 use crate::model::task::{Attempt, Task, UNBOUNDED};
 use crate::plan::sample;
 
-/// Shorter pairs are faster in lanes, however similar they are, since many take only a bit each.
-const SHORTEST_OUT_OF_LANES: usize = lanes::LONGEST_SLICED + 1;
+/// Shorter pairs are faster in lanes, however similar they are. Tuned on `sweep/equal`.
+const SHORTEST_OUT_OF_LANES: usize = 384;
 /// A shorter pair leaves its lane only if it is nearly identical, since each edit costs as much as many columns do.
 /// The second is its share of edits, where lanes are 512 bits. Tuned on `sweep/equal` and `sweep/repeats`.
 const LONG: usize = 1024;
@@ -132,13 +132,11 @@ impl Trials {
     }
 
     /// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
-    /// Among so many `tasks` that it could have a bit, it gets none.
+    /// Among so many `tasks` that it may get a bit, it gets none.
     #[inline]
     fn direct_columns(&self, task: &Task, tasks: usize) -> Option<usize> {
         let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
-        let is_sliced =
-            || task.longer() <= lanes::LONGEST_SLICED && tasks >= lanes::fewest_sliced(self.setup.cpu.vector_bytes());
-        (task.bound <= direct::LARGEST_BOUND.min(columns as u64) && !is_sliced())
+        (task.bound <= direct::LARGEST_BOUND.min(columns as u64) && !self.may_slice(tasks, task.longer()))
             .then_some(columns.min(direct::MOST_COLUMNS))
     }
 
@@ -179,8 +177,9 @@ impl Trials {
     /// What to try on `task`, if anything.
     pub fn trial(&mut self, task: &Task) -> Option<Trial> {
         let length = task.longer();
-        let in_lanes = self.pairs[BandEstimate::class(length)] >= FEWEST_IN_LANES && length <= lanes::LONGEST;
-        if in_lanes && length < SHORTEST_OUT_OF_LANES {
+        let alike = self.pairs[BandEstimate::class(length)];
+        let in_lanes = alike >= FEWEST_IN_LANES && length <= lanes::LONGEST;
+        if in_lanes && (length < SHORTEST_OUT_OF_LANES || self.may_slice(alike, length)) {
             return None;
         }
         let length_difference = task.query.len().abs_diff(task.reference.len());
@@ -239,6 +238,11 @@ impl Trials {
         } else {
             credits.capped.record(trial.length, settled);
         }
+    }
+
+    #[inline]
+    fn may_slice(&self, pairs: usize, length: usize) -> bool {
+        lanes::may_slice(self.setup.cpu.vector_bytes(), pairs, length)
     }
 
     fn credits(&mut self, engine: Engine) -> &mut Credits {

@@ -3,13 +3,14 @@
 use std::cmp::Reverse;
 
 use super::pair::{Diagonals, LanePair, MOST_LANES, PassResult};
-use super::{LONGEST_SLICED, stream};
+use super::stream;
+use crate::engine::bitvector::sums::MOST_ROWS;
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Outcomes;
 
 /// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
-const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
+pub const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
 /// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
 pub const LONGEST_SLIDING: u32 = 1 << 14;
 /// The widest mean band that gets a sliding word of 16 bits, and of 32. Tuned on `edit/short` and `edit/short-noisy`.
@@ -29,11 +30,9 @@ const FIRST_WIDTH: f32 = 0.05;
 const SPARE_EDITS: u32 = 8;
 /// The rows that a pair is taken to have more, so that a tiny one does not set the rate.
 const ADDED_ROWS: u32 = 16;
-/// Pairs get a bit each if their lengths are within one part in this many of the first's.
-const LIKE_LENGTHS: u32 = 4;
-/// The edits that their band allows for beyond the likely ones. Tuned on `edit/short` and `cigar/short`.
+/// The edits that a sliced band allows for beyond the likely ones. Tuned on `edit/short` and `cigar/short`.
 const SLICED_SPARE_EDITS: u32 = 2;
-/// The most bytes of their moves. Words are as quick from there on, for unrelated pairs of 400 bases.
+/// The most bytes of its moves. Words are as quick from there on, for unrelated pairs of 400 bases.
 const MOST_SLICED_MOVES: usize = 8 << 20;
 /// The fewest pairs that keep the lanes of a stream busy. Tuned on `edit/protein`.
 const FEWEST_STREAMED: usize = 4 * MOST_LANES;
@@ -189,13 +188,14 @@ impl Chooser {
     /// A bit each for the first pairs, if they are short and alike and fill enough of a vector of `bytes`.
     fn choose_sliced(&self, bytes: usize, waiting: &[LanePair], traced: bool) -> Option<NextRun> {
         let pairs = &waiting[..waiting.len().min(8 * bytes)];
-        let length = pairs[0].columns;
-        let longest = (length + length / LIKE_LENGTHS).min(LONGEST_SLICED as u32);
-        let is_alike = |pair: &LanePair| pair.rows >= length - length / LIKE_LENGTHS && pair.columns <= longest;
+        let LanePair { rows: mut shortest, columns: mut length, .. } = pairs[0];
+        let fits = |pair: &LanePair| {
+            shortest = shortest.min(pair.rows);
+            length = length.max(pair.columns);
+            are_alike(shortest, length) && may_slice(bytes, pairs.len(), length as usize)
+        };
         // Sorted pairs that differ fail at once from the back.
-        if pairs.len() < fewest_sliced(bytes) || !pairs.iter().rev().all(is_alike) {
-            return None;
-        }
+        pairs.iter().rev().all(fits).then_some(())?;
         // A pair that costs e more than its difference in length needs e / 2 diagonals on either side of its two corners.
         let [highest, mean] =
             [&self.excess, &self.mean_excess].map(|rates| rates.rate(length as usize).unwrap_or(FIRST_EXCESS));
@@ -247,9 +247,17 @@ impl Chooser {
     }
 }
 
-/// The fewest pairs that get a bit each in a vector of `bytes`: half as many as it holds. Tuned on `edit/short` in small batches.
-pub fn fewest_sliced(bytes: usize) -> usize {
-    4 * bytes
+/// Whether so many `pairs` of about one `length` get a bit each: they must fill half a vector of `bytes`. Tuned on `edit/short`
+/// in small batches.
+#[inline]
+pub fn may_slice(bytes: usize, pairs: usize, length: usize) -> bool {
+    pairs >= 4 * bytes && length <= MOST_ROWS
+}
+
+/// Whether sequences from the `shortest` to the `longest` waste little of one table.
+#[inline]
+pub fn are_alike(shortest: u32, longest: u32) -> bool {
+    shortest >= longest - longest / 4
 }
 
 /// The standard deviation of the lengths of the texts, as a share of their mean.

@@ -1,4 +1,4 @@
-//! Global distances of a batch, with one pair in each lane: Myers (1999) in the band of Ukkonen (1985).
+//! Global distances of a batch, with one pair in each lane or bit: Myers (1999) in the band of Ukkonen (1985).
 //!
 //! Pairs are sorted by shape and cut into groups. A group runs in a band that is only as wide as its distances are
 //! expected to need. The pattern is the shorter sequence. Both are padded with symbols that match, which leaves the distance
@@ -35,8 +35,8 @@ use crate::model::alphabet::SymbolTable;
 use crate::model::error::BadSymbol;
 use crate::model::task::{Outcomes, Task};
 use crate::simd::{Backend, Word, dispatch, enter};
-pub use choice::fewest_sliced;
-use choice::{Chooser, Kernel, LONGEST_SLIDING, NextRun};
+pub use choice::may_slice;
+use choice::{Chooser, Kernel, LONGEST_PRUNED_IN_16_BITS, LONGEST_SLIDING, NextRun};
 use memory::LaneMemory;
 use pair::{Diagonals, LanePair, MOST_LANES, PairGroup, sort_by_shape};
 use stream::{Stream, StreamMemory};
@@ -44,8 +44,6 @@ use striped::Striped;
 
 /// The longest sequence that gets a lane.
 pub const LONGEST: usize = 1 << 16;
-/// The longest that gets a bit.
-pub const LONGEST_SLICED: usize = super::sums::MOST_ROWS;
 /// The pairs that a first batch learns from, if it has four times as many. Tuned on `edit/protein`.
 const SAMPLE: usize = 2 * MOST_LANES;
 
@@ -196,7 +194,9 @@ impl PairLanes {
             beyond.get(place + FETCH_AHEAD).inspect(|later| fetch([later.query, later.reference]));
             symbols::check_pair(self.setup.cpu, &self.symbols, task)?;
         }
-        Ok(longest as usize <= LONGEST_SLICED && shortest >= longest - longest / 4)
+        let are_short = longest <= LONGEST_PRUNED_IN_16_BITS
+            || may_slice(self.setup.cpu.vector_bytes(), pairs.len(), longest as usize);
+        Ok(are_short && choice::are_alike(shortest, longest))
     }
 
     /// Runs the first of the `waiting` pairs with as many others as suit it, or hands one back. Gives their number.

@@ -68,7 +68,7 @@ pub fn sort_by_shape(mut pairs: &mut [LanePair]) {
 
 /// Up to a vector's worth of pairs.
 pub struct PairGroup<'a, V> {
-    /// The pair in each lane.
+    /// The pair in each lane, or in each bit.
     pub pairs: &'a [LanePair],
     /// Their planes.
     pub sequences: Transposed<'a, V>,

@@ -12,7 +12,7 @@ use crate::simd::{Backend, Lanes, Word};
 /// The symbols of the query and of the reference that a step passes before its matches. The first step makes no edit.
 const STEPS: [[usize; 2]; 6] = [[0, 0], [1, 1], [1, 0], [0, 1], [2, 0], [0, 2]];
 
-// Tuned on `local/short` and `local/illumina` with `--engine bytes`. It matters for the pairs that capped bytes leave.
+// Tuned on `local/short` and `local/illumina` with `--engine bytes`. It matters for similar pairs that are too long for capped bytes.
 /// The path is given up once it has taken so many steps, and one more for every so many symbols.
 const FREE_STEPS: usize = 3;
 const SYMBOLS_FOR_A_STEP: usize = 8;
