@@ -203,7 +203,7 @@ fn a_query_that_repeats_gets_the_rows_of_the_references_as_they_are_now() {
             .unwrap();
         for (index, query) in queries.iter().enumerate() {
             let alone = rows(&config, std::slice::from_ref(query), references, &selection);
-            let found = results.of_query(index).map(|row| crate::cross::found(0, row.reference(), row));
+            let found = results.of_query(index).map(|row| found(0, row.reference(), row));
             assert_eq!(Vec::from_iter(found), alone);
         }
     }
