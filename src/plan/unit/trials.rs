@@ -27,6 +27,8 @@ const CAPPED_TERMS: Terms = Terms { reward: 128, penalty: 384, most: 1536 };
 /// among many pairs it pays only where it soon passes a bound. No benchmark covers these.
 const LANE_COLUMNS_PER_DIRECT: usize = 4;
 const DIRECT_START_COLUMNS: usize = 16;
+/// The first, for a pair that has only a bit of a vector.
+const SLICED_COLUMNS_PER_DIRECT: usize = 16;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
 /// With a shorter side than this, bit vectors cross any gap about as fast as O(NP) does.
@@ -132,12 +134,14 @@ impl Trials {
     }
 
     /// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
-    /// Among so many `tasks` that it may get a bit, it gets none.
+    /// Among so many `tasks` that it may get a bit, the bound must be tighter.
     #[inline]
     fn direct_columns(&self, task: &Task, tasks: usize) -> Option<usize> {
         let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
-        (task.bound <= direct::LARGEST_BOUND.min(columns as u64) && !self.may_slice(tasks, task.longer()))
-            .then_some(columns.min(direct::MOST_COLUMNS))
+        let rival =
+            if self.may_slice(tasks, task.longer()) { SLICED_COLUMNS_PER_DIRECT } else { LANE_COLUMNS_PER_DIRECT };
+        let affordable = (task.longer() / rival).checked_sub(DIRECT_START_COLUMNS)?;
+        (task.bound <= direct::LARGEST_BOUND.min(affordable as u64)).then_some(columns.min(direct::MOST_COLUMNS))
     }
 
     /// A quick test that spares a batch with no tight bound all planning for the direct engine.
