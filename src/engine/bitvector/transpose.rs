@@ -26,6 +26,12 @@ pub fn fetch([pattern, text]: Sequences) {
     }
 }
 
+/// The vectors that `count` pairs are dealt to: the least power of two that holds them.
+#[inline(always)]
+pub fn stacks<V: Lanes>(count: usize) -> usize {
+    count.div_ceil(V::COUNT).next_power_of_two()
+}
+
 /// The patterns and the texts of some pairs, word by word.
 #[derive(Clone, Copy)]
 pub struct Transposed<'a, V> {
@@ -94,8 +100,8 @@ impl Transposer {
 
     /// Transposes the `sequences` of the first `count` of `pairs`, padded to at least `lengths`. It fetches a few more.
     ///
-    /// The pairs fill one vector. In 64-bit lanes they may fill any power of two of them, which they are dealt to in turn. Each
-    /// word then comes once for each of those.
+    /// The pairs fill at most one vector, but 64-bit lanes may take `n` [`stacks`]. Pair `i` then has lane `i / n` of stack
+    /// `i % n`, and word `w` of stack `s` counts as word `w * n + s`.
     pub fn transpose<'s, V: Lanes, P>(
         &mut self,
         backend: V::Backend,
@@ -118,7 +124,7 @@ impl Transposer {
     ) -> Result<Transposed<'_, V>, BadSymbol> {
         // Whole 64-bit words are scattered first, and then their fields are exchanged between vectors.
         let fields = 64 / bits;
-        let spread = if fields == 1 { count.div_ceil(V::COUNT).next_power_of_two() } else { fields };
+        let spread = if fields == 1 { stacks::<V>(count) } else { fields };
         assert!(count <= spread * size_of::<V>() / size_of::<u64>(), "each pair has its place");
         let blocks = lengths.map(|length| length.div_ceil(64));
         let planes = loop {

@@ -27,7 +27,7 @@ const CAPPED_TERMS: Terms = Terms { reward: 128, penalty: 384, most: 1536 };
 /// among many pairs it pays only where it soon passes a bound. No benchmark covers these.
 const LANE_COLUMNS_PER_DIRECT: usize = 4;
 const DIRECT_START_COLUMNS: usize = 16;
-/// The first, for a pair that has only a bit of a vector.
+/// A column of the direct engine takes as long as this many with a bit each. Tuned on unrelated pairs of 250 and 400 bases.
 const SLICED_COLUMNS_PER_DIRECT: usize = 16;
 /// O(NP) keeps some 30 bytes for each diagonal of the length difference.
 const MOST_LENGTH_DIFFERENCE: usize = 1 << 20;
@@ -134,13 +134,13 @@ impl Trials {
     }
 
     /// The columns that the direct engine gets for `task` where it could have a lane, if it can pass the bound within them.
-    /// Among so many `tasks` that it may get a bit, the bound must be tighter.
+    /// Among so many `tasks` that it may get a bit, the bound must be tighter, but a try still has the same room.
     #[inline]
     fn direct_columns(&self, task: &Task, tasks: usize) -> Option<usize> {
         let columns = (task.longer() / LANE_COLUMNS_PER_DIRECT).checked_sub(DIRECT_START_COLUMNS)?;
-        let rival =
+        let ratio =
             if self.may_slice(tasks, task.longer()) { SLICED_COLUMNS_PER_DIRECT } else { LANE_COLUMNS_PER_DIRECT };
-        let affordable = (task.longer() / rival).checked_sub(DIRECT_START_COLUMNS)?;
+        let affordable = (task.longer() / ratio).checked_sub(DIRECT_START_COLUMNS)?;
         (task.bound <= direct::LARGEST_BOUND.min(affordable as u64)).then_some(columns.min(direct::MOST_COLUMNS))
     }
 
@@ -244,6 +244,7 @@ impl Trials {
         }
     }
 
+    /// Only an estimate: the lanes also want the pairs to be alike in length.
     #[inline]
     fn may_slice(&self, pairs: usize, length: usize) -> bool {
         lanes::may_slice(self.setup.cpu.vector_bytes(), pairs, length)

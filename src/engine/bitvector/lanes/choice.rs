@@ -8,7 +8,7 @@ use crate::engine::bitvector::sums::MOST_ROWS;
 use crate::engine::estimate::BandEstimate;
 use crate::model::task::Outcomes;
 
-/// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band.
+/// The longest sequence in 16-bit lanes of a pruned band. Past it, fewer lanes make for a tighter band, and sorting pays.
 /// `edit/short-noisy` lies below it, and `edit/rrna` above.
 pub const LONGEST_PRUNED_IN_16_BITS: u32 = 400;
 /// The longest sequence whose values are sure to fit 16-bit lanes: none is above the two lengths together.
@@ -247,8 +247,8 @@ impl Chooser {
     }
 }
 
-/// Whether so many `pairs` of about one `length` get a bit each: they must fill half a vector of `bytes`. Tuned on `edit/short`
-/// in small batches.
+/// Whether so many `pairs` are enough for a bit each in a vector of `bytes`, and short enough at this `length`. They must fill
+/// half of it, which is tuned on `edit/short` in small batches.
 #[inline]
 pub fn may_slice(bytes: usize, pairs: usize, length: usize) -> bool {
     pairs >= 4 * bytes && length <= MOST_ROWS

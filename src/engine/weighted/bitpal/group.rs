@@ -4,7 +4,7 @@
 //! as some vectors for each word of the pattern. A lane's total is read when its text ends.
 
 use crate::engine::bitvector::planes::{differs, with_planes};
-use crate::engine::bitvector::transpose::{Sequences, Transposed, Transposer};
+use crate::engine::bitvector::transpose::{Sequences, Transposed, Transposer, stacks};
 use crate::model::error::BadSymbol;
 use crate::simd::{Backend, Bits, Buffer, Lanes, enter, ternary};
 
@@ -58,7 +58,7 @@ impl<'a, B: Backend> BitpalGroup<'a, B> {
         let sequences = transposer.transpose(backend, (pairs, Clone::clone), pairs.len(), lengths)?;
         let words = lengths[0].div_ceil(64);
         let values = form.values();
-        let stacks = pairs.len().div_ceil(Words::<B>::COUNT).next_power_of_two();
+        let stacks = stacks::<Words<B>>(pairs.len());
         let cleared = stacks * (words * (1 + values.len()) + 2);
         let vectors = buffer.vectors(backend, cleared + MATCHES.next_multiple_of(stacks * words));
         let (vectors, matches) = vectors.split_at_mut(cleared);
